@@ -1,0 +1,1 @@
+//! The daemon: watcher, socket, dashboard, schedule and mail.

@@ -1,0 +1,1 @@
+//! The push gate and the hook installers.

@@ -1,0 +1,1 @@
+//! Findings, status and the QA report in every output format.

@@ -1,0 +1,1 @@
+//! Snapshots of a corpus through git, and its state in sled.

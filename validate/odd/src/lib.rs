@@ -1,0 +1,1 @@
+//! Compiles TEI ODD customizations to RELAX NG and Schematron.

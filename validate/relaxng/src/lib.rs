@@ -1,0 +1,1 @@
+//! RELAX NG validation in the XML and compact syntaxes.

@@ -1,0 +1,1 @@
+//! ISO Schematron and Schematron 1.5.

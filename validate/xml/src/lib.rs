@@ -1,0 +1,1 @@
+//! XML parsing with exact positions, entities, encodings and XInclude.

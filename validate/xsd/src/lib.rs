@@ -1,0 +1,1 @@
+//! XML Schema datatypes and regular expressions.
