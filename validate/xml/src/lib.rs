@@ -1,1 +1,33 @@
 //! XML parsing with exact positions, entities, encodings and XInclude.
+//!
+//! [`parse`] turns bytes into an owned, read-only [`Document`]. The crate does no I/O: every other
+//! file is asked of a [`Resolver`]. It also holds what all validators share: [`Diagnostic`],
+//! [`Limits`] and [`uri`].
+
+#![warn(missing_docs)]
+// A parse fails once at most, so the size of its error costs nothing.
+#![allow(clippy::result_large_err)]
+
+mod diagnostic;
+mod encoding;
+mod ids;
+mod limits;
+pub mod names;
+pub mod ns;
+mod parser;
+mod resolver;
+mod serialize;
+mod source;
+mod text;
+mod tree;
+pub mod uri;
+
+pub use diagnostic::{Diagnostic, Location, Severity};
+pub use encoding::{Decoded, decode};
+pub use ids::duplicate_ids;
+pub use limits::Limits;
+pub use parser::{ParseOptions, parse, parse_str};
+pub use resolver::{MemoryResolver, ResolveError, Resolver};
+pub use serialize::serialize;
+pub use text::{is_space, nearest, normalize_space};
+pub use tree::{Document, DocumentBuilder, Name, Node, NodeId, NodeKind, name_key};

@@ -1,0 +1,44 @@
+//! Identifiers that are used twice.
+
+use crate::text::excerpt;
+use crate::{Diagnostic, Document, Limits, ns};
+
+/// An `xml/duplicate-id` at each `xml:id` whose value an earlier one has.
+pub fn duplicate_ids(document: &Document, limits: &Limits) -> Vec<Diagnostic> {
+    let mut findings = Vec::new();
+    for (first, later) in document.repeated_ids() {
+        if !later.has_name(ns::XML, "id") {
+            continue;
+        }
+        let (location, first_location) = (later.location(), first.location());
+        if findings.len() == limits.findings_per_file {
+            let what = "more identifiers are repeated than are listed";
+            let limit = limits.findings_per_file;
+            findings.push(crate::limits::exceeded(
+                what,
+                "findings-per-file",
+                limit,
+                location,
+            ));
+            break;
+        }
+        let id = excerpt(later.value().trim_matches(crate::is_space));
+        let message = if location == first_location {
+            format!(
+                "the xml:id \"{id}\" is brought in twice, by an XInclude or an entity; bring it in once"
+            )
+        } else {
+            let place = first_location.seen_from(&location);
+            format!(
+                "the xml:id \"{id}\" is already used on {place}; give one of the two another identifier"
+            )
+        };
+        findings.push(
+            Diagnostic::error("xml/duplicate-id", message, location)
+                .with_related(first_location)
+                .with_node(later.id())
+                .with_cause(id),
+        );
+    }
+    findings
+}

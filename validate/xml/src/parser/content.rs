@@ -1,0 +1,187 @@
+//! What stands between tags: text, comments, CDATA sections and processing instructions.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::Parser;
+use super::cursor::{Cursor, Parsed};
+use crate::NodeKind;
+use crate::text::excerpt;
+use crate::tree::{NamespaceId, Span};
+
+impl Parser<'_> {
+    /// Reads until the root element ends, or to the end of an entity that began with `floor`
+    /// elements open.
+    pub(super) fn content(&mut self, cursor: &mut Cursor<'_>, floor: usize) -> Parsed {
+        loop {
+            match cursor.rest_bytes() {
+                [b'<', b'/', ..] => {
+                    self.end_tag(cursor, floor)?;
+                    if self.tree.depth() == 0 {
+                        return Ok(());
+                    }
+                }
+                [b'<', b'?', ..] => self.instruction(cursor)?,
+                [b'<', b'!', b'-', b'-', ..] => self.comment(cursor)?,
+                [b'<', b'!', ..] => self.section(cursor)?,
+                [b'<', ..] => {
+                    let is_outermost_in_file =
+                        floor > 0 && self.tree.depth() == floor && !cursor.is_in_internal_entity();
+                    self.element(cursor, is_outermost_in_file)?;
+                }
+                [b'&', ..] => self.reference_in_content(cursor)?,
+                [] if self.tree.depth() == floor => return Ok(()),
+                [] => return Err(self.unclosed_element(cursor)),
+                _ => self.text(cursor)?,
+            }
+        }
+    }
+
+    #[inline]
+    fn text(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
+        let (start, rest) = (cursor.offset, cursor.rest_bytes());
+        let length = memchr::memchr2(b'<', b'&', rest).unwrap_or(rest.len());
+        cursor.offset += length;
+        if cursor.has_section_ends
+            && let Some(found) =
+                memchr::memchr_iter(b'>', &rest[..length]).find(|at| rest[..*at].ends_with(b"]]"))
+        {
+            return Err(cursor.malformed_at(
+                start + found - 2,
+                "\"]]>\" is not allowed in text; write ]]&gt;",
+            ));
+        }
+        let value = self.span(cursor, start..cursor.offset);
+        self.tree.text(value, cursor.origin(start));
+        Ok(())
+    }
+
+    /// The value of a piece of the cursor's text, with its line ends as line feeds.
+    #[inline]
+    pub(super) fn span(&mut self, cursor: &Cursor<'_>, range: Range<usize>) -> Span {
+        let in_place = Span {
+            start: range.start as u32,
+            end: range.end as u32,
+        };
+        if cursor.is_in_own_file() && !cursor.has_carriage_returns {
+            return in_place;
+        }
+        let text = &cursor.text[range];
+        if !cursor.has_carriage_returns {
+            return self.tree.store(text);
+        }
+        match with_line_feeds(text) {
+            Cow::Borrowed(same) if cursor.is_in_own_file() => Span {
+                start: in_place.end - same.len() as u32,
+                ..in_place
+            },
+            changed => self.tree.store(&changed),
+        }
+    }
+
+    fn section(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
+        let start = cursor.offset;
+        if !cursor.eat("<![CDATA[") {
+            let message =
+                "\"<!\" here must begin a comment, <!-- … -->, or a CDATA section, <![CDATA[ … ]]>";
+            return Err(cursor.malformed_at(start, message));
+        }
+        let inside = cursor.offset;
+        let Some(text) = cursor.until("]]>") else {
+            return Err(
+                cursor.malformed_at(start, "this CDATA section is never closed; end it with ]]>")
+            );
+        };
+        let value = self.span(cursor, inside..inside + text.len());
+        self.tree.text(value, cursor.origin(start));
+        Ok(())
+    }
+
+    pub(super) fn comment(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
+        let origin = cursor.origin(cursor.offset);
+        let range = scan_comment(cursor)?;
+        let value = self.span(cursor, range);
+        self.tree.push(NodeKind::Comment, 0, value, origin);
+        self.check_limits()
+    }
+
+    pub(super) fn instruction(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
+        let origin = cursor.origin(cursor.offset);
+        let (target, range) = scan_instruction(cursor)?;
+        let (name, _) = self.tree.intern(target, NamespaceId::NONE);
+        let value = self.span(cursor, range);
+        self.tree
+            .push(NodeKind::ProcessingInstruction, name, value, origin);
+        self.check_limits()
+    }
+}
+
+/// `text` with each CRLF and CR as LF. A borrowed result is a suffix of `text`.
+pub(super) fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    // Indentation is most of the text nodes of a file, and needs no copy.
+    let text = if text.starts_with("\r\n") {
+        &text[1..]
+    } else {
+        text
+    };
+    let mut lines = text.split('\r');
+    let first = lines.next().unwrap_or("");
+    if first.len() == text.len() {
+        return Cow::Borrowed(text);
+    }
+    let mut changed = String::with_capacity(text.len());
+    changed.push_str(first);
+    for line in lines {
+        changed.push('\n');
+        changed.push_str(line.strip_prefix('\n').unwrap_or(line));
+    }
+    Cow::Owned(changed)
+}
+
+/// Passes a comment and gives the range of its text.
+pub(super) fn scan_comment(cursor: &mut Cursor<'_>) -> Parsed<Range<usize>> {
+    let start = cursor.offset;
+    cursor.offset += "<!--".len();
+    let inside = cursor.offset;
+    let Some(text) = cursor.until("--") else {
+        return Err(cursor.malformed_at(start, "this comment is never closed; end it with -->"));
+    };
+    if cursor.eat(">") {
+        return Ok(inside..inside + text.len());
+    }
+    let message = if text.ends_with("<!") {
+        "a comment cannot begin inside another; end the earlier one with --> first"
+    } else {
+        "\"--\" is not allowed inside a comment; put a space between the hyphens"
+    };
+    let error = cursor.malformed_at(inside + text.len(), message);
+    Err(Box::new(error.with_related(cursor.location(start))))
+}
+
+/// Passes a processing instruction and gives its target and the range of its data.
+pub(super) fn scan_instruction<'a>(cursor: &mut Cursor<'a>) -> Parsed<(&'a str, Range<usize>)> {
+    let start = cursor.offset;
+    cursor.offset += "<?".len();
+    let target = cursor.colonless_name("a processing instruction")?;
+    if target == "xml" {
+        let message = "the XML declaration must be the very first thing in the file; delete what comes before it, even blank lines and comments, or delete the declaration";
+        return Err(cursor.error_at(start, "xml/text-before-declaration", message));
+    }
+    if target.eq_ignore_ascii_case("xml") {
+        return Err(cursor.malformed_at(
+            start,
+            format!("<?{target} must be written in small letters, <?xml"),
+        ));
+    }
+    if !cursor.is_at("?>") && !cursor.skip_space() {
+        return Err(cursor.expected(&format!("a space after <?{}", excerpt(target))));
+    }
+    let inside = cursor.offset;
+    match cursor.until("?>") {
+        Some(data) => Ok((target, inside..inside + data.len())),
+        None => Err(cursor.malformed_at(
+            start,
+            format!("<?{} is never closed; end it with ?>", excerpt(target)),
+        )),
+    }
+}

@@ -1,0 +1,168 @@
+//! What stands around the root element.
+
+use super::Parser;
+use super::cursor::{Cursor, Parsed};
+use crate::encoding::is_label;
+use crate::text::excerpt;
+
+impl Parser<'_> {
+    pub(super) fn document(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
+        self.declaration(cursor, false)?;
+        self.miscellany(cursor)?;
+        if cursor.is_at("<!DOCTYPE") {
+            self.doctype(cursor)?;
+            self.miscellany(cursor)?;
+        }
+        if !cursor.is_at("<") || cursor.is_at("</") || cursor.is_at("<!") {
+            return Err(no_root(cursor));
+        }
+        self.element(cursor, false)?;
+        if self.tree.depth() > 0 {
+            self.content(cursor, 0)?;
+        }
+        self.miscellany(cursor)?;
+        if cursor.peek().is_some() {
+            return Err(after_root(cursor));
+        }
+        Ok(())
+    }
+
+    /// Passes white space, comments and processing instructions.
+    fn miscellany(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
+        loop {
+            cursor.skip_space();
+            if cursor.is_at("<!--") {
+                self.comment(cursor)?;
+            } else if cursor.is_at("<?") {
+                self.instruction(cursor)?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Passes the XML declaration if there is one. That of an entity file needs an encoding, not
+    /// a version.
+    pub(super) fn declaration(&mut self, cursor: &mut Cursor<'_>, is_entity: bool) -> Parsed {
+        let mut ahead = cursor.clone();
+        if !ahead.eat("<?") || ahead.token().0 != "xml" {
+            return Ok(());
+        }
+        *cursor = ahead;
+        let is_version = |value: &str| {
+            let minor = value.strip_prefix("1.").unwrap_or("");
+            !minor.is_empty() && minor.bytes().all(|byte| byte.is_ascii_digit())
+        };
+        match setting(cursor, "version", is_version, "1.0")? {
+            Some("1.1") if !is_entity => self.is_version_1_1 = true,
+            Some("1.1") if !self.is_version_1_1 => {
+                return Err(cursor.malformed_at(
+                    0,
+                    "an XML 1.0 document cannot use an XML 1.1 file; write version=\"1.0\"",
+                ));
+            }
+            None if !is_entity => {
+                return Err(
+                    cursor.malformed_at(0, "the XML declaration must begin <?xml version=\"1.0\"")
+                );
+            }
+            _ => {}
+        }
+        if setting(cursor, "encoding", is_label, "UTF-8")?.is_none() && is_entity {
+            let message =
+                "the declaration of an entity file must name its encoding; add encoding=\"UTF-8\"";
+            return Err(cursor.malformed_at(0, message));
+        }
+        if !is_entity {
+            let is_answer = |value: &str| matches!(value, "yes" | "no");
+            self.is_standalone = setting(cursor, "standalone", is_answer, "no")? == Some("yes");
+        }
+        cursor.skip_space();
+        cursor.expect(
+            "?>",
+            "to end the XML declaration (its order is version, encoding, standalone)",
+        )
+    }
+}
+
+/// Passes ` name="value"` in the XML declaration if it comes next.
+fn setting<'a>(
+    cursor: &mut Cursor<'a>,
+    name: &str,
+    is_legal: impl Fn(&str) -> bool,
+    usual: &str,
+) -> Parsed<Option<&'a str>> {
+    let mut ahead = cursor.clone();
+    let has_space = ahead.skip_space();
+    let start = ahead.offset;
+    if !ahead.eat(name) {
+        return Ok(None);
+    }
+    if !has_space {
+        return Err(ahead.malformed_at(start, format!("a space is missing before \"{name}\"")));
+    }
+    ahead.skip_space();
+    ahead.expect("=", "in the XML declaration")?;
+    ahead.skip_space();
+    let value = ahead.literal("the value")?;
+    if !is_legal(value) {
+        let message = format!(
+            "{name}=\"{}\" is not allowed; the usual form is {name}=\"{usual}\"",
+            excerpt(value)
+        );
+        return Err(ahead.malformed_at(start, message));
+    }
+    *cursor = ahead;
+    Ok(Some(value))
+}
+
+fn no_root(cursor: &Cursor<'_>) -> Box<crate::Diagnostic> {
+    let at = cursor.offset;
+    if cursor.peek().is_none() {
+        let state = if cursor.text.trim_matches(crate::is_space).is_empty() {
+            "is empty"
+        } else {
+            "has no elements"
+        };
+        return cursor.error_at(
+            0,
+            "xml/empty-file",
+            format!("the file {state}; restore its content, or delete it"),
+        );
+    }
+    if cursor.is_at("<") {
+        return cursor.malformed_at(at, "expected the root element here; only comments, processing instructions and one <!DOCTYPE …> (in capitals) may come before it");
+    }
+    if cursor
+        .rest()
+        .split_once('<')
+        .is_some_and(|(_, markup)| markup.starts_with("?xml "))
+    {
+        let message = "there is text before the XML declaration; delete it, so that the file begins with <?xml";
+        return cursor.error_at(at, "xml/text-before-declaration", message);
+    }
+    cursor.malformed_at(
+        at,
+        "there is text before the root element; delete it, or move it into an element",
+    )
+}
+
+fn after_root(cursor: &Cursor<'_>) -> Box<crate::Diagnostic> {
+    let mut ahead = cursor.clone();
+    let message = if ahead.eat("</") {
+        let name = excerpt(ahead.token().0);
+        let message = format!(
+            "</{name}> comes after the end of the root element and closes nothing; delete it"
+        );
+        return cursor.error_at(cursor.offset, "xml/mismatched-tag", message);
+    } else if ahead.eat("<") && ahead.is_at_name() {
+        let name = excerpt(ahead.token().0);
+        format!(
+            "<{name}> comes after the end of the root element; a file has one root, so move it inside"
+        )
+    } else {
+        "there is text after the end of the root element; delete it, or move it into an element"
+            .to_owned()
+    };
+    cursor.malformed_at(cursor.offset, message)
+}

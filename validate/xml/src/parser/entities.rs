@@ -1,0 +1,267 @@
+//! Entities: finding them, reading their files, and keeping their expansion within limits.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::cursor::{Cursor, Parsed};
+use super::{Parser, check_size};
+use crate::source::Source;
+use crate::text::excerpt;
+use crate::{Diagnostic, ResolveError, decode, limits, nearest, uri};
+
+/// What a document has used of its limits, with all the files that it includes.
+#[derive(Default)]
+pub(crate) struct Usage {
+    expansion: usize,
+    defaults: usize,
+    entity_files: usize,
+}
+
+pub(super) struct Entity {
+    pub name: String,
+    pub content: Content,
+    /// It is declared in the document's own file, outside any parameter entity.
+    pub is_declared_in_document: bool,
+}
+
+pub(super) enum Content {
+    Internal(String),
+    External(EntityFile),
+    /// An image or the like, which can be named but not expanded.
+    Unparsed,
+}
+
+pub(super) struct EntityFile {
+    pub uri: String,
+    source: OnceCell<Result<Arc<Source>, ResolveError>>,
+}
+
+impl EntityFile {
+    pub fn new(uri: String) -> Self {
+        Self {
+            uri,
+            source: OnceCell::new(),
+        }
+    }
+}
+
+impl Parser<'_> {
+    /// The entity that `&name;` at `offset` stands for.
+    pub(super) fn general_entity(
+        &self,
+        cursor: &Cursor<'_>,
+        offset: usize,
+        name: &str,
+    ) -> Parsed<Rc<Entity>> {
+        let Some(entity) = self.dtd.general.get(name) else {
+            return Err(self.undeclared_entity(cursor, offset, name));
+        };
+        if self.is_standalone && !entity.is_declared_in_document && !self.dtd.is_in_external_part {
+            let message = format!(
+                "&{}; is declared in another file, but this one says standalone=\"yes\"; delete that",
+                excerpt(name)
+            );
+            return Err(cursor.malformed_at(offset, message));
+        }
+        Ok(entity.clone())
+    }
+
+    #[cold]
+    fn undeclared_entity(&self, cursor: &Cursor<'_>, offset: usize, name: &str) -> Box<Diagnostic> {
+        let shown = excerpt(name);
+        let remedy = match (
+            html_characters(name),
+            nearest(name, self.dtd.general.keys().map(String::as_str)),
+        ) {
+            (Some(references), _) => format!("write {references} or the character itself"),
+            (None, Some(near)) => format!("did you mean &{near};?"),
+            (None, None) => {
+                format!("declare it in the DOCTYPE, or write &amp;{shown}; if it is plain text")
+            }
+        };
+        let error = match &self.dtd.first_unread {
+            None => cursor.error_at(
+                offset,
+                "xml/undeclared-entity",
+                format!("the entity &{shown}; is not declared; {remedy}"),
+            ),
+            Some((file, reason)) => {
+                let file = uri::display(file);
+                let message = format!(
+                    "the entity &{shown}; is not declared, and {file}, which may declare it, cannot be read ({reason}); add that file, or {remedy}"
+                );
+                cursor.error_at(offset, "xml/entity-unavailable", message)
+            }
+        };
+        Box::new(error.with_cause(format!("&{shown};")))
+    }
+
+    /// Calls `read` on the text of `entity`, whose reference is at `offset`.
+    pub(super) fn expand(
+        &mut self,
+        cursor: &Cursor<'_>,
+        offset: usize,
+        entity: &Rc<Entity>,
+        read: impl FnOnce(&mut Self, &mut Cursor<'_>) -> Parsed,
+    ) -> Parsed {
+        let address = Rc::as_ptr(entity).addr();
+        let name = || excerpt(&entity.name);
+        if self.expanding.contains(&address) {
+            return Err(cursor.malformed_at(
+                offset,
+                format!(
+                    "the entity \"{}\" contains itself; break the circle",
+                    name()
+                ),
+            ));
+        }
+        let limit = self.options.limits.entity_depth;
+        if self.expanding.len() >= limit {
+            let what = "entities are nested too deeply";
+            return Err(Box::new(limits::exceeded(
+                what,
+                "entity-depth",
+                limit,
+                cursor.location(offset),
+            )));
+        }
+        self.expanding.push(address);
+        match &entity.content {
+            Content::Internal(text) => {
+                self.charge_expansion(cursor, offset, text.len())?;
+                read(self, &mut cursor.enter(offset, &entity.name, text))?;
+            }
+            Content::External(file) => {
+                let is_first_use = self.dtd.expanded_files.insert(address);
+                let source = self.load(file)?.map_err(|reason| {
+                    let message = format!(
+                        "the entity \"{}\" stands for {}, which cannot be read: {reason}",
+                        name(),
+                        uri::display(&file.uri)
+                    );
+                    Box::new(
+                        cursor
+                            .error_at(offset, "xml/entity-unavailable", message)
+                            .with_cause(name()),
+                    )
+                })?;
+                if !is_first_use {
+                    self.charge_expansion(cursor, offset, source.text.len())?;
+                }
+                let mut inner = self.open(&source)?;
+                read(self, &mut inner)?;
+            }
+            Content::Unparsed => {
+                let message = format!(
+                    "the entity \"{}\" is not XML (it is declared with NDATA), so it cannot stand in the text",
+                    name()
+                );
+                return Err(cursor.malformed_at(offset, message));
+            }
+        }
+        self.expanding.pop();
+        Ok(())
+    }
+
+    /// The text of an entity file or DTD, or why it cannot be had. It is read once.
+    pub(super) fn load(&mut self, file: &EntityFile) -> Parsed<Result<Arc<Source>, ResolveError>> {
+        // What asking for a file counts as, so that the number of files is bounded too.
+        const REQUEST_SIZE: usize = 1024;
+        if let Some(known) = file.source.get() {
+            return Ok(known.clone());
+        }
+        let bytes = self.options.resolver.read(&file.uri);
+        let size = bytes.as_ref().map_or(0, |bytes| bytes.len());
+        self.usage.entity_files += size.max(REQUEST_SIZE.min(self.options.limits.file_size / 16));
+        check_size(self.usage.entity_files, &file.uri, self.options.limits)?;
+        let source = match bytes {
+            Ok(bytes) => {
+                let decoded = decode(&bytes, &file.uri)?;
+                decoded
+                    .warning
+                    .into_iter()
+                    .for_each(|warning| self.warn(warning));
+                Ok(Source::new(&file.uri, decoded.text.into_owned()))
+            }
+            Err(reason) => Err(reason),
+        };
+        Ok(file.source.get_or_init(|| source).clone())
+    }
+
+    /// A cursor on an entity file or DTD, after its declaration.
+    pub(super) fn open<'a>(&mut self, source: &'a Arc<Source>) -> Parsed<Cursor<'a>> {
+        let mut cursor = Cursor::of_file(source, self.tree.add_source(source))?;
+        self.declaration(&mut cursor, true)?;
+        Ok(cursor)
+    }
+
+    fn charge_expansion(&mut self, cursor: &Cursor<'_>, offset: usize, size: usize) -> Parsed {
+        self.usage.expansion += size;
+        let limit = self.options.limits.entity_expansion;
+        if self.usage.expansion > limit {
+            let what = "entities expand to too much text";
+            return Err(Box::new(limits::exceeded(
+                what,
+                "entity-expansion",
+                limit,
+                cursor.location(offset),
+            )));
+        }
+        self.check_limits()
+    }
+
+    /// Counts a declaration, or a warning about one, which costs far more than its text.
+    pub(super) fn charge_declaration(&mut self, cursor: &Cursor<'_>, offset: usize) -> Parsed {
+        // Far above any real DTD.
+        const MOST_DECLARATIONS: usize = 1 << 20;
+        self.dtd.declaration_count += 1;
+        if self.dtd.declaration_count > MOST_DECLARATIONS {
+            return Err(cursor.error_at(
+                offset,
+                "xml/limit",
+                format!("a DTD can have at most {MOST_DECLARATIONS} declarations"),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Counts a defaulted attribute. A large file may have many, so its size adds to the limit.
+    pub(super) fn charge_default(
+        &mut self,
+        cursor: &Cursor<'_>,
+        offset: usize,
+        size: usize,
+    ) -> Parsed {
+        self.usage.defaults += size + " =\"\"".len();
+        let limit = self.options.limits.entity_expansion;
+        if self.usage.defaults > limit.saturating_add(cursor.file.text.len()) {
+            let what = "the attribute defaults of the DTD add too much text";
+            return Err(Box::new(limits::exceeded(
+                what,
+                "entity-expansion",
+                limit,
+                cursor.location(offset),
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// The character references for the HTML entity `name`.
+fn html_characters(name: &str) -> Option<String> {
+    let entity = entities::ENTITIES.iter().find(|entity| {
+        entity
+            .entity
+            .strip_prefix('&')
+            .and_then(|rest| rest.strip_suffix(';'))
+            == Some(name)
+    })?;
+    Some(
+        entity
+            .characters
+            .chars()
+            .map(|character| format!("&#{};", u32::from(character)))
+            .collect(),
+    )
+}

@@ -1,0 +1,148 @@
+//! XML 1.0 with namespaces, from text to a tree.
+//!
+//! Elements are read in a loop. Only entities recurse, and `entity_depth` bounds that.
+
+mod content;
+mod cursor;
+mod document;
+mod dtd;
+mod entities;
+mod references;
+mod tags;
+
+use std::sync::Arc;
+
+use crate::source::Source;
+use crate::tree::Writer;
+use crate::{Diagnostic, Document, Limits, Location, MemoryResolver, Resolver, decode, limits};
+use cursor::{Cursor, Parsed};
+use dtd::Dtd;
+pub(crate) use entities::Usage;
+use tags::RawAttribute;
+
+/// How to parse.
+#[derive(Clone, Copy)]
+pub struct ParseOptions<'a> {
+    /// Gives DTDs, entity files and included files.
+    pub resolver: &'a dyn Resolver,
+    /// Bounds the work.
+    pub limits: &'a Limits,
+    /// Whether to replace `xi:include` elements by what they name.
+    pub xinclude: bool,
+}
+
+/// Parses the file `bytes`, whose URI is `uri`. The error is the first reason why it is not XML.
+pub fn parse(bytes: &[u8], uri: &str, options: &ParseOptions<'_>) -> Result<Document, Diagnostic> {
+    let mut usage = Usage::default();
+    parse_file(bytes, uri, options, &mut usage)
+}
+
+/// Parses text with the default limits, without XInclude and with no other file to be had.
+pub fn parse_str(text: &str, uri: &str) -> Result<Document, Diagnostic> {
+    let options = ParseOptions {
+        resolver: &MemoryResolver::default(),
+        limits: &Limits::default(),
+        xinclude: false,
+    };
+    check_size(text.len(), uri, options.limits)?;
+    let source = Source::new(
+        uri,
+        text.strip_prefix('\u{FEFF}').unwrap_or(text).to_owned(),
+    );
+    parse_source(&source, &options, &mut Usage::default())
+}
+
+/// Parses one file and leaves its XIncludes as they are.
+pub(crate) fn parse_file(
+    bytes: &[u8],
+    uri: &str,
+    options: &ParseOptions<'_>,
+    usage: &mut Usage,
+) -> Result<Document, Diagnostic> {
+    check_size(bytes.len(), uri, options.limits)?;
+    let decoded = decode(bytes, uri)?;
+    let mut document = parse_source(&Source::new(uri, decoded.text.into_owned()), options, usage)?;
+    document.warnings.splice(0..0, decoded.warning);
+    Ok(document)
+}
+
+fn parse_source(
+    source: &Arc<Source>,
+    options: &ParseOptions<'_>,
+    usage: &mut Usage,
+) -> Result<Document, Diagnostic> {
+    let mut parser = Parser::new(source, options, usage);
+    match Cursor::of_file(source, 0).and_then(|mut cursor| parser.document(&mut cursor)) {
+        Ok(()) => Ok(parser.tree.finish()),
+        Err(error) => Err(*error),
+    }
+}
+
+fn check_size(size: usize, uri: &str, limits: &Limits) -> Result<(), Diagnostic> {
+    // Offsets have 32 bits, and decoding can triple the size.
+    const LARGEST: usize = 1 << 30;
+    let limit = limits.file_size.min(LARGEST);
+    if size <= limit {
+        return Ok(());
+    }
+    Err(limits::exceeded(
+        "the file is too large; split it",
+        "file-size",
+        limit,
+        Location::start_of(uri),
+    ))
+}
+
+struct Parser<'p> {
+    options: &'p ParseOptions<'p>,
+    usage: &'p mut Usage,
+    tree: Writer,
+    dtd: Dtd,
+    /// The addresses of the entities that are being expanded, from the outermost.
+    expanding: Vec<usize>,
+    /// The attributes of the start tag being read.
+    attributes: Vec<RawAttribute>,
+    is_version_1_1: bool,
+    is_standalone: bool,
+}
+
+impl<'p> Parser<'p> {
+    fn new(source: &Arc<Source>, options: &'p ParseOptions<'p>, usage: &'p mut Usage) -> Self {
+        let nodes = expected_nodes(source.text.as_bytes()).min(options.limits.node_count() + 64);
+        Self {
+            options,
+            usage,
+            tree: Writer::new(source.clone(), nodes),
+            dtd: Dtd::default(),
+            expanding: Vec::new(),
+            attributes: Vec::new(),
+            is_version_1_1: false,
+            is_standalone: false,
+        }
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        // One file read many times must not fill the memory with warnings.
+        const MOST_WARNINGS: usize = 100;
+        let warnings = &mut self.tree.document.warnings;
+        if warnings.len() < MOST_WARNINGS && !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+
+    fn check_limits(&self) -> Parsed {
+        self.tree.check_limits(self.options.limits)
+    }
+}
+
+/// Room for the nodes of a file. For a large file it is worth counting, because growing a vector
+/// holds it in memory twice.
+fn expected_nodes(bytes: &[u8]) -> usize {
+    const LARGE: usize = 1 << 20;
+    if bytes.len() < LARGE {
+        return bytes.len() / 14 + 8;
+    }
+    let count = |byte| memchr::memchr_iter(byte, bytes).count();
+    let end_tags = memchr::memmem::find_iter(bytes, "</").count();
+    2 * count(b'<') - end_tags + count(b'=') + 1
+}

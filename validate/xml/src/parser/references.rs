@@ -1,0 +1,240 @@
+//! Character and entity references, in content and in attribute values.
+
+use super::Parser;
+use super::cursor::{Cursor, Parsed};
+use super::entities::Content;
+use crate::Diagnostic;
+use crate::text::excerpt;
+use crate::tree::Span;
+
+pub(super) enum Reference<'a> {
+    Character(char),
+    Entity(&'a str),
+}
+
+/// The bytes at which a plain attribute value stops being plain.
+static VALUE_STOPS: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0;
+    while byte < table.len() {
+        table[byte] = matches!(
+            byte as u8,
+            b'"' | b'\'' | b'&' | b'<' | b'\t' | b'\n' | b'\r'
+        );
+        byte += 1;
+    }
+    table
+};
+
+#[inline]
+fn plain_length(bytes: &[u8]) -> usize {
+    bytes
+        .iter()
+        .position(|byte| VALUE_STOPS[usize::from(*byte)])
+        .unwrap_or(bytes.len())
+}
+
+impl Parser<'_> {
+    /// Passes `&…;`. The five built-in entities are given by name.
+    pub(super) fn scan_reference<'a>(&self, cursor: &mut Cursor<'a>) -> Parsed<Reference<'a>> {
+        let start = cursor.offset;
+        cursor.offset += 1;
+        if cursor.eat("#") {
+            return self
+                .character_reference(cursor, start)
+                .map(Reference::Character);
+        }
+        let name = if cursor.is_at_name() {
+            cursor.token().0
+        } else {
+            ""
+        };
+        if name.is_empty() || !cursor.eat(";") {
+            let message = match built_in(name) {
+                Some(_) => format!("&{name} lacks its semicolon; write &{name};"),
+                None => {
+                    "\"&\" on its own is not allowed, not even in a URL; write &amp;".to_owned()
+                }
+            };
+            return Err(cursor.error_at(start, "xml/bare-ampersand", message));
+        }
+        Ok(Reference::Entity(name))
+    }
+
+    /// Like [`Self::scan_reference`], but gives the built-in entities as characters.
+    fn reference<'a>(&self, cursor: &mut Cursor<'a>) -> Parsed<Reference<'a>> {
+        Ok(match self.scan_reference(cursor)? {
+            Reference::Entity(name) => {
+                built_in(name).map_or(Reference::Entity(name), Reference::Character)
+            }
+            character => character,
+        })
+    }
+
+    fn character_reference(&self, cursor: &mut Cursor<'_>, start: usize) -> Parsed<char> {
+        let radix = if cursor.eat("x") { 16 } else { 10 };
+        let length = cursor
+            .rest_bytes()
+            .iter()
+            .take_while(|byte| char::from(**byte).is_digit(radix))
+            .count();
+        let digits = &cursor.rest()[..length];
+        cursor.offset += length;
+        if digits.is_empty() || !cursor.eat(";") {
+            let message = "a character reference is written like &#233; or &#xE9;, with a small x and a semicolon";
+            return Err(cursor.malformed_at(start, message));
+        }
+        let is_allowed = |character: &char| match character {
+            '\0' | '\u{FFFE}' | '\u{FFFF}' => false,
+            '\t' | '\n' | '\r' | ' '.. => true,
+            _ => self.is_version_1_1,
+        };
+        u32::from_str_radix(digits, radix)
+            .ok()
+            .and_then(char::from_u32)
+            .filter(is_allowed)
+            .ok_or_else(|| {
+                let written = excerpt(&cursor.text[start..cursor.offset]);
+                let message = format!(
+                    "{written} is not a character that XML allows; correct the number, or delete it"
+                );
+                cursor.error_at(start, "xml/forbidden-character", message)
+            })
+    }
+
+    pub(super) fn reference_in_content(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
+        let start = cursor.offset;
+        match self.reference(cursor)? {
+            Reference::Character(character) => {
+                let value = self.tree.store(character.encode_utf8(&mut [0; 4]));
+                self.tree.text(value, cursor.origin(start));
+                Ok(())
+            }
+            Reference::Entity(name) => {
+                let entity = self.general_entity(cursor, start, name)?;
+                let floor = self.tree.depth();
+                self.expand(cursor, start, &entity, |parser, inner| {
+                    parser.content(inner, floor)
+                })
+            }
+        }
+    }
+
+    /// Reads a quoted attribute value and normalizes it as for the type CDATA.
+    #[inline]
+    pub(super) fn attribute_value(&mut self, cursor: &mut Cursor<'_>, name: &str) -> Parsed<Span> {
+        let Some(quote @ (b'"' | b'\'')) = cursor.peek() else {
+            return Err(cursor.expected(&format!(
+                "the value of {} in quotation marks",
+                excerpt(name)
+            )));
+        };
+        let start = cursor.offset + 1;
+        cursor.offset = start;
+        let end = start + plain_length(cursor.rest_bytes());
+        if cursor.text.as_bytes().get(end) == Some(&quote) {
+            cursor.offset = end + 1;
+            return Ok(self.span(cursor, start..end));
+        }
+        let mut value = String::new();
+        self.normalize_value(cursor, Some(quote), name, &mut value)?;
+        Ok(self.tree.store(&value))
+    }
+
+    /// Appends to `value` up to and past `quote`, or with `None` to the end of an entity.
+    fn normalize_value(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        quote: Option<u8>,
+        name: &str,
+        value: &mut String,
+    ) -> Parsed {
+        let opening = cursor.offset.saturating_sub(1);
+        loop {
+            let plain = &cursor.rest()[..plain_length(cursor.rest_bytes())];
+            value.push_str(plain);
+            cursor.offset += plain.len();
+            match cursor.peek() {
+                next if next == quote => {
+                    cursor.offset += usize::from(next.is_some());
+                    return Ok(());
+                }
+                None => {
+                    let message = format!(
+                        "the value of {} is never closed; add the closing quotation mark",
+                        excerpt(name)
+                    );
+                    return Err(cursor.malformed_at(opening, message));
+                }
+                Some(b'<') => return Err(less_than_in_value(cursor, opening, name)),
+                Some(b'&') => self.reference_in_value(cursor, name, value)?,
+                Some(byte) => {
+                    value.push(if byte.is_ascii_whitespace() {
+                        ' '
+                    } else {
+                        char::from(byte)
+                    });
+                    let is_one_line_end = cursor.has_carriage_returns && cursor.is_at("\r\n");
+                    cursor.offset += 1 + usize::from(is_one_line_end);
+                }
+            }
+        }
+    }
+
+    fn reference_in_value(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        attribute: &str,
+        value: &mut String,
+    ) -> Parsed {
+        let start = cursor.offset;
+        match self.reference(cursor)? {
+            Reference::Character(character) => {
+                value.push(character);
+                Ok(())
+            }
+            Reference::Entity(name) => {
+                let entity = self.general_entity(cursor, start, name)?;
+                if !matches!(entity.content, Content::Internal(_)) {
+                    let message = format!(
+                        "&{}; stands for a file, which an attribute value cannot hold; write the value out",
+                        excerpt(name)
+                    );
+                    return Err(cursor.malformed_at(start, message));
+                }
+                self.expand(cursor, start, &entity, |parser, inner| {
+                    parser.normalize_value(inner, None, attribute, value)
+                })
+            }
+        }
+    }
+}
+
+fn built_in(name: &str) -> Option<char> {
+    match name {
+        "amp" => Some('&'),
+        "lt" => Some('<'),
+        "gt" => Some('>'),
+        "quot" => Some('"'),
+        "apos" => Some('\''),
+        _ => None,
+    }
+}
+
+#[cold]
+fn less_than_in_value(cursor: &Cursor<'_>, opening: usize, name: &str) -> Box<Diagnostic> {
+    let name = excerpt(name);
+    // A ">" before the "<" suggests that the value has run on past the end of its tag.
+    let has_run_on = cursor.text.as_bytes()[opening..cursor.offset].contains(&b'>');
+    let message = if has_run_on {
+        format!(
+            "the value of {name} runs on into this tag; add its closing quotation mark, or write &lt; for a less-than sign"
+        )
+    } else {
+        format!(
+            "\"<\" is not allowed in the value of {name}; write &lt;, or add the closing quotation mark if it is missing"
+        )
+    };
+    let error = cursor.error_at(cursor.offset, "xml/bare-less-than", message);
+    Box::new(error.with_related(cursor.location(opening)))
+}

@@ -1,0 +1,452 @@
+//! Start tags, end tags, attributes and namespaces.
+
+use std::ops::Range;
+
+use hashbrown::HashSet;
+
+use super::Parser;
+use super::cursor::{Cursor, Parsed};
+use crate::text::{excerpt, join_words};
+use crate::tree::{NameId, NamespaceId, Origin, Span};
+use crate::{Diagnostic, names, ns};
+
+const NAMESPACE: &str = "xml/namespace";
+
+/// An attribute as written, before its prefix is resolved.
+#[derive(Clone)]
+pub(super) struct RawAttribute {
+    name: Range<usize>,
+    has_colon: bool,
+    value: Span,
+}
+
+/// An attribute as written or as defaulted by the DTD.
+#[derive(Clone, Copy)]
+struct Attribute<'a> {
+    name: &'a str,
+    has_colon: bool,
+    value: Span,
+    offset: usize,
+    origin: Origin,
+    is_declared_id: bool,
+}
+
+impl RawAttribute {
+    #[inline]
+    fn within<'a>(&self, cursor: &Cursor<'a>) -> Attribute<'a> {
+        Attribute {
+            name: &cursor.text[self.name.clone()],
+            has_colon: self.has_colon,
+            value: self.value,
+            offset: self.name.start,
+            origin: cursor.origin(self.name.start),
+            is_declared_id: false,
+        }
+    }
+}
+
+impl<'a> Attribute<'a> {
+    /// The prefix that it declares, if it is a namespace declaration.
+    #[inline]
+    fn declared_prefix(&self) -> Option<&'a str> {
+        match self.name.strip_prefix("xmlns")? {
+            "" => Some(""),
+            rest => rest.strip_prefix(':'),
+        }
+    }
+}
+
+impl Parser<'_> {
+    /// Reads a start tag or an empty-element tag.
+    #[inline]
+    pub(super) fn element(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        is_outermost_in_file: bool,
+    ) -> Parsed {
+        let start = cursor.offset;
+        cursor.offset += 1;
+        if !cursor.is_at_name() {
+            let message =
+                "\"<\" begins a tag, but no name follows it; for a less-than sign write &lt;";
+            return Err(cursor.error_at(start, "xml/bare-less-than", message));
+        }
+        let name = cursor.token();
+        let origin = cursor.origin(start);
+        self.tree.open_element(origin);
+        if is_outermost_in_file {
+            self.tree.rebase_element(cursor.file.uri.clone());
+        }
+        let mut written = std::mem::take(&mut self.attributes);
+        let is_empty = self.scan_attributes(cursor, name.0, &mut written)?;
+        if self.dtd.has_attribute_lists() {
+            self.resolve_with_dtd(cursor, start, name, &written)?;
+        } else {
+            self.resolve(
+                cursor,
+                start,
+                name,
+                written.iter().map(|raw| raw.within(cursor)),
+            )?;
+        }
+        self.attributes = written;
+        self.check_limits()?;
+        if is_empty {
+            self.tree.close_element(origin.position);
+        }
+        Ok(())
+    }
+
+    /// Reads the rest of a start tag and tells whether it ends with `/>`.
+    #[inline]
+    fn scan_attributes(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        element: &str,
+        written: &mut Vec<RawAttribute>,
+    ) -> Parsed<bool> {
+        // Far above any real tag; it bounds what is held before the tree's limits are checked.
+        const MOST_ATTRIBUTES: usize = 1 << 20;
+        written.clear();
+        loop {
+            let has_space = cursor.skip_space();
+            if cursor.eat(">") {
+                return Ok(false);
+            }
+            if cursor.eat("/>") {
+                return Ok(true);
+            }
+            if !has_space || !cursor.is_at_name() {
+                return Err(broken_start_tag(cursor, element));
+            }
+            let start = cursor.offset;
+            if written.len() == MOST_ATTRIBUTES {
+                return Err(cursor.error_at(
+                    start,
+                    "xml/limit",
+                    format!("a tag can have at most {MOST_ATTRIBUTES} attributes"),
+                ));
+            }
+            let (name, has_colon) = cursor.token();
+            if !cursor.eat("=") {
+                cursor.skip_space();
+                if !cursor.eat("=") {
+                    return Err(missing_value(cursor, start, name, element));
+                }
+            }
+            cursor.skip_space();
+            let value = self.attribute_value(cursor, name)?;
+            written.push(RawAttribute {
+                name: start..start + name.len(),
+                has_colon,
+                value,
+            });
+        }
+    }
+
+    /// Applies the DTD's attribute types and defaults, then resolves the names.
+    fn resolve_with_dtd(
+        &mut self,
+        cursor: &Cursor<'_>,
+        start: usize,
+        name: (&str, bool),
+        written: &[RawAttribute],
+    ) -> Parsed {
+        let list = self.dtd.attribute_list(name.0);
+        let mut attributes: Vec<_> = written.iter().map(|raw| raw.within(cursor)).collect();
+        if let Some(list) = &list {
+            for attribute in &mut attributes {
+                let Some(kind) = list.kind_of(attribute.name) else {
+                    continue;
+                };
+                attribute.is_declared_id = kind.is_id();
+                let value = self.tree.value(attribute.value);
+                if kind.is_tokenized() && value.contains(' ') {
+                    attribute.value = self.tree.store(&join_words(value.split(' ')));
+                }
+            }
+            let given: HashSet<_> = attributes.iter().map(|attribute| attribute.name).collect();
+            for default in list
+                .defaults
+                .iter()
+                .filter(|default| !given.contains(default.name.as_str()))
+            {
+                self.charge_default(cursor, start, default.name.len())?;
+                attributes.push(Attribute {
+                    name: &default.name,
+                    has_colon: default.name.contains(':'),
+                    value: default.value,
+                    offset: start,
+                    origin: Origin {
+                        is_implied: true,
+                        ..cursor.origin(start)
+                    },
+                    is_declared_id: default.kind.is_id(),
+                });
+                if default.name.starts_with("xmlns") {
+                    self.charge_default(cursor, start, self.tree.value(default.value).len())?;
+                }
+            }
+        }
+        self.resolve(cursor, start, name, attributes.iter().copied())
+    }
+
+    /// Declares the open element's namespaces, then gives it its name and attributes.
+    #[inline]
+    fn resolve<'a>(
+        &mut self,
+        cursor: &Cursor<'_>,
+        start: usize,
+        (element, has_colon): (&str, bool),
+        attributes: impl Iterator<Item = Attribute<'a>> + Clone,
+    ) -> Parsed {
+        if attributes
+            .clone()
+            .any(|attribute| attribute.declared_prefix().is_some())
+        {
+            self.declare_namespaces(cursor, element, attributes.clone())?;
+        }
+        let name = if has_colon {
+            self.prefixed_name(cursor, start, element)?
+        } else {
+            self.tree.intern(element, self.tree.bound("")).0
+        };
+        self.tree.name_element(name);
+        let mut in_other_namespaces = 0;
+        for attribute in attributes
+            .clone()
+            .filter(|attribute| attribute.declared_prefix().is_none())
+        {
+            let name = if attribute.has_colon {
+                in_other_namespaces += usize::from(!attribute.name.starts_with("xml:"));
+                self.prefixed_name(cursor, attribute.offset, attribute.name)?
+            } else {
+                self.tree.intern(attribute.name, NamespaceId::NONE).0
+            };
+            if !self.tree.attribute(
+                name,
+                attribute.value,
+                attribute.origin,
+                attribute.is_declared_id,
+            ) {
+                return Err(repeated_attribute(cursor, element, attribute));
+            }
+        }
+        if in_other_namespaces > 1 {
+            self.check_expanded_names(cursor, element, attributes)?;
+        }
+        Ok(())
+    }
+
+    /// Refuses two attributes whose different prefixes stand for one namespace.
+    fn check_expanded_names<'a>(
+        &self,
+        cursor: &Cursor<'_>,
+        element: &str,
+        attributes: impl Iterator<Item = Attribute<'a>>,
+    ) -> Parsed {
+        let mut seen = HashSet::new();
+        for attribute in attributes
+            .filter(|attribute| attribute.has_colon && attribute.declared_prefix().is_none())
+        {
+            let (prefix, local) = names::split(attribute.name);
+            if !seen.insert((self.tree.bound(prefix), local)) {
+                return Err(repeated_attribute(cursor, element, attribute));
+            }
+        }
+        Ok(())
+    }
+
+    fn declare_namespaces<'a>(
+        &mut self,
+        cursor: &Cursor<'_>,
+        element: &str,
+        attributes: impl Iterator<Item = Attribute<'a>>,
+    ) -> Parsed {
+        let mut seen = HashSet::new();
+        for attribute in attributes {
+            let Some(prefix) = attribute.declared_prefix() else {
+                continue;
+            };
+            if !seen.insert(attribute.name) {
+                return Err(repeated_attribute(cursor, element, attribute));
+            }
+            let uri = self.tree.value(attribute.value).to_owned();
+            let fault = if attribute.has_colon && !names::is_ncname(prefix) {
+                "does not declare a legal prefix; a prefix is a name without a colon"
+            } else if prefix == "xmlns" || uri == ns::XMLNS {
+                "uses the prefix or namespace of xmlns, which cannot be declared; delete it"
+            } else if (prefix == "xml") != (uri == ns::XML) {
+                "parts the prefix xml from its namespace, which is built in; delete it"
+            } else if attribute.has_colon && uri.is_empty() && !self.is_version_1_1 {
+                "is empty; give the prefix a namespace, or delete the declaration"
+            } else {
+                let namespace = self.tree.namespace_id(&uri);
+                self.tree.declare(prefix, namespace);
+                continue;
+            };
+            return Err(cursor.error_at(
+                attribute.offset,
+                NAMESPACE,
+                format!("{} {fault}", excerpt(attribute.name)),
+            ));
+        }
+        Ok(())
+    }
+
+    fn prefixed_name(
+        &mut self,
+        cursor: &Cursor<'_>,
+        offset: usize,
+        qualified: &str,
+    ) -> Parsed<NameId> {
+        let (prefix, local) = names::split(qualified);
+        let namespace = self.tree.bound(prefix);
+        let (name, is_new) = self.tree.intern(qualified, namespace);
+        if is_new && (prefix.is_empty() || !names::is_ncname(local)) {
+            let message = format!(
+                "\"{}\" is not a legal name; a name has at most one colon, between a prefix and a name",
+                excerpt(qualified)
+            );
+            return Err(cursor.error_at(offset, NAMESPACE, message));
+        }
+        if namespace == NamespaceId::NONE {
+            return Err(undeclared_prefix(cursor, offset, qualified));
+        }
+        Ok(name)
+    }
+
+    /// Reads an end tag, which may not close any of the outermost `floor` elements.
+    #[inline]
+    pub(super) fn end_tag(&mut self, cursor: &mut Cursor<'_>, floor: usize) -> Parsed {
+        let start = cursor.offset;
+        cursor.offset += "</".len();
+        let is_plain = cursor.eat(self.tree.current_name()) && cursor.eat(">");
+        if !is_plain || self.tree.depth() == floor {
+            self.unusual_end_tag(cursor, start, floor)?;
+        }
+        self.tree.close_element(cursor.origin(start).position);
+        Ok(())
+    }
+
+    #[cold]
+    fn unusual_end_tag(&self, cursor: &mut Cursor<'_>, start: usize, floor: usize) -> Parsed {
+        cursor.offset = start + "</".len();
+        let name = cursor.name("an element after \"</\"")?;
+        if self.tree.depth() == floor {
+            let message = format!(
+                "</{}> closes an element that began outside this entity; an entity must hold whole elements",
+                excerpt(name)
+            );
+            return Err(cursor.error_at(start, "xml/mismatched-tag", message));
+        }
+        if name != self.tree.current_name() {
+            return Err(self.mismatched_tag(cursor, start, name));
+        }
+        let name_end = cursor.offset;
+        cursor.skip_space();
+        if cursor.eat(">") {
+            return Ok(());
+        }
+        Err(cursor.malformed_at(
+            name_end,
+            format!(
+                "the end tag </{} must end with \">\" right after its name",
+                excerpt(name)
+            ),
+        ))
+    }
+
+    fn mismatched_tag(&self, cursor: &Cursor<'_>, start: usize, name: &str) -> Box<Diagnostic> {
+        let (found, open) = (excerpt(name), excerpt(self.tree.current_name()));
+        let began = self.tree.location(self.tree.current_position());
+        let place = began.seen_from(&cursor.location(start));
+        let message = if self.tree.open_elements().any(|(outer, _)| outer == name) {
+            format!(
+                "<{open}> from {place} is still open at </{found}>; close it with </{open}>, or write <{open}/> if it is empty"
+            )
+        } else {
+            format!(
+                "</{found}> does not match <{open}> from {place}; write </{open}>, or add the missing <{found}>"
+            )
+        };
+        let error = cursor.error_at(start, "xml/mismatched-tag", message);
+        Box::new(
+            error
+                .with_related(began)
+                .with_cause(format!("<{open}> closed by </{found}>")),
+        )
+    }
+
+    #[cold]
+    pub(super) fn unclosed_element(&self, cursor: &Cursor<'_>) -> Box<Diagnostic> {
+        let open = excerpt(self.tree.current_name());
+        let began = self.tree.location(self.tree.current_position());
+        let place = began.seen_from(&cursor.location(cursor.offset));
+        let message = format!(
+            "the text ends while <{open}> from {place} is still open; add </{open}>, or restore the end if it was cut off"
+        );
+        let error = cursor.error_at(cursor.offset, "xml/mismatched-tag", message);
+        Box::new(
+            error
+                .with_related(began)
+                .with_cause(format!("<{open}> is never closed")),
+        )
+    }
+}
+
+#[cold]
+fn broken_start_tag(cursor: &Cursor<'_>, element: &str) -> Box<Diagnostic> {
+    let element = excerpt(element);
+    if cursor.is_at_name() {
+        let message = format!(
+            "in <{element}>, a space is missing between two attributes, or a value has a quotation mark that should be written &quot;"
+        );
+        return cursor.malformed_at(cursor.offset, message);
+    }
+    cursor.expected(&format!(
+        "an attribute, \">\" or \"/>\" in the tag <{element}"
+    ))
+}
+
+#[cold]
+fn missing_value(cursor: &Cursor<'_>, offset: usize, name: &str, element: &str) -> Box<Diagnostic> {
+    let (name, element) = (excerpt(name), excerpt(element));
+    let message = format!(
+        "\"{name}\" in the tag <{element} has no value; write {name}=\"…\", or end the tag with \">\" before it"
+    );
+    let error = cursor.malformed_at(offset, message);
+    Box::new(error.with_hint("If the \"<\" is a less-than sign and not a tag, write it as &lt;."))
+}
+
+#[cold]
+fn repeated_attribute(
+    cursor: &Cursor<'_>,
+    element: &str,
+    attribute: Attribute<'_>,
+) -> Box<Diagnostic> {
+    let message = format!(
+        "<{}> has the attribute {} twice; keep one",
+        excerpt(element),
+        excerpt(attribute.name)
+    );
+    cursor.error_at(attribute.offset, "xml/duplicate-attribute", message)
+}
+
+#[cold]
+fn undeclared_prefix(cursor: &Cursor<'_>, offset: usize, qualified: &str) -> Box<Diagnostic> {
+    let prefix = excerpt(names::split(qualified).0);
+    let namespace = match prefix.as_str() {
+        "tei" => ns::TEI,
+        "xi" => ns::XINCLUDE,
+        "sch" => ns::SCHEMATRON,
+        "rng" => ns::RELAX_NG,
+        "xlink" => "http://www.w3.org/1999/xlink",
+        _ => "…",
+    };
+    let message = format!(
+        "the prefix of \"{}\" is not declared; correct it, or add xmlns:{prefix}=\"{namespace}\" to the root element",
+        excerpt(qualified)
+    );
+    cursor.error_at(offset, NAMESPACE, message)
+}

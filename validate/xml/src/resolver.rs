@@ -1,0 +1,42 @@
+//! How the validators get at other files.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+/// Gives the bytes that a URI stands for.
+pub trait Resolver: Send + Sync {
+    /// Reads the file at the absolute URI `uri`.
+    fn read(&self, uri: &str) -> Result<Arc<[u8]>, ResolveError>;
+}
+
+/// Why a file cannot be had.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum ResolveError {
+    /// There is no such file.
+    #[error("there is no such file")]
+    NotFound,
+    /// It may exist but cannot be read: a sentence that says why, and what to do.
+    #[error("{0}")]
+    Unavailable(String),
+}
+
+/// A resolver over files held in memory. An empty one finds nothing.
+#[derive(Debug, Clone, Default)]
+pub struct MemoryResolver {
+    files: HashMap<String, Arc<[u8]>>,
+}
+
+impl MemoryResolver {
+    /// Adds a file.
+    #[must_use]
+    pub fn with(mut self, uri: impl Into<String>, bytes: impl AsRef<[u8]>) -> Self {
+        self.files.insert(uri.into(), bytes.as_ref().into());
+        self
+    }
+}
+
+impl Resolver for MemoryResolver {
+    fn read(&self, uri: &str) -> Result<Arc<[u8]>, ResolveError> {
+        self.files.get(uri).cloned().ok_or(ResolveError::NotFound)
+    }
+}

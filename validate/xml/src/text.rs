@@ -1,0 +1,83 @@
+//! White space, and words for messages.
+
+use std::borrow::Cow;
+
+/// Whether `character` is white space to XML: space, tab, line feed or carriage return.
+#[inline]
+pub fn is_space(character: char) -> bool {
+    matches!(character, ' ' | '\t' | '\n' | '\r')
+}
+
+/// `text` without white space at its ends, and with one space for each run of it inside.
+pub fn normalize_space(text: &str) -> Cow<'_, str> {
+    let trimmed = text.trim_matches(is_space);
+    let mut after_space = false;
+    let is_normal = trimmed.bytes().all(|byte| {
+        let doubled = after_space && byte == b' ';
+        after_space = byte == b' ';
+        !doubled && !matches!(byte, b'\t' | b'\n' | b'\r')
+    });
+    if is_normal {
+        Cow::Borrowed(trimmed)
+    } else {
+        Cow::Owned(join_words(trimmed.split(is_space)))
+    }
+}
+
+/// The words that are not empty, with single spaces between them.
+pub(crate) fn join_words<'a>(words: impl Iterator<Item = &'a str>) -> String {
+    let mut joined = String::new();
+    for word in words.filter(|word| !word.is_empty()) {
+        if !joined.is_empty() {
+            joined.push(' ');
+        }
+        joined.push_str(word);
+    }
+    joined
+}
+
+/// The candidate that `word` is most likely a misspelling of, if any is close.
+///
+/// The answer does not depend on the order of the candidates, and is never `word` itself.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    // Edit distance is quadratic, and nobody types a longer word.
+    const LONGEST_WORD: usize = 256;
+    if word.len() > LONGEST_WORD {
+        return None;
+    }
+    let length = word.chars().count();
+    let tolerance = (length / 3).clamp(usize::from(length > 1), 3);
+    let folded = word.to_lowercase();
+    candidates
+        .into_iter()
+        .filter(|candidate| *candidate != word)
+        .filter(|candidate| candidate.chars().count().abs_diff(length) <= tolerance)
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&folded, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
+        .filter(|(distance, _)| *distance <= tolerance)
+        .min_by_key(|&(distance, candidate)| {
+            (distance, strsim::osa_distance(word, candidate), candidate)
+        })
+        .map(|(_, candidate)| candidate)
+}
+
+/// Text from a document, made fit for a one-line message.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 120;
+    let mut characters = text.chars().map(|character| {
+        if character.is_control() {
+            ' '
+        } else {
+            character
+        }
+    });
+    let mut shown: String = characters.by_ref().take(LONGEST).collect();
+    if characters.next().is_some() {
+        shown.push('…');
+    }
+    shown
+}
