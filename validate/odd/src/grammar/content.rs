@@ -1,0 +1,317 @@
+//! Content models in Pure ODD.
+
+use corpus_xml::{Node, ns};
+
+use super::Writer;
+use super::names::{Expansion, Symbol, ident_in};
+use super::patterns::{choice, combine, documentation, group, reference, rng};
+use crate::classes::find_class;
+use crate::markup::{Selection, children, is_false, key, split_name, tei_name, trimmed};
+use crate::tree::Element;
+use crate::unify::{Kind, Openness, Spec, SpecId, ValueList};
+
+/// RELAX NG cannot count, so each occurrence is written out. The TEI's tools stop here too.
+const MOST_COUNTED: usize = 400;
+
+/// `minOccurs` and `maxOccurs`.
+#[derive(Clone, Copy)]
+pub struct Occurrences {
+    pub least: usize,
+    /// `None` is unbounded.
+    pub most: Option<usize>,
+}
+
+impl<'a> Writer<'a> {
+    /// The content of an element, macro or datatype.
+    pub fn content_of(&mut self, spec: &Spec<'a>) -> Option<Element<'a>> {
+        let values = ValueList::in_force(&spec.layers, self.problems);
+        let content = spec
+            .layers
+            .child("content")
+            .or(spec.layers.child("datatype"));
+        if let Some(values) =
+            values.filter(|values| values.openness == Openness::Closed || content.is_none())
+        {
+            return Some(self.values(&values, None));
+        }
+        let content = content?;
+        let pattern = group(self.particles(content))?;
+        self.repeat(pattern, self.occurrences(content))
+    }
+
+    /// The patterns of the children of `parent`.
+    pub fn particles(&mut self, parent: Node<'a>) -> Vec<Element<'a>> {
+        let limit = self.model.loader.limits.schema_depth;
+        if self.depth >= limit {
+            self.problems.too_deep(parent, "content models", limit);
+            return Vec::new();
+        }
+        self.depth += 1;
+        let particles = parent
+            .child_elements()
+            .filter_map(|child| self.particle(child))
+            .collect();
+        self.depth -= 1;
+        particles
+    }
+
+    fn particle(&mut self, node: Node<'a>) -> Option<Element<'a>> {
+        if node.namespace() == ns::RELAX_NG {
+            return self.embedded(node);
+        }
+        let pattern = match tei_name(node) {
+            "sequence" if is_false(node, "preserveOrder") => {
+                combine("interleave", self.particles(node))
+            }
+            "interleave" => combine("interleave", self.particles(node)),
+            "sequence" => group(self.particles(node)),
+            "alternate" => choice(self.particles(node)),
+            "elementRef" | "macroRef" => self.reference_by_name(key(node), true, node),
+            "classRef" => self.class_reference(node),
+            "dataRef" => self.data_reference(node),
+            "anyElement" => Some(self.any_element(node)),
+            "valList" => Some(self.values(&ValueList::new(node, self.problems), None)),
+            "textNode" => Some(rng("text")),
+            "empty" => Some(rng("empty")),
+            "" | "desc" | "gloss" => None,
+            other => {
+                self.problems.warn(
+                    node,
+                    format!("<{other}> is no part of a content model, so it is left out"),
+                );
+                None
+            }
+        };
+        self.repeat(pattern?, self.occurrences(node))
+    }
+
+    /// A reference to whatever has this name, or `None` if the schema does not have it.
+    pub fn reference_by_name(
+        &mut self,
+        name: &'a str,
+        auto_prefix: bool,
+        node: Node<'a>,
+    ) -> Option<Element<'a>> {
+        let found = self
+            .named_pattern(name, auto_prefix, node)
+            .or_else(|| self.borrowed_datatype(name))
+            .or_else(|| self.successor(name, node));
+        if found.is_none() {
+            self.model
+                .customization
+                .check_is_known(ident_in(name), node, self.problems);
+        }
+        found
+    }
+
+    /// A schema may use the datatypes of its source without including their module.
+    fn borrowed_datatype(&mut self, name: &str) -> Option<Element<'a>> {
+        let spec = self.model.customization.sources.find(name)?;
+        (spec.kind == Kind::Datatype && !self.specs.was_removed(name))
+            .then(|| self.refer(Symbol::Borrowed(spec)))
+    }
+
+    /// What took the place of a macro that older releases of the TEI had.
+    fn successor(&mut self, name: &str, node: Node<'a>) -> Option<Element<'a>> {
+        if self.specs.was_removed(name) || self.model.customization.sources.find(name).is_some() {
+            return None;
+        }
+        let (pattern, successor) = if name == "macro.anyXML" {
+            (self.any_element(node), "<anyElement>".to_owned())
+        } else {
+            let successor = format!("teidata.{}", name.strip_prefix("data.")?);
+            (
+                self.named_pattern(&successor, true, node)
+                    .or_else(|| self.borrowed_datatype(&successor))?,
+                successor,
+            )
+        };
+        self.problems.warn(
+            node,
+            format!("the TEI no longer has \"{name}\"; {successor} is used in its place"),
+        );
+        Some(pattern)
+    }
+
+    fn class_reference(&mut self, node: Node<'a>) -> Option<Element<'a>> {
+        let Some(class) = find_class(self.specs, key(node))
+            .filter(|&class| self.specs.kind(class) == Some(Kind::ModelClass))
+        else {
+            return self.reference_by_name(key(node), true, node);
+        };
+        let expand = trimmed(node, "expand").unwrap_or("alternation");
+        let expansion = Expansion::parse(expand).unwrap_or_else(|| {
+            self.problems.warn(
+                node,
+                format!("expand=\"{expand}\" is unknown, and is read as \"alternation\""),
+            );
+            Expansion::Alternation
+        });
+        let Some(selection) = Selection::of(node) else {
+            return Some(self.refer(Symbol::Members(class, expansion)));
+        };
+        let selected = self.selected_elements(class, selection);
+        (!selected.is_empty()).then(|| self.members(&selected, expansion))
+    }
+
+    /// A selection may name elements of the class, or whole subclasses.
+    fn selected_elements(&self, class: SpecId, selection: Selection) -> Vec<SpecId> {
+        let elements_of = |id| self.model.classes.elements(id, self.specs);
+        let named = |admitted: bool| -> Vec<SpecId> {
+            let names = selection
+                .names()
+                .filter(|name| selection.admits(name) == admitted);
+            names
+                .filter_map(|name| self.specs.find(name))
+                .flat_map(elements_of)
+                .collect()
+        };
+        let (included, excepted) = (named(true), named(false));
+        let mut elements = elements_of(class);
+        elements.retain(|id| {
+            let admitted = self
+                .specs
+                .get(*id)
+                .is_some_and(|spec| selection.admits(spec.ident));
+            (admitted || included.contains(id)) && !excepted.contains(id)
+        });
+        elements
+    }
+
+    /// The members of a model class, put together.
+    pub fn members(&mut self, members: &[SpecId], expansion: Expansion) -> Element<'a> {
+        let mut patterns = Vec::new();
+        for &member in members {
+            let pattern = match self.specs.kind(member) {
+                Some(Kind::ModelClass) => self.refer(Symbol::Members(member, expansion)),
+                Some(Kind::Element | Kind::Macro) => self.refer(Symbol::Spec(member)),
+                _ => continue,
+            };
+            patterns.push(match expansion {
+                Expansion::Alternation | Expansion::Sequence => pattern,
+                Expansion::SequenceOptional => rng("optional").child(pattern),
+                Expansion::SequenceOptionalRepeatable => rng("zeroOrMore").child(pattern),
+                Expansion::SequenceRepeatable => rng("oneOrMore").child(pattern),
+            });
+        }
+        match expansion {
+            Expansion::Alternation => choice(patterns).unwrap_or_else(|| rng("notAllowed")),
+            Expansion::SequenceRepeatable => group(patterns).unwrap_or_else(|| rng("notAllowed")),
+            _ => group(patterns).unwrap_or_else(|| rng("empty")),
+        }
+    }
+
+    fn data_reference(&mut self, node: Node<'a>) -> Option<Element<'a>> {
+        if let Some(name) = trimmed(node, "name") {
+            let parameter = |name, value| rng("param").attribute("name", name).text(value);
+            let restriction = node
+                .attribute("restriction")
+                .map(|pattern| parameter("pattern", pattern));
+            let facets = children(node, "dataFacet").map(|facet| {
+                parameter(
+                    trimmed(facet, "name").unwrap_or_default(),
+                    facet.attribute("value").unwrap_or_default(),
+                )
+                .at(facet)
+            });
+            return Some(
+                rng("data")
+                    .at(node)
+                    .attribute("type", split_name(name).1)
+                    .children(restriction)
+                    .children(facets),
+            );
+        }
+        if let Some(library) = trimmed(node, "ref") {
+            self.problems.unsupported(node, format!("the datatype \"{library}\" cannot be checked; name one of the TEI with @key or one of XML Schema with @name"));
+            return None;
+        }
+        if node.attribute("restriction").is_some() || children(node, "dataFacet").next().is_some() {
+            self.problems.warn(node, "a restriction has no effect on a <dataRef> with @key; name a datatype of XML Schema with @name");
+        }
+        self.reference_by_name(key(node), true, node)
+    }
+
+    /// A choice of the values, each followed by its description, and of `others`.
+    pub fn values(&self, values: &ValueList<'a>, others: Option<Element<'a>>) -> Element<'a> {
+        let mut alternatives = Vec::new();
+        for (value, layers) in values.items() {
+            alternatives
+                .push(rng("value").text(self.model.customization.name_in_documents(layers, value)));
+            alternatives.extend(self.description(layers).map(documentation));
+        }
+        alternatives.extend(others);
+        if alternatives.is_empty() {
+            rng("notAllowed")
+        } else {
+            rng("choice").children(alternatives)
+        }
+    }
+
+    pub fn occurrences(&self, node: Node) -> Occurrences {
+        let count = |name| {
+            let Some(text) = trimmed(node, name) else {
+                return 1;
+            };
+            text.parse().unwrap_or_else(|_| {
+                self.problems.invalid(
+                    node,
+                    format!("{name}=\"{text}\" is not a number of occurrences"),
+                );
+                1
+            })
+        };
+        let mut least = count("minOccurs");
+        let mut most =
+            (trimmed(node, "maxOccurs") != Some("unbounded")).then(|| count("maxOccurs"));
+        if least > MOST_COUNTED {
+            self.problems.over_limit(node, format!("minOccurs=\"{least}\" is more than the {MOST_COUNTED} occurrences that can be counted"));
+            least = 1;
+        }
+        if most == Some(0) && node.attribute("minOccurs").is_none() {
+            least = 0;
+        } else if most.is_some_and(|most| most < least) {
+            self.problems.warn(node, format!("@maxOccurs, which is 1 unless given, is less than @minOccurs; exactly {least} will be required"));
+            most = Some(least);
+        } else if most.is_some_and(|most| most > MOST_COUNTED) {
+            self.problems.warn(
+                node,
+                format!("a @maxOccurs above {MOST_COUNTED} is read as \"unbounded\""),
+            );
+            most = None;
+        }
+        Occurrences { least, most }
+    }
+
+    pub fn repeat(
+        &mut self,
+        pattern: Element<'a>,
+        occurrences: Occurrences,
+    ) -> Option<Element<'a>> {
+        let Occurrences { least, most } = occurrences;
+        match (least, most) {
+            (1, Some(1)) => return Some(pattern),
+            (0, Some(1)) => return Some(rng("optional").child(pattern)),
+            (0, None) => return Some(rng("zeroOrMore").child(pattern)),
+            (1, None) => return Some(rng("oneOrMore").child(pattern)),
+            _ => {}
+        }
+        let one = self.shared(pattern);
+        let mut copies = vec![one.clone(); least];
+        match most {
+            None => copies.push(rng("zeroOrMore").child(one)),
+            Some(most) => copies.resize(most, rng("optional").child(one)),
+        }
+        group(copies)
+    }
+
+    /// A reference to `pattern`, so that nested counts do not multiply the grammar's size.
+    fn shared(&mut self, pattern: Element<'a>) -> Element<'a> {
+        if pattern.name == "ref" {
+            return pattern;
+        }
+        let name = self.names.invent("repeated");
+        self.add_define(name.clone(), pattern, self.model.customization.schema_spec);
+        reference(name)
+    }
+}

@@ -1,0 +1,163 @@
+//! Writes the RELAX NG grammar.
+//!
+//! A function that makes a pattern returns `None` when deletions have left nothing of it. The
+//! pattern around it then closes up, as though it had never been there.
+
+mod attributes;
+mod content;
+mod embedded;
+mod external;
+mod names;
+mod patterns;
+mod wildcards;
+
+use corpus_xml::{Node, ns};
+
+use crate::Model;
+use crate::documentation::describe;
+use crate::markup::{Layers, trimmed};
+use crate::problems::{Problems, Stopped, suggestion};
+use crate::tree::Element;
+use crate::unify::{Kind, Spec, SpecId, Specs};
+use external::Modules;
+use names::{Names, Symbol};
+use patterns::{choice, documentation, reference, rng};
+use wildcards::Wildcards;
+
+pub fn write<'a>(model: &'a Model<'a>) -> Result<Element<'a>, Stopped> {
+    let customization = &model.customization;
+    let mut modules = Modules::new(model.loader);
+    let external: Vec<Element> = customization
+        .external_modules
+        .iter()
+        .map(|module| modules.read(*module))
+        .collect::<Result<_, _>>()?;
+    let mut writer = Writer {
+        model,
+        specs: &customization.specs,
+        problems: model.loader.problems,
+        names: Names::new(customization, modules.defined.clone()),
+        modules,
+        wildcards: Wildcards::default(),
+        defines: Vec::new(),
+        depth: 0,
+    };
+    for (id, _) in customization.specs.of_kind(Kind::Element) {
+        writer.names.request(Symbol::Spec(id));
+    }
+    for name in writer.modules.wanted() {
+        if let Some(symbol) = writer.symbol_with_full_name(&name) {
+            writer.names.request(symbol);
+        }
+    }
+    let start = writer.start()?;
+    while let Some((name, symbol)) = writer.names.next_undefined() {
+        writer.define(name, &symbol);
+    }
+    Ok(rng("grammar")
+        .prefix("", ns::RELAX_NG)
+        .prefix("a", ns::RELAX_NG_ANNOTATIONS)
+        .attribute("ns", customization.namespace)
+        .attribute("datatypeLibrary", ns::XSD_DATATYPES)
+        .child(start)
+        .children(writer.defines)
+        .children(external))
+}
+
+struct Writer<'a> {
+    model: &'a Model<'a>,
+    specs: &'a Specs<'a>,
+    problems: &'a Problems,
+    names: Names<'a>,
+    modules: Modules<'a>,
+    wildcards: Wildcards<'a>,
+    defines: Vec<Element<'a>>,
+    /// How deep in a content model the writer is.
+    depth: usize,
+}
+
+impl<'a> Writer<'a> {
+    fn start(&mut self) -> Result<Element<'a>, Stopped> {
+        let schema_spec = self.model.customization.schema_spec;
+        let listed = trimmed(schema_spec, "start").filter(|list| !list.is_empty());
+        let mut roots = Vec::new();
+        let mut missing = Vec::new();
+        for name in listed.unwrap_or("TEI teiCorpus").split_ascii_whitespace() {
+            match self.named_pattern(name, true, schema_spec) {
+                Some(root) => roots.push(root),
+                None => missing.push(name),
+            }
+        }
+        let complaint = |name: &str| {
+            let nearest = suggestion(
+                name,
+                self.specs
+                    .of_kind(Kind::Element)
+                    .map(|(_, spec)| spec.ident),
+            );
+            format!(
+                "documents are to start with <{name}>, which is not in the schema; include it or correct @start{nearest}"
+            )
+        };
+        let Some(root) = choice(roots) else {
+            return Err(self
+                .problems
+                .invalid(schema_spec, complaint(missing.first().unwrap_or(&"TEI"))));
+        };
+        for name in missing.into_iter().filter(|_| listed.is_some()) {
+            self.problems.warn(schema_spec, complaint(name));
+        }
+        Ok(rng("start").child(root))
+    }
+
+    fn define(&mut self, name: String, symbol: &Symbol<'a>) {
+        let Some(spec) = symbol.spec(self.specs) else {
+            return;
+        };
+        let pattern = match symbol {
+            Symbol::Spec(id) if spec.kind == Kind::Element => Some(self.element(*id, spec)),
+            Symbol::Spec(_) | Symbol::Borrowed(_) => self.content_of(spec),
+            Symbol::Members(class, expansion) => {
+                Some(self.members(self.model.classes.members(*class), *expansion))
+            }
+            Symbol::Attributes(class) => {
+                self.attributes(self.model.inheritance.parts(*class), None)
+            }
+            Symbol::Attribute(attribute) => Some(self.attribute(attribute)),
+        };
+        self.add_define(
+            name,
+            pattern.unwrap_or_else(|| rng("empty")),
+            spec.layers.latest(),
+        );
+    }
+
+    fn add_define(&mut self, name: String, pattern: Element<'a>, origin: Node<'a>) {
+        self.defines.push(
+            rng("define")
+                .at(origin)
+                .attribute("name", name)
+                .child(pattern),
+        );
+    }
+
+    fn element(&mut self, id: SpecId, spec: &'a Spec<'a>) -> Element<'a> {
+        let (namespace, local) = self.model.customization.element_name(spec);
+        let mut element = rng("element").attribute("name", local);
+        if namespace != self.model.customization.namespace {
+            element = element.attribute("ns", namespace);
+        }
+        element
+            .children(self.description(&spec.layers).map(documentation))
+            .child(self.content_of(spec).unwrap_or_else(|| rng("empty")))
+            .children(self.attributes(self.model.inheritance.parts(id), Some(id)))
+    }
+
+    fn description(&self, layers: &Layers) -> Option<String> {
+        describe(layers, self.model.customization.documentation_language)
+    }
+
+    fn refer(&mut self, symbol: Symbol<'a>) -> Element<'a> {
+        reference(self.names.request(symbol))
+    }
+}

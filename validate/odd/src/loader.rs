@@ -1,0 +1,125 @@
+//! Reads each document of a compilation once, and keeps it for as long as its nodes are in use.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use corpus_xml::{Diagnostic, Document, Limits, Location, Node, ParseOptions, ResolveError, uri};
+use rustc_hash::FxHashMap;
+use typed_arena::Arena;
+
+use crate::Options;
+use crate::markup::trimmed;
+use crate::problems::{Problems, Stopped};
+
+/// The documents read so far.
+#[derive(Default)]
+pub struct Documents {
+    by_uri: RefCell<FxHashMap<String, Arc<Document>>>,
+    /// Lets a document stay borrowed while others are added.
+    lent: Arena<Arc<Document>>,
+}
+
+impl Documents {
+    fn get(&self, uri: &str) -> Option<&Document> {
+        Some(self.lent.alloc(self.by_uri.borrow().get(uri)?.clone()))
+    }
+
+    fn keep(&self, uri: &str, document: Arc<Document>) -> &Document {
+        self.by_uri
+            .borrow_mut()
+            .insert(uri.to_owned(), document.clone());
+        self.lent.alloc(document)
+    }
+}
+
+pub struct Loader<'a> {
+    documents: &'a Documents,
+    options: &'a Options<'a>,
+    pub limits: &'a Limits,
+    pub problems: &'a Problems,
+}
+
+impl<'a> Loader<'a> {
+    pub fn new(documents: &'a Documents, options: &'a Options<'a>, problems: &'a Problems) -> Self {
+        Loader {
+            documents,
+            options,
+            limits: options.limits,
+            problems,
+        }
+    }
+
+    /// The document at `uri`. Messages call it `what`, and blame `named_at` if it cannot be had.
+    pub fn load(&self, uri: &str, what: &str, named_at: Location) -> Result<&'a Document, Stopped> {
+        if let Some(document) = self.documents.get(uri) {
+            return Ok(document);
+        }
+        let bytes = self.read(uri, what, named_at)?;
+        let options = ParseOptions {
+            resolver: self.options.resolver,
+            limits: self.limits,
+            xinclude: true,
+        };
+        let document = corpus_xml::parse(&bytes, uri, &options).map_err(|fault| {
+            let code = if fault.code == "xml/limit" {
+                "schema/limit"
+            } else {
+                "schema/invalid"
+            };
+            self.problems.add(Diagnostic {
+                code,
+                node: None,
+                ..fault
+            })
+        })?;
+        Ok(self.documents.keep(uri, Arc::new(document)))
+    }
+
+    /// The RELAX NG document at `uri`, in XML syntax.
+    pub fn load_grammar(&self, uri: &str, named_at: Location) -> Result<&'a Document, Stopped> {
+        self.load(uri, "the module", named_at)
+    }
+
+    fn read(&self, uri: &str, what: &str, named_at: Location) -> Result<Arc<[u8]>, Stopped> {
+        self.options.resolver.read(uri).map_err(|error| {
+            let name = uri::to_path(uri).unwrap_or_else(|| uri.to_owned());
+            let message = match error {
+                ResolveError::NotFound => format!("{what} {name} was not found"),
+                ResolveError::Unavailable(reason) => {
+                    format!("{what} {name} cannot be read: {reason}")
+                }
+            };
+            self.problems
+                .add(Diagnostic::error("schema/unavailable", message, named_at))
+        })
+    }
+
+    /// The URI of the specifications that the `source` of `holder` names, or of the default ones.
+    pub fn source_uri(&self, holder: Node) -> String {
+        let published =
+            match trimmed(holder, "source").and_then(|list| list.split_ascii_whitespace().next()) {
+                None => release_uri("current"),
+                Some(source) => match source.strip_prefix("tei:") {
+                    Some(version) => release_uri(version),
+                    None if is_on_tei_site(source) => source.to_owned(),
+                    None => return uri::resolve(&holder.base_uri(), source),
+                },
+            };
+        self.options.source.map_or(published, str::to_owned)
+    }
+}
+
+fn release_uri(version: &str) -> String {
+    format!("https://www.tei-c.org/Vault/P5/{version}/xml/tei/odd/p5subset.xml")
+}
+
+/// Whether `source` is a release of P5, and not for example one of the site's customizations.
+fn is_on_tei_site(source: &str) -> bool {
+    let Some((host, path)) = source
+        .split_once("://")
+        .and_then(|(_, rest)| rest.split_once('/'))
+    else {
+        return false;
+    };
+    matches!(host, "tei-c.org" | "www.tei-c.org") && path.contains("p5subset")
+}

@@ -1,0 +1,87 @@
+//! Collects the errors and warnings of one compilation.
+
+use std::cell::RefCell;
+
+use corpus_xml::{Diagnostic, Document, Node, Severity};
+use rustc_hash::FxHashSet;
+
+/// The work cannot go on. The reason is already among the [`Problems`].
+#[derive(Clone, Copy, Debug)]
+pub struct Stopped;
+
+#[derive(Default)]
+pub struct Problems {
+    found: RefCell<Vec<Diagnostic>>,
+    /// The URIs of published sources. Users cannot mend them, so they get no warnings.
+    published: RefCell<FxHashSet<String>>,
+}
+
+impl Problems {
+    pub fn add(&self, diagnostic: Diagnostic) -> Stopped {
+        self.found.borrow_mut().push(diagnostic);
+        Stopped
+    }
+
+    pub fn invalid(&self, node: Node, message: impl Into<String>) -> Stopped {
+        self.add(Diagnostic::error(
+            "schema/invalid",
+            message,
+            node.location(),
+        ))
+    }
+
+    pub fn unsupported(&self, node: Node, message: impl Into<String>) -> Stopped {
+        self.add(Diagnostic::error(
+            "schema/unsupported",
+            message,
+            node.location(),
+        ))
+    }
+
+    pub fn over_limit(&self, node: Node, message: impl Into<String>) -> Stopped {
+        self.add(Diagnostic::error("schema/limit", message, node.location()))
+    }
+
+    /// `what` is plural, such as "classes".
+    pub fn too_deep(&self, node: Node, what: &str, limit: usize) -> Stopped {
+        self.over_limit(
+            node,
+            format!("{what} are nested too deeply (limit `schema-depth` = {limit})"),
+        )
+    }
+
+    /// Notes a mistake that the TEI's own tools tolerate.
+    pub fn warn(&self, node: Node, message: impl Into<String>) {
+        if !self.is_published(node) {
+            self.add(Diagnostic::warning("schema/odd", message, node.location()));
+        }
+    }
+
+    pub fn mark_published(&self, document: &Document) {
+        self.published
+            .borrow_mut()
+            .insert(document.uri().to_owned());
+    }
+
+    pub fn is_published(&self, node: Node) -> bool {
+        self.published.borrow().contains(node.document().uri())
+    }
+
+    /// The errors and the warnings, each in order of place and without repeats.
+    pub fn finish(&self) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
+        let mut found = self.found.take();
+        found.sort_by(|a, b| (&a.location, &a.message).cmp(&(&b.location, &b.message)));
+        found.dedup();
+        found
+            .into_iter()
+            .partition(|diagnostic| diagnostic.severity == Severity::Error)
+    }
+}
+
+/// The end of a message that offers the nearest candidate, or nothing.
+pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    corpus_xml::nearest(word, candidates)
+        .filter(|nearest| *nearest != word)
+        .map(|nearest| format!("; did you mean \"{nearest}\"?"))
+        .unwrap_or_default()
+}

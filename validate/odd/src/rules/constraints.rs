@@ -1,0 +1,144 @@
+//! Turns a `constraintSpec` into Schematron patterns.
+
+use corpus_xml::{Node, ns};
+
+use super::contexts::Subject;
+use super::{Writer, sch};
+use crate::markup::{children, ident, tei_name, trimmed};
+use crate::tree::Element;
+
+/// Whether `node` is an element of ISO Schematron or of version 1.5.
+pub fn is_schematron(node: Node) -> bool {
+    node.is_element() && matches!(node.namespace(), ns::SCHEMATRON | ns::SCHEMATRON_1_5)
+}
+
+/// The parts of a constraint that need a pattern, and perhaps a rule, around them.
+#[derive(Default)]
+struct Loose<'a> {
+    variables: Vec<Node<'a>>,
+    rules: Vec<Node<'a>>,
+    assertions: Vec<Node<'a>>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn constraint(&mut self, spec: Node<'a>, subject: Subject<'a>) {
+        // A `constraintDecl` holds what all constraints share, with no `constraint` around it.
+        if tei_name(spec) == "constraintDecl" {
+            return self.read_constraint(spec, subject);
+        }
+        for constraint in children(spec, "constraint") {
+            let scheme = trimmed(spec, "scheme").unwrap_or("schematron");
+            if matches!(scheme, "schematron" | "isoschematron") {
+                self.read_constraint(constraint, subject);
+            } else {
+                let message = format!(
+                    "the constraint \"{}\" is not checked: its scheme is \"{scheme}\", not \"schematron\"",
+                    ident(spec)
+                );
+                self.model.loader.problems.warn(spec, message);
+            }
+        }
+    }
+
+    fn read_constraint(&mut self, constraint: Node<'a>, subject: Subject<'a>) {
+        let mut loose = Loose::default();
+        self.sort_children(constraint, &mut loose);
+        let Loose {
+            variables,
+            rules,
+            assertions,
+        } = loose;
+        if !assertions.is_empty() {
+            match self.context(subject) {
+                Some(context) => {
+                    let rule = sch("rule").attribute("context", context).children(variables.iter().chain(&assertions).map(|node| iso(*node)));
+                    self.patterns.push(sch("pattern").at(constraint).child(rule));
+                }
+                None => self.model.loader.problems.warn(constraint, "no element or attribute gives these assertions a context, so they are not checked; put them in an <sch:rule>"),
+            }
+        }
+        if !rules.is_empty() {
+            self.patterns.push(
+                sch("pattern")
+                    .at(constraint)
+                    .children(variables.into_iter().chain(rules).map(iso)),
+            );
+        } else if assertions.is_empty() {
+            self.globals.extend(variables);
+        }
+    }
+
+    fn sort_children(&mut self, parent: Node<'a>, loose: &mut Loose<'a>) {
+        for node in parent.child_elements() {
+            if node.namespace() == ns::XSLT {
+                self.globals.push(node);
+                continue;
+            }
+            if !is_schematron(node) {
+                if matches!(tei_name(node), "assert" | "report" | "rule" | "pattern") {
+                    let message = format!(
+                        "this <{}> is not checked, because it is not in the Schematron namespace",
+                        node.local_name()
+                    );
+                    self.model.loader.problems.warn(node, message);
+                }
+                continue;
+            }
+            match node.local_name() {
+                "schema" => self.read_constraint(node, Subject::Document),
+                "pattern" => self.pattern(node),
+                "rule" => loose.rules.push(node),
+                "assert" | "report" | "extends" => loose.assertions.push(node),
+                "let" => loose.variables.push(node),
+                "diagnostics" => self.diagnostics.extend(node.child_elements()),
+                "diagnostic" => self.diagnostics.push(node),
+                "ns" | "title" | "p" => {}
+                _ => self.globals.push(node),
+            }
+        }
+    }
+
+    fn pattern(&mut self, pattern: Node<'a>) {
+        let mut parts = pattern
+            .child_elements()
+            .filter(|part| !matches!(part.local_name(), "title" | "p"))
+            .peekable();
+        // ODDs declare variables for all their rules in a pattern that has no rule.
+        if parts.peek().is_some() && parts.all(|part| part.local_name() == "let") {
+            self.globals.extend(
+                pattern
+                    .child_elements()
+                    .filter(|part| part.local_name() == "let"),
+            );
+            return;
+        }
+        let has_repeated_id = trimmed(pattern, "id").is_some_and(|id| !self.pattern_ids.insert(id));
+        self.patterns.push(iso_without(
+            pattern,
+            if has_repeated_id { "id" } else { "" },
+        ));
+    }
+}
+
+/// A copy of a Schematron element in the ISO namespace.
+fn iso(node: Node<'_>) -> Element<'_> {
+    iso_without(node, "")
+}
+
+fn iso_without<'a>(node: Node<'a>, left_out: &str) -> Element<'a> {
+    let mut copy = sch(node.local_name()).at(node);
+    for attribute in node.attributes() {
+        // Version 1.5 gives a pattern a `name`, which ISO Schematron does not have.
+        let is_obsolete = node.local_name() == "pattern" && attribute.local_name() == "name";
+        if attribute.namespace().is_empty() && attribute.local_name() != left_out && !is_obsolete {
+            copy = copy.attribute(attribute.local_name(), attribute.value());
+        }
+    }
+    node.children().fold(copy, |copy, child| {
+        if is_schematron(child) && child.namespace() != ns::SCHEMATRON {
+            copy.child(iso(child))
+        } else {
+            copy.copies([child])
+        }
+    })
+}

@@ -1,0 +1,120 @@
+//! Writes the Schematron schema.
+
+mod constraints;
+mod contexts;
+mod implied;
+mod prefixes;
+
+use corpus_xml::{Node, ns};
+use rustc_hash::FxHashSet;
+
+use crate::Model;
+use crate::markup::ident;
+use crate::tree::Element;
+use crate::unify::{Kind, Role, Spec, SpecId};
+use contexts::Subject;
+use prefixes::Prefixes;
+
+pub fn write<'a>(model: &'a Model<'a>) -> Element<'a> {
+    let customization = &model.customization;
+    let in_use: Vec<(SpecId, &Spec)> = customization
+        .specs
+        .iter()
+        .filter(|(id, spec)| is_in_use(model, *id, spec))
+        .collect();
+    let mut constraints: Vec<(Node, Subject)> = Vec::new();
+    for &(id, spec) in &in_use {
+        constraints.extend(
+            spec.constraints
+                .iter()
+                .map(|node| (*node, Subject::Spec(id))),
+        );
+        for definition in spec
+            .attributes
+            .definitions()
+            .filter(|definition| definition.role != Role::Deletes)
+        {
+            if spec
+                .selection
+                .is_none_or(|selection| selection.admits(ident(definition.layers.first)))
+            {
+                constraints.extend(
+                    definition
+                        .constraints
+                        .iter()
+                        .map(|node| (*node, Subject::Attribute(id, definition.name))),
+                );
+            }
+        }
+    }
+    constraints.extend(
+        customization
+            .constraints
+            .iter()
+            .map(|node| (*node, Subject::Document)),
+    );
+
+    let mut writer = Writer {
+        model,
+        prefixes: Prefixes::new(
+            constraints.iter().map(|(node, _)| *node),
+            model.loader.problems,
+        ),
+        globals: Vec::new(),
+        patterns: Vec::new(),
+        diagnostics: Vec::new(),
+        pattern_ids: FxHashSet::default(),
+    };
+    for (node, subject) in constraints {
+        writer.constraint(node, subject);
+    }
+    for (id, spec) in in_use {
+        writer.implied_rules(id, spec);
+    }
+    writer.finish()
+}
+
+/// A class that no element draws on brings no rules.
+fn is_in_use(model: &Model, id: SpecId, spec: &Spec) -> bool {
+    match spec.kind {
+        Kind::Element | Kind::Macro | Kind::Datatype => true,
+        Kind::ModelClass | Kind::AttributeClass => {
+            model.inheritance.referenced_classes.contains(&id)
+                || !model
+                    .classes
+                    .elements(id, &model.customization.specs)
+                    .is_empty()
+        }
+    }
+}
+
+struct Writer<'a> {
+    model: &'a Model<'a>,
+    prefixes: Prefixes<'a>,
+    /// Variables, keys, functions and phases.
+    globals: Vec<Node<'a>>,
+    patterns: Vec<Element<'a>>,
+    diagnostics: Vec<Node<'a>>,
+    pattern_ids: FxHashSet<&'a str>,
+}
+
+impl<'a> Writer<'a> {
+    fn finish(self) -> Element<'a> {
+        let diagnostics =
+            (!self.diagnostics.is_empty()).then(|| sch("diagnostics").copies(self.diagnostics));
+        // Schematron asks for at least one pattern.
+        let placeholder = self.patterns.is_empty().then(|| sch("pattern"));
+        sch("schema")
+            .prefix("", ns::SCHEMATRON)
+            .attribute("queryBinding", "xslt2")
+            .children(self.prefixes.declarations())
+            .copies(self.globals)
+            .children(self.patterns)
+            .children(placeholder)
+            .children(diagnostics)
+    }
+}
+
+fn sch(name: &str) -> Element<'_> {
+    Element::new(ns::SCHEMATRON, name)
+}

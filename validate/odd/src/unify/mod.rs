@@ -1,0 +1,277 @@
+//! Merges a customization with the specifications of its sources.
+
+mod attributes;
+mod constraints;
+mod declarations;
+mod sources;
+mod spec;
+mod values;
+
+use std::sync::Arc;
+
+use corpus_xml::{Document, Location, Node, ns};
+
+pub use attributes::{AttributeDefinition, AttributeItem, AttributeList, AttributeName, Role};
+pub use spec::{Kind, Spec, SpecId, Specs};
+pub use values::{Openness, ValueList};
+
+use crate::loader::Loader;
+use crate::markup::{Layers, Mode, Selection, ident, key, language, split_name, tei_name, trimmed};
+use crate::problems::{Problems, Stopped, suggestion};
+use declarations::Declarations;
+use sources::Sources;
+
+/// A `schemaSpec` with all its references followed and all its changes made.
+pub struct Customization<'a> {
+    pub schema_spec: Node<'a>,
+    pub specs: Specs<'a>,
+    /// The `constraintSpec`s that belong to no specification.
+    pub constraints: Vec<Node<'a>>,
+    /// The `moduleRef`s that have a `url`.
+    pub external_modules: Vec<Node<'a>>,
+    pub sources: Sources<'a>,
+    /// The namespace of the elements that name none.
+    pub namespace: &'a str,
+    pub documentation_language: &'a str,
+}
+
+impl<'a> Customization<'a> {
+    /// The name of an attribute or value in documents, given that its `ident` is `default`.
+    pub fn name_in_documents(&self, layers: &Layers<'a>, default: &'a str) -> &'a str {
+        layers
+            .alternative_name(trimmed(self.schema_spec, "targetLang"))
+            .unwrap_or(default)
+    }
+
+    /// The namespace and the local name of an element in documents.
+    pub fn element_name(&self, element: &Spec<'a>) -> (&'a str, &'a str) {
+        let (_, local) = split_name(self.name_in_documents(&element.layers, element.ident));
+        (element.namespace().unwrap_or(self.namespace), local)
+    }
+
+    /// The namespace and the local name of an attribute in documents.
+    pub fn attribute_name(
+        &self,
+        name: AttributeName<'a>,
+        layers: &Layers<'a>,
+    ) -> AttributeName<'a> {
+        let (_, local) = split_name(self.name_in_documents(layers, name.local));
+        AttributeName { local, ..name }
+    }
+
+    /// Warns of a reference to `name` unless the schema merely leaves it out of its source.
+    pub fn check_is_known(&self, name: &str, reference: Node, problems: &Problems) {
+        if !problems.is_published(reference)
+            && !self.specs.was_removed(name)
+            && self.sources.find(name).is_none()
+        {
+            let nearest = suggestion(name, self.specs.iter().map(|(_, spec)| spec.ident));
+            problems.warn(
+                reference,
+                format!(
+                    "\"{name}\" is not specified anywhere, so this reference is left out{nearest}"
+                ),
+            );
+        }
+    }
+}
+
+/// Reads and unifies the ODD at `uri`.
+pub fn customization<'a>(uri: &str, loader: &'a Loader<'a>) -> Result<Customization<'a>, Stopped> {
+    let start = Location {
+        uri: Arc::from(uri),
+        line: 1,
+        column: 1,
+    };
+    let document = loader.load(uri, "the ODD", start)?;
+    let mut candidates = schema_specs(document);
+    let Some(schema_spec) = candidates.next() else {
+        let root = document.root_element().unwrap_or(document.root());
+        return Err(loader.problems.invalid(
+            root,
+            "this file has no <schemaSpec> in the TEI namespace, so it defines no schema",
+        ));
+    };
+    for ignored in candidates {
+        loader
+            .problems
+            .warn(ignored, "only the first <schemaSpec> of an ODD is used");
+    }
+    unify(
+        schema_spec,
+        Declarations::of(schema_spec, loader)?,
+        Sources::new(uri),
+        loader,
+    )
+}
+
+/// The `schemaSpec`s of a document, leaving out those in examples.
+pub fn schema_specs(document: &Document) -> impl Iterator<Item = Node<'_>> {
+    document
+        .root()
+        .descendants()
+        .filter(|node| node.has_name(ns::TEI, "schemaSpec"))
+        .filter(|node| {
+            node.ancestors()
+                .all(|ancestor| ancestor.namespace() != ns::TEI_EXAMPLES)
+        })
+}
+
+fn unify<'a>(
+    schema_spec: Node<'a>,
+    declarations: Declarations<'a>,
+    sources: Sources<'a>,
+    loader: &'a Loader<'a>,
+) -> Result<Customization<'a>, Stopped> {
+    let documentation_language = trimmed(schema_spec, "docLang")
+        .and_then(|list| list.split_ascii_whitespace().next())
+        .or(language(schema_spec))
+        .unwrap_or("en");
+    let mut unifier = Unifier {
+        loader,
+        problems: loader.problems,
+        result: Customization {
+            schema_spec,
+            specs: Specs::default(),
+            constraints: Vec::new(),
+            external_modules: declarations.external_modules,
+            sources,
+            namespace: trimmed(schema_spec, "ns").unwrap_or(ns::TEI),
+            documentation_language,
+        },
+    };
+    for reference in declarations.references {
+        unifier.import(reference)?;
+    }
+    let mut specs = declarations.specs;
+    specs.sort_by_cached_key(|node| Mode::of(*node, loader.problems));
+    for node in specs {
+        unifier.declare(node);
+    }
+    constraints::apply(
+        &mut unifier.result.constraints,
+        declarations.constraints,
+        loader.problems,
+    );
+    Ok(unifier.result)
+}
+
+struct Unifier<'a> {
+    loader: &'a Loader<'a>,
+    problems: &'a Problems,
+    result: Customization<'a>,
+}
+
+impl<'a> Unifier<'a> {
+    /// Takes from the source what a `moduleRef`, `elementRef` or the like names.
+    fn import(&mut self, reference: Node<'a>) -> Result<(), Stopped> {
+        let holder = if reference.attribute("source").is_some() {
+            reference
+        } else {
+            self.result.schema_spec
+        };
+        let source = self.result.sources.load(holder, self.loader)?;
+        if tei_name(reference) == "moduleRef" {
+            self.import_module(reference, &source);
+        } else {
+            self.import_one(reference, &source);
+        }
+        Ok(())
+    }
+
+    fn import_module(&mut self, reference: Node<'a>, source: &Specs<'a>) {
+        let module = key(reference);
+        let members: Vec<&Spec> = source
+            .iter()
+            .map(|(_, spec)| spec)
+            .filter(|spec| *spec.module == *module)
+            .collect();
+        if members.is_empty() {
+            let nearest = suggestion(module, source.iter().map(|(_, spec)| &*spec.module));
+            self.problems.warn(
+                reference,
+                format!("the source has nothing in a module \"{module}\"{nearest}"),
+            );
+            return;
+        }
+        let selection = Selection::of(reference);
+        for name in selection.into_iter().flat_map(Selection::names) {
+            if members.iter().all(|spec| spec.ident != name) {
+                let advice = match source.find(name).and_then(|id| source.get(id)) {
+                    Some(spec) => format!("; it is in \"{}\"", spec.module),
+                    None => suggestion(name, members.iter().map(|spec| spec.ident)),
+                };
+                self.problems.warn(
+                    reference,
+                    format!("the module \"{module}\" has no element <{name}>{advice}"),
+                );
+            }
+        }
+        for spec in members {
+            if spec.kind != Kind::Element
+                || selection.is_none_or(|selection| selection.admits(spec.ident))
+            {
+                self.result.specs.import(spec);
+            }
+        }
+    }
+
+    fn import_one(&mut self, reference: Node<'a>, source: &Specs<'a>) {
+        let name = key(reference);
+        let Some(spec) = source.find(name).and_then(|id| source.get(id)) else {
+            let nearest = suggestion(name, source.iter().map(|(_, spec)| spec.ident));
+            self.problems.invalid(
+                reference,
+                format!(
+                    "<{}> names \"{name}\", which the source does not specify{nearest}",
+                    reference.local_name()
+                ),
+            );
+            return;
+        };
+        let id = self.result.specs.import(spec);
+        if let (Some(selection), Some(class)) =
+            (Selection::of(reference), self.result.specs.get_mut(id))
+        {
+            class.selection = Some(selection);
+        }
+    }
+
+    /// Adds, replaces, changes or deletes one specification.
+    fn declare(&mut self, node: Node<'a>) {
+        let mode = Mode::of(node, self.problems);
+        let specs = &mut self.result.specs;
+        let Some(existing) = specs.target_of(node, mode, self.result.namespace) else {
+            return self.declare_absent(node, mode);
+        };
+        mode.check(true, node, || spec::subject(node), self.problems);
+        match (mode, specs.get_mut(existing)) {
+            (Mode::Delete, _) | (_, None) => specs.remove(existing),
+            (Mode::Change, Some(spec)) => spec.change(node, self.problems),
+            (Mode::Add | Mode::Replace, Some(spec)) => spec.replace(node, self.problems),
+        }
+    }
+
+    fn declare_absent(&mut self, node: Node<'a>, mode: Mode) {
+        let name = ident(node);
+        if mode == Mode::Add {
+            let derived_module = format!("derived-module-{}", ident(self.result.schema_spec));
+            self.result
+                .specs
+                .push(Spec::new(node, &derived_module, self.problems));
+            return;
+        }
+        let advice = match self.result.sources.find(name) {
+            // The ODD does not want it, and does not have it.
+            Some(_) if mode == Mode::Delete => return,
+            Some(spec) => format!("; include it from the module \"{}\"", spec.module),
+            None => suggestion(name, self.result.specs.iter().map(|(_, spec)| spec.ident)),
+        };
+        let mode = trimmed(node, "mode").unwrap_or_default();
+        let subject = spec::subject(node);
+        self.problems.warn(
+            node,
+            format!("{subject} is not in the schema, so mode=\"{mode}\" has no effect{advice}"),
+        );
+    }
+}
