@@ -1,0 +1,193 @@
+//! The regular expressions of XML Schema and of XPath, translated for the `regex` crate.
+
+mod classes;
+mod emit;
+mod parse;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use corpus_xml::Limits;
+
+use classes::CharacterSet;
+use emit::Target;
+use parse::{Expression, Flags, Parsed};
+
+/// Why an expression cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum RegexError {
+    /// It is not a regular expression.
+    #[error("{0}")]
+    Syntax(String),
+    /// A flag is unknown.
+    #[error("{0}")]
+    Flags(String),
+    /// It passes a limit, which the text names.
+    #[error("{0}")]
+    TooLarge(String),
+}
+
+impl RegexError {
+    fn too_large(size_limit: usize) -> Self {
+        Self::TooLarge(format!(
+            "the regular expression is too large (limit `regex-size` = {size_limit})"
+        ))
+    }
+}
+
+const BACKTRACK_LIMIT: usize = 1_000_000;
+
+/// A regular expression whose syntax is known to be right. Automata are built on first use.
+#[derive(Debug)]
+pub struct Regex {
+    parsed: Parsed,
+    size_limit: usize,
+    /// Set when the whole is one repeated character class, as most of the TEI's patterns are.
+    run: Option<Run>,
+    /// Most input is ASCII, and an automaton for ASCII alone is far quicker to build.
+    ascii: OnceLock<Result<regex::Regex, RegexError>>,
+    unicode: OnceLock<Result<regex::Regex, RegexError>>,
+    backtracking: OnceLock<Result<fancy_regex::Regex, RegexError>>,
+}
+
+#[derive(Debug)]
+struct Run {
+    characters: CharacterSet,
+    may_be_empty: bool,
+}
+
+enum Engine<'a> {
+    Automaton(&'a regex::Regex),
+    Backtracking(&'a fancy_regex::Regex),
+}
+
+impl Regex {
+    /// An expression of XML Schema, which must match the whole of a text.
+    pub fn schema(pattern: &str, limits: &Limits) -> Result<Regex, RegexError> {
+        let parsed = parse::parse(pattern, Flags::default(), limits)?;
+        let run = match &parsed.expression {
+            Expression::Repeat {
+                item,
+                least: least @ (0 | 1),
+                most: None,
+                ..
+            } => match &**item {
+                Expression::Class(class) => Some(Run {
+                    characters: CharacterSet::new(class),
+                    may_be_empty: *least == 0,
+                }),
+                _ => None,
+            },
+            _ => None,
+        };
+        Ok(Self::new(parsed, run, limits))
+    }
+
+    /// An expression of XPath 3.1, with any of the flags `s`, `m`, `i`, `x` and `q`.
+    pub fn xpath(pattern: &str, flags: &str, limits: &Limits) -> Result<Regex, RegexError> {
+        Ok(Self::new(
+            parse::parse(pattern, Flags::xpath(flags)?, limits)?,
+            None,
+            limits,
+        ))
+    }
+
+    fn new(parsed: Parsed, run: Option<Run>, limits: &Limits) -> Regex {
+        Regex {
+            parsed,
+            size_limit: limits.regex_size,
+            run,
+            ascii: OnceLock::new(),
+            unicode: OnceLock::new(),
+            backtracking: OnceLock::new(),
+        }
+    }
+
+    /// The number of capturing groups, not counting the whole match.
+    pub fn group_count(&self) -> usize {
+        self.parsed.group_count
+    }
+
+    /// Whether the expression matches `text`.
+    pub fn is_match(&self, text: &str) -> Result<bool, RegexError> {
+        if let Some(Run {
+            characters,
+            may_be_empty,
+        }) = &self.run
+        {
+            return Ok(
+                (*may_be_empty || !text.is_empty()) && text.chars().all(|c| characters.contains(c))
+            );
+        }
+        match self.engine(text)? {
+            Engine::Automaton(regex) => Ok(regex.is_match(text)),
+            Engine::Backtracking(regex) => regex.is_match(text).map_err(too_much_backtracking),
+        }
+    }
+
+    /// For each match in turn, the byte range of the whole and then of each group.
+    pub fn captures_all(&self, text: &str) -> Result<Vec<Vec<Option<Range<usize>>>>, RegexError> {
+        let groups = 0..=self.group_count();
+        match self.engine(text)? {
+            Engine::Automaton(regex) if self.group_count() == 0 => Ok(regex
+                .find_iter(text)
+                .map(|found| vec![Some(found.range())])
+                .collect()),
+            Engine::Automaton(regex) => Ok(regex
+                .captures_iter(text)
+                .map(|found| {
+                    groups
+                        .clone()
+                        .map(|group| Some(found.get(group)?.range()))
+                        .collect()
+                })
+                .collect()),
+            Engine::Backtracking(regex) => regex
+                .captures_iter(text)
+                .map(|found| {
+                    let found = found.map_err(too_much_backtracking)?;
+                    Ok(groups
+                        .clone()
+                        .map(|group| Some(found.get(group)?.range()))
+                        .collect())
+                })
+                .collect(),
+        }
+    }
+
+    fn engine(&self, text: &str) -> Result<Engine<'_>, RegexError> {
+        // To XPath, no line starts after a final line break. Saying so takes a look-ahead.
+        if self.parsed.has_back_reference || self.parsed.has_line_start && text.ends_with('\n') {
+            let built = self.backtracking.get_or_init(|| {
+                fancy_regex::RegexBuilder::new(&emit::emit(&self.parsed, Target::Backtracking))
+                    .delegate_size_limit(self.size_limit)
+                    .backtrack_limit(BACKTRACK_LIMIT)
+                    .build()
+                    .map_err(|_| RegexError::too_large(self.size_limit))
+            });
+            return built
+                .as_ref()
+                .map(Engine::Backtracking)
+                .map_err(Clone::clone);
+        }
+        let (cell, target) = if text.is_ascii() {
+            (&self.ascii, Target::Ascii)
+        } else {
+            (&self.unicode, Target::Unicode)
+        };
+        let built = cell.get_or_init(|| {
+            regex::RegexBuilder::new(&emit::emit(&self.parsed, target))
+                .size_limit(self.size_limit)
+                .nest_limit(u32::MAX)
+                .build()
+                .map_err(|_| RegexError::too_large(self.size_limit))
+        });
+        built.as_ref().map(Engine::Automaton).map_err(Clone::clone)
+    }
+}
+
+fn too_much_backtracking(_: fancy_regex::Error) -> RegexError {
+    RegexError::TooLarge(format!(
+        "the regular expression needs too many attempts (fixed limit: {BACKTRACK_LIMIT})"
+    ))
+}
