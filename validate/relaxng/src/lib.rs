@@ -1,1 +1,42 @@
-//! RELAX NG validation in the XML and compact syntaxes.
+//! RELAX NG validation, for schemas in the XML and the compact syntax.
+//!
+//! A [`Grammar`] is compiled once and shared. Each thread checks documents with a [`Validator`]
+//! of its own, which computes Brzozowski derivatives of the grammar's patterns and remembers
+//! them, so that it becomes a finite automaton as it goes.
+
+mod analysis;
+mod compact;
+mod compile;
+mod describe;
+mod grammar;
+mod names;
+mod pattern;
+mod phrases;
+mod read;
+mod validator;
+
+pub use describe::{AttributeDescription, ElementDescription, ValueDescription};
+pub use grammar::Grammar;
+pub use read::read_documents;
+pub use validator::Validator;
+
+use corpus_xml::{Diagnostic, Location};
+
+/// A fault of a schema. It is boxed to keep the results of deep recursions small.
+type Fault = Box<Diagnostic>;
+
+const SCHEMA_LIMIT: &str = "schema/limit";
+
+fn invalid(message: impl Into<String>, location: Location) -> Fault {
+    Box::new(Diagnostic::error("schema/invalid", message, location))
+}
+
+fn too_deep(limit: usize, location: Location) -> Fault {
+    let message = format!("the schema is nested too deeply (limit `schema-depth` = {limit})");
+    Box::new(Diagnostic::error(SCHEMA_LIMIT, message, location))
+}
+
+fn too_large(what: &str, limit: usize, location: Location) -> Fault {
+    let message = format!("the schema is too large (fixed limit `{what}` = {limit})");
+    Box::new(Diagnostic::error(SCHEMA_LIMIT, message, location))
+}

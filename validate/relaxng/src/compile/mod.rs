@@ -1,0 +1,178 @@
+//! From documents in the XML syntax to a [`Grammar`].
+//!
+//! The [`Reader`] checks the syntax and resolves names, includes and references. `expand` turns
+//! what the start can reach into patterns, and `restrictions` and `ids` check those.
+
+mod datatypes;
+mod definitions;
+mod expand;
+mod ids;
+mod name_classes;
+mod name_sets;
+mod restrictions;
+mod syntax;
+
+use std::sync::Arc;
+
+use corpus_xml::{Diagnostic, Document, Limits, Location, Node};
+use rustc_hash::FxHashMap;
+
+use crate::grammar::{Grammar, Origin};
+use crate::names::NameClass;
+use crate::pattern::{Named, PatternId};
+use crate::{Fault, invalid};
+
+/// Includes can multiply a schema without making it deep, so its size is bounded too.
+const MOST_NODES: usize = 1_000_000;
+const MOST_STEPS: usize = 50_000_000;
+const MOST_FAULTS: usize = 100;
+
+pub(crate) fn compile(
+    documents: &[Arc<Document>],
+    limits: &Limits,
+) -> Result<Grammar, Vec<Diagnostic>> {
+    let Some(root) = documents
+        .first()
+        .and_then(|document| document.root_element())
+    else {
+        let uri = documents.first().map_or("", |document| document.uri());
+        return Err(vec![*invalid(
+            "the schema is empty",
+            Location {
+                uri: uri.into(),
+                line: 1,
+                column: 1,
+            },
+        )]);
+    };
+    let mut reader = Reader::new(documents, limits);
+    let start = reader.pattern(root, Context::default());
+    let Reader {
+        mut grammar,
+        syntax,
+        definitions,
+        mut faults,
+        ..
+    } = reader;
+    match start {
+        Ok(start) if faults.is_empty() => {
+            let origins = expand::expand(&mut grammar, &syntax, &definitions, start, limits)
+                .map_err(|fault| vec![*fault])?;
+            restrictions::check(&mut grammar, &origins).map_err(|fault| vec![*fault])?;
+            return Ok(grammar);
+        }
+        Ok(_) => {}
+        Err(fault) => faults.push(*fault),
+    }
+    faults.sort_by(|one, other| one.location.cmp(&other.location));
+    faults.dedup();
+    Err(faults)
+}
+
+/// An index into [`Reader::syntax`].
+type SyntaxId = usize;
+
+/// A pattern as written, with its names resolved.
+struct Syntax {
+    origin: Origin,
+    form: Form,
+}
+
+enum Form {
+    Finished(PatternId),
+    Combine(Combine, Vec<SyntaxId>),
+    Wrap(Wrapper, SyntaxId),
+    Declare(Named, NameClass, SyntaxId),
+    Reference(usize),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Combine {
+    Choice,
+    Group,
+    Interleave,
+}
+
+#[derive(Clone, Copy)]
+enum Wrapper {
+    Optional,
+    ZeroOrMore,
+    OneOrMore,
+    Mixed,
+    List,
+    /// Any value of this datatype but those of the wrapped pattern.
+    Except(u32),
+}
+
+/// What an element of the schema inherits from those around it.
+#[derive(Clone, Copy, Default)]
+struct Context<'d> {
+    namespace: &'d str,
+    library: &'d str,
+    scope: Option<usize>,
+    document: u32,
+    depth: usize,
+}
+
+impl Context<'_> {
+    fn origin(self, node: Node) -> Origin {
+        Origin {
+            document: self.document,
+            node: node.id(),
+        }
+    }
+}
+
+struct Reader<'d> {
+    documents: &'d [Arc<Document>],
+    limits: &'d Limits,
+    grammar: Grammar,
+    syntax: Vec<Syntax>,
+    definitions: Vec<definitions::Definition<'d>>,
+    scopes: Vec<definitions::Scope<'d>>,
+    datatypes: FxHashMap<datatypes::Key<'d>, u32>,
+    /// The documents being read, outermost first.
+    open_documents: Vec<u32>,
+    nodes_read: usize,
+    faults: Vec<Diagnostic>,
+}
+
+impl<'d> Reader<'d> {
+    fn new(documents: &'d [Arc<Document>], limits: &'d Limits) -> Self {
+        Reader {
+            documents,
+            limits,
+            grammar: Grammar::blank(documents),
+            syntax: Vec::new(),
+            definitions: Vec::new(),
+            scopes: Vec::new(),
+            datatypes: FxHashMap::default(),
+            open_documents: vec![0],
+            nodes_read: 0,
+            faults: Vec::new(),
+        }
+    }
+
+    fn add(&mut self, node: Node, context: Context, form: Form) -> SyntaxId {
+        self.syntax.push(Syntax {
+            origin: context.origin(node),
+            form,
+        });
+        self.syntax.len() - 1
+    }
+
+    /// Notes a fault so that reading can go on, unless it is one that ends the reading.
+    fn survive(&mut self, result: Result<(), Fault>) -> Result<(), Fault> {
+        match result {
+            Err(fault) if fault.code != crate::SCHEMA_LIMIT && self.faults.len() < MOST_FAULTS => {
+                self.faults.push(*fault);
+                Ok(())
+            }
+            other => other,
+        }
+    }
+}
+
+fn fault_at(node: Node, message: impl Into<String>) -> Fault {
+    invalid(message, node.location())
+}

@@ -1,0 +1,181 @@
+//! A compiled schema.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use corpus_xml::{Diagnostic, Document, Limits, Node, NodeId, Resolver, normalize_space, ns};
+use corpus_xsd::{Datatype, IdKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::names::{NameClass, NameId, NameTable};
+use crate::pattern::{NOT_ALLOWED, Named, Pattern, PatternId, Patterns};
+use crate::{compile, read};
+
+/// A RELAX NG schema, simplified and checked against the specification's restrictions.
+pub struct Grammar {
+    /// Kept for their documentation, which is read only when a message needs it.
+    pub(crate) documents: Vec<Arc<Document>>,
+    pub(crate) names: NameTable,
+    pub(crate) patterns: Patterns,
+    pub(crate) start: PatternId,
+    pub(crate) declarations: Vec<Declaration>,
+    /// The element declarations that can be reached from the start.
+    pub(crate) elements: Vec<u32>,
+    pub(crate) datatypes: Vec<Datatype>,
+    pub(crate) enumerations: Vec<Enumeration>,
+    /// By the names of the element and the attribute. Empty if it would add nothing to the
+    /// check that `xml:id` is unique.
+    pub(crate) id_kinds: FxHashMap<(NameId, NameId), IdKind>,
+    /// For each element name, the names of the elements that may contain it.
+    pub(crate) parents: OnceLock<FxHashMap<NameId, Vec<NameId>>>,
+}
+
+/// An `element` or `attribute` pattern.
+pub(crate) struct Declaration {
+    pub class: NameClass,
+    pub content: PatternId,
+    pub origin: Origin,
+}
+
+/// A run of `value` patterns of one type.
+pub(crate) struct Enumeration {
+    pub datatype: u32,
+    pub keys: FxHashSet<Box<str>>,
+    pub values: Vec<Origin>,
+}
+
+/// An element of one of the schema's documents.
+#[derive(Clone, Copy)]
+pub(crate) struct Origin {
+    pub document: u32,
+    pub node: NodeId,
+}
+
+impl Grammar {
+    /// Reads and compiles the schema at `uri`, in whichever syntax it is written.
+    pub fn load(
+        uri: &str,
+        resolver: &dyn Resolver,
+        limits: &Limits,
+    ) -> Result<Grammar, Vec<Diagnostic>> {
+        Self::from_documents(&read::read_documents(uri, resolver, limits)?, limits)
+    }
+
+    /// Compiles a schema in the XML syntax, reading what it includes.
+    pub fn from_document(
+        document: Arc<Document>,
+        resolver: &dyn Resolver,
+        limits: &Limits,
+    ) -> Result<Grammar, Vec<Diagnostic>> {
+        Self::from_documents(&read::with_references(document, resolver, limits)?, limits)
+    }
+
+    /// Compiles what [`read_documents`](crate::read_documents) gave.
+    pub fn from_documents(
+        documents: &[Arc<Document>],
+        limits: &Limits,
+    ) -> Result<Grammar, Vec<Diagnostic>> {
+        compile::compile(documents, limits)
+    }
+
+    pub(crate) fn blank(documents: &[Arc<Document>]) -> Grammar {
+        Grammar {
+            documents: documents.to_vec(),
+            names: NameTable::default(),
+            patterns: Patterns::default(),
+            start: NOT_ALLOWED,
+            declarations: Vec::new(),
+            elements: Vec::new(),
+            datatypes: Vec::new(),
+            enumerations: Vec::new(),
+            id_kinds: FxHashMap::default(),
+            parents: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn declaration(&self, index: u32) -> &Declaration {
+        &self.declarations[index as usize]
+    }
+
+    pub(crate) fn datatype(&self, index: u32) -> &Datatype {
+        &self.datatypes[index as usize]
+    }
+
+    pub(crate) fn enumeration(&self, index: u32) -> &Enumeration {
+        &self.enumerations[index as usize]
+    }
+
+    /// The datatype of a `Data` or `Values` pattern.
+    pub(crate) fn datatype_of(&self, pattern: Pattern) -> Option<&Datatype> {
+        match pattern {
+            Pattern::Data { datatype, .. } => Some(self.datatype(datatype)),
+            Pattern::Values(index) => Some(self.datatype(self.enumeration(index).datatype)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn element_declarations(&self) -> impl Iterator<Item = &Declaration> {
+        self.elements.iter().map(|&index| self.declaration(index))
+    }
+
+    /// The contents of the declarations that name an element most closely.
+    pub(crate) fn contents_of(&self, name: NameId) -> Vec<PatternId> {
+        let specificity = |element: &Declaration| element.class.specificity(name, &self.names);
+        let best = self.element_declarations().filter_map(specificity).max();
+        let closest = self
+            .element_declarations()
+            .filter(|element| best.is_some() && specificity(element) == best);
+        closest.map(|element| element.content).collect()
+    }
+
+    /// The names of the elements that may contain `child` by its name.
+    pub(crate) fn parents_of(&self, child: NameId) -> &[NameId] {
+        let parents = self.parents.get_or_init(|| {
+            let mut parents = FxHashMap::<NameId, Vec<NameId>>::default();
+            for element in self.element_declarations() {
+                for child in self.view().mentioned(element.content, Named::Element).names {
+                    parents
+                        .entry(child)
+                        .or_default()
+                        .extend(&element.class.names);
+                }
+            }
+            parents
+        });
+        parents.get(&child).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn node(&self, origin: Origin) -> Node<'_> {
+        self.documents[origin.document as usize].node(origin.node)
+    }
+
+    /// The `a:documentation` of an element or attribute, or that which follows a value.
+    pub(crate) fn documentation(&self, origin: Origin) -> Option<String> {
+        let is_documentation =
+            |node: &Node| node.has_name(ns::RELAX_NG_ANNOTATIONS, "documentation");
+        let node = self.node(origin);
+        let found = if node.local_name() == "value" {
+            let mut following =
+                std::iter::successors(node.next_sibling(), |node| node.next_sibling());
+            following
+                .find(|node| node.is_element())
+                .filter(is_documentation)
+        } else {
+            let definition = node
+                .parent()
+                .filter(|parent| parent.local_name() == "define");
+            let mut places = [Some(node), definition].into_iter().flatten();
+            places.find_map(|place| place.child_elements().find(is_documentation))
+        };
+        Some(normalize_space(&found?.string_value()).into_owned()).filter(|text| !text.is_empty())
+    }
+}
+
+impl fmt::Debug for Grammar {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let uri = self.documents.first().map(|document| document.uri());
+        out.debug_struct("Grammar")
+            .field("uri", &uri)
+            .finish_non_exhaustive()
+    }
+}

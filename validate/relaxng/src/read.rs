@@ -1,0 +1,166 @@
+//! Reads a schema's files.
+
+use std::sync::Arc;
+
+use corpus_xml::{
+    Diagnostic, Document, Limits, Location, Node, ParseOptions, ResolveError, Resolver, is_space,
+    ns, uri,
+};
+use rustc_hash::FxHashSet;
+
+use crate::{Fault, compact, invalid, too_large};
+
+const MOST_FILES: usize = 10_000;
+
+/// The schema at `uri` and every file that it refers to, in the XML syntax and uncompiled.
+/// A file in the compact syntax is converted with its annotations.
+pub fn read_documents(
+    uri: &str,
+    resolver: &dyn Resolver,
+    limits: &Limits,
+) -> Result<Vec<Arc<Document>>, Vec<Diagnostic>> {
+    let start = Location {
+        uri: uri.into(),
+        line: 1,
+        column: 1,
+    };
+    let document = read_one(uri, start, resolver, limits).map_err(|fault| vec![*fault])?;
+    with_references(Arc::new(document), resolver, limits)
+}
+
+pub(crate) fn with_references(
+    first: Arc<Document>,
+    resolver: &dyn Resolver,
+    limits: &Limits,
+) -> Result<Vec<Arc<Document>>, Vec<Diagnostic>> {
+    let mut seen = FxHashSet::from_iter([first.uri().to_owned()]);
+    let mut documents = vec![first];
+    let mut faults = Vec::new();
+    let mut next = 0;
+    while let Some(document) = documents.get(next).cloned() {
+        next += 1;
+        for reference in references(&document) {
+            // The compiler reports a reference that names nothing.
+            let Ok(target) = target(reference) else {
+                continue;
+            };
+            if !seen.insert(target.clone()) {
+                continue;
+            }
+            if seen.len() > MOST_FILES {
+                return Err(vec![*too_large(
+                    "schema-files",
+                    MOST_FILES,
+                    reference.location(),
+                )]);
+            }
+            match read_one(&target, reference.location(), resolver, limits) {
+                Ok(document) => documents.push(Arc::new(document)),
+                Err(fault) => faults.push(*fault),
+            }
+        }
+    }
+    if faults.is_empty() {
+        Ok(documents)
+    } else {
+        Err(faults)
+    }
+}
+
+/// The `include` and `externalRef` elements outside annotations.
+fn references(document: &Document) -> Vec<Node<'_>> {
+    let is_reference = |local| matches!(local, "include" | "externalRef");
+    if !document
+        .names()
+        .iter()
+        .any(|name| is_reference(name.local()))
+    {
+        return Vec::new();
+    }
+    let in_schema = |node: Node| !node.is_element() || node.namespace() == ns::RELAX_NG;
+    let references = document
+        .nodes()
+        .filter(|node| node.is_element() && is_reference(node.local_name()));
+    references
+        .filter(|node| in_schema(*node) && node.ancestors().all(in_schema))
+        .collect()
+}
+
+/// The URI that an `include` or `externalRef` names.
+pub(crate) fn target(reference: Node) -> Result<String, Fault> {
+    match reference.attribute("href") {
+        None => Err(invalid(
+            format!("<{}> needs the attribute href", reference.local_name()),
+            reference.location(),
+        )),
+        Some(href) if href.contains('#') => Err(invalid(
+            format!("href={href:?} must name a whole file, without \"#\""),
+            reference.location(),
+        )),
+        Some(href) => Ok(uri::resolve(
+            &reference.base_uri(),
+            href.trim_matches(is_space),
+        )),
+    }
+}
+
+fn read_one(
+    uri: &str,
+    referrer: Location,
+    resolver: &dyn Resolver,
+    limits: &Limits,
+) -> Result<Document, Fault> {
+    let bytes = resolver.read(uri).map_err(|error| {
+        let shown = uri::to_path(uri).unwrap_or_else(|| uri.to_owned());
+        let message = match error {
+            ResolveError::NotFound => format!("the schema file {shown} does not exist"),
+            ResolveError::Unavailable(reason) => {
+                format!("the schema file {shown} cannot be read: {reason}")
+            }
+        };
+        Diagnostic::error("schema/unavailable", message, referrer.clone())
+    })?;
+    if bytes.len() > limits.file_size {
+        let message = format!(
+            "the schema file is too large (limit `file-size` = {})",
+            limits.file_size
+        );
+        return Err(Box::new(Diagnostic::error(
+            crate::SCHEMA_LIMIT,
+            message,
+            referrer,
+        )));
+    }
+    if is_xml(&bytes) {
+        let options = ParseOptions {
+            resolver,
+            limits,
+            xinclude: true,
+        };
+        return corpus_xml::parse(&bytes, uri, &options).map_err(as_schema_fault);
+    }
+    compact::convert(
+        &corpus_xml::decode(&bytes, uri)
+            .map_err(as_schema_fault)?
+            .text,
+        uri,
+        limits,
+    )
+}
+
+/// Whether `<` comes first, after any byte order mark and white space, in UTF-8 or UTF-16.
+fn is_xml(bytes: &[u8]) -> bool {
+    bytes
+        .iter()
+        .find(|byte| !b"\0\xEF\xBB\xBF\xFE\xFF \t\r\n".contains(byte))
+        == Some(&b'<')
+}
+
+fn as_schema_fault(fault: Diagnostic) -> Fault {
+    let code = if fault.code == "xml/limit" {
+        crate::SCHEMA_LIMIT
+    } else {
+        "schema/invalid"
+    };
+    Box::new(Diagnostic { code, ..fault })
+}

@@ -1,0 +1,330 @@
+//! One pass over a document. All that happens after an error is in `recover`.
+
+use corpus_xml::{Diagnostic, Limits, Name, Node, NodeId, NodeKind, ns};
+use rustc_hash::FxHashSet;
+
+use super::derive::{Deriver, MOST_ENTRIES, Opening, Step};
+use super::ids;
+use super::recover::Memory;
+use super::values::{Place, is_blank};
+use crate::grammar::Grammar;
+use crate::names::NameId;
+use crate::pattern::{EMPTY, NOT_ALLOWED, PatternId};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mode {
+    Document,
+    Example,
+    FeasibleExample,
+}
+
+/// The state inside an element of which nothing is known. No error is reported in it.
+pub(super) const UNCHECKED: PatternId = NOT_ALLOWED;
+
+/// How the walk goes into an element, and how it comes out.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub content: PatternId,
+    /// The parent's state after the element.
+    pub resume: PatternId,
+    /// Whether `content` is a choice of `After`s, whose second halves add to `resume`.
+    pub is_ambiguous: bool,
+}
+
+impl From<Step> for Entry {
+    fn from(step: Step) -> Entry {
+        Entry {
+            content: step.content,
+            resume: step.follow,
+            is_ambiguous: step.follow == NOT_ALLOWED,
+        }
+    }
+}
+
+pub(super) struct OpenElement<'d> {
+    pub node: Node<'d>,
+    end: usize,
+    pub entry: Entry,
+}
+
+pub(super) struct Walk<'a, 'd> {
+    pub deriver: Deriver<'a>,
+    pub mode: Mode,
+    root: Node<'d>,
+    /// The grammar's id for each of the document's names.
+    names: Vec<NameId>,
+    pub state: PatternId,
+    pub open: Vec<OpenElement<'d>>,
+    /// Elements that were reported out of place or missing, by their parent.
+    pub excused: FxHashSet<(Option<NodeId>, NameId)>,
+    pub memory: Memory,
+    pub findings: Vec<Diagnostic>,
+    most_findings: usize,
+}
+
+impl<'a, 'd> Walk<'a, 'd> {
+    pub fn new(deriver: Deriver<'a>, root: Node<'d>, mode: Mode, limits: &Limits) -> Self {
+        let grammar = deriver.grammar;
+        Walk {
+            deriver,
+            mode,
+            root,
+            names: root
+                .document()
+                .names()
+                .iter()
+                .map(|name| classify(grammar, name, mode))
+                .collect(),
+            state: grammar.start,
+            open: Vec::with_capacity(32),
+            excused: FxHashSet::default(),
+            memory: Memory::default(),
+            findings: Vec::new(),
+            most_findings: limits.findings_per_file,
+        }
+    }
+
+    /// The findings, and whether the work limit ended the walk.
+    pub fn run(mut self) -> (Vec<Diagnostic>, bool) {
+        let stopped_at = self.walk();
+        if self.mode == Mode::Document
+            && stopped_at.is_none()
+            && !self.deriver.grammar.id_kinds.is_empty()
+        {
+            let room = self
+                .most_findings
+                .saturating_sub(self.findings.len())
+                .saturating_add(1);
+            self.findings.extend(ids::check(
+                self.deriver.grammar,
+                self.root,
+                &self.names,
+                room,
+            ));
+        }
+        let most = self.most_findings;
+        let limit = |message: String, location, name: &str| {
+            Diagnostic::error("relaxng/limit", message, location).with_cause(name)
+        };
+        if let Some(first_unreported) = self
+            .findings
+            .get(most)
+            .map(|finding| finding.location.clone())
+        {
+            self.findings.truncate(most);
+            let message = format!(
+                "there are more errors, which are not listed (limit `findings-per-file` = {most})"
+            );
+            self.findings
+                .push(limit(message, first_unreported, "findings-per-file"));
+        } else if self.deriver.exhausted {
+            let message = format!(
+                "the rest was not checked: the schema allows too many ways to read this document \
+                 (fixed limit `grammar-states` = {MOST_ENTRIES})"
+            );
+            self.findings.push(limit(
+                message,
+                stopped_at.unwrap_or(self.root).location(),
+                "grammar-states",
+            ));
+        } else if let Some(reason) = &self.deriver.undecided {
+            let location = stopped_at.unwrap_or(self.root).location();
+            self.findings.push(limit(
+                format!("the rest was not checked: {reason}"),
+                location,
+                "regex-size",
+            ));
+        }
+        (self.findings, self.deriver.exhausted)
+    }
+
+    /// Gives the node at which a limit ended the walk.
+    fn walk(&mut self) -> Option<Node<'d>> {
+        let document = self.root.document();
+        let mut index = self.root.id().index();
+        loop {
+            let node = document.node(NodeId::from_index(index));
+            index = match node.kind() {
+                NodeKind::Element => self.start_element(node),
+                NodeKind::Text => self.text(node),
+                _ => index + 1,
+            };
+            while let Some(element) = self.open.pop_if(|element| element.end <= index) {
+                self.end_element(&element);
+            }
+            if self.is_stopped() {
+                return Some(node);
+            }
+            if self.open.is_empty() {
+                return None;
+            }
+        }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.findings.len() > self.most_findings
+            || self.deriver.exhausted
+            || self.deriver.undecided.is_some()
+    }
+
+    pub fn name_of(&self, node: Node) -> NameId {
+        node.name_index()
+            .and_then(|index| self.names.get(index))
+            .copied()
+            .unwrap_or(NameId::FOREIGN)
+    }
+
+    pub fn opening(&self) -> Opening {
+        if self.mode == Mode::FeasibleExample {
+            Opening::LaterElement
+        } else {
+            Opening::Element
+        }
+    }
+
+    /// Gives the index of the next node to visit.
+    fn start_element(&mut self, element: Node<'d>) -> usize {
+        let entry = if self.mode != Mode::Document && self.open.is_empty() {
+            self.enter_example(element)
+        } else {
+            let step = self
+                .deriver
+                .step(self.state, self.opening(), self.name_of(element));
+            if step.is_allowed() {
+                step.into()
+            } else {
+                self.misplaced_element(element)
+            }
+        };
+        let end = element.subtree_end();
+        self.open.push(OpenElement {
+            node: element,
+            end,
+            entry,
+        });
+        self.state = entry.content;
+        let mut next = element.id().index() + 1;
+        for attribute in element.attributes() {
+            self.attribute(attribute);
+            next += 1;
+        }
+        self.state = match self.deriver.close(self.state) {
+            NOT_ALLOWED if self.state != UNCHECKED => self.missing_attributes(element),
+            closed => closed,
+        };
+        if self.mode != Mode::Document && element.has_name(ns::TEI_EXAMPLES, "egXML") {
+            // An example of an example only shows markup.
+            self.state = UNCHECKED;
+            return end;
+        }
+        if self.deriver.patterns().traits(self.state).has_data
+            && element.child_elements().next().is_none()
+        {
+            self.typed_content(element);
+            return end;
+        }
+        next
+    }
+
+    fn attribute(&mut self, attribute: Node<'d>) {
+        let step = self
+            .deriver
+            .step(self.state, Opening::Attribute, self.name_of(attribute));
+        if !step.is_allowed() {
+            return self.misplaced_attribute(attribute);
+        }
+        let allows = |deriver: &mut Deriver, content| {
+            deriver.allows_value(content, attribute.value(), &Place(attribute))
+        };
+        let follow = match step.follow {
+            NOT_ALLOWED => self.deriver.follow(step, allows),
+            follow if allows(&mut self.deriver, step.content) => follow,
+            _ => NOT_ALLOWED,
+        };
+        self.state = if follow == NOT_ALLOWED {
+            self.invalid_attribute(attribute, step)
+        } else {
+            follow
+        };
+    }
+
+    fn typed_content(&mut self, element: Node<'d>) {
+        let text = element.string_value();
+        let mut derivative = self.deriver.after_data(self.state, &text, &Place(element));
+        if is_blank(&text) {
+            derivative = self.deriver.patterns().either(derivative, self.state);
+        }
+        if self.deriver.may_end(derivative) {
+            self.state = derivative;
+        } else {
+            self.invalid_content(element, &text);
+        }
+    }
+
+    fn text(&mut self, text: Node<'d>) -> usize {
+        let derivative = self.deriver.after_text(self.state);
+        if derivative != self.state && !is_blank(text.value()) {
+            if derivative == NOT_ALLOWED {
+                return self.misplaced_text(text);
+            }
+            self.state = derivative;
+        }
+        text.id().index() + 1
+    }
+
+    fn end_element(&mut self, element: &OpenElement<'d>) {
+        let Entry {
+            resume,
+            is_ambiguous,
+            content,
+        } = element.entry;
+        let is_complete = self.deriver.patterns().is_nullable(self.state)
+            || self.state == UNCHECKED
+            || self.deriver.may_end(self.state);
+        if !is_complete {
+            self.incomplete(element.node);
+        }
+        if !is_ambiguous {
+            self.state = resume;
+            return;
+        }
+        // After an error in it, the element counts as any of those that it could still be.
+        let takes_any =
+            !is_complete || self.state == UNCHECKED || self.mode == Mode::FeasibleExample;
+        let step = Step {
+            content: if self.state == UNCHECKED {
+                content
+            } else {
+                self.state
+            },
+            follow: NOT_ALLOWED,
+        };
+        let follow = self.deriver.follow(step, |deriver, rest| {
+            takes_any || deriver.patterns().is_nullable(rest)
+        });
+        self.state = self.deriver.patterns().either(follow, resume);
+    }
+
+    fn enter_example(&mut self, element: Node<'d>) -> Entry {
+        let content = self.any_definition(self.name_of(element));
+        if content == UNCHECKED {
+            self.undefined_example(element);
+        }
+        Entry {
+            content,
+            resume: EMPTY,
+            is_ambiguous: false,
+        }
+    }
+}
+
+fn classify(grammar: &Grammar, name: &Name, mode: Mode) -> NameId {
+    let (namespace, local) = (name.namespace(), name.local());
+    if mode != Mode::Document && namespace == ns::TEI_EXAMPLES {
+        return grammar
+            .names
+            .find(namespace, local)
+            .unwrap_or_else(|| grammar.names.classify(ns::TEI, local));
+    }
+    grammar.names.classify(namespace, local)
+}

@@ -1,0 +1,191 @@
+//! Elements and attributes that are not allowed.
+
+use corpus_xml::{Node, nearest};
+
+use super::{FEW, Speller, Words, name};
+use crate::names::{NameClass, NameId};
+use crate::pattern::{Named, Traits};
+use crate::phrases::{listed, shortened};
+
+/// An element or attribute that the state does not allow.
+pub(in crate::validator) struct Situation<'a> {
+    pub node: Node<'a>,
+    pub name: NameId,
+    pub parent: Option<Node<'a>>,
+    pub expected: &'a NameClass,
+    /// Whether the parent allows the name, though not now.
+    pub fits_elsewhere: bool,
+    pub traits: Traits,
+    pub may_end: bool,
+}
+
+pub(in crate::validator) struct Remedy {
+    pub words: Words,
+    /// The allowed name that was probably meant.
+    pub meant: Option<NameId>,
+}
+
+impl Situation<'_> {
+    /// The expected name that differs from the node's by its namespace or by a slip.
+    fn meant(&self, speller: Speller, is_defined: bool) -> Option<NameId> {
+        let (names, local) = (&speller.grammar.names, self.node.local_name());
+        let mut candidates = self.expected.names.iter().copied();
+        let near = if self.fits_elsewhere {
+            return None;
+        } else if let Some(same) = candidates.clone().find(|&name| names.local(name) == local) {
+            return Some(same);
+        } else {
+            nearest(local, candidates.clone().map(|name| names.local(name)))?
+        };
+        // A name that the schema knows is out of place, not misspelt.
+        candidates.find(|&name| {
+            names.local(name) == near && (!is_defined || near.eq_ignore_ascii_case(local))
+        })
+    }
+
+    pub fn element_remedy(&self, speller: Speller) -> Remedy {
+        let (grammar, element) = (speller.grammar, name(self.node));
+        let is_defined = grammar
+            .element_declarations()
+            .any(|declared| declared.class.names.contains(&self.name));
+        let fault = match self.parent.map(name) {
+            None => format!("<{element}> is not allowed as the root element"),
+            Some(parent) if self.fits_elsewhere => {
+                format!("<{element}> is not allowed at this point in <{parent}>")
+            }
+            Some(parent) => format!("<{element}> is not allowed in <{parent}>"),
+        };
+        let meant = self.meant(speller, is_defined);
+        let mut hint = speller.longer_list(&self.expected.names, Named::Element);
+        let remedy = match meant {
+            Some(meant) if grammar.names.local(meant) == self.node.local_name() => {
+                hint = None;
+                self.namespace_remedy(grammar.names.namespace(meant))
+            }
+            Some(meant) => {
+                hint = None;
+                format!("did you mean {}?", speller.spell(meant, Named::Element))
+            }
+            None if self.fits_elsewhere => {
+                hint = self
+                    .expected_here(speller)
+                    .map(|expected| format!("Expected here: {expected}."))
+                    .or(hint);
+                "move it further up, or remove it or what it conflicts with".to_owned()
+            }
+            None => {
+                hint = self.where_it_belongs(speller).or(hint);
+                let expected = self
+                    .expected_here(speller)
+                    .map(|expected| format!("expected {expected}"));
+                match (is_defined, expected) {
+                    (true, expected) => {
+                        expected.unwrap_or_else(|| "move it elsewhere or remove it".to_owned())
+                    }
+                    (false, Some(expected)) => {
+                        format!("the schema has no such element; {expected}")
+                    }
+                    (false, None) => "the schema has no such element".to_owned(),
+                }
+            }
+        };
+        Remedy {
+            words: Words {
+                message: format!("{fault}; {remedy}"),
+                hint,
+            },
+            meant,
+        }
+    }
+
+    fn namespace_remedy(&self, wanted: &str) -> String {
+        match (shortened(self.node.namespace(), 100).as_str(), wanted) {
+            ("", _) => format!("it has no namespace, so give it xmlns=\"{wanted}\""),
+            (actual, "") => format!("it is in the namespace {actual}, but must be in none"),
+            (actual, _) => format!("it is in the namespace {actual}, but must be in {wanted}"),
+        }
+    }
+
+    /// All that may come next, if that is little.
+    fn expected_here(&self, speller: Speller) -> Option<String> {
+        if self.expected.names.len() > FEW || self.expected.is_infinite() {
+            return None;
+        }
+        let mut items = speller.sorted(&self.expected.names, Named::Element);
+        if self.traits.has_text || self.traits.has_data {
+            items.push("text".to_owned());
+        }
+        items.extend(
+            self.parent
+                .filter(|_| self.may_end)
+                .map(|parent| format!("the end of <{}>", name(parent))),
+        );
+        (!items.is_empty()).then(|| listed(items, "or", FEW + 2))
+    }
+
+    fn where_it_belongs(&self, speller: Speller) -> Option<String> {
+        if speller.grammar.names.local(self.name).is_empty() {
+            return None;
+        }
+        let (element, parents) = (name(self.node), speller.grammar.parents_of(self.name));
+        let mut wrappers = parents.to_vec();
+        wrappers.retain(|parent| self.expected.names.binary_search(parent).is_ok());
+        let any_of = |names| speller.any_of(names, Named::Element, FEW);
+        match (wrappers.len(), parents.len()) {
+            (1..=FEW, _) => Some(format!(
+                "<{element}> could stand here inside {}.",
+                any_of(&wrappers)
+            )),
+            (_, 1..=FEW) => Some(format!("<{element}> belongs in {}.", any_of(parents))),
+            _ => None,
+        }
+    }
+
+    pub fn attribute_remedy(&self, speller: Speller) -> Remedy {
+        let (attribute, element) = (name(self.node), self.parent.map_or("", name));
+        let (names, expected) = (&speller.grammar.names, &self.expected.names);
+        let meant = self.meant(speller, false);
+        let remedy = match meant.map(|meant| {
+            (
+                speller.spell(meant, Named::Attribute),
+                names.namespace(meant),
+            )
+        }) {
+            Some((spelled, namespace)) if spelled[1..] == *attribute => {
+                format!("it needs a prefix for the namespace {namespace}")
+            }
+            Some((spelled, _)) => format!("did you mean {spelled}?"),
+            None if self.fits_elsewhere => {
+                "it excludes one of the attributes before it, so remove one of the two".to_owned()
+            }
+            None if (1..=FEW).contains(&expected.len()) => format!(
+                "remove it, or use {}",
+                speller.any_of(expected, Named::Attribute, FEW)
+            ),
+            None => "remove it".to_owned(),
+        };
+        let hint = speller
+            .longer_list(expected, Named::Attribute)
+            .filter(|_| meant.is_none());
+        Remedy {
+            words: Words {
+                message: format!("@{attribute} is not allowed on <{element}>; {remedy}"),
+                hint,
+            },
+            meant,
+        }
+    }
+}
+
+/// An example of an element that the schema lacks. `speller` stands at it.
+pub(in crate::validator) fn undefined(speller: Speller) -> Words {
+    let meant = nearest(speller.place.local_name(), speller.grammar.element_names());
+    let advice = meant
+        .map(|meant| format!("; did you mean <{meant}>?"))
+        .unwrap_or_default();
+    format!(
+        "<{}> is not allowed; the schema has no such element{advice}",
+        name(speller.place)
+    )
+    .into()
+}

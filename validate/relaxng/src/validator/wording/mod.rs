@@ -1,0 +1,212 @@
+//! The words of findings: first the offender, then the fault, then the remedy.
+
+mod misplaced;
+mod values;
+
+use corpus_xml::{Node, normalize_space, ns};
+
+use crate::analysis::Missing;
+use crate::grammar::Grammar;
+use crate::names::{NameClass, NameId};
+use crate::pattern::Named;
+use crate::phrases::{listed, quoted};
+pub(super) use misplaced::{Remedy, Situation, undefined};
+pub(super) use values::Expectation;
+
+/// The most names in a message, and in a hint.
+const FEW: usize = 8;
+const MANY: usize = 40;
+
+#[derive(Clone)]
+pub(super) struct Words {
+    pub message: String,
+    pub hint: Option<String>,
+}
+
+impl From<String> for Words {
+    fn from(message: String) -> Words {
+        Words {
+            message,
+            hint: None,
+        }
+    }
+}
+
+/// A node's name as the document writes it.
+pub(super) fn name(node: Node<'_>) -> &str {
+    node.name().map_or("", |name| name.qualified())
+}
+
+/// Writes the schema's names as they would be written at a place in the document.
+#[derive(Clone, Copy)]
+pub(super) struct Speller<'a> {
+    pub grammar: &'a Grammar,
+    pub place: Node<'a>,
+    pub in_example: bool,
+}
+
+impl Speller<'_> {
+    /// Whether a namespace of the document is this one of the schema.
+    fn is_same(self, written: &str, wanted: &str) -> bool {
+        written == wanted || self.in_example && (written, wanted) == (ns::TEI_EXAMPLES, ns::TEI)
+    }
+
+    /// Without a prefix if the document has none for its namespace.
+    fn qualified(self, name: NameId, kind: Named) -> String {
+        let (namespace, local) = (
+            self.grammar.names.namespace(name),
+            self.grammar.names.local(name),
+        );
+        let default = if kind == Named::Element {
+            self.place.lookup_namespace("").unwrap_or("")
+        } else {
+            ""
+        };
+        if namespace.is_empty() || self.is_same(default, namespace) {
+            return local.to_owned();
+        }
+        let mut bindings = self.place.namespaces().into_iter();
+        let prefix = bindings.find(|(prefix, bound)| !prefix.is_empty() && *bound == namespace);
+        prefix.map_or_else(
+            || self.grammar.names.plain(name),
+            |(prefix, _)| format!("{prefix}:{local}"),
+        )
+    }
+
+    fn spell(self, name: NameId, kind: Named) -> String {
+        match (kind, name) {
+            (Named::Element, NameId::FOREIGN) => "an element from a wider set of names".to_owned(),
+            (Named::Attribute, NameId::FOREIGN) => {
+                "an attribute from a wider set of names".to_owned()
+            }
+            (Named::Element, _) => format!("<{}>", self.qualified(name, kind)),
+            (Named::Attribute, _) => format!("@{}", self.qualified(name, kind)),
+        }
+    }
+
+    fn sorted(self, names: &[NameId], kind: Named) -> Vec<String> {
+        let mut spelled: Vec<_> = names.iter().map(|&name| self.spell(name, kind)).collect();
+        spelled.sort_by(|one, other| one.trim_end_matches('>').cmp(other.trim_end_matches('>')));
+        spelled.dedup();
+        spelled
+    }
+
+    fn any_of(self, names: &[NameId], kind: Named, most: usize) -> String {
+        listed(self.sorted(names, kind), "or", most)
+    }
+
+    fn missing(self, missing: &Missing, kind: Named) -> String {
+        if !missing.all {
+            return self.any_of(&missing.names, kind, FEW);
+        }
+        listed(
+            missing
+                .names
+                .iter()
+                .map(|&name| self.spell(name, kind))
+                .collect(),
+            "and",
+            FEW,
+        )
+    }
+
+    /// All the names that may stand here, if they are too many for a message but fit a hint.
+    fn longer_list(self, names: &[NameId], kind: Named) -> Option<String> {
+        (FEW + 1..=MANY)
+            .contains(&names.len())
+            .then(|| format!("Allowed here: {}.", self.any_of(names, kind, MANY)))
+    }
+}
+
+/// `speller` stands at the element.
+pub(super) fn too_early(speller: Speller, parent: Option<Node>, needed: &[NameId]) -> Words {
+    let (element, parent) = (name(speller.place), parent.map_or("", name));
+    let first = speller.any_of(needed, Named::Element, FEW);
+    Words {
+        message: format!(
+            "<{element}> is not allowed yet in <{parent}>; {first} must come before it"
+        ),
+        hint: speller.longer_list(needed, Named::Element),
+    }
+}
+
+pub(super) fn incomplete(speller: Speller, missing: &Missing) -> Words {
+    let element = name(speller.place);
+    if missing.names.is_empty() {
+        return format!("<{element}> is incomplete").into();
+    }
+    Words {
+        message: format!(
+            "<{element}> is incomplete; add {}",
+            speller.missing(missing, Named::Element)
+        ),
+        hint: speller
+            .longer_list(&missing.names, Named::Element)
+            .filter(|_| !missing.all),
+    }
+}
+
+pub(super) fn missing_attributes(speller: Speller, missing: &Missing) -> Words {
+    let what = if missing.all && missing.names.len() > 1 {
+        "required attributes"
+    } else {
+        "a required attribute"
+    };
+    format!(
+        "<{}> lacks {what}; add {}",
+        name(speller.place),
+        speller.missing(missing, Named::Attribute)
+    )
+    .into()
+}
+
+pub(super) fn missing_cause(speller: Speller, missing: &Missing, kind: Named) -> String {
+    let names = if missing.all {
+        speller.sorted(&missing.names, kind)
+    } else {
+        Vec::new()
+    };
+    format!("{} lacks {}", name(speller.place), names.join(" "))
+}
+
+/// `speller` stands at the parent.
+pub(super) fn misplaced_text(
+    speller: Speller,
+    text: &str,
+    expected: &NameClass,
+    fits_later: bool,
+) -> Words {
+    let (text, parent) = (quoted(&normalize_space(text)), name(speller.place));
+    let grammar = speller.grammar;
+    let holds_text = |element: &NameId| {
+        grammar
+            .contents_of(*element)
+            .iter()
+            .any(|&content| grammar.patterns.traits(content).has_text)
+    };
+    let paragraph = expected
+        .names
+        .iter()
+        .filter(|&&name| grammar.names.local(name) == "p")
+        .find(|name| holds_text(name));
+    let remedy = match (paragraph, expected.names.len()) {
+        (_, 1..) if fits_later => format!(
+            "{} must come before it",
+            speller.any_of(&expected.names, Named::Element, FEW)
+        ),
+        (Some(&paragraph), _) => format!(
+            "put it in an element such as {}, or remove it",
+            speller.spell(paragraph, Named::Element)
+        ),
+        (None, 1..=FEW) => format!(
+            "expected {}",
+            speller.any_of(&expected.names, Named::Element, FEW)
+        ),
+        (None, 0) => "remove it".to_owned(),
+        (None, _) => "put it in an element, or remove it".to_owned(),
+    };
+    Words {
+        message: format!("the text {text} is not allowed in <{parent}>; {remedy}"),
+        hint: speller.longer_list(&expected.names, Named::Element),
+    }
+}

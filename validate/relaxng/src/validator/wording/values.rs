@@ -1,0 +1,174 @@
+//! Values that are not allowed.
+
+use corpus_xml::{Node, nearest, normalize_space};
+use corpus_xsd::Datatype;
+
+use super::{MANY, Words, name};
+use crate::describe::is_date_among;
+use crate::grammar::Grammar;
+use crate::pattern::{Pattern, PatternId};
+use crate::phrases::{listed, quoted, shortened};
+use crate::validator::values::{Place, is_blank};
+
+/// The most values in a message.
+const FEW_VALUES: usize = 12;
+
+/// What a value should have been.
+pub(in crate::validator) struct Expectation {
+    leaves: Vec<PatternId>,
+    values: Vec<String>,
+    /// The listed values and the other kinds of value: `"high", "low" or a number`.
+    summary: String,
+    /// The listed values with their glosses.
+    hint: Option<String>,
+    /// The items of the list, if a list is all that is allowed.
+    pub only_list: Option<PatternId>,
+}
+
+impl Expectation {
+    pub fn new(grammar: &Grammar, leaves: &[PatternId]) -> Expectation {
+        let values = grammar.listed_values(leaves);
+        let mut choices: Vec<_> = values.iter().map(|value| quoted(&value.value)).collect();
+        if choices.len() > FEW_VALUES {
+            choices = vec![format!(
+                "one of the {} values that the schema lists",
+                values.len()
+            )];
+        }
+        choices.extend(grammar.kinds_of_value(leaves));
+        let mut lines = vec!["The schema lists these values:".to_owned()];
+        lines.extend(values.iter().take(MANY).map(|value| match &value.gloss {
+            Some(gloss) => format!(
+                "  {}: {}",
+                shortened(&value.value, 60),
+                shortened(gloss, 160)
+            ),
+            None => format!("  {}", shortened(&value.value, 60)),
+        }));
+        lines
+            .extend((values.len() > MANY).then(|| format!("  and {} others", values.len() - MANY)));
+        let adds_something =
+            values.len() > FEW_VALUES || values.iter().any(|value| value.gloss.is_some());
+        let data: Vec<_> = leaves
+            .iter()
+            .filter(|&&leaf| grammar.patterns.traits(leaf).has_data)
+            .collect();
+        Expectation {
+            leaves: leaves.to_vec(),
+            values: values.into_iter().map(|value| value.value).collect(),
+            summary: listed(choices, "or", FEW_VALUES + 4),
+            hint: adds_something.then(|| lines.join("\n")),
+            only_list: match data
+                .iter()
+                .map(|&&leaf| grammar.patterns.get(leaf))
+                .collect::<Vec<_>>()[..]
+            {
+                [Pattern::List(items)] => Some(items),
+                _ => None,
+            },
+        }
+    }
+
+    /// A hint for an attribute that is missing.
+    pub fn advice(&self) -> Option<String> {
+        let is_worth_saying = !matches!(self.summary.as_str(), "" | "text");
+        self.hint
+            .clone()
+            .or_else(|| is_worth_saying.then(|| format!("Its value must be {}.", self.summary)))
+    }
+
+    /// Why `text`, the value of `node`, is refused. In a list, `word` is the refused word, which
+    /// is empty if the list ends too soon.
+    pub fn explain(&self, grammar: &Grammar, node: Node, text: &str, word: Option<&str>) -> Words {
+        let holder = match node.parent() {
+            Some(element) if !node.is_element() => {
+                format!("@{} on <{}>", name(node), name(element))
+            }
+            _ => format!("<{}>", name(node)),
+        };
+        let subject = match (
+            word.filter(|word| *word != text.trim_ascii()),
+            node.parent(),
+        ) {
+            (Some(word), _) => format!("{} in {holder}", quoted(word)),
+            (None, Some(element)) if !node.is_element() => {
+                format!("@{}={} on <{}>", name(node), quoted(text), name(element))
+            }
+            (None, _) => format!("the text {} in {holder}", quoted(&normalize_space(text))),
+        };
+        let summary = &self.summary;
+        let message = match word {
+            _ if is_blank(text) => format!("{holder} is empty; expected {summary}"),
+            Some("") => format!("{holder} has too few items; add {summary}"),
+            Some(_) if summary.is_empty() => format!("{subject} is one item too many; remove it"),
+            None if summary.is_empty() => format!("{subject} is not allowed; it must be empty"),
+            _ => format!(
+                "{subject} {}",
+                self.fault(grammar, node, word.unwrap_or(text))
+            ),
+        };
+        Words {
+            message,
+            hint: self.hint.clone(),
+        }
+    }
+
+    fn fault(&self, grammar: &Grammar, node: Node, text: &str) -> String {
+        let summary = &self.summary;
+        if let Some(meant) = nearest(
+            &normalize_space(text),
+            self.values.iter().map(String::as_str),
+        ) {
+            let others = if self.values.len() > 1 {
+                format!(" Expected {summary}")
+            } else {
+                String::new()
+            };
+            return format!("is not allowed; did you mean {}?{others}", quoted(meant));
+        }
+        let datatypes = grammar.datatypes_among(&self.leaves);
+        let verdicts: Vec<_> = datatypes
+            .iter()
+            .map(|datatype| (datatype, datatype.check(text, &Place(node))))
+            .collect();
+        if verdicts.iter().any(|(_, verdict)| verdict.is_ok()) {
+            return "is not allowed; the schema excludes this value".to_owned();
+        }
+        let explained = verdicts.iter().find_map(|(datatype, verdict)| {
+            let rejection = verdict.as_ref().err()?;
+            Some((datatype, rejection.is_by_facet(), rejection.reason()?))
+        });
+        match explained {
+            Some((_, true, reason)) => format!("is not allowed: {reason}"),
+            Some((datatype, _, reason)) if is_date_among(datatype, &datatypes) => {
+                format!("is not a date: {reason}")
+            }
+            Some((datatype, _, reason)) => format!("is not {}: {reason}", datatype.describe()),
+            None if !self.values.is_empty() => format!("is not allowed; expected {summary}"),
+            None => match examples(&datatypes) {
+                examples if examples.is_empty() => format!("is not {summary}"),
+                examples => format!(
+                    "is not {summary}; write it like {}",
+                    listed(examples, "or", 3)
+                ),
+            },
+        }
+    }
+}
+
+/// Of many forms of a date, only those that most people want are shown.
+fn examples(datatypes: &[&Datatype]) -> Vec<String> {
+    let is_usual = |datatype: &Datatype| matches!(datatype.name(), "date" | "gYearMonth" | "gYear");
+    let has_usual = datatypes.iter().any(|datatype| is_usual(datatype));
+    let shown = datatypes
+        .iter()
+        .filter(|datatype| !has_usual || is_usual(datatype));
+    let mut examples: Vec<_> = shown
+        .filter_map(|datatype| datatype.example())
+        .map(str::to_owned)
+        .collect();
+    examples.sort();
+    examples.dedup();
+    examples.truncate(3);
+    examples
+}
