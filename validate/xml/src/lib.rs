@@ -8,25 +8,34 @@
 // A parse fails once at most, so the size of its error costs nothing.
 #![allow(clippy::result_large_err)]
 
+mod catalog;
 mod diagnostic;
 mod encoding;
 mod ids;
 mod limits;
 pub mod names;
+mod normalization;
 pub mod ns;
 mod parser;
+mod prolog;
 mod resolver;
 mod serialize;
 mod source;
 mod text;
 mod tree;
 pub mod uri;
+mod xinclude;
 
+pub use catalog::Catalog;
 pub use diagnostic::{Diagnostic, Location, Severity};
 pub use encoding::{Decoded, decode};
 pub use ids::duplicate_ids;
 pub use limits::Limits;
+pub use normalization::first_non_nfc;
 pub use parser::{ParseOptions, parse, parse_str};
+pub use prolog::{
+    Prolog, SchemaKind, SchemaReference, diagnose_root, read_prolog, schema_references,
+};
 pub use resolver::{MemoryResolver, ResolveError, Resolver};
 pub use serialize::serialize;
 pub use text::{is_space, nearest, normalize_space};

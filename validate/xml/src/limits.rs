@@ -4,6 +4,9 @@ use crate::{Diagnostic, Location};
 
 const MEBIBYTE: usize = 1 << 20;
 
+/// What asking for a file counts as at least, so that the number of files is bounded too.
+pub(crate) const LEAST_FILE_SIZE: usize = 1024;
+
 /// Bounds on the work that one file can cause. The defaults lie above what real corpora bring.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Limits {

@@ -117,7 +117,7 @@ impl Parser<'_> {
 }
 
 /// `text` with each CRLF and CR as LF. A borrowed result is a suffix of `text`.
-pub(super) fn with_line_feeds(text: &str) -> Cow<'_, str> {
+pub(crate) fn with_line_feeds(text: &str) -> Cow<'_, str> {
     // Indentation is most of the text nodes of a file, and needs no copy.
     let text = if text.starts_with("\r\n") {
         &text[1..]

@@ -11,7 +11,7 @@ use crate::text::excerpt;
 use crate::{Diagnostic, ResolveError, decode, limits, nearest, uri};
 
 /// What a document has used of its limits, with all the files that it includes.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Usage {
     expansion: usize,
     defaults: usize,
@@ -166,14 +166,12 @@ impl Parser<'_> {
 
     /// The text of an entity file or DTD, or why it cannot be had. It is read once.
     pub(super) fn load(&mut self, file: &EntityFile) -> Parsed<Result<Arc<Source>, ResolveError>> {
-        // What asking for a file counts as, so that the number of files is bounded too.
-        const REQUEST_SIZE: usize = 1024;
         if let Some(known) = file.source.get() {
             return Ok(known.clone());
         }
         let bytes = self.options.resolver.read(&file.uri);
         let size = bytes.as_ref().map_or(0, |bytes| bytes.len());
-        self.usage.entity_files += size.max(REQUEST_SIZE.min(self.options.limits.file_size / 16));
+        self.usage.entity_files += size.max(limits::LEAST_FILE_SIZE);
         check_size(self.usage.entity_files, &file.uri, self.options.limits)?;
         let source = match bytes {
             Ok(bytes) => {
@@ -181,7 +179,7 @@ impl Parser<'_> {
                 decoded
                     .warning
                     .into_iter()
-                    .for_each(|warning| self.warn(warning));
+                    .for_each(|warning| self.tree.warn(warning));
                 Ok(Source::new(&file.uri, decoded.text.into_owned()))
             }
             Err(reason) => Err(reason),

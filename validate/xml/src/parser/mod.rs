@@ -2,6 +2,7 @@
 //!
 //! Elements are read in a loop. Only entities recurse, and `entity_depth` bounds that.
 
+mod accidents;
 mod content;
 mod cursor;
 mod document;
@@ -15,9 +16,11 @@ use std::sync::Arc;
 use crate::source::Source;
 use crate::tree::Writer;
 use crate::{Diagnostic, Document, Limits, Location, MemoryResolver, Resolver, decode, limits};
+pub(crate) use content::with_line_feeds;
 use cursor::{Cursor, Parsed};
 use dtd::Dtd;
 pub(crate) use entities::Usage;
+pub(crate) use references::built_in_entity;
 use tags::RawAttribute;
 
 /// How to parse.
@@ -34,7 +37,12 @@ pub struct ParseOptions<'a> {
 /// Parses the file `bytes`, whose URI is `uri`. The error is the first reason why it is not XML.
 pub fn parse(bytes: &[u8], uri: &str, options: &ParseOptions<'_>) -> Result<Document, Diagnostic> {
     let mut usage = Usage::default();
-    parse_file(bytes, uri, options, &mut usage)
+    let document = parse_file(bytes, uri, options, &mut usage)?;
+    if options.xinclude {
+        crate::xinclude::expand(document, options, usage)
+    } else {
+        Ok(document)
+    }
 }
 
 /// Parses text with the default limits, without XInclude and with no other file to be had.
@@ -73,9 +81,24 @@ fn parse_source(
 ) -> Result<Document, Diagnostic> {
     let mut parser = Parser::new(source, options, usage);
     match Cursor::of_file(source, 0).and_then(|mut cursor| parser.document(&mut cursor)) {
-        Ok(()) => Ok(parser.tree.finish()),
-        Err(error) => Err(*error),
+        Ok(()) => {
+            parser
+                .tree
+                .document
+                .warnings
+                .extend(accidents::leftover_marker(source));
+            Ok(parser.tree.finish())
+        }
+        Err(error) => Err(match parser.tree.document.file(&error.location.uri) {
+            Some(file) => accidents::explain(*error, file),
+            None => *error,
+        }),
     }
+}
+
+/// Refuses a file with a character that XML forbids.
+pub(crate) fn check_characters(file: &Source) -> Result<(), Diagnostic> {
+    Cursor::of_file(file, 0).map(drop).map_err(|error| *error)
 }
 
 fn check_size(size: usize, uri: &str, limits: &Limits) -> Result<(), Diagnostic> {
@@ -118,15 +141,6 @@ impl<'p> Parser<'p> {
             attributes: Vec::new(),
             is_version_1_1: false,
             is_standalone: false,
-        }
-    }
-
-    fn warn(&mut self, warning: Diagnostic) {
-        // One file read many times must not fill the memory with warnings.
-        const MOST_WARNINGS: usize = 100;
-        let warnings = &mut self.tree.document.warnings;
-        if warnings.len() < MOST_WARNINGS && !warnings.contains(&warning) {
-            warnings.push(warning);
         }
     }
 

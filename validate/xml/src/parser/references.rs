@@ -50,7 +50,7 @@ impl Parser<'_> {
             ""
         };
         if name.is_empty() || !cursor.eat(";") {
-            let message = match built_in(name) {
+            let message = match built_in_entity(name) {
                 Some(_) => format!("&{name} lacks its semicolon; write &{name};"),
                 None => {
                     "\"&\" on its own is not allowed, not even in a URL; write &amp;".to_owned()
@@ -65,7 +65,7 @@ impl Parser<'_> {
     fn reference<'a>(&self, cursor: &mut Cursor<'a>) -> Parsed<Reference<'a>> {
         Ok(match self.scan_reference(cursor)? {
             Reference::Entity(name) => {
-                built_in(name).map_or(Reference::Entity(name), Reference::Character)
+                built_in_entity(name).map_or(Reference::Entity(name), Reference::Character)
             }
             character => character,
         })
@@ -210,7 +210,7 @@ impl Parser<'_> {
     }
 }
 
-fn built_in(name: &str) -> Option<char> {
+pub(crate) fn built_in_entity(name: &str) -> Option<char> {
     match name {
         "amp" => Some('&'),
         "lt" => Some('<'),

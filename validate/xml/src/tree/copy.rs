@@ -10,7 +10,6 @@ use super::{
 /// [`Copier::next_node`] and either copies or skips it.
 pub(crate) struct Copier<'a> {
     document: &'a Document,
-    top: u32,
     next: u32,
     end: u32,
     open: Vec<Node<'a>>,
@@ -31,7 +30,6 @@ impl<'a> Copier<'a> {
         let is_large = (end - top.index) as usize >= document.names.len();
         Self {
             document,
-            top: top.index,
             next: top.index,
             end,
             open: Vec::new(),
@@ -78,10 +76,12 @@ impl<'a> Copier<'a> {
         let value = self.value(node, target);
         match kind {
             NodeKind::Attribute => {
-                drop(target.attribute(name, value, origin, node.data().has(NodeData::DECLARED_ID)))
+                target.attribute(name, value, origin, node.data().has(NodeData::DECLARED_ID));
             }
             NodeKind::Text => target.text(value, origin),
-            _ => drop(target.push(kind, name, value, origin)),
+            _ => {
+                target.push(kind, name, value, origin);
+            }
         }
     }
 
@@ -104,7 +104,7 @@ impl<'a> Copier<'a> {
         if let Some(base) = element.own_outer_base() {
             target.rebase_element(base.clone());
         } else if let Some(parent) = element.parent().filter(|_| is_outermost) {
-            let is_whole_file = self.top == 0 || parent.index == 0;
+            let is_whole_file = parent.index == 0;
             let base = if is_whole_file {
                 self.document.source.uri.clone()
             } else {

@@ -221,6 +221,16 @@ impl Document {
         self.places.location(position)
     }
 
+    /// The text of one of the files that the document is made of.
+    pub(crate) fn file(&self, uri: &str) -> Option<&Source> {
+        self.places.file(uri)
+    }
+
+    /// The texts that all values are pieces of.
+    pub(crate) fn stored_texts(&self) -> [&str; 2] {
+        [&self.source.text, &self.made_text]
+    }
+
     fn id_index(&self) -> &IdIndex {
         self.ids.get_or_init(|| IdIndex::of(self))
     }

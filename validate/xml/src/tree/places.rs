@@ -80,6 +80,13 @@ impl Places {
         }
     }
 
+    pub fn file(&self, uri: &str) -> Option<&Source> {
+        self.places.iter().find_map(|(_, place)| match place {
+            Place::File(source) if *source.uri == *uri => Some(&**source),
+            _ => None,
+        })
+    }
+
     fn push(&mut self, place: Place, length: usize) -> Position {
         let start = self.end;
         self.places.push((start, place));

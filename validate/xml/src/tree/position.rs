@@ -45,6 +45,14 @@ impl<'a> Node<'a> {
         Some(start..end)
     }
 
+    /// Where `piece` first stands in the node as it is written.
+    pub(crate) fn location_of(self, piece: &str) -> Option<Location> {
+        let position = self.data().position;
+        let (text, _) = self.document.places.text_at(position)?;
+        let offset = text.get(self.range()?)?.find(piece)?;
+        Some(self.document.location(position + offset as u32))
+    }
+
     /// The URI that relative references in it are resolved against: that of its own file, changed
     /// by `xml:base`.
     pub fn base_uri(self) -> String {

@@ -124,6 +124,15 @@ impl Writer {
         })
     }
 
+    pub fn warn(&mut self, warning: Diagnostic) {
+        // One file read many times must not fill the memory with warnings.
+        const MOST_WARNINGS: usize = 100;
+        let warnings = &mut self.document.warnings;
+        if warnings.len() < MOST_WARNINGS && !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+
     pub fn location(&self, position: Position) -> Location {
         self.document.location(position)
     }
@@ -303,7 +312,9 @@ impl Writer {
             Some(last) if last.is(NodeKind::Text) && last.parent == self.current => {
                 self.join_text(last.span(), value);
             }
-            _ => drop(self.push(NodeKind::Text, 0, value, origin)),
+            _ => {
+                self.push(NodeKind::Text, 0, value, origin);
+            }
         }
     }
 

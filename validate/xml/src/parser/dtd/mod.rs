@@ -248,7 +248,7 @@ impl Parser<'_> {
             if self.is_standalone && !self.dtd.is_in_external_part {
                 return Err(cursor.error_at(start, "xml/undeclared-entity", message));
             }
-            self.warn(Diagnostic::warning(
+            self.tree.warn(Diagnostic::warning(
                 "xml/undeclared-entity",
                 message,
                 cursor.location(start),
@@ -265,7 +265,7 @@ impl Parser<'_> {
             );
             let warning =
                 Diagnostic::warning("xml/entity-unavailable", message, cursor.location(start));
-            self.warn(warning.with_cause(excerpt(name)));
+            self.tree.warn(warning.with_cause(excerpt(name)));
             self.dtd
                 .first_unread
                 .get_or_insert((file.uri.clone(), reason));

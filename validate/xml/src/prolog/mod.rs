@@ -1,0 +1,90 @@
+//! What the head of a file says about it: its root element and its schemas.
+
+mod head;
+mod schemas;
+
+use crate::{Diagnostic, Document, NodeKind, ns};
+pub use head::read_prolog;
+pub use schemas::{SchemaKind, SchemaReference};
+
+/// What [`read_prolog`] finds.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Prolog {
+    /// The namespace and local name of the root element.
+    pub root: Option<(String, String)>,
+    /// The schemas that the file names, in the order written.
+    pub schemas: Vec<SchemaReference>,
+}
+
+/// The schemas that a document names, in the order written.
+pub fn schema_references(document: &Document) -> Vec<SchemaReference> {
+    let base = document.uri();
+    let mut references = Vec::new();
+    for node in document
+        .root()
+        .children()
+        .take_while(|node| !node.is_element())
+    {
+        if node.kind() == NodeKind::ProcessingInstruction {
+            references.extend(schemas::of_instruction(
+                node.local_name(),
+                node.value(),
+                base,
+                || node.location(),
+            ));
+        }
+    }
+    if let Some((href, position)) = &document.external_dtd {
+        references.push(SchemaReference::new(
+            href,
+            SchemaKind::Dtd,
+            base,
+            document.location(*position),
+        ));
+        references.sort_by_key(|reference| (reference.location.line, reference.location.column));
+    }
+    if let Some(root) = document.root_element() {
+        for attribute in root
+            .attributes()
+            .filter(|attribute| attribute.namespace() == schemas::XSD_INSTANCE)
+        {
+            references.extend(schemas::of_instance_attribute(
+                attribute.local_name(),
+                attribute.value(),
+                base,
+                &root.location(),
+            ));
+        }
+    }
+    references
+}
+
+/// An error for a document that is meant as TEI but is not TEI P5 by its root element.
+pub fn diagnose_root(document: &Document) -> Option<Diagnostic> {
+    let root = document.root_element()?;
+    let (name, tei) = (root.local_name(), ns::TEI);
+    let (code, message) = match (name, root.namespace()) {
+        ("TEI.2" | "teiCorpus.2", _) => (
+            "xml/tei-p4",
+            format!(
+                "<{name}> is the root of TEI P4, which TEI P5 has replaced; convert the file to P5"
+            ),
+        ),
+        ("TEI" | "teiCorpus", ns::TEI | ns::TEI_EXAMPLES) => return None,
+        ("TEI" | "teiCorpus", "") => (
+            "xml/no-namespace",
+            format!("<{name}> is not in the TEI namespace; add xmlns=\"{tei}\" to it"),
+        ),
+        ("TEI" | "teiCorpus", other) => {
+            let other = crate::text::excerpt(other);
+            (
+                "xml/no-namespace",
+                format!(
+                    "<{name}> is in the namespace \"{other}\", not TEI's; write exactly \"{tei}\""
+                ),
+            )
+        }
+        _ => return None,
+    };
+    Some(Diagnostic::error(code, message, root.location()).with_node(root.id()))
+}

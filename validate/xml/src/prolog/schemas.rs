@@ -1,0 +1,193 @@
+//! The ways in which a document names a schema.
+
+use crate::parser::built_in_entity;
+use crate::{Location, is_space, names, ns, uri};
+
+pub(super) const XSD_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+/// The language of a schema.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum SchemaKind {
+    /// RELAX NG in either syntax.
+    RelaxNg,
+    /// Schematron, on its own or embedded in a grammar.
+    Schematron,
+    /// A TEI customization.
+    Odd,
+    /// W3C XML Schema.
+    Xsd,
+    /// A DTD.
+    Dtd,
+    /// Another language, or an `xml-model` that names no file.
+    Other,
+}
+
+/// A schema that a document names.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SchemaReference {
+    /// Its absolute URI; empty if `href` is.
+    pub uri: String,
+    /// Its address as written.
+    pub href: String,
+    /// Its language.
+    pub kind: SchemaKind,
+    /// The Schematron phase that is asked for.
+    pub phase: Option<String>,
+    /// The instruction, DOCTYPE or root element that names it.
+    pub location: Location,
+}
+
+impl SchemaReference {
+    pub(super) fn new(href: &str, kind: SchemaKind, base: &str, location: Location) -> Self {
+        let (uri, kind) = match href.trim_matches(is_space) {
+            "" => (String::new(), SchemaKind::Other),
+            href => (uri::resolve(base, href), kind),
+        };
+        Self {
+            uri,
+            href: href.to_owned(),
+            kind,
+            phase: None,
+            location,
+        }
+    }
+}
+
+/// The schemas that a processing instruction names.
+pub(super) fn of_instruction(
+    target: &str,
+    data: &str,
+    base: &str,
+    location: impl Fn() -> Location,
+) -> Vec<SchemaReference> {
+    match target {
+        "xml-model" => {
+            let get = |wanted| {
+                pseudo_attributes(data)
+                    .find(|(name, _)| *name == wanted)
+                    .map(|(_, value)| value)
+            };
+            let href = get("href").unwrap_or_default();
+            let kind = kind_of(
+                &href,
+                &get("schematypens").unwrap_or_default(),
+                &get("type").unwrap_or_default(),
+            );
+            let phase = get("phase").filter(|phase| !phase.is_empty());
+            vec![SchemaReference {
+                phase,
+                ..SchemaReference::new(&href, kind, base, location())
+            }]
+        }
+        "oxygen" => pseudo_attributes(data)
+            .filter_map(|(name, href)| {
+                let kind = match name {
+                    "RNGSchema" => SchemaKind::RelaxNg,
+                    "SCHSchema" => SchemaKind::Schematron,
+                    "NVDLSchema" => SchemaKind::Other,
+                    _ => return None,
+                };
+                Some(SchemaReference::new(&href, kind, base, location()))
+            })
+            .collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The schemas that the attribute `xsi:local` names.
+pub(super) fn of_instance_attribute(
+    local: &str,
+    value: &str,
+    base: &str,
+    location: &Location,
+) -> Vec<SchemaReference> {
+    let reference = |href| SchemaReference::new(href, SchemaKind::Xsd, base, location.clone());
+    match local {
+        "schemaLocation" => value
+            .split_ascii_whitespace()
+            .skip(1)
+            .step_by(2)
+            .map(reference)
+            .collect(),
+        "noNamespaceSchemaLocation" => vec![reference(value.trim_matches(is_space))],
+        _ => Vec::new(),
+    }
+}
+
+fn kind_of(href: &str, language: &str, media_type: &str) -> SchemaKind {
+    let path = href
+        .split(['?', '#'])
+        .next()
+        .unwrap_or(href)
+        .trim_matches(is_space);
+    let extension = path
+        .rsplit_once('.')
+        .map_or("", |(_, extension)| extension)
+        .to_ascii_lowercase();
+    let media_type = media_type
+        .split(';')
+        .next()
+        .unwrap_or("")
+        .trim_matches(is_space);
+    match (
+        language.trim_matches(is_space),
+        media_type,
+        extension.as_str(),
+    ) {
+        // Whatever language is asked of an ODD, it has to be compiled first.
+        (_, _, "odd") | (ns::TEI, ..) => SchemaKind::Odd,
+        (ns::RELAX_NG, ..) => SchemaKind::RelaxNg,
+        (ns::SCHEMATRON | ns::SCHEMATRON_1_5, ..) => SchemaKind::Schematron,
+        (ns::XSD, ..) => SchemaKind::Xsd,
+        (_, "application/relax-ng-compact-syntax", _) => SchemaKind::RelaxNg,
+        (_, "application/tei+xml", _) => SchemaKind::Odd,
+        (_, "application/xml-dtd", _) => SchemaKind::Dtd,
+        (.., "rng" | "rnc") => SchemaKind::RelaxNg,
+        (.., "sch" | "isosch") => SchemaKind::Schematron,
+        (.., "xsd") => SchemaKind::Xsd,
+        (.., "dtd") => SchemaKind::Dtd,
+        _ => SchemaKind::Other,
+    }
+}
+
+/// Each `name="value"` in `text`, whatever stands between them.
+pub(super) fn pseudo_attributes(mut text: &str) -> impl Iterator<Item = (&str, String)> {
+    std::iter::from_fn(move || {
+        let (before, after) = text.split_once('=')?;
+        let name = before
+            .trim_end_matches(is_space)
+            .rsplit(|character| !names::is_name_char(character))
+            .next()?;
+        let after = after.trim_start_matches(is_space);
+        let (value, rest) = match after.chars().next()? {
+            quote @ ('"' | '\'') => after[1..].split_once(quote)?,
+            _ => after.split_once(is_space).unwrap_or((after, "")),
+        };
+        text = rest;
+        Some((name, unescape(value)))
+    })
+}
+
+/// Replaces character references and the built-in entities. Any other `&` stays.
+fn unescape(value: &str) -> String {
+    let character = |name: &str| match name.strip_prefix('#') {
+        None => built_in_entity(name),
+        Some(number) => {
+            let code = number
+                .strip_prefix('x')
+                .map_or(number.parse(), |digits| u32::from_str_radix(digits, 16));
+            char::from_u32(code.ok()?)
+        }
+    };
+    let mut pieces = value.split('&');
+    let mut unescaped = pieces.next().unwrap_or("").to_owned();
+    for piece in pieces {
+        let (first, rest) = piece
+            .split_once(';')
+            .and_then(|(name, rest)| Some((character(name)?, rest)))
+            .unwrap_or(('&', piece));
+        unescaped.push(first);
+        unescaped.push_str(rest);
+    }
+    unescaped
+}

@@ -1,0 +1,357 @@
+//! XInclude 1.0: a copy of a document in which each `xi:include` is replaced by what it names.
+
+mod files;
+mod pointer;
+
+use std::sync::Arc;
+
+use crate::encoding::decode_plain;
+use crate::parser::{Usage, check_characters, with_line_feeds};
+use crate::source::Source;
+use crate::text::excerpt;
+use crate::tree::{Copier, Origin, Writer};
+use crate::{Diagnostic, Document, Node, ParseOptions, ResolveError, limits, ns, uri};
+use files::Files;
+
+const INVALID: &str = "xml/xinclude-invalid";
+const UNAVAILABLE: &str = "xml/xinclude-unavailable";
+
+/// Replaces the XIncludes of `document`.
+pub(crate) fn expand(
+    document: Document,
+    options: &ParseOptions<'_>,
+    usage: Usage,
+) -> Result<Document, Diagnostic> {
+    if !has_includes(&document) {
+        return Ok(document);
+    }
+    let document = Arc::new(document);
+    let mut includer = Includer {
+        options,
+        files: Files::new(&document, usage),
+        tree: Writer::for_copy_of(&document),
+        chain: vec![(document.uri().to_owned(), None)],
+        depth: 0,
+        included_size: 0,
+    };
+    includer.copy(document.root())?;
+    let expanded = includer.tree.finish();
+    let roots = expanded
+        .root()
+        .children()
+        .filter(|node| node.is_element() || node.is_text());
+    if roots.count() != 1 || expanded.root_element().is_none() {
+        let root = document.root_element().unwrap_or(document.root());
+        return Err(invalid(
+            root,
+            "an include that is the root of its file must bring in exactly one element",
+        ));
+    }
+    Ok(expanded)
+}
+
+fn has_includes(document: &Document) -> bool {
+    document
+        .names()
+        .iter()
+        .any(|name| name.namespace() == ns::XINCLUDE)
+}
+
+/// Why an include brought in nothing.
+enum Failure {
+    /// What it names is not there, which is what a fallback is for.
+    Absent(Diagnostic),
+    /// What it names may be there, so a fallback may hide something.
+    Unchecked(Diagnostic),
+    Fatal(Diagnostic),
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self::Fatal(error)
+    }
+}
+
+struct Includer<'a> {
+    options: &'a ParseOptions<'a>,
+    files: Files,
+    tree: Writer,
+    /// The file and pointer of each include in progress.
+    chain: Vec<(String, Option<String>)>,
+    /// The number of includes in progress, with those whose fallback is being copied.
+    depth: usize,
+    included_size: usize,
+}
+
+impl Includer<'_> {
+    /// Copies `top` and all inside it, following its includes.
+    fn copy(&mut self, top: Node<'_>) -> Result<(), Diagnostic> {
+        let may_have_includes = has_includes(top.document());
+        let mut copier = Copier::new(top);
+        while let Some(node) = copier.next_node(&mut self.tree) {
+            let is_special =
+                may_have_includes && node.is_element() && node.namespace() == ns::XINCLUDE;
+            if is_special && node.local_name() == "include" {
+                copier.skip(node);
+                self.include(node)?;
+            } else if is_special && node.local_name() == "fallback" {
+                return Err(invalid(
+                    node,
+                    "a fallback must stand directly inside an include; move it there, or delete it",
+                ));
+            } else if self.tree.depth() == 0
+                && node.is_text()
+                && node.value().chars().all(crate::is_space)
+            {
+                copier.skip(node);
+            } else {
+                copier.copy(node, &mut self.tree);
+                self.tree
+                    .check_limits(self.options.limits)
+                    .map_err(|error| *error)?;
+            }
+            let size = std::mem::take(&mut copier.size);
+            if self.depth > 0 {
+                self.charge(size, node)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn include(&mut self, element: Node<'_>) -> Result<(), Diagnostic> {
+        let limit = self.options.limits.xinclude_depth;
+        if self.depth >= limit {
+            return Err(limits::exceeded(
+                "includes are nested too deeply",
+                "xinclude-depth",
+                limit,
+                element.location(),
+            ));
+        }
+        // An include that brings in nothing still takes time, and more so far down in a file.
+        const INCLUDE_SIZE: usize = 64;
+        let searched = element.subtree_end() - element.id().index()
+            + element
+                .ancestors()
+                .map(|outer| 1 + outer.attributes().count())
+                .sum::<usize>();
+        let written: usize = element
+            .attributes()
+            .map(|attribute| attribute.value().len())
+            .sum();
+        self.charge(INCLUDE_SIZE + searched + written, element)?;
+        let fallback = fallback_of(element)?;
+        self.depth += 1;
+        match (self.bring_in(element), fallback) {
+            (Ok(()), _) => {}
+            (Err(Failure::Fatal(error)), _)
+            | (Err(Failure::Absent(error) | Failure::Unchecked(error)), None) => {
+                return Err(error);
+            }
+            (Err(failure), Some(fallback)) => {
+                if let Failure::Unchecked(error) = failure {
+                    let message = format!(
+                        "the fallback was checked in place of the included text: {}",
+                        error.message
+                    );
+                    let warning =
+                        Diagnostic::warning("xml/xinclude-fallback", message, error.location);
+                    self.tree.warn(Diagnostic {
+                        cause: error.cause,
+                        ..warning
+                    });
+                }
+                fallback.children().try_for_each(|child| self.copy(child))?;
+            }
+        }
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn bring_in(&mut self, element: Node<'_>) -> Result<(), Failure> {
+        let href = element.attribute("href").unwrap_or("");
+        let pointer = element.attribute("xpointer");
+        if let Some((file, id)) = href.split_once('#') {
+            let message = format!(
+                "the href of an include cannot have \"#\"; write href=\"{}\" xpointer=\"{}\"",
+                excerpt(file),
+                excerpt(id)
+            );
+            return Err(invalid(element, message).into());
+        }
+        let target = if href.is_empty() {
+            element.document().uri().to_owned()
+        } else {
+            uri::resolve(&element.base_uri(), href)
+        };
+        self.charge(target.len(), element)?;
+        let fault = match (element.attribute("parse").unwrap_or("xml"), pointer) {
+            ("xml", None) if href.is_empty() => {
+                "the include names nothing; give it an href or an xpointer"
+            }
+            ("xml", _) => return self.bring_in_xml(element, target, pointer),
+            ("text", None) => return self.bring_in_text(element, &target),
+            ("text", Some(_)) => {
+                "an include with parse=\"text\" cannot have an xpointer; delete one of the two"
+            }
+            _ => "the parse attribute of an include must be \"xml\" or \"text\"",
+        };
+        Err(invalid(element, fault).into())
+    }
+
+    fn bring_in_xml(
+        &mut self,
+        element: Node<'_>,
+        target: String,
+        pointer: Option<&str>,
+    ) -> Result<(), Failure> {
+        let link = (target, pointer.map(str::to_owned));
+        if self.chain.contains(&link) {
+            let message = format!(
+                "this include leads back to {}, which is being included already; break the circle",
+                uri::display(&link.0)
+            );
+            return Err(Diagnostic::error("xml/xinclude-loop", message, element.location()).into());
+        }
+        let document = self.document(element, &link.0)?;
+        self.chain.push(link);
+        let outcome = match pointer {
+            None => self.copy(document.root()).map_err(Failure::Fatal),
+            Some(pointer) => self.copy_part(element, &document, pointer),
+        };
+        self.chain.pop();
+        outcome
+    }
+
+    fn copy_part(
+        &mut self,
+        element: Node<'_>,
+        document: &Document,
+        pointer: &str,
+    ) -> Result<(), Failure> {
+        let mut visited = 0;
+        let selected = pointer::select(document, pointer, element, &mut visited);
+        self.charge(visited, element)?;
+        match selected {
+            Err(Failure::Absent(_))
+                if has_includes(document) && !std::ptr::eq(document, element.document()) =>
+            {
+                // The part may lie in what that file includes in its turn.
+                let expanded = self.expanded(document)?;
+                let part = pointer::select(&expanded, pointer, element, &mut visited);
+                self.charge(visited, element)?;
+                Ok(self.copy(part?)?)
+            }
+            selected => Ok(self.copy(selected?)?),
+        }
+    }
+
+    /// `document` with its own includes replaced.
+    fn expanded(&mut self, document: &Document) -> Result<Arc<Document>, Diagnostic> {
+        if let Some(known) = self.files.expanded.get(document.uri()) {
+            return Ok(known.clone());
+        }
+        let outer = std::mem::replace(&mut self.tree, Writer::for_copy_of(document));
+        self.copy(document.root())?;
+        let expanded = Arc::new(std::mem::replace(&mut self.tree, outer).finish());
+        expanded
+            .warnings()
+            .iter()
+            .for_each(|warning| self.tree.warn(warning.clone()));
+        self.files
+            .expanded
+            .insert(document.uri().to_owned(), expanded.clone());
+        Ok(expanded)
+    }
+
+    fn document(&mut self, element: Node<'_>, target: &str) -> Result<Arc<Document>, Failure> {
+        if let Some(known) = self.files.get(target) {
+            return Ok(known);
+        }
+        let bytes = self.read(element, target)?;
+        let document = self.files.parse(target, bytes, self.options)?;
+        document
+            .warnings()
+            .iter()
+            .for_each(|warning| self.tree.warn(warning.clone()));
+        Ok(document)
+    }
+
+    fn bring_in_text(&mut self, element: Node<'_>, target: &str) -> Result<(), Failure> {
+        let bytes = self.read(element, target)?;
+        let source = Source::new(
+            target,
+            decode_plain(&bytes, element.attribute("encoding"), target)?.into_owned(),
+        );
+        check_characters(&source)?;
+        self.charge(source.text.len(), element)?;
+        let origin = Origin {
+            position: self.tree.add_source(&source),
+            is_implied: true,
+        };
+        let value = self.tree.store(&with_line_feeds(&source.text));
+        self.tree.text(value, origin);
+        Ok(())
+    }
+
+    fn read(&mut self, element: Node<'_>, target: &str) -> Result<Arc<[u8]>, Failure> {
+        let outcome = self.options.resolver.read(target);
+        self.files.size += outcome
+            .as_ref()
+            .map_or(0, |bytes| bytes.len())
+            .max(limits::LEAST_FILE_SIZE);
+        self.check_total(self.files.size, element)?;
+        outcome.map_err(|reason| {
+            let file = uri::display(target);
+            let error = |message| {
+                Diagnostic::error(UNAVAILABLE, message, element.location()).with_cause(&file)
+            };
+            match reason {
+                ResolveError::NotFound => Failure::Absent(error(format!(
+                    "the included file {file} does not exist; correct the href, or add the file"
+                ))),
+                ResolveError::Unavailable(reason) => {
+                    Failure::Unchecked(error(format!("{file} cannot be included: {reason}")))
+                }
+            }
+        })
+    }
+
+    fn charge(&mut self, size: usize, node: Node<'_>) -> Result<(), Diagnostic> {
+        self.included_size += size;
+        self.check_total(self.included_size, node)
+    }
+
+    fn check_total(&self, total: usize, node: Node<'_>) -> Result<(), Diagnostic> {
+        let limit = self.options.limits.xinclude_total;
+        if total > limit {
+            return Err(limits::exceeded(
+                "includes bring in too much",
+                "xinclude-total",
+                limit,
+                node.location(),
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn fallback_of(include: Node<'_>) -> Result<Option<Node<'_>>, Diagnostic> {
+    let mut fallback = None;
+    for child in include
+        .child_elements()
+        .filter(|child| child.namespace() == ns::XINCLUDE)
+    {
+        if child.local_name() != "fallback" || fallback.replace(child).is_some() {
+            return Err(invalid(
+                child,
+                "an include can hold one fallback and no other XInclude element; end the include before this",
+            ));
+        }
+    }
+    Ok(fallback)
+}
+
+fn invalid(element: Node<'_>, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(INVALID, message, element.location())
+}
