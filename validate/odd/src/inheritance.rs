@@ -6,8 +6,9 @@ use corpus_xml::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::classes::{Classes, find_class};
-use crate::markup::{Layers, Mode, ident, trimmed};
-use crate::problems::{Problems, suggestion};
+use crate::loader::Loader;
+use crate::markup::{Layers, ident, trimmed};
+use crate::problems::{Problems, Stopped};
 use crate::unify::{
     AttributeDefinition, AttributeItem, AttributeList, AttributeName, Customization, Kind, Role,
     Spec, SpecId,
@@ -53,7 +54,11 @@ pub struct Inheritance<'a> {
 }
 
 impl<'a> Inheritance<'a> {
-    pub fn new(customization: &Customization<'a>, classes: &Classes, problems: &Problems) -> Self {
+    pub fn new(
+        customization: &Customization<'a>,
+        classes: &Classes,
+        loader: &Loader,
+    ) -> Result<Self, Stopped> {
         let mut inheritance = Inheritance::default();
         // Classes come first, so that an element's `attRef` finds any of them complete.
         for kind in [Kind::AttributeClass, Kind::Element] {
@@ -65,10 +70,15 @@ impl<'a> Inheritance<'a> {
                 else {
                     continue;
                 };
+                let inherited = classes
+                    .parents(owner)
+                    .iter()
+                    .map(|&class| inheritance.all(class).len());
+                loader.budget.spend(inherited.sum(), spec.layers.latest())?;
                 let mut heir = Heir {
                     customization,
                     inheritance: &inheritance,
-                    problems,
+                    problems: loader.problems,
                     owner,
                     spec,
                     parents: classes.parents(owner),
@@ -82,11 +92,12 @@ impl<'a> Inheritance<'a> {
                     referenced_classes,
                     ..
                 } = heir;
+                loader.budget.spend(all.len(), spec.layers.latest())?;
                 inheritance.referenced_classes.extend(referenced_classes);
                 inheritance.by_spec.insert(owner, Attributes { parts, all });
             }
         }
-        inheritance
+        Ok(inheritance)
     }
 
     pub fn parts(&self, id: SpecId) -> &[Part<'a>] {
@@ -149,11 +160,10 @@ impl<'a> Heir<'_, 'a> {
                 .flat_map(|&class| self.inheritance.all(class))
                 .cloned(),
         );
+        let definitions: Vec<_> = self.spec.attributes.definitions().collect();
         for attribute in &inherited {
-            let overridden = self
-                .spec
-                .attributes
-                .definitions()
+            let overridden = definitions
+                .iter()
                 .any(|own| own.concerns(attribute.name, &attribute.layers));
             if overridden || !self.is_selected(attribute.ident()) {
                 self.taken.insert(attribute.name);
@@ -220,6 +230,10 @@ impl<'a> Heir<'_, 'a> {
         let original = inherited
             .iter()
             .find(|attribute| definition.concerns(attribute.name, &attribute.layers));
+        if let Some(mode) = definition.unchecked_mode {
+            let subject = || format!("the attribute @{} of \"{}\"", ident(node), self.spec.ident);
+            mode.check(original.is_some(), node, subject, self.problems);
+        }
         let (name, layers) = match (definition.role, original) {
             (Role::Defines, _) => (definition.name, definition.layers.clone()),
             (Role::Changes, Some(original)) => {
@@ -230,19 +244,7 @@ impl<'a> Heir<'_, 'a> {
                     .for_each(|change| layers.push(change));
                 (original.name, layers)
             }
-            (Role::Deletes, Some(_)) => return None,
-            (Role::Changes | Role::Deletes, None) => {
-                let mode = Mode::of(node, self.problems);
-                if matches!(mode, Mode::Change | Mode::Delete) {
-                    let nearest = suggestion(
-                        ident(node),
-                        inherited.iter().map(|attribute| attribute.ident()),
-                    );
-                    let mode = trimmed(node, "mode").unwrap_or_default();
-                    self.problems.warn(node, format!("\"{}\" has no attribute @{}, so mode=\"{mode}\" has no effect{nearest}", self.spec.ident, ident(node)));
-                }
-                return None;
-            }
+            (Role::Changes, None) | (Role::Deletes, _) => return None,
         };
         self.is_selected(ident(node)).then(|| {
             Rc::new(Attribute {

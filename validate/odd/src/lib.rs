@@ -4,6 +4,7 @@
 //! `inheritance` work out what each class holds and which attributes each element has.
 //! `grammar` and `rules` then write the two schemas.
 
+mod budget;
 mod classes;
 mod documentation;
 mod examples;
@@ -92,7 +93,7 @@ struct Model<'a> {
 fn make_schemas<'a>(uri: &str, loader: &'a Loader<'a>) -> Result<(Document, Document), Stopped> {
     let customization = unify::customization(uri, loader)?;
     let classes = Classes::new(&customization, loader)?;
-    let inheritance = Inheritance::new(&customization, &classes, loader.problems);
+    let inheritance = Inheritance::new(&customization, &classes, loader)?;
     let model = Model {
         loader,
         customization,
@@ -101,6 +102,6 @@ fn make_schemas<'a>(uri: &str, loader: &'a Loader<'a>) -> Result<(Document, Docu
     };
     let origin = model.customization.schema_spec;
     let grammar = grammar::write(&model)?.into_document(uri, origin);
-    let rules = rules::write(&model).into_document(uri, origin);
+    let rules = rules::write(&model)?.into_document(uri, origin);
     Ok((grammar, rules))
 }

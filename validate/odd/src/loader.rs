@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use typed_arena::Arena;
 
 use crate::Options;
+use crate::budget::Budget;
 use crate::markup::trimmed;
 use crate::problems::{Problems, Stopped};
 
@@ -37,6 +38,7 @@ pub struct Loader<'a> {
     options: &'a Options<'a>,
     pub limits: &'a Limits,
     pub problems: &'a Problems,
+    pub budget: Budget<'a>,
 }
 
 impl<'a> Loader<'a> {
@@ -45,6 +47,7 @@ impl<'a> Loader<'a> {
             documents,
             options,
             limits: options.limits,
+            budget: Budget::new(options.limits, problems),
             problems,
         }
     }
@@ -72,6 +75,7 @@ impl<'a> Loader<'a> {
                 ..fault
             })
         })?;
+        self.budget.spend_on_declarations(&document)?;
         Ok(self.documents.keep(uri, Arc::new(document)))
     }
 

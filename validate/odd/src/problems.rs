@@ -5,6 +5,9 @@ use std::cell::RefCell;
 use corpus_xml::{Diagnostic, Document, Node, Severity};
 use rustc_hash::FxHashSet;
 
+/// The search for a suggestion reads every name, so it is not made without end.
+const MOST_WITH_SUGGESTIONS: usize = 500;
+
 /// The work cannot go on. The reason is already among the [`Problems`].
 #[derive(Clone, Copy, Debug)]
 pub struct Stopped;
@@ -76,12 +79,19 @@ impl Problems {
             .into_iter()
             .partition(|diagnostic| diagnostic.severity == Severity::Error)
     }
-}
 
-/// The end of a message that offers the nearest candidate, or nothing.
-pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    corpus_xml::nearest(word, candidates)
-        .filter(|nearest| *nearest != word)
-        .map(|nearest| format!("; did you mean \"{nearest}\"?"))
-        .unwrap_or_default()
+    /// The end of a message that offers the nearest candidate, or nothing.
+    pub fn suggestion<'a>(
+        &self,
+        word: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> String {
+        if self.found.borrow().len() > MOST_WITH_SUGGESTIONS {
+            return String::new();
+        }
+        corpus_xml::nearest(word, candidates)
+            .filter(|nearest| *nearest != word)
+            .map(|nearest| format!("; did you mean \"{nearest}\"?"))
+            .unwrap_or_default()
+    }
 }

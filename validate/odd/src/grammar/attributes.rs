@@ -109,7 +109,7 @@ impl<'a> Writer<'a> {
             _ => typed(),
         };
         let all = self
-            .repeat(one, occurrences)
+            .repeat(one, occurrences, attribute.layers.latest())
             .unwrap_or_else(|| rng("empty"));
         if is_list { rng("list").child(all) } else { all }
     }

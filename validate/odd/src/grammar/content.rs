@@ -36,7 +36,7 @@ impl<'a> Writer<'a> {
         }
         let content = content?;
         let pattern = group(self.particles(content))?;
-        self.repeat(pattern, self.occurrences(content))
+        self.repeat(pattern, self.occurrences(content), content)
     }
 
     /// The patterns of the children of `parent`.
@@ -82,7 +82,7 @@ impl<'a> Writer<'a> {
                 None
             }
         };
-        self.repeat(pattern?, self.occurrences(node))
+        self.repeat(pattern?, self.particle_occurrences(node), node)
     }
 
     /// A reference to whatever has this name, or `None` if the schema does not have it.
@@ -151,6 +151,7 @@ impl<'a> Writer<'a> {
             return Some(self.refer(Symbol::Members(class, expansion)));
         };
         let selected = self.selected_elements(class, selection);
+        self.model.loader.budget.spend(selected.len(), node).ok()?;
         (!selected.is_empty()).then(|| self.members(&selected, expansion))
     }
 
@@ -236,6 +237,9 @@ impl<'a> Writer<'a> {
     pub fn values(&self, values: &ValueList<'a>, others: Option<Element<'a>>) -> Element<'a> {
         let mut alternatives = Vec::new();
         for (value, layers) in values.items() {
+            if self.model.loader.budget.spend(1, layers.first).is_err() {
+                break;
+            }
             alternatives
                 .push(rng("value").text(self.model.customization.name_in_documents(layers, value)));
             alternatives.extend(self.description(layers).map(documentation));
@@ -245,6 +249,24 @@ impl<'a> Writer<'a> {
             rng("notAllowed")
         } else {
             rng("choice").children(alternatives)
+        }
+    }
+
+    /// The TEI's tools let an optional particle occur once more than its `maxOccurs` says, and
+    /// published corpora depend on that.
+    fn particle_occurrences(&self, node: Node) -> Occurrences {
+        match self.occurrences(node) {
+            Occurrences {
+                least: 0,
+                most: Some(most @ 2..),
+            } => {
+                self.problems.warn(node, format!("with minOccurs=\"0\", maxOccurs=\"{most}\" allows {} occurrences, as in the TEI's own tools; for {most} at most, write minOccurs=\"1\" inside a <sequence minOccurs=\"0\">", most + 1));
+                Occurrences {
+                    least: 0,
+                    most: Some(most + 1),
+                }
+            }
+            occurrences => occurrences,
         }
     }
 
@@ -287,6 +309,7 @@ impl<'a> Writer<'a> {
         &mut self,
         pattern: Element<'a>,
         occurrences: Occurrences,
+        origin: Node<'a>,
     ) -> Option<Element<'a>> {
         let Occurrences { least, most } = occurrences;
         match (least, most) {
@@ -296,7 +319,12 @@ impl<'a> Writer<'a> {
             (1, None) => return Some(rng("oneOrMore").child(pattern)),
             _ => {}
         }
-        let one = self.shared(pattern);
+        self.model
+            .loader
+            .budget
+            .spend(2 * most.unwrap_or(least), origin)
+            .ok()?;
+        let one = self.shared(pattern, origin);
         let mut copies = vec![one.clone(); least];
         match most {
             None => copies.push(rng("zeroOrMore").child(one)),
@@ -306,12 +334,12 @@ impl<'a> Writer<'a> {
     }
 
     /// A reference to `pattern`, so that nested counts do not multiply the grammar's size.
-    fn shared(&mut self, pattern: Element<'a>) -> Element<'a> {
+    fn shared(&mut self, pattern: Element<'a>, origin: Node<'a>) -> Element<'a> {
         if pattern.name == "ref" {
             return pattern;
         }
         let name = self.names.invent("repeated");
-        self.add_define(name.clone(), pattern, self.model.customization.schema_spec);
+        self.add_define(name.clone(), pattern, origin);
         reference(name)
     }
 }

@@ -3,14 +3,12 @@
 use corpus_xml::{Node, ns, uri};
 use rustc_hash::FxHashSet;
 
-use super::patterns::rng;
+use super::patterns::{documentation, rng};
+use crate::budget::PATTERN_SIZE;
 use crate::loader::Loader;
 use crate::markup::{Selection, children, split_name, trimmed};
 use crate::problems::Stopped;
 use crate::tree::Element;
-
-/// What a copied element is taken to cost, in bytes, against the limit on included text.
-const ELEMENT_COST: usize = 64;
 
 pub struct Modules<'a> {
     loader: &'a Loader<'a>,
@@ -22,7 +20,6 @@ pub struct Modules<'a> {
     /// The URIs of the files being copied, outermost first.
     open: Vec<String>,
     depth: usize,
-    cost: usize,
 }
 
 /// How the part of a module that is being copied fits into the grammar.
@@ -46,7 +43,6 @@ impl<'a> Modules<'a> {
             referenced: FxHashSet::default(),
             open: Vec::new(),
             depth: 0,
-            cost: 0,
         }
     }
 
@@ -102,14 +98,7 @@ impl<'a> Modules<'a> {
 
     fn copy(&mut self, node: Node<'a>, scope: &Scope<'a>) -> Result<Element<'a>, Stopped> {
         let limits = self.loader.limits;
-        self.cost += ELEMENT_COST;
-        if self.cost > limits.xinclude_total {
-            let message = format!(
-                "the external modules include too much (limit `xinclude-total` = {})",
-                limits.xinclude_total
-            );
-            return Err(self.loader.problems.over_limit(node, message));
-        }
+        self.loader.budget.spend(1, node)?;
         if self.depth >= limits.schema_depth {
             return Err(self
                 .loader
@@ -125,7 +114,7 @@ impl<'a> Modules<'a> {
     fn copy_by_kind(&mut self, node: Node<'a>, scope: &Scope<'a>) -> Result<Element<'a>, Stopped> {
         let copy = shell(node, scope.prefix);
         match node.local_name() {
-            "value" | "param" | "name" => Ok(copy.text(node.string_value())),
+            "value" | "param" | "name" => Ok(copy.text(self.paid_text(node)?)),
             "grammar" => {
                 let nested = Scope {
                     prefix: scope.prefix,
@@ -156,6 +145,14 @@ impl<'a> Modules<'a> {
         }
     }
 
+    fn paid_text(&self, node: Node) -> Result<String, Stopped> {
+        let text = node.string_value();
+        self.loader
+            .budget
+            .spend(1 + text.len() / PATTERN_SIZE, node)?;
+        Ok(text.into_owned())
+    }
+
     fn note_name(&mut self, node: Node, scope: &Scope) {
         let names = match (node.local_name(), scope.is_nested) {
             ("define", false) if node.attribute("combine").is_some() => &mut self.extended,
@@ -182,7 +179,9 @@ impl<'a> Modules<'a> {
                     copy
                 }
                 (ns::RELAX_NG, _) => copy.child(self.copy(child, scope)?),
-                (ns::RELAX_NG_ANNOTATIONS, _) => copy.copies([child]),
+                (ns::RELAX_NG_ANNOTATIONS, "documentation") => {
+                    copy.child(documentation(self.paid_text(child)?))
+                }
                 _ => copy,
             };
         }

@@ -16,7 +16,7 @@ use corpus_xml::{Node, ns};
 use crate::Model;
 use crate::documentation::describe;
 use crate::markup::{Layers, trimmed};
-use crate::problems::{Problems, Stopped, suggestion};
+use crate::problems::{Problems, Stopped};
 use crate::tree::Element;
 use crate::unify::{Kind, Spec, SpecId, Specs};
 use external::Modules;
@@ -53,6 +53,7 @@ pub fn write<'a>(model: &'a Model<'a>) -> Result<Element<'a>, Stopped> {
     let start = writer.start()?;
     while let Some((name, symbol)) = writer.names.next_undefined() {
         writer.define(name, &symbol);
+        model.loader.budget.check()?;
     }
     Ok(rng("grammar")
         .prefix("", ns::RELAX_NG)
@@ -89,7 +90,7 @@ impl<'a> Writer<'a> {
             }
         }
         let complaint = |name: &str| {
-            let nearest = suggestion(
+            let nearest = self.problems.suggestion(
                 name,
                 self.specs
                     .of_kind(Kind::Element)

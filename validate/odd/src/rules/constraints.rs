@@ -1,6 +1,7 @@
 //! Turns a `constraintSpec` into Schematron patterns.
 
 use corpus_xml::{Node, ns};
+use rustc_hash::FxHashSet;
 
 use super::contexts::Subject;
 use super::{Writer, sch};
@@ -10,6 +11,28 @@ use crate::tree::Element;
 /// Whether `node` is an element of ISO Schematron or of version 1.5.
 pub fn is_schematron(node: Node) -> bool {
     node.is_element() && matches!(node.namespace(), ns::SCHEMATRON | ns::SCHEMATRON_1_5)
+}
+
+/// Leaves out each constraint that makes the tests of an English one in another language.
+pub fn without_translations<'a>(constraints: &[Node<'a>]) -> impl Iterator<Item = Node<'a>> {
+    let is_english = |node: &Node| {
+        node.attribute_ns(ns::XML, "lang")
+            .is_none_or(|language| language.starts_with("en"))
+    };
+    let expressions = |node: &Node<'a>| -> Vec<&'a str> {
+        node.descendants()
+            .filter_map(|part| trimmed(part, "context").or(trimmed(part, "test")))
+            .collect()
+    };
+    let english: FxHashSet<Vec<&str>> = constraints
+        .iter()
+        .filter(|node| is_english(node))
+        .map(expressions)
+        .collect();
+    constraints
+        .iter()
+        .copied()
+        .filter(move |node| is_english(node) || !english.contains(&expressions(node)))
 }
 
 /// The parts of a constraint that need a pattern, and perhaps a rule, around them.
@@ -128,14 +151,17 @@ fn iso(node: Node<'_>) -> Element<'_> {
 fn iso_without<'a>(node: Node<'a>, left_out: &str) -> Element<'a> {
     let mut copy = sch(node.local_name()).at(node);
     for attribute in node.attributes() {
+        let Some(name) = attribute.name() else {
+            continue;
+        };
         // Version 1.5 gives a pattern a `name`, which ISO Schematron does not have.
-        let is_obsolete = node.local_name() == "pattern" && attribute.local_name() == "name";
-        if attribute.namespace().is_empty() && attribute.local_name() != left_out && !is_obsolete {
-            copy = copy.attribute(attribute.local_name(), attribute.value());
+        let is_obsolete = node.local_name() == "pattern" && name.qualified() == "name";
+        if name.qualified() != left_out && !is_obsolete {
+            copy = copy.attribute_ns(name.namespace(), name.qualified(), attribute.value());
         }
     }
     node.children().fold(copy, |copy, child| {
-        if is_schematron(child) && child.namespace() != ns::SCHEMATRON {
+        if is_schematron(child) {
             copy.child(iso(child))
         } else {
             copy.copies([child])

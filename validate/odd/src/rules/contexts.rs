@@ -48,6 +48,15 @@ impl<'a> Writer<'a> {
     /// One test for each namespace among `elements`.
     pub fn element_tests(&mut self, elements: &[SpecId]) -> Vec<String> {
         let customization = &self.model.customization;
+        if self
+            .model
+            .loader
+            .budget
+            .spend(elements.len(), customization.schema_spec)
+            .is_err()
+        {
+            return Vec::new();
+        }
         let mut by_namespace: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         for spec in elements
             .iter()

@@ -45,6 +45,9 @@ impl<'a> Writer<'a> {
             return;
         };
         for (value, layers) in values.items() {
+            if self.model.loader.budget.check().is_err() {
+                return;
+            }
             let value = customization.name_in_documents(layers, value);
             if let Some(date) = layers.attribute("validUntil") {
                 let test = format!(

@@ -10,12 +10,14 @@ use rustc_hash::FxHashSet;
 
 use crate::Model;
 use crate::markup::ident;
+use crate::problems::Stopped;
 use crate::tree::Element;
 use crate::unify::{Kind, Role, Spec, SpecId};
+use constraints::without_translations;
 use contexts::Subject;
 use prefixes::Prefixes;
 
-pub fn write<'a>(model: &'a Model<'a>) -> Element<'a> {
+pub fn write<'a>(model: &'a Model<'a>) -> Result<Element<'a>, Stopped> {
     let customization = &model.customization;
     let in_use: Vec<(SpecId, &Spec)> = customization
         .specs
@@ -23,12 +25,11 @@ pub fn write<'a>(model: &'a Model<'a>) -> Element<'a> {
         .filter(|(id, spec)| is_in_use(model, *id, spec))
         .collect();
     let mut constraints: Vec<(Node, Subject)> = Vec::new();
+    let mut add = |declared: &[Node<'a>], subject| {
+        constraints.extend(without_translations(declared).map(|node| (node, subject)));
+    };
     for &(id, spec) in &in_use {
-        constraints.extend(
-            spec.constraints
-                .iter()
-                .map(|node| (*node, Subject::Spec(id))),
-        );
+        add(&spec.constraints, Subject::Spec(id));
         for definition in spec
             .attributes
             .definitions()
@@ -38,21 +39,14 @@ pub fn write<'a>(model: &'a Model<'a>) -> Element<'a> {
                 .selection
                 .is_none_or(|selection| selection.admits(ident(definition.layers.first)))
             {
-                constraints.extend(
-                    definition
-                        .constraints
-                        .iter()
-                        .map(|node| (*node, Subject::Attribute(id, definition.name))),
+                add(
+                    &definition.constraints,
+                    Subject::Attribute(id, definition.name),
                 );
             }
         }
     }
-    constraints.extend(
-        customization
-            .constraints
-            .iter()
-            .map(|node| (*node, Subject::Document)),
-    );
+    add(&customization.constraints, Subject::Document);
 
     let mut writer = Writer {
         model,
@@ -71,7 +65,8 @@ pub fn write<'a>(model: &'a Model<'a>) -> Element<'a> {
     for (id, spec) in in_use {
         writer.implied_rules(id, spec);
     }
-    writer.finish()
+    model.loader.budget.check()?;
+    Ok(writer.finish())
 }
 
 /// A class that no element draws on brings no rules.

@@ -42,6 +42,8 @@ pub struct AttributeDefinition<'a> {
     pub role: Role,
     pub layers: Layers<'a>,
     pub constraints: Vec<Node<'a>>,
+    /// The mode, unless it has been checked against a definition of the same specification.
+    pub unchecked_mode: Option<Mode>,
 }
 
 impl<'a> AttributeDefinition<'a> {
@@ -68,6 +70,7 @@ impl<'a> AttributeDefinition<'a> {
             role,
             layers: Layers::new(node),
             constraints: in_force,
+            unchecked_mode: Some(mode),
         }
     }
 
@@ -81,7 +84,7 @@ impl<'a> AttributeDefinition<'a> {
                 && ident(node) == ident(other.first))
     }
 
-    fn combine(&mut self, mut later: Self, mode: Mode, problems: &Problems) {
+    fn combine(&mut self, later: Self, mode: Mode, problems: &Problems) {
         let node = later.layers.first;
         mode.check(
             self.role != Role::Deletes,
@@ -102,9 +105,15 @@ impl<'a> AttributeDefinition<'a> {
             (Mode::Delete, _) => {
                 // It stays, to hide an inherited attribute of the same name.
                 self.role = Role::Deletes;
+                self.unchecked_mode = None;
                 self.constraints.clear();
             }
-            (Mode::Add | Mode::Replace, _) => std::mem::swap(self, &mut later),
+            (Mode::Add | Mode::Replace, _) => {
+                *self = AttributeDefinition {
+                    unchecked_mode: None,
+                    ..later
+                }
+            }
         }
     }
 }

@@ -17,7 +17,7 @@ pub use values::{Openness, ValueList};
 
 use crate::loader::Loader;
 use crate::markup::{Layers, Mode, Selection, ident, key, language, split_name, tei_name, trimmed};
-use crate::problems::{Problems, Stopped, suggestion};
+use crate::problems::{Problems, Stopped};
 use declarations::Declarations;
 use sources::Sources;
 
@@ -65,7 +65,7 @@ impl<'a> Customization<'a> {
             && !self.specs.was_removed(name)
             && self.sources.find(name).is_none()
         {
-            let nearest = suggestion(name, self.specs.iter().map(|(_, spec)| spec.ident));
+            let nearest = problems.suggestion(name, self.specs.iter().map(|(_, spec)| spec.ident));
             problems.warn(
                 reference,
                 format!(
@@ -187,7 +187,9 @@ impl<'a> Unifier<'a> {
             .filter(|spec| *spec.module == *module)
             .collect();
         if members.is_empty() {
-            let nearest = suggestion(module, source.iter().map(|(_, spec)| &*spec.module));
+            let nearest = self
+                .problems
+                .suggestion(module, source.iter().map(|(_, spec)| &*spec.module));
             self.problems.warn(
                 reference,
                 format!("the source has nothing in a module \"{module}\"{nearest}"),
@@ -199,7 +201,9 @@ impl<'a> Unifier<'a> {
             if members.iter().all(|spec| spec.ident != name) {
                 let advice = match source.find(name).and_then(|id| source.get(id)) {
                     Some(spec) => format!("; it is in \"{}\"", spec.module),
-                    None => suggestion(name, members.iter().map(|spec| spec.ident)),
+                    None => self
+                        .problems
+                        .suggestion(name, members.iter().map(|spec| spec.ident)),
                 };
                 self.problems.warn(
                     reference,
@@ -219,7 +223,9 @@ impl<'a> Unifier<'a> {
     fn import_one(&mut self, reference: Node<'a>, source: &Specs<'a>) {
         let name = key(reference);
         let Some(spec) = source.find(name).and_then(|id| source.get(id)) else {
-            let nearest = suggestion(name, source.iter().map(|(_, spec)| spec.ident));
+            let nearest = self
+                .problems
+                .suggestion(name, source.iter().map(|(_, spec)| spec.ident));
             self.problems.invalid(
                 reference,
                 format!(
@@ -265,7 +271,9 @@ impl<'a> Unifier<'a> {
             // The ODD does not want it, and does not have it.
             Some(_) if mode == Mode::Delete => return,
             Some(spec) => format!("; include it from the module \"{}\"", spec.module),
-            None => suggestion(name, self.result.specs.iter().map(|(_, spec)| spec.ident)),
+            None => self
+                .problems
+                .suggestion(name, self.result.specs.iter().map(|(_, spec)| spec.ident)),
         };
         let mode = trimmed(node, "mode").unwrap_or_default();
         let subject = spec::subject(node);
