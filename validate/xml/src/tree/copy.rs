@@ -176,6 +176,7 @@ impl Writer {
             .document
             .external_dtd
             .clone_from(&original.external_dtd);
+        writer.document.unparsed_entities = original.unparsed_entities.clone();
         writer
     }
 }

@@ -158,6 +158,7 @@ pub struct Document {
     pub(crate) warnings: Vec<Diagnostic>,
     /// The system identifier of the DOCTYPE, and where the DOCTYPE stands.
     pub(crate) external_dtd: Option<(String, Position)>,
+    pub(crate) unparsed_entities: std::collections::BTreeSet<String>,
 }
 
 impl Document {
@@ -209,6 +210,11 @@ impl Document {
     /// What was met in parsing that is no reason to refuse the document.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Whether the DTD declares an unparsed entity (one with `NDATA`) of this name.
+    pub fn has_unparsed_entity(&self, name: &str) -> bool {
+        self.unparsed_entities.contains(name)
     }
 
     /// Each identifier attribute that repeats a value, after the first one with that value.

@@ -61,6 +61,7 @@ impl Writer {
             ids: OnceLock::new(),
             warnings: Vec::new(),
             external_dtd: None,
+            unparsed_entities: Default::default(),
         };
         Self {
             document,

@@ -57,6 +57,9 @@ impl Parser<'_> {
         };
         let is_declared_in_document = cursor.is_in_own_file();
         entities.entry(name.clone()).or_insert_with(|| {
+            if matches!(content, Content::Unparsed) {
+                self.tree.document.unparsed_entities.insert(name.clone());
+            }
             Rc::new(Entity {
                 name,
                 content,
