@@ -118,14 +118,13 @@ impl Grammar {
         self.elements.iter().map(|&index| self.declaration(index))
     }
 
-    /// The contents of the declarations that name an element most closely.
+    /// The contents of the declarations that spell out an element's name. A wildcard says
+    /// nothing of an element that stands elsewhere.
     pub(crate) fn contents_of(&self, name: NameId) -> Vec<PatternId> {
-        let specificity = |element: &Declaration| element.class.specificity(name, &self.names);
-        let best = self.element_declarations().filter_map(specificity).max();
-        let closest = self
+        let named = self
             .element_declarations()
-            .filter(|element| best.is_some() && specificity(element) == best);
-        closest.map(|element| element.content).collect()
+            .filter(|element| element.class.names.contains(&name));
+        named.map(|element| element.content).collect()
     }
 
     /// The names of the elements that may contain `child` by its name.

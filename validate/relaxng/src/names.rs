@@ -175,23 +175,13 @@ impl NameClass {
     }
 
     pub fn contains(&self, name: NameId, table: &NameTable) -> bool {
-        self.specificity(name, table).is_some()
-    }
-
-    /// How closely the class names `name`: 2 by name, 1 by namespace, 0 as any name.
-    pub fn specificity(&self, name: NameId, table: &NameTable) -> Option<u8> {
-        if self.names.binary_search(&name).is_ok() {
-            return Some(2);
-        }
-        let matching = self.wildcards.iter().filter(|wildcard| {
-            wildcard
-                .namespace
-                .is_none_or(|others| others == table.others(name))
-                && !wildcard.except.contains(name, table)
-        });
-        matching
-            .map(|wildcard| u8::from(wildcard.namespace.is_some()))
-            .max()
+        self.names.binary_search(&name).is_ok()
+            || self.wildcards.iter().any(|wildcard| {
+                wildcard
+                    .namespace
+                    .is_none_or(|others| others == table.others(name))
+                    && !wildcard.except.contains(name, table)
+            })
     }
 
     /// The names that tell the class from others: two classes overlap only if they do in one of

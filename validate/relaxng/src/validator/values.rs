@@ -15,7 +15,7 @@ impl ValueContext for Place<'_> {
     }
 
     fn is_unparsed_entity(&self, name: &str) -> bool {
-        corpus_xsd::is_ncname(name)
+        self.0.document().has_unparsed_entity(name)
     }
 }
 

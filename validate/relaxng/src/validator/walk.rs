@@ -7,7 +7,7 @@ use super::derive::{Deriver, MOST_ENTRIES, Opening, Step};
 use super::ids;
 use super::recover::Memory;
 use super::values::{Place, is_blank};
-use crate::grammar::Grammar;
+use crate::grammar::{Declaration, Grammar};
 use crate::names::NameId;
 use crate::pattern::{EMPTY, NOT_ALLOWED, PatternId};
 
@@ -306,8 +306,10 @@ impl<'a, 'd> Walk<'a, 'd> {
     }
 
     fn enter_example(&mut self, element: Node<'d>) -> Entry {
-        let content = self.any_definition(self.name_of(element));
-        if content == UNCHECKED {
+        let (grammar, name) = (self.deriver.grammar, self.name_of(element));
+        let content = self.any_definition(name);
+        let covers = |declared: &Declaration| declared.class.contains(name, &grammar.names);
+        if !grammar.element_declarations().any(covers) {
             self.undefined_example(element);
         }
         Entry {
