@@ -25,10 +25,10 @@ impl Documents {
         Some(self.lent.alloc(self.by_uri.borrow().get(uri)?.clone()))
     }
 
-    fn keep(&self, uri: &str, document: Arc<Document>) -> &Document {
+    fn keep(&self, document: Arc<Document>) -> &Document {
         self.by_uri
             .borrow_mut()
-            .insert(uri.to_owned(), document.clone());
+            .insert(document.uri().to_owned(), document.clone());
         self.lent.alloc(document)
     }
 }
@@ -76,11 +76,25 @@ impl<'a> Loader<'a> {
             })
         })?;
         self.budget.spend_on_declarations(&document)?;
-        Ok(self.documents.keep(uri, Arc::new(document)))
+        Ok(self.documents.keep(Arc::new(document)))
     }
 
-    /// The RELAX NG document at `uri`, in XML syntax.
+    /// The RELAX NG document at `uri`, converted if it is in the compact syntax.
     pub fn load_grammar(&self, uri: &str, named_at: Location) -> Result<&'a Document, Stopped> {
+        if let Some(document) = self.documents.get(uri) {
+            return Ok(document);
+        }
+        // A file that cannot be had is the fault of the place that names it.
+        self.read(uri, "the module", named_at.clone())?;
+        let documents = corpus_relaxng::read_documents(uri, self.options.resolver, self.limits)
+            .map_err(|faults| {
+                faults
+                    .into_iter()
+                    .fold(Stopped, |_, fault| self.problems.add(fault))
+            })?;
+        for document in documents {
+            self.documents.keep(document);
+        }
         self.load(uri, "the module", named_at)
     }
 
