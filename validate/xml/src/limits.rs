@@ -56,7 +56,7 @@ impl Limits {
     /// The most nodes that a tree may have. Dense markup takes many times its size in memory, so
     /// the size of the file alone is no bound.
     pub(crate) fn node_count(&self) -> usize {
-        (self.file_size / 10).clamp(1 << 20, 1 << 27)
+        (self.file_size / 11).clamp(1 << 20, 1 << 26)
     }
 }
 

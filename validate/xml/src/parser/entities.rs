@@ -133,7 +133,7 @@ impl Parser<'_> {
                 read(self, &mut cursor.enter(offset, &entity.name, text))?;
             }
             Content::External(file) => {
-                let is_first_use = self.dtd.expanded_files.insert(address);
+                let is_first_use = self.dtd.used_files.insert(address);
                 let source = self.load(file)?.map_err(|reason| {
                     let message = format!(
                         "the entity \"{}\" stands for {}, which cannot be read: {reason}",
@@ -210,7 +210,7 @@ impl Parser<'_> {
     }
 
     /// Counts a declaration, or a warning about one, which costs far more than its text.
-    pub(super) fn charge_declaration(&mut self, cursor: &Cursor<'_>, offset: usize) -> Parsed {
+    pub(super) fn count_declaration(&mut self, cursor: &Cursor<'_>, offset: usize) -> Parsed {
         // Far above any real DTD.
         const MOST_DECLARATIONS: usize = 1 << 20;
         self.dtd.declaration_count += 1;

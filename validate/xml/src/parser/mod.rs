@@ -7,6 +7,7 @@ mod content;
 mod cursor;
 mod document;
 mod dtd;
+mod end_tags;
 mod entities;
 mod references;
 mod tags;

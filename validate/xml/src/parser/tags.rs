@@ -1,4 +1,4 @@
-//! Start tags, end tags, attributes and namespaces.
+//! Start tags, attributes and namespaces.
 
 use std::ops::Range;
 
@@ -11,6 +11,9 @@ use crate::tree::{NameId, NamespaceId, Origin, Span};
 use crate::{Diagnostic, names, ns};
 
 const NAMESPACE: &str = "xml/namespace";
+
+/// In bytes. Each name in a namespace costs the length of the namespace to compare and to hash.
+const LONGEST_NAMESPACE: usize = 4096;
 
 /// An attribute as written, before its prefix is resolved.
 #[derive(Clone)]
@@ -171,7 +174,11 @@ impl Parser<'_> {
                 .iter()
                 .filter(|default| !given.contains(default.name.as_str()))
             {
-                self.charge_default(cursor, start, default.name.len())?;
+                self.charge_default(
+                    cursor,
+                    start,
+                    default.name.len() + self.tree.value(default.value).len(),
+                )?;
                 attributes.push(Attribute {
                     name: &default.name,
                     has_colon: default.name.contains(':'),
@@ -183,9 +190,6 @@ impl Parser<'_> {
                     },
                     is_declared_id: default.kind.is_id(),
                 });
-                if default.name.starts_with("xmlns") {
-                    self.charge_default(cursor, start, self.tree.value(default.value).len())?;
-                }
             }
         }
         self.resolve(cursor, start, name, attributes.iter().copied())
@@ -272,6 +276,10 @@ impl Parser<'_> {
                 return Err(repeated_attribute(cursor, element, attribute));
             }
             let uri = self.tree.value(attribute.value).to_owned();
+            if uri.len() > LONGEST_NAMESPACE {
+                let message = format!("a namespace can have at most {LONGEST_NAMESPACE} bytes");
+                return Err(cursor.error_at(attribute.offset, "xml/limit", message));
+            }
             let fault = if attribute.has_colon && !names::is_ncname(prefix) {
                 "does not declare a legal prefix; a prefix is a name without a colon"
             } else if prefix == "xmlns" || uri == ns::XMLNS {
@@ -315,89 +323,21 @@ impl Parser<'_> {
         }
         Ok(name)
     }
-
-    /// Reads an end tag, which may not close any of the outermost `floor` elements.
-    #[inline]
-    pub(super) fn end_tag(&mut self, cursor: &mut Cursor<'_>, floor: usize) -> Parsed {
-        let start = cursor.offset;
-        cursor.offset += "</".len();
-        let is_plain = cursor.eat(self.tree.current_name()) && cursor.eat(">");
-        if !is_plain || self.tree.depth() == floor {
-            self.unusual_end_tag(cursor, start, floor)?;
-        }
-        self.tree.close_element(cursor.origin(start).position);
-        Ok(())
-    }
-
-    #[cold]
-    fn unusual_end_tag(&self, cursor: &mut Cursor<'_>, start: usize, floor: usize) -> Parsed {
-        cursor.offset = start + "</".len();
-        let name = cursor.name("an element after \"</\"")?;
-        if self.tree.depth() == floor {
-            let message = format!(
-                "</{}> closes an element that began outside this entity; an entity must hold whole elements",
-                excerpt(name)
-            );
-            return Err(cursor.error_at(start, "xml/mismatched-tag", message));
-        }
-        if name != self.tree.current_name() {
-            return Err(self.mismatched_tag(cursor, start, name));
-        }
-        let name_end = cursor.offset;
-        cursor.skip_space();
-        if cursor.eat(">") {
-            return Ok(());
-        }
-        Err(cursor.malformed_at(
-            name_end,
-            format!(
-                "the end tag </{} must end with \">\" right after its name",
-                excerpt(name)
-            ),
-        ))
-    }
-
-    fn mismatched_tag(&self, cursor: &Cursor<'_>, start: usize, name: &str) -> Box<Diagnostic> {
-        let (found, open) = (excerpt(name), excerpt(self.tree.current_name()));
-        let began = self.tree.location(self.tree.current_position());
-        let place = began.seen_from(&cursor.location(start));
-        let message = if self.tree.open_elements().any(|(outer, _)| outer == name) {
-            format!(
-                "<{open}> from {place} is still open at </{found}>; close it with </{open}>, or write <{open}/> if it is empty"
-            )
-        } else {
-            format!(
-                "</{found}> does not match <{open}> from {place}; write </{open}>, or add the missing <{found}>"
-            )
-        };
-        let error = cursor.error_at(start, "xml/mismatched-tag", message);
-        Box::new(
-            error
-                .with_related(began)
-                .with_cause(format!("<{open}> closed by </{found}>")),
-        )
-    }
-
-    #[cold]
-    pub(super) fn unclosed_element(&self, cursor: &Cursor<'_>) -> Box<Diagnostic> {
-        let open = excerpt(self.tree.current_name());
-        let began = self.tree.location(self.tree.current_position());
-        let place = began.seen_from(&cursor.location(cursor.offset));
-        let message = format!(
-            "the text ends while <{open}> from {place} is still open; add </{open}>, or restore the end if it was cut off"
-        );
-        let error = cursor.error_at(cursor.offset, "xml/mismatched-tag", message);
-        Box::new(
-            error
-                .with_related(began)
-                .with_cause(format!("<{open}> is never closed")),
-        )
-    }
 }
 
 #[cold]
 fn broken_start_tag(cursor: &Cursor<'_>, element: &str) -> Box<Diagnostic> {
     let element = excerpt(element);
+    // A value that ends in "=" has run on to the opening quotation mark of the next one.
+    if matches!(
+        cursor.text.as_bytes()[..cursor.offset],
+        [.., b'=', b'"' | b'\'']
+    ) {
+        let message = format!(
+            "in <{element}>, the value of the attribute before this one is not closed; add its closing quotation mark"
+        );
+        return cursor.malformed_at(cursor.offset, message);
+    }
     if cursor.is_at_name() {
         let message = format!(
             "in <{element}>, a space is missing between two attributes, or a value has a quotation mark that should be written &quot;"

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Document, NameId, NamespaceId, Node, NodeData, NodeKind, Origin, Position, Span, Writer,
+    Declaration, Document, Name, NameId, NamespaceId, Node, NodeData, NodeKind, Origin, Position,
+    Span, Writer,
 };
 
 /// A copy in progress of one node and all inside it. The caller takes each node from
@@ -23,7 +24,7 @@ pub(crate) struct Copier<'a> {
 
 impl<'a> Copier<'a> {
     /// What a node's markup counts as in `size`.
-    const MARKUP_SIZE: usize = 8;
+    pub const MARKUP_SIZE: usize = 8;
 
     pub fn new(top: Node<'a>) -> Self {
         let (document, end) = (top.document, top.subtree_end() as u32);
@@ -178,5 +179,63 @@ impl Writer {
             .clone_from(&original.external_dtd);
         writer.document.unparsed_entities = original.unparsed_entities.clone();
         writer
+    }
+
+    /// Adds the children of `other`, which must be one file. This is several times faster than a
+    /// [`Copier`], because all numbers move by fixed amounts.
+    pub fn append(&mut self, other: &Document) {
+        let Some(root) = other.root_element() else {
+            return;
+        };
+        let intern = |name: &Name| {
+            let namespace = self.namespace_id(name.namespace());
+            self.intern(name.qualified(), namespace).0
+        };
+        let names: Vec<NameId> = other.names.iter().map(intern).collect();
+        let position_shift = self.add_source(&other.source);
+        let text_shift = self.store(&other.source.text).start;
+        self.store(&other.made_text);
+        let must_undeclare =
+            self.bound("") != NamespaceId::NONE && root.lookup_namespace("").is_none();
+        let (parent, depth) = (self.current, self.depth());
+        let document = &mut self.document;
+        let index_shift = document.nodes.len() as u32 - 1;
+        document.nodes.extend(other.nodes[1..].iter().map(|data| {
+            let name = data.name().map_or(0, |index| names[index]);
+            let shifts = if data.is_container() {
+                [index_shift, position_shift]
+            } else {
+                [text_shift; 2]
+            };
+            NodeData {
+                header: data.header & ((1 << NodeData::NAME_SHIFT) - 1)
+                    | name << NodeData::NAME_SHIFT,
+                parent: if data.parent == 0 {
+                    parent
+                } else {
+                    data.parent + index_shift
+                },
+                position: data.position + position_shift,
+                payload: [data.payload[0] + shifts[0], data.payload[1] + shifts[1]],
+            }
+        }));
+        document.depth = document.depth.max(depth + other.depth);
+        let moved = |declared: &Declaration| Declaration {
+            element: declared.element + index_shift,
+            ..declared.clone()
+        };
+        document
+            .declarations
+            .extend(other.declarations.iter().map(moved));
+        let element = root.index + index_shift;
+        if must_undeclare {
+            document.declarations.push(Declaration {
+                element,
+                prefix: "".into(),
+                uri: "".into(),
+            });
+        }
+        document.nodes[element as usize].header |= NodeData::DECLARES | NodeData::REBASED;
+        document.bases.push((element, other.source.uri.clone()));
     }
 }

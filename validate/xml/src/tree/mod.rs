@@ -136,6 +136,7 @@ impl NodeData {
 }
 
 /// A namespace declaration. An empty `uri` undoes an outer one.
+#[derive(Clone)]
 struct Declaration {
     element: u32,
     prefix: CompactString,
@@ -154,6 +155,8 @@ pub struct Document {
     /// The base URI around each element that came from another file, sorted by element.
     bases: Vec<(u32, Arc<str>)>,
     places: Places,
+    /// The most elements that lie inside one another.
+    depth: usize,
     ids: OnceLock<IdIndex>,
     pub(crate) warnings: Vec<Diagnostic>,
     /// The system identifier of the DOCTYPE, and where the DOCTYPE stands.
@@ -230,6 +233,15 @@ impl Document {
     /// The text of one of the files that the document is made of.
     pub(crate) fn file(&self, uri: &str) -> Option<&Source> {
         self.places.file(uri)
+    }
+
+    pub(crate) fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// Whether all its nodes and its DTD lie in its own file.
+    pub(crate) fn is_one_file(&self) -> bool {
+        self.places.end as usize == self.source.text.len() + 1
     }
 
     /// The texts that all values are pieces of.

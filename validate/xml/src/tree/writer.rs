@@ -32,7 +32,7 @@ pub(crate) struct Writer {
     pub document: Document,
     names: NameTable,
     /// The innermost open element, or the document node.
-    current: u32,
+    pub(super) current: u32,
     depth: usize,
     default_namespace: NamespaceId,
     prefixes: HashMap<CompactString, NamespaceId>,
@@ -58,6 +58,7 @@ impl Writer {
             names: Vec::new(),
             declarations: Vec::new(),
             bases: Vec::new(),
+            depth: 0,
             ids: OnceLock::new(),
             warnings: Vec::new(),
             external_dtd: None,
@@ -207,6 +208,7 @@ impl Writer {
     pub fn open_element(&mut self, origin: Origin) {
         self.current = self.push(NodeKind::Element, 0, Span::default(), origin);
         self.depth += 1;
+        self.document.depth = self.document.depth.max(self.depth);
     }
 
     #[inline]

@@ -86,11 +86,12 @@ struct Includer<'a> {
 impl Includer<'_> {
     /// Copies `top` and all inside it, following its includes.
     fn copy(&mut self, top: Node<'_>) -> Result<(), Diagnostic> {
-        let may_have_includes = has_includes(top.document());
+        if top.is_element() {
+            self.charge(context_size(top), top)?;
+        }
         let mut copier = Copier::new(top);
         while let Some(node) = copier.next_node(&mut self.tree) {
-            let is_special =
-                may_have_includes && node.is_element() && node.namespace() == ns::XINCLUDE;
+            let is_special = node.is_element() && node.namespace() == ns::XINCLUDE;
             if is_special && node.local_name() == "include" {
                 copier.skip(node);
                 self.include(node)?;
@@ -128,18 +129,17 @@ impl Includer<'_> {
                 element.location(),
             ));
         }
-        // An include that brings in nothing still takes time, and more so far down in a file.
+        // An include that brings in nothing still takes time.
         const INCLUDE_SIZE: usize = 64;
-        let searched = element.subtree_end() - element.id().index()
-            + element
-                .ancestors()
-                .map(|outer| 1 + outer.attributes().count())
-                .sum::<usize>();
+        let inside = element.subtree_end() - element.id().index();
         let written: usize = element
             .attributes()
             .map(|attribute| attribute.value().len())
             .sum();
-        self.charge(INCLUDE_SIZE + searched + written, element)?;
+        self.charge(
+            INCLUDE_SIZE + inside + written + context_size(element),
+            element,
+        )?;
         let fallback = fallback_of(element)?;
         self.depth += 1;
         match (self.bring_in(element), fallback) {
@@ -216,11 +216,27 @@ impl Includer<'_> {
         let document = self.document(element, &link.0)?;
         self.chain.push(link);
         let outcome = match pointer {
-            None => self.copy(document.root()).map_err(Failure::Fatal),
+            None => self.copy_whole(element, &document).map_err(Failure::Fatal),
             Some(pointer) => self.copy_part(element, &document, pointer),
         };
         self.chain.pop();
         outcome
+    }
+
+    fn copy_whole(&mut self, element: Node<'_>, document: &Document) -> Result<(), Diagnostic> {
+        let is_too_deep = self.tree.depth() + document.depth() > self.options.limits.element_depth;
+        if is_too_deep || has_includes(document) || !document.is_one_file() {
+            return self.copy(document.root());
+        }
+        let text_size: usize = document.stored_texts().map(str::len).iter().sum();
+        self.charge(
+            text_size.max(document.node_count() * Copier::MARKUP_SIZE),
+            element,
+        )?;
+        self.tree.append(document);
+        self.tree
+            .check_limits(self.options.limits)
+            .map_err(|error| *error)
     }
 
     fn copy_part(
@@ -231,6 +247,9 @@ impl Includer<'_> {
     ) -> Result<(), Failure> {
         let mut visited = 0;
         let selected = pointer::select(document, pointer, element, &mut visited);
+        if selected.is_err() {
+            visited += document.names().len();
+        }
         self.charge(visited, element)?;
         match selected {
             Err(Failure::Absent(_))
@@ -334,6 +353,19 @@ impl Includer<'_> {
         }
         Ok(())
     }
+}
+
+/// The work of finding the base URI and the namespaces of `element`.
+fn context_size(element: Node<'_>) -> usize {
+    let (mut size, mut base_length) = (0, 0);
+    for outer in element.ancestors() {
+        size += 1 + outer.attributes().count() + outer.declarations().count();
+        if let Some(base) = outer.attribute_ns(ns::XML, "base") {
+            base_length += base.len();
+            size += 2 * base_length;
+        }
+    }
+    size
 }
 
 fn fallback_of(include: Node<'_>) -> Result<Option<Node<'_>>, Diagnostic> {

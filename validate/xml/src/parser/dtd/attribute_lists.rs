@@ -52,7 +52,7 @@ impl Parser<'_> {
     pub(super) fn attribute_list_declaration(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
         let element = cursor.name("an element")?;
         while cursor.skip_space() && !cursor.is_at(">") {
-            self.charge_declaration(cursor, cursor.offset)?;
+            self.count_declaration(cursor, cursor.offset)?;
             let name = cursor.name("an attribute")?;
             cursor.expect_space("after the name of the attribute")?;
             let kind = attribute_type(cursor)?;

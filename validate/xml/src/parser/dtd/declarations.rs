@@ -49,7 +49,7 @@ impl Parser<'_> {
                 Content::External(EntityFile::new(uri::resolve(&cursor.file.uri, system)))
             }
         };
-        self.charge_declaration(cursor, start)?;
+        self.count_declaration(cursor, start)?;
         let entities = if is_parameter {
             &mut self.dtd.parameter
         } else {

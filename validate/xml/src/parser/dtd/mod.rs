@@ -22,8 +22,8 @@ pub(super) struct Dtd {
     attribute_lists: HashMap<String, Rc<AttributeList>>,
     /// The first part of the DTD that could not be read, and why.
     pub first_unread: Option<(String, ResolveError)>,
-    /// The addresses of the external entities that have been expanded before.
-    pub expanded_files: HashSet<usize>,
+    /// The addresses of the external entities that have been referred to before.
+    pub used_files: HashSet<usize>,
     /// What is being read lies outside the document's own file, where parameter entities may
     /// stand inside declarations.
     pub is_in_external_part: bool,
@@ -253,11 +253,14 @@ impl Parser<'_> {
                 message,
                 cursor.location(start),
             ));
-            return self.charge_declaration(cursor, start);
+            return self.count_declaration(cursor, start);
         };
         if let Content::External(file) = &entity.content
             && let Err(reason) = self.load(file)?
         {
+            if !self.dtd.used_files.insert(Rc::as_ptr(&entity).addr()) {
+                return Ok(());
+            }
             let message = format!(
                 "%{}; stands for {}, which cannot be read: {reason}",
                 excerpt(name),
@@ -269,7 +272,7 @@ impl Parser<'_> {
             self.dtd
                 .first_unread
                 .get_or_insert((file.uri.clone(), reason));
-            return self.charge_declaration(cursor, start);
+            return Ok(());
         }
         self.expand(cursor, start, &entity, read)
     }
