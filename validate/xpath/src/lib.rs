@@ -1,1 +1,29 @@
-//! XPath 2.0, with the parts of 3.1 and XSLT that Schematron schemas use.
+//! XPath 2.0 without schema awareness, with the parts of 3.1 and of XSLT that Schematron schemas use.
+//!
+//! [`Expression`] is the simple entry: one expression, evaluated on one node.
+//!
+//! A [`Program`] holds many expressions and match patterns that share variables and keys. It is compiled
+//! once and used by any number of threads, each with a [`Session`] for the document at hand. Parts of an
+//! expression that do not depend on the context are computed once a session or, if they only read other
+//! files, once a [`DocumentPool`].
+
+mod context;
+mod error;
+mod eval;
+mod expression;
+mod functions;
+mod optimize;
+mod pattern;
+mod pool;
+mod program;
+mod syntax;
+mod value;
+
+pub use context::StaticContext;
+pub use error::{Error, ErrorKind};
+pub use eval::{Session, Usage};
+pub use expression::{Expression, Item};
+pub use pattern::{Dispatcher, Pattern};
+pub use pool::DocumentPool;
+pub use program::{Binding, Program, Query, Variable};
+pub use syntax::variable_references;

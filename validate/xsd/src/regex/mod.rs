@@ -56,6 +56,9 @@ struct Run {
     may_be_empty: bool,
 }
 
+/// The byte range of a match and then of each of its groups.
+type Groups = Vec<Option<Range<usize>>>;
+
 enum Engine<'a> {
     Automaton(&'a regex::Regex),
     Backtracking(&'a fancy_regex::Regex),
@@ -126,33 +129,35 @@ impl Regex {
     }
 
     /// For each match in turn, the byte range of the whole and then of each group.
-    pub fn captures_all(&self, text: &str) -> Result<Vec<Vec<Option<Range<usize>>>>, RegexError> {
-        let groups = 0..=self.group_count();
-        match self.engine(text)? {
-            Engine::Automaton(regex) if self.group_count() == 0 => Ok(regex
-                .find_iter(text)
-                .map(|found| vec![Some(found.range())])
-                .collect()),
-            Engine::Automaton(regex) => Ok(regex
-                .captures_iter(text)
-                .map(|found| {
-                    groups
-                        .clone()
-                        .map(|group| Some(found.get(group)?.range()))
-                        .collect()
-                })
-                .collect()),
-            Engine::Backtracking(regex) => regex
-                .captures_iter(text)
-                .map(|found| {
-                    let found = found.map_err(too_much_backtracking)?;
-                    Ok(groups
-                        .clone()
-                        .map(|group| Some(found.get(group)?.range()))
-                        .collect())
-                })
-                .collect(),
-        }
+    pub fn captures_all(&self, text: &str) -> Result<Vec<Groups>, RegexError> {
+        self.captures(text)?.collect()
+    }
+
+    /// As [`Self::captures_all`], but one match at a time, so that a caller can bound the work.
+    pub fn captures<'a>(
+        &'a self,
+        text: &'a str,
+    ) -> Result<impl Iterator<Item = Result<Groups, RegexError>>, RegexError> {
+        let count = self.group_count();
+        let matches: Box<dyn Iterator<Item = _>> = match self.engine(text)? {
+            Engine::Automaton(regex) if count == 0 => Box::new(
+                regex
+                    .find_iter(text)
+                    .map(|found| Ok(vec![Some(found.range())])),
+            ),
+            Engine::Automaton(regex) => Box::new(regex.captures_iter(text).map(move |found| {
+                Ok((0..=count)
+                    .map(|group| Some(found.get(group)?.range()))
+                    .collect())
+            })),
+            Engine::Backtracking(regex) => Box::new(regex.captures_iter(text).map(move |found| {
+                let found = found.map_err(too_much_backtracking)?;
+                Ok((0..=count)
+                    .map(|group| Some(found.get(group)?.range()))
+                    .collect())
+            })),
+        };
+        Ok(matches)
     }
 
     fn engine(&self, text: &str) -> Result<Engine<'_>, RegexError> {

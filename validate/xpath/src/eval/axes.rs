@@ -1,0 +1,121 @@
+//! Walking an axis.
+
+use std::ops::Range;
+
+use corpus_xml::{Node, NodeId, NodeKind};
+
+use super::budget::Budget;
+use crate::error::Result;
+use crate::syntax::{Axis, NodeTest};
+
+/// The nodes on an axis that pass a test, nearest first.
+pub(super) struct Walk<'a> {
+    axis: Axis,
+    test: &'a NodeTest,
+    origin: Node<'a>,
+    /// For the axes that follow links.
+    next: Option<Node<'a>>,
+    /// For the axes that scan a stretch of the document.
+    indexes: Range<usize>,
+}
+
+impl<'a> Walk<'a> {
+    #[inline]
+    pub fn new(axis: Axis, test: &'a NodeTest, origin: Node<'a>) -> Self {
+        let next = match axis {
+            Axis::Child => origin.first_child(),
+            Axis::Itself | Axis::AncestorOrSelf => Some(origin),
+            Axis::Parent | Axis::Ancestor => origin.parent(),
+            Axis::FollowingSibling if !is_attribute(origin) => origin.next_sibling(),
+            Axis::PrecedingSibling if !is_attribute(origin) => origin.previous_sibling(),
+            _ => None,
+        };
+        Self {
+            axis,
+            test,
+            origin,
+            next,
+            indexes: stretch(axis, origin),
+        }
+    }
+
+    #[inline]
+    pub fn next(&mut self, budget: &mut Budget) -> Result<Option<Node<'a>>> {
+        let (axis, test, origin) = (self.axis, self.test, self.origin);
+        let node_at = |index| origin.document().node(NodeId::from_index(index));
+        let unseen = self.indexes.len();
+        let nodes = self.indexes.by_ref().map(node_at);
+        let found = match axis {
+            Axis::Child | Axis::FollowingSibling => {
+                return self.follow(budget, |node| node.next_sibling());
+            }
+            Axis::PrecedingSibling => return self.follow(budget, |node| node.previous_sibling()),
+            Axis::Ancestor | Axis::AncestorOrSelf => {
+                return self.follow(budget, |node| node.parent());
+            }
+            Axis::Parent | Axis::Itself => return self.follow(budget, |_| None),
+            Axis::Attribute => nodes
+                .take_while(|node| is_attribute(*node))
+                .find(|node| test.matches(*node)),
+            Axis::Preceding => nodes
+                .rev()
+                .find(|node| test.matches(*node) && is_on_axis(axis, origin, *node)),
+            _ => { nodes }.find(|node| test.matches(*node) && is_on_axis(axis, origin, *node)),
+        };
+        budget.spend(unseen - self.indexes.len()).map(|()| found)
+    }
+
+    #[inline]
+    fn follow(
+        &mut self,
+        budget: &mut Budget,
+        link: impl Fn(Node<'a>) -> Option<Node<'a>>,
+    ) -> Result<Option<Node<'a>>> {
+        let mut steps = 0;
+        while let Some(node) = self.next {
+            self.next = link(node);
+            steps += 1;
+            if self.test.matches(node) {
+                return budget.spend(steps).map(|()| Some(node));
+            }
+        }
+        budget.spend(steps).map(|()| None)
+    }
+}
+
+#[inline]
+fn is_attribute(node: Node) -> bool {
+    node.kind() == NodeKind::Attribute
+}
+
+/// The indexes between which the nodes of a scanned or sideways axis lie.
+#[inline]
+pub(super) fn stretch(axis: Axis, origin: Node) -> Range<usize> {
+    let index = origin.id().index();
+    let parent = || origin.parent().filter(|_| !is_attribute(origin));
+    match axis {
+        Axis::Attribute | Axis::Descendant | Axis::DescendantAttribute => {
+            index + 1..origin.subtree_end()
+        }
+        Axis::DescendantOrSelf => index..origin.subtree_end(),
+        Axis::Following => origin.subtree_end()..origin.document().node_count(),
+        Axis::Preceding => 0..index,
+        Axis::FollowingSibling => {
+            parent().map_or(0..0, |parent| origin.subtree_end()..parent.subtree_end())
+        }
+        Axis::PrecedingSibling => parent().map_or(0..0, |parent| parent.id().index()..index),
+        _ => 0..0,
+    }
+}
+
+/// Whether a node in the [`stretch`] of an axis is on it.
+#[inline]
+pub(super) fn is_on_axis(axis: Axis, origin: Node, node: Node) -> bool {
+    match axis {
+        Axis::DescendantAttribute => is_attribute(node),
+        _ if is_attribute(node) => node.id() == origin.id(),
+        Axis::Preceding => node.subtree_end() <= origin.id().index(),
+        Axis::FollowingSibling | Axis::PrecedingSibling => node.parent() == origin.parent(),
+        _ => true,
+    }
+}

@@ -1,0 +1,234 @@
+//! The two ways to evaluate an expression: for its items, and for its truth.
+
+use super::budget::EXPRESSION_STEPS;
+use super::{Focus, Session};
+use crate::error::{Error, Result};
+use crate::functions::Call;
+use crate::syntax::{Class, Expr, Operation as Op};
+use crate::value::{Item, Sequence};
+
+impl<'a> Session<'a> {
+    pub(crate) fn evaluate(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<Sequence<'a>> {
+        self.budget.spend(EXPRESSION_STEPS)?;
+        match (&expr.operation, expr.operands.as_slice()) {
+            (Op::Literal(value), _) => Ok(value.borrowed().into()),
+            (Op::Constant(list), _) => Ok(list.sequence()),
+            (Op::ContextItem, _) => Ok(focus.item()?.clone().into()),
+            (Op::Root, _) => Ok(focus.node()?.document().root().into()),
+            (Op::Current, _) => self
+                .current
+                .map(Sequence::from)
+                .ok_or_else(|| Error::new("XTDE1360", "there is no current node")),
+            (Op::Variable(slot), _) => Ok(self.slots.get(*slot).cloned().unwrap_or_default()),
+            (Op::Cell(cell), _) => self.cell(*cell, focus),
+            (Op::Call(callee), arguments) => (callee.function.body)(&mut Call {
+                session: self,
+                callee,
+                arguments,
+                focus,
+            }),
+            (Op::Step(axis, test), predicates) => self.step(*axis, test, predicates, focus.node()?),
+            (Op::Path, [left, right]) => self.path(left, right, focus),
+            (Op::Filter, [source, predicate]) => {
+                let source = self.evaluate(source, focus)?;
+                self.filter(&source, predicate)
+            }
+            (Op::If, [condition, then, otherwise]) => {
+                let branch = if self.truth(condition, focus)? {
+                    then
+                } else {
+                    otherwise
+                };
+                self.evaluate(branch, focus)
+            }
+            (Op::And | Op::Or | Op::Not | Op::Some(_) | Op::Every(_) | Op::General { .. }, _) => {
+                self.truth(expr, focus).map(Sequence::from)
+            }
+            (Op::Value(comparison), [left, right]) => self
+                .compare_values(*comparison, left, right, focus)
+                .map(Sequence::from),
+            _ => self.evaluate_rarer(expr, focus),
+        }
+    }
+
+    /// Kept apart so that the common operations have a small stack frame.
+    #[inline(never)]
+    fn evaluate_rarer(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<Sequence<'a>> {
+        match (&expr.operation, expr.operands.as_slice()) {
+            (Op::Sequence, parts) => self.concatenate(parts, focus).map(Sequence::from),
+            (Op::Lookup(lookup), [source, key, sought]) => {
+                self.look_up_all(lookup, [source, key, sought], focus)
+            }
+            (Op::Map, [left, right]) => {
+                let left = self.evaluate(left, focus)?;
+                self.map(&left, right).map(Sequence::from)
+            }
+            (Op::For(slot), [source, body]) => self.for_each(*slot, source, body, focus),
+            (Op::Let(slot), [value, body]) => {
+                let value = self.evaluate(value, focus)?;
+                self.with_slot(*slot, value, |session| session.evaluate(body, focus))
+            }
+            (Op::Range, [from, to]) => self.range(from, to, focus),
+            (Op::NodeOrder(ordering), [left, right]) => self
+                .compare_nodes(*ordering, left, right, focus)
+                .map(Sequence::from),
+            (
+                Op::Arithmetic {
+                    operator,
+                    is_compatible,
+                },
+                [left, right],
+            ) => self.calculate(*operator, *is_compatible, left, right, focus),
+            (
+                Op::Sign {
+                    negates,
+                    is_compatible,
+                },
+                [operand],
+            ) => self.sign(*negates, *is_compatible, operand, focus),
+            (Op::Union, parts) => self.union(parts, focus),
+            (Op::Intersect, [left, right]) => self.sift(left, right, true, focus),
+            (Op::Except, [left, right]) => self.sift(left, right, false, focus),
+            (Op::InstanceOf(kind) | Op::Treat(kind), [operand]) => {
+                let value = self.evaluate(operand, focus)?;
+                self.budget.spend(value.len())?;
+                match (&expr.operation, kind.matches(&value)) {
+                    (Op::InstanceOf(_), matches) => Ok(matches.into()),
+                    (_, true) => Ok(value),
+                    _ => Err(Error::new(
+                        "XPDY0050",
+                        format!(
+                            "{} does not have the type that it is treated as",
+                            value.describe()
+                        ),
+                    )),
+                }
+            }
+            (Op::Cast(cast), [operand]) => self.cast(cast, operand, focus),
+            (Op::Castable(cast), [operand]) => {
+                self.castable(cast, operand, focus).map(Sequence::from)
+            }
+            _ => Err(Error::new(
+                "XPST0003",
+                "an operator has the wrong number of operands",
+            )),
+        }
+    }
+
+    /// The effective boolean value, found with as little work as it takes.
+    pub(crate) fn truth(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<bool> {
+        self.budget.spend(EXPRESSION_STEPS)?;
+        match (&expr.operation, expr.operands.as_slice()) {
+            (Op::And, operands) => self.any_is(false, operands, focus).map(|found| !found),
+            (Op::Or, operands) => self.any_is(true, operands, focus),
+            (Op::Not, [operand]) => self.truth(operand, focus).map(|truth| !truth),
+            (Op::Some(slot), [source, body]) => self.any_gives(true, *slot, source, body, focus),
+            (Op::Every(slot), [source, body]) => self
+                .any_gives(false, *slot, source, body, focus)
+                .map(|found| !found),
+            (
+                Op::General {
+                    comparison,
+                    is_compatible,
+                },
+                [left, right],
+            ) => self.briefly(|session| {
+                session.compare_generally(*comparison, *is_compatible, left, right, focus)
+            }),
+            _ if expr.traits.class == Class::Nodes => self.exists(expr, focus),
+            _ => self.briefly(|session| session.evaluate(expr, focus)?.truth()),
+        }
+    }
+
+    fn any_is(&mut self, sought: bool, operands: &'a [Expr], focus: &Focus<'a>) -> Result<bool> {
+        for operand in operands {
+            if self.truth(operand, focus)? == sought {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn any_gives(
+        &mut self,
+        sought: bool,
+        slot: usize,
+        source: &'a Expr,
+        body: &'a Expr,
+        focus: &Focus<'a>,
+    ) -> Result<bool> {
+        self.briefly(|session| {
+            for item in session.evaluate(source, focus)?.iter() {
+                if session.with_slot(slot, item.into(), |session| session.truth(body, focus))?
+                    == sought
+                {
+                    return Ok(true);
+                }
+            }
+            Ok(false)
+        })
+    }
+
+    fn with_slot<T>(
+        &mut self,
+        slot: usize,
+        value: Sequence<'a>,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let outer = std::mem::replace(self.slots.get_mut(slot).ok_or_else(foreign_query)?, value);
+        let result = work(self);
+        self.slots[slot] = outer;
+        result
+    }
+
+    fn for_each(
+        &mut self,
+        slot: usize,
+        source: &'a Expr,
+        body: &'a Expr,
+        focus: &Focus<'a>,
+    ) -> Result<Sequence<'a>> {
+        let mut items = Vec::new();
+        for item in self.evaluate(source, focus)?.iter() {
+            self.with_slot(slot, item.into(), |session| {
+                session.evaluate_into(body, focus, &mut items)
+            })?;
+        }
+        Ok(items.into())
+    }
+
+    /// The items of `expr` with each item of `source` as the focus.
+    pub(super) fn map(&mut self, source: &Sequence<'a>, expr: &'a Expr) -> Result<Vec<Item<'a>>> {
+        let mut items = Vec::new();
+        Focus::each(source).try_for_each(|focus| self.evaluate_into(expr, &focus, &mut items))?;
+        Ok(items)
+    }
+
+    pub(super) fn concatenate(
+        &mut self,
+        parts: &'a [Expr],
+        focus: &Focus<'a>,
+    ) -> Result<Vec<Item<'a>>> {
+        let mut items = Vec::new();
+        parts
+            .iter()
+            .try_for_each(|part| self.evaluate_into(part, focus, &mut items))?;
+        Ok(items)
+    }
+
+    pub(super) fn evaluate_into(
+        &mut self,
+        expr: &'a Expr,
+        focus: &Focus<'a>,
+        items: &mut Vec<Item<'a>>,
+    ) -> Result<()> {
+        let value = self.briefly(|session| session.evaluate(expr, focus))?;
+        value
+            .iter()
+            .try_for_each(|item| self.budget.push(items, item))
+    }
+}
+
+pub(super) fn foreign_query() -> Box<Error> {
+    Error::new("XPST0001", "the expression belongs to another program")
+}

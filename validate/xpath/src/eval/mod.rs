@@ -1,0 +1,19 @@
+//! Evaluation, by walking the expression tree.
+
+mod axes;
+mod budget;
+mod cells;
+mod comparisons;
+mod expressions;
+mod files;
+mod keys;
+mod lookup;
+mod operators;
+mod paths;
+mod session;
+
+pub(crate) use keys::KeyIndex;
+pub(crate) use lookup::Index;
+pub(crate) use paths::sort_nodes;
+pub(crate) use session::Focus;
+pub use session::{Session, Usage};

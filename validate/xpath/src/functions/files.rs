@@ -1,0 +1,153 @@
+//! Functions that read other files.
+
+use corpus_xml::{Node, uri};
+
+use super::{Call, Function, Outcome};
+use crate::error::{Error, ErrorKind, Result, quote};
+use crate::eval::sort_nodes;
+use crate::pool::Failure;
+use crate::syntax::Uses;
+use crate::value::lexical::trim;
+use crate::value::{Atomic, Item, Sequence, Text};
+
+pub(super) const TABLE: &[Function] = &[
+    Function::nodes("doc", 1..=1, |call| {
+        Ok(target(call)?
+            .map(|uri| load(call, &uri))
+            .transpose()?
+            .into())
+    })
+    .using(Uses::OUTSIDE),
+    Function::nodes("document", 1..=2, document).using(Uses::OUTSIDE),
+    Function::plain("doc-available", 1..=1, |call| {
+        let Some(uri) = target(call)? else {
+            return Ok(false.into());
+        };
+        let loaded = call.session.load_document(without_fragment(&uri))?;
+        is_available(call, &uri, loaded.err())
+    })
+    .using(Uses::OUTSIDE),
+    Function::plain("unparsed-text", 1..=2, |call| {
+        Ok(text(call)?.map(Atomic::string).into())
+    })
+    .using(Uses::OUTSIDE),
+    Function::plain("unparsed-text-lines", 1..=2, |call| {
+        let lines = text(call)?
+            .unwrap_or("")
+            .lines()
+            .flat_map(|line| line.split('\r'));
+        call.give_strings(lines.map(Text::from))
+    })
+    .using(Uses::OUTSIDE),
+    Function::plain("unparsed-text-available", 1..=2, |call| {
+        let Some(uri) = text_target(call)? else {
+            return Ok(false.into());
+        };
+        let loaded = call.session.load_text(&uri)?;
+        is_available(call, &uri, loaded.err())
+    })
+    .using(Uses::OUTSIDE),
+];
+
+/// The price of resolving a reference and finding it in the pool.
+const REQUEST_STEPS: usize = 100;
+
+/// The absolute URI that the first argument names.
+fn target(call: &mut Call) -> Result<Option<String>> {
+    call.session.budget.spend(REQUEST_STEPS)?;
+    Ok(call
+        .optional_string(0)?
+        .map(|reference| call.resolve(trim(&reference))))
+}
+
+fn without_fragment(uri: &str) -> &str {
+    uri.split_once('#').map_or(uri, |(file, _)| file)
+}
+
+fn load<'a>(call: &mut Call<'_, 'a>, uri: &str) -> Result<Node<'a>> {
+    let uri = without_fragment(uri);
+    call.session
+        .load_document(uri)?
+        .map_err(|failure| unavailable(call, "FODC0002", uri, failure))
+}
+
+/// A file that is out of reach may well exist, so that is no ground for saying that it does not.
+fn is_available<'a>(call: &Call, uri: &str, failure: Option<&Failure>) -> Outcome<'a> {
+    match failure {
+        Some(failure @ Failure::Unavailable(_)) => Err(unavailable(
+            call,
+            "FODC0002",
+            without_fragment(uri),
+            failure,
+        )),
+        _ => Ok(failure.is_none().into()),
+    }
+}
+
+fn unavailable(call: &Call, code: &'static str, uri: &str, failure: &Failure) -> Box<Error> {
+    let reason = match failure {
+        Failure::Missing => "there is no such file",
+        Failure::Unavailable(reason) | Failure::Malformed(reason) => reason,
+    };
+    let name = uri::to_path(uri)
+        .unwrap_or_else(|| uri.to_owned())
+        .replace(char::is_control, " ");
+    let mut error = Error::of_kind(
+        ErrorKind::Unavailable,
+        code,
+        format!("cannot read {name}: {reason}"),
+    );
+    error.location = call.callee.site.location.clone().map(Box::new);
+    error
+}
+
+/// XSLT's `document()`: a reference in a node is relative to that node, and a fragment names an element.
+fn document<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
+    let (references, anchor) = (call.sequence(0)?, call.node(1)?);
+    let mut found = Vec::new();
+    for item in references.iter() {
+        call.session.budget.spend(REQUEST_STEPS)?;
+        let base = anchor.or(item.as_node()).map(|node| node.base_uri());
+        let reference = call.session.atomize(item)?;
+        let reference = call.as_string(0, reference)?;
+        let uri = base.map_or_else(
+            || call.resolve(trim(&reference)),
+            |base| uri::resolve(&base, trim(&reference)),
+        );
+        let root = load(call, &uri)?;
+        found.extend(
+            uri.split_once('#')
+                .map_or(Some(root), |(_, id)| root.document().element_by_id(id))
+                .map(Item::Node),
+        );
+    }
+    sort_nodes(call.session, &mut found)?;
+    Ok(Sequence::from(found))
+}
+
+fn text_target(call: &mut Call) -> Result<Option<String>> {
+    match call.required_string(1)? {
+        encoding
+            if matches!(
+                &*encoding.to_uppercase(),
+                "" | "UTF-8" | "UTF8" | "UTF-16" | "US-ASCII"
+            ) =>
+        {
+            target(call)
+        }
+        encoding => Err(Error::unsupported(
+            "FOUT1190",
+            format_args!("reading text in the encoding {}", quote(&encoding)),
+        )),
+    }
+}
+
+fn text<'a>(call: &mut Call<'_, 'a>) -> Result<Option<&'a str>> {
+    let Some(uri) = text_target(call)? else {
+        return Ok(None);
+    };
+    call.session
+        .load_text(&uri)?
+        .map(Some)
+        .map_err(|failure| unavailable(call, "FOUT1170", &uri, failure))
+}

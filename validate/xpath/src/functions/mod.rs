@@ -1,0 +1,159 @@
+//! The function library. Each module has a table of its functions.
+
+mod aggregates;
+mod call;
+mod dates;
+mod files;
+mod format_date;
+mod format_number;
+mod names;
+mod nodes;
+mod numbers;
+mod regexes;
+mod sequences;
+mod strings;
+mod uris;
+
+use std::ops::RangeInclusive;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use call::Call;
+
+use crate::context::{FUNCTIONS, Site, expanded_name};
+use crate::error::{Error, Result};
+use crate::syntax::{Class, Uses};
+use crate::value::Sequence;
+
+type Outcome<'a> = Result<Sequence<'a>>;
+type Body = for<'a> fn(&mut Call<'_, 'a>) -> Outcome<'a>;
+
+pub(crate) struct Function {
+    pub name: &'static str,
+    pub arity: RangeInclusive<usize>,
+    pub class: Class,
+    /// What it depends on beside its arguments.
+    pub uses: Uses,
+    /// Whether its result comes from somewhere other than its arguments' content.
+    pub is_foreign: bool,
+    pub implied: Implied,
+    pub body: Body,
+}
+
+/// The last argument of a call that has the fewest arguments allowed.
+#[derive(Clone, Copy)]
+pub(crate) enum Implied {
+    Nothing,
+    Item,
+    /// The context item as a string.
+    String,
+    Root,
+}
+
+impl Function {
+    /// A function whose result may be a number.
+    const fn any(name: &'static str, arity: RangeInclusive<usize>, body: Body) -> Self {
+        Self {
+            name,
+            arity,
+            class: Class::Any,
+            uses: Uses::NOTHING,
+            is_foreign: false,
+            implied: Implied::Nothing,
+            body,
+        }
+    }
+
+    /// A function whose result holds neither numbers nor nodes.
+    const fn plain(name: &'static str, arity: RangeInclusive<usize>, body: Body) -> Self {
+        Self {
+            class: Class::Plain,
+            ..Self::any(name, arity, body)
+        }
+    }
+
+    const fn nodes(name: &'static str, arity: RangeInclusive<usize>, body: Body) -> Self {
+        Self {
+            class: Class::Nodes,
+            ..Self::any(name, arity, body)
+        }
+    }
+
+    const fn implying(self, implied: Implied) -> Self {
+        Self { implied, ..self }
+    }
+
+    const fn foreign(self) -> Self {
+        Self {
+            is_foreign: true,
+            ..self
+        }
+    }
+
+    const fn using(self, uses: Uses) -> Self {
+        Self {
+            uses,
+            ..self.foreign()
+        }
+    }
+}
+
+/// A function at the place where it is called.
+pub(crate) struct Callee {
+    pub function: &'static Function,
+    site: Arc<Site>,
+    /// The first regular expression that is used here, which is nearly always the only one.
+    regex: OnceLock<Box<regexes::Compiled>>,
+}
+
+impl Callee {
+    pub fn new(function: &'static Function, site: Arc<Site>) -> Self {
+        Self {
+            function,
+            site,
+            regex: OnceLock::new(),
+        }
+    }
+}
+
+static TABLES: [&[Function]; 12] = [
+    strings::TABLE,
+    sequences::TABLE,
+    nodes::TABLE,
+    regexes::TABLE,
+    numbers::TABLE,
+    aggregates::TABLE,
+    files::TABLE,
+    dates::TABLE,
+    names::TABLE,
+    uris::TABLE,
+    format_date::TABLE,
+    format_number::TABLE,
+];
+
+pub(crate) fn find(namespace: &str, local: &str) -> Result<&'static Function> {
+    let functions = || {
+        TABLES
+            .into_iter()
+            .flatten()
+            .filter(|_| namespace == FUNCTIONS)
+    };
+    functions()
+        .find(|function| function.name == local)
+        .ok_or_else(|| {
+            let name = expanded_name(
+                if namespace == FUNCTIONS {
+                    ""
+                } else {
+                    namespace
+                },
+                local,
+            );
+            let mut error = Error::unsupported("XPST0017", format_args!("the function {name}()"));
+            if let Some(nearest) =
+                corpus_xml::nearest(local, functions().map(|function| function.name))
+            {
+                error.message += &format!("; did you mean {nearest}()?");
+            }
+            error
+        })
+}

@@ -1,0 +1,245 @@
+//! Functions that take a regular expression.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use corpus_xml::is_space;
+use corpus_xsd::{Regex, RegexError};
+
+use super::{Call, Function, Outcome};
+use crate::error::{Error, ErrorKind, Result, quote};
+use crate::eval::Session;
+use crate::value::{Atomic, Item, Sequence, Text};
+
+pub(super) const TABLE: &[Function] = &[
+    Function::plain("matches", 2..=3, |call| {
+        let (text, pattern, flags) = (
+            call.string(0)?,
+            call.required_string(1)?,
+            call.required_string(2)?,
+        );
+        with_regex(call, &text, &pattern, &flags, |_, regex| {
+            regex
+                .is_match(&text)
+                .map_err(|error| failure(&pattern, error))
+        })
+        .map(Sequence::from)
+    }),
+    Function::plain("replace", 3..=4, replace),
+    Function::plain("tokenize", 1..=3, tokenize),
+];
+
+/// The price of building an automaton, which only a pattern that changes has to pay.
+const COMPILATION_STEPS: usize = 20_000;
+const MATCH_STEPS: usize = 16;
+const REGEXES_KEPT: usize = 8;
+
+pub(super) struct Compiled {
+    pattern: String,
+    flags: String,
+    regex: std::result::Result<Regex, RegexError>,
+}
+
+fn failure(pattern: &str, error: RegexError) -> Box<Error> {
+    let message = format!("in the regular expression {}: {error}", quote(pattern));
+    match error {
+        RegexError::Syntax(_) => Error::new("FORX0002", message),
+        RegexError::Flags(_) => Error::new("FORX0001", message),
+        RegexError::TooLarge(_) => Error::of_kind(ErrorKind::Limit, "XPDY0130", message),
+    }
+}
+
+/// Does `work`, which searches `text`, with the compiled pattern.
+fn with_regex<'a, T>(
+    call: &mut Call<'_, 'a>,
+    text: &str,
+    pattern: &str,
+    flags: &str,
+    work: impl FnOnce(&mut Session<'a>, &Regex) -> Result<T>,
+) -> Result<T> {
+    let session = &mut *call.session;
+    session
+        .budget
+        .spend(MATCH_STEPS + text.len().saturating_mul(1 + pattern.len() / 64))?;
+    let compile = || Regex::xpath(pattern, flags, session.limits);
+    let first = call.callee.regex.get_or_init(|| {
+        Box::new(Compiled {
+            pattern: pattern.into(),
+            flags: flags.into(),
+            regex: compile(),
+        })
+    });
+    if first.pattern == pattern && first.flags == flags {
+        return work(
+            session,
+            first
+                .regex
+                .as_ref()
+                .map_err(|error| failure(pattern, error.clone()))?,
+        );
+    }
+    let key = (pattern.to_owned(), flags.to_owned());
+    if let Some(regex) = session.regexes.get(&key).cloned() {
+        return work(session, &regex);
+    }
+    let regex = Rc::new(compile().map_err(|error| failure(pattern, error))?);
+    session
+        .budget
+        .spend(COMPILATION_STEPS + 100 * pattern.len())?;
+    if session.regexes.len() >= REGEXES_KEPT {
+        session.regexes.clear();
+    }
+    session.regexes.insert(key, regex.clone());
+    work(session, &regex)
+}
+
+/// Calls `visit` for each match with the text before it and its groups. Gives the text after the last match.
+fn each_match<'a>(
+    call: &mut Call<'_, 'a>,
+    text: &str,
+    [pattern, flags]: [&str; 2],
+    mut visit: impl FnMut(&mut Session<'a>, Range<usize>, &[Option<Range<usize>>]) -> Result<()>,
+) -> Result<Range<usize>> {
+    with_regex(call, text, pattern, flags, |session, regex| {
+        if regex
+            .is_match("")
+            .map_err(|error| failure(pattern, error))?
+        {
+            return Err(Error::new(
+                "FORX0003",
+                format!(
+                    "the regular expression {} matches the empty string",
+                    quote(pattern)
+                ),
+            ));
+        }
+        let mut end = 0;
+        for groups in regex
+            .captures(text)
+            .map_err(|error| failure(pattern, error))?
+        {
+            let groups = groups.map_err(|error| failure(pattern, error))?;
+            session.budget.spend(MATCH_STEPS * groups.len())?;
+            if let Some(Some(whole)) = groups.first() {
+                visit(session, end..whole.start, &groups)?;
+                end = whole.end;
+            }
+        }
+        Ok(end..text.len())
+    })
+}
+
+fn tokenize<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
+    let (text, pattern, flags) = (
+        call.string(0)?,
+        call.required_string(1)?,
+        call.required_string(2)?,
+    );
+    let part = |piece: &str| {
+        let start = piece.as_ptr().addr() - text.as_ptr().addr();
+        text.slice(start..start + piece.len())
+    };
+    // The commonest separators need no automaton.
+    match (&*pattern, &*flags) {
+        _ if !call.has(1) => {
+            return call.give_strings(
+                text.split(is_space)
+                    .filter(|word| !word.is_empty())
+                    .map(part),
+            );
+        }
+        (" " | r"\s" | r"\s+", "") if text.is_empty() => return Ok(Sequence::Empty),
+        (" ", "") => return call.give_strings(text.split(' ').map(part)),
+        (r"\s", "") => return call.give_strings(text.split(is_space).map(part)),
+        (r"\s+", "") => {
+            let edge = |is_blank: bool| is_blank.then_some(Text::EMPTY).into_iter();
+            let words = text
+                .split(is_space)
+                .filter(|word| !word.is_empty())
+                .map(part);
+            return call.give_strings(
+                edge(text.starts_with(is_space))
+                    .chain(words)
+                    .chain(edge(text.ends_with(is_space))),
+            );
+        }
+        _ => {}
+    }
+    let mut tokens = Vec::new();
+    let token = |range| Item::Atomic(Atomic::string(text.slice(range)));
+    let rest = each_match(call, &text, [&pattern, &flags], |session, before, _| {
+        session.budget.push(&mut tokens, token(before))
+    })?;
+    tokens.extend((!text.is_empty()).then(|| token(rest)));
+    Ok(tokens.into())
+}
+
+fn replace<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
+    let (text, pattern) = (call.string(0)?, call.required_string(1)?);
+    let (replacement, flags) = (call.required_string(2)?, call.required_string(3)?);
+    let is_literal = flags.contains('q');
+    if !is_literal {
+        expand(&replacement, &[], "", &mut |_| Ok(()))?;
+    }
+    let mut result = String::new();
+    let rest = each_match(
+        call,
+        &text,
+        [&pattern, &flags],
+        |session, before, groups| {
+            session.budget.spend(replacement.len())?;
+            let mut write = |piece: &str| session.budget.append(&mut result, piece);
+            write(&text[before])?;
+            if is_literal {
+                write(&replacement)
+            } else {
+                expand(&replacement, groups, &text, &mut write)
+            }
+        },
+    )?;
+    result.push_str(&text[rest]);
+    call.give_string(result)
+}
+
+/// Writes a replacement string with its escapes and `$1` references filled in.
+fn expand(
+    replacement: &str,
+    groups: &[Option<Range<usize>>],
+    text: &str,
+    write: &mut dyn FnMut(&str) -> Result<()>,
+) -> Result<()> {
+    let mut rest = replacement;
+    while let Some(special) = rest.find(['\\', '$']) {
+        write(&rest[..special])?;
+        rest = &rest[special..];
+        let length = match rest.as_bytes() {
+            [b'\\', b'\\' | b'$', ..] => write(&rest[1..2]).map(|()| 2)?,
+            [b'$', first @ b'0'..=b'9', more @ ..] => {
+                // Digits belong to the number for as long as there is such a group.
+                let (mut group, mut length) = (usize::from(first - b'0'), 2);
+                for digit in more.iter().take_while(|digit| digit.is_ascii_digit()) {
+                    match group * 10 + usize::from(digit - b'0') {
+                        longer if longer < groups.len() => (group, length) = (longer, length + 1),
+                        _ => break,
+                    }
+                }
+                write(
+                    groups
+                        .get(group)
+                        .cloned()
+                        .flatten()
+                        .map_or("", |range| &text[range]),
+                )
+                .map(|()| length)?
+            }
+            _ => {
+                return Err(Error::new(
+                    "FORX0004",
+                    format!("the replacement {} has a stray \\ or $", quote(replacement)),
+                ));
+            }
+        };
+        rest = &rest[length..];
+    }
+    write(rest)
+}

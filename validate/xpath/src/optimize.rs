@@ -1,0 +1,263 @@
+//! Rewrites a tree so that no work is done twice.
+//!
+//! - A part that does not depend on the context item moves into a cell, which remembers its value.
+//! - What is searched for below an ancestor is remembered for that ancestor.
+//! - `source[key = $sought]` becomes a lookup in an index of the source.
+
+use crate::program::{Program, Scope};
+use crate::syntax::{Axis, Class, Expr, Lookup, Operation, Traits, Uses};
+use crate::value::compare::Comparison;
+
+pub(crate) struct Optimizer<'p> {
+    program: &'p mut Program,
+}
+
+/// Where an expression stands.
+#[derive(Clone, Copy)]
+struct Place {
+    /// The scope of the cell that it is part of, unless a loop lies between the two.
+    cell: Option<Scope>,
+    is_in_loop: bool,
+}
+
+impl Place {
+    const TOP: Self = Self {
+        cell: None,
+        is_in_loop: false,
+    };
+    const LOOP: Self = Self {
+        cell: None,
+        is_in_loop: true,
+    };
+}
+
+impl<'p> Optimizer<'p> {
+    pub fn new(program: &'p mut Program) -> Self {
+        Self { program }
+    }
+
+    pub fn optimize(&mut self, expr: Expr) -> Expr {
+        self.visit(expr, Place::TOP)
+    }
+
+    /// Optimizes the expression of a cell.
+    pub fn optimize_within(&mut self, expr: Expr, scope: Scope) -> Expr {
+        self.visit(
+            expr,
+            Place {
+                cell: Some(scope),
+                is_in_loop: false,
+            },
+        )
+    }
+
+    /// Moves an expression into a cell, and gives the reference to it.
+    pub fn remember(&mut self, expr: Expr, scope: Scope) -> Expr {
+        let traits = expr.traits;
+        let expr = self.optimize_within(expr, scope);
+        Expr::reference(Operation::Cell(self.program.add_cell(expr, scope)), traits)
+    }
+
+    /// For a predicate that is put to the same ancestor again and again.
+    pub fn remember_predicate(&mut self, predicate: Expr) -> Expr {
+        let traits = predicate.traits;
+        if traits.searches
+            && traits.follows_item_alone()
+            && traits.uses.any(Uses::ITEM)
+            && !traits.is_positional()
+        {
+            return self.remember(Expr::new(Operation::And, vec![predicate]), Scope::Node);
+        }
+        self.visit(predicate, Place::LOOP)
+    }
+
+    fn visit(&mut self, expr: Expr, place: Place) -> Expr {
+        if let Some(scope) = scope_for(&expr, place) {
+            return self.remember(expr, scope);
+        }
+        let is_foreign = expr.traits.is_foreign;
+        let expr = self.index(expr);
+        let mut expr = self.anchor(expr);
+        let goes_up = expr.axis().is_some_and(Axis::goes_up);
+        let operands = std::mem::take(&mut expr.operands).into_iter().enumerate();
+        let operands = operands.map(|(index, operand)| match expr.operation.repeats(index) {
+            true if goes_up => self.remember_predicate(operand),
+            true => self.visit(operand, Place::LOOP),
+            false => self.visit(operand, place),
+        });
+        expr.operands = operands.collect();
+        expr.traits.is_foreign = is_foreign;
+        expr
+    }
+
+    /// Turns `ancestor::a/b/c` into `ancestor::a/cell`, where the cell is `b/c`.
+    fn anchor(&mut self, mut expr: Expr) -> Expr {
+        let (mut rest, mut length, mut searches) = (&expr, 0, false);
+        while !ends_upward(rest) {
+            match (&rest.operation, rest.operands.as_slice()) {
+                (Operation::Path, [left, right])
+                    if right.traits.class == Class::Nodes
+                        && right.traits.follows_item_alone()
+                        && right.axis().is_some() =>
+                {
+                    (rest, length, searches) =
+                        (left, length + 1, searches || right.traits.searches);
+                }
+                _ => return expr,
+            }
+        }
+        if !searches {
+            return expr;
+        }
+        let mut steps = Vec::new();
+        while steps.len() < length
+            && let Some([left, right]) = expr.take_operands()
+        {
+            steps.push(right);
+            expr = left;
+        }
+        match steps.into_iter().rev().reduce(Expr::path) {
+            Some(tail) => Expr::path(expr, self.remember(tail, Scope::Node)),
+            None => expr,
+        }
+    }
+
+    /// Turns a search by a changing value, in a source that stays the same, into a lookup.
+    fn index(&mut self, mut expr: Expr) -> Expr {
+        match (&expr.operation, expr.operands.as_slice()) {
+            (Operation::Filter, [source, predicate])
+                if is_lasting(source) && key_side(predicate).is_some() =>
+            {
+                let Some([source, predicate]) = expr.take_operands() else {
+                    return expr;
+                };
+                self.lookup(source, vec![predicate], None)
+            }
+            (Operation::Path, [base, step])
+                if is_lasting(base) && step.axis().is_some_and(Axis::goes_down) =>
+            {
+                let Some(keyed) = keyed_predicate(step) else {
+                    return expr;
+                };
+                let Some([base, mut step]) = expr.take_operands() else {
+                    return expr;
+                };
+                let predicates = step.operands.split_off(keyed);
+                self.lookup(
+                    Expr::path(base, Expr::new(step.operation, step.operands)),
+                    predicates,
+                    None,
+                )
+            }
+            (Operation::Step(axis, test), _)
+                if axis.goes_sideways() && keyed_predicate(&expr) == Some(0) =>
+            {
+                let everywhere = Expr::leaf(Operation::Step(Axis::Descendant, test.clone()));
+                let within = Some(*axis);
+                self.lookup(
+                    Expr::path(Expr::leaf(Operation::Root), everywhere),
+                    expr.operands,
+                    within,
+                )
+            }
+            _ => expr,
+        }
+    }
+
+    /// Filters `source` by `predicates`, the first of which has a [`key_side`].
+    fn lookup(&mut self, source: Expr, predicates: Vec<Expr>, within: Option<Axis>) -> Expr {
+        let mut predicates = predicates.into_iter();
+        let Some(mut comparison) = predicates.next() else {
+            return source;
+        };
+        if key_side(&comparison) == Some(1) {
+            comparison.operands.reverse();
+        }
+        let is_strict = matches!(comparison.operation, Operation::Value(_));
+        let is_compatible = matches!(
+            comparison.operation,
+            Operation::General {
+                is_compatible: true,
+                ..
+            }
+        );
+        let lookup = Lookup {
+            id: self.program.lookup_count,
+            is_strict,
+            is_compatible,
+            within,
+        };
+        self.program.lookup_count += 1;
+        comparison.operands.insert(0, source);
+        predicates.fold(
+            Expr::new(Operation::Lookup(lookup), comparison.operands),
+            Expr::filter,
+        )
+    }
+}
+
+/// The scope for which it pays to remember an expression, if any.
+fn scope_for(expr: &Expr, place: Place) -> Option<Scope> {
+    let Traits {
+        uses, free_slot, ..
+    } = expr.traits;
+    if expr.operands.is_empty() || free_slot.is_some() {
+        return None;
+    }
+    let scope = match uses.without(Uses::OUTSIDE.and(Uses::SESSION)) {
+        Uses::NOTHING if uses.any(Uses::SESSION) => Scope::Session,
+        Uses::NOTHING => Scope::Pool,
+        Uses::ROOT if place.cell != Some(Scope::Session) => Scope::Root,
+        Uses::CURRENT if place.is_in_loop => Scope::Current,
+        _ => return None,
+    };
+    (place.cell != Some(scope)).then_some(scope)
+}
+
+fn ends_upward(expr: &Expr) -> bool {
+    match (&expr.operation, expr.operands.as_slice()) {
+        (Operation::Path, [_, last]) => last.axis().is_some_and(Axis::goes_up),
+        _ => expr.axis().is_some_and(Axis::goes_up),
+    }
+}
+
+/// Whether an expression is likely to give the very same list many times over.
+fn is_lasting(expr: &Expr) -> bool {
+    match (&expr.operation, expr.operands.as_slice()) {
+        (Operation::Variable(_) | Operation::Cell(_), _) => true,
+        _ if ends_upward(expr) => true,
+        (Operation::Path, [left, _]) if is_lasting(left) => true,
+        _ => expr.traits.follows_item_alone() && !expr.traits.uses.any(Uses::ITEM),
+    }
+}
+
+/// The first predicate of a step that can be a lookup, unless positions matter from there on.
+fn keyed_predicate(step: &Expr) -> Option<usize> {
+    let keyed = step
+        .operands
+        .iter()
+        .position(|predicate| key_side(predicate).is_some())?;
+    (!step.operands.iter().skip(keyed).any(Expr::is_positional)).then_some(keyed)
+}
+
+/// In a test for equality between something of the context item and a changing value, the place of the former.
+fn key_side(predicate: &Expr) -> Option<usize> {
+    let (Operation::General {
+        comparison: Comparison::Equal,
+        ..
+    }
+    | Operation::Value(Comparison::Equal)) = predicate.operation
+    else {
+        return None;
+    };
+    let is_key = |traits: Traits| traits.uses == Uses::ITEM && traits.free_slot.is_none();
+    let is_sought = |traits: Traits| {
+        !traits.uses.any(Uses::FOCUS)
+            && (traits.free_slot.is_some() || traits.uses.any(Uses::CURRENT.and(Uses::SESSION)))
+    };
+    match predicate.operands.as_slice() {
+        [left, right] if is_key(left.traits) && is_sought(right.traits) => Some(0),
+        [left, right] if is_key(right.traits) && is_sought(left.traits) => Some(1),
+        _ => None,
+    }
+}

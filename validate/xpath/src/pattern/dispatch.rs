@@ -1,0 +1,186 @@
+//! Finds, in one walk of a document, the few patterns that each node might match.
+
+use corpus_xml::{Document, Node, NodeKind};
+use rustc_hash::FxHashMap;
+
+use super::{Condition, Matcher, Pattern};
+use crate::syntax::{Axis, Class, Expr, NameTest, NodeTest, Operation};
+
+/// An index of patterns by the names and kinds of the nodes that they can match.
+#[derive(Default)]
+pub struct Dispatcher {
+    by_name: FxHashMap<u64, Named>,
+    /// The patterns that name no name, by `NodeKind`.
+    by_kind: [Vec<usize>; 6],
+}
+
+/// The patterns that one name calls up.
+#[derive(Default)]
+struct Named {
+    element: Vec<usize>,
+    attribute: Vec<usize>,
+    /// For an element of any name that has this attribute.
+    owner: Vec<usize>,
+}
+
+impl Dispatcher {
+    /// Indexes patterns. They are known by their positions from then on.
+    pub fn new<'p>(patterns: impl IntoIterator<Item = &'p Pattern>) -> Self {
+        let mut dispatcher = Self::default();
+        for (position, pattern) in patterns.into_iter().enumerate() {
+            dispatcher.add(&pattern.matcher, position);
+        }
+        dispatcher
+    }
+
+    fn add(&mut self, matcher: &Matcher, position: usize) {
+        let (test, condition) = match matcher {
+            Matcher::AnyOf(branches) => {
+                return branches
+                    .iter()
+                    .for_each(|branch| self.add(branch, position));
+            }
+            Matcher::Root => {
+                return push_once(&mut self.by_kind[NodeKind::Document as usize], position);
+            }
+            Matcher::Step {
+                origin,
+                axis: Axis::Itself,
+                test: NodeTest { kind: None, .. },
+                ..
+            } => {
+                return self.add(origin, position);
+            }
+            Matcher::Step {
+                test, condition, ..
+            } if test.kind.is_some() => (test, condition),
+            _ => {
+                return self
+                    .by_kind
+                    .iter_mut()
+                    .for_each(|patterns| push_once(patterns, position));
+            }
+        };
+        let required = match condition {
+            Condition::Predicates(predicates) => predicates.iter().find_map(required_attributes),
+            Condition::Among(_) => None,
+        };
+        match (test.kind.unwrap_or(NodeKind::Element), &test.name, required) {
+            (NodeKind::Element, NameTest::Exact(key), _) => {
+                push_once(&mut self.by_name.entry(*key).or_default().element, position)
+            }
+            (NodeKind::Attribute, NameTest::Exact(key), _) => push_once(
+                &mut self.by_name.entry(*key).or_default().attribute,
+                position,
+            ),
+            (NodeKind::Element, _, Some(keys)) => {
+                for key in keys {
+                    push_once(&mut self.by_name.entry(key).or_default().owner, position);
+                }
+            }
+            (kind, ..) => push_once(&mut self.by_kind[kind as usize], position),
+        }
+    }
+
+    /// Calls `visit`, in document order, on each node that some patterns might match, with their positions in
+    /// ascending order. The first error ends the walk.
+    pub fn walk<'a, E>(
+        &self,
+        document: &'a Document,
+        mut visit: impl FnMut(Node<'a>, &[usize]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let by_name: Vec<Option<&Named>> = document
+            .names()
+            .iter()
+            .map(|name| self.by_name.get(&name.key()))
+            .collect();
+        let named = |node: Node| by_name.get(node.name_index()?).copied().flatten();
+        let mut merged = Vec::new();
+        for node in document.nodes() {
+            let mut candidates = Candidates {
+                first: &self.by_kind[node.kind() as usize],
+                merged: &mut merged,
+            };
+            match node.kind() {
+                NodeKind::Element => {
+                    named(node).inspect(|patterns| candidates.add(&patterns.element));
+                    node.attributes()
+                        .filter_map(named)
+                        .for_each(|patterns| candidates.add(&patterns.owner));
+                }
+                NodeKind::Attribute => {
+                    named(node).inspect(|patterns| candidates.add(&patterns.attribute));
+                }
+                _ => {}
+            }
+            let first = candidates.first;
+            if !merged.is_empty() {
+                merged.extend_from_slice(first);
+                merged.sort_unstable();
+                merged.dedup();
+                visit(node, &merged)?;
+                merged.clear();
+            } else if !first.is_empty() {
+                visit(node, first)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Sorted lists of patterns, which are only copied if there are several.
+struct Candidates<'d, 'm> {
+    first: &'d [usize],
+    merged: &'m mut Vec<usize>,
+}
+
+impl<'d> Candidates<'d, '_> {
+    #[inline]
+    fn add(&mut self, patterns: &'d [usize]) {
+        if self.first.is_empty() {
+            self.first = patterns;
+        } else if !patterns.is_empty() {
+            self.merged.extend_from_slice(patterns);
+        }
+    }
+}
+
+fn push_once(patterns: &mut Vec<usize>, position: usize) {
+    if patterns.last() != Some(&position) {
+        patterns.push(position);
+    }
+}
+
+/// Attributes of which an element must have at least one for a predicate to hold.
+fn required_attributes(predicate: &Expr) -> Option<Vec<u64>> {
+    let operands = &predicate.operands;
+    match &predicate.operation {
+        Operation::Step(
+            Axis::Attribute,
+            NodeTest {
+                name: NameTest::Exact(key),
+                ..
+            },
+        ) => Some(vec![*key]),
+        Operation::Path | Operation::Filter => required_nodes(operands.first()?),
+        Operation::And => operands.iter().find_map(required_attributes),
+        Operation::Or | Operation::Union => Some(
+            operands
+                .iter()
+                .map(required_attributes)
+                .collect::<Option<Vec<_>>>()?
+                .concat(),
+        ),
+        Operation::Value(_)
+        | Operation::General {
+            is_compatible: false,
+            ..
+        } => operands.iter().find_map(required_nodes),
+        _ => None,
+    }
+}
+
+/// Attributes without which a sequence is empty. A boolean is never empty, even when it is false.
+fn required_nodes(sequence: &Expr) -> Option<Vec<u64>> {
+    required_attributes(sequence).filter(|_| sequence.traits.class == Class::Nodes)
+}

@@ -1,0 +1,174 @@
+//! Expressions that are compiled together and share variables, keys and remembered values.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use corpus_xml::Document;
+
+use crate::optimize::Optimizer;
+use crate::syntax::{Class, Expr, Operation, Traits, Uses, parse};
+use crate::value::{StoredItem, StoredList};
+use crate::{Error, Pattern, StaticContext};
+
+/// What a set of expressions and patterns have in common. They run in a [`Session`](crate::Session) of it.
+pub struct Program {
+    /// Tells this program's values from another's in a pool.
+    pub(crate) id: u64,
+    pub(crate) cells: Vec<Cell>,
+    pub(crate) keys: HashMap<String, Vec<Key>>,
+    /// Every `for`, `let`, `some` and `every` has a slot of its own, as nothing is recursive.
+    pub(crate) slot_count: usize,
+    pub(crate) lookup_count: usize,
+}
+
+/// An expression of a [`Program`].
+pub struct Query {
+    pub(crate) expr: Expr,
+    pub(crate) is_compatible: bool,
+}
+
+/// A variable of a [`Program`]. It is evaluated when it is first needed.
+#[derive(Clone)]
+pub struct Variable {
+    pub(crate) cell: usize,
+    pub(crate) traits: Traits,
+}
+
+/// The context in which a variable is evaluated.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Binding {
+    /// The root of the session's document.
+    Document,
+    /// The node that a query is run on, which lies in the session's document.
+    Node,
+    /// The node that a query is run on, in whichever document.
+    NodeOfAnyDocument,
+}
+
+/// An expression whose value is remembered.
+pub(crate) struct Cell {
+    pub expr: Expr,
+    pub scope: Scope,
+}
+
+/// What a remembered value depends on, and so how long it holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// Nothing but other files and the clock.
+    Pool,
+    /// The session's document.
+    Session,
+    /// The document of the context node.
+    Root,
+    /// The node that `current()` gives.
+    Current,
+    /// The context node.
+    Node,
+}
+
+/// One `xsl:key`.
+pub(crate) struct Key {
+    pub pattern: Pattern,
+    pub value: Query,
+}
+
+impl Default for Program {
+    fn default() -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
+        Self {
+            id,
+            cells: Vec::new(),
+            keys: HashMap::new(),
+            slot_count: 0,
+            lookup_count: 0,
+        }
+    }
+}
+
+impl Program {
+    /// Compiles an expression.
+    pub fn compile(&mut self, text: &str, context: &StaticContext) -> Result<Query, Error> {
+        let expr = parse(text, context, &mut self.slot_count).map_err(|error| *error)?;
+        let expr = Optimizer::new(self).optimize(expr);
+        Ok(Query {
+            expr,
+            is_compatible: context.site.is_compatible,
+        })
+    }
+
+    /// Compiles an XSLT match pattern.
+    pub fn compile_pattern(
+        &mut self,
+        text: &str,
+        context: &StaticContext,
+    ) -> Result<Pattern, Error> {
+        let expr = parse(text, context, &mut self.slot_count).map_err(|error| *error)?;
+        Pattern::new(expr, self).map_err(|error| *error)
+    }
+
+    /// Compiles the value of a variable. [`StaticContext::with_variable`] gives it a name.
+    pub fn define(
+        &mut self,
+        text: &str,
+        context: &StaticContext,
+        binding: Binding,
+    ) -> Result<Variable, Error> {
+        let expr = parse(text, context, &mut self.slot_count).map_err(|error| *error)?;
+        let mut traits = expr.traits;
+        let follows_node = match binding {
+            Binding::Document => false,
+            Binding::Node => traits.uses.any(Uses::ITEM.and(Uses::CURRENT)),
+            Binding::NodeOfAnyDocument => traits.uses.any(Uses::FOCUS.and(Uses::CURRENT)),
+        };
+        let (scope, uses) = match traits.uses {
+            uses if follows_node => (Scope::Current, uses.without(Uses::FOCUS).and(Uses::CURRENT)),
+            uses if uses.within(Uses::OUTSIDE) => (Scope::Pool, uses),
+            uses => (
+                Scope::Session,
+                uses.without(Uses::FOCUS.and(Uses::CURRENT))
+                    .and(Uses::SESSION),
+            ),
+        };
+        traits.uses = uses;
+        traits.is_foreign |= binding == Binding::Document;
+        let expr = Optimizer::new(self).optimize_within(expr, scope);
+        Ok(Variable {
+            cell: self.add_cell(expr, scope),
+            traits,
+        })
+    }
+
+    /// Makes a variable whose value is the root of a document.
+    pub fn define_tree(&mut self, tree: Arc<Document>) -> Variable {
+        let root = tree.root().id();
+        let expr = Expr::leaf(Operation::Constant(StoredList::new(vec![
+            StoredItem::Node(tree, root),
+        ])));
+        // The pool can only hold the nodes of its own documents.
+        let traits = Traits {
+            uses: Uses::SESSION,
+            class: Class::Nodes,
+            is_foreign: true,
+            ..expr.traits
+        };
+        Variable {
+            cell: self.add_cell(expr, Scope::Session),
+            traits,
+        }
+    }
+
+    /// Adds a definition for `key()`: the nodes that match `pattern` are found under `value`.
+    pub fn add_key(&mut self, name: &str, context: &StaticContext, pattern: Pattern, value: Query) {
+        self.keys
+            .entry(context.site.expand(name))
+            .or_default()
+            .push(Key { pattern, value });
+    }
+
+    pub(crate) fn add_cell(&mut self, expr: Expr, scope: Scope) -> usize {
+        self.cells.push(Cell { expr, scope });
+        self.cells.len() - 1
+    }
+}
