@@ -341,5 +341,5 @@ fn datatypes() {
             );
         }
     }
-    score.finish(0);
+    score.finish(2481);
 }

@@ -121,6 +121,9 @@ impl Grammar {
     /// The contents of the declarations that spell out an element's name. A wildcard says
     /// nothing of an element that stands elsewhere.
     pub(crate) fn contents_of(&self, name: NameId) -> Vec<PatternId> {
+        if self.names.local(name).is_empty() {
+            return Vec::new();
+        }
         let named = self
             .element_declarations()
             .filter(|element| element.class.names.contains(&name));

@@ -13,6 +13,8 @@ mod names;
 mod pattern;
 mod phrases;
 mod read;
+#[cfg(test)]
+mod tests;
 mod validator;
 
 pub use describe::{AttributeDescription, ElementDescription, ValueDescription};
@@ -26,6 +28,11 @@ use corpus_xml::{Diagnostic, Location};
 type Fault = Box<Diagnostic>;
 
 const SCHEMA_LIMIT: &str = "schema/limit";
+/// Includes can multiply a schema without making it deep, so its size is bounded too. It is
+/// counted in nodes or tokens, and the whole TEI takes under a twentieth of this.
+const LARGEST_SCHEMA: usize = 2_000_000;
+/// A namespace is written once, but compared or copied for each name in it.
+const LONGEST_NAMESPACE: usize = 500;
 
 fn invalid(message: impl Into<String>, location: Location) -> Fault {
     Box::new(Diagnostic::error("schema/invalid", message, location))

@@ -67,14 +67,10 @@ impl NameTable {
     }
 
     pub fn intern(&mut self, namespace: &str, local: &str) -> NameId {
-        let others = self.intern_namespace(namespace);
-        if let Some(&known) = self
-            .with_local(local)
-            .iter()
-            .find(|&&name| self.others(name) == others)
-        {
+        if let Some(known) = self.find(namespace, local) {
             return known;
         }
+        let others = self.intern_namespace(namespace);
         let name = NameId(self.entries.len() as u32);
         self.entries.push(Entry {
             namespace: namespace.into(),
@@ -87,10 +83,13 @@ impl NameTable {
 
     /// The name itself if the schema spells it out.
     pub fn find(&self, namespace: &str, local: &str) -> Option<NameId> {
-        self.with_local(local)
-            .iter()
-            .copied()
-            .find(|&name| self.namespace(name) == namespace)
+        // Comparing two empty strings calls `memcmp` on dangling pointers, which is very slow on
+        // some processors, and most attributes have no namespace.
+        let is_in_namespace = |&name: &NameId| match self.namespace(name) {
+            "" => namespace.is_empty(),
+            own => own == namespace,
+        };
+        self.with_local(local).iter().copied().find(is_in_namespace)
     }
 
     /// The name itself, or its stand-in.

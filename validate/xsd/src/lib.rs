@@ -10,6 +10,8 @@ mod names;
 mod number;
 mod regex;
 mod temporal;
+#[cfg(test)]
+mod tests;
 mod uri;
 
 pub use binary::{decode_base64, decode_hex};

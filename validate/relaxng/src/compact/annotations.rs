@@ -16,9 +16,8 @@ pub(super) struct Annotations {
 
 impl Annotations {
     pub fn apply(mut self, mut target: Element) -> Element {
-        target
-            .attributes
-            .retain(|(name, _)| self.attributes.iter().all(|(outer, _)| outer != name));
+        let outer: FxHashSet<_> = self.attributes.iter().map(|(name, _)| name).collect();
+        target.attributes.retain(|(name, _)| !outer.contains(name));
         target.attributes.append(&mut self.attributes);
         // These three hold only text, so their annotations follow them.
         if matches!(target.name.local(), "value" | "param" | "name") {
@@ -39,7 +38,7 @@ impl Parser<'_> {
         while let Token::Documentation(text) = self.peek() {
             let name = Name::new(
                 ns::RELAX_NG_ANNOTATIONS,
-                &format!("{}:documentation", self.documentation_prefix()),
+                &format!("{}:documentation", self.documentation_prefix),
             );
             annotations
                 .elements

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use corpus_xml::Location;
 use corpus_xml::names::{is_name_char, is_name_start};
 
-use crate::{Fault, invalid};
+use crate::{Fault, LARGEST_SCHEMA, invalid, too_large};
 
 /// Stands for a line break that was not written as an escape. No schema can contain it.
 const NEWLINE: char = '\0';
@@ -101,6 +101,14 @@ pub(super) fn tokens(text: &str, uri: &Arc<str>) -> Result<Vec<(Token, Position)
             Some(first) => lexer.punctuation(first)?,
         };
         tokens.push((token, position));
+        // A token takes about twice the room of a node.
+        if tokens.len() * 2 > LARGEST_SCHEMA {
+            return Err(too_large(
+                "schema-size",
+                LARGEST_SCHEMA,
+                position.location(uri),
+            ));
+        }
     }
     tokens.push((Token::End, lexer.position));
     Ok(tokens)

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use corpus_xml::{Limits, ns};
 
 use super::lexer::{Position, Token};
-use crate::{Fault, invalid, too_deep};
+use crate::{Fault, LONGEST_NAMESPACE, invalid, too_deep, too_large};
 
 /// A namespace, or `None` for the one that the including file hands down.
 type Binding = Option<String>;
@@ -20,6 +20,7 @@ pub(super) struct Parser<'a> {
     /// The default namespace has the empty prefix.
     namespaces: BTreeMap<String, Binding>,
     libraries: BTreeMap<String, String>,
+    pub documentation_prefix: String,
 }
 
 impl<'a> Parser<'a> {
@@ -32,6 +33,7 @@ impl<'a> Parser<'a> {
             most_depth: limits.schema_depth,
             namespaces: BTreeMap::new(),
             libraries: BTreeMap::new(),
+            documentation_prefix: "a".to_owned(),
         }
     }
 
@@ -148,6 +150,18 @@ impl<'a> Parser<'a> {
         }
     }
 
+    fn uri_literal(&mut self) -> Result<String, Fault> {
+        let (position, uri) = (self.position(), self.literal()?);
+        if uri.len() > LONGEST_NAMESPACE {
+            return Err(too_large(
+                "namespace-length",
+                LONGEST_NAMESPACE,
+                position.location(self.uri),
+            ));
+        }
+        Ok(uri)
+    }
+
     pub fn declarations(&mut self) -> Result<(), Fault> {
         loop {
             if self.take("datatypes") {
@@ -155,6 +169,7 @@ impl<'a> Parser<'a> {
             } else if self.at("default") || self.at("namespace") {
                 self.namespace_declaration()?;
             } else {
+                self.choose_documentation_prefix();
                 return Ok(());
             }
         }
@@ -163,7 +178,7 @@ impl<'a> Parser<'a> {
     fn library_declaration(&mut self) -> Result<(), Fault> {
         let (position, prefix) = (self.position(), self.identifier_or_keyword()?);
         self.expect("=")?;
-        let library = self.literal()?;
+        let library = self.uri_literal()?;
         if prefix == "xsd" && library != ns::XSD_DATATYPES {
             return Err(self.error_at(
                 position,
@@ -186,7 +201,7 @@ impl<'a> Parser<'a> {
         let binding = if self.take("inherit") {
             None
         } else {
-            Some(self.literal()?)
+            Some(self.uri_literal()?)
         };
         if prefix == "xmlns" || (prefix == "xml") != (binding.as_deref() == Some(ns::XML)) {
             return Err(self.error_at(
@@ -223,17 +238,18 @@ impl<'a> Parser<'a> {
             })
     }
 
-    /// The prefix for `a:documentation`: the first of `a`, `aa`… that stands for nothing else.
-    pub fn documentation_prefix(&self) -> String {
-        let mut prefix = String::from("a");
+    /// Documentation gets the first of `a`, `a1`, `a2`… that stands for nothing else.
+    fn choose_documentation_prefix(&mut self) {
+        let is_taken = |bound: &Binding| bound.as_deref() != Some(ns::RELAX_NG_ANNOTATIONS);
+        let mut number = 0;
         while self
             .namespaces
-            .get(&prefix)
-            .is_some_and(|bound| bound.as_deref() != Some(ns::RELAX_NG_ANNOTATIONS))
+            .get(&self.documentation_prefix)
+            .is_some_and(is_taken)
         {
-            prefix.push('a');
+            number += 1;
+            self.documentation_prefix = format!("a{number}");
         }
-        prefix
     }
 
     /// Binds the prefix that documentation has been given.
@@ -244,7 +260,7 @@ impl<'a> Parser<'a> {
             .any(|(token, _)| matches!(token, Token::Documentation(_)))
         {
             self.namespaces.insert(
-                self.documentation_prefix(),
+                self.documentation_prefix.clone(),
                 Some(ns::RELAX_NG_ANNOTATIONS.to_owned()),
             );
         }

@@ -6,7 +6,7 @@ use corpus_xml::{Document, DocumentBuilder, ns};
 
 use super::lexer::Position;
 
-#[derive(Clone, PartialEq)]
+#[derive(PartialEq, Eq, Hash)]
 pub(super) struct Name {
     pub namespace: String,
     pub qualified: String,

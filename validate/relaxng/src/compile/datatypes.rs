@@ -113,6 +113,8 @@ impl<'d> Reader<'d> {
         let mut datatype = Datatype::named(name).map_err(|message| fault_at(node, message))?;
         for (&parameter, (name, value)) in parameters.iter().zip(&key.1) {
             if *name == "pattern" {
+                // An escape can stand for a large table of characters.
+                self.charge(100 * value.matches('\\').count(), parameter)?;
                 datatype
                     .add_pattern(value, self.limits)
                     .map_err(|error| regex_fault(parameter, &error))?;

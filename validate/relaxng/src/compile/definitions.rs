@@ -46,6 +46,10 @@ impl<'d> Reader<'d> {
             scope,
             true,
         )?;
+        if !self.faults.is_empty() {
+            // What is missing may well be in the part that could not be read.
+            return Ok(Form::Reference(start));
+        }
         let mut undefined: Vec<usize> = self.scopes[scope].definitions.values().copied().collect();
         undefined.retain(|&index| !self.definitions[index].is_defined);
         undefined.sort_unstable();

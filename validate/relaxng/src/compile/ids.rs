@@ -31,7 +31,7 @@ pub(super) fn kinds(
     let mut typed = FxHashMap::<NameId, FxHashMap<NameId, u32>>::default();
     for element in elements.iter().map(|&index| grammar.declaration(index)) {
         let declared = attributes.of(element.content);
-        attributes.work += declared.len() * element.class.names.len();
+        attributes.work += declared.len() * element.class.names.len().max(1);
         for &(name, index) in declared
             .iter()
             .filter(|entry| kinds[entry.1 as usize].is_some())

@@ -20,10 +20,8 @@ use rustc_hash::FxHashMap;
 use crate::grammar::{Grammar, Origin};
 use crate::names::NameClass;
 use crate::pattern::{Named, PatternId};
-use crate::{Fault, invalid};
+use crate::{Fault, LARGEST_SCHEMA, invalid, too_large};
 
-/// Includes can multiply a schema without making it deep, so its size is bounded too.
-const MOST_NODES: usize = 1_000_000;
 const MOST_STEPS: usize = 50_000_000;
 const MOST_FAULTS: usize = 100;
 
@@ -46,7 +44,9 @@ pub(crate) fn compile(
         )]);
     };
     let mut reader = Reader::new(documents, limits);
-    let start = reader.pattern(root, Context::default());
+    let start = reader
+        .charge_document(root, root)
+        .and_then(|()| reader.pattern(root, Context::default()));
     let Reader {
         mut grammar,
         syntax,
@@ -124,7 +124,8 @@ impl Context<'_> {
 }
 
 struct Reader<'d> {
-    documents: &'d [Arc<Document>],
+    /// Each document's index and root, by its URI.
+    roots: FxHashMap<&'d str, (u32, Node<'d>)>,
     limits: &'d Limits,
     grammar: Grammar,
     syntax: Vec<Syntax>,
@@ -133,14 +134,17 @@ struct Reader<'d> {
     datatypes: FxHashMap<datatypes::Key<'d>, u32>,
     /// The documents being read, outermost first.
     open_documents: Vec<u32>,
-    nodes_read: usize,
+    size: usize,
     faults: Vec<Diagnostic>,
 }
 
 impl<'d> Reader<'d> {
     fn new(documents: &'d [Arc<Document>], limits: &'d Limits) -> Self {
+        let roots = (0..).zip(documents).filter_map(|(index, document)| {
+            Some((document.uri(), (index, document.root_element()?)))
+        });
         Reader {
-            documents,
+            roots: roots.collect(),
             limits,
             grammar: Grammar::blank(documents),
             syntax: Vec::new(),
@@ -148,7 +152,7 @@ impl<'d> Reader<'d> {
             scopes: Vec::new(),
             datatypes: FxHashMap::default(),
             open_documents: vec![0],
-            nodes_read: 0,
+            size: 0,
             faults: Vec::new(),
         }
     }
@@ -159,6 +163,25 @@ impl<'d> Reader<'d> {
             form,
         });
         self.syntax.len() - 1
+    }
+
+    fn charge(&mut self, size: usize, place: Node) -> Result<(), Fault> {
+        self.size += size;
+        if self.size > LARGEST_SCHEMA {
+            return Err(too_large("schema-size", LARGEST_SCHEMA, place.location()));
+        }
+        Ok(())
+    }
+
+    /// Counts a document each time it is read.
+    fn charge_document(&mut self, root: Node, place: Node) -> Result<(), Fault> {
+        self.charge(
+            root.document()
+                .nodes()
+                .map(|node| 1 + node.value().len() / 64)
+                .sum(),
+            place,
+        )
     }
 
     /// Notes a fault so that reading can go on, unless it is one that ends the reading.

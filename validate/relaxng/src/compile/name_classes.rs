@@ -5,9 +5,9 @@ use corpus_xsd::is_ncname;
 
 use super::syntax::{children, misplaced, text};
 use super::{Context, Reader, fault_at};
-use crate::Fault;
 use crate::names::{NameClass, Wildcard};
 use crate::pattern::Named;
+use crate::{Fault, LONGEST_NAMESPACE, too_large};
 
 /// The specification writes it without the final slash.
 const XMLNS: &str = "http://www.w3.org/2000/xmlns";
@@ -63,7 +63,7 @@ impl<'d> Reader<'d> {
             }
             _ => return Err(fault_at(node, format!("{name:?} is not an XML name"))),
         };
-        refuse_namespace_declaration(kind, namespace, local, node)?;
+        check_namespace(kind, namespace, local, node)?;
         Ok(NameClass::single(
             self.grammar.names.intern(namespace, local),
         ))
@@ -82,7 +82,7 @@ impl<'d> Reader<'d> {
             ("choice", _) => return self.name_choice(kind, node, context, within),
             ("anyName", Within::Nothing) => (None, Within::AnyName),
             ("nsName", Within::Nothing | Within::AnyName) => {
-                refuse_namespace_declaration(kind, context.namespace, "", node)?;
+                check_namespace(kind, context.namespace, "", node)?;
                 (
                     Some(self.grammar.names.intern_namespace(context.namespace)),
                     Within::NsName,
@@ -136,12 +136,14 @@ impl<'d> Reader<'d> {
     }
 }
 
-fn refuse_namespace_declaration(
-    kind: Named,
-    namespace: &str,
-    local: &str,
-    node: Node,
-) -> Result<(), Fault> {
+fn check_namespace(kind: Named, namespace: &str, local: &str, node: Node) -> Result<(), Fault> {
+    if namespace.len() > LONGEST_NAMESPACE {
+        return Err(too_large(
+            "namespace-length",
+            LONGEST_NAMESPACE,
+            node.location(),
+        ));
+    }
     if kind == Named::Attribute && (namespace == XMLNS || (namespace, local) == ("", "xmlns")) {
         return Err(fault_at(
             node,

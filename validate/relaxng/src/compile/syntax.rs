@@ -3,9 +3,9 @@
 use corpus_xml::{Node, is_space, nearest, ns};
 use smallvec::SmallVec;
 
-use super::{Combine, Context, Form, MOST_NODES, Reader, SyntaxId, Wrapper, fault_at};
+use super::{Combine, Context, Form, Reader, SyntaxId, Wrapper, fault_at};
 use crate::pattern::{EMPTY, NOT_ALLOWED, Named, TEXT};
-use crate::{Fault, read, too_deep, too_large};
+use crate::{Fault, read, too_deep};
 
 const PATTERNS: &str = "element attribute group interleave choice optional zeroOrMore oneOrMore list \
                         mixed ref parentRef empty text value data notAllowed externalRef grammar";
@@ -20,12 +20,9 @@ impl<'d> Reader<'d> {
         mut context: Context<'d>,
     ) -> Result<Context<'d>, Fault> {
         context.depth += 1;
-        self.nodes_read += 1;
+
         if context.depth > self.limits.schema_depth {
             return Err(too_deep(self.limits.schema_depth, node.location()));
-        }
-        if self.nodes_read > MOST_NODES {
-            return Err(too_large("schema-size", MOST_NODES, node.location()));
         }
         let element = node.local_name();
         for attribute in node.attributes() {
@@ -190,12 +187,7 @@ impl<'d> Reader<'d> {
         read: impl FnOnce(&mut Self, Node<'d>, Context<'d>) -> Result<T, Fault>,
     ) -> Result<T, Fault> {
         let uri = read::target(reference)?;
-        let mut roots = (0..)
-            .zip(self.documents)
-            .filter(|(_, document)| document.uri() == uri);
-        let Some((document, root)) =
-            roots.find_map(|(index, found)| Some((index, found.root_element()?)))
-        else {
+        let Some(&(document, root)) = self.roots.get(uri.as_str()) else {
             let mut fault = fault_at(reference, format!("the schema file {uri} was not read"));
             fault.code = "schema/unavailable";
             return Err(fault);
@@ -207,6 +199,7 @@ impl<'d> Reader<'d> {
                 format!("{href} includes itself, directly or through other files"),
             ));
         }
+        self.charge_document(root, reference)?;
         self.open_documents.push(document);
         let result = read(
             self,

@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use corpus_xml::{Diagnostic, Location, Node, NodeId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::derive::{Opening, Step};
 use super::values::{Place, is_blank};
 use super::walk::{Entry, Mode, UNCHECKED, Walk};
-use super::wording::{self, Expectation, Remedy, Speller, Words};
+use super::wording::{self, Expectation, MOST_ADVICE, Remedy, Speller, Words};
 use crate::analysis::Missing;
 use crate::names::{NameClass, NameId};
 use crate::pattern::{NOT_ALLOWED, Named, PatternId};
@@ -16,13 +16,29 @@ use crate::pattern::{NOT_ALLOWED, Named, PatternId};
 /// What has been worked out for this document's errors. A file often repeats one many times.
 #[derive(Default)]
 pub(super) struct Memory {
+    /// Elements whose children are out of order.
+    disordered: FxHashSet<NodeId>,
+    /// Elements that may be out of place, by their parent. They are not missing as well.
+    misplaced: FxHashSet<(Option<NodeId>, NameId)>,
+    /// Elements reported as needed earlier, by their parent. They are not out of place as well.
+    awaited: FxHashSet<(Option<NodeId>, NameId)>,
     definitions: FxHashMap<NameId, PatternId>,
     expected: FxHashMap<(PatternId, Named), Rc<NameClass>>,
     needed_next: FxHashMap<PatternId, Rc<[NameId]>>,
     missing: FxHashMap<(PatternId, Named), Rc<Missing>>,
-    /// By the state, the parent's whole content, and the document's names for node and parent.
-    remedies: FxHashMap<(PatternId, PatternId, Named, [Option<usize>; 2]), Rc<Remedy>>,
+    remedies: FxHashMap<RemedyKey, Rc<Remedy>>,
+    /// By the parent's whole content.
+    mentioned: FxHashMap<(PatternId, Named), NameClass>,
     expectations: FxHashMap<Vec<PatternId>, Rc<Expectation>>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct RemedyKey {
+    kind: Named,
+    state: PatternId,
+    fits_elsewhere: bool,
+    /// The document's names for the node, its parent and the element before it.
+    names: [Option<usize>; 3],
 }
 
 impl<'d> Walk<'_, 'd> {
@@ -39,10 +55,8 @@ impl<'d> Walk<'_, 'd> {
             let finding = Diagnostic::error(code, words.message, location)
                 .with_node(node.id())
                 .with_cause(cause);
-            self.findings.push(Diagnostic {
-                hint: words.hint,
-                ..finding
-            });
+            let hint = words.hint.filter(|_| self.findings.len() < MOST_ADVICE);
+            self.findings.push(Diagnostic { hint, ..finding });
         }
     }
 
@@ -84,33 +98,49 @@ impl<'d> Walk<'_, 'd> {
         })
     }
 
+    /// Whether the open element allows `name` at some point.
+    fn fits_elsewhere(&mut self, name: NameId, kind: Named) -> bool {
+        let Some(whole) = self.open.last().map(|parent| parent.entry.content) else {
+            return false;
+        };
+        let view = self.deriver.view();
+        let mentioned = self
+            .memory
+            .mentioned
+            .entry((whole, kind))
+            .or_insert_with(|| view.mentioned(whole, kind));
+        mentioned.contains(name, &view.grammar.names)
+    }
+
     fn remedy(&mut self, node: Node<'d>, kind: Named) -> Rc<Remedy> {
-        let whole = self
-            .open
-            .last()
-            .map_or(self.state, |parent| parent.entry.content);
-        let key = (
-            self.state,
-            whole,
+        let name = self.name_of(node);
+        let fits_elsewhere = self.fits_elsewhere(name, kind);
+        let mut earlier = std::iter::successors(fits_elsewhere.then_some(node), |node| {
+            node.previous_sibling()
+        })
+        .skip(1);
+        let previous = earlier.find(|node| node.is_element());
+        let names = [Some(node), self.parent(), previous].map(|node| node?.name_index());
+        let key = RemedyKey {
             kind,
-            [node.name_index(), self.parent().and_then(Node::name_index)],
-        );
+            state: self.state,
+            fits_elsewhere,
+            names,
+        };
         if let Some(known) = self.memory.remedies.get(&key) {
             return known.clone();
         }
-        let (name, expected) = (self.name_of(node), self.expected(kind));
+        let expected = self.expected(kind);
         let view = self.deriver.view();
-        let fits_elsewhere = view.patterns.traits(whole).name_filter & name.bit() != 0
-            && view
-                .mentioned(whole, kind)
-                .contains(name, &view.grammar.names);
         let situation = wording::Situation {
             node,
             name,
             parent: self.parent(),
+            previous,
             expected: &expected,
             fits_elsewhere,
             traits: view.patterns.traits(self.state),
+            may_guess: self.memory.remedies.len() < MOST_ADVICE,
             may_end: self.deriver.may_end(self.state),
         };
         let speller = self.speller(node);
@@ -122,9 +152,9 @@ impl<'d> Walk<'_, 'd> {
         remedy
     }
 
-    /// The state from which the walk goes on as if `name` may or may not have been there.
-    fn perhaps_after(&mut self, opening: Opening, name: NameId) -> PatternId {
-        let step = self.deriver.step(self.state, opening, name);
+    /// The present state, widened by what would follow `name` in the state `from`.
+    fn perhaps_after(&mut self, from: PatternId, opening: Opening, name: NameId) -> PatternId {
+        let step = self.deriver.step(from, opening, name);
         let follow = self.deriver.follow(step, |_, _| true);
         self.deriver.patterns().either(self.state, follow)
     }
@@ -140,7 +170,6 @@ impl<'d> Walk<'_, 'd> {
         if self.state == UNCHECKED && parent.is_some() {
             return entry;
         }
-        let parent_id = parent.map(Node::id);
         let later = self.deriver.step(self.state, Opening::LaterElement, name);
         let words = if later.is_allowed() {
             // Either the elements before it are missing, or they are still to come.
@@ -148,49 +177,88 @@ impl<'d> Walk<'_, 'd> {
                 resume: self.deriver.patterns().either(self.state, later.follow),
                 ..later.into()
             };
-            let compute = || self.deriver.view().needed_next(self.state).into();
-            let needed = self
-                .memory
-                .needed_next
-                .entry(self.state)
-                .or_insert_with(compute)
-                .clone();
-            if needed
-                .iter()
-                .any(|&needed| self.is_excused(parent_id, needed))
-            {
-                return entry;
-            }
-            wording::too_early(self.speller(element), parent, &needed)
+            self.too_early(element)
         } else {
-            let remedy = self.remedy(element, Named::Element);
-            if let Some(meant) = remedy.meant {
-                entry = Entry {
-                    content: UNCHECKED,
-                    resume: self.perhaps_after(self.opening(), meant),
-                    ..entry
-                };
-            }
-            remedy.words.clone()
+            self.not_allowed(element, &mut entry)
         };
-        self.excused.insert((parent_id, name));
-        let cause = format!(
-            "{} in {}",
-            wording::name(element),
-            parent.map_or("", wording::name)
-        );
-        self.report(
-            "relaxng/element-not-allowed",
-            element,
-            element.location(),
-            words,
-            cause,
-        );
+        if let Some(words) = words {
+            self.memory.misplaced.insert((parent.map(Node::id), name));
+            let cause = format!(
+                "{} in {}",
+                wording::name(element),
+                parent.map_or("", wording::name)
+            );
+            self.report(
+                "relaxng/element-not-allowed",
+                element,
+                element.location(),
+                words,
+                cause,
+            );
+        }
         entry
     }
 
+    /// `None` if this is the echo of an earlier error.
+    fn too_early(&mut self, element: Node<'d>) -> Option<Words> {
+        let parent = self.parent().map(Node::id);
+        let compute = || self.deriver.view().needed_next(self.state).into();
+        let needed = self
+            .memory
+            .needed_next
+            .entry(self.state)
+            .or_insert_with(compute)
+            .clone();
+        if needed.iter().any(|&needed| self.is_excused(parent, needed)) {
+            return None;
+        }
+        if let [only] = needed[..] {
+            self.memory.awaited.insert((parent, only));
+        }
+        Some(wording::too_early(
+            self.speller(element),
+            self.parent(),
+            &needed,
+        ))
+    }
+
+    /// `None` if this is the echo of an earlier error.
+    fn not_allowed(&mut self, element: Node<'d>, entry: &mut Entry) -> Option<Words> {
+        let name = self.name_of(element);
+        let remedy = self.remedy(element, Named::Element);
+        if let Some(meant) = remedy.meant {
+            entry.content = UNCHECKED;
+            entry.resume = self.perhaps_after(self.state, self.opening(), meant);
+        } else if self.fits_elsewhere(name, Named::Element) {
+            entry.resume = self.start_over(name);
+        }
+        let was_awaited = self
+            .memory
+            .awaited
+            .remove(&(self.parent().map(Node::id), name));
+        (!was_awaited).then(|| remedy.words.clone())
+    }
+
+    /// An element is out of order. The culprit may be one before it, and then those after it are
+    /// in order, so the parent's content may also be read afresh from here.
+    fn start_over(&mut self, name: NameId) -> PatternId {
+        let Some(parent) = self.open.last() else {
+            return self.state;
+        };
+        let (parent, whole) = (parent.node, parent.entry.content);
+        if self.memory.disordered.insert(parent.id()) {
+            for child in parent.child_elements() {
+                self.memory
+                    .misplaced
+                    .insert((Some(parent.id()), self.name_of(child)));
+            }
+        }
+        let from_start = self.deriver.close_leniently(whole);
+        self.perhaps_after(from_start, Opening::LaterElement, name)
+    }
+
     fn is_excused(&self, parent: Option<NodeId>, name: NameId) -> bool {
-        name != NameId::FOREIGN && self.excused.contains(&(parent, name))
+        name != NameId::FOREIGN && self.memory.misplaced.contains(&(parent, name))
     }
 
     #[cold]
@@ -212,7 +280,7 @@ impl<'d> Walk<'_, 'd> {
         }
         let remedy = self.remedy(attribute, Named::Attribute);
         if let Some(meant) = remedy.meant {
-            self.state = self.perhaps_after(Opening::Attribute, meant);
+            self.state = self.perhaps_after(self.state, Opening::Attribute, meant);
         }
         let cause = format!(
             "@{} on {}",

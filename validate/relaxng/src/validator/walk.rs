@@ -1,7 +1,6 @@
 //! One pass over a document. All that happens after an error is in `recover`.
 
 use corpus_xml::{Diagnostic, Limits, Name, Node, NodeId, NodeKind, ns};
-use rustc_hash::FxHashSet;
 
 use super::derive::{Deriver, MOST_ENTRIES, Opening, Step};
 use super::ids;
@@ -55,8 +54,7 @@ pub(super) struct Walk<'a, 'd> {
     names: Vec<NameId>,
     pub state: PatternId,
     pub open: Vec<OpenElement<'d>>,
-    /// Elements that were reported out of place or missing, by their parent.
-    pub excused: FxHashSet<(Option<NodeId>, NameId)>,
+
     pub memory: Memory,
     pub findings: Vec<Diagnostic>,
     most_findings: usize,
@@ -77,7 +75,7 @@ impl<'a, 'd> Walk<'a, 'd> {
                 .collect(),
             state: grammar.start,
             open: Vec::with_capacity(32),
-            excused: FxHashSet::default(),
+
             memory: Memory::default(),
             findings: Vec::new(),
             most_findings: limits.findings_per_file,

@@ -12,11 +12,14 @@ pub(in crate::validator) struct Situation<'a> {
     pub node: Node<'a>,
     pub name: NameId,
     pub parent: Option<Node<'a>>,
+    /// The element before it, if its order matters.
+    pub previous: Option<Node<'a>>,
     pub expected: &'a NameClass,
     /// Whether the parent allows the name, though not now.
     pub fits_elsewhere: bool,
     pub traits: Traits,
     pub may_end: bool,
+    pub may_guess: bool,
 }
 
 pub(in crate::validator) struct Remedy {
@@ -30,13 +33,14 @@ impl Situation<'_> {
     fn meant(&self, speller: Speller, is_defined: bool) -> Option<NameId> {
         let (names, local) = (&speller.grammar.names, self.node.local_name());
         let mut candidates = self.expected.names.iter().copied();
-        let near = if self.fits_elsewhere {
+        if self.fits_elsewhere {
             return None;
-        } else if let Some(same) = candidates.clone().find(|&name| names.local(name) == local) {
-            return Some(same);
-        } else {
-            nearest(local, candidates.clone().map(|name| names.local(name)))?
-        };
+        }
+        let same = candidates.clone().find(|&name| names.local(name) == local);
+        if same.is_some() || !self.may_guess {
+            return same;
+        }
+        let near = nearest(local, candidates.clone().map(|name| names.local(name)))?;
         // A name that the schema knows is out of place, not misspelt.
         candidates.find(|&name| {
             names.local(name) == near && (!is_defined || near.eq_ignore_ascii_case(local))
@@ -45,15 +49,22 @@ impl Situation<'_> {
 
     pub fn element_remedy(&self, speller: Speller) -> Remedy {
         let (grammar, element) = (speller.grammar, name(self.node));
-        let is_defined = grammar
-            .element_declarations()
-            .any(|declared| declared.class.names.contains(&self.name));
-        let fault = match self.parent.map(name) {
-            None => format!("<{element}> is not allowed as the root element"),
-            Some(parent) if self.fits_elsewhere => {
+        let is_defined = !grammar.contents_of(self.name).is_empty();
+        let repeats = self
+            .previous
+            .is_some_and(|previous| previous.name_index() == self.node.name_index());
+        let fault = match (self.parent.map(name), self.previous.map(name)) {
+            (None, _) => format!("<{element}> is not allowed as the root element"),
+            (Some(parent), _) if repeats => {
+                format!("<{element}> is not allowed again in <{parent}>")
+            }
+            (Some(parent), Some(previous)) => {
+                format!("<{element}> is not allowed after <{previous}> in <{parent}>")
+            }
+            (Some(parent), _) if self.fits_elsewhere => {
                 format!("<{element}> is not allowed at this point in <{parent}>")
             }
-            Some(parent) => format!("<{element}> is not allowed in <{parent}>"),
+            (Some(parent), _) => format!("<{element}> is not allowed in <{parent}>"),
         };
         let meant = self.meant(speller, is_defined);
         let mut hint = speller.longer_list(&self.expected.names, Named::Element);
@@ -71,10 +82,18 @@ impl Situation<'_> {
                     .expected_here(speller)
                     .map(|expected| format!("Expected here: {expected}."))
                     .or(hint);
-                "move it further up, or remove it or what it conflicts with".to_owned()
+                if repeats {
+                    "remove it, or merge it with the one before"
+                } else {
+                    "move it further up or remove it"
+                }
+                .to_owned()
             }
             None => {
-                hint = self.where_it_belongs(speller).or(hint);
+                hint = is_defined
+                    .then(|| self.where_it_belongs(speller))
+                    .flatten()
+                    .or(hint);
                 let expected = self
                     .expected_here(speller)
                     .map(|expected| format!("expected {expected}"));
@@ -124,9 +143,6 @@ impl Situation<'_> {
     }
 
     fn where_it_belongs(&self, speller: Speller) -> Option<String> {
-        if speller.grammar.names.local(self.name).is_empty() {
-            return None;
-        }
         let (element, parents) = (name(self.node), speller.grammar.parents_of(self.name));
         let mut wrappers = parents.to_vec();
         wrappers.retain(|parent| self.expected.names.binary_search(parent).is_ok());

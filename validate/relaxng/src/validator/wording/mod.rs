@@ -9,13 +9,19 @@ use crate::analysis::Missing;
 use crate::grammar::Grammar;
 use crate::names::{NameClass, NameId};
 use crate::pattern::Named;
-use crate::phrases::{listed, quoted};
+use crate::phrases::{listed, quoted, shortened};
 pub(super) use misplaced::{Remedy, Situation, undefined};
 pub(super) use values::Expectation;
 
 /// The most names in a message, and in a hint.
 const FEW: usize = 8;
 const MANY: usize = 40;
+/// What an editor most likely wants, of the dozens of elements that the TEI allows in one place.
+const USUAL: [&str; 7] = ["<p>", "<div>", "<l>", "<lg>", "<ab>", "<list>", "<bibl>"];
+
+/// Hints take room and guesses take time, so a file gets only this many of either.
+pub(super) const MOST_ADVICE: usize = 1000;
+const LONGEST_NAME: usize = 200;
 
 #[derive(Clone)]
 pub(super) struct Words {
@@ -34,7 +40,8 @@ impl From<String> for Words {
 
 /// A node's name as the document writes it.
 pub(super) fn name(node: Node<'_>) -> &str {
-    node.name().map_or("", |name| name.qualified())
+    let name = node.name().map_or("", |name| name.qualified());
+    &name[..name.floor_char_boundary(LONGEST_NAME)]
 }
 
 /// Writes the schema's names as they would be written at a place in the document.
@@ -79,8 +86,12 @@ impl Speller<'_> {
             (Named::Attribute, NameId::FOREIGN) => {
                 "an attribute from a wider set of names".to_owned()
             }
-            (Named::Element, _) => format!("<{}>", self.qualified(name, kind)),
-            (Named::Attribute, _) => format!("@{}", self.qualified(name, kind)),
+            (Named::Element, _) => {
+                format!("<{}>", shortened(&self.qualified(name, kind), LONGEST_NAME))
+            }
+            (Named::Attribute, _) => {
+                format!("@{}", shortened(&self.qualified(name, kind), LONGEST_NAME))
+            }
         }
     }
 
@@ -91,8 +102,18 @@ impl Speller<'_> {
         spelled
     }
 
+    /// If there are more than `most`, the usual ones are shown.
     fn any_of(self, names: &[NameId], kind: Named, most: usize) -> String {
-        listed(self.sorted(names, kind), "or", most)
+        let mut spelled = self.sorted(names, kind);
+        if spelled.len() > most {
+            spelled.sort_by_key(|name| {
+                USUAL
+                    .iter()
+                    .position(|usual| usual == name)
+                    .unwrap_or(USUAL.len())
+            });
+        }
+        listed(spelled, "or", most)
     }
 
     fn missing(self, missing: &Missing, kind: Named) -> String {

@@ -1,9 +1,12 @@
 //! Values that are not allowed.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+
 use corpus_xml::{Node, nearest, normalize_space};
 use corpus_xsd::Datatype;
 
-use super::{MANY, Words, name};
+use super::{MANY, MOST_ADVICE, Words, name};
 use crate::describe::is_date_among;
 use crate::grammar::Grammar;
 use crate::pattern::{Pattern, PatternId};
@@ -11,12 +14,14 @@ use crate::phrases::{listed, quoted, shortened};
 use crate::validator::values::{Place, is_blank};
 
 /// The most values in a message.
-const FEW_VALUES: usize = 12;
+const FEW_VALUES: usize = 20;
 
 /// What a value should have been.
 pub(in crate::validator) struct Expectation {
     leaves: Vec<PatternId>,
     values: Vec<String>,
+    /// The listed value nearest to each refused one.
+    guesses: RefCell<HashMap<String, Option<String>>>,
     /// The listed values and the other kinds of value: `"high", "low" or a number`.
     summary: String,
     /// The listed values with their glosses.
@@ -56,7 +61,8 @@ impl Expectation {
         Expectation {
             leaves: leaves.to_vec(),
             values: values.into_iter().map(|value| value.value).collect(),
-            summary: listed(choices, "or", FEW_VALUES + 4),
+            guesses: RefCell::default(),
+            summary: shortened(&listed(choices, "or", FEW_VALUES + 4), 500),
             hint: adds_something.then(|| lines.join("\n")),
             only_list: match data
                 .iter()
@@ -113,18 +119,24 @@ impl Expectation {
         }
     }
 
+    fn guess(&self, text: &str) -> Option<String> {
+        let mut guesses = self.guesses.borrow_mut();
+        if guesses.len() < MOST_ADVICE && !guesses.contains_key(text) {
+            let meant = nearest(text, self.values.iter().map(String::as_str));
+            guesses.insert(text.to_owned(), meant.map(str::to_owned));
+        }
+        guesses.get(text).cloned().flatten()
+    }
+
     fn fault(&self, grammar: &Grammar, node: Node, text: &str) -> String {
         let summary = &self.summary;
-        if let Some(meant) = nearest(
-            &normalize_space(text),
-            self.values.iter().map(String::as_str),
-        ) {
-            let others = if self.values.len() > 1 {
+        if let Some(meant) = self.guess(&normalize_space(text)) {
+            let others = if (2..=FEW_VALUES).contains(&self.values.len()) {
                 format!(" Expected {summary}")
             } else {
                 String::new()
             };
-            return format!("is not allowed; did you mean {}?{others}", quoted(meant));
+            return format!("is not allowed; did you mean {}?{others}", quoted(&meant));
         }
         let datatypes = grammar.datatypes_among(&self.leaves);
         let verdicts: Vec<_> = datatypes
