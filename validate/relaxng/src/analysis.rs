@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::grammar::Grammar;
 use crate::names::{NameClass, NameId};
-use crate::pattern::{Named, Pattern, PatternId, Patterns};
+use crate::pattern::{NOT_ALLOWED, Named, Pattern, PatternId, Patterns};
 
 /// A grammar with its own patterns, or with those that a validator derived from them.
 #[derive(Clone, Copy)]
@@ -92,7 +92,12 @@ impl View<'_> {
 
     /// The names that may come next.
     pub fn expected(self, pattern: PatternId, kind: Named) -> NameClass {
-        self.names(self.leaves(pattern, kind == Named::Element), kind)
+        let mut leaves = self.leaves(pattern, kind == Named::Element);
+        leaves.retain(|&leaf| match self.patterns.get(leaf) {
+            Pattern::Named(_, index) => self.grammar.declaration(index).content != NOT_ALLOWED,
+            _ => false,
+        });
+        self.names(leaves, kind)
     }
 
     /// The names that must all occur if there are such, else those of which one must.
@@ -105,11 +110,54 @@ impl View<'_> {
         }
     }
 
-    /// The elements of which one must come before anything that is not optional.
-    pub fn needed_next(self, pattern: PatternId) -> Vec<NameId> {
-        self.needs(pattern, Named::Element, &mut FxHashMap::default())
-            .next
-            .clone()
+    /// The elements of which one must come first, if `name` is to be reached.
+    pub fn needed_before(self, pattern: PatternId, name: NameId) -> Vec<NameId> {
+        let (mut holders, mut needs) = (FxHashMap::default(), FxHashMap::default());
+        let (mut pending, mut seen, mut needed) = (vec![pattern], FxHashSet::default(), Vec::new());
+        while let Some(pattern) = pending.pop() {
+            if !self.holds(pattern, name, &mut holders) || !seen.insert(pattern) {
+                continue;
+            }
+            match self.patterns.get(pattern) {
+                Pattern::Group(first, _) if !self.patterns.is_nullable(first) => {
+                    if self.holds(first, name, &mut holders) {
+                        pending.push(first);
+                    } else {
+                        needed.extend(&self.needs(first, Named::Element, &mut needs).next);
+                    }
+                }
+                _ => pending.extend(self.patterns.parts(pattern)),
+            }
+        }
+        needed.sort_unstable();
+        needed.dedup();
+        needed
+    }
+
+    /// Whether an element of this name can occur in `pattern`.
+    fn holds(
+        self,
+        pattern: PatternId,
+        name: NameId,
+        known: &mut FxHashMap<PatternId, bool>,
+    ) -> bool {
+        if let Some(&answer) = known.get(&pattern) {
+            return answer;
+        }
+        let answer = match self.patterns.get(pattern) {
+            Pattern::Named(Named::Element, index) => self
+                .grammar
+                .declaration(index)
+                .class
+                .contains(name, &self.grammar.names),
+            _ => self
+                .patterns
+                .parts(pattern)
+                .iter()
+                .any(|&part| self.holds(part, name, known)),
+        };
+        known.insert(pattern, answer);
+        answer
     }
 
     fn needs(

@@ -186,6 +186,35 @@ fn the_cause_ignores_what_was_expected() {
 }
 
 #[test]
+fn what_must_come_first_is_what_bars_the_way() {
+    let schema =
+        "element a { (element label { empty }, element item { empty })*, element end { empty } }";
+    assert_eq!(
+        messages(schema, "<a><item/><end/></a>"),
+        ["<item> is not allowed yet in <a>; <label> must come before it"]
+    );
+}
+
+#[test]
+fn an_element_that_nothing_satisfies_is_not_offered() {
+    let schema = "element a { element b { notAllowed } | element c { empty } }";
+    assert_eq!(
+        messages(schema, "<a><b/><c/></a>"),
+        ["<b> is not allowed anywhere; no content can satisfy the schema's definition of it"]
+    );
+    assert_eq!(
+        messages(schema, "<a>x<c/></a>"),
+        ["the text \"x\" is not allowed in <a>; expected <c>"]
+    );
+}
+
+#[test]
+fn text_that_fits_is_not_blamed_for_a_missing_element() {
+    let schema = "element a { xsd:int | (text, element b { empty }) }";
+    assert_eq!(messages(schema, "<a>x</a>"), ["<a> is incomplete; add <b>"]);
+}
+
+#[test]
 fn long_lists_are_cut_short() {
     let elements: Vec<_> = (0..300)
         .map(|number| format!("element e{number} {{ empty }}"))

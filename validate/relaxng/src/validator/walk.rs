@@ -252,7 +252,10 @@ impl<'a, 'd> Walk<'a, 'd> {
         if is_blank(&text) {
             derivative = self.deriver.patterns().either(derivative, self.state);
         }
-        if self.deriver.may_end(derivative) {
+        // If the text fits and an element must follow, the end tag reports that.
+        let awaits_element =
+            self.deriver.patterns().traits(derivative).has_elements && !is_blank(&text);
+        if awaits_element || self.deriver.may_end(derivative) {
             self.state = derivative;
         } else {
             self.invalid_content(element, &text);

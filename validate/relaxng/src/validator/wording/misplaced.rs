@@ -4,7 +4,7 @@ use corpus_xml::{Node, nearest};
 
 use super::{FEW, Speller, Words, name};
 use crate::names::{NameClass, NameId};
-use crate::pattern::{Named, Traits};
+use crate::pattern::{NOT_ALLOWED, Named, Traits};
 use crate::phrases::{listed, shortened};
 
 /// An element or attribute that the state does not allow.
@@ -49,7 +49,17 @@ impl Situation<'_> {
 
     pub fn element_remedy(&self, speller: Speller) -> Remedy {
         let (grammar, element) = (speller.grammar, name(self.node));
-        let is_defined = !grammar.contents_of(self.name).is_empty();
+        let contents = grammar.contents_of(self.name);
+        let is_defined = !contents.is_empty();
+        if is_defined && contents.iter().all(|&content| content == NOT_ALLOWED) {
+            let message = format!(
+                "<{element}> is not allowed anywhere; no content can satisfy the schema's definition of it"
+            );
+            return Remedy {
+                words: message.into(),
+                meant: None,
+            };
+        }
         let repeats = self
             .previous
             .is_some_and(|previous| previous.name_index() == self.node.name_index());

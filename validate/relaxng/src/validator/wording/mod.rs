@@ -142,7 +142,10 @@ impl Speller<'_> {
 /// `speller` stands at the element.
 pub(super) fn too_early(speller: Speller, parent: Option<Node>, needed: &[NameId]) -> Words {
     let (element, parent) = (name(speller.place), parent.map_or("", name));
-    let first = speller.any_of(needed, Named::Element, FEW);
+    let first = match needed {
+        [] => "something else".to_owned(),
+        _ => speller.any_of(needed, Named::Element, FEW),
+    };
     Words {
         message: format!(
             "<{element}> is not allowed yet in <{parent}>; {first} must come before it"

@@ -1,17 +1,19 @@
 //! Reports each error and repairs the state, so that no error is the echo of another.
 
+mod elements;
+mod values;
+
 use std::rc::Rc;
 
 use corpus_xml::{Diagnostic, Location, Node, NodeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::derive::{Opening, Step};
-use super::values::{Place, is_blank};
-use super::walk::{Entry, Mode, UNCHECKED, Walk};
+use super::derive::Opening;
+use super::walk::{Mode, UNCHECKED, Walk};
 use super::wording::{self, Expectation, MOST_ADVICE, Remedy, Speller, Words};
 use crate::analysis::Missing;
 use crate::names::{NameClass, NameId};
-use crate::pattern::{NOT_ALLOWED, Named, PatternId};
+use crate::pattern::{Named, PatternId};
 
 /// What has been worked out for this document's errors. A file often repeats one many times.
 #[derive(Default)]
@@ -24,7 +26,7 @@ pub(super) struct Memory {
     awaited: FxHashSet<(Option<NodeId>, NameId)>,
     definitions: FxHashMap<NameId, PatternId>,
     expected: FxHashMap<(PatternId, Named), Rc<NameClass>>,
-    needed_next: FxHashMap<PatternId, Rc<[NameId]>>,
+    needed_before: FxHashMap<(PatternId, NameId), Rc<[NameId]>>,
     missing: FxHashMap<(PatternId, Named), Rc<Missing>>,
     remedies: FxHashMap<RemedyKey, Rc<Remedy>>,
     /// By the parent's whole content.
@@ -160,120 +162,6 @@ impl<'d> Walk<'_, 'd> {
     }
 
     #[cold]
-    pub fn misplaced_element(&mut self, element: Node<'d>) -> Entry {
-        let (name, parent) = (self.name_of(element), self.parent());
-        let mut entry = Entry {
-            content: self.any_definition(name),
-            resume: self.state,
-            is_ambiguous: false,
-        };
-        if self.state == UNCHECKED && parent.is_some() {
-            return entry;
-        }
-        let later = self.deriver.step(self.state, Opening::LaterElement, name);
-        let words = if later.is_allowed() {
-            // Either the elements before it are missing, or they are still to come.
-            entry = Entry {
-                resume: self.deriver.patterns().either(self.state, later.follow),
-                ..later.into()
-            };
-            self.too_early(element)
-        } else {
-            self.not_allowed(element, &mut entry)
-        };
-        if let Some(words) = words {
-            self.memory.misplaced.insert((parent.map(Node::id), name));
-            let cause = format!(
-                "{} in {}",
-                wording::name(element),
-                parent.map_or("", wording::name)
-            );
-            self.report(
-                "relaxng/element-not-allowed",
-                element,
-                element.location(),
-                words,
-                cause,
-            );
-        }
-        entry
-    }
-
-    /// `None` if this is the echo of an earlier error.
-    fn too_early(&mut self, element: Node<'d>) -> Option<Words> {
-        let parent = self.parent().map(Node::id);
-        let compute = || self.deriver.view().needed_next(self.state).into();
-        let needed = self
-            .memory
-            .needed_next
-            .entry(self.state)
-            .or_insert_with(compute)
-            .clone();
-        if needed.iter().any(|&needed| self.is_excused(parent, needed)) {
-            return None;
-        }
-        if let [only] = needed[..] {
-            self.memory.awaited.insert((parent, only));
-        }
-        Some(wording::too_early(
-            self.speller(element),
-            self.parent(),
-            &needed,
-        ))
-    }
-
-    /// `None` if this is the echo of an earlier error.
-    fn not_allowed(&mut self, element: Node<'d>, entry: &mut Entry) -> Option<Words> {
-        let name = self.name_of(element);
-        let remedy = self.remedy(element, Named::Element);
-        if let Some(meant) = remedy.meant {
-            entry.content = UNCHECKED;
-            entry.resume = self.perhaps_after(self.state, self.opening(), meant);
-        } else if self.fits_elsewhere(name, Named::Element) {
-            entry.resume = self.start_over(name);
-        }
-        let was_awaited = self
-            .memory
-            .awaited
-            .remove(&(self.parent().map(Node::id), name));
-        (!was_awaited).then(|| remedy.words.clone())
-    }
-
-    /// An element is out of order. The culprit may be one before it, and then those after it are
-    /// in order, so the parent's content may also be read afresh from here.
-    fn start_over(&mut self, name: NameId) -> PatternId {
-        let Some(parent) = self.open.last() else {
-            return self.state;
-        };
-        let (parent, whole) = (parent.node, parent.entry.content);
-        if self.memory.disordered.insert(parent.id()) {
-            for child in parent.child_elements() {
-                self.memory
-                    .misplaced
-                    .insert((Some(parent.id()), self.name_of(child)));
-            }
-        }
-        let from_start = self.deriver.close_leniently(whole);
-        self.perhaps_after(from_start, Opening::LaterElement, name)
-    }
-
-    fn is_excused(&self, parent: Option<NodeId>, name: NameId) -> bool {
-        name != NameId::FOREIGN && self.memory.misplaced.contains(&(parent, name))
-    }
-
-    #[cold]
-    pub fn undefined_example(&mut self, element: Node<'d>) {
-        let words = wording::undefined(self.speller(element));
-        self.report(
-            "relaxng/element-not-allowed",
-            element,
-            element.location(),
-            words,
-            wording::name(element).to_owned(),
-        );
-    }
-
-    #[cold]
     pub fn misplaced_attribute(&mut self, attribute: Node<'d>) {
         if self.state == UNCHECKED {
             return;
@@ -317,90 +205,6 @@ impl<'d> Walk<'_, 'd> {
             );
         }
         self.deriver.close_leniently(self.state)
-    }
-
-    fn expectation(&mut self, mut leaves: Vec<PatternId>) -> Rc<Expectation> {
-        leaves.sort_unstable();
-        leaves.dedup();
-        let grammar = self.deriver.grammar;
-        self.memory
-            .expectations
-            .entry(leaves)
-            .or_insert_with_key(|leaves| Rc::new(Expectation::new(grammar, leaves)))
-            .clone()
-    }
-
-    fn expectation_of_attribute(&mut self, step: Step) -> Rc<Expectation> {
-        let view = self.deriver.view();
-        let leaves = self
-            .deriver
-            .branches(step)
-            .into_iter()
-            .flat_map(|(content, _)| view.leaves(content, true))
-            .collect();
-        self.expectation(leaves)
-    }
-
-    /// Words a refused value. In a list, it is the first refused word that is explained.
-    fn explain(&mut self, node: Node<'d>, text: &str, expectation: &Expectation) -> Words {
-        let grammar = self.deriver.grammar;
-        let Some(mut state) = expectation.only_list else {
-            return expectation.explain(grammar, node, text, None);
-        };
-        let mut refused = "";
-        for word in text.split_ascii_whitespace() {
-            match self.deriver.after_data(state, word, &Place(node)) {
-                NOT_ALLOWED => {
-                    refused = word;
-                    break;
-                }
-                next => state = next,
-            }
-        }
-        self.expectation(self.deriver.view().leaves(state, true))
-            .explain(grammar, node, text, Some(refused))
-    }
-
-    /// Gives the state to go on from.
-    #[cold]
-    pub fn invalid_attribute(&mut self, attribute: Node<'d>, step: Step) -> PatternId {
-        let expectation = self.expectation_of_attribute(step);
-        let words = self.explain(attribute, attribute.value(), &expectation);
-        let owner = self.parent().map_or("", wording::name);
-        let cause = format!(
-            "@{}={} on {owner}",
-            wording::name(attribute),
-            attribute.value()
-        );
-        self.report(
-            "relaxng/invalid-value",
-            attribute,
-            attribute.location(),
-            words,
-            cause,
-        );
-        self.deriver.follow(step, |_, _| true)
-    }
-
-    #[cold]
-    pub fn invalid_content(&mut self, element: Node<'d>, text: &str) {
-        if self.mode != Mode::FeasibleExample || !is_blank(text) {
-            let expectation = self.expectation(self.deriver.view().leaves(self.state, true));
-            let words = self.explain(element, text, &expectation);
-            let cause = format!(
-                "{} in {}",
-                corpus_xml::normalize_space(text),
-                wording::name(element)
-            );
-            self.report(
-                "relaxng/invalid-value",
-                element,
-                element.end_location(),
-                words,
-                cause,
-            );
-        }
-        self.state = UNCHECKED;
     }
 
     /// Gives the index of the next node to visit: text that only comments divide is one error.
