@@ -1,0 +1,172 @@
+//! Compiling the XPath in a schema's attributes.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use corpus_xml::{Node, normalize_space};
+use corpus_xpath::{Error, Pattern, Program, Query, StaticContext, Variable, variable_references};
+
+use super::Compiler;
+use crate::rules::Placed;
+
+/// Where an expression stands.
+#[derive(Clone, Default)]
+pub(super) struct Scope<'s> {
+    /// The position of its pattern among those that run.
+    pub pattern: Option<usize>,
+    /// Whether that pattern checks other documents than the one that is validated.
+    pub is_in_other_document: bool,
+    /// Its rule's variables so far. `None` for one that could not be compiled.
+    pub locals: HashMap<&'s str, Option<Variable>>,
+}
+
+impl<'s> Compiler<'s> {
+    pub(super) fn query(
+        &mut self,
+        node: Node<'s>,
+        text: &str,
+        scope: &Scope<'s>,
+    ) -> Option<Placed<Query>> {
+        self.expression(node, text, scope, Program::compile)
+    }
+
+    pub(super) fn pattern(
+        &mut self,
+        node: Node<'s>,
+        text: &str,
+        scope: &Scope<'s>,
+    ) -> Option<Placed<Pattern>> {
+        self.expression(node, text, scope, Program::compile_pattern)
+    }
+
+    /// For a pattern that cannot run, one that matches at least the same nodes.
+    pub(super) fn wider_pattern(
+        &mut self,
+        node: Node<'s>,
+        text: &str,
+        scope: &Scope<'s>,
+    ) -> Option<Placed<Pattern>> {
+        let text = without_predicates(&self.with_parameters(node, text, scope)?);
+        // Dropping a predicate from what is taken away would narrow the pattern.
+        let compiled = self
+            .program
+            .compile_pattern(&text, &self.context)
+            .ok()
+            .filter(|_| !text.contains("except"))?;
+        Some(Placed {
+            compiled,
+            text,
+            location: node.location(),
+        })
+    }
+
+    /// Compiles `text`, which is written on `node`, with the variables that it names.
+    pub(super) fn expression<T>(
+        &mut self,
+        node: Node<'s>,
+        text: &str,
+        scope: &Scope<'s>,
+        compile: impl Fn(&mut Program, &str, &StaticContext) -> Result<T, Error>,
+    ) -> Option<Placed<T>> {
+        self.grow(node, text.len())?;
+        let (text, location) = (self.with_parameters(node, text, scope)?, node.location());
+        let mut context = self
+            .context
+            .clone()
+            .with_base_uri(node.base_uri())
+            .with_location(location.clone());
+        let mut names_broken_variable = false;
+        for name in if text.contains('$') {
+            variable_references(&text)
+        } else {
+            Vec::new()
+        } {
+            match scope
+                .locals
+                .get(name.as_str())
+                .cloned()
+                .or_else(|| self.global(&name, scope.pattern))
+            {
+                Some(Some(variable)) => context = context.with_variable(&name, variable),
+                Some(None) => names_broken_variable = true,
+                None => {}
+            }
+        }
+        let compiled = match compile(&mut self.program, &text, &context) {
+            // Rules embedded in a grammar often rely on its namespace declarations.
+            Err(error) if error.code == "XPST0081" => {
+                compile(&mut self.program, &text, &with_namespaces_of(node, context))
+            }
+            compiled => compiled,
+        };
+        match compiled {
+            Ok(compiled) => {
+                return Some(Placed {
+                    compiled,
+                    text: normalize_space(&text).into_owned(),
+                    location,
+                });
+            }
+            Err(error) if error.code == "XPST0008" && names_broken_variable => {}
+            Err(error) => self.problems.add_error(&error, &text, &location),
+        }
+        None
+    }
+
+    /// Fills in the parameters of an abstract pattern.
+    fn with_parameters<'t>(
+        &mut self,
+        node: Node<'s>,
+        text: &'t str,
+        scope: &Scope,
+    ) -> Option<Cow<'t, str>> {
+        let Some(pattern) = scope
+            .pattern
+            .filter(|pattern| !self.instances[*pattern].parameters.is_empty())
+        else {
+            return Some(text.into());
+        };
+        let mut pieces = text.split('$');
+        let mut filled = pieces.next().unwrap_or_default().to_owned();
+        for piece in pieces {
+            let parameters = &self.instances[pattern].parameters;
+            let found = parameters.iter().find_map(|(name, value)| {
+                piece
+                    .strip_prefix(name)
+                    .filter(|rest| !rest.starts_with(char::is_alphanumeric))
+                    .map(|rest| (*value, rest))
+            });
+            let (value, rest) = found.unwrap_or(("$", piece));
+            self.grow(node, value.len() + parameters.len())?;
+            filled.extend([value, rest]);
+        }
+        Some(filled.into())
+    }
+}
+
+fn with_namespaces_of(node: Node, context: StaticContext) -> StaticContext {
+    node.namespaces()
+        .into_iter()
+        .fold(context, |context, (prefix, uri)| {
+            match context.namespace(prefix) {
+                None if !prefix.is_empty() => context.with_namespace(prefix, uri),
+                _ => context,
+            }
+        })
+}
+
+fn without_predicates(pattern: &str) -> String {
+    let (mut depth, mut quotation) = (0_usize, None);
+    let is_kept = |character: &char| {
+        let was_outside = depth == 0;
+        match (*character, quotation) {
+            (mark, Some(open)) if mark == open => quotation = None,
+            (mark @ ('"' | '\''), None) => quotation = Some(mark),
+            ('[', None) => depth += 1,
+            (']', None) => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        was_outside && depth == 0
+    };
+    pattern.chars().filter(is_kept).collect()
+}

@@ -1,0 +1,195 @@
+//! From schema documents to rules.
+
+mod content;
+mod expressions;
+mod patterns;
+mod rules;
+mod source;
+mod variables;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use corpus_xml::{Diagnostic, Document, Limits, Node, Resolver, ns};
+use corpus_xpath::{Program, StaticContext};
+
+use crate::problems::{INVALID, Problems, UNSUPPORTED, excerpt};
+use crate::{Loaded, Schema};
+use patterns::Instance;
+pub(crate) use source::read;
+use source::{Element, element};
+use variables::Global;
+
+struct Compiler<'s> {
+    resolver: &'s dyn Resolver,
+    limits: &'s Limits,
+    /// Keeps the included files alive while their nodes are in use.
+    store: &'s boxcar::Vec<Document>,
+    included: HashMap<String, &'s Document>,
+    /// How much has been compiled. Includes and abstract rules can multiply a small schema.
+    size: usize,
+    program: Program,
+    context: StaticContext,
+    /// By name, in the order in which they take precedence.
+    globals: HashMap<&'s str, Vec<Global<'s>>>,
+    /// How many global variables are waiting for one another to be compiled.
+    waiting_globals: usize,
+    /// The patterns that run.
+    instances: Vec<Instance<'s>>,
+    diagnostics: HashMap<&'s str, Node<'s>>,
+    problems: Problems,
+}
+
+pub(crate) fn compile(
+    documents: &[Arc<Document>],
+    phase: Option<&str>,
+    resolver: &dyn Resolver,
+    limits: &Limits,
+) -> Loaded {
+    let store = boxcar::Vec::new();
+    let mut compiler = Compiler {
+        resolver,
+        limits,
+        store: &store,
+        included: HashMap::new(),
+        size: 0,
+        program: Program::default(),
+        context: StaticContext::default().with_limits(limits),
+        globals: HashMap::new(),
+        waiting_globals: 0,
+        instances: Vec::new(),
+        diagnostics: HashMap::new(),
+        problems: Problems::default(),
+    };
+    let roots: Vec<Node> = documents
+        .iter()
+        .filter_map(|document| document.root_element())
+        .collect();
+    let rule_sets = compiler.schema(&roots, phase).unwrap_or_default();
+    Loaded {
+        schema: Schema {
+            program: compiler.program,
+            rule_sets,
+        },
+        problems: compiler.problems.into_vec(),
+    }
+}
+
+impl<'s> Compiler<'s> {
+    /// Here and below, `None` means that a problem has been reported.
+    fn schema(
+        &mut self,
+        roots: &[Node<'s>],
+        phase: Option<&str>,
+    ) -> Option<Vec<crate::rules::RuleSet>> {
+        let main = *roots.first()?;
+        if element(main) == Element::Schematron("schema") {
+            self.set_binding(main)?;
+        } else if main.namespace() != ns::RELAX_NG {
+            return self.refuse(
+                INVALID,
+                main,
+                format!(
+                    "this is not a Schematron schema: its root is {}",
+                    source::describe(main)
+                ),
+            );
+        }
+        let top = self.expand(roots.iter().flat_map(|root| source::outermost_rules(*root)));
+        for &node in &top {
+            self.declaration(node);
+        }
+        let phase = self.phase(main, &top, phase)?;
+        self.instances = self.instances(&top, phase.as_deref());
+        self.declare_globals(&top, phase.as_deref().unwrap_or_default());
+        for &key in top
+            .iter()
+            .filter(|node| element(**node) == Element::Xslt("key"))
+        {
+            self.xslt_key(key);
+        }
+        Some(self.rule_sets(&top))
+    }
+
+    fn set_binding(&mut self, schema: Node<'s>) -> Option<()> {
+        let binding = schema.attribute("queryBinding").unwrap_or("xslt");
+        let is_compatible = match binding.trim().to_lowercase().as_str() {
+            "xslt" | "xslt1" | "exslt" | "xpath" => true,
+            "xslt2" | "xslt3" | "xpath2" | "xpath3" | "xpath31" => false,
+            _ => {
+                return self.refuse(
+                    UNSUPPORTED,
+                    schema,
+                    format!("the query binding {} is not supported", excerpt(binding)),
+                );
+            }
+        };
+        self.context = self.context.clone().with_compatibility(is_compatible);
+        Some(())
+    }
+
+    /// Takes in a top-level element that others refer to, and refuses one that has no place there.
+    fn declaration(&mut self, node: Node<'s>) {
+        match element(node) {
+            Element::Schematron("ns") => {
+                if let (Some(prefix), Some(uri)) =
+                    (self.required(node, "prefix"), self.required(node, "uri"))
+                    && !prefix.is_empty()
+                {
+                    self.context =
+                        std::mem::take(&mut self.context).with_namespace(prefix.trim(), uri.trim());
+                }
+            }
+            Element::Schematron("diagnostics") => {
+                for diagnostic in self.children(node) {
+                    self.diagnostics
+                        .extend(diagnostic.attribute("id").map(|id| (id, diagnostic)));
+                }
+            }
+            Element::Schematron("pattern" | "rule" | "rules" | "phase" | "let" | "properties")
+            | Element::Xslt("key" | "variable" | "param" | "output") => {}
+            _ => self.stray(node),
+        }
+    }
+
+    /// Deals with an element that its parent has no use for.
+    fn stray(&mut self, node: Node<'s>) {
+        let name = source::describe(node);
+        let is_embedded = node
+            .parent()
+            .is_some_and(|parent| element(parent) == Element::Foreign);
+        let _: Option<()> = match element(node) {
+            Element::Foreign | Element::Schematron("title" | "p") => None,
+            Element::Schematron(local) if local != "group" && !is_embedded => self.refuse(
+                INVALID,
+                node,
+                format!("{name} is not allowed here in a Schematron schema"),
+            ),
+            _ => self.refuse(
+                UNSUPPORTED,
+                node,
+                format!("{name} is not supported here, so what depends on it is not checked"),
+            ),
+        };
+    }
+
+    fn required(&mut self, node: Node<'s>, attribute: &str) -> Option<&'s str> {
+        node.attribute(attribute).or_else(|| {
+            self.refuse(
+                INVALID,
+                node,
+                format!(
+                    "{} needs the attribute `{attribute}`",
+                    source::describe(node)
+                ),
+            )
+        })
+    }
+
+    /// Reports a problem, and gives `None`.
+    fn refuse<T>(&mut self, code: &'static str, node: Node, message: String) -> Option<T> {
+        self.problems
+            .add(Diagnostic::error(code, message, node.location()));
+        None
+    }
+}

@@ -1,0 +1,201 @@
+//! Phases, and patterns with their parameters.
+
+use std::collections::{HashMap, HashSet};
+
+use corpus_xml::Node;
+
+use super::Compiler;
+use super::expressions::Scope;
+use super::source::{Element, element};
+use crate::problems::{INVALID, UNSUPPORTED, excerpt};
+use crate::rules::RuleSet;
+
+/// A pattern that runs.
+pub(super) struct Instance<'s> {
+    /// The element that has the `documents` attribute, if one has.
+    documents: Option<Node<'s>>,
+    /// Its children, or those of the abstract pattern that it fills in.
+    pub body: Vec<Node<'s>>,
+    /// Names and values, longest name first.
+    pub parameters: Vec<(&'s str, &'s str)>,
+}
+
+pub(super) fn is_abstract(node: Node) -> bool {
+    matches!(
+        node.attribute("abstract").map(str::trim),
+        Some("true" | "1")
+    )
+}
+
+fn named<'n, 's>(nodes: &'n [Node<'s>], local: &'n str) -> impl Iterator<Item = Node<'s>> + 'n {
+    nodes
+        .iter()
+        .copied()
+        .filter(move |node| element(*node) == Element::Schematron(local))
+}
+
+fn by_id<'s>(nodes: impl Iterator<Item = Node<'s>>) -> HashMap<&'s str, Node<'s>> {
+    nodes
+        .filter_map(|node| Some((node.attribute("id")?.trim(), node)))
+        .collect()
+}
+
+impl<'s> Compiler<'s> {
+    /// The children of the chosen phase. The inner `None` stands for all patterns.
+    pub(super) fn phase(
+        &mut self,
+        main: Node<'s>,
+        top: &[Node<'s>],
+        asked: Option<&str>,
+    ) -> Option<Option<Vec<Node<'s>>>> {
+        let name = asked
+            .filter(|name| !matches!(*name, "" | "#DEFAULT"))
+            .or(main.attribute("defaultPhase"));
+        let Some(name) = name.map(str::trim).filter(|name| *name != "#ALL") else {
+            return Some(None);
+        };
+        let phases = by_id(named(top, "phase"));
+        let Some(&phase) = phases.get(name) else {
+            let suggestion = corpus_xml::nearest(name, phases.keys().copied())
+                .map(|nearest| format!("; did you mean `{nearest}`?"));
+            return self.refuse(
+                INVALID,
+                main,
+                format!(
+                    "the schema has no phase {}{}",
+                    excerpt(name),
+                    suggestion.unwrap_or_default()
+                ),
+            );
+        };
+        self.lacks(phase, "from")?;
+        Some(Some(self.children(phase)))
+    }
+
+    /// Refuses an attribute of a later edition of Schematron that would change which nodes are checked.
+    pub(super) fn lacks(&mut self, node: Node<'s>, attribute: &str) -> Option<()> {
+        match node.attribute(attribute) {
+            Some(_) => self.refuse(
+                UNSUPPORTED,
+                node,
+                format!("the attribute `{attribute}` is not supported"),
+            ),
+            None => Some(()),
+        }
+    }
+
+    pub(super) fn instances(
+        &mut self,
+        top: &[Node<'s>],
+        phase: Option<&[Node<'s>]>,
+    ) -> Vec<Instance<'s>> {
+        let patterns = by_id(named(top, "pattern"));
+        let active: Option<HashSet<&str>> = phase.map(|phase| {
+            let id_of = |reference| match self.required(reference, "pattern")?.trim() {
+                id if patterns.contains_key(id) => Some(id),
+                id => self.refuse(
+                    INVALID,
+                    reference,
+                    format!("the schema has no pattern {}", excerpt(id)),
+                ),
+            };
+            named(phase, "active").filter_map(id_of).collect()
+        });
+        let is_active = |node: Node| {
+            active.as_ref().is_none_or(|active| {
+                node.attribute("id")
+                    .is_some_and(|id| active.contains(id.trim()))
+            })
+        };
+        let running = top
+            .iter()
+            .filter(|node| !is_abstract(**node) && is_active(**node));
+        running
+            .filter_map(|&node| match element(node) {
+                Element::Schematron("pattern") => self.instance(node, &patterns),
+                // Grammars sometimes embed a rule without a pattern around it.
+                Element::Schematron("rule") => Some(Instance {
+                    documents: None,
+                    body: vec![node],
+                    parameters: Vec::new(),
+                }),
+                _ => None,
+            })
+            .collect()
+    }
+
+    fn instance(
+        &mut self,
+        pattern: Node<'s>,
+        patterns: &HashMap<&str, Node<'s>>,
+    ) -> Option<Instance<'s>> {
+        let has_documents = |node: &Node| node.attribute("documents").is_some();
+        let mut body = self.children(pattern);
+        let Some(id) = pattern.attribute("is-a") else {
+            return Some(Instance {
+                documents: Some(pattern).filter(has_documents),
+                body,
+                parameters: Vec::new(),
+            });
+        };
+        let Some(&model) = patterns.get(id.trim()).filter(|model| is_abstract(**model)) else {
+            return self.refuse(
+                INVALID,
+                pattern,
+                format!("the schema has no abstract pattern {}", excerpt(id)),
+            );
+        };
+        body.extend(self.children(model));
+        // An abstract pattern's own parameters are defaults. They come later, so the first of a name wins.
+        let mut parameters: Vec<_> = named(&body, "param")
+            .filter_map(|parameter| {
+                Some((
+                    parameter.attribute("name")?.trim(),
+                    parameter.attribute("value")?,
+                ))
+            })
+            .collect();
+        parameters.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
+        body.retain(|node| element(*node) != Element::Schematron("param"));
+        Some(Instance {
+            documents: [pattern, model].into_iter().find(has_documents),
+            body,
+            parameters,
+        })
+    }
+
+    pub(super) fn rule_sets(&mut self, top: &[Node<'s>]) -> Vec<RuleSet> {
+        let mut shared: Vec<Node> = named(top, "rule").collect();
+        shared.extend(named(top, "rules").flat_map(|rules| self.children(rules)));
+        let shared = by_id(shared.into_iter().filter(|rule| is_abstract(*rule)));
+        let (mut main, mut sets) = (Vec::new(), Vec::new());
+        for pattern in 0..self.instances.len() {
+            let Instance {
+                documents, body, ..
+            } = &self.instances[pattern];
+            let (documents, body) = (*documents, body.clone());
+            let own = by_id(named(&body, "rule").filter(|rule| is_abstract(*rule)));
+            let scope = Scope {
+                pattern: Some(pattern),
+                is_in_other_document: documents.is_some(),
+                ..Scope::default()
+            };
+            let rules = self.rules(pattern, &body, [&own, &shared], &scope);
+            match documents {
+                None => main.extend(rules),
+                Some(node) => {
+                    let text = format!(
+                        "document(({}), /)",
+                        node.attribute("documents").unwrap_or_default()
+                    );
+                    sets.extend(
+                        self.query(node, &text, &scope)
+                            .map(|documents| RuleSet::new(rules, Some(documents))),
+                    );
+                }
+            }
+        }
+        sets.insert(0, RuleSet::new(main, None));
+        sets
+    }
+}

@@ -1,0 +1,192 @@
+//! Rules, assertions and keys.
+
+use std::collections::HashMap;
+
+use corpus_xml::{Node, Severity, is_space, normalize_space};
+use corpus_xpath::Pattern;
+
+use super::Compiler;
+use super::expressions::Scope;
+use super::patterns::is_abstract;
+use super::source::{Element, element};
+use crate::problems::{INVALID, excerpt};
+use crate::rules::{Assertion, Placed, Rule};
+
+/// The abstract rules that a pattern can extend, by id: its own, then the schema's.
+type AbstractRules<'r, 's> = [&'r HashMap<&'s str, Node<'s>>; 2];
+
+impl<'s> Compiler<'s> {
+    pub(super) fn rules(
+        &mut self,
+        pattern: usize,
+        body: &[Node<'s>],
+        abstract_rules: AbstractRules<'_, 's>,
+        scope: &Scope<'s>,
+    ) -> Vec<Rule> {
+        let mut rules = Vec::new();
+        for &node in body {
+            match element(node) {
+                Element::Schematron("rule") if is_abstract(node) => {}
+                Element::Schematron("rule") => match self.rule(node, abstract_rules, scope.clone())
+                {
+                    Some((context, assertions)) => rules.push(Rule {
+                        pattern,
+                        context,
+                        assertions,
+                    }),
+                    // It might take any node, so the rules after it cannot be trusted to fire.
+                    None => break,
+                },
+                Element::Schematron("let") | Element::Xslt("variable") => {}
+                Element::Xslt("key") => {
+                    self.xslt_key(node);
+                }
+                _ => self.stray(node),
+            }
+        }
+        // A rule without assertions only serves to keep its nodes from later ones.
+        while rules.last().is_some_and(|rule| rule.assertions.is_empty()) {
+            rules.pop();
+        }
+        rules
+    }
+
+    fn rule(
+        &mut self,
+        rule: Node<'s>,
+        abstract_rules: AbstractRules<'_, 's>,
+        mut scope: Scope<'s>,
+    ) -> Option<(Placed<Pattern>, Vec<Assertion>)> {
+        let text = self.required(rule, "context")?;
+        let Some(context) = self
+            .lacks(rule, "visit-each")
+            .and_then(|()| self.pattern(rule, text, &scope))
+        else {
+            return Some((self.wider_pattern(rule, text, &scope)?, Vec::new()));
+        };
+        let mut body = Vec::new();
+        self.rule_body(rule, abstract_rules, &mut Vec::new(), &mut body);
+        let mut assertions = Vec::new();
+        for node in body {
+            match element(node) {
+                Element::Schematron("assert" | "report") => {
+                    assertions.extend(self.assertion(node, rule, &scope))
+                }
+                Element::Schematron("let") | Element::Xslt("variable") => {
+                    self.declare_local(node, &mut scope);
+                }
+                Element::Schematron("key") => {
+                    let value = self.required(node, "path");
+                    value.and_then(|value| {
+                        self.key(node, node.attribute("match").unwrap_or(text), value)
+                    });
+                }
+                _ => self.stray(node),
+            }
+        }
+        Some((context, assertions))
+    }
+
+    /// Collects a rule's children, with those of the rules that it extends in place.
+    fn rule_body(
+        &mut self,
+        rule: Node<'s>,
+        abstract_rules: AbstractRules<'_, 's>,
+        trail: &mut Vec<Node<'s>>,
+        body: &mut Vec<Node<'s>>,
+    ) {
+        for node in self.children(rule) {
+            if element(node) != Element::Schematron("extends") {
+                body.push(node);
+            } else if let Some(extended) = self.extended(node, abstract_rules)
+                && self.enter(node, trail).is_some()
+            {
+                self.rule_body(extended, abstract_rules, trail, body);
+                trail.pop();
+            }
+        }
+    }
+
+    fn extended(
+        &mut self,
+        extends: Node<'s>,
+        abstract_rules: AbstractRules<'_, 's>,
+    ) -> Option<Node<'s>> {
+        let id = self.required(extends, "rule")?.trim();
+        let found = abstract_rules
+            .iter()
+            .find_map(|rules| rules.get(id).copied());
+        found.or_else(|| {
+            self.refuse(
+                INVALID,
+                extends,
+                format!("this pattern has no abstract rule {}", excerpt(id)),
+            )
+        })
+    }
+
+    fn assertion(
+        &mut self,
+        node: Node<'s>,
+        rule: Node<'s>,
+        scope: &Scope<'s>,
+    ) -> Option<Assertion> {
+        let test = self.required(node, "test")?;
+        let (test, message) = (self.query(node, test, scope), self.message(node, scope));
+        let ids = node
+            .attribute("diagnostics")
+            .unwrap_or_default()
+            .split(is_space)
+            .filter(|id| !id.is_empty());
+        let diagnostics = ids.filter_map(|id| match self.diagnostics.get(id) {
+            Some(&diagnostic) => Some(self.message(diagnostic, scope)),
+            None => self.refuse(
+                INVALID,
+                node,
+                format!("the schema has no diagnostic {}", excerpt(id)),
+            ),
+        });
+        let diagnostics = diagnostics.collect();
+        let inherited = |attribute| node.attribute(attribute).or(rule.attribute(attribute));
+        let see = inherited("see").map(|address| normalize_space(address).into_owned());
+        self.grow(node, see.as_ref().map_or(0, String::len))?;
+        Some(Assertion {
+            is_report: node.local_name() == "report",
+            test: test?,
+            severity: severity(inherited("role").unwrap_or_default()),
+            message,
+            diagnostics,
+            see,
+        })
+    }
+
+    pub(super) fn xslt_key(&mut self, key: Node<'s>) -> Option<()> {
+        let pattern = self.required(key, "match")?;
+        self.lacks(key, "collation")
+            .and(self.lacks(key, "composite"))?;
+        let value = key
+            .attribute("use")
+            .map(str::to_owned)
+            .or_else(|| self.content_expression(key))?;
+        self.key(key, pattern, &value)
+    }
+
+    fn key(&mut self, key: Node<'s>, pattern: &str, value: &str) -> Option<()> {
+        let (name, scope) = (self.required(key, "name")?, Scope::default());
+        let (pattern, value) = (
+            self.pattern(key, pattern, &scope)?,
+            self.query(key, value, &scope)?,
+        );
+        self.program
+            .add_key(name.trim(), &self.context, pattern.compiled, value.compiled);
+        Some(())
+    }
+}
+
+fn severity(role: &str) -> Severity {
+    match role.trim().to_lowercase().as_str() {
+        "warn" | "warning" | "nonfatal" => Severity::Warning,
+        "info" | "information" => Severity::Info,
+        _ => Severity::Error,
+    }
+}

@@ -1,0 +1,215 @@
+//! The elements of a schema, with includes resolved.
+
+use corpus_xml::{
+    Diagnostic, Document, Limits, Location, Node, ParseOptions, ResolveError, Resolver, ns, uri,
+};
+
+use super::Compiler;
+use crate::problems::{INVALID, LIMIT, UNAVAILABLE, excerpt};
+
+/// The bytes of expressions and messages that a schema may expand to. An element counts as [`ELEMENT_SIZE`].
+const LARGEST_SCHEMA: usize = 16 << 20;
+const ELEMENT_SIZE: usize = 64;
+
+/// An element's vocabulary, with its local name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Element<'s> {
+    Schematron(&'s str),
+    Xslt(&'s str),
+    Foreign,
+}
+
+pub(super) fn element(node: Node<'_>) -> Element<'_> {
+    match node.namespace() {
+        _ if !node.is_element() => Element::Foreign,
+        ns::SCHEMATRON | ns::SCHEMATRON_1_5 => Element::Schematron(node.local_name()),
+        ns::XSLT => Element::Xslt(node.local_name()),
+        _ => Element::Foreign,
+    }
+}
+
+pub(super) fn describe(node: Node) -> String {
+    format!("<{}>", node.name().map_or("", |name| name.qualified()))
+}
+
+/// A schema's root, or the Schematron and XSLT that is embedded anywhere in a grammar.
+pub(super) fn outermost_rules(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    let mut taken_until = 0;
+    std::iter::once(root)
+        .chain(root.descendants())
+        .filter(move |node| {
+            let is_taken = node.id().index() >= taken_until && element(*node) != Element::Foreign;
+            if is_taken {
+                taken_until = node.subtree_end();
+            }
+            is_taken
+        })
+}
+
+/// Reads a file of a schema. If it cannot be had, the problem is placed at `reference`.
+pub(crate) fn read(
+    uri: &str,
+    reference: &Location,
+    resolver: &dyn Resolver,
+    limits: &Limits,
+) -> Result<Document, Box<Diagnostic>> {
+    let bytes = resolver.read(uri).map_err(|error| {
+        let name = uri::to_path(uri).unwrap_or_else(|| uri.to_owned());
+        let message = match error {
+            ResolveError::NotFound => format!("the schema file {name} does not exist"),
+            ResolveError::Unavailable(reason) => {
+                format!("cannot read the schema file {name}: {reason}")
+            }
+        };
+        Diagnostic::error(UNAVAILABLE, message, reference.clone())
+    })?;
+    corpus_xml::parse(
+        &bytes,
+        uri,
+        &ParseOptions {
+            resolver,
+            limits,
+            xinclude: true,
+        },
+    )
+    .map_err(|fault| {
+        Box::new(Diagnostic {
+            code: if fault.code == "xml/limit" {
+                LIMIT
+            } else {
+                INVALID
+            },
+            node: None,
+            ..fault
+        })
+    })
+}
+
+impl<'s> Compiler<'s> {
+    pub(super) fn children(&mut self, parent: Node<'s>) -> Vec<Node<'s>> {
+        self.expand(parent.child_elements())
+    }
+
+    /// Replaces each `include`, each `extends` of a file and each nested `schema` by what it brings.
+    pub(super) fn expand(&mut self, nodes: impl Iterator<Item = Node<'s>>) -> Vec<Node<'s>> {
+        let mut expanded = Vec::new();
+        for node in nodes {
+            self.expand_into(node, &mut Vec::new(), &mut expanded);
+        }
+        expanded
+    }
+
+    fn expand_into(
+        &mut self,
+        node: Node<'s>,
+        trail: &mut Vec<Node<'s>>,
+        expanded: &mut Vec<Node<'s>>,
+    ) -> Option<()> {
+        self.grow(node, 0)?;
+        let brought = match element(node) {
+            Element::Schematron("schema") => node.child_elements().collect(),
+            Element::Schematron("include") => vec![self.target(node)?],
+            Element::Schematron("extends") if node.attribute("href").is_some() => {
+                self.target(node)?.child_elements().collect()
+            }
+            _ => {
+                expanded.push(node);
+                return Some(());
+            }
+        };
+        self.enter(node, trail)?;
+        for node in brought {
+            self.expand_into(node, trail, expanded);
+        }
+        trail.pop().map(drop)
+    }
+
+    /// Adds a reference to the trail of those being followed, unless it closes a loop.
+    pub(super) fn enter(&mut self, reference: Node<'s>, trail: &mut Vec<Node<'s>>) -> Option<()> {
+        if trail.contains(&reference) {
+            return self.refuse(
+                INVALID,
+                reference,
+                format!("this {} leads back to itself", describe(reference)),
+            );
+        }
+        self.check_depth(reference, trail.len())?;
+        trail.push(reference);
+        Some(())
+    }
+
+    pub(super) fn check_depth(&mut self, node: Node, depth: usize) -> Option<()> {
+        let limit = self.limits.schema_depth;
+        if depth < limit {
+            return Some(());
+        }
+        self.refuse(
+            LIMIT,
+            node,
+            format!("the schema is nested too deeply (limit `schema-depth` = {limit})"),
+        )
+    }
+
+    /// Counts an element with this much text. Past the limit, nothing more is compiled.
+    pub(super) fn grow(&mut self, node: Node, bytes: usize) -> Option<()> {
+        if self.size > LARGEST_SCHEMA {
+            return None;
+        }
+        self.size += ELEMENT_SIZE + bytes;
+        if self.size > LARGEST_SCHEMA {
+            return self.refuse(
+                LIMIT,
+                node,
+                format!(
+                    "the schema is too large (fixed limit `schematron-size` = {LARGEST_SCHEMA})"
+                ),
+            );
+        }
+        Some(())
+    }
+
+    /// The element that a reference's `href` names.
+    fn target(&mut self, reference: Node<'s>) -> Option<Node<'s>> {
+        let href = self.required(reference, "href")?.trim();
+        let (file, id) = href
+            .split_once('#')
+            .map_or((href, None), |(file, id)| (file, Some(id)));
+        let document = if file.is_empty() {
+            reference.document()
+        } else {
+            self.document(uri::resolve(&reference.base_uri(), file), reference)?
+        };
+        let found = match id {
+            Some(id) => {
+                self.grow(reference, document.node_count() / 16)?;
+                document.element_by_id(id).or_else(|| {
+                    document
+                        .nodes()
+                        .find(|node| node.attribute("id") == Some(id))
+                })
+            }
+            None => document.root_element(),
+        };
+        match found.filter(|found| element(*found) != Element::Foreign) {
+            None => self.refuse(
+                INVALID,
+                reference,
+                format!("{} names no Schematron element", excerpt(href)),
+            ),
+            found => found,
+        }
+    }
+
+    fn document(&mut self, uri: String, reference: Node<'s>) -> Option<&'s Document> {
+        if let Some(document) = self.included.get(&uri) {
+            return Some(document);
+        }
+        let document = read(&uri, &reference.location(), self.resolver, self.limits)
+            .map_err(|problem| self.problems.add(*problem))
+            .ok()?;
+        self.grow(reference, document.node_count())?;
+        let document = &self.store[self.store.push(document)];
+        self.included.insert(uri, document);
+        Some(document)
+    }
+}

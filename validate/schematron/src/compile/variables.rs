@@ -1,0 +1,231 @@
+//! `let` at every level, and `xsl:variable`.
+
+use std::sync::Arc;
+
+use corpus_xml::{DocumentBuilder, Node};
+use corpus_xpath::{Binding, Variable};
+
+use super::Compiler;
+use super::expressions::Scope;
+use super::source::{Element, element};
+use crate::problems::{INVALID, excerpt};
+
+/// A variable of the schema, the phase or a pattern. All are evaluated on the root and visible everywhere.
+pub(super) struct Global<'s> {
+    node: Node<'s>,
+    level: Level,
+    state: State,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Level {
+    Phase,
+    Schema,
+    Pattern(usize),
+}
+
+enum State {
+    Declared,
+    Compiling,
+    Done(Option<Variable>),
+}
+
+fn is_variable(node: &Node) -> bool {
+    matches!(
+        element(*node),
+        Element::Schematron("let") | Element::Xslt("variable" | "param")
+    )
+}
+
+impl<'s> Compiler<'s> {
+    pub(super) fn declare_globals(&mut self, top: &[Node<'s>], phase: &[Node<'s>]) {
+        let patterns = self
+            .instances
+            .iter()
+            .enumerate()
+            .map(|(pattern, instance)| (Level::Pattern(pattern), instance.body.as_slice()));
+        let levels = [(Level::Phase, phase), (Level::Schema, top)]
+            .into_iter()
+            .chain(patterns);
+        let variables: Vec<_> = levels
+            .flat_map(|(level, nodes)| {
+                nodes
+                    .iter()
+                    .copied()
+                    .filter(is_variable)
+                    .map(move |node| (level, node))
+            })
+            .collect();
+        let declared: Vec<_> = variables
+            .into_iter()
+            .filter_map(|(level, node)| self.declare_global(node, level))
+            .collect();
+        for (name, position) in declared {
+            self.compile_global(name, position);
+        }
+    }
+
+    fn declare_global(&mut self, node: Node<'s>, level: Level) -> Option<(&'s str, usize)> {
+        let name = self.required(node, "name")?.trim();
+        let namesakes = self.globals.entry(name).or_default();
+        // A phase may override a variable of the schema, and patterns may each have their own.
+        let clashes = namesakes.last().is_some_and(|other| other.level == level)
+            || (matches!(level, Level::Pattern(_))
+                && namesakes
+                    .first()
+                    .is_some_and(|other| !matches!(other.level, Level::Pattern(_))));
+        namesakes.push(Global {
+            node,
+            level,
+            state: State::Declared,
+        });
+        let position = namesakes.len() - 1;
+        if clashes {
+            self.refuse_second_definition(node, name);
+        }
+        Some((name, position))
+    }
+
+    /// The global variable that a name means in a pattern. The inner `None` says that it could not be compiled.
+    pub(super) fn global(
+        &mut self,
+        name: &str,
+        pattern: Option<usize>,
+    ) -> Option<Option<Variable>> {
+        let namesakes = self.globals.get(name)?;
+        let rank = |global: &Global| {
+            if let Level::Pattern(pattern) = global.level {
+                Some(pattern)
+            } else {
+                None
+            }
+        };
+        let own = pattern.and_then(|_| namesakes.binary_search_by_key(&pattern, rank).ok());
+        self.compile_global(name, own.unwrap_or(0))
+    }
+
+    /// Variables are compiled when they are first named, as one may name a later one.
+    fn compile_global(&mut self, name: &str, position: usize) -> Option<Option<Variable>> {
+        let global = self.globals.get_mut(name)?.get_mut(position)?;
+        match &global.state {
+            State::Done(variable) => return Some(variable.clone()),
+            State::Compiling => return None,
+            State::Declared => global.state = State::Compiling,
+        }
+        let pattern = if let Level::Pattern(pattern) = global.level {
+            Some(pattern)
+        } else {
+            None
+        };
+        let (node, scope) = (
+            global.node,
+            Scope {
+                pattern,
+                ..Scope::default()
+            },
+        );
+        self.waiting_globals += 1;
+        let variable = self
+            .check_depth(node, self.waiting_globals)
+            .and_then(|()| self.variable(node, &scope, Binding::Document));
+        self.waiting_globals -= 1;
+        self.globals.get_mut(name)?.get_mut(position)?.state = State::Done(variable.clone());
+        Some(variable)
+    }
+
+    pub(super) fn declare_local(&mut self, node: Node<'s>, scope: &mut Scope<'s>) -> Option<()> {
+        let name = self.required(node, "name")?.trim();
+        let binding = if scope.is_in_other_document {
+            Binding::NodeOfAnyDocument
+        } else {
+            Binding::Node
+        };
+        let variable = self.variable(node, scope, binding);
+        if scope.locals.insert(name, variable).is_some()
+            && element(node) == Element::Schematron("let")
+        {
+            self.refuse_second_definition(node, name);
+        }
+        Some(())
+    }
+
+    fn refuse_second_definition(&mut self, node: Node<'s>, name: &str) {
+        self.refuse::<()>(
+            INVALID,
+            node,
+            format!(
+                "the variable {} is already defined; give one of the two another name",
+                excerpt(name)
+            ),
+        );
+    }
+
+    fn variable(
+        &mut self,
+        node: Node<'s>,
+        scope: &Scope<'s>,
+        binding: Binding,
+    ) -> Option<Variable> {
+        let declared_type = node.attribute("as").map(str::trim);
+        let is_fixed = || {
+            node.descendants()
+                .all(|inner| element(inner) == Element::Foreign)
+        };
+        let mut text = match node.attribute("value").or(node.attribute("select")) {
+            Some(text) => text.to_owned(),
+            None if node.child_elements().next().is_some()
+                && is_fixed()
+                && declared_type.is_none() =>
+            {
+                return self.tree(node);
+            }
+            None => self.content_expression(node)?,
+        };
+        if let Some(atomic) = declared_type.filter(|name| {
+            name.contains(':') && !name.contains('(') && !name.contains("anyAtomicType")
+        }) {
+            let atomic = atomic.trim_end_matches(['?', '*', '+']);
+            text = format!(
+                "data(({text})) ! (if (. instance of xs:untypedAtomic) then {atomic}(.) else .)"
+            );
+        }
+        Some(
+            self.expression(node, &text, scope, |program, text, context| {
+                program.define(text, context, binding)
+            })?
+            .compiled,
+        )
+    }
+
+    /// A variable whose value is the markup that it contains.
+    fn tree(&mut self, node: Node<'s>) -> Option<Variable> {
+        self.grow(
+            node,
+            node.descendants()
+                .map(|inner| 16 + inner.value().len())
+                .sum(),
+        )?;
+        let mut builder = DocumentBuilder::new(&node.base_uri());
+        copy_content(node, &mut builder);
+        Some(self.program.define_tree(Arc::new(builder.finish())))
+    }
+}
+
+/// Copies as XSLT does from a stylesheet: without comments and without text that is only white space.
+fn copy_content(parent: Node, builder: &mut DocumentBuilder) {
+    for node in parent.children() {
+        if let Some(name) = node.name().filter(|_| node.is_element()) {
+            builder.start_element(name.namespace(), name.qualified(), node.location());
+            for (attribute, name) in node
+                .attributes()
+                .filter_map(|attribute| Some((attribute, attribute.name()?)))
+            {
+                builder.attribute(name.namespace(), name.qualified(), attribute.value());
+            }
+            copy_content(node, builder);
+            builder.end_element();
+        } else if super::content::is_kept_text(node) {
+            builder.text(node.value());
+        }
+    }
+}
