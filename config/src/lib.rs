@@ -1,1 +1,24 @@
-//! The settings files of corpus.
+//! The settings files: `corpus.toml` and `corpus.lock` in the corpus, `server.toml` beside it.
+//!
+//! This crate reads their text. It does no I/O.
+
+mod corpus;
+mod limits;
+mod lock;
+mod server;
+mod text;
+mod workflow;
+
+pub use corpus::{Collection, CorpusConfig, IdentityRule, Level, Odd, PointerRule, FAMILIES};
+pub use limits::LimitSettings;
+pub use lock::{Lock, Pin};
+pub use server::{Block, Gate, ServerConfig};
+pub use text::{ConfigError, Setting, SettingsText};
+pub use workflow::{Order, Track, Workflow};
+
+/// The name of the rules file at the corpus root.
+pub const CORPUS_FILE: &str = "corpus.toml";
+/// The name of the list of pinned schemas at the corpus root.
+pub const LOCK_FILE: &str = "corpus.lock";
+/// The name of the server's settings in the state folder.
+pub const SERVER_FILE: &str = "server.toml";

@@ -1,0 +1,100 @@
+//! `server.toml`: what a push must not be able to change.
+
+use std::collections::BTreeMap;
+
+use globset::Glob;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::limits::LimitSettings;
+use crate::text::{ConfigError, Setting, SettingsText};
+
+/// The settings of one repository on a server. All of them are optional.
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+#[non_exhaustive]
+pub struct ServerConfig {
+    /// The format of this file: 1.
+    pub version: Option<Setting<u32>>,
+    /// The folder of a bare repository's tree that holds `corpus.toml`, if it is not the top.
+    pub root: Option<String>,
+    /// Which pushes are refused.
+    #[serde(default)]
+    pub gate: Gate,
+    /// Bounds on the work that one file may cause.
+    #[serde(default)]
+    pub limits: LimitSettings,
+    /// The text that this was read from.
+    #[serde(skip)]
+    pub text: SettingsText,
+}
+
+/// Which pushes are refused.
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+#[non_exhaustive]
+pub struct Gate {
+    /// Glob patterns of the refs to check. The default is `refs/heads/*`; others pass unchecked.
+    pub refs: Option<Vec<Setting>>,
+    /// Which errors refuse a push.
+    #[serde(default)]
+    pub block: Block,
+    /// When set, only they may change the rules or override the gate.
+    pub maintainers: Option<Vec<String>>,
+    /// The environment variable that names the pusher. Forges are detected.
+    pub user_variable: Option<String>,
+    /// A step, and who may push an entry for it.
+    #[serde(default)]
+    pub approvers: BTreeMap<String, Vec<String>>,
+}
+
+/// Which errors refuse a push.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Block {
+    /// Those that the push brings.
+    #[default]
+    New,
+    /// Those too that a changed file already had.
+    All,
+    /// None: the gate only advises.
+    None,
+}
+
+impl ServerConfig {
+    /// Reads `bytes`, naming them `file` in errors.
+    pub fn parse(file: &str, bytes: &[u8]) -> Result<Self, ConfigError> {
+        let text = SettingsText::decode(file, bytes);
+        let config = Self { text: text.clone(), ..text.parse()? };
+        text.check_version(config.version.as_ref())?;
+        for pattern in config.gate.refs.iter().flatten() {
+            Glob::new(pattern).map_err(|error| text.error(pattern, error.to_string()))?;
+            // A bare branch name would match no ref, and so switch the gate off unnoticed.
+            if !pattern.starts_with("refs/") && !pattern.starts_with('*') {
+                let message = format!("give the ref's full name, such as `refs/heads/{pattern}`");
+                return Err(text.error(pattern, message));
+            }
+        }
+        Ok(config)
+    }
+}
+
+impl Gate {
+    /// A test for whether pushes to a ref are checked. `*` also matches `/`.
+    pub fn checked_refs(&self) -> impl Fn(&str) -> bool + use<> {
+        let matchers: Option<Vec<_>> = self.refs.as_ref().map(|patterns| {
+            let globs = patterns.iter().filter_map(|pattern| Glob::new(pattern).ok());
+            globs.map(|glob| glob.compile_matcher()).collect()
+        });
+        move |name| match &matchers {
+            Some(matchers) => matchers.iter().any(|matcher| matcher.is_match(name)),
+            None => name.starts_with("refs/heads/"),
+        }
+    }
+
+    /// Whether `pusher` may change the rules and override the gate.
+    pub fn is_maintainer(&self, pusher: Option<&str>) -> bool {
+        let is_listed = |names: &Vec<String>| names.iter().any(|name| Some(name.as_str()) == pusher);
+        self.maintainers.as_ref().is_none_or(is_listed)
+    }
+}
