@@ -1,1 +1,40 @@
 //! What a corpus must satisfy.
+//!
+//! A [`Checker`] makes the per-file pass over a [`Snapshot`], and an [`Evaluation`] adds the corpus
+//! pass over the facts that it found. [`change::judge`] tells what is new between snapshots.
+//! Nothing here does I/O: bytes come from the snapshot, and what was read is recorded.
+
+pub mod change;
+mod checker;
+mod corpus_pass;
+mod evaluation;
+mod facts;
+mod file_names;
+mod file_result;
+mod finding;
+mod globs;
+mod identity;
+mod index;
+mod locator;
+mod pointer;
+mod rules;
+mod schema;
+mod snapshot;
+mod sources;
+mod status;
+mod suggestions;
+mod workers;
+pub mod workflow;
+
+pub use checker::{Checker, Environment};
+pub use evaluation::{Evaluation, Prior, Progress, Selection, Summary};
+pub use file_result::{DocumentResult, FileResult, SchemaUse};
+pub use finding::{Finding, Place, Severity};
+pub use index::{Answer, Index, Query};
+pub use locator::{Target, setting_uri, sha256_hex};
+pub use rules::{CollectionRules, RuleOptions, Rules};
+pub use schema::{SchemaCache, compile_odd};
+pub use snapshot::{Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError};
+pub use sources::{Input, InputState, Outside, Purpose, Sealed};
+pub use status::{DocumentStatus, LastChange, Status, TrackOutline, WorkflowOutline};
+pub use workers::{STACK_SIZE, workers};

@@ -9,8 +9,17 @@ use crate::text::{ConfigError, Setting, SettingsText, in_order, offer};
 use crate::workflow::Workflow;
 
 /// The first halves of finding codes.
-pub const FAMILIES: [&str; 9] =
-    ["xml", "schema", "relaxng", "schematron", "identity", "pointer", "workflow", "file", "push"];
+pub const FAMILIES: [&str; 9] = [
+    "xml",
+    "schema",
+    "relaxng",
+    "schematron",
+    "identity",
+    "pointer",
+    "workflow",
+    "file",
+    "push",
+];
 
 /// The rules of a corpus. Paths are relative to the corpus root.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -144,7 +153,10 @@ impl CorpusConfig {
     /// Reads `bytes`, naming them `file` in errors.
     pub fn parse(file: &str, bytes: &[u8]) -> Result<Self, ConfigError> {
         let text = SettingsText::decode(file, bytes);
-        let config = Self { text: text.clone(), ..text.parse()? };
+        let config = Self {
+            text: text.clone(),
+            ..text.parse()?
+        };
         text.check_version(config.version.as_ref())?;
         config.check_severities()?;
         config.check_collections()?;
@@ -166,8 +178,13 @@ impl CorpusConfig {
         let workflows: Vec<&str> = self.workflows.keys().map(String::as_str).collect();
         for (index, collection) in self.collections.iter().enumerate() {
             let name = &collection.name;
-            if self.collections[..index].iter().any(|earlier| *earlier.name == **name) {
-                return Err(self.text.error(name, format!("two collections are named `{name}`")));
+            if self.collections[..index]
+                .iter()
+                .any(|earlier| *earlier.name == **name)
+            {
+                return Err(self
+                    .text
+                    .error(name, format!("two collections are named `{name}`")));
             }
             if let Some(workflow) = &collection.workflow
                 && !workflows.contains(&workflow.as_str())
@@ -178,7 +195,11 @@ impl CorpusConfig {
             }
             // In "double quotes", the \t of schema\tei.rng is a tab, and the TOML is still legal.
             let schemas = collection.schemas.iter().flatten();
-            let mut paths = collection.files.iter().chain(&collection.exclude).chain(schemas);
+            let mut paths = collection
+                .files
+                .iter()
+                .chain(&collection.exclude)
+                .chain(schemas);
             if let Some(path) = paths.find(|path| path.contains(char::is_control)) {
                 return Err(self.text.error(path, "write paths with / in place of \\"));
             }

@@ -9,7 +9,7 @@ mod server;
 mod text;
 mod workflow;
 
-pub use corpus::{Collection, CorpusConfig, IdentityRule, Level, Odd, PointerRule, FAMILIES};
+pub use corpus::{Collection, CorpusConfig, FAMILIES, IdentityRule, Level, Odd, PointerRule};
 pub use limits::LimitSettings;
 pub use lock::{Lock, Pin};
 pub use server::{Block, Gate, ServerConfig};

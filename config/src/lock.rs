@@ -45,10 +45,16 @@ impl Lock {
     pub fn to_text(&self) -> String {
         let mut pins: Vec<&Pin> = self.pins.iter().collect();
         pins.sort();
-        let mut text = "# Written by `corpus schema pin` and `corpus schema update`.\nversion = 1\n".to_owned();
+        let mut text =
+            "# Written by `corpus schema pin` and `corpus schema update`.\nversion = 1\n"
+                .to_owned();
         for pin in pins {
             text.push_str("\n[[file]]\n");
-            for (key, value) in [("url", &pin.url), ("path", &pin.path), ("sha256", &pin.sha256)] {
+            for (key, value) in [
+                ("url", &pin.url),
+                ("path", &pin.path),
+                ("sha256", &pin.sha256),
+            ] {
                 text.push_str(&format!("{key} = {}\n", toml::Value::from(value.as_str())));
             }
         }

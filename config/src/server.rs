@@ -65,7 +65,10 @@ impl ServerConfig {
     /// Reads `bytes`, naming them `file` in errors.
     pub fn parse(file: &str, bytes: &[u8]) -> Result<Self, ConfigError> {
         let text = SettingsText::decode(file, bytes);
-        let config = Self { text: text.clone(), ..text.parse()? };
+        let config = Self {
+            text: text.clone(),
+            ..text.parse()?
+        };
         text.check_version(config.version.as_ref())?;
         for pattern in config.gate.refs.iter().flatten() {
             Glob::new(pattern).map_err(|error| text.error(pattern, error.to_string()))?;
@@ -83,7 +86,9 @@ impl Gate {
     /// A test for whether pushes to a ref are checked. `*` also matches `/`.
     pub fn checked_refs(&self) -> impl Fn(&str) -> bool + use<> {
         let matchers: Option<Vec<_>> = self.refs.as_ref().map(|patterns| {
-            let globs = patterns.iter().filter_map(|pattern| Glob::new(pattern).ok());
+            let globs = patterns
+                .iter()
+                .filter_map(|pattern| Glob::new(pattern).ok());
             globs.map(|glob| glob.compile_matcher()).collect()
         });
         move |name| match &matchers {
@@ -94,7 +99,8 @@ impl Gate {
 
     /// Whether `pusher` may change the rules and override the gate.
     pub fn is_maintainer(&self, pusher: Option<&str>) -> bool {
-        let is_listed = |names: &Vec<String>| names.iter().any(|name| Some(name.as_str()) == pusher);
+        let is_listed =
+            |names: &Vec<String>| names.iter().any(|name| Some(name.as_str()) == pusher);
         self.maintainers.as_ref().is_none_or(is_listed)
     }
 }

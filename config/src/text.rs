@@ -48,7 +48,10 @@ impl<T: fmt::Display> fmt::Display for Setting<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Setting<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let spanned = Spanned::<T>::deserialize(deserializer)?;
-        Ok(Self { offset: spanned.span().start, value: spanned.into_inner() })
+        Ok(Self {
+            offset: spanned.span().start,
+            value: spanned.into_inner(),
+        })
     }
 }
 
@@ -80,8 +83,15 @@ impl SettingsText {
             Ok(_) => encoding_rs::UTF_8,
             Err(_) => encoding_rs::WINDOWS_1252,
         };
-        let text = fallback.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n");
-        Self { file: file.to_owned(), text: text.trim_end_matches('\u{1a}').to_owned() }
+        let text = fallback
+            .decode(bytes)
+            .0
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
+        Self {
+            file: file.to_owned(),
+            text: text.trim_end_matches('\u{1a}').to_owned(),
+        }
     }
 
     pub(crate) fn parse<T: DeserializeOwned>(&self) -> Result<T, ConfigError> {
@@ -131,7 +141,12 @@ impl SettingsText {
 
     fn error_at(&self, offset: usize, message: String) -> ConfigError {
         let (line, column) = self.position_at(offset);
-        ConfigError { file: self.file.clone(), line, column, message }
+        ConfigError {
+            file: self.file.clone(),
+            line,
+            column,
+            message,
+        }
     }
 
     /// Turns the parser's wording into advice.
@@ -159,7 +174,10 @@ impl SettingsText {
         } else {
             ""
         };
-        format!("{}{advice}", message.replace("missing field", "missing key"))
+        format!(
+            "{}{advice}",
+            message.replace("missing field", "missing key")
+        )
     }
 }
 

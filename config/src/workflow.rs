@@ -87,8 +87,15 @@ impl Workflow {
             required: None,
             lenient_until: self.lenient_until.clone(),
         });
-        let named = self.tracks.iter().map(|(name, track)| (name.to_string(), track.clone()));
-        short.map(|track| ("status".to_owned(), track)).into_iter().chain(named).collect()
+        let named = self
+            .tracks
+            .iter()
+            .map(|(name, track)| (name.to_string(), track.clone()));
+        short
+            .map(|track| ("status".to_owned(), track))
+            .into_iter()
+            .chain(named)
+            .collect()
     }
 
     pub(crate) fn check(&self, name: &str, text: &SettingsText) -> Result<(), ConfigError> {
@@ -97,11 +104,23 @@ impl Workflow {
         for (_, track) in &tracks {
             track.check(text)?;
         }
-        let steps: Vec<&str> = tracks.iter().flat_map(|(_, track)| track.step_names()).collect();
-        if let Some(amend) = self.amend.as_ref().filter(|amend| steps.contains(&amend.as_str())) {
-            return Err(text.error(amend, format!("`{amend}` cannot be both `amend` and a step")));
+        let steps: Vec<&str> = tracks
+            .iter()
+            .flat_map(|(_, track)| track.step_names())
+            .collect();
+        if let Some(amend) = self
+            .amend
+            .as_ref()
+            .filter(|amend| steps.contains(&amend.as_str()))
+        {
+            return Err(text.error(
+                amend,
+                format!("`{amend}` cannot be both `amend` and a step"),
+            ));
         }
-        self.initial.iter().try_for_each(|initial| check_step(initial, &steps, text))
+        self.initial
+            .iter()
+            .try_for_each(|initial| check_step(initial, &steps, text))
     }
 
     fn check_short_form(&self, name: &str, text: &SettingsText) -> Result<(), ConfigError> {
@@ -111,7 +130,10 @@ impl Workflow {
             (Some(steps), false) => Err(text.error(steps, "give `steps` or `tracks`, not both")),
             (None, true) => {
                 let header = format!("workflow.{name}");
-                let line = text.as_str().lines().position(|line| line.contains(&header));
+                let line = text
+                    .as_str()
+                    .lines()
+                    .position(|line| line.contains(&header));
                 Err(ConfigError {
                     file: text.file().to_owned(),
                     line: line.unwrap_or(0) as u32 + 1,
@@ -123,7 +145,9 @@ impl Workflow {
                 let list = self.skippable.as_ref().or(self.review.as_ref());
                 let value = self.covers.as_ref().or(self.lenient_until.as_ref());
                 let error = list.map(|list| text.error(list, MISPLACED));
-                error.or(value.map(|value| text.error(value, MISPLACED))).map_or(Ok(()), Err)
+                error
+                    .or(value.map(|value| text.error(value, MISPLACED)))
+                    .map_or(Ok(()), Err)
             }
         }
     }
@@ -154,5 +178,8 @@ fn check_step(step: &Setting, steps: &[&str], text: &SettingsText) -> Result<(),
     if steps.contains(&step.as_str()) {
         return Ok(());
     }
-    Err(text.error(step, format!("`{step}` is not among the steps; {}", offer(step, steps))))
+    Err(text.error(
+        step,
+        format!("`{step}` is not among the steps; {}", offer(step, steps)),
+    ))
 }

@@ -1,0 +1,129 @@
+//! Expands abbreviated pointers such as `psn:ada` by the document's `prefixDef`s.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use corpus_xml::{Document, Limits, Node, ns};
+use corpus_xsd::Regex;
+
+use crate::suggestions::did_you_mean;
+
+/// Schemes that are written without `//` and need no `prefixDef`.
+const PUBLIC_SCHEMES: [&str; 12] = [
+    "ark", "data", "doi", "file", "geo", "hdl", "info", "isbn", "mailto", "tag", "tel", "urn",
+];
+
+pub(super) enum Expansion {
+    Uri(String),
+    /// The end of a sentence that begins with the pointer.
+    Fault(String),
+}
+
+struct Definition<'a> {
+    source: &'a str,
+    pattern: Option<Regex>,
+    replacement: &'a str,
+}
+
+pub(super) struct Prefixes<'a> {
+    document: &'a Document,
+    limits: &'a Limits,
+    /// Read when the first prefix is met.
+    definitions: Option<HashMap<&'a str, Vec<Definition<'a>>>>,
+}
+
+impl<'a> Prefixes<'a> {
+    pub fn new(document: &'a Document, limits: &'a Limits) -> Self {
+        Self {
+            document,
+            limits,
+            definitions: None,
+        }
+    }
+
+    pub fn expand(&mut self, pointer: &str) -> Expansion {
+        let is_prefix = |prefix: &str| !prefix.is_empty() && !prefix.contains(['/', '#', '?']);
+        let Some((prefix, rest)) = pointer
+            .split_once(':')
+            .filter(|(prefix, rest)| is_prefix(prefix) && !rest.starts_with("//"))
+        else {
+            return Expansion::Uri(pointer.to_owned());
+        };
+        let all = self
+            .definitions
+            .get_or_insert_with(|| read_definitions(self.document, self.limits));
+        let Some(definitions) = all.get(prefix) else {
+            if PUBLIC_SCHEMES.contains(&prefix.to_ascii_lowercase().as_str()) {
+                return Expansion::Uri(pointer.to_owned());
+            }
+            let offer = did_you_mean(corpus_xml::nearest(prefix, all.keys().copied()));
+            return Expansion::Fault(format!(
+                "has the prefix \"{prefix}\", which no <prefixDef> defines{offer}"
+            ));
+        };
+        match definitions
+            .iter()
+            .find_map(|definition| definition.apply(rest))
+        {
+            Some(expanded) => Expansion::Uri(expanded),
+            None => {
+                let patterns: Vec<&str> = definitions
+                    .iter()
+                    .map(|definition| definition.source)
+                    .collect();
+                Expansion::Fault(format!(
+                    "does not fit the matchPattern `{}` of its <prefixDef>",
+                    patterns.join("` or `")
+                ))
+            }
+        }
+    }
+}
+
+fn read_definitions<'a>(
+    document: &'a Document,
+    limits: &Limits,
+) -> HashMap<&'a str, Vec<Definition<'a>>> {
+    let mut definitions: HashMap<&str, Vec<Definition<'_>>> = HashMap::new();
+    let is_definition = |node: &Node<'_>| node.is_element() && node.has_name(ns::TEI, "prefixDef");
+    for element in document.nodes().filter(is_definition) {
+        let attribute = |name| element.attribute(name).unwrap_or_default();
+        let source = attribute("matchPattern");
+        let pattern = Regex::xpath(&format!("^(?:{source})$"), "", limits).ok();
+        let definition = Definition {
+            source,
+            pattern,
+            replacement: attribute("replacementPattern"),
+        };
+        definitions
+            .entry(attribute("ident").trim())
+            .or_default()
+            .push(definition);
+    }
+    definitions
+}
+
+impl Definition<'_> {
+    fn apply(&self, value: &str) -> Option<String> {
+        let groups: Vec<Option<Range<usize>>> = self
+            .pattern
+            .as_ref()?
+            .captures_all(value)
+            .ok()?
+            .into_iter()
+            .next()?;
+        let mut pieces = self.replacement.split('$');
+        let mut expanded = pieces.next().unwrap_or_default().to_owned();
+        for piece in pieces {
+            match piece.chars().next().and_then(|digit| digit.to_digit(10)) {
+                Some(number) => {
+                    let range = groups.get(number as usize).cloned().flatten();
+                    expanded.push_str(range.and_then(|range| value.get(range)).unwrap_or_default());
+                    expanded.push_str(&piece[1..]);
+                }
+                None => expanded.push_str(&format!("${piece}")),
+            }
+        }
+        Some(expanded)
+    }
+}

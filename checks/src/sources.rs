@@ -1,0 +1,280 @@
+//! Gives the bytes behind URIs, and records what was read.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use corpus_config::Pin;
+use corpus_xml::{ResolveError, Resolver};
+use serde::{Deserialize, Serialize};
+
+use crate::finding::digest;
+use crate::locator::{Target, sha256_hex};
+use crate::rules::Rules;
+use crate::snapshot::{Content, ContentId, ReadError, Snapshot};
+
+/// Why something is read. That decides where it may come from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Purpose {
+    /// A schema, or a part of one.
+    Schema,
+    /// What a rule reads with `doc()`.
+    Lookup,
+    /// A part of a document: an entity, an XInclude, or the target of a link.
+    Part,
+}
+
+/// What reading a URI gave.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum InputState {
+    /// These bytes.
+    Found(ContentId),
+    /// A refusal with this hash.
+    Refused(u64),
+}
+
+/// Something that a result depends on.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Input {
+    /// Why it was read.
+    pub purpose: Purpose,
+    /// What was asked for.
+    pub uri: Arc<str>,
+    /// What came back.
+    pub state: InputState,
+}
+
+/// Access to what is not in the snapshot.
+pub trait Outside: Send + Sync {
+    /// Reads a path that is absolute, or that leaves the repository from the corpus root.
+    fn file(&self, path: &str, max_size: usize) -> Result<Content, ReadError>;
+
+    /// Reads a URL.
+    fn url(&self, url: &str, max_size: usize) -> Result<Content, ReadError>;
+}
+
+/// A server's view: there is nothing but the snapshot.
+pub struct Sealed;
+
+impl Outside for Sealed {
+    fn file(&self, _path: &str, _max_size: usize) -> Result<Content, ReadError> {
+        Err(ReadError::Outside)
+    }
+
+    fn url(&self, _url: &str, _max_size: usize) -> Result<Content, ReadError> {
+        Err(ReadError::Failed(
+            "a server downloads nothing; run `corpus schema pin` in a clone and push the result"
+                .to_owned(),
+        ))
+    }
+}
+
+impl From<ReadError> for ResolveError {
+    fn from(error: ReadError) -> Self {
+        match error {
+            ReadError::NotFound => Self::NotFound,
+            other => Self::Unavailable(other.to_string()),
+        }
+    }
+}
+
+/// Everything that checks of one snapshot may read.
+pub(crate) struct Sources {
+    pub rules: Arc<Rules>,
+    pub documents: Arc<dyn Snapshot>,
+    /// The snapshot whose schemas are used, when old documents are judged by newer rules.
+    newer_rules: Option<Arc<dyn Snapshot>>,
+    outside: Arc<dyn Outside>,
+    states: Mutex<HashMap<(Purpose, Arc<str>), InputState>>,
+}
+
+impl Sources {
+    pub fn new(
+        rules: Arc<Rules>,
+        documents: Arc<dyn Snapshot>,
+        newer_rules: Option<Arc<dyn Snapshot>>,
+        outside: Arc<dyn Outside>,
+    ) -> Self {
+        Self {
+            rules,
+            documents,
+            newer_rules,
+            outside,
+            states: Mutex::default(),
+        }
+    }
+
+    /// Reads `uri`, and gives the record of that beside the outcome.
+    fn read(&self, purpose: Purpose, uri: &str) -> (Result<Content, ReadError>, Input) {
+        let outcome = self.fetch(purpose, uri);
+        let state = match &outcome {
+            Ok(content) => InputState::Found(content.id()),
+            Err(error) => InputState::Refused(digest(error.to_string())),
+        };
+        let input = Input {
+            purpose,
+            uri: uri.into(),
+            state,
+        };
+        let mut states = self.states.lock().unwrap_or_else(PoisonError::into_inner);
+        states.entry((purpose, input.uri.clone())).or_insert(state);
+        (outcome, input)
+    }
+
+    /// What reading `uri` gives here.
+    pub fn input(&self, purpose: Purpose, uri: &str) -> Input {
+        let key = (purpose, Arc::from(uri));
+        let states = self.states.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(((_, uri), &state)) = states.get_key_value(&key) {
+            return Input {
+                purpose,
+                uri: uri.clone(),
+                state,
+            };
+        }
+        drop(states);
+        let known = match self.rules.locate(uri) {
+            Target::Path(path) => self
+                .snapshots(purpose)
+                .next()
+                .and_then(|snapshot| snapshot.id(&path)),
+            _ => None,
+        };
+        let Some(id) = known else {
+            return self.read(purpose, uri).1;
+        };
+        let input = Input {
+            purpose,
+            uri: key.1.clone(),
+            state: InputState::Found(id),
+        };
+        self.states
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .insert(key, input.state);
+        input
+    }
+
+    /// Whether a recorded input would read the same here.
+    pub fn is_current(&self, input: &Input) -> bool {
+        self.input(input.purpose, &input.uri).state == input.state
+    }
+
+    /// The snapshots to look in, in order.
+    fn snapshots(&self, purpose: Purpose) -> impl Iterator<Item = &Arc<dyn Snapshot>> {
+        let (own, newer) = (Some(&self.documents), self.newer_rules.as_ref());
+        let order = match purpose {
+            // An old document may name a schema that has moved since.
+            Purpose::Schema => [newer, own],
+            // A new rule may come with the file that it reads.
+            Purpose::Lookup => [own, newer],
+            Purpose::Part => [own, None],
+        };
+        order.into_iter().flatten()
+    }
+
+    fn fetch(&self, purpose: Purpose, uri: &str) -> Result<Content, ReadError> {
+        match self.rules.locate(uri) {
+            Target::Remote(url) => {
+                let mut beside = self.rules.locator.beside_listed_file(&url);
+                let copy = beside.find_map(|target| self.fetch_local(purpose, target).ok());
+                match (copy, purpose) {
+                    (Some(content), _) => Ok(content),
+                    (None, Purpose::Part) => Err(ReadError::Failed(
+                        "parts of documents are never downloaded; name a local copy under [urls] in corpus.toml".to_owned(),
+                    )),
+                    (None, _) => self.outside.url(&url, self.rules.limits().file_size),
+                }
+            }
+            local => self.fetch_local(purpose, local),
+        }
+    }
+
+    fn fetch_local(&self, purpose: Purpose, target: Target) -> Result<Content, ReadError> {
+        let max_size = self.rules.limits().file_size;
+        match target {
+            Target::Pinned(pin) => self.fetch_pinned(&pin),
+            Target::HostPath(path) if purpose != Purpose::Part => {
+                self.outside.file(&path, max_size)
+            }
+            Target::HostPath(_) | Target::Remote(_) => Err(ReadError::Outside),
+            Target::Path(path) => match (self.fetch_path(purpose, &path), purpose) {
+                (Err(ReadError::Outside), Purpose::Schema | Purpose::Lookup) => {
+                    self.outside.file(&path, max_size)
+                }
+                // An editor's `file:///home/…` has the same form as a path from the corpus root.
+                (Err(ReadError::NotFound), Purpose::Schema) => self
+                    .outside
+                    .file(&format!("/{path}"), max_size)
+                    .map_err(|_| ReadError::NotFound),
+                (outcome, _) => outcome,
+            },
+        }
+    }
+
+    fn fetch_path(&self, purpose: Purpose, path: &str) -> Result<Content, ReadError> {
+        let mut outcomes = self
+            .snapshots(purpose)
+            .map(|snapshot| snapshot.read(path, self.rules.limits().file_size));
+        outcomes
+            .find(|outcome| !matches!(outcome, Err(ReadError::NotFound)))
+            .unwrap_or(Err(ReadError::NotFound))
+    }
+
+    fn fetch_pinned(&self, pin: &Pin) -> Result<Content, ReadError> {
+        let refuse = |fault: &str| {
+            ReadError::Failed(format!(
+                "its pinned copy {} {fault}; restore it or run `corpus schema update`",
+                pin.path
+            ))
+        };
+        match self.fetch_path(Purpose::Schema, &pin.path) {
+            Ok(content) if sha256_hex(&content.bytes).eq_ignore_ascii_case(&pin.sha256) => {
+                Ok(content)
+            }
+            Ok(_) => Err(refuse("does not have the SHA-256 that corpus.lock records")),
+            Err(ReadError::NotFound) => Err(refuse("is missing")),
+            Err(other) => Err(other),
+        }
+    }
+}
+
+/// A resolver that notes each thing that it is asked for.
+pub(crate) struct Recorder<'a> {
+    sources: &'a Sources,
+    purpose: Purpose,
+    inputs: Mutex<Vec<Input>>,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(sources: &'a Sources, purpose: Purpose) -> Self {
+        Self {
+            sources,
+            purpose,
+            inputs: Mutex::default(),
+        }
+    }
+
+    pub fn into_inputs(self) -> Vec<Input> {
+        self.inputs
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Resolver for Recorder<'_> {
+    fn read(&self, uri: &str) -> Result<Arc<[u8]>, ResolveError> {
+        let (outcome, input) = self.sources.read(self.purpose, uri);
+        self.inputs
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(input);
+        Ok(outcome?.bytes)
+    }
+}
+
+/// Serves `doc()`. Schematron tells afterwards which document needed what.
+impl Resolver for Sources {
+    fn read(&self, uri: &str) -> Result<Arc<[u8]>, ResolveError> {
+        Ok(Sources::read(self, Purpose::Lookup, uri).0?.bytes)
+    }
+}
