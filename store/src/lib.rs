@@ -1,1 +1,22 @@
-//! Snapshots of a corpus through git, and its state in sled.
+//! Snapshots of a corpus through git or the file system, and the state kept about it.
+//!
+//! [`Corpus`] is the way in. All use of git2 is behind [`Git`], and all use of sled behind [`Cache`].
+
+mod cache;
+mod corpus;
+mod downloads;
+mod error;
+mod folder;
+mod git;
+mod journal;
+mod machine;
+mod memory;
+pub mod socket;
+
+pub use cache::{Cache, CacheError};
+pub use corpus::{CheckOptions, Corpus, Revision, build_id};
+pub use downloads::Downloads;
+pub use error::StoreError;
+pub use git::{Baselines, CommitId, Git};
+pub use journal::{Journal, Outcome, PushRecord, RefRecord};
+pub use memory::StoredMemory;

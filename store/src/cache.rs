@@ -1,0 +1,201 @@
+//! Per-file results in sled. All of it can be rebuilt, so damage costs time and never an answer.
+
+use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use corpus_checks::{Evaluation, FileResult, Prior, workers};
+use rayon::prelude::*;
+
+const FOLDER: &str = "cache";
+const FORMAT: u32 = 1;
+const FORMAT_KEY: &[u8] = b"format";
+/// The digests of the rules that have results here, the most recently used last.
+const RULES_KEY: &[u8] = b"rules";
+const RULES_KEPT: usize = 3;
+const MEMORY: u64 = 4 << 20;
+
+/// Why the cache cannot be used.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum CacheError {
+    /// sled admits one process.
+    #[error("another process holds the cache")]
+    Locked,
+    /// A later release wrote it.
+    #[error("the cache in {} has format {format}, from a newer corpus; upgrade corpus, or delete that folder", folder.display())]
+    Newer {
+        /// Where it is.
+        folder: PathBuf,
+        /// Its format version.
+        format: u32,
+    },
+    /// It is damaged, or the disk refuses.
+    #[error("the cache cannot be used: {0}")]
+    Failed(String),
+}
+
+impl From<sled::Error> for CacheError {
+    fn from(error: sled::Error) -> Self {
+        let message = error.to_string();
+        // Only its text tells a held lock from other I/O errors.
+        if message.contains("could not acquire lock") {
+            Self::Locked
+        } else {
+            Self::Failed(message)
+        }
+    }
+}
+
+/// sled can panic on a damaged file.
+fn guarded<T>(work: impl FnOnce() -> Result<T, CacheError>) -> Result<T, CacheError> {
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(CacheError::Failed("its files are damaged".to_owned())))
+}
+
+fn prefix(digest: u64) -> Vec<u8> {
+    [b"/".as_slice(), &digest.to_be_bytes()].concat()
+}
+
+/// The stored results of one corpus. Holding this keeps other processes out.
+pub struct Cache {
+    database: sled::Db,
+    folder: PathBuf,
+}
+
+impl Cache {
+    /// Opens the cache in a state folder, waiting up to `patience` for its lock. A damaged one is made anew.
+    pub fn open(state_folder: &Path, patience: Duration) -> Result<Self, CacheError> {
+        let folder = state_folder.join(FOLDER);
+        let deadline = Instant::now() + patience;
+        loop {
+            match Self::open_as_it_is(&folder) {
+                Err(CacheError::Locked) if Instant::now() < deadline => {
+                    std::thread::sleep(Duration::from_millis(20))
+                }
+                Err(CacheError::Failed(_)) if fs::remove_dir_all(&folder).is_ok() => {
+                    return Self::open_as_it_is(&folder);
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    fn open_as_it_is(folder: &Path) -> Result<Self, CacheError> {
+        guarded(|| {
+            let database = sled::Config::new()
+                .path(folder)
+                .cache_capacity(MEMORY)
+                .flush_every_ms(None)
+                .open()?;
+            match database
+                .get(FORMAT_KEY)?
+                .and_then(|bytes| Some(u32::from_be_bytes(bytes.as_ref().try_into().ok()?)))
+            {
+                Some(format) if format > FORMAT => {
+                    return Err(CacheError::Newer {
+                        folder: folder.to_owned(),
+                        format,
+                    });
+                }
+                Some(_) => {}
+                None => drop(database.insert(FORMAT_KEY, &FORMAT.to_be_bytes())?),
+            }
+            Ok(Self {
+                database,
+                folder: folder.to_owned(),
+            })
+        })
+    }
+
+    /// Replaces a cache that has failed with an empty one.
+    pub fn renew(self) -> Result<Self, CacheError> {
+        let folder = self.folder.clone();
+        fs::remove_dir_all(&folder).map_err(|error| CacheError::Failed(error.to_string()))?;
+        guarded(move || {
+            drop(self);
+            Ok(())
+        })?;
+        Self::open_as_it_is(&folder)
+    }
+
+    /// The results that were made under the rules with this digest.
+    pub fn load(&self, digest: u64) -> Result<Prior, CacheError> {
+        guarded(|| {
+            // A damaged file makes the iterator repeat its error for ever, so the first one ends this.
+            let values = self
+                .database
+                .scan_prefix(prefix(digest))
+                .values()
+                .collect::<Result<Vec<_>, _>>()?;
+            let decode = |value: sled::IVec| {
+                postcard::from_bytes::<FileResult>(&value)
+                    .ok()
+                    .map(|result| (result.path.clone(), Arc::new(result)))
+            };
+            Ok(workers(|| {
+                values.into_par_iter().filter_map(decode).collect()
+            }))
+        })
+    }
+
+    /// Stores what `evaluation` has that `stored` does not. With `is_whole`, drops the paths that it lacks.
+    pub fn save(
+        &self,
+        evaluation: &Evaluation,
+        stored: &Prior,
+        is_whole: bool,
+    ) -> Result<(), CacheError> {
+        guarded(|| {
+            let digest = evaluation.rules().digest();
+            let key = |path: &str| [prefix(digest).as_slice(), path.as_bytes()].concat();
+            self.make_room(digest)?;
+            let is_stored = |result: &Arc<FileResult>| {
+                stored
+                    .get(&result.path)
+                    .is_some_and(|known| Arc::ptr_eq(known, result))
+            };
+            for result in evaluation
+                .results()
+                .iter()
+                .filter(|result| result.id.is_some() && !is_stored(result))
+            {
+                let value = postcard::to_stdvec(&**result)
+                    .map_err(|error| CacheError::Failed(error.to_string()))?;
+                self.database.insert(key(&result.path), value)?;
+            }
+            for path in stored
+                .keys()
+                .filter(|path| is_whole && evaluation.result(path).is_none())
+            {
+                self.database.remove(key(path))?;
+            }
+            self.database.flush()?;
+            Ok(())
+        })
+    }
+
+    /// Notes that `digest` is in use, and drops the results of the rules that were used longest ago.
+    fn make_room(&self, digest: u64) -> Result<(), CacheError> {
+        let mut digests: Vec<u64> = self
+            .database
+            .get(RULES_KEY)?
+            .and_then(|bytes| postcard::from_bytes(&bytes).ok())
+            .unwrap_or_default();
+        if digests.last() == Some(&digest) {
+            return Ok(());
+        }
+        digests.retain(|other| *other != digest);
+        digests.push(digest);
+        for outdated in digests.drain(..digests.len().saturating_sub(RULES_KEPT)) {
+            for key in self.database.scan_prefix(prefix(outdated)).keys() {
+                self.database.remove(key?)?;
+            }
+        }
+        self.database
+            .insert(RULES_KEY, postcard::to_stdvec(&digests).unwrap_or_default())?;
+        Ok(())
+    }
+}

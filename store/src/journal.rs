@@ -1,0 +1,159 @@
+//! The record of pushes: one JSON object a line, appended under a lock.
+//!
+//! It is no part of sled, because hooks write it side by side and while a daemon holds the cache.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufRead, BufReader, Write};
+use std::os::unix::fs::{FileExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::error::StoreError;
+
+const FILE: &str = "journal.jsonl";
+
+/// What the gate did with a push.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Outcome {
+    /// Nothing stood against it.
+    Accepted,
+    /// It brought errors.
+    Refused,
+    /// It was let through with `-o corpus.accept`.
+    Overridden,
+    /// It brought errors, and the gate only advises.
+    Advised,
+    /// The gate could not judge it, and refused.
+    Failed,
+}
+
+/// One ref of a push.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RefRecord {
+    /// Its full name.
+    pub name: String,
+    /// The object that it named before, unless it is new.
+    pub old: Option<String>,
+    /// The object that it is to name, unless it is deleted.
+    pub new: Option<String>,
+}
+
+/// One push.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PushRecord {
+    /// The format of this line: [`PushRecord::VERSION`].
+    pub version: u32,
+    /// When it was judged.
+    pub when: Timestamp,
+    /// Who pushed, if the host tells.
+    pub who: Option<String>,
+    /// The refs that it changes.
+    pub refs: Vec<RefRecord>,
+    /// What the gate did.
+    pub verdict: Outcome,
+    /// The reason given for an override, or the cause of a failure.
+    pub reason: Option<String>,
+    /// How many errors stood against it.
+    pub errors: usize,
+    /// The first few of them, as `path:line:column: error[code]: message`.
+    pub examples: Vec<String>,
+    /// The rule files that it changes, and the documents that drop a schema.
+    pub changed_rules: Vec<String>,
+}
+
+impl PushRecord {
+    /// The format that this release writes.
+    pub const VERSION: u32 = 1;
+}
+
+/// The journal of one repository.
+#[derive(Debug, Clone)]
+pub struct Journal {
+    folder: PathBuf,
+    path: PathBuf,
+}
+
+impl Journal {
+    pub(crate) fn new(state_folder: &Path) -> Self {
+        Self {
+            folder: state_folder.to_owned(),
+            path: state_folder.join(FILE),
+        }
+    }
+
+    /// The file that holds it.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Adds a record, and returns when it is on disk.
+    pub fn append(&self, record: &PushRecord) -> Result<(), StoreError> {
+        self.write(record).map_err(StoreError::io(&self.path))
+    }
+
+    fn write(&self, record: &PushRecord) -> io::Result<()> {
+        if !self.folder.is_dir() {
+            fs::create_dir_all(&self.folder)?;
+            share_like_parent(&self.folder, 0o7777);
+        }
+        let mut file = OpenOptions::new()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(&self.path)?;
+        file.lock()?;
+        let size = file.metadata()?.len();
+        let mut last = [b'\n'];
+        if size > 0 {
+            file.read_exact_at(&mut last, size - 1)?;
+        } else {
+            share_like_parent(&self.path, 0o666);
+            File::open(&self.folder)?.sync_all()?;
+        }
+        // A line that a crash cut short must not swallow the next.
+        let start = if last == [b'\n'] { "" } else { "\n" };
+        file.write_all(format!("{start}{}\n", serde_json::to_string(record)?).as_bytes())?;
+        file.sync_data()
+    }
+
+    /// The records in the order in which they were written.
+    pub fn read(&self) -> Result<Vec<PushRecord>, StoreError> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u32,
+        }
+        let file = match File::open(&self.path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
+            opened => opened.map_err(StoreError::io(&self.path))?,
+        };
+        let mut records = Vec::new();
+        for line in BufReader::new(file).split(b'\n') {
+            let line = line.map_err(StoreError::io(&self.path))?;
+            if let Ok(Versioned { version }) = serde_json::from_slice(&line)
+                && version > PushRecord::VERSION
+            {
+                let path = self.path.display();
+                return Err(StoreError::Other(format!(
+                    "{path} has format {version}, from a newer corpus; upgrade corpus"
+                )));
+            }
+            // A line that does not parse was cut short, and so was never acknowledged.
+            records.extend(serde_json::from_slice(&line).ok());
+        }
+        Ok(records)
+    }
+}
+
+/// In a repository that several users push to, each of them must be able to write the journal.
+fn share_like_parent(path: &Path, mask: u32) {
+    if let Some(Ok(parent)) = path.parent().map(fs::metadata) {
+        // Only the owner may do this, and for anyone else it has been done already.
+        let _ = fs::set_permissions(
+            path,
+            fs::Permissions::from_mode(parent.permissions().mode() & mask),
+        );
+    }
+}

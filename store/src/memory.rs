@@ -1,0 +1,200 @@
+//! Checks with the help of what the daemon or the cache remembers, and without it when neither answers.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use corpus_checks::change::{Anchor, Change, Memory, Pusher, Verdict, judge};
+use corpus_checks::{
+    Answer, Checker, Evaluation, Prior, Progress, Query, Rules, Selection, SnapshotError,
+};
+
+use crate::cache::Cache;
+use crate::corpus::{CheckOptions, Corpus, Revision};
+use crate::error::StoreError;
+use crate::git::Baselines;
+use crate::socket::{Connection, Request, Response};
+
+/// Another command's results are worth this wait. A daemon never lets go, and is not waited for.
+const LOCK_PATIENCE: Duration = Duration::from_secs(2);
+
+/// The daemon and the cache of one corpus, as a command uses them.
+pub struct StoredMemory<'a> {
+    corpus: &'a Corpus,
+    options: &'a CheckOptions,
+    /// Set once the daemon has failed to answer, so that a hanging one is waited for once.
+    daemon_failed: Mutex<bool>,
+}
+
+impl<'a> StoredMemory<'a> {
+    /// With `options.no_cache`, it remembers nothing.
+    pub fn new(corpus: &'a Corpus, options: &'a CheckOptions) -> Self {
+        Self {
+            corpus,
+            options,
+            daemon_failed: Mutex::new(false),
+        }
+    }
+
+    /// Checks what `selection` asks for.
+    pub fn check(
+        &self,
+        checker: &Checker,
+        selection: &Selection,
+        progress: Progress<'_>,
+    ) -> Result<Evaluation, SnapshotError> {
+        self.check_from(checker, selection, Prior::new(), progress)
+    }
+
+    /// Judges the snapshot of `checker` against `baselines`.
+    pub fn judge(
+        &self,
+        checker: &Checker,
+        baselines: &Baselines,
+        pusher: Option<Pusher<'_>>,
+    ) -> Result<Verdict, StoreError> {
+        let (corpus, git) = (self.corpus, self.corpus.require_git()?);
+        let snapshot =
+            |commit: Option<_>| corpus.snapshot(commit.map_or(Revision::Empty, Revision::Commit));
+        let mut snapshots = baselines
+            .commits
+            .iter()
+            .map(|&commit| snapshot(Some(commit)))
+            .collect::<Result<Vec<_>, _>>()?;
+        // Unrelated histories parted before any file was there.
+        let fork = (snapshots.len() > 1)
+            .then(|| snapshot(baselines.fork))
+            .transpose()?;
+        if snapshots.is_empty() {
+            snapshots.push(snapshot(None)?);
+        }
+        let versions_between = |path: &str| {
+            let from_top = if corpus.prefix().is_empty() {
+                path.to_owned()
+            } else {
+                format!("{}/{path}", corpus.prefix())
+            };
+            git.versions(
+                &from_top,
+                &baselines.brought,
+                checker.rules().limits().file_size,
+            )
+            .unwrap_or_default()
+        };
+        let change = Change {
+            checker,
+            environment: &corpus.environment(self.options),
+            baselines: snapshots,
+            fork,
+            is_first: baselines.commits.is_empty(),
+            versions_between: &versions_between,
+            pusher,
+        };
+        Ok(judge(&change, self)?)
+    }
+
+    /// A connection to a daemon that has checked under `rules`, and the commit that it checked.
+    fn daemon(&self, rules: &Rules) -> Option<(Connection, Revision)> {
+        let mut failed = self
+            .daemon_failed
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        if self.options.no_cache || *failed {
+            return None;
+        }
+        let reply = Connection::open(self.corpus.state_folder()).and_then(|mut connection| {
+            let response = connection.ask(
+                &Request::Index {
+                    digest: rules.digest(),
+                },
+                Connection::PROMPT,
+            )?;
+            Ok((connection, response))
+        });
+        match reply {
+            Ok((connection, Response::Index(revision))) => Some((connection, revision?)),
+            _ => {
+                *failed = true;
+                None
+            }
+        }
+    }
+
+    fn check_from(
+        &self,
+        checker: &Checker,
+        selection: &Selection,
+        mut prior: Prior,
+        progress: Progress<'_>,
+    ) -> Result<Evaluation, SnapshotError> {
+        // Opening the cache takes longer than checking a few files.
+        if self.options.no_cache
+            || (selection.stands_alone(checker.rules()) && selection.files.len() < 100)
+        {
+            return checker.evaluate(selection, &prior, progress);
+        }
+        if let Some((mut daemon, _)) = self.daemon(checker.rules())
+            && let Ok(Answer::Results(results)) = daemon.query(&Query::Everything)
+        {
+            prior.extend(
+                results
+                    .into_iter()
+                    .map(|result| (result.path.clone(), result)),
+            );
+            return checker.evaluate(selection, &prior, progress);
+        }
+        let patience = if crate::socket::is_listening(self.corpus.state_folder()) {
+            Duration::ZERO
+        } else {
+            LOCK_PATIENCE
+        };
+        let opened =
+            Cache::open(self.corpus.state_folder(), patience).and_then(|cache| {
+                match cache.load(checker.rules().digest()) {
+                    Ok(stored) => Ok((cache, stored)),
+                    Err(_) => Ok((cache.renew()?, Prior::new())),
+                }
+            });
+        let Ok((cache, stored)) = opened else {
+            return checker.evaluate(selection, &prior, progress);
+        };
+        prior.extend(
+            stored
+                .iter()
+                .map(|(path, result)| (path.clone(), Arc::clone(result))),
+        );
+        let evaluation = checker.evaluate(selection, &prior, progress)?;
+        if let Err(error) = cache.save(&evaluation, &stored, selection.is_everything()) {
+            tracing::debug!("results were not kept: {error}");
+        }
+        Ok(evaluation)
+    }
+}
+
+impl Memory for StoredMemory<'_> {
+    fn anchor(&self, rules: &Rules) -> Option<Anchor<'_>> {
+        // Working files may have changed since the daemon looked, so only a commit can be an anchor.
+        let (connection, revision) = self
+            .daemon(rules)
+            .filter(|(_, revision)| matches!(revision, Revision::Commit(_)))?;
+        let connection = Mutex::new(connection);
+        let ask = move |query: &Query| {
+            let answer = connection
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .query(query);
+            *self
+                .daemon_failed
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner) |= answer.is_err();
+            answer.map_err(|error| SnapshotError(error.to_string()))
+        };
+        Some(Anchor {
+            snapshot: self.corpus.snapshot(revision).ok()?,
+            ask: Box::new(ask),
+        })
+    }
+
+    fn evaluate(&self, checker: &Checker, prior: Prior) -> Result<Evaluation, SnapshotError> {
+        self.check_from(checker, &Selection::default(), prior, &|_, _| ())
+    }
+}

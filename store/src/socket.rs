@@ -1,0 +1,147 @@
+//! How commands talk to a daemon over its Unix socket.
+//!
+//! A message is its length in four bytes and then its postcard encoding. Each side first sends its
+//! [`build_id`], and different builds say no more, so the messages need not stay compatible.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::os::fd::AsRawFd;
+use std::os::unix::net::UnixStream;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use corpus_checks::{Answer, Query};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::corpus::{Revision, build_id};
+
+/// The socket's name in the state folder, whose permissions thereby guard it.
+pub const SOCKET_FILE: &str = "daemon.sock";
+/// The shortest limit among Unix systems.
+const LONGEST_ADDRESS: usize = 100;
+
+/// What a command asks.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum Request {
+    /// Keep the latest index for this connection's queries, if it was made under these rules.
+    Index {
+        /// The digest of the rules.
+        digest: u64,
+    },
+    /// A question for that index.
+    Query(Query),
+}
+
+/// What a daemon replies.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum Response {
+    /// The revision that the index describes, if there is such an index.
+    Index(Option<Revision>),
+    /// The index's answer.
+    Answer(Answer),
+}
+
+/// Calls `bind` or `connect` with an address of the socket that is short enough, however deep its folder.
+pub fn with_address<T>(
+    state_folder: &Path,
+    work: impl FnOnce(&Path) -> io::Result<T>,
+) -> io::Result<T> {
+    let direct = state_folder.join(SOCKET_FILE);
+    if direct.as_os_str().len() <= LONGEST_ADDRESS {
+        return work(&direct);
+    }
+    let folder = File::open(state_folder)?;
+    work(&PathBuf::from(format!(
+        "/proc/self/fd/{}/{SOCKET_FILE}",
+        folder.as_raw_fd()
+    )))
+}
+
+/// Does not wait, as it would for a stopped daemon whose queue of connections is full.
+fn connect(state_folder: &Path) -> io::Result<UnixStream> {
+    use rustix::net::{AddressFamily, SocketAddrUnix, SocketType};
+    with_address(state_folder, |address| {
+        let stream = UnixStream::from(rustix::net::socket(
+            AddressFamily::UNIX,
+            SocketType::STREAM,
+            None,
+        )?);
+        stream.set_nonblocking(true)?;
+        rustix::net::connect(&stream, &SocketAddrUnix::new(address)?)?;
+        stream.set_nonblocking(false)?;
+        Ok(stream)
+    })
+}
+
+/// Whether some process has the socket open, answering or not.
+pub fn is_listening(state_folder: &Path) -> bool {
+    connect(state_folder).map_or_else(|error| error.kind() == io::ErrorKind::WouldBlock, |_| true)
+}
+
+/// Sends one message.
+pub fn send(stream: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
+    let mut frame = postcard::to_extend(message, vec![0; 4]).map_err(io::Error::other)?;
+    let length = u32::try_from(frame.len() - 4).map_err(io::Error::other)?;
+    frame[..4].copy_from_slice(&length.to_be_bytes());
+    stream.write_all(&frame)
+}
+
+/// Receives one message.
+pub fn receive<T: DeserializeOwned>(stream: &mut impl Read) -> io::Result<T> {
+    let mut length = [0; 4];
+    stream.read_exact(&mut length)?;
+    // The buffer grows with what arrives, and not with what the length claims.
+    let mut frame = Vec::new();
+    stream
+        .take(u32::from_be_bytes(length).into())
+        .read_to_end(&mut frame)?;
+    postcard::from_bytes(&frame).map_err(io::Error::other)
+}
+
+/// The first exchange on either side. It fails unless both are the same build.
+pub fn greet(stream: &mut (impl Read + Write)) -> io::Result<()> {
+    send(stream, &build_id())?;
+    match receive::<String>(stream)? == build_id() {
+        true => Ok(()),
+        false => Err(io::Error::other(
+            "the daemon is another build of corpus; restart it",
+        )),
+    }
+}
+
+/// A command's connection to a daemon.
+pub struct Connection(UnixStream);
+
+impl Connection {
+    /// How long a daemon may take over what it knows at once.
+    pub const PROMPT: Duration = Duration::from_secs(1);
+    const SEARCH: Duration = Duration::from_secs(3);
+
+    /// Connects to the daemon that serves a state folder.
+    pub fn open(state_folder: &Path) -> io::Result<Self> {
+        let mut connection = Self(connect(state_folder)?);
+        connection.limit(Self::PROMPT)?;
+        greet(&mut connection.0)?;
+        Ok(connection)
+    }
+
+    fn limit(&self, patience: Duration) -> io::Result<()> {
+        self.0.set_read_timeout(Some(patience))?;
+        self.0.set_write_timeout(Some(patience))
+    }
+
+    /// Gives up when the daemon is silent for `patience`.
+    pub fn ask(&mut self, request: &Request, patience: Duration) -> io::Result<Response> {
+        self.limit(patience)?;
+        send(&mut self.0, request)?;
+        receive(&mut self.0)
+    }
+
+    pub(crate) fn query(&mut self, query: &Query) -> io::Result<Answer> {
+        match self.ask(&Request::Query(query.clone()), Self::SEARCH)? {
+            Response::Answer(answer) => Ok(answer),
+            _ => Err(io::Error::other("the daemon gave the wrong kind of answer")),
+        }
+    }
+}
