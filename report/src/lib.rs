@@ -1,1 +1,4 @@
 //! Findings, status and the QA report in every output format.
+
+pub mod findings;
+pub mod text;

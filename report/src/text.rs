@@ -1,0 +1,75 @@
+//! Makes text from documents and commits safe and short enough to show.
+
+use std::borrow::Cow;
+
+use anstyle::{AnsiColor, Style};
+use corpus_checks::Severity;
+
+/// For what a reader should see first.
+pub const STRONG: Style = Style::new().bold();
+/// For what a reader may pass over.
+pub const FAINT: Style = Style::new().dimmed();
+/// For good news.
+pub const GOOD: Style = AnsiColor::Green.on_default().bold();
+
+/// The colour of a severity. Output is written with colours, which the terminal's stream may strip.
+pub fn severity_style(severity: Severity) -> Style {
+    let colour = match severity {
+        Severity::Error => AnsiColor::Red,
+        Severity::Warning => AnsiColor::Yellow,
+        Severity::Info => AnsiColor::Cyan,
+    };
+    colour.on_default().bold()
+}
+
+/// Control characters, line separators, and the marks that reorder the text after them.
+fn is_active(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` with each character that a terminal would act on written as an escape such as `\n`.
+pub fn inert(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_active) {
+        return Cow::Borrowed(text);
+    }
+    let mut escaped = String::new();
+    for character in text.chars() {
+        if is_active(character) {
+            escaped.extend(character.escape_default())
+        } else {
+            escaped.push(character)
+        }
+    }
+    Cow::Owned(escaped)
+}
+
+/// `text` cut to about `most` characters. The middle goes, because advice tends to come last.
+pub fn shortened(text: &str, most: usize) -> Cow<'_, str> {
+    let length = text.chars().count();
+    if length <= most {
+        return Cow::Borrowed(text);
+    }
+    let head: String = text.chars().take(most * 3 / 4).collect();
+    let tail: String = text.chars().skip(length - most / 4).collect();
+    Cow::Owned(format!("{} … {}", head.trim_end(), tail.trim_start()))
+}
+
+/// "1 error", "2 errors".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escapes_do_not_reach_the_terminal() {
+        assert_eq!(inert("a\u{1b}[2J\nb\u{202e}é"), "a\\u{1b}[2J\\nb\\u{202e}é");
+    }
+
+    #[test]
+    fn long_text_keeps_both_ends() {
+        assert_eq!(shortened("äbcdefghijklmnöp", 8), "äbcdef … öp");
+    }
+}
