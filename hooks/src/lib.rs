@@ -1,1 +1,12 @@
-//! The push gate and the hook installers.
+//! The push gate, the client hooks, and their installers.
+
+mod client;
+mod gate;
+mod host;
+mod install;
+mod message;
+
+pub use client::{pre_commit, pre_push};
+pub use gate::{Decision, Push, parse_updates, ref_update};
+pub use host::Host;
+pub use install::{Installer, server_script};

@@ -1,0 +1,108 @@
+//! The hooks of a clone, which tell an editor early what the server would say.
+
+use corpus_checks::Severity;
+use corpus_config::Block;
+use corpus_store::{
+    CheckOptions, CommitId, Corpus, Git, Outcome, Revision, StoreError, StoredMemory,
+};
+
+use crate::gate::{Decision, judge, judge_updates, ref_update};
+use crate::message::{self, Judged};
+
+/// What these protect is accepted history. A commit that was never pushed may still be reworked.
+const ABOUT_ACCEPTED_HISTORY: [&str; 3] = [
+    "workflow/history-rewritten",
+    "workflow/changed-after-approval",
+    "identity/id-removed",
+];
+
+fn remote_tips(git: &Git, remote: Option<&str>) -> Result<Vec<CommitId>, StoreError> {
+    let prefix = format!(
+        "refs/remotes/{}",
+        remote
+            .map(|remote| format!("{remote}/"))
+            .unwrap_or_default()
+    );
+    Ok(git
+        .refs(&|name| name.starts_with(&prefix))?
+        .into_iter()
+        .map(|(_, commit)| commit)
+        .collect())
+}
+
+fn decide(tips: &[Judged], action: &str) -> Decision {
+    let mut lines = message::verdicts(
+        tips,
+        Block::New,
+        &format!("the {action} was stopped because of"),
+    );
+    if tips
+        .iter()
+        .all(|tip| tip.verdict.objections(Block::New).is_empty())
+    {
+        return Decision {
+            outcome: Outcome::Accepted,
+            lines,
+        };
+    }
+    lines.push(message::line(&format!(
+        "mend these and {action} again, or skip this check with `git {action} --no-verify`."
+    )));
+    Decision {
+        outcome: Outcome::Refused,
+        lines,
+    }
+}
+
+/// Judges what is staged against the commits that it builds on.
+pub fn pre_commit(corpus: &Corpus) -> Result<Decision, StoreError> {
+    let (git, options) = (corpus.require_git()?, CheckOptions::default());
+    let parents: Vec<CommitId> = git.head()?.into_iter().chain(git.merge_heads()?).collect();
+    let baselines = git.baselines(&parents, None, &parents)?;
+    let mut judged = judge(
+        corpus,
+        &StoredMemory::new(corpus, &options),
+        "the staged files",
+        Revision::Staged,
+        &baselines,
+        None,
+    )?;
+    let pushed = remote_tips(git, None)?;
+    if !pushed.is_empty() && !git.baselines(&parents, None, &pushed)?.brought.is_empty() {
+        let premature = judged
+            .verdict
+            .findings
+            .iter_mut()
+            .filter(|finding| ABOUT_ACCEPTED_HISTORY.contains(&finding.code.as_str()));
+        premature.for_each(|finding| finding.severity = Severity::Warning);
+    }
+    Ok(decide(&[judged], "commit"))
+}
+
+/// Judges the branches in `input`, which is what git gives `pre-push`, against what `remote` is known to have.
+pub fn pre_push(
+    corpus: &Corpus,
+    remote: Option<&str>,
+    input: &str,
+) -> Result<Decision, StoreError> {
+    let git = corpus.require_git()?;
+    let mut updates = Vec::new();
+    for line in input.lines() {
+        if let [old, name, new, _] = line.rsplitn(4, ' ').collect::<Vec<_>>()[..]
+            && name.starts_with("refs/heads/")
+        {
+            let mut update = ref_update(name, old, new);
+            // The server may have moved on to a commit that was never fetched.
+            update.old = update.old.filter(|old| git.peel(old).is_ok());
+            updates.push(update);
+        }
+    }
+    let mut accepted = remote_tips(git, remote)?;
+    if accepted.is_empty() {
+        accepted = remote_tips(git, None)?;
+    }
+    Ok(decide(
+        &judge_updates(corpus, updates.iter(), &accepted, None)?,
+        "push",
+    ))
+}

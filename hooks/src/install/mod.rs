@@ -1,0 +1,235 @@
+//! Puts hooks in place and takes them away, leaving other hooks as they were.
+
+mod script;
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use corpus_store::{Corpus, Git, StoreError};
+
+use self::script::{Script, WANTED_SETTING, is_ours};
+use crate::host::Host;
+
+const PUSH_OPTIONS: &str = "receive.advertisePushOptions";
+/// What [`PUSH_OPTIONS`] was before, or `unset`.
+const EARLIER_PUSH_OPTIONS: &str = "corpus.earlierPushOptions";
+/// In a shared hooks folder: the repositories that have installed the hooks.
+const USERS_FILE: &str = "corpus-repositories";
+
+/// The `pre-receive` hook for a host that keeps hooks outside the repository.
+pub fn server_script(program: &Path) -> String {
+    Script {
+        hook: "pre-receive",
+        program,
+        options: Vec::new(),
+        earlier: None,
+        is_shared: false,
+    }
+    .text()
+}
+
+/// Installs the hooks of one repository: the gate in a bare one, the client hooks in a clone.
+pub struct Installer<'a> {
+    corpus: &'a Corpus,
+    git: &'a Git,
+    host: Host,
+    /// Where git looks for hooks.
+    folder: PathBuf,
+    is_shared: bool,
+}
+
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+fn is_there(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
+}
+
+impl<'a> Installer<'a> {
+    /// Without `host`, it is told from the repository's files.
+    pub fn new(corpus: &'a Corpus, host: Option<Host>) -> Result<Self, StoreError> {
+        let git = corpus.require_git()?;
+        let (common, base) = (
+            git.common_folder()?,
+            git.working_folder().unwrap_or(git.folder()),
+        );
+        let folder = git
+            .path_setting("core.hooksPath")?
+            .map_or_else(|| common.join("hooks"), |path| base.join(path));
+        let is_shared = !folder.starts_with(base) && !folder.starts_with(&common)
+            || folder.iter().any(|part| part == "..");
+        Ok(Self {
+            corpus,
+            git,
+            host: host.unwrap_or_else(|| Host::keeping(git.folder())),
+            folder,
+            is_shared,
+        })
+    }
+
+    /// Each hook with its file.
+    fn places(&self) -> Vec<(&'static str, PathBuf)> {
+        if !self.corpus.is_bare() {
+            return ["pre-commit", "pre-push"]
+                .map(|hook| (hook, self.folder.join(hook)))
+                .to_vec();
+        }
+        let usual = self.folder.join("pre-receive");
+        let has_gitolite_driver =
+            fs::read_link(&usual).is_ok_and(|target| target.ends_with("multi-hook-driver"));
+        let path = match self.host {
+            Host::Gitea => self.git.folder().join("hooks/pre-receive.d/corpus"),
+            Host::GitLab => self.git.folder().join("custom_hooks/pre-receive.d/corpus"),
+            Host::Gitolite if has_gitolite_driver => self.folder.join("pre-receive.h99-corpus"),
+            _ => usual,
+        };
+        vec![("pre-receive", path)]
+    }
+
+    /// Installs hooks that call `program`, and says what it did. It can be repeated.
+    pub fn install(&self, program: &Path) -> Result<Vec<String>, StoreError> {
+        let mut done = Vec::new();
+        for (hook, path) in self.places() {
+            let is_shared = self.is_shared && path.starts_with(&self.folder);
+            let earlier = with_suffix(&path, ".before-corpus");
+            let displaces = is_there(&path) && !is_ours(&path);
+            if displaces && is_there(&earlier) {
+                let (path, earlier) = (path.display(), earlier.display());
+                return Err(StoreError::Other(format!(
+                    "both {path} and {earlier} are other hooks; merge them into the first and try again"
+                )));
+            }
+            let kept = if displaces { &path } else { &earlier };
+            let kept_text = fs::read_to_string(kept).ok().filter(|_| !kept.is_symlink());
+            let script = Script {
+                hook,
+                program,
+                options: self.options(is_shared),
+                earlier: kept_text,
+                is_shared,
+            };
+
+            let draft = with_suffix(&path, "~");
+            let written = fs::create_dir_all(path.parent().unwrap_or(&self.folder))
+                .and_then(|()| fs::write(&draft, script.text()))
+                .and_then(|()| fs::set_permissions(&draft, fs::Permissions::from_mode(0o755)));
+            written.map_err(StoreError::io(&draft))?;
+            if displaces {
+                fs::rename(&path, &earlier).map_err(StoreError::io(&path))?;
+                done.push(format!(
+                    "Kept the earlier hook as {}; it runs first.",
+                    earlier.display()
+                ));
+            }
+            fs::rename(&draft, &path).map_err(StoreError::io(&path))?;
+            done.push(format!("Installed {}.", path.display()));
+        }
+        if self.is_shared {
+            self.register(true)?;
+            done.push("That folder is shared through core.hooksPath; corpus runs only in repositories that installed it.".to_owned());
+        }
+        if self.corpus.is_bare() && self.git.local_setting(EARLIER_PUSH_OPTIONS)?.is_none() {
+            let earlier = self.git.local_setting(PUSH_OPTIONS)?;
+            self.git.set_local_setting(
+                EARLIER_PUSH_OPTIONS,
+                Some(earlier.as_deref().unwrap_or("unset")),
+            )?;
+        }
+        if self.corpus.is_bare() {
+            self.git.set_local_setting(PUSH_OPTIONS, Some("true"))?;
+            done.extend(self.host_advice().map(str::to_owned));
+        }
+        Ok(done)
+    }
+
+    /// Restores what was there before, and says what it did.
+    pub fn uninstall(&self) -> Result<Vec<String>, StoreError> {
+        let mut done = Vec::new();
+        let others = if self.is_shared {
+            self.register(false)?
+        } else {
+            0
+        };
+        for (_, path) in self.places().into_iter().filter(|(_, path)| is_ours(path)) {
+            let earlier = with_suffix(&path, ".before-corpus");
+            if others > 0 && path.starts_with(&self.folder) {
+                done.push(format!(
+                    "Switched off {} for this repository; others still use it.",
+                    path.display()
+                ));
+            } else if is_there(&earlier) {
+                fs::rename(&earlier, &path).map_err(StoreError::io(&path))?;
+                done.push(format!("Restored the earlier {}.", path.display()));
+            } else {
+                fs::remove_file(&path).map_err(StoreError::io(&path))?;
+                done.push(format!("Removed {}.", path.display()));
+            }
+        }
+        if let Some(earlier) = self.git.local_setting(EARLIER_PUSH_OPTIONS)? {
+            self.git.set_local_setting(
+                PUSH_OPTIONS,
+                Some(earlier.as_str()).filter(|earlier| *earlier != "unset"),
+            )?;
+            self.git.set_local_setting(EARLIER_PUSH_OPTIONS, None)?;
+        }
+        Ok(if done.is_empty() {
+            vec!["No hooks of corpus were installed here.".to_owned()]
+        } else {
+            done
+        })
+    }
+
+    /// Git starts a clone's hooks at its top, which need not be the corpus root.
+    fn options(&self, is_shared: bool) -> Vec<String> {
+        let mut options = Vec::new();
+        if !is_shared && !self.corpus.is_bare() && !self.corpus.prefix().is_empty() {
+            options.extend(["-C".to_owned(), format!("./{}", self.corpus.prefix())]);
+        }
+        if let Some(config) = self.corpus.config_file().filter(|_| !is_shared) {
+            options.extend(["--config".to_owned(), config.to_string_lossy().into_owned()]);
+        }
+        options
+    }
+
+    /// Notes whether this repository uses the shared folder's hooks, and gives how many do.
+    fn register(&self, is_user: bool) -> Result<usize, StoreError> {
+        self.git
+            .set_local_setting(WANTED_SETTING, is_user.then_some("true"))?;
+        let path = self.folder.join(USERS_FILE);
+        let own = self.git.common_folder()?.to_string_lossy().into_owned();
+        let listed = fs::read_to_string(&path).unwrap_or_default();
+        let users: BTreeSet<&str> = listed
+            .lines()
+            .filter(|user| *user != own)
+            .chain(is_user.then_some(own.as_str()))
+            .collect();
+        let text: String = users.iter().map(|user| format!("{user}\n")).collect();
+        match users.len() {
+            0 if listed.is_empty() => Ok(()),
+            0 => fs::remove_file(&path),
+            _ => fs::create_dir_all(&self.folder).and_then(|()| fs::write(&path, text)),
+        }
+        .map_err(StoreError::io(&path))?;
+        Ok(users.len())
+    }
+
+    fn host_advice(&self) -> Option<&'static str> {
+        match self.host {
+            Host::GitLab => Some(
+                "GitLab runs hooks on every Gitaly node: pipe a tar of custom_hooks/ to `gitaly hooks set` on each.",
+            ),
+            Host::Gitolite => Some(
+                "If gitolite manages this repository's pre-receive hooks, save `corpus hooks script` as LOCAL_CODE/hooks/repo-specific/corpus and name it in `option hook.pre-receive`.",
+            ),
+            Host::GitHub => Some(
+                "GitHub Enterprise runs only registered hooks: register the output of `corpus hooks script`.",
+            ),
+            Host::Git | Host::Gitea => None,
+        }
+    }
+}
