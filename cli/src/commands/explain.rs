@@ -1,0 +1,11 @@
+//! `corpus explain`.
+
+use crate::Exit;
+use crate::context::Context;
+
+#[derive(clap::Args)]
+pub struct Arguments {}
+
+pub fn run(_: Arguments, _: &Context) -> anyhow::Result<Exit> {
+    anyhow::bail!("`corpus explain` is not implemented yet")
+}

@@ -1,0 +1,87 @@
+//! `corpus hook`: what the installed hooks call.
+
+use std::io::{Read, Write};
+
+use clap::Subcommand;
+use corpus_hooks::{Decision, Push};
+use corpus_store::{Outcome, RefRecord};
+
+use crate::Exit;
+use crate::context::Context;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(subcommand)]
+    hook: Hook,
+}
+
+#[derive(Subcommand)]
+enum Hook {
+    /// Judge a whole push, on the server
+    PreReceive,
+    /// Judge one ref of a push, on a server that offers only this hook
+    Update {
+        reference: String,
+        old: String,
+        new: String,
+    },
+    /// Tell the daemon to look again, where file events do not reach it
+    PostReceive,
+    /// Judge the staged files, in a clone
+    PreCommit,
+    /// Judge the branches that are about to be pushed, in a clone
+    PrePush {
+        remote: Option<String>,
+        url: Option<String>,
+    },
+}
+
+fn standard_input() -> std::io::Result<String> {
+    let mut bytes = Vec::new();
+    std::io::stdin().read_to_end(&mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+fn gate(updates: Vec<RefRecord>, context: &Context) -> Decision {
+    let variable =
+        |name: &str| std::env::var_os(name).map(|value| value.to_string_lossy().into_owned());
+    Push {
+        directory: &context.directory,
+        config: context.config.as_deref(),
+        updates,
+        variable: &variable,
+    }
+    .decide()
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    let decision = match arguments.hook {
+        Hook::PreReceive => gate(corpus_hooks::parse_updates(&standard_input()?)?, context),
+        Hook::Update {
+            reference,
+            old,
+            new,
+        } => gate(
+            vec![corpus_hooks::ref_update(&reference, &old, &new)],
+            context,
+        ),
+        Hook::PreCommit => corpus_hooks::pre_commit(&context.corpus()?)?,
+        Hook::PrePush { remote, .. } => {
+            corpus_hooks::pre_push(&context.corpus()?, remote.as_deref(), &standard_input()?)?
+        }
+        Hook::PostReceive => {
+            standard_input()?;
+            // POKE
+            return Ok(Exit::Done);
+        }
+    };
+    for line in &decision.lines {
+        // A pusher who has hung up changes no verdict.
+        let _ = writeln!(std::io::stderr(), "{line}");
+    }
+    Ok(match decision.outcome {
+        Outcome::Accepted | Outcome::Overridden | Outcome::Advised => Exit::Done,
+        Outcome::Refused => Exit::Failing,
+        Outcome::Failed => Exit::NotDone,
+    })
+}

@@ -1,0 +1,125 @@
+//! `corpus hooks`.
+
+use std::io::Write;
+
+use anyhow::Context as _;
+use clap::{Subcommand, ValueEnum};
+use corpus_checks::Selection;
+use corpus_config::{CORPUS_FILE, SERVER_FILE};
+use corpus_hooks::{Host, Installer};
+use corpus_report::findings::one_line;
+use corpus_report::text::{counted, inert};
+use corpus_store::{CheckOptions, Corpus, Revision, StoredMemory};
+
+use crate::context::Context;
+use crate::{Exit, terminal};
+
+const PROBLEMS_SHOWN: usize = 5;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(subcommand)]
+    action: Action,
+    /// The software that serves this repository [default: told from its files]
+    #[arg(long, global = true, value_enum)]
+    host: Option<HostName>,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Install the gate in a bare repository, or the client hooks in a clone
+    Install,
+    /// Restore what was there before
+    Uninstall,
+    /// Print the pre-receive hook, for a host that keeps hooks outside the repository
+    Script,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum HostName {
+    Git,
+    Gitolite,
+    Gitea,
+    Forgejo,
+    Gitlab,
+    Github,
+}
+
+impl From<HostName> for Host {
+    fn from(name: HostName) -> Self {
+        match name {
+            HostName::Git => Self::Git,
+            HostName::Gitolite => Self::Gitolite,
+            HostName::Gitea | HostName::Forgejo => Self::Gitea,
+            HostName::Gitlab => Self::GitLab,
+            HostName::Github => Self::GitHub,
+        }
+    }
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    let program = std::env::current_exe().context("cannot tell where this program is")?;
+    let mut out = terminal::raw_output();
+    if let Action::Script = arguments.action {
+        out.write_all(corpus_hooks::server_script(&program).as_bytes())?;
+        out.flush()?;
+        return Ok(Exit::Done);
+    }
+    let corpus = context.corpus()?;
+    let installer = Installer::new(&corpus, arguments.host.map(Host::from))?;
+    let installs = matches!(arguments.action, Action::Install);
+    for line in if installs {
+        installer.install(&program)?
+    } else {
+        installer.uninstall()?
+    } {
+        writeln!(out, "{}", inert(&line))?;
+    }
+    out.flush()?;
+    if installs && corpus.is_bare() {
+        survey(&corpus).unwrap_or_else(|error| {
+            terminal::warning(&format!(
+                "{error}; the gate refuses pushes that do not mend this"
+            ))
+        });
+    }
+    Ok(Exit::Done)
+}
+
+/// Tells the administrator now what would stop the gate later, and fills the cache for the first push.
+fn survey(corpus: &Corpus) -> anyhow::Result<()> {
+    let (revision, options) = (corpus.default_revision()?, CheckOptions::default());
+    if revision == Revision::Empty {
+        return Ok(());
+    }
+    let checker = corpus.checker(revision, &options)?;
+    let memory = StoredMemory::new(corpus, &options);
+    let evaluation = terminal::with_progress(|progress| {
+        memory.check(&checker, &Selection::default(), progress)
+    })?;
+    let nested = evaluation
+        .results()
+        .iter()
+        .find_map(|result| result.path.strip_suffix(CORPUS_FILE)?.strip_suffix('/'));
+    if let Some(folder) = nested.filter(|_| evaluation.result(CORPUS_FILE).is_none()) {
+        let settings = corpus.state_folder().join(SERVER_FILE);
+        terminal::warning(&format!(
+            "{CORPUS_FILE} is not at the top; to use it, write root = {folder:?} in {}",
+            settings.display()
+        ));
+    }
+    let findings = evaluation.findings();
+    let summary = evaluation.summary(&findings);
+    terminal::note(&format!(
+        "the repository has {} with {}",
+        counted(summary.files, "document"),
+        counted(summary.errors, "old error")
+    ));
+    let problems = findings
+        .iter()
+        .filter(|finding| finding.is_error() && finding.family() == "schema");
+    problems
+        .take(PROBLEMS_SHOWN)
+        .for_each(|finding| terminal::warning(&one_line(finding)));
+    Ok(())
+}

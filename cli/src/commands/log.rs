@@ -1,0 +1,11 @@
+//! `corpus log`.
+
+use crate::Exit;
+use crate::context::Context;
+
+#[derive(clap::Args)]
+pub struct Arguments {}
+
+pub fn run(_: Arguments, _: &Context) -> anyhow::Result<Exit> {
+    anyhow::bail!("`corpus log` is not implemented yet")
+}

@@ -1,0 +1,74 @@
+//! One file for each command.
+
+mod check;
+mod daemon;
+mod demo;
+mod explain;
+mod generate;
+mod hook;
+mod hooks;
+mod init;
+mod log;
+mod mark;
+mod report;
+mod schema;
+mod state;
+mod status;
+
+use clap::Subcommand;
+
+use crate::Exit;
+use crate::context::Context;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check documents against their schemas and the rules of the corpus
+    Check(check::Arguments),
+    /// Show where the corpus stands
+    Status(status::Arguments),
+    /// Show one document's timeline
+    Log(log::Arguments),
+    /// Record a step in documents
+    Mark(mark::Arguments),
+    /// Write corpus.toml from what the files show, or from a preset
+    Init(init::Arguments),
+    /// Explain a finding code, or the rules that apply to a file
+    Explain(explain::Arguments),
+    /// Pin, compile and inspect schemas
+    Schema(schema::Arguments),
+    /// Install or remove the git hooks
+    Hooks(hooks::Arguments),
+    /// What the installed hooks call
+    Hook(hook::Arguments),
+    /// Watch repositories until stopped
+    Daemon(daemon::Arguments),
+    /// Write or send the QA report
+    Report(report::Arguments),
+    /// Export or import the stored state
+    State(state::Arguments),
+    /// Run the whole system on a scratch copy of the example edition
+    Demo(demo::Arguments),
+    /// Print shell completions, the man page or a JSON Schema of the settings
+    Generate(generate::Arguments),
+}
+
+impl Command {
+    pub fn run(self, context: &Context) -> anyhow::Result<Exit> {
+        match self {
+            Self::Check(arguments) => check::run(arguments, context),
+            Self::Status(arguments) => status::run(arguments, context),
+            Self::Log(arguments) => log::run(arguments, context),
+            Self::Mark(arguments) => mark::run(arguments, context),
+            Self::Init(arguments) => init::run(arguments, context),
+            Self::Explain(arguments) => explain::run(arguments, context),
+            Self::Schema(arguments) => schema::run(arguments, context),
+            Self::Hooks(arguments) => hooks::run(arguments, context),
+            Self::Hook(arguments) => hook::run(arguments, context),
+            Self::Daemon(arguments) => daemon::run(arguments, context),
+            Self::Report(arguments) => report::run(arguments, context),
+            Self::State(arguments) => state::run(arguments, context),
+            Self::Demo(arguments) => demo::run(arguments, context),
+            Self::Generate(arguments) => generate::run(arguments, context),
+        }
+    }
+}

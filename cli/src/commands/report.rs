@@ -1,0 +1,11 @@
+//! `corpus report`.
+
+use crate::Exit;
+use crate::context::Context;
+
+#[derive(clap::Args)]
+pub struct Arguments {}
+
+pub fn run(_: Arguments, _: &Context) -> anyhow::Result<Exit> {
+    anyhow::bail!("`corpus report` is not implemented yet")
+}

@@ -1,0 +1,111 @@
+//! What every command starts from.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, bail};
+use clap::Args;
+use corpus_checks::{Selection, Snapshot};
+use corpus_store::{Corpus, Downloads, Revision};
+
+use crate::terminal;
+
+#[derive(Args)]
+#[command(next_help_heading = "Options of every command")]
+pub struct GlobalArguments {
+    /// Act as if started in DIR
+    #[arg(short = 'C', global = true, value_name = "DIR")]
+    directory: Option<PathBuf>,
+    /// Use FILE as corpus.toml
+    #[arg(long, global = true, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Download nothing
+    #[arg(long, global = true)]
+    offline: bool,
+}
+
+pub struct Context {
+    /// The absolute folder that arguments are relative to.
+    pub directory: PathBuf,
+    /// The absolute path of `--config`.
+    pub config: Option<PathBuf>,
+    pub offline: bool,
+}
+
+impl Context {
+    pub fn new(arguments: GlobalArguments) -> anyhow::Result<Self> {
+        let given = arguments.directory.unwrap_or_else(|| ".".into());
+        let directory = given
+            .canonicalize()
+            .with_context(|| format!("cannot work in {}", given.display()))?;
+        Ok(Self {
+            config: arguments.config.map(|file| directory.join(file)),
+            directory,
+            offline: arguments.offline,
+        })
+    }
+
+    /// The corpus that the command is about.
+    pub fn corpus(&self) -> anyhow::Result<Corpus> {
+        let corpus = Corpus::discover(&self.directory, self.config.as_deref())?;
+        if let Err(error) = corpus.server() {
+            terminal::warning(&format!("{error}; going on with the default settings"));
+        }
+        Ok(corpus)
+    }
+
+    /// The path from the corpus root that an argument names.
+    pub fn path(&self, corpus: &Corpus, argument: &Path) -> String {
+        let base = if corpus.is_bare() {
+            corpus.root()
+        } else {
+            &self.directory
+        };
+        corpus.relative_path(&base.join(argument))
+    }
+
+    /// The files and folders of `snapshot` that arguments name.
+    pub fn selection(
+        &self,
+        corpus: &Corpus,
+        snapshot: &dyn Snapshot,
+        arguments: &[PathBuf],
+    ) -> anyhow::Result<Selection> {
+        let mut selection = Selection::default();
+        for argument in arguments {
+            let path = self.path(corpus, argument);
+            if path.is_empty() {
+                selection.folders.push(path);
+            } else if snapshot.kind(&path)?.is_some() {
+                selection.files.push(path);
+            } else if snapshot.names_in(&path)?.is_empty() {
+                bail!(
+                    "{}: there is no such file, or it is an empty folder",
+                    argument.display()
+                );
+            } else if path.split('/').next() == Some("..") {
+                bail!(
+                    "{} lies outside the corpus at {}; use -C to work there",
+                    argument.display(),
+                    corpus.root().display()
+                );
+            } else {
+                selection.folders.push(path);
+            }
+        }
+        Ok(selection)
+    }
+
+    /// The URI of a schema that an argument names by path or URL.
+    pub fn schema_uri(&self, corpus: &Corpus, argument: &str) -> String {
+        if argument.contains("://") {
+            return corpus_checks::setting_uri(argument);
+        }
+        corpus_checks::setting_uri(&self.path(corpus, Path::new(argument)))
+    }
+
+    /// How a check of `revision` gets remote schemas. Only one of working files downloads.
+    pub fn downloads(&self, revision: Revision) -> Downloads {
+        let _ = (self.offline, revision);
+        Downloads::default()
+    }
+}

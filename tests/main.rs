@@ -1,0 +1,15 @@
+//! The real binary against real git, SMTP and a browser. One program, because linking is slow.
+
+mod support;
+
+mod check;
+mod daemon;
+mod dashboard;
+mod editing;
+mod first_contact;
+mod gate;
+mod init;
+mod mail;
+mod report;
+mod schemas;
+mod status;
