@@ -279,7 +279,13 @@ impl<'a> Heir<'_, 'a> {
             wanted.is_none_or(|wanted| names_attribute(wanted, attribute.ident()))
         });
         if let (Some(wanted), true) = (wanted, attributes.is_empty()) {
-            self.problems.warn(reference, format!("the class \"{class_name}\" has no attribute @{wanted}, so this reference is left out"));
+            self.problems.warn(
+                reference,
+                format!(
+                    "the class \"{class_name}\" has no attribute @{wanted}, so this \
+                 reference is left out"
+                ),
+            );
         }
         Some(attributes)
     }

@@ -70,7 +70,13 @@ impl Mode {
             Some("change") => Mode::Change,
             Some("delete") => Mode::Delete,
             Some(other) => {
-                problems.warn(node, format!("mode=\"{other}\" is read as \"add\"; the modes are add, replace, change and delete"));
+                problems.warn(
+                    node,
+                    format!(
+                        "mode=\"{other}\" is read as \"add\"; the modes are add, replace, \
+                     change and delete"
+                    ),
+                );
                 Mode::Add
             }
         }

@@ -26,7 +26,9 @@ fn file<'a>(document: &'a Document, appended: Vec<Node<'a>>) -> String {
         .map(corpus_xml::serialize)
         .unwrap_or_default();
     format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- Generated from an ODD by `corpus schema compile`. Edit the ODD, not this file. -->\n{markup}\n"
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- Generated from an \
+         ODD by `corpus schema compile`. Edit the ODD, not this file. \
+         -->\n{markup}\n"
     )
 }
 

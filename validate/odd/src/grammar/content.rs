@@ -224,11 +224,21 @@ impl<'a> Writer<'a> {
             );
         }
         if let Some(library) = trimmed(node, "ref") {
-            self.problems.unsupported(node, format!("the datatype \"{library}\" cannot be checked; name one of the TEI with @key or one of XML Schema with @name"));
+            self.problems.unsupported(
+                node,
+                format!(
+                    "the datatype \"{library}\" cannot be checked; name one of the TEI \
+                 with @key or one of XML Schema with @name"
+                ),
+            );
             return None;
         }
         if node.attribute("restriction").is_some() || children(node, "dataFacet").next().is_some() {
-            self.problems.warn(node, "a restriction has no effect on a <dataRef> with @key; name a datatype of XML Schema with @name");
+            self.problems.warn(
+                node,
+                "a restriction has no effect on a <dataRef> with @key; name a \
+                 datatype of XML Schema with @name",
+            );
         }
         self.reference_by_name(key(node), true, node)
     }
@@ -260,7 +270,15 @@ impl<'a> Writer<'a> {
                 least: 0,
                 most: Some(most @ 2..),
             } => {
-                self.problems.warn(node, format!("with minOccurs=\"0\", maxOccurs=\"{most}\" allows {} occurrences, as in the TEI's own tools; for {most} at most, write minOccurs=\"1\" inside a <sequence minOccurs=\"0\">", most + 1));
+                self.problems.warn(
+                    node,
+                    format!(
+                        "with minOccurs=\"0\", maxOccurs=\"{most}\" allows {} occurrences, \
+                     as in the TEI's own tools; for {most} at most, write minOccurs=\"1\" \
+                     inside a <sequence minOccurs=\"0\">",
+                        most + 1
+                    ),
+                );
                 Occurrences {
                     least: 0,
                     most: Some(most + 1),
@@ -287,13 +305,25 @@ impl<'a> Writer<'a> {
         let mut most =
             (trimmed(node, "maxOccurs") != Some("unbounded")).then(|| count("maxOccurs"));
         if least > MOST_COUNTED {
-            self.problems.over_limit(node, format!("minOccurs=\"{least}\" is more than the {MOST_COUNTED} occurrences that can be counted"));
+            self.problems.over_limit(
+                node,
+                format!(
+                    "minOccurs=\"{least}\" is more than the {MOST_COUNTED} occurrences \
+                 that can be counted"
+                ),
+            );
             least = 1;
         }
         if most == Some(0) && node.attribute("minOccurs").is_none() {
             least = 0;
         } else if most.is_some_and(|most| most < least) {
-            self.problems.warn(node, format!("@maxOccurs, which is 1 unless given, is less than @minOccurs; exactly {least} will be required"));
+            self.problems.warn(
+                node,
+                format!(
+                    "@maxOccurs, which is 1 unless given, is less than @minOccurs; \
+                 exactly {least} will be required"
+                ),
+            );
             most = Some(least);
         } else if most.is_some_and(|most| most > MOST_COUNTED) {
             self.problems.warn(

@@ -97,7 +97,8 @@ impl<'a> Writer<'a> {
                     .map(|(_, spec)| spec.ident),
             );
             format!(
-                "documents are to start with <{name}>, which is not in the schema; include it or correct @start{nearest}"
+                "documents are to start with <{name}>, which is not in the schema; \
+                 include it or correct @start{nearest}"
             )
         };
         let Some(root) = choice(roots) else {

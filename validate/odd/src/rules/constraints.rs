@@ -55,7 +55,8 @@ impl<'a> Writer<'a> {
                 self.read_constraint(constraint, subject);
             } else {
                 let message = format!(
-                    "the constraint \"{}\" is not checked: its scheme is \"{scheme}\", not \"schematron\"",
+                    "the constraint \"{}\" is not checked: its scheme is \"{scheme}\", \
+                     not \"schematron\"",
                     ident(spec)
                 );
                 self.model.loader.problems.warn(spec, message);
@@ -74,10 +75,17 @@ impl<'a> Writer<'a> {
         if !assertions.is_empty() {
             match self.context(subject) {
                 Some(context) => {
-                    let rule = sch("rule").attribute("context", context).children(variables.iter().chain(&assertions).map(|node| iso(*node)));
-                    self.patterns.push(sch("pattern").at(constraint).child(rule));
+                    let rule = sch("rule")
+                        .attribute("context", context)
+                        .children(variables.iter().chain(&assertions).map(|node| iso(*node)));
+                    self.patterns
+                        .push(sch("pattern").at(constraint).child(rule));
                 }
-                None => self.model.loader.problems.warn(constraint, "no element or attribute gives these assertions a context, so they are not checked; put them in an <sch:rule>"),
+                None => self.model.loader.problems.warn(
+                    constraint,
+                    "no element or attribute gives these assertions a context, so they \
+                     are not checked; put them in an <sch:rule>",
+                ),
             }
         }
         if !rules.is_empty() {

@@ -40,7 +40,13 @@ impl<'a> Prefixes<'a> {
             };
             let bound = prefixes.bind(prefix, namespace);
             if bound != namespace {
-                problems.warn(declaration, format!("the prefix \"{prefix}\" already stands for {bound} in the rules; choose another"));
+                problems.warn(
+                    declaration,
+                    format!(
+                        "the prefix \"{prefix}\" already stands for {bound} in the rules; \
+                     choose another"
+                    ),
+                );
             }
         }
         for (prefix, namespace) in CUSTOMARY

@@ -44,7 +44,12 @@ impl<'a> ValueList<'a> {
                 && layer != layers.first
                 && tei_name(layer) == "attDef"
             {
-                problems.warn(list, "in an attribute that is changed, a <valList> without @mode has no effect, as in the TEI's own tools; write mode=\"replace\" or mode=\"change\"");
+                problems.warn(
+                    list,
+                    "in an attribute that is changed, a <valList> without @mode has no \
+                     effect, as in the TEI's own tools; write mode=\"replace\" or \
+                     mode=\"change\"",
+                );
                 ignored = Some(list);
                 continue;
             }

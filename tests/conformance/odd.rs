@@ -1,0 +1,184 @@
+//! Six real customizations, against the schemas that the TEI's own tools make of them.
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+use std::sync::Arc;
+
+use corpus_odd::{Compiled, Options};
+use corpus_relaxng::{Grammar, Validator};
+use corpus_schematron::{DocumentPool, Loaded, Schema};
+use corpus_xml::{Document, Limits, ParseOptions, ResolveError, Resolver, uri};
+
+const CUSTOMIZATIONS: [&str; 6] = [
+    "tei_all",
+    "tei_bare",
+    "tei_lite",
+    "tei_enrich",
+    "spear",
+    "msdesc",
+];
+
+/// The test data as the root of `file:///`, with the URLs that SPEAR's rules read.
+struct Data {
+    folder: PathBuf,
+    paths_by_url: HashMap<String, String>,
+}
+
+impl Resolver for Data {
+    fn read(&self, uri: &str) -> Result<Arc<[u8]>, ResolveError> {
+        let path = uri::to_path(uri)
+            .or_else(|| self.paths_by_url.get(uri).cloned())
+            .ok_or(ResolveError::NotFound)?;
+        fs::read(self.folder.join(path))
+            .map(Arc::from)
+            .map_err(|_| ResolveError::NotFound)
+    }
+}
+
+impl Data {
+    fn new() -> Self {
+        let folder = PathBuf::from(
+            std::env::var_os("CORPUS_TEST_DATA").expect("CORPUS_TEST_DATA is not set"),
+        );
+        let urls = fs::read_to_string(folder.join("corpora/spear/urls.tsv")).unwrap();
+        let paths_by_url = urls
+            .lines()
+            .filter_map(|line| line.split_once('\t'))
+            .map(|(url, path)| (url.to_owned(), format!("corpora/spear/{path}")))
+            .collect();
+        Data {
+            folder,
+            paths_by_url,
+        }
+    }
+
+    fn compile(&self, name: &str) -> Compiled {
+        let options = Options {
+            source: Some("file:///tei/p5subset.xml"),
+            resolver: self,
+            limits: &Limits::default(),
+        };
+        corpus_odd::compile(&format!("file:///odd/{name}/{name}.odd"), &options).unwrap()
+    }
+
+    fn parse(&self, uri: &str) -> Document {
+        let options = ParseOptions {
+            resolver: self,
+            limits: &Limits::default(),
+            xinclude: false,
+        };
+        corpus_xml::parse(&self.read(uri).unwrap(), uri, &options).unwrap()
+    }
+
+    /// The documents, each with whether the reference grammar of `name` accepts it.
+    fn documents(&self, name: &str) -> Vec<(Document, bool)> {
+        let table = fs::read_to_string(self.folder.join("odd/expected.tsv")).unwrap();
+        let rows = table
+            .lines()
+            .map(|line| line.split('\t').collect::<Vec<_>>());
+        let documents: Vec<_> = rows
+            .filter(|row| row[1] == format!("{name}/{name}.rng"))
+            .map(|row| {
+                (
+                    self.parse(&uri::resolve("file:///odd/", row[0])),
+                    row[2] == "valid",
+                )
+            })
+            .collect();
+        assert_eq!(documents.len(), 343);
+        documents
+    }
+}
+
+#[test]
+#[ignore = "needs CORPUS_TEST_DATA"]
+fn grammars_give_the_reference_verdicts() {
+    let (data, limits) = (Data::new(), Limits::default());
+    for name in CUSTOMIZATIONS {
+        let grammar =
+            Grammar::from_document(data.compile(name).grammar.into(), &data, &limits).unwrap();
+        let mut validator = Validator::new(grammar.into());
+        for (document, is_valid) in data.documents(name) {
+            let mut findings = validator.validate(&document, &limits);
+            findings.extend(corpus_xml::duplicate_ids(&document, &limits));
+            assert_eq!(
+                findings.is_empty(),
+                is_valid,
+                "{name} on {}: {:?}",
+                document.uri(),
+                findings.first()
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs CORPUS_TEST_DATA and jing"]
+fn jing_loads_the_written_grammars() {
+    let (data, folder) = (Data::new(), tempfile::tempdir().unwrap());
+    for name in CUSTOMIZATIONS {
+        let path = folder.path().join(format!("{name}.rng"));
+        fs::write(&path, data.compile(name).rng_text()).unwrap();
+        let output = Command::new("jing")
+            .arg(&path)
+            .output()
+            .expect("jing is not installed");
+        assert!(
+            output.status.success(),
+            "{name}: {}",
+            String::from_utf8_lossy(&output.stdout)
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs CORPUS_TEST_DATA"]
+fn rules_give_the_reference_findings() {
+    let (data, limits) = (Arc::new(Data::new()), Limits::default());
+    let pool = DocumentPool::new(data.clone(), limits.clone(), 0);
+    let load = |document: Document| {
+        let Loaded { schema, problems } =
+            Schema::from_documents(&[document.into()], None, &*data, &limits);
+        assert_eq!(problems, []);
+        schema
+    };
+    let findings = |schema: &Schema, document: &Document| {
+        let outcome = schema.validate(document, &pool, &limits);
+        assert_eq!(outcome.problems, []);
+        let mut found: Vec<String> = outcome
+            .findings
+            .iter()
+            .map(|finding| {
+                format!(
+                    "{} {:?} {}",
+                    finding.location.line, finding.severity, finding.message
+                )
+            })
+            .collect();
+        found.sort();
+        found
+    };
+    for name in CUSTOMIZATIONS {
+        let reference = load(data.parse(&match name {
+            // The .sch beside SPEAR's ODD has schemas inside its schema, which is not legal.
+            "spear" => "file:///corpora/spear/schemas/SPEAR.rng".to_owned(),
+            _ => format!("file:///odd/{name}/{name}.sch"),
+        }));
+        let compiled = load(data.compile(name).rules);
+        let mut total = 0;
+        for (document, _) in data.documents(name) {
+            let expected = findings(&reference, &document);
+            assert_eq!(
+                findings(&compiled, &document),
+                expected,
+                "{name} on {}",
+                document.uri()
+            );
+            total += expected.len();
+        }
+        println!("{name}: {total} findings agree");
+        assert!(total > 0, "{name} found nothing to compare");
+    }
+}

@@ -1,0 +1,10 @@
+//! Each feature of ODD, compiled against a small source and tried on documents.
+
+mod attributes;
+mod content;
+mod documentation;
+mod faults;
+mod modules;
+mod rules;
+mod selection;
+mod support;
