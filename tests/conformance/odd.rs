@@ -20,6 +20,10 @@ const CUSTOMIZATIONS: [&str; 6] = [
     "msdesc",
 ];
 
+/// SPEAR's published grammar was made from P5 4.7.0, whose elements carried this rule. The
+/// source here is 4.9.0a, where only a class that SPEAR does not use has it.
+const ONLY_IN_PUBLISHED_SPEAR: &str = "@calendar indicates one or more systems or calendars";
+
 /// The test data as the root of `file:///`, with the URLs that SPEAR's rules read.
 struct Data {
     folder: PathBuf,
@@ -169,7 +173,9 @@ fn rules_give_the_reference_findings() {
         let compiled = load(data.compile(name).rules);
         let mut total = 0;
         for (document, _) in data.documents(name) {
-            let expected = findings(&reference, &document);
+            let mut expected = findings(&reference, &document);
+            expected
+                .retain(|finding| name != "spear" || !finding.contains(ONLY_IN_PUBLISHED_SPEAR));
             assert_eq!(
                 findings(&compiled, &document),
                 expected,

@@ -23,6 +23,11 @@ pub fn tei_name(node: Node<'_>) -> &str {
     }
 }
 
+/// Whether `node` is an element of ISO Schematron or of version 1.5.
+pub fn is_schematron(node: Node) -> bool {
+    node.is_element() && matches!(node.namespace(), ns::SCHEMATRON | ns::SCHEMATRON_1_5)
+}
+
 /// An attribute's value without surrounding space.
 pub fn trimmed<'a>(node: Node<'a>, name: &str) -> Option<&'a str> {
     node.attribute(name).map(str::trim)

@@ -3,6 +3,7 @@
 use corpus_xml::{Node, ns};
 
 use super::Writer;
+use super::external::warn_of_stray_rules;
 use super::names::{Expansion, Symbol, ident_in};
 use super::patterns::{choice, combine, documentation, group, reference, rng};
 use crate::classes::find_class;
@@ -73,7 +74,10 @@ impl<'a> Writer<'a> {
             "valList" => Some(self.values(&ValueList::new(node, self.problems), None)),
             "textNode" => Some(rng("text")),
             "empty" => Some(rng("empty")),
-            "" | "desc" | "gloss" => None,
+            "" | "desc" | "gloss" => {
+                warn_of_stray_rules(node, self.problems);
+                None
+            }
             other => {
                 self.problems.warn(
                     node,

@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 use super::patterns::{documentation, rng};
 use crate::budget::PATTERN_SIZE;
 use crate::loader::Loader;
-use crate::markup::{Selection, children, split_name, trimmed};
-use crate::problems::Stopped;
+use crate::markup::{Selection, children, is_schematron, split_name, trimmed};
+use crate::problems::{Problems, Stopped};
 use crate::tree::Element;
 
 pub struct Modules<'a> {
@@ -182,7 +182,10 @@ impl<'a> Modules<'a> {
                 (ns::RELAX_NG_ANNOTATIONS, "documentation") => {
                     copy.child(documentation(self.paid_text(child)?))
                 }
-                _ => copy,
+                _ => {
+                    warn_of_stray_rules(child, self.loader.problems);
+                    copy
+                }
             };
         }
         Ok(copy)
@@ -241,6 +244,16 @@ impl<'a> Modules<'a> {
         let copied = copy(self, root);
         self.open.pop();
         copied
+    }
+}
+
+/// Warns if `node`, which a pattern holds and the grammar leaves out, is a Schematron rule.
+pub fn warn_of_stray_rules(node: Node, problems: &Problems) {
+    if is_schematron(node) && matches!(node.local_name(), "schema" | "pattern" | "rule") {
+        problems.warn(
+            node,
+            "rules inside a grammar are not run; move them to a <constraintSpec>",
+        );
     }
 }
 

@@ -5,13 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::contexts::Subject;
 use super::{Writer, sch};
-use crate::markup::{children, ident, tei_name, trimmed};
+use crate::markup::{children, ident, is_schematron, tei_name, trimmed};
 use crate::tree::Element;
-
-/// Whether `node` is an element of ISO Schematron or of version 1.5.
-pub fn is_schematron(node: Node) -> bool {
-    node.is_element() && matches!(node.namespace(), ns::SCHEMATRON | ns::SCHEMATRON_1_5)
-}
 
 /// Leaves out each constraint that makes the tests of an English one in another language.
 pub fn without_translations<'a>(constraints: &[Node<'a>]) -> impl Iterator<Item = Node<'a>> {

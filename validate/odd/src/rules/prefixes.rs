@@ -4,9 +4,8 @@ use std::borrow::Cow;
 
 use corpus_xml::{Node, ns};
 
-use super::constraints::is_schematron;
 use super::sch;
-use crate::markup::trimmed;
+use crate::markup::{is_schematron, trimmed};
 use crate::problems::Problems;
 use crate::tree::Element;
 

@@ -1,6 +1,6 @@
 //! Constraints and deprecations.
 
-use crate::support::Customization;
+use crate::support::{Customization, NAMESPACES, changing};
 
 const NONE: [&str; 0] = [];
 
@@ -175,4 +175,17 @@ fn a_constraint_that_cannot_run_is_reported() {
             "2 schema/odd: the constraint \"own\" is not checked: its scheme is \"prolog\", not \"schematron\""
         ]
     );
+}
+
+#[test]
+fn rules_inside_a_grammar_are_reported() {
+    let in_content =
+        changing("<elementSpec ident='own'><content><sch:pattern/></content></elementSpec>");
+    let module = format!("<rng:grammar {NAMESPACES}>\n<sch:pattern/></rng:grammar>");
+    for text in [in_content, changing("<moduleRef url='x.rng'/>")] {
+        assert_eq!(
+            Customization::new(&text, &[("x.rng", &module)]).warnings,
+            ["2 schema/odd: rules inside a grammar are not run; move them to a <constraintSpec>"]
+        );
+    }
 }

@@ -198,7 +198,7 @@ fn releases_of_the_tei_are_found_by_their_urls() {
         let resolver = MemoryResolver::default()
             .with("file:///test.odd", odd(attribute, MODULES).as_bytes())
             .with(
-                &format!("https://www.tei-c.org/Vault/P5/{release}/xml/tei/odd/p5subset.xml"),
+                format!("https://www.tei-c.org/Vault/P5/{release}/xml/tei/odd/p5subset.xml"),
                 SOURCE.as_bytes(),
             );
         let options = Options {

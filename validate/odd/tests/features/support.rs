@@ -33,7 +33,7 @@ pub fn compile(
         .iter()
         .chain(files)
         .fold(MemoryResolver::default(), |resolver, (path, text)| {
-            resolver.with(&format!("file:///{path}"), text.as_bytes())
+            resolver.with(format!("file:///{path}"), text.as_bytes())
         });
     corpus_odd::compile(
         "file:///test.odd",
