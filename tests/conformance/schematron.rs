@@ -39,6 +39,23 @@ fn content(parent: Node) -> String {
     parent.children().map(serialize).collect()
 }
 
+/// A schema and the files beside it, whose names are in the attribute `name`.
+fn with_files<'a>(
+    schema: String,
+    files: impl Iterator<Item = Node<'a>>,
+    name: &str,
+) -> MemoryResolver {
+    files.fold(
+        MemoryResolver::default().with(SCHEMA, schema),
+        |resolver, file| {
+            resolver.with(
+                &uri::from_path(file.attribute(name).unwrap()),
+                content(file),
+            )
+        },
+    )
+}
+
 /// `valid`, `invalid` or `error`.
 fn verdict(files: MemoryResolver, phase: Option<&str>, document: &str) -> &'static str {
     let limits = Limits::default();
@@ -88,15 +105,7 @@ fn conformance_suite() {
             let Some(schema) = schema_for(case, binding) else {
                 continue;
             };
-            let files = find(case, "secondary").fold(
-                MemoryResolver::default().with(SCHEMA, schema),
-                |files, file| {
-                    files.with(
-                        &uri::from_path(file.attribute("filename").unwrap()),
-                        content(file),
-                    )
-                },
-            );
+            let files = with_files(schema, find(case, "secondary"), "filename");
             let phase = find(case, "schemas").find_map(|schemas| schemas.attribute("phase"));
             let primary = content(find(case, "primary").next().unwrap());
             runs += 1;
@@ -121,6 +130,7 @@ fn jing_suite() {
     let mut runs = 0;
     for (number, case) in find(suite.root(), "testCase").enumerate() {
         let schema = serialize(find(case, "schema").next().unwrap());
+        let files = || with_files(schema.clone(), find(case, "resource"), "name");
         for part in case.child_elements() {
             let (expected, document) = match part.local_name() {
                 "incorrect" => ("error", "<any/>".to_owned()),
@@ -128,15 +138,7 @@ fn jing_suite() {
                 _ => continue,
             };
             runs += 1;
-            assert_eq!(
-                verdict(
-                    MemoryResolver::default().with(SCHEMA, schema.clone()),
-                    None,
-                    &document
-                ),
-                expected,
-                "case {number}"
-            );
+            assert_eq!(verdict(files(), None, &document), expected, "case {number}");
         }
     }
     println!("{runs} runs pass");

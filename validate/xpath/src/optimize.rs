@@ -2,6 +2,7 @@
 //!
 //! - A part that does not depend on the context item moves into a cell, which remembers its value.
 //! - What is searched for below an ancestor is remembered for that ancestor.
+//! - What is computed from a long list is reused for as long as the list is the very same.
 //! - `source[key = $sought]` becomes a lookup in an index of the source.
 
 use crate::program::{Program, Scope};
@@ -76,29 +77,38 @@ impl<'p> Optimizer<'p> {
             return self.remember(expr, scope);
         }
         let is_foreign = expr.traits.is_foreign;
-        let expr = self.index(expr);
-        let mut expr = self.anchor(expr);
+        let mut expr = if is_reusable(&expr) {
+            self.reuse(expr)
+        } else {
+            let indexed = self.index(expr);
+            self.anchor(indexed)
+        };
+        expr.traits.is_foreign = is_foreign;
+        self.visit_operands(expr, place)
+    }
+
+    fn visit_operands(&mut self, mut expr: Expr, place: Place) -> Expr {
         let goes_up = expr.axis().is_some_and(Axis::goes_up);
         let operands = std::mem::take(&mut expr.operands).into_iter().enumerate();
         let operands = operands.map(|(index, operand)| match expr.operation.repeats(index) {
+            false if index == 1 && matches!(expr.operation, Operation::Reuse(_)) => {
+                self.visit_operands(operand, place)
+            }
             true if goes_up => self.remember_predicate(operand),
             true => self.visit(operand, Place::LOOP),
             false => self.visit(operand, place),
         });
         expr.operands = operands.collect();
-        expr.traits.is_foreign = is_foreign;
         expr
     }
 
     /// Turns `ancestor::a/b/c` into `ancestor::a/cell`, where the cell is `b/c`.
     fn anchor(&mut self, mut expr: Expr) -> Expr {
         let (mut rest, mut length, mut searches) = (&expr, 0, false);
-        while !ends_upward(rest) {
+        while !is_anchor(rest) {
             match (&rest.operation, rest.operands.as_slice()) {
                 (Operation::Path, [left, right])
-                    if right.traits.class == Class::Nodes
-                        && right.traits.follows_item_alone()
-                        && right.axis().is_some() =>
+                    if right.traits.class == Class::Nodes && right.traits.follows_item_alone() =>
                 {
                     (rest, length, searches) =
                         (left, length + 1, searches || right.traits.searches);
@@ -119,6 +129,30 @@ impl<'p> Optimizer<'p> {
         match steps.into_iter().rev().reduce(Expr::path) {
             Some(tail) => Expr::path(expr, self.remember(tail, Scope::Node)),
             None => expr,
+        }
+    }
+
+    /// Turns `f(list)` into a reuse of `f($slot)`.
+    fn reuse(&mut self, mut expr: Expr) -> Expr {
+        let Some(list) = expr.operands.first_mut() else {
+            return expr;
+        };
+        let slot = self.program.slot_count;
+        self.program.slot_count += 1;
+        let stand_in = Expr::reference(
+            Operation::Variable(slot),
+            Traits {
+                free_slot: Some(slot),
+                uses: Uses::NOTHING,
+                ..list.traits
+            },
+        );
+        let list = std::mem::replace(list, stand_in);
+        let traits = expr.traits;
+        Expr {
+            operation: Operation::Reuse(slot),
+            operands: vec![list, expr],
+            traits,
         }
     }
 
@@ -214,8 +248,11 @@ fn scope_for(expr: &Expr, place: Place) -> Option<Scope> {
     (place.cell != Some(scope)).then_some(scope)
 }
 
-fn ends_upward(expr: &Expr) -> bool {
+/// Whether an expression is likely to give the same few nodes for many context nodes.
+fn is_anchor(expr: &Expr) -> bool {
     match (&expr.operation, expr.operands.as_slice()) {
+        (Operation::Variable(_) | Operation::Cell(_), _) => true,
+        (Operation::Call(_), _) => expr.traits.class == Class::Nodes,
         (Operation::Path, [_, last]) => last.axis().is_some_and(Axis::goes_up),
         _ => expr.axis().is_some_and(Axis::goes_up),
     }
@@ -224,11 +261,58 @@ fn ends_upward(expr: &Expr) -> bool {
 /// Whether an expression is likely to give the very same list many times over.
 fn is_lasting(expr: &Expr) -> bool {
     match (&expr.operation, expr.operands.as_slice()) {
-        (Operation::Variable(_) | Operation::Cell(_), _) => true,
-        _ if ends_upward(expr) => true,
-        (Operation::Path, [left, _]) if is_lasting(left) => true,
-        _ => expr.traits.follows_item_alone() && !expr.traits.uses.any(Uses::ITEM),
+        _ if is_anchor(expr)
+            || (expr.traits.follows_item_alone() && !expr.traits.uses.any(Uses::ITEM)) =>
+        {
+            true
+        }
+        (Operation::Path, [left, _]) => is_lasting(left),
+        _ => is_reusable(expr),
     }
+}
+
+/// Whether an expression works through a lasting list, and depends on nothing else that changes.
+fn is_reusable(expr: &Expr) -> bool {
+    const LIST_FUNCTIONS: [&str; 8] = [
+        "distinct-values",
+        "string-join",
+        "data",
+        "reverse",
+        "sort",
+        "sum",
+        "min",
+        "max",
+    ];
+    let [list, others @ ..] = expr.operands.as_slice() else {
+        return false;
+    };
+    let is_free = |traits: &Traits, changing: Uses| {
+        traits.free_slot.is_none() && !traits.uses.any(changing.and(Uses::CURRENT))
+    };
+    let is_candidate = match (&expr.operation, others) {
+        (Operation::Call(callee), _) => {
+            LIST_FUNCTIONS.contains(&callee.function.name)
+                && others
+                    .iter()
+                    .all(|other| is_free(&other.traits, Uses::FOCUS))
+        }
+        (Operation::For(slot), [body]) => is_free(
+            &Traits {
+                free_slot: body.traits.free_slot.filter(|free| free < slot),
+                ..body.traits
+            },
+            Uses::FOCUS,
+        ),
+        (Operation::Path, [right]) => {
+            right.traits.class != Class::Nodes && is_free(&right.traits, Uses::NOTHING)
+        }
+        (Operation::Map | Operation::Filter, [right]) => {
+            right.traits.uses.any(Uses::ITEM) && is_free(&right.traits, Uses::NOTHING)
+        }
+        _ => false,
+    };
+    // A list that does not change at all puts the whole expression in a cell.
+    is_candidate && !is_free(&list.traits, Uses::ITEM) && is_lasting(list)
 }
 
 /// The first predicate of a step that can be a lookup, unless positions matter from there on.

@@ -12,6 +12,7 @@ use crate::value::{Item, Sequence, StoredItem, StoredList};
 
 /// Searching fewer nodes than this again is as quick as remembering the result.
 const SMALL_SUBTREE: usize = 40;
+const SHORT_LIST: usize = 16;
 /// For how many nodes a cell keeps its value. It should exceed the ancestors that one rule consults.
 const NODES_KEPT: usize = 16;
 
@@ -22,6 +23,13 @@ pub(super) struct Remembered<'a>(Vec<Entry<'a>>);
 struct Entry<'a> {
     node: Option<Node<'a>>,
     value: Result<Sequence<'a>>,
+    bytes: usize,
+}
+
+/// What was last computed from a long list.
+pub(super) struct Reused<'a> {
+    list: Sequence<'a>,
+    value: Sequence<'a>,
     bytes: usize,
 }
 
@@ -43,10 +51,7 @@ impl<'a> Session<'a> {
             Scope::Session => session.evaluate_on_root(expr),
             _ => session.evaluate(expr, &Focus::on(node)),
         });
-        let bytes = match &value {
-            Ok(Sequence::Stored(_)) | Err(_) => 0,
-            Ok(value) => value.iter().map(|item| item.weight()).sum(),
-        };
+        let bytes = value.as_ref().map_or(0, Sequence::weight);
         let Remembered(entries) = &mut self.cells[id];
         if entries.len()
             >= if *scope == Scope::Current {
@@ -78,6 +83,39 @@ impl<'a> Session<'a> {
             .get(id)
             .filter(|cell| cell.scope == Scope::Node)?;
         is_small(focus.item.as_ref()?.as_node()?).then_some(&cell.expr)
+    }
+
+    pub(super) fn reuse(
+        &mut self,
+        slot: usize,
+        list: &'a Expr,
+        body: &'a Expr,
+        focus: &Focus<'a>,
+    ) -> Result<Sequence<'a>> {
+        let list = self.evaluate(list, focus)?;
+        if list.len() < SHORT_LIST {
+            return self.with_slot(slot, list, |session| session.evaluate(body, focus));
+        }
+        if let Some(last) = self
+            .reused
+            .get(&slot)
+            .filter(|last| last.list.is_same_list(&list))
+        {
+            return Ok(last.value.clone());
+        }
+        let value = self.with_slot(slot, list.clone(), |session| session.evaluate(body, focus))?;
+        let bytes = list.weight() + value.weight();
+        self.budget.retained += bytes;
+        let replaced = self.reused.insert(
+            slot,
+            Reused {
+                list,
+                value: value.clone(),
+                bytes,
+            },
+        );
+        self.budget.retained -= replaced.map_or(0, |replaced| replaced.bytes);
+        Ok(value)
     }
 
     fn evaluate_on_root(&mut self, expr: &'a Expr) -> Result<Sequence<'a>> {

@@ -68,6 +68,7 @@ impl<'a> Session<'a> {
                 let value = self.evaluate(value, focus)?;
                 self.with_slot(*slot, value, |session| session.evaluate(body, focus))
             }
+            (Op::Reuse(slot), [list, body]) => self.reuse(*slot, list, body, focus),
             (Op::Range, [from, to]) => self.range(from, to, focus),
             (Op::NodeOrder(ordering), [left, right]) => self
                 .compare_nodes(*ordering, left, right, focus)
@@ -169,7 +170,7 @@ impl<'a> Session<'a> {
         })
     }
 
-    fn with_slot<T>(
+    pub(super) fn with_slot<T>(
         &mut self,
         slot: usize,
         value: Sequence<'a>,

@@ -9,7 +9,7 @@ use corpus_xsd::Regex;
 
 use super::KeyIndex;
 use super::budget::Budget;
-use super::cells::Remembered;
+use super::cells::{Remembered, Reused};
 use super::lookup::LookupState;
 use crate::Pattern;
 use crate::error::{Error, Result};
@@ -29,6 +29,8 @@ pub struct Session<'a> {
     pub(super) current: Option<Node<'a>>,
     pub(super) slots: Vec<Sequence<'a>>,
     pub(super) cells: Vec<Remembered<'a>>,
+    /// By slot.
+    pub(super) reused: HashMap<usize, Reused<'a>>,
     pub(super) lookups: Vec<LookupState<'a>>,
     /// By name and root. `None` while the index is being built.
     pub(super) keys: HashMap<(&'a str, Node<'a>), Option<Arc<KeyIndex>>>,
@@ -124,6 +126,7 @@ impl<'a> Session<'a> {
             lookups: (0..program.lookup_count)
                 .map(|_| LookupState::default())
                 .collect(),
+            reused: HashMap::new(),
             keys: HashMap::new(),
             regexes: HashMap::new(),
         }

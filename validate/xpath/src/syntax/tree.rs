@@ -47,6 +47,8 @@ pub(crate) enum Operation {
     Let(usize),
     Some(usize),
     Every(usize),
+    /// Like `Let`, but the body depends on nothing else, so its last value serves for the same list.
+    Reuse(usize),
     General {
         comparison: Comparison,
         is_compatible: bool,
@@ -139,21 +141,50 @@ impl Expr {
 
     /// `left//right`, as one scan of the descendants where positions do not matter.
     pub fn deep_path(left: Self, right: Self) -> Self {
-        let is_positional = right.operands.iter().any(Self::is_positional);
-        match right.operation {
-            Operation::Step(axis @ (Axis::Child | Axis::Attribute), test) if !is_positional => {
-                let axis = if axis == Axis::Child {
-                    Axis::Descendant
-                } else {
-                    Axis::DescendantAttribute
-                };
-                Self::path(left, Self::new(Operation::Step(axis, test), right.operands))
-            }
-            _ => {
-                let everything = Self::leaf(Operation::Step(Axis::DescendantOrSelf, NodeTest::ANY));
-                Self::path(Self::path(left, everything), right)
-            }
+        if right.can_deepen() {
+            return Self::path(left, right.deepen());
         }
+        let everything = Self::leaf(Operation::Step(Axis::DescendantOrSelf, NodeTest::ANY));
+        Self::path(Self::path(left, everything), right)
+    }
+
+    fn can_deepen(&self) -> bool {
+        match (&self.operation, self.operands.as_slice()) {
+            (Operation::Step(Axis::Child | Axis::Attribute, _), predicates) => {
+                !predicates.iter().any(Self::is_positional)
+            }
+            (Operation::Union, branches) => branches.iter().all(Self::can_deepen),
+            (Operation::Filter, [source, predicate]) => {
+                source.can_deepen() && !predicate.is_positional()
+            }
+            _ => false,
+        }
+    }
+
+    /// Makes the child and attribute steps reach all descendants.
+    fn deepen(self) -> Self {
+        let Self {
+            operation,
+            operands,
+            ..
+        } = self;
+        if let Operation::Step(axis, test) = operation {
+            let axis = if axis == Axis::Child {
+                Axis::Descendant
+            } else {
+                Axis::DescendantAttribute
+            };
+            return Self::new(Operation::Step(axis, test), operands);
+        }
+        let operands = operands.into_iter().enumerate().map(|(index, operand)| {
+            if operation.refocuses(index) {
+                operand
+            } else {
+                operand.deepen()
+            }
+        });
+        let operands = operands.collect();
+        Self::new(operation, operands)
     }
 
     /// `source[predicate]`.

@@ -121,6 +121,15 @@ impl<'a> Sequence<'a> {
         self.get(place).and_then(|item| item.as_node()) == Some(node)
     }
 
+    /// The bytes that the sequence keeps alive.
+    pub fn weight(&self) -> usize {
+        match self {
+            Self::Empty | Self::Stored(_) => 0,
+            Self::One(item) => item.weight(),
+            Self::Many(list) => list.items.iter().map(Item::weight).sum(),
+        }
+    }
+
     /// The effective boolean value.
     pub fn truth(&self) -> Result<bool> {
         let truth = match self {
