@@ -2,6 +2,7 @@
 
 mod commands;
 mod context;
+mod remote;
 mod terminal;
 
 use std::io::ErrorKind;

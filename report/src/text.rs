@@ -59,6 +59,11 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// The beginning of a commit's id, by which people know it.
+pub fn short_commit(commit: &str) -> &str {
+    commit.get(..8).unwrap_or(commit)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

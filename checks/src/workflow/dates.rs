@@ -53,6 +53,11 @@ impl Span {
     }
 }
 
+/// The Unix time at which a `@when` ends, if it is a date: for `2016`, the last second of that year.
+pub fn last_second_of(when: &str) -> Option<i64> {
+    Span::parse(when).ok().map(|span| span.end - 1)
+}
+
 fn has_offset(date: &str) -> bool {
     matches!(date.as_bytes(), [.., b'+' | b'-', _, _, b':', _, _])
 }

@@ -11,6 +11,7 @@ use corpus_xpath::Expression;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::reading::observe;
+pub use self::dates::last_second_of;
 pub use self::reading::{change_elements, revision_desc};
 use crate::finding::Place;
 use crate::rules::Compiler;
@@ -112,6 +113,16 @@ pub struct TrackState {
 }
 
 impl TrackState {
+    /// A track at `step`, of whose document nothing more is known.
+    pub fn new(name: &str, step: Option<String>, since: Option<String>) -> Self {
+        Self { name: name.to_owned(), step, since, covered: None }
+    }
+
+    /// Whether both stand at the last step and approve different content.
+    pub fn covers_other_than(&self, other: &Self) -> bool {
+        self.covered.zip(other.covered).is_some_and(|(one, other)| one != other)
+    }
+
     /// The state of a track in a document that cannot be read.
     pub(crate) fn unknown(name: &str) -> Self {
         Self {

@@ -134,7 +134,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     Ok(if fails { Exit::Failing } else { Exit::Done })
 }
 
-fn what_a_document_is(checker: &Checker) -> &'static str {
+pub(super) fn what_a_document_is(checker: &Checker) -> &'static str {
     match checker.rules().config().collections.is_empty() {
         true => {
             "a document is an .xml file whose root is <TEI> or <teiCorpus>, or that names a schema"

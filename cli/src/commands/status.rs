@@ -1,11 +1,187 @@
 //! `corpus status`.
 
-use crate::Exit;
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::bail;
+use clap::ValueEnum;
+use corpus_checks::{Selection, Status};
+use corpus_report::status::{Filter, Format, Source, StatusReport};
+use corpus_store::{CheckOptions, Corpus, Revision, StoredMemory};
+
+use super::check::what_a_document_is;
 use crate::context::Context;
+use crate::{Exit, remote, terminal};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// Files or folders to list, one row a document [default: a summary of the whole corpus]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Show a commit in place of the working files
+    #[arg(long, value_name = "REV")]
+    rev: Option<String>,
+    /// Ask the daemon whose dashboard is at URL; a token is read from CORPUS_TOKEN
+    #[arg(long, value_name = "URL", conflicts_with_all = ["rev", "no_cache"])]
+    server: Option<String>,
+    /// Read the token for --server from FILE
+    #[arg(long, value_name = "FILE", requires = "server")]
+    token_file: Option<PathBuf>,
+    /// Ask no daemon, and neither use nor keep earlier results
+    #[arg(long)]
+    no_cache: bool,
+    /// How to write the status
+    #[arg(long, value_enum, default_value_t = OutputFormat::Text)]
+    format: OutputFormat,
+    #[command(flatten)]
+    filters: Filters,
+}
 
-pub fn run(_: Arguments, _: &Context) -> anyhow::Result<Exit> {
-    anyhow::bail!("`corpus status` is not implemented yet")
+#[derive(clap::Args)]
+#[command(next_help_heading = "Filters (a document must pass all that are given)")]
+struct Filters {
+    /// A track stands at STEP; `none` means that it has no entry yet
+    #[arg(long, value_name = "STEP")]
+    state: Option<String>,
+    /// Look at this track only
+    #[arg(long, value_name = "NAME")]
+    track: Option<String>,
+    /// An entry names WHO, with or without `#` or a URL before it
+    #[arg(long, value_name = "WHO")]
+    who: Option<String>,
+    /// It belongs to this collection
+    #[arg(long, value_name = "NAME")]
+    collection: Option<String>,
+    /// It is ready for publication
+    #[arg(long)]
+    ready: bool,
+    /// It has errors, or could not be checked
+    #[arg(long)]
+    failing: bool,
+    /// It could not be checked in full
+    #[arg(long)]
+    unchecked: bool,
+    /// It waits for review
+    #[arg(long)]
+    waiting: bool,
+    /// It is not ready and has had no entry for this long: 30d, 6w, 3m or 1y
+    #[arg(long, value_name = "TIME", value_parser = days)]
+    stale: Option<i64>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum OutputFormat {
+    /// A summary; with a path or a filter, a row for each document
+    Text,
+    /// For scripts
+    Json,
+    /// For spreadsheets
+    Csv,
+    /// One path on each line, from the corpus root
+    Paths,
+}
+
+fn days(time: &str) -> Result<i64, &'static str> {
+    let unit = time.trim_start_matches(|character: char| character.is_ascii_digit());
+    let length = match unit.trim() {
+        "" | "d" | "day" | "days" => Some(1),
+        "w" | "week" | "weeks" => Some(7),
+        "m" | "month" | "months" => Some(30),
+        "y" | "year" | "years" => Some(365),
+        _ => None,
+    };
+    let count = time[..time.len() - unit.len()].parse::<u32>().ok();
+    count.zip(length).map(|(count, length)| i64::from(count) * length).ok_or("give days, weeks, months or years, as in 30d, 6w, 3m or 1y")
+}
+
+impl From<Filters> for Filter {
+    fn from(Filters { state, track, who, collection, ready, failing, unchecked, waiting, stale }: Filters) -> Self {
+        Self { collection, state, track, who, ready, failing, unchecked, waiting, stale_days: stale }
+    }
+}
+
+/// The status of the paths that were asked for, from any source.
+struct Answer {
+    revision: Option<String>,
+    source: Source,
+    status: Status,
+    notices: Vec<String>,
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    let corpus = context.corpus()?;
+    let answer = match &arguments.server {
+        Some(url) => from_server(url, &arguments, &corpus, context)?,
+        None => from_here(&arguments, &corpus, context)?,
+    };
+    let filter = Filter::from(arguments.filters);
+    filter.check(&answer.status)?;
+    let format = match arguments.format {
+        OutputFormat::Text if filter == Filter::default() && arguments.paths.is_empty() => Format::Summary,
+        OutputFormat::Text => Format::Rows,
+        OutputFormat::Json => Format::Json,
+        OutputFormat::Csv => Format::Csv,
+        OutputFormat::Paths => Format::Paths,
+    };
+    let mut out: Box<dyn Write> = match arguments.format {
+        OutputFormat::Text => Box::new(terminal::output()),
+        _ => Box::new(terminal::raw_output()),
+    };
+    let report = StatusReport {
+        revision: answer.revision.as_deref(),
+        source: answer.source,
+        status: &answer.status,
+        notices: &answer.notices,
+        now: jiff::Timestamp::now(),
+    };
+    report.write(&filter, format, &mut out)?;
+    out.flush()?;
+    // Freeing a whole corpus takes a noticeable part of the run, and the process ends here.
+    std::mem::forget(answer.status);
+    Ok(Exit::Done)
+}
+
+fn has_any(status: &Status, selection: &Selection) -> bool {
+    let is_selected = selection.matcher();
+    status.documents.iter().any(|document| is_selected(&document.path))
+}
+
+fn narrowed(mut status: Status, selection: &Selection) -> Status {
+    let is_selected = selection.matcher();
+    status.documents.retain(|document| is_selected(&document.path));
+    status
+}
+
+fn from_server(url: &str, arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::Result<Answer> {
+    let token_file = arguments.token_file.as_ref().map(|file| context.directory.join(file));
+    let remote = remote::status(url, token_file.as_deref())?;
+    // Only the server knows which of the paths are files and which are folders.
+    let both = |paths: Vec<String>| Selection { files: paths.clone(), folders: paths };
+    let paths: Vec<String> = arguments.paths.iter().map(|path| context.path(corpus, path)).collect();
+    if let Some(path) = paths.iter().find(|path| !has_any(&remote.status, &both(vec![path.to_string()]))) {
+        bail!("no document matched {path} on the server");
+    } else if remote.status.documents.is_empty() {
+        bail!("no document matched on the server");
+    }
+    Ok(Answer { revision: remote.revision, source: Source::Daemon, status: narrowed(remote.status, &both(paths)), notices: remote.notices })
+}
+
+fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::Result<Answer> {
+    let revision = arguments.rev.as_ref().map_or_else(|| corpus.default_revision(), |name| corpus.revision(name))?;
+    let selection = context.selection(corpus, &*corpus.snapshot(revision)?, &arguments.paths)?;
+    let commit = |revision| if let Revision::Commit(commit) = revision { Some(commit.to_string()) } else { None };
+    let options = CheckOptions {
+        no_cache: arguments.no_cache,
+        downloads: context.downloads(revision),
+        beyond_repository: selection.files.iter().any(|path| path.starts_with("../")),
+        ..CheckOptions::default()
+    };
+    let checker = corpus.checker(revision, &options)?;
+    let evaluation = terminal::with_progress(|progress| StoredMemory::new(corpus, &options).check(&checker, &selection, progress))?;
+    let status = evaluation.status();
+    if status.documents.is_empty() {
+        bail!("no document matched in {}; {}", corpus.root().display(), what_a_document_is(&checker));
+    }
+    std::mem::forget((evaluation, checker));
+    Ok(Answer { revision: commit(revision), source: Source::Direct, status, notices: Vec::new() })
 }

@@ -1,0 +1,37 @@
+//! How long ago an entry was made.
+
+use corpus_checks::workflow::last_second_of;
+use jiff::Timestamp;
+
+use crate::text::counted;
+
+/// The seconds in a day.
+pub const DAY: i64 = 86_400;
+
+/// The days since `when` at the least: `2024` counts from the last day of that year.
+pub fn days_since(when: &str, now: Timestamp) -> Option<i64> {
+    Some((now.as_second().div_euclid(DAY) - last_second_of(when)?.div_euclid(DAY)).max(0))
+}
+
+/// A wait, as exact as a reader wants it.
+pub fn in_words(days: i64) -> String {
+    let days = usize::try_from(days).unwrap_or(0);
+    match days {
+        0 => "since today".to_owned(),
+        1..100 => format!("for {}", counted(days, "day")),
+        100..730 => format!("for {}", counted(days * 12 / 365, "month")),
+        _ => format!("for {}", counted(days / 365, "year")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_vague_date_counts_from_its_end() {
+        let now = "2025-01-10T08:00:00Z".parse().unwrap();
+        let dates = ["2025-01-10", "2025-01-09", "2024-12", "2024", "2025", "2025-01-03T23:00:00Z", "soon"];
+        assert_eq!(dates.map(|when| days_since(when, now)), [Some(0), Some(1), Some(10), Some(10), Some(0), Some(7), None]);
+    }
+}

@@ -1,0 +1,195 @@
+//! The counts of a status: what the terminal, the mail and the dashboard all show.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use corpus_checks::workflow::TrackState;
+use corpus_checks::{DocumentStatus, TrackOutline, WorkflowOutline};
+use jiff::Timestamp;
+use serde::Serialize;
+
+use crate::age::days_since;
+
+/// What stands for a track that has no entry yet.
+pub const NO_STEP: &str = "(no entry)";
+/// What text calls a document that is ready for publication.
+pub const READY: &str = "readyForPublication";
+/// Values outside a workflow are free text, so there may be as many as documents.
+const MOST_FOUND_VALUES: usize = 12;
+
+/// How many documents are in each condition.
+#[derive(Debug, Default, Serialize)]
+pub struct Totals {
+    pub documents: usize,
+    /// Those that follow a workflow, and so can become ready.
+    pub in_workflow: usize,
+    pub ready: usize,
+    pub waiting: usize,
+    /// Those with errors, apart from the unchecked.
+    pub failing: usize,
+    pub unchecked: usize,
+    pub with_warnings: usize,
+}
+
+/// Where the documents stand on one track.
+#[derive(Debug, Serialize)]
+pub struct TrackCounts {
+    /// `None` for the status values of documents that follow no workflow.
+    pub workflow: Option<String>,
+    pub name: String,
+    pub required: bool,
+    pub documents: usize,
+    pub steps: Vec<StepCount>,
+}
+
+/// How many documents stand at one step.
+#[derive(Debug, Serialize)]
+pub struct StepCount {
+    pub name: String,
+    pub kind: StepKind,
+    pub count: usize,
+}
+
+/// What it means to stand at a step.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum StepKind {
+    /// There is no entry yet.
+    None,
+    Work,
+    Review,
+    Last,
+    /// Several values that are no step of the track.
+    Other,
+}
+
+/// A document that waits for review.
+#[derive(Debug, Serialize)]
+pub struct Waiting<'a> {
+    pub path: &'a str,
+    pub title: Option<&'a str>,
+    /// The steps at which it waits: one for each track that does.
+    pub steps: Vec<&'a str>,
+    /// The longest wait among them, if an entry has a date.
+    pub days: Option<i64>,
+}
+
+/// Whether a document has errors although it could be checked.
+pub fn is_failing(document: &DocumentStatus) -> bool {
+    document.errors > 0 && !document.unchecked
+}
+
+/// The workflow that a document follows.
+pub fn workflow_of<'a>(workflows: &'a [WorkflowOutline], document: &DocumentStatus) -> Option<&'a WorkflowOutline> {
+    workflows.iter().find(|workflow| Some(&workflow.name) == document.workflow.as_ref())
+}
+
+/// The tracks of a document that stand at a review step.
+pub fn in_review<'a>(workflows: &'a [WorkflowOutline], document: &'a DocumentStatus) -> impl Iterator<Item = &'a TrackState> {
+    let tracks = workflow_of(workflows, document).into_iter().flat_map(|workflow| &workflow.tracks);
+    let pairs = tracks.zip(&document.tracks);
+    pairs.filter(|(track, state)| StepKind::of(track, state.step.as_deref()) == StepKind::Review).map(|(_, state)| state)
+}
+
+/// The documents that wait for review, the longest wait first.
+pub fn waiting<'a>(workflows: &'a [WorkflowOutline], documents: &[&'a DocumentStatus], now: Timestamp) -> Vec<Waiting<'a>> {
+    let each = documents.iter().map(|document| Waiting {
+        path: &document.path,
+        title: document.title.as_deref(),
+        steps: in_review(workflows, document).filter_map(|state| state.step.as_deref()).collect(),
+        days: in_review(workflows, document).filter_map(|state| days_since(state.since.as_deref()?, now)).max(),
+    });
+    let mut waiting: Vec<_> = each.filter(|document| !document.steps.is_empty()).collect();
+    waiting.sort_by_key(|document| Reverse(document.days));
+    waiting
+}
+
+impl StepKind {
+    pub fn of(track: &TrackOutline, step: Option<&str>) -> Self {
+        let Some(step) = step else { return Self::None };
+        let is_among = |steps: &[String]| steps.iter().any(|candidate| candidate == step);
+        if is_among(&track.review) {
+            Self::Review
+        } else if track.steps.last().is_some_and(|last| last == step) {
+            Self::Last
+        } else if is_among(&track.steps) {
+            Self::Work
+        } else {
+            Self::Other
+        }
+    }
+}
+
+impl Totals {
+    pub fn of(workflows: &[WorkflowOutline], documents: &[&DocumentStatus]) -> Self {
+        let mut totals = Self { documents: documents.len(), ..Self::default() };
+        for document in documents {
+            totals.in_workflow += usize::from(document.workflow.is_some());
+            totals.ready += usize::from(document.ready);
+            totals.waiting += usize::from(in_review(workflows, document).next().is_some());
+            totals.failing += usize::from(is_failing(document));
+            totals.unchecked += usize::from(document.unchecked);
+            totals.with_warnings += usize::from(document.warnings > 0);
+        }
+        totals
+    }
+}
+
+impl TrackCounts {
+    /// Each track that some document has, in the order of `corpus.toml`, and then the values found outside workflows.
+    pub fn all(workflows: &[WorkflowOutline], documents: &[&DocumentStatus]) -> Vec<Self> {
+        let following = |name: Option<&String>| -> Vec<&DocumentStatus> {
+            documents.iter().copied().filter(|document| document.workflow.as_ref() == name).collect()
+        };
+        let mut all = Vec::new();
+        for workflow in workflows {
+            let members = following(Some(&workflow.name));
+            if !members.is_empty() {
+                all.extend(workflow.tracks.iter().enumerate().map(|(index, track)| Self::of_track(workflow, track, index, &members)));
+            }
+        }
+        all.extend(Self::of_found_values(&following(None)));
+        all
+    }
+
+    fn of_track(workflow: &WorkflowOutline, track: &TrackOutline, index: usize, members: &[&DocumentStatus]) -> Self {
+        let (mut counts, without_entry) = tally(members, index);
+        let mut steps = Vec::from_iter(StepCount::unless_empty(NO_STEP, StepKind::None, without_entry));
+        for step in &track.steps {
+            let count = counts.remove(step.as_str()).unwrap_or(0);
+            steps.push(StepCount { name: step.clone(), kind: StepKind::of(track, Some(step)), count });
+        }
+        steps.extend(StepCount::unless_empty("(unknown step)", StepKind::Other, counts.values().sum()));
+        Self { workflow: Some(workflow.name.clone()), name: track.name.clone(), required: track.required, documents: members.len(), steps }
+    }
+
+    fn of_found_values(members: &[&DocumentStatus]) -> Option<Self> {
+        let name = members.iter().find_map(|document| document.tracks.first())?.name.clone();
+        let (counts, without_entry) = tally(members, 0);
+        let mut found: Vec<(&str, usize)> = counts.into_iter().collect();
+        found.sort_unstable_by_key(|&(value, count)| (Reverse(count), value));
+        let rare = found.split_off(found.len().min(MOST_FOUND_VALUES));
+        let mut steps: Vec<_> = found.into_iter().filter_map(|(value, count)| StepCount::unless_empty(value, StepKind::Work, count)).collect();
+        steps.extend(StepCount::unless_empty("(other values)", StepKind::Other, rare.iter().map(|(_, count)| count).sum()));
+        steps.extend(StepCount::unless_empty(NO_STEP, StepKind::None, without_entry));
+        Some(Self { workflow: None, name, required: false, documents: members.len(), steps })
+    }
+}
+
+impl StepCount {
+    fn unless_empty(name: &str, kind: StepKind, count: usize) -> Option<Self> {
+        (count > 0).then(|| Self { name: name.to_owned(), kind, count })
+    }
+}
+
+/// How many documents have each value on the track with this number, and how many have none.
+fn tally<'a>(documents: &[&'a DocumentStatus], track: usize) -> (HashMap<&'a str, usize>, usize) {
+    let (mut counts, mut without_entry) = (HashMap::new(), 0);
+    for document in documents {
+        match document.tracks.get(track).and_then(|state| state.step.as_deref()) {
+            Some(step) => *counts.entry(step).or_default() += 1,
+            None => without_entry += 1,
+        }
+    }
+    (counts, without_entry)
+}
