@@ -101,6 +101,11 @@ impl Checker {
         &self.sources.documents
     }
 
+    /// Whether something that a result has read would read the same here.
+    pub fn is_current(&self, input: &Input) -> bool {
+        self.sources.is_current(input)
+    }
+
     /// Runs `work` with a resolver that reads as checks do, and gives what was read beside its outcome.
     pub fn with_resolver<T>(
         &self,

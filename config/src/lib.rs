@@ -3,6 +3,7 @@
 //! This crate reads their text. It does no I/O.
 
 mod corpus;
+mod daemon;
 mod limits;
 mod lock;
 mod server;
@@ -10,6 +11,7 @@ mod text;
 mod workflow;
 
 pub use corpus::{Collection, CorpusConfig, FAMILIES, IdentityRule, Level, Odd, PointerRule};
+pub use daemon::{Daemon, Http, Mail, Report, Tls};
 pub use limits::LimitSettings;
 pub use lock::{Lock, Pin};
 pub use server::{Block, Gate, ServerConfig};

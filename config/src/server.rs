@@ -6,6 +6,7 @@ use globset::Glob;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::daemon::{Daemon, Http, Mail, Report};
 use crate::limits::LimitSettings;
 use crate::text::{ConfigError, Setting, SettingsText};
 
@@ -24,6 +25,17 @@ pub struct ServerConfig {
     /// Bounds on the work that one file may cause.
     #[serde(default)]
     pub limits: LimitSettings,
+    /// How the daemon learns of changes.
+    #[serde(default)]
+    pub daemon: Daemon,
+    /// The dashboard and its API.
+    #[serde(default)]
+    pub http: Http,
+    /// How reports are sent.
+    pub mail: Option<Mail>,
+    /// The reports that are mailed.
+    #[serde(default, rename = "report")]
+    pub reports: Vec<Report>,
     /// The text that this was read from.
     #[serde(skip)]
     pub text: SettingsText,

@@ -16,6 +16,8 @@ const FORMAT_KEY: &[u8] = b"format";
 const RULES_KEY: &[u8] = b"rules";
 const RULES_KEPT: usize = 3;
 const MEMORY: u64 = 4 << 20;
+/// A cache smaller than this is not worth compacting.
+const SMALL_ON_DISK: u64 = 16 << 20;
 
 /// Why the cache cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -119,6 +121,24 @@ impl Cache {
             Ok(())
         })?;
         Self::open_as_it_is(&folder)
+    }
+
+    /// False once its folder has been deleted.
+    pub fn is_in_place(&self) -> bool {
+        self.folder.join("db").exists()
+    }
+
+    /// Whether it takes many times the space that the results of `evaluation` need, as sled comes to after many writes.
+    pub fn is_wasteful(&self, evaluation: &Evaluation) -> bool {
+        let size = self.database.size_on_disk().unwrap_or_default();
+        let needed = || {
+            postcard::serialize_with_flavor(
+                evaluation.results(),
+                postcard::ser_flavors::Size::default(),
+            )
+            .unwrap_or_default()
+        };
+        size > SMALL_ON_DISK && size - SMALL_ON_DISK > 8 * needed() as u64
     }
 
     /// The results that were made under the rules with this digest.

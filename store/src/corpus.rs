@@ -15,6 +15,7 @@ use crate::folder::{FolderSnapshot, KnownIds};
 use crate::git::{CommitId, Git};
 use crate::journal::Journal;
 use crate::machine::Machine;
+use crate::outbox::Outbox;
 
 /// Which version of the files is meant.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -146,6 +147,28 @@ impl Corpus {
         }
     }
 
+    /// The same corpus with nothing of git's held open. Compiled schemas and the ids of unchanged files are kept.
+    pub fn reopen(&self) -> Self {
+        Self {
+            git: self.git.as_ref().map(Git::fresh),
+            ..self.clone()
+        }
+    }
+
+    /// As [`Corpus::reopen`], and `server.toml` is read again.
+    pub fn reload(&self) -> Self {
+        let read = Self::assemble(
+            Some(self.root.clone()),
+            self.git.as_ref().map(Git::fresh),
+            self.config_file(),
+        );
+        Self {
+            known_ids: self.known_ids.clone(),
+            schemas: self.schemas.clone(),
+            ..read
+        }
+    }
+
     /// The folder that paths are relative to. In a bare repository, the repository.
     pub fn root(&self) -> &Path {
         &self.root
@@ -194,6 +217,18 @@ impl Corpus {
     /// The record of pushes.
     pub fn journal(&self) -> Journal {
         Journal::new(&self.state_folder)
+    }
+
+    /// The mail that waits, and what each report last covered.
+    pub fn outbox(&self) -> Outbox {
+        Outbox::new(&self.state_folder)
+    }
+
+    /// Sentences for the administrator on mail that was refused or is held up.
+    pub fn notices(&self) -> Vec<String> {
+        self.outbox()
+            .ledger()
+            .map_or_else(|error| vec![error.to_string()], |ledger| ledger.notices())
     }
 
     /// The path from the corpus root to `path`, which is absolute and need not exist.

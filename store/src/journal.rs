@@ -2,14 +2,15 @@
 //!
 //! It is no part of sled, because hooks write it side by side and while a daemon holds the cache.
 
-use std::fs::{self, File, OpenOptions};
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Write};
-use std::os::unix::fs::{FileExt, PermissionsExt};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use crate::durable;
 use crate::error::StoreError;
 
 const FILE: &str = "journal.jsonl";
@@ -72,14 +73,12 @@ impl PushRecord {
 /// The journal of one repository.
 #[derive(Debug, Clone)]
 pub struct Journal {
-    folder: PathBuf,
     path: PathBuf,
 }
 
 impl Journal {
     pub(crate) fn new(state_folder: &Path) -> Self {
         Self {
-            folder: state_folder.to_owned(),
             path: state_folder.join(FILE),
         }
     }
@@ -95,23 +94,12 @@ impl Journal {
     }
 
     fn write(&self, record: &PushRecord) -> io::Result<()> {
-        if !self.folder.is_dir() {
-            fs::create_dir_all(&self.folder)?;
-            share_like_parent(&self.folder, 0o7777);
-        }
-        let mut file = OpenOptions::new()
-            .read(true)
-            .append(true)
-            .create(true)
-            .open(&self.path)?;
+        let mut file = durable::open(&self.path)?;
         file.lock()?;
         let size = file.metadata()?.len();
         let mut last = [b'\n'];
         if size > 0 {
             file.read_exact_at(&mut last, size - 1)?;
-        } else {
-            share_like_parent(&self.path, 0o666);
-            File::open(&self.folder)?.sync_all()?;
         }
         // A line that a crash cut short must not swallow the next.
         let start = if last == [b'\n'] { "" } else { "\n" };
@@ -144,16 +132,5 @@ impl Journal {
             records.extend(serde_json::from_slice(&line).ok());
         }
         Ok(records)
-    }
-}
-
-/// In a repository that several users push to, each of them must be able to write the journal.
-fn share_like_parent(path: &Path, mask: u32) {
-    if let Some(Ok(parent)) = path.parent().map(fs::metadata) {
-        // Only the owner may do this, and for anyone else it has been done already.
-        let _ = fs::set_permissions(
-            path,
-            fs::Permissions::from_mode(parent.permissions().mode() & mask),
-        );
     }
 }

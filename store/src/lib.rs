@@ -5,12 +5,14 @@
 mod cache;
 mod corpus;
 mod downloads;
+pub mod durable;
 mod error;
 mod folder;
 mod git;
 mod journal;
 mod machine;
 mod memory;
+pub mod outbox;
 pub mod socket;
 
 pub use cache::{Cache, CacheError};

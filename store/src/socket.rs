@@ -8,13 +8,14 @@ use std::io::{self, Read, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
-use corpus_checks::{Answer, Query};
+use corpus_checks::{Answer, Query, Status};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::corpus::{Revision, build_id};
+use crate::corpus::{Corpus, Revision, build_id};
 
 /// The socket's name in the state folder, whose permissions thereby guard it.
 pub const SOCKET_FILE: &str = "daemon.sock";
@@ -31,6 +32,8 @@ pub enum Request {
     },
     /// A question for that index.
     Query(Query),
+    /// Look again and give the status, if this [`subject`] is the daemon's.
+    Status(String),
 }
 
 /// What a daemon replies.
@@ -40,6 +43,46 @@ pub enum Response {
     Index(Option<Revision>),
     /// The index's answer.
     Answer(Answer),
+    /// The status, unless the daemon cannot give it.
+    Status(Option<DaemonStatus<Arc<Status>>>),
+}
+
+/// Where a corpus stands, as its daemon tells it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct DaemonStatus<S = Status> {
+    /// The files that were checked.
+    pub revision: Revision,
+    /// Where the documents stand.
+    pub status: S,
+    /// Sentences for the administrator. They include [`Corpus::notices`].
+    pub notices: Vec<String>,
+}
+
+/// Tells apart the corpora that share a state folder, and one corpus under different `--config` files.
+pub fn subject(corpus: &Corpus) -> String {
+    format!("{:?} {:?}", corpus.root(), corpus.config_file())
+}
+
+/// The present status from the daemon, which looks again first. `None` means that the caller must work it out.
+pub fn status(corpus: &Corpus) -> Option<DaemonStatus> {
+    let mut connection = Connection::open(corpus.state_folder()).ok()?;
+    let Response::Status(answer) = connection
+        .ask(&Request::Status(subject(corpus)), Connection::SCAN)
+        .ok()?
+    else {
+        return None;
+    };
+    answer.map(
+        |DaemonStatus {
+             revision,
+             status,
+             notices,
+         }| DaemonStatus {
+            revision,
+            status: Arc::unwrap_or_clone(status),
+            notices,
+        },
+    )
 }
 
 /// Calls `bind` or `connect` with an address of the socket that is short enough, however deep its folder.
@@ -117,6 +160,8 @@ impl Connection {
     /// How long a daemon may take over what it knows at once.
     pub const PROMPT: Duration = Duration::from_secs(1);
     const SEARCH: Duration = Duration::from_secs(3);
+    /// A scan that is under way is likely to end before one that is begun now.
+    const SCAN: Duration = Duration::from_secs(30);
 
     /// Connects to the daemon that serves a state folder.
     pub fn open(state_folder: &Path) -> io::Result<Self> {

@@ -1,11 +1,64 @@
 //! `corpus daemon`.
 
+use std::path::PathBuf;
+use std::time::Duration;
+
+use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::prelude::*;
+
 use crate::Exit;
 use crate::context::Context;
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// Bare repositories, clones or folders to watch [default: the current one]
+    #[arg(value_name = "REPO")]
+    repositories: Vec<PathBuf>,
+    /// Look for changes at this interval, where file events do not arrive
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
+    poll: Option<u32>,
+    /// Log more
+    #[arg(short, long)]
+    verbose: bool,
+}
 
-pub fn run(_: Arguments, _: &Context) -> anyhow::Result<Exit> {
-    anyhow::bail!("`corpus daemon` is not implemented yet")
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    start_log(if arguments.verbose {
+        LevelFilter::DEBUG
+    } else {
+        LevelFilter::INFO
+    });
+    let mut repositories: Vec<PathBuf> = arguments
+        .repositories
+        .iter()
+        .map(|path| context.directory.join(path))
+        .collect();
+    if repositories.is_empty() {
+        repositories.push(context.directory.clone());
+    }
+    let poll = arguments
+        .poll
+        .map(|seconds| Duration::from_secs(seconds.into()));
+    corpus_daemon::run(&corpus_daemon::Options {
+        repositories,
+        config_file: context.config.clone(),
+        poll,
+    })?;
+    Ok(Exit::Done)
+}
+
+fn start_log(level: LevelFilter) {
+    let is_coloured =
+        anstream::AutoStream::choice(&std::io::stderr()) != anstream::ColorChoice::Never;
+    // A log that cannot be written, as on a full disk, must not end the daemon.
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(std::io::stderr)
+        .with_ansi(is_coloured)
+        .with_target(false)
+        .log_internal_errors(false);
+    // Only our own: a library's lines might hold what was sent to a mail server.
+    tracing_subscriber::registry()
+        .with(lines)
+        .with(Targets::new().with_target("corpus", level))
+        .init();
 }

@@ -1,0 +1,80 @@
+//! Answers commands and the gate over the Unix socket.
+
+use std::io;
+use std::os::unix::net::UnixStream;
+use std::sync::Arc;
+use std::time::Duration;
+
+use corpus_checks::Index;
+use corpus_store::socket::{self, DaemonStatus, Request, Response};
+use tokio::net::UnixListener;
+use tokio::sync::Semaphore;
+
+use crate::scanner::Look;
+use crate::site::Site;
+
+/// Each has a thread. A command that is turned away works without the daemon.
+const MOST_CONNECTIONS: usize = 64;
+/// The gate is silent while it checks the pushed files.
+const CLIENT_PATIENCE: Duration = Duration::from_secs(300);
+
+pub(crate) async fn serve(site: &Arc<Site>, listener: UnixListener) {
+    let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
+    loop {
+        let Ok(stream) = listener
+            .accept()
+            .await
+            .and_then(|(stream, _)| stream.into_std())
+        else {
+            // Most likely the process is out of file descriptors, which passes.
+            tokio::time::sleep(Duration::from_millis(100)).await;
+            continue;
+        };
+        let Ok(place) = places.clone().try_acquire_owned() else {
+            continue;
+        };
+        let site = site.clone();
+        tokio::task::spawn_blocking(move || {
+            if let Err(error) = converse(&site, stream) {
+                tracing::debug!("{}: a connection ended: {error}", site.name);
+            }
+            drop(place);
+        });
+    }
+}
+
+fn converse(site: &Site, mut stream: UnixStream) -> io::Result<()> {
+    stream.set_nonblocking(false)?;
+    stream.set_read_timeout(Some(CLIENT_PATIENCE))?;
+    stream.set_write_timeout(Some(CLIENT_PATIENCE))?;
+    socket::greet(&mut stream)?;
+    let mut index: Option<Arc<Index>> = None;
+    loop {
+        let response = match socket::receive(&mut stream)? {
+            Request::Index { digest } => {
+                let scan = site.scan().filter(|scan| {
+                    scan.index.is_some() && scan.evaluation.rules().digest() == digest
+                });
+                index = scan.as_ref().and_then(|scan| scan.index.clone());
+                Response::Index(scan.map(|scan| scan.revision))
+            }
+            Request::Query(query) => index.as_ref().map_or(Response::Index(None), |index| {
+                Response::Answer(index.answer(&query))
+            }),
+            Request::Status(subject) if subject == socket::subject(&site.corpus) => {
+                Response::Status(status(site))
+            }
+            Request::Status(_) => Response::Status(None),
+        };
+        socket::send(&mut stream, &response)?;
+    }
+}
+
+fn status(site: &Site) -> Option<DaemonStatus<Arc<corpus_checks::Status>>> {
+    let scan = site.look(Look::Quick)?;
+    Some(DaemonStatus {
+        revision: scan.revision,
+        status: scan.status.clone(),
+        notices: site.notices(),
+    })
+}

@@ -1,0 +1,106 @@
+//! The right to be a repository's one daemon.
+
+use std::fs::{self, File, Permissions, TryLockError};
+use std::io::{self, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::net::UnixListener;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{anyhow, bail};
+use corpus_store::socket::{SOCKET_FILE, with_address};
+use corpus_store::{Corpus, durable};
+
+const LOCK_FILE: &str = "daemon.lock";
+
+/// A lock that the system releases however the daemon ends, and the socket that it guards.
+pub(crate) struct Claim {
+    lock: File,
+    folder: PathBuf,
+}
+
+impl Claim {
+    pub fn take(corpus: &Corpus) -> anyhow::Result<(Self, UnixListener)> {
+        let folder = corpus.state_folder();
+        let unusable = |error: io::Error| {
+            anyhow!(
+                "the state folder {} cannot be written: {error}; the daemon's user needs write access and free space there",
+                folder.display()
+            )
+        };
+        let path = folder.join(LOCK_FILE);
+        let mut lock = durable::open(&path).map_err(unusable)?;
+        match lock.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => bail!(
+                "another daemon already holds {}: {}",
+                corpus.root().display(),
+                holder(&path)
+            ),
+            Err(TryLockError::Error(error)) => return Err(unusable(error)),
+        }
+        let system = rustix::system::uname();
+        let (host, since) = (
+            system.nodename().to_string_lossy(),
+            jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M:%S UTC"),
+        );
+        let note = format!("pid {} on {host}, since {since}\n", std::process::id());
+        // The lock holds without its note, and a full disk is no reason not to answer.
+        let _ = lock
+            .set_len(0)
+            .and_then(|()| lock.write_all(note.as_bytes()));
+        Ok((
+            Self {
+                lock,
+                folder: folder.to_owned(),
+            },
+            listen(folder).map_err(unusable)?,
+        ))
+    }
+
+    fn has_lock(&self) -> bool {
+        let identity = |metadata: io::Result<fs::Metadata>| {
+            metadata
+                .ok()
+                .map(|metadata| (metadata.dev(), metadata.ino()))
+        };
+        identity(fs::metadata(self.folder.join(LOCK_FILE))) == identity(self.lock.metadata())
+    }
+
+    /// False once the state folder has been emptied or replaced.
+    pub fn holds(&self) -> bool {
+        self.has_lock() && self.folder.join(SOCKET_FILE).exists()
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        if self.has_lock() {
+            let _ = fs::remove_file(self.folder.join(SOCKET_FILE));
+            let _ = self.lock.set_len(0);
+        }
+    }
+}
+
+/// The note of the daemon that has the lock, which writes it a moment after taking that.
+fn holder(path: &Path) -> String {
+    for _ in 0..10 {
+        match fs::read_to_string(path) {
+            Ok(note) if note.ends_with('\n') => return note.trim().to_owned(),
+            _ => std::thread::sleep(Duration::from_millis(50)),
+        }
+    }
+    format!("the process that has {} open", path.display())
+}
+
+fn listen(folder: &Path) -> io::Result<UnixListener> {
+    let path = folder.join(SOCKET_FILE);
+    // Under the lock, a socket that is there can only be a dead daemon's.
+    let _ = fs::remove_file(&path);
+    let listener = with_address(folder, |address| UnixListener::bind(address))?;
+    listener.set_nonblocking(true)?;
+    // To connect takes write permission. Whoever may read the folder gets it, since questions change nothing.
+    let readers = fs::metadata(folder)?.mode() & 0o444;
+    fs::set_permissions(&path, Permissions::from_mode(readers | readers >> 1))?;
+    Ok(listener)
+}

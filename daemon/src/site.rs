@@ -1,0 +1,215 @@
+//! One watched repository: what its jobs share, and the loops that run them.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use corpus_report::text::inert;
+use corpus_store::Corpus;
+use tokio::sync::{Notify, watch};
+use tokio::time::{sleep, timeout};
+
+use crate::claim::Claim;
+use crate::keeper::Keeper;
+use crate::scanner::{Look, Scan, Scanner};
+use crate::settings::Settings;
+use crate::{Published, lock};
+
+/// An editor's save and a push are each several events.
+const SETTLING_TIME: Duration = Duration::from_millis(40);
+/// Saves to the cache are at least this far apart.
+const SAVE_INTERVAL: Duration = Duration::from_secs(1);
+const RETRY_INTERVAL: Duration = Duration::from_secs(60);
+
+/// What a notice is about. Each topic has at most one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Topic {
+    Settings,
+    Rules,
+    Scan,
+    Cache,
+    Dashboard,
+}
+
+pub(crate) struct Site {
+    pub name: String,
+    /// As it was at the start. Its places do not change.
+    pub corpus: Corpus,
+    pub keeper: Keeper,
+    scanner: Mutex<Scanner>,
+    scan: watch::Sender<Option<Arc<Scan>>>,
+    settings: Mutex<Arc<Settings>>,
+    notices: Mutex<BTreeMap<Topic, String>>,
+    /// Rung for "look again".
+    bell: Arc<Notify>,
+    /// Rung when the settings have changed. All sites share it.
+    settings_bell: Arc<Notify>,
+}
+
+impl Site {
+    pub fn new(
+        name: String,
+        corpus: Corpus,
+        settings: Settings,
+        poll: Option<Duration>,
+        settings_bell: Arc<Notify>,
+    ) -> Self {
+        Self {
+            name,
+            keeper: Keeper::new(corpus.state_folder()),
+            scanner: Mutex::new(Scanner::new(corpus.reopen(), poll)),
+            corpus,
+            scan: watch::Sender::new(None),
+            settings: Mutex::new(Arc::new(settings)),
+            notices: Mutex::default(),
+            bell: Arc::default(),
+            settings_bell,
+        }
+    }
+
+    pub fn bell(&self) -> Arc<Notify> {
+        self.bell.clone()
+    }
+
+    /// The latest scan, without waiting for one that is under way.
+    pub fn scan(&self) -> Option<Arc<Scan>> {
+        self.scan.borrow().clone()
+    }
+
+    pub fn set_scan(&self, scan: Arc<Scan>) {
+        self.scan.send_replace(Some(scan));
+    }
+
+    /// The last good settings.
+    pub fn settings(&self) -> Arc<Settings> {
+        lock(&self.settings).clone()
+    }
+
+    pub fn set_settings(&self, settings: Settings) {
+        if *self.settings() != settings {
+            *lock(&self.settings) = Arc::new(settings);
+            tracing::info!("{}: the new settings are in force", self.name);
+            self.settings_bell.notify_one();
+        }
+    }
+
+    /// Logs a notice when it is new, so that a lasting fault does not fill the log.
+    pub fn set_notice(&self, topic: Topic, notice: Option<String>) {
+        let mut notices = lock(&self.notices);
+        match notice {
+            Some(notice) if notices.get(&topic) != Some(&notice) => {
+                tracing::warn!("{}: {}", self.name, inert(&notice));
+                notices.insert(topic, notice);
+            }
+            Some(_) => {}
+            None => drop(notices.remove(&topic)),
+        }
+    }
+
+    pub fn notices(&self) -> Vec<String> {
+        let mut notices: Vec<String> = lock(&self.notices).values().cloned().collect();
+        notices.extend(
+            self.scan()
+                .as_ref()
+                .map_or(&self.corpus, |scan| &scan.corpus)
+                .notices(),
+        );
+        notices.dedup();
+        notices
+    }
+
+    pub fn published(&self) -> Option<Published> {
+        let scan = self.scan()?;
+        Some(Published {
+            name: self.name.clone(),
+            corpus: scan.corpus.reopen(),
+            revision: scan.revision,
+            evaluation: scan.evaluation.clone(),
+            status: scan.status.clone(),
+            checked_at: scan.checked_at,
+            notices: self.notices(),
+        })
+    }
+
+    /// The present state of the corpus, unless it cannot be checked. This may take as long as a full check.
+    pub fn look(&self, look: Look) -> Option<Arc<Scan>> {
+        let outcome = lock(&self.scanner).look(self, look);
+        self.set_notice(
+            Topic::Scan,
+            outcome
+                .as_ref()
+                .err()
+                .map(|error| format!("the corpus cannot be checked: {error}")),
+        );
+        outcome.ok()
+    }
+
+    /// Runs `job` on a thread where it may block. A panic in it becomes a notice.
+    pub async fn run<T: Send + 'static>(
+        self: &Arc<Self>,
+        topic: Topic,
+        job: impl FnOnce(&Self) -> T + Send + 'static,
+    ) -> Option<T> {
+        let site = self.clone();
+        let outcome = tokio::task::spawn_blocking(move || job(&site)).await;
+        outcome
+            .inspect_err(|error| {
+                self.set_notice(
+                    topic,
+                    Some(format!("corpus failed; please report this: {error}")),
+                )
+            })
+            .ok()
+    }
+
+    /// Looks at each event and on a timer, for as long as `claim` holds.
+    pub async fn watch(self: &Arc<Self>, claim: &Claim) {
+        let mut look = Look::Thorough;
+        let mut is_announced = false;
+        while claim.holds() {
+            let job = move |site: &Self| {
+                site.look(look);
+                lock(&site.scanner).interval(site)
+            };
+            let interval = self.run(Topic::Scan, job).await.unwrap_or(RETRY_INTERVAL);
+            if !std::mem::replace(&mut is_announced, true) {
+                tracing::info!("watching {}", self.corpus.root().display());
+            }
+            look = timeout(interval, self.bell.notified())
+                .await
+                .map_or(Look::Thorough, |()| Look::Quick);
+            sleep(SETTLING_TIME).await;
+        }
+    }
+
+    /// Saves each new scan, apart from the scanner so that a slow disk delays no answer.
+    pub async fn keep_results(self: &Arc<Self>) {
+        let mut scans = self.scan.subscribe();
+        loop {
+            scans.mark_unchanged();
+            let is_saved = self.save().await;
+            sleep(SAVE_INTERVAL).await;
+            match is_saved {
+                true => drop(scans.changed().await),
+                false => drop(timeout(RETRY_INTERVAL, scans.changed()).await),
+            }
+        }
+    }
+
+    /// Tells whether the cache now has the latest scan.
+    pub async fn save(self: &Arc<Self>) -> bool {
+        let job = |site: &Self| {
+            let outcome = site
+                .scan()
+                .map_or(Ok(()), |scan| site.keeper.save(&scan.evaluation));
+            let notice = |error| {
+                format!(
+                    "{error}; verdicts are not affected, but a restart will check all files again"
+                )
+            };
+            site.set_notice(Topic::Cache, outcome.as_ref().err().map(notice));
+            outcome.is_ok()
+        };
+        self.run(Topic::Cache, job).await == Some(true)
+    }
+}

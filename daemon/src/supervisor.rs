@@ -1,0 +1,184 @@
+//! Starts the sites, keeps each one going whatever befalls the others, and ends them at a signal.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::bail;
+use corpus_report::text::inert;
+use corpus_store::Corpus;
+use tokio::net::UnixListener;
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+
+use crate::claim::Claim;
+use crate::dashboards::{self, Sites};
+use crate::settings::Settings;
+use crate::site::Site;
+use crate::{Options, answers, lock};
+
+const REOPEN_INTERVAL: Duration = Duration::from_secs(5);
+/// How long the end may wait for the cache and for a message that is on its way.
+const CLOSING_TIME: Duration = Duration::from_secs(3);
+
+/// Serves until SIGTERM or SIGINT. It fails only if none of the repositories can be served at the start.
+///
+/// A scan that is under way is not waited for, so the process should end when this returns.
+pub fn run(options: &Options) -> anyhow::Result<()> {
+    let mut builder = tokio::runtime::Builder::new_multi_thread();
+    let runtime = builder
+        .worker_threads(2)
+        .thread_stack_size(corpus_checks::STACK_SIZE)
+        .enable_all()
+        .build()?;
+    let outcome = runtime.block_on(serve(options));
+    runtime.shutdown_background();
+    outcome
+}
+
+async fn serve(options: &Options) -> anyhow::Result<()> {
+    let (mut terminate, mut interrupt) = (
+        signal(SignalKind::terminate())?,
+        signal(SignalKind::interrupt())?,
+    );
+    let sites = Arc::new(Sites::default());
+    let opened: Vec<_> = Repository::all(options, &sites)
+        .into_iter()
+        .map(|repository| (repository.open(), repository))
+        .collect();
+    let failures: Vec<String> = opened
+        .iter()
+        .filter_map(|(outcome, _)| Some(format!("{:#}", outcome.as_ref().err()?)))
+        .collect();
+    if failures.len() == opened.len() {
+        bail!("{}", failures.join("\n"));
+    }
+    let mut tasks = JoinSet::new();
+    for (first, repository) in opened {
+        tasks.spawn(repository.supervise(first));
+    }
+    tasks.spawn(dashboards::serve(sites.clone()));
+    tokio::select! {
+        _ = terminate.recv() => {}
+        _ = interrupt.recv() => {}
+    }
+
+    let closing: JoinSet<()> = lock(&sites.all)
+        .iter()
+        .cloned()
+        .map(|site| async move { drop(site.save().await) })
+        .collect();
+    let _ = timeout(CLOSING_TIME, closing.join_all()).await;
+    tasks.shutdown().await;
+    tracing::info!("stopped");
+    Ok(())
+}
+
+/// A repository that was asked for, whether or not it can be served just now.
+struct Repository {
+    name: String,
+    folder: PathBuf,
+    options: Options,
+    sites: Arc<Sites>,
+}
+
+type Opened = (Arc<Site>, Claim, UnixListener);
+
+impl Repository {
+    fn all(options: &Options, sites: &Arc<Sites>) -> Vec<Self> {
+        let (mut folders, mut names) = (HashSet::new(), HashSet::new());
+        let mut all = Vec::new();
+        for given in &options.repositories {
+            let folder = Corpus::discover(given, None)
+                .map_or_else(|_| given.clone(), |corpus| corpus.root().to_owned());
+            if folders.insert(folder.clone()) {
+                all.push(Self {
+                    name: unique_name(&folder, &mut names),
+                    folder,
+                    options: options.clone(),
+                    sites: sites.clone(),
+                });
+            }
+        }
+        all
+    }
+
+    fn open(&self) -> anyhow::Result<Opened> {
+        let corpus = Corpus::discover(&self.folder, self.options.config_file.as_deref())?;
+        // What is left of a repository that is being replaced must not pass for a corpus around it.
+        anyhow::ensure!(
+            corpus.root() == self.folder,
+            "{} is no longer the root of a corpus",
+            self.folder.display()
+        );
+        let (claim, listener) = Claim::take(&corpus)?;
+        let settings = Settings::of(&corpus)?;
+        let site = Site::new(
+            self.name.clone(),
+            corpus.reopen(),
+            settings,
+            self.options.poll,
+            self.sites.bell.clone(),
+        );
+        Ok((Arc::new(site), claim, UnixListener::from_std(listener)?))
+    }
+
+    async fn supervise(self, mut opened: anyhow::Result<Opened>) {
+        let mut last_failure = String::new();
+        loop {
+            match opened.map_err(|error| format!("{error:#}")) {
+                Ok(opened) => {
+                    self.serve(opened).await;
+                    tracing::warn!(
+                        "{}: the socket or lock in its state folder is gone; opening it again",
+                        self.name
+                    );
+                    last_failure.clear();
+                    // Whoever is removing the folder should not find it filled again.
+                    sleep(Duration::from_secs(1)).await;
+                }
+                Err(failure) => {
+                    if failure != last_failure {
+                        tracing::error!(
+                            "{} is not served, and will be tried again: {}",
+                            self.name,
+                            inert(&failure)
+                        );
+                    }
+                    last_failure = failure;
+                    sleep(REOPEN_INTERVAL).await;
+                }
+            }
+            opened = tokio::task::block_in_place(|| self.open());
+        }
+    }
+
+    /// Returns when the claim no longer holds.
+    async fn serve(&self, (site, claim, listener): Opened) {
+        tracing::info!("opening {}", self.folder.display());
+        lock(&self.sites.all).push(site.clone());
+        lock(&self.sites.all).sort_by(|one, other| one.name.cmp(&other.name));
+        self.sites.bell.notify_one();
+        tokio::select! {
+            () = site.watch(&claim) => {}
+            () = site.keep_results() => {}
+            () = answers::serve(&site, listener) => {}
+        }
+        lock(&self.sites.all).retain(|other| !Arc::ptr_eq(other, &site));
+        self.sites.bell.notify_one();
+    }
+}
+
+fn unique_name(folder: &Path, taken: &mut HashSet<String>) -> String {
+    let whole = folder.file_name().unwrap_or_default().to_string_lossy();
+    let stem = Some(whole.trim_end_matches(".git"))
+        .filter(|stem| !stem.is_empty())
+        .unwrap_or("corpus");
+    let mut candidates =
+        std::iter::once(stem.to_owned()).chain((2..).map(|number| format!("{stem}-{number}")));
+    candidates
+        .find(|name| taken.insert(name.clone()))
+        .unwrap_or_default()
+}

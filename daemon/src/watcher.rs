@@ -1,0 +1,230 @@
+//! File events for one repository.
+//!
+//! Each folder is watched by itself, before the scan that lists it. A recursive watch would take in
+//! git's objects and ignored folders, and miss what is written to a folder that has just appeared.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use corpus_checks::Evaluation;
+use corpus_store::Corpus;
+use ignore::WalkBuilder;
+use notify::{
+    Config, ErrorKind, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _,
+};
+use tokio::sync::Notify;
+
+const MARKER: &str = ".marker-";
+const MARKER_PATIENCE: Duration = Duration::from_millis(250);
+
+#[derive(Default)]
+struct Flags {
+    changed: AtomicBool,
+    /// Events were dropped, and so perhaps were watches.
+    lost: AtomicBool,
+}
+
+pub(crate) struct Watcher {
+    events: RecommendedWatcher,
+    flags: Arc<Flags>,
+    state_folder: PathBuf,
+    markers_seen: mpsc::Receiver<PathBuf>,
+    markers_made: u64,
+}
+
+impl Watcher {
+    /// Rings `bell` at each event. An error means that events cannot be relied on here.
+    pub fn new(corpus: &Corpus, bell: Arc<Notify>) -> anyhow::Result<Self> {
+        anyhow::ensure!(
+            !is_remote(corpus.root()),
+            "its file system does not report changes made by other machines"
+        );
+        let flags = Arc::new(Flags {
+            changed: true.into(),
+            lost: false.into(),
+        });
+        let (seen, markers_seen) = mpsc::channel();
+        let (state_folder, shared) = (corpus.state_folder().to_owned(), flags.clone());
+        let handle = move |event: notify::Result<Event>| {
+            let Some(event) = event.ok().filter(|event| !event.need_rescan()) else {
+                shared.lost.store(true, Ordering::SeqCst);
+                return bell.notify_one();
+            };
+            for path in event.paths {
+                let name = path.file_name().unwrap_or_default().to_string_lossy();
+                if path.parent() != Some(&state_folder) {
+                    shared.changed.store(true, Ordering::SeqCst);
+                    bell.notify_one();
+                } else if name.starts_with(MARKER) && event.kind.is_create() {
+                    let _ = seen.send(path);
+                } else if !name.starts_with('.') {
+                    bell.notify_one();
+                }
+            }
+        };
+        // The default kinds include reads, with which the daemon would wake itself.
+        let events = RecommendedWatcher::new(
+            handle,
+            Config::default().with_event_kinds(EventKindMask::CORE),
+        )?;
+        let mut watcher = Self {
+            events,
+            flags,
+            state_folder: corpus.state_folder().to_owned(),
+            markers_seen,
+            markers_made: 0,
+        };
+        watcher.add([corpus.state_folder().to_owned()])?;
+        Ok(watcher)
+    }
+
+    /// Whether this must be replaced by a new one.
+    pub fn has_lost_events(&self) -> bool {
+        self.flags.lost.load(Ordering::SeqCst)
+    }
+
+    /// Whether an event has arrived since the last call.
+    pub fn take_changed(&self) -> bool {
+        self.flags.changed.swap(false, Ordering::SeqCst)
+    }
+
+    /// Waits for the events of all that has happened so far, and tells whether they came.
+    ///
+    /// Events arrive in order, so that of a marker file comes after them.
+    pub fn catch_up(&mut self) -> bool {
+        self.markers_made += 1;
+        let marker = self
+            .state_folder
+            .join(format!("{MARKER}{}", self.markers_made));
+        let is_made = File::create(&marker).is_ok();
+        let _ = fs::remove_file(&marker);
+        // Only inotify keeps the order across folders.
+        let mut seen = std::iter::from_fn(|| self.markers_seen.recv_timeout(MARKER_PATIENCE).ok());
+        is_made && seen.any(|path| path == marker) && cfg!(target_os = "linux")
+    }
+
+    /// Watches the folders that `corpus` has now.
+    pub fn cover(&mut self, corpus: &Corpus) -> anyhow::Result<()> {
+        // A folder may have appeared in one that was listed but not yet watched.
+        while self.add(folders(corpus))? {}
+        Ok(())
+    }
+
+    /// Watches the ignored folders in which git tracks files. Those files are looked at once more.
+    pub fn cover_tracked(&mut self, root: &Path, evaluation: &Evaluation) -> anyhow::Result<()> {
+        let parents: HashSet<&Path> = evaluation
+            .results()
+            .iter()
+            .filter_map(|result| Path::new(&result.path).parent())
+            .collect();
+        if self.add(
+            parents
+                .into_iter()
+                .flat_map(Path::ancestors)
+                .map(|folder| root.join(folder)),
+        )? {
+            self.flags.changed.store(true, Ordering::SeqCst);
+        }
+        Ok(())
+    }
+
+    /// Tells whether any of `folders` was new.
+    fn add(&mut self, folders: impl IntoIterator<Item = PathBuf>) -> anyhow::Result<bool> {
+        let mut watched: HashSet<PathBuf> = self
+            .events
+            .watched_paths()?
+            .into_iter()
+            .map(|watched| watched.path)
+            .collect();
+        let mut has_added = false;
+        for folder in folders
+            .into_iter()
+            .filter(|folder| watched.insert(folder.clone()))
+        {
+            match self.events.watch(&folder, RecursiveMode::NonRecursive) {
+                Ok(()) => has_added = true,
+                Err(error) if matches!(error.kind, ErrorKind::MaxFilesWatch) => {
+                    anyhow::bail!(
+                        "the system allows no more watches; raise fs.inotify.max_user_watches"
+                    )
+                }
+                Err(error) if !matches!(error.kind, ErrorKind::PathNotFound) && folder.is_dir() => {
+                    return Err(error.into());
+                }
+                Err(_) => {}
+            }
+        }
+        Ok(has_added)
+    }
+}
+
+/// The folders in which a change can matter.
+fn folders(corpus: &Corpus) -> Vec<PathBuf> {
+    let below = |walker: &WalkBuilder| {
+        let entries = walker
+            .build()
+            .flatten()
+            .filter(|entry| entry.file_type().is_some_and(|kind| kind.is_dir()));
+        entries.map(ignore::DirEntry::into_path).collect::<Vec<_>>()
+    };
+    let mut folders = Vec::new();
+    if let Some(git) = corpus.git() {
+        let common = git
+            .common_folder()
+            .unwrap_or_else(|_| git.folder().to_owned());
+        folders.extend([
+            git.folder().to_owned(),
+            common.join("info"),
+            common.join("refs"),
+            common.clone(),
+        ]);
+        folders.extend(below(
+            WalkBuilder::new(common.join("refs/heads")).standard_filters(false),
+        ));
+        // A .gitignore above the corpus applies to it.
+        let is_in_repository = |folder: &&Path| {
+            git.working_folder()
+                .is_some_and(|top| folder.starts_with(top))
+        };
+        folders.extend(
+            corpus
+                .root()
+                .ancestors()
+                .take_while(is_in_repository)
+                .map(Path::to_owned),
+        );
+    }
+    if !corpus.is_bare() {
+        // A plain folder may have the user's cache, and so its own state, in it.
+        let state_folder = corpus.state_folder().to_owned();
+        let is_content = move |entry: &ignore::DirEntry| {
+            entry.file_name() != ".git" && entry.path() != state_folder
+        };
+        folders.extend(below(
+            WalkBuilder::new(corpus.root())
+                .hidden(false)
+                .ignore(false)
+                .filter_entry(is_content),
+        ));
+    }
+    folders
+}
+
+/// Whether files may change here without this machine's kernel taking part.
+fn is_remote(path: &Path) -> bool {
+    const NFS: u32 = 0x6969;
+    const SMB: [u32; 3] = [0x517b, 0xfe53_4d42, 0xff53_4d42];
+    const FUSE: u32 = 0x6573_5546;
+    /// WSL's drives, and the shared folders of many virtual machines.
+    const PLAN_9: u32 = 0x0102_1997;
+    const VIRTUALBOX: u32 = 0x786f_4256;
+    const CEPH: u32 = 0x00c3_6400;
+    let kind = rustix::fs::statfs(path).map(|system| system.f_type as u32);
+    kind.is_ok_and(|kind| {
+        SMB.contains(&kind) || [NFS, FUSE, PLAN_9, VIRTUALBOX, CEPH].contains(&kind)
+    })
+}

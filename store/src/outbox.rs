@@ -1,0 +1,256 @@
+//! Mail that waits, and the point that each report last covered.
+//!
+//! Both are in one file, the ledger, so that a report is queued and counted as made in a single
+//! rename. The text of each report is in a file of its own, which is written first.
+
+use std::collections::{BTreeMap, HashSet};
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use jiff::Timestamp;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::durable;
+use crate::error::StoreError;
+
+const LEDGER_FILE: &str = "mail.json";
+const LOCK_FILE: &str = "mail.lock";
+const LETTERS_FOLDER: &str = "outbox";
+const FORMAT: u32 = 1;
+/// Longer than a daemon holds the lock while it waits for a silent server.
+const LOCK_PATIENCE: Duration = Duration::from_secs(150);
+
+/// What has been reported, and what is still to be sent.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Ledger {
+    /// By the name of the report.
+    pub reports: BTreeMap<String, Coverage>,
+    /// The oldest first.
+    pub waiting: Vec<Delivery>,
+    /// By recipient, the latest refusal that no delivery has followed.
+    pub refused: BTreeMap<String, Refusal>,
+}
+
+/// How far a report has come.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Coverage {
+    /// When it was last made; before that, when the daemon first saw it in the settings.
+    pub when: Timestamp,
+    /// `HEAD` at that time.
+    pub commit: Option<String>,
+    /// What it covered, in the report's own terms.
+    pub point: Option<serde_json::Value>,
+}
+
+/// One message to one recipient.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Delivery {
+    /// Its `Message-ID`, which is the same at each attempt.
+    pub message_id: String,
+    /// The recipient.
+    pub to: String,
+    /// The id of its [`Letter`].
+    pub letter: String,
+    /// How often it has failed.
+    pub attempts: u32,
+    /// When to try it next.
+    pub due: Timestamp,
+    /// Why it failed last.
+    pub error: Option<String>,
+}
+
+/// A message that was refused for good.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Refusal {
+    /// When that happened.
+    pub when: Timestamp,
+    /// What the server said.
+    pub reason: String,
+}
+
+/// What all recipients of one report get.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Letter {
+    /// When it was written.
+    pub date: Timestamp,
+    /// Its subject.
+    pub subject: String,
+    /// Its body as plain text.
+    pub text: String,
+    /// Its body as HTML.
+    pub html: String,
+    /// Its attachment.
+    pub csv: String,
+}
+
+impl Letter {
+    /// Equal for equal letters, and fit for a file name.
+    pub fn id(&self) -> String {
+        corpus_checks::sha256_hex(&serde_json::to_vec(self).unwrap_or_default())[..32].to_owned()
+    }
+}
+
+impl Ledger {
+    /// Sentences about mail that was refused or is held up.
+    pub(crate) fn notices(&self) -> Vec<String> {
+        let refused = self.refused.iter().map(|(to, Refusal { when, reason })| {
+            format!(
+                "the report to {to} was refused for good on {}: {reason}",
+                when.strftime("%Y-%m-%d %H:%M UTC")
+            )
+        });
+        let held_up = self
+            .waiting
+            .iter()
+            .rev()
+            .find_map(|delivery| delivery.error.as_ref())
+            .map(|error| match self.waiting.len() {
+                1 => format!("1 message waits in the outbox and will be tried again: {error}"),
+                count => {
+                    format!("{count} messages wait in the outbox and will be tried again: {error}")
+                }
+            });
+        refused.chain(held_up).collect()
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Versioned<T> {
+    version: u32,
+    #[serde(flatten)]
+    content: T,
+}
+
+fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, StoreError> {
+    #[derive(Deserialize)]
+    struct Format {
+        version: u32,
+    }
+    let bytes = match fs::read(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        read => read.map_err(StoreError::io(path))?,
+    };
+    let path = path.display();
+    let damaged = |error| {
+        StoreError::Other(format!(
+            "{path} is damaged ({error}); restore it from a backup, or delete it and lose the mail in it"
+        ))
+    };
+    match serde_json::from_slice(&bytes).map_err(damaged)? {
+        Format { version } if version > FORMAT => Err(StoreError::Other(format!(
+            "{path} has format {version}, from a newer corpus; upgrade corpus"
+        ))),
+        _ => serde_json::from_slice(&bytes).map(Some).map_err(damaged),
+    }
+}
+
+fn write(path: &Path, content: &impl Serialize) -> Result<(), StoreError> {
+    let bytes = serde_json::to_vec_pretty(&Versioned {
+        version: FORMAT,
+        content,
+    })
+    .map_err(io::Error::other);
+    bytes
+        .and_then(|bytes| durable::replace(path, &bytes))
+        .map_err(StoreError::io(path))
+}
+
+/// The mail of one repository. Reading it takes no lock.
+#[derive(Debug, Clone)]
+pub struct Outbox {
+    state_folder: PathBuf,
+}
+
+impl Outbox {
+    pub(crate) fn new(state_folder: &Path) -> Self {
+        Self {
+            state_folder: state_folder.to_owned(),
+        }
+    }
+
+    /// The ledger as it is now.
+    pub fn ledger(&self) -> Result<Ledger, StoreError> {
+        Ok(read(&self.state_folder.join(LEDGER_FILE))?.unwrap_or_default())
+    }
+
+    /// The letter with this id, unless no delivery needs it any more.
+    pub fn letter(&self, id: &str) -> Result<Option<Letter>, StoreError> {
+        read(&self.letter_path(id))
+    }
+
+    fn letter_path(&self, id: &str) -> PathBuf {
+        self.state_folder
+            .join(LETTERS_FOLDER)
+            .join(format!("{id}.json"))
+    }
+
+    /// Waits until no other process queues or sends this mail.
+    pub fn lock(&self) -> Result<LockedOutbox<'_>, StoreError> {
+        let path = self.state_folder.join(LOCK_FILE);
+        let lock = durable::open(&path).map_err(StoreError::io(&path))?;
+        let deadline = Instant::now() + LOCK_PATIENCE;
+        loop {
+            match lock.try_lock() {
+                Ok(()) => {
+                    return Ok(LockedOutbox {
+                        ledger: self.ledger()?,
+                        outbox: self,
+                        _lock: lock,
+                    });
+                }
+                Err(TryLockError::WouldBlock) if Instant::now() < deadline => {
+                    std::thread::sleep(Duration::from_millis(50))
+                }
+                Err(TryLockError::WouldBlock) => {
+                    return Err(StoreError::Other(format!(
+                        "another process has long held {}; if it hangs, end it",
+                        path.display()
+                    )));
+                }
+                Err(TryLockError::Error(error)) => return Err(StoreError::io(&path)(error)),
+            }
+        }
+    }
+}
+
+/// The right to change the outbox.
+pub struct LockedOutbox<'a> {
+    /// Changes take effect with [`LockedOutbox::commit`].
+    pub ledger: Ledger,
+    outbox: &'a Outbox,
+    _lock: File,
+}
+
+impl LockedOutbox<'_> {
+    /// Stores a letter and gives its id. The next commit drops it unless a delivery names it.
+    pub fn keep(&self, letter: &Letter) -> Result<String, StoreError> {
+        let id = letter.id();
+        write(&self.outbox.letter_path(&id), letter).map(|()| id)
+    }
+
+    /// Returns when the ledger is on disk.
+    pub fn commit(&self) -> Result<(), StoreError> {
+        write(&self.outbox.state_folder.join(LEDGER_FILE), &self.ledger)?;
+        let needed: HashSet<PathBuf> = self
+            .ledger
+            .waiting
+            .iter()
+            .map(|delivery| self.outbox.letter_path(&delivery.letter))
+            .collect();
+        let letters = fs::read_dir(self.outbox.state_folder.join(LETTERS_FOLDER))
+            .into_iter()
+            .flatten()
+            .flatten();
+        for unneeded in letters
+            .map(|entry| entry.path())
+            .filter(|path| !needed.contains(path))
+        {
+            // What stays is tried again at the next commit.
+            let _ = fs::remove_file(unneeded);
+        }
+        Ok(())
+    }
+}
