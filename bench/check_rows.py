@@ -1,0 +1,110 @@
+"""The rows that time `corpus check`."""
+
+import shutil
+from collections.abc import Iterator
+
+import corpora
+from corpora import Corpus
+from measure import Bench, Cost, Failure, Trial, interleaved
+from table import MEGABYTE, Row, growth, memory, speed
+from validators import Contest
+
+GRAMMAR = ("--no-cache", "--only", "relaxng")
+SCHEMAS = ("--no-cache", "--only", "relaxng,schematron")
+MEMORY_FOR_CATALOGUE = 200 * MEGABYTE
+MEMORY_FOR_TENFOLD = 1000 * MEGABYTE
+
+
+def contest(bench: Bench, corpus: Corpus) -> Contest:
+    return Contest(bench, corpus.folder, corpus.schema, corpus.files)
+
+
+def filling_cache(rivals: Contest) -> Trial:
+    """A check with every rule that starts from an empty cache and writes it."""
+
+    def trial() -> Cost:
+        shutil.rmtree(rivals.folder / ".git/corpus", ignore_errors=True)
+        return rivals.corpus()()
+
+    return trial
+
+
+def catalogue(bench: Bench) -> Iterator[Row]:
+    rivals = contest(bench, corpora.catalogue(bench, bench.files))
+    ours = {
+        "grammar": rivals.corpus(*GRAMMAR),
+        "schemas": rivals.corpus(*SCHEMAS),
+        "filling": filling_cache(rivals),
+        "cached": rivals.corpus(),
+    }
+    costs = interleaved(bench.runs, ours | rivals.jing() | rivals.parse_only() | rivals.xmllint())
+    files = f"{bench.files:,} files"
+    yield speed(f"{files}, no cache, RELAX NG", costs["grammar"], "Jing", costs.get("jing"), 6)
+    yield speed("The same", costs["grammar"], "`xmllint --relaxng`", costs.get("xmllint"))
+    yield speed("The same", costs["grammar"], "`xmllint`, only parsing", costs.get("parse"))
+    yield speed("The same with Schematron", costs["schemas"], "Jing, RELAX NG alone", costs.get("jing"), 3)
+    yield memory(f"{files}, every rule, filling the cache", costs["filling"], MEMORY_FOR_CATALOGUE)
+    yield memory(f"{files}, every rule, from the cache", costs["cached"], MEMORY_FOR_CATALOGUE)
+
+
+def one_file(bench: Bench) -> Iterator[Row]:
+    corpus = corpora.catalogue(bench, bench.files)
+    path = corpora.typical_file(corpus)
+    rivals = Contest(bench, corpus.folder, corpus.schema, [path])
+    costs = interleaved(bench.short_runs, {"ours": rivals.corpus(*SCHEMAS, path)} | rivals.tei_rs() | rivals.jing())
+    yield speed("One file, cold, with Schematron", costs["ours"], "`tei-rs`", costs.get("tei-rs"), 1)
+    yield speed("The same", costs["ours"], "Jing, RELAX NG alone", costs.get("jing"))
+
+
+def odd(bench: Bench) -> Iterator[Row]:
+    corpus = corpora.tei_all(bench)
+    rivals = Contest(bench, corpus.folder, "tei_all.rng", corpus.files)
+    costs = interleaved(bench.short_runs, {"ours": rivals.corpus("--no-cache")} | rivals.jing())
+    yield speed("Compiling `tei_all.odd` and checking one file", costs["ours"], "Jing with `tei_all.rng`", costs.get("jing"), 1)
+
+
+def beside_jing(bench: Bench, corpus: Corpus, work: str) -> Iterator[Row]:
+    rivals = contest(bench, corpus)
+    costs = interleaved(bench.runs, {"grammar": rivals.corpus(*GRAMMAR), "schemas": rivals.corpus(*SCHEMAS)} | rivals.jing())
+    size = sum(map(corpus.size, corpus.files)) / MEGABYTE
+    yield speed(f"{work}, {len(corpus.files)} files, {size:.1f} MB, RELAX NG", costs["grammar"], "Jing", costs.get("jing"))
+    yield speed("The same with Schematron", costs["schemas"], "Jing, RELAX NG alone", costs.get("jing"))
+
+
+def spear(bench: Bench) -> Iterator[Row]:
+    return beside_jing(bench, corpora.spear(bench), "SPEAR")
+
+
+def plays(bench: Bench) -> Iterator[Row]:
+    return beside_jing(bench, corpora.plays(bench), "The longest plays")
+
+
+def many_files(bench: Bench) -> Iterator[Row]:
+    few, many = (contest(bench, corpora.catalogue(bench, count)) for count in (bench.files, 10 * bench.files))
+    trials = {"few": few.corpus("--no-cache"), "many": many.corpus("--no-cache"), "filling": filling_cache(many)}
+    costs = interleaved(bench.runs, trials)
+    # So many paths do not fit on Jing's command line, so each copy is held to the verdict on its original.
+    for jing in few.jing().values():
+        jing()
+    judged = {corpora.original(path) for path in few.files}
+    invalid = {corpora.original(path) for path in few.invalid or ()}
+    for path in many.files:
+        if corpora.original(path) in judged and (corpora.original(path) in invalid) != (path in (many.invalid or ())):
+            raise Failure(f"{path} has another verdict than its original")
+    files = f"{len(many.files):,} files"
+    yield growth(f"{files}, every rule, no cache", costs["many"], f"{bench.files:,} files", costs["few"], 11)
+    yield memory(f"{files}, every rule, filling the cache", costs["filling"], MEMORY_FOR_TENFOLD)
+
+
+def large_file(bench: Bench) -> Iterator[Row]:
+    play_size = corpora.longest_plays(bench)[0].stat().st_size
+    repeats = -(-bench.megabytes * MEGABYTE // (10 * play_size))
+    small, large = corpora.long_play(bench, repeats), corpora.long_play(bench, 10 * repeats)
+    rivals = contest(bench, large)
+    ours = {"small": contest(bench, small).corpus("--no-cache"), "large": rivals.corpus("--no-cache")}
+    costs = interleaved(bench.runs, ours | rivals.jing())
+    small_size, size = small.size(small.files[0]), large.size(large.files[0])
+    work = f"One document of {size / MEGABYTE:.0f} MB, with Schematron"
+    yield growth(work, costs["large"], f"{small_size / MEGABYTE:.1f} MB", costs["small"], 11)
+    yield memory("The same, against ten times its size", costs["large"], 10 * size)
+    yield speed("The same", costs["large"], "Jing, RELAX NG alone", costs.get("jing"))
