@@ -1,7 +1,8 @@
-//! How long ago an entry was made.
+//! Moments, and how long ago they were.
 
 use corpus_checks::workflow::last_second_of;
 use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
 use crate::text::counted;
 
@@ -22,6 +23,11 @@ pub fn in_words(days: i64) -> String {
         100..730 => format!("for {}", counted(days * 12 / 365, "month")),
         _ => format!("for {}", counted(days / 365, "year")),
     }
+}
+
+/// A moment on the reader's clock, as in `2025-03-20T10:00:00+01:00`.
+pub fn local_time(moment: Timestamp, zone: &TimeZone) -> String {
+    moment.to_zoned_datetime(zone.clone()).strftime("%Y-%m-%dT%H:%M:%S%:z").to_string()
 }
 
 #[cfg(test)]

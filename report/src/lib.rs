@@ -1,7 +1,12 @@
 //! Findings, status and the QA report in every output format.
 
 mod age;
+mod causes;
 pub mod findings;
+mod pushes;
+pub mod qa;
 mod sheet;
 pub mod status;
+mod templates;
 pub mod text;
+mod trend;

@@ -19,6 +19,6 @@ pub use cache::{Cache, CacheError};
 pub use corpus::{CheckOptions, Corpus, Revision, build_id};
 pub use downloads::Downloads;
 pub use error::StoreError;
-pub use git::{Baselines, CommitId, Git};
+pub use git::{Baselines, CommitId, DatedCommit, Git};
 pub use journal::{Journal, Outcome, PushRecord, RefRecord};
 pub use memory::StoredMemory;

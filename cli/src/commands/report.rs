@@ -1,11 +1,69 @@
 //! `corpus report`.
 
-use crate::Exit;
+use std::io::Write;
+
+use anyhow::bail;
+use clap::ValueEnum;
+use corpus_checks::Selection;
+use corpus_report::qa::{Point, QaOptions, QaReport};
+use corpus_store::{CheckOptions, StoredMemory};
+
+use super::check::what_a_document_is;
 use crate::context::Context;
+use crate::{Exit, terminal};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// How to write the report
+    #[arg(long, value_enum, default_value_t = OutputFormat::Text)]
+    format: OutputFormat,
+    /// Tell what changed since REV [default: since the last report that was mailed, else in the last week]
+    #[arg(long, value_name = "REV")]
+    since: Option<String>,
+    /// Report on this collection only (repeatable)
+    #[arg(long = "collection", value_name = "NAME")]
+    collections: Vec<String>,
+    /// Link each finding to its line, as in https://example.org/edition/blob/{commit}/{path}#L{line}
+    #[arg(long, value_name = "URL")]
+    link: Option<String>,
+}
 
-pub fn run(_: Arguments, _: &Context) -> anyhow::Result<Exit> {
-    anyhow::bail!("`corpus report` is not implemented yet")
+#[derive(Clone, Copy, ValueEnum)]
+enum OutputFormat {
+    /// As in the mail
+    Text,
+    /// One self-contained page
+    Html,
+    /// For scripts, with every list at full length
+    Json,
+    /// Every finding, for spreadsheets
+    Csv,
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    let corpus = context.corpus()?;
+    let revision = corpus.default_revision()?;
+    let since = match &arguments.since {
+        Some(name) => Some(Point::at_commit(&corpus, corpus.require_git()?.resolve(name)?)?),
+        None => None,
+    };
+    let options = CheckOptions { downloads: context.downloads(revision), ..CheckOptions::default() };
+    let checker = corpus.checker(revision, &options)?;
+    let memory = StoredMemory::new(&corpus, &options);
+    let evaluation = terminal::with_progress(|progress| memory.check(&checker, &Selection::default(), progress))?;
+    if evaluation.documents().next().is_none() {
+        bail!("no document matched in {}; {}", corpus.root().display(), what_a_document_is(&checker));
+    }
+    let options = QaOptions { since, collections: arguments.collections, link: arguments.link, now: jiff::ZonedDateTime::now() };
+    let report = QaReport::build(&corpus, &evaluation, revision, &options)?;
+    let written = match arguments.format {
+        OutputFormat::Text => report.text(),
+        OutputFormat::Html => report.html(),
+        OutputFormat::Json => report.json(),
+        OutputFormat::Csv => report.csv(),
+    };
+    let mut out = terminal::raw_output();
+    out.write_all(written.as_bytes())?;
+    out.flush()?;
+    Ok(Exit::Done)
 }

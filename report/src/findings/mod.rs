@@ -75,15 +75,17 @@ impl CheckReport<'_> {
     }
 
     fn repository_path(&self, path: &str) -> String {
-        if self.prefix.is_empty() || path.contains("://") {
-            return path.to_owned();
-        }
-        let uri = corpus_xml::uri::resolve(
-            &corpus_xml::uri::from_path(&format!("{}/", self.prefix)),
-            &relative_uri(path),
-        );
-        corpus_xml::uri::to_path(&uri).unwrap_or_else(|| path.to_owned())
+        repository_path(self.prefix, path)
     }
+}
+
+/// A path from the corpus root at `prefix`, as one from the top of the repository.
+pub(crate) fn repository_path(prefix: &str, path: &str) -> String {
+    if prefix.is_empty() || path.contains("://") {
+        return path.to_owned();
+    }
+    let uri = corpus_xml::uri::resolve(&corpus_xml::uri::from_path(&format!("{prefix}/")), &relative_uri(path));
+    corpus_xml::uri::to_path(&uri).unwrap_or_else(|| path.to_owned())
 }
 
 fn relative_uri(path: &str) -> String {

@@ -100,7 +100,8 @@ impl Filter {
     }
 }
 
-fn require(complaint: &str, written: &str, known: BTreeSet<&str>) -> Result<(), FilterError> {
+/// Refuses a name that is not among the `known`, and offers the nearest.
+pub(crate) fn require(complaint: &str, written: &str, known: BTreeSet<&str>) -> Result<(), FilterError> {
     if known.contains(written) {
         return Ok(());
     }

@@ -12,6 +12,7 @@ use corpus_checks::{DocumentStatus, Status};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::filter::require;
 pub use self::filter::{Filter, FilterError};
 pub use self::json::RemoteStatus;
 use crate::text::inert;

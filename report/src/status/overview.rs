@@ -12,6 +12,8 @@ use crate::age::days_since;
 
 /// What stands for a track that has no entry yet.
 pub const NO_STEP: &str = "(no entry)";
+/// What stands for the values that are no step of their track.
+pub const UNKNOWN_STEP: &str = "(unknown step)";
 /// What text calls a document that is ready for publication.
 pub const READY: &str = "readyForPublication";
 /// Values outside a workflow are free text, so there may be as many as documents.
@@ -48,6 +50,12 @@ pub struct StepCount {
     pub name: String,
     pub kind: StepKind,
     pub count: usize,
+    /// The count at each point of the trend, where there is one.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub trend: Vec<usize>,
+    /// How much the count has grown in the period of a report.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub change: Option<i64>,
 }
 
 /// What it means to stand at a step.
@@ -152,14 +160,23 @@ impl TrackCounts {
         all
     }
 
+    /// Notes how each count differs from that in `earlier`.
+    pub fn compare_with(&mut self, earlier: &[Self]) {
+        let before = earlier.iter().find(|track| track.workflow == self.workflow && track.name == self.name);
+        for step in &mut self.steps {
+            let same = before.and_then(|track| track.steps.iter().find(|other| other.name == step.name));
+            step.change = Some(step.count as i64 - same.map_or(0, |same| same.count as i64));
+        }
+    }
+
     fn of_track(workflow: &WorkflowOutline, track: &TrackOutline, index: usize, members: &[&DocumentStatus]) -> Self {
         let (mut counts, without_entry) = tally(members, index);
         let mut steps = Vec::from_iter(StepCount::unless_empty(NO_STEP, StepKind::None, without_entry));
         for step in &track.steps {
             let count = counts.remove(step.as_str()).unwrap_or(0);
-            steps.push(StepCount { name: step.clone(), kind: StepKind::of(track, Some(step)), count });
+            steps.push(StepCount::new(step, StepKind::of(track, Some(step)), count));
         }
-        steps.extend(StepCount::unless_empty("(unknown step)", StepKind::Other, counts.values().sum()));
+        steps.extend(StepCount::unless_empty(UNKNOWN_STEP, StepKind::Other, counts.values().sum()));
         Self { workflow: Some(workflow.name.clone()), name: track.name.clone(), required: track.required, documents: members.len(), steps }
     }
 
@@ -177,8 +194,12 @@ impl TrackCounts {
 }
 
 impl StepCount {
+    fn new(name: &str, kind: StepKind, count: usize) -> Self {
+        Self { name: name.to_owned(), kind, count, trend: Vec::new(), change: None }
+    }
+
     fn unless_empty(name: &str, kind: StepKind, count: usize) -> Option<Self> {
-        (count > 0).then(|| Self { name: name.to_owned(), kind, count })
+        (count > 0).then(|| Self::new(name, kind, count))
     }
 }
 

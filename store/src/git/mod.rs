@@ -1,6 +1,7 @@
 //! All use of git2.
 
 mod commits;
+mod history;
 mod staged;
 mod tree;
 
@@ -11,6 +12,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use git2::{ErrorCode, Oid, Repository};
 
 pub use self::commits::{Baselines, CommitId};
+pub use self::history::DatedCommit;
 use self::tree::Listing;
 use crate::error::StoreError;
 

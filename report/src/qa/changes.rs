@@ -1,0 +1,135 @@
+//! The second question: what changed since my last report?
+
+use std::collections::HashMap;
+
+use corpus_checks::{Finding, TrackOutline};
+use serde::Serialize;
+
+use super::Subject;
+use super::comparison::{Named, Pair, Version};
+use super::listing::Listing;
+use crate::causes::Example;
+use crate::pushes::{Push, went_through};
+use crate::status::overview::workflow_of;
+
+#[derive(Debug, Serialize)]
+pub struct Changes {
+    newly_ready: Listing<Named>,
+    no_longer_ready: Listing<Named>,
+    steps_reached: Listing<Reached>,
+    sent_back: Listing<SentBack>,
+    added: Listing<Named>,
+    removed: Listing<String>,
+    errors_brought: Listing<Example>,
+    errors_mended: Listing<Example>,
+    pushes_accepted: usize,
+    pushes_refused: Listing<Push>,
+}
+
+/// The documents that have moved on to one step.
+#[derive(Debug, Serialize)]
+struct Reached {
+    step: String,
+    documents: Listing<String>,
+}
+
+#[derive(Debug, Serialize)]
+struct SentBack {
+    #[serde(flatten)]
+    document: Named,
+    from: String,
+    to: String,
+}
+
+/// One track of one document, from one step to another.
+struct Move<'a> {
+    pair: &'a Pair<'a>,
+    track: &'a TrackOutline,
+    from: Option<usize>,
+    to: usize,
+}
+
+impl Changes {
+    pub(super) fn new(subject: &Subject<'_>, removed: &[Version<'_>], findings_before: &[Finding]) -> Self {
+        let pairs = if subject.baseline.is_some() { subject.pairs } else { &[] };
+        let named = |pair: &Pair<'_>| Named::new(pair.now.status, 1, subject.links);
+        let documents = |is_meant: fn(&Pair<'_>) -> bool| pairs.iter().filter(|pair| is_meant(pair)).map(named).collect();
+        let (forward, back): (Vec<_>, Vec<_>) = moves(pairs, subject).partition(|moved| moved.from < Some(moved.to));
+        let sent_back = back.iter().filter_map(|moved| {
+            let (from, to) = (moved.track.steps.get(moved.from?)?.clone(), moved.track.steps.get(moved.to)?.clone());
+            Some(SentBack { document: named(moved.pair), from, to })
+        });
+        let (brought, mended) = subject.baseline.map(|_| differences(pairs, findings_before, subject.findings)).unwrap_or_default();
+        let (accepted, refused): (Vec<_>, Vec<_>) = subject.pushes.iter().rev().partition(|record| went_through(record));
+        Self {
+            newly_ready: documents(|pair| pair.now.status.ready && !was_ready(pair)),
+            no_longer_ready: documents(|pair| !pair.now.status.ready && was_ready(pair)),
+            steps_reached: by_step(&forward, subject),
+            sent_back: sent_back.collect(),
+            added: documents(|pair| pair.before.is_none()),
+            removed: removed.iter().map(|version| version.status.path.clone()).collect(),
+            errors_brought: brought.into_iter().map(|finding| Example::new(finding, subject.links.to_finding(finding))).collect(),
+            errors_mended: mended.into_iter().map(|finding| Example::new(finding, None)).collect(),
+            pushes_accepted: accepted.len(),
+            pushes_refused: refused.into_iter().map(|record| Push::new(record, subject.now.time_zone())).collect(),
+        }
+    }
+}
+
+fn was_ready(pair: &Pair<'_>) -> bool {
+    pair.before.is_some_and(|before| before.status.ready)
+}
+
+fn moves<'a>(pairs: &'a [Pair<'a>], subject: &'a Subject<'_>) -> impl Iterator<Item = Move<'a>> {
+    // A document that could not be read stood nowhere, and mending it is no step.
+    let readable = pairs.iter().filter(|pair| pair.before.is_none_or(|before| before.history.is_some()));
+    readable.flat_map(|pair| {
+        let tracks = workflow_of(subject.workflows, pair.now.status).into_iter().flat_map(|workflow| &workflow.tracks);
+        tracks.filter_map(move |track| {
+            let position = |version: Version<'_>| {
+                let step = version.status.tracks.iter().find(|state| state.name == track.name)?.step.as_ref()?;
+                track.steps.iter().position(|candidate| candidate == step)
+            };
+            let (from, to) = (pair.before.and_then(position), position(pair.now)?);
+            (from != Some(to)).then_some(Move { pair, track, from, to })
+        })
+    })
+}
+
+/// Steps in the order of `corpus.toml`. One that several tracks share counts once.
+fn by_step(moves: &[Move<'_>], subject: &Subject<'_>) -> Listing<Reached> {
+    let mut paths: HashMap<&String, Vec<String>> = HashMap::new();
+    for moved in moves {
+        paths.entry(&moved.track.steps[moved.to]).or_default().push(moved.pair.now.status.path.clone());
+    }
+    let steps = subject.workflows.iter().flat_map(|workflow| &workflow.tracks).flat_map(|track| &track.steps);
+    let reached = steps.filter_map(|step| {
+        let mut documents = paths.remove(step)?;
+        documents.dedup();
+        Some(Reached { step: step.clone(), documents: documents.into_iter().collect() })
+    });
+    reached.collect()
+}
+
+/// The errors that were brought and those that were mended. One that only moved is neither.
+fn differences<'a>(pairs: &[Pair<'_>], before: &'a [Finding], now: &'a [Finding]) -> (Vec<&'a Finding>, Vec<&'a Finding>) {
+    let by_old_path: HashMap<&str, &Pair<'_>> = pairs.iter().filter_map(|pair| Some((pair.before?.status.path.as_str(), pair))).collect();
+    // A fault of a schema is given once, at whichever document comes first.
+    let key = |finding: &Finding, document: &str| (if finding.family() == "schema" { String::new() } else { document.to_owned() }, finding.cause);
+    let mut unmatched: HashMap<_, Vec<&Finding>> = HashMap::new();
+    for finding in before.iter().rev().filter(|finding| finding.is_error()) {
+        let path = finding.document_path();
+        unmatched.entry(key(finding, by_old_path.get(path).map_or(path, |pair| &pair.now.status.path))).or_default().push(finding);
+    }
+    let is_new = |finding: &&Finding| unmatched.get_mut(&key(finding, finding.document_path())).and_then(Vec::pop).is_none();
+    let brought = now.iter().filter(|finding| finding.is_error()).filter(is_new).collect();
+    // An error is not mended by deleting its document, or by keeping that from being checked.
+    let is_mended = |finding: &&Finding| {
+        let pair = by_old_path.get(finding.document_path());
+        let is_readable = |pair: &&Pair<'_>| pair.now.history.is_some() && (finding.family() == "xml" || !pair.now.status.unchecked);
+        finding.family() == "schema" || pair.is_some_and(is_readable)
+    };
+    let mut mended: Vec<&Finding> = unmatched.into_values().flatten().filter(is_mended).collect();
+    mended.sort_by_key(|finding| (&finding.place, &finding.code, &finding.message));
+    (brought, mended)
+}
