@@ -7,6 +7,7 @@ use anyhow::bail;
 use clap::ValueEnum;
 use corpus_checks::{Selection, Status};
 use corpus_report::status::{Filter, Format, Source, StatusReport};
+use corpus_store::socket::{self, DaemonStatus};
 use corpus_store::{CheckOptions, Corpus, Revision, StoredMemory};
 
 use super::check::what_a_document_is;
@@ -166,10 +167,25 @@ fn from_server(url: &str, arguments: &Arguments, corpus: &Corpus, context: &Cont
     Ok(Answer { revision: remote.revision, source: Source::Daemon, status: narrowed(remote.status, &both(paths)), notices: remote.notices })
 }
 
+/// The local daemon's answer, if it is the one that a check would give.
+fn from_daemon(arguments: &Arguments, corpus: &Corpus, revision: Revision, selection: &Selection) -> Option<DaemonStatus> {
+    if arguments.no_cache || (arguments.rev.is_some() && !corpus.is_bare()) {
+        return None;
+    }
+    let daemon = socket::status(corpus).filter(|daemon| arguments.rev.is_none() || daemon.revision == revision)?;
+    // A file that is named is a document for this once, and the daemon may not count it as one.
+    let is_known = |path: &String| daemon.status.documents.binary_search_by(|document| document.path.cmp(path)).is_ok();
+    (selection.files.iter().all(is_known) && has_any(&daemon.status, selection)).then_some(daemon)
+}
+
 fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::Result<Answer> {
     let revision = arguments.rev.as_ref().map_or_else(|| corpus.default_revision(), |name| corpus.revision(name))?;
     let selection = context.selection(corpus, &*corpus.snapshot(revision)?, &arguments.paths)?;
     let commit = |revision| if let Revision::Commit(commit) = revision { Some(commit.to_string()) } else { None };
+    if let Some(daemon) = from_daemon(arguments, corpus, revision, &selection) {
+        let status = narrowed(daemon.status, &selection);
+        return Ok(Answer { revision: commit(daemon.revision), source: Source::Daemon, status, notices: daemon.notices });
+    }
     let options = CheckOptions {
         no_cache: arguments.no_cache,
         downloads: context.downloads(revision),
@@ -183,5 +199,5 @@ fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyho
         bail!("no document matched in {}; {}", corpus.root().display(), what_a_document_is(&checker));
     }
     std::mem::forget((evaluation, checker));
-    Ok(Answer { revision: commit(revision), source: Source::Direct, status, notices: Vec::new() })
+    Ok(Answer { revision: commit(revision), source: Source::Direct, status, notices: corpus.notices() })
 }
