@@ -6,7 +6,7 @@
 //! - `source[key = $sought]` becomes a lookup in an index of the source.
 
 use crate::program::{Program, Scope};
-use crate::syntax::{Axis, Class, Expr, Lookup, Operation, Traits, Uses};
+use crate::syntax::{Axis, Class, Expr, Lookup, NodeTest, Operation, Traits, Uses};
 use crate::value::compare::Comparison;
 
 pub(crate) struct Optimizer<'p> {
@@ -183,19 +183,66 @@ impl<'p> Optimizer<'p> {
                     None,
                 )
             }
-            (Operation::Step(axis, test), _)
+            (Operation::Step(axis, _), _)
                 if axis.goes_sideways() && keyed_predicate(&expr) == Some(0) =>
             {
-                let everywhere = Expr::leaf(Operation::Step(Axis::Descendant, test.clone()));
                 let within = Some(*axis);
-                self.lookup(
-                    Expr::path(Expr::leaf(Operation::Root), everywhere),
-                    expr.operands,
-                    within,
-                )
+                self.lookup(everywhere(&expr), expr.operands, within)
+            }
+            (
+                Operation::General {
+                    comparison: Comparison::Equal,
+                    is_compatible,
+                },
+                [left, right],
+            ) => {
+                let can_be_sought =
+                    |other: &Expr| !is_compatible || other.traits.class == Class::Nodes;
+                let is_swapped = match (is_sideways(left), is_sideways(right)) {
+                    (true, _) if can_be_sought(right) => false,
+                    (_, true) if can_be_sought(left) => true,
+                    _ => return expr,
+                };
+                let is_compatible = *is_compatible;
+                match expr.take_operands() {
+                    Some([sought, path]) if is_swapped => {
+                        self.look_sideways(path, sought, is_compatible)
+                    }
+                    Some([path, sought]) => self.look_sideways(path, sought, is_compatible),
+                    None => expr,
+                }
             }
             _ => expr,
         }
+    }
+
+    /// Turns `preceding::a/@key = sought`, the usual test for uniqueness, into a lookup.
+    fn look_sideways(&mut self, mut path: Expr, sought: Expr, is_compatible: bool) -> Expr {
+        let keyed = if path.axis().is_none() {
+            path.take_operands()
+        } else {
+            None
+        };
+        let [step, key] = keyed.unwrap_or_else(|| [path, Expr::leaf(Operation::ContextItem)]);
+        let lookup = Lookup {
+            id: self.lookup_id(),
+            is_strict: false,
+            is_compatible,
+            within: step.axis(),
+        };
+        let found = Expr::new(
+            Operation::Lookup(lookup),
+            vec![everywhere(&step), key, sought],
+        );
+        Expr::new(
+            Operation::And,
+            vec![step.operands.into_iter().fold(found, Expr::filter)],
+        )
+    }
+
+    fn lookup_id(&mut self) -> usize {
+        self.program.lookup_count += 1;
+        self.program.lookup_count - 1
     }
 
     /// Filters `source` by `predicates`, the first of which has a [`key_side`].
@@ -216,12 +263,11 @@ impl<'p> Optimizer<'p> {
             }
         );
         let lookup = Lookup {
-            id: self.program.lookup_count,
+            id: self.lookup_id(),
             is_strict,
             is_compatible,
             within,
         };
-        self.program.lookup_count += 1;
         comparison.operands.insert(0, source);
         predicates.fold(
             Expr::new(Operation::Lookup(lookup), comparison.operands),
@@ -315,6 +361,34 @@ fn is_reusable(expr: &Expr) -> bool {
     is_candidate && !is_free(&list.traits, Uses::ITEM) && is_lasting(list)
 }
 
+/// All the nodes of the context node's document that pass a step's node test.
+fn everywhere(step: &Expr) -> Expr {
+    let test = match &step.operation {
+        Operation::Step(_, test) => test.clone(),
+        _ => NodeTest::ANY,
+    };
+    Expr::path(
+        Expr::leaf(Operation::Root),
+        Expr::leaf(Operation::Step(Axis::Descendant, test)),
+    )
+}
+
+/// Whether an expression is a sideways step in which positions do not matter, perhaps followed by a key.
+fn is_sideways(expr: &Expr) -> bool {
+    let is_step = |step: &Expr| {
+        step.axis().is_some_and(Axis::goes_sideways)
+            && !step.operands.iter().any(Expr::is_positional)
+    };
+    match (&expr.operation, expr.operands.as_slice()) {
+        (Operation::Path, [step, key]) => is_step(step) && is_key(key.traits),
+        _ => is_step(expr),
+    }
+}
+
+fn is_key(traits: Traits) -> bool {
+    traits.uses == Uses::ITEM && traits.free_slot.is_none()
+}
+
 /// The first predicate of a step that can be a lookup, unless positions matter from there on.
 fn keyed_predicate(step: &Expr) -> Option<usize> {
     let keyed = step
@@ -334,7 +408,7 @@ fn key_side(predicate: &Expr) -> Option<usize> {
     else {
         return None;
     };
-    let is_key = |traits: Traits| traits.uses == Uses::ITEM && traits.free_slot.is_none();
+
     let is_sought = |traits: Traits| {
         !traits.uses.any(Uses::FOCUS)
             && (traits.free_slot.is_some() || traits.uses.any(Uses::CURRENT.and(Uses::SESSION)))

@@ -11,6 +11,8 @@ use crate::problems::{INVALID, LIMIT, UNAVAILABLE, excerpt};
 const LARGEST_SCHEMA: usize = 16 << 20;
 const ELEMENT_SIZE: usize = 64;
 
+const QUICK_FIXES: &str = "http://www.schematron-quickfix.com/validator/process";
+
 /// An element's vocabulary, with its local name.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Element<'s> {
@@ -38,8 +40,12 @@ pub(super) fn outermost_rules(root: Node<'_>) -> impl Iterator<Item = Node<'_>> 
     std::iter::once(root)
         .chain(root.descendants())
         .filter(move |node| {
-            let is_taken = node.id().index() >= taken_until && element(*node) != Element::Foreign;
-            if is_taken {
+            if node.id().index() < taken_until || !node.is_element() {
+                return false;
+            }
+            let is_taken = element(*node) != Element::Foreign;
+            // Quick fixes and examples may hold Schematron, but no rules of this schema.
+            if is_taken || matches!(node.namespace(), QUICK_FIXES | ns::TEI_EXAMPLES) {
                 taken_until = node.subtree_end();
             }
             is_taken

@@ -1,12 +1,14 @@
 //! Walking an axis.
 
 use std::ops::Range;
+use std::rc::Rc;
 
-use corpus_xml::{Node, NodeId, NodeKind};
+use corpus_xml::{Document, Node, NodeId, NodeKind};
 
+use super::Session;
 use super::budget::Budget;
 use crate::error::Result;
-use crate::syntax::{Axis, NodeTest};
+use crate::syntax::{Axis, NameTest, NodeTest};
 
 /// The nodes on an axis that pass a test, nearest first.
 pub(super) struct Walk<'a> {
@@ -17,11 +19,58 @@ pub(super) struct Walk<'a> {
     next: Option<Node<'a>>,
     /// For the axes that scan a stretch of the document.
     indexes: Range<usize>,
+    /// If set, the indexes are into this list and not into the document.
+    namesakes: Option<Rc<[NodeId]>>,
+}
+
+/// In a smaller document, scanning is as quick as listing the elements of a name.
+const LARGE_DOCUMENT: usize = 2048;
+
+impl<'a> Session<'a> {
+    #[inline]
+    pub(super) fn walk(
+        &mut self,
+        axis: Axis,
+        test: &'a NodeTest,
+        origin: Node<'a>,
+    ) -> Result<Walk<'a>> {
+        let mut walk = Walk::new(axis, test, origin);
+        if let (Axis::Following | Axis::Preceding, Some(NodeKind::Element), NameTest::Exact(key)) =
+            (axis, test.kind, &test.name)
+            && origin.document().node_count() > LARGE_DOCUMENT
+        {
+            let namesakes = self.namesakes(*key, test, origin.document())?;
+            let place = |index| namesakes.partition_point(|id| id.index() < index);
+            walk.indexes = place(walk.indexes.start)..place(walk.indexes.end);
+            walk.namesakes = Some(namesakes);
+        }
+        Ok(walk)
+    }
+
+    /// A document's elements of one name, so that a rare one is not searched for from every node.
+    fn namesakes(
+        &mut self,
+        key: u64,
+        test: &NodeTest,
+        document: &'a Document,
+    ) -> Result<Rc<[NodeId]>> {
+        if let Some(known) = self.namesakes.get(&(key, document.root())) {
+            return Ok(known.clone());
+        }
+        self.budget.spend(document.node_count())?;
+        let ids: Rc<[NodeId]> = document
+            .nodes()
+            .filter(|node| test.matches(*node))
+            .map(|node| node.id())
+            .collect();
+        self.namesakes.insert((key, document.root()), ids.clone());
+        Ok(ids)
+    }
 }
 
 impl<'a> Walk<'a> {
     #[inline]
-    pub fn new(axis: Axis, test: &'a NodeTest, origin: Node<'a>) -> Self {
+    fn new(axis: Axis, test: &'a NodeTest, origin: Node<'a>) -> Self {
         let next = match axis {
             Axis::Child => origin.first_child(),
             Axis::Itself | Axis::AncestorOrSelf => Some(origin),
@@ -36,13 +85,19 @@ impl<'a> Walk<'a> {
             origin,
             next,
             indexes: stretch(axis, origin),
+            namesakes: None,
         }
     }
 
     #[inline]
     pub fn next(&mut self, budget: &mut Budget) -> Result<Option<Node<'a>>> {
         let (axis, test, origin) = (self.axis, self.test, self.origin);
-        let node_at = |index| origin.document().node(NodeId::from_index(index));
+        let namesakes = self.namesakes.as_deref();
+        let node_at = |index| {
+            origin
+                .document()
+                .node(namesakes.map_or(NodeId::from_index(index), |ids| ids[index]))
+        };
         let unseen = self.indexes.len();
         let nodes = self.indexes.by_ref().map(node_at);
         let found = match axis {

@@ -2,7 +2,6 @@
 
 use corpus_xml::Node;
 
-use super::axes::Walk;
 use super::{Focus, Session};
 use crate::error::{Error, Result};
 use crate::syntax::{Axis, Class, Expr, NodeTest, Operation as Op, Uses};
@@ -33,7 +32,7 @@ impl<'a> Session<'a> {
             }
             _ => usize::MAX,
         };
-        let mut walk = Walk::new(axis, test, origin);
+        let mut walk = self.walk(axis, test, origin)?;
         let (mut count, mut first, mut all) = (0, None, Vec::new());
         while count < wanted
             && let Some(node) = walk.next(&mut self.budget)?
@@ -192,11 +191,10 @@ impl<'a> Session<'a> {
     /// Whether an expression gives any item.
     pub(crate) fn exists(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<bool> {
         match &expr.operation {
-            Op::Step(axis, test) if expr.operands.is_empty() => {
-                Ok(Walk::new(*axis, test, focus.node()?)
-                    .next(&mut self.budget)?
-                    .is_some())
-            }
+            Op::Step(axis, test) if expr.operands.is_empty() => Ok(self
+                .walk(*axis, test, focus.node()?)?
+                .next(&mut self.budget)?
+                .is_some()),
             _ if expr.traits.class == Class::Nodes => {
                 self.find_node(expr, focus, &mut |_, _| Ok(true))
             }
@@ -216,7 +214,7 @@ impl<'a> Session<'a> {
         let expr = self.unless_remembered(expr, focus).unwrap_or(expr);
         match (&expr.operation, expr.operands.as_slice()) {
             (Op::Step(axis, test), predicates) if !predicates.iter().any(Expr::is_positional) => {
-                let mut walk = Walk::new(*axis, test, focus.node()?);
+                let mut walk = self.walk(*axis, test, focus.node()?)?;
                 while let Some(node) = walk.next(&mut self.budget)? {
                     if self.passes(predicates, node)?
                         && self.briefly(|session| seeker(session, node))?

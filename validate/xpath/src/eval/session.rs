@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use corpus_xml::{Document, Limits, Node};
+use corpus_xml::{Document, Limits, Node, NodeId};
 use corpus_xsd::Regex;
 
 use super::KeyIndex;
@@ -29,13 +29,15 @@ pub struct Session<'a> {
     pub(super) current: Option<Node<'a>>,
     pub(super) slots: Vec<Sequence<'a>>,
     pub(super) cells: Vec<Remembered<'a>>,
+    /// By name key and root.
+    pub(super) namesakes: HashMap<(u64, Node<'a>), Rc<[NodeId]>>,
     /// By slot.
     pub(super) reused: HashMap<usize, Reused<'a>>,
     pub(super) lookups: Vec<LookupState<'a>>,
     /// By name and root. `None` while the index is being built.
     pub(super) keys: HashMap<(&'a str, Node<'a>), Option<Arc<KeyIndex>>>,
-    /// By pattern and flags.
-    pub(crate) regexes: HashMap<(String, String), Rc<Regex>>,
+    /// By pattern, flags and whether the text is ASCII, as each kind has its own automaton.
+    pub(crate) regexes: HashMap<(String, String, bool), Rc<Regex>>,
 }
 
 /// What a session's results depend on, beside its document.
@@ -126,6 +128,7 @@ impl<'a> Session<'a> {
             lookups: (0..program.lookup_count)
                 .map(|_| LookupState::default())
                 .collect(),
+            namesakes: HashMap::new(),
             reused: HashMap::new(),
             keys: HashMap::new(),
             regexes: HashMap::new(),

@@ -31,6 +31,8 @@ pub(super) const TABLE: &[Function] = &[
 
 /// The price of building an automaton, which only a pattern that changes has to pay.
 const COMPILATION_STEPS: usize = 20_000;
+const STATE_STEPS: usize = 100;
+const ATTEMPT_STEPS: usize = 8;
 const MATCH_STEPS: usize = 16;
 const REGEXES_KEPT: usize = 8;
 
@@ -58,39 +60,57 @@ fn with_regex<'a, T>(
     work: impl FnOnce(&mut Session<'a>, &Regex) -> Result<T>,
 ) -> Result<T> {
     let session = &mut *call.session;
-    session
-        .budget
-        .spend(MATCH_STEPS + text.len().saturating_mul(1 + pattern.len() / 64))?;
-    let compile = || Regex::xpath(pattern, flags, session.limits);
     let first = call.callee.regex.get_or_init(|| {
         Box::new(Compiled {
             pattern: pattern.into(),
             flags: flags.into(),
-            regex: compile(),
+            regex: Regex::xpath(pattern, flags, session.limits),
         })
     });
-    if first.pattern == pattern && first.flags == flags {
-        return work(
-            session,
-            first
-                .regex
-                .as_ref()
-                .map_err(|error| failure(pattern, error.clone()))?,
-        );
-    }
-    let key = (pattern.to_owned(), flags.to_owned());
-    if let Some(regex) = session.regexes.get(&key).cloned() {
-        return work(session, &regex);
-    }
-    let regex = Rc::new(compile().map_err(|error| failure(pattern, error))?);
+    let changing;
+    let regex = if first.pattern == pattern && first.flags == flags {
+        first
+            .regex
+            .as_ref()
+            .map_err(|error| failure(pattern, error.clone()))?
+    } else {
+        changing = changing_regex(session, text, pattern, flags)?;
+        &changing
+    };
     session
         .budget
-        .spend(COMPILATION_STEPS + 100 * pattern.len())?;
+        .spend(MATCH_STEPS + text.len().saturating_mul(1 + pattern.len() / 64))?;
+    session
+        .budget
+        .spend(ATTEMPT_STEPS * regex.attempts_for(text))?;
+    work(session, regex)
+}
+
+/// Compiles a pattern that is not the first at its place. The last few are kept for the session.
+fn changing_regex(
+    session: &mut Session,
+    text: &str,
+    pattern: &str,
+    flags: &str,
+) -> Result<Rc<Regex>> {
+    let key = (pattern.to_owned(), flags.to_owned(), text.is_ascii());
+    if let Some(regex) = session.regexes.get(&key) {
+        return Ok(regex.clone());
+    }
+    session
+        .budget
+        .spend(COMPILATION_STEPS + STATE_STEPS * pattern.len())?;
+    let regex = Rc::new(
+        Regex::xpath(pattern, flags, session.limits).map_err(|error| failure(pattern, error))?,
+    );
+    session
+        .budget
+        .spend(regex.size_for(text).saturating_mul(STATE_STEPS))?;
     if session.regexes.len() >= REGEXES_KEPT {
         session.regexes.clear();
     }
     session.regexes.insert(key, regex.clone());
-    work(session, &regex)
+    Ok(regex)
 }
 
 /// Calls `visit` for each match with the text before it and its groups. Gives the text after the last match.

@@ -86,6 +86,10 @@ impl Traits {
             traits.height = traits.height.max(operand.height + 1);
             traits.searches |= operand.searches;
         }
+        if let Operation::Step(..) = operation {
+            // The optimizer may turn the predicates into filters, one around the other.
+            traits.height += operands.len();
+        }
         if let Operation::For(slot)
         | Operation::Let(slot)
         | Operation::Some(slot)

@@ -1,6 +1,7 @@
 //! The regular expressions of XML Schema and of XPath, translated for the `regex` crate.
 
 mod classes;
+mod cost;
 mod emit;
 mod parse;
 
@@ -48,6 +49,8 @@ pub struct Regex {
     ascii: OnceLock<Result<regex::Regex, RegexError>>,
     unicode: OnceLock<Result<regex::Regex, RegexError>>,
     backtracking: OnceLock<Result<fancy_regex::Regex, RegexError>>,
+    /// Only an expression with back-references has any: one for each of the trial limits.
+    trials: Vec<OnceLock<Result<fancy_regex::Regex, RegexError>>>,
 }
 
 #[derive(Debug)]
@@ -97,6 +100,11 @@ impl Regex {
 
     fn new(parsed: Parsed, run: Option<Run>, limits: &Limits) -> Regex {
         Regex {
+            trials: cost::TRIAL_LIMITS
+                .iter()
+                .filter(|_| parsed.has_back_reference)
+                .map(|_| OnceLock::new())
+                .collect(),
             parsed,
             size_limit: limits.regex_size,
             run,
@@ -160,16 +168,20 @@ impl Regex {
         Ok(matches)
     }
 
+    fn build_backtracking(&self, attempts: usize) -> Result<fancy_regex::Regex, RegexError> {
+        fancy_regex::RegexBuilder::new(&emit::emit(&self.parsed, Target::Backtracking))
+            .delegate_size_limit(self.size_limit)
+            .backtrack_limit(attempts)
+            .build()
+            .map_err(|_| RegexError::too_large(self.size_limit))
+    }
+
     fn engine(&self, text: &str) -> Result<Engine<'_>, RegexError> {
         // To XPath, no line starts after a final line break. Saying so takes a look-ahead.
         if self.parsed.has_back_reference || self.parsed.has_line_start && text.ends_with('\n') {
-            let built = self.backtracking.get_or_init(|| {
-                fancy_regex::RegexBuilder::new(&emit::emit(&self.parsed, Target::Backtracking))
-                    .delegate_size_limit(self.size_limit)
-                    .backtrack_limit(BACKTRACK_LIMIT)
-                    .build()
-                    .map_err(|_| RegexError::too_large(self.size_limit))
-            });
+            let built = self
+                .backtracking
+                .get_or_init(|| self.build_backtracking(BACKTRACK_LIMIT));
             return built
                 .as_ref()
                 .map(Engine::Backtracking)

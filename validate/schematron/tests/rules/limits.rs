@@ -1,0 +1,128 @@
+//! Schemas and documents that would take too much.
+
+use corpus_xml::{Diagnostic, Limits};
+
+use crate::Setup;
+
+fn assert_only(diagnostics: &[Diagnostic], code: &str, part: &str) {
+    assert!(
+        matches!(diagnostics, [only] if only.code == code && only.message.contains(part)),
+        "{diagnostics:?}"
+    );
+}
+
+/// A rule that extends a chain of abstract rules, each of which extends the next `width` times.
+fn chain(length: usize, width: usize) -> Setup {
+    let link = |index| {
+        format!(
+            "<rule abstract='true' id='r{index}'>{}</rule>",
+            format!("<extends rule='r{}'/>", index + 1).repeat(width)
+        )
+    };
+    let links: String = (0..length).map(link).collect();
+    Setup::new(&format!(
+        "<pattern>{links}<rule abstract='true' id='r{length}'/><rule context='a'><extends rule='r0'/></rule></pattern>"
+    ))
+}
+
+#[test]
+fn loops_are_refused() {
+    assert_only(
+        &Setup::new("<include href='rules.sch'/>").load().problems,
+        "schema/invalid",
+        "leads back to itself",
+    );
+    let looping = Setup::new(
+        "<pattern><rule abstract='true' id='r'><extends rule='r'/></rule><rule context='a'><extends rule='r'/></rule></pattern>",
+    );
+    assert_only(
+        &looping.load().problems,
+        "schema/invalid",
+        "leads back to itself",
+    );
+}
+
+#[test]
+fn deep_and_multiplying_schemas_are_refused() {
+    let limits = Limits {
+        schema_depth: 10,
+        ..Limits::default()
+    };
+    assert_eq!(
+        Setup {
+            limits: limits.clone(),
+            ..chain(9, 1)
+        }
+        .load()
+        .problems,
+        []
+    );
+    assert_only(
+        &Setup {
+            limits,
+            ..chain(10, 1)
+        }
+        .load()
+        .problems,
+        "schema/limit",
+        "`schema-depth` = 10",
+    );
+    assert_only(
+        &chain(60, 2).load().problems,
+        "schema/limit",
+        "`schematron-size`",
+    );
+}
+
+#[test]
+fn a_long_chain_of_variables_is_refused() {
+    let variables: String = (1..40)
+        .map(|index| format!("<let name='v{index}' value='$v{} + 1'/>", index - 1))
+        .collect();
+    let setup = Setup::of_rule("a", &format!("<let name='v0' value='@n'/>{variables}"));
+    let limits = Limits {
+        expression_depth: 30,
+        ..Limits::default()
+    };
+    assert_only(
+        &Setup { limits, ..setup }.load().problems,
+        "schema/limit",
+        "`expression-depth` = 30",
+    );
+}
+
+#[test]
+fn an_endless_rule_ends_the_run_even_in_a_context() {
+    for (context, test) in [
+        ("*", "count(1 to 10000000000)"),
+        ("*[count(1 to 10000000000) > 0]", "1"),
+    ] {
+        let outcome =
+            Setup::of_rule(context, &format!("<assert test='{test}'/>")).run("<a><b/></a>");
+        assert_only(&outcome.findings, "schematron/limit", "`xpath-steps`");
+    }
+}
+
+#[test]
+fn findings_past_the_limit_are_an_error_even_if_they_are_warnings() {
+    let run = |count| {
+        let limits = Limits {
+            findings_per_file: 3,
+            ..Limits::default()
+        };
+        Setup {
+            limits,
+            ..Setup::of_rule("b", "<report test='1' role='warn'/>")
+        }
+        .run(&format!("<a>{}</a>", "<b/>".repeat(count)))
+        .findings
+    };
+    assert_eq!(run(3).len(), 3);
+    let findings = run(50);
+    assert_only(
+        &findings[3..],
+        "schematron/limit",
+        "`findings-per-file` = 3",
+    );
+    assert_eq!(findings[3].severity, corpus_xml::Severity::Error);
+}
