@@ -105,7 +105,9 @@ impl Context {
 
     /// How a check of `revision` gets remote schemas. Only one of working files downloads.
     pub fn downloads(&self, revision: Revision) -> Downloads {
-        let _ = (self.offline, revision);
-        Downloads::default()
+        if self.offline || revision != Revision::Working {
+            return Downloads::default();
+        }
+        Downloads::on_first_use(terminal::note)
     }
 }

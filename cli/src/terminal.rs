@@ -21,6 +21,26 @@ pub fn raw_output() -> impl Write {
     BufWriter::new(io::stdout().lock())
 }
 
+/// The `--format` of a command that has two.
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub enum TextOrJson {
+    /// For people
+    #[default]
+    Text,
+    /// For scripts
+    Json,
+}
+
+impl TextOrJson {
+    /// The standard output that suits it. Flush it.
+    pub fn output(self) -> Box<dyn Write> {
+        match self {
+            Self::Text => Box::new(output()),
+            Self::Json => Box::new(raw_output()),
+        }
+    }
+}
+
 fn remark(severity: Severity, label: &str, message: &str) {
     let style = severity_style(severity);
     let lines: Vec<_> = message.lines().map(inert).collect();

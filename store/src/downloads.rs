@@ -1,10 +1,20 @@
 //! Remote schemas, kept in the user's cache.
 
-use std::path::PathBuf;
+mod http;
+mod proxy;
+
+use std::collections::{BTreeMap, HashMap};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use corpus_checks::{Content, ReadError, sha256_hex};
+use corpus_xml::uri;
 
+use self::http::{Client, Failure};
+use crate::error::StoreError;
 use crate::folder::read_file;
+use crate::replacement::Replacement;
 
 /// The folder for what corpus keeps outside any repository.
 pub(crate) fn user_cache() -> PathBuf {
@@ -19,15 +29,201 @@ pub(crate) fn user_cache() -> PathBuf {
 
 /// Gives the bytes behind URLs. The default reads the user's cache and downloads nothing.
 #[derive(Clone, Default)]
-pub struct Downloads {}
+pub struct Downloads(Option<Arc<Run>>);
+
+/// The downloads of one command.
+struct Run {
+    client: Client,
+    uses_cache: bool,
+    tell: fn(&str),
+    outcomes: Mutex<HashMap<String, Arc<OnceLock<Result<Content, Failure>>>>>,
+    /// The URLs that were redirected, and where they led.
+    moved: Mutex<BTreeMap<String, String>>,
+}
 
 impl Downloads {
+    /// Downloads what the user's cache lacks, each URL once. `tell` is given a sentence for each.
+    pub fn on_first_use(tell: fn(&str)) -> Self {
+        Self::with(true, tell)
+    }
+
+    /// The same, but downloads anew what the cache already has.
+    pub fn afresh(tell: fn(&str)) -> Self {
+        Self::with(false, tell)
+    }
+
+    fn with(uses_cache: bool, tell: fn(&str)) -> Self {
+        Self(Some(Arc::new(Run {
+            client: Client::default(),
+            uses_cache,
+            tell,
+            outcomes: Mutex::default(),
+            moved: Mutex::default(),
+        })))
+    }
+
     pub(crate) fn read(&self, url: &str, max_size: usize) -> Result<Content, ReadError> {
-        match read_file(&user_cache().join("downloads").join(sha256_hex(url.as_bytes())), max_size) {
-            Err(ReadError::NotFound) => Err(ReadError::Failed(
-                "it has not been downloaded; save it in the repository and name the copy under [urls] in corpus.toml".to_owned(),
-            )),
-            outcome => outcome,
+        let cause = match &self.0 {
+            Some(run) => match run.read(url, max_size) {
+                Ok(content) => return Ok(content),
+                Err(failure) => format!("the download failed: {}", failure.reason),
+            },
+            None => match read_file(&cache_file(url), max_size) {
+                Err(ReadError::NotFound) => "it has not been downloaded, and this run downloads nothing; run `corpus schema pin` with a network".to_owned(),
+                outcome => return outcome,
+            },
+        };
+        let setting = if url.contains("p5subset") {
+            "as `source` under [odd]"
+        } else {
+            "under [urls]"
+        };
+        let conjunction = if self.0.is_some() { "; " } else { ", or " };
+        Err(ReadError::Failed(format!(
+            "{cause}{conjunction}save a copy in the repository and name it {setting} in corpus.toml"
+        )))
+    }
+}
+
+fn cache_file(url: &str) -> PathBuf {
+    user_cache()
+        .join("downloads")
+        .join(sha256_hex(url.as_bytes()))
+}
+
+/// The file that records where `url` led.
+fn redirect_file(url: &str) -> PathBuf {
+    cache_file(url).with_extension("moved")
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Run {
+    fn read(&self, url: &str, max_size: usize) -> Result<Content, Failure> {
+        let outcome = self.once(url, max_size);
+        if !outcome.as_ref().is_err_and(|failure| failure.is_missing) {
+            return outcome;
         }
+        // What a redirected schema includes by a relative name may have moved with it.
+        let moved = locked(&self.moved).clone();
+        for candidate in moved
+            .iter()
+            .filter_map(|(from, to)| moved_along(url, from, to))
+        {
+            if let Ok(content) = self.once(&candidate, max_size) {
+                self.keep(url, &content.bytes, &candidate);
+                return Ok(content);
+            }
+        }
+        outcome
+    }
+
+    /// Other threads that want the same URL wait for the first.
+    fn once(&self, url: &str, max_size: usize) -> Result<Content, Failure> {
+        let slot = locked(&self.outcomes)
+            .entry(url.to_owned())
+            .or_default()
+            .clone();
+        slot.get_or_init(|| {
+            self.cached(url, max_size)
+                .map_or_else(|| self.download(url, max_size), Ok)
+        })
+        .clone()
+    }
+
+    fn cached(&self, url: &str, max_size: usize) -> Option<Content> {
+        let content = self
+            .uses_cache
+            .then(|| read_file(&cache_file(url), max_size).ok())??;
+        locked(&self.moved).extend(
+            fs::read_to_string(redirect_file(url))
+                .ok()
+                .map(|to| (url.to_owned(), to)),
+        );
+        Some(content)
+    }
+
+    fn download(&self, url: &str, max_size: usize) -> Result<Content, Failure> {
+        let reply = self.client.get(url, max_size, &|| {
+            (self.tell)(&format!("downloading {url}"))
+        })?;
+        self.keep(url, &reply.bytes, &reply.url);
+        if reply.url != url {
+            locked(&self.moved).insert(url.to_owned(), reply.url);
+        }
+        Ok(reply.bytes.into())
+    }
+
+    /// A cache that cannot be written costs the next run a download, and no more.
+    fn keep(&self, url: &str, bytes: &[u8], came_from: &str) {
+        let write = |file: &Path| {
+            let folder = file.parent().unwrap_or(file);
+            fs::create_dir_all(folder).map_err(StoreError::io(folder))?;
+            let mut replacement = Replacement::default();
+            match came_from == url {
+                true => drop(fs::remove_file(redirect_file(url))),
+                false => replacement.add(&redirect_file(url), came_from.as_bytes())?,
+            }
+            replacement.add(file, bytes)?;
+            replacement.commit()
+        };
+        if let Err(error) = write(&cache_file(url)) {
+            (self.tell)(&format!(
+                "{url} could not be kept for the next time: {error}"
+            ));
+        }
+    }
+}
+
+/// What `url` would be if it lay beside `to` as it lies beside `from`.
+fn moved_along(url: &str, from: &str, to: &str) -> Option<String> {
+    const SCHEME_AND_HOST: usize = 3;
+    let folders: Vec<&str> = from
+        .split('?')
+        .next()?
+        .rsplit_once('/')?
+        .0
+        .split('/')
+        .collect();
+    let parts: Vec<&str> = url.split('/').collect();
+    let shared = folders
+        .iter()
+        .zip(&parts[..parts.len() - 1])
+        .take_while(|(one, other)| one == other)
+        .count();
+    let relative = format!(
+        "./{}{}",
+        "../".repeat(folders.len() - shared),
+        parts[shared..].join("/")
+    );
+    (shared >= SCHEME_AND_HOST)
+        .then(|| uri::resolve(to, &relative))
+        .filter(|candidate| candidate != url)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::moved_along;
+
+    #[test]
+    fn neighbours_move_with_a_schema() {
+        let moved = |url| {
+            moved_along(
+                url,
+                "http://old.test/ns/main.rng?v=1/2",
+                "https://new.test/a/b/main.rng",
+            )
+        };
+        assert_eq!(
+            moved("http://old.test/ns/parts/one.rng").as_deref(),
+            Some("https://new.test/a/b/parts/one.rng")
+        );
+        assert_eq!(
+            moved("http://old.test/shared.rng").as_deref(),
+            Some("https://new.test/a/shared.rng")
+        );
+        assert_eq!(moved("http://other.test/ns/one.rng"), None);
     }
 }

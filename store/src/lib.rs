@@ -13,12 +13,14 @@ mod journal;
 mod machine;
 mod memory;
 pub mod outbox;
+mod replacement;
 pub mod socket;
 
 pub use cache::{Cache, CacheError};
 pub use corpus::{CheckOptions, Corpus, Revision, build_id};
 pub use downloads::Downloads;
 pub use error::StoreError;
-pub use git::{Baselines, CommitId, DatedCommit, Git};
+pub use git::{Baselines, CommitId, DatedCommit, FileCommit, Git};
 pub use journal::{Journal, Outcome, PushRecord, RefRecord};
 pub use memory::StoredMemory;
+pub use replacement::Replacement;

@@ -3,6 +3,7 @@
 pub(crate) mod between;
 mod covers;
 mod dates;
+mod elements;
 mod reading;
 mod within;
 
@@ -10,8 +11,8 @@ use corpus_config::{ConfigError, Order, Setting};
 use corpus_xpath::Expression;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::reading::observe;
 pub use self::dates::last_second_of;
+pub(crate) use self::reading::observe;
 pub use self::reading::{change_elements, revision_desc};
 use crate::finding::Place;
 use crate::rules::Compiler;
@@ -115,12 +116,19 @@ pub struct TrackState {
 impl TrackState {
     /// A track at `step`, of whose document nothing more is known.
     pub fn new(name: &str, step: Option<String>, since: Option<String>) -> Self {
-        Self { name: name.to_owned(), step, since, covered: None }
+        Self {
+            name: name.to_owned(),
+            step,
+            since,
+            covered: None,
+        }
     }
 
     /// Whether both stand at the last step and approve different content.
     pub fn covers_other_than(&self, other: &Self) -> bool {
-        self.covered.zip(other.covered).is_some_and(|(one, other)| one != other)
+        self.covered
+            .zip(other.covered)
+            .is_some_and(|(one, other)| one != other)
     }
 
     /// The state of a track in a document that cannot be read.

@@ -1,11 +1,41 @@
 //! `corpus log`.
 
-use crate::Exit;
+use std::io::Write;
+use std::path::PathBuf;
+
+use corpus_report::timeline::Timeline;
+
 use crate::context::Context;
+use crate::terminal::TextOrJson;
+use crate::{Exit, terminal};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// The document
+    path: PathBuf,
+    /// Show the timeline as of a commit
+    #[arg(long, value_name = "REV")]
+    rev: Option<String>,
+    /// How to write the timeline
+    #[arg(long, value_enum, default_value_t)]
+    format: TextOrJson,
+}
 
-pub fn run(_: Arguments, _: &Context) -> anyhow::Result<Exit> {
-    anyhow::bail!("`corpus log` is not implemented yet")
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    let corpus = context.corpus()?;
+    let revision = arguments
+        .rev
+        .map_or_else(|| corpus.default_revision(), |name| corpus.revision(&name))?;
+    let timeline = Timeline::build(&corpus, revision, &context.path(&corpus, &arguments.path))?;
+    timeline
+        .notices
+        .iter()
+        .for_each(|notice| terminal::warning(notice));
+    let mut out = arguments.format.output();
+    match arguments.format {
+        TextOrJson::Text => timeline.write_text(&mut out)?,
+        TextOrJson::Json => timeline.write_json(&mut out)?,
+    }
+    out.flush()?;
+    Ok(Exit::Done)
 }

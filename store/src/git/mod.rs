@@ -2,6 +2,7 @@
 
 mod commits;
 mod history;
+mod file_log;
 mod staged;
 mod tree;
 
@@ -13,6 +14,7 @@ use git2::{ErrorCode, Oid, Repository};
 
 pub use self::commits::{Baselines, CommitId};
 pub use self::history::DatedCommit;
+pub use self::file_log::FileCommit;
 use self::tree::Listing;
 use crate::error::StoreError;
 

@@ -34,7 +34,7 @@ pub(super) fn kind_of_mode(mode: u32) -> Option<FileKind> {
     }
 }
 
-fn content_id(id: Oid) -> ContentId {
+pub(super) fn content_id(id: Oid) -> ContentId {
     ContentId(id.as_bytes().try_into().unwrap_or_default())
 }
 
@@ -128,7 +128,7 @@ impl Git {
         Ok(self.remember(id, listing))
     }
 
-    fn blob(&self, id: Oid, max_size: usize) -> Result<Content, ReadError> {
+    pub(super) fn blob(&self, id: Oid, max_size: usize) -> Result<Content, ReadError> {
         let read = self.with(|repository| {
             let objects = repository.odb()?;
             let is_small = objects.read_header(id)?.0 <= max_size;
