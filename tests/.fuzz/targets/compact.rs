@@ -1,0 +1,35 @@
+//! A schema in the compact syntax, a document to validate, and a file for the schema to include.
+
+#![no_main]
+
+use std::sync::Arc;
+
+use corpus_fuzz::{MAIN, files, limits, parts};
+use corpus_relaxng::{Grammar, Validator, read_documents};
+use corpus_xml::{parse_str, serialize};
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let [schema, document, other] = parts(input);
+    let limits = limits();
+    let compiled = read_documents(MAIN, &files(schema, other), &limits).and_then(|documents| {
+        documents.iter().for_each(|it| drop(serialize(it.root())));
+        Grammar::from_documents(&documents, &limits)
+    });
+    let grammar = match compiled {
+        Ok(grammar) => grammar,
+        Err(faults) => return assert!(!faults.is_empty(), "refused without a reason"),
+    };
+    for name in grammar.element_names() {
+        grammar.describe(name);
+    }
+    let Ok(document) = parse_str(&String::from_utf8_lossy(document), "file:///document") else {
+        return;
+    };
+    let mut validator = Validator::new(Arc::new(grammar));
+    let cold = validator.validate(&document, &limits);
+    if let Some(root) = document.root_element() {
+        validator.validate_example(root, &limits, true);
+    }
+    let warm = validator.validate(&document, &limits);
+    assert_eq!(cold, warm, "the validator's cache changed the findings");
+});
