@@ -48,10 +48,7 @@ fn with_files<'a>(
     files.fold(
         MemoryResolver::default().with(SCHEMA, schema),
         |resolver, file| {
-            resolver.with(
-                &uri::from_path(file.attribute(name).unwrap()),
-                content(file),
-            )
+            resolver.with(uri::from_path(file.attribute(name).unwrap()), content(file))
         },
     )
 }

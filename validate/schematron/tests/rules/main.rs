@@ -24,7 +24,7 @@ struct Setup {
 impl Setup {
     fn of_text(schema: &str) -> Self {
         Self {
-            files: MemoryResolver::default().with(SCHEMA_URI, schema.to_owned()),
+            files: MemoryResolver::default().with(SCHEMA_URI, schema),
             phase: None,
             limits: Limits::default(),
         }
@@ -48,7 +48,7 @@ impl Setup {
     fn with_file(self, name: &str, content: &str) -> Self {
         Self {
             files: self.files.with(
-                &format!("file:///schema/{name}"),
+                format!("file:///schema/{name}"),
                 content.replace("NAMESPACES", NAMESPACES),
             ),
             ..self

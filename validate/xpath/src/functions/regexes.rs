@@ -9,7 +9,7 @@ use corpus_xsd::{Regex, RegexError};
 use super::{Call, Function, Outcome};
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::eval::Session;
-use crate::value::{Atomic, Item, Sequence, Text};
+use crate::value::{Atomic, Item, Sequence, Text, same_text};
 
 pub(super) const TABLE: &[Function] = &[
     Function::plain("matches", 2..=3, |call| {
@@ -68,7 +68,7 @@ fn with_regex<'a, T>(
         })
     });
     let changing;
-    let regex = if first.pattern == pattern && first.flags == flags {
+    let regex = if first.pattern == pattern && same_text(&first.flags, flags) {
         first
             .regex
             .as_ref()

@@ -101,6 +101,7 @@ impl NodeTest {
 
 impl NameTest {
     /// The rarer tests, kept out of the loops that [`NodeTest::matches`] is inlined in.
+    #[inline(never)]
     fn matches_in_part(&self, node: Node) -> bool {
         match self {
             Self::Namespace(namespace) => node.namespace() == &**namespace,

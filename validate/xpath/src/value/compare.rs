@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use corpus_xsd::TemporalKind;
 
 use super::cast::{cast, to_decimal};
-use super::{Atomic, AtomicType as Type};
+use super::{Atomic, AtomicType as Type, same_text};
 use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -105,6 +105,9 @@ pub(crate) fn relate(left: &Atomic, right: &Atomic, needs_order: bool) -> Option
     use Atomic::{Binary, Boolean, Duration, Integer, QName, String, Temporal};
     let equality = |is_equal: bool| (!needs_order).then_some(is_equal.then_some(Ordering::Equal));
     let ordering = match (left, right) {
+        (String(left, _), String(right, _)) if !needs_order => {
+            return equality(same_text(left, right));
+        }
         (String(left, _), String(right, _)) => (**left).cmp(right),
         (Integer(left, _), Integer(right, _)) => left.cmp(right),
         (Boolean(left), Boolean(right)) => left.cmp(right),

@@ -15,7 +15,7 @@ use corpus_xml::{Node, NodeKind};
 
 pub(crate) use atomic::{Atomic, QName};
 pub(crate) use sequence::{Sequence, StoredItem, StoredList};
-pub(crate) use text::Text;
+pub(crate) use text::{Text, same_text};
 pub(crate) use types::AtomicType;
 
 /// A member of a sequence.
