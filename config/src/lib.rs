@@ -6,6 +6,7 @@ mod corpus;
 mod daemon;
 mod limits;
 mod lock;
+mod preset;
 mod server;
 mod text;
 mod workflow;
@@ -14,6 +15,7 @@ pub use corpus::{Collection, CorpusConfig, FAMILIES, IdentityRule, Level, Odd, P
 pub use daemon::{Daemon, Http, Mail, Report, Tls};
 pub use limits::LimitSettings;
 pub use lock::{Lock, Pin};
+pub use preset::Preset;
 pub use server::{Block, Gate, ServerConfig};
 pub use text::{ConfigError, Setting, SettingsText};
 pub use workflow::{Order, Track, Workflow};

@@ -33,7 +33,7 @@ struct IdentityRule {
 }
 
 /// A value as it is compared: with white space normalized, in NFC.
-pub(crate) fn comparable(value: &str) -> String {
+pub fn comparable(value: &str) -> String {
     let value = normalize_space(value);
     if value.is_ascii() {
         value.into_owned()

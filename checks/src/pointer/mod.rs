@@ -14,7 +14,7 @@ use corpus_xpath::Expression;
 use percent_encoding::percent_decode_str;
 use regex::Regex;
 
-use self::prefixes::{Expansion, Prefixes};
+pub use self::prefixes::{Expansion, Prefixes};
 use crate::facts::{Fact, Role, Space};
 use crate::file_result::FileResult;
 use crate::finding::{Finding, Severity, quoted};

@@ -13,7 +13,9 @@ const PUBLIC_SCHEMES: [&str; 12] = [
     "ark", "data", "doi", "file", "geo", "hdl", "info", "isbn", "mailto", "tag", "tel", "urn",
 ];
 
-pub(super) enum Expansion {
+/// What an abbreviated pointer stands for.
+pub enum Expansion {
+    /// The URI, which is the pointer itself if it has no prefix.
     Uri(String),
     /// The end of a sentence that begins with the pointer.
     Fault(String),
@@ -25,7 +27,8 @@ struct Definition<'a> {
     replacement: &'a str,
 }
 
-pub(super) struct Prefixes<'a> {
+/// The `prefixDef`s of one document.
+pub struct Prefixes<'a> {
     document: &'a Document,
     limits: &'a Limits,
     /// Read when the first prefix is met.
@@ -33,6 +36,7 @@ pub(super) struct Prefixes<'a> {
 }
 
 impl<'a> Prefixes<'a> {
+    /// Those of `document`.
     pub fn new(document: &'a Document, limits: &'a Limits) -> Self {
         Self {
             document,
@@ -41,6 +45,7 @@ impl<'a> Prefixes<'a> {
         }
     }
 
+    /// Expands one pointer.
     pub fn expand(&mut self, pointer: &str) -> Expansion {
         let is_prefix = |prefix: &str| !prefix.is_empty() && !prefix.contains(['/', '#', '?']);
         let Some((prefix, rest)) = pointer

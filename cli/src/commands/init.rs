@@ -1,11 +1,150 @@
 //! `corpus init`.
 
-use crate::Exit;
+use std::fs::{self, OpenOptions};
+use std::io::{self, Write};
+use std::path::Path;
+
+use anyhow::{Context as _, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use corpus_config::{CORPUS_FILE, Preset};
+use corpus_infer::{Project, Proposal};
+use corpus_report::text::{GOOD, STRONG, inert};
+use corpus_store::{CheckOptions, Corpus};
+
 use crate::context::Context;
+use crate::{Exit, terminal};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// Start from the rules of a well-known customization, fitted to the files
+    #[arg(long, value_name = "NAME", value_parser = preset_parser())]
+    preset: Option<Preset>,
+    /// With `--preset enrich`: what a msDesc's xml:id must start with (repeatable)
+    #[arg(long = "partner", value_name = "PREFIX", requires = "preset", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    partners: Vec<String>,
+    /// Replace an existing corpus.toml
+    #[arg(long)]
+    force: bool,
+    /// Print the file and write nothing; the evidence goes to standard error
+    #[arg(long)]
+    dry_run: bool,
+}
 
-pub fn run(_: Arguments, _: &Context) -> anyhow::Result<Exit> {
-    anyhow::bail!("`corpus init` is not implemented yet")
+fn preset_parser() -> impl TypedValueParser<Value = Preset> {
+    let named = |name: String| {
+        Preset::ALL
+            .into_iter()
+            .find(|preset| preset.name() == name)
+            .ok_or("no such preset")
+    };
+    PossibleValuesParser::new(Preset::ALL.map(Preset::name)).try_map(named)
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    let corpus = context.corpus()?;
+    let file = context
+        .config
+        .clone()
+        .unwrap_or_else(|| corpus.root().join(CORPUS_FILE));
+    if !arguments.partners.is_empty() && arguments.preset != Some(Preset::Enrich) {
+        bail!("`--partner` belongs to `--preset enrich`");
+    }
+    if !arguments.dry_run && corpus.is_bare() && context.config.is_none() {
+        bail!(
+            "a bare repository has no files to write to; run `corpus init` in a clone, or add `--dry-run`"
+        );
+    }
+    if !arguments.dry_run && !arguments.force && file.symlink_metadata().is_ok() {
+        bail!(
+            "{} exists; `--force` replaces it, and `--dry-run` shows what would be written",
+            file.display()
+        );
+    }
+    let proposal = propose(&arguments, &corpus)?;
+    if arguments.dry_run {
+        write_evidence(&proposal, &mut anstream::stderr())?;
+        let mut out = terminal::raw_output();
+        out.write_all(proposal.text.as_bytes())
+            .and_then(|()| out.flush())?;
+        return Ok(Exit::Done);
+    }
+    save(&file, &proposal.text, arguments.force)
+        .with_context(|| format!("cannot write {}", file.display()))?;
+    let mut out = terminal::output();
+    write_evidence(&proposal, &mut out)?;
+    let shown = file.strip_prefix(&context.directory).unwrap_or(&file);
+    writeln!(
+        out,
+        "{GOOD}Wrote {}.{GOOD:#} Next:",
+        inert(&shown.to_string_lossy())
+    )?;
+    let usual =
+        ["Run `corpus check` for the findings, and `corpus status` for where the corpus stands."];
+    let in_git = corpus
+        .git()
+        .map(|_| "Commit the file, and run `corpus hooks install` to have each commit checked.");
+    for step in proposal
+        .advice
+        .iter()
+        .map(String::as_str)
+        .chain(usual)
+        .chain(in_git)
+    {
+        writeln!(out, "  {step}")?;
+    }
+    out.flush()?;
+    Ok(Exit::Done)
+}
+
+fn propose(arguments: &Arguments, corpus: &Corpus) -> anyhow::Result<Proposal> {
+    let project = Project {
+        snapshot: corpus.snapshot(corpus.default_revision()?)?,
+        environment: corpus.environment(&CheckOptions {
+            no_cache: true,
+            ..CheckOptions::default()
+        }),
+        limits: corpus
+            .server()
+            .cloned()
+            .unwrap_or_default()
+            .limits
+            .resolve(),
+    };
+    let edits = || match corpus.git().map(|git| git.recent_edits(corpus.prefix())) {
+        Some(Ok(edits)) => edits,
+        Some(Err(error)) => {
+            terminal::warning(&format!("{error}; going on without git's history"));
+            Vec::new()
+        }
+        None => Vec::new(),
+    };
+    Ok(terminal::with_progress(|progress| {
+        match arguments.preset {
+            Some(preset) => corpus_infer::fit(preset, &arguments.partners, &project, progress),
+            None => corpus_infer::infer(&project, &edits, progress),
+        }
+    })?)
+}
+
+/// Replaces a link rather than writing through it: a clone can bring one that leads anywhere.
+fn save(file: &Path, text: &str, replace: bool) -> io::Result<()> {
+    if replace && file.symlink_metadata().is_ok() {
+        fs::remove_file(file)?;
+    }
+    OpenOptions::new()
+        .write(true)
+        .create_new(true)
+        .open(file)?
+        .write_all(text.as_bytes())
+}
+
+fn write_evidence(proposal: &Proposal, out: &mut impl Write) -> io::Result<()> {
+    for (heading, sentences) in &proposal.evidence {
+        writeln!(out, "{STRONG}{}{STRONG:#}", inert(heading))?;
+        sentences
+            .iter()
+            .try_for_each(|sentence| writeln!(out, "  {}", inert(sentence)))?;
+        writeln!(out)?;
+    }
+    Ok(())
 }

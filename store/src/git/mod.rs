@@ -1,8 +1,9 @@
 //! All use of git2.
 
 mod commits;
-mod history;
+mod edits;
 mod file_log;
+mod history;
 mod staged;
 mod tree;
 
@@ -13,8 +14,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use git2::{ErrorCode, Oid, Repository};
 
 pub use self::commits::{Baselines, CommitId};
-pub use self::history::DatedCommit;
 pub use self::file_log::FileCommit;
+pub use self::history::DatedCommit;
 use self::tree::Listing;
 use crate::error::StoreError;
 

@@ -1,0 +1,259 @@
+//! One pass over the XML files, which keeps what the inferences need.
+
+pub mod identifiers;
+pub mod pointers;
+pub mod record;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub use corpus_checks::comparable;
+use corpus_checks::{Checker, FileKind, Progress, SnapshotError, workers};
+use corpus_xml::{Document, MemoryResolver, Node, ParseOptions, SchemaKind, ns, read_prolog, uri};
+use rayon::prelude::*;
+
+use self::identifiers::Identifier;
+use self::pointers::PointerUse;
+use self::record::Record;
+use crate::paths;
+
+const DOCUMENT_ROOTS: [&str; 4] = ["TEI", "teiCorpus", "TEI.2", "teiCorpus.2"];
+/// The elements of which authority files consist.
+const ENTRIES: [&str; 15] = [
+    "bibl",
+    "biblFull",
+    "biblStruct",
+    "category",
+    "char",
+    "event",
+    "glyph",
+    "item",
+    "nym",
+    "object",
+    "org",
+    "person",
+    "personGrp",
+    "place",
+    "witness",
+];
+
+pub struct Survey {
+    /// Every path of the corpus, sorted.
+    pub paths: Vec<String>,
+    /// The XML files among them, sorted.
+    pub files: Vec<File>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Kind {
+    Document,
+    Odd,
+    #[default]
+    Other,
+}
+
+/// What one XML file shows.
+#[derive(Default)]
+pub struct File {
+    pub path: String,
+    pub kind: Kind,
+    /// Whether it is well-formed. If not, only its schemas are known.
+    pub parsed: bool,
+    /// Whether it consists of entries, as an authority file does.
+    pub is_register: bool,
+    /// The URIs of the schemas that it names.
+    pub schemas: Vec<(SchemaKind, String)>,
+    /// The URIs that it includes.
+    pub parts: Vec<Arc<str>>,
+    pub identifiers: Vec<Identifier>,
+    /// The sorted keys of its `xml:id`s.
+    pub ids: Vec<u64>,
+    /// The sorted keys of the `idno`s of a register.
+    pub idnos: Vec<u64>,
+    pub pointers: Vec<PointerUse>,
+    pub record: Record,
+}
+
+/// Stands for a value in the sets of targets, which can have millions of members.
+pub fn key(value: &str) -> u64 {
+    xxhash_rust::xxh3::xxh3_64(value.as_bytes())
+}
+
+/// The XPath step for an element, whatever its namespace.
+fn step(element: Node<'_>) -> String {
+    format!(
+        "{}:{}",
+        if element.namespace() == ns::TEI {
+            "tei"
+        } else {
+            "*"
+        },
+        element.local_name()
+    )
+}
+
+impl Survey {
+    pub fn take(checker: &Checker, progress: Progress<'_>) -> Result<Self, SnapshotError> {
+        let entries = checker
+            .snapshot()
+            .files()?
+            .into_iter()
+            .filter(|entry| entry.kind != FileKind::Submodule);
+        let paths: Vec<String> = entries.map(|entry| entry.path).collect();
+        let xml: Vec<&String> = paths
+            .iter()
+            .filter(|path| paths::extension(path) == "xml")
+            .collect();
+        let done = AtomicUsize::new(0);
+        let read = |path: &&String| {
+            progress(done.fetch_add(1, Ordering::Relaxed) + 1, xml.len());
+            File::read(path, checker)
+        };
+        let files = workers(|| xml.par_iter().map(read).collect());
+        Ok(Self { paths, files })
+    }
+
+    pub fn documents(&self) -> impl Iterator<Item = &File> {
+        self.files.iter().filter(|file| file.kind == Kind::Document)
+    }
+
+    pub fn file(&self, path: &str) -> Option<&File> {
+        self.files.get(
+            self.files
+                .binary_search_by(|file| file.path.as_str().cmp(path))
+                .ok()?,
+        )
+    }
+
+    pub fn has(&self, path: &str) -> bool {
+        self.paths
+            .binary_search_by(|known| known.as_str().cmp(path))
+            .is_ok()
+    }
+}
+
+/// Parses a file on its own, without what it includes.
+pub fn parse_alone(bytes: &[u8], path: &str, limits: &corpus_xml::Limits) -> Option<Document> {
+    let options = ParseOptions {
+        resolver: &MemoryResolver::default(),
+        limits,
+        xinclude: false,
+    };
+    corpus_xml::parse(bytes, &uri::from_path(path), &options).ok()
+}
+
+impl File {
+    fn read(path: &str, checker: &Checker) -> Self {
+        let limits = checker.rules().limits();
+        let mut file = Self {
+            path: path.to_owned(),
+            ..Self::default()
+        };
+        let Ok(content) = checker.snapshot().read(path, limits.file_size) else {
+            // It may well be a document, and `check` must get to say why it cannot be read.
+            return Self {
+                kind: Kind::Document,
+                ..file
+            };
+        };
+        let prolog = read_prolog(&content.bytes, &uri::from_path(path));
+        file.schemas = prolog
+            .schemas
+            .into_iter()
+            .map(|schema| (schema.kind, schema.uri))
+            .collect();
+        let names_schema = file.grammars().next().is_some()
+            || file.schemas_of(SchemaKind::Schematron).next().is_some();
+        if names_schema
+            || prolog
+                .root
+                .is_none_or(|(_, root)| DOCUMENT_ROOTS.contains(&root.as_str()))
+        {
+            file.kind = Kind::Document;
+        }
+        let (parsed, inputs) = checker.parse(path, &content.bytes);
+        file.parts = inputs.into_iter().map(|input| input.uri).collect();
+        if let Some(document) = parsed
+            .ok()
+            .or_else(|| parse_alone(&content.bytes, path, limits))
+        {
+            file.examine(&document, checker);
+        }
+        file
+    }
+
+    fn examine(&mut self, document: &Document, checker: &Checker) {
+        let elements = || document.nodes().filter(|node| node.is_element());
+        self.parsed = true;
+        self.is_register = is_register(document);
+        self.ids = sorted_keys(
+            elements()
+                .filter_map(|element| element.attribute_ns(ns::XML, "id"))
+                .map(comparable),
+        );
+        if self.is_register {
+            let idnos = elements().filter(|element| element.has_name(ns::TEI, "idno"));
+            self.idnos = sorted_keys(idnos.map(|idno| comparable(&idno.string_value())));
+        }
+        if elements().any(|element| element.has_name(ns::TEI, "schemaSpec")) {
+            self.kind = Kind::Odd;
+        }
+        if self.kind == Kind::Document {
+            self.identifiers = identifiers::read(document, &self.path);
+            self.pointers = pointers::read(document, checker.rules().limits());
+            self.record = Record::read(document);
+        }
+    }
+
+    pub fn schemas_of(&self, wanted: SchemaKind) -> impl Iterator<Item = &str> {
+        self.schemas
+            .iter()
+            .filter(move |(kind, _)| *kind == wanted)
+            .map(|(_, uri)| uri.as_str())
+    }
+
+    /// The URIs of the grammars that it names and that can be checked.
+    pub fn grammars(&self) -> impl Iterator<Item = &str> {
+        self.schemas_of(SchemaKind::RelaxNg)
+            .chain(self.schemas_of(SchemaKind::Odd))
+    }
+
+    pub fn has_id(&self, id: &str) -> bool {
+        self.ids.binary_search(&key(id)).is_ok()
+    }
+}
+
+fn sorted_keys(values: impl Iterator<Item = String>) -> Vec<u64> {
+    let mut keys: Vec<u64> = values.map(|value| key(&value)).collect();
+    keys.sort_unstable();
+    keys.dedup();
+    keys
+}
+
+/// Whether entries with ids make up most of what is outside the header, or there is little but them.
+fn is_register(document: &Document) -> bool {
+    let (mut entries, mut within, mut outside) = (0, 0, 0);
+    let (mut entry_end, mut header_end, mut back_end) = (0, 0, 0);
+    for element in document.nodes().filter(|node| node.is_element()) {
+        let (index, name) = (element.id().index(), element.local_name());
+        match name {
+            "teiHeader" => header_end = element.subtree_end(),
+            // Letters often carry an excerpt of the register at their back.
+            "back" => back_end = element.subtree_end(),
+            "msDesc" | "correspDesc" if index < header_end => return false,
+            _ => {}
+        }
+        if index >= entry_end
+            && index >= back_end
+            && ENTRIES.contains(&name)
+            && element.attribute_ns(ns::XML, "id").is_some()
+        {
+            entries += 1;
+            entry_end = element.subtree_end();
+        }
+        within += usize::from(index < entry_end);
+        outside += usize::from(index >= entry_end && index >= header_end);
+    }
+    // The allowance is for the wrappers: TEI, text, body, a list and its heading.
+    entries >= 2 && within + 6 >= outside * 2 - outside.min(6)
+}
