@@ -132,10 +132,10 @@ pub fn choose(
     if let Some(usual) =
         commonest(files.iter().flat_map(|file| file.grammars())).filter(|_| naming.at_least(50))
     {
-        let reason = format!(
-            "{naming} files name their own schemas, most often {}.",
-            shown(usual)
-        );
+        let reason = match naming.total {
+            1 => format!("The file names its own schema, {}.", shown(usual)),
+            _ => format!("{naming} files name their own schemas, most often {}.", shown(usual)),
+        };
         return Ok(Choice {
             reason,
             is_local: is_there(usual),

@@ -5,7 +5,7 @@ mod targets;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use self::reading::{Lookup, RESOLVING, Reading, Values};
+use self::reading::{Lookup, Reading, Values, resolve_as_a_rule};
 pub use self::targets::Targets;
 use crate::draft::Draft;
 use crate::share::{Share, listed};
@@ -69,55 +69,39 @@ pub fn write(files: &[&File], targets: &Targets<'_>, draft: &mut Draft) {
 
 /// The elements on which an attribute can be checked, and how.
 fn readings<'a>(elements: &ByElement<'a>, targets: &Targets<'_>) -> Vec<(&'a str, Reading)> {
-    let own: Vec<(&str, Option<Reading>)> = elements
-        .iter()
-        .map(|(element, values)| (*element, values.reading(targets)))
-        .collect();
-    let as_uris: Vec<(&str, Reading)> = elements
-        .iter()
-        .map(|(element, values)| (*element, values.as_uris(targets)))
-        .collect();
-    // Where URIs are the rule, a stray value on a rare element is a fault and no other convention.
-    let overall = as_uris
-        .iter()
-        .fold(Share::default(), |sum, (_, reading)| sum + reading.resolved);
-    let conforms = |((_, own), (_, as_uri)): (&(&str, Option<Reading>), &(&str, Reading))| match own
-    {
-        Some(reading) => reading.lookup == Lookup::Uri,
-        None => as_uri.resolved.total < FEWEST_TO_DIFFER,
-    };
-    if overall.is_nearly_all(RESOLVING) && own.iter().zip(&as_uris).all(conforms) {
-        return as_uris;
-    }
-    own.into_iter()
-        .filter_map(|(element, reading)| Some((element, reading?)))
-        .collect()
+    let as_uris: Vec<Reading> = elements.values().map(|values| values.as_uris(targets)).collect();
+    let overall = as_uris.iter().fold(Share::default(), |sum, reading| sum + reading.resolved);
+    let each = elements.iter().zip(as_uris).filter_map(|((element, values), as_uri)| {
+        // Where URIs are the rule, a few stray values on one element are faults and no other convention.
+        let strays = resolve_as_a_rule(overall) && as_uri.resolved.rest() < FEWEST_TO_DIFFER;
+        Some((*element, values.reading(targets).or(strays.then_some(as_uri))?))
+    });
+    each.collect()
 }
 
 impl<'a> Rule<'a> {
-    fn add(&mut self, attribute: &str, users: &[(&str, Reading)], elements: &ByElement<'a>) {
+    fn add(&mut self, attribute: &str, users: &[(&'a str, Reading)], elements: &ByElement<'a>) {
         let filter = if users.iter().any(|(_, reading)| reading.skips_urls) {
             "[not(contains(., '://'))]"
         } else {
             ""
         };
+        let name = |element: &'a str| element.rsplit(':').next().unwrap_or(element);
+        let others: Vec<&str> = elements.keys().copied().filter(|element| users.iter().all(|(user, _)| user != element)).collect();
         // Beside keys, an attribute of the same name may mean something else on another element.
-        let is_everywhere = users.len() == elements.len()
-            && users
-                .iter()
-                .all(|(_, reading)| reading.lookup == Lookup::Uri);
-        if is_everywhere {
-            self.selects
-                .push((format!("//@{attribute}"), format!("@{attribute}")));
+        let are_uris = users.iter().all(|(_, reading)| reading.lookup == Lookup::Uri);
+        if are_uris && others.is_empty() {
+            self.selects.push((format!("//@{attribute}"), format!("@{attribute}")));
+        } else if are_uris && others.len() * 2 < users.len() {
+            let parents: Vec<String> = others.iter().map(|other| format!("parent::{other}")).collect();
+            let names: Vec<&str> = others.iter().map(|other| name(other)).collect();
+            let select = format!("//@{attribute}[not({})]", parents.join(" or "));
+            self.selects.push((select, format!("@{attribute} (except on {})", listed(&names))));
+        } else {
+            let each = users.iter().map(|(element, _)| (format!("//{element}/@{attribute}{filter}"), format!("{}/@{attribute}", name(element))));
+            self.selects.extend(each);
         }
         for (element, reading) in users {
-            if !is_everywhere {
-                let name = element.rsplit(':').next().unwrap_or(element);
-                self.selects.push((
-                    format!("//{element}/@{attribute}{filter}"),
-                    format!("{name}/@{attribute}"),
-                ));
-            }
             self.resolved = self.resolved + reading.resolved;
             self.strip.extend(reading.strip.iter().cloned());
             self.placeholders.extend(

@@ -7,11 +7,15 @@ use crate::share::Share;
 use crate::survey::key;
 use crate::survey::pointers::{Destination, Pointer, PointerUse};
 
-/// The share of pointers, in percent, that must resolve. They far outnumber files, and so would findings.
-pub const RESOLVING: usize = 95;
 /// One register may be spread over so many files.
 const MOST_FILES: usize = 3;
 const PLACEHOLDER_WORDS: [&str; 6] = ["none", "null", "tba", "tbd", "todo", "unknown"];
+
+/// Whether so many pointers resolve that the rest are faults. Pointers far outnumber files, so a
+/// tenth of them is too many to report unless they are few.
+pub fn resolve_as_a_rule(resolved: Share) -> bool {
+    resolved.is_nearly_all(97) || (resolved.at_least(90) && resolved.rest() <= 100)
+}
 
 /// How values are looked up.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,7 +50,7 @@ pub struct Values<'a> {
 fn is_placeholder(written: &str) -> bool {
     let word = written.trim_start_matches('#').to_lowercase();
     !word.contains(char::is_alphanumeric)
-        || word.contains("??")
+        || word.contains("??") || word.contains("...")
         || (word.len() >= 2 && word.chars().all(|letter| letter == 'x'))
         || PLACEHOLDER_WORDS.contains(&word.as_str())
 }
@@ -97,7 +101,7 @@ impl<'a> Values<'a> {
 
     /// The first reading that works, if any does.
     pub fn reading(&self, targets: &Targets<'_>) -> Option<Reading> {
-        let works = |reading: &Reading| reading.resolved.is_nearly_all(RESOLVING);
+        let works = |reading: &Reading| resolve_as_a_rule(reading.resolved);
         let as_uris = Some(self.as_uris(targets)).filter(works);
         as_uris
             .or_else(|| Some(self.as_own_ids()).filter(works))

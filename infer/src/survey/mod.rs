@@ -19,23 +19,12 @@ use crate::paths;
 
 const DOCUMENT_ROOTS: [&str; 4] = ["TEI", "teiCorpus", "TEI.2", "teiCorpus.2"];
 /// The elements of which authority files consist.
-const ENTRIES: [&str; 15] = [
-    "bibl",
-    "biblFull",
-    "biblStruct",
-    "category",
-    "char",
-    "event",
-    "glyph",
-    "item",
-    "nym",
-    "object",
-    "org",
-    "person",
-    "personGrp",
-    "place",
-    "witness",
-];
+const ENTRIES: &str = "bibl biblFull biblStruct category char collection event glyph institution \
+    interp item nym object org person personGrp place repository respStmt term witness";
+/// Any document may have a few entries in its header: its editors, witnesses or speakers.
+const FEWEST_IN_HEADER: usize = 8;
+/// The bytes of text that a register may have beside its entries, however short they are.
+const HEADINGS: usize = 40;
 
 pub struct Survey {
     /// Every path of the corpus, sorted.
@@ -230,30 +219,30 @@ fn sorted_keys(values: impl Iterator<Item = String>) -> Vec<u64> {
     keys
 }
 
-/// Whether entries with ids make up most of what is outside the header, or there is little but them.
+/// Whether entries with ids hold most of the text outside the header, or there is little but them.
 fn is_register(document: &Document) -> bool {
-    let (mut entries, mut within, mut outside) = (0, 0, 0);
+    let (mut in_header, mut in_body, mut text_within, mut text_outside) = (0, 0, 0, 0);
     let (mut entry_end, mut header_end, mut back_end) = (0, 0, 0);
-    for element in document.nodes().filter(|node| node.is_element()) {
-        let (index, name) = (element.id().index(), element.local_name());
-        match name {
-            "teiHeader" => header_end = element.subtree_end(),
+    for node in document.nodes() {
+        let index = node.id().index();
+        if node.is_text() && index < entry_end {
+            text_within += node.value().trim().len();
+        } else if node.is_text() && index >= header_end {
+            text_outside += node.value().trim().len();
+        }
+        let is_entry = |name| node.attribute_ns(ns::XML, "id").is_some() && ENTRIES.split(' ').any(|entry| entry == name);
+        match node.local_name() {
+            _ if !node.is_element() => {}
+            "teiHeader" => header_end = node.subtree_end(),
             // Letters often carry an excerpt of the register at their back.
-            "back" => back_end = element.subtree_end(),
+            "back" => back_end = node.subtree_end(),
             "msDesc" | "correspDesc" if index < header_end => return false,
+            name if index >= entry_end.max(back_end) && is_entry(name) => {
+                *(if index < header_end { &mut in_header } else { &mut in_body }) += 1;
+                entry_end = node.subtree_end();
+            }
             _ => {}
         }
-        if index >= entry_end
-            && index >= back_end
-            && ENTRIES.contains(&name)
-            && element.attribute_ns(ns::XML, "id").is_some()
-        {
-            entries += 1;
-            entry_end = element.subtree_end();
-        }
-        within += usize::from(index < entry_end);
-        outside += usize::from(index >= entry_end && index >= header_end);
     }
-    // The allowance is for the wrappers: TEI, text, body, a list and its heading.
-    entries >= 2 && within + 6 >= outside * 2 - outside.min(6)
+    (in_body > 0 || in_header >= FEWEST_IN_HEADER) && text_outside <= text_within / 2 + HEADINGS
 }
