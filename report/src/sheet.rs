@@ -18,11 +18,13 @@ impl<W: Write> Sheet<W> {
 
     pub fn record<'a>(&mut self, cells: impl IntoIterator<Item = &'a str>) -> io::Result<()> {
         let cells: Vec<_> = cells.into_iter().map(harmless).collect();
-        self.0.write_record(cells.iter().map(|cell| cell.as_bytes())).map_err(|error| match error.into_kind() {
-            // The kind must survive, so that a closed pipe is known for what it is.
-            csv::ErrorKind::Io(cause) => cause,
-            other => io::Error::other(format!("{other:?}")),
-        })
+        self.0
+            .write_record(cells.iter().map(|cell| cell.as_bytes()))
+            .map_err(|error| match error.into_kind() {
+                // The kind must survive, so that a closed pipe is known for what it is.
+                csv::ErrorKind::Io(cause) => cause,
+                other => io::Error::other(format!("{other:?}")),
+            })
     }
 
     pub fn finish(mut self) -> io::Result<()> {
@@ -32,7 +34,11 @@ impl<W: Write> Sheet<W> {
 
 fn harmless(cell: &str) -> Cow<'_, str> {
     let cell = inert(cell);
-    if cell.trim_start().starts_with(FORMULA_SIGNS) { Cow::Owned(format!("'{cell}")) } else { cell }
+    if cell.trim_start().starts_with(FORMULA_SIGNS) {
+        Cow::Owned(format!("'{cell}"))
+    } else {
+        cell
+    }
 }
 
 #[cfg(test)]
@@ -42,6 +48,9 @@ mod tests {
     #[test]
     fn formulas_and_line_breaks_stay_text() {
         let cells = ["=1+1", " @SUM(A1)", "\t=1", "-2", "a\r\n=b", "a=b"];
-        assert_eq!(cells.map(harmless), ["'=1+1", "' @SUM(A1)", "\\t=1", "'-2", "a\\r\\n=b", "a=b"]);
+        assert_eq!(
+            cells.map(harmless),
+            ["'=1+1", "' @SUM(A1)", "\\t=1", "'-2", "a\\r\\n=b", "a=b"]
+        );
     }
 }

@@ -26,8 +26,11 @@ pub struct Arguments {
     #[arg(long)]
     staged: bool,
     /// Judge as the push gate would: only what is new since REV fails
+    ///
+    /// `REV...` means the commit at which this branch left REV. Repeat the option to name other
+    /// accepted branches that were merged in.
     #[arg(long, value_name = "REV")]
-    since: Option<String>,
+    since: Vec<String>,
     /// Use this schema in place of the documents' own (repeatable)
     #[arg(long = "schema", value_name = "FILE")]
     schemas: Vec<String>,
@@ -44,9 +47,9 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum OutputFormat {
-    /// A line for each finding; on a terminal, with its source line and hint
+    /// A line for each finding and its hint; on a terminal, with its source line
     Text,
-    /// Always with source lines and hints
+    /// Always with source lines
     Full,
     /// For scripts
     Json,
@@ -92,9 +95,9 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     };
     let checker = corpus.checker(revision, &options)?;
     let memory = StoredMemory::new(&corpus, &options);
-    let since = arguments.since.as_deref();
+    let since = arguments.since.first().map(String::as_str);
     let verdict = since
-        .map(|since| judge(&corpus, &memory, &checker, revision, since))
+        .map(|_| judge(&corpus, &memory, &checker, revision, &arguments.since))
         .transpose()?;
     let evaluation =
         terminal::with_progress(|progress| memory.check(&checker, &selection, progress))?;
@@ -143,25 +146,24 @@ pub(super) fn what_a_document_is(checker: &Checker) -> &'static str {
     }
 }
 
-/// Judges `revision` as the gate would if `since` was all that the server had accepted.
+/// Judges `revision` as the gate would if the server had accepted `since`, and the first was the old tip.
 fn judge(
     corpus: &Corpus,
     memory: &StoredMemory<'_>,
     checker: &Checker,
     revision: Revision,
-    since: &str,
+    since: &[String],
 ) -> anyhow::Result<Verdict> {
     let git = corpus.require_git()?;
-    let accepted = git.resolve(since)?;
+    let accepted = since
+        .iter()
+        .map(|name| git.resolve(name.trim_end_matches("...")));
+    let accepted = accepted.collect::<Result<Vec<_>, _>>()?;
+    let is_branch = since.first().is_some_and(|name| name.ends_with("..."));
+    let old_tip = accepted.first().copied().filter(|_| !is_branch);
     let tips = match revision {
         Revision::Commit(commit) => vec![commit],
         _ => git.head()?.into_iter().chain(git.merge_heads()?).collect(),
     };
-    // Work that began before `since` moved on is a branch, and is not blamed for what it lacks.
-    let mut baselines = git.baselines(&tips, None, &[accepted])?;
-    if baselines.commits.is_empty() || baselines.brought.is_empty() && revision != Revision::Working
-    {
-        baselines = git.baselines(&tips, Some(accepted), &[])?;
-    }
-    Ok(memory.judge(checker, &baselines, None)?)
+    Ok(memory.judge(checker, &git.baselines(&tips, old_tip, &accepted)?, None)?)
 }

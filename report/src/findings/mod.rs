@@ -17,9 +17,9 @@ pub use self::text::{SourceLines, one_line};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// One line for each finding.
+    /// One line for each finding, and its hint.
     Lines,
-    /// With source lines and hints, for people.
+    /// With source lines too.
     Text,
     /// The JSON of the interface.
     Json,

@@ -113,6 +113,7 @@ pub(super) fn write(
             message(finding)
         )?;
         if !with_source {
+            write_hint(finding, out)?;
             continue;
         }
         if source.0 != place.path {
@@ -143,23 +144,28 @@ pub(super) fn write(
                 other.column
             )?;
         }
-        let hint = finding
-            .hint
-            .as_deref()
-            .map(|hint| shortened(hint, LONGEST_HINT))
-            .unwrap_or_default();
-        for (index, line) in hint.lines().enumerate() {
-            writeln!(
-                out,
-                "{FAINT}{:>6} ={FAINT:#} {} {}",
-                "",
-                if index == 0 { "hint:" } else { "     " },
-                inert(line)
-            )?;
-        }
+        write_hint(finding, out)?;
         writeln!(out)?;
     }
     write_summary(report, out)
+}
+
+fn write_hint(finding: &Finding, out: &mut dyn Write) -> io::Result<()> {
+    let hint = finding
+        .hint
+        .as_deref()
+        .map(|hint| shortened(hint, LONGEST_HINT))
+        .unwrap_or_default();
+    for (index, line) in hint.lines().enumerate() {
+        writeln!(
+            out,
+            "{FAINT}{:>6} ={FAINT:#} {} {}",
+            "",
+            if index == 0 { "hint:" } else { "     " },
+            inert(line)
+        )?;
+    }
+    Ok(())
 }
 
 pub(super) fn write_summary(report: &CheckReport<'_>, out: &mut dyn Write) -> io::Result<()> {
