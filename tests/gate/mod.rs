@@ -11,6 +11,7 @@ mod hosts;
 mod installing;
 mod old_errors;
 mod rules;
+mod without_server;
 
 use serde_json::Value;
 

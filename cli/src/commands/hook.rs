@@ -71,7 +71,8 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         }
         Hook::PostReceive => {
             standard_input()?;
-            // POKE
+            // A daemon looks again before it answers, and without one there is nothing to do.
+            corpus_store::socket::status(&context.corpus()?);
             return Ok(Exit::Done);
         }
     };

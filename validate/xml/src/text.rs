@@ -46,7 +46,7 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         return None;
     }
     let length = word.chars().count();
-    let tolerance = (length / 3).clamp(usize::from(length > 1), 3);
+    let tolerance = ((length + 1) / 3).clamp(usize::from(length > 1), 3);
     let folded = word.to_lowercase();
     candidates
         .into_iter()

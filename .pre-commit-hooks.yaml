@@ -1,0 +1,7 @@
+- id: corpus
+  name: corpus
+  description: Refuses a commit that brings errors into TEI documents. Needs corpus on the PATH.
+  entry: corpus hook pre-commit
+  language: system
+  pass_filenames: false
+  always_run: true
