@@ -8,6 +8,7 @@ mod answers;
 mod claim;
 mod dashboards;
 mod keeper;
+mod mail;
 mod scanner;
 mod settings;
 mod site;
@@ -21,6 +22,7 @@ use std::time::Duration;
 use corpus_checks::{Evaluation, Status};
 use corpus_store::{Corpus, Revision};
 
+pub use mail::{last_report_point, send_reports_now};
 pub use supervisor::run;
 
 /// What a daemon is started with.

@@ -4,7 +4,9 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use corpus_checks::{Checker, Evaluation, FileResult, Index, Input, Prior, Selection, Status};
+use corpus_checks::{
+    Checker, Evaluation, FileResult, Index, Input, InputState, Prior, Selection, Status,
+};
 use corpus_store::{CheckOptions, Corpus, Revision, StoreError};
 use jiff::Timestamp;
 
@@ -245,9 +247,12 @@ impl Scan {
                 .clone()
                 .flat_map(|result| &result.findings)
                 .any(|finding| finding.code == "file/unreadable");
+        // A commit does not change, but a read of it can fail for a moment.
+        let may_change =
+            |input: &&Input| !corpus.is_bare() || matches!(input.state, InputState::Refused(_));
         let inputs: HashSet<&Input> = results
-            .filter(|_| !corpus.is_bare())
             .flat_map(|result| &result.inputs)
+            .filter(may_change)
             .collect();
         Self {
             inputs: inputs.into_iter().cloned().collect(),

@@ -4,14 +4,17 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use corpus_config::{ConfigError, Http, Setting, SettingsText};
+use corpus_config::{ConfigError, Http, ServerConfig, Setting, SettingsText};
 use corpus_store::Corpus;
+
+use crate::mail::MailSettings;
 
 /// The settings of one repository, with the files that they name read.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Settings {
     pub poll: Option<Duration>,
     pub dashboard: Option<Endpoint>,
+    pub mail: Option<MailSettings>,
 }
 
 /// Repositories with equal endpoints share a dashboard.
@@ -24,13 +27,11 @@ pub(crate) struct Endpoint {
 impl Settings {
     pub fn of(corpus: &Corpus) -> Result<Self, ConfigError> {
         let server = corpus.server()?;
-        let source = Source {
-            text: &server.text,
-            folder: corpus.state_folder(),
-        };
+        let source = Source::of(corpus, server);
         Ok(Self {
             poll: source.seconds(server.daemon.poll_seconds.as_ref())?,
             dashboard: Endpoint::of(&server.http, &source)?,
+            mail: MailSettings::of(server, &source)?,
         })
     }
 }
@@ -70,7 +71,14 @@ pub(crate) struct Source<'a> {
     folder: &'a Path,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    pub fn of(corpus: &'a Corpus, server: &'a ServerConfig) -> Self {
+        Self {
+            text: &server.text,
+            folder: corpus.state_folder(),
+        }
+    }
+
     /// Relative paths start beside `server.toml`.
     pub fn path(&self, setting: &Setting) -> PathBuf {
         self.folder.join(&**setting)

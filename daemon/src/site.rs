@@ -1,6 +1,6 @@
 //! One watched repository: what its jobs share, and the loops that run them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ use tokio::time::{sleep, timeout};
 
 use crate::claim::Claim;
 use crate::keeper::Keeper;
+use crate::mail::Post;
 use crate::scanner::{Look, Scan, Scanner};
 use crate::settings::Settings;
 use crate::{Published, lock};
@@ -29,6 +30,8 @@ pub(crate) enum Topic {
     Scan,
     Cache,
     Dashboard,
+    Reports,
+    Mail,
 }
 
 pub(crate) struct Site {
@@ -36,6 +39,7 @@ pub(crate) struct Site {
     /// As it was at the start. Its places do not change.
     pub corpus: Corpus,
     pub keeper: Keeper,
+    pub post: Post,
     scanner: Mutex<Scanner>,
     scan: watch::Sender<Option<Arc<Scan>>>,
     settings: Mutex<Arc<Settings>>,
@@ -57,6 +61,7 @@ impl Site {
         Self {
             name,
             keeper: Keeper::new(corpus.state_folder()),
+            post: Post::default(),
             scanner: Mutex::new(Scanner::new(corpus.reopen(), poll)),
             corpus,
             scan: watch::Sender::new(None),
@@ -114,7 +119,9 @@ impl Site {
                 .map_or(&self.corpus, |scan| &scan.corpus)
                 .notices(),
         );
-        notices.dedup();
+        // A ledger that cannot be read is noticed twice.
+        let mut seen = HashSet::new();
+        notices.retain(|notice| seen.insert(notice.clone()));
         notices
     }
 
@@ -169,12 +176,17 @@ impl Site {
         while claim.holds() {
             let job = move |site: &Self| {
                 site.look(look);
+                if !is_announced {
+                    // A push that follows the announcement gets its report. The mail loop tells of a failure.
+                    let _ = Post::enrol(site);
+                }
                 lock(&site.scanner).interval(site)
             };
             let interval = self.run(Topic::Scan, job).await.unwrap_or(RETRY_INTERVAL);
             if !std::mem::replace(&mut is_announced, true) {
                 tracing::info!("watching {}", self.corpus.root().display());
             }
+            self.post.bell.notify_one();
             look = timeout(interval, self.bell.notified())
                 .await
                 .map_or(Look::Thorough, |()| Look::Quick);
@@ -196,8 +208,13 @@ impl Site {
         }
     }
 
+    /// Finishes what would otherwise be done again after a restart.
+    pub async fn close(self: Arc<Self>) {
+        tokio::join!(self.save(), self.run(Topic::Mail, |site| site.post.close()));
+    }
+
     /// Tells whether the cache now has the latest scan.
-    pub async fn save(self: &Arc<Self>) -> bool {
+    async fn save(self: &Arc<Self>) -> bool {
         let job = |site: &Self| {
             let outcome = site
                 .scan()

@@ -15,6 +15,7 @@ use tokio::time::{sleep, timeout};
 
 use crate::claim::Claim;
 use crate::dashboards::{self, Sites};
+use crate::mail::Post;
 use crate::settings::Settings;
 use crate::site::Site;
 use crate::{Options, answers, lock};
@@ -65,11 +66,7 @@ async fn serve(options: &Options) -> anyhow::Result<()> {
         _ = interrupt.recv() => {}
     }
 
-    let closing: JoinSet<()> = lock(&sites.all)
-        .iter()
-        .cloned()
-        .map(|site| async move { drop(site.save().await) })
-        .collect();
+    let closing: JoinSet<()> = lock(&sites.all).iter().cloned().map(Site::close).collect();
     let _ = timeout(CLOSING_TIME, closing.join_all()).await;
     tasks.shutdown().await;
     tracing::info!("stopped");
@@ -164,6 +161,7 @@ impl Repository {
         tokio::select! {
             () = site.watch(&claim) => {}
             () = site.keep_results() => {}
+            () = Post::serve(&site) => {}
             () = answers::serve(&site, listener) => {}
         }
         lock(&self.sites.all).retain(|other| !Arc::ptr_eq(other, &site));

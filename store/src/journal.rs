@@ -2,6 +2,7 @@
 //!
 //! It is no part of sled, because hooks write it side by side and while a daemon holds the cache.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::fs::FileExt;
@@ -90,10 +91,33 @@ impl Journal {
 
     /// Adds a record, and returns when it is on disk.
     pub fn append(&self, record: &PushRecord) -> Result<(), StoreError> {
-        self.write(record).map_err(StoreError::io(&self.path))
+        let line = serde_json::to_string(record).map_err(io::Error::other);
+        line.and_then(|line| self.write(&line))
+            .map_err(StoreError::io(&self.path))
     }
 
-    fn write(&self, record: &PushRecord) -> io::Result<()> {
+    /// Adds those of `records` that it lacks, and tells how many. Two such calls must not overlap.
+    pub(crate) fn merge(&self, records: &[PushRecord]) -> Result<usize, StoreError> {
+        let line = |record: &PushRecord| serde_json::to_string(record).unwrap_or_default();
+        let mut known: HashMap<String, usize> = HashMap::new();
+        self.read()?
+            .iter()
+            .for_each(|record| *known.entry(line(record)).or_default() += 1);
+        let mut lacking = Vec::new();
+        for line in records.iter().map(line) {
+            match known.get_mut(&line) {
+                Some(count @ 1..) => *count -= 1,
+                _ => lacking.push(line),
+            }
+        }
+        if !lacking.is_empty() {
+            self.write(&lacking.join("\n"))
+                .map_err(StoreError::io(&self.path))?;
+        }
+        Ok(lacking.len())
+    }
+
+    fn write(&self, lines: &str) -> io::Result<()> {
         let mut file = durable::open(&self.path)?;
         file.lock()?;
         let size = file.metadata()?.len();
@@ -103,7 +127,7 @@ impl Journal {
         }
         // A line that a crash cut short must not swallow the next.
         let start = if last == [b'\n'] { "" } else { "\n" };
-        file.write_all(format!("{start}{}\n", serde_json::to_string(record)?).as_bytes())?;
+        file.write_all(format!("{start}{lines}\n").as_bytes())?;
         file.sync_data()
     }
 

@@ -15,6 +15,7 @@ mod memory;
 pub mod outbox;
 mod replacement;
 pub mod socket;
+mod transfer;
 
 pub use cache::{Cache, CacheError};
 pub use corpus::{CheckOptions, Corpus, Revision, build_id};
@@ -24,3 +25,4 @@ pub use git::{Baselines, CommitId, DatedCommit, FileCommit, Git};
 pub use journal::{Journal, Outcome, PushRecord, RefRecord};
 pub use memory::StoredMemory;
 pub use replacement::Replacement;
+pub use transfer::{Imported, StoredState};

@@ -3,7 +3,7 @@
 //! Both are in one file, the ledger, so that a report is queued and counted as made in a single
 //! rename. The text of each report is in a file of its own, which is written first.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -20,6 +20,7 @@ const LEDGER_FILE: &str = "mail.json";
 const LOCK_FILE: &str = "mail.lock";
 const LETTERS_FOLDER: &str = "outbox";
 const FORMAT: u32 = 1;
+const SETTLED_KEPT: usize = 200;
 /// Longer than a daemon holds the lock while it waits for a silent server.
 const LOCK_PATIENCE: Duration = Duration::from_secs(150);
 
@@ -32,12 +33,17 @@ pub struct Ledger {
     pub waiting: Vec<Delivery>,
     /// By recipient, the latest refusal that no delivery has followed.
     pub refused: BTreeMap<String, Refusal>,
+    /// The ids of the latest messages to leave the outbox, which a repeated import must not bring back.
+    #[serde(default)]
+    pub(crate) settled: VecDeque<String>,
 }
 
 /// How far a report has come.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Coverage {
-    /// When it was last made; before that, when the daemon first saw it in the settings.
+    /// Whether it has been made yet. If not, this is where the daemon first saw it in the settings.
+    pub issued: bool,
+    /// When that was.
     pub when: Timestamp,
     /// `HEAD` at that time.
     pub commit: Option<String>,
@@ -94,6 +100,14 @@ impl Letter {
 }
 
 impl Ledger {
+    /// Takes a message out that has been delivered, or refused for good.
+    pub fn settle(&mut self, message_id: &str) {
+        self.waiting
+            .retain(|delivery| delivery.message_id != message_id);
+        self.settled.push_front(message_id.to_owned());
+        self.settled.truncate(SETTLED_KEPT);
+    }
+
     /// Sentences about mail that was refused or is held up.
     pub(crate) fn notices(&self) -> Vec<String> {
         let refused = self.refused.iter().map(|(to, Refusal { when, reason })| {
@@ -177,7 +191,7 @@ impl Outbox {
     }
 
     /// The letter with this id, unless no delivery needs it any more.
-    pub fn letter(&self, id: &str) -> Result<Option<Letter>, StoreError> {
+    pub(crate) fn letter(&self, id: &str) -> Result<Option<Letter>, StoreError> {
         read(&self.letter_path(id))
     }
 
@@ -225,6 +239,11 @@ pub struct LockedOutbox<'a> {
 }
 
 impl LockedOutbox<'_> {
+    /// The letter with this id, unless it has been deleted.
+    pub fn letter(&self, id: &str) -> Result<Option<Letter>, StoreError> {
+        self.outbox.letter(id)
+    }
+
     /// Stores a letter and gives its id. The next commit drops it unless a delivery names it.
     pub fn keep(&self, letter: &Letter) -> Result<String, StoreError> {
         let id = letter.id();

@@ -1,10 +1,138 @@
 //! `corpus daemon` and `corpus state`.
 
-use crate::support::daemon::Daemon;
-use crate::support::edition::edition;
+mod endurance;
+mod faults;
+mod operation;
+mod state;
+mod watching;
 
-#[test]
-fn starts_and_stops() {
+use std::fs;
+
+use serde_json::Value;
+
+use crate::support::Folder;
+use crate::support::daemon::{Daemon, eventually};
+use crate::support::edition::{edition, poem};
+
+fn status(folder: &Folder) -> Value {
+    folder
+        .corpus(&["status", "--format", "json"])
+        .exits(0)
+        .json()
+}
+
+/// The status, which must be that of a run with no daemon and no cache.
+#[track_caller]
+fn right_status(folder: &Folder) -> Value {
+    let (given, truth) = (
+        status(folder),
+        folder
+            .corpus(&["status", "--no-cache", "--format", "json"])
+            .exits(0)
+            .json(),
+    );
+    assert_eq!(
+        (&given["revision"], &given["documents"]),
+        (&truth["revision"], &truth["documents"])
+    );
+    given
+}
+
+/// Asks until it is the daemon that answers, and gives the failing paths. Each answer must be right.
+#[track_caller]
+fn failing(folder: &Folder) -> Vec<String> {
+    let status = eventually("the daemon's answer", || {
+        Some(right_status(folder)).filter(|status| status["source"] == "daemon")
+    });
+    let documents = status["documents"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|document| document["errors"] != 0);
+    documents
+        .map(|document| document["path"].as_str().unwrap().to_owned())
+        .collect()
+}
+
+/// Pushes a change that only the facts of other files speak against, and then a good one.
+#[track_caller]
+fn gate_is_right(clone: &Folder) {
+    clone
+        .edit("persons.xml", "homer", "homerus")
+        .commit_and_push()
+        .exits(1)
+        .says("poems/p1.xml");
+    clone.git(&["reset", "-q", "--hard", "HEAD~"]);
+    clone
+        .edit("poems/p1.xml", "Sing ", "Sing on ")
+        .commit_and_push()
+        .exits(0);
+}
+
+/// The edition with `count` more poems.
+fn larger_edition(count: usize, body: &str) -> Folder {
     let folder = edition();
-    Daemon::start(&folder).stop().says("checked 3 of 3");
+    for id in (0..count).map(|number| format!("more{number}")) {
+        folder.write(
+            &format!("poems/more/{id}.xml"),
+            poem(&id, &["created"], body),
+        );
+    }
+    folder.commit("Add poems");
+    folder
+}
+
+/// A corpus whose check takes minutes.
+fn slow_edition() -> Folder {
+    let folder = larger_edition(1000, "<l n='slow'/>");
+    let test = "count((1 to 300000)[. mod string-length(current()/@n) = 5]) = 0";
+    let pattern = format!(
+        "<pattern><rule context='tei:l[@n]'><assert test='{test}'>Never.</assert></rule></pattern></schema>"
+    );
+    folder
+        .edit("schema/poem.sch", "</schema>", &pattern)
+        .commit("Add a slow rule");
+    folder
+}
+
+/// The sum of a number in the `status` files of the daemon's threads, or in that of the process.
+fn system_figure(daemon: &Daemon, name: &str, of_each_thread: bool) -> u64 {
+    let process = std::path::PathBuf::from(format!("/proc/{}", daemon.pid()));
+    let threads = fs::read_dir(process.join("task"))
+        .unwrap()
+        .flatten()
+        .map(|entry| entry.path());
+    let folders = if of_each_thread {
+        threads.collect()
+    } else {
+        vec![process]
+    };
+    let figure = |text: String| {
+        text.lines().find_map(|line| {
+            line.strip_prefix(name)?
+                .split_whitespace()
+                .next()?
+                .parse::<u64>()
+                .ok()
+        })
+    };
+    folders
+        .iter()
+        .filter_map(|folder| figure(fs::read_to_string(folder.join("status")).ok()?))
+        .sum()
+}
+
+/// Starts a daemon on a slow corpus, and returns when it has spent a second of CPU time.
+fn daemon_in_mid_scan(server: &Folder) -> Daemon {
+    let daemon = Daemon::spawn(server, server.command(crate::support::BINARY).arg("daemon"));
+    let ticks = || {
+        fs::read_to_string(format!("/proc/{}/stat", daemon.pid()))
+            .ok()?
+            .split(' ')
+            .nth(13)?
+            .parse::<u32>()
+            .ok()
+    };
+    eventually("the scan", || ticks().filter(|ticks| *ticks >= 100));
+    daemon
 }

@@ -140,3 +140,15 @@ impl Drop for Daemon {
         }
     }
 }
+
+impl Folder {
+    /// Replaces `server.toml` of a bare repository in one step, so that no daemon sees half of it.
+    pub fn configure(&self, text: &str) {
+        self.write("corpus/.draft", text);
+        fs::rename(
+            self.path.join("corpus/.draft"),
+            self.path.join("corpus/server.toml"),
+        )
+        .unwrap();
+    }
+}

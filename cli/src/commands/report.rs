@@ -26,6 +26,9 @@ pub struct Arguments {
     /// Link each finding to its line, as in https://example.org/edition/blob/{commit}/{path}#L{line}
     #[arg(long, value_name = "URL")]
     link: Option<String>,
+    /// Mail each [[report]] of server.toml now
+    #[arg(long, conflicts_with_all = ["format", "since", "collections", "link"])]
+    send: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -44,17 +47,43 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let corpus = context.corpus()?;
     let revision = corpus.default_revision()?;
     let since = match &arguments.since {
-        Some(name) => Some(Point::at_commit(&corpus, corpus.require_git()?.resolve(name)?)?),
-        None => None,
+        Some(name) => Some(Point::at_commit(
+            &corpus,
+            corpus.require_git()?.resolve(name)?,
+        )?),
+        None => corpus_daemon::last_report_point(&corpus),
     };
-    let options = CheckOptions { downloads: context.downloads(revision), ..CheckOptions::default() };
+    let options = CheckOptions {
+        downloads: context.downloads(revision),
+        ..CheckOptions::default()
+    };
     let checker = corpus.checker(revision, &options)?;
     let memory = StoredMemory::new(&corpus, &options);
-    let evaluation = terminal::with_progress(|progress| memory.check(&checker, &Selection::default(), progress))?;
+    let evaluation = terminal::with_progress(|progress| {
+        memory.check(&checker, &Selection::default(), progress)
+    })?;
     if evaluation.documents().next().is_none() {
-        bail!("no document matched in {}; {}", corpus.root().display(), what_a_document_is(&checker));
+        bail!(
+            "no document matched in {}; {}",
+            corpus.root().display(),
+            what_a_document_is(&checker)
+        );
     }
-    let options = QaOptions { since, collections: arguments.collections, link: arguments.link, now: jiff::ZonedDateTime::now() };
+    let mut out = terminal::raw_output();
+    if arguments.send {
+        writeln!(
+            out,
+            "{}",
+            corpus_daemon::send_reports_now(&corpus, &evaluation, revision)?.join("\n")
+        )?;
+        return Ok(out.flush().map(|()| Exit::Done)?);
+    }
+    let options = QaOptions {
+        since,
+        collections: arguments.collections,
+        link: arguments.link,
+        now: jiff::ZonedDateTime::now(),
+    };
     let report = QaReport::build(&corpus, &evaluation, revision, &options)?;
     let written = match arguments.format {
         OutputFormat::Text => report.text(),
@@ -62,7 +91,6 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         OutputFormat::Json => report.json(),
         OutputFormat::Csv => report.csv(),
     };
-    let mut out = terminal::raw_output();
     out.write_all(written.as_bytes())?;
     out.flush()?;
     Ok(Exit::Done)

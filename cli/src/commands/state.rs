@@ -1,11 +1,62 @@
 //! `corpus state`.
 
-use crate::Exit;
+use std::fs::File;
+use std::io::{self, BufReader, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context as _;
+use clap::Subcommand;
+use corpus_store::{Imported, StoredState};
+
 use crate::context::Context;
+use crate::{Exit, terminal};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    #[command(subcommand)]
+    action: Action,
+}
 
-pub fn run(_: Arguments, _: &Context) -> anyhow::Result<Exit> {
-    anyhow::bail!("`corpus state` is not implemented yet")
+#[derive(Subcommand)]
+enum Action {
+    /// Print the push journal, the outbox and the reports' points as JSON Lines
+    Export,
+    /// Add what an export has and this repository lacks
+    Import {
+        /// The export [default: standard input]
+        file: Option<PathBuf>,
+    },
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    let corpus = context.corpus()?;
+    let mut out = terminal::raw_output();
+    match arguments.action {
+        Action::Export => StoredState::of(&corpus)?.export(&mut out)?,
+        Action::Import { file } => {
+            let Imported {
+                pushes,
+                reports,
+                messages,
+            } = read(file.as_deref(), context)?.import(&corpus)?;
+            writeln!(
+                out,
+                "Added pushes: {pushes}, report points: {reports}, waiting messages: {messages}"
+            )?;
+        }
+    }
+    out.flush()?;
+    Ok(Exit::Done)
+}
+
+fn read(file: Option<&Path>, context: &Context) -> anyhow::Result<StoredState> {
+    let Some(file) = file.filter(|file| *file != Path::new("-")) else {
+        return Ok(StoredState::parse("standard input", io::stdin().lock())?);
+    };
+    let opened = File::open(context.directory.join(file))
+        .with_context(|| format!("cannot read {}", file.display()))?;
+    Ok(StoredState::parse(
+        &file.to_string_lossy(),
+        BufReader::new(opened),
+    )?)
 }

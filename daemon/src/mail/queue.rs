@@ -1,0 +1,148 @@
+//! Writes reports into the outbox.
+
+use corpus_checks::{Evaluation, sha256_hex};
+use corpus_report::qa::{Point, QaOptions, QaReport};
+use corpus_store::outbox::{Coverage, Delivery, Letter, LockedOutbox};
+use corpus_store::{Corpus, Revision};
+use jiff::Timestamp;
+
+use super::schedule::Schedule;
+use super::settings::{MailSettings, Subscription, written};
+
+/// A recipient for whom this many messages wait gets no further ones, which bounds the outbox.
+const MOST_WAITING: usize = 50;
+
+/// The state of a corpus that reports are made of.
+pub(crate) struct Subject<'a> {
+    pub corpus: &'a Corpus,
+    pub evaluation: &'a Evaluation,
+    pub revision: Revision,
+}
+
+/// The commit that `revision` is, or that working files are based on.
+pub(crate) fn commit_of(corpus: &Corpus, revision: Revision) -> Option<String> {
+    match revision {
+        Revision::Commit(commit) => Some(commit.to_string()),
+        Revision::Empty => None,
+        Revision::Working | Revision::Staged => {
+            Some(corpus.git()?.fresh().head().ok()??.to_string())
+        }
+    }
+}
+
+pub(crate) fn point_of(coverage: &Coverage) -> Option<Point> {
+    serde_json::from_value(coverage.point.clone()?).ok()
+}
+
+impl Subject<'_> {
+    fn report(
+        &self,
+        subscription: &Subscription,
+        since: Option<Point>,
+    ) -> anyhow::Result<(QaReport, Coverage)> {
+        let (when, commit) = (Timestamp::now(), commit_of(self.corpus, self.revision));
+        let (collections, link) = (subscription.collections.clone(), subscription.link.clone());
+        let options = QaOptions {
+            since,
+            collections,
+            link,
+            now: when.to_zoned_datetime(subscription.zone.clone()),
+        };
+        let report = QaReport::build(
+            &self.corpus.reopen(),
+            self.evaluation,
+            self.revision,
+            &options,
+        )?;
+        let point = Some(serde_json::to_value(report.point())?);
+        Ok((
+            report,
+            Coverage {
+                issued: true,
+                when,
+                commit,
+                point,
+            },
+        ))
+    }
+
+    /// Where a report starts that is new in the settings. The first one on a push tells what that push changed.
+    pub fn starting_point(&self, subscription: &Subscription) -> Coverage {
+        let made = (subscription.schedule == Schedule::Push)
+            .then(|| self.report(subscription, None).ok())
+            .flatten();
+        let point = made.and_then(|(_, coverage)| coverage.point);
+        Coverage {
+            issued: false,
+            when: Timestamp::now(),
+            commit: commit_of(self.corpus, self.revision),
+            point,
+        }
+    }
+
+    /// Queues the next issue of a report and moves its point, in one step.
+    pub fn queue(
+        &self,
+        subscription: &Subscription,
+        settings: &MailSettings,
+        outbox: &mut LockedOutbox<'_>,
+    ) -> anyhow::Result<()> {
+        let has_room = |to: &String| {
+            outbox
+                .ledger
+                .waiting
+                .iter()
+                .filter(|delivery| delivery.to == *to)
+                .count()
+                < MOST_WAITING
+        };
+        let recipients: Vec<String> = subscription
+            .to
+            .iter()
+            .map(written)
+            .filter(has_room)
+            .collect();
+        // The point stays, so the next report covers this one's time too.
+        anyhow::ensure!(
+            !recipients.is_empty(),
+            "{MOST_WAITING} earlier ones are still in the outbox"
+        );
+
+        let since = outbox
+            .ledger
+            .reports
+            .get(&subscription.name)
+            .and_then(point_of);
+        let (report, coverage) = self.report(subscription, since)?;
+        let letter = Letter {
+            date: coverage.when,
+            subject: report.subject(),
+            text: report.text(),
+            html: report.html(),
+            csv: report.csv(),
+        };
+        let letter = outbox.keep(&letter)?;
+        let domain = Some(settings.from.email.domain())
+            .filter(|domain| domain.is_ascii())
+            .unwrap_or("corpus.invalid");
+        for to in recipients {
+            let message_id = format!(
+                "<{}@{domain}>",
+                &sha256_hex(format!("{letter} {to}").as_bytes())[..32]
+            );
+            outbox.ledger.waiting.push(Delivery {
+                message_id,
+                to,
+                letter: letter.clone(),
+                attempts: 0,
+                due: coverage.when,
+                error: None,
+            });
+        }
+        outbox
+            .ledger
+            .reports
+            .insert(subscription.name.clone(), coverage);
+        Ok(outbox.commit()?)
+    }
+}

@@ -1,0 +1,282 @@
+//! `[mail]` and `[[report]]`, checked. None of these types is `Debug`, so no log can show a password.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use corpus_config::{ConfigError, Mail, Report, ServerConfig, Setting, Tls};
+use jiff::tz::TimeZone;
+use lettre::message::Mailbox;
+
+use super::schedule::Schedule;
+use crate::settings::Source;
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
+const SUBMISSION_PORT: u16 = 587;
+const IMPLICIT_TLS_PORT: u16 = 465;
+
+#[derive(Clone, PartialEq)]
+pub(crate) struct MailSettings {
+    pub from: Mailbox,
+    pub route: Route,
+    pub timeout: Duration,
+    pub reports: Vec<Subscription>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Route {
+    Smtp(Server),
+    Sendmail,
+    Directory(PathBuf),
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) struct Server {
+    pub host: String,
+    pub port: u16,
+    pub encryption: Encryption,
+    /// PEM.
+    pub authorities: Option<String>,
+    /// User and password.
+    pub login: Option<(String, String)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Encryption {
+    None,
+    StartTls,
+    Implicit,
+}
+
+/// One `[[report]]`.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Subscription {
+    /// What the ledger knows it by.
+    pub name: String,
+    pub to: Vec<Mailbox>,
+    pub schedule: Schedule,
+    pub zone: TimeZone,
+    pub collections: Vec<String>,
+    pub link: Option<String>,
+}
+
+impl MailSettings {
+    pub fn of(server: &ServerConfig, source: &Source<'_>) -> Result<Option<Self>, ConfigError> {
+        let Some(mail) = &server.mail else {
+            let lack = |report: &Report| {
+                source.text.error(
+                    &report.every,
+                    "a report needs a [mail] section that says how to send it",
+                )
+            };
+            return server
+                .reports
+                .first()
+                .map_or(Ok(None), |report| Err(lack(report)));
+        };
+        let mut reports: Vec<Subscription> = Vec::new();
+        for report in &server.reports {
+            let subscription = Subscription::of(report, source)?;
+            if reports
+                .iter()
+                .any(|earlier| earlier.name == subscription.name)
+            {
+                let place = report.name.as_ref().unwrap_or(&report.every);
+                return Err(source.text.error(
+                    place,
+                    "this report cannot be told from an earlier one; give each a `name` of its own",
+                ));
+            }
+            reports.push(subscription);
+        }
+        let timeout = source
+            .seconds(mail.timeout_seconds.as_ref())?
+            .unwrap_or(DEFAULT_TIMEOUT);
+        Ok(Some(Self {
+            from: address(&mail.from, source)?,
+            route: Route::of(mail, source)?,
+            timeout,
+            reports,
+        }))
+    }
+}
+
+impl Route {
+    fn of(mail: &Mail, source: &Source<'_>) -> Result<Self, ConfigError> {
+        match (
+            &mail.smtp,
+            mail.sendmail.as_deref() == Some(&true),
+            &mail.directory,
+        ) {
+            (Some(url), false, None) => Server::of(url, mail, source).map(Self::Smtp),
+            (None, true, None) => Ok(Self::Sendmail),
+            (None, false, Some(folder)) => Ok(Self::Directory(source.path(folder))),
+            _ => Err(source.text.error(
+                &mail.from,
+                "[mail] needs exactly one of `smtp`, `sendmail = true` and `directory`",
+            )),
+        }
+    }
+}
+
+impl Server {
+    fn of(url: &Setting, mail: &Mail, source: &Source<'_>) -> Result<Self, ConfigError> {
+        // No error repeats the URL, which may have a password in it.
+        let wrong = |message| source.text.error(url, message);
+        let malformed = || {
+            wrong("write `smtp://host:587` for STARTTLS, or `smtps://host:465` for implicit TLS")
+        };
+        if url.contains('@') {
+            return Err(wrong(
+                "give the login as `user` and `password-file`, not in the URL",
+            ));
+        }
+        let (scheme, rest) = url.split_once("://").ok_or_else(malformed)?;
+        let (encryption, usual_port) = match (scheme, mail.tls) {
+            ("smtp", Tls::Required) => (Encryption::StartTls, SUBMISSION_PORT),
+            ("smtp", Tls::None) => (Encryption::None, 25),
+            ("smtps", Tls::Required) => (Encryption::Implicit, IMPLICIT_TLS_PORT),
+            ("smtps", Tls::None) => {
+                return Err(wrong(
+                    "`smtps://` is encrypted; remove `tls = \"none\"` or write `smtp://`",
+                ));
+            }
+            _ => return Err(malformed()),
+        };
+        let (host, port) =
+            host_and_port(rest.trim_end_matches('/'), usual_port).ok_or_else(malformed)?;
+        let login = match (&mail.user, &mail.password_file) {
+            (Some(user), Some(file)) => Some((
+                user.to_string(),
+                source.read(file)?.trim_end_matches(['\r', '\n']).to_owned(),
+            )),
+            (Some(alone), None) | (None, Some(alone)) => {
+                return Err(source
+                    .text
+                    .error(alone, "a login needs both `user` and `password-file`"));
+            }
+            (None, None) => None,
+        };
+        let authorities = mail.ca_file.as_ref().map(|file| match source.read(file)? {
+            pem if pem.contains("-----BEGIN CERTIFICATE-----") => Ok(pem),
+            _ => Err(source
+                .text
+                .error(file, "this file holds no certificate in PEM form")),
+        });
+        Ok(Self {
+            host: host.to_owned(),
+            port,
+            encryption,
+            authorities: authorities.transpose()?,
+            login,
+        })
+    }
+}
+
+fn host_and_port(text: &str, usual_port: u16) -> Option<(&str, u16)> {
+    let (host, port) = match text.strip_prefix('[') {
+        Some(bracketed) => bracketed.split_once(']')?,
+        None => text.split_at(text.find(':').unwrap_or(text.len())),
+    };
+    let port = if port.is_empty() {
+        usual_port
+    } else {
+        port.strip_prefix(':')?.parse().ok()?
+    };
+    let is_host = !host.is_empty()
+        && host
+            .chars()
+            .all(|character| character.is_ascii_alphanumeric() || ".-_:".contains(character));
+    is_host.then_some((host, port))
+}
+
+impl Subscription {
+    fn of(report: &Report, source: &Source<'_>) -> Result<Self, ConfigError> {
+        let text = source.text;
+        let schedule = Schedule::parse(&report.every).ok_or_else(|| {
+            text.error(
+                &report.every,
+                "write a weekday and a time such as `monday 07:00`, or `day 07:00`, or `push`",
+            )
+        })?;
+        let zone = report.timezone.as_ref().map(|name| {
+            let message = format!("this machine knows no time zone `{name}`; give one such as `Europe/Berlin`, and see that tzdata is installed");
+            TimeZone::get(name).map_err(|_| text.error(name, message))
+        });
+        let mut to = report
+            .to
+            .iter()
+            .map(|recipient| address(recipient, source))
+            .collect::<Result<Vec<_>, _>>()?;
+        to.sort_by(|one, other| one.email.cmp(&other.email));
+        to.dedup_by(|one, other| one.email == other.email);
+        if to.is_empty() {
+            return Err(text.error(&report.to, "name at least one recipient"));
+        }
+        if let Some(link) = &report.link {
+            let rest = ["{path}", "{line}", "{commit}"]
+                .iter()
+                .fold(link.to_string(), |rest, field| rest.replace(field, ""));
+            if !["https://", "http://"]
+                .iter()
+                .any(|scheme| link.starts_with(scheme))
+                || !link.contains("{path}")
+                || rest.contains(['{', '}'])
+            {
+                return Err(text.error(link, "give an http(s) URL with `{path}`; its other fields may be `{line}` and `{commit}`"));
+            }
+        }
+        let addresses: Vec<String> = to
+            .iter()
+            .map(|recipient| recipient.email.to_string())
+            .collect();
+        let scope = if report.collections.is_empty() {
+            String::new()
+        } else {
+            format!(" on {}", report.collections.join(", "))
+        };
+        let description = || format!("every {} to {}{scope}", report.every, addresses.join(", "));
+        Ok(Self {
+            name: report
+                .name
+                .as_ref()
+                .map_or_else(description, Setting::to_string),
+            to,
+            schedule,
+            zone: zone.transpose()?.unwrap_or_else(TimeZone::system),
+            collections: report.collections.clone(),
+            link: report.link.as_ref().map(Setting::to_string),
+        })
+    }
+}
+
+fn address(setting: &Setting, source: &Source<'_>) -> Result<Mailbox, ConfigError> {
+    mailbox(setting).ok_or_else(|| {
+        source.text.error(
+            setting,
+            "write one address, as `lead@example.org` or `Name <lead@example.org>`",
+        )
+    })
+}
+
+/// Reads `address` or `Name <address>`, where the name may have commas and need not be quoted.
+pub(crate) fn mailbox(text: &str) -> Option<Mailbox> {
+    let (name, address) = text
+        .trim()
+        .strip_suffix('>')
+        .and_then(|rest| rest.rsplit_once('<'))
+        .unwrap_or(("", text.trim()));
+    // lettre 0.11.23 panics at a line break in a name, and sends a quoted local part to another address.
+    if text.contains(char::is_control) || address.contains('"') || name.contains(['<', '>']) {
+        return None;
+    }
+    let name = Some(name.trim().trim_matches('"').to_owned()).filter(|name| !name.is_empty());
+    Some(Mailbox::new(name, address.parse().ok()?))
+}
+
+/// The text that [`mailbox`] reads back.
+pub(crate) fn written(mailbox: &Mailbox) -> String {
+    mailbox.name.as_ref().map_or_else(
+        || mailbox.email.to_string(),
+        |name| format!("{name} <{}>", mailbox.email),
+    )
+}
