@@ -2,6 +2,8 @@
 //!
 //! Their values are judged where they are used, so that a mistyped address stops no push.
 
+use std::num::NonZeroU32;
+
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -25,6 +27,10 @@ pub struct Http {
     pub listen: Option<Setting>,
     /// The file that holds the token. Any other than a loopback address needs one.
     pub token_file: Option<Setting>,
+    /// The bytes that a request's address and headers may have. The default is 16384.
+    pub request_size: Option<NonZeroU32>,
+    /// The seconds that a request may take to arrive. The default is 10.
+    pub request_time: Option<NonZeroU32>,
 }
 
 /// How reports are sent. It takes one of `smtp`, `sendmail` and `directory`.

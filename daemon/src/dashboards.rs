@@ -86,7 +86,8 @@ async fn start(sites: &Arc<Sites>, endpoint: &Endpoint) -> std::io::Result<JoinH
             .filter_map(|site| site.published().map(Arc::new))
             .collect::<Vec<_>>()
     };
+    let limits = endpoint.limits;
     Ok(tokio::spawn(async move {
-        crate::http::serve(listener, token, Arc::new(published)).await;
+        crate::http::serve(listener, token, limits, Arc::new(published)).await;
     }))
 }

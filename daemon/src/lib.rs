@@ -7,6 +7,7 @@
 mod answers;
 mod claim;
 mod dashboards;
+mod http;
 mod keeper;
 mod mail;
 mod scanner;
@@ -58,22 +59,4 @@ pub struct Published {
 /// A panic in one job must not stop the later ones.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The dashboard and its API.
-pub mod http {
-    use super::{Arc, Published};
-
-    /// So far it answers only `/healthz`.
-    pub async fn serve(
-        listener: tokio::net::TcpListener,
-        _token: Option<String>,
-        _sites: Arc<dyn Fn() -> Vec<Arc<Published>> + Send + Sync>,
-    ) {
-        let _ = axum::serve(
-            listener,
-            axum::Router::new().route("/healthz", axum::routing::get(async || "ok")),
-        )
-        .await;
-    }
 }

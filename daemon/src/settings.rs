@@ -22,6 +22,7 @@ pub(crate) struct Settings {
 pub(crate) struct Endpoint {
     pub address: SocketAddr,
     pub token: Option<String>,
+    pub limits: crate::http::RequestLimits,
 }
 
 impl Settings {
@@ -61,7 +62,11 @@ impl Endpoint {
                 "other machines can reach this address, so it needs a `token-file`",
             ));
         }
-        Ok(Some(Self { address, token }))
+        Ok(Some(Self {
+            address,
+            token,
+            limits: crate::http::RequestLimits::new(http),
+        }))
     }
 }
 

@@ -14,7 +14,8 @@ const MANY_SINGLES: usize = 4;
 #[derive(Debug, Serialize)]
 pub struct Cause {
     pub code: String,
-    /// `None` for errors that have only their code in common.
+    /// `None`, as is the message, for errors that have only their code in common.
+    pub id: Option<String>,
     pub message: Option<String>,
     pub errors: usize,
     pub documents: usize,
@@ -51,6 +52,11 @@ impl Example {
 struct Group<'a> {
     findings: Vec<&'a Finding>,
     documents: HashSet<&'a str>,
+}
+
+/// The name of a finding's cause in a URL.
+pub fn cause_id(finding: &Finding) -> String {
+    format!("{:016x}", finding.cause)
 }
 
 /// The findings that concern the results for which `is_wanted` holds, with each fault of a schema once.
@@ -102,7 +108,7 @@ pub fn causes<'a>(
             merged.documents.extend(group.documents);
         }
         merged.findings.sort_by_key(|finding| (&finding.place, &finding.message));
-        causes.extend(merged.summary(link).map(|cause| Cause { message: None, ..cause }));
+        causes.extend(merged.summary(link).map(|cause| Cause { id: None, message: None, ..cause }));
     }
     causes.extend(shared.iter().filter_map(|group| group.summary(link)));
     causes.sort_by_cached_key(|cause| {
@@ -118,6 +124,7 @@ impl Group<'_> {
         let by_file = self.findings.chunk_by(|one, other| one.place.path == other.place.path).filter_map(|in_file| in_file.first());
         Some(Cause {
             code: first.code.clone(),
+            id: Some(cause_id(first)),
             message: Some(first.message.clone()),
             errors: self.findings.len(),
             documents: self.documents.len(),

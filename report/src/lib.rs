@@ -2,6 +2,7 @@
 
 mod age;
 mod causes;
+pub mod dashboard;
 pub mod findings;
 mod pushes;
 pub mod qa;

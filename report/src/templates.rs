@@ -12,13 +12,21 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 
 use crate::age::in_words;
-use crate::text::{counted, inert, short_commit};
+use crate::text::{counted, inert, short_commit, shortened};
 
 macro_rules! embedded {
     ($($name:literal,)*) => { &[$(($name, include_str!(concat!("../templates/", $name)))),*] };
 }
 
 const TEMPLATES: &[(&str, &str)] = embedded! {
+    "dashboard/document.html",
+    "dashboard/documents.html",
+    "dashboard/layout.html",
+    "dashboard/overview.html",
+    "dashboard/parts.html",
+    "dashboard/pushes.html",
+    "dashboard/refusal.html",
+    "dashboard/repositories.html",
     "report.html",
     "report.txt",
     "sentences/activity",
@@ -48,6 +56,7 @@ fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
     environment.add_filter("counted", |count: usize, noun: &str| counted(count, noun));
     environment.add_filter("wait", |days: Option<i64>| days.map(in_words));
     environment.add_filter("short_commit", |commit: &str| short_commit(commit).to_owned());
+    environment.add_filter("shortened", |text: &str, most: usize| shortened(text, most).into_owned());
     environment.add_filter("date", date);
     environment.add_filter("encoded", |text: &str| encoded(text));
     environment.add_filter("padded", |text: String, width: usize| format!("{text:width$}"));

@@ -15,6 +15,8 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::filter::require;
 pub use self::filter::{Filter, FilterError};
 pub use self::json::RemoteStatus;
+pub(crate) use self::json::Row;
+pub(crate) use self::table::track_names;
 use crate::text::inert;
 
 /// How the status is written.

@@ -92,11 +92,16 @@ pub fn workflow_of<'a>(workflows: &'a [WorkflowOutline], document: &DocumentStat
     workflows.iter().find(|workflow| Some(&workflow.name) == document.workflow.as_ref())
 }
 
+/// Each track of a document's workflow by name, with what it means to stand where the document does.
+pub fn step_kinds<'a>(workflows: &'a [WorkflowOutline], document: &'a DocumentStatus) -> impl Iterator<Item = (&'a str, StepKind)> {
+    let tracks = workflow_of(workflows, document).into_iter().flat_map(|workflow| &workflow.tracks);
+    tracks.zip(&document.tracks).map(|(track, state)| (track.name.as_str(), StepKind::of(track, state.step.as_deref())))
+}
+
 /// The tracks of a document that stand at a review step.
 pub fn in_review<'a>(workflows: &'a [WorkflowOutline], document: &'a DocumentStatus) -> impl Iterator<Item = &'a TrackState> {
-    let tracks = workflow_of(workflows, document).into_iter().flat_map(|workflow| &workflow.tracks);
-    let pairs = tracks.zip(&document.tracks);
-    pairs.filter(|(track, state)| StepKind::of(track, state.step.as_deref()) == StepKind::Review).map(|(_, state)| state)
+    let pairs = step_kinds(workflows, document).zip(&document.tracks);
+    pairs.filter(|((_, kind), _)| *kind == StepKind::Review).map(|(_, state)| state)
 }
 
 /// The documents that wait for review, the longest wait first.

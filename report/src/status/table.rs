@@ -7,7 +7,7 @@ use corpus_checks::{DocumentStatus, Severity, Status};
 use unicode_width::UnicodeWidthStr;
 
 use super::StatusReport;
-use super::overview::{READY, StepKind, workflow_of};
+use super::overview::{READY, step_kinds};
 use super::screen::{step_style, write_notices};
 use crate::sheet::Sheet;
 use crate::text::{FAINT, GOOD, STRONG, counted, inert, severity_style, shortened};
@@ -108,11 +108,10 @@ pub(super) fn write_text(report: &StatusReport<'_>, documents: &[&DocumentStatus
     let headings = ["path"].into_iter().chain(tracks.iter().copied()).chain(["condition", "last entry", "by"]);
     let mut rows = vec![Vec::from_iter(headings.map(|heading| Cell::new(heading).styled(STRONG)))];
     for document in documents {
-        let outlines = workflow_of(&report.status.workflows, document).map_or(&[][..], |workflow| &workflow.tracks);
         let mut row = vec![Cell::path(&document.path)];
         for &name in &tracks {
             let step = step_on(document, name);
-            let kind = outlines.iter().find(|track| track.name == name).map(|track| StepKind::of(track, step));
+            let kind = step_kinds(&report.status.workflows, document).find(|(track, _)| *track == name).map(|(_, kind)| kind);
             row.push(Cell::new(step.unwrap_or("-")).styled(kind.map(step_style).unwrap_or_default()));
         }
         let (when, who) = last_change(document);

@@ -1,0 +1,164 @@
+//! What each address answers.
+
+use std::sync::Arc;
+
+use axum::response::{IntoResponse, Response};
+use corpus_report::dashboard::{Dashboard, ICON, Page, PageError, Query, STYLE, Scan, View};
+use hyper::header::{self, HeaderName, HeaderValue};
+use hyper::http::request::Parts;
+use hyper::{StatusCode, Uri};
+use percent_encoding::percent_decode_str;
+use tokio::sync::Semaphore;
+
+use super::Scans;
+use super::guard::{Guard, Refusal};
+use crate::Published;
+
+/// How many pages are made at once. The gate and the scans need the cores too.
+const MOST_JOBS: usize = 4;
+const HTML: &str = "text/html; charset=utf-8";
+const JSON: &str = "application/json";
+/// No script runs, and nothing comes from elsewhere, whatever text a document may bring into a page.
+const POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+const HEADERS: [(HeaderName, &str); 4] = [
+    (header::CONTENT_SECURITY_POLICY, POLICY),
+    (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    (header::REFERRER_POLICY, "no-referrer"),
+    (header::CACHE_CONTROL, "no-store"),
+];
+
+pub(super) struct Routes {
+    guard: Guard,
+    scans: Scans,
+    dashboard: Dashboard,
+    jobs: Arc<Semaphore>,
+}
+
+/// The parts of `/r/NAME/api/PAGE`, of which only the last must be there.
+#[derive(Clone)]
+struct Address {
+    repository: Option<String>,
+    is_api: bool,
+    page: String,
+    /// The way back to `/`. Links are relative, so that a proxy may serve them under any path.
+    top: String,
+}
+
+impl Address {
+    fn of(path: &str) -> Self {
+        let path = path.strip_prefix('/').unwrap_or(path);
+        let named = path.strip_prefix("r/").and_then(|rest| rest.split_once('/'));
+        let rest = named.map_or(path, |(_, rest)| rest);
+        Self {
+            repository: named.map(|(name, _)| percent_decode_str(name).decode_utf8_lossy().into_owned()),
+            is_api: rest.starts_with("api/"),
+            page: rest.strip_prefix("api/").unwrap_or(rest).to_owned(),
+            top: format!("./{}", "../".repeat(path.matches('/').count())),
+        }
+    }
+
+    fn show(&self, page: Page, has_siblings: bool) -> Response {
+        if self.is_api { typed(JSON, page.json()) } else { typed(HTML, page.html(&self.top, has_siblings)) }
+    }
+
+    fn refuse(&self, Refusal(status, cause): Refusal) -> Response {
+        let advice = match status {
+            StatusCode::UNAUTHORIZED => Some([(header::WWW_AUTHENTICATE, r#"Basic realm="corpus", charset="UTF-8""#)]),
+            StatusCode::METHOD_NOT_ALLOWED => Some([(header::ALLOW, "GET, HEAD")]),
+            _ => None,
+        };
+        (status, advice, self.show(Page::refusal(&cause), false)).into_response()
+    }
+}
+
+fn typed(content_type: &'static str, body: impl IntoResponse) -> Response {
+    ([(header::CONTENT_TYPE, content_type)], body).into_response()
+}
+
+fn not_found(cause: String) -> Refusal {
+    Refusal(StatusCode::NOT_FOUND, cause)
+}
+
+impl Routes {
+    pub fn new(guard: Guard, scans: Scans) -> Self {
+        Self { guard, scans, dashboard: Dashboard::default(), jobs: Arc::new(Semaphore::new(MOST_JOBS)) }
+    }
+
+    pub async fn answer(self: Arc<Self>, request: Parts) -> Response {
+        let address = Address::of(request.uri.path());
+        let mut response = self.route(request, address.clone()).await.unwrap_or_else(|refusal| address.refuse(refusal));
+        response.headers_mut().extend(HEADERS.map(|(name, value)| (name, HeaderValue::from_static(value))));
+        response
+    }
+
+    async fn route(self: Arc<Self>, request: Parts, address: Address) -> Result<Response, Refusal> {
+        self.guard.check_form(&request)?;
+        // These tell nothing of any corpus.
+        match request.uri.path() {
+            "/healthz" => return Ok("ok\n".into_response()),
+            "/style.css" => return Ok(typed("text/css; charset=utf-8", STYLE)),
+            "/icon.svg" => return Ok(typed("image/svg+xml", ICON)),
+            _ => self.guard.check_token(&request)?,
+        }
+        if let Some(name) = request.uri.path().strip_prefix("/r/").filter(|name| !name.is_empty() && !name.contains('/')) {
+            return Ok((StatusCode::TEMPORARY_REDIRECT, [(header::LOCATION, format!("./{name}/"))]).into_response());
+        }
+        let turn = self.jobs.clone().acquire_owned().await;
+        let job = tokio::task::spawn_blocking(move || {
+            // The turn lasts as long as the work, even if the client has left.
+            let _turn = turn;
+            self.page(&address, &request.uri)
+        });
+        let failure = "corpus failed while making this page; please report this with the daemon's log";
+        job.await.unwrap_or_else(|_| Err(Refusal(StatusCode::INTERNAL_SERVER_ERROR, failure.to_owned())))
+    }
+
+    fn page(&self, address: &Address, uri: &Uri) -> Result<Response, Refusal> {
+        let published = (self.scans)();
+        let scans: Vec<Scan<'_>> = published.iter().map(|published| scan(published)).collect();
+        let has_siblings = scans.len() > 1;
+        let view = match (address.is_api, address.page.as_str()) {
+            (false, "") if has_siblings && address.repository.is_none() => return Ok(address.show(Page::repositories(&scans), false)),
+            (true, "repositories") => return Ok(address.show(Page::repositories(&scans), false)),
+            (true, "status") => return Ok(typed(JSON, chosen(&scans, address)?.status_json())),
+            (false, "") | (true, "overview") => View::Overview,
+            (_, "documents") => View::Documents,
+            (_, "document") => View::Document,
+            (_, "pushes") => View::Pushes,
+            _ => return Err(not_found("there is no such page".to_owned())),
+        };
+        match self.dashboard.page(chosen(&scans, address)?, view, &query(uri)?) {
+            Ok(page) => Ok(address.show(page, has_siblings)),
+            Err(error @ PageError::Query(_)) => Err(Refusal(StatusCode::BAD_REQUEST, error.to_string())),
+            Err(error @ PageError::NoDocument(_)) => Err(not_found(error.to_string())),
+            Err(error) => Err(Refusal(StatusCode::INTERNAL_SERVER_ERROR, error.to_string())),
+        }
+    }
+}
+
+fn scan(published: &Published) -> Scan<'_> {
+    let Published { name, corpus, revision, evaluation, status, checked_at, notices } = published;
+    Scan { name, corpus, revision: *revision, evaluation, status, checked_at: *checked_at, notices }
+}
+
+fn chosen<'a>(scans: &'a [Scan<'a>], address: &Address) -> Result<&'a Scan<'a>, Refusal> {
+    let found = match (scans, &address.repository) {
+        ([], _) => {
+            let cause = "the daemon has no finished check yet; try again in a moment, or see its log";
+            return Err(Refusal(StatusCode::SERVICE_UNAVAILABLE, cause.to_owned()));
+        }
+        ([only], None) => Some(only),
+        (_, name) => scans.iter().find(|scan| Some(scan.name) == name.as_deref()),
+    };
+    found.ok_or_else(|| {
+        let addresses: Vec<_> = scans.iter().map(|scan| format!("/r/{}", scan.name)).collect();
+        not_found(format!("choose a repository; this daemon has {}", addresses.join(", ")))
+    })
+}
+
+/// A form sends its empty fields too, and those ask for nothing.
+fn query(uri: &Uri) -> Result<Query, Refusal> {
+    let is_filled = |pair: &&str| pair.split_once('=').is_some_and(|(_, value)| !value.is_empty());
+    let filled: Vec<&str> = uri.query().unwrap_or_default().split('&').filter(is_filled).collect();
+    serde_urlencoded::from_str(&filled.join("&")).map_err(|error| Refusal(StatusCode::BAD_REQUEST, format!("the address has a mistake: {error}")))
+}

@@ -1,0 +1,183 @@
+//! The pages of the dashboard. Each is one JSON value, which is the API, and a template that shows it.
+
+mod document;
+mod front;
+mod journal;
+mod list;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use corpus_checks::{Evaluation, Status};
+use corpus_store::{Corpus, Revision, StoreError};
+use jiff::{Timestamp, ZonedDateTime};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+pub use self::list::Query;
+use crate::age::local_time;
+use crate::status::overview::Totals;
+use crate::status::{Filter, FilterError, Format, Source, StatusReport};
+use crate::templates::render;
+
+/// The style sheet that every page links to as `style.css`.
+pub const STYLE: &str = include_str!("../../templates/dashboard/style.css");
+/// The picture that every page links to as `icon.svg`.
+pub const ICON: &str = include_str!("../../templates/dashboard/icon.svg");
+
+/// The latest scan of one repository.
+pub struct Scan<'a> {
+    /// What the repository is called.
+    pub name: &'a str,
+    /// The corpus that was scanned.
+    pub corpus: &'a Corpus,
+    /// The files that were scanned.
+    pub revision: Revision,
+    /// What was found.
+    pub evaluation: &'a Arc<Evaluation>,
+    /// Where the documents stand.
+    pub status: &'a Status,
+    /// When that was found.
+    pub checked_at: Timestamp,
+    /// Sentences for the administrator.
+    pub notices: &'a [String],
+}
+
+/// What can be seen of one repository.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum View {
+    /// Progress, its trend and what needs attention.
+    Overview,
+    /// A part of the list of documents.
+    Documents,
+    /// One document with its findings and timeline.
+    Document,
+    /// A part of the push journal.
+    Pushes,
+}
+
+/// Why there is no page.
+#[derive(Debug, thiserror::Error)]
+pub enum PageError {
+    /// The query makes no sense.
+    #[error(transparent)]
+    Query(#[from] FilterError),
+    /// The query names a document that is not there.
+    #[error("there is no document {0}; it may have been renamed or removed")]
+    NoDocument(String),
+    /// The repository or the journal cannot be read.
+    #[error(transparent)]
+    Store(#[from] StoreError),
+}
+
+/// The content of a page, for people or for scripts.
+pub struct Page {
+    template: &'static str,
+    content: Value,
+}
+
+/// Makes pages, and remembers of each repository what is slow to work out.
+#[derive(Default)]
+pub struct Dashboard {
+    memories: Mutex<HashMap<String, Arc<Mutex<front::Memory>>>>,
+}
+
+impl Scan<'_> {
+    /// All documents, as `corpus status --format json` writes them.
+    pub fn status_json(&self) -> Vec<u8> {
+        let (revision, mut json) = (self.commit(), Vec::new());
+        let report = StatusReport { revision: revision.as_deref(), source: Source::Daemon, status: self.status, notices: self.notices, now: Timestamp::now() };
+        // Writing to memory does not fail.
+        let _ = report.write(&Filter::default(), Format::Json, &mut json);
+        json
+    }
+
+    fn commit(&self) -> Option<String> {
+        if let Revision::Commit(commit) = self.revision { Some(commit.to_string()) } else { None }
+    }
+
+    fn description(&self, now: &ZonedDateTime) -> Value {
+        let checked_at = local_time(self.checked_at, now.time_zone());
+        json!({ "name": self.name, "revision": self.commit(), "checked_at": checked_at, "notices": self.notices })
+    }
+}
+
+impl Dashboard {
+    /// One view of a repository. This may read git history, and so may take a while.
+    pub fn page(&self, scan: &Scan<'_>, view: View, query: &Query) -> Result<Page, PageError> {
+        let now = ZonedDateTime::now();
+        let mut page = match view {
+            View::Overview => {
+                let memory = self.memories.lock().unwrap_or_else(PoisonError::into_inner).entry(scan.name.to_owned()).or_default().clone();
+                let content = memory.lock().unwrap_or_else(PoisonError::into_inner).overview(scan, &now)?;
+                Page::new("dashboard/overview.html", content)
+            }
+            View::Documents => Page::new("dashboard/documents.html", list::documents(scan, query, now.timestamp())?),
+            View::Document => Page::new("dashboard/document.html", document::document(scan, query.path.as_deref().unwrap_or_default())?),
+            View::Pushes => Page::new("dashboard/pushes.html", journal::pushes(scan, query, &now)?),
+        };
+        page.content["repository"] = scan.description(&now);
+        Ok(page)
+    }
+}
+
+impl Page {
+    fn new(template: &'static str, mut content: Value) -> Self {
+        content["version"] = 1.into();
+        Self { template, content }
+    }
+
+    /// The repositories of a daemon, each of which has its pages under `r/NAME/`.
+    pub fn repositories(scans: &[Scan<'_>]) -> Self {
+        let now = ZonedDateTime::now();
+        let each = scans.iter().map(|scan| {
+            let mut description = scan.description(&now);
+            description["summary"] = json!(Totals::of(&scan.status.workflows, &Vec::from_iter(&scan.status.documents)));
+            description
+        });
+        Self::new("dashboard/repositories.html", json!({ "repositories": Vec::from_iter(each) }))
+    }
+
+    /// Says why a request got no other page.
+    pub fn refusal(message: &str) -> Self {
+        Self::new("dashboard/refusal.html", json!({ "error": message }))
+    }
+
+    /// `top` is the relative URL of the daemon's first page, such as `./` or `../../`.
+    /// With `has_siblings`, the page links there as the list of repositories.
+    pub fn html(mut self, top: &str, has_siblings: bool) -> String {
+        self.content["top"] = top.into();
+        self.content["has_siblings"] = has_siblings.into();
+        render(self.template, &self.content)
+    }
+
+    /// The same content for scripts.
+    pub fn json(&self) -> String {
+        format!("{:#}\n", self.content)
+    }
+}
+
+/// The part of a long list that one page shows.
+#[derive(Serialize)]
+struct Paging {
+    /// Counted from 1.
+    page: usize,
+    pages: usize,
+    per_page: usize,
+    total: usize,
+}
+
+impl Paging {
+    const USUAL: usize = 50;
+    const MOST: usize = 1000;
+
+    fn new(query: &Query, total: usize) -> Self {
+        let per_page = query.per_page.unwrap_or(Self::USUAL).clamp(1, Self::MOST);
+        Self { page: query.page.unwrap_or(1).max(1), pages: total.div_ceil(per_page).max(1), per_page, total }
+    }
+
+    fn of<I: Iterator>(&self, all: I) -> impl Iterator<Item = I::Item> + use<I> {
+        all.skip((self.page - 1).saturating_mul(self.per_page)).take(self.per_page)
+    }
+}
