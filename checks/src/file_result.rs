@@ -61,18 +61,10 @@ pub struct SchemaUse {
 }
 
 impl FileResult {
-    /// Whether this is a document that a fault of its schemas kept from being checked in full.
+    /// Whether a fault of its schemas, a limit or a failure kept this document from being checked in full.
     pub fn is_unchecked(&self) -> bool {
-        let is_obstacle = |finding: &Finding| {
-            finding.family() == "schema"
-                || matches!(
-                    finding.code.as_str(),
-                    "file/unreadable" | "file/internal-error"
-                )
-        };
-        self.findings
-            .iter()
-            .any(|finding| finding.is_error() && is_obstacle(finding))
+        let mut errors = self.findings.iter().filter(|finding| finding.is_error());
+        errors.any(|finding| finding.family() == "schema" || finding.ends_check())
     }
 
     pub(crate) fn expire_at(&mut self, moment: i64) {

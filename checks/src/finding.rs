@@ -137,6 +137,12 @@ impl Finding {
         self.severity == Severity::Error
     }
 
+    /// Whether it says that the file, or the rest of it, was not looked at.
+    pub(crate) fn ends_check(&self) -> bool {
+        let is_limit = self.code.ends_with("/limit") && self.family() != "schema";
+        is_limit || self.code == "file/unreadable" || self.code == "file/internal-error"
+    }
+
     /// The path of the document that it counts against.
     pub fn document_path(&self) -> &str {
         self.document.as_deref().unwrap_or(&self.place.path)

@@ -195,11 +195,7 @@ impl Rules {
                 .iter()
                 .find(|(name, _)| name.as_str() == key)
         };
-        let is_skipped_file = matches!(
-            finding.code.as_str(),
-            "file/unreadable" | "file/internal-error"
-        );
-        if !self.runs(finding.family()) && !is_skipped_file {
+        if !self.runs(finding.family()) && !finding.ends_check() {
             return None;
         }
         finding.severity = match level(&finding.code).or_else(|| level(finding.family())) {

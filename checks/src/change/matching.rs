@@ -102,24 +102,18 @@ impl<'a> Comparison<'a> {
 
 /// Whether an edit would pass unexamined if this finding counted as old.
 fn lets_anything_pass(finding: &Finding, result: &FileResult, new: &Version<'_>) -> bool {
+    if finding.family() != "schema" || !finding.is_error() {
+        return finding.ends_check();
+    }
     let schemas = result
         .document
         .iter()
         .flat_map(|document| &document.schemas);
+    let failed = schemas.clone().filter(|schema| !schema.loaded).count();
     let collection = new.checker.rules().collection_of(&result.path);
-    match finding.code.as_str() {
-        "file/unreadable" | "file/internal-error" => true,
-        _ if finding.family() != "schema"
-            || !finding.is_error()
-            || schemas.clone().next().is_none() =>
-        {
-            false
-        }
-        _ if collection.is_some_and(|collection| collection.settings.schemas.is_some()) => {
-            schemas.clone().any(|schema| !schema.loaded)
-        }
-        _ => schemas.clone().all(|schema| !schema.loaded),
-    }
+    let are_configured = collection.is_some_and(|collection| collection.settings.schemas.is_some());
+    // One mistyped URL among a document's own is an old error like any other.
+    failed > 0 && (are_configured || failed == schemas.count())
 }
 
 impl Older<'_> {

@@ -142,7 +142,10 @@ pub(super) fn no_status(workflow: &Workflow, history: &History, path: &str) -> O
     }
     let track = workflow.tracks.first()?;
     // A first step that may be skipped, such as "withdrawn", is no advice.
-    let first = track.steps.first().filter(|step| !track.skippable.contains(step));
+    let first = track
+        .steps
+        .first()
+        .filter(|step| !track.skippable.contains(step));
     let first = first.map_or("STEP", String::as_str);
     let message =
         format!("this document records no step yet; `corpus mark {first}` adds the first");

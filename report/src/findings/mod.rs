@@ -84,7 +84,10 @@ pub(crate) fn repository_path(prefix: &str, path: &str) -> String {
     if prefix.is_empty() || path.contains("://") {
         return path.to_owned();
     }
-    let uri = corpus_xml::uri::resolve(&corpus_xml::uri::from_path(&format!("{prefix}/")), &relative_uri(path));
+    let uri = corpus_xml::uri::resolve(
+        &corpus_xml::uri::from_path(&format!("{prefix}/")),
+        &relative_uri(path),
+    );
     corpus_xml::uri::to_path(&uri).unwrap_or_else(|| path.to_owned())
 }
 

@@ -16,16 +16,18 @@ const CONTEXT: (usize, usize) = (50, 70);
 const LARGEST_SOURCE: usize = 32 << 20;
 
 fn message(finding: &Finding) -> String {
+    // A Schematron assertion need not have any text.
+    let text = finding
+        .hint
+        .as_ref()
+        .filter(|_| finding.message.is_empty())
+        .unwrap_or(&finding.message);
     let included = finding
         .document
         .as_ref()
         .map(|document| format!(" (included by {document})"))
         .unwrap_or_default();
-    inert(&format!(
-        "{}{included}",
-        shortened(&finding.message, LONGEST_MESSAGE)
-    ))
-    .into_owned()
+    inert(&format!("{}{included}", shortened(text, LONGEST_MESSAGE))).into_owned()
 }
 
 /// `path:line:column: severity[code]: message`, shortened and safe for a terminal.
