@@ -7,6 +7,7 @@ use corpus_xml::{
     Diagnostic, Document, Node, ParseOptions, Resolver, SchemaKind, SchemaReference, ns, uri,
 };
 
+use crate::excess::bounded;
 use crate::facts::{Fact, Role, Space};
 use crate::file_result::{DocumentResult, FileResult};
 use crate::finding::{Finding, Place, Severity};
@@ -309,7 +310,10 @@ impl Checker {
         summary.history = match rules.workflow_of(&result.path) {
             Some(workflow) => {
                 let reading = workflow.read(document, &result.path, rules, self.now);
-                result.findings.extend(reading.findings);
+                let most = rules.limits().findings_per_file;
+                result
+                    .findings
+                    .extend(bounded("workflow", reading.findings.into_iter(), most));
                 reading
                     .expires
                     .into_iter()

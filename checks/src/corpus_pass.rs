@@ -5,6 +5,7 @@ use std::collections::HashSet;
 
 use rustc_hash::FxHashMap;
 
+use crate::excess::bounded;
 use crate::facts::{Fact, Key, Space};
 use crate::file_result::FileResult;
 use crate::finding::Finding;
@@ -91,19 +92,23 @@ impl<'a> Definitions<'a> {
 
     /// What is wrong with `file` in the light of the other files.
     pub fn findings(&self, file: &FileResult, rules: &Rules) -> Vec<Finding> {
-        let findings = file
-            .facts
-            .iter()
-            .filter_map(|fact| match fact.is_pointer() {
-                true => dangling::check(&file.path, fact, self, rules),
-                false => duplicate::check(&file.path, fact, self),
-            });
+        let (path, most) = (file.path.as_str(), rules.limits().findings_per_file);
+        let facts = |pointers: bool| {
+            file.facts
+                .iter()
+                .filter(move |fact| fact.is_pointer() == pointers)
+        };
+        let duplicates = facts(false).filter_map(|fact| duplicate::check(path, fact, self));
         let mut unreadable = HashSet::new();
-        findings
+        let dangling = facts(true)
+            .filter_map(|fact| dangling::check(path, fact, self, rules))
             .filter(|finding| {
                 finding.code != "pointer/unreadable-target" || unreadable.insert(finding.cause)
-            })
-            .filter_map(|finding| rules.weigh(finding.in_document(&file.path)))
+            });
+        bounded("identity", duplicates, most)
+            .into_iter()
+            .chain(bounded("pointer", dangling, most))
+            .filter_map(|finding| rules.weigh(finding.in_document(path)))
             .collect()
     }
 }

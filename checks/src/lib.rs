@@ -8,6 +8,7 @@ pub mod change;
 mod checker;
 mod corpus_pass;
 mod evaluation;
+mod excess;
 mod facts;
 mod file_names;
 mod file_result;

@@ -84,7 +84,7 @@ impl Rules {
             .into_inner()
             .unwrap_or_else(PoisonError::into_inner);
 
-        let compiler = Compiler::new(&config);
+        let compiler = Compiler::new(&config, &options.limits);
         let workflows = config
             .workflows
             .iter()
@@ -216,8 +216,10 @@ pub(crate) struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    fn new(config: &'a CorpusConfig) -> Self {
-        let mut context = StaticContext::default().with_namespace("tei", ns::TEI);
+    fn new(config: &'a CorpusConfig, limits: &Limits) -> Self {
+        let mut context = StaticContext::default()
+            .with_limits(limits)
+            .with_namespace("tei", ns::TEI);
         for (prefix, namespace) in &config.namespaces {
             context = context.with_namespace(prefix, namespace);
         }
@@ -233,7 +235,7 @@ impl<'a> Compiler<'a> {
         Expression::compile(source, &self.context).map_err(|error| {
             self.error(
                 setting,
-                format!("the XPath `{source}` does not compile: {error}"),
+                format!("the XPath `{source:.200}` does not compile: {error}"),
             )
         })
     }

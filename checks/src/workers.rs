@@ -3,14 +3,32 @@
 use std::sync::OnceLock;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use rustix::process::{Resource, getrlimit};
 
-/// The stack that a thread needs for the deepest input that the default limits admit.
+/// The stack that a thread needs for the deepest input that the limits admit.
 pub const STACK_SIZE: usize = 64 << 20;
+
+/// Under `ulimit -v`, stacks count whether or not they are used, and each worker may hold a large file.
+const ADDRESS_SPACE_PER_WORKER: u64 = 512 << 20;
+
+fn pool() -> Option<ThreadPool> {
+    let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
+    let affordable = getrlimit(Resource::As)
+        .current
+        .map(|cap| (cap / ADDRESS_SPACE_PER_WORKER).clamp(1, cores));
+    // Zero leaves the number to rayon.
+    let threads = affordable.unwrap_or(0) as usize;
+    ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(STACK_SIZE)
+        .build()
+        .ok()
+}
 
 /// Runs `work` so that its parallel iterators use all cores, each with a stack of [`STACK_SIZE`].
 pub fn workers<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     static POOL: OnceLock<Option<ThreadPool>> = OnceLock::new();
-    match POOL.get_or_init(|| ThreadPoolBuilder::new().stack_size(STACK_SIZE).build().ok()) {
+    match POOL.get_or_init(pool) {
         Some(pool) => pool.install(work),
         None => work(),
     }

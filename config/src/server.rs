@@ -82,6 +82,7 @@ impl ServerConfig {
             ..text.parse()?
         };
         text.check_version(config.version.as_ref())?;
+        config.limits.check(&text)?;
         for pattern in config.gate.refs.iter().flatten() {
             Glob::new(pattern).map_err(|error| text.error(pattern, error.to_string()))?;
             // A bare branch name would match no ref, and so switch the gate off unnoticed.

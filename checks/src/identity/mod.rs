@@ -10,6 +10,7 @@ use regex::Regex;
 use unicode_normalization::UnicodeNormalization;
 
 use self::template::{Fields, Template};
+use crate::excess::Allowance;
 use crate::facts::{Fact, Role, Space};
 use crate::file_result::FileResult;
 use crate::finding::{Finding, Place, quoted};
@@ -130,6 +131,7 @@ impl IdentityRules {
         let fields = Fields::new(&path, self.path.as_ref());
         let root = document.root_element()?;
         let mut document_id = None;
+        let allowance = Allowance::new(result, rules.limits());
         for (index, rule) in self.rules.iter().enumerate() {
             let values = match select_values(&rule.select, document, rules) {
                 Ok(values) => values,
@@ -155,6 +157,9 @@ impl IdentityRules {
             let unique = siblings().any(|other| other.unique);
             let permanent = siblings().any(|other| other.permanent);
             for (node, value) in values {
+                if allowance.is_exceeded(result) {
+                    break;
+                }
                 result
                     .findings
                     .extend(rule.check_value(node, &value, &fields, rules));
@@ -166,6 +171,7 @@ impl IdentityRules {
                 }
             }
         }
+        allowance.settle("identity", result);
         document_id
     }
 }

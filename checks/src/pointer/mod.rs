@@ -15,7 +15,8 @@ use percent_encoding::percent_decode_str;
 use regex::Regex;
 
 pub use self::prefixes::{Expansion, Prefixes};
-use crate::facts::{Fact, Role, Space};
+use crate::excess::Allowance;
+use crate::facts::{Fact, Key, Role, Space};
 use crate::file_result::FileResult;
 use crate::finding::{Finding, Severity, quoted};
 use crate::globs::Globs;
@@ -168,6 +169,7 @@ pub(crate) fn check(
     let mut reader = Reader {
         document,
         rules,
+        allowance: Allowance::new(result, rules.limits()),
         result,
         prefixes,
         own_ids: OnceCell::new(),
@@ -187,12 +189,14 @@ pub(crate) fn check(
             ));
         }
     }
+    reader.allowance.settle("pointer", reader.result);
 }
 
 struct Reader<'a> {
     document: &'a Document,
     rules: &'a Rules,
     result: &'a mut FileResult,
+    allowance: Allowance,
     prefixes: Prefixes<'a>,
     own_ids: OnceCell<Suggestions<'a>>,
 }
@@ -209,7 +213,12 @@ impl<'a> Reader<'a> {
             .collect();
         let suggestions = OnceCell::new();
         for (node, value) in select_values(&rule.select, self.document, self.rules)? {
+            // The whole value may be one key with spaces in it. It is hashed once, however long the list.
+            let (is_own_target, whole) = (own_targets.contains(value.as_str()), OnceCell::new());
             for pointer in value.split(|character| rule.is_list && character == ' ') {
+                if self.allowance.is_exceeded(self.result) {
+                    return Ok(());
+                }
                 if rule
                     .placeholders
                     .iter()
@@ -239,13 +248,16 @@ impl<'a> Reader<'a> {
                 match rule.lookup {
                     Lookup::Uri => self.follow_uri(node, pointer),
                     Lookup::Keys(index) => {
-                        self.cite_key(rule, &self.rules.key_spaces[index], node, pointer, &value)
+                        let keys = &self.rules.key_spaces[index];
+                        let whole = *whole.get_or_init(|| keys.space.key(&value));
+                        self.cite_key(rule, keys, node, pointer, whole)
                     }
                     Lookup::OwnDocument(_) => {
                         let key = stripped(rule, pointer).unwrap_or(pointer);
-                        if ![key, pointer, &value]
-                            .iter()
-                            .any(|candidate| own_targets.contains(candidate))
+                        if !is_own_target
+                            && ![key, pointer]
+                                .iter()
+                                .any(|candidate| own_targets.contains(candidate))
                         {
                             let targets = suggestions
                                 .get_or_init(|| Suggestions::new(own_targets.iter().copied()));
@@ -309,15 +321,15 @@ impl<'a> Reader<'a> {
         keys: &KeySpace,
         node: Node<'_>,
         pointer: &str,
-        whole: &str,
+        whole: Key,
     ) {
         let key = stripped(rule, pointer)
             .map(str::to_owned)
             .or_else(|| self.fragment_into(keys, node, pointer));
         let key = key.as_deref().unwrap_or(pointer);
         let fact = self.cite(keys.space, key, node, pointer);
-        if whole != key {
-            fact.detail_mut().whole = Some(keys.space.key(whole));
+        if whole != fact.key() {
+            fact.detail_mut().whole = Some(whole);
         }
     }
 
