@@ -88,6 +88,9 @@ pub enum ReadError {
     /// The path, or a link on the way, leaves the repository.
     #[error("it lies outside the repository; copy it into the repository")]
     Outside,
+    /// Links lead back to themselves.
+    #[error("its symbolic links form a loop")]
+    LinkLoop,
     /// It is larger than this many bytes.
     #[error("it is larger than the limit `file-size` = {0} bytes")]
     TooLarge(usize),

@@ -50,6 +50,12 @@ impl Context {
         if let Err(error) = corpus.server() {
             terminal::warning(&format!("{error}; going on with the default settings"));
         }
+        let has = |name: &str| corpus.root().join(name).is_file();
+        if self.config.is_none() && has("corpus.toml.txt") && !has("corpus.toml") {
+            terminal::warning(
+                "corpus.toml.txt is not read; rename it to corpus.toml (Windows may hide the .txt)",
+            );
+        }
         Ok(corpus)
     }
 

@@ -10,11 +10,17 @@ use std::sync::{Arc, Mutex, PoisonError};
 use corpus_checks::{Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError};
 use ignore::WalkBuilder;
 use rustix::fs::{Mode, OFlags};
+use rustix::io::Errno;
 
 use crate::git::Git;
 
 /// A file changed this recently could change again without a new time stamp.
 const SETTLING_SECONDS: i64 = 2;
+
+/// Does not wait, as opening a named pipe would.
+const READING: OFlags = OFlags::RDONLY
+    .union(OFlags::CLOEXEC)
+    .union(OFlags::NONBLOCK);
 
 /// Inode, size and time of last change.
 type Stamp = (u64, u64, i64, i64);
@@ -34,18 +40,15 @@ pub(crate) struct FolderSnapshot {
 fn read_error(error: io::Error) -> ReadError {
     match error.kind() {
         io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => ReadError::NotFound,
+        _ if Errno::from_io_error(&error) == Some(Errno::LOOP) => ReadError::LinkLoop,
         _ => ReadError::Failed(error.to_string()),
     }
 }
 
-/// Does not wait, as opening a named pipe would.
-fn open(path: &Path, flags: OFlags) -> rustix::io::Result<File> {
-    rustix::fs::open(
-        path,
-        OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK | flags,
-        Mode::empty(),
-    )
-    .map(File::from)
+fn open(path: &Path) -> Result<File, ReadError> {
+    rustix::fs::open(path, READING, Mode::empty())
+        .map(File::from)
+        .map_err(|errno| read_error(errno.into()))
 }
 
 fn read_open(mut file: File, max_size: usize) -> Result<Content, ReadError> {
@@ -70,10 +73,7 @@ fn read_open(mut file: File, max_size: usize) -> Result<Content, ReadError> {
 
 /// Reads an ordinary file of at most `max_size` bytes.
 pub(crate) fn read_file(path: &Path, max_size: usize) -> Result<Content, ReadError> {
-    read_open(
-        open(path, OFlags::empty()).map_err(|errno| read_error(errno.into()))?,
-        max_size,
-    )
+    read_open(open(path)?, max_size)
 }
 
 fn kind_of(path: &Path, file_type: fs::FileType) -> Option<FileKind> {
@@ -113,10 +113,18 @@ impl FolderSnapshot {
     /// A clone's documents may read what a server's could, so that both reach one verdict.
     fn open(&self, path: &str) -> Result<File, ReadError> {
         let full = self.root.join(path);
+        // Most paths have no link in them, and Linux can tell that while it opens them.
+        #[cfg(target_os = "linux")]
         if !path.starts_with("../") && !path.starts_with('/') {
-            match open(&full, OFlags::NOFOLLOW) {
-                Err(rustix::io::Errno::LOOP) => {}
-                outcome => return outcome.map_err(|errno| read_error(errno.into())),
+            use rustix::fs::{CWD, ResolveFlags, openat2};
+            if let Ok(file) = openat2(
+                CWD,
+                &full,
+                READING,
+                Mode::empty(),
+                ResolveFlags::NO_SYMLINKS,
+            ) {
+                return Ok(file.into());
             }
         }
         let real = full.canonicalize().map_err(read_error)?;
@@ -128,7 +136,7 @@ impl FolderSnapshot {
         if top.is_some_and(|top| !real.starts_with(top)) {
             return Err(ReadError::Outside);
         }
-        open(&real, OFlags::empty()).map_err(|errno| read_error(errno.into()))
+        open(&real)
     }
 
     fn walk(&self) -> Result<Vec<FileEntry>, SnapshotError> {

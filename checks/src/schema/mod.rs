@@ -99,12 +99,15 @@ impl Schemas {
         let choice = choice::choose(document, &result.path, collection, rules);
         let misplaced_root = corpus_xml::diagnose_root(document);
         // An ODD has been checked by compiling it, and a wrong root is the better explanation.
-        let is_explained = is_odd || misplaced_root.is_some();
+        let is_explained = |problem: &Finding| match misplaced_root {
+            Some(_) => choice.schemas.is_empty(),
+            None => is_odd && problem.code == "schema/none",
+        };
         result.findings.extend(
             choice
                 .problems
                 .into_iter()
-                .filter(|problem| !is_explained || problem.code != "schema/none"),
+                .filter(|problem| !is_explained(problem)),
         );
 
         let start = result.findings.len();

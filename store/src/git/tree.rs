@@ -205,9 +205,7 @@ impl TreeSnapshot {
                     links += 1;
                     let target = self.git.blob(entry.id, LONGEST_LINK)?.bytes;
                     if links > MOST_LINKS {
-                        return Err(ReadError::Failed(
-                            "its symbolic links form a loop".to_owned(),
-                        ));
+                        return Err(ReadError::LinkLoop);
                     } else if target.starts_with(b"/") {
                         return Err(ReadError::Outside);
                     }
