@@ -76,5 +76,6 @@ fn status(site: &Site) -> Option<DaemonStatus<Arc<corpus_checks::Status>>> {
         revision: scan.revision,
         status: scan.status.clone(),
         notices: site.notices(),
+        lacks_downloads: scan.lacks_downloads(),
     })
 }

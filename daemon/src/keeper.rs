@@ -68,6 +68,10 @@ impl Keeper {
         let cache = match held.filter(|held| held.cache.is_in_place()) {
             Some(held) if held.digest == digest => return Ok(held),
             Some(held) => held.cache,
+            // Opening would bring back the folders of a repository that has just been removed.
+            None if !self.state_folder.is_dir() => {
+                return Err(CacheError::Failed("the state folder is gone".to_owned()));
+            }
             None => Cache::open(&self.state_folder, LOCK_PATIENCE)?,
         };
         match cache.load(digest) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use corpus_checks::{
-    Checker, Evaluation, FileResult, Index, Input, InputState, Prior, Selection, Status,
+    Checker, Evaluation, FileResult, Index, Input, InputState, Prior, Selection, Status, Target,
 };
 use corpus_store::{CheckOptions, Corpus, Revision, StoreError};
 use jiff::Timestamp;
@@ -228,8 +228,11 @@ impl Scanner {
             evaluation,
             checked_at,
         ));
-        site.set_scan(scan.clone());
-        log(&site.name, &scan, &prior, started.elapsed());
+        // What could not be read of a commit that has been replaced is no finding.
+        if scan.index.is_some() || scan.corpus.default_revision()? == revision {
+            site.set_scan(scan.clone());
+            log(&site.name, &scan, &prior, started.elapsed());
+        }
         Ok(scan)
     }
 }
@@ -264,6 +267,20 @@ impl Scan {
             revision,
             checked_at,
         }
+    }
+
+    pub fn lacks_downloads(&self) -> bool {
+        let is_remote = |input: &Input| {
+            matches!(
+                self.evaluation.rules().locate(&input.uri),
+                Target::Remote(_)
+            )
+        };
+        !self.corpus.is_bare()
+            && self
+                .inputs
+                .iter()
+                .any(|input| matches!(input.state, InputState::Refused(_)) && is_remote(input))
     }
 
     fn still_holds(&self, revision: Revision, checker: &Checker) -> bool {

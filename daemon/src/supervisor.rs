@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use anyhow::bail;
@@ -77,6 +77,8 @@ async fn serve(options: &Options) -> anyhow::Result<()> {
 struct Repository {
     name: String,
     folder: PathBuf,
+    /// Its root and state folder when it was first found.
+    places: OnceLock<(PathBuf, PathBuf)>,
     options: Options,
     sites: Arc<Sites>,
 }
@@ -94,6 +96,7 @@ impl Repository {
                 all.push(Self {
                     name: unique_name(&folder, &mut names),
                     folder,
+                    places: OnceLock::new(),
                     options: options.clone(),
                     sites: sites.clone(),
                 });
@@ -104,10 +107,11 @@ impl Repository {
 
     fn open(&self) -> anyhow::Result<Opened> {
         let corpus = Corpus::discover(&self.folder, self.options.config_file.as_deref())?;
-        // What is left of a repository that is being replaced must not pass for a corpus around it.
+        // What is left of a repository that is being replaced must not pass for a plain folder, or for one around it.
+        let places = (corpus.root().to_owned(), corpus.state_folder().to_owned());
         anyhow::ensure!(
-            corpus.root() == self.folder,
-            "{} is no longer the root of a corpus",
+            *self.places.get_or_init(|| places.clone()) == places,
+            "{} is no longer the repository that it was",
             self.folder.display()
         );
         let (claim, listener) = Claim::take(&corpus)?;

@@ -5,13 +5,19 @@ use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
 
+const STICKY: u32 = 0o1000;
+
 fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
 /// Gives a new file the owner and the permissions of its folder, as far as this user may.
 fn share_like_folder(file: &File, path: &Path, mask: u32) {
-    if let Ok(folder) = fs::metadata(folder_of(path)) {
+    // A folder such as /tmp is open to all, but what is in it is not.
+    if let Some(folder) = fs::metadata(folder_of(path))
+        .ok()
+        .filter(|folder| folder.mode() & STICKY == 0)
+    {
         // What root leaves behind must not lock the daemon's own user out.
         let _ = fchown(file, Some(folder.uid()), Some(folder.gid()));
         let _ = file.set_permissions(Permissions::from_mode(folder.mode() & mask));

@@ -56,6 +56,8 @@ pub struct DaemonStatus<S = Status> {
     pub status: S,
     /// Sentences for the administrator. They include [`Corpus::notices`].
     pub notices: Vec<String>,
+    /// Whether a schema has not been downloaded. The daemon never does that, but a command may.
+    pub lacks_downloads: bool,
 }
 
 /// Tells apart the corpora that share a state folder, and one corpus under different `--config` files.
@@ -72,17 +74,18 @@ pub fn status(corpus: &Corpus) -> Option<DaemonStatus> {
     else {
         return None;
     };
-    answer.map(
-        |DaemonStatus {
-             revision,
-             status,
-             notices,
-         }| DaemonStatus {
-            revision,
-            status: Arc::unwrap_or_clone(status),
-            notices,
-        },
-    )
+    let DaemonStatus {
+        revision,
+        status,
+        notices,
+        lacks_downloads,
+    } = answer?;
+    Some(DaemonStatus {
+        revision,
+        status: Arc::unwrap_or_clone(status),
+        notices,
+        lacks_downloads,
+    })
 }
 
 /// Calls `bind` or `connect` with an address of the socket that is short enough, however deep its folder.

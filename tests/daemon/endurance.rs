@@ -22,39 +22,24 @@ fn dice(seed: u8) -> impl FnMut(u64) -> u64 {
 
 /// Pushes the good or bad change that `kind` picks, checks the verdict, and tells whether it was accepted.
 fn push_change(clone: &Folder, id: &str, kind: u64, branch: &str) -> bool {
-    let path = format!("poems/{id}.xml");
-    let fault = match kind {
-        0 => (
-            clone.write(&path, poem(id, &["created"], "<oops/>")),
-            Some("relaxng/"),
-        ),
+    let (name, body, fault) = match kind {
+        0 => (id, "<oops/>".to_owned(), Some("relaxng/")),
         1 => (
-            clone.write(
-                &path,
-                poem(id, &["created"], "<l><persName key='nobody'/></l>"),
-            ),
+            id,
+            "<l><persName key='nobody'/></l>".to_owned(),
             Some("pointer/"),
         ),
-        2 => (
-            clone.write(
-                "poems/again/p1.xml",
-                poem("p1", &["created"], &format!("<l>{id}</l>")),
-            ),
-            Some("identity/"),
-        ),
+        2 => ("p1", String::new(), Some("identity/")),
         _ => (
-            clone.write(
-                &path,
-                poem(
-                    id,
-                    &["created"],
-                    &format!("<l n='{kind}'><persName key='sappho'/></l>"),
-                ),
-            ),
+            id,
+            format!("<l n='{kind}'><persName key='sappho'/></l>"),
             None,
         ),
-    }
-    .1;
+    };
+    clone.write(
+        &format!("poems/new/{name}.xml"),
+        poem(name, &["created", "readyForQMMeta"], &body),
+    );
     clone.commit("Edit");
     let push = clone.push_as("editor", &[&format!("HEAD:refs/heads/{branch}")]);
     match fault {
@@ -185,7 +170,9 @@ fn twenty_clients_get_a_thousand_right_verdicts_from_flat_memory() {
                     if is_accepted {
                         server.git(&["update-ref", "HEAD", &name]);
                     }
-                    memory.push(system_figure(daemon, "RssAnon:", false));
+                    let status =
+                        std::fs::read_to_string(format!("/proc/{}/status", daemon.pid())).unwrap();
+                    memory.push(system_figure(&status, "RssAnon:"));
                 }
             });
         }

@@ -136,13 +136,16 @@ fn a_force_push_and_gc_during_a_scan_leave_no_false_finding() {
     let server = clone.sibling("server.git");
     // Loose objects vanish at once, whereas an open pack stays readable.
     server.git(&["init", "-q", "--bare", "-b", "main"]);
-    server.git(&["config", "receive.unpackLimit", "100000"]);
-    clone.bare_origin().corpus(&["hooks", "install"]).exits(0);
+    server.git(&["config", "fetch.unpackLimit", "100000"]);
+    server.corpus(&["hooks", "install"]).exits(0);
+    clone.git(&["remote", "add", "origin", server.path.to_str().unwrap()]);
+    let fetch = || server.git(&["fetch", "-q", clone.path.to_str().unwrap(), "+main:main"]);
+    fetch();
     let daemon = daemon_in_mid_scan(&server);
     daemon.signal("STOP");
     let removed = clone.git(&["rev-parse", "HEAD"]);
     clone.git(&["reset", "-q", "--hard", "HEAD~2"]);
-    server.git(&["fetch", "-q", clone.path.to_str().unwrap(), "+main:main"]);
+    fetch();
     server.git(&["gc", "-q", "--prune=now"]);
     assert_ne!(
         Run::of(server.command("git").args(["cat-file", "-e", &removed])).code,

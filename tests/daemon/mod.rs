@@ -95,31 +95,13 @@ fn slow_edition() -> Folder {
     folder
 }
 
-/// The sum of a number in the `status` files of the daemon's threads, or in that of the process.
-fn system_figure(daemon: &Daemon, name: &str, of_each_thread: bool) -> u64 {
-    let process = std::path::PathBuf::from(format!("/proc/{}", daemon.pid()));
-    let threads = fs::read_dir(process.join("task"))
-        .unwrap()
-        .flatten()
-        .map(|entry| entry.path());
-    let folders = if of_each_thread {
-        threads.collect()
-    } else {
-        vec![process]
-    };
-    let figure = |text: String| {
-        text.lines().find_map(|line| {
-            line.strip_prefix(name)?
-                .split_whitespace()
-                .next()?
-                .parse::<u64>()
-                .ok()
-        })
-    };
-    folders
-        .iter()
-        .filter_map(|folder| figure(fs::read_to_string(folder.join("status")).ok()?))
-        .sum()
+/// A number from the system's `status` file of a process or thread.
+fn system_figure(status: &str, name: &str) -> u64 {
+    let rest = status
+        .lines()
+        .find_map(|line| line.strip_prefix(name))
+        .unwrap();
+    rest.split_whitespace().next().unwrap().parse().unwrap()
 }
 
 /// Starts a daemon on a slow corpus, and returns when it has spent a second of CPU time.

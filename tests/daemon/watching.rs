@@ -1,12 +1,14 @@
 //! The daemon follows changes, and its answers are never stale.
 
 use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
 use std::time::Duration;
 
 use super::{failing, larger_edition, status, system_figure};
-use crate::support::Folder;
 use crate::support::daemon::{Daemon, eventually};
 use crate::support::edition::{CONFIG, GRAMMAR, edition, poem};
+use crate::support::{BINARY, Folder, Run};
 
 fn broken(id: &str) -> String {
     poem(id, &["created"], "<oops/>")
@@ -148,6 +150,36 @@ fn a_verdict_that_depends_on_the_clock_changes_unasked() {
 }
 
 #[test]
+fn the_daemon_downloads_nothing_and_leaves_that_to_a_command() {
+    let clone = edition();
+    let host = TcpListener::bind("127.0.0.1:0").unwrap();
+    clone.edit(
+        "corpus.toml",
+        "schema/poem.rnc",
+        &format!("http://{}/poem.rnc", host.local_addr().unwrap()),
+    );
+    let _daemon = Daemon::start(&clone);
+    assert_eq!(failing(&clone).len(), 3);
+    host.set_nonblocking(true).unwrap();
+    assert!(host.accept().is_err());
+
+    std::thread::scope(|scope| {
+        scope.spawn(|| Run::of(clone.command(BINARY).arg("status")).exits(0));
+        let (mut stream, _) = eventually("a request", || host.accept().ok());
+        BufReader::new(&stream)
+            .lines()
+            .find(|line| line.as_ref().unwrap().is_empty());
+        write!(
+            stream,
+            "HTTP/1.1 200 OK\r\nContent-Length: {}\r\n\r\n{GRAMMAR}",
+            GRAMMAR.len()
+        )
+        .unwrap();
+    });
+    assert!(failing(&clone).is_empty());
+}
+
+#[test]
 fn polling_needs_no_events() {
     let clone = edition();
     let server = clone.bare_origin();
@@ -226,7 +258,18 @@ fn an_idle_daemon_does_not_wake() {
     let clone = edition();
     let daemon = Daemon::start(&clone);
     status(&clone);
-    let wakings = || system_figure(&daemon, "voluntary_ctxt_switches:", true);
+    let wakings = || -> u64 {
+        let threads = fs::read_dir(format!("/proc/{}/task", daemon.pid()))
+            .unwrap()
+            .flatten();
+        let states =
+            threads.filter_map(|thread| fs::read_to_string(thread.path().join("status")).ok());
+        // sled's spare threads wake each second to do nothing, and cannot be told not to.
+        states
+            .filter(|state| !state.contains("sled-io"))
+            .map(|state| system_figure(&state, "voluntary_ctxt_switches:"))
+            .sum()
+    };
     eventually("three quiet seconds", || {
         let before = wakings();
         std::thread::sleep(Duration::from_secs(3));

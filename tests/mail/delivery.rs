@@ -61,7 +61,7 @@ fn a_report_arrives_over_each_kind_of_connection() {
         );
         for (part, words) in [
             ("text/plain", "poems/p2.xml"),
-            ("text/html", "poems/p2.xml"),
+            ("text/html", "p2.xml"),
             ("text/csv", "path"),
         ] {
             assert!(

@@ -188,7 +188,7 @@ fn mistakes_in_the_settings_are_named_with_their_line_and_stop_no_push() {
             folder,
             LEAD,
             "push'\nlink = 'https://example.org/{file}",
-            ":7:8: give an http(s) URL with `{path}`",
+            ":7:8: the link template `https://example.org/{file}` has an unknown field",
         ),
     ] {
         subscribe(&server, route, to, every);

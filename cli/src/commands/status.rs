@@ -182,7 +182,9 @@ fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyho
     let revision = arguments.rev.as_ref().map_or_else(|| corpus.default_revision(), |name| corpus.revision(name))?;
     let selection = context.selection(corpus, &*corpus.snapshot(revision)?, &arguments.paths)?;
     let commit = |revision| if let Revision::Commit(commit) = revision { Some(commit.to_string()) } else { None };
-    if let Some(daemon) = from_daemon(arguments, corpus, revision, &selection) {
+    if let Some(daemon) = from_daemon(arguments, corpus, revision, &selection)
+        && (context.offline || !daemon.lacks_downloads)
+    {
         let status = narrowed(daemon.status, &selection);
         return Ok(Answer { revision: commit(daemon.revision), source: Source::Daemon, status, notices: daemon.notices });
     }

@@ -92,6 +92,7 @@ impl Post {
             return None;
         }
         let (settings, outbox) = (site.settings(), site.corpus.outbox());
+        let began = Timestamp::now();
         // At the start, and when a password or server may have been mended, nothing waits for its turn.
         let at_once = *last_settings != settings.mail;
         last_settings.clone_from(&settings.mail);
@@ -99,7 +100,7 @@ impl Post {
             Some(mail) => {
                 queue_reports(site, mail, &outbox)?;
                 self.send(site, mail, &outbox, at_once)?;
-                Ok(time_to_next(mail, &outbox.ledger()?))
+                Ok(time_to_next(mail, &outbox.ledger()?, began))
             }
             None => Ok(None),
         });
@@ -188,16 +189,15 @@ fn queue_reports(site: &Site, mail: &MailSettings, outbox: &Outbox) -> Result<()
     Ok(())
 }
 
-fn time_to_next(mail: &MailSettings, ledger: &Ledger) -> Option<Duration> {
+fn time_to_next(mail: &MailSettings, ledger: &Ledger, round_began: Timestamp) -> Option<Duration> {
     let now = Timestamp::now();
     let reports = mail.reports.iter().filter_map(|report| {
         report
             .schedule
             .next_after(ledger.reports.get(&report.name)?.when, &report.zone)
     });
-    // A report that is long due cannot be made, and trying again at once would only spin.
-    let reports = reports
-        .filter(|due| now.duration_since(*due).as_secs() < LONGEST_SLEEP.as_secs().cast_signed());
+    // One that was due in this round could not be made, and trying again at once would only spin.
+    let reports = reports.filter(|due| *due > round_began);
     let next = reports
         .chain(ledger.waiting.iter().map(|delivery| delivery.due))
         .min()?;

@@ -213,17 +213,8 @@ impl Subscription {
             return Err(text.error(&report.to, "name at least one recipient"));
         }
         if let Some(link) = &report.link {
-            let rest = ["{path}", "{line}", "{commit}"]
-                .iter()
-                .fold(link.to_string(), |rest, field| rest.replace(field, ""));
-            if !["https://", "http://"]
-                .iter()
-                .any(|scheme| link.starts_with(scheme))
-                || !link.contains("{path}")
-                || rest.contains(['{', '}'])
-            {
-                return Err(text.error(link, "give an http(s) URL with `{path}`; its other fields may be `{line}` and `{commit}`"));
-            }
+            corpus_report::qa::check_link(link)
+                .map_err(|error| text.error(link, error.to_string()))?;
         }
         let addresses: Vec<String> = to
             .iter()

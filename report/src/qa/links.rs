@@ -13,6 +13,11 @@ pub struct Links {
     prefix: String,
 }
 
+/// Refuses a link template that a report would refuse.
+pub fn check_link(template: &str) -> Result<(), StoreError> {
+    Links::new(Some(template), None, "").map(drop)
+}
+
 impl Links {
     pub fn new(template: Option<&str>, commit: Option<&str>, prefix: &str) -> Result<Self, StoreError> {
         if let Some(template) = template {

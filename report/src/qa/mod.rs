@@ -21,6 +21,7 @@ use self::changes::Changes;
 use self::comparison::{Pair, pair, versions};
 use self::links::Links;
 use self::listing::{Listing, Measure};
+pub use self::links::check_link;
 pub use self::point::Point;
 use crate::age::local_time;
 use crate::causes::{Cause, causes, findings_within};
