@@ -49,7 +49,7 @@ pub(crate) enum Depth {
 /// Checks the files of one snapshot.
 pub struct Checker {
     pub(crate) sources: Arc<Sources>,
-    schemas: Schemas,
+    pub(crate) schemas: Schemas,
     now: i64,
     reusable: bool,
 }
@@ -231,7 +231,7 @@ impl Checker {
         self.finish(result)
     }
 
-    fn may_be_document(&self, path: &str) -> bool {
+    pub(crate) fn may_be_document(&self, path: &str) -> bool {
         let rules = self.rules();
         if rules.collections.is_empty() {
             has_extension(path, "xml")

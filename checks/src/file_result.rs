@@ -60,6 +60,13 @@ pub struct SchemaUse {
     pub loaded: bool,
 }
 
+impl SchemaUse {
+    /// The schema's path from the corpus root, or else its URL.
+    pub fn name(&self) -> String {
+        corpus_xml::uri::to_path(&self.uri).unwrap_or_else(|| self.uri.to_string())
+    }
+}
+
 impl FileResult {
     /// Whether a fault of its schemas, a limit or a failure kept this document from being checked in full.
     pub fn is_unchecked(&self) -> bool {

@@ -52,7 +52,7 @@ pub fn sha256_hex(bytes: &[u8]) -> String {
 pub(crate) struct Locator {
     /// URLs and URL prefixes with the URI that stands for each, longest first.
     urls: Vec<(String, String)>,
-    pins: HashMap<String, Pin>,
+    pub pins: HashMap<String, Pin>,
     catalogs: Vec<Catalog>,
 }
 

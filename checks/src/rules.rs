@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use corpus_config::{
-    CORPUS_FILE, Collection, ConfigError, CorpusConfig, LOCK_FILE, Level, Lock, Setting,
+    CORPUS_FILE, Collection, ConfigError, CorpusConfig, LOCK_FILE, Level, Lock, Pin, Setting,
 };
 use corpus_xml::{Catalog, Limits, ResolveError, Resolver, ns, uri};
 use corpus_xpath::{Expression, StaticContext};
@@ -12,6 +12,7 @@ use regex::Regex;
 use crate::finding::{Finding, Severity, digest};
 use crate::globs::Globs;
 use crate::identity::IdentityRules;
+use crate::impact::Trial;
 use crate::locator::{Locator, Target, setting_uri};
 use crate::pointer::{KeySpace, PointerRule};
 use crate::snapshot::{Content, ContentId, ReadError, Snapshot};
@@ -45,12 +46,14 @@ pub struct Rules {
     pub(crate) key_spaces: Vec<KeySpace>,
     /// The files that these rules were read from.
     pub(crate) files: Vec<(String, ContentId)>,
-    digest: u64,
+    /// A schema that is being tried in place of others.
+    pub(crate) trial: Option<Trial>,
+    pub(crate) digest: u64,
 }
 
 /// The rules of one collection.
 pub struct CollectionRules {
-    files: Globs,
+    pub(crate) files: Globs,
     exclude: Globs,
     pub(crate) settings: Collection,
     pub(crate) workflow: Option<usize>,
@@ -126,6 +129,7 @@ impl Rules {
             workflows,
             key_spaces,
             files,
+            trial: None,
             digest,
         })
     }
@@ -148,6 +152,11 @@ impl Rules {
     /// Where the bytes of a URI are.
     pub fn locate(&self, uri: &str) -> Target {
         self.locator.locate(uri)
+    }
+
+    /// What `corpus.lock` records, in no particular order.
+    pub fn pins(&self) -> impl Iterator<Item = &Pin> {
+        self.locator.pins.values()
     }
 
     /// The first collection that matches `path`.

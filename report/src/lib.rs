@@ -3,13 +3,15 @@
 mod age;
 mod causes;
 pub mod dashboard;
+pub mod element;
 pub mod findings;
+mod json;
 mod pushes;
 pub mod qa;
-mod json;
+pub mod schemas;
 mod sheet;
 pub mod status;
 mod templates;
 pub mod text;
-mod trend;
 pub mod timeline;
+mod trend;

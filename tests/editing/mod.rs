@@ -1,1 +1,6 @@
-//! Tests of editing.
+//! The commands of an editor: `log`, `mark` and `explain`.
+
+mod explain;
+mod log;
+mod mark;
+mod mark_layout;

@@ -1,1 +1,19 @@
-//! Tests of schemas.
+//! Where schemas come from, and the `corpus schema` commands.
+
+mod catalogs;
+mod downloads;
+mod impact;
+mod odd;
+mod pinning;
+mod show;
+mod web;
+
+use crate::support::edition::poem;
+
+/// A poem that names a grammar, and has `body` on line 9.
+fn naming(grammar: &str, body: &str) -> String {
+    format!(
+        "<?xml-model href=\"{grammar}\" schematypens=\"http://relaxng.org/ns/structure/1.0\"?>\n{}",
+        poem("p", &[], body)
+    )
+}

@@ -1,11 +1,13 @@
 //! Decides which schemas apply to a document.
 
-use corpus_xml::{Document, SchemaKind, SchemaReference};
+use corpus_xml::{SchemaKind, SchemaReference};
 
 use crate::file_result::SchemaUse;
 use crate::finding::{Finding, Place};
+use crate::impact::Trial;
 use crate::locator::setting_uri;
 use crate::rules::{CollectionRules, Rules};
+use crate::snapshot::has_extension;
 
 #[derive(Default)]
 pub(super) struct Choice {
@@ -16,7 +18,7 @@ pub(super) struct Choice {
     pub is_exempt: bool,
 }
 
-fn whole(uri: &str) -> SchemaUse {
+pub(super) fn whole(uri: &str) -> SchemaUse {
     SchemaUse {
         uri: uri.into(),
         grammar: true,
@@ -26,8 +28,48 @@ fn whole(uri: &str) -> SchemaUse {
     }
 }
 
+/// `references` gives the schemas that the document itself names.
 pub(super) fn choose(
-    document: &Document,
+    references: impl FnOnce() -> Vec<SchemaReference>,
+    path: &str,
+    collection: Option<&CollectionRules>,
+    rules: &Rules,
+) -> Choice {
+    let mut choice = usual_choice(references, path, collection, rules);
+    if let Some(trial) = rules.trial.as_ref().filter(|_| !choice.is_exempt) {
+        choice.try_out(trial, rules);
+    }
+    choice
+}
+
+impl Choice {
+    fn try_out(&mut self, trial: &Trial, rules: &Rules) {
+        let displaced: Vec<_> = self
+            .schemas
+            .extract_if(.., |(schema, _)| trial.displaces(schema))
+            .collect();
+        if displaced.is_empty() && trial.replaces.is_some() {
+            return;
+        }
+        let mut tried = whole(&trial.schema);
+        // An xml-model line that names a grammar alone would not run the new one's rules either.
+        tried.rules = !is_grammar_file(&trial.schema)
+            || displaced.is_empty()
+            || displaced.iter().any(|(schema, _)| schema.rules);
+        self.schemas.push((
+            tried,
+            Place::start_of(&rules.locator.display(&trial.schema)),
+        ));
+        self.problems.clear();
+    }
+}
+
+fn is_grammar_file(uri: &str) -> bool {
+    has_extension(uri, "rng") || has_extension(uri, "rnc")
+}
+
+fn usual_choice(
+    references: impl FnOnce() -> Vec<SchemaReference>,
     path: &str,
     collection: Option<&CollectionRules>,
     rules: &Rules,
@@ -45,7 +87,7 @@ pub(super) fn choose(
     }
     let Some(configured) = collection.and_then(|collection| collection.settings.schemas.as_ref())
     else {
-        return named_by_document(document, path, rules);
+        return named_by_document(references(), path, rules);
     };
     let text = &rules.config.text;
     let schemas = configured.iter().map(|setting| {
@@ -66,10 +108,10 @@ pub(super) fn choose(
     }
 }
 
-fn named_by_document(document: &Document, path: &str, rules: &Rules) -> Choice {
+fn named_by_document(references: Vec<SchemaReference>, path: &str, rules: &Rules) -> Choice {
     let mut choice = Choice::default();
     let mut foreign = Vec::new();
-    for reference in corpus_xml::schema_references(document) {
+    for reference in references {
         let (grammar, has_rules) = match reference.kind {
             SchemaKind::RelaxNg => (true, false),
             SchemaKind::Schematron => (false, true),

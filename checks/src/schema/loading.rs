@@ -22,20 +22,20 @@ pub(super) struct LoadedSchema {
     /// Why the file itself cannot be had. That is reported where it is named.
     pub unavailable: Option<ResolveError>,
     pub rules: Option<Schema>,
-    grammar: Option<Arc<Grammar>>,
+    pub grammar: Option<Arc<Grammar>>,
     /// Idle validators. Each has a warm cache, so they are reused and not rebuilt.
     validators: Mutex<Vec<Validator>>,
 }
 
 /// What a schema file turns out to be. Its content decides, since names and `type`s mislead.
-enum Language {
+pub(super) enum Language {
     RelaxNg,
     Schematron,
     Odd,
     Foreign(&'static str),
 }
 
-fn language(bytes: &[u8], uri: &str) -> Language {
+pub(super) fn language(bytes: &[u8], uri: &str) -> Language {
     match corpus_xml::read_prolog(bytes, uri)
         .root
         .as_ref()
@@ -52,13 +52,14 @@ fn language(bytes: &[u8], uri: &str) -> Language {
     }
 }
 
-/// Compiles an ODD against the source that `corpus.toml` names, if it names one.
-pub fn compile_odd(
+/// Compiles an ODD against `source`, or else the one that `corpus.toml` names, if it names one.
+pub(super) fn compile_odd(
     uri: &str,
+    source: Option<&str>,
     resolver: &dyn Resolver,
     rules: &Rules,
 ) -> Result<corpus_odd::Compiled, Vec<Diagnostic>> {
-    let source = rules
+    let configured = rules
         .config
         .odd
         .source
@@ -67,7 +68,7 @@ pub fn compile_odd(
     corpus_odd::compile(
         uri,
         &corpus_odd::Options {
-            source: source.as_deref(),
+            source: source.or(configured.as_deref()),
             resolver,
             limits: rules.limits(),
         },
@@ -137,7 +138,7 @@ impl Loader<'_> {
                 }
                 Err(faults) => self.report(faults),
             },
-            Language::Odd => match compile_odd(uri, self.resolver, self.rules) {
+            Language::Odd => match compile_odd(uri, None, self.resolver, self.rules) {
                 Ok(compiled) => {
                     self.report(compiled.warnings);
                     let (grammar, resolver) = (Arc::new(compiled.grammar), self.resolver);
@@ -212,17 +213,19 @@ impl Loader<'_> {
         Place::start_of(&self.rules.locator.display(&self.wanted.uri))
     }
 
-    /// A schema that is not well-formed is a fault of the schema and not of a document.
     fn report(&mut self, faults: Vec<Diagnostic>) {
-        self.schema.problems.extend(faults.into_iter().map(|fault| {
-            let code = if fault.code.starts_with("schema/") {
-                fault.code
-            } else {
-                "schema/invalid"
-            };
-            self.rules
-                .locator
-                .finding(Diagnostic { code, ..fault }, None)
-        }));
+        self.schema.problems.extend(as_problems(faults, self.rules));
     }
+}
+
+/// A schema that is not well-formed is a fault of the schema and not of a document.
+pub(super) fn as_problems(faults: Vec<Diagnostic>, rules: &Rules) -> impl Iterator<Item = Finding> {
+    faults.into_iter().map(|fault| {
+        let code = if fault.code.starts_with("schema/") {
+            fault.code
+        } else {
+            "schema/invalid"
+        };
+        rules.locator.finding(Diagnostic { code, ..fault }, None)
+    })
 }

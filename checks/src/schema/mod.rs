@@ -1,6 +1,7 @@
 //! Finds, loads and applies a document's schemas.
 
 mod choice;
+mod inspection;
 mod loading;
 mod odd_document;
 pub(crate) mod problems;
@@ -11,8 +12,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use corpus_schematron::DocumentPool;
 use corpus_xml::{Diagnostic, Document};
 
+pub use self::inspection::SchemaOutline;
 use self::loading::LoadedSchema;
-pub use self::loading::compile_odd;
 use crate::file_result::{FileResult, SchemaUse};
 use crate::finding::{Finding, Place};
 use crate::rules::CollectionRules;
@@ -96,7 +97,12 @@ impl Schemas {
     ) -> Vec<SchemaUse> {
         let rules = &self.sources.rules;
         let is_odd = odd_document::check(document, self, result);
-        let choice = choice::choose(document, &result.path, collection, rules);
+        let choice = choice::choose(
+            || corpus_xml::schema_references(document),
+            &result.path,
+            collection,
+            rules,
+        );
         let misplaced_root = corpus_xml::diagnose_root(document);
         // An ODD has been checked by compiling it, and a wrong root is the better explanation.
         let is_explained = |problem: &Finding| match misplaced_root {

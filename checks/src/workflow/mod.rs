@@ -4,6 +4,7 @@ pub(crate) mod between;
 mod covers;
 mod dates;
 mod elements;
+mod mark;
 mod reading;
 mod within;
 
@@ -12,6 +13,7 @@ use corpus_xpath::Expression;
 use serde::{Deserialize, Serialize};
 
 pub use self::dates::last_second_of;
+pub use self::mark::{Mark, Marked, Refusal};
 pub(crate) use self::reading::observe;
 pub use self::reading::{change_elements, revision_desc};
 use crate::finding::Place;

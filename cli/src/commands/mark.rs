@@ -1,11 +1,211 @@
 //! `corpus mark`.
 
-use crate::Exit;
+use std::collections::HashSet;
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context as _, bail};
+use clap::builder::NonEmptyStringValueParser;
+use corpus_checks::workflow::{Mark, Refusal};
+use corpus_checks::{Checker, Evaluation, Finding, Selection};
+use corpus_report::findings::one_line;
+use corpus_report::text::{counted, inert};
+use corpus_store::{CheckOptions, Corpus, Replacement, Revision, StoredMemory};
+
 use crate::context::Context;
+use crate::{Exit, terminal};
+
+const WHO_SETTING: &str = "corpus.who";
+const MOST_FINDINGS: usize = 10;
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// The step that the documents have reached
+    #[arg(value_parser = NonEmptyStringValueParser::new())]
+    step: String,
+    /// The documents; if one is refused, none is changed
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+    /// Who did the work, such as '#ada' [default: git's setting corpus.who]
+    #[arg(long, value_parser = NonEmptyStringValueParser::new())]
+    who: Option<String>,
+    /// When it was done, such as 2024-03-02 [default: today]
+    #[arg(long, value_name = "DATE", value_parser = NonEmptyStringValueParser::new())]
+    when: Option<String>,
+    /// The text of the entry
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true)]
+    message: Option<String>,
+}
 
-pub fn run(_: Arguments, _: &Context) -> anyhow::Result<Exit> {
-    anyhow::bail!("`corpus mark` is not implemented yet")
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    let corpus = context.corpus()?;
+    if corpus.is_bare() {
+        bail!("a bare repository has no files to mark; run this in a clone");
+    }
+    let options = CheckOptions {
+        downloads: context.downloads(Revision::Working),
+        ..CheckOptions::default()
+    };
+    let checker = corpus.checker(Revision::Working, &options)?;
+    let selection = documents(context, &corpus, &checker, &arguments.paths)?;
+    let who = match (arguments.who, corpus.git()) {
+        (None, Some(git)) => git
+            .setting(WHO_SETTING)?
+            .filter(|who| !who.trim().is_empty()),
+        (who, _) => who,
+    };
+    let now = jiff::ZonedDateTime::now();
+    let mark = Mark {
+        step: &arguments.step,
+        who: who.as_deref(),
+        when: arguments.when.as_deref(),
+        note: arguments.message.as_deref(),
+        now: &now,
+    };
+    let whole = needs_corpus_pass(&checker, &selection, mark.step)
+        .then(|| {
+            terminal::with_progress(|progress| {
+                StoredMemory::new(&corpus, &options).check(&checker, &selection, progress)
+            })
+        })
+        .transpose()?;
+
+    let read = |path: &str| {
+        checker
+            .snapshot()
+            .read(path, checker.rules().limits().file_size)
+            .with_context(|| format!("{path} cannot be read"))
+    };
+    let (mut accepted, mut refused) = (Vec::new(), Vec::new());
+    for path in &selection.files {
+        let old = read(path)?;
+        match checker.mark(
+            path,
+            &old.bytes,
+            &mark,
+            &errors_elsewhere(whole.as_ref(), path),
+        ) {
+            Ok(marked) => accepted.push((path, old.id(), marked)),
+            Err(Refusal::Failing(findings)) => refused.push(findings),
+            Err(Refusal::Impossible(reason)) => bail!("{path} cannot be marked: {reason}"),
+        }
+    }
+    if !refused.is_empty() {
+        // The verdict stands even if nobody reads it to the end.
+        let _ = write_refusals(&refused, &mark, selection.files.len());
+        return Ok(Exit::Failing);
+    }
+
+    let mut replacement = Replacement::default();
+    for (path, old, marked) in &accepted {
+        if read(path)?.id() != *old {
+            bail!(
+                "{path} was changed while it was being checked, so nothing was written; try again"
+            );
+        }
+        replacement
+            .add(&corpus.root().join(path), &marked.bytes)
+            .context("nothing was written")?;
+    }
+    replacement.commit().context("nothing was written")?;
+    let mut out = terminal::output();
+    for (path, _, marked) in &accepted {
+        marked
+            .remarks
+            .iter()
+            .for_each(|remark| terminal::warning(&format!("{path}: {remark}")));
+        marked
+            .warnings
+            .iter()
+            .try_for_each(|warning| writeln!(out, "{}", one_line(warning)))?;
+        writeln!(out, "Marked {}: {}", inert(path), inert(mark.step))?;
+    }
+    out.flush()?;
+    Ok(Exit::Done)
+}
+
+/// The files that the arguments name, each once even if links lead to it.
+fn documents(
+    context: &Context,
+    corpus: &Corpus,
+    checker: &Checker,
+    paths: &[PathBuf],
+) -> anyhow::Result<Selection> {
+    let mut selection = context.selection(corpus, &**checker.snapshot(), paths)?;
+    if let Some(folder) = selection.folders.first() {
+        let folder = if folder.is_empty() { "." } else { folder };
+        bail!("{folder} is a folder; name the documents, as in {folder}/*.xml");
+    }
+    let mut seen = HashSet::new();
+    selection.files.retain(|path| {
+        corpus
+            .root()
+            .join(path)
+            .canonicalize()
+            .ok()
+            .is_none_or(|file| seen.insert(file))
+    });
+    Ok(selection)
+}
+
+/// Only an approval depends on errors that involve other files, and finding those reads them all.
+fn needs_corpus_pass(checker: &Checker, selection: &Selection, step: &str) -> bool {
+    let workflows = selection
+        .files
+        .iter()
+        .filter_map(|path| checker.rules().workflow_of(path));
+    workflows
+        .flat_map(|workflow| &workflow.tracks)
+        .any(|track| track.steps.last().is_some_and(|last| last == step))
+}
+
+fn errors_elsewhere(whole: Option<&Evaluation>, path: &str) -> Vec<Finding> {
+    let Some((evaluation, result)) =
+        whole.and_then(|evaluation| Some((evaluation, evaluation.result(path)?)))
+    else {
+        return Vec::new();
+    };
+    evaluation
+        .findings_of(result)
+        .filter(|finding| !result.findings.contains(finding))
+        .cloned()
+        .collect()
+}
+
+fn write_refusals(refused: &[Vec<Finding>], mark: &Mark<'_>, asked: usize) -> std::io::Result<()> {
+    let mut out = terminal::output();
+    for findings in refused {
+        for finding in findings.iter().take(MOST_FINDINGS) {
+            writeln!(out, "{}", one_line(finding))?;
+            let hint = finding.hint.as_deref().unwrap_or_default();
+            hint.lines()
+                .try_for_each(|line| writeln!(out, "    {}", inert(line)))?;
+        }
+        if findings.len() > MOST_FINDINGS {
+            writeln!(out, "… and {} more", findings.len() - MOST_FINDINGS)?;
+        }
+    }
+    let mentions_who = |finding: &Finding| {
+        finding
+            .message
+            .split(|character: char| !character.is_alphanumeric())
+            .any(|word| word == "who")
+    };
+    if mark.who.is_none() && refused.iter().flatten().any(mentions_who) {
+        writeln!(
+            out,
+            "Say who you are with --who '#name', or once for all with: git config {WHO_SETTING} '#name'"
+        )?;
+    }
+    let step = inert(mark.step);
+    match asked {
+        1 => writeln!(out, "Nothing was written: \"{step}\" is refused.")?,
+        _ => writeln!(
+            out,
+            "Nothing was written: \"{step}\" is refused for {} of {}.",
+            refused.len(),
+            counted(asked, "document")
+        )?,
+    }
+    out.flush()
 }

@@ -1,0 +1,88 @@
+//! `corpus schema compile`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::bail;
+use corpus_report::findings::one_line;
+use corpus_report::text::inert;
+use corpus_store::Replacement;
+
+use super::{Current, require_sound};
+use crate::context::Context;
+use crate::terminal;
+
+/// As the name of an output file, standard output.
+const STANDARD_OUTPUT: &str = "-";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The customization
+    odd: String,
+    /// Write the RELAX NG grammar, with the rules embedded, to OUT [default without --sch: standard output]
+    #[arg(long, value_name = "OUT")]
+    rng: Option<PathBuf>,
+    /// Write the Schematron rules to OUT
+    #[arg(long, value_name = "OUT")]
+    sch: Option<PathBuf>,
+    /// The TEI specifications that it customizes [default: `source` under [odd] in corpus.toml, else the TEI's site]
+    #[arg(long, value_name = "P5SUBSET")]
+    source: Option<String>,
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
+    let Current {
+        corpus, checker, ..
+    } = Current::downloading(context)?;
+    let source = arguments
+        .source
+        .as_ref()
+        .map(|source| context.schema_uri(&corpus, source));
+    let (compiled, problems) = checker.compile_odd(
+        &context.schema_uri(&corpus, &arguments.odd),
+        source.as_deref(),
+    );
+    require_sound(&arguments.odd, &problems)?;
+    let Some(compiled) = compiled else {
+        bail!("{} does not compile", arguments.odd)
+    };
+    problems
+        .iter()
+        .map(one_line)
+        .for_each(|line| terminal::warning(&line));
+
+    let rng = arguments
+        .rng
+        .or_else(|| arguments.sch.is_none().then(|| STANDARD_OUTPUT.into()));
+    if rng == arguments.sch {
+        bail!("--rng and --sch name the same file");
+    }
+    let outputs = rng
+        .map(|file| (file, compiled.rng_text()))
+        .into_iter()
+        .chain(arguments.sch.map(|file| (file, compiled.sch_text())));
+    let (printed, files): (Vec<_>, Vec<_>) =
+        outputs.partition(|(file, _)| file == Path::new(STANDARD_OUTPUT));
+    let odd = context.directory.join(&arguments.odd).canonicalize().ok();
+    let mut replacement = Replacement::default();
+    for (file, text) in &files {
+        let target = context.directory.join(file);
+        if odd.is_some() && target.canonicalize().ok() == odd {
+            bail!(
+                "{} is the ODD itself; name another file to write",
+                file.display()
+            );
+        }
+        replacement.add(&target, text.as_bytes())?;
+    }
+    replacement.commit()?;
+
+    let mut out = terminal::raw_output();
+    match printed.first() {
+        Some((_, text)) => out.write_all(text.as_bytes())?,
+        None => files
+            .iter()
+            .try_for_each(|(file, _)| writeln!(out, "Wrote {}", inert(&file.to_string_lossy())))?,
+    }
+    Ok(out.flush()?)
+}

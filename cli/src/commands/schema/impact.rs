@@ -1,0 +1,143 @@
+//! `corpus schema impact`.
+
+use std::collections::BTreeSet;
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::bail;
+use corpus_checks::{Checker, Evaluation, Impact, Prior, SchemaUse, Selection, Trial};
+use corpus_report::schemas::{write_impact, write_impact_json};
+use corpus_report::text::inert;
+
+use super::{Current, require_sound};
+use crate::context::Context;
+use crate::terminal::{self, TextOrJson};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The schema to try. One that is in use already is compared with its committed version
+    schema: String,
+    /// Files or folders to look at [default: the whole corpus]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// The schema that it takes the place of [default: all of its kind, grammars or Schematron]
+    #[arg(long, value_name = "SCHEMA", conflicts_with = "since")]
+    replaces: Option<String>,
+    /// Compare the schemas as they are with those of REV
+    #[arg(long, value_name = "REV")]
+    since: Option<String>,
+    /// How to write the impact
+    #[arg(long, value_enum, default_value_t)]
+    format: TextOrJson,
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
+    let current = Current::downloading(context)?;
+    let Current {
+        corpus, checker, ..
+    } = &current;
+    let trial = Trial {
+        schema: context.schema_uri(corpus, &arguments.schema),
+        replaces: arguments
+            .replaces
+            .as_ref()
+            .map(|schema| context.schema_uri(corpus, schema)),
+    };
+    require_sound(
+        &arguments.schema,
+        checker.outline_at(&trial.schema).problems(),
+    )?;
+    let selection = context.selection(corpus, &**checker.snapshot(), &arguments.paths)?;
+    let now = current.evaluate(&selection)?;
+    if now.documents().next().is_none() {
+        bail!("no document matched in {}", corpus.root().display());
+    }
+
+    let environment = corpus.environment(&current.options);
+    let since = arguments
+        .since
+        .clone()
+        .or_else(|| is_edited_in_place(&trial, &now, &current).then(|| "HEAD".to_owned()));
+    let (heading, impact) = if let Some(since) = since {
+        let earlier =
+            checker.with_schemas_from(corpus.snapshot(corpus.revision(&since)?)?, &environment);
+        (
+            format!("The schemas as they are, against those of {since}"),
+            Impact::between(&evaluate(&earlier, &selection)?, &now),
+        )
+    } else {
+        let displaced: BTreeSet<String> = in_use(&now)
+            .filter(|schema| trial.displaces(schema))
+            .map(SchemaUse::name)
+            .collect();
+        let heading = match (&arguments.replaces, displaced.is_empty()) {
+            (Some(old), true) => {
+                bail!("no document uses {old}; `corpus schema list` shows the schemas in use")
+            }
+            (None, true) => format!("With {} added", arguments.schema),
+            (_, false) => format!(
+                "With {} in place of {}",
+                arguments.schema,
+                Vec::from_iter(displaced).join(", ")
+            ),
+        };
+        let rules = corpus
+            .rules(&**checker.snapshot(), &current.options)?
+            .with_trial(trial);
+        let tried = Checker::new(Arc::new(rules), checker.snapshot().clone(), &environment);
+        (
+            heading,
+            Impact::between(&now, &evaluate(&tried, &selection)?),
+        )
+    };
+
+    let mut out = arguments.format.output();
+    match arguments.format {
+        TextOrJson::Text => writeln!(out, "{}:\n", inert(&heading))
+            .and_then(|()| write_impact(&impact, &mut out))?,
+        TextOrJson::Json => write_impact_json(&impact, &mut out)?,
+    }
+    Ok(out.flush()?)
+}
+
+/// Results under schemas that are only tried are not worth keeping.
+fn evaluate(checker: &Checker, selection: &Selection) -> anyhow::Result<Evaluation> {
+    Ok(terminal::with_progress(|progress| {
+        checker.evaluate(selection, &Prior::new(), progress)
+    })?)
+}
+
+fn in_use(evaluation: &Evaluation) -> impl Iterator<Item = &SchemaUse> {
+    evaluation
+        .documents()
+        .flat_map(|result| &result.document)
+        .flat_map(|document| &document.schemas)
+}
+
+/// Whether documents use the schema already, and a file of it differs from the last commit.
+fn is_edited_in_place(trial: &Trial, now: &Evaluation, current: &Current) -> bool {
+    let (rules, target) = (
+        current.checker.rules(),
+        current.checker.rules().locate(&trial.schema),
+    );
+    let is_used = now
+        .schema_usage()
+        .keys()
+        .any(|uri| rules.locate(uri) == target);
+    let committed = || {
+        current
+            .corpus
+            .snapshot(current.corpus.revision("HEAD").ok()?)
+            .ok()
+    };
+    let Some(committed) = committed().filter(|_| is_used && trial.replaces.is_none()) else {
+        return false;
+    };
+    let files = current.checker.outline_at(&trial.schema).files(rules);
+    files.iter().any(|path| {
+        committed
+            .id(path)
+            .is_some_and(|id| Some(id) != current.checker.snapshot().id(path))
+    })
+}

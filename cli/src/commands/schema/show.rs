@@ -1,0 +1,104 @@
+//! `corpus schema show`.
+
+use std::io::Write;
+
+use anyhow::bail;
+use corpus_checks::SchemaOutline;
+use corpus_report::element::{write_element, write_rules};
+use corpus_report::findings::one_line;
+
+use super::Current;
+use crate::context::Context;
+use crate::terminal;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The name of an element, such as persName
+    element: String,
+    /// Look in this schema in place of the corpus's own (repeatable)
+    #[arg(long = "schema", value_name = "FILE")]
+    schemas: Vec<String>,
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
+    let outlines = load(&arguments.schemas, context)?;
+    let errors = outlines
+        .iter()
+        .flat_map(|(_, outline)| outline.problems())
+        .filter(|problem| problem.is_error());
+    errors.for_each(|problem| terminal::warning(&one_line(problem)));
+    let name = arguments
+        .element
+        .trim_matches(['<', '/', '>'])
+        .rsplit(':')
+        .next()
+        .unwrap_or_default();
+
+    let (mut definitions, mut messages) = (Vec::new(), Vec::new());
+    for (schema, outline) in &outlines {
+        for definition in outline.describe(name) {
+            match definitions
+                .iter_mut()
+                .find(|(known, _)| *known == definition)
+            {
+                None => definitions.push((definition, vec![schema.as_str()])),
+                Some((_, schemas)) if schemas.contains(&schema.as_str()) => {}
+                Some((_, schemas)) => schemas.push(schema),
+            }
+        }
+        let unseen: Vec<_> = outline
+            .messages_about(name)
+            .into_iter()
+            .filter(|message| !messages.contains(message))
+            .collect();
+        messages.extend(unseen);
+    }
+    if definitions.is_empty() {
+        let names: Vec<&str> = outlines
+            .iter()
+            .flat_map(|(_, outline)| outline.element_names())
+            .collect();
+        if names.is_empty() {
+            bail!("there is no RELAX NG grammar or ODD to look in; name one with --schema");
+        }
+        let offer =
+            corpus_xml::nearest(name, names).map(|nearest| format!("; did you mean <{nearest}>?"));
+        bail!(
+            "the schema has no element <{name}>{}",
+            offer.unwrap_or_default()
+        );
+    }
+
+    let mut out = terminal::output();
+    for (index, (definition, schemas)) in definitions.iter().enumerate() {
+        if index > 0 {
+            writeln!(out)?;
+        }
+        write_element(definition, &schemas.join(", "), &mut out)?;
+    }
+    write_rules(&messages, &mut out)?;
+    Ok(out.flush()?)
+}
+
+/// The given schemas, or else the corpus's, each with its name.
+fn load(given: &[String], context: &Context) -> anyhow::Result<Vec<(String, SchemaOutline)>> {
+    let Current {
+        corpus, checker, ..
+    } = Current::downloading(context)?;
+    if !given.is_empty() {
+        return Ok(given
+            .iter()
+            .map(|schema| {
+                (
+                    schema.clone(),
+                    checker.outline_at(&context.schema_uri(&corpus, schema)),
+                )
+            })
+            .collect());
+    }
+    Ok(checker
+        .named_schemas()?
+        .iter()
+        .map(|schema| (schema.name(), checker.outline(schema)))
+        .collect())
+}

@@ -1,0 +1,179 @@
+//! What a schema says of an element, as a page for a terminal.
+
+use std::io::{self, Write};
+
+use corpus_relaxng::{AttributeDescription, ElementDescription};
+use corpus_xml::ns;
+use unicode_width::UnicodeWidthStr;
+
+use crate::text::{FAINT, STRONG, inert};
+
+const PAGE_WIDTH: usize = 100;
+
+/// Writes one definition of an element. `schemas` names where it comes from.
+pub fn write_element(
+    element: &ElementDescription,
+    schemas: &str,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let namespace = match element.namespace.as_str() {
+        ns::TEI => String::new(),
+        "" => " (in no namespace)".to_owned(),
+        other => format!(" (in the namespace {})", inert(other)),
+    };
+    writeln!(
+        out,
+        "{STRONG}<{}>{STRONG:#}{namespace} {FAINT}in {}{FAINT:#}",
+        inert(&element.name),
+        inert(schemas)
+    )?;
+    write_wrapped(
+        element.documentation.as_deref().unwrap_or_default(),
+        2,
+        2,
+        out,
+    )?;
+
+    writeln!(out, "\n{STRONG}Attributes{STRONG:#}")?;
+    let (required, optional): (Vec<_>, Vec<_>) = element
+        .attributes
+        .iter()
+        .partition(|attribute| attribute.required);
+    required
+        .into_iter()
+        .chain(optional)
+        .try_for_each(|attribute| write_attribute(attribute, out))?;
+    if element.attributes.is_empty() {
+        writeln!(out, "  none")?;
+    }
+    let text = element.allows_text.then(|| "text".to_owned());
+    let tags = |names: &[String]| {
+        names
+            .iter()
+            .map(|name| {
+                if name == "*" {
+                    "other elements".to_owned()
+                } else {
+                    format!("<{name}>")
+                }
+            })
+            .collect::<Vec<_>>()
+    };
+    let lists = [
+        (
+            "Contained by",
+            tags(&element.parents),
+            "nothing: it is the root of a document",
+        ),
+        (
+            "May contain",
+            text.into_iter().chain(tags(&element.children)).collect(),
+            "nothing: it is empty",
+        ),
+    ];
+    for (heading, names, if_none) in lists {
+        writeln!(out, "\n{STRONG}{heading}{STRONG:#}")?;
+        write_wrapped(
+            &if names.is_empty() {
+                if_none.to_owned()
+            } else {
+                names.join(", ")
+            },
+            2,
+            2,
+            out,
+        )?;
+    }
+    Ok(())
+}
+
+/// Writes the messages of the Schematron rules about an element, if there are any.
+pub fn write_rules(messages: &[String], out: &mut dyn Write) -> io::Result<()> {
+    if !messages.is_empty() {
+        writeln!(out, "\n{STRONG}Rules{STRONG:#}")?;
+    }
+    messages
+        .iter()
+        .try_for_each(|message| write_wrapped(&format!("- {message}"), 2, 4, out))
+}
+
+fn write_attribute(attribute: &AttributeDescription, out: &mut dyn Write) -> io::Result<()> {
+    let name = if attribute.name == "*" {
+        "other attributes".to_owned()
+    } else {
+        format!("@{}", attribute.name)
+    };
+    let status = if attribute.required {
+        "required"
+    } else {
+        "optional"
+    };
+    let datatype = attribute
+        .datatype
+        .as_ref()
+        .map(|datatype| format!(": {datatype}"))
+        .unwrap_or_default();
+    writeln!(
+        out,
+        "  {STRONG}{}{STRONG:#} ({status}){}",
+        inert(&name),
+        inert(&datatype)
+    )?;
+    write_wrapped(
+        attribute.documentation.as_deref().unwrap_or_default(),
+        6,
+        6,
+        out,
+    )?;
+    if attribute.values.is_empty() {
+        return Ok(());
+    }
+    let is_open = attribute
+        .datatype
+        .as_deref()
+        .is_some_and(|datatype| !datatype.contains("the given values"));
+    let heading = if is_open {
+        "Suggested values:"
+    } else {
+        "Legal values:"
+    };
+    if attribute.values.iter().all(|value| value.gloss.is_none()) {
+        let values: Vec<&str> = attribute
+            .values
+            .iter()
+            .map(|value| value.value.as_str())
+            .collect();
+        return write_wrapped(&format!("{heading} {}", values.join(", ")), 6, 8, out);
+    }
+    writeln!(out, "      {heading}")?;
+    attribute
+        .values
+        .iter()
+        .try_for_each(|value| match &value.gloss {
+            Some(gloss) => write_wrapped(&format!("{}: {gloss}", value.value), 8, 10, out),
+            None => write_wrapped(&value.value, 8, 10, out),
+        })
+}
+
+fn write_wrapped(
+    text: &str,
+    first_indent: usize,
+    later_indent: usize,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut column = 0;
+    for word in text.split_ascii_whitespace().map(inert) {
+        let gap = match column {
+            0 => first_indent,
+            _ if column + 1 + word.width() > PAGE_WIDTH => {
+                writeln!(out)?;
+                column = 0;
+                later_indent
+            }
+            _ => 1,
+        };
+        write!(out, "{:gap$}{word}", "")?;
+        column += gap + word.width();
+    }
+    if column > 0 { writeln!(out) } else { Ok(()) }
+}
