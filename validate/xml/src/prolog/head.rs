@@ -9,8 +9,23 @@ use crate::{names, parse_str};
 /// How many bytes are tried, one after another, until the root's start tag is among them.
 const HEAD_SIZES: [usize; 3] = [2 << 10, 64 << 10, 16 << 20];
 
+/// Where a processing instruction ends.
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    Strict,
+    /// One that lacks its `?>` must not swallow what follows.
+    Forgiving,
+}
+
 /// Reads the root element's name and the schemas that a file names, even if it is not well-formed.
 pub fn read_prolog(bytes: &[u8], uri: &str) -> Prolog {
+    let (_, head) = scan(bytes, uri, Reading::Strict);
+    head.and_then(|head| read_exactly(&head, uri))
+        .unwrap_or_else(|| scan(bytes, uri, Reading::Forgiving).0)
+}
+
+/// What the head seems to say, and its text up to the `>` of the root's start tag.
+fn scan(bytes: &[u8], uri: &str, reading: Reading) -> (Prolog, Option<String>) {
     let mut prolog = Prolog::default();
     for size in HEAD_SIZES {
         let head = Source::new(
@@ -18,28 +33,31 @@ pub fn read_prolog(bytes: &[u8], uri: &str) -> Prolog {
             decode_lossily(&bytes[..size.min(bytes.len())]).into_owned(),
         );
         prolog = Prolog::default();
-        if read_head(&head, &mut prolog).is_some() || size >= bytes.len() {
-            break;
+        let end = read_head(&head, reading, &mut prolog);
+        if end.is_some() || size >= bytes.len() {
+            return (prolog, end.map(|end| head.text[..end].to_owned()));
         }
     }
-    prolog
+    (prolog, None)
 }
 
-/// Gives `None` if the text ends before the root's start tag does.
-fn read_head(head: &Source, prolog: &mut Prolog) -> Option<()> {
+/// Gives the offset of the `>` of the root's start tag, or `None` if the text ends before it.
+fn read_head(head: &Source, reading: Reading, prolog: &mut Prolog) -> Option<usize> {
     let (text, mut offset) = (head.text.as_str(), 0);
-    let mut has_doctype = false;
     loop {
         let start = offset + text[offset..].find('<')?;
         let markup = &text[start..];
         let length = if let Some(comment) = markup.strip_prefix("<!--") {
             "<!--".len() + comment.find("-->")?
         } else if let Some(instruction) = markup.strip_prefix("<?") {
-            // One that lacks its "?>" must not swallow what follows.
-            let bound = instruction.find("<?").unwrap_or(instruction.len());
-            let length = instruction[..bound]
-                .find("?>")
-                .or_else(|| instruction.find('>'))?;
+            let length = if reading == Reading::Strict {
+                instruction.find("?>")?
+            } else {
+                let bound = instruction.find("<?").unwrap_or(instruction.len());
+                instruction[..bound]
+                    .find("?>")
+                    .or_else(|| instruction.find('>'))?
+            };
             let inside = &instruction[..length];
             let (target, data) = inside.split_at(name_length(inside));
             prolog
@@ -52,7 +70,6 @@ fn read_head(head: &Source, prolog: &mut Prolog) -> Option<()> {
             // The declarations inside a DOCTYPE are met one by one, like the DOCTYPE itself.
             let length = unquoted(declaration, b"[>")?;
             if declaration.starts_with("DOCTYPE") {
-                has_doctype = true;
                 let reference = |href| {
                     SchemaReference::new(href, SchemaKind::Dtd, &head.uri, head.location(start))
                 };
@@ -64,10 +81,7 @@ fn read_head(head: &Source, prolog: &mut Prolog) -> Option<()> {
         } else if markup[1..].starts_with(names::is_name_start) {
             let end = unquoted(markup, b">").map(|length| start + length);
             read_root(head, start, end.unwrap_or(text.len()), prolog);
-            if has_doctype && let Some(exact) = read_exactly(&text[..end?], &head.uri) {
-                *prolog = exact;
-            }
-            return end.map(drop);
+            return end;
         } else {
             1
         };

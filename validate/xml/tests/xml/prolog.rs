@@ -113,3 +113,11 @@ fn the_head_of_a_broken_file_is_read() {
     assert_eq!(read_prolog(b"<a n='\xE9'>", URI).root.unwrap().1, "a");
     assert_eq!(read_prolog(b"", URI).root, None);
 }
+
+#[test]
+fn a_well_formed_head_is_read_as_the_parser_reads_it() {
+    let model = "<?xml-model href='s.rng'?>";
+    assert_eq!(schemas(&format!("<?note > <b> {model}<a/>")), []);
+    let long = format!("<?note > <b> {} ?>{model}<a/>", " ".repeat(3000));
+    assert_eq!(schemas(&long).len(), 1);
+}
