@@ -1,6 +1,7 @@
 //! XInclude 1.0: a copy of a document in which each `xi:include` is replaced by what it names.
 
 mod files;
+mod paths;
 mod pointer;
 
 use std::sync::Arc;
@@ -245,8 +246,8 @@ impl Includer<'_> {
         document: &Document,
         pointer: &str,
     ) -> Result<(), Failure> {
-        let mut visited = 0;
-        let selected = pointer::select(document, pointer, element, &mut visited);
+        let (mut visited, most) = (0, self.options.limits.xinclude_total);
+        let selected = pointer::select(document, pointer, element, &mut visited, most);
         if selected.is_err() {
             visited += document.names().len();
         }
@@ -257,11 +258,11 @@ impl Includer<'_> {
             {
                 // The part may lie in what that file includes in its turn.
                 let expanded = self.expanded(document)?;
-                let part = pointer::select(&expanded, pointer, element, &mut visited);
+                let parts = pointer::select(&expanded, pointer, element, &mut visited, most);
                 self.charge(visited, element)?;
-                Ok(self.copy(part?)?)
+                Ok(parts?.into_iter().try_for_each(|part| self.copy(part))?)
             }
-            selected => Ok(self.copy(selected?)?),
+            parts => Ok(parts?.into_iter().try_for_each(|part| self.copy(part))?),
         }
     }
 

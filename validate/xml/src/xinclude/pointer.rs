@@ -1,17 +1,19 @@
-//! XPointer: a bare identifier, `element()`, and `xpointer(id('…'))`.
+//! XPointer: a bare identifier, `element()`, and `xpointer()` with plain paths.
 
+use super::paths::{Bindings, Union};
 use super::{Failure, UNAVAILABLE, invalid};
 use crate::text::excerpt;
 use crate::{Diagnostic, Document, Node, is_space, names, uri};
 
-/// The element of `document` that `pointer`, written on `include`, selects. `visited` grows by the
-/// number of nodes passed on the way.
+/// The nodes of `document` that `pointer`, written on `include`, selects. `visited` grows by the
+/// number of nodes passed on the way, and the search is given up when that passes `most`.
 pub(super) fn select<'a>(
     document: &'a Document,
     pointer: &str,
     include: Node<'_>,
     visited: &mut usize,
-) -> Result<Node<'a>, Failure> {
+    most: usize,
+) -> Result<Vec<Node<'a>>, Failure> {
     let pointer = pointer.trim_matches(is_space);
     let malformed = || {
         let message = format!(
@@ -26,20 +28,34 @@ pub(super) fn select<'a>(
         parts(pointer).ok_or_else(malformed)?
     };
     let mut unsupported = None;
+    let mut bindings = Bindings::new();
     for (scheme, data) in parts {
-        let found = match (scheme, id_call(data)) {
-            ("element", _) => Path::parse(data)
-                .ok_or_else(malformed)?
-                .follow(document, visited),
-            ("xpointer", Some(id)) => document.element_by_id(id),
-            ("xmlns", _) => None,
-            _ => {
-                unsupported.get_or_insert(scheme);
-                None
+        let found = match scheme {
+            "element" => {
+                let path = Path::parse(data).ok_or_else(malformed)?;
+                Vec::from_iter(path.follow(document, visited))
             }
+            "xmlns" => {
+                let (prefix, namespace) = data.split_once('=').unwrap_or_default();
+                bindings.insert(
+                    prefix.trim_matches(is_space),
+                    namespace.trim_matches(is_space),
+                );
+                continue;
+            }
+            _ => match Union::parse(data, &bindings).filter(|_| scheme == "xpointer") {
+                Some(paths) => paths.select(document, visited, most),
+                None => {
+                    unsupported.get_or_insert(scheme);
+                    continue;
+                }
+            },
         };
-        if let Some(element) = found {
-            return Ok(element);
+        if !found.is_empty() {
+            return Ok(found);
+        }
+        if *visited > most {
+            break;
         }
     }
     let (file, pointer) = (uri::display(document.uri()), excerpt(pointer));
@@ -87,19 +103,6 @@ fn parts(mut rest: &str) -> Option<Vec<(&str, &str)>> {
             return Some(parts);
         }
     }
-}
-
-/// The identifier in `id('…')`.
-fn id_call(data: &str) -> Option<&str> {
-    let argument = data
-        .trim_matches(is_space)
-        .strip_prefix("id(")?
-        .strip_suffix(')')?
-        .trim_matches(is_space);
-    let id = ['\'', '"']
-        .into_iter()
-        .find_map(|quote| argument.strip_prefix(quote)?.strip_suffix(quote))?;
-    names::is_ncname(id).then_some(id)
 }
 
 /// The data of `element()`: an identifier, numbers of children from 1, or both.

@@ -121,6 +121,62 @@ fn pointers() {
 }
 
 #[test]
+fn paths_in_pointers() {
+    let list = "<l xmlns:t='urn:t' xml:id='l'><t:a n='1'>x<b/></t:a><a n='2'><a/></a><a/></l>";
+    let select = |path: &str| {
+        let include =
+            format!("<x:include href='l.xml' xpointer=\"xmlns(u=urn:t)xpointer({path})\"/>");
+        let tree = parse_with(host(&include), &files(&[("texts/l.xml", list)]))?;
+        let nodes = tree.root_element().unwrap().children();
+        let shown = nodes.map(|node| {
+            let number = node.attribute("n").unwrap_or("");
+            format!("{}{number}{}", node.local_name(), node.value().trim())
+        });
+        Ok(shown.collect::<Vec<_>>().join(" ").trim().to_owned())
+    };
+    for (path, expected) in [
+        ("/l/*", "a1 a2 a"),
+        ("//a", "a2 a a"),
+        ("//*//a[1]", "a2 a"),
+        ("//a[@n] | //u:*[@n = '1'] | /l/*[2]", "a1 a2"),
+        ("id('l')/u:a/node()", "x b"),
+        ("//*[@xml:id='l']//text()", "x"),
+    ] {
+        assert_eq!(select(path), Ok(expected.to_owned()), "{path}");
+    }
+    for (path, code) in [
+        ("//u:b", "xml/xinclude-unavailable"),
+        ("//unbound:a", "xml/xinclude-unsupported"),
+        ("//a[last()]", "xml/xinclude-unsupported"),
+        ("//a/@n", "xml/xinclude-unsupported"),
+    ] {
+        assert_eq!(
+            select(path).map_err(|error: Diagnostic| error.code),
+            Err(code)
+        );
+    }
+}
+
+#[test]
+fn a_search_for_paths_is_bounded() {
+    let paths = vec!["//absent"; 100].join("|");
+    let body = format!(
+        "<x:include xpointer='xpointer({paths})'/>{}",
+        "<b/>".repeat(1000)
+    );
+    let options = ParseOptions {
+        resolver: &files(&[]),
+        limits: &Limits {
+            xinclude_total: 50_000,
+            ..Limits::default()
+        },
+        xinclude: true,
+    };
+    let error = parse(host(&body).as_bytes(), URI, &options).unwrap_err();
+    assert_finding(&error, "xml/limit", "a.xml:2:1", "xinclude-total");
+}
+
+#[test]
 fn text_is_decoded_and_joined() {
     let tree = include("1<x:include href='a b.txt' parse='text' encoding='ISO-8859-1'/>2").unwrap();
     let texts: Vec<_> = find(&tree, "a")
@@ -180,7 +236,7 @@ fn faults() {
             "finds no element",
         ),
         (
-            "<x:include href='../lists/list.xml' xpointer='xpointer(//one)'/>",
+            "<x:include href='../lists/list.xml' xpointer='xpointer(//one/..)'/>",
             "xinclude-unsupported",
             "a.xml:2:1",
             "xpointer()",
