@@ -24,6 +24,10 @@ pub use validator::Validator;
 
 use corpus_xml::{Diagnostic, Location};
 
+/// In a document converted from the compact syntax, the `ns` that stands for the namespace which
+/// the file inherits. The XML syntax has no way to say so below another `ns`.
+pub const INHERITED_NAMESPACE: &str = "urn:corpus:inherited-namespace";
+
 /// A fault of a schema. It is boxed to keep the results of deep recursions small.
 type Fault = Box<Diagnostic>;
 

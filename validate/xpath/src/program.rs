@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use corpus_xml::Document;
 
@@ -20,6 +20,8 @@ pub struct Program {
     /// Every `for`, `let`, `some` and `every` has a slot of its own, as nothing is recursive.
     pub(crate) slot_count: usize,
     pub(crate) lookup_count: usize,
+    /// The bytes of the regular expressions that its calls have asked to keep.
+    pub(crate) regex_total: AtomicUsize,
 }
 
 /// An expression of a [`Program`].
@@ -83,6 +85,7 @@ impl Default for Program {
             keys: HashMap::new(),
             slot_count: 0,
             lookup_count: 0,
+            regex_total: AtomicUsize::new(0),
         }
     }
 }

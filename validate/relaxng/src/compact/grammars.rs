@@ -107,6 +107,6 @@ impl Parser<'_> {
         };
         Ok(Element::schema(local, position)
             .with_attribute("href", href.as_str())
-            .with_attribute("ns", self.namespace(&prefix)?))
+            .with_namespace(self.namespace(&prefix)?))
     }
 }

@@ -1,6 +1,7 @@
 //! Converts the compact syntax to a document in the XML syntax.
 //!
-//! Each name carries its own `ns`, so that an absent one can mean "inherited".
+//! Each name carries its own `ns`, so that an absent one can mean "inherited". Below another `ns`,
+//! [`crate::INHERITED_NAMESPACE`] says that.
 
 mod annotations;
 mod grammars;

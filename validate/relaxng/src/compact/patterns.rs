@@ -139,7 +139,7 @@ impl Parser<'_> {
         };
         if matches!(self.peek(), Token::Literal(_)) {
             return Ok(typed("value")
-                .with_attribute("ns", self.namespace("")?)
+                .with_namespace(self.namespace("")?)
                 .with_text(self.literal()?));
         }
         let parameters = if self.at("{") {
@@ -197,14 +197,13 @@ impl Parser<'_> {
     }
 
     fn simple_name_class(&mut self, of_element: bool) -> Result<Element, Fault> {
-        let named = |local, namespace| {
-            Element::schema(local, self.position()).with_attribute("ns", namespace)
-        };
+        let named =
+            |local, namespace| Element::schema(local, self.position()).with_namespace(namespace);
         let element = match self.peek() {
             Token::Punctuation("(") => {
                 return self.enclosed("(", ")", |parser| parser.name_class(of_element));
             }
-            Token::Punctuation("*") => named("anyName", None),
+            Token::Punctuation("*") => Element::schema("anyName", self.position()),
             Token::AnyInNamespace(prefix) => named("nsName", self.namespace(prefix)?),
             Token::Prefixed(prefix, local) => {
                 named("name", self.namespace(prefix)?).with_text(local.clone())

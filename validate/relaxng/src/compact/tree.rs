@@ -5,6 +5,7 @@ use std::sync::Arc;
 use corpus_xml::{Document, DocumentBuilder, ns};
 
 use super::lexer::Position;
+use crate::INHERITED_NAMESPACE;
 
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct Name {
@@ -72,6 +73,11 @@ impl Element {
         self
     }
 
+    /// Sets `ns`. `None` is the namespace that the file inherits.
+    pub fn with_namespace(self, namespace: Option<&str>) -> Element {
+        self.with_attribute("ns", namespace.unwrap_or(INHERITED_NAMESPACE))
+    }
+
     pub fn with_children(mut self, children: impl IntoIterator<Item = Element>) -> Element {
         self.children
             .extend(children.into_iter().map(Child::Element));
@@ -86,7 +92,7 @@ impl Element {
 
 pub(super) fn build(root: &Element, namespaces: &[(&str, &str)], uri: &Arc<str>) -> Document {
     let mut builder = DocumentBuilder::new(uri);
-    write(&mut builder, root, namespaces, "", uri);
+    write(&mut builder, root, namespaces, "", false, uri);
     builder.finish()
 }
 
@@ -95,6 +101,7 @@ fn write(
     element: &Element,
     declarations: &[(&str, &str)],
     outer_default: &str,
+    is_below_ns: bool,
     uri: &Arc<str>,
 ) {
     let name = &element.name;
@@ -114,17 +121,21 @@ fn write(
     if default != outer_default {
         builder.declare_namespace("", default);
     }
+    let mut has_ns = is_below_ns;
     for (name, value) in &element.attributes {
-        builder.attribute(&name.namespace, &name.qualified, value);
+        if is_below_ns || value != INHERITED_NAMESPACE {
+            has_ns |= name.qualified == "ns";
+            builder.attribute(&name.namespace, &name.qualified, value);
+        }
     }
     for child in &element.children {
         match child {
-            Child::Element(child) => write(builder, child, &[], default, uri),
+            Child::Element(child) => write(builder, child, &[], default, has_ns, uri),
             Child::Text(text) => builder.text(text),
         }
     }
     builder.end_element();
     for sibling in &element.following {
-        write(builder, sibling, &[], outer_default, uri);
+        write(builder, sibling, &[], outer_default, is_below_ns, uri);
     }
 }

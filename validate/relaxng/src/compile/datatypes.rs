@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use corpus_xml::{Node, ns};
-use corpus_xsd::{Datatype, RegexError, ValueContext};
+use corpus_xsd::{Datatype, Regex, RegexError, ValueContext};
 
 use super::syntax::{children, misplaced, name_attribute, text};
 use super::{Combine, Context, Form, Reader, Wrapper, fault_at};
@@ -117,6 +117,7 @@ impl<'d> Reader<'d> {
                 self.charge(100 * value.matches('\\').count(), parameter)?;
                 datatype
                     .add_pattern(value, self.limits)
+                    .and_then(|size| self.charge_regex(size))
                     .map_err(|error| regex_fault(parameter, &error))?;
             } else {
                 datatype
@@ -128,6 +129,17 @@ impl<'d> Reader<'d> {
         self.grammar.datatypes.push(datatype);
         self.datatypes.insert(key, index);
         Ok(index)
+    }
+
+    fn charge_regex(&mut self, size: usize) -> Result<(), RegexError> {
+        let (limit, shares) = (self.limits.regex_size, Regex::SHARES_PER_SCHEMA);
+        self.regex_total = self.regex_total.saturating_add(size);
+        if self.regex_total / shares > limit {
+            return Err(RegexError::TooLarge(format!(
+                "the schema's regular expressions are too large together ({shares} times the limit `regex-size` = {limit})"
+            )));
+        }
+        Ok(())
     }
 }
 

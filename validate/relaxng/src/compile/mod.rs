@@ -108,6 +108,8 @@ enum Wrapper {
 #[derive(Clone, Copy, Default)]
 struct Context<'d> {
     namespace: &'d str,
+    /// The namespace that the whole file inherits.
+    file_namespace: &'d str,
     library: &'d str,
     scope: Option<usize>,
     document: u32,
@@ -135,6 +137,8 @@ struct Reader<'d> {
     /// The documents being read, outermost first.
     open_documents: Vec<u32>,
     size: usize,
+    /// The bytes that the regular expressions so far may take.
+    regex_total: usize,
     faults: Vec<Diagnostic>,
 }
 
@@ -153,6 +157,7 @@ impl<'d> Reader<'d> {
             datatypes: FxHashMap::default(),
             open_documents: vec![0],
             size: 0,
+            regex_total: 0,
             faults: Vec::new(),
         }
     }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Combine, Context, Form, Reader, SyntaxId, Wrapper, fault_at};
 use crate::pattern::{EMPTY, NOT_ALLOWED, Named, TEXT};
-use crate::{Fault, read, too_deep};
+use crate::{Fault, INHERITED_NAMESPACE, read, too_deep};
 
 const PATTERNS: &str = "element attribute group interleave choice optional zeroOrMore oneOrMore list \
                         mixed ref parentRef empty text value data notAllowed externalRef grammar";
@@ -27,6 +27,9 @@ impl<'d> Reader<'d> {
         let element = node.local_name();
         for attribute in node.attributes() {
             match (attribute.namespace(), attribute.local_name(), element) {
+                ("", "ns", _) if attribute.value() == INHERITED_NAMESPACE => {
+                    context.namespace = context.file_namespace;
+                }
                 ("", "ns", _) => context.namespace = attribute.value(),
                 ("", "datatypeLibrary", _) => context.library = library(attribute)?,
                 (
@@ -205,6 +208,7 @@ impl<'d> Reader<'d> {
             self,
             root,
             Context {
+                file_namespace: context.namespace,
                 library: "",
                 document,
                 ..context

@@ -126,6 +126,21 @@ fn a_pattern_too_large_to_build_passes_nothing() {
 }
 
 #[test]
+fn patterns_are_bounded_together() {
+    let schema = |count: usize, pattern: &str| {
+        let types =
+            (0..count).map(|number| format!("xsd:string {{ pattern = '{pattern}{number}' }}"));
+        load(&format!(
+            "element a {{ {} }}",
+            types.collect::<Vec<_>>().join("|")
+        ))
+    };
+    assert!(schema(1000, "[a-z]+-").is_ok());
+    assert!(schema(4, "(a{1000}){200}").is_ok());
+    assert_refused(schema(40, "(a{1000}){200}"), "too large together");
+}
+
+#[test]
 fn findings_stop_at_their_limit() {
     let document = parse_str(&with_body(&"<p x=''/>\n".repeat(100_000)), "file:///a.xml").unwrap();
     let codes = |findings_per_file| {

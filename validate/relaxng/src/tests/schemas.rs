@@ -188,3 +188,38 @@ fn no_damage_to_a_schema_causes_a_panic() {
     }
     assert!(refused > 1000);
 }
+
+#[test]
+fn an_inherited_namespace_holds_below_another_namespace() {
+    let files = [
+        ("main", "default namespace = 'urn:main' include 'middle'"),
+        (
+            "middle",
+            "namespace x = 'urn:x'
+            include 'inner' inherit = x {
+              replaced = element replaced { external 'leaf' }
+                | element x:* - (kept | x:barred) { empty }
+            }",
+        ),
+        (
+            "inner",
+            "start = element root { replaced } replaced = empty",
+        ),
+        ("leaf", "element leaf { empty }"),
+    ];
+    let mut validator = Validator::new(Arc::new(load_files(&files, &Limits::default()).unwrap()));
+    for (content, is_valid) in [
+        ("<m:replaced><m:leaf/></m:replaced>", true),
+        ("<m:replaced><leaf/></m:replaced>", false),
+        ("<replaced><leaf/></replaced>", false),
+        ("<kept/>", true),
+        ("<barred/>", false),
+    ] {
+        let document = format!("<root xmlns='urn:x' xmlns:m='urn:main'>{content}</root>");
+        assert_eq!(
+            check(&mut validator, &document).is_empty(),
+            is_valid,
+            "{content}"
+        );
+    }
+}

@@ -20,7 +20,7 @@ use crate::value::{Atomic, Item, Sequence, Text, value_type};
 
 /// Runs the queries and patterns of a [`Program`] on one document, within one budget of steps.
 pub struct Session<'a> {
-    pub(super) program: &'a Program,
+    pub(crate) program: &'a Program,
     pub(super) document: Option<&'a Document>,
     pub(super) pool: Option<(&'a DocumentPool, &'a SharedValues)>,
     pub(crate) limits: &'a Limits,

@@ -102,7 +102,7 @@ pub(crate) struct Callee {
     pub function: &'static Function,
     site: Arc<Site>,
     /// The first regular expression that is used here, which is nearly always the only one.
-    regex: OnceLock<Box<regexes::Compiled>>,
+    regex: OnceLock<Option<Box<regexes::Compiled>>>,
 }
 
 impl Callee {

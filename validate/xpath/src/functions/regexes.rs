@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::rc::Rc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use corpus_xml::is_space;
 use corpus_xsd::{Regex, RegexError};
@@ -60,15 +61,15 @@ fn with_regex<'a, T>(
     work: impl FnOnce(&mut Session<'a>, &Regex) -> Result<T>,
 ) -> Result<T> {
     let session = &mut *call.session;
-    let first = call.callee.regex.get_or_init(|| {
-        Box::new(Compiled {
-            pattern: pattern.into(),
-            flags: flags.into(),
-            regex: Regex::xpath(pattern, flags, session.limits),
-        })
-    });
+    let first = call
+        .callee
+        .regex
+        .get_or_init(|| lasting_regex(session, pattern, flags));
     let changing;
-    let regex = if first.pattern == pattern && same_text(&first.flags, flags) {
+    let regex = if let Some(first) = first
+        && first.pattern == pattern
+        && same_text(&first.flags, flags)
+    {
         first
             .regex
             .as_ref()
@@ -86,7 +87,22 @@ fn with_regex<'a, T>(
     work(session, regex)
 }
 
-/// Compiles a pattern that is not the first at its place. The last few are kept for the session.
+/// Compiles the first pattern at a place, unless the program keeps too many already.
+fn lasting_regex(session: &Session, pattern: &str, flags: &str) -> Option<Box<Compiled>> {
+    let total = &session.program.regex_total;
+    if total.load(Relaxed) / Regex::SHARES_PER_SCHEMA >= session.limits.regex_size {
+        return None;
+    }
+    let regex = Regex::xpath(pattern, flags, session.limits);
+    total.fetch_add(regex.as_ref().map_or(0, Regex::size), Relaxed);
+    Some(Box::new(Compiled {
+        pattern: pattern.into(),
+        flags: flags.into(),
+        regex,
+    }))
+}
+
+/// Compiles a pattern that is not kept at its place. The last few are kept for the session.
 fn changing_regex(
     session: &mut Session,
     text: &str,

@@ -105,6 +105,26 @@ fn a_large_regular_expression_is_refused() {
 }
 
 #[test]
+fn regular_expressions_beyond_those_kept_are_paid_for_in_steps() {
+    let limits = Limits {
+        regex_size: 1 << 16,
+        xpath_steps: 1_000_000,
+        ..Limits::default()
+    };
+    let matching = |count| {
+        let calls = (0..count).map(|number| format!("matches(., 'o|{number}')"));
+        select(
+            &calls.collect::<Vec<_>>().join(" and "),
+            &document(LETTER),
+            &context(),
+            &limits,
+        )
+    };
+    assert_eq!(matching(20).unwrap(), "true");
+    assert_limit(matching(200), "xpath-steps");
+}
+
+#[test]
 fn the_budget_grows_with_the_document() {
     let limits = Limits {
         xpath_steps: 4_000_000,

@@ -108,12 +108,13 @@ impl Datatype {
         }
     }
 
-    /// Adds a `pattern` facet.
-    pub fn add_pattern(&mut self, pattern: &str, limits: &Limits) -> Result<(), RegexError> {
+    /// Adds a `pattern` facet, and gives its [`Regex::size`].
+    pub fn add_pattern(&mut self, pattern: &str, limits: &Limits) -> Result<usize, RegexError> {
         let regex = Regex::schema(pattern, limits)?;
+        let size = regex.size();
         self.facets
             .push(Facet::Pattern(pattern.to_owned(), Box::new(regex)));
-        Ok(())
+        Ok(size)
     }
 
     /// Adds any other facet. The error is a message for people.

@@ -171,6 +171,7 @@ impl Regex {
     fn build_backtracking(&self, attempts: usize) -> Result<fancy_regex::Regex, RegexError> {
         fancy_regex::RegexBuilder::new(&emit::emit(&self.parsed, Target::Backtracking))
             .delegate_size_limit(self.size_limit)
+            .delegate_dfa_size_limit(self.cache_size())
             .backtrack_limit(attempts)
             .build()
             .map_err(|_| RegexError::too_large(self.size_limit))
@@ -195,6 +196,7 @@ impl Regex {
         let built = cell.get_or_init(|| {
             regex::RegexBuilder::new(&emit::emit(&self.parsed, target))
                 .size_limit(self.size_limit)
+                .dfa_size_limit(self.cache_size())
                 .nest_limit(u32::MAX)
                 .build()
                 .map_err(|_| RegexError::too_large(self.size_limit))
