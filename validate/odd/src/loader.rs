@@ -75,6 +75,15 @@ impl<'a> Loader<'a> {
                 ..fault
             })
         })?;
+        for warning in document.warnings() {
+            // A fallback means that some of the declarations are missing.
+            if warning.code == "xml/xinclude-fallback" {
+                self.problems.add(Diagnostic {
+                    code: "schema/odd",
+                    ..warning.clone()
+                });
+            }
+        }
         self.budget.spend_on_declarations(&document)?;
         Ok(self.documents.keep(Arc::new(document)))
     }

@@ -41,6 +41,15 @@ pub fn key(node: Node<'_>) -> &str {
     trimmed(node, "key").unwrap_or_default()
 }
 
+/// The type of XML Schema that a `dataRef` gives by its name or by its URI.
+pub fn schema_type(data_reference: Node<'_>) -> Option<&str> {
+    if let Some(name) = trimmed(data_reference, "name") {
+        return Some(split_name(name).1);
+    }
+    let (library, name) = trimmed(data_reference, "ref")?.split_once('#')?;
+    matches!(library, ns::XSD | ns::XSD_DATATYPES).then_some(name)
+}
+
 pub fn is_false(node: Node, name: &str) -> bool {
     matches!(trimmed(node, name), Some("false" | "0"))
 }

@@ -60,6 +60,12 @@ impl<'a> Element<'a> {
         self
     }
 
+    /// Gives an attribute another value.
+    pub fn replacing(mut self, name: &'a str, value: &'a str) -> Self {
+        self.attributes.retain(|(_, other, _)| *other != name);
+        self.attribute(name, value)
+    }
+
     pub fn child(self, child: Element<'a>) -> Self {
         self.children([child])
     }

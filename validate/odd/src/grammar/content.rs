@@ -1,13 +1,13 @@
 //! Content models in Pure ODD.
 
-use corpus_xml::{Node, ns};
+use corpus_xml::{Node, NodeKind, ns};
 
 use super::Writer;
 use super::external::warn_of_stray_rules;
 use super::names::{Expansion, Symbol, ident_in};
 use super::patterns::{choice, combine, documentation, group, reference, rng};
 use crate::classes::find_class;
-use crate::markup::{Selection, children, is_false, key, split_name, tei_name, trimmed};
+use crate::markup::{Selection, children, ident, is_false, key, schema_type, tei_name, trimmed};
 use crate::tree::Element;
 use crate::unify::{Kind, Openness, Spec, SpecId, ValueList};
 
@@ -49,8 +49,14 @@ impl<'a> Writer<'a> {
         }
         self.depth += 1;
         let particles = parent
-            .child_elements()
-            .filter_map(|child| self.particle(child))
+            .children()
+            .filter_map(|child| match child.kind() {
+                NodeKind::Element => self.particle(child),
+                NodeKind::ProcessingInstruction if child.local_name() == "NameList" => {
+                    self.every_element(child)
+                }
+                _ => None,
+            })
             .collect();
         self.depth -= 1;
         particles
@@ -87,6 +93,17 @@ impl<'a> Writer<'a> {
             }
         };
         self.repeat(pattern?, self.particle_occurrences(node), node)
+    }
+
+    /// What the TEI's tools make of `<?NameList?>`: a choice of all the elements of the schema.
+    fn every_element(&mut self, node: Node<'a>) -> Option<Element<'a>> {
+        let elements: Vec<SpecId> = self
+            .specs
+            .of_kind(Kind::Element)
+            .map(|(id, _)| id)
+            .collect();
+        self.model.loader.budget.spend(elements.len(), node).ok()?;
+        Some(self.members(&elements, Expansion::Alternation))
     }
 
     /// A reference to whatever has this name, or `None` if the schema does not have it.
@@ -207,7 +224,7 @@ impl<'a> Writer<'a> {
     }
 
     fn data_reference(&mut self, node: Node<'a>) -> Option<Element<'a>> {
-        if let Some(name) = trimmed(node, "name") {
+        if let Some(name) = schema_type(node) {
             let parameter = |name, value| rng("param").attribute("name", name).text(value);
             let restriction = node
                 .attribute("restriction")
@@ -222,21 +239,15 @@ impl<'a> Writer<'a> {
             return Some(
                 rng("data")
                     .at(node)
-                    .attribute("type", split_name(name).1)
+                    .attribute("type", name)
                     .children(restriction)
                     .children(facets),
             );
         }
-        if let Some(library) = trimmed(node, "ref") {
-            self.problems.unsupported(
-                node,
-                format!(
-                    "the datatype \"{library}\" cannot be checked; name one of the TEI \
-                 with @key or one of XML Schema with @name"
-                ),
-            );
-            return None;
-        }
+        let name = match trimmed(node, "ref") {
+            Some(pointer) => self.datatype_at(pointer, node)?,
+            None => key(node),
+        };
         if node.attribute("restriction").is_some() || children(node, "dataFacet").next().is_some() {
             self.problems.warn(
                 node,
@@ -244,7 +255,32 @@ impl<'a> Writer<'a> {
                  datatype of XML Schema with @name",
             );
         }
-        self.reference_by_name(key(node), true, node)
+        self.reference_by_name(name, true, node)
+    }
+
+    /// The identifier of the `dataSpec` that `#…` names by its `xml:id` or its identifier.
+    fn datatype_at(&self, pointer: &'a str, node: Node<'a>) -> Option<&'a str> {
+        let found = pointer.strip_prefix('#').and_then(|name| {
+            let target = node.document().element_by_id(name);
+            let name = target
+                .filter(|target| tei_name(*target) == "dataSpec")
+                .map_or(name, ident);
+            let is_datatype = |spec: &Spec| spec.kind == Kind::Datatype;
+            let own = self.specs.find(name).and_then(|id| self.specs.get(id));
+            own.or_else(|| self.model.customization.sources.find(name))
+                .is_some_and(is_datatype)
+                .then_some(name)
+        });
+        if found.is_none() {
+            self.problems.unsupported(
+                node,
+                format!(
+                    "the datatype \"{pointer}\" cannot be checked; name one of the TEI \
+                     with @key or one of XML Schema with @name"
+                ),
+            );
+        }
+        found
     }
 
     /// A choice of the values, each followed by its description, and of `others`.

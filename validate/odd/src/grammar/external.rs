@@ -1,5 +1,6 @@
 //! Copies external RELAX NG modules into the grammar, with all that they include.
 
+use corpus_relaxng::INHERITED_NAMESPACE;
 use corpus_xml::{Node, ns, uri};
 use rustc_hash::FxHashSet;
 
@@ -19,6 +20,8 @@ pub struct Modules<'a> {
     referenced: FxHashSet<String>,
     /// The URIs of the files being copied, outermost first.
     open: Vec<String>,
+    /// The namespace that the file being copied inherits.
+    inherited: &'a str,
     depth: usize,
 }
 
@@ -35,13 +38,14 @@ struct Scope<'a> {
 }
 
 impl<'a> Modules<'a> {
-    pub fn new(loader: &'a Loader<'a>) -> Self {
+    pub fn new(loader: &'a Loader<'a>, namespace: &'a str) -> Self {
         Modules {
             loader,
             defined: FxHashSet::default(),
             extended: FxHashSet::default(),
             referenced: FxHashSet::default(),
             open: Vec::new(),
+            inherited: namespace,
             depth: 0,
         }
     }
@@ -108,6 +112,9 @@ impl<'a> Modules<'a> {
         self.depth += 1;
         let copy = self.copy_by_kind(node, scope);
         self.depth -= 1;
+        if node.attribute("ns") == Some(INHERITED_NAMESPACE) {
+            return Ok(copy?.replacing("ns", self.inherited));
+        }
         copy
     }
 
@@ -241,10 +248,22 @@ impl<'a> Modules<'a> {
                 )
             })?;
         self.open.push(uri);
+        let outer = self.inherited;
+        self.inherited = own_namespace(reference).unwrap_or(outer);
         let copied = copy(self, root);
+        self.inherited = outer;
         self.open.pop();
         copied
     }
+}
+
+/// The `ns` in force at `node`, unless it is the one that the file inherits.
+fn own_namespace(node: Node<'_>) -> Option<&str> {
+    std::iter::once(node)
+        .chain(node.ancestors())
+        .take_while(|holder| holder.namespace() == ns::RELAX_NG)
+        .find_map(|holder| holder.attribute("ns"))
+        .filter(|namespace| *namespace != INHERITED_NAMESPACE)
 }
 
 /// Warns if `node`, which a pattern holds and the grammar leaves out, is a Schematron rule.

@@ -26,7 +26,7 @@ use wildcards::Wildcards;
 
 pub fn write<'a>(model: &'a Model<'a>) -> Result<Element<'a>, Stopped> {
     let customization = &model.customization;
-    let mut modules = Modules::new(model.loader);
+    let mut modules = Modules::new(model.loader, customization.namespace);
     let external: Vec<Element> = customization
         .external_modules
         .iter()

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Writer;
 use super::patterns::{choice, reference, rng};
 use crate::inheritance::Attribute;
-use crate::markup::{child, split_name, trimmed};
+use crate::markup::{child, schema_type, split_name, trimmed};
 use crate::tree::Element;
 use crate::unify::Kind;
 
@@ -113,7 +113,7 @@ impl<'a> Writer<'a> {
 fn has_id_type(attribute: &Attribute) -> bool {
     attribute.layers.child("datatype").is_some_and(|datatype| {
         let name = child(datatype, "dataRef")
-            .and_then(|data| trimmed(data, "name"))
+            .and_then(schema_type)
             .or_else(|| {
                 datatype
                     .child_elements()

@@ -125,17 +125,15 @@ impl<'a> Writer<'a> {
     }
 
     fn pattern(&mut self, pattern: Node<'a>) {
-        let mut parts = pattern
+        let parts: Vec<Node> = pattern
             .child_elements()
             .filter(|part| !matches!(part.local_name(), "title" | "p"))
-            .peekable();
-        // ODDs declare variables for all their rules in a pattern that has no rule.
-        if parts.peek().is_some() && parts.all(|part| part.local_name() == "let") {
-            self.globals.extend(
-                pattern
-                    .child_elements()
-                    .filter(|part| part.local_name() == "let"),
-            );
+            .collect();
+        // ODDs declare variables and keys for all their rules in a pattern that has no rule.
+        let is_declaration =
+            |part: &Node| part.local_name() == "let" || part.namespace() == ns::XSLT;
+        if !parts.is_empty() && parts.iter().all(is_declaration) {
+            self.globals.extend(parts);
             return;
         }
         let has_repeated_id = trimmed(pattern, "id").is_some_and(|id| !self.pattern_ids.insert(id));

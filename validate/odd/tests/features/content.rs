@@ -135,3 +135,20 @@ fn the_macros_of_old_releases_have_successors() {
     );
     root_content(r#"<rng:ref name="macro.anyXML"/>"#).verdicts(&["<x:a/>"], &["<p/>"]);
 }
+
+#[test]
+fn a_datatype_may_be_named_by_a_pointer() {
+    let year = r#"<dataRef ref="http://www.w3.org/2001/XMLSchema#gYear" restriction="1.*"/>"#;
+    root_content(year).verdicts(&["1900"], &["2000", "1st"]);
+    root_content(r##"<dataRef ref="#teidata.count"/>"##).verdicts(&["3"], &["-3"]);
+    Customization::changing(
+        r##"<dataSpec xml:id="flag" ident="own.flag"><content><dataRef name="boolean"/></content></dataSpec>
+        <elementSpec ident="TEI" mode="change"><content><dataRef ref="#flag"/></content></elementSpec>"##,
+    )
+    .verdicts(&["true"], &["yes"]);
+}
+
+#[test]
+fn a_name_list_stands_for_any_element_of_the_schema() {
+    root_content("<?NameList?>").verdicts(&["<hi/>", "<head/>"], &["", "<seg/>", "<hi><p/></hi>"]);
+}

@@ -93,3 +93,39 @@ fn a_module_that_is_missing_or_includes_itself_is_an_error() {
     let looping = grammar(r#"<include href="x.rng"/>"#);
     assert!(error(&text, &[("x.rng", &looping)]).starts_with("1 schema/invalid"));
 }
+
+#[test]
+fn a_compact_module_inherits_its_namespace_also_in_what_it_replaces() {
+    let text = changing(
+        r#"<moduleRef url="x.rnc"/><elementSpec ident="TEI" mode="change"><content><rng:ref name="box"/></content></elementSpec>"#,
+    );
+    let files = [
+        (
+            "x.rnc",
+            "namespace x = 'urn:x' include 'box.rnc' inherit = x { lid = element lid { empty } }",
+        ),
+        ("box.rnc", "box = element box { lid } lid = empty"),
+    ];
+    Customization::new(&text, &files)
+        .verdicts(&["<x:box><lid/></x:box>"], &["<x:box><x:lid/></x:box>"]);
+}
+
+#[test]
+fn declarations_are_included_by_a_path_and_a_fallback_is_reported() {
+    let including = |path: &str| {
+        let text = changing(&format!(
+            r#"<include xmlns="http://www.w3.org/2001/XInclude" href="other.odd"
+              xpointer="xmlns(t=http://www.tei-c.org/ns/1.0)xpointer({path})"><fallback/></include>"#
+        ));
+        let other = changing(
+            r#"<elementSpec ident="hi" mode="delete"/><elementSpec ident="rs" mode="delete"/>"#,
+        );
+        Customization::new(&text, &[("other.odd", &other)])
+    };
+    including("//t:elementSpec[@ident='hi']").verdicts(&["<p><rs/></p>"], &["<p><hi/></p>"]);
+    let warnings = including("//t:elementSpec[last()]").warnings;
+    assert!(
+        warnings[0].starts_with("2 schema/odd: the fallback"),
+        "{warnings:?}"
+    );
+}

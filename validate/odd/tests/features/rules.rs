@@ -189,3 +189,18 @@ fn rules_inside_a_grammar_are_reported() {
         );
     }
 }
+
+#[test]
+fn a_pattern_without_rules_declares_variables_and_keys_for_all() {
+    let schema = Customization::changing(
+        r#"<constraintSpec ident="shared" scheme="schematron"><constraint><sch:pattern>
+          <key xmlns="http://www.w3.org/1999/XSL/Transform" name="numbered" match="tei:p" use="@n"/>
+          <sch:let name="most" value="1"/>
+        </sch:pattern></constraint></constraintSpec>
+        <constraintSpec ident="once" scheme="schematron"><constraint><sch:rule context="tei:TEI">
+          <sch:report test="count(key('numbered', 'a')) > $most">repeated</sch:report>
+        </sch:rule></constraint></constraintSpec>"#,
+    );
+    assert_eq!(schema.findings("<p n='a'/><p n='a'/>"), ["Error: repeated"]);
+    assert!(schema.findings("<p n='a'/><p n='b'/>").is_empty());
+}
