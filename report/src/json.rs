@@ -4,6 +4,9 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+/// The format that this release writes.
+pub(crate) const VERSION: u32 = 1;
+
 #[derive(Serialize)]
 struct Versioned<'a, T> {
     version: u32,
@@ -12,11 +15,11 @@ struct Versioned<'a, T> {
 }
 
 /// Writes the fields of `content` as one object, after the version of the format.
-pub(crate) fn write_versioned(content: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write_versioned(content: &impl Serialize, out: &mut (impl Write + ?Sized)) -> io::Result<()> {
     serde_json::to_writer_pretty(
         &mut *out,
         &Versioned {
-            version: 1,
+            version: VERSION,
             content,
         },
     )?;

@@ -12,6 +12,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 
 use crate::age::in_words;
+use crate::status::overview::share;
 use crate::text::{counted, inert, short_commit, shortened};
 
 macro_rules! embedded {
@@ -82,11 +83,6 @@ pub fn encoded(text: &str) -> String {
 fn date(when: &str, format: Option<&str>) -> String {
     let time = when.parse::<jiff::civil::DateTime>();
     time.and_then(|time| jiff::fmt::strtime::format(format.unwrap_or("%-d %b %Y"), time)).unwrap_or_else(|_| when.to_owned())
-}
-
-/// How much of `length` stands for `count` among `total`: nothing only for none, and all of it only for all.
-fn share(count: usize, total: usize, length: usize) -> usize {
-    (count * length / total.max(1)).max(usize::from(count > 0))
 }
 
 fn sparkline(counts: Vec<usize>) -> String {

@@ -142,13 +142,12 @@ impl Drop for Daemon {
 }
 
 impl Folder {
-    /// Replaces `server.toml` of a bare repository in one step, so that no daemon sees half of it.
+    /// Replaces `server.toml` of a repository in one step, so that no daemon sees half of it.
     pub fn configure(&self, text: &str) {
-        self.write("corpus/.draft", text);
-        fs::rename(
-            self.path.join("corpus/.draft"),
-            self.path.join("corpus/server.toml"),
-        )
-        .unwrap();
+        let is_clone = self.path.join(".git").is_dir();
+        let folder = if is_clone { ".git/corpus" } else { "corpus" };
+        self.write(&format!("{folder}/.draft"), text);
+        let folder = self.path.join(folder);
+        fs::rename(folder.join(".draft"), folder.join("server.toml")).unwrap();
     }
 }

@@ -23,7 +23,7 @@ pub struct Arguments {
     /// Report on this collection only (repeatable)
     #[arg(long = "collection", value_name = "NAME")]
     collections: Vec<String>,
-    /// Link each finding to its line, as in https://example.org/edition/blob/{commit}/{path}#L{line}
+    /// Link each finding to its line, as in https://example.org/edition/blob/{commit}/{path}#L{line} [default: the first `link` in server.toml]
     #[arg(long, value_name = "URL")]
     link: Option<String>,
     /// Mail each [[report]] of server.toml now
@@ -78,10 +78,11 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         )?;
         return Ok(out.flush().map(|()| Exit::Done)?);
     }
+    let configured_link = || corpus.server().ok()?.reports.iter().find_map(|report| report.link.as_deref().cloned());
     let options = QaOptions {
         since,
         collections: arguments.collections,
-        link: arguments.link,
+        link: arguments.link.or_else(configured_link),
         now: jiff::ZonedDateTime::now(),
     };
     let report = QaReport::build(&corpus, &evaluation, revision, &options)?;

@@ -124,7 +124,7 @@ impl Dashboard {
 
 impl Page {
     fn new(template: &'static str, mut content: Value) -> Self {
-        content["version"] = 1.into();
+        content["version"] = crate::json::VERSION.into();
         Self { template, content }
     }
 

@@ -131,5 +131,13 @@ fn differences<'a>(pairs: &[Pair<'_>], before: &'a [Finding], now: &'a [Finding]
     };
     let mut mended: Vec<&Finding> = unmatched.into_values().flatten().filter(is_mended).collect();
     mended.sort_by_key(|finding| (&finding.place, &finding.code, &finding.message));
-    (brought, mended)
+    (files_in_turn(brought), files_in_turn(mended))
+}
+
+/// The first finding of each file, then the second of each, so that no one file fills a short list.
+fn files_in_turn(findings: Vec<&Finding>) -> Vec<&Finding> {
+    let files = findings.chunk_by(|one, other| one.place.path == other.place.path);
+    let mut ranked: Vec<_> = files.flat_map(|in_file| in_file.iter().copied().enumerate()).collect();
+    ranked.sort_by_key(|(rank, _)| *rank);
+    ranked.into_iter().map(|(_, finding)| finding).collect()
 }

@@ -167,7 +167,7 @@ impl QaReport {
         }
         let counts = evaluation.summary(&findings);
         let content = Content {
-            version: 1,
+            version: crate::json::VERSION,
             name: name_of(corpus),
             when: local_time(now.timestamp(), now.time_zone()),
             revision: point.commit.clone().filter(|_| matches!(revision, Revision::Commit(_))),

@@ -9,12 +9,10 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::overview::Totals;
 use super::{Source, StatusReport};
-
-const VERSION: u32 = 1;
+use crate::json::{VERSION, write_versioned};
 
 #[derive(Serialize)]
 struct Written<'a> {
-    version: u32,
     revision: Option<&'a str>,
     source: Source,
     summary: Totals,
@@ -73,7 +71,6 @@ impl<'a> Row<'a> {
 
 pub(super) fn write(report: &StatusReport<'_>, documents: &[&DocumentStatus], out: &mut dyn Write) -> io::Result<()> {
     let written = Written {
-        version: VERSION,
         revision: report.revision,
         source: report.source,
         summary: Totals::of(&report.status.workflows, documents),
@@ -83,8 +80,7 @@ pub(super) fn write(report: &StatusReport<'_>, documents: &[&DocumentStatus], ou
     };
     // The serializer makes many tiny writes, which a buffer of a known type takes without a virtual call.
     let mut out = io::BufWriter::with_capacity(1 << 16, out);
-    serde_json::to_writer_pretty(&mut out, &written)?;
-    writeln!(out)?;
+    write_versioned(&written, &mut out)?;
     out.flush()
 }
 

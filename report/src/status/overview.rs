@@ -82,6 +82,11 @@ pub struct Waiting<'a> {
     pub days: Option<i64>,
 }
 
+/// How much of `length` stands for `count` among `total`: nothing only for none, and all of it only for all.
+pub fn share(count: usize, total: usize, length: usize) -> usize {
+    (count * length / total.max(1)).max(usize::from(count > 0))
+}
+
 /// Whether a document has errors although it could be checked.
 pub fn is_failing(document: &DocumentStatus) -> bool {
     document.errors > 0 && !document.unchecked

@@ -7,7 +7,7 @@ use anstyle::{AnsiColor, Style};
 use corpus_checks::{DocumentStatus, Severity};
 
 use super::StatusReport;
-use super::overview::{READY, StepKind, Totals, TrackCounts, is_failing, waiting};
+use super::overview::{READY, StepKind, Totals, TrackCounts, is_failing, share, waiting};
 use super::table::{Cell, write_columns};
 use crate::age::in_words;
 use crate::text::{FAINT, GOOD, STRONG, counted, inert, severity_style, short_commit};
@@ -85,9 +85,8 @@ fn progress(tracks: &[TrackCounts], totals: &Totals) -> Vec<Vec<Cell>> {
     rows
 }
 
-/// A bar is empty only for none, and full only for all.
 fn bar(count: usize, total: usize) -> String {
-    let filled = (count * BAR_WIDTH / total.max(1)).max(usize::from(count > 0));
+    let filled = share(count, total, BAR_WIDTH);
     format!("{}{}", "█".repeat(filled), "·".repeat(BAR_WIDTH.saturating_sub(filled)))
 }
 
