@@ -23,8 +23,10 @@ pub fn status(url: &str, token_file: Option<&Path>) -> anyhow::Result<RemoteStat
         .http_status_as_error(false)
         .timeout_connect(Some(CONNECT_PATIENCE))
         .timeout_global(Some(ANSWER_PATIENCE));
-    let mut request = ureq::Agent::from(settings.build())
-        .get(format!("{}/api/status", url.trim_end_matches('/').replace(' ', "%20")));
+    let mut request = ureq::Agent::from(settings.build()).get(format!(
+        "{}/api/status",
+        url.trim_end_matches('/').replace(' ', "%20")
+    ));
     if let Some(token) = token(token_file)? {
         request = request.header("Authorization", format!("Bearer {token}"));
     }

@@ -60,14 +60,24 @@ pub fn cause_id(finding: &Finding) -> String {
 }
 
 /// The findings that concern the results for which `is_wanted` holds, with each fault of a schema once.
-pub fn findings_within(evaluation: &Evaluation, is_wanted: &dyn Fn(&FileResult) -> bool) -> Vec<Finding> {
-    let wanted = evaluation.results().iter().filter(|result| is_wanted(result));
-    let of_schemas = wanted.flat_map(|result| &result.findings).filter(|finding| finding.family() == "schema");
+pub fn findings_within(
+    evaluation: &Evaluation,
+    is_wanted: &dyn Fn(&FileResult) -> bool,
+) -> Vec<Finding> {
+    let wanted = evaluation
+        .results()
+        .iter()
+        .filter(|result| is_wanted(result));
+    let of_schemas = wanted
+        .flat_map(|result| &result.findings)
+        .filter(|finding| finding.family() == "schema");
     let schema_causes: HashSet<u64> = of_schemas.map(|finding| finding.cause).collect();
     let mut findings = evaluation.findings();
     findings.retain(|finding| match finding.family() {
         "schema" => schema_causes.contains(&finding.cause),
-        _ => evaluation.result(finding.document_path()).is_none_or(|result| is_wanted(result)),
+        _ => evaluation
+            .result(finding.document_path())
+            .is_none_or(|result| is_wanted(result)),
     });
     findings
 }
@@ -81,18 +91,33 @@ pub fn causes<'a>(
 ) -> Vec<Cause> {
     let mut groups: HashMap<u64, Group<'_>> = HashMap::new();
     for finding in findings.iter().filter(|finding| finding.is_error()) {
-        groups.entry(finding.cause).or_default().findings.push(finding);
+        groups
+            .entry(finding.cause)
+            .or_default()
+            .findings
+            .push(finding);
     }
     // A fault of a schema is one finding, but it concerns each document that uses the schema.
-    for result in evaluation.results().iter().filter(|result| is_wanted(result)) {
-        for finding in evaluation.findings_of(result).filter(|finding| finding.is_error()) {
-            groups.entry(finding.cause).and_modify(|group| group.documents.extend([result.path.as_str()]));
+    for result in evaluation
+        .results()
+        .iter()
+        .filter(|result| is_wanted(result))
+    {
+        for finding in evaluation
+            .findings_of(result)
+            .filter(|finding| finding.is_error())
+        {
+            groups
+                .entry(finding.cause)
+                .and_modify(|group| group.documents.extend([result.path.as_str()]));
         }
     }
     let (mut shared, mut singles) = (Vec::new(), BTreeMap::<&str, Vec<Group<'_>>>::new());
     for group in groups.into_values() {
         match group.findings.first() {
-            Some(first) if group.documents.len() <= 1 => singles.entry(&first.code).or_default().push(group),
+            Some(first) if group.documents.len() <= 1 => {
+                singles.entry(&first.code).or_default().push(group)
+            }
             _ => shared.push(group),
         }
     }
@@ -107,13 +132,28 @@ pub fn causes<'a>(
             merged.findings.extend(group.findings);
             merged.documents.extend(group.documents);
         }
-        merged.findings.sort_by_key(|finding| (&finding.place, &finding.message));
-        causes.extend(merged.summary(link).map(|cause| Cause { id: None, message: None, ..cause }));
+        merged
+            .findings
+            .sort_by_key(|finding| (&finding.place, &finding.message));
+        causes.extend(merged.summary(link).map(|cause| Cause {
+            id: None,
+            message: None,
+            ..cause
+        }));
     }
     causes.extend(shared.iter().filter_map(|group| group.summary(link)));
     causes.sort_by_cached_key(|cause| {
-        let first = cause.examples.first().map(|example| (example.path.clone(), example.line));
-        (Reverse(cause.documents), Reverse(cause.errors), first, cause.code.clone(), cause.message.clone())
+        let first = cause
+            .examples
+            .first()
+            .map(|example| (example.path.clone(), example.line));
+        (
+            Reverse(cause.documents),
+            Reverse(cause.errors),
+            first,
+            cause.code.clone(),
+            cause.message.clone(),
+        )
     });
     causes
 }
@@ -121,14 +161,20 @@ pub fn causes<'a>(
 impl Group<'_> {
     fn summary(&self, link: &dyn Fn(&Finding) -> Option<String>) -> Option<Cause> {
         let first = self.findings.first()?;
-        let by_file = self.findings.chunk_by(|one, other| one.place.path == other.place.path).filter_map(|in_file| in_file.first());
+        let by_file = self
+            .findings
+            .chunk_by(|one, other| one.place.path == other.place.path)
+            .filter_map(|in_file| in_file.first());
         Some(Cause {
             code: first.code.clone(),
             id: Some(cause_id(first)),
             message: Some(first.message.clone()),
             errors: self.findings.len(),
             documents: self.documents.len(),
-            examples: by_file.take(MOST_EXAMPLES).map(|finding| Example::new(finding, link(finding))).collect(),
+            examples: by_file
+                .take(MOST_EXAMPLES)
+                .map(|finding| Example::new(finding, link(finding)))
+                .collect(),
         })
     }
 }

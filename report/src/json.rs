@@ -15,7 +15,10 @@ struct Versioned<'a, T> {
 }
 
 /// Writes the fields of `content` as one object, after the version of the format.
-pub(crate) fn write_versioned(content: &impl Serialize, out: &mut (impl Write + ?Sized)) -> io::Result<()> {
+pub(crate) fn write_versioned(
+    content: &impl Serialize,
+    out: &mut (impl Write + ?Sized),
+) -> io::Result<()> {
     serde_json::to_writer_pretty(
         &mut *out,
         &Versioned {

@@ -30,7 +30,11 @@ pub struct Branch {
 impl Push {
     pub fn new(record: &PushRecord, zone: &TimeZone) -> Self {
         let branches = record.refs.iter().map(|pushed| Branch {
-            name: pushed.name.strip_prefix("refs/heads/").unwrap_or(&pushed.name).to_owned(),
+            name: pushed
+                .name
+                .strip_prefix("refs/heads/")
+                .unwrap_or(&pushed.name)
+                .to_owned(),
             commit: pushed.new.clone(),
         });
         Self {

@@ -37,7 +37,11 @@ const TEMPLATES: &[(&str, &str)] = embedded! {
 };
 
 /// What must be encoded for a path to stay one value anywhere in a URL.
-const NOT_PLAIN: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
+const NOT_PLAIN: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b'.')
+    .remove(b'-')
+    .remove(b'_');
 
 // The sentences are shared by both formats, so what is being made decides the escaping, and not the name of each file.
 static HTML: LazyLock<Environment<'static>> = LazyLock::new(|| environment(|_| AutoEscape::Html));
@@ -46,9 +50,18 @@ static TEXT: LazyLock<Environment<'static>> = LazyLock::new(|| environment(|_| A
 fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
     let mut environment = Environment::new();
     environment.set_auto_escape_callback(escaping);
-    let syntax = SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).keep_trailing_newline(true).build();
+    let syntax = SyntaxConfig::builder()
+        .trim_blocks(true)
+        .lstrip_blocks(true)
+        .keep_trailing_newline(true)
+        .build();
     environment.set_syntax(syntax.unwrap_or_default());
-    environment.set_loader(|name| Ok(TEMPLATES.iter().find(|(known, _)| *known == name).map(|(_, source)| *source)));
+    environment.set_loader(|name| {
+        Ok(TEMPLATES
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map(|(_, source)| *source))
+    });
     environment.set_formatter(|out, state, value| match value.as_str() {
         Some(text) if !value.is_safe() => escape_formatter(out, state, &Value::from(&*inert(text))),
         _ if value.is_none() => Ok(()),
@@ -56,11 +69,17 @@ fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
     });
     environment.add_filter("counted", |count: usize, noun: &str| counted(count, noun));
     environment.add_filter("wait", |days: Option<i64>| days.map(in_words));
-    environment.add_filter("short_commit", |commit: &str| short_commit(commit).to_owned());
-    environment.add_filter("shortened", |text: &str, most: usize| shortened(text, most).into_owned());
+    environment.add_filter("short_commit", |commit: &str| {
+        short_commit(commit).to_owned()
+    });
+    environment.add_filter("shortened", |text: &str, most: usize| {
+        shortened(text, most).into_owned()
+    });
     environment.add_filter("date", date);
     environment.add_filter("encoded", |text: &str| encoded(text));
-    environment.add_filter("padded", |text: String, width: usize| format!("{text:width$}"));
+    environment.add_filter("padded", |text: String, width: usize| {
+        format!("{text:width$}")
+    });
     environment.add_filter("share", share);
     environment.add_filter("sparkline", sparkline);
     environment.add_filter("colours", colours);
@@ -69,9 +88,20 @@ fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
 
 /// Fills the template `name`. Only a fault of the template can fail, and the text then says so.
 pub fn render(name: &str, context: &impl Serialize) -> String {
-    let environment = if name.ends_with(".html") { &HTML } else { &TEXT };
-    let rendered = environment.get_template(name).and_then(|template| template.render(Serde(context)));
-    rendered.unwrap_or_else(|error| format!("corpus failed to fill {name}; please report this: {}\n", inert(&error.to_string())))
+    let environment = if name.ends_with(".html") {
+        &HTML
+    } else {
+        &TEXT
+    };
+    let rendered = environment
+        .get_template(name)
+        .and_then(|template| template.render(Serde(context)));
+    rendered.unwrap_or_else(|error| {
+        format!(
+            "corpus failed to fill {name}; please report this: {}\n",
+            inert(&error.to_string())
+        )
+    })
 }
 
 /// `text` as a part of a URL.
@@ -82,18 +112,25 @@ pub fn encoded(text: &str) -> String {
 /// A local time as in `2025-03-20T10:00:00+01:00`, for people.
 fn date(when: &str, format: Option<&str>) -> String {
     let time = when.parse::<jiff::civil::DateTime>();
-    time.and_then(|time| jiff::fmt::strtime::format(format.unwrap_or("%-d %b %Y"), time)).unwrap_or_else(|_| when.to_owned())
+    time.and_then(|time| jiff::fmt::strtime::format(format.unwrap_or("%-d %b %Y"), time))
+        .unwrap_or_else(|_| when.to_owned())
 }
 
 fn sparkline(counts: Vec<usize>) -> String {
     const LEVELS: [char; 8] = ['_', '▁', '▂', '▃', '▄', '▅', '▆', '▇'];
     let highest = counts.iter().copied().max().unwrap_or(0);
-    counts.iter().map(|&count| LEVELS[share(count, highest, LEVELS.len() - 1)]).collect()
+    counts
+        .iter()
+        .map(|&count| LEVELS[share(count, highest, LEVELS.len() - 1)])
+        .collect()
 }
 
 /// A colour for each step of a track, by its name. Work deepens from step to step, review is amber and the end green.
 fn colours(steps: Vec<Value>) -> Value {
-    let kinds: Vec<String> = steps.iter().map(|step| step.get_attr("kind").unwrap_or_default().to_string()).collect();
+    let kinds: Vec<String> = steps
+        .iter()
+        .map(|step| step.get_attr("kind").unwrap_or_default().to_string())
+        .collect();
     let each = kinds.iter().enumerate().map(|(index, kind)| {
         let (light, dark): ([usize; 3], [usize; 3]) = match kind.as_str() {
             "work" => ([0xa9, 0xc2, 0xdc], [0x4a, 0x76, 0xa8]),
@@ -104,10 +141,13 @@ fn colours(steps: Vec<Value>) -> Value {
         };
         let alike = |kinds: &[String]| kinds.iter().filter(|other| *other == kind).count();
         let (depth, deepest) = (alike(&kinds[..index]), (alike(&kinds) - 1).max(1));
-        let [red, green, blue] = [0, 1, 2].map(|channel| light[channel] - (light[channel] - dark[channel]) * depth / deepest);
+        let [red, green, blue] = [0, 1, 2]
+            .map(|channel| light[channel] - (light[channel] - dark[channel]) * depth / deepest);
         format!("#{red:02x}{green:02x}{blue:02x}")
     });
-    let names = steps.iter().map(|step| step.get_attr("name").unwrap_or_default().to_string());
+    let names = steps
+        .iter()
+        .map(|step| step.get_attr("name").unwrap_or_default().to_string());
     Value::from(names.zip(each).collect::<BTreeMap<_, _>>())
 }
 

@@ -14,8 +14,16 @@ fn a_reader_finds_the_way_from_the_overview_to_a_faulty_line() {
     for width in [1280, 360] {
         browser.resize(width);
         browser.open(&format!("http://anyone:secret@{address}/"));
-        assert_eq!(browser.texts("h1"), ["1 of 63 documents is ready for publication"]);
-        assert_eq!(browser.evaluate("document.querySelector('.chart rect').getBoundingClientRect().height > 0"), true);
+        assert_eq!(
+            browser.texts("h1"),
+            ["1 of 63 documents is ready for publication"]
+        );
+        assert_eq!(
+            browser.evaluate(
+                "document.querySelector('.chart rect').getBoundingClientRect().height > 0"
+            ),
+            true
+        );
         assert!(browser.fits());
 
         browser.follow("waiting for review");
@@ -49,8 +57,13 @@ fn text_from_documents_and_commits_stays_text() {
     let mut browser = Browser::start(&server);
     let shows = |browser: &mut Browser, texts: &[&str]| {
         let page = browser.texts("body").remove(0);
-        texts.iter().for_each(|text| assert!(page.contains(text), "no {text:?} in:\n{page}"));
-        assert_eq!(browser.evaluate("document.querySelectorAll('img, script').length"), 0);
+        texts
+            .iter()
+            .for_each(|text| assert!(page.contains(text), "no {text:?} in:\n{page}"));
+        assert_eq!(
+            browser.evaluate("document.querySelectorAll('img, script').length"),
+            0
+        );
     };
     browser.open(&format!("http://{address}/"));
     shows(&mut browser, &[hostile::TITLE, "<img src=value>"]);
@@ -59,13 +72,33 @@ fn text_from_documents_and_commits_stays_text() {
     browser.follow("Show");
     shows(&mut browser, &["No document matches"]);
     browser.follow("Clear");
-    shows(&mut browser, &[hostile::TITLE, hostile::WHO, "<img src=x>\\n\\u{1b}[31m"]);
+    shows(
+        &mut browser,
+        &[hostile::TITLE, hostile::WHO, "<img src=x>\\n\\u{1b}[31m"],
+    );
     browser.follow(hostile::TITLE);
-    shows(&mut browser, &[hostile::WHO, hostile::COMMIT_MESSAGE, "<img src=entry>", "<img src=source>"]);
+    shows(
+        &mut browser,
+        &[
+            hostile::WHO,
+            hostile::COMMIT_MESSAGE,
+            "<img src=entry>",
+            "<img src=source>",
+        ],
+    );
     browser.follow("Pushes");
-    shows(&mut browser, &["2 pushes", "<img src=pusher>", "<img src=reason>"]);
+    shows(
+        &mut browser,
+        &["2 pushes", "<img src=pusher>", "<img src=reason>"],
+    );
 
-    server.write("report.html", server.corpus(&["report", "--format", "html"]).exits(0).stdout);
+    server.write(
+        "report.html",
+        server
+            .corpus(&["report", "--format", "html"])
+            .exits(0)
+            .stdout,
+    );
     browser.resize(360);
     browser.open(&format!("file://{}/report.html", server.path.display()));
     shows(&mut browser, &[hostile::TITLE, "<img src=reason>"]);

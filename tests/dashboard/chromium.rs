@@ -30,12 +30,33 @@ pub struct Browser {
 impl Browser {
     pub fn start(world: &Folder) -> Self {
         let mut command = world.sibling("browser").command("sh");
-        let mut process = command.args(["-c", START]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let ((sender, messages), output) = (channel(), BufReader::new(process.stdout.take().unwrap()));
-        std::thread::spawn(move || output.split(0).map_while(Result::ok).try_for_each(|bytes| sender.send(serde_json::from_slice(&bytes).unwrap())));
-        let mut browser = Self { process, messages, session: Value::Null, commands: 0, complaints: Vec::new() };
+        let mut process = command
+            .args(["-c", START])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let ((sender, messages), output) =
+            (channel(), BufReader::new(process.stdout.take().unwrap()));
+        std::thread::spawn(move || {
+            output
+                .split(0)
+                .map_while(Result::ok)
+                .try_for_each(|bytes| sender.send(serde_json::from_slice(&bytes).unwrap()))
+        });
+        let mut browser = Self {
+            process,
+            messages,
+            session: Value::Null,
+            commands: 0,
+            complaints: Vec::new(),
+        };
         let tab = browser.call("Target.createTarget", json!({ "url": "about:blank" }));
-        browser.session = browser.call("Target.attachToTarget", json!({ "targetId": tab["targetId"], "flatten": true }))["sessionId"].take();
+        browser.session = browser.call(
+            "Target.attachToTarget",
+            json!({ "targetId": tab["targetId"], "flatten": true }),
+        )["sessionId"]
+            .take();
         browser.call("Log.enable", json!({}));
         browser.resize(1280);
         browser
@@ -48,30 +69,45 @@ impl Browser {
         if !self.session.is_null() {
             command["sessionId"] = self.session.clone();
         }
-        write!(self.process.stdin.as_mut().unwrap(), "{command}\0").expect("chromium is installed and running");
+        write!(self.process.stdin.as_mut().unwrap(), "{command}\0")
+            .expect("chromium is installed and running");
         loop {
-            let mut message = self.messages.recv_timeout(PATIENCE).expect("chromium is installed and answers");
+            let mut message = self
+                .messages
+                .recv_timeout(PATIENCE)
+                .expect("chromium is installed and answers");
             if message["id"] == self.commands {
                 return message["result"].take();
             } else if message["method"] == "Log.entryAdded" {
-                self.complaints.push(message["params"]["entry"]["text"].to_string());
+                self.complaints
+                    .push(message["params"]["entry"]["text"].to_string());
             }
         }
     }
 
     pub fn resize(&mut self, width: u32) {
-        self.call("Emulation.setDeviceMetricsOverride", json!({ "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false }));
+        self.call(
+            "Emulation.setDeviceMetricsOverride",
+            json!({ "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false }),
+        );
     }
 
     pub fn evaluate(&mut self, expression: &str) -> Value {
-        self.call("Runtime.evaluate", json!({ "expression": expression, "returnByValue": true }))["result"]["value"].take()
+        self.call(
+            "Runtime.evaluate",
+            json!({ "expression": expression, "returnByValue": true }),
+        )["result"]["value"]
+            .take()
     }
 
     /// Does something that leads to another page, and waits for that.
     fn leave(&mut self, action: impl FnOnce(&mut Self)) {
         self.evaluate("window.isOld = true");
         action(self);
-        eventually("the next page", || (self.evaluate("!window.isOld && document.readyState == 'complete'") == true).then_some(()));
+        eventually("the next page", || {
+            (self.evaluate("!window.isOld && document.readyState == 'complete'") == true)
+                .then_some(())
+        });
     }
 
     pub fn open(&mut self, url: &str) {
@@ -88,7 +124,11 @@ impl Browser {
                 const box = element.getClientRects()[0];
                 [box.x + box.width / 2, box.y + box.height / 2] }}"
         ));
-        assert!(middle.is_array(), "no {selector} with {words} in:\n{:?}", self.texts("body"));
+        assert!(
+            middle.is_array(),
+            "no {selector} with {words} in:\n{:?}",
+            self.texts("body")
+        );
         for kind in ["mousePressed", "mouseReleased"] {
             self.call("Input.dispatchMouseEvent", json!({ "type": kind, "x": middle[0], "y": middle[1], "button": "left", "clickCount": 1 }));
         }
@@ -105,19 +145,27 @@ impl Browser {
     }
 
     pub fn choose(&mut self, menu: &str, value: &str) {
-        let chosen = self.evaluate(&format!("{{ const menu = document.forms[0].{menu}; menu.value = {}; menu.value }}", json!(value)));
+        let chosen = self.evaluate(&format!(
+            "{{ const menu = document.forms[0].{menu}; menu.value = {}; menu.value }}",
+            json!(value)
+        ));
         assert_eq!(chosen, value);
     }
 
     /// What a reader sees of each match of `selector`, with single spaces.
     pub fn texts(&mut self, selector: &str) -> Vec<String> {
-        let all = format!(r"[...document.querySelectorAll({})].map(element => element.innerText.replace(/\s+/g, ' ').trim())", json!(selector));
+        let all = format!(
+            r"[...document.querySelectorAll({})].map(element => element.innerText.replace(/\s+/g, ' ').trim())",
+            json!(selector)
+        );
         serde_json::from_value(self.evaluate(&all)).unwrap()
     }
 
     /// Whether the page can be read without scrolling sideways.
     pub fn fits(&mut self) -> bool {
-        self.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth") == true
+        self.evaluate(
+            "document.documentElement.scrollWidth <= document.documentElement.clientWidth",
+        ) == true
     }
 }
 

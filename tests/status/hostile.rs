@@ -35,35 +35,64 @@ const DOCUMENT: &str = r#"<TEI xmlns="http://www.tei-c.org/ns/1.0">
 /// A server that first refused the document and then, overridden, took it.
 pub fn server() -> Folder {
     let clone = Folder::repository();
-    clone.write("corpus.toml", CONFIG).write("poem.rnc", GRAMMAR).commit("Begin");
+    clone
+        .write("corpus.toml", CONFIG)
+        .write("poem.rnc", GRAMMAR)
+        .commit("Begin");
     let server = clone.gated_origin();
-    clone.write(PATH, DOCUMENT).commit(&format!("{COMMIT_MESSAGE}\u{1b}[2J"));
+    clone
+        .write(PATH, DOCUMENT)
+        .commit(&format!("{COMMIT_MESSAGE}\u{1b}[2J"));
     let pusher = "<img src=pusher>\u{1b}[0m";
     clone.push_as(pusher, &["main"]).exits(1);
-    clone.push_as(pusher, &["-o", "corpus.accept=<img src=reason>\u{1b}[5m", "main"]).exits(0);
+    clone
+        .push_as(
+            pusher,
+            &["-o", "corpus.accept=<img src=reason>\u{1b}[5m", "main"],
+        )
+        .exits(0);
     server
 }
 
 /// Fails if a terminal would act on anything in `text` but its line ends.
 #[track_caller]
 pub fn assert_inert(text: &str) {
-    let is_active = |character: char| character != '\n' && (character.is_control() || matches!(character, '\u{2028}'..='\u{202e}'));
-    assert_eq!(text.chars().find(|character| is_active(*character)), None, "in:\n{text}");
+    let is_active = |character: char| {
+        character != '\n'
+            && (character.is_control() || matches!(character, '\u{2028}'..='\u{202e}'))
+    };
+    assert_eq!(
+        text.chars().find(|character| is_active(*character)),
+        None,
+        "in:\n{text}"
+    );
 }
 
 /// Fails if any of the markup has become an element of `html`.
 #[track_caller]
 pub fn assert_escaped(html: &str) {
     assert_inert(html);
-    assert!(!html.contains("<img") && !html.contains("<script"), "{html}");
+    assert!(
+        !html.contains("<img") && !html.contains("<script"),
+        "{html}"
+    );
 }
 
 /// The records of `text`, in none of which a spreadsheet would find a formula or a line break.
 #[track_caller]
 pub fn harmless_records(text: &str) -> Vec<csv::StringRecord> {
     assert_inert(text);
-    let records: Vec<_> = csv::Reader::from_reader(text.as_bytes()).records().map(Result::unwrap).collect();
+    let records: Vec<_> = csv::Reader::from_reader(text.as_bytes())
+        .records()
+        .map(Result::unwrap)
+        .collect();
     assert_eq!(records.len() + 1, text.lines().count());
-    assert_eq!(records.iter().flatten().find(|cell| cell.trim_start().starts_with(['=', '+', '-', '@'])), None);
+    assert_eq!(
+        records
+            .iter()
+            .flatten()
+            .find(|cell| cell.trim_start().starts_with(['=', '+', '-', '@'])),
+        None
+    );
     records
 }

@@ -78,7 +78,14 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         )?;
         return Ok(out.flush().map(|()| Exit::Done)?);
     }
-    let configured_link = || corpus.server().ok()?.reports.iter().find_map(|report| report.link.as_deref().cloned());
+    let configured_link = || {
+        corpus
+            .server()
+            .ok()?
+            .reports
+            .iter()
+            .find_map(|report| report.link.as_deref().cloned())
+    };
     let options = QaOptions {
         since,
         collections: arguments.collections,

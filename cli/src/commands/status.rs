@@ -92,12 +92,37 @@ fn days(time: &str) -> Result<i64, &'static str> {
         _ => None,
     };
     let count = time[..time.len() - unit.len()].parse::<u32>().ok();
-    count.zip(length).map(|(count, length)| i64::from(count) * length).ok_or("give days, weeks, months or years, as in 30d, 6w, 3m or 1y")
+    count
+        .zip(length)
+        .map(|(count, length)| i64::from(count) * length)
+        .ok_or("give days, weeks, months or years, as in 30d, 6w, 3m or 1y")
 }
 
 impl From<Filters> for Filter {
-    fn from(Filters { state, track, who, collection, ready, failing, unchecked, waiting, stale }: Filters) -> Self {
-        Self { collection, state, track, who, ready, failing, unchecked, waiting, stale_days: stale }
+    fn from(
+        Filters {
+            state,
+            track,
+            who,
+            collection,
+            ready,
+            failing,
+            unchecked,
+            waiting,
+            stale,
+        }: Filters,
+    ) -> Self {
+        Self {
+            collection,
+            state,
+            track,
+            who,
+            ready,
+            failing,
+            unchecked,
+            waiting,
+            stale_days: stale,
+        }
     }
 }
 
@@ -118,7 +143,9 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let filter = Filter::from(arguments.filters);
     filter.check(&answer.status)?;
     let format = match arguments.format {
-        OutputFormat::Text if filter == Filter::default() && arguments.paths.is_empty() => Format::Summary,
+        OutputFormat::Text if filter == Filter::default() && arguments.paths.is_empty() => {
+            Format::Summary
+        }
         OutputFormat::Text => Format::Rows,
         OutputFormat::Json => Format::Json,
         OutputFormat::Csv => Format::Csv,
@@ -144,49 +171,103 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
 
 fn has_any(status: &Status, selection: &Selection) -> bool {
     let is_selected = selection.matcher();
-    status.documents.iter().any(|document| is_selected(&document.path))
+    status
+        .documents
+        .iter()
+        .any(|document| is_selected(&document.path))
 }
 
 fn narrowed(mut status: Status, selection: &Selection) -> Status {
     let is_selected = selection.matcher();
-    status.documents.retain(|document| is_selected(&document.path));
+    status
+        .documents
+        .retain(|document| is_selected(&document.path));
     status
 }
 
-fn from_server(url: &str, arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::Result<Answer> {
-    let token_file = arguments.token_file.as_ref().map(|file| context.directory.join(file));
+fn from_server(
+    url: &str,
+    arguments: &Arguments,
+    corpus: &Corpus,
+    context: &Context,
+) -> anyhow::Result<Answer> {
+    let token_file = arguments
+        .token_file
+        .as_ref()
+        .map(|file| context.directory.join(file));
     let remote = remote::status(url, token_file.as_deref())?;
     // Only the server knows which of the paths are files and which are folders.
-    let both = |paths: Vec<String>| Selection { files: paths.clone(), folders: paths };
-    let paths: Vec<String> = arguments.paths.iter().map(|path| context.path(corpus, path)).collect();
-    if let Some(path) = paths.iter().find(|path| !has_any(&remote.status, &both(vec![path.to_string()]))) {
+    let both = |paths: Vec<String>| Selection {
+        files: paths.clone(),
+        folders: paths,
+    };
+    let paths: Vec<String> = arguments
+        .paths
+        .iter()
+        .map(|path| context.path(corpus, path))
+        .collect();
+    if let Some(path) = paths
+        .iter()
+        .find(|path| !has_any(&remote.status, &both(vec![path.to_string()])))
+    {
         bail!("no document matched {path} on the server");
     } else if remote.status.documents.is_empty() {
         bail!("no document matched on the server");
     }
-    Ok(Answer { revision: remote.revision, source: Source::Daemon, status: narrowed(remote.status, &both(paths)), notices: remote.notices })
+    Ok(Answer {
+        revision: remote.revision,
+        source: Source::Daemon,
+        status: narrowed(remote.status, &both(paths)),
+        notices: remote.notices,
+    })
 }
 
 /// The local daemon's answer, if it is the one that a check would give.
-fn from_daemon(arguments: &Arguments, corpus: &Corpus, revision: Revision, selection: &Selection) -> Option<DaemonStatus> {
+fn from_daemon(
+    arguments: &Arguments,
+    corpus: &Corpus,
+    revision: Revision,
+    selection: &Selection,
+) -> Option<DaemonStatus> {
     if arguments.no_cache || (arguments.rev.is_some() && !corpus.is_bare()) {
         return None;
     }
-    let daemon = socket::status(corpus).filter(|daemon| arguments.rev.is_none() || daemon.revision == revision)?;
+    let daemon = socket::status(corpus)
+        .filter(|daemon| arguments.rev.is_none() || daemon.revision == revision)?;
     // A file that is named is a document for this once, and the daemon may not count it as one.
-    let is_known = |path: &String| daemon.status.documents.binary_search_by(|document| document.path.cmp(path)).is_ok();
+    let is_known = |path: &String| {
+        daemon
+            .status
+            .documents
+            .binary_search_by(|document| document.path.cmp(path))
+            .is_ok()
+    };
     (selection.files.iter().all(is_known) && has_any(&daemon.status, selection)).then_some(daemon)
 }
 
 fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::Result<Answer> {
-    let revision = arguments.rev.as_ref().map_or_else(|| corpus.default_revision(), |name| corpus.revision(name))?;
+    let revision = arguments
+        .rev
+        .as_ref()
+        .map_or_else(|| corpus.default_revision(), |name| corpus.revision(name))?;
     let selection = context.selection(corpus, &*corpus.snapshot(revision)?, &arguments.paths)?;
-    let commit = |revision| if let Revision::Commit(commit) = revision { Some(commit.to_string()) } else { None };
+    let commit = |revision| {
+        if let Revision::Commit(commit) = revision {
+            Some(commit.to_string())
+        } else {
+            None
+        }
+    };
     if let Some(daemon) = from_daemon(arguments, corpus, revision, &selection)
         && (context.offline || !daemon.lacks_downloads)
     {
         let status = narrowed(daemon.status, &selection);
-        return Ok(Answer { revision: commit(daemon.revision), source: Source::Daemon, status, notices: daemon.notices });
+        return Ok(Answer {
+            revision: commit(daemon.revision),
+            source: Source::Daemon,
+            status,
+            notices: daemon.notices,
+        });
     }
     let options = CheckOptions {
         no_cache: arguments.no_cache,
@@ -195,11 +276,22 @@ fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyho
         ..CheckOptions::default()
     };
     let checker = corpus.checker(revision, &options)?;
-    let evaluation = terminal::with_progress(|progress| StoredMemory::new(corpus, &options).check(&checker, &selection, progress))?;
+    let evaluation = terminal::with_progress(|progress| {
+        StoredMemory::new(corpus, &options).check(&checker, &selection, progress)
+    })?;
     let status = evaluation.status();
     if status.documents.is_empty() {
-        bail!("no document matched in {}; {}", corpus.root().display(), what_a_document_is(&checker));
+        bail!(
+            "no document matched in {}; {}",
+            corpus.root().display(),
+            what_a_document_is(&checker)
+        );
     }
     std::mem::forget((evaluation, checker));
-    Ok(Answer { revision: commit(revision), source: Source::Direct, status, notices: corpus.notices() })
+    Ok(Answer {
+        revision: commit(revision),
+        source: Source::Direct,
+        status,
+        notices: corpus.notices(),
+    })
 }

@@ -41,15 +41,38 @@ pub(crate) struct RequestLimits {
 
 impl RequestLimits {
     pub fn new(settings: &corpus_config::Http) -> Self {
-        let size = settings.request_size.map_or(16 << 10, |bytes| bytes.get() as usize);
-        Self { size, time: Duration::from_secs(settings.request_time.map_or(10, |seconds| seconds.get().into())) }
+        let size = settings
+            .request_size
+            .map_or(16 << 10, |bytes| bytes.get() as usize);
+        Self {
+            size,
+            time: Duration::from_secs(
+                settings
+                    .request_time
+                    .map_or(10, |seconds| seconds.get().into()),
+            ),
+        }
     }
 }
 
 /// Answers requests until it is dropped, which ends its connections too.
-pub(crate) async fn serve(listener: TcpListener, token: Option<String>, limits: RequestLimits, scans: Scans) {
-    let is_loopback = listener.local_addr().is_ok_and(|address| address.ip().is_loopback());
-    let routes = Arc::new(Routes::new(Guard { token, is_loopback, request_size: limits.size }, scans));
+pub(crate) async fn serve(
+    listener: TcpListener,
+    token: Option<String>,
+    limits: RequestLimits,
+    scans: Scans,
+) {
+    let is_loopback = listener
+        .local_addr()
+        .is_ok_and(|address| address.ip().is_loopback());
+    let routes = Arc::new(Routes::new(
+        Guard {
+            token,
+            is_loopback,
+            request_size: limits.size,
+        },
+        scans,
+    ));
     let mut connections = JoinSet::new();
     loop {
         tokio::select! {
@@ -74,11 +97,27 @@ async fn converse(mut stream: TcpStream, routes: Arc<Routes>, limits: RequestLim
         async move { Ok::<_, Infallible>(routes.answer(request.into_parts().0).await) }
     });
     let mut server = http1::Builder::new();
-    server.keep_alive(false).timer(TokioTimer::new()).header_read_timeout(limits.time).max_buf_size(limits.size + SIZE_MARGIN);
-    if server.serve_connection(TokioIo::new(&mut stream), service).await.is_err_and(|error| error.is_timeout()) {
-        let cause = format!("the request did not arrive in time (limit `request-time` = {} seconds)\n", limits.time.as_secs());
-        let head = format!("HTTP/1.1 408 Request Timeout\r\nconnection: close\r\ncontent-type: text/plain\r\ncontent-length: {}", cause.len());
+    server
+        .keep_alive(false)
+        .timer(TokioTimer::new())
+        .header_read_timeout(limits.time)
+        .max_buf_size(limits.size + SIZE_MARGIN);
+    if server
+        .serve_connection(TokioIo::new(&mut stream), service)
+        .await
+        .is_err_and(|error| error.is_timeout())
+    {
+        let cause = format!(
+            "the request did not arrive in time (limit `request-time` = {} seconds)\n",
+            limits.time.as_secs()
+        );
+        let head = format!(
+            "HTTP/1.1 408 Request Timeout\r\nconnection: close\r\ncontent-type: text/plain\r\ncontent-length: {}",
+            cause.len()
+        );
         // The client may well be gone.
-        let _ = stream.write_all(format!("{head}\r\n\r\n{cause}").as_bytes()).await;
+        let _ = stream
+            .write_all(format!("{head}\r\n\r\n{cause}").as_bytes())
+            .await;
     }
 }

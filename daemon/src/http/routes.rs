@@ -47,10 +47,13 @@ struct Address {
 impl Address {
     fn of(path: &str) -> Self {
         let path = path.strip_prefix('/').unwrap_or(path);
-        let named = path.strip_prefix("r/").and_then(|rest| rest.split_once('/'));
+        let named = path
+            .strip_prefix("r/")
+            .and_then(|rest| rest.split_once('/'));
         let rest = named.map_or(path, |(_, rest)| rest);
         Self {
-            repository: named.map(|(name, _)| percent_decode_str(name).decode_utf8_lossy().into_owned()),
+            repository: named
+                .map(|(name, _)| percent_decode_str(name).decode_utf8_lossy().into_owned()),
             is_api: rest.starts_with("api/"),
             page: rest.strip_prefix("api/").unwrap_or(rest).to_owned(),
             top: format!("./{}", "../".repeat(path.matches('/').count())),
@@ -58,12 +61,19 @@ impl Address {
     }
 
     fn show(&self, page: Page, has_siblings: bool) -> Response {
-        if self.is_api { typed(JSON, page.json()) } else { typed(HTML, page.html(&self.top, has_siblings)) }
+        if self.is_api {
+            typed(JSON, page.json())
+        } else {
+            typed(HTML, page.html(&self.top, has_siblings))
+        }
     }
 
     fn refuse(&self, Refusal(status, cause): Refusal) -> Response {
         let advice = match status {
-            StatusCode::UNAUTHORIZED => Some([(header::WWW_AUTHENTICATE, r#"Basic realm="corpus", charset="UTF-8""#)]),
+            StatusCode::UNAUTHORIZED => Some([(
+                header::WWW_AUTHENTICATE,
+                r#"Basic realm="corpus", charset="UTF-8""#,
+            )]),
             StatusCode::METHOD_NOT_ALLOWED => Some([(header::ALLOW, "GET, HEAD")]),
             _ => None,
         };
@@ -81,13 +91,23 @@ fn not_found(cause: String) -> Refusal {
 
 impl Routes {
     pub fn new(guard: Guard, scans: Scans) -> Self {
-        Self { guard, scans, dashboard: Dashboard::default(), jobs: Arc::new(Semaphore::new(MOST_JOBS)) }
+        Self {
+            guard,
+            scans,
+            dashboard: Dashboard::default(),
+            jobs: Arc::new(Semaphore::new(MOST_JOBS)),
+        }
     }
 
     pub async fn answer(self: Arc<Self>, request: Parts) -> Response {
         let address = Address::of(request.uri.path());
-        let mut response = self.route(request, address.clone()).await.unwrap_or_else(|refusal| address.refuse(refusal));
-        response.headers_mut().extend(HEADERS.map(|(name, value)| (name, HeaderValue::from_static(value))));
+        let mut response = self
+            .route(request, address.clone())
+            .await
+            .unwrap_or_else(|refusal| address.refuse(refusal));
+        response
+            .headers_mut()
+            .extend(HEADERS.map(|(name, value)| (name, HeaderValue::from_static(value))));
         response
     }
 
@@ -100,8 +120,17 @@ impl Routes {
             "/icon.svg" => return Ok(typed("image/svg+xml", ICON)),
             _ => self.guard.check_token(&request)?,
         }
-        if let Some(name) = request.uri.path().strip_prefix("/r/").filter(|name| !name.is_empty() && !name.contains('/')) {
-            return Ok((StatusCode::TEMPORARY_REDIRECT, [(header::LOCATION, format!("./{name}/"))]).into_response());
+        if let Some(name) = request
+            .uri
+            .path()
+            .strip_prefix("/r/")
+            .filter(|name| !name.is_empty() && !name.contains('/'))
+        {
+            return Ok((
+                StatusCode::TEMPORARY_REDIRECT,
+                [(header::LOCATION, format!("./{name}/"))],
+            )
+                .into_response());
         }
         let turn = self.jobs.clone().acquire_owned().await;
         let job = tokio::task::spawn_blocking(move || {
@@ -109,8 +138,14 @@ impl Routes {
             let _turn = turn;
             self.page(&address, &request.uri)
         });
-        let failure = "corpus failed while making this page; please report this with the daemon's log";
-        job.await.unwrap_or_else(|_| Err(Refusal(StatusCode::INTERNAL_SERVER_ERROR, failure.to_owned())))
+        let failure =
+            "corpus failed while making this page; please report this with the daemon's log";
+        job.await.unwrap_or_else(|_| {
+            Err(Refusal(
+                StatusCode::INTERNAL_SERVER_ERROR,
+                failure.to_owned(),
+            ))
+        })
     }
 
     fn page(&self, address: &Address, uri: &Uri) -> Result<Response, Refusal> {
@@ -118,7 +153,9 @@ impl Routes {
         let scans: Vec<Scan<'_>> = published.iter().map(|published| scan(published)).collect();
         let has_siblings = scans.len() > 1;
         let view = match (address.is_api, address.page.as_str()) {
-            (false, "") if has_siblings && address.repository.is_none() => return Ok(address.show(Page::repositories(&scans), false)),
+            (false, "") if has_siblings && address.repository.is_none() => {
+                return Ok(address.show(Page::repositories(&scans), false));
+            }
             (true, "repositories") => return Ok(address.show(Page::repositories(&scans), false)),
             (true, "status") => return Ok(typed(JSON, chosen(&scans, address)?.status_json())),
             (false, "") | (true, "overview") => View::Overview,
@@ -127,38 +164,82 @@ impl Routes {
             (_, "pushes") => View::Pushes,
             _ => return Err(not_found("there is no such page".to_owned())),
         };
-        match self.dashboard.page(chosen(&scans, address)?, view, &query(uri)?) {
+        match self
+            .dashboard
+            .page(chosen(&scans, address)?, view, &query(uri)?)
+        {
             Ok(page) => Ok(address.show(page, has_siblings)),
-            Err(error @ PageError::Query(_)) => Err(Refusal(StatusCode::BAD_REQUEST, error.to_string())),
+            Err(error @ PageError::Query(_)) => {
+                Err(Refusal(StatusCode::BAD_REQUEST, error.to_string()))
+            }
             Err(error @ PageError::NoDocument(_)) => Err(not_found(error.to_string())),
-            Err(error) => Err(Refusal(StatusCode::INTERNAL_SERVER_ERROR, error.to_string())),
+            Err(error) => Err(Refusal(
+                StatusCode::INTERNAL_SERVER_ERROR,
+                error.to_string(),
+            )),
         }
     }
 }
 
 fn scan(published: &Published) -> Scan<'_> {
-    let Published { name, corpus, revision, evaluation, status, checked_at, notices } = published;
-    Scan { name, corpus, revision: *revision, evaluation, status, checked_at: *checked_at, notices }
+    let Published {
+        name,
+        corpus,
+        revision,
+        evaluation,
+        status,
+        checked_at,
+        notices,
+    } = published;
+    Scan {
+        name,
+        corpus,
+        revision: *revision,
+        evaluation,
+        status,
+        checked_at: *checked_at,
+        notices,
+    }
 }
 
 fn chosen<'a>(scans: &'a [Scan<'a>], address: &Address) -> Result<&'a Scan<'a>, Refusal> {
     let found = match (scans, &address.repository) {
         ([], _) => {
-            let cause = "the daemon has no finished check yet; try again in a moment, or see its log";
+            let cause =
+                "the daemon has no finished check yet; try again in a moment, or see its log";
             return Err(Refusal(StatusCode::SERVICE_UNAVAILABLE, cause.to_owned()));
         }
         ([only], None) => Some(only),
         (_, name) => scans.iter().find(|scan| Some(scan.name) == name.as_deref()),
     };
     found.ok_or_else(|| {
-        let addresses: Vec<_> = scans.iter().map(|scan| format!("/r/{}", scan.name)).collect();
-        not_found(format!("choose a repository; this daemon has {}", addresses.join(", ")))
+        let addresses: Vec<_> = scans
+            .iter()
+            .map(|scan| format!("/r/{}", scan.name))
+            .collect();
+        not_found(format!(
+            "choose a repository; this daemon has {}",
+            addresses.join(", ")
+        ))
     })
 }
 
 /// A form sends its empty fields too, and those ask for nothing.
 fn query(uri: &Uri) -> Result<Query, Refusal> {
-    let is_filled = |pair: &&str| pair.split_once('=').is_some_and(|(_, value)| !value.is_empty());
-    let filled: Vec<&str> = uri.query().unwrap_or_default().split('&').filter(is_filled).collect();
-    serde_urlencoded::from_str(&filled.join("&")).map_err(|error| Refusal(StatusCode::BAD_REQUEST, format!("the address has a mistake: {error}")))
+    let is_filled = |pair: &&str| {
+        pair.split_once('=')
+            .is_some_and(|(_, value)| !value.is_empty())
+    };
+    let filled: Vec<&str> = uri
+        .query()
+        .unwrap_or_default()
+        .split('&')
+        .filter(is_filled)
+        .collect();
+    serde_urlencoded::from_str(&filled.join("&")).map_err(|error| {
+        Refusal(
+            StatusCode::BAD_REQUEST,
+            format!("the address has a mistake: {error}"),
+        )
+    })
 }

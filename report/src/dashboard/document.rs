@@ -28,15 +28,22 @@ struct Line {
 
 pub(super) fn document(scan: &Scan<'_>, path: &str) -> Result<Value, PageError> {
     let documents = &scan.status.documents;
-    let found = documents.binary_search_by(|document| document.path.as_str().cmp(path)).ok().map(|index| &documents[index]);
-    let (document, result) = found.zip(scan.evaluation.result(path)).ok_or_else(|| PageError::NoDocument(path.to_owned()))?;
+    let found = documents
+        .binary_search_by(|document| document.path.as_str().cmp(path))
+        .ok()
+        .map(|index| &documents[index]);
+    let (document, result) = found
+        .zip(scan.evaluation.result(path))
+        .ok_or_else(|| PageError::NoDocument(path.to_owned()))?;
     let mut findings: Vec<&Finding> = scan.evaluation.findings_of(result).collect();
     findings.sort_by_key(|finding| (finding.severity, &finding.place, &finding.code));
 
     let (snapshot, mut sources) = (scan.corpus.snapshot(scan.revision)?, HashMap::new());
     let shown = findings.iter().take(MOST_FINDINGS).map(|finding| {
         let place = &finding.place;
-        let source = sources.entry(&place.path).or_insert_with(|| SourceLines::read(&*snapshot, &place.path));
+        let source = sources
+            .entry(&place.path)
+            .or_insert_with(|| SourceLines::read(&*snapshot, &place.path));
         let mut entry = json!(finding_json(finding));
         entry["source"] = json!(excerpt(source, place.line, place.column));
         entry
@@ -56,8 +63,12 @@ pub(super) fn document(scan: &Scan<'_>, path: &str) -> Result<Value, PageError> 
 /// The lines around a place, without the indentation that they share.
 fn excerpt(source: &SourceLines, line: u32, column: u32) -> Vec<Line> {
     let numbers = line.saturating_sub(CONTEXT)..=line.saturating_add(CONTEXT);
-    let lines: Vec<(u32, &str)> = numbers.filter_map(|number| Some((number, source.line(number)?))).collect();
-    let indentations = lines.iter().filter_map(|(_, text)| text.find(|character| !matches!(character, ' ' | '\t')));
+    let lines: Vec<(u32, &str)> = numbers
+        .filter_map(|number| Some((number, source.line(number)?)))
+        .collect();
+    let indentations = lines
+        .iter()
+        .filter_map(|(_, text)| text.find(|character| !matches!(character, ' ' | '\t')));
     let shared = indentations.min().unwrap_or(0);
     let each = lines.iter().map(|&(number, text)| {
         let column = (number == line).then(|| (column as usize).saturating_sub(shared + 1));
@@ -70,13 +81,21 @@ impl Line {
     /// `column` counts the characters before the mark.
     fn new(number: u32, text: &str, column: Option<usize>) -> Self {
         let skipped = column.map_or(0, |column| column.saturating_sub(LONGEST_LINE / 2));
-        let mut rest = text.chars().skip(skipped).map(|character| if character == '\t' { ' ' } else { character });
+        let mut rest = text
+            .chars()
+            .skip(skipped)
+            .map(|character| if character == '\t' { ' ' } else { character });
         let mut before = String::from(if skipped > 0 { "…" } else { "" });
         before.extend(rest.by_ref().take(column.unwrap_or(0) - skipped));
         let mut marked: String = rest.by_ref().take(LONGEST_LINE).collect();
         let mut after = marked.split_off(column.map_or(0, |_| token_length(&marked)));
         after.extend(rest.next().map(|_| '…'));
-        Self { number, before, marked, after }
+        Self {
+            number,
+            before,
+            marked,
+            after,
+        }
     }
 }
 
@@ -105,12 +124,22 @@ mod tests {
     #[test]
     fn the_mark_covers_a_tag_an_attribute_or_a_word() {
         let marked = |column| Line::new(1, r#"é <l n="a > b">wörd two</l>"#, Some(column)).marked;
-        assert_eq!([2, 5, 15, 20, 99].map(marked), [r#"<l n="a > b">"#, r#"n="a > b""#, "wörd", "two", ""]);
+        assert_eq!(
+            [2, 5, 15, 20, 99].map(marked),
+            [r#"<l n="a > b">"#, r#"n="a > b""#, "wörd", "two", ""]
+        );
     }
 
     #[test]
     fn a_long_line_is_cut_around_the_mark() {
         let line = Line::new(1, &format!("{0}<l>{0}", "ä".repeat(5000)), Some(5000));
-        assert_eq!((line.before.chars().count(), line.marked.as_str(), line.after.chars().count()), (101, "<l>", 198));
+        assert_eq!(
+            (
+                line.before.chars().count(),
+                line.marked.as_str(),
+                line.after.chars().count()
+            ),
+            (101, "<l>", 198)
+        );
     }
 }

@@ -28,8 +28,13 @@ pub(super) struct Memory {
 
 impl Memory {
     pub fn overview(&mut self, scan: &Scan<'_>, now: &ZonedDateTime) -> Result<Value, StoreError> {
-        let (evaluation, commit) = (Arc::downgrade(scan.evaluation), tip(scan.corpus, scan.revision)?);
-        if !self.made.as_ref().is_some_and(|made| made.0.ptr_eq(&evaluation) && made.1 == commit && made.2 == now.date()) {
+        let (evaluation, commit) = (
+            Arc::downgrade(scan.evaluation),
+            tip(scan.corpus, scan.revision)?,
+        );
+        if !self.made.as_ref().is_some_and(|made| {
+            made.0.ptr_eq(&evaluation) && made.1 == commit && made.2 == now.date()
+        }) {
             self.overview = overview(scan, now, &mut self.trend)?;
             self.made = Some((evaluation, commit, now.date()));
         }
@@ -37,11 +42,19 @@ impl Memory {
     }
 }
 
-fn overview(scan: &Scan<'_>, now: &ZonedDateTime, memory: &mut TrendMemory) -> Result<Value, StoreError> {
-    let (workflows, documents) = (&scan.status.workflows, Vec::from_iter(&scan.status.documents));
+fn overview(
+    scan: &Scan<'_>,
+    now: &ZonedDateTime,
+    memory: &mut TrendMemory,
+) -> Result<Value, StoreError> {
+    let (workflows, documents) = (
+        &scan.status.workflows,
+        Vec::from_iter(&scan.status.documents),
+    );
     let mut tracks = TrackCounts::all(workflows, &documents);
     let line = main_line(scan.corpus, scan.revision, now)?;
-    let trend = Tracer::new(scan.corpus, scan.evaluation, &[]).trace(&line, now, &mut tracks, memory);
+    let trend =
+        Tracer::new(scan.corpus, scan.evaluation, &[]).trace(&line, now, &mut tracks, memory);
     let mut waiting = waiting(workflows, &documents, now.timestamp());
     waiting.truncate(MOST_WAITING);
     let findings = scan.evaluation.findings();

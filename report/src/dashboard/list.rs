@@ -65,15 +65,31 @@ struct Listed<'a> {
     kinds: std::collections::BTreeMap<&'a str, StepKind>,
 }
 
-pub(super) fn documents(scan: &Scan<'_>, query: &Query, now: Timestamp) -> Result<Value, FilterError> {
+pub(super) fn documents(
+    scan: &Scan<'_>,
+    query: &Query,
+    now: Timestamp,
+) -> Result<Value, FilterError> {
     let (status, filter) = (scan.status, query.filter());
     filter.check(status)?;
-    let words: Vec<String> = query.search.iter().flat_map(|search| search.split_whitespace()).take(MOST_WORDS).map(folded).collect();
-    let mut found: Vec<_> = filter.apply(status, now).filter(|document| query.admits(document, scan) && has_words(document, &words)).collect();
+    let words: Vec<String> = query
+        .search
+        .iter()
+        .flat_map(|search| search.split_whitespace())
+        .take(MOST_WORDS)
+        .map(folded)
+        .collect();
+    let mut found: Vec<_> = filter
+        .apply(status, now)
+        .filter(|document| query.admits(document, scan) && has_words(document, &words))
+        .collect();
     sort(&mut found, query.sort.as_deref().unwrap_or("path"), status)?;
     let paging = Paging::new(query, found.len());
     let shown: Vec<_> = paging.of(found.into_iter()).collect();
-    let rows = shown.iter().map(|document| Listed { row: Row::of(document), kinds: step_kinds(&status.workflows, document).collect() });
+    let rows = shown.iter().map(|document| Listed {
+        row: Row::of(document),
+        kinds: step_kinds(&status.workflows, document).collect(),
+    });
     Ok(json!({
         "query": query,
         "paging": paging,
@@ -103,13 +119,21 @@ impl Query {
         let is_wanted = |finding: &Finding| {
             finding.is_error()
                 && self.code.as_ref().is_none_or(|code| *code == finding.code)
-                && self.cause.as_ref().is_none_or(|cause| *cause == cause_id(finding))
+                && self
+                    .cause
+                    .as_ref()
+                    .is_none_or(|cause| *cause == cause_id(finding))
         };
-        let has_error = || scan.evaluation.result(&document.path).is_some_and(|result| scan.evaluation.findings_of(result).any(is_wanted));
+        let has_error = || {
+            scan.evaluation
+                .result(&document.path)
+                .is_some_and(|result| scan.evaluation.findings_of(result).any(is_wanted))
+        };
         (self.workflow.is_none() || self.workflow == document.workflow)
             && (self.show != Some(Condition::Failing) || is_failing(document))
             && (self.show != Some(Condition::Warnings) || document.warnings > 0)
-            && ((self.code.is_none() && self.cause.is_none()) || (document.errors > 0 && has_error()))
+            && ((self.code.is_none() && self.cause.is_none())
+                || (document.errors > 0 && has_error()))
     }
 }
 
@@ -118,28 +142,60 @@ fn folded(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
-    let letters = text.nfkd().filter(|character| !is_combining_mark(*character)).flat_map(char::to_lowercase);
-    letters.map(|letter| if letter == 'ς' { 'σ' } else { letter }).collect()
+    let letters = text
+        .nfkd()
+        .filter(|character| !is_combining_mark(*character))
+        .flat_map(char::to_lowercase);
+    letters
+        .map(|letter| if letter == 'ς' { 'σ' } else { letter })
+        .collect()
 }
 
 fn has_words(document: &DocumentStatus, words: &[String]) -> bool {
     if words.is_empty() {
         return true;
     }
-    let texts = [Some(&document.path), document.title.as_ref(), document.id.as_ref()].map(|text| text.map(|text| folded(text)));
-    words.iter().all(|word| texts.iter().flatten().any(|text| text.contains(word)))
+    let texts = [
+        Some(&document.path),
+        document.title.as_ref(),
+        document.id.as_ref(),
+    ]
+    .map(|text| text.map(|text| folded(text)));
+    words
+        .iter()
+        .all(|word| texts.iter().flatten().any(|text| text.contains(word)))
 }
 
 /// `documents` come sorted by path, which then settles ties.
-fn sort(documents: &mut [&DocumentStatus], order: &str, status: &Status) -> Result<(), FilterError> {
+fn sort(
+    documents: &mut [&DocumentStatus],
+    order: &str,
+    status: &Status,
+) -> Result<(), FilterError> {
     let key = order.strip_prefix('-').unwrap_or(order);
     match (key, key.strip_prefix("track:")) {
         ("path", _) => {}
-        ("title", _) => documents.sort_by_cached_key(|document| folded(document.title.as_ref().unwrap_or(&document.path))),
-        ("changed", _) => documents.sort_by_cached_key(|document| last_second_of(document.last_change.as_ref()?.when.as_ref()?)),
-        ("condition", _) => documents.sort_by_cached_key(|document| (Reverse(document.errors), document.ready, Reverse(document.warnings))),
-        (_, Some(track)) => documents.sort_by_cached_key(|&document| place_on(track, document, status)),
-        _ => return Err(FilterError(format!("documents cannot be sorted by `{key}`; use path, title, changed, condition or track:NAME"))),
+        ("title", _) => documents.sort_by_cached_key(|document| {
+            folded(document.title.as_ref().unwrap_or(&document.path))
+        }),
+        ("changed", _) => documents.sort_by_cached_key(|document| {
+            last_second_of(document.last_change.as_ref()?.when.as_ref()?)
+        }),
+        ("condition", _) => documents.sort_by_cached_key(|document| {
+            (
+                Reverse(document.errors),
+                document.ready,
+                Reverse(document.warnings),
+            )
+        }),
+        (_, Some(track)) => {
+            documents.sort_by_cached_key(|&document| place_on(track, document, status))
+        }
+        _ => {
+            return Err(FilterError(format!(
+                "documents cannot be sorted by `{key}`; use path, title, changed, condition or track:NAME"
+            )));
+        }
     }
     if key != order {
         documents.reverse();
@@ -148,10 +204,23 @@ fn sort(documents: &mut [&DocumentStatus], order: &str, status: &Status) -> Resu
 }
 
 /// Steps sort in the order of their track, and values outside a workflow by name.
-fn place_on<'a>(track: &str, document: &'a DocumentStatus, status: &Status) -> Option<(Option<usize>, &'a str)> {
-    let step = document.tracks.iter().find(|state| state.name == track)?.step.as_deref()?;
-    let outline = workflow_of(&status.workflows, document).and_then(|workflow| workflow.tracks.iter().find(|outline| outline.name == track));
-    Some((outline.and_then(|outline| outline.steps.iter().position(|candidate| candidate == step)), step))
+fn place_on<'a>(
+    track: &str,
+    document: &'a DocumentStatus,
+    status: &Status,
+) -> Option<(Option<usize>, &'a str)> {
+    let step = document
+        .tracks
+        .iter()
+        .find(|state| state.name == track)?
+        .step
+        .as_deref()?;
+    let outline = workflow_of(&status.workflows, document)
+        .and_then(|workflow| workflow.tracks.iter().find(|outline| outline.name == track));
+    Some((
+        outline.and_then(|outline| outline.steps.iter().position(|candidate| candidate == step)),
+        step,
+    ))
 }
 
 /// What the menus of the form offer.
@@ -159,11 +228,24 @@ fn choices(status: &Status) -> Value {
     let (mut collections, mut found) = (BTreeSet::new(), BTreeSet::new());
     for document in &status.documents {
         collections.extend(&document.collection);
-        found.extend(document.tracks.iter().filter(|_| document.workflow.is_none()).filter_map(|state| state.step.as_ref()));
+        found.extend(
+            document
+                .tracks
+                .iter()
+                .filter(|_| document.workflow.is_none())
+                .filter_map(|state| state.step.as_ref()),
+        );
     }
-    let declared = status.workflows.iter().flat_map(|workflow| &workflow.tracks).flat_map(|track| &track.steps);
+    let declared = status
+        .workflows
+        .iter()
+        .flat_map(|workflow| &workflow.tracks)
+        .flat_map(|track| &track.steps);
     let mut seen = BTreeSet::new();
-    let steps: Vec<_> = declared.chain(found.into_iter().take(MOST_CHOICES)).filter(|step| seen.insert(*step)).collect();
+    let steps: Vec<_> = declared
+        .chain(found.into_iter().take(MOST_CHOICES))
+        .filter(|step| seen.insert(*step))
+        .collect();
     json!({ "collections": collections, "tracks": track_names(&status.documents), "steps": steps })
 }
 

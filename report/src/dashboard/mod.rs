@@ -87,14 +87,24 @@ impl Scan<'_> {
     /// All documents, as `corpus status --format json` writes them.
     pub fn status_json(&self) -> Vec<u8> {
         let (revision, mut json) = (self.commit(), Vec::new());
-        let report = StatusReport { revision: revision.as_deref(), source: Source::Daemon, status: self.status, notices: self.notices, now: Timestamp::now() };
+        let report = StatusReport {
+            revision: revision.as_deref(),
+            source: Source::Daemon,
+            status: self.status,
+            notices: self.notices,
+            now: Timestamp::now(),
+        };
         // Writing to memory does not fail.
         let _ = report.write(&Filter::default(), Format::Json, &mut json);
         json
     }
 
     fn commit(&self) -> Option<String> {
-        if let Revision::Commit(commit) = self.revision { Some(commit.to_string()) } else { None }
+        if let Revision::Commit(commit) = self.revision {
+            Some(commit.to_string())
+        } else {
+            None
+        }
     }
 
     fn description(&self, now: &ZonedDateTime) -> Value {
@@ -109,12 +119,27 @@ impl Dashboard {
         let now = ZonedDateTime::now();
         let mut page = match view {
             View::Overview => {
-                let memory = self.memories.lock().unwrap_or_else(PoisonError::into_inner).entry(scan.name.to_owned()).or_default().clone();
-                let content = memory.lock().unwrap_or_else(PoisonError::into_inner).overview(scan, &now)?;
+                let memory = self
+                    .memories
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .entry(scan.name.to_owned())
+                    .or_default()
+                    .clone();
+                let content = memory
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .overview(scan, &now)?;
                 Page::new("dashboard/overview.html", content)
             }
-            View::Documents => Page::new("dashboard/documents.html", list::documents(scan, query, now.timestamp())?),
-            View::Document => Page::new("dashboard/document.html", document::document(scan, query.path.as_deref().unwrap_or_default())?),
+            View::Documents => Page::new(
+                "dashboard/documents.html",
+                list::documents(scan, query, now.timestamp())?,
+            ),
+            View::Document => Page::new(
+                "dashboard/document.html",
+                document::document(scan, query.path.as_deref().unwrap_or_default())?,
+            ),
             View::Pushes => Page::new("dashboard/pushes.html", journal::pushes(scan, query, &now)?),
         };
         page.content["repository"] = scan.description(&now);
@@ -133,10 +158,16 @@ impl Page {
         let now = ZonedDateTime::now();
         let each = scans.iter().map(|scan| {
             let mut description = scan.description(&now);
-            description["summary"] = json!(Totals::of(&scan.status.workflows, &Vec::from_iter(&scan.status.documents)));
+            description["summary"] = json!(Totals::of(
+                &scan.status.workflows,
+                &Vec::from_iter(&scan.status.documents)
+            ));
             description
         });
-        Self::new("dashboard/repositories.html", json!({ "repositories": Vec::from_iter(each) }))
+        Self::new(
+            "dashboard/repositories.html",
+            json!({ "repositories": Vec::from_iter(each) }),
+        )
     }
 
     /// Says why a request got no other page.
@@ -174,10 +205,16 @@ impl Paging {
 
     fn new(query: &Query, total: usize) -> Self {
         let per_page = query.per_page.unwrap_or(Self::USUAL).clamp(1, Self::MOST);
-        Self { page: query.page.unwrap_or(1).max(1), pages: total.div_ceil(per_page).max(1), per_page, total }
+        Self {
+            page: query.page.unwrap_or(1).max(1),
+            pages: total.div_ceil(per_page).max(1),
+            per_page,
+            total,
+        }
     }
 
     fn of<I: Iterator>(&self, all: I) -> impl Iterator<Item = I::Item> + use<I> {
-        all.skip((self.page - 1).saturating_mul(self.per_page)).take(self.per_page)
+        all.skip((self.page - 1).saturating_mul(self.per_page))
+            .take(self.per_page)
     }
 }

@@ -41,32 +41,79 @@ pub struct Baseline {
 }
 
 /// The period of a report, and the commit at its beginning. `line` is the history, newest first.
-pub fn period(corpus: &Corpus, since: Option<&Point>, line: &[DatedCommit], now: &ZonedDateTime) -> (Period, Option<CommitId>) {
-    let at = |moment| line.iter().find(|commit| commit.when <= moment).or(line.last());
+pub fn period(
+    corpus: &Corpus,
+    since: Option<&Point>,
+    line: &[DatedCommit],
+    now: &ZonedDateTime,
+) -> (Period, Option<CommitId>) {
+    let at = |moment| {
+        line.iter()
+            .find(|commit| commit.when <= moment)
+            .or(line.last())
+    };
     let (kind, when, commit) = match since {
         None => {
-            let start = now.timestamp().checked_sub(FIRST_PERIOD).unwrap_or(now.timestamp());
-            (PeriodKind::First, at(start).map(|commit| commit.when.max(start)), at(start).map(|commit| commit.id))
+            let start = now
+                .timestamp()
+                .checked_sub(FIRST_PERIOD)
+                .unwrap_or(now.timestamp());
+            (
+                PeriodKind::First,
+                at(start).map(|commit| commit.when.max(start)),
+                at(start).map(|commit| commit.id),
+            )
         }
-        Some(point) => match corpus.git().zip(point.commit.as_ref()).map(|(git, commit)| git.resolve(commit)).transpose() {
+        Some(point) => match corpus
+            .git()
+            .zip(point.commit.as_ref())
+            .map(|(git, commit)| git.resolve(commit))
+            .transpose()
+        {
             Ok(commit) => (PeriodKind::Given, Some(point.when), commit),
-            Err(_) => (PeriodKind::CommitGone, Some(point.when), at(point.when).map(|commit| commit.id)),
+            Err(_) => (
+                PeriodKind::CommitGone,
+                Some(point.when),
+                at(point.when).map(|commit| commit.id),
+            ),
         },
     };
     let when = when.map(|when| local_time(when, now.time_zone()));
-    (Period { kind, when, commit: commit.map(|commit| commit.to_string()) }, commit)
+    (
+        Period {
+            kind,
+            when,
+            commit: commit.map(|commit| commit.to_string()),
+        },
+        commit,
+    )
 }
 
 impl Baseline {
     /// Checks `snapshot`, reusing what still holds of `current`.
-    pub fn new(corpus: &Corpus, snapshot: Arc<dyn Snapshot>, current: &Evaluation) -> Result<Self, StoreError> {
+    pub fn new(
+        corpus: &Corpus,
+        snapshot: Arc<dyn Snapshot>,
+        current: &Evaluation,
+    ) -> Result<Self, StoreError> {
         let (options, today) = (CheckOptions::default(), current.rules());
         // Its own rules give the errors that were known then, but steps compare only within one workflow.
-        let own = corpus.rules(&*snapshot, &options).ok().filter(|own| own.workflow_outlines() == today.workflow_outlines());
+        let own = corpus
+            .rules(&*snapshot, &options)
+            .ok()
+            .filter(|own| own.workflow_outlines() == today.workflow_outlines());
         let rules = own.map_or_else(|| today.clone(), Arc::new);
-        let prior = if rules.digest() == today.digest() { current.to_prior() } else { Prior::new() };
+        let prior = if rules.digest() == today.digest() {
+            current.to_prior()
+        } else {
+            Prior::new()
+        };
         let checker = Checker::new(rules, snapshot.clone(), &corpus.environment(&options));
         let evaluation = checker.evaluate(&Selection::default(), &prior, &|_, _| ())?;
-        Ok(Self { snapshot, status: evaluation.status(), evaluation })
+        Ok(Self {
+            snapshot,
+            status: evaluation.status(),
+            evaluation,
+        })
     }
 }

@@ -50,28 +50,69 @@ struct Move<'a> {
 }
 
 impl Changes {
-    pub(super) fn new(subject: &Subject<'_>, removed: &[Version<'_>], findings_before: &[Finding]) -> Self {
-        let pairs = if subject.baseline.is_some() { subject.pairs } else { &[] };
+    pub(super) fn new(
+        subject: &Subject<'_>,
+        removed: &[Version<'_>],
+        findings_before: &[Finding],
+    ) -> Self {
+        let pairs = if subject.baseline.is_some() {
+            subject.pairs
+        } else {
+            &[]
+        };
         let named = |pair: &Pair<'_>| Named::new(pair.now.status, 1, subject.links);
-        let documents = |is_meant: fn(&Pair<'_>) -> bool| pairs.iter().filter(|pair| is_meant(pair)).map(named).collect();
-        let (forward, back): (Vec<_>, Vec<_>) = moves(pairs, subject).partition(|moved| moved.from < Some(moved.to));
+        let documents = |is_meant: fn(&Pair<'_>) -> bool| {
+            pairs
+                .iter()
+                .filter(|pair| is_meant(pair))
+                .map(named)
+                .collect()
+        };
+        let (forward, back): (Vec<_>, Vec<_>) =
+            moves(pairs, subject).partition(|moved| moved.from < Some(moved.to));
         let sent_back = back.iter().filter_map(|moved| {
-            let (from, to) = (moved.track.steps.get(moved.from?)?.clone(), moved.track.steps.get(moved.to)?.clone());
-            Some(SentBack { document: named(moved.pair), from, to })
+            let (from, to) = (
+                moved.track.steps.get(moved.from?)?.clone(),
+                moved.track.steps.get(moved.to)?.clone(),
+            );
+            Some(SentBack {
+                document: named(moved.pair),
+                from,
+                to,
+            })
         });
-        let (brought, mended) = subject.baseline.map(|_| differences(pairs, findings_before, subject.findings)).unwrap_or_default();
-        let (accepted, refused): (Vec<_>, Vec<_>) = subject.pushes.iter().rev().partition(|record| went_through(record));
+        let (brought, mended) = subject
+            .baseline
+            .map(|_| differences(pairs, findings_before, subject.findings))
+            .unwrap_or_default();
+        let (accepted, refused): (Vec<_>, Vec<_>) = subject
+            .pushes
+            .iter()
+            .rev()
+            .partition(|record| went_through(record));
         Self {
             newly_ready: documents(|pair| pair.now.status.ready && !was_ready(pair)),
             no_longer_ready: documents(|pair| !pair.now.status.ready && was_ready(pair)),
             steps_reached: by_step(&forward, subject),
             sent_back: sent_back.collect(),
             added: documents(|pair| pair.before.is_none()),
-            removed: removed.iter().map(|version| version.status.path.clone()).collect(),
-            errors_brought: brought.into_iter().map(|finding| Example::new(finding, subject.links.to_finding(finding))).collect(),
-            errors_mended: mended.into_iter().map(|finding| Example::new(finding, None)).collect(),
+            removed: removed
+                .iter()
+                .map(|version| version.status.path.clone())
+                .collect(),
+            errors_brought: brought
+                .into_iter()
+                .map(|finding| Example::new(finding, subject.links.to_finding(finding)))
+                .collect(),
+            errors_mended: mended
+                .into_iter()
+                .map(|finding| Example::new(finding, None))
+                .collect(),
             pushes_accepted: accepted.len(),
-            pushes_refused: refused.into_iter().map(|record| Push::new(record, subject.now.time_zone())).collect(),
+            pushes_refused: refused
+                .into_iter()
+                .map(|record| Push::new(record, subject.now.time_zone()))
+                .collect(),
         }
     }
 }
@@ -82,16 +123,31 @@ fn was_ready(pair: &Pair<'_>) -> bool {
 
 fn moves<'a>(pairs: &'a [Pair<'a>], subject: &'a Subject<'_>) -> impl Iterator<Item = Move<'a>> {
     // A document that could not be read stood nowhere, and mending it is no step.
-    let readable = pairs.iter().filter(|pair| pair.before.is_none_or(|before| before.history.is_some()));
+    let readable = pairs
+        .iter()
+        .filter(|pair| pair.before.is_none_or(|before| before.history.is_some()));
     readable.flat_map(|pair| {
-        let tracks = workflow_of(subject.workflows, pair.now.status).into_iter().flat_map(|workflow| &workflow.tracks);
+        let tracks = workflow_of(subject.workflows, pair.now.status)
+            .into_iter()
+            .flat_map(|workflow| &workflow.tracks);
         tracks.filter_map(move |track| {
             let position = |version: Version<'_>| {
-                let step = version.status.tracks.iter().find(|state| state.name == track.name)?.step.as_ref()?;
+                let step = version
+                    .status
+                    .tracks
+                    .iter()
+                    .find(|state| state.name == track.name)?
+                    .step
+                    .as_ref()?;
                 track.steps.iter().position(|candidate| candidate == step)
             };
             let (from, to) = (pair.before.and_then(position), position(pair.now)?);
-            (from != Some(to)).then_some(Move { pair, track, from, to })
+            (from != Some(to)).then_some(Move {
+                pair,
+                track,
+                from,
+                to,
+            })
         })
     })
 }
@@ -100,36 +156,85 @@ fn moves<'a>(pairs: &'a [Pair<'a>], subject: &'a Subject<'_>) -> impl Iterator<I
 fn by_step(moves: &[Move<'_>], subject: &Subject<'_>) -> Listing<Reached> {
     let mut paths: HashMap<&String, Vec<String>> = HashMap::new();
     for moved in moves {
-        paths.entry(&moved.track.steps[moved.to]).or_default().push(moved.pair.now.status.path.clone());
+        paths
+            .entry(&moved.track.steps[moved.to])
+            .or_default()
+            .push(moved.pair.now.status.path.clone());
     }
-    let steps = subject.workflows.iter().flat_map(|workflow| &workflow.tracks).flat_map(|track| &track.steps);
+    let steps = subject
+        .workflows
+        .iter()
+        .flat_map(|workflow| &workflow.tracks)
+        .flat_map(|track| &track.steps);
     let reached = steps.filter_map(|step| {
         let mut documents = paths.remove(step)?;
         documents.dedup();
-        Some(Reached { step: step.clone(), documents: documents.into_iter().collect() })
+        Some(Reached {
+            step: step.clone(),
+            documents: documents.into_iter().collect(),
+        })
     });
     reached.collect()
 }
 
 /// The errors that were brought and those that were mended. One that only moved is neither.
-fn differences<'a>(pairs: &[Pair<'_>], before: &'a [Finding], now: &'a [Finding]) -> (Vec<&'a Finding>, Vec<&'a Finding>) {
-    let by_old_path: HashMap<&str, &Pair<'_>> = pairs.iter().filter_map(|pair| Some((pair.before?.status.path.as_str(), pair))).collect();
+fn differences<'a>(
+    pairs: &[Pair<'_>],
+    before: &'a [Finding],
+    now: &'a [Finding],
+) -> (Vec<&'a Finding>, Vec<&'a Finding>) {
+    let by_old_path: HashMap<&str, &Pair<'_>> = pairs
+        .iter()
+        .filter_map(|pair| Some((pair.before?.status.path.as_str(), pair)))
+        .collect();
     // A fault of a schema is given once, at whichever document comes first.
-    let key = |finding: &Finding, document: &str| (if finding.family() == "schema" { String::new() } else { document.to_owned() }, finding.cause);
+    let key = |finding: &Finding, document: &str| {
+        (
+            if finding.family() == "schema" {
+                String::new()
+            } else {
+                document.to_owned()
+            },
+            finding.cause,
+        )
+    };
     let mut unmatched: HashMap<_, Vec<&Finding>> = HashMap::new();
     for finding in before.iter().rev().filter(|finding| finding.is_error()) {
         let path = finding.document_path();
-        unmatched.entry(key(finding, by_old_path.get(path).map_or(path, |pair| &pair.now.status.path))).or_default().push(finding);
+        unmatched
+            .entry(key(
+                finding,
+                by_old_path
+                    .get(path)
+                    .map_or(path, |pair| &pair.now.status.path),
+            ))
+            .or_default()
+            .push(finding);
     }
-    let is_new = |finding: &&Finding| unmatched.get_mut(&key(finding, finding.document_path())).and_then(Vec::pop).is_none();
-    let brought = now.iter().filter(|finding| finding.is_error()).filter(is_new).collect();
+    let is_new = |finding: &&Finding| {
+        unmatched
+            .get_mut(&key(finding, finding.document_path()))
+            .and_then(Vec::pop)
+            .is_none()
+    };
+    let brought = now
+        .iter()
+        .filter(|finding| finding.is_error())
+        .filter(is_new)
+        .collect();
     // An error is not mended by deleting its document, or by keeping that from being checked.
     let is_mended = |finding: &&Finding| {
         let pair = by_old_path.get(finding.document_path());
-        let is_readable = |pair: &&Pair<'_>| pair.now.history.is_some() && (finding.family() == "xml" || !pair.now.status.unchecked);
+        let is_readable = |pair: &&Pair<'_>| {
+            pair.now.history.is_some() && (finding.family() == "xml" || !pair.now.status.unchecked)
+        };
         finding.family() == "schema" || pair.is_some_and(is_readable)
     };
-    let mut mended: Vec<&Finding> = unmatched.into_values().flatten().filter(is_mended).collect();
+    let mut mended: Vec<&Finding> = unmatched
+        .into_values()
+        .flatten()
+        .filter(is_mended)
+        .collect();
     mended.sort_by_key(|finding| (&finding.place, &finding.code, &finding.message));
     (files_in_turn(brought), files_in_turn(mended))
 }
@@ -137,7 +242,9 @@ fn differences<'a>(pairs: &[Pair<'_>], before: &'a [Finding], now: &'a [Finding]
 /// The first finding of each file, then the second of each, so that no one file fills a short list.
 fn files_in_turn(findings: Vec<&Finding>) -> Vec<&Finding> {
     let files = findings.chunk_by(|one, other| one.place.path == other.place.path);
-    let mut ranked: Vec<_> = files.flat_map(|in_file| in_file.iter().copied().enumerate()).collect();
+    let mut ranked: Vec<_> = files
+        .flat_map(|in_file| in_file.iter().copied().enumerate())
+        .collect();
     ranked.sort_by_key(|(rank, _)| *rank);
     ranked.into_iter().map(|(_, finding)| finding).collect()
 }

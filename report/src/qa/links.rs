@@ -19,18 +19,32 @@ pub fn check_link(template: &str) -> Result<(), StoreError> {
 }
 
 impl Links {
-    pub fn new(template: Option<&str>, commit: Option<&str>, prefix: &str) -> Result<Self, StoreError> {
+    pub fn new(
+        template: Option<&str>,
+        commit: Option<&str>,
+        prefix: &str,
+    ) -> Result<Self, StoreError> {
         if let Some(template) = template {
-            let refuse = |fault: &str| Err(StoreError::Other(format!("the link template `{template}` {fault}")));
-            let rest = ["{path}", "{line}", "{column}", "{commit}"].iter().fold(template.to_owned(), |rest, field| rest.replace(field, ""));
+            let refuse = |fault: &str| {
+                Err(StoreError::Other(format!(
+                    "the link template `{template}` {fault}"
+                )))
+            };
+            let rest = ["{path}", "{line}", "{column}", "{commit}"]
+                .iter()
+                .fold(template.to_owned(), |rest, field| rest.replace(field, ""));
             if !template.starts_with("https://") && !template.starts_with("http://") {
                 return refuse("must begin with https:// or http://");
             } else if rest.contains(['{', '}']) {
                 return refuse("has an unknown field; use {path}, {line}, {column} and {commit}");
             }
         }
-        let template = template.map(|template| template.replace("{commit}", commit.unwrap_or("HEAD")));
-        Ok(Self { template, prefix: prefix.to_owned() })
+        let template =
+            template.map(|template| template.replace("{commit}", commit.unwrap_or("HEAD")));
+        Ok(Self {
+            template,
+            prefix: prefix.to_owned(),
+        })
     }
 
     /// The link to a line, unless there is no template or the file is not in the repository.
@@ -40,11 +54,20 @@ impl Links {
         if path.contains("://") || path.starts_with("../") {
             return None;
         }
-        Some(template.replace("{line}", &line.to_string()).replace("{column}", &column.to_string()).replace("{path}", &encoded(&path)))
+        Some(
+            template
+                .replace("{line}", &line.to_string())
+                .replace("{column}", &column.to_string())
+                .replace("{path}", &encoded(&path)),
+        )
     }
 
     pub fn to_finding(&self, finding: &Finding) -> Option<String> {
-        self.to(&finding.place.path, finding.place.line, finding.place.column)
+        self.to(
+            &finding.place.path,
+            finding.place.line,
+            finding.place.column,
+        )
     }
 }
 
@@ -54,8 +77,16 @@ mod tests {
 
     #[test]
     fn a_path_counts_from_the_top_of_the_repository_and_stays_one_value() {
-        let links = Links::new(Some("https://example.org/{commit}/{path}#L{line}"), Some("abc"), "data").unwrap();
-        assert_eq!(links.to("a b/{line}&.xml", 7, 1).unwrap(), "https://example.org/abc/data/a%20b/%7Bline%7D%26.xml#L7");
+        let links = Links::new(
+            Some("https://example.org/{commit}/{path}#L{line}"),
+            Some("abc"),
+            "data",
+        )
+        .unwrap();
+        assert_eq!(
+            links.to("a b/{line}&.xml", 7, 1).unwrap(),
+            "https://example.org/abc/data/a%20b/%7Bline%7D%26.xml#L7"
+        );
         assert_eq!(links.to("https://example.org/schema.rng", 1, 1), None);
     }
 

@@ -10,7 +10,9 @@ mod point;
 
 use std::sync::OnceLock;
 
-use corpus_checks::{DocumentStatus, Evaluation, FileResult, Finding, Rules, Snapshot, Status, WorkflowOutline};
+use corpus_checks::{
+    DocumentStatus, Evaluation, FileResult, Finding, Rules, Snapshot, Status, WorkflowOutline,
+};
 use corpus_store::{Corpus, PushRecord, Revision, StoreError};
 use jiff::ZonedDateTime;
 use serde::Serialize;
@@ -20,8 +22,8 @@ use self::baseline::{Baseline, Period, PeriodKind};
 use self::changes::Changes;
 use self::comparison::{Pair, pair, versions};
 use self::links::Links;
-use self::listing::{Listing, Measure};
 pub use self::links::check_link;
+use self::listing::{Listing, Measure};
 pub use self::point::Point;
 use crate::age::local_time;
 use crate::causes::{Cause, causes, findings_within};
@@ -100,8 +102,13 @@ struct Scope<'a>(&'a [String]);
 impl<'a> Scope<'a> {
     fn new(collections: &'a [String], rules: &Rules) -> Result<Self, StoreError> {
         for name in collections {
-            let known = rules.config().collections.iter().map(|collection| collection.name.as_str());
-            require("corpus.toml has no collection", name, known.collect()).map_err(|error| StoreError::Other(error.to_string()))?;
+            let known = rules
+                .config()
+                .collections
+                .iter()
+                .map(|collection| collection.name.as_str());
+            require("corpus.toml has no collection", name, known.collect())
+                .map_err(|error| StoreError::Other(error.to_string()))?;
         }
         Ok(Self(collections))
     }
@@ -111,11 +118,20 @@ impl<'a> Scope<'a> {
     }
 
     fn has_result(self, result: &FileResult) -> bool {
-        self.has(result.document.as_ref().and_then(|document| document.collection.as_ref()))
+        self.has(
+            result
+                .document
+                .as_ref()
+                .and_then(|document| document.collection.as_ref()),
+        )
     }
 
     fn documents(self, status: &Status) -> Vec<&DocumentStatus> {
-        status.documents.iter().filter(|document| self.has(document.collection.as_ref())).collect()
+        status
+            .documents
+            .iter()
+            .filter(|document| self.has(document.collection.as_ref()))
+            .collect()
     }
 
     fn findings(self, evaluation: &Evaluation) -> Vec<Finding> {
@@ -125,25 +141,58 @@ impl<'a> Scope<'a> {
 
 impl QaReport {
     /// The report on `evaluation`, which is of the whole of `revision`.
-    pub fn build(corpus: &Corpus, evaluation: &Evaluation, revision: Revision, options: &QaOptions) -> Result<Self, StoreError> {
-        let (now, scope) = (&options.now, Scope::new(&options.collections, evaluation.rules())?);
+    pub fn build(
+        corpus: &Corpus,
+        evaluation: &Evaluation,
+        revision: Revision,
+        options: &QaOptions,
+    ) -> Result<Self, StoreError> {
+        let (now, scope) = (
+            &options.now,
+            Scope::new(&options.collections, evaluation.rules())?,
+        );
         let (line, journal) = (main_line(corpus, revision, now)?, corpus.journal().read()?);
-        let point = Point { when: now.timestamp(), commit: line.first().map(|tip| tip.id.to_string()), journal: journal.len() };
-        let links = Links::new(options.link.as_deref(), point.commit.as_deref(), corpus.prefix())?;
+        let point = Point {
+            when: now.timestamp(),
+            commit: line.first().map(|tip| tip.id.to_string()),
+            journal: journal.len(),
+        };
+        let links = Links::new(
+            options.link.as_deref(),
+            point.commit.as_deref(),
+            corpus.prefix(),
+        )?;
         let (since, start) = baseline::period(corpus, options.since.as_ref(), &line, now);
         let earlier = match start {
-            Some(commit) => Some(corpus.require_git()?.passing_snapshot(commit, corpus.prefix())?),
+            Some(commit) => Some(
+                corpus
+                    .require_git()?
+                    .passing_snapshot(commit, corpus.prefix())?,
+            ),
             // The last report was made before the first commit.
-            None if since.kind == PeriodKind::Given && !line.is_empty() => Some(corpus.snapshot(Revision::Empty)?),
+            None if since.kind == PeriodKind::Given && !line.is_empty() => {
+                Some(corpus.snapshot(Revision::Empty)?)
+            }
             None => None,
         };
-        let baseline = earlier.map(|snapshot| Baseline::new(corpus, snapshot, evaluation)).transpose()?;
+        let baseline = earlier
+            .map(|snapshot| Baseline::new(corpus, snapshot, evaluation))
+            .transpose()?;
 
         let (status, findings) = (evaluation.status(), scope.findings(evaluation));
         let (workflows, documents) = (&status.workflows, scope.documents(&status));
-        let documents_before = baseline.as_ref().map(|baseline| scope.documents(&baseline.status)).unwrap_or_default();
-        let before = baseline.as_ref().map(|baseline| versions(&documents_before, &baseline.evaluation)).unwrap_or_default();
-        let findings_before = baseline.as_ref().map(|baseline| scope.findings(&baseline.evaluation)).unwrap_or_default();
+        let documents_before = baseline
+            .as_ref()
+            .map(|baseline| scope.documents(&baseline.status))
+            .unwrap_or_default();
+        let before = baseline
+            .as_ref()
+            .map(|baseline| versions(&documents_before, &baseline.evaluation))
+            .unwrap_or_default();
+        let findings_before = baseline
+            .as_ref()
+            .map(|baseline| scope.findings(&baseline.evaluation))
+            .unwrap_or_default();
         let (pairs, removed) = pair(&versions(&documents, evaluation), &before);
         let subject = Subject {
             evaluation,
@@ -154,23 +203,36 @@ impl QaReport {
             baseline: baseline.as_ref(),
             pairs: &pairs,
             period: since.kind,
-            pushes: options.since.as_ref().map_or(&journal, |point| point.later(&journal)),
+            pushes: options
+                .since
+                .as_ref()
+                .map_or(&journal, |point| point.later(&journal)),
             links: &links,
             now,
         };
 
         let mut tracks = TrackCounts::all(workflows, &documents);
-        let trend = Tracer::new(corpus, evaluation, scope.0).trace(&line, now, &mut tracks, &mut TrendMemory::default());
+        let trend = Tracer::new(corpus, evaluation, scope.0).trace(
+            &line,
+            now,
+            &mut tracks,
+            &mut TrendMemory::default(),
+        );
         if baseline.is_some() {
             let tracks_before = TrackCounts::all(workflows, &documents_before);
-            tracks.iter_mut().for_each(|track| track.compare_with(&tracks_before));
+            tracks
+                .iter_mut()
+                .for_each(|track| track.compare_with(&tracks_before));
         }
         let counts = evaluation.summary(&findings);
         let content = Content {
             version: crate::json::VERSION,
             name: name_of(corpus),
             when: local_time(now.timestamp(), now.time_zone()),
-            revision: point.commit.clone().filter(|_| matches!(revision, Revision::Commit(_))),
+            revision: point
+                .commit
+                .clone()
+                .filter(|_| matches!(revision, Revision::Commit(_))),
             collections: options.collections.clone(),
             since,
             summary: Totals::of(workflows, &documents),
@@ -180,9 +242,22 @@ impl QaReport {
             trend,
             errors: counts.errors,
             warnings: counts.warnings,
-            causes: causes(&findings, evaluation, &|result| scope.has_result(result), &|finding| links.to_finding(finding)).into_iter().collect(),
+            causes: causes(
+                &findings,
+                evaluation,
+                &|result| scope.has_result(result),
+                &|finding| links.to_finding(finding),
+            )
+            .into_iter()
+            .collect(),
         };
-        Ok(Self { content, point, findings, links, bodies: OnceLock::new() })
+        Ok(Self {
+            content,
+            point,
+            findings,
+            links,
+            bodies: OnceLock::new(),
+        })
     }
 
     /// What this report covers, for the next one to begin with.
@@ -192,12 +267,32 @@ impl QaReport {
 
     /// One line without control characters.
     pub fn subject(&self) -> String {
-        let Totals { documents, in_workflow, ready, waiting, failing, unchecked, .. } = self.content.summary;
-        let mut parts = vec![if in_workflow > 0 { format!("{ready} of {in_workflow} ready") } else { counted(documents, "document") }];
-        for (count, condition) in [(waiting, "waiting for review"), (failing, "failing"), (unchecked, "unchecked")] {
+        let Totals {
+            documents,
+            in_workflow,
+            ready,
+            waiting,
+            failing,
+            unchecked,
+            ..
+        } = self.content.summary;
+        let mut parts = vec![if in_workflow > 0 {
+            format!("{ready} of {in_workflow} ready")
+        } else {
+            counted(documents, "document")
+        }];
+        for (count, condition) in [
+            (waiting, "waiting for review"),
+            (failing, "failing"),
+            (unchecked, "unchecked"),
+        ] {
             parts.extend((count > 0).then(|| format!("{count} {condition}")));
         }
-        format!("QA report for {}: {}", inert(&shortened(&self.content.name, LONGEST_NAME)), parts.join(", "))
+        format!(
+            "QA report for {}: {}",
+            inert(&shortened(&self.content.name, LONGEST_NAME)),
+            parts.join(", ")
+        )
     }
 
     /// Plain text.
@@ -230,7 +325,10 @@ impl QaReport {
             for measure in Measure::ALL {
                 is_abridged |= measure.cut(&mut content, "");
                 content["is_abridged"] = is_abridged.into();
-                bodies = (render("report.html", &content), render("report.txt", &content));
+                bodies = (
+                    render("report.html", &content),
+                    render("report.txt", &content),
+                );
                 if String::len(&bodies.0) + String::len(&bodies.1) <= MOST_BYTES {
                     break;
                 }
@@ -240,17 +338,35 @@ impl QaReport {
     }
 
     fn write_csv(&self, mut sheet: Sheet<&mut Vec<u8>>) -> std::io::Result<()> {
-        sheet.record(["path", "line", "column", "severity", "code", "message", "document", "link"])?;
+        sheet.record([
+            "path", "line", "column", "severity", "code", "message", "document", "link",
+        ])?;
         for finding in &self.findings {
-            let (place, link) = (&finding.place, self.links.to_finding(finding).unwrap_or_default());
+            let (place, link) = (
+                &finding.place,
+                self.links.to_finding(finding).unwrap_or_default(),
+            );
             let (line, column) = (place.line.to_string(), place.column.to_string());
-            sheet.record([&place.path, &line, &column, finding.severity.name(), &finding.code, &finding.message, finding.document_path(), &link])?;
+            sheet.record([
+                &place.path,
+                &line,
+                &column,
+                finding.severity.name(),
+                &finding.code,
+                &finding.message,
+                finding.document_path(),
+                &link,
+            ])?;
         }
         sheet.finish()
     }
 }
 
 fn name_of(corpus: &Corpus) -> String {
-    let name = corpus.root().file_name().unwrap_or_default().to_string_lossy();
+    let name = corpus
+        .root()
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy();
     name.strip_suffix(".git").unwrap_or(&name).to_owned()
 }

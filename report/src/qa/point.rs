@@ -19,14 +19,37 @@ impl Point {
     /// As if a report had been made when `commit` arrived.
     pub fn at_commit(corpus: &Corpus, commit: CommitId) -> Result<Self, StoreError> {
         let (id, records) = (commit.to_string(), corpus.journal().read()?);
-        let brings_it = |record: &PushRecord| record.refs.iter().any(|pushed| pushed.new.as_ref() == Some(&id));
-        let mut pushes = records.iter().enumerate().filter(|(_, record)| crate::pushes::went_through(record));
+        let brings_it = |record: &PushRecord| {
+            record
+                .refs
+                .iter()
+                .any(|pushed| pushed.new.as_ref() == Some(&id))
+        };
+        let mut pushes = records
+            .iter()
+            .enumerate()
+            .filter(|(_, record)| crate::pushes::went_through(record));
         if let Some((index, push)) = pushes.find(|(_, record)| brings_it(record)) {
-            return Ok(Self { when: push.when, commit: Some(id), journal: index + 1 });
+            return Ok(Self {
+                when: push.when,
+                commit: Some(id),
+                journal: index + 1,
+            });
         }
-        let line = corpus.require_git()?.first_parents(commit, 1, Timestamp::now())?;
-        let when = line.first().map_or(Timestamp::UNIX_EPOCH, |commit| commit.when);
-        Ok(Self { when, commit: Some(id), journal: records.iter().take_while(|record| record.when <= when).count() })
+        let line = corpus
+            .require_git()?
+            .first_parents(commit, 1, Timestamp::now())?;
+        let when = line
+            .first()
+            .map_or(Timestamp::UNIX_EPOCH, |commit| commit.when);
+        Ok(Self {
+            when,
+            commit: Some(id),
+            journal: records
+                .iter()
+                .take_while(|record| record.when <= when)
+                .count(),
+        })
     }
 
     /// The records that came after this point.
@@ -34,7 +57,11 @@ impl Point {
     /// The count finds a push that was judged before the report and written after it. The time finds
     /// those in a journal that has lost its beginning.
     pub(super) fn later<'a>(&self, records: &'a [PushRecord]) -> &'a [PushRecord] {
-        let covered = records.iter().take(self.journal).take_while(|record| record.when <= self.when).count();
+        let covered = records
+            .iter()
+            .take(self.journal)
+            .take_while(|record| record.when <= self.when)
+            .count();
         &records[covered..]
     }
 }

@@ -44,16 +44,40 @@ impl Filter {
     /// Refuses a misspelt name, which would otherwise look like an empty result.
     pub fn check(&self, status: &Status) -> Result<(), FilterError> {
         if let Some(collection) = &self.collection {
-            let known = status.documents.iter().filter_map(|document| document.collection.as_deref());
-            require("no document is in a collection", collection, known.collect())?;
+            let known = status
+                .documents
+                .iter()
+                .filter_map(|document| document.collection.as_deref());
+            require(
+                "no document is in a collection",
+                collection,
+                known.collect(),
+            )?;
         }
         if let Some(track) = &self.track {
-            let declared = status.workflows.iter().flat_map(|workflow| &workflow.tracks).map(|track| track.name.as_str());
-            let found = status.documents.iter().flat_map(|document| &document.tracks).map(|state| state.name.as_str());
+            let declared = status
+                .workflows
+                .iter()
+                .flat_map(|workflow| &workflow.tracks)
+                .map(|track| track.name.as_str());
+            let found = status
+                .documents
+                .iter()
+                .flat_map(|document| &document.tracks)
+                .map(|state| state.name.as_str());
             require("there is no track", track, declared.chain(found).collect())?;
         }
-        if let Some(state) = self.state.as_ref().filter(|state| ![NO_ENTRY, READY].contains(&state.as_str())) {
-            let complaint = self.track.as_ref().map_or("there is no step".to_owned(), |track| format!("the track `{track}` has no step"));
+        if let Some(state) = self
+            .state
+            .as_ref()
+            .filter(|state| ![NO_ENTRY, READY].contains(&state.as_str()))
+        {
+            let complaint = self
+                .track
+                .as_ref()
+                .map_or("there is no step".to_owned(), |track| {
+                    format!("the track `{track}` has no step")
+                });
             require(&complaint, state, self.known_steps(status))?;
         }
         Ok(())
@@ -64,44 +88,79 @@ impl Filter {
     }
 
     fn known_steps<'a>(&self, status: &'a Status) -> BTreeSet<&'a str> {
-        let tracks = status.workflows.iter().flat_map(|workflow| &workflow.tracks);
-        let declared = tracks.filter(|track| self.counts_track(&track.name)).flat_map(|track| &track.steps);
-        let states = status.documents.iter().flat_map(|document| &document.tracks);
-        let found = states.filter(|state| self.counts_track(&state.name)).filter_map(|state| state.step.as_ref());
+        let tracks = status
+            .workflows
+            .iter()
+            .flat_map(|workflow| &workflow.tracks);
+        let declared = tracks
+            .filter(|track| self.counts_track(&track.name))
+            .flat_map(|track| &track.steps);
+        let states = status
+            .documents
+            .iter()
+            .flat_map(|document| &document.tracks);
+        let found = states
+            .filter(|state| self.counts_track(&state.name))
+            .filter_map(|state| state.step.as_ref());
         let mut known = BTreeSet::new();
         known.extend(declared.chain(found).map(String::as_str));
         known
     }
 
     /// The documents that pass, sorted by path.
-    pub(crate) fn apply<'a>(&self, status: &'a Status, now: Timestamp) -> impl Iterator<Item = &'a DocumentStatus> {
-        let is_step = self.state.as_ref().is_some_and(|state| self.known_steps(status).contains(state.as_str()));
+    pub(crate) fn apply<'a>(
+        &self,
+        status: &'a Status,
+        now: Timestamp,
+    ) -> impl Iterator<Item = &'a DocumentStatus> {
+        let is_step = self
+            .state
+            .as_ref()
+            .is_some_and(|state| self.known_steps(status).contains(state.as_str()));
         status.documents.iter().filter(move |document| {
             (self.collection.is_none() || self.collection == document.collection)
                 && self.stands_as_wanted(document, is_step)
-                && self.who.as_ref().is_none_or(|who| document.contributors.iter().any(|pointer| is_same_person(who, pointer)))
+                && self.who.as_ref().is_none_or(|who| {
+                    document
+                        .contributors
+                        .iter()
+                        .any(|pointer| is_same_person(who, pointer))
+                })
                 && (!self.ready || document.ready)
                 && (!self.failing || document.errors > 0)
                 && (!self.unchecked || document.unchecked)
-                && (!self.waiting || in_review(&status.workflows, document).any(|state| self.counts_track(&state.name)))
-                && self.stale_days.is_none_or(|days| is_stale(document, days, now))
+                && (!self.waiting
+                    || in_review(&status.workflows, document)
+                        .any(|state| self.counts_track(&state.name)))
+                && self
+                    .stale_days
+                    .is_none_or(|days| is_stale(document, days, now))
         })
     }
 
     /// `is_step` tells a real step from the two words that stand for other states.
     fn stands_as_wanted(&self, document: &DocumentStatus, is_step: bool) -> bool {
-        let mut tracks = document.tracks.iter().filter(|state| self.counts_track(&state.name));
+        let mut tracks = document
+            .tracks
+            .iter()
+            .filter(|state| self.counts_track(&state.name));
         match self.state.as_deref() {
             None => self.track.is_none() || tracks.next().is_some(),
             Some(READY) if !is_step => document.ready && tracks.next().is_some(),
-            Some(NO_ENTRY) if !is_step => document.tracks.is_empty() || tracks.any(|state| state.step.is_none()),
+            Some(NO_ENTRY) if !is_step => {
+                document.tracks.is_empty() || tracks.any(|state| state.step.is_none())
+            }
             wanted => tracks.any(|state| state.step.as_deref() == wanted),
         }
     }
 }
 
 /// Refuses a name that is not among the `known`, and offers the nearest.
-pub(crate) fn require(complaint: &str, written: &str, known: BTreeSet<&str>) -> Result<(), FilterError> {
+pub(crate) fn require(
+    complaint: &str,
+    written: &str,
+    known: BTreeSet<&str>,
+) -> Result<(), FilterError> {
     if known.contains(written) {
         return Ok(());
     }
@@ -109,15 +168,25 @@ pub(crate) fn require(complaint: &str, written: &str, known: BTreeSet<&str>) -> 
         Some(nearest) => format!("did you mean `{nearest}`?"),
         None if known.is_empty() => "this corpus has none".to_owned(),
         None => {
-            let more = if known.len() > MOST_OFFERED { ", …" } else { "" };
-            format!("use one of `{}`{more}", Vec::from_iter(known.into_iter().take(MOST_OFFERED)).join("`, `"))
+            let more = if known.len() > MOST_OFFERED {
+                ", …"
+            } else {
+                ""
+            };
+            format!(
+                "use one of `{}`{more}",
+                Vec::from_iter(known.into_iter().take(MOST_OFFERED)).join("`, `")
+            )
         }
     };
     Err(FilterError(format!("{complaint} `{written}`; {offer}")))
 }
 
 fn is_stale(document: &DocumentStatus, days: i64, now: Timestamp) -> bool {
-    let age = document.last_change.as_ref().and_then(|change| days_since(change.when.as_deref()?, now));
+    let age = document
+        .last_change
+        .as_ref()
+        .and_then(|change| days_since(change.when.as_deref()?, now));
     !document.ready && age.is_none_or(|age| age >= days)
 }
 
@@ -125,7 +194,9 @@ fn is_stale(document: &DocumentStatus, days: i64, now: Timestamp) -> bool {
 fn is_same_person(wanted: &str, pointer: &str) -> bool {
     fn parts(pointer: &str) -> (&str, &str) {
         let pointer = pointer.trim_end_matches('/');
-        pointer.rsplit_once(['#', '/', ':']).unwrap_or(("", pointer))
+        pointer
+            .rsplit_once(['#', '/', ':'])
+            .unwrap_or(("", pointer))
     }
     let (wanted, found) = (parts(wanted), parts(pointer));
     wanted.1 == found.1 && (wanted.0.is_empty() || found.0.is_empty() || wanted.0 == found.0)
@@ -137,10 +208,24 @@ mod tests {
 
     #[test]
     fn a_person_is_found_however_the_pointer_is_written() {
-        for pointer in ["ada", "#ada", "https://example.org/editors.xml#ada", "https://example.org/people/ada/", "staff:ada"] {
-            assert!(is_same_person("ada", pointer) && is_same_person("#ada", pointer) && is_same_person(pointer, pointer), "{pointer}");
+        for pointer in [
+            "ada",
+            "#ada",
+            "https://example.org/editors.xml#ada",
+            "https://example.org/people/ada/",
+            "staff:ada",
+        ] {
+            assert!(
+                is_same_person("ada", pointer)
+                    && is_same_person("#ada", pointer)
+                    && is_same_person(pointer, pointer),
+                "{pointer}"
+            );
             assert!(!is_same_person("da", pointer), "{pointer}");
         }
-        assert!(!is_same_person("https://example.org/a#ada", "https://example.org/b#ada"));
+        assert!(!is_same_person(
+            "https://example.org/a#ada",
+            "https://example.org/b#ada"
+        ));
     }
 }

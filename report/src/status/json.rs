@@ -69,7 +69,11 @@ impl<'a> Row<'a> {
     }
 }
 
-pub(super) fn write(report: &StatusReport<'_>, documents: &[&DocumentStatus], out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(
+    report: &StatusReport<'_>,
+    documents: &[&DocumentStatus],
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let written = Written {
         revision: report.revision,
         source: report.source,
@@ -125,22 +129,53 @@ struct ReceivedRow {
 impl RemoteStatus {
     /// Reads what [`super::Format::Json`] writes.
     pub fn parse(json: &[u8]) -> serde_json::Result<Self> {
-        let Received { version, revision, notices, workflows, documents } = serde_json::from_slice(json)?;
+        let Received {
+            version,
+            revision,
+            notices,
+            workflows,
+            documents,
+        } = serde_json::from_slice(json)?;
         if version != VERSION {
-            return Err(serde::de::Error::custom(format!("it has format {version}, and this corpus reads format {VERSION}")));
+            return Err(serde::de::Error::custom(format!(
+                "it has format {version}, and this corpus reads format {VERSION}"
+            )));
         }
-        let documents = documents.into_iter().map(|row| row.into_status(&workflows)).collect();
-        Ok(Self { revision, status: Status { workflows, documents }, notices })
+        let documents = documents
+            .into_iter()
+            .map(|row| row.into_status(&workflows))
+            .collect();
+        Ok(Self {
+            revision,
+            status: Status {
+                workflows,
+                documents,
+            },
+            notices,
+        })
     }
 }
 
 impl ReceivedRow {
     fn into_status(mut self, workflows: &[WorkflowOutline]) -> DocumentStatus {
-        let names: Vec<String> = match workflows.iter().find(|workflow| Some(&workflow.name) == self.workflow.as_ref()) {
-            Some(workflow) => workflow.tracks.iter().map(|track| track.name.clone()).collect(),
+        let names: Vec<String> = match workflows
+            .iter()
+            .find(|workflow| Some(&workflow.name) == self.workflow.as_ref())
+        {
+            Some(workflow) => workflow
+                .tracks
+                .iter()
+                .map(|track| track.name.clone())
+                .collect(),
             None => self.tracks.keys().cloned().collect(),
         };
-        let state = |name: &String| TrackState::new(name, self.tracks.remove(name).flatten(), self.since.remove(name).flatten());
+        let state = |name: &String| {
+            TrackState::new(
+                name,
+                self.tracks.remove(name).flatten(),
+                self.since.remove(name).flatten(),
+            )
+        };
         DocumentStatus {
             tracks: names.iter().map(state).collect(),
             path: self.path,

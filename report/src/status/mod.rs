@@ -69,7 +69,9 @@ impl StatusReport<'_> {
             Format::Json => json::write(self, &documents, out),
             Format::Csv => table::write_csv(&documents, self.status, out),
             // A line break in a name must not hand a script the path of another document.
-            Format::Paths => documents.iter().try_for_each(|document| writeln!(out, "{}", inert(&document.path))),
+            Format::Paths => documents
+                .iter()
+                .try_for_each(|document| writeln!(out, "{}", inert(&document.path))),
         }
     }
 }

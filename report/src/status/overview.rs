@@ -93,29 +93,57 @@ pub fn is_failing(document: &DocumentStatus) -> bool {
 }
 
 /// The workflow that a document follows.
-pub fn workflow_of<'a>(workflows: &'a [WorkflowOutline], document: &DocumentStatus) -> Option<&'a WorkflowOutline> {
-    workflows.iter().find(|workflow| Some(&workflow.name) == document.workflow.as_ref())
+pub fn workflow_of<'a>(
+    workflows: &'a [WorkflowOutline],
+    document: &DocumentStatus,
+) -> Option<&'a WorkflowOutline> {
+    workflows
+        .iter()
+        .find(|workflow| Some(&workflow.name) == document.workflow.as_ref())
 }
 
 /// Each track of a document's workflow by name, with what it means to stand where the document does.
-pub fn step_kinds<'a>(workflows: &'a [WorkflowOutline], document: &'a DocumentStatus) -> impl Iterator<Item = (&'a str, StepKind)> {
-    let tracks = workflow_of(workflows, document).into_iter().flat_map(|workflow| &workflow.tracks);
-    tracks.zip(&document.tracks).map(|(track, state)| (track.name.as_str(), StepKind::of(track, state.step.as_deref())))
+pub fn step_kinds<'a>(
+    workflows: &'a [WorkflowOutline],
+    document: &'a DocumentStatus,
+) -> impl Iterator<Item = (&'a str, StepKind)> {
+    let tracks = workflow_of(workflows, document)
+        .into_iter()
+        .flat_map(|workflow| &workflow.tracks);
+    tracks.zip(&document.tracks).map(|(track, state)| {
+        (
+            track.name.as_str(),
+            StepKind::of(track, state.step.as_deref()),
+        )
+    })
 }
 
 /// The tracks of a document that stand at a review step.
-pub fn in_review<'a>(workflows: &'a [WorkflowOutline], document: &'a DocumentStatus) -> impl Iterator<Item = &'a TrackState> {
+pub fn in_review<'a>(
+    workflows: &'a [WorkflowOutline],
+    document: &'a DocumentStatus,
+) -> impl Iterator<Item = &'a TrackState> {
     let pairs = step_kinds(workflows, document).zip(&document.tracks);
-    pairs.filter(|((_, kind), _)| *kind == StepKind::Review).map(|(_, state)| state)
+    pairs
+        .filter(|((_, kind), _)| *kind == StepKind::Review)
+        .map(|(_, state)| state)
 }
 
 /// The documents that wait for review, the longest wait first.
-pub fn waiting<'a>(workflows: &'a [WorkflowOutline], documents: &[&'a DocumentStatus], now: Timestamp) -> Vec<Waiting<'a>> {
+pub fn waiting<'a>(
+    workflows: &'a [WorkflowOutline],
+    documents: &[&'a DocumentStatus],
+    now: Timestamp,
+) -> Vec<Waiting<'a>> {
     let each = documents.iter().map(|document| Waiting {
         path: &document.path,
         title: document.title.as_deref(),
-        steps: in_review(workflows, document).filter_map(|state| state.step.as_deref()).collect(),
-        days: in_review(workflows, document).filter_map(|state| days_since(state.since.as_deref()?, now)).max(),
+        steps: in_review(workflows, document)
+            .filter_map(|state| state.step.as_deref())
+            .collect(),
+        days: in_review(workflows, document)
+            .filter_map(|state| days_since(state.since.as_deref()?, now))
+            .max(),
     });
     let mut waiting: Vec<_> = each.filter(|document| !document.steps.is_empty()).collect();
     waiting.sort_by_key(|document| Reverse(document.days));
@@ -140,7 +168,10 @@ impl StepKind {
 
 impl Totals {
     pub fn of(workflows: &[WorkflowOutline], documents: &[&DocumentStatus]) -> Self {
-        let mut totals = Self { documents: documents.len(), ..Self::default() };
+        let mut totals = Self {
+            documents: documents.len(),
+            ..Self::default()
+        };
         for document in documents {
             totals.in_workflow += usize::from(document.workflow.is_some());
             totals.ready += usize::from(document.ready);
@@ -157,13 +188,23 @@ impl TrackCounts {
     /// Each track that some document has, in the order of `corpus.toml`, and then the values found outside workflows.
     pub fn all(workflows: &[WorkflowOutline], documents: &[&DocumentStatus]) -> Vec<Self> {
         let following = |name: Option<&String>| -> Vec<&DocumentStatus> {
-            documents.iter().copied().filter(|document| document.workflow.as_ref() == name).collect()
+            documents
+                .iter()
+                .copied()
+                .filter(|document| document.workflow.as_ref() == name)
+                .collect()
         };
         let mut all = Vec::new();
         for workflow in workflows {
             let members = following(Some(&workflow.name));
             if !members.is_empty() {
-                all.extend(workflow.tracks.iter().enumerate().map(|(index, track)| Self::of_track(workflow, track, index, &members)));
+                all.extend(
+                    workflow
+                        .tracks
+                        .iter()
+                        .enumerate()
+                        .map(|(index, track)| Self::of_track(workflow, track, index, &members)),
+                );
             }
         }
         all.extend(Self::of_found_values(&following(None)));
@@ -172,40 +213,89 @@ impl TrackCounts {
 
     /// Notes how each count differs from that in `earlier`.
     pub fn compare_with(&mut self, earlier: &[Self]) {
-        let before = earlier.iter().find(|track| track.workflow == self.workflow && track.name == self.name);
+        let before = earlier
+            .iter()
+            .find(|track| track.workflow == self.workflow && track.name == self.name);
         for step in &mut self.steps {
-            let same = before.and_then(|track| track.steps.iter().find(|other| other.name == step.name));
+            let same =
+                before.and_then(|track| track.steps.iter().find(|other| other.name == step.name));
             step.change = Some(step.count as i64 - same.map_or(0, |same| same.count as i64));
         }
     }
 
-    fn of_track(workflow: &WorkflowOutline, track: &TrackOutline, index: usize, members: &[&DocumentStatus]) -> Self {
+    fn of_track(
+        workflow: &WorkflowOutline,
+        track: &TrackOutline,
+        index: usize,
+        members: &[&DocumentStatus],
+    ) -> Self {
         let (mut counts, without_entry) = tally(members, index);
-        let mut steps = Vec::from_iter(StepCount::unless_empty(NO_STEP, StepKind::None, without_entry));
+        let mut steps = Vec::from_iter(StepCount::unless_empty(
+            NO_STEP,
+            StepKind::None,
+            without_entry,
+        ));
         for step in &track.steps {
             let count = counts.remove(step.as_str()).unwrap_or(0);
             steps.push(StepCount::new(step, StepKind::of(track, Some(step)), count));
         }
-        steps.extend(StepCount::unless_empty(UNKNOWN_STEP, StepKind::Other, counts.values().sum()));
-        Self { workflow: Some(workflow.name.clone()), name: track.name.clone(), required: track.required, documents: members.len(), steps }
+        steps.extend(StepCount::unless_empty(
+            UNKNOWN_STEP,
+            StepKind::Other,
+            counts.values().sum(),
+        ));
+        Self {
+            workflow: Some(workflow.name.clone()),
+            name: track.name.clone(),
+            required: track.required,
+            documents: members.len(),
+            steps,
+        }
     }
 
     fn of_found_values(members: &[&DocumentStatus]) -> Option<Self> {
-        let name = members.iter().find_map(|document| document.tracks.first())?.name.clone();
+        let name = members
+            .iter()
+            .find_map(|document| document.tracks.first())?
+            .name
+            .clone();
         let (counts, without_entry) = tally(members, 0);
         let mut found: Vec<(&str, usize)> = counts.into_iter().collect();
         found.sort_unstable_by_key(|&(value, count)| (Reverse(count), value));
         let rare = found.split_off(found.len().min(MOST_FOUND_VALUES));
-        let mut steps: Vec<_> = found.into_iter().filter_map(|(value, count)| StepCount::unless_empty(value, StepKind::Work, count)).collect();
-        steps.extend(StepCount::unless_empty("(other values)", StepKind::Other, rare.iter().map(|(_, count)| count).sum()));
-        steps.extend(StepCount::unless_empty(NO_STEP, StepKind::None, without_entry));
-        Some(Self { workflow: None, name, required: false, documents: members.len(), steps })
+        let mut steps: Vec<_> = found
+            .into_iter()
+            .filter_map(|(value, count)| StepCount::unless_empty(value, StepKind::Work, count))
+            .collect();
+        steps.extend(StepCount::unless_empty(
+            "(other values)",
+            StepKind::Other,
+            rare.iter().map(|(_, count)| count).sum(),
+        ));
+        steps.extend(StepCount::unless_empty(
+            NO_STEP,
+            StepKind::None,
+            without_entry,
+        ));
+        Some(Self {
+            workflow: None,
+            name,
+            required: false,
+            documents: members.len(),
+            steps,
+        })
     }
 }
 
 impl StepCount {
     fn new(name: &str, kind: StepKind, count: usize) -> Self {
-        Self { name: name.to_owned(), kind, count, trend: Vec::new(), change: None }
+        Self {
+            name: name.to_owned(),
+            kind,
+            count,
+            trend: Vec::new(),
+            change: None,
+        }
     }
 
     fn unless_empty(name: &str, kind: StepKind, count: usize) -> Option<Self> {
@@ -217,7 +307,11 @@ impl StepCount {
 fn tally<'a>(documents: &[&'a DocumentStatus], track: usize) -> (HashMap<&'a str, usize>, usize) {
     let (mut counts, mut without_entry) = (HashMap::new(), 0);
     for document in documents {
-        match document.tracks.get(track).and_then(|state| state.step.as_deref()) {
+        match document
+            .tracks
+            .get(track)
+            .and_then(|state| state.step.as_deref())
+        {
             Some(step) => *counts.entry(step).or_default() += 1,
             None => without_entry += 1,
         }

@@ -26,33 +26,87 @@ pub(super) fn step_style(kind: StepKind) -> Style {
     }
 }
 
-pub(super) fn write(report: &StatusReport<'_>, documents: &[&DocumentStatus], out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(
+    report: &StatusReport<'_>,
+    documents: &[&DocumentStatus],
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let workflows = &report.status.workflows;
     let totals = Totals::of(workflows, documents);
-    let place = report.revision.map_or("in the working files".to_owned(), |commit| format!("at commit {}", inert(short_commit(commit))));
-    writeln!(out, "{STRONG}{}{STRONG:#} {place}\n", counted(totals.documents, "document"))?;
+    let place = report
+        .revision
+        .map_or("in the working files".to_owned(), |commit| {
+            format!("at commit {}", inert(short_commit(commit)))
+        });
+    writeln!(
+        out,
+        "{STRONG}{}{STRONG:#} {place}\n",
+        counted(totals.documents, "document")
+    )?;
     let tracks = TrackCounts::all(workflows, documents);
     write_columns(&progress(&tracks, &totals), "", out)?;
     if totals.in_workflow == 0 {
-        let lack = if tracks.is_empty() { "No document records a status, and no workflow" } else { "No workflow" };
-        writeln!(out, "{FAINT}{lack} is set up; `corpus init` proposes one.{FAINT:#}")?;
+        let lack = if tracks.is_empty() {
+            "No document records a status, and no workflow"
+        } else {
+            "No workflow"
+        };
+        writeln!(
+            out,
+            "{FAINT}{lack} is set up; `corpus init` proposes one.{FAINT:#}"
+        )?;
     }
 
     let waiting = waiting(workflows, documents, report.now);
     let rows = waiting.iter().map(|document| {
         let wait = document.days.map(in_words).unwrap_or_default();
-        vec![Cell::path(document.path), Cell::new(&document.steps.join(", ")), Cell::new(&wait).styled(FAINT)]
+        vec![
+            Cell::path(document.path),
+            Cell::new(&document.steps.join(", ")),
+            Cell::new(&wait).styled(FAINT),
+        ]
     });
-    write_list("Waiting for review", severity_style(Severity::Warning), rows, "corpus status --waiting", out)?;
+    write_list(
+        "Waiting for review",
+        severity_style(Severity::Warning),
+        rows,
+        "corpus status --waiting",
+        out,
+    )?;
 
-    let mut failing: Vec<_> = documents.iter().filter(|document| is_failing(document)).collect();
+    let mut failing: Vec<_> = documents
+        .iter()
+        .filter(|document| is_failing(document))
+        .collect();
     failing.sort_by_key(|document| Reverse(document.errors));
-    let rows = failing.iter().map(|document| vec![Cell::path(&document.path), Cell::new(&counted(document.errors, "error"))]);
-    write_list("Failing", severity_style(Severity::Error), rows, "corpus status --failing", out)?;
+    let rows = failing.iter().map(|document| {
+        vec![
+            Cell::path(&document.path),
+            Cell::new(&counted(document.errors, "error")),
+        ]
+    });
+    write_list(
+        "Failing",
+        severity_style(Severity::Error),
+        rows,
+        "corpus status --failing",
+        out,
+    )?;
 
-    let unchecked: Vec<_> = documents.iter().filter(|document| document.unchecked).collect();
-    let rows = unchecked.iter().map(|document| vec![Cell::path(&document.path)]);
-    write_list("Could not be checked", severity_style(Severity::Error), rows, "corpus status --unchecked", out)?;
+    let unchecked: Vec<_> = documents
+        .iter()
+        .filter(|document| document.unchecked)
+        .collect();
+    let rows = unchecked
+        .iter()
+        .map(|document| vec![Cell::path(&document.path)]);
+    write_list(
+        "Could not be checked",
+        severity_style(Severity::Error),
+        rows,
+        "corpus status --unchecked",
+        out,
+    )?;
 
     write_verdict(&totals, out)?;
     write_notices(report.notices, out)
@@ -60,45 +114,81 @@ pub(super) fn write(report: &StatusReport<'_>, documents: &[&DocumentStatus], ou
 
 /// The rows of all tracks as one table, so that their bars line up.
 fn progress(tracks: &[TrackCounts], totals: &Totals) -> Vec<Vec<Cell>> {
-    let has_several_workflows = tracks.iter().any(|track| track.workflow != tracks[0].workflow);
+    let has_several_workflows = tracks
+        .iter()
+        .any(|track| track.workflow != tracks[0].workflow);
     let mut rows = Vec::new();
     for track in tracks {
         let optional = if track.required { "" } else { " (optional)" };
         let heading = match &track.workflow {
             None if has_several_workflows => "Status values found outside workflows".to_owned(),
             None => "Status values found".to_owned(),
-            Some(workflow) if has_several_workflows => format!("{workflow}: {}{optional}", track.name),
+            Some(workflow) if has_several_workflows => {
+                format!("{workflow}: {}{optional}", track.name)
+            }
             Some(_) => format!("{}{optional}", track.name),
         };
         rows.push(vec![Cell::new(&heading).styled(STRONG)]);
         for step in &track.steps {
             let bar = Cell::new(&bar(step.count, track.documents)).styled(step_style(step.kind));
-            rows.push(vec![Cell::new(&format!("  {}", step.name)), Cell::number(step.count), bar]);
+            rows.push(vec![
+                Cell::new(&format!("  {}", step.name)),
+                Cell::number(step.count),
+                bar,
+            ]);
         }
         rows.push(Vec::new());
     }
     if totals.in_workflow > 0 {
-        let share = format!("of {} ({}%)", totals.in_workflow, totals.ready * 100 / totals.in_workflow);
-        let bar = Cell::new(&bar(totals.ready, totals.in_workflow)).styled(step_style(StepKind::Last));
-        rows.push(vec![Cell::new(READY).styled(GOOD), Cell::number(totals.ready).styled(STRONG), bar, Cell::new(&share)]);
+        let share = format!(
+            "of {} ({}%)",
+            totals.in_workflow,
+            totals.ready * 100 / totals.in_workflow
+        );
+        let bar =
+            Cell::new(&bar(totals.ready, totals.in_workflow)).styled(step_style(StepKind::Last));
+        rows.push(vec![
+            Cell::new(READY).styled(GOOD),
+            Cell::number(totals.ready).styled(STRONG),
+            bar,
+            Cell::new(&share),
+        ]);
     }
     rows
 }
 
 fn bar(count: usize, total: usize) -> String {
     let filled = share(count, total, BAR_WIDTH);
-    format!("{}{}", "█".repeat(filled), "·".repeat(BAR_WIDTH.saturating_sub(filled)))
+    format!(
+        "{}{}",
+        "█".repeat(filled),
+        "·".repeat(BAR_WIDTH.saturating_sub(filled))
+    )
 }
 
-fn write_list(heading: &str, style: Style, rows: impl ExactSizeIterator<Item = Vec<Cell>>, command: &str, out: &mut dyn Write) -> io::Result<()> {
+fn write_list(
+    heading: &str,
+    style: Style,
+    rows: impl ExactSizeIterator<Item = Vec<Cell>>,
+    command: &str,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let total = rows.len();
     if total == 0 {
         return Ok(());
     }
-    writeln!(out, "\n{style}{heading}{style:#}: {}", counted(total, "document"))?;
+    writeln!(
+        out,
+        "\n{style}{heading}{style:#}: {}",
+        counted(total, "document")
+    )?;
     write_columns(&Vec::from_iter(rows.take(LISTED)), "  ", out)?;
     if total > LISTED {
-        writeln!(out, "  {FAINT}and {} more: `{command}`{FAINT:#}", total - LISTED)?;
+        writeln!(
+            out,
+            "  {FAINT}and {} more: `{command}`{FAINT:#}",
+            total - LISTED
+        )?;
     }
     Ok(())
 }
@@ -107,7 +197,10 @@ fn write_verdict(totals: &Totals, out: &mut dyn Write) -> io::Result<()> {
     let is_clean = totals.failing + totals.unchecked == 0;
     let mut sentences = Vec::from_iter(is_clean.then(|| format!("{GOOD}No errors.{GOOD:#}")));
     if totals.with_warnings > 0 {
-        sentences.push(format!("Warnings in {}.", counted(totals.with_warnings, "document")));
+        sentences.push(format!(
+            "Warnings in {}.",
+            counted(totals.with_warnings, "document")
+        ));
     }
     if !is_clean || totals.with_warnings > 0 {
         sentences.push("`corpus check` says what is wrong.".to_owned());
@@ -117,7 +210,9 @@ fn write_verdict(totals: &Totals, out: &mut dyn Write) -> io::Result<()> {
 
 pub(super) fn write_notices(notices: &[String], out: &mut dyn Write) -> io::Result<()> {
     let style = severity_style(Severity::Warning);
-    notices.iter().try_for_each(|notice| writeln!(out, "\n{style}Notice{style:#}: {}", inert(notice)))
+    notices
+        .iter()
+        .try_for_each(|notice| writeln!(out, "\n{style}Notice{style:#}: {}", inert(notice)))
 }
 
 #[cfg(test)]

@@ -30,11 +30,19 @@ impl Cell {
 
     /// A path is never cut, so that it can be copied.
     pub fn path(path: &str) -> Self {
-        Self { text: inert(path).into_owned(), style: Style::new(), is_number: false }
+        Self {
+            text: inert(path).into_owned(),
+            style: Style::new(),
+            is_number: false,
+        }
     }
 
     pub fn number(number: usize) -> Self {
-        Self { text: number.to_string(), style: Style::new(), is_number: true }
+        Self {
+            text: number.to_string(),
+            style: Style::new(),
+            is_number: true,
+        }
     }
 
     pub fn styled(self, style: Style) -> Self {
@@ -43,7 +51,11 @@ impl Cell {
 }
 
 /// Writes rows with their cells lined up. A row of one cell is a heading, and widens no column.
-pub(super) fn write_columns(rows: &[Vec<Cell>], indent: &str, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write_columns(
+    rows: &[Vec<Cell>],
+    indent: &str,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let mut widths: Vec<usize> = Vec::new();
     for row in rows.iter().filter(|row| row.len() > 1) {
         widths.resize(widths.len().max(row.len()), 0);
@@ -54,12 +66,27 @@ pub(super) fn write_columns(rows: &[Vec<Cell>], indent: &str, out: &mut dyn Writ
     for row in rows {
         // Padding is written only before more text, so that no line ends in spaces.
         let mut pending = indent.len();
-        for (column, Cell { text, style, is_number }) in row.iter().enumerate() {
-            let spare = widths.get(column).map_or(0, |width| width.saturating_sub(text.width()));
+        for (
+            column,
+            Cell {
+                text,
+                style,
+                is_number,
+            },
+        ) in row.iter().enumerate()
+        {
+            let spare = widths
+                .get(column)
+                .map_or(0, |width| width.saturating_sub(text.width()));
             let (before, after) = if *is_number { (spare, 0) } else { (0, spare) };
             pending += before;
             if !text.is_empty() {
-                write!(out, "{:1$}{style}{text}{style:#}", "", std::mem::take(&mut pending))?;
+                write!(
+                    out,
+                    "{:1$}{style}{text}{style:#}",
+                    "",
+                    std::mem::take(&mut pending)
+                )?;
             }
             pending += after + 2;
         }
@@ -69,7 +96,9 @@ pub(super) fn write_columns(rows: &[Vec<Cell>], indent: &str, out: &mut dyn Writ
 }
 
 /// The names of the tracks that `documents` have, each once.
-pub(crate) fn track_names<'a>(documents: impl IntoIterator<Item = &'a DocumentStatus>) -> Vec<&'a str> {
+pub(crate) fn track_names<'a>(
+    documents: impl IntoIterator<Item = &'a DocumentStatus>,
+) -> Vec<&'a str> {
     let mut names = Vec::new();
     for state in documents.into_iter().flat_map(|document| &document.tracks) {
         if !names.contains(&state.name.as_str()) {
@@ -80,39 +109,75 @@ pub(crate) fn track_names<'a>(documents: impl IntoIterator<Item = &'a DocumentSt
 }
 
 fn step_on<'a>(document: &'a DocumentStatus, track: &str) -> Option<&'a str> {
-    document.tracks.iter().find(|state| state.name == track)?.step.as_deref()
+    document
+        .tracks
+        .iter()
+        .find(|state| state.name == track)?
+        .step
+        .as_deref()
 }
 
 fn last_change(document: &DocumentStatus) -> (&str, String) {
     let change = document.last_change.as_ref();
-    (change.and_then(|change| change.when.as_deref()).unwrap_or_default(), change.map(|change| change.who.join(" ")).unwrap_or_default())
+    (
+        change
+            .and_then(|change| change.when.as_deref())
+            .unwrap_or_default(),
+        change
+            .map(|change| change.who.join(" "))
+            .unwrap_or_default(),
+    )
 }
 
 fn condition(document: &DocumentStatus) -> Cell {
     let (text, style) = if document.unchecked {
         ("unchecked".to_owned(), severity_style(Severity::Error))
     } else if document.errors > 0 {
-        (counted(document.errors, "error"), severity_style(Severity::Error))
+        (
+            counted(document.errors, "error"),
+            severity_style(Severity::Error),
+        )
     } else if document.ready {
         (READY.to_owned(), GOOD)
     } else if document.warnings > 0 {
-        (counted(document.warnings, "warning"), severity_style(Severity::Warning))
+        (
+            counted(document.warnings, "warning"),
+            severity_style(Severity::Warning),
+        )
     } else {
         ("no errors".to_owned(), FAINT)
     };
     Cell::new(&text).styled(style)
 }
 
-pub(super) fn write_text(report: &StatusReport<'_>, documents: &[&DocumentStatus], only_track: Option<&str>, out: &mut dyn Write) -> io::Result<()> {
-    let tracks = only_track.map_or_else(|| track_names(documents.iter().copied()), |track| vec![track]);
-    let headings = ["path"].into_iter().chain(tracks.iter().copied()).chain(["condition", "last entry", "by"]);
-    let mut rows = vec![Vec::from_iter(headings.map(|heading| Cell::new(heading).styled(STRONG)))];
+pub(super) fn write_text(
+    report: &StatusReport<'_>,
+    documents: &[&DocumentStatus],
+    only_track: Option<&str>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let tracks = only_track.map_or_else(
+        || track_names(documents.iter().copied()),
+        |track| vec![track],
+    );
+    let headings =
+        ["path"]
+            .into_iter()
+            .chain(tracks.iter().copied())
+            .chain(["condition", "last entry", "by"]);
+    let mut rows = vec![Vec::from_iter(
+        headings.map(|heading| Cell::new(heading).styled(STRONG)),
+    )];
     for document in documents {
         let mut row = vec![Cell::path(&document.path)];
         for &name in &tracks {
             let step = step_on(document, name);
-            let kind = step_kinds(&report.status.workflows, document).find(|(track, _)| *track == name).map(|(_, kind)| kind);
-            row.push(Cell::new(step.unwrap_or("-")).styled(kind.map(step_style).unwrap_or_default()));
+            let kind = step_kinds(&report.status.workflows, document)
+                .find(|(track, _)| *track == name)
+                .map(|(_, kind)| kind);
+            row.push(
+                Cell::new(step.unwrap_or("-")).styled(kind.map(step_style).unwrap_or_default()),
+            );
         }
         let (when, who) = last_change(document);
         row.extend([condition(document), Cell::new(when), Cell::new(&who)]);
@@ -127,19 +192,53 @@ pub(super) fn write_text(report: &StatusReport<'_>, documents: &[&DocumentStatus
     write_notices(report.notices, out)
 }
 
-pub(super) fn write_csv(documents: &[&DocumentStatus], status: &Status, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write_csv(
+    documents: &[&DocumentStatus],
+    status: &Status,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     // The columns are those of the whole corpus, so that a filter does not move them.
     let tracks = track_names(&status.documents);
     let mut sheet = Sheet::new(out);
-    let after = ["ready", "unchecked", "errors", "warnings", "last_change", "who"];
-    sheet.record(["path", "collection", "id", "title"].into_iter().chain(tracks.iter().copied()).chain(after))?;
+    let after = [
+        "ready",
+        "unchecked",
+        "errors",
+        "warnings",
+        "last_change",
+        "who",
+    ];
+    sheet.record(
+        ["path", "collection", "id", "title"]
+            .into_iter()
+            .chain(tracks.iter().copied())
+            .chain(after),
+    )?;
     for document in documents {
-        let names = [Some(&document.path), document.collection.as_ref(), document.id.as_ref(), document.title.as_ref()];
+        let names = [
+            Some(&document.path),
+            document.collection.as_ref(),
+            document.id.as_ref(),
+            document.title.as_ref(),
+        ];
         let steps = tracks.iter().map(|track| step_on(document, track));
-        let figures = [document.ready.to_string(), document.unchecked.to_string(), document.errors.to_string(), document.warnings.to_string()];
+        let figures = [
+            document.ready.to_string(),
+            document.unchecked.to_string(),
+            document.errors.to_string(),
+            document.warnings.to_string(),
+        ];
         let (when, who) = last_change(document);
-        let texts = names.into_iter().map(|name| name.map(String::as_str)).chain(steps).map(Option::unwrap_or_default);
-        sheet.record(texts.chain(figures.iter().map(String::as_str)).chain([when, &who]))?;
+        let texts = names
+            .into_iter()
+            .map(|name| name.map(String::as_str))
+            .chain(steps)
+            .map(Option::unwrap_or_default);
+        sheet.record(
+            texts
+                .chain(figures.iter().map(String::as_str))
+                .chain([when, &who]),
+        )?;
     }
     sheet.finish()
 }

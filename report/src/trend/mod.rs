@@ -30,9 +30,15 @@ pub fn tip(corpus: &Corpus, revision: Revision) -> Result<Option<CommitId>, Stor
 }
 
 /// The first-parent history of a revision, newest first.
-pub fn main_line(corpus: &Corpus, revision: Revision, now: &ZonedDateTime) -> Result<Vec<DatedCommit>, StoreError> {
+pub fn main_line(
+    corpus: &Corpus,
+    revision: Revision,
+    now: &ZonedDateTime,
+) -> Result<Vec<DatedCommit>, StoreError> {
     let history = corpus.git().zip(tip(corpus, revision)?);
-    history.map_or(Ok(Vec::new()), |(git, tip)| git.first_parents(tip, MOST_COMMITS, now.timestamp()))
+    history.map_or(Ok(Vec::new()), |(git, tip)| {
+        git.first_parents(tip, MOST_COMMITS, now.timestamp())
+    })
 }
 
 /// The corpus at one moment.
@@ -92,11 +98,29 @@ impl<'a> Tracer<'a> {
     /// It counts the documents of `collections`, or all if none is named.
     pub fn new(corpus: &'a Corpus, evaluation: &'a Evaluation, collections: &'a [String]) -> Self {
         let rules = evaluation.rules();
-        let mut tracer = Self { corpus, rules, workflows: rules.workflow_outlines(), collections, versions: HashMap::new() };
-        let results = evaluation.results().iter().filter(|result| tracer.may_count(&result.path));
+        let mut tracer = Self {
+            corpus,
+            rules,
+            workflows: rules.workflow_outlines(),
+            collections,
+            versions: HashMap::new(),
+        };
+        let results = evaluation
+            .results()
+            .iter()
+            .filter(|result| tracer.may_count(&result.path));
         let versions = results.map(|result| {
-            let stand = result.document.as_ref().map(|document| tracer.stand(&result.path, &document.history));
-            (result.path.clone(), Version { id: result.id, stand })
+            let stand = result
+                .document
+                .as_ref()
+                .map(|document| tracer.stand(&result.path, &document.history));
+            (
+                result.path.clone(),
+                Version {
+                    id: result.id,
+                    stand,
+                },
+            )
         });
         tracer.versions = versions.collect();
         tracer
@@ -111,7 +135,10 @@ impl<'a> Tracer<'a> {
         memory: &mut TrendMemory,
     ) -> Vec<TrendPoint> {
         if memory.rules != self.rules.digest() {
-            *memory = TrendMemory { rules: self.rules.digest(), counts: HashMap::new() };
+            *memory = TrendMemory {
+                rules: self.rules.digest(),
+                counts: HashMap::new(),
+            };
         }
         let mut samples = vec![(now.timestamp(), None, count(self.versions.values()))];
         let (mut shown, mut parsed_bytes) = (HashMap::new(), 0);
@@ -135,7 +162,9 @@ impl<'a> Tracer<'a> {
         memory.counts = shown;
         samples.reverse();
         let series: Vec<&Counts> = samples.iter().map(|(_, _, counts)| counts).collect();
-        tracks.iter_mut().for_each(|track| self.annotate(track, &series));
+        tracks
+            .iter_mut()
+            .for_each(|track| self.annotate(track, &series));
         let points = samples.iter().map(|(when, commit, counts)| TrendPoint {
             when: local_time(*when, now.time_zone()),
             commit: commit.map(|commit| commit.to_string()),
@@ -147,41 +176,88 @@ impl<'a> Tracer<'a> {
 
     fn may_count(&self, path: &str) -> bool {
         if self.rules.config().collections.is_empty() {
-            return path.rsplit_once('.').is_some_and(|(_, extension)| extension.eq_ignore_ascii_case("xml"));
+            return path
+                .rsplit_once('.')
+                .is_some_and(|(_, extension)| extension.eq_ignore_ascii_case("xml"));
         }
-        let name = self.rules.collection_of(path).map(|collection| &*collection.settings().name);
+        let name = self
+            .rules
+            .collection_of(path)
+            .map(|collection| &*collection.settings().name);
         name.is_some_and(|name| self.collections.is_empty() || self.collections.contains(name))
     }
 
     fn stand(&self, path: &str, history: &History) -> Stand {
-        let Some(workflow) = self.rules.workflow_of(path) else { return Stand::default() };
+        let Some(workflow) = self.rules.workflow_of(path) else {
+            return Stand::default();
+        };
         let slots = workflow.tracks.iter().enumerate().map(|(index, track)| {
-            let step = history.tracks.get(index).and_then(|state| state.step.as_deref());
-            step.map_or(0, |step| track.position(step).unwrap_or(track.steps.len()) + 1)
+            let step = history
+                .tracks
+                .get(index)
+                .and_then(|state| state.step.as_deref());
+            step.map_or(0, |step| {
+                track.position(step).unwrap_or(track.steps.len()) + 1
+            })
         });
-        let number = self.workflows.iter().position(|outline| outline.name == workflow.name);
-        Stand { workflow: number, slots: slots.collect(), finished: workflow.is_finished(history) }
+        let number = self
+            .workflows
+            .iter()
+            .position(|outline| outline.name == workflow.name);
+        Stand {
+            workflow: number,
+            slots: slots.collect(),
+            finished: workflow.is_finished(history),
+        }
     }
 
     fn count_at(&mut self, commit: CommitId) -> Result<Counts, StoreError> {
-        let snapshot = self.corpus.require_git()?.passing_snapshot(commit, self.corpus.prefix())?;
-        let checker = Checker::new(self.rules.clone(), snapshot.clone(), &self.corpus.environment(&CheckOptions::default()));
+        let snapshot = self
+            .corpus
+            .require_git()?
+            .passing_snapshot(commit, self.corpus.prefix())?;
+        let checker = Checker::new(
+            self.rules.clone(),
+            snapshot.clone(),
+            &self.corpus.environment(&CheckOptions::default()),
+        );
         let mut files = snapshot.files()?;
         files.retain(|file| file.kind != FileKind::Submodule && self.may_count(&file.path));
-        let changed: Vec<_> = workers(|| files.par_iter().with_max_len(64).filter_map(|file| self.read_if_changed(&checker, &file.path)).collect());
+        let changed: Vec<_> = workers(|| {
+            files
+                .par_iter()
+                .with_max_len(64)
+                .filter_map(|file| self.read_if_changed(&checker, &file.path))
+                .collect()
+        });
         let mut parsed_bytes = 0;
         for read in changed {
             let (path, version, size) = read?;
             parsed_bytes += size;
             self.versions.insert(path, version);
         }
-        Ok(Counts { parsed_bytes, ..count(files.iter().filter_map(|file| self.versions.get(&file.path))) })
+        Ok(Counts {
+            parsed_bytes,
+            ..count(
+                files
+                    .iter()
+                    .filter_map(|file| self.versions.get(&file.path)),
+            )
+        })
     }
 
     /// The version at `path` and the bytes that it took, unless the one that is known serves.
-    fn read_if_changed(&self, checker: &Checker, path: &str) -> Option<Result<(String, Version, usize), StoreError>> {
+    fn read_if_changed(
+        &self,
+        checker: &Checker,
+        path: &str,
+    ) -> Option<Result<(String, Version, usize), StoreError>> {
         let (id, workflow) = (checker.snapshot().id(path), self.rules.workflow_of(path));
-        if self.versions.get(path).is_some_and(|known| workflow.is_none() || known.id == id) {
+        if self
+            .versions
+            .get(path)
+            .is_some_and(|known| workflow.is_none() || known.id == id)
+        {
             return None;
         }
         let version = |stand, size| Some(Ok((path.to_owned(), Version { id, stand }, size)));
@@ -190,27 +266,72 @@ impl<'a> Tracer<'a> {
         }
         let bytes = match checker.snapshot().read(path, self.rules.limits().file_size) {
             Ok(content) => content.bytes,
-            Err(corpus_checks::ReadError::Failed(cause)) if id.is_some() => return Some(Err(StoreError::Other(cause))),
+            Err(corpus_checks::ReadError::Failed(cause)) if id.is_some() => {
+                return Some(Err(StoreError::Other(cause)));
+            }
             Err(_) => Arc::default(),
         };
         let Some(workflow) = workflow else {
             let root = corpus_xml::read_prolog(&bytes, "").root;
-            return version(root.filter(|(_, name)| matches!(name.as_str(), "TEI" | "teiCorpus")).map(|_| Stand::default()), bytes.len());
+            return version(
+                root.filter(|(_, name)| matches!(name.as_str(), "TEI" | "teiCorpus"))
+                    .map(|_| Stand::default()),
+                bytes.len(),
+            );
         };
-        let history = checker.parse(path, &bytes).0.map(|document| workflow.history(&document, self.rules));
-        version(Some(self.stand(path, &history.unwrap_or_default())), bytes.len())
+        let history = checker
+            .parse(path, &bytes)
+            .0
+            .map(|document| workflow.history(&document, self.rules));
+        version(
+            Some(self.stand(path, &history.unwrap_or_default())),
+            bytes.len(),
+        )
     }
 
     fn annotate(&self, track: &mut TrackCounts, series: &[&Counts]) {
         let mut workflows = self.workflows.iter().enumerate();
-        let Some((number, workflow)) = workflows.find(|(_, workflow)| Some(&workflow.name) == track.workflow.as_ref()) else { return };
-        let Some((index, outline)) = workflow.tracks.iter().enumerate().find(|(_, outline)| outline.name == track.name) else { return };
-        let declared = outline.steps.iter().map(|step| (step.as_str(), StepKind::of(outline, Some(step))));
-        let slots = [(NO_STEP, StepKind::None)].into_iter().chain(declared).chain([(UNKNOWN_STEP, StepKind::Other)]);
+        let Some((number, workflow)) =
+            workflows.find(|(_, workflow)| Some(&workflow.name) == track.workflow.as_ref())
+        else {
+            return;
+        };
+        let Some((index, outline)) = workflow
+            .tracks
+            .iter()
+            .enumerate()
+            .find(|(_, outline)| outline.name == track.name)
+        else {
+            return;
+        };
+        let declared = outline
+            .steps
+            .iter()
+            .map(|step| (step.as_str(), StepKind::of(outline, Some(step))));
+        let slots = [(NO_STEP, StepKind::None)]
+            .into_iter()
+            .chain(declared)
+            .chain([(UNKNOWN_STEP, StepKind::Other)]);
         let steps = slots.enumerate().filter_map(|(slot, (name, kind))| {
-            let trend: Vec<usize> = series.iter().map(|counts| counts.steps.get(&(number, index, slot)).copied().unwrap_or(0)).collect();
-            let is_shown = !matches!(kind, StepKind::None | StepKind::Other) || trend.iter().any(|&count| count > 0);
-            is_shown.then(|| StepCount { name: name.to_owned(), kind, count: trend.last().copied().unwrap_or(0), trend, change: None })
+            let trend: Vec<usize> = series
+                .iter()
+                .map(|counts| {
+                    counts
+                        .steps
+                        .get(&(number, index, slot))
+                        .copied()
+                        .unwrap_or(0)
+                })
+                .collect();
+            let is_shown = !matches!(kind, StepKind::None | StepKind::Other)
+                || trend.iter().any(|&count| count > 0);
+            is_shown.then(|| StepCount {
+                name: name.to_owned(),
+                kind,
+                count: trend.last().copied().unwrap_or(0),
+                trend,
+                change: None,
+            })
         });
         track.steps = steps.collect();
     }
@@ -221,7 +342,12 @@ fn count<'a>(versions: impl Iterator<Item = &'a Version>) -> Counts {
     for stand in versions.filter_map(|version| version.stand.as_ref()) {
         counts.documents += 1;
         counts.finished += usize::from(stand.finished);
-        for (workflow, (track, &slot)) in stand.workflow.into_iter().cycle().zip(stand.slots.iter().enumerate()) {
+        for (workflow, (track, &slot)) in stand
+            .workflow
+            .into_iter()
+            .cycle()
+            .zip(stand.slots.iter().enumerate())
+        {
             *counts.steps.entry((workflow, track, slot)).or_default() += 1;
         }
     }
