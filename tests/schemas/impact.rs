@@ -121,6 +121,22 @@ fn a_schema_that_was_edited_in_place_is_compared_with_its_commit() {
 }
 
 #[test]
+fn so_is_a_part_of_a_schema() {
+    let folder = edition();
+    let grammar =
+        GRAMMAR.replace("attribute n | rend | corresp { text }*", "style") + "include 'part.rnc'";
+    folder
+        .write("schema/poem.rnc", grammar)
+        .write("schema/part.rnc", "style = attribute rend { text }?")
+        .commit("Split");
+    folder.write("schema/part.rnc", "style = empty");
+    assert_eq!(
+        paths(&impact(&folder, &["schema/part.rnc"])),
+        json!([["poems/p2.xml"], [], []])
+    );
+}
+
+#[test]
 fn a_broken_schema_has_no_impact_to_show() {
     let folder = edition();
     folder

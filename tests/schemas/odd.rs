@@ -140,6 +140,21 @@ fn examples_are_as_valid_as_they_say() {
         folder.check(&["schema/verse.odd"]).exits(1).findings(),
         expected.map(|finding| format!("schema/verse.odd:{finding}"))
     );
+    let full = folder.corpus(&["check", "schema/verse.odd", "--format", "full"]);
+    assert_eq!(
+        full.stdout
+            .matches("give its <egXML> valid=\"feasible\"")
+            .count(),
+        1
+    );
+    folder.write(
+        ".git/corpus/server.toml",
+        "[limits]\nfindings-per-file = 2\n",
+    );
+    assert_eq!(
+        folder.check(&["schema/verse.odd"]).findings()[2],
+        "schema/verse.odd:30 relaxng/limit"
+    );
 }
 
 #[test]

@@ -1,12 +1,14 @@
 //! `corpus schema impact`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::bail;
-use corpus_checks::{Checker, Evaluation, Impact, Prior, SchemaUse, Selection, Trial};
+use corpus_checks::{
+    Checker, Evaluation, Impact, Prior, SchemaOutline, SchemaUse, Selection, Target, Trial,
+};
 use corpus_report::schemas::{write_impact, write_impact_json};
 use corpus_report::text::inert;
 
@@ -44,10 +46,6 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
             .as_ref()
             .map(|schema| context.schema_uri(corpus, schema)),
     };
-    require_sound(
-        &arguments.schema,
-        checker.outline_at(&trial.schema).problems(),
-    )?;
     let selection = context.selection(corpus, &**checker.snapshot(), &arguments.paths)?;
     let now = current.evaluate(&selection)?;
     if now.documents().next().is_none() {
@@ -55,10 +53,25 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
     }
 
     let environment = corpus.environment(&current.options);
+    let containing = containing(&trial, &now, checker);
+    let is_edited_in_place = || {
+        containing
+            .iter()
+            .any(|outline| is_uncommitted(outline, &current))
+    };
     let since = arguments
         .since
         .clone()
-        .or_else(|| is_edited_in_place(&trial, &now, &current).then(|| "HEAD".to_owned()));
+        .or_else(|| is_edited_in_place().then(|| "HEAD".to_owned()));
+    // A part of a schema is sound only within the whole.
+    let at_stake = if since.is_some() && !containing.is_empty() {
+        containing
+    } else {
+        vec![checker.outline_at(&trial.schema)]
+    };
+    at_stake
+        .iter()
+        .try_for_each(|outline| require_sound(&arguments.schema, outline.problems()))?;
     let (heading, impact) = if let Some(since) = since {
         let earlier =
             checker.with_schemas_from(corpus.snapshot(corpus.revision(&since)?)?, &environment);
@@ -115,29 +128,34 @@ fn in_use(evaluation: &Evaluation) -> impl Iterator<Item = &SchemaUse> {
         .flat_map(|document| &document.schemas)
 }
 
-/// Whether documents use the schema already, and a file of it differs from the last commit.
-fn is_edited_in_place(trial: &Trial, now: &Evaluation, current: &Current) -> bool {
-    let (rules, target) = (
-        current.checker.rules(),
-        current.checker.rules().locate(&trial.schema),
-    );
-    let is_used = now
-        .schema_usage()
-        .keys()
-        .any(|uri| rules.locate(uri) == target);
-    let committed = || {
-        current
-            .corpus
-            .snapshot(current.corpus.revision("HEAD").ok()?)
-            .ok()
+/// The schemas in use that are the file to be tried, or include it.
+fn containing(trial: &Trial, now: &Evaluation, checker: &Checker) -> Vec<SchemaOutline> {
+    let rules = checker.rules();
+    let (Target::Path(path), None) = (rules.locate(&trial.schema), &trial.replaces) else {
+        return Vec::new();
     };
-    let Some(committed) = committed().filter(|_| is_used && trial.replaces.is_none()) else {
+    let distinct: HashSet<&SchemaUse> = in_use(now).collect();
+    let outlines = distinct.into_iter().map(|schema| checker.outline(schema));
+    outlines
+        .filter(|outline| outline.files(rules).contains(&path))
+        .collect()
+}
+
+/// Whether a file of a schema differs from the last commit.
+fn is_uncommitted(schema: &SchemaOutline, current: &Current) -> bool {
+    let Current {
+        corpus, checker, ..
+    } = current;
+    let Ok(committed) = corpus
+        .revision("HEAD")
+        .and_then(|head| corpus.snapshot(head))
+    else {
         return false;
     };
-    let files = current.checker.outline_at(&trial.schema).files(rules);
-    files.iter().any(|path| {
+    let differs = |path: &String| {
         committed
             .id(path)
-            .is_some_and(|id| Some(id) != current.checker.snapshot().id(path))
-    })
+            .is_some_and(|id| Some(id) != checker.snapshot().id(path))
+    };
+    schema.files(checker.rules()).iter().any(differs)
 }
