@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
+use serde_json::Value;
 
 use super::{failing, larger_edition, right_status, system_figure};
 use crate::mail::server::Smtp;
@@ -125,18 +126,22 @@ fn a_hundred_kills_lose_no_push_and_no_report() {
         [count("b@example.org"), count("c@example.org")],
         [count("a@example.org"); 2]
     );
-    // Each accepted poem is news in some report, so no stretch of history was skipped.
-    let texts: String = by_id
-        .values()
-        .map(|message| message["parts"]["text/plain"].as_str().unwrap())
-        .collect();
-    for path in server
-        .git(&["ls-tree", "-r", "--name-only", "HEAD"])
+    // Each accepted poem is news in one report, so no stretch of history was skipped or told twice.
+    let news = |message: &&Value| {
+        message["parts"]["text/plain"]
+            .as_str()?
+            .split_once("- readyForQMMeta: ")?
+            .1
+            .split(' ')
+            .next()?
+            .parse::<usize>()
+            .ok()
+    };
+    let accepted = server
+        .git(&["ls-tree", "--name-only", "HEAD:poems/new"])
         .lines()
-        .filter(|path| path.contains("round"))
-    {
-        assert!(texts.contains(path), "{path} is in no report");
-    }
+        .count();
+    assert_eq!(by_id.values().filter_map(news).sum::<usize>(), 3 * accepted);
     println!(
         "{} messages, {} of them twice; {} were waiting at a kill",
         by_id.len(),

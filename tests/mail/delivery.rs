@@ -388,4 +388,12 @@ fn the_outbox_is_bounded_and_the_next_report_covers_the_gap() {
         ),
         (50, point)
     );
+
+    subscribe(&server, "directory = '../blocked/mail'", TWO, "push");
+    send(&server).exits(2).omits("earlier ones");
+    let waiting = exported(&server, "delivery");
+    assert_eq!(
+        (waiting.len(), &waiting[50]["to"]),
+        (51, &json!("away@example.org"))
+    );
 }

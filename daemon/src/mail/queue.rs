@@ -2,7 +2,7 @@
 
 use corpus_checks::{Evaluation, sha256_hex};
 use corpus_report::qa::{Point, QaOptions, QaReport};
-use corpus_store::outbox::{Coverage, Delivery, Letter, LockedOutbox};
+use corpus_store::outbox::{Coverage, Delivery, Ledger, Letter, LockedOutbox};
 use corpus_store::{Corpus, Revision};
 use jiff::Timestamp;
 
@@ -32,6 +32,28 @@ pub(crate) fn commit_of(corpus: &Corpus, revision: Revision) -> Option<String> {
 
 pub(crate) fn point_of(coverage: &Coverage) -> Option<Point> {
     serde_json::from_value(coverage.point.clone()?).ok()
+}
+
+/// Who gets the next issue. One dead mailbox must not keep it from the others, but in an outage it is
+/// put off for all, so that the next one covers its time too.
+fn recipients(subscription: &Subscription, ledger: &Ledger) -> anyhow::Result<Vec<String>> {
+    let backlog = |to: &String| {
+        ledger
+            .waiting
+            .iter()
+            .filter(|delivery| delivery.to == *to)
+            .count()
+    };
+    let (open, full): (Vec<String>, Vec<String>) = subscription
+        .to
+        .iter()
+        .map(written)
+        .partition(|to| backlog(to) < MOST_WAITING);
+    anyhow::ensure!(
+        full.is_empty() || open.iter().any(|to| backlog(to) == 0),
+        "{MOST_WAITING} earlier ones are still in the outbox"
+    );
+    Ok(open)
 }
 
 impl Subject<'_> {
@@ -87,26 +109,7 @@ impl Subject<'_> {
         settings: &MailSettings,
         outbox: &mut LockedOutbox<'_>,
     ) -> anyhow::Result<()> {
-        let has_room = |to: &String| {
-            outbox
-                .ledger
-                .waiting
-                .iter()
-                .filter(|delivery| delivery.to == *to)
-                .count()
-                < MOST_WAITING
-        };
-        let recipients: Vec<String> = subscription
-            .to
-            .iter()
-            .map(written)
-            .filter(has_room)
-            .collect();
-        // The point stays, so the next report covers this one's time too.
-        anyhow::ensure!(
-            !recipients.is_empty(),
-            "{MOST_WAITING} earlier ones are still in the outbox"
-        );
+        let recipients = recipients(subscription, &outbox.ledger)?;
 
         let since = outbox
             .ledger
