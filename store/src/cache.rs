@@ -71,6 +71,8 @@ impl Cache {
     /// Opens the cache in a state folder, waiting up to `patience` for its lock. A damaged one is made anew.
     pub fn open(state_folder: &Path, patience: Duration) -> Result<Self, CacheError> {
         let folder = state_folder.join(FOLDER);
+        crate::durable::create_folder(state_folder)
+            .map_err(|error| CacheError::Failed(error.to_string()))?;
         let deadline = Instant::now() + patience;
         loop {
             match Self::open_as_it_is(&folder) {

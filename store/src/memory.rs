@@ -1,5 +1,6 @@
 //! Checks with the help of what the daemon or the cache remembers, and without it when neither answers.
 
+use std::os::unix::fs::MetadataExt;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -119,6 +120,16 @@ impl<'a> StoredMemory<'a> {
         }
     }
 
+    /// A cache that root made in another user's repository would be closed to that user's hooks.
+    fn is_root_as_guest(&self) -> bool {
+        let owner = self
+            .corpus
+            .git()
+            .and_then(|git| git.folder().metadata().ok())
+            .map(|folder| folder.uid());
+        rustix::process::geteuid().is_root() && owner.is_some_and(|owner| owner != 0)
+    }
+
     fn check_from(
         &self,
         checker: &Checker,
@@ -140,6 +151,9 @@ impl<'a> StoredMemory<'a> {
                     .into_iter()
                     .map(|result| (result.path.clone(), result)),
             );
+            return checker.evaluate(selection, &prior, progress);
+        }
+        if self.is_root_as_guest() {
             return checker.evaluate(selection, &prior, progress);
         }
         let patience = if crate::socket::is_listening(self.corpus.state_folder()) {
