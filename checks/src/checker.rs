@@ -207,6 +207,13 @@ impl Checker {
                     message,
                 ));
             }
+        } else if entry.kind == FileKind::Link && !may_be_document && self.hides_documents(path) {
+            let message = "this is a symbolic link in place of a folder of documents, and it is not followed; name the real folder in `files`";
+            result.findings.push(Finding::warning(
+                "file/symlink",
+                Place::start_of(path),
+                message,
+            ));
         } else if may_be_document || pointer::holds_targets(path, rules) {
             if entry.kind == FileKind::Link {
                 // The link's target is another path, whose change must reach this result.
@@ -238,6 +245,14 @@ impl Checker {
         } else {
             rules.collection_of(path).is_some()
         }
+    }
+
+    /// Whether a link leads to no file, and a collection would have looked for documents below it.
+    fn hides_documents(&self, link: &str) -> bool {
+        self.rules()
+            .collection_of(&format!("{link}/any.xml"))
+            .is_some()
+            && self.snapshot().id(link).is_none()
     }
 
     fn blank_document(&self, path: &str) -> DocumentResult {

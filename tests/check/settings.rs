@@ -101,3 +101,18 @@ fn a_file_belongs_to_the_first_collection_that_takes_it() {
         ["poems/p2.xml:12 schematron/assert"]
     );
 }
+
+#[test]
+fn a_mistyped_code_is_pointed_out() {
+    let clone = edition();
+    clone.edit(
+        "corpus.toml",
+        "version = 1",
+        "[severity]\n\"file/not-nfk\" = \"off\"",
+    );
+    clone
+        .check(&[])
+        .exits(0)
+        .says("corpus.toml:2:1: no finding has the code")
+        .says("did you mean file/not-nfc?");
+}

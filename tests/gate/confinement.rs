@@ -93,3 +93,11 @@ fn control_characters_do_not_reach_the_pushers_terminal() {
     let (clone, _server) = gated();
     refuses(clone.write("poems/\u{1b}[2J.xml", "<"), "\\u{1b}[2J.xml").omits("\u{1b}[2J");
 }
+
+#[test]
+fn a_link_in_place_of_a_folder_is_pointed_out() {
+    let (clone, _server) = gated();
+    clone.write("drafts/p4.xml", poem("p4", &["created"], "<b/>"));
+    symlink("../drafts", clone.path.join("poems/more")).unwrap();
+    super::accepts(&clone).says("poems/more:1:1: warning[file/symlink]");
+}

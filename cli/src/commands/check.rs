@@ -94,6 +94,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         beyond_repository: selection.files.iter().any(|path| path.starts_with("../")),
     };
     let checker = corpus.checker(revision, &options)?;
+    super::explain::warn_of_unknown_codes(checker.rules().config());
     let memory = StoredMemory::new(&corpus, &options);
     let since = arguments.since.first().map(String::as_str);
     let verdict = since

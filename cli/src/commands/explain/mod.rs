@@ -7,7 +7,7 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::bail;
-use corpus_config::FAMILIES;
+use corpus_config::{CorpusConfig, FAMILIES};
 
 use crate::context::Context;
 use crate::{Exit, terminal};
@@ -48,4 +48,22 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     }
     out.flush()?;
     Ok(Exit::Done)
+}
+
+/// Warns of each code under `[severity]` that no finding has. It is no error, since a later release may have it.
+pub fn warn_of_unknown_codes(config: &CorpusConfig) {
+    for (code, _) in config
+        .severity
+        .iter()
+        .filter(|(code, _)| code.contains('/'))
+    {
+        let sections = codes::sections();
+        if codes::meant_by(code, &sections).is_empty() {
+            let message = format!(
+                "no finding has the code `{code}`; {}",
+                codes::offer(code, &sections)
+            );
+            terminal::warning(&config.text.error(code, message).to_string());
+        }
+    }
 }
