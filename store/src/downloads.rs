@@ -31,12 +31,14 @@ pub(crate) fn user_cache() -> PathBuf {
 #[derive(Clone, Default)]
 pub struct Downloads(Option<Arc<Run>>);
 
+type Outcome = Result<Content, Failure>;
+
 /// The downloads of one command.
 struct Run {
     client: Client,
     uses_cache: bool,
     tell: fn(&str),
-    outcomes: Mutex<HashMap<String, Arc<OnceLock<Result<Content, Failure>>>>>,
+    outcomes: Mutex<HashMap<String, Arc<OnceLock<Outcome>>>>,
     /// The URLs that were redirected, and where they led.
     moved: Mutex<BTreeMap<String, String>>,
 }
@@ -101,7 +103,7 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Run {
-    fn read(&self, url: &str, max_size: usize) -> Result<Content, Failure> {
+    fn read(&self, url: &str, max_size: usize) -> Outcome {
         let outcome = self.once(url, max_size);
         if !outcome.as_ref().is_err_and(|failure| failure.is_missing) {
             return outcome;
@@ -121,7 +123,7 @@ impl Run {
     }
 
     /// Other threads that want the same URL wait for the first.
-    fn once(&self, url: &str, max_size: usize) -> Result<Content, Failure> {
+    fn once(&self, url: &str, max_size: usize) -> Outcome {
         let slot = locked(&self.outcomes)
             .entry(url.to_owned())
             .or_default()
@@ -145,7 +147,7 @@ impl Run {
         Some(content)
     }
 
-    fn download(&self, url: &str, max_size: usize) -> Result<Content, Failure> {
+    fn download(&self, url: &str, max_size: usize) -> Outcome {
         let reply = self.client.get(url, max_size, &|| {
             (self.tell)(&format!("downloading {url}"))
         })?;

@@ -49,6 +49,8 @@ fn the_codes_in_the_sources_are_those_that_are_explained() {
         .map_while(|line| line.split_whitespace().next())
         .map(str::to_owned)
         .collect();
+    // `excess.rs` puts these together from the family of the findings that were too many.
+    used.extend(["identity/limit", "pointer/limit", "workflow/limit"].map(str::to_owned));
     assert!(used.len() > 50, "{used:?}");
     let lacking = (
         Vec::from_iter(used.difference(&explained)),
