@@ -20,6 +20,9 @@ pub struct Arguments {
     /// Log more
     #[arg(short, long)]
     verbose: bool,
+    /// End when standard input does, which ties the daemon to the demo however that ends
+    #[arg(long, hide = true)]
+    until_input_ends: bool,
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
@@ -28,6 +31,9 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     } else {
         LevelFilter::INFO
     });
+    if arguments.until_input_ends {
+        std::thread::spawn(terminate_at_end_of_input);
+    }
     let mut repositories: Vec<PathBuf> = arguments
         .repositories
         .iter()
@@ -45,6 +51,13 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         poll,
     })?;
     Ok(Exit::Done)
+}
+
+fn terminate_at_end_of_input() {
+    use rustix::process::{Signal, getpid, kill_process};
+    // Input that cannot be read has ended too, and a process may always signal itself.
+    let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
+    let _ = kill_process(getpid(), Signal::TERM);
 }
 
 fn start_log(level: LevelFilter) {

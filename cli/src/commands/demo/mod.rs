@@ -1,0 +1,156 @@
+//! `corpus demo`: a tour of the whole system, with real git and the real daemon.
+
+mod daemon;
+mod edition;
+mod stage;
+
+use std::fs;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context as _, ensure};
+use tokio::signal::unix::{Signal, SignalKind, signal};
+
+use self::daemon::Daemon;
+use self::stage::{CLONE, SERVER, Stage};
+use crate::Exit;
+use crate::context::Context;
+
+/// The folder that stands in for a mail server.
+const MAIL: &str = "mail";
+const SETTINGS: &str = r#"version = 1
+
+[http]
+listen = "127.0.0.1:0"
+
+[mail]
+from = "Edition QA <qa@example.org>"
+directory = MAIL
+
+[[report]]
+to = ["lead@example.org"]
+every = "monday 07:00"
+"#;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// End after the tour, in place of waiting for Ctrl-C
+    #[arg(long)]
+    exit: bool,
+}
+
+pub fn run(arguments: Arguments, _: &Context) -> anyhow::Result<Exit> {
+    // Signals are caught from the start, so that the scratch folder is removed whenever one comes.
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let _entered = runtime.enter();
+    let signals = [signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?, signal(SignalKind::hangup())?];
+
+    let stage = Stage::new()?;
+    let mut daemon = set_up(&stage)?;
+    let dashboard = format!("http://{}", daemon.wait_for("listening on http://")?);
+    push_a_mistake(&stage)?;
+    push_an_approval(&stage)?;
+    stage.heading("The daemon knows where the edition stands")?;
+    stage.show(SERVER, &["corpus", "status"])?.succeeded()?;
+    let report = mail_a_report(&stage, &mut daemon)?;
+
+    stage.heading("The edition is yours to try")?;
+    stage.say(&format!("Dashboard: {dashboard}\nReport:    {}", report.display()))?;
+    if arguments.exit {
+        stage.say("\nAll of it is removed now. Without --exit, it stays until you press Ctrl-C.")?;
+    } else {
+        stage.say(&hints(&stage))?;
+        runtime.block_on(until_stopped(signals, &mut daemon))?;
+    }
+    Ok(Exit::Done)
+}
+
+fn set_up(stage: &Stage) -> anyhow::Result<Daemon> {
+    stage.heading("A server for twelve poems of Catullus")?;
+    stage.run("", &["git", "init", "--quiet", "--bare", SERVER])?;
+    stage.run(SERVER, &["git", "symbolic-ref", "HEAD", "refs/heads/main"])?;
+    stage.run("", &["git", "clone", "--quiet", SERVER, CLONE])?;
+    stage.run(CLONE, &["git", "symbolic-ref", "HEAD", "refs/heads/main"])?;
+    for (name, value) in [("user.name", "Editor"), ("user.email", "editor@example.org"), ("commit.gpgSign", "false")] {
+        stage.run(CLONE, &["git", "config", name, value])?;
+    }
+    let commits = edition::commit_history(stage)?;
+    stage.run(CLONE, &["git", "push", "--quiet", "--set-upstream", "origin", "main"])?;
+    stage.say(&format!("{} holds a bare repository with {commits} commits, and a clone of it.\n", stage.path("").display()))?;
+
+    // A JSON string is a TOML string too.
+    let settings = SETTINGS.replace("MAIL", &serde_json::to_string(&stage.path(MAIL))?);
+    let state_folder = stage.path(SERVER).join("corpus");
+    fs::create_dir_all(stage.path(MAIL))?;
+    fs::create_dir_all(&state_folder)?;
+    fs::write(state_folder.join(corpus_config::SERVER_FILE), settings)?;
+    stage.show(SERVER, &["corpus", "hooks", "install"])?.succeeded()?;
+    Daemon::start(stage)
+}
+
+fn push_a_mistake(stage: &Stage) -> anyhow::Result<()> {
+    const POEM: &str = "poems/p092.xml";
+    stage.heading("An editor mistypes an element and a person's key, and the push is refused")?;
+    let file = stage.path(CLONE).join(POEM);
+    let name = r#"<persName key="lesbia">Lesbia</persName>"#;
+    let text = fs::read_to_string(&file)?.replacen(name, r#"<persname key="lesbia">Lesbia</persname>"#, 1);
+    fs::write(&file, text.replacen(name, r#"<persName key="lesbai">Lesbia</persName>"#, 1))?;
+    stage.show(CLONE, &["git", "commit", "--quiet", "-am", "Mark up the names in poem 92"])?.succeeded()?;
+    let push = stage.show(CLONE, &["git", "push"])?;
+    ensure!(push.text.contains(POEM) && !push.is_success, "the gate did not refuse the mistakes in {POEM}");
+    stage.run(CLONE, &["git", "reset", "--quiet", "--hard", "origin/main"])
+}
+
+fn push_an_approval(stage: &Stage) -> anyhow::Result<()> {
+    stage.heading("The reviewer approves a transcription, and the push is accepted")?;
+    stage.show(CLONE, &["corpus", "mark", "readyForPublicationTrans", "poems/p013.xml", "--who", "#reviewer"])?.succeeded()?;
+    stage.show(CLONE, &["git", "commit", "--quiet", "-am", "Approve the text of poem 13"])?.succeeded()?;
+    stage.show(CLONE, &["git", "push"])?.succeeded()
+}
+
+fn mail_a_report(stage: &Stage, daemon: &mut Daemon) -> anyhow::Result<PathBuf> {
+    stage.heading("The lead gets a report, here as a file in place of a mail")?;
+    stage.show(SERVER, &["corpus", "report", "--send"])?.succeeded()?;
+    let find = || {
+        let mut files = fs::read_dir(stage.path(MAIL)).ok()?.flatten().map(|entry| entry.path());
+        files.find(|file| file.extension().is_some_and(|extension| extension == "eml"))
+    };
+    daemon.wait_until(|_| find()).context("no report was written")
+}
+
+fn hints(stage: &Stage) -> String {
+    format!(
+        "
+In another terminal:
+  cd {}
+  alias corpus={}
+
+  corpus status --state readyForQMMeta     # what waits for review
+  corpus log poems/p005.xml                # one poem's history
+  corpus schema show change                # what the schema says of an element
+  corpus mark readyForQMMeta poems/p092.xml --who '#editor'
+  git commit -am 'Ask for review' && git push
+
+Or change a line of poems/p085.xml, which is approved, and see what `git push` says.
+Ctrl-C stops the daemon and removes all of it.",
+        stage::shell_word(&stage.path(CLONE).to_string_lossy()),
+        stage::shell_word(&stage::shell_word(&stage.program().to_string_lossy())),
+    )
+}
+
+async fn until_stopped([mut interrupt, mut terminate, mut hangup]: [Signal; 3], daemon: &mut Daemon) -> anyhow::Result<()> {
+    // Ctrl-C reaches the daemon too, so its end is a fault only if no signal follows.
+    let mut fault: Option<anyhow::Error> = None;
+    loop {
+        tokio::select! {
+            biased;
+            _ = interrupt.recv() => return Ok(()),
+            _ = terminate.recv() => return Ok(()),
+            _ = hangup.recv() => return Ok(()),
+            () = tokio::time::sleep(Duration::from_secs(1)) => match fault {
+                Some(fault) => return Err(fault),
+                None => fault = daemon.ensure_running().err(),
+            },
+        }
+    }
+}
