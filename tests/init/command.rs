@@ -1,0 +1,81 @@
+//! What `corpus init` writes, and when it refuses.
+
+use super::*;
+use crate::first_contact::example;
+
+#[test]
+fn it_prints_its_evidence_and_the_next_step() {
+    let folder = example();
+    init(folder.remove("corpus.toml"))
+        .says("TEI/@xml:id equals the file name in 12 of 12 files")
+        .says("28 of 28 pointers in persName/@key, placeName/@key resolve in register.xml")
+        .says("Entries run newest first in 11 of 11 files")
+        .says("Run `corpus check`");
+    assert_eq!(findings(&folder), ["poems/p093.xml:29 pointer/placeholder"]);
+}
+
+#[test]
+fn the_inferred_workflow_finds_the_same_poems_ready_as_the_written_one() {
+    let folder = example();
+    let ready = || folder.corpus(&["status", "--ready", "--format", "paths", "poems"]).exits(0).stdout;
+    let as_written = ready();
+    folder.corpus(&["init", "--force"]).exits(0);
+    assert_eq!((ready(), as_written.lines().count()), (as_written, 4));
+}
+
+#[test]
+fn it_overwrites_only_when_told_and_then_even_a_broken_file() {
+    let folder = letters(3, |_| Tei::default());
+    folder.write("corpus.toml", "broken =");
+    folder.corpus(&["init"]).exits(2).says("--force");
+    folder.corpus(&["init", "--preset", "tei"]).exits(2).says("--force");
+    let shown = folder.corpus(&["init", "--dry-run"]).exits(0).says("equals the file name").stdout;
+    assert_eq!(folder.read("corpus.toml"), "broken =");
+    folder.corpus(&["init", "--force"]).exits(0);
+    assert_eq!(folder.read("corpus.toml"), shown);
+}
+
+#[test]
+fn it_does_not_write_through_a_link() {
+    let folder = letters(3, |_| Tei::default());
+    folder.write("other.txt", "kept");
+    std::os::unix::fs::symlink("other.txt", folder.path.join("corpus.toml")).unwrap();
+    folder.corpus(&["init", "--force"]).exits(0);
+    assert_eq!(folder.read("other.txt"), "kept");
+}
+
+#[test]
+fn it_writes_at_the_root_or_where_config_says() {
+    let folder = letters(3, |_| Tei::default());
+    folder.corpus(&["--config", "rules.toml", "init"]).exits(0).says("Wrote rules.toml");
+    folder.corpus(&["-C", "letters", "init"]).exits(0);
+    assert_eq!(folder.read("corpus.toml"), folder.read("rules.toml"));
+}
+
+#[test]
+fn a_bare_repository_allows_only_a_dry_run() {
+    let folder = letters(3, |_| Tei::default());
+    folder.commit("Add letters");
+    let server = folder.bare_origin();
+    server.corpus(&["init"]).exits(2).says("in a clone");
+    server.corpus(&["init", "--dry-run"]).exits(0).says(r#"files = ["letters/**/*.xml"]"#);
+}
+
+#[test]
+fn without_documents_it_offers_a_preset() {
+    let folder = Folder::plain();
+    folder.write("build.xml", "<project/>").corpus(&["init"]).exits(2).says("--preset");
+    folder.corpus(&["init", "--preset", "teii"]).exits(2).says("rhodomanologia");
+}
+
+#[test]
+fn odd_names_and_values_give_a_file_that_loads_and_stay_text() {
+    let folder = project(1..=6, |number| {
+        let publication = format!(r#"<idno type="it's &quot;&#10;[x]">\d"'{{x}}{number}</idno>"#);
+        let header = r#"<revisionDesc status="a&quot;]&#x9b;2J\"/>"#.to_owned();
+        (format!("Þ [1] {{a,b}}*\u{1b}\n/l{number}.xml"), Tei { publication, header, ..Tei::default() })
+    });
+    init(&folder).omits("\u{1b}").omits("\u{9b}");
+    let run = folder.check(&["--only", "identity,workflow"]).exits(0);
+    assert_eq!(run.json()["summary"]["files"], 6);
+}
