@@ -14,7 +14,12 @@ const FEWEST_ALIKE: usize = 3;
 
 /// A pattern that matches just `path`.
 pub fn literal(path: &str) -> String {
-    globset::escape(path).replace('\\', "?")
+    // Patterns may not hold these, and `?` stands for one byte.
+    let spelt = |character: char| match character {
+        _ if character == '\\' || character.is_control() => "?".repeat(character.len_utf8()),
+        _ => character.to_string(),
+    };
+    globset::escape(path).chars().map(spelt).collect()
 }
 
 /// The patterns for `files`. They also match files that are added later.

@@ -94,6 +94,21 @@ impl<'a> Fitting<'a> {
         })
     }
 
+    /// The ids after `#` in these attributes that are not in their own document, and how often each is cited.
+    fn cited(&self, attributes: &[&str]) -> Vec<(&'a str, usize)> {
+        let usages = self.files.iter().flat_map(|file| &file.pointers);
+        let pointers = usages
+            .filter(|usage| attributes.contains(&&*usage.attribute))
+            .flat_map(|usage| &usage.open);
+        let ids = pointers.filter_map(|pointer| {
+            Some(std::iter::repeat_n(
+                pointer.written.rsplit_once('#')?.1,
+                pointer.count,
+            ))
+        });
+        tally(ids.flatten())
+    }
+
     fn fit_files(&mut self) {
         if self.files.is_empty() {
             return self
@@ -172,23 +187,30 @@ impl<'a> Fitting<'a> {
 
     fn fit_editors(&mut self) {
         const SETTING: &str = "files = [\"**/editors.xml\"]";
-        let cited: Vec<&str> = (self.files.iter().flat_map(|file| &file.pointers))
-            .filter(|usage| matches!(&*usage.attribute, "who" | "resp"))
-            .flat_map(|usage| {
-                usage
-                    .open
-                    .iter()
-                    .filter_map(|pointer| pointer.written.rsplit('#').next())
-            })
-            .collect();
-        let hits = |file: &File| cited.iter().filter(|id| file.has_id(id)).count();
-        let lists = self.survey.files.iter().filter(|file| {
-            paths::name(&file.path) == "editors.xml" || hits(file) * 2 > cited.len()
-        });
-        match lists.max_by_key(|file| (hits(file), file.ids.len())) {
+        let cited = self.cited(&["who", "resp"]);
+        let hits = |file: &File| cited.iter().filter(|(id, _)| file.has_id(id)).count();
+        let is_list =
+            |file: &&File| paths::name(&file.path) == "editors.xml" || hits(file) * 2 > cited.len();
+        match self
+            .survey
+            .files
+            .iter()
+            .filter(is_list)
+            .max_by_key(|file| (hits(file), file.ids.len()))
+        {
             Some(list) => {
                 self.draft
                     .evidence(format!("The list of editors is {}.", list.path));
+                let absent = cited.iter().filter(|(id, _)| !list.has_id(id));
+                let absent: Vec<String> = absent
+                    .map(|(id, count)| format!("{id} ({count})"))
+                    .collect();
+                if !absent.is_empty() {
+                    self.draft.evidence(format!(
+                        "Files credit some who are not in it: {}.",
+                        listed(&absent)
+                    ));
+                }
                 self.draft.replace_line(SETTING, |draft| {
                     draft.line(&list_setting("files", &[globs::literal(&list.path)]))
                 });
@@ -262,7 +284,7 @@ impl<'a> Fitting<'a> {
         if present.total >= 5 && !present.at_least(50) {
             self.draft.replace_line(&format!("select = {}", quoted(SELECT)), |draft| {
                 draft.text("select", SELECT);
-                draft.reason(&format!("Only {present} files have publicationStmt/idno. Remove `required = false` to demand it."));
+                draft.reason(&format!("publicationStmt/idno is given in {present} files. Remove `required = false` to demand it."));
                 draft.line("required = false");
             });
         }
@@ -270,18 +292,10 @@ impl<'a> Fitting<'a> {
 
     /// `ref="#HOC001"` may lead to a person in an authority file.
     fn fit_registers(&mut self) {
-        let usages = self
-            .files
-            .iter()
-            .flat_map(|file| &file.pointers)
-            .filter(|usage| &*usage.attribute == "ref");
-        let cited: Vec<&str> = usages
-            .flat_map(|usage| &usage.open)
-            .filter_map(|pointer| pointer.written.strip_prefix('#'))
-            .collect();
+        let cited = self.cited(&["ref"]);
         let is_text = |file: &File| self.files.iter().any(|text| std::ptr::eq(*text, file));
         let registers = self.survey.files.iter().filter(|file| {
-            file.is_register && cited.iter().any(|id| file.has_id(id)) && !is_text(file)
+            file.is_register && cited.iter().any(|(id, _)| file.has_id(id)) && !is_text(file)
         });
         let registers: Vec<String> = registers.map(|file| globs::literal(&file.path)).collect();
         if registers.is_empty() {

@@ -1,6 +1,6 @@
 //! `schemas`, for documents that name no grammar that can be checked.
 
-use corpus_checks::{Target, setting_uri, workers};
+use corpus_checks::{Finding, Target, setting_uri, workers};
 use corpus_xml::{SchemaKind, uri};
 use rayon::prelude::*;
 
@@ -34,6 +34,8 @@ pub struct Trial<'a> {
     pub grammar: &'a str,
     pub valid: Share,
     errors: usize,
+    /// The message that came most often.
+    usual_error: Option<String>,
     loaded: bool,
 }
 
@@ -70,28 +72,22 @@ pub fn best_fit<'a>(
         let check =
             |file: &&&&File| Some(checker.check_bytes(&file.path, &project.read(&file.path)?));
         let results: Vec<_> = workers(|| sample.par_iter().filter_map(check).collect());
-        let errors: Vec<usize> = results
-            .iter()
-            .map(|result| {
-                result
-                    .findings
-                    .iter()
-                    .filter(|finding| finding.family() == "relaxng")
-                    .count()
-            })
-            .collect();
+        let is_error = |finding: &&Finding| finding.family() == "relaxng";
+        let findings = || results.iter().flat_map(|result| &result.findings);
         let loaded = !results.iter().any(|result| result.is_unchecked());
         // An ODD may need only the TEI's specifications, which `corpus check` downloads.
-        let awaits_download = is_odd(grammar)
-            && results
-                .iter()
-                .flat_map(|result| &result.findings)
-                .any(|finding| finding.code == "schema/unavailable");
-        let valid = Share::of(&errors, |errors| loaded && *errors == 0);
+        let awaits_download =
+            is_odd(grammar) && findings().any(|finding| finding.code == "schema/unavailable");
+        let valid = Share::of(&results, |result| {
+            loaded && result.findings.iter().filter(is_error).count() == 0
+        });
+        let usual_error =
+            commonest(findings().filter(is_error).map(|finding| &finding.message)).cloned();
         let trial = Trial {
             grammar,
             valid,
-            errors: errors.iter().sum(),
+            errors: findings().filter(is_error).count(),
+            usual_error,
             loaded,
         };
         if awaits_download
@@ -134,7 +130,10 @@ pub fn choose(
     {
         let reason = match naming.total {
             1 => format!("The file names its own schema, {}.", shown(usual)),
-            _ => format!("{naming} files name their own schemas, most often {}.", shown(usual)),
+            _ => format!(
+                "{naming} files name their own schemas, most often {}.",
+                shown(usual)
+            ),
         };
         return Ok(Choice {
             reason,
@@ -178,11 +177,15 @@ pub fn choose(
         Some(Trial {
             grammar,
             valid,
+            usual_error,
             loaded: true,
             ..
         }) => {
-            let reason =
+            let mut reason =
                 format!("{lack} {grammar} fits best: {valid} sampled files are valid against it.");
+            if let Some(error) = usual_error.filter(|_| !valid.at_least(50)) {
+                reason += &format!(" The usual error is: {error}.");
+            }
             Choice {
                 schemas: with_rules(grammar),
                 reason,

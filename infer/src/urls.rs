@@ -17,6 +17,9 @@ pub const ODD_SOURCE: &str = "p5subset.xml";
 const READ_BY_SCHEMA: &str =
     r#"(?:\bdoc(?:ument)?\(\s*|include\s+(?:href=)?)(?:['"]|&quot;|&apos;)(https?://[^'"&\s<>]+)"#;
 
+/// Only the commonest so many URLs are looked for.
+const MOST_URLS: usize = 100;
+
 #[derive(Default)]
 pub struct Urls {
     /// URLs with the local file for each.
@@ -55,10 +58,10 @@ impl Urls {
                 .chain(file.parts.iter().map(|part| &**part))
                 .collect::<BTreeSet<&str>>()
         }));
-        for &(url, count) in named
+        let remote = named
             .iter()
-            .filter(|(url, _)| is_remote(url, checker.rules()))
-        {
+            .filter(|(url, _)| is_remote(url, checker.rules()));
+        for &(url, count) in remote.take(MOST_URLS) {
             let users = format!(
                 "{} name{} {url}",
                 share::files(count),

@@ -22,34 +22,62 @@ struct Block {
 
 fn read_blocks(path: &Path, blocks: &mut Vec<Block>) {
     if path.is_dir() {
-        return fs::read_dir(path).unwrap().for_each(|entry| read_blocks(&entry.unwrap().path(), blocks));
+        return fs::read_dir(path)
+            .unwrap()
+            .for_each(|entry| read_blocks(&entry.unwrap().path(), blocks));
     }
     if path.extension().is_none_or(|extension| extension != "md") {
         return;
     }
-    let page = fs::read_to_string(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
+    let page =
+        fs::read_to_string(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
     let mut lines = page.lines().zip(1..);
     while let Some((line, number)) = lines.next() {
-        let Some((indent, language)) = line.split_once("```").filter(|(indent, _)| indent.trim().is_empty()) else { continue };
-        let inside = lines.by_ref().map(|(line, _)| line).take_while(|line| line.trim() != "```");
-        let text = inside.map(|line| format!("{}\n", line.strip_prefix(indent).unwrap_or(line))).collect();
-        let place = format!("{}:{number}", path.strip_prefix(checkout()).unwrap().display());
-        blocks.push(Block { place, language: language.to_owned(), text });
+        let Some((indent, language)) = line
+            .split_once("```")
+            .filter(|(indent, _)| indent.trim().is_empty())
+        else {
+            continue;
+        };
+        let inside = lines
+            .by_ref()
+            .map(|(line, _)| line)
+            .take_while(|line| line.trim() != "```");
+        let text = inside
+            .map(|line| format!("{}\n", line.strip_prefix(indent).unwrap_or(line)))
+            .collect();
+        let place = format!(
+            "{}:{number}",
+            path.strip_prefix(checkout()).unwrap().display()
+        );
+        blocks.push(Block {
+            place,
+            language: language.to_owned(),
+            text,
+        });
     }
 }
 
 /// Fails with the faults of all blocks in `language`, of which there must be some.
 fn try_each(language: &str, attempt: impl Fn(&str) -> Result<(), String>) {
     let mut blocks = Vec::new();
-    ["README.md", "docs"].iter().for_each(|path| read_blocks(&checkout().join(path), &mut blocks));
+    ["README.md", "docs"]
+        .iter()
+        .for_each(|path| read_blocks(&checkout().join(path), &mut blocks));
     blocks.retain(|block| block.language == language);
     assert!(!blocks.is_empty(), "the manual has no {language} block");
-    let faults: Vec<String> = blocks.iter().filter_map(|block| Some(format!("{}: {}", block.place, attempt(&block.text).err()?))).collect();
+    let faults: Vec<String> = blocks
+        .iter()
+        .filter_map(|block| Some(format!("{}: {}", block.place, attempt(&block.text).err()?)))
+        .collect();
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
 }
 
 fn load(text: &str) -> Result<(), String> {
-    let as_rules = match (CorpusConfig::parse("as corpus.toml", text.as_bytes()), ServerConfig::parse("as server.toml", text.as_bytes())) {
+    let as_rules = match (
+        CorpusConfig::parse("as corpus.toml", text.as_bytes()),
+        ServerConfig::parse("as server.toml", text.as_bytes()),
+    ) {
         (Ok(rules), _) => rules,
         (_, Ok(_)) => return Ok(()),
         _ if Lock::parse(text.as_bytes()).is_ok() => return Ok(()),
@@ -58,25 +86,51 @@ fn load(text: &str) -> Result<(), String> {
     // Its XPaths, patterns and templates are compiled only by a check, which also reads its catalogs.
     let folder = Folder::plain();
     for catalog in &as_rules.catalogs {
-        folder.write(catalog, r#"<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog"/>"#);
+        folder.write(
+            catalog,
+            r#"<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog"/>"#,
+        );
     }
     let run = folder.write("corpus.toml", text).corpus(&["check"]);
-    if run.stderr.contains("no document matched") { Ok(()) } else { Err(run.text()) }
+    if run.stderr.contains("no document matched") {
+        Ok(())
+    } else {
+        Err(run.text())
+    }
 }
 
 /// Whether `actual` is `expected`, in which a wildcard stands for any number of items.
-fn fits<T>(expected: &[T], actual: &[T], is_wildcard: fn(&T) -> bool, is_same: fn(&T, &T) -> bool) -> bool {
+fn fits<T>(
+    expected: &[T],
+    actual: &[T],
+    is_wildcard: fn(&T) -> bool,
+    is_same: fn(&T, &T) -> bool,
+) -> bool {
     match (expected.split_first(), actual.split_first()) {
         (None, _) => actual.is_empty(),
-        (Some((first, rest)), _) if is_wildcard(first) => (0..=actual.len()).any(|skipped| fits(rest, &actual[skipped..], is_wildcard, is_same)),
-        (Some((first, rest)), next) => next.is_some_and(|(item, others)| is_same(first, item) && fits(rest, others, is_wildcard, is_same)),
+        (Some((first, rest)), _) if is_wildcard(first) => {
+            (0..=actual.len()).any(|skipped| fits(rest, &actual[skipped..], is_wildcard, is_same))
+        }
+        (Some((first, rest)), next) => next.is_some_and(|(item, others)| {
+            is_same(first, item) && fits(rest, others, is_wildcard, is_same)
+        }),
     }
 }
 
 fn is_shown_by(expected: &str, actual: &str) -> bool {
-    let lines = |text: &str| -> Vec<Vec<char>> { text.trim_end().lines().map(|line| line.trim_end().chars().collect()).collect() };
+    let lines = |text: &str| -> Vec<Vec<char>> {
+        text.trim_end()
+            .lines()
+            .map(|line| line.trim_end().chars().collect())
+            .collect()
+    };
     let is_gap = |line: &Vec<char>| line.iter().collect::<String>().trim() == "…";
-    fits(&lines(expected), &lines(actual), is_gap, |expected, actual| fits(expected, actual, |letter| *letter == '…', char::eq))
+    fits(
+        &lines(expected),
+        &lines(actual),
+        is_gap,
+        |expected, actual| fits(expected, actual, |letter| *letter == '…', char::eq),
+    )
 }
 
 fn run_session(text: &str) -> Result<(), String> {
@@ -84,14 +138,24 @@ fn run_session(text: &str) -> Result<(), String> {
     folder.gated_origin();
     folder.git(&["branch", "--quiet", "--set-upstream-to", "origin/main"]);
     let programs = folder.sibling("bin");
-    programs.write("corpus", format!("#!/bin/sh\nexec '{BINARY}' --offline \"$@\"\n"));
-    fs::set_permissions(programs.path.join("corpus"), fs::Permissions::from_mode(0o755)).unwrap();
+    programs.write(
+        "corpus",
+        format!("#!/bin/sh\nexec '{BINARY}' --offline \"$@\"\n"),
+    );
+    fs::set_permissions(
+        programs.path.join("corpus"),
+        fs::Permissions::from_mode(0o755),
+    )
+    .unwrap();
     if !text.starts_with("\n$ ") {
         return Err("a console block begins with `$ ` and a command".to_owned());
     }
     for exchange in text.split("\n$ ").skip(1) {
         let (line, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
-        let script = format!("exec 2>&1; PATH='{}':$PATH; {line}", programs.path.display());
+        let script = format!(
+            "exec 2>&1; PATH='{}':$PATH; {line}",
+            programs.path.display()
+        );
         let actual = Run::of(folder.command("sh").args(["-c", &script])).stdout;
         if !is_shown_by(expected, &actual) {
             return Err(format!("`{line}` printed:\n{actual}"));
@@ -108,7 +172,9 @@ fn commands(line: &str) -> Vec<Vec<String>> {
         match (quote, letter) {
             (Some(open), _) if letter == open => quote = None,
             (None, '\'' | '"') => quote = Some(letter),
-            (None, ' ' | ';' | '|' | '&' | '>' | '<' | '(' | ')' | '#') if letter != '#' || word.is_empty() => {
+            (None, ' ' | ';' | '|' | '&' | '>' | '<' | '(' | ')' | '#')
+                if letter != '#' || word.is_empty() =>
+            {
                 words.extend(Some(std::mem::take(&mut word)).filter(|word| !word.is_empty()));
                 commands.extend((letter != ' ').then(|| std::mem::take(&mut words)));
                 if letter == '#' {
@@ -125,7 +191,10 @@ fn parse_commands(text: &str) -> Result<(), String> {
     let folder = Folder::plain();
     for words in text.replace("\\\n", " ").lines().flat_map(commands) {
         let words: Vec<&str> = words.iter().map(String::as_str).collect();
-        let (["corpus", arguments @ ..] | ["sudo", "corpus", arguments @ ..] | ["sudo", "-u", _, "corpus", arguments @ ..]) = &words[..] else {
+        let (["corpus", arguments @ ..]
+        | ["sudo", "corpus", arguments @ ..]
+        | ["sudo", "-u", _, "corpus", arguments @ ..]) = &words[..]
+        else {
             continue;
         };
         let mut arguments = arguments.to_vec();
@@ -133,7 +202,12 @@ fn parse_commands(text: &str) -> Result<(), String> {
             arguments.drain(option..option + 2);
         }
         // The folder is looked for once the arguments are parsed, so no command gets to run.
-        let run = Run::of(folder.command(BINARY).args(["-C", "absent"]).args(&arguments));
+        let run = Run::of(
+            folder
+                .command(BINARY)
+                .args(["-C", "absent"])
+                .args(&arguments),
+        );
         if run.code != 0 && !run.stderr.contains("cannot work in absent") {
             return Err(format!("`{}`: {}", words.join(" "), run.stderr));
         }
@@ -162,5 +236,7 @@ fn wrong_examples_are_noticed() {
     assert!(load("[[collection]]\nname = \"a\"\nfiles = []\npath = '('\n").is_err());
     assert!(run_session("$ corpus check\n…\nChecked 14 documents: …\n").is_err());
     assert!(parse_commands("cd x && sudo -u git corpus -C y check --formt json | less\n").is_err());
-    assert!(parse_commands("corpus mark 'a step' a.xml --who '#editor' > log # not --this\n").is_ok());
+    assert!(
+        parse_commands("corpus mark 'a step' a.xml --who '#editor' > log # not --this\n").is_ok()
+    );
 }

@@ -31,9 +31,17 @@ fn the_example_has_no_errors_and_the_one_warning_that_its_readme_names() {
 fn each_schematron_rule_of_the_example_can_fail() {
     let folder = example();
     folder.edit("poems/p005.xml", r#"n="2""#, r#"n="3""#);
-    folder.edit("poems/p013.xml", r#"<persName key="fabullus">"#, "<persName>");
+    folder.edit(
+        "poems/p013.xml",
+        r#"<persName key="fabullus">"#,
+        "<persName>",
+    );
     folder.edit("poems/p049.xml", "hendecasyllable", "elegiac");
-    folder.edit("poems/p101.xml", r#"type="created""#, r#"type="readyForQMTrans""#);
+    folder.edit(
+        "poems/p101.xml",
+        r#"type="created""#,
+        r#"type="readyForQMTrans""#,
+    );
     (folder.corpus(&["check", "--only", "schematron"]).exits(1))
         .says("This is line 2, but it is numbered 3.")
         .says(r#"Link "Fabulle" to the register"#)

@@ -17,7 +17,12 @@ fn it_prints_its_evidence_and_the_next_step() {
 #[test]
 fn the_inferred_workflow_finds_the_same_poems_ready_as_the_written_one() {
     let folder = example();
-    let ready = || folder.corpus(&["status", "--ready", "--format", "paths", "poems"]).exits(0).stdout;
+    let ready = || {
+        folder
+            .corpus(&["status", "--ready", "--format", "paths", "poems"])
+            .exits(0)
+            .stdout
+    };
     let as_written = ready();
     folder.corpus(&["init", "--force"]).exits(0);
     assert_eq!((ready(), as_written.lines().count()), (as_written, 4));
@@ -28,8 +33,15 @@ fn it_overwrites_only_when_told_and_then_even_a_broken_file() {
     let folder = letters(3, |_| Tei::default());
     folder.write("corpus.toml", "broken =");
     folder.corpus(&["init"]).exits(2).says("--force");
-    folder.corpus(&["init", "--preset", "tei"]).exits(2).says("--force");
-    let shown = folder.corpus(&["init", "--dry-run"]).exits(0).says("equals the file name").stdout;
+    folder
+        .corpus(&["init", "--preset", "tei"])
+        .exits(2)
+        .says("--force");
+    let shown = folder
+        .corpus(&["init", "--dry-run"])
+        .exits(0)
+        .says("equals the file name")
+        .stdout;
     assert_eq!(folder.read("corpus.toml"), "broken =");
     folder.corpus(&["init", "--force"]).exits(0);
     assert_eq!(folder.read("corpus.toml"), shown);
@@ -47,7 +59,10 @@ fn it_does_not_write_through_a_link() {
 #[test]
 fn it_writes_at_the_root_or_where_config_says() {
     let folder = letters(3, |_| Tei::default());
-    folder.corpus(&["--config", "rules.toml", "init"]).exits(0).says("Wrote rules.toml");
+    folder
+        .corpus(&["--config", "rules.toml", "init"])
+        .exits(0)
+        .says("Wrote rules.toml");
     folder.corpus(&["-C", "letters", "init"]).exits(0);
     assert_eq!(folder.read("corpus.toml"), folder.read("rules.toml"));
 }
@@ -58,14 +73,24 @@ fn a_bare_repository_allows_only_a_dry_run() {
     folder.commit("Add letters");
     let server = folder.bare_origin();
     server.corpus(&["init"]).exits(2).says("in a clone");
-    server.corpus(&["init", "--dry-run"]).exits(0).says(r#"files = ["letters/**/*.xml"]"#);
+    server
+        .corpus(&["init", "--dry-run"])
+        .exits(0)
+        .says(r#"files = ["letters/**/*.xml"]"#);
 }
 
 #[test]
 fn without_documents_it_offers_a_preset() {
     let folder = Folder::plain();
-    folder.write("build.xml", "<project/>").corpus(&["init"]).exits(2).says("--preset");
-    folder.corpus(&["init", "--preset", "teii"]).exits(2).says("rhodomanologia");
+    folder
+        .write("build.xml", "<project/>")
+        .corpus(&["init"])
+        .exits(2)
+        .says("--preset");
+    folder
+        .corpus(&["init", "--preset", "teii"])
+        .exits(2)
+        .says("rhodomanologia");
 }
 
 #[test]
@@ -73,7 +98,14 @@ fn odd_names_and_values_give_a_file_that_loads_and_stay_text() {
     let folder = project(1..=6, |number| {
         let publication = format!(r#"<idno type="it's &quot;&#10;[x]">\d"'{{x}}{number}</idno>"#);
         let header = r#"<revisionDesc status="a&quot;]&#x9b;2J\"/>"#.to_owned();
-        (format!("Þ [1] {{a,b}}*\u{1b}\n/l{number}.xml"), Tei { publication, header, ..Tei::default() })
+        (
+            format!("Þ [1] {{a,b}}*\u{1b}\n/l{number}.xml"),
+            Tei {
+                publication,
+                header,
+                ..Tei::default()
+            },
+        )
     });
     init(&folder).omits("\u{1b}").omits("\u{9b}");
     let run = folder.check(&["--only", "identity,workflow"]).exits(0);

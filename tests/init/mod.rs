@@ -32,8 +32,18 @@ struct Tei {
 
 impl Tei {
     fn text(&self) -> String {
-        let Self { prolog, id, publication, header, body } = self;
-        let id = if id.is_empty() { String::new() } else { format!(r#" xml:id="{id}""#) };
+        let Self {
+            prolog,
+            id,
+            publication,
+            header,
+            body,
+        } = self;
+        let id = if id.is_empty() {
+            String::new()
+        } else {
+            format!(r#" xml:id="{id}""#)
+        };
         format!(
             r#"{prolog}<TEI xmlns="http://www.tei-c.org/ns/1.0"{id}><teiHeader>
 <fileDesc><titleStmt><title>A title</title></titleStmt><publicationStmt><publisher>Us</publisher>{publication}</publicationStmt><sourceDesc><p>None</p></sourceDesc></fileDesc>
@@ -45,13 +55,23 @@ impl Tei {
 }
 
 fn with_id(id: &str) -> Tei {
-    Tei { id: id.to_owned(), ..Tei::default() }
+    Tei {
+        id: id.to_owned(),
+        ..Tei::default()
+    }
 }
 
 /// An authority file with a person for each of `ids`.
 fn register(ids: &[&str]) -> String {
-    let persons: String = ids.iter().map(|id| format!(r#"<person xml:id="{id}"><persName>{id}</persName></person>"#)).collect();
-    Tei { body: format!("<listPerson>{persons}</listPerson>"), ..Tei::default() }.text()
+    let persons: String = ids
+        .iter()
+        .map(|id| format!(r#"<person xml:id="{id}"><persName>{id}</persName></person>"#))
+        .collect();
+    Tei {
+        body: format!("<listPerson>{persons}</listPerson>"),
+        ..Tei::default()
+    }
+    .text()
 }
 
 /// A repository with a grammar that admits anything, and a document for each number.
@@ -66,7 +86,15 @@ fn project(numbers: RangeInclusive<usize>, document: impl Fn(usize) -> (String, 
 
 /// The same with the files `letters/l1.xml` and so on, each with its name as its id.
 fn letters(count: usize, document: impl Fn(usize) -> Tei) -> Folder {
-    project(1..=count, |number| (format!("letters/l{number}.xml"), Tei { id: format!("l{number}"), ..document(number) }))
+    project(1..=count, |number| {
+        (
+            format!("letters/l{number}.xml"),
+            Tei {
+                id: format!("l{number}"),
+                ..document(number)
+            },
+        )
+    })
 }
 
 #[track_caller]
@@ -81,7 +109,12 @@ fn findings(folder: &Folder) -> Vec<String> {
 
 #[track_caller]
 fn assert_clean(folder: &Folder) {
-    assert_eq!(findings(folder), [""; 0], "under:\n{}", folder.read("corpus.toml"));
+    assert_eq!(
+        findings(folder),
+        [""; 0],
+        "under:\n{}",
+        folder.read("corpus.toml")
+    );
 }
 
 #[track_caller]
@@ -95,6 +128,12 @@ fn assert_has(folder: &Folder, setting: &str) {
 fn assert_catches_copy(folder: &Folder, original: &str, copy: &str) {
     folder.write(copy, std::fs::read(folder.path.join(original)).unwrap());
     let run = folder.check(&["--only", "identity", copy]).exits(1);
-    assert!(run.findings().iter().any(|finding| finding.starts_with(copy) && finding.contains(" identity/")), "{}", run.text());
+    assert!(
+        run.findings()
+            .iter()
+            .any(|finding| finding.starts_with(copy) && finding.contains(" identity/")),
+        "{}",
+        run.text()
+    );
     folder.remove(copy);
 }

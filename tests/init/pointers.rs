@@ -5,38 +5,72 @@ use super::*;
 /// Ten letters with `body`, whose pointers all resolve; with `broken` in place of `good`, one does not.
 #[track_caller]
 fn assert_guards(header: &str, body: &str, (good, broken): (&str, &str)) -> Folder {
-    let folder = letters(10, |_| Tei { header: header.to_owned(), body: body.to_owned(), ..Tei::default() });
-    folder.write("lists/persons.xml", register(&["ada", "bo"])).write("lists/more.xml", register(&["cy", "di"]));
+    let folder = letters(10, |_| Tei {
+        header: header.to_owned(),
+        body: body.to_owned(),
+        ..Tei::default()
+    });
+    folder
+        .write("lists/persons.xml", register(&["ada", "bo"]))
+        .write("lists/more.xml", register(&["cy", "di"]));
     init(&folder);
     assert_clean(&folder);
     folder.edit("letters/l2.xml", good, broken);
-    assert_eq!(findings(&folder), ["letters/l2.xml:4 pointer/dangling"], "under:\n{}", folder.read("corpus.toml"));
+    assert_eq!(
+        findings(&folder),
+        ["letters/l2.xml:4 pointer/dangling"],
+        "under:\n{}",
+        folder.read("corpus.toml")
+    );
     folder
 }
 
 #[test]
 fn within_the_document_with_or_without_a_hash() {
-    assert_guards("", r##"<seg xml:id="s1"/><ref target="#s1 https://example.org/"/>"##, ("#s1", "#s2"));
-    assert_guards("", r#"<seg xml:id="s1"/><said who="s1"/>"#, (r#"who="s1""#, r#"who="s2""#));
+    assert_guards(
+        "",
+        r##"<seg xml:id="s1"/><ref target="#s1 https://example.org/"/>"##,
+        ("#s1", "#s2"),
+    );
+    assert_guards(
+        "",
+        r#"<seg xml:id="s1"/><said who="s1"/>"#,
+        (r#"who="s1""#, r#"who="s2""#),
+    );
 }
 
 #[test]
 fn in_an_authority_file_however_it_is_cited() {
-    for pointer in ["ada", "#ada", "../lists/persons.xml#ada", "psn:ada", "https://example.org/persons/ada"] {
-        assert_guards("", &format!(r#"<persName ref="{pointer}"/>"#), ("ada", "eve"));
+    for pointer in [
+        "ada",
+        "#ada",
+        "../lists/persons.xml#ada",
+        "psn:ada",
+        "https://example.org/persons/ada",
+    ] {
+        assert_guards(
+            "",
+            &format!(r#"<persName ref="{pointer}"/>"#),
+            ("ada", "eve"),
+        );
     }
 }
 
 #[test]
 fn in_several_authority_files_and_among_urls() {
-    let body = r#"<persName ref="ada"/><persName ref="cy"/><persName ref="https://viaf.org/viaf/1"/>"#;
+    let body =
+        r#"<persName ref="ada"/><persName ref="cy"/><persName ref="https://viaf.org/viaf/1"/>"#;
     assert_guards("", body, ("cy", "eve"));
 }
 
 #[test]
 fn through_a_prefix_definition() {
     let header = r#"<encodingDesc><listPrefixDef><prefixDef ident="psn" matchPattern="(\w+)" replacementPattern="../lists/persons.xml#$1"/></listPrefixDef></encodingDesc>"#;
-    let folder = assert_guards(header, r#"<persName ref="psn:ada"/>"#, ("psn:ada", "psn:eve"));
+    let folder = assert_guards(
+        header,
+        r#"<persName ref="psn:ada"/>"#,
+        ("psn:ada", "psn:eve"),
+    );
     assert!(!folder.read("corpus.toml").contains("strip"));
 }
 
@@ -47,13 +81,26 @@ fn to_other_documents_by_their_ids() {
 
 #[test]
 fn an_attribute_is_checked_only_on_the_elements_where_it_resolves() {
-    assert_guards("", r##"<persName key="ada"/><title key="work-7"/><hi rendition="#elsewhere"/>"##, ("ada", "eve"));
+    assert_guards(
+        "",
+        r##"<persName key="ada"/><title key="work-7"/><hi rendition="#elsewhere"/>"##,
+        ("ada", "eve"),
+    );
 }
 
 #[test]
 fn placeholders_are_warnings_and_do_not_hide_the_rule() {
-    let folder = letters(6, |number| Tei { body: format!(r#"<persName key="{}"/>"#, ["ada", "???"][number / 5]), ..Tei::default() });
+    let folder = letters(6, |number| Tei {
+        body: format!(r#"<persName key="{}"/>"#, ["ada", "???"][number / 5]),
+        ..Tei::default()
+    });
     init(folder.write("persons.xml", register(&["ada", "bo"])));
     let run = folder.check(&[]).exits(0);
-    assert_eq!(run.findings(), ["letters/l5.xml:4 pointer/placeholder", "letters/l6.xml:4 pointer/placeholder"]);
+    assert_eq!(
+        run.findings(),
+        [
+            "letters/l5.xml:4 pointer/placeholder",
+            "letters/l6.xml:4 pointer/placeholder"
+        ]
+    );
 }

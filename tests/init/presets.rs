@@ -10,17 +10,25 @@ pub const RHODOMANOLOGIA_ODD: &str = include_str!("data/rhodomanologia.odd");
 
 #[track_caller]
 fn preset(folder: &Folder, name: &str) -> Run {
-    folder.corpus(&["init", "--force", "--preset", name]).exits(0)
+    folder
+        .corpus(&["init", "--force", "--preset", name])
+        .exits(0)
 }
 
 fn ready(folder: &Folder) -> String {
-    folder.corpus(&["status", "--ready", "--format", "paths"]).exits(0).stdout
+    folder
+        .corpus(&["status", "--ready", "--format", "paths"])
+        .exits(0)
+        .stdout
 }
 
 /// Puts one of the TEI's own files in place of the grammar that admits anything.
 fn use_real(folder: &Folder, source: &str) {
     let name = source.rsplit('/').next().unwrap();
-    folder.remove("schema/edition.rnc").write(&format!("schema/{name}"), std::fs::read(test_data().join(source)).unwrap());
+    folder.remove("schema/edition.rnc").write(
+        &format!("schema/{name}"),
+        std::fs::read(test_data().join(source)).unwrap(),
+    );
 }
 
 #[test]
@@ -35,14 +43,35 @@ fn each_preset_starts_an_empty_project() {
 /// A published poem, and one that is transcribed.
 fn rhodomanologia() -> Folder {
     let folder = project(1..=2, |number| {
-        let steps = if number == 1 { &PUBLISHED[..] } else { &PUBLISHED[..2] };
-        let entries = steps.iter().zip(10..).map(|(step, day)| format!(r##"<change type="{step}" when="2024-01-{day}" who="#editor"/>"##));
-        let header = format!("<revisionDesc>{}</revisionDesc>", entries.collect::<String>());
+        let steps = if number == 1 {
+            &PUBLISHED[..]
+        } else {
+            &PUBLISHED[..2]
+        };
+        let entries = steps.iter().zip(10..).map(|(step, day)| {
+            format!(r##"<change type="{step}" when="2024-01-{day}" who="#editor"/>"##)
+        });
+        let header = format!(
+            "<revisionDesc>{}</revisionDesc>",
+            entries.collect::<String>()
+        );
         let publication = r#"<idno type="URI">https://example.org/</idno>"#.to_owned();
-        (format!("data/carmina/c{number}.xml"), Tei { header, publication, body: "Carmen".to_owned(), ..with_id(&format!("c{number}")) })
+        (
+            format!("data/carmina/c{number}.xml"),
+            Tei {
+                header,
+                publication,
+                body: "Carmen".to_owned(),
+                ..with_id(&format!("c{number}"))
+            },
+        )
     });
     for path in ["data/carmina/c1.xml", "data/carmina/c2.xml"] {
-        folder.edit(path, " xml:id=", r##" version="4.9.0" rendition="#plain" xml:id="##);
+        folder.edit(
+            path,
+            " xml:id=",
+            r##" version="4.9.0" rendition="#plain" xml:id="##,
+        );
     }
     folder
 }
@@ -50,21 +79,33 @@ fn rhodomanologia() -> Folder {
 #[test]
 fn rhodomanologia_follows_both_tracks_and_demands_an_update() {
     let folder = rhodomanologia();
-    preset(folder.write("data/persons.xml", register(&["ada"])), "rhodomanologia");
+    preset(
+        folder.write("data/persons.xml", register(&["ada"])),
+        "rhodomanologia",
+    );
     assert_clean(&folder);
     assert_eq!(ready(&folder), "data/carmina/c1.xml\n");
     assert_catches_copy(&folder, "data/carmina/c1.xml", "data/carmina/c3.xml");
     folder.commit("Begin");
     folder.edit("data/carmina/c1.xml", "Carmen", "Carmen novum");
-    folder.corpus(&["check", "--since", "HEAD"]).exits(1).says("workflow/changed-after-approval");
-    folder.edit("data/carmina/c1.xml", "</revisionDesc>", r##"<change type="update" when="2024-02-01" who="#editor"/></revisionDesc>"##);
+    folder
+        .corpus(&["check", "--since", "HEAD"])
+        .exits(1)
+        .says("workflow/changed-after-approval");
+    folder.edit(
+        "data/carmina/c1.xml",
+        "</revisionDesc>",
+        r##"<change type="update" when="2024-02-01" who="#editor"/></revisionDesc>"##,
+    );
     folder.corpus(&["check", "--since", "HEAD"]).exits(0);
 }
 
 #[test]
 fn rhodomanologia_does_not_demand_names_that_the_files_do_not_have() {
     let folder = rhodomanologia();
-    folder.edit("data/carmina/c1.xml", r#""c1""#, r#""first""#).edit("data/carmina/c2.xml", r#""c2""#, r#""second""#);
+    folder
+        .edit("data/carmina/c1.xml", r#""c1""#, r#""first""#)
+        .edit("data/carmina/c2.xml", r#""c2""#, r#""second""#);
     preset(&folder, "rhodomanologia").says("in only 0 of 2 files");
     assert_clean(&folder);
     assert_catches_copy(&folder, "data/carmina/c1.xml", "data/carmina/c3.xml");
@@ -75,12 +116,31 @@ fn rhodomanologia_does_not_demand_names_that_the_files_do_not_have() {
 fn rhodomanologia_runs_under_its_odd() {
     let folder = rhodomanologia();
     use_real(&folder, "tei/p5subset.xml");
-    preset(folder.write("schema/edition.odd", RHODOMANOLOGIA_ODD), "rhodomanologia").says("edition.odd fits best: 2 of 2");
+    preset(
+        folder.write("schema/edition.odd", RHODOMANOLOGIA_ODD),
+        "rhodomanologia",
+    )
+    .says("edition.odd fits best: 2 of 2");
     assert_clean(&folder);
-    folder.edit("data/carmina/c1.xml", r##" rendition="#plain""##, "").edit("data/carmina/c1.xml", r#" type="URI""#, "");
-    folder.edit("data/carmina/c2.xml", "#editor", "#stranger").edit("data/carmina/c2.xml", "hasTranscript", "hasTranskript");
-    let run = folder.corpus(&["check"]).exits(1).says("@rendition").says("<idno>").says("#stranger").says("workflow/unknown-step");
-    assert_eq!(run.stdout.matches("error[relaxng/").count(), 4, "{}", run.stdout);
+    folder
+        .edit("data/carmina/c1.xml", r##" rendition="#plain""##, "")
+        .edit("data/carmina/c1.xml", r#" type="URI""#, "");
+    folder
+        .edit("data/carmina/c2.xml", "#editor", "#stranger")
+        .edit("data/carmina/c2.xml", "hasTranscript", "hasTranskript");
+    let run = folder
+        .corpus(&["check"])
+        .exits(1)
+        .says("@rendition")
+        .says("<idno>")
+        .says("#stranger")
+        .says("workflow/unknown-step");
+    assert_eq!(
+        run.stdout.matches("error[relaxng/").count(),
+        4,
+        "{}",
+        run.stdout
+    );
 }
 
 #[test]
@@ -88,20 +148,32 @@ fn spear_ties_the_name_to_the_addresses_the_work_and_the_editors() {
     let folder = project(798..=799, |number| {
         let status = if number == 798 { "published" } else { "draft" };
         let document = Tei {
-            publication: format!(r#"<idno type="URI">https://spear-prosop.org/{number}/tei</idno>"#),
-            header: format!(r#"<revisionDesc status="{status}"><change who="http://syriaca.org/documentation/editors.xml#editor"/></revisionDesc>"#),
-            body: format!(r##"<ab type="factoid" xml:id="factoid-5" resp="#editor"><idno type="URI">https://spear-prosop.org/{number}-5</idno></ab>"##),
+            publication: format!(
+                r#"<idno type="URI">https://spear-prosop.org/{number}/tei</idno>"#
+            ),
+            header: format!(
+                r#"<revisionDesc status="{status}"><change who="http://syriaca.org/documentation/editors.xml#editor"/></revisionDesc>"#
+            ),
+            body: format!(
+                r##"<ab type="factoid" xml:id="factoid-5" resp="#editor"><idno type="URI">https://spear-prosop.org/{number}-5</idno></ab>"##
+            ),
             ..Tei::default()
         };
         (format!("tei/{number}.xml"), document)
     });
     for number in [798, 799] {
-        let work = format!(r#"<bibl type="primary"><ptr target="http://syriaca.org/work/{number}"/></bibl>"#);
+        let work = format!(
+            r#"<bibl type="primary"><ptr target="http://syriaca.org/work/{number}"/></bibl>"#
+        );
         folder.edit(&format!("tei/{number}.xml"), "<p>None</p>", &work);
     }
     preset(&folder, "spear").says("no list of editors");
     assert_clean(&folder);
-    preset(folder.write("about/staff.xml", register(&["editor"])), "spear").says("The list of editors is about/staff.xml");
+    preset(
+        folder.write("about/staff.xml", register(&["editor"])),
+        "spear",
+    )
+    .says("The list of editors is about/staff.xml");
     assert_eq!(ready(&folder), "tei/798.xml\n");
     assert_catches_copy(&folder, "tei/798.xml", "tei/800.xml");
 
@@ -123,7 +195,14 @@ fn spear_ties_the_name_to_the_addresses_the_work_and_the_editors() {
 fn enrich() -> Folder {
     let folder = project(1..=5, |number| {
         let body = r##"<name type="person" ref="#ada">Ada</name><pb xml:id="page"/>"##.to_owned();
-        (format!("mss/m{number}.xml"), Tei { publication: format!("<idno>{number}</idno>"), body, ..Tei::default() })
+        (
+            format!("mss/m{number}.xml"),
+            Tei {
+                publication: format!("<idno>{number}</idno>"),
+                body,
+                ..Tei::default()
+            },
+        )
     });
     for number in 1..=5 {
         let description = format!(
@@ -131,7 +210,9 @@ fn enrich() -> Folder {
         );
         let facsimile = r##"</teiHeader><facsimile><surface xml:id="recto" start="#page" ulx="0" uly="0" lrx="1" lry="1"/></facsimile>"##;
         let path = format!("mss/m{number}.xml");
-        folder.edit(&path, "<p>None</p>", &description).edit(&path, "</teiHeader>", facsimile);
+        folder
+            .edit(&path, "<p>None</p>", &description)
+            .edit(&path, "</teiHeader>", facsimile);
     }
     folder.write("persons.xml", register(&["ada"]));
     folder
@@ -156,8 +237,13 @@ fn enrich_wants_the_partners_prefix_the_idnos_and_pointers_that_resolve() {
         folder.write("mss/m1.xml", sound.replace(old, new));
         assert_eq!(findings(&folder), [format!("mss/m1.xml:{finding}")]);
     }
-    folder.corpus(&["init", "--force", "--preset", "enrich", "--partner", "NKP"]).exits(0).says("in 0 of 5 files");
-    folder.corpus(&["init", "--force", "--preset", "tei", "--partner", "NKP"]).exits(2);
+    folder
+        .corpus(&["init", "--force", "--preset", "enrich", "--partner", "NKP"])
+        .exits(0)
+        .says("in 0 of 5 files");
+    folder
+        .corpus(&["init", "--force", "--preset", "tei", "--partner", "NKP"])
+        .exits(2);
 }
 
 #[test]
@@ -167,16 +253,29 @@ fn enrich_uses_a_local_copy_of_its_schema() {
     use_real(&folder, "odd/tei_enrich/tei_enrich.rng");
     preset(&folder, "enrich").says("schema/tei_enrich.rng");
     assert_clean(&folder);
-    folder.edit("mss/m1.xml", r#" xml:lang="en""#, "").corpus(&["check"]).exits(1).says("xml:lang");
+    folder
+        .edit("mss/m1.xml", r#" xml:lang="en""#, "")
+        .corpus(&["check"])
+        .exits(1)
+        .says("xml:lang");
 }
 
 #[test]
 fn tei_knows_the_suggested_statuses_wherever_they_are_kept() {
-    for header in [r#"<revisionDesc status="STEP"/>"#, r#"<revisionDesc><change status="STEP"/></revisionDesc>"#] {
+    for header in [
+        r#"<revisionDesc status="STEP"/>"#,
+        r#"<revisionDesc><change status="STEP"/></revisionDesc>"#,
+    ] {
         let steps = ["published", "withdrawn", "candidate", "finished"];
-        let folder = letters(4, |number| Tei { header: header.replace("STEP", steps[number - 1]), ..Tei::default() });
+        let folder = letters(4, |number| Tei {
+            header: header.replace("STEP", steps[number - 1]),
+            ..Tei::default()
+        });
         preset(&folder, "tei");
-        assert_eq!(findings(&folder), ["letters/l4.xml:3 workflow/unknown-step"]);
+        assert_eq!(
+            findings(&folder),
+            ["letters/l4.xml:3 workflow/unknown-step"]
+        );
         assert_eq!(ready(&folder), "letters/l1.xml\n");
         assert_catches_copy(&folder, "letters/l1.xml", "letters/l9.xml");
     }
@@ -199,6 +298,13 @@ fn bare_refuses_what_tei_all_admits() {
         use_real(&folder, &format!("odd/{schema}/{schema}.rng"));
         preset(&folder, name);
         assert_clean(&folder);
-        folder.edit("letters/l1.xml", "<p></p>", "<p><persName>Ada</persName></p>").check(&[]).exits(code);
+        folder
+            .edit(
+                "letters/l1.xml",
+                "<p></p>",
+                "<p><persName>Ada</persName></p>",
+            )
+            .check(&[])
+            .exits(code);
     }
 }

@@ -5,13 +5,24 @@ use super::*;
 const URL: &str = "https://example.org/schemas/edition.rnc";
 
 fn naming(href: &str) -> Tei {
-    Tei { prolog: format!(r#"<?xml-model href="{href}"?>"#), ..Tei::default() }
+    Tei {
+        prolog: format!(r#"<?xml-model href="{href}"?>"#),
+        ..Tei::default()
+    }
 }
 
 #[test]
 fn a_local_schema_of_the_same_name_stands_for_a_url_but_not_for_a_mistyped_one() {
-    let folder = letters(8, |number| naming(&if number == 3 { URL.replace("example", "exmaple") } else { URL.to_owned() }));
-    init(&folder).says("7 files name https://example.org/").says("looks like a slip");
+    let folder = letters(8, |number| {
+        naming(&if number == 3 {
+            URL.replace("example", "exmaple")
+        } else {
+            URL.to_owned()
+        })
+    });
+    init(&folder)
+        .says("7 files name https://example.org/")
+        .says("looks like a slip");
     assert_eq!(findings(&folder), ["letters/l3.xml:1 schema/unavailable"]);
 }
 
@@ -21,28 +32,41 @@ fn a_schema_named_after_the_url_stands_for_it_only_if_the_documents_are_valid() 
     init(&folder).says("3 of 3 sampled files are valid");
     assert_clean(&folder);
     folder.write("schema/edition.rnc", "element mets { empty }");
-    folder.corpus(&["init", "--force"]).exits(0).says("has no copy of").says("corpus schema pin");
+    folder
+        .corpus(&["init", "--force"])
+        .exits(0)
+        .says("has no copy of")
+        .says("corpus schema pin");
 }
 
 #[test]
 fn what_a_rule_reads_and_a_document_includes_is_mapped_too() {
     let rules = r#"<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2"><pattern><rule context="/*">
         <assert test="doc('https://example.org/data/persons.xml')/*">No register.</assert></rule></pattern></schema>"#;
-    let folder = letters(3, |_| Tei {
+    let folder = letters(3, |_| {
+        Tei {
         prolog: r#"<?xml-model href="../schema/edition.rnc"?><?xml-model href="../rules.sch"?>"#.to_owned(),
         header: r#"<include xmlns="http://www.w3.org/2001/XInclude" href="https://example.org/hands.xml"/>"#.to_owned(),
         body: r##"<add hand="#scribe"/>"##.to_owned(),
         ..Tei::default()
+    }
     });
-    folder.write("rules.sch", rules).write("persons.xml", register(&["ada"])).write("hands.xml", r#"<hand xml:id="scribe"/>"#);
-    init(&folder).says("rules.sch reads https://example.org/data/persons.xml").says("3 of 3 pointers in @hand resolve in their own");
+    folder
+        .write("rules.sch", rules)
+        .write("persons.xml", register(&["ada"]))
+        .write("hands.xml", r#"<hand xml:id="scribe"/>"#);
+    init(&folder)
+        .says("rules.sch reads https://example.org/data/persons.xml")
+        .says("3 of 3 pointers in @hand resolve in their own");
     assert_clean(&folder);
 }
 
 #[test]
 fn documents_that_name_no_grammar_get_the_one_that_fits() {
     let folder = letters(3, |_| Tei::default());
-    folder.write("a.rnc", "element mets { empty }").write("broken.rng", "<grammar");
+    folder
+        .write("a.rnc", "element mets { empty }")
+        .write("broken.rng", "<grammar");
     init(&folder).says("schema/edition.rnc fits best: 3 of 3");
     assert_clean(&folder);
 }
@@ -50,10 +74,17 @@ fn documents_that_name_no_grammar_get_the_one_that_fits() {
 #[test]
 fn beside_an_xsd_the_grammar_is_proposed_and_the_named_rules_stay() {
     let prolog = r#"<?xml-model href="../edition.xsd"?><?xml-model href="../rules.sch"?>"#;
-    let folder = letters(3, |_| Tei { prolog: prolog.to_owned(), ..Tei::default() });
+    let folder = letters(3, |_| Tei {
+        prolog: prolog.to_owned(),
+        ..Tei::default()
+    });
     init(&folder).says("XSD and DTD are not checked");
     assert_has(&folder, r#"schemas = ["schema/edition.rnc", "rules.sch"]"#);
-    folder.remove("schema/edition.rnc").corpus(&["init", "--force"]).exits(0).says("count as unchecked");
+    folder
+        .remove("schema/edition.rnc")
+        .corpus(&["init", "--force"])
+        .exits(0)
+        .says("count as unchecked");
 }
 
 #[test]
@@ -66,7 +97,22 @@ fn with_no_grammar_anywhere_tei_all_stands_in() {
 #[test]
 fn an_odd_is_proposed_even_before_its_source_is_downloaded() {
     let folder = letters(3, |_| Tei::default());
-    folder.remove("schema/edition.rnc").write("edition.odd", presets::RHODOMANOLOGIA_ODD);
+    folder
+        .remove("schema/edition.rnc")
+        .write("edition.odd", presets::RHODOMANOLOGIA_ODD);
     init(&folder).says("edition.odd, which needs a download");
     assert_has(&folder, r#"schemas = ["edition.odd"]"#);
+}
+
+#[test]
+fn a_grammar_under_which_most_files_fail_is_proposed_with_the_usual_error() {
+    let folder = letters(3, |_| Tei::default());
+    folder.edit(
+        "schema/edition.rnc",
+        "TEI { content }",
+        "TEI { element * { content }* }",
+    );
+    init(&folder)
+        .says("0 of 3 sampled files")
+        .says("The usual error is: @xml:id is not allowed");
 }

@@ -52,11 +52,14 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let mut text = Vec::new();
     let command = || Cli::command().disable_help_subcommand(true);
     match arguments.product {
-        Product::Completions { shell } => clap_complete::generate(shell, &mut command(), "corpus", &mut text),
+        Product::Completions { shell } => {
+            clap_complete::generate(shell, &mut command(), "corpus", &mut text)
+        }
         Product::Man { out: None } => clap_mangen::Man::new(command()).render(&mut text)?,
         Product::Man { out: Some(folder) } => {
             let folder = context.directory.join(folder);
-            let written = std::fs::create_dir_all(&folder).and_then(|()| clap_mangen::generate_to(command(), &folder));
+            let written = std::fs::create_dir_all(&folder)
+                .and_then(|()| clap_mangen::generate_to(command(), &folder));
             written.with_context(|| format!("cannot write to {}", folder.display()))?;
         }
         Product::JsonSchema { file } => writeln!(text, "{:#}", json_schema(file))?,
@@ -70,8 +73,14 @@ fn json_schema(file: SettingsFile) -> Value {
     // Draft 7 is the latest that the TOML extensions of editors all read.
     let generator = SchemaSettings::draft07().into_generator();
     let (mut schema, title) = match file {
-        SettingsFile::Corpus => (generator.into_root_schema_for::<CorpusConfig>(), corpus_config::CORPUS_FILE),
-        SettingsFile::Server => (generator.into_root_schema_for::<ServerConfig>(), corpus_config::SERVER_FILE),
+        SettingsFile::Corpus => (
+            generator.into_root_schema_for::<CorpusConfig>(),
+            corpus_config::CORPUS_FILE,
+        ),
+        SettingsFile::Server => (
+            generator.into_root_schema_for::<ServerConfig>(),
+            corpus_config::SERVER_FILE,
+        ),
     };
     schema.insert("title".to_owned(), title.into());
     schema.to_value()

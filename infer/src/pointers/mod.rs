@@ -69,13 +69,24 @@ pub fn write(files: &[&File], targets: &Targets<'_>, draft: &mut Draft) {
 
 /// The elements on which an attribute can be checked, and how.
 fn readings<'a>(elements: &ByElement<'a>, targets: &Targets<'_>) -> Vec<(&'a str, Reading)> {
-    let as_uris: Vec<Reading> = elements.values().map(|values| values.as_uris(targets)).collect();
-    let overall = as_uris.iter().fold(Share::default(), |sum, reading| sum + reading.resolved);
-    let each = elements.iter().zip(as_uris).filter_map(|((element, values), as_uri)| {
-        // Where URIs are the rule, a few stray values on one element are faults and no other convention.
-        let strays = resolve_as_a_rule(overall) && as_uri.resolved.rest() < FEWEST_TO_DIFFER;
-        Some((*element, values.reading(targets).or(strays.then_some(as_uri))?))
-    });
+    let as_uris: Vec<Reading> = elements
+        .values()
+        .map(|values| values.as_uris(targets))
+        .collect();
+    let overall = as_uris
+        .iter()
+        .fold(Share::default(), |sum, reading| sum + reading.resolved);
+    let each = elements
+        .iter()
+        .zip(as_uris)
+        .filter_map(|((element, values), as_uri)| {
+            // Where URIs are the rule, a few stray values on one element are faults and no other convention.
+            let strays = resolve_as_a_rule(overall) && as_uri.resolved.rest() < FEWEST_TO_DIFFER;
+            Some((
+                *element,
+                values.reading(targets).or(strays.then_some(as_uri))?,
+            ))
+        });
     each.collect()
 }
 
@@ -87,18 +98,36 @@ impl<'a> Rule<'a> {
             ""
         };
         let name = |element: &'a str| element.rsplit(':').next().unwrap_or(element);
-        let others: Vec<&str> = elements.keys().copied().filter(|element| users.iter().all(|(user, _)| user != element)).collect();
+        let others: Vec<&str> = elements
+            .keys()
+            .copied()
+            .filter(|element| users.iter().all(|(user, _)| user != element))
+            .collect();
         // Beside keys, an attribute of the same name may mean something else on another element.
-        let are_uris = users.iter().all(|(_, reading)| reading.lookup == Lookup::Uri);
+        let are_uris = users
+            .iter()
+            .all(|(_, reading)| reading.lookup == Lookup::Uri);
         if are_uris && others.is_empty() {
-            self.selects.push((format!("//@{attribute}"), format!("@{attribute}")));
+            self.selects
+                .push((format!("//@{attribute}"), format!("@{attribute}")));
         } else if are_uris && others.len() * 2 < users.len() {
-            let parents: Vec<String> = others.iter().map(|other| format!("parent::{other}")).collect();
+            let parents: Vec<String> = others
+                .iter()
+                .map(|other| format!("parent::{other}"))
+                .collect();
             let names: Vec<&str> = others.iter().map(|other| name(other)).collect();
             let select = format!("//@{attribute}[not({})]", parents.join(" or "));
-            self.selects.push((select, format!("@{attribute} (except on {})", listed(&names))));
+            self.selects.push((
+                select,
+                format!("@{attribute} (except on {})", listed(&names)),
+            ));
         } else {
-            let each = users.iter().map(|(element, _)| (format!("//{element}/@{attribute}{filter}"), format!("{}/@{attribute}", name(element))));
+            let each = users.iter().map(|(element, _)| {
+                (
+                    format!("//{element}/@{attribute}{filter}"),
+                    format!("{}/@{attribute}", name(element)),
+                )
+            });
             self.selects.extend(each);
         }
         for (element, reading) in users {

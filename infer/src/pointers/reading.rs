@@ -50,7 +50,8 @@ pub struct Values<'a> {
 fn is_placeholder(written: &str) -> bool {
     let word = written.trim_start_matches('#').to_lowercase();
     !word.contains(char::is_alphanumeric)
-        || word.contains("??") || word.contains("...")
+        || word.contains("??")
+        || word.contains("...")
         || (word.len() >= 2 && word.chars().all(|letter| letter == 'x'))
         || PLACEHOLDER_WORDS.contains(&word.as_str())
 }

@@ -186,6 +186,9 @@ impl File {
         }
         if elements().any(|element| element.has_name(ns::TEI, "schemaSpec")) {
             self.kind = Kind::Odd;
+        } else if elements().any(|element| element.has_name(ns::TEI, "moduleSpec")) {
+            // The TEI's own specifications, kept as the source of an ODD.
+            self.kind = Kind::Other;
         }
         if self.kind == Kind::Document {
             self.identifiers = identifiers::read(document, &self.path);
@@ -230,7 +233,10 @@ fn is_register(document: &Document) -> bool {
         } else if node.is_text() && index >= header_end {
             text_outside += node.value().trim().len();
         }
-        let is_entry = |name| node.attribute_ns(ns::XML, "id").is_some() && ENTRIES.split(' ').any(|entry| entry == name);
+        let is_entry = |name| {
+            node.attribute_ns(ns::XML, "id").is_some()
+                && ENTRIES.split(' ').any(|entry| entry == name)
+        };
         match node.local_name() {
             _ if !node.is_element() => {}
             "teiHeader" => header_end = node.subtree_end(),
@@ -238,7 +244,11 @@ fn is_register(document: &Document) -> bool {
             "back" => back_end = node.subtree_end(),
             "msDesc" | "correspDesc" if index < header_end => return false,
             name if index >= entry_end.max(back_end) && is_entry(name) => {
-                *(if index < header_end { &mut in_header } else { &mut in_body }) += 1;
+                *(if index < header_end {
+                    &mut in_header
+                } else {
+                    &mut in_body
+                }) += 1;
                 entry_end = node.subtree_end();
             }
             _ => {}

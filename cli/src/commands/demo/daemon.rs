@@ -27,8 +27,15 @@ impl Daemon {
         let log = stage.path("daemon.log");
         let file = File::create(&log)?;
         let mut command = stage.command(SERVER, &["corpus", "daemon", "--until-input-ends"]);
-        command.env("NO_COLOR", "1").stdin(Stdio::piped()).stdout(file.try_clone()?).stderr(file);
-        let mut daemon = Self { process: command.spawn().context("cannot start the daemon")?, log };
+        command
+            .env("NO_COLOR", "1")
+            .stdin(Stdio::piped())
+            .stdout(file.try_clone()?)
+            .stderr(file);
+        let mut daemon = Self {
+            process: command.spawn().context("cannot start the daemon")?,
+            log,
+        };
         daemon.wait_for("watching ")?;
         stage.say(daemon.log().trim_end())?;
         Ok(daemon)
@@ -53,12 +60,18 @@ impl Daemon {
             self.ensure_running()?;
             sleep(INTERVAL);
         }
-        bail!("the daemon did not get that far; its log is:\n{}", self.log())
+        bail!(
+            "the daemon did not get that far; its log is:\n{}",
+            self.log()
+        )
     }
 
     pub fn ensure_running(&mut self) -> anyhow::Result<()> {
         match self.process.try_wait()? {
-            Some(status) => bail!("the daemon has ended ({status}); its log is:\n{}", self.log()),
+            Some(status) => bail!(
+                "the daemon has ended ({status}); its log is:\n{}",
+                self.log()
+            ),
             None => Ok(()),
         }
     }

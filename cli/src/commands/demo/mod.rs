@@ -41,9 +41,15 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, _: &Context) -> anyhow::Result<Exit> {
     // Signals are caught from the start, so that the scratch folder is removed whenever one comes.
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()?;
     let _entered = runtime.enter();
-    let signals = [signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?, signal(SignalKind::hangup())?];
+    let signals = [
+        signal(SignalKind::interrupt())?,
+        signal(SignalKind::terminate())?,
+        signal(SignalKind::hangup())?,
+    ];
 
     let stage = Stage::new()?;
     let mut daemon = set_up(&stage)?;
@@ -55,9 +61,13 @@ pub fn run(arguments: Arguments, _: &Context) -> anyhow::Result<Exit> {
     let report = mail_a_report(&stage, &mut daemon)?;
 
     stage.heading("The edition is yours to try")?;
-    stage.say(&format!("Dashboard: {dashboard}\nReport:    {}", report.display()))?;
+    stage.say(&format!(
+        "Dashboard: {dashboard}\nReport:    {}",
+        report.display()
+    ))?;
     if arguments.exit {
-        stage.say("\nAll of it is removed now. Without --exit, it stays until you press Ctrl-C.")?;
+        stage
+            .say("\nAll of it is removed now. Without --exit, it stays until you press Ctrl-C.")?;
     } else {
         stage.say(&hints(&stage))?;
         runtime.block_on(until_stopped(signals, &mut daemon))?;
@@ -71,12 +81,22 @@ fn set_up(stage: &Stage) -> anyhow::Result<Daemon> {
     stage.run(SERVER, &["git", "symbolic-ref", "HEAD", "refs/heads/main"])?;
     stage.run("", &["git", "clone", "--quiet", SERVER, CLONE])?;
     stage.run(CLONE, &["git", "symbolic-ref", "HEAD", "refs/heads/main"])?;
-    for (name, value) in [("user.name", "Editor"), ("user.email", "editor@example.org"), ("commit.gpgSign", "false")] {
+    for (name, value) in [
+        ("user.name", "Editor"),
+        ("user.email", "editor@example.org"),
+        ("commit.gpgSign", "false"),
+    ] {
         stage.run(CLONE, &["git", "config", name, value])?;
     }
     let commits = edition::commit_history(stage)?;
-    stage.run(CLONE, &["git", "push", "--quiet", "--set-upstream", "origin", "main"])?;
-    stage.say(&format!("{} holds a bare repository with {commits} commits, and a clone of it.\n", stage.path("").display()))?;
+    stage.run(
+        CLONE,
+        &["git", "push", "--quiet", "--set-upstream", "origin", "main"],
+    )?;
+    stage.say(&format!(
+        "{} holds a bare repository with {commits} commits, and a clone of it.\n",
+        stage.path("").display()
+    ))?;
 
     // A JSON string is a TOML string too.
     let settings = SETTINGS.replace("MAIL", &serde_json::to_string(&stage.path(MAIL))?);
@@ -84,7 +104,11 @@ fn set_up(stage: &Stage) -> anyhow::Result<Daemon> {
     fs::create_dir_all(stage.path(MAIL))?;
     fs::create_dir_all(&state_folder)?;
     fs::write(state_folder.join(corpus_config::SERVER_FILE), settings)?;
-    stage.show(SERVER, &["corpus", "hooks", "install"])?.succeeded()?;
+    stage
+        .show(SERVER, &["corpus", "hooks", "install"])?
+        .succeeded()?;
+    // The user's own pushes run under their git settings, which may name another folder for hooks.
+    stage.run(SERVER, &["git", "config", "core.hooksPath", "hooks"])?;
     Daemon::start(stage)
 }
 
@@ -93,29 +117,77 @@ fn push_a_mistake(stage: &Stage) -> anyhow::Result<()> {
     stage.heading("An editor mistypes an element and a person's key, and the push is refused")?;
     let file = stage.path(CLONE).join(POEM);
     let name = r#"<persName key="lesbia">Lesbia</persName>"#;
-    let text = fs::read_to_string(&file)?.replacen(name, r#"<persname key="lesbia">Lesbia</persname>"#, 1);
-    fs::write(&file, text.replacen(name, r#"<persName key="lesbai">Lesbia</persName>"#, 1))?;
-    stage.show(CLONE, &["git", "commit", "--quiet", "-am", "Mark up the names in poem 92"])?.succeeded()?;
+    let text =
+        fs::read_to_string(&file)?.replacen(name, r#"<persname key="lesbia">Lesbia</persname>"#, 1);
+    fs::write(
+        &file,
+        text.replacen(name, r#"<persName key="lesbai">Lesbia</persName>"#, 1),
+    )?;
+    stage
+        .show(
+            CLONE,
+            &[
+                "git",
+                "commit",
+                "--quiet",
+                "-am",
+                "Mark up the names in poem 92",
+            ],
+        )?
+        .succeeded()?;
     let push = stage.show(CLONE, &["git", "push"])?;
-    ensure!(push.text.contains(POEM) && !push.is_success, "the gate did not refuse the mistakes in {POEM}");
+    ensure!(
+        push.text.contains(POEM) && !push.is_success,
+        "the gate did not refuse the mistakes in {POEM}"
+    );
     stage.run(CLONE, &["git", "reset", "--quiet", "--hard", "origin/main"])
 }
 
 fn push_an_approval(stage: &Stage) -> anyhow::Result<()> {
     stage.heading("The reviewer approves a transcription, and the push is accepted")?;
-    stage.show(CLONE, &["corpus", "mark", "readyForPublicationTrans", "poems/p013.xml", "--who", "#reviewer"])?.succeeded()?;
-    stage.show(CLONE, &["git", "commit", "--quiet", "-am", "Approve the text of poem 13"])?.succeeded()?;
+    stage
+        .show(
+            CLONE,
+            &[
+                "corpus",
+                "mark",
+                "readyForPublicationTrans",
+                "poems/p013.xml",
+                "--who",
+                "#reviewer",
+            ],
+        )?
+        .succeeded()?;
+    stage
+        .show(
+            CLONE,
+            &[
+                "git",
+                "commit",
+                "--quiet",
+                "-am",
+                "Approve the text of poem 13",
+            ],
+        )?
+        .succeeded()?;
     stage.show(CLONE, &["git", "push"])?.succeeded()
 }
 
 fn mail_a_report(stage: &Stage, daemon: &mut Daemon) -> anyhow::Result<PathBuf> {
     stage.heading("The lead gets a report, here as a file in place of a mail")?;
-    stage.show(SERVER, &["corpus", "report", "--send"])?.succeeded()?;
+    stage
+        .show(SERVER, &["corpus", "report", "--send"])?
+        .succeeded()?;
     let find = || {
-        let mut files = fs::read_dir(stage.path(MAIL)).ok()?.flatten().map(|entry| entry.path());
+        let mut files = fs::read_dir(stage.path(MAIL))
+            .ok()?
+            .flatten()
+            .map(|entry| entry.path());
         files.find(|file| file.extension().is_some_and(|extension| extension == "eml"))
     };
-    daemon.wait_until(|_| find()).context("no report was written")
+    daemon
+        .wait_until(|_| find())
+        .context("no report was written")
 }
 
 fn hints(stage: &Stage) -> String {
@@ -138,7 +210,10 @@ Ctrl-C stops the daemon and removes all of it.",
     )
 }
 
-async fn until_stopped([mut interrupt, mut terminate, mut hangup]: [Signal; 3], daemon: &mut Daemon) -> anyhow::Result<()> {
+async fn until_stopped(
+    [mut interrupt, mut terminate, mut hangup]: [Signal; 3],
+    daemon: &mut Daemon,
+) -> anyhow::Result<()> {
     // Ctrl-C reaches the daemon too, so its end is a fault only if no signal follows.
     let mut fault: Option<anyhow::Error> = None;
     loop {

@@ -31,7 +31,12 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn succeeded(&self) -> anyhow::Result<()> {
-        ensure!(self.is_success, "`{}` failed:\n{}", self.line, self.text.trim_end());
+        ensure!(
+            self.is_success,
+            "`{}` failed:\n{}",
+            self.line,
+            self.text.trim_end()
+        );
         Ok(())
     }
 }
@@ -39,17 +44,31 @@ impl Outcome {
 /// `word` as it must be typed into a shell.
 pub fn shell_word(word: &str) -> String {
     let is_plain = |character: char| character.is_alphanumeric() || "-_./".contains(character);
-    if word.chars().all(is_plain) { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    if word.chars().all(is_plain) {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
 }
 
 fn command_line(words: &[&str]) -> String {
-    words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
+    words
+        .iter()
+        .map(|word| shell_word(word))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 impl Stage {
     pub fn new() -> anyhow::Result<Self> {
-        let folder = tempfile::Builder::new().prefix("corpus-demo-").tempdir().context("cannot make a scratch folder")?;
-        Ok(Self { folder, program: std::env::current_exe().context("cannot tell where this program is")? })
+        let folder = tempfile::Builder::new()
+            .prefix("corpus-demo-")
+            .tempdir()
+            .context("cannot make a scratch folder")?;
+        Ok(Self {
+            folder,
+            program: std::env::current_exe().context("cannot tell where this program is")?,
+        })
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -66,11 +85,19 @@ impl Stage {
             ["corpus", ..] => Command::new(&self.program),
             _ => Command::new("git"),
         };
-        command.args(words.iter().skip(1)).current_dir(self.path(folder)).stdin(Stdio::null());
-        for (name, _) in std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"GIT_") && name != "GIT_EXEC_PATH") {
+        command
+            .args(words.iter().skip(1))
+            .current_dir(self.path(folder))
+            .stdin(Stdio::null());
+        for (name, _) in std::env::vars_os().filter(|(name, _)| {
+            name.as_encoded_bytes().starts_with(b"GIT_") && name != "GIT_EXEC_PATH"
+        }) {
             command.env_remove(name);
         }
-        command.env("HOME", self.folder.path()).env_remove("XDG_CONFIG_HOME").env("GIT_CONFIG_NOSYSTEM", "1");
+        command
+            .env("HOME", self.folder.path())
+            .env_remove("XDG_CONFIG_HOME")
+            .env("GIT_CONFIG_NOSYSTEM", "1");
         command
     }
 
@@ -78,17 +105,23 @@ impl Stage {
         let (mut reader, writer) = std::io::pipe()?;
         let line = command_line(words);
         let started = command.stdout(writer.try_clone()?).stderr(writer).spawn();
-        let mut child = started.with_context(|| format!("cannot run `{line}`; the demo needs git"))?;
+        let mut child =
+            started.with_context(|| format!("cannot run `{line}`; the demo needs git"))?;
         // The command holds the pipe's other end, which would keep it open.
         drop(command);
         let mut bytes = Vec::new();
         reader.read_to_end(&mut bytes)?;
-        Ok(Outcome { line, text: String::from_utf8_lossy(&bytes).into_owned(), is_success: child.wait()?.success() })
+        Ok(Outcome {
+            line,
+            text: String::from_utf8_lossy(&bytes).into_owned(),
+            is_success: child.wait()?.success(),
+        })
     }
 
     /// Runs a command that must succeed, and shows nothing.
     pub fn run(&self, folder: &str, words: &[&str]) -> anyhow::Result<()> {
-        self.capture(self.command(folder, words), words)?.succeeded()
+        self.capture(self.command(folder, words), words)?
+            .succeeded()
     }
 
     /// Runs a command, and shows it with its output.
@@ -99,7 +132,10 @@ impl Stage {
             command.env("CLICOLOR_FORCE", "1");
         }
         let outcome = self.capture(command, words)?;
-        outcome.text.lines().try_for_each(|line| self.say(line.trim_end()))?;
+        outcome
+            .text
+            .lines()
+            .try_for_each(|line| self.say(line.trim_end()))?;
         Ok(outcome)
     }
 
