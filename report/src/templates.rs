@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::{Serde, Value};
-use minijinja::{AutoEscape, Environment, escape_formatter};
+use minijinja::{AutoEscape, Environment, Error, HtmlEscape, Output, State, escape_formatter};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 
@@ -62,11 +62,7 @@ fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
             .find(|(known, _)| *known == name)
             .map(|(_, source)| *source))
     });
-    environment.set_formatter(|out, state, value| match value.as_str() {
-        Some(text) if !value.is_safe() => escape_formatter(out, state, &Value::from(&*inert(text))),
-        _ if value.is_none() => Ok(()),
-        _ => escape_formatter(out, state, value),
-    });
+    environment.set_formatter(write_value);
     environment.add_filter("counted", |count: usize, noun: &str| counted(count, noun));
     environment.add_filter("wait", |days: Option<i64>| days.map(in_words));
     environment.add_filter("short_commit", |commit: &str| {
@@ -84,6 +80,18 @@ fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
     environment.add_filter("sparkline", sparkline);
     environment.add_filter("colours", colours);
     environment
+}
+
+fn write_value(out: &mut Output, state: &mut State, value: &Value) -> Result<(), Error> {
+    match value.as_str().filter(|_| !value.is_safe()).map(inert) {
+        // A slash is harmless, and escaped it would lengthen every path and link.
+        Some(text) if matches!(state.auto_escape(), AutoEscape::Html) => {
+            Ok(out.write_str(&HtmlEscape(&text).to_string().replace("&#x2f;", "/"))?)
+        }
+        Some(text) => Ok(out.write_str(&text)?),
+        None if value.is_none() => Ok(()),
+        None => escape_formatter(out, state, value),
+    }
 }
 
 /// Fills the template `name`. Only a fault of the template can fail, and the text then says so.
