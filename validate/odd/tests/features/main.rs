@@ -4,6 +4,7 @@ mod attributes;
 mod content;
 mod documentation;
 mod faults;
+mod idioms;
 mod modules;
 mod rules;
 mod selection;
