@@ -38,7 +38,7 @@ fn datatypes_have_the_verdicts_of_jing() {
         ("NCName", "ἀ|ʿa|a·", "ſ|ș|a:b|1|"),
         (
             "anyURI",
-            "|#|a b|a:?|http://#a|http://u@[::1]:80/|#a[1]|a:[b]|?[b]|http://a:b:c/|é/ü",
+            "|#|a b|a:?|http://#a|http://u@[::1]:80/|#a[1]|a:[b]|?[b]|http://a:b:c/|é/ü|//[::1^a]",
             "a#b#c|%|%zz|:a|a:|a:#f|1a:b|é:b|a_b:c|http://|a[b]|http://[x]/",
         ),
     ] {

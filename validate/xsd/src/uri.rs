@@ -66,7 +66,12 @@ fn has_ipv6_host(authority: &str) -> bool {
     let Some((address, port)) = host.strip_prefix('[').and_then(|host| host.split_once(']')) else {
         return false;
     };
-    let (address, zone) = address.split_once('%').unwrap_or((address, "0"));
+    // Jing escapes a character such as a space first, and then takes its "%" to start a zone.
+    let is_escaped = |c: char| !c.is_ascii_graphic() || "<>\"{}|\\^`".contains(c);
+    let (address, zone) = address
+        .split_once('%')
+        .or_else(|| Some((address.split_once(is_escaped)?.0, "0")))
+        .unwrap_or((address, "0"));
     let is_port = |digits: &str| {
         digits.is_empty() || !digits.starts_with(['+', '-']) && digits.parse::<i32>().is_ok()
     };
