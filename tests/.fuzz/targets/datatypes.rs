@@ -40,6 +40,9 @@ fn parse_for_xpath(text: &str) {
     }
     let _ = Duration::parse(text);
     let _ = corpus_xsd::parse_double(text);
-    let _ = (corpus_xsd::decode_base64(text), corpus_xsd::decode_hex(text));
+    let _ = (
+        corpus_xsd::decode_base64(text),
+        corpus_xsd::decode_hex(text),
+    );
     let _ = (corpus_xsd::is_any_uri(text), corpus_xsd::is_language(text));
 }

@@ -9,7 +9,7 @@ use corpus_fuzz::{MAIN, files, limits, parts};
 use corpus_odd::Options;
 use corpus_relaxng::{Grammar, Validator};
 use corpus_schematron::{DocumentPool, Schema};
-use corpus_xml::{ns, parse_str};
+use corpus_xml::{Limits, ns, parse_str};
 
 const SOURCE: &str = include_str!("../../../validate/odd/tests/features/source.xml");
 const DOCUMENT: &str = r#"<TEI xmlns="http://www.tei-c.org/ns/1.0"><p n="1">a <hi rend="it"/>
@@ -24,7 +24,11 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         ns::SCHEMATRON,
         String::from_utf8_lossy(declarations)
     );
-    let limits = limits();
+    // This limit also bounds the memory of the schemas.
+    let limits = Limits {
+        xinclude_total: 4 << 20,
+        ..limits()
+    };
     let resolver = Arc::new(files(odd.as_bytes(), other).with("file:///source", SOURCE));
     let options = Options {
         source: Some("file:///source"),

@@ -21,7 +21,12 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         assert_eq!(is_match, !found.is_empty());
         for groups in found {
             assert_eq!(groups.len(), regex.group_count() + 1);
-            assert!(groups.into_iter().flatten().all(|at| text.get(at).is_some()));
+            assert!(
+                groups
+                    .into_iter()
+                    .flatten()
+                    .all(|at| text.get(at).is_some())
+            );
         }
     }
 });

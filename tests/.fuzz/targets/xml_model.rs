@@ -3,7 +3,9 @@
 #![no_main]
 
 use corpus_fuzz::{MAIN, files, limits, parts};
-use corpus_xml::{Catalog, MemoryResolver, ParseOptions, parse, read_prolog, schema_references, uri};
+use corpus_xml::{
+    Catalog, MemoryResolver, ParseOptions, parse, read_prolog, schema_references, uri,
+};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [head, catalog] = parts(input);
