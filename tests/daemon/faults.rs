@@ -53,6 +53,22 @@ fn a_cache_that_is_cut_short_or_has_a_zeroed_block_costs_only_time() {
 }
 
 #[test]
+fn a_cache_that_has_grown_far_beyond_its_results_is_rebuilt() {
+    let server = edition().bare_origin();
+    let folder = server.path.join("corpus/cache");
+    let cache = sled::open(&folder).unwrap();
+    cache.insert("waste", vec![1; 20 << 20]).unwrap();
+    cache.flush().unwrap();
+    drop(cache);
+    let daemon = Daemon::start(&server);
+    eventually("the waste to go", || {
+        (fs::read_dir(folder.join("blobs")).ok()?.count() == 0).then_some(())
+    });
+    daemon.stop();
+    Daemon::start(&server).stop().says("checked 0 of 3");
+}
+
+#[test]
 fn a_cache_or_state_folder_deleted_under_the_daemon_is_made_again() {
     let clone = edition();
     let server = clone.gated_origin();

@@ -113,6 +113,30 @@ fn send_works_beside_a_daemon_with_each_report_s_own_link() {
 }
 
 #[test]
+fn a_report_that_cannot_be_made_holds_up_no_other_and_keeps_its_point_by_name() {
+    let clone = edition();
+    let server = clone.bare_origin();
+    let configure = |collection: &str| {
+        let second = format!(
+            "[[report]]\nname = 'verse'\nto = ['poet@example.org']\nevery = 'push'\ncollections = ['{collection}']\n"
+        );
+        subscribe(&server, &format!("{TO_FOLDER}{second}"), LEAD, "push");
+    };
+    configure("peoms");
+    let daemon = Daemon::start(&server);
+    clone.commit_and_push().exits(0);
+    assert!(
+        daemon
+            .wait_for("the report \"verse\" was not made")
+            .contains("peoms")
+    );
+    daemon.wait_for("sent the report to lead@example.org");
+    configure("poems");
+    daemon.wait_for("sent the report to poet@example.org");
+    assert_eq!(letters(&server).len(), 2);
+}
+
+#[test]
 fn mistakes_in_the_settings_are_named_with_their_line_and_stop_no_push() {
     let clone = edition();
     let server = clone.gated_origin();
