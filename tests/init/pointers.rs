@@ -76,7 +76,12 @@ fn through_a_prefix_definition() {
 
 #[test]
 fn to_other_documents_by_their_ids() {
-    assert_guards("", r#"<ref target="l10"/>"#, ("l10", "l77"));
+    assert_guards("", r#"<ref target="l10 l3 l4"/>"#, ("l10", "l77"));
+    let by_chance = letters(3, |_| Tei {
+        body: r##"<said who="#l1"/>"##.to_owned(),
+        ..Tei::default()
+    });
+    init(&by_chance).omits("pointers");
 }
 
 #[test]

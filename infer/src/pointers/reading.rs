@@ -2,13 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::targets::{Authority, Targets};
+use super::targets::{Authority, ROOT_ID, Targets};
 use crate::share::Share;
 use crate::survey::key;
 use crate::survey::pointers::{Destination, Pointer, PointerUse};
 
 /// One register may be spread over so many files.
 const MOST_FILES: usize = 3;
+/// Fewer values may be the ids of other documents by chance.
+const FEWEST_DOCUMENTS: usize = 3;
 const PLACEHOLDER_WORDS: [&str; 6] = ["none", "null", "tba", "tbd", "todo", "unknown"];
 
 /// Whether so many pointers resolve that the rest are faults. Pointers far outnumber files, so a
@@ -166,6 +168,9 @@ impl<'a> Values<'a> {
             });
             target = Some(authority.target);
             chosen.insert(number);
+        }
+        if target == Some(Some(ROOT_ID)) && resolved.len() < FEWEST_DOCUMENTS {
+            return None;
         }
         let skips_urls = self.has_urls() && !resolved.iter().any(|written| written.contains("://"));
         let resolved = self.share(false, |pointer| {

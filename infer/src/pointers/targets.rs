@@ -12,6 +12,9 @@ use crate::{globs, paths};
 /// Only the largest so many files are tried as authority files.
 const MOST_AUTHORITIES: usize = 40;
 
+/// The target of pointers from one document to another.
+pub const ROOT_ID: &str = "/*/@xml:id";
+
 /// Keys that pointers may cite.
 pub struct Authority {
     /// Glob patterns.
@@ -74,7 +77,7 @@ impl<'a> Targets<'a> {
             let roots = identifiers.filter(|identifier| identifier.standing == Standing::Root);
             add(
                 globs::patterns(&collection.files),
-                Some("/*/@xml:id"),
+                Some(ROOT_ID),
                 roots.map(|root| key(&root.value)).collect(),
             );
         }
