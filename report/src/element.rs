@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use corpus_odd::Background;
 use corpus_relaxng::{AttributeDescription, ElementDescription};
 use corpus_xml::ns;
 use unicode_width::UnicodeWidthStr;
@@ -13,6 +14,7 @@ const PAGE_WIDTH: usize = 100;
 /// Writes one definition of an element. `schemas` names where it comes from.
 pub fn write_element(
     element: &ElementDescription,
+    background: &Background,
     schemas: &str,
     out: &mut dyn Write,
 ) -> io::Result<()> {
@@ -34,6 +36,9 @@ pub fn write_element(
         out,
     )?;
 
+    write_section("Module", &background.module, out)?;
+    write_section("Member of", &background.classes.join(", "), out)?;
+
     writeln!(out, "\n{STRONG}Attributes{STRONG:#}")?;
     let (required, optional): (Vec<_>, Vec<_>) = element
         .attributes
@@ -42,7 +47,13 @@ pub fn write_element(
     required
         .into_iter()
         .chain(optional)
-        .try_for_each(|attribute| write_attribute(attribute, out))?;
+        .try_for_each(|attribute| {
+            write_attribute(
+                attribute,
+                background.attribute_classes.get(&attribute.name),
+                out,
+            )
+        })?;
     if element.attributes.is_empty() {
         writeln!(out, "  none")?;
     }
@@ -72,19 +83,31 @@ pub fn write_element(
         ),
     ];
     for (heading, names, if_none) in lists {
-        writeln!(out, "\n{STRONG}{heading}{STRONG:#}")?;
-        write_wrapped(
-            &if names.is_empty() {
-                if_none.to_owned()
-            } else {
-                names.join(", ")
-            },
-            2,
-            2,
+        let names = names.join(", ");
+        write_section(
+            heading,
+            if names.is_empty() { if_none } else { &names },
             out,
         )?;
     }
+    for note in &background.notes {
+        write_section("Note", note, out)?;
+    }
+    for example in &background.examples {
+        writeln!(out, "\n{STRONG}Example{STRONG:#}")?;
+        example
+            .lines()
+            .try_for_each(|line| writeln!(out, "  {}", inert(&line.replace('\t', "  "))))?;
+    }
     Ok(())
+}
+
+/// Writes nothing if there is no text.
+fn write_section(heading: &str, text: &str, out: &mut dyn Write) -> io::Result<()> {
+    if !text.is_empty() {
+        writeln!(out, "\n{STRONG}{heading}{STRONG:#}")?;
+    }
+    write_wrapped(text, 2, 2, out)
 }
 
 /// Writes the messages of the Schematron rules about an element, if there are any.
@@ -97,7 +120,11 @@ pub fn write_rules(messages: &[String], out: &mut dyn Write) -> io::Result<()> {
         .try_for_each(|message| write_wrapped(&format!("- {message}"), 2, 4, out))
 }
 
-fn write_attribute(attribute: &AttributeDescription, out: &mut dyn Write) -> io::Result<()> {
+fn write_attribute(
+    attribute: &AttributeDescription,
+    class: Option<&String>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let name = if attribute.name == "*" {
         "other attributes".to_owned()
     } else {
@@ -115,8 +142,11 @@ fn write_attribute(attribute: &AttributeDescription, out: &mut dyn Write) -> io:
         .unwrap_or_default();
     writeln!(
         out,
-        "  {STRONG}{}{STRONG:#} ({status}){}",
+        "  {STRONG}{}{STRONG:#} ({status}{}){}",
         inert(&name),
+        class
+            .map(|class| format!(", from {}", inert(class)))
+            .unwrap_or_default(),
         inert(&datatype)
     )?;
     write_wrapped(

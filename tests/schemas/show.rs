@@ -26,7 +26,7 @@ Rules
 ";
 
 #[test]
-fn an_odd_and_its_grammar_show_the_same_page() {
+fn an_odd_and_its_grammar_show_the_same_rules() {
     let folder = with_odd();
     let show = |schema| {
         folder
@@ -34,7 +34,10 @@ fn an_odd_and_its_grammar_show_the_same_page() {
             .exits(0)
             .stdout
     };
-    assert_eq!(show("schema/verse.odd"), PAGE);
+    assert_eq!(
+        show("schema/verse.odd"),
+        PAGE.replace("Attributes", "Module\n  verse\n\nAttributes")
+    );
     folder
         .corpus(&[
             "schema",
@@ -74,4 +77,29 @@ fn the_schemas_of_the_corpus_are_used() {
         .corpus(&["schema", "show", "l"])
         .exits(2)
         .says("--schema");
+}
+
+#[test]
+fn an_odd_adds_classes_notes_and_examples() {
+    let folder = with_odd();
+    let specifications = r#"<classSpec ident="att.numbered" type="atts"><attList><attDef ident="n"/></attList></classSpec>
+        <classSpec ident="model.lineLike" type="model"/>
+        <elementSpec ident="l" mode="change">
+          <classes><memberOf key="att.numbered"/><memberOf key="model.lineLike"/></classes>
+          <exemplum><egXML xmlns="http://www.tei-c.org/ns/Examples">
+            <l n="1">Sing,
+              goddess</l>
+          </egXML></exemplum>
+          <remarks xml:lang="de"><p>Anderes.</p></remarks>
+          <remarks xml:lang="en"><p>Number it with <att>n</att>.</p></remarks>
+        </elementSpec></schemaSpec>"#;
+    folder.edit("schema/verse.odd", "</schemaSpec>", specifications);
+    let run = folder
+        .corpus(&["schema", "show", "l", "--schema", "schema/verse.odd"])
+        .exits(0);
+    run.says("Member of\n  model.lineLike\n")
+        .says("@n (optional, from att.numbered)")
+        .says("Note\n  Number it with @n.\n")
+        .says("Example\n  <l n=\"1\">Sing,\n    goddess</l>\n")
+        .omits("Anderes");
 }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::{Arc, LazyLock};
 
+use corpus_odd::Background;
 use corpus_relaxng::{ElementDescription, Grammar};
 use corpus_xml::{Document, Node, ParseOptions, Resolver, normalize_space, ns, uri};
 use regex::Regex;
@@ -29,6 +30,7 @@ static READING_CALL: LazyLock<Option<Regex>> = LazyLock::new(|| {
 
 /// A schema, loaded to be looked at.
 pub struct SchemaOutline {
+    uri: Arc<str>,
     schema: Arc<LoadedSchema>,
     problems: Vec<Finding>,
     /// The files that hold its Schematron rules.
@@ -93,6 +95,7 @@ impl Checker {
             .as_ref()
             .and_then(|_| self.with_resolver(Purpose::Schema, read_rules).0);
         SchemaOutline {
+            uri: wanted.uri.clone(),
             problems: self.schemas.problems(&schema, wanted, origin),
             rule_files: rule_files.unwrap_or_default(),
             schema,
@@ -112,6 +115,36 @@ impl Checker {
         };
         let (faults, compiled) = self.with_resolver(Purpose::Schema, compile).0;
         (compiled, as_problems(faults, rules).collect())
+    }
+
+    /// What the schema of `outline` says of an element beyond its grammar, if it is an ODD.
+    pub fn background(
+        &self,
+        outline: &SchemaOutline,
+        element: &ElementDescription,
+    ) -> Option<Background> {
+        let rules = self.rules();
+        let source = rules
+            .config
+            .odd
+            .source
+            .as_ref()
+            .map(|source| setting_uri(source));
+        let read = |resolver: &dyn Resolver| {
+            let is_odd = matches!(
+                language(&resolver.read(&outline.uri).ok()?, &outline.uri),
+                Language::Odd
+            );
+            let options = corpus_odd::Options {
+                source: source.as_deref(),
+                resolver,
+                limits: rules.limits(),
+            };
+            is_odd.then(|| {
+                corpus_odd::background(&outline.uri, &element.namespace, &element.name, &options)
+            })?
+        };
+        self.with_resolver(Purpose::Schema, read).0
     }
 
     fn rule_files(

@@ -48,7 +48,21 @@ fn best<'a>(layers: &Layers<'a>, name: &str, wanted: &str) -> Option<Node<'a>> {
         .min_by_key(|node| rank(*node, wanted))
 }
 
-fn plain_text(node: Node) -> String {
+/// The children named `name` that the latest layer with any has in the language nearest to `wanted`.
+pub fn in_best_language<'a>(layers: &Layers<'a>, name: &str, wanted: &str) -> Vec<Node<'a>> {
+    let Some(first) = best(layers, name, wanted) else {
+        return Vec::new();
+    };
+    let siblings = first
+        .parent()
+        .into_iter()
+        .flat_map(|layer| children(layer, name));
+    siblings
+        .filter(|node| language(*node) == language(first))
+        .collect()
+}
+
+pub fn plain_text(node: Node) -> String {
     let mut text = String::new();
     for piece in node.descendants().filter(|node| node.is_text()) {
         let (before, after) = match piece.parent().map(tei_name) {

@@ -4,6 +4,7 @@
 //! `inheritance` work out what each class holds and which attributes each element has.
 //! `grammar` and `rules` then write the two schemas.
 
+mod background;
 mod budget;
 mod classes;
 mod documentation;
@@ -20,6 +21,7 @@ mod unify;
 
 use corpus_xml::{Diagnostic, Document, Limits, Resolver};
 
+pub use background::Background;
 pub use examples::{Example, Validity, examples};
 
 use classes::Classes;
@@ -77,6 +79,19 @@ pub fn compile(uri: &str, options: &Options) -> Result<Compiled, Vec<Diagnostic>
     }
 }
 
+/// What the ODD at `uri` says of an element beyond its grammar. `None` if it has no such element or does not load.
+pub fn background(
+    uri: &str,
+    namespace: &str,
+    local: &str,
+    options: &Options,
+) -> Option<Background> {
+    let documents = Documents::default();
+    let problems = Problems::default();
+    let loader = Loader::new(&documents, options, &problems);
+    background::of_element(&Model::new(uri, &loader).ok()?, namespace, local)
+}
+
 /// Whether the document holds a schema specification, other than in an example.
 pub fn is_odd(document: &Document) -> bool {
     unify::schema_specs(document).next().is_some()
@@ -90,16 +105,22 @@ struct Model<'a> {
     inheritance: Inheritance<'a>,
 }
 
+impl<'a> Model<'a> {
+    fn new(uri: &str, loader: &'a Loader<'a>) -> Result<Self, Stopped> {
+        let customization = unify::customization(uri, loader)?;
+        let classes = Classes::new(&customization, loader)?;
+        let inheritance = Inheritance::new(&customization, &classes, loader)?;
+        Ok(Model {
+            loader,
+            customization,
+            classes,
+            inheritance,
+        })
+    }
+}
+
 fn make_schemas<'a>(uri: &str, loader: &'a Loader<'a>) -> Result<(Document, Document), Stopped> {
-    let customization = unify::customization(uri, loader)?;
-    let classes = Classes::new(&customization, loader)?;
-    let inheritance = Inheritance::new(&customization, &classes, loader)?;
-    let model = Model {
-        loader,
-        customization,
-        classes,
-        inheritance,
-    };
+    let model = Model::new(uri, loader)?;
     let origin = model.customization.schema_spec;
     let grammar = grammar::write(&model)?.into_document(uri, origin);
     let rules = rules::write(&model)?.into_document(uri, origin);

@@ -21,7 +21,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
-    let outlines = load(&arguments.schemas, context)?;
+    let current = Current::downloading(context)?;
+    let outlines = load(&arguments.schemas, &current, context)?;
     let errors = outlines
         .iter()
         .flat_map(|(_, outline)| outline.problems())
@@ -74,24 +75,39 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
         if index > 0 {
             writeln!(out)?;
         }
-        write_element(definition, &schemas.join(", "), &mut out)?;
+        let defining = outlines
+            .iter()
+            .filter(|(schema, _)| schemas.contains(&schema.as_str()));
+        let background = defining
+            .filter_map(|(_, outline)| current.checker.background(outline, definition))
+            .next();
+        write_element(
+            definition,
+            &background.unwrap_or_default(),
+            &schemas.join(", "),
+            &mut out,
+        )?;
     }
     write_rules(&messages, &mut out)?;
     Ok(out.flush()?)
 }
 
 /// The given schemas, or else the corpus's, each with its name.
-fn load(given: &[String], context: &Context) -> anyhow::Result<Vec<(String, SchemaOutline)>> {
+fn load(
+    given: &[String],
+    current: &Current,
+    context: &Context,
+) -> anyhow::Result<Vec<(String, SchemaOutline)>> {
     let Current {
         corpus, checker, ..
-    } = Current::downloading(context)?;
+    } = current;
     if !given.is_empty() {
         return Ok(given
             .iter()
             .map(|schema| {
                 (
                     schema.clone(),
-                    checker.outline_at(&context.schema_uri(&corpus, schema)),
+                    checker.outline_at(&context.schema_uri(corpus, schema)),
                 )
             })
             .collect());
