@@ -3,6 +3,8 @@
 mod http;
 mod proxy;
 
+pub use self::http::tls_settings;
+
 use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -20,7 +20,7 @@ mod transfer;
 
 pub use cache::{Cache, CacheError};
 pub use corpus::{CheckOptions, Corpus, Revision, build_id};
-pub use downloads::Downloads;
+pub use downloads::{Downloads, tls_settings};
 pub use error::StoreError;
 pub use git::{Baselines, CommitId, DatedCommit, FileCommit, Git};
 pub use journal::{Journal, Outcome, PushRecord, RefRecord};

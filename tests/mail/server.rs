@@ -5,8 +5,9 @@ use std::process::Child;
 
 use serde_json::Value;
 
+use crate::support::Folder;
+use crate::support::certificates::make_certificates;
 use crate::support::daemon::eventually;
-use crate::support::{Folder, Run};
 
 pub struct Smtp {
     process: Child,
@@ -82,21 +83,5 @@ impl Drop for Smtp {
     fn drop(&mut self) {
         let _ = self.process.kill();
         let _ = self.process.wait();
-    }
-}
-
-fn make_certificates(folder: &Folder) {
-    let common = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2";
-    let authority = "-subj /CN=Authority -keyout authority.key -out authority.pem";
-    let server = "-subj /CN=Server -keyout server.key -out server.pem -CA authority.pem -CAkey authority.key \
-                  -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE";
-    for own in [authority, server] {
-        Run::of(
-            folder
-                .command("openssl")
-                .args(common.split_whitespace())
-                .args(own.split_whitespace()),
-        )
-        .exits(0);
     }
 }

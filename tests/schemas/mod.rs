@@ -2,6 +2,7 @@
 
 mod catalogs;
 mod downloads;
+mod https;
 mod impact;
 mod odd;
 mod pinning;

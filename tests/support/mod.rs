@@ -1,5 +1,6 @@
 //! A hermetic world for tests: scratch folders, real git and the real binary.
 
+pub mod certificates;
 pub mod daemon;
 pub mod edition;
 

@@ -186,7 +186,7 @@ impl Client {
             .timeout_per_read(Some(allowance.silence))
             .timeout_per_write(Some(allowance.silence));
         if address.scheme_str() == Some("https") {
-            config = config.tls_config(self.tls.get_or_init(trust).clone());
+            config = config.tls_config(self.tls.get_or_init(tls_settings).clone());
         }
         proxy::get(config, address)
     }
@@ -287,7 +287,11 @@ pub(super) fn server_of(address: &Uri) -> String {
 }
 
 /// The system's certificates, which a university's proxy needs, and Mozilla's, which a bare container lacks.
-fn trust() -> TlsConfig {
+#[expect(
+    deprecated,
+    reason = "ring has no post-quantum key exchange, which public schemas do not need"
+)]
+pub fn tls_settings() -> TlsConfig {
     let system = rustls_native_certs::load_native_certs().certs;
     let all = system
         .iter()
@@ -296,6 +300,8 @@ fn trust() -> TlsConfig {
         .map(|certificate| Certificate::from_der(certificate).to_owned())
         .collect();
     TlsConfig::builder()
+        // The one that mail uses too. ureq's default would build a second library of ciphers.
+        .unversioned_rustls_crypto_provider(rustls::crypto::ring::default_provider().into())
         .root_certs(RootCerts::from(certificates))
         .build()
 }
