@@ -163,12 +163,18 @@ impl SettingsText {
         let line = self.text.lines().nth(line_number - 1).unwrap_or_default();
         let advice = if line.starts_with("<<<<<<<") {
             "; this is a merge conflict marker: finish the merge"
+        } else if line.starts_with("```") {
+            "; this line came along with a pasted example: delete it"
         } else if line.contains(['“', '”', '„', '‘', '’']) {
             "; use straight quotes (\") in place of curly ones"
         } else if line.contains('\u{a0}') {
             "; this line has a no-break space: type an ordinary one"
         } else if line.contains('\\') && line.contains('"') {
             "; write paths with / and put regular expressions in 'single quotes'"
+        } else if message.starts_with("invalid type: string")
+            && (message.contains("expected u") || message.contains("boolean"))
+        {
+            "; write numbers, true and false without quotes"
         } else if message.contains("expected a sequence") {
             "; put values in brackets, as in [\"one\"], and head repeated tables with [[double brackets]]"
         } else {

@@ -73,6 +73,40 @@ fn curly_quotation_marks_are_named() {
 }
 
 #[test]
+fn slips_in_pasting_and_typing_are_named() {
+    let folder = leaves();
+    for (text, place, words) in [
+        (
+            format!("```toml\n{CONFIG}```\n"),
+            "corpus.toml:1",
+            "pasted example",
+        ),
+        (
+            CONFIG.replace("= 1", "= \"1\""),
+            "corpus.toml:2",
+            "without quotes",
+        ),
+        (
+            CONFIG.replace("version = 1", "xinclude = \"true\""),
+            "corpus.toml:2",
+            "without quotes",
+        ),
+        (
+            CONFIG.replace("name =", "name\u{a0}="),
+            "corpus.toml:5",
+            "no-break space",
+        ),
+    ] {
+        folder
+            .write("corpus.toml", text)
+            .check(&[])
+            .exits(2)
+            .says(place)
+            .says(words);
+    }
+}
+
+#[test]
 fn the_extension_that_notepad_adds_is_noticed() {
     let folder = leaves();
     folder
