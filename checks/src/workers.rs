@@ -9,7 +9,7 @@ use rustix::process::{Resource, getrlimit};
 pub const STACK_SIZE: usize = 64 << 20;
 
 /// Under `ulimit -v`, stacks count whether or not they are used, and each worker may hold a large file.
-const ADDRESS_SPACE_PER_WORKER: u64 = 512 << 20;
+const ADDRESS_SPACE_PER_WORKER: u64 = 1 << 30;
 
 fn pool() -> Option<ThreadPool> {
     let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);

@@ -1,5 +1,6 @@
 //! The `corpus` command: arguments in, an exit code out.
 
+mod address_space;
 mod commands;
 mod context;
 mod remote;
@@ -39,6 +40,7 @@ enum Exit {
 }
 
 fn main() -> ExitCode {
+    address_space::adapt_to_cap();
     let cli = Cli::parse();
     // Deep documents need more stack than a main thread has.
     let thread = std::thread::Builder::new().stack_size(corpus_checks::STACK_SIZE);

@@ -75,7 +75,7 @@ fn a_hundred_thousand_errors_in_one_file() {
         findings[99_999],
         "poems/p4.xml:100008 relaxng/element-not-allowed"
     );
-    let refusal = push(&folder).exits(1).says("100,000");
+    let refusal = push(&folder).exits(1).says("100000 new errors");
     assert!(refusal.text().lines().count() < 40, "{}", refusal.text());
 
     // Once they are in, they do not stand in the way of an edit, and they hide no new error.

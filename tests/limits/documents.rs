@@ -52,8 +52,9 @@ fn file_size_counts_to_the_byte() {
 #[ignore = "slow"]
 fn the_densest_markup_within_the_file_size_is_refused() {
     let folder = lenient_corpus();
-    folder.write(DOCUMENT, format!("<a>{}</a>", "<b/>x".repeat(50_000_000)));
+    folder.write(DOCUMENT, format!("<a>{}</a>", "<b/>x".repeat(33_550_000)));
     assert_refused(&folder, "xml/limit", "file-size");
+    check(&folder).says("more elements and attributes than can be held");
 }
 
 #[test]

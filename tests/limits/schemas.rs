@@ -124,7 +124,7 @@ fn regex_size() {
     folder.write("schema.rnc", with_pattern("(x{100}){20}"));
     assert_passes(&folder);
     set_limit(&folder, "regex-size", 1000);
-    assert_refused(&folder, "schema/limit", "regex-size");
+    assert_refused(&folder, "relaxng/limit", "regex-size");
 }
 
 #[test]

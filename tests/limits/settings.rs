@@ -33,6 +33,16 @@ fn the_server_sets_the_limits_of_the_gate_and_a_push_cannot() {
 }
 
 #[test]
+fn an_old_refusal_does_not_let_an_edit_through_unchecked() {
+    let folder = lenient_corpus();
+    folder.write(DOCUMENT, nested("<a>", "", "</a>", 1500));
+    folder.commit("Begin");
+    folder.gated_origin();
+    folder.edit(DOCUMENT, "</a>", "<forbidden/></a>");
+    push(&folder).exits(1).says("`element-depth` = 1000");
+}
+
+#[test]
 fn the_gate_refuses_a_large_file_by_the_limit() {
     let (folder, server) = gated();
     server.write("corpus/server.toml", "[limits]\nfile-size = 1000\n");

@@ -37,7 +37,7 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self {
-            file_size: 256 * MEBIBYTE,
+            file_size: 160 * MEBIBYTE,
             element_depth: 1000,
             entity_depth: 40,
             entity_expansion: 32 * MEBIBYTE,
@@ -56,7 +56,7 @@ impl Limits {
     /// The most nodes that a tree may have. Dense markup takes many times its size in memory, so
     /// the size of the file alone is no bound.
     pub(crate) fn node_count(&self) -> usize {
-        (self.file_size / 11).clamp(1 << 20, 1 << 26)
+        (self.file_size / 10).clamp(1 << 20, 1 << 26)
     }
 }
 

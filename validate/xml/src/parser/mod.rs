@@ -136,7 +136,7 @@ impl<'p> Parser<'p> {
         Self {
             options,
             usage,
-            tree: Writer::new(source.clone(), nodes),
+            tree: Writer::new(source.clone(), nodes).within(options.limits),
             dtd: Dtd::default(),
             expanding: Vec::new(),
             attributes: Vec::new(),

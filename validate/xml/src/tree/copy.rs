@@ -197,6 +197,7 @@ impl Writer {
         self.store(&other.made_text);
         let must_undeclare =
             self.bound("") != NamespaceId::NONE && root.lookup_namespace("").is_none();
+        self.make_room(other.nodes.len());
         let (parent, depth) = (self.current, self.depth());
         let document = &mut self.document;
         let index_shift = document.nodes.len() as u32 - 1;

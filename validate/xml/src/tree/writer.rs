@@ -39,6 +39,8 @@ pub(crate) struct Writer {
     hidden: Vec<Hidden>,
     /// For each name, the index of the latest attribute that has it.
     latest_attribute: Vec<u32>,
+    /// About the number of nodes at which the tree will be refused.
+    most_nodes: usize,
 }
 
 impl Writer {
@@ -73,6 +75,24 @@ impl Writer {
             prefixes: HashMap::new(),
             hidden: Vec::new(),
             latest_attribute: Vec::new(),
+            most_nodes: usize::MAX,
+        }
+    }
+
+    /// Tells the writer how large the tree can become.
+    pub fn within(self, limits: &Limits) -> Self {
+        // The limit is checked after a tag or an included file has been added.
+        let most_nodes = limits.node_count() + limits.node_count() / 16;
+        Self { most_nodes, ..self }
+    }
+
+    /// Growing holds the nodes twice, so a tree that is on its way to the limit gets all its room early.
+    #[cold]
+    pub(super) fn make_room(&mut self, more: usize) {
+        let nodes = &mut self.document.nodes;
+        let needed = nodes.len() + more;
+        if needed > nodes.capacity() && (self.most_nodes / 8..self.most_nodes).contains(&needed) {
+            nodes.reserve_exact(self.most_nodes - nodes.len());
         }
     }
 
@@ -380,6 +400,9 @@ impl Writer {
         } else {
             0
         };
+        if self.document.nodes.len() == self.document.nodes.capacity() {
+            self.make_room(1);
+        }
         let nodes = &mut self.document.nodes;
         nodes.push(NodeData {
             header: kind as u32 | implied | name << NodeData::NAME_SHIFT,

@@ -30,7 +30,7 @@ pub(crate) fn expand(
     let mut includer = Includer {
         options,
         files: Files::new(&document, usage),
-        tree: Writer::for_copy_of(&document),
+        tree: Writer::for_copy_of(&document).within(options.limits),
         chain: vec![(document.uri().to_owned(), None)],
         depth: 0,
         included_size: 0,
@@ -271,7 +271,8 @@ impl Includer<'_> {
         if let Some(known) = self.files.expanded.get(document.uri()) {
             return Ok(known.clone());
         }
-        let outer = std::mem::replace(&mut self.tree, Writer::for_copy_of(document));
+        let inner = Writer::for_copy_of(document).within(self.options.limits);
+        let outer = std::mem::replace(&mut self.tree, inner);
         self.copy(document.root())?;
         let expanded = Arc::new(std::mem::replace(&mut self.tree, outer).finish());
         expanded
