@@ -15,6 +15,8 @@ const FORMAT_KEY: &[u8] = b"format";
 /// The digests of the rules that have results here, the most recently used last.
 const RULES_KEY: &[u8] = b"rules";
 const RULES_KEPT: usize = 3;
+/// Results are decoded this many at a time, so that they are not all held in both forms.
+const BATCH: usize = 2048;
 const MEMORY: u64 = 4 << 20;
 /// A cache smaller than this is not worth compacting.
 const SMALL_ON_DISK: u64 = 16 << 20;
@@ -146,20 +148,24 @@ impl Cache {
     /// The results that were made under the rules with this digest.
     pub fn load(&self, digest: u64) -> Result<Prior, CacheError> {
         guarded(|| {
-            // A damaged file makes the iterator repeat its error for ever, so the first one ends this.
-            let values = self
-                .database
-                .scan_prefix(prefix(digest))
-                .values()
-                .collect::<Result<Vec<_>, _>>()?;
             let decode = |value: sled::IVec| {
                 postcard::from_bytes::<FileResult>(&value)
                     .ok()
                     .map(|result| (result.path.clone(), Arc::new(result)))
             };
-            Ok(workers(|| {
-                values.into_par_iter().filter_map(decode).collect()
-            }))
+            let mut values = self.database.scan_prefix(prefix(digest)).values();
+            let mut prior = Prior::new();
+            loop {
+                // A damaged file makes the iterator repeat its error for ever, so the first one ends this.
+                let batch = values.by_ref().take(BATCH).collect::<Result<Vec<_>, _>>()?;
+                let is_last = batch.len() < BATCH;
+                prior.extend(workers(|| {
+                    batch.into_par_iter().filter_map(decode).collect::<Vec<_>>()
+                }));
+                if is_last {
+                    return Ok(prior);
+                }
+            }
         })
     }
 
@@ -188,9 +194,12 @@ impl Cache {
                     .map_err(|error| CacheError::Failed(error.to_string()))?;
                 self.database.insert(key(&result.path), value)?;
             }
+            let is_known = |result: &&Arc<FileResult>| stored.contains_key(&result.path);
+            let has_lost_paths =
+                is_whole && evaluation.results().iter().filter(is_known).count() < stored.len();
             for path in stored
                 .keys()
-                .filter(|path| is_whole && evaluation.result(path).is_none())
+                .filter(|path| has_lost_paths && evaluation.result(path).is_none())
             {
                 self.database.remove(key(path))?;
             }
