@@ -34,6 +34,8 @@ class Server:
         git(bench.work, "clone", "-q", "--no-checkout", str(self.bare), str(self.clone))
         git(self.clone, "read-tree", "HEAD")
         run(self.bare, [bench.program, "hooks", "install"])
+        # The installer has checked the files. The daemon should do so itself, which takes it more memory.
+        shutil.rmtree(self.bare / "corpus/cache", ignore_errors=True)
         hook = self.bare / "hooks/pre-receive"
         installed = hook.rename(hook.with_suffix(".timed"))
         corpora.write(hook, f"#!/bin/sh\nexec {shlex.join([*STOPWATCH, str(bench.report), str(installed)])}\n")
