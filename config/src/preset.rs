@@ -17,7 +17,13 @@ pub enum Preset {
 
 impl Preset {
     /// Every preset.
-    pub const ALL: [Self; 5] = [Self::Rhodomanologia, Self::Spear, Self::Enrich, Self::Bare, Self::Tei];
+    pub const ALL: [Self; 5] = [
+        Self::Rhodomanologia,
+        Self::Spear,
+        Self::Enrich,
+        Self::Bare,
+        Self::Tei,
+    ];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {

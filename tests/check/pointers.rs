@@ -99,6 +99,7 @@ fn uris_resolve_as_tei_says() {
                 "ref='../lists/person.xml#homer'",
                 "leads to lists/person.xml, which does not exist; did you mean \"lists/persons.xml\"?",
             ),
+            ("ref='here'", "did you mean \"#here\"?"),
             ("ref='pns:homer'", "pointer/bad-prefix"),
             ("ref='psn:Homer'", "does not fit the matchPattern"),
             ("ref='#???'", "pointer/placeholder"),
