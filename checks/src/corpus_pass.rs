@@ -34,6 +34,12 @@ impl<'a> Definitions<'a> {
             .map(|(file, fact)| (fact.key(), file, fact))
             .collect();
         entries.sort_by_key(|(key, ..)| *key);
+        // A fragment that thousands of documents include is one place, and is looked at once.
+        let is_included = |fact: &Fact| {
+            fact.detail()
+                .is_some_and(|detail| detail.included.is_some())
+        };
+        entries.dedup_by(|(.., fact), (.., kept)| is_included(fact) && fact == kept);
         let first = entries
             .iter()
             .enumerate()

@@ -67,6 +67,27 @@ fn a_changed_fragment_is_judged_in_the_documents_that_include_it() {
 }
 
 #[test]
+fn an_identifier_in_a_shared_fragment_is_one_place() {
+    let clone = edition();
+    let rule = "[[collection.identity]]\nselect = \"//tei:l/@n\"\nunique = true\nrequired = false\n\n[[collection.pointer]]";
+    let include = r#"<include xmlns="http://www.w3.org/2001/XInclude" href="../refrain.xml"/>"#;
+    clone.edit("corpus.toml", "[[collection.pointer]]", rule);
+    clone.write(
+        "refrain.xml",
+        r#"<l xmlns="http://www.tei-c.org/ns/1.0" n="refrain"/>"#,
+    );
+    clone
+        .write("poems/p4.xml", poem("p4", &["created"], include))
+        .commit("Add a refrain");
+    let _server = clone.gated_origin();
+    accepts(clone.write("poems/p5.xml", poem("p5", &["created"], include)));
+    refuses(
+        clone.edit("poems/p1.xml", "<l>", "<l n=\"refrain\">"),
+        "also used in refrain.xml:1",
+    );
+}
+
+#[test]
 fn mending_an_authority_file_is_not_blamed_for_old_dangling_pointers() {
     let clone = edition();
     clone
