@@ -108,3 +108,23 @@ fn ten_million_pointers_in_one_attribute() {
     folder.write("corpus.toml", format!("{rule}target = '//@xml:id'"));
     assert_refused(&folder, "pointer/limit", "findings-per-file");
 }
+
+#[test]
+#[ignore = "slow"]
+fn millions_of_entries() {
+    let folder = edition();
+    folder.edit(
+        "corpus.toml",
+        r#"["schema/poem.rnc", "schema/poem.sch"]"#,
+        "[]",
+    );
+    folder.edit(
+        "poems/p1.xml",
+        "</revisionDesc>",
+        &format!("{}</revisionDesc>", "<change/>".repeat(5_000_000)),
+    );
+    check(&folder)
+        .exits(1)
+        .says("workflow/limit")
+        .says("250000 entries");
+}

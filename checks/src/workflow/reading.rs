@@ -9,6 +9,9 @@ use crate::finding::Finding;
 use crate::identity::{comparable, select_values};
 use crate::rules::Rules;
 
+/// An entry takes many times the memory of its markup.
+const MOST_ENTRIES: usize = 250_000;
+
 /// The document's own `revisionDesc`: not that of a nested `TEI`.
 pub fn revision_desc(document: &Document) -> Option<Node<'_>> {
     let root = document.root_element()?;
@@ -57,6 +60,7 @@ impl Entries {
             .into_iter()
             .flat_map(change_elements);
         let written: Vec<Entry> = changes
+            .take(MOST_ENTRIES)
             .map(|change| {
                 let location = change.location();
                 let parts = [
@@ -187,6 +191,14 @@ impl Workflow {
     pub(crate) fn read(&self, document: &Document, path: &str, rules: &Rules, now: i64) -> Reading {
         let entries = Entries::read(document, &self.step_attributes(), rules);
         let (mut findings, expires) = within::bad_dates(&entries, path, now);
+        let unread =
+            revision_desc(document).and_then(|element| change_elements(element).nth(MOST_ENTRIES));
+        findings.extend(unread.map(|entry| {
+            let message = format!(
+                "this entry and the later ones were not read (the limit is {MOST_ENTRIES} entries)"
+            );
+            rules.locator.error_at("workflow/limit", entry, message)
+        }));
         let newest_first = match self.order {
             Order::NewestFirst => true,
             Order::OldestFirst => false,
