@@ -173,22 +173,6 @@ impl Datatype {
         matches!(self.builtin, Builtin::Temporal(_))
     }
 
-    /// Whether every text is a value.
-    pub fn allows_anything(&self) -> bool {
-        matches!(
-            self.builtin,
-            Builtin::String | Builtin::NormalizedString | Builtin::Token
-        ) && self.facets.is_empty()
-    }
-
-    /// Whether the same text can be judged differently in different places.
-    pub fn needs_context(&self) -> bool {
-        matches!(
-            self.builtin,
-            Builtin::QName | Builtin::Entity | Builtin::Entities
-        )
-    }
-
     /// Whether `text` is a value of this type.
     pub fn check(&self, text: &str, context: &dyn ValueContext) -> Result<(), Rejection<'_>> {
         self.check_normalized(&self.builtin.normalize(text), context)
