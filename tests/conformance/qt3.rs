@@ -12,7 +12,7 @@ use corpus_xml::{
     Document, Limits, Node, ParseOptions, ResolveError, Resolver, normalize_space, parse,
     parse_str, serialize, uri,
 };
-use corpus_xpath::{Binding, DocumentPool, Error, Program, Session, StaticContext};
+use corpus_xpath::{Binding, DocumentPool, Error, MadeTrees, Program, Session, StaticContext};
 
 /// The suite's folder, and the files that an environment puts at other URIs.
 struct Files {
@@ -79,7 +79,10 @@ fn is_met(dependency: Node) -> bool {
         "spec" => value
             .split(' ')
             .any(|spec| matches!(spec, "XP20" | "XP20+")),
-        "feature" => matches!(value, "xpath-1.0-compatibility" | "infoset-dtd"),
+        "feature" => matches!(
+            value,
+            "xpath-1.0-compatibility" | "infoset-dtd" | "namespace-axis"
+        ),
         "xml-version" => value.starts_with("1.0"),
         "xsd-version" => value == "1.1",
         "language" | "default-language" => value == "en",
@@ -154,7 +157,9 @@ impl Case {
             self.program.compile(text, &self.context)?,
             Limits::default(),
         );
+        let trees = MadeTrees::default();
         let items = Session::new(&self.program, self.document.as_ref(), &self.pool, &limits)
+            .making(&trees)
             .select(&query, None)?;
         Ok(items
             .iter()

@@ -1,7 +1,7 @@
 //! Running rules on a document.
 
 use corpus_xml::{Diagnostic, Document, Limits, Location, Node, NodeKind, normalize_space};
-use corpus_xpath::{DocumentPool, Error, ErrorKind, Session};
+use corpus_xpath::{DocumentPool, Error, ErrorKind, MadeTrees, Session};
 
 use crate::problems::{Problems, excerpt};
 use crate::rules::{Assertion, Message, Part, Placed, Rule, RuleSet};
@@ -18,8 +18,9 @@ pub(crate) fn validate(
     pool: &DocumentPool,
     limits: &Limits,
 ) -> Outcome {
+    let trees = MadeTrees::default();
     let mut run = Run {
-        session: Session::new(&schema.program, Some(document), pool, limits),
+        session: Session::new(&schema.program, Some(document), pool, limits).making(&trees),
         document,
         limits,
         findings: Vec::new(),

@@ -11,7 +11,7 @@ pub fn serialize(node: Node<'_>) -> String {
             write_end_tag(element, &mut output);
         }
         match current.kind() {
-            NodeKind::Document => {}
+            NodeKind::Document | NodeKind::Namespace => {}
             NodeKind::Element => {
                 write_start_tag(current, current == node, &mut output);
                 if current.first_child().is_some() {

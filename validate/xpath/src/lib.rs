@@ -21,7 +21,7 @@ mod value;
 
 pub use context::StaticContext;
 pub use error::{Error, ErrorKind};
-pub use eval::{Session, Usage};
+pub use eval::{MadeTrees, Session, Usage};
 pub use expression::{Expression, Item};
 pub use pattern::{Dispatcher, Pattern};
 pub use pool::DocumentPool;

@@ -111,3 +111,19 @@ fn the_cause_keeps_only_what_comes_from_the_node() {
     );
     assert_ne!(old, cause("", "<a id='x'/>", "<p ref='x z'/>"));
 }
+
+#[test]
+fn analyze_string_gives_matches_and_groups() {
+    let parts = r#"analyze-string(., '((\d+)([rv]))|(x)')//*/concat(local-name(), @nr, '=', ., '/', count(ancestor::*))"#;
+    let firsts = r#"(tokenize(.) ! analyze-string(., '\d+'))/*:match"#;
+    let content = format!(
+        r#"<report test="."><value-of select="{parts}"/></report><report test="."><value-of select="{firsts}"/></report>"#
+    );
+    assert_eq!(
+        Setup::of_rule("locus", &content).messages("<locus>12r 3v!</locus>"),
+        [
+            "match=12r/1 group1=12r/2 group2=12/3 group3=r/3 non-match= /1 match=3v/1 group1=3v/2 group2=3/3 group3=v/3 non-match=!/1",
+            "12 3"
+        ]
+    );
+}

@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use crate::text::{excerpt, join_words};
-use crate::tree::{NameId, NamespaceId, Origin, Span};
+use crate::tree::{IdRole, NameId, NamespaceId, Origin, Span};
 use crate::{Diagnostic, names, ns};
 
 const NAMESPACE: &str = "xml/namespace";
@@ -31,7 +31,7 @@ struct Attribute<'a> {
     value: Span,
     offset: usize,
     origin: Origin,
-    is_declared_id: bool,
+    id_role: IdRole,
 }
 
 impl RawAttribute {
@@ -43,7 +43,7 @@ impl RawAttribute {
             value: self.value,
             offset: self.name.start,
             origin: cursor.origin(self.name.start),
-            is_declared_id: false,
+            id_role: IdRole::None,
         }
     }
 }
@@ -162,7 +162,7 @@ impl Parser<'_> {
                 let Some(kind) = list.kind_of(attribute.name) else {
                     continue;
                 };
-                attribute.is_declared_id = kind.is_id();
+                attribute.id_role = kind.id_role();
                 let value = self.tree.value(attribute.value);
                 if kind.is_tokenized() && value.contains(' ') {
                     attribute.value = self.tree.store(&join_words(value.split(' ')));
@@ -188,7 +188,7 @@ impl Parser<'_> {
                         is_implied: true,
                         ..cursor.origin(start)
                     },
-                    is_declared_id: default.kind.is_id(),
+                    id_role: default.kind.id_role(),
                 });
             }
         }
@@ -227,12 +227,10 @@ impl Parser<'_> {
             } else {
                 self.tree.intern(attribute.name, NamespaceId::NONE).0
             };
-            if !self.tree.attribute(
-                name,
-                attribute.value,
-                attribute.origin,
-                attribute.is_declared_id,
-            ) {
+            if !self
+                .tree
+                .attribute(name, attribute.value, attribute.origin, attribute.id_role)
+            {
                 return Err(repeated_attribute(cursor, element, attribute));
             }
         }

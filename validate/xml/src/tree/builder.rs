@@ -1,6 +1,6 @@
 //! Trees that are made, not parsed.
 
-use super::{Copier, Document, NamespaceId, Node, NodeKind, Origin, Writer};
+use super::{Copier, Document, IdRole, NamespaceId, Node, NodeKind, Origin, Writer};
 use crate::source::Source;
 use crate::{Location, names};
 
@@ -62,7 +62,8 @@ impl DocumentBuilder {
             self.writer.intern(&format!("{prefix}:{local}"), namespace)
         };
         let value = self.writer.store(value);
-        self.writer.attribute(name, value, self.origin(), false);
+        self.writer
+            .attribute(name, value, self.origin(), IdRole::None);
     }
 
     fn usable_prefix(&self, wanted: &str, namespace: NamespaceId) -> String {

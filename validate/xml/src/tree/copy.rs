@@ -77,9 +77,10 @@ impl<'a> Copier<'a> {
         let value = self.value(node, target);
         match kind {
             NodeKind::Attribute => {
-                target.attribute(name, value, origin, node.data().has(NodeData::DECLARED_ID));
+                target.attribute(name, value, origin, node.data().id_role());
             }
             NodeKind::Text => target.text(value, origin),
+            NodeKind::Namespace => {}
             _ => {
                 target.push(kind, name, value, origin);
             }

@@ -4,6 +4,7 @@ mod builder;
 mod copy;
 mod id_index;
 mod name;
+mod namespace_nodes;
 mod node;
 mod places;
 mod position;
@@ -21,12 +22,13 @@ pub(crate) use copy::Copier;
 use id_index::IdIndex;
 pub use name::{Name, name_key};
 pub(crate) use name::{NameId, NamespaceId};
+use namespace_nodes::NamespaceNodes;
 pub use node::Node;
 use places::Places;
 pub(crate) use places::Position;
 pub(crate) use writer::{Origin, Writer};
 
-/// A node's number in its document. The order of numbers is document order.
+/// A node's number in its document. But for namespace nodes, the order of numbers is document order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(u32);
 
@@ -59,6 +61,17 @@ pub enum NodeKind {
     Comment,
     /// A processing instruction. Its name is its target.
     ProcessingInstruction,
+    /// A prefix in scope on an element. Only [`Node::namespace_indexes`] leads to one.
+    Namespace,
+}
+
+/// What a DTD says that an attribute's value is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum IdRole {
+    None,
+    Identifier,
+    /// IDREF or IDREFS.
+    Reference,
 }
 
 /// A range in a document's file followed by its `made_text`.
@@ -90,6 +103,8 @@ impl NodeData {
     const DECLARED_ID: u32 = Self::DECLARES;
     /// Of an element: it has an entry in `bases`.
     const REBASED: u32 = 1 << 5;
+    /// Of an attribute: a DTD gives it the type IDREF or IDREFS.
+    const DECLARED_REFERENCE: u32 = Self::REBASED;
     const NAME_SHIFT: u32 = 6;
 
     #[inline]
@@ -100,7 +115,8 @@ impl NodeData {
             2 => NodeKind::Attribute,
             3 => NodeKind::Text,
             4 => NodeKind::Comment,
-            _ => NodeKind::ProcessingInstruction,
+            5 => NodeKind::ProcessingInstruction,
+            _ => NodeKind::Namespace,
         }
     }
 
@@ -117,6 +133,14 @@ impl NodeData {
     #[inline]
     fn has(&self, flag: u32) -> bool {
         self.header & flag != 0
+    }
+
+    fn id_role(&self) -> IdRole {
+        match self.is(NodeKind::Attribute) {
+            true if self.has(Self::DECLARED_ID) => IdRole::Identifier,
+            true if self.has(Self::DECLARED_REFERENCE) => IdRole::Reference,
+            _ => IdRole::None,
+        }
     }
 
     #[inline]
@@ -158,6 +182,7 @@ pub struct Document {
     /// The most elements that lie inside one another.
     depth: usize,
     ids: OnceLock<IdIndex>,
+    namespace_nodes: OnceLock<Box<NamespaceNodes>>,
     pub(crate) warnings: Vec<Diagnostic>,
     /// The system identifier of the DOCTYPE, and where the DOCTYPE stands.
     pub(crate) external_dtd: Option<(String, Position)>,

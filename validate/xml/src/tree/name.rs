@@ -21,6 +21,17 @@ pub struct Name {
 }
 
 impl Name {
+    /// A name without prefix or namespace, outside any [`NameTable`].
+    pub(super) fn plain(local: &str) -> Self {
+        Self {
+            qualified: local.into(),
+            namespace: Arc::default(),
+            key: name_key("", local),
+            local_start: 0,
+            namespace_id: NamespaceId::NONE,
+        }
+    }
+
     /// The namespace, or `""` for none.
     #[inline]
     pub fn namespace(&self) -> &str {

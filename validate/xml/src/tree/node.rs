@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use std::iter::successors;
 use std::{fmt, ptr};
 
-use super::{Declaration, Document, Name, NodeData, NodeId, NodeKind};
+use super::{Declaration, Document, IdRole, Name, NodeData, NodeId, NodeKind};
 use crate::ns;
 
 /// A node of a [`Document`]. Two are equal if they are the same node of the same document.
@@ -24,7 +24,10 @@ impl<'a> Node<'a> {
 
     #[inline]
     pub(super) fn data(self) -> &'a NodeData {
-        &self.document.nodes[self.index as usize]
+        match self.document.nodes.get(self.index as usize) {
+            Some(data) => data,
+            None => &self.document.namespace_node(self.index).data,
+        }
     }
 
     #[inline]
@@ -67,9 +70,12 @@ impl<'a> Node<'a> {
         self.data().is(NodeKind::Attribute)
     }
 
-    /// The name of an element or attribute, or the target of a processing instruction.
+    /// The name of an element or attribute, the target of a processing instruction, or a namespace node's prefix.
     #[inline]
     pub fn name(self) -> Option<&'a Name> {
+        if self.is_namespace() {
+            return self.document.namespace_node(self.index).name.as_ref();
+        }
         self.document.names.get(self.name_index()?)
     }
 
@@ -98,9 +104,12 @@ impl<'a> Node<'a> {
             .is_some_and(|name| name.local() == local && name.namespace() == namespace)
     }
 
-    /// The value of an attribute, text, comment or processing instruction; else `""`.
+    /// The value of an attribute, text, comment, processing instruction or namespace node; else `""`.
     #[inline]
     pub fn value(self) -> &'a str {
+        if self.is_namespace() {
+            return &self.document.namespace_node(self.index).uri;
+        }
         let data = self.data();
         if data.is_container() {
             ""
@@ -147,7 +156,7 @@ impl<'a> Node<'a> {
 
     /// The previous child of its parent. An attribute has no siblings.
     pub fn previous_sibling(self) -> Option<Self> {
-        let parent = self.parent()?;
+        let parent = self.parent().filter(|_| !self.is_namespace())?;
         let before = self.at(self.index as usize - 1);
         successors(Some(before), |node| node.parent())
             .take_while(|node| node.index > parent.index)
@@ -217,6 +226,11 @@ impl<'a> Node<'a> {
     pub fn attribute_node(self, namespace: &str, local: &str) -> Option<Self> {
         self.attributes()
             .find(|attribute| attribute.has_name(namespace, local))
+    }
+
+    /// Whether it is an attribute that a DTD gives the type IDREF or IDREFS.
+    pub fn is_id_reference(self) -> bool {
+        self.data().id_role() == IdRole::Reference
     }
 
     /// The namespace that `prefix` stands for here. `""` asks for the default namespace.

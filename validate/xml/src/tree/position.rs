@@ -41,6 +41,7 @@ impl<'a> Node<'a> {
             NodeKind::Text => text_end(text, start)?,
             NodeKind::Comment => after(text, start + "<!--".len(), "-->")?,
             NodeKind::ProcessingInstruction => after(text, start, "?>")?,
+            NodeKind::Namespace => return None,
         };
         Some(start..end)
     }
@@ -74,7 +75,7 @@ impl<'a> Node<'a> {
 
     /// The base URI around an element whose parent lies in another file.
     pub(super) fn own_outer_base(self) -> Option<&'a Arc<str>> {
-        if !self.data().has(NodeData::REBASED) {
+        if !self.is_element() || !self.data().has(NodeData::REBASED) {
             return None;
         }
         let bases = &self.document.bases;

@@ -7,7 +7,8 @@ use hashbrown::HashMap;
 
 use super::name::NameTable;
 use super::{
-    Declaration, Document, Name, NameId, NamespaceId, NodeData, NodeKind, Places, Position, Span,
+    Declaration, Document, IdRole, Name, NameId, NamespaceId, NodeData, NodeKind, Places, Position,
+    Span,
 };
 use crate::source::Source;
 use crate::{Diagnostic, Limits, Location, limits};
@@ -62,6 +63,7 @@ impl Writer {
             bases: Vec::new(),
             depth: 0,
             ids: OnceLock::new(),
+            namespace_nodes: OnceLock::new(),
             warnings: Vec::new(),
             external_dtd: None,
             unparsed_entities: Default::default(),
@@ -307,7 +309,7 @@ impl Writer {
         name: NameId,
         value: Span,
         origin: Origin,
-        is_declared_id: bool,
+        id_role: IdRole,
     ) -> bool {
         if self.latest_attribute.len() <= name as usize {
             self.latest_attribute.resize(self.names.names.capacity(), 0);
@@ -319,9 +321,12 @@ impl Writer {
         }
         let index = self.push(NodeKind::Attribute, name, value, origin);
         self.latest_attribute[name as usize] = index;
-        if is_declared_id {
-            self.document.nodes[index as usize].header |= NodeData::DECLARED_ID;
-        }
+        let flag = match id_role {
+            IdRole::None => return true,
+            IdRole::Identifier => NodeData::DECLARED_ID,
+            IdRole::Reference => NodeData::DECLARED_REFERENCE,
+        };
+        self.document.nodes[index as usize].header |= flag;
         true
     }
 

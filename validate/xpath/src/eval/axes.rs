@@ -25,6 +25,7 @@ pub(super) struct Walk<'a> {
 
 /// In a smaller document, scanning is as quick as listing the elements of a name.
 const LARGE_DOCUMENT: usize = 2048;
+const NAMESPACE_NODE_BYTES: usize = 128;
 
 impl<'a> Session<'a> {
     #[inline]
@@ -35,6 +36,9 @@ impl<'a> Session<'a> {
         origin: Node<'a>,
     ) -> Result<Walk<'a>> {
         let mut walk = Walk::new(axis, test, origin);
+        if axis == Axis::Namespace {
+            walk.indexes = self.namespace_indexes(origin)?;
+        }
         if let (Axis::Following | Axis::Preceding, Some(NodeKind::Element), NameTest::Exact(key)) =
             (axis, test.kind, &test.name)
             && origin.document().node_count() > LARGE_DOCUMENT
@@ -45,6 +49,21 @@ impl<'a> Session<'a> {
             walk.namesakes = Some(namesakes);
         }
         Ok(walk)
+    }
+
+    /// The document keeps the nodes that are made here, so their memory is not given back.
+    #[cold]
+    fn namespace_indexes(&mut self, element: Node<'a>) -> Result<Range<usize>> {
+        let indexes = element.namespace_indexes();
+        if self.with_namespace_nodes.insert(element) {
+            let nodes = indexes.clone().map(NodeId::from_index);
+            let nodes = nodes.map(|id| element.document().node(id));
+            let texts = nodes.map(|node| node.local_name().len() + node.value().len());
+            self.budget.spend(8 * element.ancestors().count())?;
+            self.budget
+                .retain(NAMESPACE_NODE_BYTES * indexes.len() + texts.sum::<usize>())?;
+        }
+        Ok(indexes)
     }
 
     /// A document's elements of one name, so that a rare one is not searched for from every node.
@@ -147,14 +166,21 @@ fn is_attribute(node: Node) -> bool {
 #[inline]
 pub(super) fn stretch(axis: Axis, origin: Node) -> Range<usize> {
     let index = origin.id().index();
-    let parent = || origin.parent().filter(|_| !is_attribute(origin));
+    let parent = || {
+        origin
+            .parent()
+            .filter(|_| !is_attribute(origin) && !origin.is_namespace())
+    };
     match axis {
         Axis::Attribute | Axis::Descendant | Axis::DescendantAttribute => {
             index + 1..origin.subtree_end()
         }
         Axis::DescendantOrSelf => index..origin.subtree_end(),
+        Axis::Following if origin.is_namespace() => {
+            origin.in_tree().id().index() + 1..origin.document().node_count()
+        }
         Axis::Following => origin.subtree_end()..origin.document().node_count(),
-        Axis::Preceding => 0..index,
+        Axis::Preceding => 0..origin.in_tree().id().index(),
         Axis::FollowingSibling => {
             parent().map_or(0..0, |parent| origin.subtree_end()..parent.subtree_end())
         }
@@ -169,7 +195,7 @@ pub(super) fn is_on_axis(axis: Axis, origin: Node, node: Node) -> bool {
     match axis {
         Axis::DescendantAttribute => is_attribute(node),
         _ if is_attribute(node) => node.id() == origin.id(),
-        Axis::Preceding => node.subtree_end() <= origin.id().index(),
+        Axis::Preceding => node.subtree_end() <= origin.in_tree().id().index(),
         Axis::FollowingSibling | Axis::PrecedingSibling => node.parent() == origin.parent(),
         _ => true,
     }

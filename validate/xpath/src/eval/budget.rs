@@ -77,6 +77,13 @@ impl<'a> Budget<'a> {
         self.spend(bytes / size_of::<usize>())
     }
 
+    /// Pays for memory that stays until the session ends.
+    pub fn retain(&mut self, bytes: usize) -> Result<()> {
+        self.retained = self.retained.saturating_add(bytes);
+        self.allocate(0)?;
+        self.spend(bytes / size_of::<usize>())
+    }
+
     #[inline]
     pub fn push<'i>(&mut self, items: &mut Vec<Item<'i>>, item: Item<'i>) -> Result<()> {
         self.allocate(item.weight())?;

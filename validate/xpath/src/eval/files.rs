@@ -56,8 +56,7 @@ impl<'a> Session<'a> {
             .pool
             .ok_or_else(|| Error::unsupported("FODC0002", "in this place, reading another file"))?;
         if self.note_read(uri) {
-            self.budget.retained += 4 * uri.len();
-            self.budget.allocate(0)?;
+            self.budget.retain(4 * uri.len())?;
             self.budget.spend(FILE_STEPS)?;
         }
         Ok(pool)

@@ -16,4 +16,4 @@ pub(crate) use keys::KeyIndex;
 pub(crate) use lookup::Index;
 pub(crate) use paths::sort_nodes;
 pub(crate) use session::Focus;
-pub use session::{Session, Usage};
+pub use session::{MadeTrees, Session, Usage};

@@ -1,6 +1,6 @@
 //! The state of evaluation for one document, and its public entries.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -31,6 +31,9 @@ pub struct Session<'a> {
     pub(super) cells: Vec<Remembered<'a>>,
     /// By name key and root.
     pub(super) namesakes: HashMap<(u64, Node<'a>), Rc<[NodeId]>>,
+    /// The elements whose namespace nodes are paid for.
+    pub(super) with_namespace_nodes: HashSet<Node<'a>>,
+    pub(crate) made_trees: Option<&'a MadeTrees>,
     /// By slot.
     pub(super) reused: HashMap<usize, Reused<'a>>,
     pub(super) lookups: Vec<LookupState<'a>>,
@@ -39,6 +42,10 @@ pub struct Session<'a> {
     /// By pattern, flags and whether the text is ASCII, as each kind has its own automaton.
     pub(crate) regexes: HashMap<(String, String, bool), Rc<Regex>>,
 }
+
+/// Owns the trees that `analyze-string()` makes in one session.
+#[derive(Default)]
+pub struct MadeTrees(pub(crate) boxcar::Vec<Document>);
 
 /// What a session's results depend on, beside its document.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -105,6 +112,14 @@ impl<'a> Session<'a> {
         Self::start(program, document, Some(pool), limits)
     }
 
+    /// Gives `analyze-string()` a place for its results. Without one, it is refused.
+    pub fn making(self, trees: &'a MadeTrees) -> Self {
+        Self {
+            made_trees: Some(trees),
+            ..self
+        }
+    }
+
     pub(crate) fn start(
         program: &'a Program,
         document: Option<&'a Document>,
@@ -129,6 +144,8 @@ impl<'a> Session<'a> {
                 .map(|_| LookupState::default())
                 .collect(),
             namesakes: HashMap::new(),
+            with_namespace_nodes: HashSet::new(),
+            made_trees: None,
             reused: HashMap::new(),
             keys: HashMap::new(),
             regexes: HashMap::new(),

@@ -1,6 +1,7 @@
 //! The function library. Each module has a table of its functions.
 
 mod aggregates;
+mod analyze_string;
 mod call;
 mod dates;
 mod files;
@@ -115,11 +116,12 @@ impl Callee {
     }
 }
 
-static TABLES: [&[Function]; 12] = [
+static TABLES: [&[Function]; 13] = [
     strings::TABLE,
     sequences::TABLE,
     nodes::TABLE,
     regexes::TABLE,
+    analyze_string::TABLE,
     numbers::TABLE,
     aggregates::TABLE,
     files::TABLE,

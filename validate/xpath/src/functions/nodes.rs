@@ -1,8 +1,11 @@
 //! Functions on nodes, and those that find nodes by identifier or key.
 
+use std::collections::HashSet;
+
 use corpus_xml::{Node, NodeKind, is_space, name_key, names, ns};
 
 use super::{Call, Function, Implied, Outcome};
+use crate::context::FUNCTIONS;
 use crate::error::Result;
 use crate::eval::sort_nodes;
 use crate::syntax::Uses;
@@ -69,11 +72,12 @@ pub(super) const TABLE: &[Function] = &[
     .foreign(),
     Function::plain("generate-id", 0..=1, |call| {
         let id = call.node(0)?.map(|node| {
-            format!(
-                "d{:x}n{}",
-                name_key("", node.document().uri()),
-                node.id().index()
-            )
+            let document = name_key("", node.document().uri());
+            let id = format!("d{document:x}n{}", node.in_tree().id().index());
+            match node.is_namespace() {
+                true => format!("{id}p{:x}", name_key("", node.local_name())),
+                false => id,
+            }
         });
         call.session.budget.spend(32)?;
         call.give_string(id.unwrap_or_default())
@@ -90,6 +94,9 @@ pub(super) const TABLE: &[Function] = &[
         .implying(Implied::Root)
         .foreign(),
     Function::nodes("element-with-id", 1..=2, id)
+        .implying(Implied::Root)
+        .foreign(),
+    Function::nodes("idref", 1..=2, idref)
         .implying(Implied::Root)
         .foreign(),
     Function::nodes("key", 2..=3, key)
@@ -171,6 +178,28 @@ fn id<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
     Ok(found.into())
 }
 
+fn idref<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
+    let (values, document) = (call.values(0)?, required_node(call, 1)?.document());
+    call.session
+        .budget
+        .spend(document.node_count() + 32 * values.len())?;
+    let mut sought = HashSet::new();
+    for value in values {
+        sought.insert(call.as_string(0, value)?.trim_matches(is_space).to_owned());
+    }
+    let mut found = Vec::new();
+    for reference in document.nodes().filter(|node| node.is_id_reference()) {
+        call.session.budget.spend(4 * reference.value().len())?;
+        let mut ids = reference.value().split(is_space);
+        if ids.any(|id| sought.contains(id) && names::is_ncname(id)) {
+            call.session
+                .budget
+                .push(&mut found, Item::Node(reference))?;
+        }
+    }
+    Ok(found.into())
+}
+
 fn key<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
     let name = call.callee.site.expand(&call.required_string(0)?);
     let (values, top) = (call.values(1)?, required_node(call, 2)?);
@@ -210,6 +239,10 @@ fn path<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
         steps.push(match node.kind() {
             NodeKind::Attribute if namespace.is_empty() => format!("@{local}"),
             NodeKind::Attribute => format!("@Q{{{namespace}}}{local}"),
+            NodeKind::Namespace if local.is_empty() => {
+                format!("namespace::*[Q{{{FUNCTIONS}}}local-name()=\"\"]")
+            }
+            NodeKind::Namespace => format!("namespace::{local}"),
             NodeKind::Text => format!("text()[{position}]"),
             NodeKind::Comment => format!("comment()[{position}]"),
             NodeKind::ProcessingInstruction => {

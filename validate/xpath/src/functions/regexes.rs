@@ -130,7 +130,7 @@ fn changing_regex(
 }
 
 /// Calls `visit` for each match with the text before it and its groups. Gives the text after the last match.
-fn each_match<'a>(
+pub(super) fn each_match<'a>(
     call: &mut Call<'_, 'a>,
     text: &str,
     [pattern, flags]: [&str; 2],

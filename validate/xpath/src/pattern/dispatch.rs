@@ -11,7 +11,7 @@ use crate::syntax::{Axis, Class, Expr, NameTest, NodeTest, Operation};
 pub struct Dispatcher {
     by_name: FxHashMap<u64, Named>,
     /// The patterns that name no name, by `NodeKind`.
-    by_kind: [Vec<usize>; 6],
+    by_kind: [Vec<usize>; NodeKind::Namespace as usize + 1],
 }
 
 /// The patterns that one name calls up.

@@ -10,6 +10,7 @@ pub(crate) enum Axis {
     Attribute,
     /// What `//@name` walks: the attributes of a node and of its descendants.
     DescendantAttribute,
+    Namespace,
     Itself,
     FollowingSibling,
     Following,
@@ -27,6 +28,7 @@ impl Axis {
             "descendant" => Self::Descendant,
             "descendant-or-self" => Self::DescendantOrSelf,
             "attribute" => Self::Attribute,
+            "namespace" => Self::Namespace,
             "self" => Self::Itself,
             "following-sibling" => Self::FollowingSibling,
             "following" => Self::Following,

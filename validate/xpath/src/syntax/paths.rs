@@ -74,24 +74,16 @@ impl Parser<'_> {
             return Ok(Some(Axis::Attribute));
         }
         if self.is_followed_by("::") {
-            let axis = match Axis::named(self.word()) {
-                Some(axis) => axis,
-                None if self.word() == "namespace" => {
-                    return Err(
-                        Error::unsupported("XPST0010", "the namespace axis").at(self.offset())
-                    );
-                }
-                None => return Err(self.expected("an axis")),
-            };
+            let axis = Axis::named(self.word()).ok_or_else(|| self.expected("an axis"))?;
             self.advance();
             self.advance();
             return Ok(Some(axis));
         }
         if self.is_at_kind_test() {
-            return Ok(Some(if self.word().ends_with("attribute") {
-                Axis::Attribute
-            } else {
-                Axis::Child
+            return Ok(Some(match self.word() {
+                "attribute" | "schema-attribute" => Axis::Attribute,
+                "namespace-node" => Axis::Namespace,
+                _ => Axis::Child,
             }));
         }
         let starts_primary = ["(", "#", "{"]
@@ -110,10 +102,10 @@ impl Parser<'_> {
         if self.is_at_kind_test() {
             return self.kind_test();
         }
-        let kind = if axis == Axis::Attribute {
-            NodeKind::Attribute
-        } else {
-            NodeKind::Element
+        let kind = match axis {
+            Axis::Attribute => NodeKind::Attribute,
+            Axis::Namespace => NodeKind::Namespace,
+            _ => NodeKind::Element,
         };
         let name = match self.peek() {
             Token::Name(Qualifier::Wildcard, local) => NameTest::Local(local.into()),
@@ -158,7 +150,7 @@ impl Parser<'_> {
             "document-node" => Some(NodeKind::Document),
             "element" | "schema-element" => Some(NodeKind::Element),
             "attribute" | "schema-attribute" => Some(NodeKind::Attribute),
-            _ => return Err(Error::unsupported("XPST0010", "namespace-node()").at(offset)),
+            _ => Some(NodeKind::Namespace),
         };
         let name = match kind {
             _ if keyword.starts_with("schema-") => {

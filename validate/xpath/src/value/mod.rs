@@ -54,7 +54,9 @@ impl<'a> Item<'a> {
 /// The type that a node's value has without a schema.
 pub(crate) fn value_type(node: Node) -> AtomicType {
     match node.kind() {
-        NodeKind::Comment | NodeKind::ProcessingInstruction => AtomicType::String,
+        NodeKind::Comment | NodeKind::ProcessingInstruction | NodeKind::Namespace => {
+            AtomicType::String
+        }
         _ => AtomicType::Untyped,
     }
 }
@@ -64,7 +66,8 @@ pub(crate) fn value_type(node: Node) -> AtomicType {
 pub(crate) fn document_order(left: Node, right: Node) -> Ordering {
     let (one, other) = (left.document(), right.document());
     if std::ptr::eq(one, other) {
-        return left.id().cmp(&right.id());
+        // A namespace node has a higher number than its element, and comes before the attributes.
+        return (left.in_tree().id(), left.id()).cmp(&(right.in_tree().id(), right.id()));
     }
     one.uri()
         .cmp(other.uri())
@@ -75,5 +78,5 @@ pub(crate) fn document_order(left: Node, right: Node) -> Ordering {
 pub(crate) fn is_above(outer: Node, inner: Node) -> bool {
     std::ptr::eq(outer.document(), inner.document())
         && outer.id() < inner.id()
-        && inner.id().index() < outer.subtree_end()
+        && (outer.id().index()..outer.subtree_end()).contains(&inner.in_tree().id().index())
 }

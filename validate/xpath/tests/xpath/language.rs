@@ -140,12 +140,66 @@ fn errors_have_the_w3c_code() {
 }
 
 #[test]
+fn the_namespace_axis() {
+    let xml = r#"<a xmlns="urn:a" xmlns:p="urn:p"><z/><b xmlns="" xmlns:q="urn:q" n="1"><c/></b><d/></a>"#;
+    let document = document(xml);
+    for (text, expected) in [
+        ("//b/namespace::*/name()", "p|q|xml"),
+        ("/*/namespace::*[not(name())]", "urn:a"),
+        ("//c/namespace::q", "urn:q"),
+        ("count(//namespace-node())", "15"),
+        ("count(//@n/namespace::* | /namespace::*)", "0"),
+        ("//b/namespace::p is //c/../namespace::p", "true"),
+        ("//b/namespace::p is //c/namespace::p", "false"),
+        (
+            "(//c | //@n | //b/namespace::q | /*/namespace::p | //b)/name()",
+            "p|b|q|n|c",
+        ),
+        ("//b/namespace::q/ancestor::*/name()", "a|b"),
+        ("//b/namespace::q/following::node()/name()", "c|d"),
+        ("//b/namespace::q/preceding::node()/name()", "z"),
+        (
+            "count(//b/namespace::q/(node() | @* | following-sibling::node() | preceding-sibling::node()))",
+            "0",
+        ),
+        (
+            "outermost((//b/namespace::q, //b, /*/namespace::p))/name()",
+            "p|b",
+        ),
+        (
+            "count(distinct-values((//* | //namespace::*)/generate-id()))",
+            "20",
+        ),
+        (
+            "//b/namespace::q/path()",
+            "/Q{urn:a}a[1]/Q{}b[1]/namespace::q",
+        ),
+        ("data(//b/namespace::q) instance of xs:string", "true"),
+    ] {
+        let result = select(text, &document, &context(), &Limits::default());
+        assert_eq!(result.as_deref(), Ok(expected), "{text}");
+    }
+}
+
+#[test]
+fn idref_finds_what_a_dtd_declares() {
+    let xml = r#"<!DOCTYPE a [<!ATTLIST b one IDREF #IMPLIED many IDREFS #IMPLIED>]><a><b one="x" other="x"/><b many="y x"/><b one="xy"/></a>"#;
+    let result = select(
+        "idref('x')/name()",
+        &document(xml),
+        &context(),
+        &Limits::default(),
+    );
+    assert_eq!(result.as_deref(), Ok("one|many"));
+}
+
+#[test]
 fn what_is_left_out_is_refused_by_name() {
     for (text, name) in [
         ("map { 1: 2 }", "a map"),
         ("[1]", "an array"),
         ("count#1", "a function item"),
-        ("namespace::*", "the namespace axis"),
+        ("collection()", "collection()"),
         ("normalise-space()", "did you mean normalize-space()?"),
         ("compare('a', 'b', 'urn:german')", "the collation"),
         ("doc('other.xml')", "reading another file"),

@@ -138,3 +138,14 @@ fn the_budget_grows_with_the_document() {
     let large = document(&format!("<a>{}</a>", "<b/>".repeat(100_000)));
     assert_eq!(select(text, &large, &context(), &limits).unwrap(), "32000");
 }
+
+#[test]
+fn namespace_nodes_are_paid_for() {
+    let declarations: String = (0..1000).map(|n| format!(" xmlns:p{n}='u'")).collect();
+    let document = document(&format!("<a{declarations}>{}</a>", "<b/>".repeat(1000)));
+    let mut limits = Limits::default();
+    limits.xpath_steps = 10_000_000;
+    let count = |text| select(text, &document, &context(), &limits);
+    assert_eq!(count("count(/a/namespace::*)").unwrap(), "1001");
+    assert_limit(count("count(//b[namespace::xml])"), "xpath-steps");
+}

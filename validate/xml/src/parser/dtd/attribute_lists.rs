@@ -7,19 +7,24 @@ use hashbrown::HashMap;
 use crate::parser::Parser;
 use crate::parser::cursor::{Cursor, Parsed};
 use crate::text::join_words;
-use crate::tree::Span;
+use crate::tree::{IdRole, Span};
 
 /// An attribute's type, as far as it bears on the tree.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::parser) enum AttributeKind {
     Text,
     Id,
+    References,
     Tokens,
 }
 
 impl AttributeKind {
-    pub fn is_id(self) -> bool {
-        self == Self::Id
+    pub fn id_role(self) -> IdRole {
+        match self {
+            Self::Id => IdRole::Identifier,
+            Self::References => IdRole::Reference,
+            Self::Text | Self::Tokens => IdRole::None,
+        }
     }
 
     /// Whether spaces in its values are collapsed.
@@ -98,7 +103,8 @@ fn attribute_type(cursor: &mut Cursor<'_>) -> Parsed<AttributeKind> {
     match cursor.token().0 {
         "CDATA" => return Ok(AttributeKind::Text),
         "ID" => return Ok(AttributeKind::Id),
-        "IDREF" | "IDREFS" | "ENTITY" | "ENTITIES" | "NMTOKEN" | "NMTOKENS" => {}
+        "IDREF" | "IDREFS" => return Ok(AttributeKind::References),
+        "ENTITY" | "ENTITIES" | "NMTOKEN" | "NMTOKENS" => {}
         "NOTATION" => {
             cursor.expect_space("after NOTATION")?;
             enumeration(cursor, true)?;
