@@ -143,8 +143,10 @@ fn the_budget_grows_with_the_document() {
 fn namespace_nodes_are_paid_for() {
     let declarations: String = (0..1000).map(|n| format!(" xmlns:p{n}='u'")).collect();
     let document = document(&format!("<a{declarations}>{}</a>", "<b/>".repeat(1000)));
-    let mut limits = Limits::default();
-    limits.xpath_steps = 10_000_000;
+    let limits = Limits {
+        xpath_steps: 10_000_000,
+        ..Limits::default()
+    };
     let count = |text| select(text, &document, &context(), &limits);
     assert_eq!(count("count(/a/namespace::*)").unwrap(), "1001");
     assert_limit(count("count(//b[namespace::xml])"), "xpath-steps");
