@@ -255,3 +255,20 @@ fn identifiers_are_unique_and_found() {
         ]
     );
 }
+
+#[test]
+fn a_phrase_between_paragraphs_is_sent_into_one() {
+    let blocks: String = (1..=9)
+        .map(|n| format!(" | element b{n} {{ empty }}"))
+        .collect();
+    let schema = format!(
+        "element div {{ (element p {{ element hi {{ empty }}* }} | element list {{ element item {{ empty }} }}{blocks})* }}"
+    );
+    assert_eq!(
+        messages(&schema, "<div><hi/><item/></div>"),
+        [
+            "<hi> is not allowed in <div>; put it in an element such as <p>, or remove it",
+            "<item> is not allowed in <div>; move it elsewhere or remove it"
+        ]
+    );
+}

@@ -109,7 +109,12 @@ impl Situation<'_> {
                     .map(|expected| format!("expected {expected}"));
                 match (is_defined, expected) {
                     (true, expected) => {
-                        expected.unwrap_or_else(|| "move it elsewhere or remove it".to_owned())
+                        expected.unwrap_or_else(|| match self.paragraph_for_it(speller) {
+                            Some(paragraph) => {
+                                format!("put it in an element such as {paragraph}, or remove it")
+                            }
+                            None => "move it elsewhere or remove it".to_owned(),
+                        })
                     }
                     (false, Some(expected)) => {
                         format!("the schema has no such element; {expected}")
@@ -150,6 +155,15 @@ impl Situation<'_> {
                 .map(|parent| format!("the end of <{}>", name(parent))),
         );
         (!items.is_empty()).then(|| listed(items, "or", FEW + 2))
+    }
+
+    /// A phrase between two paragraphs is a usual slip.
+    fn paragraph_for_it(&self, speller: Speller) -> Option<String> {
+        let parents = speller.grammar.parents_of(self.name);
+        let is_paragraph = |name: &&NameId| speller.grammar.names.local(**name) == "p";
+        let mut paragraphs = self.expected.names.iter().filter(is_paragraph);
+        let paragraph = paragraphs.find(|name| parents.contains(name))?;
+        Some(speller.spell(*paragraph, Named::Element))
     }
 
     fn where_it_belongs(&self, speller: Speller) -> Option<String> {
