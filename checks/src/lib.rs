@@ -29,7 +29,7 @@ mod suggestions;
 mod workers;
 pub mod workflow;
 
-pub use checker::{Checker, Environment};
+pub use checker::{Checker, DOCUMENT_ROOTS, Environment};
 pub use evaluation::{Evaluation, Prior, Progress, Selection, Summary};
 pub use file_result::{DocumentResult, FileResult, SchemaUse};
 pub use finding::{Finding, Place, Severity};
@@ -40,7 +40,9 @@ pub use locator::{Target, setting_uri, sha256_hex};
 pub use pointer::{Expansion, Prefixes};
 pub use rules::{CollectionRules, RuleOptions, Rules};
 pub use schema::{SchemaCache, SchemaOutline};
-pub use snapshot::{Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError};
+pub use snapshot::{
+    Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError, file_name,
+};
 pub use sources::{Input, InputState, Outside, Purpose, Sealed};
 pub use standing::Standing;
 pub use status::{DocumentStatus, LastChange, Status, TrackOutline, WorkflowOutline};

@@ -1,8 +1,6 @@
 //! The parts of paths and URLs.
 
-pub fn name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
-}
+pub use corpus_checks::file_name as name;
 
 pub fn stem(path: &str) -> &str {
     let name = name(path);

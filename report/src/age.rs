@@ -1,13 +1,10 @@
 //! Moments, and how long ago they were.
 
-use corpus_checks::workflow::last_second_of;
+use corpus_checks::workflow::{DAY, last_second_of};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use crate::text::counted;
-
-/// The seconds in a day.
-pub const DAY: i64 = 86_400;
 
 /// The days since `when` at the least: `2024` counts from the last day of that year.
 pub fn days_since(when: &str, now: Timestamp) -> Option<i64> {

@@ -11,7 +11,7 @@ use crate::rules::CollectionRules;
 use crate::{pointer, workflow};
 
 /// The roots of documents, with those of TEI P4 so that it can be named for what it is.
-const DOCUMENT_ROOTS: [&str; 4] = ["TEI", "teiCorpus", "TEI.2", "teiCorpus.2"];
+pub const DOCUMENT_ROOTS: [&str; 4] = ["TEI", "teiCorpus", "TEI.2", "teiCorpus.2"];
 const LONGEST_TITLE: usize = 200;
 
 impl Checker {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use corpus_xml::{Diagnostic, Document, ParseOptions, Resolver, uri};
 
+pub use self::document::DOCUMENT_ROOTS;
 use crate::facts::{Fact, Role, Space};
 use crate::file_result::{DocumentResult, FileResult};
 use crate::finding::{Finding, Place, Severity};

@@ -18,8 +18,7 @@ use crate::file_result::{FileResult, SchemaUse};
 use crate::finding::{Finding, Place};
 use crate::rules::CollectionRules;
 use crate::sources::{Purpose, Sources};
-
-const DAY: i64 = 86_400;
+use crate::workflow::DAY;
 
 /// Compiled schemas, kept from one snapshot to the next.
 #[derive(Default)]

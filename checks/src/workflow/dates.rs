@@ -2,7 +2,8 @@
 
 use corpus_xsd::{Temporal, TemporalKind, days_in_month};
 
-pub(super) const DAY: i64 = 86_400;
+/// The seconds in a day.
+pub const DAY: i64 = 86_400;
 
 /// The seconds since 1970 that a date stands for: `2016` is a whole year.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

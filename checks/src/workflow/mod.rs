@@ -12,7 +12,7 @@ use corpus_config::{ConfigError, Order, Setting};
 use corpus_xpath::Expression;
 use serde::{Deserialize, Serialize};
 
-pub use self::dates::last_second_of;
+pub use self::dates::{DAY, last_second_of};
 pub use self::mark::{Mark, Marked, Refusal};
 pub(crate) use self::reading::observe;
 pub use self::reading::{change_elements, revision_desc};

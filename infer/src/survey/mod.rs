@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use corpus_checks::comparable;
-use corpus_checks::{Checker, FileKind, Progress, SnapshotError, workers};
+use corpus_checks::{Checker, DOCUMENT_ROOTS, FileKind, Progress, SnapshotError, workers};
 use corpus_xml::{Document, MemoryResolver, Node, ParseOptions, SchemaKind, ns, read_prolog, uri};
 use rayon::prelude::*;
 
@@ -17,7 +17,6 @@ use self::pointers::PointerUse;
 use self::record::Record;
 use crate::paths;
 
-const DOCUMENT_ROOTS: [&str; 4] = ["TEI", "teiCorpus", "TEI.2", "teiCorpus.2"];
 /// The elements of which authority files consist.
 const ENTRIES: &str = "bibl biblFull biblStruct category char collection event glyph institution \
     interp item nym object org person personGrp place repository respStmt term witness";

@@ -1,10 +1,9 @@
 //! Chooses the few commits that stand for a history.
 
+use corpus_checks::workflow::DAY;
 use corpus_store::DatedCommit;
 use jiff::civil::{Date, date};
 use jiff::{Timestamp, ToSpan, ZonedDateTime};
-
-use crate::age::DAY;
 
 /// With the present, a trend has one point more.
 const MOST_SAMPLES: usize = 11;

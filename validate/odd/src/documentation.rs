@@ -2,7 +2,7 @@
 
 use corpus_xml::{Node, normalize_space};
 
-use crate::markup::{Layers, children, language, tei_name, trimmed};
+use crate::markup::{Layers, children, tei_name, trimmed};
 
 /// "(gloss) description" in the `wanted` language, else in English, else in any.
 pub fn describe(layers: &Layers, wanted: &str) -> Option<String> {
@@ -21,7 +21,7 @@ pub fn describe(layers: &Layers, wanted: &str) -> Option<String> {
 const OTHER_LANGUAGE: u8 = 2;
 
 fn rank(node: Node, wanted: &str) -> u8 {
-    let Some(language) = language(node) else {
+    let Some(language) = node.language() else {
         return 0;
     };
     if primary_tag(language).eq_ignore_ascii_case(primary_tag(wanted)) {
@@ -58,7 +58,7 @@ pub fn in_best_language<'a>(layers: &Layers<'a>, name: &str, wanted: &str) -> Ve
         .into_iter()
         .flat_map(|layer| children(layer, name));
     siblings
-        .filter(|node| language(*node) == language(first))
+        .filter(|node| node.language() == first.language())
         .collect()
 }
 

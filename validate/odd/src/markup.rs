@@ -60,13 +60,6 @@ pub fn split_name(name: &str) -> (Option<&str>, &str) {
         .map_or((None, name), |(prefix, local)| (Some(prefix), local))
 }
 
-/// The `xml:lang` in force at `node`.
-pub fn language(node: Node<'_>) -> Option<&str> {
-    std::iter::once(node)
-        .chain(node.ancestors())
-        .find_map(|holder| holder.attribute_ns(ns::XML, "lang"))
-}
-
 /// How a declaration combines with an existing one. Declarations take effect in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Mode {

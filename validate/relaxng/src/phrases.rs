@@ -1,5 +1,7 @@
 //! Pieces of English that messages share.
 
+use corpus_xml::shortened;
+
 /// "a, b or c". Past `most` items, the rest are counted.
 pub(crate) fn listed(mut items: Vec<String>, conjunction: &str, most: usize) -> String {
     if items.len() > most {
@@ -12,20 +14,6 @@ pub(crate) fn listed(mut items: Vec<String>, conjunction: &str, most: usize) -> 
         Some((only, [])) => only.clone(),
         Some((last, others)) => format!("{} {conjunction} {last}", others.join(", ")),
     }
-}
-
-/// At most `longest` characters of `text`, on one line.
-pub(crate) fn shortened(text: &str, longest: usize) -> String {
-    let mut characters = text.chars().map(|character| {
-        if character.is_control() {
-            ' '
-        } else {
-            character
-        }
-    });
-    let mut shown: String = characters.by_ref().take(longest).collect();
-    shown.extend(characters.next().map(|_| '…'));
-    shown
 }
 
 pub(crate) fn quoted(text: &str) -> String {

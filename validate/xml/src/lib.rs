@@ -38,5 +38,5 @@ pub use prolog::{
 };
 pub use resolver::{MemoryResolver, ResolveError, Resolver};
 pub use serialize::serialize;
-pub use text::{is_space, nearest, normalize_space};
+pub use text::{is_space, nearest, normalize_space, shortened};
 pub use tree::{Document, DocumentBuilder, Name, Node, NodeId, NodeKind, name_key};

@@ -67,7 +67,11 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 
 /// Text from a document, made fit for a one-line message.
 pub(crate) fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 120;
+    shortened(text, 120)
+}
+
+/// At most `longest` characters of `text`, on one line.
+pub fn shortened(text: &str, longest: usize) -> String {
     let mut characters = text.chars().map(|character| {
         if character.is_control() {
             ' '
@@ -75,7 +79,7 @@ pub(crate) fn excerpt(text: &str) -> String {
             character
         }
     });
-    let mut shown: String = characters.by_ref().take(LONGEST).collect();
+    let mut shown: String = characters.by_ref().take(longest).collect();
     if characters.next().is_some() {
         shown.push('…');
     }

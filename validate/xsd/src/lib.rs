@@ -20,7 +20,7 @@ pub use duration::Duration;
 pub use names::is_ncname;
 pub use number::parse_double;
 pub use regex::{Regex, RegexError};
-pub use temporal::{Temporal, TemporalKind, days_in_month};
+pub use temporal::{DAY, HOUR, MINUTE, SECOND, Temporal, TemporalKind, days_in_month};
 pub use uri::is_any_uri;
 
 fn trim(text: &str) -> &str {

@@ -5,9 +5,14 @@ use std::fmt;
 
 use crate::{nanoseconds, split_digits};
 
-pub(crate) const SECOND: i128 = 1_000_000_000;
-const MINUTE: i128 = 60 * SECOND;
-pub(crate) const DAY: i128 = 86_400 * SECOND;
+/// In nanoseconds, the unit of times and durations.
+pub const SECOND: i128 = 1_000_000_000;
+/// In nanoseconds.
+pub const MINUTE: i128 = 60 * SECOND;
+/// In nanoseconds.
+pub const HOUR: i128 = 60 * MINUTE;
+/// In nanoseconds.
+pub const DAY: i128 = 24 * HOUR;
 /// The last year that Java's calendar holds, and so the last that Jing accepts.
 const LAST_SCHEMA_YEAR: i64 = 292_278_994;
 const LAST_YEAR: i64 = i32::MAX as i64;

@@ -112,6 +112,12 @@ fn set_up(stage: &Stage) -> anyhow::Result<Daemon> {
     Daemon::start(stage)
 }
 
+fn commit(stage: &Stage, message: &str) -> anyhow::Result<()> {
+    stage
+        .show(CLONE, &["git", "commit", "--quiet", "-am", message])?
+        .succeeded()
+}
+
 fn push_a_mistake(stage: &Stage) -> anyhow::Result<()> {
     const POEM: &str = "poems/p092.xml";
     stage.heading("An editor mistypes an element and a person's key, and the push is refused")?;
@@ -123,18 +129,7 @@ fn push_a_mistake(stage: &Stage) -> anyhow::Result<()> {
         &file,
         text.replacen(name, r#"<persName key="lesbai">Lesbia</persName>"#, 1),
     )?;
-    stage
-        .show(
-            CLONE,
-            &[
-                "git",
-                "commit",
-                "--quiet",
-                "-am",
-                "Mark up the names in poem 92",
-            ],
-        )?
-        .succeeded()?;
+    commit(stage, "Mark up the names in poem 92")?;
     let push = stage.show(CLONE, &["git", "push"])?;
     ensure!(
         push.text.contains(POEM) && !push.is_success,
@@ -158,18 +153,7 @@ fn push_an_approval(stage: &Stage) -> anyhow::Result<()> {
             ],
         )?
         .succeeded()?;
-    stage
-        .show(
-            CLONE,
-            &[
-                "git",
-                "commit",
-                "--quiet",
-                "-am",
-                "Approve the text of poem 13",
-            ],
-        )?
-        .succeeded()?;
+    commit(stage, "Approve the text of poem 13")?;
     stage.show(CLONE, &["git", "push"])?.succeeded()
 }
 

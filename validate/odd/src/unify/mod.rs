@@ -16,7 +16,7 @@ pub use spec::{Kind, Spec, SpecId, Specs};
 pub use values::{Openness, ValueList};
 
 use crate::loader::Loader;
-use crate::markup::{Layers, Mode, Selection, ident, key, language, split_name, tei_name, trimmed};
+use crate::markup::{Layers, Mode, Selection, ident, key, split_name, tei_name, trimmed};
 use crate::problems::{Problems, Stopped};
 use declarations::Declarations;
 use sources::Sources;
@@ -125,7 +125,7 @@ fn unify<'a>(
 ) -> Result<Customization<'a>, Stopped> {
     let documentation_language = trimmed(schema_spec, "docLang")
         .and_then(|list| list.split_ascii_whitespace().next())
-        .or(language(schema_spec))
+        .or(schema_spec.language())
         .unwrap_or("en");
     let mut unifier = Unifier {
         loader,

@@ -228,6 +228,12 @@ impl<'a> Node<'a> {
             .find(|attribute| attribute.has_name(namespace, local))
     }
 
+    /// The `xml:lang` in force here.
+    pub fn language(self) -> Option<&'a str> {
+        self.and_ancestors()
+            .find_map(|node| node.attribute_ns(ns::XML, "lang"))
+    }
+
     /// Whether it is an attribute that a DTD gives the type IDREF or IDREFS.
     pub fn is_id_reference(self) -> bool {
         self.data().id_role() == IdRole::Reference

@@ -1,13 +1,12 @@
 //! Functions on dates, times and durations. The implicit time zone is UTC.
 
-use corpus_xsd::{Temporal, TemporalKind};
+use corpus_xsd::{DAY, HOUR, MINUTE, SECOND, Temporal, TemporalKind};
 use rust_decimal::Decimal;
 
 use super::{Call, Function, Outcome};
 use crate::error::{Error, Result};
 use crate::syntax::Uses;
 use crate::value::arithmetic::date_overflow;
-use crate::value::lexical::{DAY, HOUR, MINUTE, SECOND};
 use crate::value::{Atomic, AtomicType as Type, Sequence};
 
 pub(super) const TABLE: &[Function] = &[

@@ -1,11 +1,10 @@
 //! `format-date()` and its siblings, in English and with the common presentations.
 
-use corpus_xsd::{Temporal, TemporalKind};
+use corpus_xsd::{DAY, Temporal, TemporalKind};
 
 use super::dates::temporal;
 use super::{Call, Function, Outcome};
 use crate::error::{Error, Result, quote};
-use crate::value::lexical::DAY;
 use crate::value::{AtomicType, Sequence};
 
 pub(super) const TABLE: &[Function] = &[

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use corpus_xml::{Node, NodeKind, is_space, name_key, names, ns};
+use corpus_xml::{Node, NodeKind, is_space, name_key, names};
 
 use super::{Call, Function, Implied, Outcome};
 use crate::context::FUNCTIONS;
@@ -148,16 +148,13 @@ fn sorted<'a>(call: &mut Call<'_, 'a>) -> Result<Vec<Node<'a>>> {
 fn lang<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
     let (sought, node) = (call.string(0)?.to_lowercase(), climbing(call, 1)?);
     let node = call.required(1, node)?;
-    let language = std::iter::once(node)
-        .chain(node.ancestors())
-        .find_map(|node| node.attribute_ns(ns::XML, "lang"));
     let is_variant = |language: &str| {
         language
             .to_lowercase()
             .strip_prefix(&sought)
             .is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
     };
-    Ok(language.is_some_and(is_variant).into())
+    Ok(node.language().is_some_and(is_variant).into())
 }
 
 fn id<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {

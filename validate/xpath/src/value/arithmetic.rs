@@ -1,11 +1,10 @@
 //! Arithmetic on numbers, dates and durations.
 
-use corpus_xsd::{Temporal, TemporalKind, days_in_month};
+use corpus_xsd::{DAY, Temporal, TemporalKind, days_in_month};
 use rust_decimal::{Decimal, RoundingStrategy};
 
 use super::cast::{cast, parse_decimal, to_decimal};
 use super::compare::common_numeric_type;
-use super::lexical::DAY;
 use super::{Atomic, AtomicType as Type};
 use crate::error::{Error, Result};
 

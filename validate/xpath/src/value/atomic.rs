@@ -119,7 +119,7 @@ impl<'a> Atomic<'a> {
             Self::Double(value) => *value,
             Self::Boolean(value) => f64::from(*value),
             Self::String(_, AtomicType::AnyUri) => f64::NAN,
-            Self::String(text, _) => lexical::parse_double(text).unwrap_or(f64::NAN),
+            Self::String(text, _) => corpus_xsd::parse_double(text).unwrap_or(f64::NAN),
             _ => f64::NAN,
         }
     }

@@ -3,10 +3,10 @@
 use std::str::FromStr;
 
 use corpus_xml::{names, normalize_space};
-use corpus_xsd::{Duration, Temporal, TemporalKind};
+use corpus_xsd::{Duration, Temporal, TemporalKind, parse_double};
 use rust_decimal::Decimal;
 
-use super::lexical::{parse_double, trim};
+use super::lexical::trim;
 use super::{Atomic, AtomicType as Type, Text};
 use crate::error::{Error, Result, quote};
 

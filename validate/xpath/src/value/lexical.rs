@@ -3,20 +3,12 @@
 use std::fmt::{Display, LowerExp};
 
 use corpus_xml::is_space;
+use corpus_xsd::{DAY, HOUR, MINUTE, SECOND};
 
 use super::AtomicType;
 
-pub(crate) const SECOND: i128 = 1_000_000_000;
-pub(crate) const MINUTE: i128 = 60 * SECOND;
-pub(crate) const HOUR: i128 = 60 * MINUTE;
-pub(crate) const DAY: i128 = 24 * HOUR;
-
 pub(crate) fn trim(text: &str) -> &str {
     text.trim_matches(is_space)
-}
-
-pub(crate) fn parse_double(text: &str) -> Option<f64> {
-    corpus_xsd::parse_double(trim(text))
 }
 
 /// A float or double: plain from a millionth up to a million, otherwise with an exponent.

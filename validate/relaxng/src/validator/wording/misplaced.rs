@@ -1,11 +1,11 @@
 //! Elements and attributes that are not allowed.
 
-use corpus_xml::{Node, nearest};
+use corpus_xml::{Node, nearest, shortened};
 
 use super::{FEW, Speller, Words, name};
 use crate::names::{NameClass, NameId};
 use crate::pattern::{NOT_ALLOWED, Named, Traits};
-use crate::phrases::{listed, shortened};
+use crate::phrases::listed;
 
 /// An element or attribute that the state does not allow.
 pub(in crate::validator) struct Situation<'a> {
@@ -109,12 +109,10 @@ impl Situation<'_> {
                     .map(|expected| format!("expected {expected}"));
                 match (is_defined, expected) {
                     (true, expected) => {
-                        expected.unwrap_or_else(|| match self.paragraph_for_it(speller) {
-                            Some(paragraph) => {
-                                format!("put it in an element such as {paragraph}, or remove it")
-                            }
-                            None => "move it elsewhere or remove it".to_owned(),
-                        })
+                        let holds_it = |parent| grammar.parents_of(self.name).contains(&parent);
+                        expected
+                            .or_else(|| speller.paragraph_remedy(self.expected, holds_it))
+                            .unwrap_or_else(|| "move it elsewhere or remove it".to_owned())
                     }
                     (false, Some(expected)) => {
                         format!("the schema has no such element; {expected}")
@@ -155,15 +153,6 @@ impl Situation<'_> {
                 .map(|parent| format!("the end of <{}>", name(parent))),
         );
         (!items.is_empty()).then(|| listed(items, "or", FEW + 2))
-    }
-
-    /// A phrase between two paragraphs is a usual slip.
-    fn paragraph_for_it(&self, speller: Speller) -> Option<String> {
-        let parents = speller.grammar.parents_of(self.name);
-        let is_paragraph = |name: &&NameId| speller.grammar.names.local(**name) == "p";
-        let mut paragraphs = self.expected.names.iter().filter(is_paragraph);
-        let paragraph = paragraphs.find(|name| parents.contains(name))?;
-        Some(speller.spell(*paragraph, Named::Element))
     }
 
     fn where_it_belongs(&self, speller: Speller) -> Option<String> {

@@ -3,13 +3,13 @@
 mod misplaced;
 mod values;
 
-use corpus_xml::{Node, normalize_space, ns};
+use corpus_xml::{Node, normalize_space, ns, shortened};
 
 use crate::analysis::Missing;
 use crate::grammar::Grammar;
 use crate::names::{NameClass, NameId};
 use crate::pattern::Named;
-use crate::phrases::{listed, quoted, shortened};
+use crate::phrases::{listed, quoted};
 pub(super) use misplaced::{Remedy, Situation, undefined};
 pub(super) use values::Expectation;
 
@@ -131,6 +131,21 @@ impl Speller<'_> {
         )
     }
 
+    /// Text or a phrase between two paragraphs is a usual slip. `holds_it` tells whether an element could take it.
+    fn paragraph_remedy(
+        self,
+        expected: &NameClass,
+        holds_it: impl Fn(NameId) -> bool,
+    ) -> Option<String> {
+        let mut names = expected.names.iter().copied();
+        let paragraph =
+            names.find(|&name| self.grammar.names.local(name) == "p" && holds_it(name))?;
+        let paragraph = self.spell(paragraph, Named::Element);
+        Some(format!(
+            "put it in an element such as {paragraph}, or remove it"
+        ))
+    }
+
     /// All the names that may stand here, if they are too many for a message but fit a hint.
     fn longer_list(self, names: &[NameId], kind: Named) -> Option<String> {
         (FEW + 1..=MANY)
@@ -202,26 +217,21 @@ pub(super) fn misplaced_text(
 ) -> Words {
     let (text, parent) = (quoted(&normalize_space(text)), name(speller.place));
     let grammar = speller.grammar;
-    let holds_text = |element: &NameId| {
+    let holds_text = |element: NameId| {
         grammar
-            .contents_of(*element)
+            .contents_of(element)
             .iter()
             .any(|&content| grammar.patterns.traits(content).has_text)
     };
-    let paragraph = expected
-        .names
-        .iter()
-        .filter(|&&name| grammar.names.local(name) == "p")
-        .find(|name| holds_text(name));
-    let remedy = match (paragraph, expected.names.len()) {
+    let remedy = match (
+        speller.paragraph_remedy(expected, holds_text),
+        expected.names.len(),
+    ) {
         (_, 1..) if fits_later => format!(
             "{} must come before it",
             speller.any_of(&expected.names, Named::Element, FEW)
         ),
-        (Some(&paragraph), _) => format!(
-            "put it in an element such as {}, or remove it",
-            speller.spell(paragraph, Named::Element)
-        ),
+        (Some(remedy), _) => remedy,
         (None, 1..=FEW) => format!(
             "expected {}",
             speller.any_of(&expected.names, Named::Element, FEW)

@@ -3,14 +3,14 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use corpus_xml::{Node, nearest, normalize_space};
+use corpus_xml::{Node, nearest, normalize_space, shortened};
 use corpus_xsd::Datatype;
 
 use super::{MANY, MOST_ADVICE, Words, name};
 use crate::describe::is_date_among;
 use crate::grammar::Grammar;
 use crate::pattern::{Pattern, PatternId};
-use crate::phrases::{listed, quoted, shortened};
+use crate::phrases::{listed, quoted};
 use crate::validator::values::{Place, is_blank};
 
 /// The most values in a message.
