@@ -7,24 +7,28 @@ use serde::Serialize;
 /// The format that this release writes.
 pub(crate) const VERSION: u32 = 1;
 
+/// The fields of `content` as one object, after the version of the format.
 #[derive(Serialize)]
-struct Versioned<'a, T> {
+pub(crate) struct Versioned<'a, T> {
     version: u32,
     #[serde(flatten)]
     content: &'a T,
 }
 
-/// Writes the fields of `content` as one object, after the version of the format.
+impl<'a, T> Versioned<'a, T> {
+    pub fn new(content: &'a T) -> Self {
+        Self {
+            version: VERSION,
+            content,
+        }
+    }
+}
+
+/// Writes `content` as [`Versioned`], and ends the line.
 pub(crate) fn write_versioned(
     content: &impl Serialize,
     out: &mut (impl Write + ?Sized),
 ) -> io::Result<()> {
-    serde_json::to_writer_pretty(
-        &mut *out,
-        &Versioned {
-            version: VERSION,
-            content,
-        },
-    )?;
+    serde_json::to_writer_pretty(&mut *out, &Versioned::new(content))?;
     writeln!(out)
 }

@@ -1,12 +1,11 @@
-//! Findings, status and the QA report in every output format.
+//! Turns findings, status, timelines and the QA report into text, HTML, JSON and CSV.
+//!
+//! The values come from `corpus-checks` and `corpus-analysis`. The constructors here only call those.
 
-mod age;
-mod causes;
 pub mod dashboard;
 pub mod element;
 pub mod findings;
 mod json;
-mod pushes;
 pub mod qa;
 pub mod schemas;
 mod sheet;
@@ -14,4 +13,3 @@ pub mod status;
 mod templates;
 pub mod text;
 pub mod timeline;
-mod trend;

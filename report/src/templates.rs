@@ -5,15 +5,13 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
+use corpus_analysis::paths::encoded;
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::{Serde, Value};
 use minijinja::{AutoEscape, Environment, Error, HtmlEscape, Output, State, escape_formatter};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 
-use crate::age::in_words;
-use crate::status::overview::share;
-use crate::text::{counted, inert, short_commit, shortened};
+use crate::text::{counted, inert, share, short_commit, shortened, wait_in_words};
 
 macro_rules! embedded {
     ($($name:literal,)*) => { &[$(($name, include_str!(concat!("../templates/", $name)))),*] };
@@ -36,13 +34,6 @@ const TEMPLATES: &[(&str, &str)] = embedded! {
     "sentences/track",
 };
 
-/// What must be encoded for a path to stay one value anywhere in a URL.
-const NOT_PLAIN: &AsciiSet = &NON_ALPHANUMERIC
-    .remove(b'/')
-    .remove(b'.')
-    .remove(b'-')
-    .remove(b'_');
-
 // The sentences are shared by both formats, so what is being made decides the escaping, and not the name of each file.
 static HTML: LazyLock<Environment<'static>> = LazyLock::new(|| environment(|_| AutoEscape::Html));
 static TEXT: LazyLock<Environment<'static>> = LazyLock::new(|| environment(|_| AutoEscape::None));
@@ -64,7 +55,7 @@ fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
     });
     environment.set_formatter(write_value);
     environment.add_filter("counted", |count: usize, noun: &str| counted(count, noun));
-    environment.add_filter("wait", |days: Option<i64>| days.map(in_words));
+    environment.add_filter("wait", |days: Option<i64>| days.map(wait_in_words));
     environment.add_filter("short_commit", |commit: &str| {
         short_commit(commit).to_owned()
     });
@@ -110,11 +101,6 @@ pub fn render(name: &str, context: &impl Serialize) -> String {
             inert(&error.to_string())
         )
     })
-}
-
-/// `text` as a part of a URL.
-pub fn encoded(text: &str) -> String {
-    utf8_percent_encode(text, NOT_PLAIN).to_string()
 }
 
 /// A local time as in `2025-03-20T10:00:00+01:00`, for people.

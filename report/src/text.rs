@@ -59,6 +59,22 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// A wait, as exact as a reader wants it.
+pub(crate) fn wait_in_words(days: i64) -> String {
+    let days = usize::try_from(days).unwrap_or(0);
+    match days {
+        0 => "since today".to_owned(),
+        1..100 => format!("for {}", counted(days, "day")),
+        100..730 => format!("for {}", counted(days * 12 / 365, "month")),
+        _ => format!("for {}", counted(days / 365, "year")),
+    }
+}
+
+/// How much of `length` stands for `count` among `total`: nothing only for none, and all of it only for all.
+pub(crate) fn share(count: usize, total: usize, length: usize) -> usize {
+    (count * length / total.max(1)).max(usize::from(count > 0))
+}
+
 /// The beginning of a commit's id, by which people know it.
 pub fn short_commit(commit: &str) -> &str {
     commit.get(..8).unwrap_or(commit)

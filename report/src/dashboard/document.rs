@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use corpus_analysis::counts::workflow_of;
 use corpus_checks::Finding;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -9,7 +10,6 @@ use serde_json::{Value, json};
 use super::{PageError, Scan};
 use crate::findings::{SourceLines, finding_json};
 use crate::status::Row;
-use crate::status::overview::workflow_of;
 use crate::timeline::Timeline;
 
 const MOST_FINDINGS: usize = 200;

@@ -1,261 +1,33 @@
-//! The list of documents: filtered, searched, sorted and cut into pages here, so that a browser gets little.
+//! The list of documents.
 
-use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use corpus_checks::workflow::last_second_of;
-use corpus_checks::{DocumentStatus, Finding, Status};
-use corpus_store::Outcome;
-use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
+use corpus_analysis::counts::{StepKind, step_kinds, track_names};
+use corpus_analysis::dashboard::{DocumentList, Query};
+use corpus_checks::Status;
+use serde::Serialize;
 use serde_json::{Value, json};
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
 
-use super::{Paging, Scan};
-use crate::causes::cause_id;
-use crate::status::overview::{StepKind, is_failing, step_kinds, workflow_of};
-use crate::status::{Filter, FilterError, Row, track_names};
-
-/// Values outside a workflow are free text, so there may be as many as documents.
-const MOST_CHOICES: usize = 100;
-const MOST_WORDS: usize = 10;
-
-/// The parameters of a URL. Each view reads those that concern it.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Query {
-    /// Words that path, title and identifier must have between them.
-    search: Option<String>,
-    collection: Option<String>,
-    workflow: Option<String>,
-    track: Option<String>,
-    state: Option<String>,
-    who: Option<String>,
-    show: Option<Condition>,
-    /// In days.
-    stale: Option<u32>,
-    /// The code of an error.
-    code: Option<String>,
-    /// The `id` of a cause on the overview.
-    cause: Option<String>,
-    /// `path`, `title`, `changed`, `condition` or `track:NAME`; after a `-`, in reverse.
-    sort: Option<String>,
-    pub(super) page: Option<usize>,
-    pub(super) per_page: Option<usize>,
-    pub(super) path: Option<String>,
-    pub(super) verdict: Option<Outcome>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Condition {
-    Ready,
-    Waiting,
-    Failing,
-    Unchecked,
-    Warnings,
-}
+use crate::status::Row;
 
 /// A row, with what its steps mean.
 #[derive(Serialize)]
 struct Listed<'a> {
     #[serde(flatten)]
     row: Row<'a>,
-    kinds: std::collections::BTreeMap<&'a str, StepKind>,
+    kinds: BTreeMap<&'a str, StepKind>,
 }
 
-pub(super) fn documents(
-    scan: &Scan<'_>,
-    query: &Query,
-    now: Timestamp,
-) -> Result<Value, FilterError> {
-    let (status, filter) = (scan.status, query.filter());
-    filter.check(status)?;
-    let words: Vec<String> = query
-        .search
-        .iter()
-        .flat_map(|search| search.split_whitespace())
-        .take(MOST_WORDS)
-        .map(folded)
-        .collect();
-    let mut found: Vec<_> = filter
-        .apply(status, now)
-        .filter(|document| query.admits(document, scan) && has_words(document, &words))
-        .collect();
-    sort(&mut found, query.sort.as_deref().unwrap_or("path"), status)?;
-    let paging = Paging::new(query, found.len());
-    let shown: Vec<_> = paging.of(found.into_iter()).collect();
-    let rows = shown.iter().map(|document| Listed {
+pub(super) fn documents(list: &DocumentList<'_>, status: &Status, query: &Query) -> Value {
+    let rows = list.documents.iter().map(|document| Listed {
         row: Row::of(document),
         kinds: step_kinds(&status.workflows, document).collect(),
     });
-    Ok(json!({
+    json!({
         "query": query,
-        "paging": paging,
-        "choices": choices(status),
-        "columns": track_names(shown.iter().copied()),
+        "paging": list.paging,
+        "choices": list.choices,
+        "columns": track_names(list.documents.iter().copied()),
         "documents": Vec::from_iter(rows),
-    }))
-}
-
-impl Query {
-    fn filter(&self) -> Filter {
-        Filter {
-            collection: self.collection.clone(),
-            state: self.state.clone(),
-            track: self.track.clone(),
-            who: self.who.as_ref().map(|who| who.trim().to_owned()),
-            ready: self.show == Some(Condition::Ready),
-            failing: false,
-            unchecked: self.show == Some(Condition::Unchecked),
-            waiting: self.show == Some(Condition::Waiting),
-            stale_days: self.stale.map(i64::from),
-        }
-    }
-
-    /// The conditions by which each figure of the overview leads to just the documents that it counts.
-    fn admits(&self, document: &DocumentStatus, scan: &Scan<'_>) -> bool {
-        let is_wanted = |finding: &Finding| {
-            finding.is_error()
-                && self.code.as_ref().is_none_or(|code| *code == finding.code)
-                && self
-                    .cause
-                    .as_ref()
-                    .is_none_or(|cause| *cause == cause_id(finding))
-        };
-        let has_error = || {
-            scan.evaluation
-                .result(&document.path)
-                .is_some_and(|result| scan.evaluation.findings_of(result).any(is_wanted))
-        };
-        (self.workflow.is_none() || self.workflow == document.workflow)
-            && (self.show != Some(Condition::Failing) || is_failing(document))
-            && (self.show != Some(Condition::Warnings) || document.warnings > 0)
-            && ((self.code.is_none() && self.cause.is_none())
-                || (document.errors > 0 && has_error()))
-    }
-}
-
-/// `text` without case and accents, which few people type as the edition has them.
-fn folded(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_ascii_lowercase();
-    }
-    let letters = text
-        .nfkd()
-        .filter(|character| !is_combining_mark(*character))
-        .flat_map(char::to_lowercase);
-    letters
-        .map(|letter| if letter == 'ς' { 'σ' } else { letter })
-        .collect()
-}
-
-fn has_words(document: &DocumentStatus, words: &[String]) -> bool {
-    if words.is_empty() {
-        return true;
-    }
-    let texts = [
-        Some(&document.path),
-        document.title.as_ref(),
-        document.id.as_ref(),
-    ]
-    .map(|text| text.map(|text| folded(text)));
-    words
-        .iter()
-        .all(|word| texts.iter().flatten().any(|text| text.contains(word)))
-}
-
-/// `documents` come sorted by path, which then settles ties.
-fn sort(
-    documents: &mut [&DocumentStatus],
-    order: &str,
-    status: &Status,
-) -> Result<(), FilterError> {
-    let key = order.strip_prefix('-').unwrap_or(order);
-    match (key, key.strip_prefix("track:")) {
-        ("path", _) => {}
-        ("title", _) => documents.sort_by_cached_key(|document| {
-            folded(document.title.as_ref().unwrap_or(&document.path))
-        }),
-        ("changed", _) => documents.sort_by_cached_key(|document| {
-            last_second_of(document.last_change.as_ref()?.when.as_ref()?)
-        }),
-        ("condition", _) => documents.sort_by_cached_key(|document| {
-            (
-                Reverse(document.errors),
-                document.ready,
-                Reverse(document.warnings),
-            )
-        }),
-        (_, Some(track)) => {
-            documents.sort_by_cached_key(|&document| place_on(track, document, status))
-        }
-        _ => {
-            return Err(FilterError(format!(
-                "documents cannot be sorted by `{key}`; use path, title, changed, condition or track:NAME"
-            )));
-        }
-    }
-    if key != order {
-        documents.reverse();
-    }
-    Ok(())
-}
-
-/// Steps sort in the order of their track, and values outside a workflow by name.
-fn place_on<'a>(
-    track: &str,
-    document: &'a DocumentStatus,
-    status: &Status,
-) -> Option<(Option<usize>, &'a str)> {
-    let step = document
-        .tracks
-        .iter()
-        .find(|state| state.name == track)?
-        .step
-        .as_deref()?;
-    let outline = workflow_of(&status.workflows, document)
-        .and_then(|workflow| workflow.tracks.iter().find(|outline| outline.name == track));
-    Some((
-        outline.and_then(|outline| outline.steps.iter().position(|candidate| candidate == step)),
-        step,
-    ))
-}
-
-/// What the menus of the form offer.
-fn choices(status: &Status) -> Value {
-    let (mut collections, mut found) = (BTreeSet::new(), BTreeSet::new());
-    for document in &status.documents {
-        collections.extend(&document.collection);
-        found.extend(
-            document
-                .tracks
-                .iter()
-                .filter(|_| document.workflow.is_none())
-                .filter_map(|state| state.step.as_ref()),
-        );
-    }
-    let declared = status
-        .workflows
-        .iter()
-        .flat_map(|workflow| &workflow.tracks)
-        .flat_map(|track| &track.steps);
-    let mut seen = BTreeSet::new();
-    let steps: Vec<_> = declared
-        .chain(found.into_iter().take(MOST_CHOICES))
-        .filter(|step| seen.insert(*step))
-        .collect();
-    json!({ "collections": collections, "tracks": track_names(&status.documents), "steps": steps })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn search_ignores_case_and_accents() {
-        assert_eq!(folded("Ἡρακλῆς Müller"), folded("ΗΡΑΚΛΗΣ muller"));
-        assert_ne!(folded("Müller"), folded("Miller"));
-    }
+    })
 }

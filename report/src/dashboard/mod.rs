@@ -1,22 +1,19 @@
 //! The pages of the dashboard. Each is one JSON value, which is the API, and a template that shows it.
 
 mod document;
-mod front;
-mod journal;
 mod list;
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
+use corpus_analysis::age::local_time;
+use corpus_analysis::counts::Totals;
+pub use corpus_analysis::dashboard::Query;
+use corpus_analysis::dashboard::{OverviewCache, PushList, search};
 use corpus_checks::{Evaluation, Status};
 use corpus_store::{Corpus, Revision, StoreError};
 use jiff::{Timestamp, ZonedDateTime};
-use serde::Serialize;
 use serde_json::{Value, json};
 
-pub use self::list::Query;
-use crate::age::local_time;
-use crate::status::overview::Totals;
 use crate::status::{Filter, FilterError, Format, Source, StatusReport};
 use crate::templates::render;
 
@@ -80,7 +77,7 @@ pub struct Page {
 /// Makes pages, and remembers of each repository what is slow to work out.
 #[derive(Default)]
 pub struct Dashboard {
-    memories: Mutex<HashMap<String, Arc<Mutex<front::Memory>>>>,
+    overviews: OverviewCache,
 }
 
 impl Scan<'_> {
@@ -119,28 +116,33 @@ impl Dashboard {
         let now = ZonedDateTime::now();
         let mut page = match view {
             View::Overview => {
-                let memory = self
-                    .memories
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .entry(scan.name.to_owned())
-                    .or_default()
-                    .clone();
-                let content = memory
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .overview(scan, &now)?;
-                Page::new("dashboard/overview.html", content)
+                let overview = self.overviews.overview(
+                    scan.name,
+                    scan.corpus,
+                    scan.revision,
+                    scan.evaluation,
+                    scan.status,
+                    &now,
+                )?;
+                Page::new("dashboard/overview.html", json!(overview))
             }
-            View::Documents => Page::new(
-                "dashboard/documents.html",
-                list::documents(scan, query, now.timestamp())?,
-            ),
+            View::Documents => {
+                let found = search(scan.status, scan.evaluation, query, now.timestamp())?;
+                Page::new(
+                    "dashboard/documents.html",
+                    list::documents(&found, scan.status, query),
+                )
+            }
             View::Document => Page::new(
                 "dashboard/document.html",
-                document::document(scan, query.path.as_deref().unwrap_or_default())?,
+                document::document(scan, query.path().unwrap_or_default())?,
             ),
-            View::Pushes => Page::new("dashboard/pushes.html", journal::pushes(scan, query, &now)?),
+            View::Pushes => {
+                let list = PushList::read(scan.corpus, query, now.time_zone())?;
+                let content =
+                    json!({ "query": query, "paging": list.paging, "pushes": list.pushes });
+                Page::new("dashboard/pushes.html", content)
+            }
         };
         page.content["repository"] = scan.description(&now);
         Ok(page)
@@ -186,35 +188,5 @@ impl Page {
     /// The same content for scripts.
     pub fn json(&self) -> String {
         format!("{:#}\n", self.content)
-    }
-}
-
-/// The part of a long list that one page shows.
-#[derive(Serialize)]
-struct Paging {
-    /// Counted from 1.
-    page: usize,
-    pages: usize,
-    per_page: usize,
-    total: usize,
-}
-
-impl Paging {
-    const USUAL: usize = 50;
-    const MOST: usize = 1000;
-
-    fn new(query: &Query, total: usize) -> Self {
-        let per_page = query.per_page.unwrap_or(Self::USUAL).clamp(1, Self::MOST);
-        Self {
-            page: query.page.unwrap_or(1).max(1),
-            pages: total.div_ceil(per_page).max(1),
-            per_page,
-            total,
-        }
-    }
-
-    fn of<I: Iterator>(&self, all: I) -> impl Iterator<Item = I::Item> + use<I> {
-        all.skip((self.page - 1).saturating_mul(self.per_page))
-            .take(self.per_page)
     }
 }

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
+use corpus_analysis::counts::Totals;
 use corpus_checks::workflow::TrackState;
 use corpus_checks::{DocumentStatus, LastChange, Status, WorkflowOutline};
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::overview::Totals;
 use super::{Source, StatusReport};
 use crate::json::{VERSION, write_versioned};
 

@@ -1,22 +1,18 @@
 //! Where a corpus stands, with one renderer for each format.
 
-mod filter;
 mod json;
-pub(crate) mod overview;
 mod screen;
 mod table;
 
 use std::io::{self, Write};
 
+pub use corpus_analysis::filter::{Filter, FilterError};
 use corpus_checks::{DocumentStatus, Status};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::filter::require;
-pub use self::filter::{Filter, FilterError};
 pub use self::json::RemoteStatus;
 pub(crate) use self::json::Row;
-pub(crate) use self::table::track_names;
 use crate::text::inert;
 
 /// How the status is written.

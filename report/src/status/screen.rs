@@ -4,13 +4,14 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
+use corpus_analysis::counts::{READY, StepKind, Totals, TrackCounts, is_failing, waiting};
 use corpus_checks::{DocumentStatus, Severity};
 
 use super::StatusReport;
-use super::overview::{READY, StepKind, Totals, TrackCounts, is_failing, share, waiting};
 use super::table::{Cell, write_columns};
-use crate::age::in_words;
-use crate::text::{FAINT, GOOD, STRONG, counted, inert, severity_style, short_commit};
+use crate::text::{
+    FAINT, GOOD, STRONG, counted, inert, severity_style, share, short_commit, wait_in_words,
+};
 
 const BAR_WIDTH: usize = 30;
 /// How many documents each list names.
@@ -22,7 +23,7 @@ pub(super) fn step_style(kind: StepKind) -> Style {
         StepKind::Work => AnsiColor::Blue.on_default(),
         StepKind::Review => AnsiColor::Yellow.on_default(),
         StepKind::Last => AnsiColor::Green.on_default(),
-        StepKind::Other => AnsiColor::Magenta.on_default(),
+        _ => AnsiColor::Magenta.on_default(),
     }
 }
 
@@ -59,9 +60,9 @@ pub(super) fn write(
 
     let waiting = waiting(workflows, documents, report.now);
     let rows = waiting.iter().map(|document| {
-        let wait = document.days.map(in_words).unwrap_or_default();
+        let wait = document.days.map(wait_in_words).unwrap_or_default();
         vec![
-            Cell::path(document.path),
+            Cell::path(&document.path),
             Cell::new(&document.steps.join(", ")),
             Cell::new(&wait).styled(FAINT),
         ]

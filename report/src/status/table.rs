@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use anstyle::Style;
+use corpus_analysis::counts::{READY, step_kinds, track_names};
 use corpus_checks::{DocumentStatus, Severity, Status};
 use unicode_width::UnicodeWidthStr;
 
 use super::StatusReport;
-use super::overview::{READY, step_kinds};
 use super::screen::{step_style, write_notices};
 use crate::sheet::Sheet;
 use crate::text::{FAINT, GOOD, STRONG, counted, inert, severity_style, shortened};
@@ -93,19 +93,6 @@ pub(super) fn write_columns(
         writeln!(out)?;
     }
     Ok(())
-}
-
-/// The names of the tracks that `documents` have, each once.
-pub(crate) fn track_names<'a>(
-    documents: impl IntoIterator<Item = &'a DocumentStatus>,
-) -> Vec<&'a str> {
-    let mut names = Vec::new();
-    for state in documents.into_iter().flat_map(|document| &document.tracks) {
-        if !names.contains(&state.name.as_str()) {
-            names.push(&state.name);
-        }
-    }
-    names
 }
 
 fn step_on<'a>(document: &'a DocumentStatus, track: &str) -> Option<&'a str> {

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::age::local_time;
-use crate::status::overview::{NO_STEP, StepCount, StepKind, TrackCounts, UNKNOWN_STEP};
+use crate::counts::{NO_STEP, StepCount, StepKind, TrackCounts, UNKNOWN_STEP};
 
 /// History beyond this many commits is left out.
 const MOST_COMMITS: usize = 50_000;

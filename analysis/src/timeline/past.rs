@@ -8,6 +8,7 @@ use corpus_store::{CommitId, Corpus, FileCommit, Git, Revision, StoreError};
 use corpus_xml::{Document, Node, ParseOptions, normalize_space, ns, uri};
 
 use super::text_of;
+use crate::paths::path_in_repository;
 
 /// The commits of one file.
 #[derive(Default)]
@@ -56,11 +57,7 @@ impl<'a> Past<'a> {
             || path.to_owned(),
             |target| self.corpus.relative_path(&target),
         );
-        let from_top = uri::to_path(&uri::resolve(
-            "file:///",
-            &uri::from_path(&format!("{}/{path}", self.corpus.prefix())),
-        ));
-        let Some(from_top) = from_top.filter(|path| !path.starts_with("../")) else {
+        let Some(from_top) = path_in_repository(self.corpus.prefix(), &path) else {
             return Ok(Log::default());
         };
         let uncommitted_rename = if self.is_working {

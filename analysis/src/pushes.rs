@@ -8,6 +8,7 @@ use crate::age::local_time;
 
 /// One push.
 #[derive(Debug, Serialize)]
+#[non_exhaustive]
 pub struct Push {
     pub when: String,
     pub who: Option<String>,
@@ -21,6 +22,7 @@ pub struct Push {
 
 /// One ref of a push.
 #[derive(Debug, Serialize)]
+#[non_exhaustive]
 pub struct Branch {
     name: String,
     /// `None` if the push deletes it.

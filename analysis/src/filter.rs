@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use corpus_checks::{DocumentStatus, Status};
 use jiff::Timestamp;
 
-use super::overview::{READY, in_review};
 use crate::age::days_since;
+use crate::counts::{READY, in_review};
 
 /// The state of a track that has no entry yet, unless a step has this name.
 const NO_ENTRY: &str = "none";
@@ -108,7 +108,7 @@ impl Filter {
     }
 
     /// The documents that pass, sorted by path.
-    pub(crate) fn apply<'a>(
+    pub fn apply<'a>(
         &self,
         status: &'a Status,
         now: Timestamp,

@@ -10,10 +10,10 @@ use corpus_store::{Outcome, PushRecord};
 use serde::Serialize;
 
 use super::comparison::{Named, Pair, Version};
-use super::listing::Listing;
 use super::{PeriodKind, Subject};
+use crate::counts::{StepKind, waiting, workflow_of};
+use crate::listing::Listing;
 use crate::pushes::{Push, went_through};
-use crate::status::overview::{StepKind, waiting, workflow_of};
 
 #[derive(Debug, Serialize)]
 pub struct Attention {
@@ -67,10 +67,10 @@ impl Attention {
         )
         .into_iter()
         .filter_map(|review| {
-            let document = Named::new(by_path.get(review.path)?, 1, subject.links);
+            let document = Named::new(by_path.get(review.path.as_str())?, 1, subject.links);
             Some(Review {
                 document,
-                at: review.steps.into_iter().map(str::to_owned).collect(),
+                at: review.steps,
                 days: review.days,
             })
         });

@@ -4,22 +4,9 @@ use corpus_checks::workflow::{DAY, last_second_of};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use crate::text::counted;
-
 /// The days since `when` at the least: `2024` counts from the last day of that year.
 pub fn days_since(when: &str, now: Timestamp) -> Option<i64> {
     Some((now.as_second().div_euclid(DAY) - last_second_of(when)?.div_euclid(DAY)).max(0))
-}
-
-/// A wait, as exact as a reader wants it.
-pub fn in_words(days: i64) -> String {
-    let days = usize::try_from(days).unwrap_or(0);
-    match days {
-        0 => "since today".to_owned(),
-        1..100 => format!("for {}", counted(days, "day")),
-        100..730 => format!("for {}", counted(days * 12 / 365, "month")),
-        _ => format!("for {}", counted(days / 365, "year")),
-    }
 }
 
 /// A moment on the reader's clock, as in `2025-03-20T10:00:00+01:00`.

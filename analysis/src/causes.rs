@@ -12,6 +12,7 @@ const MANY_SINGLES: usize = 4;
 
 /// Errors that have one cause.
 #[derive(Debug, Serialize)]
+#[non_exhaustive]
 pub struct Cause {
     pub code: String,
     /// `None`, as is the message, for errors that have only their code in common.
@@ -25,6 +26,7 @@ pub struct Cause {
 
 /// One error.
 #[derive(Debug, Serialize)]
+#[non_exhaustive]
 pub struct Example {
     pub path: String,
     pub line: u32,

@@ -3,8 +3,7 @@
 use corpus_checks::Finding;
 use corpus_store::StoreError;
 
-use crate::findings::repository_path;
-use crate::templates::encoded;
+use crate::paths::{encoded, path_in_repository};
 
 /// Fills a template such as `https://example.org/edition/blob/{commit}/{path}#L{line}`.
 pub struct Links {
@@ -50,10 +49,7 @@ impl Links {
     /// The link to a line, unless there is no template or the file is not in the repository.
     pub fn to(&self, path: &str, line: u32, column: u32) -> Option<String> {
         let template = self.template.as_ref()?;
-        let path = repository_path(&self.prefix, path);
-        if path.contains("://") || path.starts_with("../") {
-            return None;
-        }
+        let path = path_in_repository(&self.prefix, path)?;
         Some(
             template
                 .replace("{line}", &line.to_string())

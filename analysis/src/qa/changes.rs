@@ -7,10 +7,10 @@ use serde::Serialize;
 
 use super::Subject;
 use super::comparison::{Named, Pair, Version};
-use super::listing::Listing;
 use crate::causes::Example;
+use crate::counts::workflow_of;
+use crate::listing::Listing;
 use crate::pushes::{Push, went_through};
-use crate::status::overview::workflow_of;
 
 #[derive(Debug, Serialize)]
 pub struct Changes {

@@ -21,6 +21,7 @@ const MOST_FOUND_VALUES: usize = 12;
 
 /// How many documents are in each condition.
 #[derive(Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct Totals {
     pub documents: usize,
     /// Those that follow a workflow, and so can become ready.
@@ -35,6 +36,7 @@ pub struct Totals {
 
 /// Where the documents stand on one track.
 #[derive(Debug, Serialize)]
+#[non_exhaustive]
 pub struct TrackCounts {
     /// `None` for the status values of documents that follow no workflow.
     pub workflow: Option<String>,
@@ -46,6 +48,7 @@ pub struct TrackCounts {
 
 /// How many documents stand at one step.
 #[derive(Debug, Serialize)]
+#[non_exhaustive]
 pub struct StepCount {
     pub name: String,
     pub kind: StepKind,
@@ -61,6 +64,7 @@ pub struct StepCount {
 /// What it means to stand at a step.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum StepKind {
     /// There is no entry yet.
     None,
@@ -73,18 +77,14 @@ pub enum StepKind {
 
 /// A document that waits for review.
 #[derive(Debug, Serialize)]
-pub struct Waiting<'a> {
-    pub path: &'a str,
-    pub title: Option<&'a str>,
+#[non_exhaustive]
+pub struct Waiting {
+    pub path: String,
+    pub title: Option<String>,
     /// The steps at which it waits: one for each track that does.
-    pub steps: Vec<&'a str>,
+    pub steps: Vec<String>,
     /// The longest wait among them, if an entry has a date.
     pub days: Option<i64>,
-}
-
-/// How much of `length` stands for `count` among `total`: nothing only for none, and all of it only for all.
-pub fn share(count: usize, total: usize, length: usize) -> usize {
-    (count * length / total.max(1)).max(usize::from(count > 0))
 }
 
 /// Whether a document has errors although it could be checked.
@@ -118,6 +118,17 @@ pub fn step_kinds<'a>(
     })
 }
 
+/// The names of the tracks that `documents` have, each once.
+pub fn track_names<'a>(documents: impl IntoIterator<Item = &'a DocumentStatus>) -> Vec<&'a str> {
+    let mut names = Vec::new();
+    for state in documents.into_iter().flat_map(|document| &document.tracks) {
+        if !names.contains(&state.name.as_str()) {
+            names.push(&state.name);
+        }
+    }
+    names
+}
+
 /// The tracks of a document that stand at a review step.
 pub fn in_review<'a>(
     workflows: &'a [WorkflowOutline],
@@ -130,22 +141,25 @@ pub fn in_review<'a>(
 }
 
 /// The documents that wait for review, the longest wait first.
-pub fn waiting<'a>(
-    workflows: &'a [WorkflowOutline],
-    documents: &[&'a DocumentStatus],
+pub fn waiting(
+    workflows: &[WorkflowOutline],
+    documents: &[&DocumentStatus],
     now: Timestamp,
-) -> Vec<Waiting<'a>> {
-    let each = documents.iter().map(|document| Waiting {
-        path: &document.path,
-        title: document.title.as_deref(),
+) -> Vec<Waiting> {
+    let reviewed = documents
+        .iter()
+        .filter(|document| in_review(workflows, document).next().is_some());
+    let each = reviewed.map(|document| Waiting {
+        path: document.path.clone(),
+        title: document.title.clone(),
         steps: in_review(workflows, document)
-            .filter_map(|state| state.step.as_deref())
+            .filter_map(|state| state.step.clone())
             .collect(),
         days: in_review(workflows, document)
             .filter_map(|state| days_since(state.since.as_deref()?, now))
             .max(),
     });
-    let mut waiting: Vec<_> = each.filter(|document| !document.steps.is_empty()).collect();
+    let mut waiting: Vec<_> = each.collect();
     waiting.sort_by_key(|document| Reverse(document.days));
     waiting
 }

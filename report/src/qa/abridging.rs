@@ -1,31 +1,13 @@
-//! Lists that know their full length, and how a report is cut down to fit a mail.
+//! Shortens a report until it fits in a mail.
 
-use serde::Serialize;
 use serde_json::Value;
 
 use crate::text::shortened;
 
-/// A list of which a mail shows the beginning.
-#[derive(Debug, Serialize)]
-pub struct Listing<T> {
-    pub total: usize,
-    pub entries: Vec<T>,
-}
-
-impl<T> FromIterator<T> for Listing<T> {
-    fn from_iter<I: IntoIterator<Item = T>>(entries: I) -> Self {
-        let entries = Vec::from_iter(entries);
-        Self {
-            total: entries.len(),
-            entries,
-        }
-    }
-}
-
 /// How much of a report is shown.
 #[derive(Clone, Copy)]
-pub struct Measure {
-    /// The entries of each [`Listing`].
+pub struct Allowance {
+    /// The entries of each `Listing`.
     entries: usize,
     /// The members of each other list, such as tracks and their steps.
     members: usize,
@@ -33,7 +15,7 @@ pub struct Measure {
     characters: usize,
 }
 
-impl Measure {
+impl Allowance {
     /// From the most generous to one that fits whatever the report holds.
     pub const ALL: [Self; 6] = [
         Self {

@@ -3,34 +3,26 @@
 mod past;
 
 use std::collections::{BTreeMap, HashMap};
-use std::io::{self, Write};
 
 use corpus_checks::workflow::Entry;
 use corpus_store::{CheckOptions, CommitId, Corpus, FileCommit, Revision, StoreError};
 use corpus_xml::{Node, normalize_space, uri};
 use serde::Serialize;
-use unicode_width::UnicodeWidthStr;
 
 use self::past::Past;
-use crate::text::{FAINT, STRONG, inert, shortened};
 
 const SHORT_ID: usize = 8;
-const LONGEST_TEXT: usize = 200;
 
-/// The history of a document, newest first. Its strings come from documents and commits unescaped.
-#[derive(Debug, Clone, Serialize)]
+/// The history of a document. Its strings come from documents and commits, and are not escaped.
+#[derive(Debug, Clone)]
 #[non_exhaustive]
-pub struct Timeline {
-    /// Relative to the corpus root.
-    pub path: String,
+pub struct DocumentLog {
     /// The step of each track.
     pub tracks: BTreeMap<String, Option<String>>,
-    /// What is not committed, if there is any, and then each commit that changed the document.
+    /// Newest first, beginning with what is not committed.
     pub events: Vec<Event>,
-    /// What kept the timeline from being complete.
+    /// Why the log is not complete.
     pub notices: Vec<String>,
-    #[serde(skip)]
-    has_repository: bool,
 }
 
 /// A commit, and the entries that it brought.
@@ -75,7 +67,7 @@ pub struct TimelineEntry {
     pub text: String,
 }
 
-impl Timeline {
+impl DocumentLog {
     /// The timeline of the document at `path` in `revision`.
     pub fn build(corpus: &Corpus, revision: Revision, path: &str) -> Result<Self, StoreError> {
         let checker = corpus.checker(revision, &CheckOptions::default())?;
@@ -183,93 +175,10 @@ impl Timeline {
             .map(|track| (track.name, track.step))
             .collect();
         Ok(Self {
-            path: path.to_owned(),
             tracks,
             events,
             notices,
-            has_repository: corpus.git().is_some(),
         })
-    }
-
-    /// Writes it as one JSON object.
-    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        crate::json::write_versioned(self, out)
-    }
-
-    /// Writes it for a terminal, without the notices.
-    pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "{STRONG}{}{STRONG:#}", inert(&self.path))?;
-        for (track, step) in &self.tracks {
-            writeln!(
-                out,
-                "  {}: {}",
-                inert(track),
-                inert(step.as_deref().unwrap_or("no step yet"))
-            )?;
-        }
-        if self.events.iter().all(|event| event.entries.is_empty()) {
-            writeln!(out, "  It has no <change> entries.")?;
-        }
-        let rows = || {
-            self.events
-                .iter()
-                .flat_map(|event| &event.entries)
-                .map(TimelineEntry::cells)
-        };
-        let widths: [usize; 4] =
-            std::array::from_fn(|column| rows().map(|row| row[column].width()).max().unwrap_or(0));
-        for event in &self.events {
-            writeln!(out)?;
-            match &event.commit {
-                Some(Commit {
-                    id,
-                    date,
-                    author,
-                    subject,
-                    ..
-                }) => {
-                    let subject = shortened(subject, LONGEST_TEXT);
-                    writeln!(
-                        out,
-                        "{FAINT}{id:.SHORT_ID$}{FAINT:#} {date} {}: {}",
-                        inert(author),
-                        inert(&subject)
-                    )?;
-                }
-                None if self.has_repository => {
-                    writeln!(out, "{STRONG}Not committed yet{STRONG:#}")?
-                }
-                None => writeln!(out, "Entries (there is no git repository here)")?,
-            }
-            if let Some(name) = &event.renamed_from {
-                writeln!(out, "    renamed from {}", inert(name))?;
-            }
-            for entry in &event.entries {
-                let padded = entry
-                    .cells()
-                    .into_iter()
-                    .zip(widths)
-                    .filter(|(_, width)| *width > 0);
-                let line: String = padded
-                    .map(|(cell, width)| format!("  {cell}{}", " ".repeat(width - cell.width())))
-                    .collect();
-                writeln!(out, "  {}", line.trim_end())?;
-            }
-        }
-        Ok(())
-    }
-}
-
-impl TimelineEntry {
-    fn cells(&self) -> [String; 4] {
-        let who = self.who.join(" ");
-        [
-            self.when.as_deref().unwrap_or("(no date)"),
-            self.step.as_deref().unwrap_or("(note)"),
-            &who,
-            &self.text,
-        ]
-        .map(|cell| inert(&shortened(cell, LONGEST_TEXT)).into_owned())
     }
 }
 
