@@ -105,10 +105,11 @@ fn check_folder<'a>(
                 );
                 let finding = Finding::error("file/name-collision", place(name), message)
                     .with_cause((&folded, name));
-                findings.push(Finding {
-                    related: vec![place(other)],
-                    ..finding
-                });
+                findings.push(finding.with_related(
+                    place(other),
+                    Default::default(),
+                    "the other name",
+                ));
             }
         }
     }

@@ -71,7 +71,7 @@ impl FileResult {
     /// Whether a fault of its schemas, a limit or a failure kept this document from being checked in full.
     pub fn is_unchecked(&self) -> bool {
         let mut errors = self.findings.iter().filter(|finding| finding.is_error());
-        errors.any(|finding| finding.family() == "schema" || finding.ends_check())
+        errors.any(|finding| finding.family() == "schema" || finding.code().stops_check())
     }
 
     pub(crate) fn expire_at(&mut self, moment: i64) {

@@ -6,7 +6,7 @@ use corpus_config::{CorpusConfig, Lock, Pin};
 use corpus_xml::{Catalog, Diagnostic, Location, Node, uri};
 use sha2::{Digest, Sha256};
 
-use crate::finding::{Finding, Place, Surroundings};
+use crate::finding::{Finding, Place, surroundings};
 
 const HOST_PREFIX: &str = "file://localhost";
 
@@ -152,21 +152,16 @@ impl Locator {
 
     /// The finding for a diagnostic; `node` is what it is about.
     pub fn finding(&self, diagnostic: Diagnostic, node: Option<Node<'_>>) -> Finding {
-        let finding = Finding {
-            severity: diagnostic.severity.into(),
-            hint: diagnostic.hint,
-            related: diagnostic
-                .related
-                .iter()
-                .map(|location| self.place(location))
-                .collect(),
-            surroundings: node.map(Surroundings::of).unwrap_or_default(),
-            ..Finding::error(
-                diagnostic.code,
-                self.place(&diagnostic.location),
-                diagnostic.message,
-            )
-        };
+        let place = self.place(&diagnostic.location);
+        let mut finding = Finding::error(diagnostic.code, place, diagnostic.message)
+            .with_severity(diagnostic.severity);
+        finding.hint = diagnostic.hint;
+        finding.related = diagnostic
+            .related
+            .iter()
+            .map(|location| self.place(location))
+            .collect();
+        finding.surroundings = node.map(surroundings).unwrap_or_default();
         match diagnostic.cause {
             Some(cause) => finding.with_cause(cause),
             None => finding,
@@ -175,10 +170,8 @@ impl Locator {
 
     /// An error at `node`.
     pub fn error_at(&self, code: &str, node: Node<'_>, message: String) -> Finding {
-        let finding = Finding::error(code, self.place(&node.location()), message);
-        Finding {
-            surroundings: Surroundings::of(node),
-            ..finding
-        }
+        let mut finding = Finding::error(code, self.place(&node.location()), message);
+        finding.surroundings = surroundings(node);
+        finding.with_range(node.subject_range())
     }
 }

@@ -204,7 +204,7 @@ impl Rules {
                 .iter()
                 .find(|(name, _)| name.as_str() == key)
         };
-        if !self.runs(finding.family()) && !finding.ends_check() {
+        if !self.runs(finding.family()) && !finding.code().stops_check() {
             return None;
         }
         finding.severity = match level(&finding.code).or_else(|| level(finding.family())) {

@@ -103,7 +103,7 @@ impl<'a> Comparison<'a> {
 /// Whether an edit would pass unexamined if this finding counted as old.
 fn lets_anything_pass(finding: &Finding, result: &FileResult, new: &Version<'_>) -> bool {
     if finding.family() != "schema" || !finding.is_error() {
-        return finding.ends_check();
+        return finding.code().stops_check();
     }
     let schemas = result
         .document

@@ -143,10 +143,7 @@ fn judge_scope(
     let brought: Vec<Finding> = weighed
         .chain(rights)
         .chain(rule_changes.refusals)
-        .map(|finding| Finding {
-            new: Some(true),
-            ..finding
-        })
+        .map(|finding| finding.marked(true))
         .collect();
 
     // A fault that the rule change brings is reported with it, not again for each document.

@@ -27,10 +27,7 @@ pub struct Verdict {
 impl Verdict {
     /// The verdict on a change that could not be examined, for the reason that `finding` gives.
     pub fn refusal(finding: Finding) -> Self {
-        let brought = vec![Finding {
-            new: Some(true),
-            ..finding
-        }];
+        let brought = vec![finding.marked(true)];
         Self {
             findings: brought.clone(),
             brought,
@@ -114,13 +111,7 @@ impl Verdict {
                 .get_mut(&(owner, &finding.place, finding.cause))
                 .and_then(Vec::pop)
                 .is_some();
-            marked.push((
-                owner,
-                Finding {
-                    new: Some(is_new),
-                    ..finding.clone()
-                },
-            ));
+            marked.push((owner, finding.clone().marked(is_new)));
         }
         // A file that has stopped looking like a document is one only to the judgement.
         let unseen = new

@@ -265,7 +265,7 @@ impl Checker {
         for mut finding in weighed {
             if is_lenient
                 && finding.is_error()
-                && !finding.ends_check()
+                && !finding.code().stops_check()
                 && matches!(finding.family(), "relaxng" | "schematron")
             {
                 finding.severity = Severity::Warning;

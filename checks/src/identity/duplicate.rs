@@ -30,7 +30,8 @@ pub(crate) fn check(path: &str, fact: &Fact, definitions: &Definitions<'_>) -> O
         first.path,
         first.line
     );
-    let finding =
+    let mut finding =
         Finding::error("identity/duplicate", place, message).with_cause((fact.space, &fact.value));
-    Some(Finding { related, ..finding })
+    finding.related = related;
+    Some(finding)
 }

@@ -144,10 +144,9 @@ impl<'a> Reader<'a> {
             label(node)
         );
         let finding = Finding::error(code, self.rules.locator.place(&node.location()), message);
-        self.result.findings.push(Finding {
-            severity,
-            ..finding.with_cause(pointer)
-        });
+        self.result
+            .findings
+            .push(finding.with_cause(pointer).with_severity(severity));
     }
 
     fn report_dangling(&mut self, node: Node<'_>, pointer: &str, key: &str, nearest: Option<&str>) {

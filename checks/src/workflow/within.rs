@@ -186,9 +186,12 @@ pub(super) fn status_mismatch(
         quoted(latest)
     );
     let place = rules.locator.place(&element.location());
-    let related = vec![entry.place(&place.path)];
-    Some(Finding {
-        related,
-        ..Finding::warning("workflow/status-mismatch", place, message)
-    })
+    let latest = entry.place(&place.path);
+    Some(
+        Finding::warning("workflow/status-mismatch", place, message).with_related(
+            latest,
+            Default::default(),
+            "the latest entry",
+        ),
+    )
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use corpus_finding::{Place, Point, Severity};
+
 use crate::{NodeId, uri};
 
 /// A place in a file.
@@ -26,6 +28,11 @@ impl Location {
         }
     }
 
+    /// Its line and column.
+    pub fn point(&self) -> Point {
+        Point::new(self.line, self.column)
+    }
+
     /// Words this place for a message that is shown at `reader`.
     pub(crate) fn seen_from(&self, reader: &Location) -> String {
         if self.uri == reader.uri {
@@ -36,15 +43,10 @@ impl Location {
     }
 }
 
-/// How much a finding matters.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Severity {
-    /// The check fails.
-    Error,
-    /// Probably a mistake, but the check passes.
-    Warning,
-    /// Worth knowing.
-    Info,
+impl From<Location> for Place {
+    fn from(location: Location) -> Self {
+        Self::at(&location.uri, location.point())
+    }
 }
 
 /// One finding.

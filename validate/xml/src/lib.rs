@@ -27,7 +27,8 @@ pub mod uri;
 mod xinclude;
 
 pub use catalog::Catalog;
-pub use diagnostic::{Diagnostic, Location, Severity};
+pub use corpus_finding::Severity;
+pub use diagnostic::{Diagnostic, Location};
 pub use encoding::{Decoded, decode};
 pub use ids::duplicate_ids;
 pub use limits::Limits;
@@ -38,5 +39,6 @@ pub use prolog::{
 };
 pub use resolver::{MemoryResolver, ResolveError, Resolver};
 pub use serialize::serialize;
-pub use text::{is_space, nearest, normalize_space, shortened};
-pub use tree::{Document, DocumentBuilder, Name, Node, NodeId, NodeKind, name_key};
+pub use source::SourceText;
+pub use text::{escaped, is_space, nearest, nearest_identifier, normalize_space, shortened};
+pub use tree::{Document, DocumentBuilder, Name, Node, NodeId, NodeKind, Written, name_key};

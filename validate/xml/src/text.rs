@@ -65,6 +65,38 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, candidate)| candidate)
 }
 
+/// As [`nearest`], for identifiers and file names. One with another number is another record, and
+/// not a misspelling.
+pub fn nearest_identifier<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    fn numbers(text: &str) -> impl Iterator<Item = &str> {
+        text.split(|character: char| !character.is_ascii_digit())
+            .filter(|digits| !digits.is_empty())
+            .map(|digits| digits.trim_start_matches('0'))
+    }
+    let same_number = |candidate: &&str| numbers(candidate).eq(numbers(word));
+    nearest(word, candidates.into_iter().filter(same_number))
+}
+
+/// `text` as it must be typed in content, or in an attribute value within `quote`.
+pub fn escaped(text: &str, quote: Option<char>) -> String {
+    let mut markup = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => markup.push_str("&amp;"),
+            '<' => markup.push_str("&lt;"),
+            '>' => markup.push_str("&gt;"),
+            '"' if quote == Some('"') => markup.push_str("&quot;"),
+            '\'' if quote == Some('\'') => markup.push_str("&apos;"),
+            '\t' | '\n' | '\r' if quote.is_some() => markup.push(' '),
+            _ => markup.push(character),
+        }
+    }
+    markup
+}
+
 /// Text from a document, made fit for a one-line message.
 pub(crate) fn excerpt(text: &str) -> String {
     shortened(text, 120)

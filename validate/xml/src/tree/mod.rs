@@ -9,6 +9,7 @@ mod node;
 mod places;
 mod position;
 mod writer;
+mod written;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -27,6 +28,7 @@ pub use node::Node;
 use places::Places;
 pub(crate) use places::Position;
 pub(crate) use writer::{Origin, Writer};
+pub use written::Written;
 
 /// A node's number in its document. But for namespace nodes, the order of numbers is document order.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

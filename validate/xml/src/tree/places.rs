@@ -74,8 +74,14 @@ impl Places {
 
     /// The text of the file that `position` lies in, and the offset in it.
     pub fn text_at(&self, position: Position) -> Option<(&str, usize)> {
+        let (source, offset) = self.source_at(position)?;
+        Some((&source.text, offset))
+    }
+
+    /// The file that `position` lies in, and the offset in it.
+    pub fn source_at(&self, position: Position) -> Option<(&Source, usize)> {
         match self.find(position) {
-            (Place::File(source), offset) => Some((&source.text, offset)),
+            (Place::File(source), offset) => Some((source, offset)),
             (Place::Given(_), _) => None,
         }
     }

@@ -1,0 +1,167 @@
+//! The parts of a node as they are written in its file: its name, its value, one token of a list.
+
+use std::ops::Range;
+
+use corpus_finding::{Code, Edit, Finding, TextRange};
+
+use super::position::tag_end;
+use super::{Node, NodeData, NodeKind};
+use crate::{SourceText, is_space};
+
+/// A piece of a file's text.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Written<'a> {
+    /// The file.
+    pub source: &'a SourceText,
+    /// The piece's bytes in it.
+    pub bytes: Range<usize>,
+}
+
+impl<'a> Written<'a> {
+    /// The characters as they are in the file, with references not expanded.
+    pub fn text(&self) -> &'a str {
+        self.source.text.get(self.bytes.clone()).unwrap_or_default()
+    }
+
+    /// Its lines and columns.
+    pub fn range(&self) -> TextRange {
+        self.source.range(self.bytes.clone())
+    }
+
+    /// The edit that puts `text`, which must be escaped already, in its place.
+    pub fn replace(&self, text: impl Into<String>) -> Edit {
+        Edit::new(&*self.source.uri, self.range(), text)
+    }
+
+    /// A part of it. `bytes` count from its beginning.
+    #[must_use]
+    pub fn part(&self, bytes: Range<usize>) -> Self {
+        Self {
+            source: self.source,
+            bytes: self.bytes.start + bytes.start..self.bytes.start + bytes.end,
+        }
+    }
+
+    /// It without the white space at its ends.
+    #[must_use]
+    pub fn trimmed(&self) -> Self {
+        let text = self.text().trim_end_matches(is_space);
+        self.part(text.len() - text.trim_start_matches(is_space).len()..text.len())
+    }
+
+    /// Its pieces between white space.
+    pub fn tokens(&self) -> impl Iterator<Item = Written<'a>> + use<'a> {
+        let (whole, mut start) = (self.clone(), 0);
+        self.text().split(is_space).filter_map(move |token| {
+            let bytes = start..start + token.len();
+            start = bytes.end + 1;
+            (!token.is_empty()).then(|| whole.part(bytes))
+        })
+    }
+}
+
+/// Each `written` method gives `None` for a node that is not spelled out in a file: one that was
+/// built, comes from an internal entity, or is an attribute's default.
+impl<'a> Node<'a> {
+    /// All of it: an element with its tags, an attribute with its name and quotation marks.
+    pub fn written(self) -> Option<Written<'a>> {
+        let (source, _) = self.written_start()?;
+        let bytes = self.range()?;
+        Some(Written { source, bytes })
+    }
+
+    /// Its name with any prefix. For an element, the one in its start tag.
+    pub fn written_name(self) -> Option<Written<'a>> {
+        let (source, start) = self.written_start()?;
+        let opening = match self.kind() {
+            NodeKind::Element => "<",
+            NodeKind::ProcessingInstruction => "<?",
+            _ => "",
+        };
+        self.name_at(source, start + opening.len())
+    }
+
+    /// The name in an element's end tag. An empty-element tag has none.
+    pub fn written_end_name(self) -> Option<Written<'a>> {
+        let (source, start) = self.written_start().filter(|_| self.is_element())?;
+        let (_, end_tag) = self.document.places.source_at(self.data().payload[1])?;
+        self.name_at(source, end_tag + "</".len())
+            .filter(|_| end_tag != start)
+    }
+
+    /// What lies between an attribute's quotation marks or an element's tags, or all of a text. It
+    /// may be empty. An empty-element tag has none.
+    pub fn written_value(self) -> Option<Written<'a>> {
+        let whole = self.written()?;
+        match self.kind() {
+            NodeKind::Attribute => {
+                let text = whole.text();
+                Some(whole.part(text.find(['"', '\''])? + 1..text.len() - 1))
+            }
+            NodeKind::Element => {
+                let start = tag_end(&whole.source.text, whole.bytes.start)?;
+                let end = self.written_end_name()?.bytes.start - "</".len();
+                Some(Written {
+                    bytes: start..end,
+                    ..whole
+                })
+            }
+            NodeKind::Text => Some(whole),
+            _ => None,
+        }
+    }
+
+    /// What to underline to show this node: an element's name, a whole attribute, a text without the
+    /// white space around it. For a node from an entity, it is the reference to the entity. It lies
+    /// in the file of [`Node::location`], and is empty only if that file's text is not known.
+    pub fn subject_range(self) -> TextRange {
+        let written = match self.kind() {
+            NodeKind::Element => self.written_name(),
+            NodeKind::Document => None,
+            _ => self.written().map(|whole| whole.trimmed()),
+        };
+        if let Some(written) = written.filter(|written| !written.bytes.is_empty()) {
+            return written.range();
+        }
+        match self.document.places.source_at(self.data().position) {
+            Some((source, offset)) => source.token_at(offset),
+            None => TextRange::default(),
+        }
+    }
+
+    /// What to underline to show this node's value, without the white space around it. For an empty
+    /// value it is [`Node::subject_range`].
+    pub fn value_range(self) -> TextRange {
+        let value = self.written_value().map(|value| value.trimmed());
+        match value.filter(|value| !value.bytes.is_empty()) {
+            Some(value) => value.range(),
+            None => self.subject_range(),
+        }
+    }
+
+    /// A finding about this node, at its [location](Node::location) and with its
+    /// [subject range](Node::subject_range).
+    pub fn finding(self, code: Code, message: impl Into<String>) -> Finding {
+        let mut finding = Finding::new(code, self.location(), message);
+        finding.node = Some(self.id().0);
+        finding.with_range(self.subject_range())
+    }
+
+    fn written_start(self) -> Option<(&'a SourceText, usize)> {
+        let data = self.data();
+        if data.has(NodeData::IMPLIED) {
+            return None;
+        }
+        self.document.places.source_at(data.position)
+    }
+
+    fn name_at(self, source: &'a SourceText, start: usize) -> Option<Written<'a>> {
+        let name = self.name()?.qualified();
+        let written = Written {
+            source,
+            bytes: start..start + name.len(),
+        };
+        (written.text() == name).then_some(written)
+    }
+}
