@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Arc;
 
-use corpus_odd::{Compiled, Options};
+use corpus_odd::{Options, Schemas};
 use corpus_relaxng::{Grammar, Validator};
-use corpus_schematron::{DocumentPool, Loaded, Schema};
+use corpus_schematron::{Compilation, DocumentPool, Schema};
 use corpus_xml::{Document, Limits, ParseOptions, ResolveError, Resolver, uri};
 
 const CUSTOMIZATIONS: [&str; 6] = [
@@ -58,13 +58,13 @@ impl Data {
         }
     }
 
-    fn compile(&self, name: &str) -> Compiled {
+    fn compile(&self, name: &str) -> Schemas {
         let options = Options {
             source: Some("file:///tei/p5subset.xml"),
             resolver: self,
             limits: &Limits::default(),
         };
-        corpus_odd::compile(&format!("file:///odd/{name}/{name}.odd"), &options).unwrap()
+        corpus_odd::compile_schemas(&format!("file:///odd/{name}/{name}.odd"), &options).unwrap()
     }
 
     fn parse(&self, uri: &str) -> Document {
@@ -73,7 +73,7 @@ impl Data {
             limits: &Limits::default(),
             xinclude: false,
         };
-        corpus_xml::parse(&self.read(uri).unwrap(), uri, &options).unwrap()
+        Document::parse(&self.read(uri).unwrap(), uri, &options).unwrap()
     }
 
     /// The documents, each with whether the reference grammar of `name` accepts it.
@@ -101,12 +101,11 @@ impl Data {
 fn grammars_give_the_reference_verdicts() {
     let (data, limits) = (Data::new(), Limits::default());
     for name in CUSTOMIZATIONS {
-        let grammar =
-            Grammar::from_document(data.compile(name).grammar.into(), &data, &limits).unwrap();
+        let grammar = Grammar::compile(data.compile(name).grammar.into(), &data, &limits).unwrap();
         let mut validator = Validator::new(grammar.into());
         for (document, is_valid) in data.documents(name) {
-            let mut findings = validator.validate(&document, &limits);
-            findings.extend(corpus_xml::duplicate_ids(&document, &limits));
+            let mut findings = validator.check(&document, &limits);
+            findings.extend(corpus_xml::check_ids(&document, &limits));
             assert_eq!(
                 findings.is_empty(),
                 is_valid,
@@ -143,13 +142,14 @@ fn rules_give_the_reference_findings() {
     let (data, limits) = (Arc::new(Data::new()), Limits::default());
     let pool = DocumentPool::new(data.clone(), limits.clone(), 0);
     let load = |document: Document| {
-        let Loaded { schema, problems } =
-            Schema::from_documents(&[document.into()], None, &*data, &limits);
+        let Compilation {
+            schema, problems, ..
+        } = Schema::compile(&[document.into()], None, &*data, &limits);
         assert_eq!(problems, []);
         schema
     };
     let findings = |schema: &Schema, document: &Document| {
-        let outcome = schema.validate(document, &pool, &limits);
+        let outcome = schema.check(document, &pool, &limits);
         assert_eq!(outcome.problems, []);
         let mut found: Vec<String> = outcome
             .findings
@@ -157,7 +157,7 @@ fn rules_give_the_reference_findings() {
             .map(|finding| {
                 format!(
                     "{} {:?} {}",
-                    finding.location.line, finding.severity, finding.message
+                    finding.place.line, finding.severity, finding.message
                 )
             })
             .collect();

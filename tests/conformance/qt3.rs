@@ -9,8 +9,7 @@ use std::sync::Arc;
 use std::{env, fs};
 
 use corpus_xml::{
-    Document, Limits, Node, ParseOptions, ResolveError, Resolver, normalize_space, parse,
-    parse_str, serialize, uri,
+    Document, Limits, Node, ParseOptions, ResolveError, Resolver, normalize_space, serialize, uri,
 };
 use corpus_xpath::{Binding, DocumentPool, Error, MadeTrees, Program, Session, StaticContext};
 
@@ -41,7 +40,7 @@ impl Files {
 
     fn document(&self, uri: &str) -> Result<Document, String> {
         let bytes = self.read(uri).map_err(|error| format!("{uri}: {error}"))?;
-        parse(
+        Document::parse(
             &bytes,
             uri,
             &ParseOptions {
@@ -209,7 +208,8 @@ impl Case {
 
 /// What matters of a fragment: each node's depth, kind, name and value, with attributes in any order.
 fn outline(xml: &str) -> Option<Vec<String>> {
-    let document = parse_str(&format!("<fragment>{xml}</fragment>"), "file:///fragment").ok()?;
+    let document =
+        Document::parse_str(&format!("<fragment>{xml}</fragment>"), "file:///fragment").ok()?;
     let describe = |node: Node| {
         format!(
             "{:?} {} {} {}",

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use corpus_relaxng::{Grammar, Validator, read_documents};
-use corpus_xml::{Document, Limits, MemoryResolver, Node, ns, parse_str, serialize};
+use corpus_relaxng::{Grammar, Validator, read_schema_files};
+use corpus_xml::{Document, Limits, MemoryResolver, Node, ns, serialize};
 use corpus_xsd::Regex;
 
 const SCHEMA: &str = "file:///schema";
@@ -11,7 +11,7 @@ const SCHEMA: &str = "file:///schema";
 fn suite(name: &str) -> Document {
     let data = std::env::var("CORPUS_TEST_DATA").expect("CORPUS_TEST_DATA names the data folder");
     let text = std::fs::read_to_string(format!("{data}/suites/relaxng/{name}")).unwrap();
-    parse_str(&text, "file:///suite.xml").unwrap()
+    Document::parse_str(&text, "file:///suite.xml").unwrap()
 }
 
 fn children<'a>(node: Node<'a>, name: &'a str) -> impl Iterator<Item = Node<'a>> {
@@ -85,13 +85,13 @@ fn is_correct(case: Node) -> bool {
 fn specification() {
     let (suite, limits, mut score) = (suite("spectest.xml"), Limits::default(), Score::default());
     for case in cases(&suite, "testCase") {
-        let grammar = Grammar::load(SCHEMA, &files(case), &limits);
+        let grammar = Grammar::read(SCHEMA, &files(case), &limits);
         score.check(grammar.is_ok() == is_correct(case), case, &grammar);
         let Ok(grammar) = grammar else { continue };
         let mut validator = Validator::new(Arc::new(grammar));
         for (holder, valid) in verdicts(case) {
-            let document = parse_str(&content(holder), "file:///document.xml").unwrap();
-            let findings = validator.validate(&document, &limits);
+            let document = Document::parse_str(&content(holder), "file:///document.xml").unwrap();
+            let findings = validator.check(&document, &limits);
             score.check(findings.is_empty() == valid, holder, findings);
         }
     }
@@ -109,10 +109,10 @@ fn compact_syntax() {
     // The suite keeps a case that Jing itself fails outside its `testCase`s, in a `bug`.
     for case in children(suite.root_element().unwrap(), "testCase") {
         let compact = children(case, "compact").next().unwrap();
-        let converted = read_documents(SCHEMA, &files(compact), &limits);
+        let converted = read_schema_files(SCHEMA, &files(compact), &limits);
         let Some(xml) = children(case, "xml").next() else {
             let faults =
-                converted.and_then(|documents| Grammar::from_documents(&documents, &limits));
+                converted.and_then(|documents| Grammar::compile_files(&documents, &limits));
             // A bare datatype is no schema, but that is not the fault which these cases are after.
             let is_refused = faults
                 .as_ref()
@@ -250,16 +250,16 @@ fn allows(pattern: &str, holder: Node) -> bool {
         ns::XSD_DATATYPES
     );
     let resolver = MemoryResolver::default().with(SCHEMA, schema.into_bytes());
-    let grammar = Grammar::load(SCHEMA, &resolver, &Limits::default()).unwrap();
+    let grammar = Grammar::read(SCHEMA, &resolver, &Limits::default()).unwrap();
     let subset = holder.attribute("internalSubset").unwrap_or_default();
     let text = format!(
         "<!DOCTYPE a [{subset}]><a {} b='{}'/>",
         declarations(holder),
         escaped(holder)
     );
-    let document = parse_str(&text, "file:///document.xml").unwrap();
+    let document = Document::parse_str(&text, "file:///document.xml").unwrap();
     Validator::new(Arc::new(grammar))
-        .validate(&document, &Limits::default())
+        .check(&document, &Limits::default())
         .is_empty()
 }
 

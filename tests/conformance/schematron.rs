@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::{env, fs};
 
 use corpus_schematron::{DocumentPool, Schema};
-use corpus_xml::{Document, Limits, MemoryResolver, Node, parse_str, serialize, uri};
+use corpus_xml::{Document, Limits, MemoryResolver, Node, serialize, uri};
 
 const SCHEMA: &str = "file:///schema.sch";
 
@@ -26,7 +26,7 @@ fn suites() -> PathBuf {
 }
 
 fn read(path: PathBuf) -> Document {
-    parse_str(&fs::read_to_string(path).unwrap(), "file:///suite.xml").unwrap()
+    Document::parse_str(&fs::read_to_string(path).unwrap(), "file:///suite.xml").unwrap()
 }
 
 fn find<'a>(parent: Node<'a>, local: &'a str) -> impl Iterator<Item = Node<'a>> {
@@ -56,10 +56,10 @@ fn with_files<'a>(
 /// `valid`, `invalid` or `error`.
 fn verdict(files: MemoryResolver, phase: Option<&str>, document: &str) -> &'static str {
     let limits = Limits::default();
-    let loaded = Schema::load(SCHEMA, phase, &files, &limits);
+    let loaded = Schema::read(SCHEMA, phase, &files, &limits);
     let pool = DocumentPool::new(Arc::new(files), limits.clone(), 0);
-    let outcome = loaded.schema.validate(
-        &parse_str(document, "file:///document.xml").unwrap(),
+    let outcome = loaded.schema.check(
+        &Document::parse_str(document, "file:///document.xml").unwrap(),
         &pool,
         &limits,
     );
@@ -72,7 +72,7 @@ fn verdict(files: MemoryResolver, phase: Option<&str>, document: &str) -> &'stat
         .peekable();
     match all.peek().is_none() {
         true => "valid",
-        _ if all.all(|finding| is_verdict(finding.code)) => "invalid",
+        _ if all.all(|finding| is_verdict(finding.code().name())) => "invalid",
         _ => "error",
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::{env, fs};
 
-use corpus_xml::{Limits, ParseOptions, ResolveError, Resolver, parse, uri};
+use corpus_xml::{Document, Limits, ParseOptions, ResolveError, Resolver, uri};
 
 struct Folder(PathBuf);
 
@@ -34,7 +34,7 @@ fn well_formedness() {
         let [file, _, kind, _, namespaces, ..] = row.split('\t').collect::<Vec<_>>()[..] else {
             panic!("a short row: {row}");
         };
-        let outcome = parse(
+        let outcome = Document::parse(
             &fs::read(suite.0.join(file)).unwrap(),
             &uri::from_path(file),
             &options,
@@ -43,19 +43,19 @@ fn well_formedness() {
             ("error", _) => "either verdict is allowed".to_owned(),
             ("not-wf", Err(_)) => "rightly refused".to_owned(),
             ("valid" | "invalid", Ok(_)) => "rightly accepted".to_owned(),
-            (_, Err(error)) if namespaces == "no" && error.code == "xml/namespace" => {
+            (_, Err(error)) if namespaces == "no" && error.code().name() == "xml/namespace" => {
                 "refused: not namespace-well-formed".to_owned()
             }
             (_, Err(error)) => {
                 println!("{file} ({kind}): {error}");
-                format!("refused: {kind}, {}", error.code)
+                format!("refused: {kind}, {}", error.code().name())
             }
             (_, Ok(document)) => {
                 println!("{file} ({kind}): accepted");
                 let warning = document
-                    .warnings()
+                    .parse_warnings()
                     .first()
-                    .map_or("no warning", |first| first.code);
+                    .map_or("no warning", |first| first.code().name());
                 format!("accepted: {warning}")
             }
         };

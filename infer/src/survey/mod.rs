@@ -127,7 +127,7 @@ pub fn parse_alone(bytes: &[u8], path: &str, limits: &corpus_xml::Limits) -> Opt
         limits,
         xinclude: false,
     };
-    corpus_xml::parse(bytes, &uri::from_path(path), &options).ok()
+    corpus_xml::Document::parse(bytes, &uri::from_path(path), &options).ok()
 }
 
 impl File {

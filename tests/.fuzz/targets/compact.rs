@@ -5,15 +5,15 @@
 use std::sync::Arc;
 
 use corpus_fuzz::{MAIN, files, limits, parts};
-use corpus_relaxng::{Grammar, Validator, read_documents};
-use corpus_xml::{parse_str, serialize};
+use corpus_relaxng::{Grammar, Validator, read_schema_files};
+use corpus_xml::{Document, serialize};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [schema, document, other] = parts(input);
     let limits = limits();
-    let compiled = read_documents(MAIN, &files(schema, other), &limits).and_then(|documents| {
+    let compiled = read_schema_files(MAIN, &files(schema, other), &limits).and_then(|documents| {
         documents.iter().for_each(|it| drop(serialize(it.root())));
-        Grammar::from_documents(&documents, &limits)
+        Grammar::compile_files(&documents, &limits)
     });
     let grammar = match compiled {
         Ok(grammar) => grammar,
@@ -22,14 +22,14 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for name in grammar.element_names() {
         grammar.describe(name);
     }
-    let Ok(document) = parse_str(&String::from_utf8_lossy(document), "file:///document") else {
+    let Ok(document) = Document::parse_str(&String::from_utf8_lossy(document), "file:///document") else {
         return;
     };
     let mut validator = Validator::new(Arc::new(grammar));
-    let cold = validator.validate(&document, &limits);
+    let cold = validator.check(&document, &limits);
     if let Some(root) = document.root_element() {
-        validator.validate_example(root, &limits, true);
+        validator.check_example(root, &limits, true);
     }
-    let warm = validator.validate(&document, &limits);
+    let warm = validator.check(&document, &limits);
     assert_eq!(cold, warm, "the validator's cache changed the findings");
 });

@@ -9,7 +9,7 @@ use corpus_fuzz::{MAIN, files, limits, parts};
 use corpus_odd::Options;
 use corpus_relaxng::{Grammar, Validator};
 use corpus_schematron::{DocumentPool, Schema};
-use corpus_xml::{Limits, ns, parse_str};
+use corpus_xml::{Limits, ns, Document};
 
 const SOURCE: &str = include_str!("../../../validate/odd/tests/features/source.xml");
 const DOCUMENT: &str = r#"<TEI xmlns="http://www.tei-c.org/ns/1.0"><p n="1">a <hi rend="it"/>
@@ -35,18 +35,18 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         resolver: &*resolver,
         limits: &limits,
     };
-    let compiled = match corpus_odd::compile(MAIN, &options) {
+    let compiled = match corpus_odd::compile_schemas(MAIN, &options) {
         Ok(compiled) => compiled,
         Err(faults) => return assert!(!faults.is_empty(), "refused without a reason"),
     };
     for written in [compiled.rng_text(), compiled.sch_text()] {
-        parse_str(&written, MAIN).unwrap();
+        Document::parse_str(&written, MAIN).unwrap();
     }
-    let document = parse_str(DOCUMENT, "file:///document").unwrap();
-    if let Ok(grammar) = Grammar::from_document(Arc::new(compiled.grammar), &*resolver, &limits) {
-        Validator::new(Arc::new(grammar)).validate(&document, &limits);
+    let document = Document::parse_str(DOCUMENT, "file:///document").unwrap();
+    if let Ok(grammar) = Grammar::compile(Arc::new(compiled.grammar), &*resolver, &limits) {
+        Validator::new(Arc::new(grammar)).check(&document, &limits);
     }
-    let rules = Schema::from_documents(&[Arc::new(compiled.rules)], None, &*resolver, &limits);
+    let rules = Schema::compile(&[Arc::new(compiled.rules)], None, &*resolver, &limits);
     let pool = DocumentPool::new(resolver, limits.clone(), 0);
-    rules.schema.validate(&document, &pool, &limits);
+    rules.schema.check(&document, &pool, &limits);
 });

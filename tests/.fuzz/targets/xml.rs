@@ -3,12 +3,12 @@
 #![no_main]
 
 use corpus_fuzz::{MAIN, files, limits, parts};
-use corpus_xml::{ParseOptions, decode, parse, parse_str, serialize};
+use corpus_xml::{ParseOptions, Decoded,  Document, serialize};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [main, other] = parts(input);
     let limits = limits();
-    if let Ok(decoded) = decode(main, MAIN) {
+    if let Ok(decoded) = Decoded::new(main, MAIN) {
         decoded.encode(&decoded.text);
     }
     let options = ParseOptions {
@@ -16,17 +16,17 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         limits: &limits,
         xinclude: true,
     };
-    let Ok(document) = parse(main, MAIN, &options) else {
+    let Ok(document) = Document::parse(main, MAIN, &options) else {
         return;
     };
     for node in document.nodes() {
         let _ = (node.location(), node.end_location(), node.range());
         let _ = (node.base_uri(), node.namespaces(), node.previous_sibling());
     }
-    corpus_xml::duplicate_ids(&document, &limits);
-    corpus_xml::diagnose_root(&document);
-    corpus_xml::first_non_nfc(&document);
+    corpus_xml::check_ids(&document, &limits);
+    corpus_xml::check_root(&document);
+    corpus_xml::check_nfc(&document);
     let root = document.root_element().unwrap();
-    let reread = parse_str(&serialize(root), MAIN).unwrap();
+    let reread = Document::parse_str(&serialize(root), MAIN).unwrap();
     assert_eq!(reread.root().string_value(), root.string_value());
 });

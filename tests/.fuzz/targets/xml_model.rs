@@ -4,14 +4,14 @@
 
 use corpus_fuzz::{MAIN, files, limits, parts};
 use corpus_xml::{
-    Catalog, MemoryResolver, ParseOptions, parse, read_prolog, schema_references, uri,
+    Catalog, MemoryResolver, ParseOptions, Document, read_prolog, schema_references, uri,
 };
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [head, catalog] = parts(input);
     let limits = limits();
     let prolog = read_prolog(head, MAIN);
-    let catalog = Catalog::load("file:///other", &files(head, catalog), &limits);
+    let catalog = Catalog::read("file:///other", &files(head, catalog), &limits);
     for schema in &prolog.schemas {
         let _ = uri::to_path(&schema.uri).map(|path| uri::from_path(&path));
         let _ = catalog.as_ref().map(|catalog| catalog.lookup(&schema.uri));
@@ -21,7 +21,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         limits: &limits,
         xinclude: false,
     };
-    if let Ok(document) = parse(head, MAIN, &options) {
+    if let Ok(document) = Document::parse(head, MAIN, &options) {
         assert_eq!(prolog.schemas, schema_references(&document));
     }
 });

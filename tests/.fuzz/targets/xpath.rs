@@ -5,13 +5,13 @@
 use std::sync::LazyLock;
 
 use corpus_fuzz::{MAIN, limits};
-use corpus_xml::{Document, parse_str};
+use corpus_xml::{Document, };
 use corpus_xpath::{Expression, StaticContext, variable_references};
 
 const TEXT: &str = r##"<?pi data?><a xmlns:x="urn:x" n="1" xml:lang="de">one <b n="-2.5" xml:id="i">
 zwö𝔩f</b><!-- c --><b n="1900-02-28" x:ref="#i i"><c/>3</b><x:c xml:base="d/">PT1H</x:c></a>"##;
 
-static DOCUMENT: LazyLock<Document> = LazyLock::new(|| parse_str(TEXT, MAIN).unwrap());
+static DOCUMENT: LazyLock<Document> = LazyLock::new(|| Document::parse_str(TEXT, MAIN).unwrap());
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let limits = limits();

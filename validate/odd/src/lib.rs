@@ -7,6 +7,7 @@
 mod background;
 mod budget;
 mod classes;
+mod compat;
 mod documentation;
 mod examples;
 mod grammar;
@@ -19,9 +20,12 @@ mod text;
 mod tree;
 mod unify;
 
-use corpus_xml::{Diagnostic, Document, Limits, Resolver};
+use corpus_finding::Finding;
+use corpus_xml::{Document, Limits, Resolver};
 
 pub use background::Background;
+#[expect(deprecated, reason = "released names")]
+pub use compat::{Compiled, compile};
 pub use examples::{Example, Validity, examples};
 
 use classes::Classes;
@@ -41,16 +45,17 @@ pub struct Options<'a> {
 }
 
 /// The schemas made from an ODD. Their nodes carry the locations of what they were made from.
-pub struct Compiled {
+#[non_exhaustive]
+pub struct Schemas {
     /// RELAX NG in XML syntax, with `a:documentation` and without Schematron.
     pub grammar: Document,
     /// ISO Schematron.
     pub rules: Document,
     /// Mistakes in the ODD that the TEI's own tools tolerate (`schema/odd`).
-    pub warnings: Vec<Diagnostic>,
+    pub warnings: Vec<Finding>,
 }
 
-impl Compiled {
+impl Schemas {
     /// The grammar as a file that stands alone, with the rules embedded, for editors.
     pub fn rng_text(&self) -> String {
         text::grammar_with_rules(&self.grammar, &self.rules)
@@ -63,14 +68,14 @@ impl Compiled {
 }
 
 /// Compiles the ODD at `uri`. On failure the list holds the errors alone.
-pub fn compile(uri: &str, options: &Options) -> Result<Compiled, Vec<Diagnostic>> {
+pub fn compile_schemas(uri: &str, options: &Options) -> Result<Schemas, Vec<Finding>> {
     let documents = Documents::default();
     let problems = Problems::default();
     let loader = Loader::new(&documents, options, &problems);
     let schemas = make_schemas(uri, &loader);
     let (errors, warnings) = problems.finish();
     match schemas {
-        Ok((grammar, rules)) if errors.is_empty() => Ok(Compiled {
+        Ok((grammar, rules)) if errors.is_empty() => Ok(Schemas {
             grammar,
             rules,
             warnings,

@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use corpus_xml::{Diagnostic, Document, Limits, Location, Node, ParseOptions, ResolveError, uri};
+use corpus_finding::{Code, Finding};
+use corpus_xml::{Document, Limits, Location, Node, ParseOptions, ResolveError, uri};
 use rustc_hash::FxHashMap;
 use typed_arena::Arena;
 
@@ -63,25 +64,13 @@ impl<'a> Loader<'a> {
             limits: self.limits,
             xinclude: true,
         };
-        let document = corpus_xml::parse(&bytes, uri, &options).map_err(|fault| {
-            let code = if fault.code == "xml/limit" {
-                "schema/limit"
-            } else {
-                "schema/invalid"
-            };
-            self.problems.add(Diagnostic {
-                code,
-                node: None,
-                ..fault
-            })
-        })?;
-        for warning in document.warnings() {
+        let document = Document::parse(&bytes, uri, &options)
+            .map_err(|fault| self.problems.add(*corpus_xml::as_schema_fault(fault)))?;
+        for warning in document.parse_warnings() {
             // A fallback means that some of the declarations are missing.
-            if warning.code == "xml/xinclude-fallback" {
-                self.problems.add(Diagnostic {
-                    code: "schema/odd",
-                    ..warning.clone()
-                });
+            if warning.code() == Code::XIncludeFallback {
+                self.problems
+                    .add(warning.clone().with_code(Code::OddMistake));
             }
         }
         self.budget.spend_on_declarations(&document)?;
@@ -95,7 +84,7 @@ impl<'a> Loader<'a> {
         }
         // A file that cannot be had is the fault of the place that names it.
         self.read(uri, "the module", named_at.clone())?;
-        let documents = corpus_relaxng::read_documents(uri, self.options.resolver, self.limits)
+        let documents = corpus_relaxng::read_schema_files(uri, self.options.resolver, self.limits)
             .map_err(|faults| {
                 faults
                     .into_iter()
@@ -117,7 +106,7 @@ impl<'a> Loader<'a> {
                 }
             };
             self.problems
-                .add(Diagnostic::error("schema/unavailable", message, named_at))
+                .add(Finding::new(Code::SchemaUnavailable, named_at, message))
         })
     }
 

@@ -2,7 +2,8 @@
 
 use std::cell::RefCell;
 
-use corpus_xml::{Diagnostic, Document, Node, Severity};
+use corpus_finding::{Code, Finding};
+use corpus_xml::{Document, Node};
 use rustc_hash::FxHashSet;
 
 /// The search for a suggestion reads every name, so it is not made without end.
@@ -14,35 +15,31 @@ pub struct Stopped;
 
 #[derive(Default)]
 pub struct Problems {
-    found: RefCell<Vec<Diagnostic>>,
+    found: RefCell<Vec<Finding>>,
     /// The URIs of published sources. Users cannot mend them, so they get no warnings.
     published: RefCell<FxHashSet<String>>,
 }
 
 impl Problems {
-    pub fn add(&self, diagnostic: Diagnostic) -> Stopped {
-        self.found.borrow_mut().push(diagnostic);
+    pub fn add(&self, finding: Finding) -> Stopped {
+        self.found.borrow_mut().push(finding);
         Stopped
     }
 
     pub fn invalid(&self, node: Node, message: impl Into<String>) -> Stopped {
-        self.add(Diagnostic::error(
-            "schema/invalid",
-            message,
-            node.location(),
-        ))
+        self.add(Finding::new(Code::SchemaInvalid, node.location(), message))
     }
 
     pub fn unsupported(&self, node: Node, message: impl Into<String>) -> Stopped {
-        self.add(Diagnostic::error(
-            "schema/unsupported",
-            message,
+        self.add(Finding::new(
+            Code::SchemaUnsupported,
             node.location(),
+            message,
         ))
     }
 
     pub fn over_limit(&self, node: Node, message: impl Into<String>) -> Stopped {
-        self.add(Diagnostic::error("schema/limit", message, node.location()))
+        self.add(Finding::new(Code::SchemaLimit, node.location(), message))
     }
 
     /// `what` is plural, such as "classes".
@@ -56,7 +53,7 @@ impl Problems {
     /// Notes a mistake that the TEI's own tools tolerate.
     pub fn warn(&self, node: Node, message: impl Into<String>) {
         if !self.is_published(node) {
-            self.add(Diagnostic::warning("schema/odd", message, node.location()));
+            self.add(Finding::new(Code::OddMistake, node.location(), message));
         }
     }
 
@@ -71,13 +68,11 @@ impl Problems {
     }
 
     /// The errors and the warnings, each in order of place and without repeats.
-    pub fn finish(&self) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
+    pub fn finish(&self) -> (Vec<Finding>, Vec<Finding>) {
         let mut found = self.found.take();
-        found.sort_by(|a, b| (&a.location, &a.message).cmp(&(&b.location, &b.message)));
+        found.sort_by(|a, b| (&a.place, &a.message).cmp(&(&b.place, &b.message)));
         found.dedup();
-        found
-            .into_iter()
-            .partition(|diagnostic| diagnostic.severity == Severity::Error)
+        found.into_iter().partition(Finding::is_error)
     }
 
     /// The end of a message that offers the nearest candidate, or nothing.

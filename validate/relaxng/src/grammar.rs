@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use corpus_xml::{Diagnostic, Document, Limits, Node, NodeId, Resolver, normalize_space, ns};
+use corpus_finding::Finding;
+use corpus_xml::{Document, Limits, Node, NodeId, Resolver, normalize_space, ns};
 use corpus_xsd::{Datatype, IdKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -53,28 +54,28 @@ pub(crate) struct Origin {
 
 impl Grammar {
     /// Reads and compiles the schema at `uri`, in whichever syntax it is written.
-    pub fn load(
+    pub fn read(
         uri: &str,
         resolver: &dyn Resolver,
         limits: &Limits,
-    ) -> Result<Grammar, Vec<Diagnostic>> {
-        Self::from_documents(&read::read_documents(uri, resolver, limits)?, limits)
+    ) -> Result<Grammar, Vec<Finding>> {
+        Self::compile_files(&read::read_schema_files(uri, resolver, limits)?, limits)
     }
 
     /// Compiles a schema in the XML syntax, reading what it includes.
-    pub fn from_document(
+    pub fn compile(
         document: Arc<Document>,
         resolver: &dyn Resolver,
         limits: &Limits,
-    ) -> Result<Grammar, Vec<Diagnostic>> {
-        Self::from_documents(&read::with_references(document, resolver, limits)?, limits)
+    ) -> Result<Grammar, Vec<Finding>> {
+        Self::compile_files(&read::with_references(document, resolver, limits)?, limits)
     }
 
-    /// Compiles what [`read_documents`](crate::read_documents) gave.
-    pub fn from_documents(
+    /// Compiles what [`read_schema_files`](crate::read_schema_files) gave.
+    pub fn compile_files(
         documents: &[Arc<Document>],
         limits: &Limits,
-    ) -> Result<Grammar, Vec<Diagnostic>> {
+    ) -> Result<Grammar, Vec<Finding>> {
         compile::compile(documents, limits)
     }
 

@@ -6,6 +6,7 @@
 
 mod analysis;
 mod compact;
+mod compat;
 mod compile;
 mod describe;
 mod grammar;
@@ -17,21 +18,23 @@ mod read;
 mod tests;
 mod validator;
 
+#[expect(deprecated, reason = "a released name")]
+pub use compat::read_documents;
 pub use describe::{AttributeDescription, ElementDescription, ValueDescription};
 pub use grammar::Grammar;
-pub use read::read_documents;
+pub use read::read_schema_files;
 pub use validator::Validator;
 
-use corpus_xml::{Diagnostic, Location};
+use corpus_finding::{Code, Finding};
+use corpus_xml::Location;
 
 /// In a document converted from the compact syntax, the `ns` that stands for the namespace which
 /// the file inherits. The XML syntax has no way to say so below another `ns`.
 pub const INHERITED_NAMESPACE: &str = "urn:corpus:inherited-namespace";
 
 /// A fault of a schema. It is boxed to keep the results of deep recursions small.
-type Fault = Box<Diagnostic>;
+type Fault = Box<Finding>;
 
-const SCHEMA_LIMIT: &str = "schema/limit";
 /// Includes can multiply a schema without making it deep, so its size is bounded too. It is
 /// counted in nodes or tokens, and the whole TEI takes under a twentieth of this.
 const LARGEST_SCHEMA: usize = 2_000_000;
@@ -39,15 +42,15 @@ const LARGEST_SCHEMA: usize = 2_000_000;
 const LONGEST_NAMESPACE: usize = 500;
 
 fn invalid(message: impl Into<String>, location: Location) -> Fault {
-    Box::new(Diagnostic::error("schema/invalid", message, location))
+    Box::new(Finding::new(Code::SchemaInvalid, location, message))
 }
 
 fn too_deep(limit: usize, location: Location) -> Fault {
     let message = format!("the schema is nested too deeply (limit `schema-depth` = {limit})");
-    Box::new(Diagnostic::error(SCHEMA_LIMIT, message, location))
+    Box::new(Finding::new(Code::SchemaLimit, location, message))
 }
 
 fn too_large(what: &str, limit: usize, location: Location) -> Fault {
     let message = format!("the schema is too large (fixed limit `{what}` = {limit})");
-    Box::new(Diagnostic::error(SCHEMA_LIMIT, message, location))
+    Box::new(Finding::new(Code::SchemaLimit, location, message))
 }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use corpus_finding::{Code, Finding};
 use corpus_xml::{
-    Diagnostic, Document, Limits, Location, Node, ParseOptions, ResolveError, Resolver, is_space,
-    ns, uri,
+    Document, Limits, Location, Node, ParseOptions, ResolveError, Resolver, as_schema_fault,
+    is_space, ns, uri,
 };
 use rustc_hash::FxHashSet;
 
@@ -14,11 +15,11 @@ const MOST_FILES: usize = 10_000;
 
 /// The schema at `uri` and every file that it refers to, in the XML syntax and uncompiled.
 /// A file in the compact syntax is converted with its annotations.
-pub fn read_documents(
+pub fn read_schema_files(
     uri: &str,
     resolver: &dyn Resolver,
     limits: &Limits,
-) -> Result<Vec<Arc<Document>>, Vec<Diagnostic>> {
+) -> Result<Vec<Arc<Document>>, Vec<Finding>> {
     let start = Location {
         uri: uri.into(),
         line: 1,
@@ -32,7 +33,7 @@ pub(crate) fn with_references(
     first: Arc<Document>,
     resolver: &dyn Resolver,
     limits: &Limits,
-) -> Result<Vec<Arc<Document>>, Vec<Diagnostic>> {
+) -> Result<Vec<Arc<Document>>, Vec<Finding>> {
     let mut seen = FxHashSet::from_iter([first.uri().to_owned()]);
     let mut documents = vec![first];
     let mut faults = Vec::new();
@@ -118,18 +119,14 @@ fn read_one(
                 format!("the schema file {shown} cannot be read: {reason}")
             }
         };
-        Diagnostic::error("schema/unavailable", message, referrer.clone())
+        Finding::new(Code::SchemaUnavailable, referrer.clone(), message)
     })?;
     if bytes.len() > limits.file_size {
         let message = format!(
             "the schema file is too large (limit `file-size` = {})",
             limits.file_size
         );
-        return Err(Box::new(Diagnostic::error(
-            crate::SCHEMA_LIMIT,
-            message,
-            referrer,
-        )));
+        return Err(Box::new(Finding::new(Code::SchemaLimit, referrer, message)));
     }
     if is_xml(&bytes) {
         let options = ParseOptions {
@@ -137,10 +134,10 @@ fn read_one(
             limits,
             xinclude: true,
         };
-        return corpus_xml::parse(&bytes, uri, &options).map_err(as_schema_fault);
+        return Document::parse(&bytes, uri, &options).map_err(as_schema_fault);
     }
     compact::convert(
-        &corpus_xml::decode(&bytes, uri)
+        &corpus_xml::Decoded::new(&bytes, uri)
             .map_err(as_schema_fault)?
             .text,
         uri,
@@ -154,13 +151,4 @@ fn is_xml(bytes: &[u8]) -> bool {
         .iter()
         .find(|byte| !b"\0\xEF\xBB\xBF\xFE\xFF \t\r\n".contains(byte))
         == Some(&b'<')
-}
-
-fn as_schema_fault(fault: Diagnostic) -> Fault {
-    let code = if fault.code == "xml/limit" {
-        crate::SCHEMA_LIMIT
-    } else {
-        "schema/invalid"
-    };
-    Box::new(Diagnostic { code, ..fault })
 }

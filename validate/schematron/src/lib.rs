@@ -1,8 +1,9 @@
 //! ISO Schematron and Schematron 1.5, with the findings that SchXslt gives on Saxon.
 //!
 //! A [`Schema`] is compiled once and shared between threads. A rule that cannot run is reported in
-//! [`Loaded::problems`] or [`Outcome::problems`], and the others still run.
+//! [`Compilation::problems`] or [`Validation::problems`], and the others still run.
 
+mod compat;
 mod compile;
 mod problems;
 mod rules;
@@ -10,10 +11,13 @@ mod validate;
 
 use std::sync::Arc;
 
-use corpus_xml::{Diagnostic, Document, Limits, Location, Resolver};
+use corpus_finding::Finding;
+use corpus_xml::{Document, Limits, Location, Resolver};
 pub use corpus_xpath::DocumentPool;
 use corpus_xpath::Program;
 
+#[expect(deprecated, reason = "released names")]
+pub use compat::{Loaded, Outcome};
 use rules::RuleSet;
 
 /// Compiled rules.
@@ -24,20 +28,22 @@ pub struct Schema {
 }
 
 /// The result of compiling a schema.
-pub struct Loaded {
+#[non_exhaustive]
+pub struct Compilation {
     /// The rules that can run, which may be none.
     pub schema: Schema,
     /// What is wrong with the others, in the `schema` family and at its place in the schema.
-    pub problems: Vec<Diagnostic>,
+    pub problems: Vec<Finding>,
 }
 
 /// The result of validating a document.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Outcome {
+#[non_exhaustive]
+pub struct Validation {
     /// What the rules found, in the `schematron` family.
-    pub findings: Vec<Diagnostic>,
+    pub findings: Vec<Finding>,
     /// Why some rules could not run on this document, in the `schema` family and at their place in the schema.
-    pub problems: Vec<Diagnostic>,
+    pub problems: Vec<Finding>,
     /// Every URI that was asked for on the document's behalf, whether or not there is such a file. Sorted.
     pub reads: Vec<String>,
     /// Whether a rule asked for the date or time.
@@ -46,15 +52,15 @@ pub struct Outcome {
 
 impl Schema {
     /// Reads and compiles a Schematron file. Without a phase, the schema's default one is used.
-    pub fn load(
+    pub fn read(
         uri: &str,
         phase: Option<&str>,
         resolver: &dyn Resolver,
         limits: &Limits,
-    ) -> Loaded {
+    ) -> Compilation {
         match compile::read(uri, &Location::start_of(uri), resolver, limits) {
-            Ok(document) => Self::from_documents(&[Arc::new(document)], phase, resolver, limits),
-            Err(problem) => Loaded {
+            Ok(document) => Self::compile(&[Arc::new(document)], phase, resolver, limits),
+            Err(problem) => Compilation {
                 schema: Self::default(),
                 problems: vec![*problem],
             },
@@ -62,12 +68,12 @@ impl Schema {
     }
 
     /// Compiles one parsed Schematron file, or the rules embedded in the files of a RELAX NG grammar.
-    pub fn from_documents(
+    pub fn compile(
         documents: &[Arc<Document>],
         phase: Option<&str>,
         resolver: &dyn Resolver,
         limits: &Limits,
-    ) -> Loaded {
+    ) -> Compilation {
         compile::compile(documents, phase, resolver, limits)
     }
 
@@ -77,7 +83,7 @@ impl Schema {
     }
 
     /// Runs the rules on a document. They read other files through `pool`.
-    pub fn validate(&self, document: &Document, pool: &DocumentPool, limits: &Limits) -> Outcome {
+    pub fn check(&self, document: &Document, pool: &DocumentPool, limits: &Limits) -> Validation {
         validate::validate(self, document, pool, limits)
     }
 }

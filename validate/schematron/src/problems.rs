@@ -2,26 +2,22 @@
 
 use std::collections::HashSet;
 
-use corpus_xml::{Diagnostic, Location};
+use corpus_finding::{Code, Finding, Place};
+use corpus_xml::Location;
 use corpus_xpath::{Error, ErrorKind};
-
-pub(crate) const INVALID: &str = "schema/invalid";
-pub(crate) const UNSUPPORTED: &str = "schema/unsupported";
-pub(crate) const UNAVAILABLE: &str = "schema/unavailable";
-pub(crate) const LIMIT: &str = "schema/limit";
 
 /// A list in which each fault stands once, however often its place is compiled or run.
 #[derive(Default)]
 pub(crate) struct Problems {
-    list: Vec<Diagnostic>,
-    seen: HashSet<(Location, String)>,
+    list: Vec<Finding>,
+    seen: HashSet<(Place, String)>,
 }
 
 impl Problems {
-    pub fn add(&mut self, problem: Diagnostic) {
+    pub fn add(&mut self, problem: Finding) {
         if self
             .seen
-            .insert((problem.location.clone(), problem.message.clone()))
+            .insert((problem.place.clone(), problem.message.clone()))
         {
             self.list.push(problem);
         }
@@ -31,14 +27,14 @@ impl Problems {
     pub fn add_error(&mut self, error: &Error, text: &str, location: &Location) {
         let (code, message) = match error.kind {
             ErrorKind::Unavailable => (
-                UNAVAILABLE,
+                Code::SchemaUnavailable,
                 format!("some rules were not checked: {}", error.message),
             ),
             kind => {
                 let code = match kind {
-                    ErrorKind::Unsupported => UNSUPPORTED,
-                    ErrorKind::Limit => LIMIT,
-                    _ => INVALID,
+                    ErrorKind::Unsupported => Code::SchemaUnsupported,
+                    ErrorKind::Limit => Code::SchemaLimit,
+                    _ => Code::SchemaInvalid,
                 };
                 (
                     code,
@@ -46,14 +42,14 @@ impl Problems {
                 )
             }
         };
-        self.add(Diagnostic::error(
+        self.add(Finding::new(
             code,
-            message,
             error.location.as_deref().unwrap_or(location).clone(),
+            message,
         ));
     }
 
-    pub fn into_vec(self) -> Vec<Diagnostic> {
+    pub fn into_vec(self) -> Vec<Finding> {
         self.list
     }
 }

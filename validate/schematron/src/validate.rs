@@ -1,11 +1,12 @@
 //! Running rules on a document.
 
-use corpus_xml::{Diagnostic, Document, Limits, Location, Node, NodeKind, normalize_space};
+use corpus_finding::{Code, Finding, TextRange};
+use corpus_xml::{Document, Limits, Location, Node, NodeKind, normalize_space};
 use corpus_xpath::{DocumentPool, Error, ErrorKind, MadeTrees, Session};
 
 use crate::problems::{Problems, excerpt};
 use crate::rules::{Assertion, Message, Part, Placed, Rule, RuleSet};
-use crate::{Outcome, Schema};
+use crate::{Schema, Validation};
 
 /// The mean length that a finding may have when there are as many as the limit allows.
 const BYTES_PER_FINDING: usize = 1000;
@@ -17,7 +18,7 @@ pub(crate) fn validate(
     document: &Document,
     pool: &DocumentPool,
     limits: &Limits,
-) -> Outcome {
+) -> Validation {
     let trees = MadeTrees::default();
     let mut run = Run {
         session: Session::new(&schema.program, Some(document), pool, limits).making(&trees),
@@ -31,7 +32,7 @@ pub(crate) fn validate(
         run.findings.push(*limit);
     }
     let usage = run.session.finish();
-    Outcome {
+    Validation {
         findings: run.findings,
         problems: run.problems.into_vec(),
         reads: usage.reads.into_iter().collect(),
@@ -40,13 +41,13 @@ pub(crate) fn validate(
 }
 
 /// A limit has ended the run, with this finding.
-struct Stopped(Box<Diagnostic>);
+struct Stopped(Box<Finding>);
 
 struct Run<'a> {
     session: Session<'a>,
     document: &'a Document,
     limits: &'a Limits,
-    findings: Vec<Diagnostic>,
+    findings: Vec<Finding>,
     finding_bytes: usize,
     problems: Problems,
 }
@@ -113,9 +114,9 @@ impl<'a> Run<'a> {
         }
         hints.extend(assertion.see.iter().map(|address| format!("See {address}")));
         let code = if assertion.is_report {
-            "schematron/report"
+            Code::Report
         } else {
-            "schematron/assert"
+            Code::Assert
         };
         let mut finding = self
             .finding(code, message, node)
@@ -176,19 +177,21 @@ impl<'a> Run<'a> {
                     error.message
                 );
                 let finding = self
-                    .finding("schematron/limit", message, node)
+                    .finding(Code::SchematronLimit, message, node)
                     .with_cause(error.message.clone());
-                Err(Stopped(Box::new(
-                    finding.with_related(source.location.clone()),
-                )))
+                Err(Stopped(Box::new(finding.with_related(
+                    source.location.clone(),
+                    TextRange::default(),
+                    "the rule",
+                ))))
             }
             ErrorKind::Invalid if error.code != UNKNOWN_KEY => {
                 let message = format!("a rule could not be checked here: {error}, in {expression}");
                 let cause = format!("{}{CAUSE_SEPARATOR}{error}", source.text);
                 self.add(
-                    self.finding("schematron/evaluation", message, node)
+                    self.finding(Code::SchematronEvaluation, message, node)
                         .with_cause(cause)
-                        .with_related(source.location.clone()),
+                        .with_related(source.location.clone(), TextRange::default(), "the rule"),
                 )
             }
             _ => {
@@ -199,25 +202,20 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn finding(&self, code: &'static str, message: String, node: Node<'a>) -> Diagnostic {
+    fn finding(&self, code: Code, message: String, node: Node<'a>) -> Finding {
         let location = match node.kind() {
             NodeKind::Document => Location::start_of(node.document().uri()),
             NodeKind::Text => node.parent().unwrap_or(node).location(),
             _ => node.location(),
         };
-        let mut finding = Diagnostic::error(code, message, location);
-        finding.node = std::ptr::eq(node.document(), self.document).then(|| node.id());
+        let mut finding = Finding::new(code, location, message);
+        finding.node = std::ptr::eq(node.document(), self.document).then(|| node.id().into());
         finding
     }
 
-    fn add(&mut self, finding: Diagnostic) -> Result<(), Stopped> {
+    fn add(&mut self, finding: Finding) -> Result<(), Stopped> {
         let most = self.limits.findings_per_file;
-        self.finding_bytes += finding.message.len()
-            + [&finding.cause, &finding.hint]
-                .into_iter()
-                .flatten()
-                .map(String::len)
-                .sum::<usize>();
+        self.finding_bytes += finding.message.len() + finding.hint.as_ref().map_or(0, String::len);
         if self.findings.len() < most
             && self.finding_bytes
                 <= most
@@ -230,7 +228,7 @@ impl<'a> Run<'a> {
         let message = format!(
             "there are more findings, which are not listed (limit `findings-per-file` = {most})"
         );
-        let mut limit = Diagnostic::error("schematron/limit", message, finding.location)
+        let mut limit = Finding::new(Code::SchematronLimit, finding.place, message)
             .with_cause("findings-per-file");
         limit.node = finding.node;
         Err(Stopped(Box::new(limit)))

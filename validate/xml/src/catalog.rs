@@ -1,14 +1,14 @@
 //! OASIS XML catalogs: local files that stand for URLs.
 
+use corpus_finding::{Code, Finding};
 use hashbrown::HashSet;
 
 use crate::{
-    Diagnostic, Document, Limits, Location, MemoryResolver, Node, ParseOptions, ResolveError,
-    Resolver, limits, parse, uri,
+    Document, Limits, Location, MemoryResolver, Node, ParseOptions, ResolveError, Resolver, limits,
+    uri,
 };
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
-const CODE: &str = "xml/catalog";
 
 /// How an entry's key must match, from the weakest to the strongest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,7 +35,7 @@ pub struct Catalog {
 impl Catalog {
     /// Reads the catalog at `uri`. As the standard asks, a next catalog that does not exist is
     /// passed over.
-    pub fn load(uri: &str, resolver: &dyn Resolver, limits: &Limits) -> Result<Self, Diagnostic> {
+    pub fn read(uri: &str, resolver: &dyn Resolver, limits: &Limits) -> Result<Self, Box<Finding>> {
         // Catalogs name their DTD by a URL, and need nothing from it.
         let options = ParseOptions {
             resolver: &MemoryResolver::default(),
@@ -56,7 +56,11 @@ impl Catalog {
                         "the catalog {} cannot be read: {reason}",
                         uri::display(&file)
                     );
-                    return Err(Diagnostic::error(CODE, message, Location::start_of(&file)));
+                    return Err(Box::new(Finding::new(
+                        Code::Catalog,
+                        Location::start_of(&file),
+                        message,
+                    )));
                 }
             };
             size += bytes.len();
@@ -68,7 +72,7 @@ impl Catalog {
                     Location::start_of(&file),
                 ));
             }
-            let next = catalog.add(&parse(&bytes, &file, &options)?)?;
+            let next = catalog.add(&Document::parse(&bytes, &file, &options)?)?;
             pending.extend(next.into_iter().rev());
         }
         Ok(catalog)
@@ -99,13 +103,17 @@ impl Catalog {
     }
 
     /// Adds the entries of one file and gives the catalogs that it names.
-    fn add(&mut self, document: &Document) -> Result<Vec<String>, Diagnostic> {
+    fn add(&mut self, document: &Document) -> Result<Vec<String>, Box<Finding>> {
         let root = document.root_element().unwrap_or(document.root());
         if !root.has_name(NAMESPACE, "catalog") {
             let message = format!(
                 "this is not an XML catalog; its root must be <catalog xmlns=\"{NAMESPACE}\">"
             );
-            return Err(Diagnostic::error(CODE, message, root.location()));
+            return Err(Box::new(Finding::new(
+                Code::Catalog,
+                root.location(),
+                message,
+            )));
         }
         let (mut entries, mut next) = (Vec::new(), Vec::new());
         let is_in_force = |node: &Node<'_>| {
@@ -143,12 +151,12 @@ impl Catalog {
     }
 }
 
-fn required<'a>(element: Node<'a>, attribute: &str) -> Result<&'a str, Diagnostic> {
+fn required<'a>(element: Node<'a>, attribute: &str) -> Result<&'a str, Box<Finding>> {
     element.attribute(attribute).ok_or_else(|| {
         let message = format!(
             "<{}> in a catalog needs the attribute {attribute}; add it",
             element.local_name()
         );
-        Diagnostic::error(CODE, message, element.location())
+        Box::new(Finding::new(Code::Catalog, element.location(), message))
     })
 }

@@ -2,13 +2,12 @@
 
 use std::borrow::Cow;
 
+use corpus_finding::{Code, Finding};
 use encoding_rs::{DecoderResult, Encoding, REPLACEMENT, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::source::locate;
 use crate::text::excerpt;
-use crate::{Diagnostic, Location, is_space};
-
-const CODE: &str = "xml/encoding";
+use crate::{Location, is_space};
 
 /// The text of a file, and how it was encoded.
 #[derive(Debug, Clone)]
@@ -17,7 +16,7 @@ pub struct Decoded<'a> {
     pub text: Cow<'a, str>,
     charset: Charset,
     has_byte_order_mark: bool,
-    pub(crate) warning: Option<Diagnostic>,
+    pub(crate) warning: Option<Finding>,
 }
 
 /// `encoding_rs` follows the web in reading ASCII and ISO-8859-1 as Windows-1252. XML does not.
@@ -109,25 +108,30 @@ impl Charset {
     }
 }
 
-/// Decodes a file by its byte order mark or XML declaration, else as UTF-8.
-pub fn decode<'a>(bytes: &'a [u8], uri: &str) -> Result<Decoded<'a>, Diagnostic> {
-    if matches!(
-        bytes,
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [b'<', 0, 0, 0, ..] | [0, 0, 0, b'<', ..]
-    ) {
-        return Err(at_start(
-            "the file is in UTF-32, which is not supported; save it as UTF-8",
-            uri,
-        ));
+impl<'a> Decoded<'a> {
+    /// Decodes a file by its byte order mark or XML declaration, else as UTF-8.
+    pub fn new(bytes: &'a [u8], uri: &str) -> Result<Decoded<'a>, Box<Finding>> {
+        if matches!(
+            bytes,
+            [0xFF, 0xFE, 0, 0, ..]
+                | [0, 0, 0xFE, 0xFF, ..]
+                | [b'<', 0, 0, 0, ..]
+                | [0, 0, 0, b'<', ..]
+        ) {
+            return Err(at_start(
+                "the file is in UTF-32, which is not supported; save it as UTF-8",
+                uri,
+            ));
+        }
+        let (evident, mark_length) = sniff(bytes);
+        let body = &bytes[mark_length..];
+        let mut decoded = match evident {
+            Some(encoding) if encoding != UTF_8 => decode_utf16(body, encoding, uri)?,
+            _ => decode_as_declared(body, mark_length > 0, uri)?,
+        };
+        decoded.has_byte_order_mark = mark_length > 0;
+        Ok(decoded)
     }
-    let (evident, mark_length) = sniff(bytes);
-    let body = &bytes[mark_length..];
-    let mut decoded = match evident {
-        Some(encoding) if encoding != UTF_8 => decode_utf16(body, encoding, uri)?,
-        _ => decode_as_declared(body, mark_length > 0, uri)?,
-    };
-    decoded.has_byte_order_mark = mark_length > 0;
-    Ok(decoded)
 }
 
 /// Decodes a file that is not XML by the encoding named `label`, else by its byte order mark.
@@ -135,7 +139,7 @@ pub(crate) fn decode_plain<'a>(
     bytes: &'a [u8],
     label: Option<&str>,
     uri: &str,
-) -> Result<Cow<'a, str>, Diagnostic> {
+) -> Result<Cow<'a, str>, Box<Finding>> {
     let (charset, body) = match (Encoding::for_bom(bytes), label) {
         (Some((encoding, length)), _) => (Charset::Other(encoding), &bytes[length..]),
         (None, Some(label)) => (known_charset(label, uri)?, bytes),
@@ -150,7 +154,7 @@ pub(crate) fn decode_plain<'a>(
 
 /// Decodes any bytes, with replacement characters where need be.
 pub(crate) fn decode_lossily(bytes: &[u8]) -> Cow<'_, str> {
-    match decode(bytes, "") {
+    match Decoded::new(bytes, "") {
         Ok(decoded) => decoded.text,
         Err(_) => sniff(bytes).0.unwrap_or(UTF_8).decode(bytes).0,
     }
@@ -170,7 +174,7 @@ fn decode_utf16<'a>(
     body: &'a [u8],
     encoding: &'static Encoding,
     uri: &str,
-) -> Result<Decoded<'a>, Diagnostic> {
+) -> Result<Decoded<'a>, Box<Finding>> {
     let charset = Charset::Other(encoding);
     let text = charset.decode(body).map_err(|head| {
         after(
@@ -199,7 +203,7 @@ fn decode_as_declared<'a>(
     body: &'a [u8],
     has_utf8_mark: bool,
     uri: &str,
-) -> Result<Decoded<'a>, Diagnostic> {
+) -> Result<Decoded<'a>, Box<Finding>> {
     let utf8 = Charset::Other(UTF_8);
     let label = declared_label(body);
     let declared = label.map_or(Ok(utf8), |label| known_charset(label, uri))?;
@@ -209,12 +213,12 @@ fn decode_as_declared<'a>(
         .decode(body)
         .map_err(|head| undecodable(body, &head, label, charset, uri))?;
     let warning = match label {
-        Some(label) if overruled => Some(Diagnostic::warning(
-            "xml/encoding-mismatch",
+        Some(label) if overruled => Some(Finding::new(
+            Code::EncodingMismatch,
+            Location::start_of(uri),
             format!(
                 "the file is saved as UTF-8 but declares encoding=\"{label}\"; declare encoding=\"UTF-8\""
             ),
-            Location::start_of(uri),
         )),
         Some(label) if charset != utf8 => misreading(body, label, charset, uri),
         _ => None,
@@ -228,7 +232,7 @@ fn decode_as_declared<'a>(
 }
 
 /// A warning if bytes that are legal in the declared encoding were surely meant in another.
-fn misreading(body: &[u8], label: &str, charset: Charset, uri: &str) -> Option<Diagnostic> {
+fn misreading(body: &[u8], label: &str, charset: Charset, uri: &str) -> Option<Finding> {
     let (offset, actual) = if simdutf8::basic::from_utf8(body).is_ok() {
         (body.iter().position(|byte| !byte.is_ascii())?, "UTF-8")
     } else if charset == Charset::Latin1 {
@@ -244,10 +248,10 @@ fn misreading(body: &[u8], label: &str, charset: Charset, uri: &str) -> Option<D
         "the file declares encoding=\"{label}\" but seems to be saved as {actual}, so this character and others are misread; declare encoding=\"{actual}\""
     );
     let head = charset.decode(&body[..offset]).ok()?;
-    Some(Diagnostic::warning(
-        "xml/encoding-mismatch",
-        message,
+    Some(Finding::new(
+        Code::EncodingMismatch,
         locate(head.as_bytes(), head.len(), uri),
+        message,
     ))
 }
 
@@ -257,7 +261,7 @@ fn undecodable(
     label: Option<&str>,
     charset: Charset,
     uri: &str,
-) -> Diagnostic {
+) -> Box<Finding> {
     let claim = match label {
         Some(label) => format!("the file declares encoding=\"{label}\""),
         None => "the file declares no encoding, which means UTF-8,".to_owned(),
@@ -286,7 +290,7 @@ fn undecodable(
     after(head, message, uri)
 }
 
-fn known_charset(label: &str, uri: &str) -> Result<Charset, Diagnostic> {
+fn known_charset(label: &str, uri: &str) -> Result<Charset, Box<Finding>> {
     Charset::for_label(label).ok_or_else(|| {
         let label = excerpt(label);
         at_start(format!("the encoding \"{label}\" is not known; save the file as UTF-8 and declare encoding=\"UTF-8\""), uri)
@@ -316,10 +320,18 @@ pub(crate) fn is_label(label: &str) -> bool {
             .all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
 }
 
-fn at_start(message: impl Into<String>, uri: &str) -> Diagnostic {
-    Diagnostic::error(CODE, message, Location::start_of(uri))
+fn at_start(message: impl Into<String>, uri: &str) -> Box<Finding> {
+    Box::new(Finding::new(
+        Code::Encoding,
+        Location::start_of(uri),
+        message,
+    ))
 }
 
-fn after(head: &str, message: impl Into<String>, uri: &str) -> Diagnostic {
-    Diagnostic::error(CODE, message, locate(head.as_bytes(), head.len(), uri))
+fn after(head: &str, message: impl Into<String>, uri: &str) -> Box<Finding> {
+    Box::new(Finding::new(
+        Code::Encoding,
+        locate(head.as_bytes(), head.len(), uri),
+        message,
+    ))
 }

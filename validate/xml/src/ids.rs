@@ -1,10 +1,12 @@
 //! Identifiers that are used twice.
 
+use corpus_finding::{Code, Finding};
+
 use crate::text::excerpt;
-use crate::{Diagnostic, Document, Limits, ns};
+use crate::{Document, Limits, ns};
 
 /// An `xml/duplicate-id` at each `xml:id` whose value an earlier one has.
-pub fn duplicate_ids(document: &Document, limits: &Limits) -> Vec<Diagnostic> {
+pub fn check_ids(document: &Document, limits: &Limits) -> Vec<Finding> {
     let mut findings = Vec::new();
     for (first, later) in document.repeated_ids() {
         if !later.has_name(ns::XML, "id") {
@@ -14,7 +16,7 @@ pub fn duplicate_ids(document: &Document, limits: &Limits) -> Vec<Diagnostic> {
         if findings.len() == limits.findings_per_file {
             let what = "more identifiers are repeated than are listed";
             let limit = limits.findings_per_file;
-            findings.push(crate::limits::exceeded(
+            findings.push(*crate::limits::exceeded(
                 what,
                 "findings-per-file",
                 limit,
@@ -34,9 +36,10 @@ pub fn duplicate_ids(document: &Document, limits: &Limits) -> Vec<Diagnostic> {
             )
         };
         findings.push(
-            Diagnostic::error("xml/duplicate-id", message, location)
-                .with_related(first_location)
-                .with_node(later.id())
+            later
+                .finding(Code::DuplicateXmlId, message)
+                .with_related(first_location, first.value_range(), "first used here")
+                .with_range(later.value_range())
                 .with_cause(id),
         );
     }

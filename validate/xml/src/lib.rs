@@ -1,18 +1,17 @@
 //! XML parsing with exact positions, entities, encodings and XInclude.
 //!
-//! [`parse`] turns bytes into an owned, read-only [`Document`]. The crate does no I/O: every other
-//! file is asked of a [`Resolver`]. It also holds what all validators share: [`Diagnostic`],
-//! [`Limits`] and [`uri`].
+//! [`Document::parse`] turns bytes into an owned, read-only [`Document`]. The crate does no I/O:
+//! every other file is asked of a [`Resolver`]. It also holds what all validators share: [`Limits`]
+//! and [`uri`]. In a finding of any validator, a file is named by its URI.
 
 #![warn(missing_docs)]
-// A parse fails once at most, so the size of its error costs nothing.
-#![allow(clippy::result_large_err)]
 
 mod catalog;
-mod diagnostic;
+mod compat;
 mod encoding;
 mod ids;
 mod limits;
+mod location;
 pub mod names;
 mod normalization;
 pub mod ns;
@@ -27,16 +26,18 @@ pub mod uri;
 mod xinclude;
 
 pub use catalog::Catalog;
-pub use corpus_finding::Severity;
-pub use diagnostic::{Diagnostic, Location};
-pub use encoding::{Decoded, decode};
-pub use ids::duplicate_ids;
-pub use limits::Limits;
-pub use normalization::first_non_nfc;
-pub use parser::{ParseOptions, parse, parse_str};
-pub use prolog::{
-    Prolog, SchemaKind, SchemaReference, diagnose_root, read_prolog, schema_references,
+#[expect(deprecated, reason = "released names")]
+pub use compat::{
+    Diagnostic, decode, diagnose_root, duplicate_ids, first_non_nfc, parse, parse_str,
 };
+pub use corpus_finding::Severity;
+pub use encoding::Decoded;
+pub use ids::check_ids;
+pub use limits::Limits;
+pub use location::Location;
+pub use normalization::check_nfc;
+pub use parser::{ParseOptions, as_schema_fault};
+pub use prolog::{Prolog, SchemaKind, SchemaReference, check_root, read_prolog, schema_references};
 pub use resolver::{MemoryResolver, ResolveError, Resolver};
 pub use serialize::serialize;
 pub use source::SourceText;

@@ -1,6 +1,8 @@
 //! Bounds on the time and memory that one file can take.
 
-use crate::{Diagnostic, Location};
+use corpus_finding::{Code, Finding};
+
+use crate::Location;
 
 const MEBIBYTE: usize = 1 << 20;
 
@@ -62,7 +64,12 @@ impl Limits {
 
 /// The refusal for passing the limit `setting`, whose value is `value`.
 #[cold]
-pub(crate) fn exceeded(what: &str, setting: &str, value: usize, location: Location) -> Diagnostic {
+pub(crate) fn exceeded(
+    what: &str,
+    setting: &str,
+    value: usize,
+    location: Location,
+) -> Box<Finding> {
     let message = format!("{what} (limit `{setting}` = {value})");
-    Diagnostic::error("xml/limit", message, location).with_cause(setting)
+    Box::new(Finding::new(Code::XmlLimit, location, message).with_cause(setting))
 }

@@ -1,15 +1,16 @@
 //! Text that is not in Unicode's Normalization Form C.
 
+use corpus_finding::{Code, Finding};
 use unicode_normalization::char::canonical_combining_class;
 use unicode_normalization::{IsNormalized, is_nfc, is_nfc_quick};
 
-use crate::{Document, Location, NodeKind};
+use crate::{Document, NodeKind};
 
 /// The first byte of U+0300 in UTF-8. Text made of the characters below it is always in NFC.
 const FIRST_COMBINING_BYTE: u8 = 0xCC;
 
 /// Where the first text or attribute value that is not in NFC goes wrong.
-pub fn first_non_nfc(document: &Document) -> Option<Location> {
+pub fn check_nfc(document: &Document) -> Option<Finding> {
     if !document.stored_texts().into_iter().any(may_be_unnormalized) {
         return None;
     }
@@ -19,7 +20,15 @@ pub fn first_non_nfc(document: &Document) -> Option<Location> {
         .find_map(|node| {
             let cluster = first_unnormalized(node.value())?;
             // With a character reference in it, the cluster is not in the file as it is in the value.
-            Some(node.location_of(cluster).unwrap_or_else(|| node.location()))
+            let location = node.location_of(cluster).unwrap_or_else(|| node.location());
+            Some(
+                Finding::new(
+                    Code::NotNfc,
+                    location,
+                    "this text is not in Unicode's composed form (NFC), so searches may miss it",
+                )
+                .with_cause(()),
+            )
         })
 }
 

@@ -150,11 +150,12 @@ impl DocumentPool {
                     limits: &self.limits,
                     xinclude: false,
                 };
-                corpus_xml::parse(&bytes, uri, &options)
+                Document::parse(&bytes, uri, &options)
                     .map(Arc::new)
                     .map_err(|fault| {
-                        let reason = format!("at line {}, {}", fault.location.line, fault.message);
-                        if fault.code == "xml/limit" {
+                        let reason =
+                            format!("at line {}, {}", fault.place.line, fault.full_message());
+                        if fault.code().is_limit() {
                             Failure::Unavailable(reason)
                         } else {
                             Failure::Malformed(reason)
@@ -180,7 +181,7 @@ impl DocumentPool {
                     self.limits.file_size
                 )));
             }
-            let decoded = corpus_xml::decode(&bytes, uri)
+            let decoded = corpus_xml::Decoded::new(&bytes, uri)
                 .map_err(|fault| Failure::Malformed(fault.message))?;
             Ok(decoded.text.into_owned())
         })

@@ -1,13 +1,13 @@
 //! Descriptions in the grammar, and the examples of an ODD.
 
 use corpus_odd::{Validity, examples, is_odd};
-use corpus_xml::{ns, parse_str};
+use corpus_xml::{Document, ns};
 
 use crate::support::{Customization, MODULES, NAMESPACES, odd};
 
 fn descriptions(attributes: &str, changes: &str) -> Vec<String> {
     let text = Customization::new(&odd(attributes, &format!("{MODULES}{changes}")), &[]).rng_text;
-    let grammar = parse_str(&text, "file:///test.rng").unwrap();
+    let grammar = Document::parse_str(&text, "file:///test.rng").unwrap();
     let documentation = grammar
         .root()
         .descendants()
@@ -66,7 +66,7 @@ fn examples_say_how_valid_they_are() {
         example("valid='false'", "<schemaSpec/>"),
     ]
     .concat();
-    let document = parse_str(
+    let document = Document::parse_str(
         &format!("<TEI {NAMESPACES}>{content}</TEI>"),
         "file:///test.xml",
     )
@@ -81,6 +81,6 @@ fn examples_say_how_valid_they_are() {
     );
     assert!(!is_odd(&document));
     assert!(is_odd(
-        &parse_str(&odd("", ""), "file:///test.odd").unwrap()
+        &Document::parse_str(&odd("", ""), "file:///test.odd").unwrap()
     ));
 }

@@ -91,12 +91,11 @@ fn faults_of_the_grammar_point_into_the_odd() {
     );
     let limits = Limits::default();
     let grammar = compile(&text, &[], &limits).unwrap().grammar;
-    let Err(faults) = Grammar::from_document(grammar.into(), &MemoryResolver::default(), &limits)
-    else {
+    let Err(faults) = Grammar::compile(grammar.into(), &MemoryResolver::default(), &limits) else {
         panic!("the grammar loaded")
     };
     assert_eq!(
-        (&*faults[0].location.uri, faults[0].location.line),
+        (&*faults[0].place.path, faults[0].place.line),
         ("file:///test.odd", 4)
     );
 }

@@ -207,7 +207,7 @@ fn releases_of_the_tei_are_found_by_their_urls() {
             limits: &Limits::default(),
         };
         assert_eq!(
-            corpus_odd::compile("file:///test.odd", &options).err(),
+            corpus_odd::compile_schemas("file:///test.odd", &options).err(),
             None
         );
     }

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use corpus_odd::{Compiled, Options};
+use corpus_finding::Finding;
+use corpus_odd::{Options, Schemas};
 use corpus_relaxng::{Grammar, Validator};
 use corpus_schematron::{DocumentPool, Schema};
-use corpus_xml::{Diagnostic, Document, Limits, MemoryResolver, parse_str};
+use corpus_xml::{Document, Limits, MemoryResolver};
 
 pub const SOURCE: &str = include_str!("source.xml");
 pub const MODULES: &str =
@@ -28,14 +29,14 @@ pub fn compile(
     odd: &str,
     files: &[(&str, &str)],
     limits: &Limits,
-) -> Result<Compiled, Vec<Diagnostic>> {
+) -> Result<Schemas, Vec<Finding>> {
     let resolver = [("test.odd", odd), ("source.xml", SOURCE)]
         .iter()
         .chain(files)
         .fold(MemoryResolver::default(), |resolver, (path, text)| {
             resolver.with(format!("file:///{path}"), text.as_bytes())
         });
-    corpus_odd::compile(
+    corpus_odd::compile_schemas(
         "file:///test.odd",
         &Options {
             source: Some("file:///source.xml"),
@@ -52,7 +53,7 @@ pub fn error(odd: &str, files: &[(&str, &str)]) -> String {
 }
 
 #[track_caller]
-pub fn only_error(result: Result<Compiled, Vec<Diagnostic>>) -> String {
+pub fn only_error(result: Result<Schemas, Vec<Finding>>) -> String {
     let Err(errors) = result else {
         panic!("the ODD compiled")
     };
@@ -60,10 +61,12 @@ pub fn only_error(result: Result<Compiled, Vec<Diagnostic>>) -> String {
     summary(&errors[0])
 }
 
-fn summary(diagnostic: &Diagnostic) -> String {
+fn summary(finding: &Finding) -> String {
     format!(
         "{} {}: {}",
-        diagnostic.location.line, diagnostic.code, diagnostic.message
+        finding.place.line,
+        finding.code(),
+        finding.full_message()
     )
 }
 
@@ -82,10 +85,10 @@ impl Customization {
         let limits = Limits::default();
         let compiled = compile(odd, files, &limits).unwrap();
         let rng_text = compiled.rng_text();
-        let reread = |text: &str| Arc::new(parse_str(text, "file:///written").unwrap());
+        let reread = |text: &str| Arc::new(Document::parse_str(text, "file:///written").unwrap());
         let (rng_file, sch_file) = (reread(&rng_text), reread(&compiled.sch_text()));
         let grammars = [Arc::new(compiled.grammar), rng_file.clone()].map(|document| {
-            Arc::new(Grammar::from_document(document, &MemoryResolver::default(), &limits).unwrap())
+            Arc::new(Grammar::compile(document, &MemoryResolver::default(), &limits).unwrap())
         });
         Customization {
             grammars,
@@ -101,10 +104,10 @@ impl Customization {
     }
 
     pub fn accepts_document(&self, text: &str) -> bool {
-        let document = parse_str(text, "file:///document.xml").unwrap();
+        let document = Document::parse_str(text, "file:///document.xml").unwrap();
         let [direct, reread] = self.grammars.clone().map(|grammar| {
             Validator::new(grammar)
-                .validate(&document, &Limits::default())
+                .check(&document, &Limits::default())
                 .is_empty()
         });
         assert_eq!(direct, reread, "{text}");
@@ -132,13 +135,13 @@ impl Customization {
 
     /// What the rules say of a content of the root element, each as "Severity: message".
     pub fn findings(&self, content: &str) -> Vec<String> {
-        let document = parse_str(&document(content), "file:///document.xml").unwrap();
+        let document = Document::parse_str(&document(content), "file:///document.xml").unwrap();
         let (resolver, limits) = (MemoryResolver::default(), Limits::default());
         let pool = DocumentPool::new(Arc::new(MemoryResolver::default()), limits.clone(), 0);
         let [direct, from_sch, from_rng] = self.rules.clone().map(|rules| {
-            let loaded = Schema::from_documents(&[rules], None, &resolver, &limits);
+            let loaded = Schema::compile(&[rules], None, &resolver, &limits);
             assert_eq!(loaded.problems, []);
-            let findings = loaded.schema.validate(&document, &pool, &limits).findings;
+            let findings = loaded.schema.check(&document, &pool, &limits).findings;
             let mut found: Vec<String> = findings
                 .iter()
                 .map(|finding| format!("{:?}: {}", finding.severity, finding.message))

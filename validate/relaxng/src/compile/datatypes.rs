@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use corpus_finding::Code;
 use corpus_xml::{Node, ns};
 use corpus_xsd::{Datatype, Regex, RegexError, ValueContext};
 
@@ -157,7 +158,7 @@ fn check_library(node: Node, library: &str, name: &str, parameters: &[Node]) -> 
                     ns::XSD_DATATYPES
                 ),
             );
-            fault.code = "schema/unsupported";
+            *fault = fault.with_code(Code::SchemaUnsupported);
             return Err(fault);
         }
     };
@@ -178,7 +179,7 @@ fn check_library(node: Node, library: &str, name: &str, parameters: &[Node]) -> 
 fn regex_fault(parameter: Node, error: &RegexError) -> Fault {
     let mut fault = fault_at(parameter, format!("the pattern cannot be used: {error}"));
     if matches!(error, RegexError::TooLarge(_)) {
-        fault.code = crate::SCHEMA_LIMIT;
+        *fault = fault.with_code(Code::SchemaLimit);
     }
     fault
 }

@@ -169,7 +169,11 @@ impl<'d> Reader<'d> {
                         shown(name)
                     ),
                 );
-                Err(Box::new(fault.with_related(first.location())))
+                Err(Box::new(fault.with_related(
+                    first.location(),
+                    first.subject_range(),
+                    "first defined here",
+                )))
             }),
             Some(combine) if *definition.combine.get_or_insert(combine) != combine => {
                 Err(fault_at(

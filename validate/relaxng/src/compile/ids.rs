@@ -122,9 +122,9 @@ fn conflict_fault(
         format!("the attribute {name} of <{element}> has conflicting ID types"),
     );
     let hint = "Give it the same type everywhere. If this is a wildcard for any element, except the schema's own elements from it.";
-    Box::new(
-        fault
-            .with_hint(hint)
-            .with_related(grammar.node(rival.origin).location()),
-    )
+    Box::new(fault.with_hint(hint).with_related(
+        grammar.node(rival.origin).location(),
+        grammar.node(rival.origin).subject_range(),
+        "declared with another type here",
+    ))
 }

@@ -14,7 +14,8 @@ mod syntax;
 
 use std::sync::Arc;
 
-use corpus_xml::{Diagnostic, Document, Limits, Location, Node};
+use corpus_finding::{Code, Finding};
+use corpus_xml::{Document, Limits, Location, Node};
 use rustc_hash::FxHashMap;
 
 use crate::grammar::{Grammar, Origin};
@@ -28,7 +29,7 @@ const MOST_FAULTS: usize = 100;
 pub(crate) fn compile(
     documents: &[Arc<Document>],
     limits: &Limits,
-) -> Result<Grammar, Vec<Diagnostic>> {
+) -> Result<Grammar, Vec<Finding>> {
     let Some(root) = documents
         .first()
         .and_then(|document| document.root_element())
@@ -64,7 +65,7 @@ pub(crate) fn compile(
         Ok(_) => {}
         Err(fault) => faults.push(*fault),
     }
-    faults.sort_by(|one, other| one.location.cmp(&other.location));
+    faults.sort_by(|one, other| one.place.cmp(&other.place));
     faults.dedup();
     Err(faults)
 }
@@ -139,7 +140,7 @@ struct Reader<'d> {
     size: usize,
     /// The bytes that the regular expressions so far may take.
     regex_total: usize,
-    faults: Vec<Diagnostic>,
+    faults: Vec<Finding>,
 }
 
 impl<'d> Reader<'d> {
@@ -192,7 +193,7 @@ impl<'d> Reader<'d> {
     /// Notes a fault so that reading can go on, unless it is one that ends the reading.
     fn survive(&mut self, result: Result<(), Fault>) -> Result<(), Fault> {
         match result {
-            Err(fault) if fault.code != crate::SCHEMA_LIMIT && self.faults.len() < MOST_FAULTS => {
+            Err(fault) if !fault.code().is_limit() && self.faults.len() < MOST_FAULTS => {
                 self.faults.push(*fault);
                 Ok(())
             }
@@ -202,5 +203,10 @@ impl<'d> Reader<'d> {
 }
 
 fn fault_at(node: Node, message: impl Into<String>) -> Fault {
-    invalid(message, node.location())
+    Box::new(node_fault(Code::SchemaInvalid, node, message))
+}
+
+/// The finding's `node` is left out, as that counts in the document that is checked.
+fn node_fault(code: Code, node: Node, message: impl Into<String>) -> Finding {
+    Finding::new(code, node.location(), message).with_range(node.subject_range())
 }

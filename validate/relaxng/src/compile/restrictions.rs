@@ -220,20 +220,25 @@ impl Checker<'_> {
         } else {
             format!("the element {name}")
         };
-        let mut fault = self.clash(
-            format!("{subject} occurs in two parts of an interleave"),
-            earlier,
-            later,
-        );
-        let declared = std::mem::replace(&mut fault.location, self.grammar.node(origin).location());
-        fault.related.push(declared);
-        fault.related.dedup();
-        Err(fault)
+        let message = format!("{subject} occurs in two parts of an interleave");
+        let mut fault = *fault_at(self.grammar.node(origin), message);
+        for index in [earlier, later] {
+            let node = self.grammar.node(self.grammar.declaration(index).origin);
+            let place = node.location().into();
+            if !fault.related.contains(&place) {
+                fault.add_related(place, node.subject_range(), "declared here".to_owned());
+            }
+        }
+        Err(Box::new(fault))
     }
 
     fn clash(&self, message: String, earlier: u32, later: u32) -> Fault {
         let node = |index| self.grammar.node(self.grammar.declaration(index).origin);
-        Box::new(fault_at(node(later), message).with_related(node(earlier).location()))
+        Box::new(fault_at(node(later), message).with_related(
+            node(earlier).location(),
+            node(earlier).subject_range(),
+            "first declared here",
+        ))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Reads patterns, checking the XML syntax as it goes.
 
+use corpus_finding::Code;
 use corpus_xml::{Node, is_space, nearest, ns};
 use smallvec::SmallVec;
 
@@ -192,7 +193,7 @@ impl<'d> Reader<'d> {
         let uri = read::target(reference)?;
         let Some(&(document, root)) = self.roots.get(uri.as_str()) else {
             let mut fault = fault_at(reference, format!("the schema file {uri} was not read"));
-            fault.code = "schema/unavailable";
+            *fault = fault.with_code(Code::SchemaUnavailable);
             return Err(fault);
         };
         if self.open_documents.contains(&document) {

@@ -1,3 +1,5 @@
+use corpus_finding::Finding;
+
 use super::*;
 
 /// Runs on a stack of the size that callers provide.
@@ -10,10 +12,10 @@ fn on_large_stack(test: impl FnOnce() + Send + 'static) {
         .unwrap();
 }
 
-fn assert_refused(result: Result<Grammar, Vec<Diagnostic>>, limit: &str) {
+fn assert_refused(result: Result<Grammar, Vec<Finding>>, limit: &str) {
     let fault = result.unwrap_err().remove(0);
     assert!(
-        fault.code == "schema/limit" && fault.message.contains(limit),
+        fault.code().name() == "schema/limit" && fault.full_message().contains(limit),
         "{fault:?}"
     );
 }
@@ -101,7 +103,7 @@ fn explosive_ambiguity_ends_in_a_limit() {
     let mut validator = validator(&format!("{schema} start |= element b {{ empty }}"));
     let findings = check(&mut validator, "<a>1 2 3</a>");
     assert!(
-        matches!(&findings[..], [only] if only.code == "relaxng/limit" && only.message.contains("`grammar-states`"))
+        matches!(&findings[..], [only] if only.code().name() == "relaxng/limit" && only.full_message().contains("`grammar-states`"))
     );
     assert_eq!(check(&mut validator, "<b/>"), []);
 }
@@ -121,7 +123,7 @@ fn a_pattern_too_large_to_build_passes_nothing() {
     );
     let findings = check(&mut Validator::new(Arc::new(grammar.unwrap())), "<a>a</a>");
     assert!(
-        matches!(&findings[..], [only] if only.code == "relaxng/limit" && only.message.contains("`regex-size`"))
+        matches!(&findings[..], [only] if only.code().name() == "relaxng/limit" && only.full_message().contains("`regex-size`"))
     );
 }
 
@@ -142,16 +144,17 @@ fn patterns_are_bounded_together() {
 
 #[test]
 fn findings_stop_at_their_limit() {
-    let document = parse_str(&with_body(&"<p x=''/>\n".repeat(100_000)), "file:///a.xml").unwrap();
+    let document =
+        Document::parse_str(&with_body(&"<p x=''/>\n".repeat(100_000)), "file:///a.xml").unwrap();
     let codes = |findings_per_file| {
-        let findings = validator(EDITION).validate(
+        let findings = validator(EDITION).check(
             &document,
             &Limits {
                 findings_per_file,
                 ..Limits::default()
             },
         );
-        (findings.len(), findings.last().unwrap().code)
+        (findings.len(), findings.last().unwrap().code().name())
     };
     assert_eq!(codes(100_000), (100_000, "relaxng/attribute-not-allowed"));
     assert_eq!(codes(10), (11, "relaxng/limit"));

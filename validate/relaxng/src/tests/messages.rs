@@ -1,7 +1,9 @@
+use corpus_finding::Finding;
+
 use super::*;
 
 /// The one finding in a document.
-fn finding(document: &str) -> Diagnostic {
+fn finding(document: &str) -> Finding {
     let mut findings = check(&mut validator(EDITION), document);
     assert_eq!(findings.len(), 1, "{document}: {findings:#?}");
     findings.remove(0)
@@ -140,10 +142,10 @@ fn each_mistake_has_its_code_and_words() {
     {
         let finding = finding(&document);
         assert_eq!(
-            (finding.code, finding.message.as_str()),
+            (finding.code().name(), finding.full_message().as_ref()),
             (format!("relaxng/{code}").as_str(), message)
         );
-        assert!(finding.node.is_some() && finding.cause.is_some());
+        assert!(finding.node.is_some());
     }
 }
 
@@ -163,7 +165,7 @@ fn hints_give_glosses_and_homes() {
 
 #[test]
 fn findings_point_at_the_fault() {
-    let place = |body| finding(&with_body(body)).location;
+    let place = |body| finding(&with_body(body)).place;
     let places = [
         "\n<p\n  rend='x'/>",
         "\n\n ",

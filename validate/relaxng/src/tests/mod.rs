@@ -7,7 +7,8 @@ mod schemas;
 
 use std::sync::Arc;
 
-use corpus_xml::{Diagnostic, Limits, MemoryResolver, parse_str};
+use corpus_finding::Finding;
+use corpus_xml::{Document, Limits, MemoryResolver};
 
 use crate::{Grammar, Validator};
 
@@ -37,16 +38,16 @@ ptr = element ptr { attribute target { list { xsd:anyURI+ } } }
 "#;
 
 /// The first file is the schema.
-fn load_files(files: &[(&str, &str)], limits: &Limits) -> Result<Grammar, Vec<Diagnostic>> {
+fn load_files(files: &[(&str, &str)], limits: &Limits) -> Result<Grammar, Vec<Finding>> {
     let resolver = files
         .iter()
         .fold(MemoryResolver::default(), |resolver, (name, text)| {
             resolver.with(format!("file:///{name}"), text.as_bytes())
         });
-    Grammar::load(&format!("file:///{}", files[0].0), &resolver, limits)
+    Grammar::read(&format!("file:///{}", files[0].0), &resolver, limits)
 }
 
-fn load(schema: &str) -> Result<Grammar, Vec<Diagnostic>> {
+fn load(schema: &str) -> Result<Grammar, Vec<Finding>> {
     load_files(&[("schema", schema)], &Limits::default())
 }
 
@@ -54,9 +55,9 @@ fn validator(schema: &str) -> Validator {
     Validator::new(Arc::new(load(schema).unwrap()))
 }
 
-fn check(validator: &mut Validator, document: &str) -> Vec<Diagnostic> {
-    validator.validate(
-        &parse_str(document, "file:///document.xml").unwrap(),
+fn check(validator: &mut Validator, document: &str) -> Vec<Finding> {
+    validator.check(
+        &Document::parse_str(document, "file:///document.xml").unwrap(),
         &Limits::default(),
     )
 }
@@ -64,7 +65,7 @@ fn check(validator: &mut Validator, document: &str) -> Vec<Diagnostic> {
 fn messages(schema: &str, document: &str) -> Vec<String> {
     check(&mut validator(schema), document)
         .into_iter()
-        .map(|finding| finding.message)
+        .map(|finding| finding.full_message().into_owned())
         .collect()
 }
 

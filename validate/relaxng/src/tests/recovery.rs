@@ -104,10 +104,10 @@ fn examples_are_checked_against_any_definition() {
     let mut validator = validator(&format!("default namespace = '{}' {EDITION}", ns::TEI));
     let mut count = |example: &str, feasible| {
         let text = format!("<egXML xmlns='{}'>{example}</egXML>", ns::TEI_EXAMPLES);
-        let document = parse_str(&text, "file:///odd.xml").unwrap();
+        let document = Document::parse_str(&text, "file:///odd.xml").unwrap();
         let element = document.root_element().unwrap().first_child().unwrap();
         validator
-            .validate_example(element, &Limits::default(), feasible)
+            .check_example(element, &Limits::default(), feasible)
             .len()
     };
     for (example, as_valid, as_feasible) in [

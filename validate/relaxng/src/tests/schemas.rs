@@ -1,7 +1,7 @@
 use corpus_xml::{ns, serialize};
 
 use super::*;
-use crate::read_documents;
+use crate::read_schema_files;
 
 #[test]
 fn faults_are_named_and_placed() {
@@ -72,7 +72,11 @@ fn faults_are_named_and_placed() {
         let faults = load(schema).unwrap_err();
         let fault = faults.last().unwrap();
         assert_eq!(
-            (fault.code, fault.location.line, fault.message.as_str()),
+            (
+                fault.code().name(),
+                fault.place.line,
+                fault.full_message().as_ref()
+            ),
             ("schema/invalid", line, message)
         );
     }
@@ -83,7 +87,7 @@ fn what_cannot_be_had_is_told_apart() {
     let fault = |schema| {
         load(schema)
             .map(drop)
-            .map_err(|faults| (faults[0].code, faults[0].location.line))
+            .map_err(|faults| (faults[0].code().name(), faults[0].place.line))
     };
     assert_eq!(
         fault("\ninclude 'absent.rnc'"),
@@ -132,7 +136,7 @@ fn compact_annotations_keep_their_places() {
         ns::SCHEMATRON
     );
     let resolver = MemoryResolver::default().with("file:///a.rnc", schema.into_bytes());
-    let documents = read_documents("file:///a.rnc", &resolver, &Limits::default()).unwrap();
+    let documents = read_schema_files("file:///a.rnc", &resolver, &Limits::default()).unwrap();
     let assertion = documents[0]
         .nodes()
         .find(|node| node.has_name(ns::SCHEMATRON, "assert"))

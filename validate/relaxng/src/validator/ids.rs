@@ -1,6 +1,7 @@
 //! DTD compatibility: identifiers are unique, and references find them.
 
-use corpus_xml::{Diagnostic, Node, is_space, ns};
+use corpus_finding::{Code, Finding};
+use corpus_xml::{Node, is_space, ns};
 use corpus_xsd::{IdKind, is_ncname};
 use rustc_hash::FxHashSet;
 use std::collections::HashMap;
@@ -11,12 +12,7 @@ use crate::names::NameId;
 use crate::phrases::quoted;
 
 /// At most `room` findings. A value that is no name has been reported as invalid already.
-pub(super) fn check(
-    grammar: &Grammar,
-    root: Node,
-    names: &[NameId],
-    room: usize,
-) -> Vec<Diagnostic> {
+pub(super) fn check(grammar: &Grammar, root: Node, names: &[NameId], room: usize) -> Vec<Finding> {
     let name_of = |node: Node| names.get(node.name_index()?).copied();
     let typed_names: FxHashSet<NameId> = grammar.id_kinds.keys().map(|names| names.1).collect();
     let kind_of = |attribute: Node| {
@@ -60,22 +56,23 @@ pub(super) fn check(
                     wording::name(attribute),
                     quoted(value)
                 );
-                Diagnostic::error("relaxng/unknown-id", message, attribute.location())
-                    .with_node(attribute.id())
+                attribute
+                    .finding(Code::UnknownId, message)
                     .with_cause(value)
             }),
     );
     findings
 }
 
-fn duplicate(attribute: Node, first: Node, value: &str) -> Diagnostic {
+fn duplicate(attribute: Node, first: Node, value: &str) -> Finding {
     let message = format!(
         "the identifier {} is already used on line {}; change one of them",
         quoted(value),
         first.location().line
     );
-    Diagnostic::error("relaxng/duplicate-id", message, attribute.location())
-        .with_related(first.location())
-        .with_node(attribute.id())
+    attribute
+        .finding(Code::DuplicateId, message)
+        .with_range(attribute.value_range())
+        .with_related(first.location(), first.value_range(), "first used here")
         .with_cause(value)
 }

@@ -9,7 +9,8 @@ mod wording;
 
 use std::sync::Arc;
 
-use corpus_xml::{Diagnostic, Document, Limits, Node};
+use corpus_finding::Finding;
+use corpus_xml::{Document, Limits, Node};
 
 use crate::Grammar;
 use derive::{Cache, Deriver};
@@ -33,7 +34,7 @@ impl Validator {
     }
 
     /// Every independent error in a document, in the order in which they are met.
-    pub fn validate(&mut self, document: &Document, limits: &Limits) -> Vec<Diagnostic> {
+    pub fn check(&mut self, document: &Document, limits: &Limits) -> Vec<Finding> {
         let root = document.root_element();
         root.map(|root| self.run(root, Mode::Document, limits))
             .unwrap_or_default()
@@ -41,12 +42,12 @@ impl Validator {
 
     /// Checks one element of an `egXML` against any definition of its name. The namespace of
     /// TEI examples counts as the TEI's. If the example is only `feasible`, it may lack parts.
-    pub fn validate_example(
+    pub fn check_example(
         &mut self,
         element: Node,
         limits: &Limits,
         feasible: bool,
-    ) -> Vec<Diagnostic> {
+    ) -> Vec<Finding> {
         self.run(
             element,
             if feasible {
@@ -58,7 +59,7 @@ impl Validator {
         )
     }
 
-    fn run(&mut self, root: Node, mode: Mode, limits: &Limits) -> Vec<Diagnostic> {
+    fn run(&mut self, root: Node, mode: Mode, limits: &Limits) -> Vec<Finding> {
         loop {
             let was_fresh = self.cache.is_fresh();
             let deriver =

@@ -1,6 +1,7 @@
 //! One pass over a document. All that happens after an error is in `recover`.
 
-use corpus_xml::{Diagnostic, Limits, Name, Node, NodeId, NodeKind, ns};
+use corpus_finding::{Code, Finding};
+use corpus_xml::{Limits, Name, Node, NodeId, NodeKind, ns};
 
 use super::derive::{Deriver, MOST_ENTRIES, Opening, Step};
 use super::ids;
@@ -56,7 +57,7 @@ pub(super) struct Walk<'a, 'd> {
     pub open: Vec<OpenElement<'d>>,
 
     pub memory: Memory,
-    pub findings: Vec<Diagnostic>,
+    pub findings: Vec<Finding>,
     most_findings: usize,
 }
 
@@ -83,7 +84,7 @@ impl<'a, 'd> Walk<'a, 'd> {
     }
 
     /// The findings, and whether the work limit ended the walk.
-    pub fn run(mut self) -> (Vec<Diagnostic>, bool) {
+    pub fn run(mut self) -> (Vec<Finding>, bool) {
         let stopped_at = self.walk();
         if self.mode == Mode::Document
             && stopped_at.is_none()
@@ -101,13 +102,10 @@ impl<'a, 'd> Walk<'a, 'd> {
             ));
         }
         let most = self.most_findings;
-        let limit = |message: String, location, name: &str| {
-            Diagnostic::error("relaxng/limit", message, location).with_cause(name)
+        let limit = |message: String, location: corpus_finding::Place, name: &str| {
+            Finding::new(Code::RelaxNgLimit, location, message).with_cause(name)
         };
-        if let Some(first_unreported) = self
-            .findings
-            .get(most)
-            .map(|finding| finding.location.clone())
+        if let Some(first_unreported) = self.findings.get(most).map(|finding| finding.place.clone())
         {
             self.findings.truncate(most);
             let message = format!(
@@ -122,11 +120,11 @@ impl<'a, 'd> Walk<'a, 'd> {
             );
             self.findings.push(limit(
                 message,
-                stopped_at.unwrap_or(self.root).location(),
+                stopped_at.unwrap_or(self.root).location().into(),
                 "grammar-states",
             ));
         } else if let Some(reason) = &self.deriver.undecided {
-            let location = stopped_at.unwrap_or(self.root).location();
+            let location = stopped_at.unwrap_or(self.root).location().into();
             self.findings.push(limit(
                 format!("the rest was not checked: {reason}"),
                 location,

@@ -1,11 +1,12 @@
 //! Mixed content: messages, and the simple XSLT in them and in variables, which is rewritten as XPath.
 
+use corpus_finding::Code;
 use corpus_xml::{Node, is_space, ns};
 
 use super::Compiler;
 use super::expressions::Scope;
 use super::source::{Element, describe, element};
-use crate::problems::UNSUPPORTED;
+
 use crate::rules::{Message, Part};
 
 /// Whether a node is text that survives in an XSLT stylesheet, which is what other processors make of a schema.
@@ -138,7 +139,7 @@ impl<'s> Compiler<'s> {
                 Some(format!("({branches}{last})"))
             }
             _ => self.refuse(
-                UNSUPPORTED,
+                Code::SchemaUnsupported,
                 node,
                 format!(
                     "{} is not supported in a message or a variable",

@@ -10,11 +10,12 @@ mod variables;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use corpus_xml::{Diagnostic, Document, Limits, Node, Resolver, ns};
+use corpus_finding::{Code, Finding};
+use corpus_xml::{Document, Limits, Node, Resolver, ns};
 use corpus_xpath::{Program, StaticContext};
 
-use crate::problems::{INVALID, Problems, UNSUPPORTED, excerpt};
-use crate::{Loaded, Schema};
+use crate::problems::{Problems, excerpt};
+use crate::{Compilation, Schema};
 use patterns::Instance;
 pub(crate) use source::read;
 use source::{Element, element};
@@ -45,7 +46,7 @@ pub(crate) fn compile(
     phase: Option<&str>,
     resolver: &dyn Resolver,
     limits: &Limits,
-) -> Loaded {
+) -> Compilation {
     let store = boxcar::Vec::new();
     let mut compiler = Compiler {
         resolver,
@@ -66,7 +67,7 @@ pub(crate) fn compile(
         .filter_map(|document| document.root_element())
         .collect();
     let rule_sets = compiler.schema(&roots, phase).unwrap_or_default();
-    Loaded {
+    Compilation {
         schema: Schema {
             program: compiler.program,
             rule_sets,
@@ -87,7 +88,7 @@ impl<'s> Compiler<'s> {
             self.set_binding(main)?;
         } else if main.namespace() != ns::RELAX_NG {
             return self.refuse(
-                INVALID,
+                Code::SchemaInvalid,
                 main,
                 format!(
                     "this is not a Schematron schema: its root is {}",
@@ -118,7 +119,7 @@ impl<'s> Compiler<'s> {
             "xslt2" | "xslt3" | "xpath2" | "xpath3" | "xpath31" => false,
             _ => {
                 return self.refuse(
-                    UNSUPPORTED,
+                    Code::SchemaUnsupported,
                     schema,
                     format!("the query binding {} is not supported", excerpt(binding)),
                 );
@@ -161,12 +162,12 @@ impl<'s> Compiler<'s> {
         let _: Option<()> = match element(node) {
             Element::Foreign | Element::Schematron("title" | "p") => None,
             Element::Schematron(local) if local != "group" && !is_embedded => self.refuse(
-                INVALID,
+                Code::SchemaInvalid,
                 node,
                 format!("{name} is not allowed here in a Schematron schema"),
             ),
             _ => self.refuse(
-                UNSUPPORTED,
+                Code::SchemaUnsupported,
                 node,
                 format!("{name} is not supported here, so what depends on it is not checked"),
             ),
@@ -176,7 +177,7 @@ impl<'s> Compiler<'s> {
     fn required(&mut self, node: Node<'s>, attribute: &str) -> Option<&'s str> {
         node.attribute(attribute).or_else(|| {
             self.refuse(
-                INVALID,
+                Code::SchemaInvalid,
                 node,
                 format!(
                     "{} needs the attribute `{attribute}`",
@@ -187,9 +188,9 @@ impl<'s> Compiler<'s> {
     }
 
     /// Reports a problem, and gives `None`.
-    fn refuse<T>(&mut self, code: &'static str, node: Node, message: String) -> Option<T> {
+    fn refuse<T>(&mut self, code: Code, node: Node, message: String) -> Option<T> {
         self.problems
-            .add(Diagnostic::error(code, message, node.location()));
+            .add(Finding::new(code, node.location(), message));
         None
     }
 }

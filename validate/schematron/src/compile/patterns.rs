@@ -2,12 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use corpus_finding::Code;
 use corpus_xml::Node;
 
 use super::Compiler;
 use super::expressions::Scope;
 use super::source::{Element, element};
-use crate::problems::{INVALID, UNSUPPORTED, excerpt};
+use crate::problems::excerpt;
 use crate::rules::RuleSet;
 
 /// A pattern that runs.
@@ -59,7 +60,7 @@ impl<'s> Compiler<'s> {
             let suggestion = corpus_xml::nearest(name, phases.keys().copied())
                 .map(|nearest| format!("; did you mean `{nearest}`?"));
             return self.refuse(
-                INVALID,
+                Code::SchemaInvalid,
                 main,
                 format!(
                     "the schema has no phase {}{}",
@@ -76,7 +77,7 @@ impl<'s> Compiler<'s> {
     pub(super) fn lacks(&mut self, node: Node<'s>, attribute: &str) -> Option<()> {
         match node.attribute(attribute) {
             Some(_) => self.refuse(
-                UNSUPPORTED,
+                Code::SchemaUnsupported,
                 node,
                 format!("the attribute `{attribute}` is not supported"),
             ),
@@ -94,7 +95,7 @@ impl<'s> Compiler<'s> {
             let id_of = |reference| match self.required(reference, "pattern")?.trim() {
                 id if patterns.contains_key(id) => Some(id),
                 id => self.refuse(
-                    INVALID,
+                    Code::SchemaInvalid,
                     reference,
                     format!("the schema has no pattern {}", excerpt(id)),
                 ),
@@ -140,7 +141,7 @@ impl<'s> Compiler<'s> {
         };
         let Some(&model) = patterns.get(id.trim()).filter(|model| is_abstract(**model)) else {
             return self.refuse(
-                INVALID,
+                Code::SchemaInvalid,
                 pattern,
                 format!("the schema has no abstract pattern {}", excerpt(id)),
             );

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use corpus_finding::Code;
 use corpus_xml::{Node, Severity, is_space, normalize_space};
 use corpus_xpath::Pattern;
 
@@ -9,7 +10,7 @@ use super::Compiler;
 use super::expressions::Scope;
 use super::patterns::is_abstract;
 use super::source::{Element, element};
-use crate::problems::{INVALID, excerpt};
+use crate::problems::excerpt;
 use crate::rules::{Assertion, Placed, Rule};
 
 /// The abstract rules that a pattern can extend, by id: its own, then the schema's.
@@ -118,7 +119,7 @@ impl<'s> Compiler<'s> {
             .find_map(|rules| rules.get(id).copied());
         found.or_else(|| {
             self.refuse(
-                INVALID,
+                Code::SchemaInvalid,
                 extends,
                 format!("this pattern has no abstract rule {}", excerpt(id)),
             )
@@ -141,7 +142,7 @@ impl<'s> Compiler<'s> {
         let diagnostics = ids.filter_map(|id| match self.diagnostics.get(id) {
             Some(&diagnostic) => Some(self.message(diagnostic, scope)),
             None => self.refuse(
-                INVALID,
+                Code::SchemaInvalid,
                 node,
                 format!("the schema has no diagnostic {}", excerpt(id)),
             ),

@@ -1,11 +1,10 @@
 //! The elements of a schema, with includes resolved.
 
-use corpus_xml::{
-    Diagnostic, Document, Limits, Location, Node, ParseOptions, ResolveError, Resolver, ns, uri,
-};
+use corpus_finding::{Code, Finding};
+use corpus_xml::{Document, Limits, Location, Node, ParseOptions, ResolveError, Resolver, ns, uri};
 
 use super::Compiler;
-use crate::problems::{INVALID, LIMIT, UNAVAILABLE, excerpt};
+use crate::problems::excerpt;
 
 /// The bytes of expressions and messages that a schema may expand to. An element counts as [`ELEMENT_SIZE`].
 const LARGEST_SCHEMA: usize = 16 << 20;
@@ -58,7 +57,7 @@ pub(crate) fn read(
     reference: &Location,
     resolver: &dyn Resolver,
     limits: &Limits,
-) -> Result<Document, Box<Diagnostic>> {
+) -> Result<Document, Box<Finding>> {
     let bytes = resolver.read(uri).map_err(|error| {
         let name = uri::to_path(uri).unwrap_or_else(|| uri.to_owned());
         let message = match error {
@@ -67,9 +66,9 @@ pub(crate) fn read(
                 format!("cannot read the schema file {name}: {reason}")
             }
         };
-        Diagnostic::error(UNAVAILABLE, message, reference.clone())
+        Finding::new(Code::SchemaUnavailable, reference.clone(), message)
     })?;
-    corpus_xml::parse(
+    Document::parse(
         &bytes,
         uri,
         &ParseOptions {
@@ -78,17 +77,7 @@ pub(crate) fn read(
             xinclude: true,
         },
     )
-    .map_err(|fault| {
-        Box::new(Diagnostic {
-            code: if fault.code == "xml/limit" {
-                LIMIT
-            } else {
-                INVALID
-            },
-            node: None,
-            ..fault
-        })
-    })
+    .map_err(corpus_xml::as_schema_fault)
 }
 
 impl<'s> Compiler<'s> {
@@ -134,7 +123,7 @@ impl<'s> Compiler<'s> {
     pub(super) fn enter(&mut self, reference: Node<'s>, trail: &mut Vec<Node<'s>>) -> Option<()> {
         if trail.contains(&reference) {
             return self.refuse(
-                INVALID,
+                Code::SchemaInvalid,
                 reference,
                 format!("this {} leads back to itself", describe(reference)),
             );
@@ -150,7 +139,7 @@ impl<'s> Compiler<'s> {
             return Some(());
         }
         self.refuse(
-            LIMIT,
+            Code::SchemaLimit,
             node,
             format!("the schema is nested too deeply (limit `schema-depth` = {limit})"),
         )
@@ -164,7 +153,7 @@ impl<'s> Compiler<'s> {
         self.size += ELEMENT_SIZE + bytes;
         if self.size > LARGEST_SCHEMA {
             return self.refuse(
-                LIMIT,
+                Code::SchemaLimit,
                 node,
                 format!(
                     "the schema is too large (fixed limit `schematron-size` = {LARGEST_SCHEMA})"
@@ -198,7 +187,7 @@ impl<'s> Compiler<'s> {
         };
         match found.filter(|found| element(*found) != Element::Foreign) {
             None => self.refuse(
-                INVALID,
+                Code::SchemaInvalid,
                 reference,
                 format!("{} names no Schematron element", excerpt(href)),
             ),

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use corpus_finding::Code;
 use corpus_xml::{DocumentBuilder, Node};
 use corpus_xpath::{Binding, Variable};
 
 use super::Compiler;
 use super::expressions::Scope;
 use super::source::{Element, element};
-use crate::problems::{INVALID, excerpt};
+use crate::problems::excerpt;
 
 /// A variable of the schema, the phase or a pattern. All are evaluated on the root and visible everywhere.
 pub(super) struct Global<'s> {
@@ -151,7 +152,7 @@ impl<'s> Compiler<'s> {
 
     fn refuse_second_definition(&mut self, node: Node<'s>, name: &str) {
         self.refuse::<()>(
-            INVALID,
+            Code::SchemaInvalid,
             node,
             format!(
                 "the variable {} is already defined; give one of the two another name",

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex};
 
-use corpus_schematron::{DocumentPool, Outcome};
-use corpus_xml::{Limits, MemoryResolver, ResolveError, Resolver, parse_str};
+use corpus_schematron::{DocumentPool, Validation};
+use corpus_xml::{Document, Limits, MemoryResolver, ResolveError, Resolver};
 
 use crate::{Setup, codes_and_lines, messages};
 
@@ -22,13 +22,13 @@ impl Resolver for Offline {
 }
 
 /// Validates documents side by side with one pool. Also gives what the resolver was asked for.
-fn run_together(setup: Setup, documents: &[&str]) -> (Vec<Outcome>, Vec<String>) {
+fn run_together(setup: Setup, documents: &[&str]) -> (Vec<Validation>, Vec<String>) {
     let schema = setup.load().schema;
     let resolver = Arc::new(Offline(setup.files, Mutex::default()));
     let pool = DocumentPool::new(resolver.clone(), Limits::default(), 0);
     let validate = |xml| {
-        schema.validate(
-            &parse_str(xml, "file:///text.xml").unwrap(),
+        schema.check(
+            &Document::parse_str(xml, "file:///text.xml").unwrap(),
             &pool,
             &setup.limits,
         )
@@ -131,7 +131,7 @@ fn a_pattern_can_check_other_documents() {
         .findings;
     assert_eq!(messages(&findings), ["2", "2"]);
     assert_eq!(
-        (&*findings[0].location.uri, findings[0].node),
+        (&*findings[0].place.path, findings[0].node),
         ("file:///schema/list.xml", None)
     );
 }

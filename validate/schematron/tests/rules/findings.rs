@@ -38,7 +38,7 @@ fn the_role_is_the_assertions_or_else_the_rules() {
         ]
     );
     assert_eq!(
-        (findings[0].code, findings[3].code),
+        (findings[0].code().name(), findings[3].code().name()),
         ("schematron/assert", "schematron/report")
     );
 }
@@ -54,7 +54,7 @@ fn every_kind_of_node_can_be_the_context() {
         .findings;
     let places: Vec<_> = findings
         .iter()
-        .map(|finding| (finding.location.line, finding.location.column))
+        .map(|finding| (finding.place.line, finding.place.column))
         .collect();
     assert_eq!(places, [(1, 1), (2, 4), (3, 1), (5, 1), (6, 1)]);
     assert!(findings.iter().all(|finding| finding.node.is_some()));
@@ -98,7 +98,6 @@ fn the_cause_keeps_only_what_comes_from_the_node() {
             .findings
             .remove(0)
             .cause
-            .unwrap()
     };
     let old = cause("", "<a id='x'/>", "<p ref='x y'/>");
     assert_eq!(

@@ -1,13 +1,14 @@
 //! Schemas and documents that would take too much.
 
-use corpus_xml::{Diagnostic, Limits};
+use corpus_finding::Finding;
+use corpus_xml::Limits;
 
 use crate::Setup;
 
-fn assert_only(diagnostics: &[Diagnostic], code: &str, part: &str) {
+fn assert_only(findings: &[Finding], code: &str, part: &str) {
     assert!(
-        matches!(diagnostics, [only] if only.code == code && only.message.contains(part)),
-        "{diagnostics:?}"
+        matches!(findings, [only] if only.code().name() == code && only.full_message().contains(part)),
+        "{findings:?}"
     );
 }
 

@@ -8,8 +8,9 @@ mod structure;
 
 use std::sync::Arc;
 
-use corpus_schematron::{DocumentPool, Loaded, Outcome, Schema};
-use corpus_xml::{Diagnostic, Limits, MemoryResolver, parse_str};
+use corpus_finding::Finding;
+use corpus_schematron::{Compilation, DocumentPool, Schema, Validation};
+use corpus_xml::{Document, Limits, MemoryResolver};
 
 const SCHEMA_URI: &str = "file:///schema/rules.sch";
 const NAMESPACES: &str = r#"xmlns="http://purl.oclc.org/dsdl/schematron" xmlns:xsl="http://www.w3.org/1999/XSL/Transform""#;
@@ -55,23 +56,23 @@ impl Setup {
         }
     }
 
-    fn load(&self) -> Loaded {
-        Schema::load(SCHEMA_URI, self.phase, &self.files, &self.limits)
+    fn load(&self) -> Compilation {
+        Schema::read(SCHEMA_URI, self.phase, &self.files, &self.limits)
     }
 
     /// The problems of loading come first among the outcome's.
-    fn run(self, xml: &str) -> Outcome {
-        let Loaded { schema, problems } = self.load();
+    fn run(self, xml: &str) -> Validation {
+        let Compilation {
+            schema, problems, ..
+        } = self.load();
         let pool = DocumentPool::new(Arc::new(self.files), self.limits.clone(), 86_400);
-        let outcome = schema.validate(
-            &parse_str(xml, "file:///text.xml").unwrap(),
+        let mut outcome = schema.check(
+            &Document::parse_str(xml, "file:///text.xml").unwrap(),
             &pool,
             &self.limits,
         );
-        Outcome {
-            problems: [problems, outcome.problems].concat(),
-            ..outcome
-        }
+        outcome.problems.splice(0..0, problems);
+        outcome
     }
 
     /// The messages of a run that has no problems.
@@ -82,16 +83,16 @@ impl Setup {
     }
 }
 
-fn messages(diagnostics: &[Diagnostic]) -> Vec<String> {
-    diagnostics
+fn messages(findings: &[Finding]) -> Vec<String> {
+    findings
         .iter()
-        .map(|diagnostic| diagnostic.message.clone())
+        .map(|finding| finding.full_message().into_owned())
         .collect()
 }
 
-fn codes_and_lines(diagnostics: &[Diagnostic]) -> Vec<(&str, u32)> {
-    diagnostics
+fn codes_and_lines(findings: &[Finding]) -> Vec<(&str, u32)> {
+    findings
         .iter()
-        .map(|diagnostic| (diagnostic.code, diagnostic.location.line))
+        .map(|finding| (finding.code().name(), finding.place.line))
         .collect()
 }

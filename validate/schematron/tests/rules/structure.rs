@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use corpus_schematron::Schema;
-use corpus_xml::{Limits, MemoryResolver, parse_str};
+use corpus_xml::{Document, Limits, MemoryResolver};
 
 use crate::{NAMESPACES, Setup};
 
@@ -112,12 +112,12 @@ fn rules_are_gathered_from_an_untidy_grammar() {
 
 #[test]
 fn a_grammar_without_rules_is_empty() {
-    let grammar = parse_str(
+    let grammar = Document::parse_str(
         "<grammar xmlns='http://relaxng.org/ns/structure/1.0'/>",
         "file:///a.rng",
     )
     .unwrap();
-    let loaded = Schema::from_documents(
+    let loaded = Schema::compile(
         &[Arc::new(grammar)],
         None,
         &MemoryResolver::default(),

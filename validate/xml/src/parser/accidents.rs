@@ -1,45 +1,48 @@
 //! What version control leaves in a file, named for what it is.
 
+use corpus_finding::{Code, Finding, Severity};
 use memchr::memmem;
 
+use crate::Location;
 use crate::source::Source;
-use crate::{Diagnostic, Location};
-
-const CONFLICT: &str = "xml/merge-conflict";
 
 /// The accident that explains `error` in `file`, or else `error` itself.
-pub(super) fn explain(error: Diagnostic, file: &Source) -> Diagnostic {
+pub(super) fn explain(error: Finding, file: &Source) -> Finding {
     if file
         .text
         .starts_with("version https://git-lfs.github.com/spec/")
     {
         let message = "this is a Git LFS pointer, not the file itself; run `git lfs pull`, or keep XML out of LFS so that pushes can be checked";
-        return Diagnostic::error("xml/lfs-pointer", message, file.location(0));
+        return Finding::new(Code::LfsPointer, file.location(0), message);
     }
-    let Some(marker) = first_marker(file).filter(|_| error.code != "xml/limit") else {
+    let Some(marker) = first_marker(file).filter(|_| error.code() != Code::XmlLimit) else {
         return error;
     };
     // Half a conflict shows only by its last marker, which may lie beyond the fault.
     let is_half = marker_lines(&file.text, "<<<<<<<").next().is_none();
-    if marker.line > error.location.line && !is_half {
+    if marker.line > error.place.line && !is_half {
         return error;
     }
     let message = "the file has an unresolved merge conflict; keep the right version and delete the lines that begin with <<<<<<<, ======= and >>>>>>>";
-    let conflict = Diagnostic::error(CONFLICT, message, marker);
-    if conflict.location.line == error.location.line {
+    let conflict = Finding::new(Code::MergeConflict, marker, message);
+    if conflict.place.line == error.place.line {
         return conflict;
     }
     conflict.with_hint(format!(
         "Reading stopped on line {}: {}.",
-        error.location.line, error.message
+        error.place.line,
+        error.full_message()
     ))
 }
 
 /// A warning for conflict markers in a file that is well-formed all the same.
-pub(super) fn leftover_marker(file: &Source) -> Option<Diagnostic> {
+pub(super) fn leftover_marker(file: &Source) -> Option<Finding> {
     marker_lines(&file.text, ">>>>>>>").next()?;
     let message = "this line looks like the marker of a merge conflict; keep the right version and delete the markers";
-    Some(Diagnostic::warning(CONFLICT, message, first_marker(file)?))
+    Some(
+        Finding::new(Code::MergeConflict, first_marker(file)?, message)
+            .with_severity(Severity::Warning),
+    )
 }
 
 fn first_marker(file: &Source) -> Option<Location> {

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use corpus_finding::{Code, TextRange};
+
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use crate::NodeKind;
@@ -155,7 +157,11 @@ pub(super) fn scan_comment(cursor: &mut Cursor<'_>) -> Parsed<Range<usize>> {
         "\"--\" is not allowed inside a comment; put a space between the hyphens"
     };
     let error = cursor.malformed_at(inside + text.len(), message);
-    Err(Box::new(error.with_related(cursor.location(start))))
+    Err(Box::new(error.with_related(
+        cursor.location(start),
+        TextRange::default(),
+        "",
+    )))
 }
 
 /// Passes a processing instruction and gives its target and the range of its data.
@@ -165,7 +171,7 @@ pub(super) fn scan_instruction<'a>(cursor: &mut Cursor<'a>) -> Parsed<(&'a str, 
     let target = cursor.colonless_name("a processing instruction")?;
     if target == "xml" {
         let message = "the XML declaration must be the very first thing in the file; delete what comes before it, even blank lines and comments, or delete the declaration";
-        return Err(cursor.error_at(start, "xml/text-before-declaration", message));
+        return Err(cursor.error_at(start, Code::TextBeforeDeclaration, message));
     }
     if target.eq_ignore_ascii_case("xml") {
         return Err(cursor.malformed_at(

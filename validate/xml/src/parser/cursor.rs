@@ -1,14 +1,14 @@
 //! Reading the smallest pieces of XML from one file or entity.
 
+use corpus_finding::{Code, Finding};
+
 use crate::source::Source;
 use crate::text::excerpt;
 use crate::tree::{Origin, Position};
-use crate::{Diagnostic, Location, names};
+use crate::{Location, names};
 
 /// Errors are boxed inside the parser, so that success is cheap to return.
-pub(super) type Parsed<T = ()> = Result<T, Box<Diagnostic>>;
-
-pub(super) const NOT_WELL_FORMED: &str = "xml/not-well-formed";
+pub(super) type Parsed<T = ()> = Result<T, Box<Finding>>;
 
 const NAME: u8 = 1;
 const COLON: u8 = 2;
@@ -58,7 +58,7 @@ impl<'a> Cursor<'a> {
                 let message = format!(
                     "the invisible character U+{code:04X} is not allowed in XML; delete it"
                 );
-                Err(cursor.error_at(offset, "xml/forbidden-character", message))
+                Err(cursor.error_at(offset, Code::ForbiddenCharacter, message))
             }
         }
     }
@@ -230,7 +230,7 @@ impl<'a> Cursor<'a> {
                 "the name of {what} cannot have a colon; rename \"{}\"",
                 excerpt(name)
             );
-            return Err(self.error_at(start, "xml/namespace", message));
+            return Err(self.error_at(start, Code::Namespace, message));
         }
         Ok(name)
     }
@@ -269,27 +269,22 @@ impl<'a> Cursor<'a> {
     }
 
     #[cold]
-    pub fn error_at(
-        &self,
-        offset: usize,
-        code: &'static str,
-        message: impl Into<String>,
-    ) -> Box<Diagnostic> {
+    pub fn error_at(&self, offset: usize, code: Code, message: impl Into<String>) -> Box<Finding> {
         let mut message = message.into();
         if let Some((_, entity)) = self.reference.filter(|(_, entity)| !entity.is_empty()) {
             message = format!("in the entity \"{}\": {message}", excerpt(entity));
         }
-        Box::new(Diagnostic::error(code, message, self.location(offset)))
+        Box::new(Finding::new(code, self.location(offset), message))
     }
 
     #[cold]
-    pub fn malformed_at(&self, offset: usize, message: impl Into<String>) -> Box<Diagnostic> {
-        self.error_at(offset, NOT_WELL_FORMED, message)
+    pub fn malformed_at(&self, offset: usize, message: impl Into<String>) -> Box<Finding> {
+        self.error_at(offset, Code::NotWellFormed, message)
     }
 
     /// The error for finding something else here than `what`.
     #[cold]
-    pub fn expected(&self, what: &str) -> Box<Diagnostic> {
+    pub fn expected(&self, what: &str) -> Box<Finding> {
         let found = match self.rest().chars().next() {
             None => "the text ends".to_owned(),
             Some('\n' | '\r') => "the line ends".to_owned(),

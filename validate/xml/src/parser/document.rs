@@ -1,5 +1,7 @@
 //! What stands around the root element.
 
+use corpus_finding::{Code, Finding};
+
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use crate::encoding::is_label;
@@ -116,7 +118,7 @@ fn setting<'a>(
     Ok(Some(value))
 }
 
-fn no_root(cursor: &Cursor<'_>) -> Box<crate::Diagnostic> {
+fn no_root(cursor: &Cursor<'_>) -> Box<Finding> {
     let at = cursor.offset;
     if cursor.peek().is_none() {
         let state = if cursor.text.trim_matches(crate::is_space).is_empty() {
@@ -126,7 +128,7 @@ fn no_root(cursor: &Cursor<'_>) -> Box<crate::Diagnostic> {
         };
         return cursor.error_at(
             0,
-            "xml/empty-file",
+            Code::EmptyFile,
             format!("the file {state}; restore its content, or delete it"),
         );
     }
@@ -139,7 +141,7 @@ fn no_root(cursor: &Cursor<'_>) -> Box<crate::Diagnostic> {
         .is_some_and(|(_, markup)| markup.starts_with("?xml "))
     {
         let message = "there is text before the XML declaration; delete it, so that the file begins with <?xml";
-        return cursor.error_at(at, "xml/text-before-declaration", message);
+        return cursor.error_at(at, Code::TextBeforeDeclaration, message);
     }
     cursor.malformed_at(
         at,
@@ -147,14 +149,14 @@ fn no_root(cursor: &Cursor<'_>) -> Box<crate::Diagnostic> {
     )
 }
 
-fn after_root(cursor: &Cursor<'_>) -> Box<crate::Diagnostic> {
+fn after_root(cursor: &Cursor<'_>) -> Box<Finding> {
     let mut ahead = cursor.clone();
     let message = if ahead.eat("</") {
         let name = excerpt(ahead.token().0);
         let message = format!(
             "</{name}> comes after the end of the root element and closes nothing; delete it"
         );
-        return cursor.error_at(cursor.offset, "xml/mismatched-tag", message);
+        return cursor.error_at(cursor.offset, Code::MismatchedTag, message);
     } else if ahead.eat("<") && ahead.is_at_name() {
         let name = excerpt(ahead.token().0);
         format!(

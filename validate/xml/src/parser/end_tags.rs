@@ -1,8 +1,9 @@
 //! End tags, and what to say when they do not match.
 
+use corpus_finding::{Code, Finding, TextRange};
+
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
-use crate::Diagnostic;
 use crate::text::excerpt;
 
 impl Parser<'_> {
@@ -28,7 +29,7 @@ impl Parser<'_> {
                 "</{}> closes an element that began outside this entity; an entity must hold whole elements",
                 excerpt(name)
             );
-            return Err(cursor.error_at(start, "xml/mismatched-tag", message));
+            return Err(cursor.error_at(start, Code::MismatchedTag, message));
         }
         if name != self.tree.current_name() {
             return Err(self.mismatched_tag(cursor, start, name));
@@ -47,7 +48,7 @@ impl Parser<'_> {
         ))
     }
 
-    fn mismatched_tag(&self, cursor: &Cursor<'_>, start: usize, name: &str) -> Box<Diagnostic> {
+    fn mismatched_tag(&self, cursor: &Cursor<'_>, start: usize, name: &str) -> Box<Finding> {
         let (found, open) = (excerpt(name), excerpt(self.tree.current_name()));
         let began = self.tree.location(self.tree.current_position());
         let place = began.seen_from(&cursor.location(start));
@@ -60,26 +61,26 @@ impl Parser<'_> {
                 "</{found}> does not match <{open}> from {place}; write </{open}>, or add the missing <{found}>"
             )
         };
-        let error = cursor.error_at(start, "xml/mismatched-tag", message);
+        let error = cursor.error_at(start, Code::MismatchedTag, message);
         Box::new(
             error
-                .with_related(began)
+                .with_related(began, TextRange::default(), "")
                 .with_cause(format!("<{open}> closed by </{found}>")),
         )
     }
 
     #[cold]
-    pub(super) fn unclosed_element(&self, cursor: &Cursor<'_>) -> Box<Diagnostic> {
+    pub(super) fn unclosed_element(&self, cursor: &Cursor<'_>) -> Box<Finding> {
         let open = excerpt(self.tree.current_name());
         let began = self.tree.location(self.tree.current_position());
         let place = began.seen_from(&cursor.location(cursor.offset));
         let message = format!(
             "the text ends while <{open}> from {place} is still open; add </{open}>, or restore the end if it was cut off"
         );
-        let error = cursor.error_at(cursor.offset, "xml/mismatched-tag", message);
+        let error = cursor.error_at(cursor.offset, Code::MismatchedTag, message);
         Box::new(
             error
-                .with_related(began)
+                .with_related(began, TextRange::default(), "")
                 .with_cause(format!("<{open}> is never closed")),
         )
     }

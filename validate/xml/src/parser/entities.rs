@@ -4,11 +4,13 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use corpus_finding::{Code, Finding};
+
 use super::cursor::{Cursor, Parsed};
 use super::{Parser, check_size};
 use crate::source::Source;
 use crate::text::excerpt;
-use crate::{Diagnostic, ResolveError, decode, limits, nearest, uri};
+use crate::{Decoded, ResolveError, limits, nearest, uri};
 
 /// What a document has used of its limits, with all the files that it includes.
 #[derive(Clone, Default, PartialEq)]
@@ -68,7 +70,7 @@ impl Parser<'_> {
     }
 
     #[cold]
-    fn undeclared_entity(&self, cursor: &Cursor<'_>, offset: usize, name: &str) -> Box<Diagnostic> {
+    fn undeclared_entity(&self, cursor: &Cursor<'_>, offset: usize, name: &str) -> Box<Finding> {
         let shown = excerpt(name);
         let remedy = match (
             html_characters(name),
@@ -83,7 +85,7 @@ impl Parser<'_> {
         let error = match &self.dtd.first_unread {
             None => cursor.error_at(
                 offset,
-                "xml/undeclared-entity",
+                Code::UndeclaredEntity,
                 format!("the entity &{shown}; is not declared; {remedy}"),
             ),
             Some((file, reason)) => {
@@ -91,7 +93,7 @@ impl Parser<'_> {
                 let message = format!(
                     "the entity &{shown}; is not declared, and {file}, which may declare it, cannot be read ({reason}); add that file, or {remedy}"
                 );
-                cursor.error_at(offset, "xml/entity-unavailable", message)
+                cursor.error_at(offset, Code::EntityUnavailable, message)
             }
         };
         Box::new(error.with_cause(format!("&{shown};")))
@@ -119,12 +121,12 @@ impl Parser<'_> {
         let limit = self.options.limits.entity_depth;
         if self.expanding.len() >= limit {
             let what = "entities are nested too deeply";
-            return Err(Box::new(limits::exceeded(
+            return Err(limits::exceeded(
                 what,
                 "entity-depth",
                 limit,
                 cursor.location(offset),
-            )));
+            ));
         }
         self.expanding.push(address);
         match &entity.content {
@@ -142,7 +144,7 @@ impl Parser<'_> {
                     );
                     Box::new(
                         cursor
-                            .error_at(offset, "xml/entity-unavailable", message)
+                            .error_at(offset, Code::EntityUnavailable, message)
                             .with_cause(name()),
                     )
                 })?;
@@ -175,7 +177,7 @@ impl Parser<'_> {
         check_size(self.usage.entity_files, &file.uri, self.options.limits)?;
         let source = match bytes {
             Ok(bytes) => {
-                let decoded = decode(&bytes, &file.uri)?;
+                let decoded = Decoded::new(&bytes, &file.uri)?;
                 decoded
                     .warning
                     .into_iter()
@@ -199,12 +201,12 @@ impl Parser<'_> {
         let limit = self.options.limits.entity_expansion;
         if self.usage.expansion > limit {
             let what = "entities expand to too much text";
-            return Err(Box::new(limits::exceeded(
+            return Err(limits::exceeded(
                 what,
                 "entity-expansion",
                 limit,
                 cursor.location(offset),
-            )));
+            ));
         }
         self.check_limits()
     }
@@ -217,7 +219,7 @@ impl Parser<'_> {
         if self.dtd.declaration_count > MOST_DECLARATIONS {
             return Err(cursor.error_at(
                 offset,
-                "xml/limit",
+                Code::XmlLimit,
                 format!("a DTD can have at most {MOST_DECLARATIONS} declarations"),
             ));
         }
@@ -235,12 +237,12 @@ impl Parser<'_> {
         let limit = self.options.limits.entity_expansion;
         if self.usage.defaults > limit.saturating_add(cursor.file.text.len()) {
             let what = "the attribute defaults of the DTD add too much text";
-            return Err(Box::new(limits::exceeded(
+            return Err(limits::exceeded(
                 what,
                 "entity-expansion",
                 limit,
                 cursor.location(offset),
-            )));
+            ));
         }
         Ok(())
     }

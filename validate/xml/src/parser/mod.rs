@@ -14,15 +14,28 @@ mod tags;
 
 use std::sync::Arc;
 
+use corpus_finding::{Code, Finding};
+
 use crate::source::Source;
 use crate::tree::Writer;
-use crate::{Diagnostic, Document, Limits, Location, MemoryResolver, Resolver, decode, limits};
+use crate::{Decoded, Document, Limits, Location, MemoryResolver, Resolver, limits};
 pub(crate) use content::with_line_feeds;
 use cursor::{Cursor, Parsed};
 use dtd::Dtd;
 pub(crate) use entities::Usage;
 pub(crate) use references::built_in_entity;
 use tags::RawAttribute;
+
+/// The parser's `error` about a file of a schema, as a fault of that schema.
+pub fn as_schema_fault(mut error: Box<Finding>) -> Box<Finding> {
+    let code = if error.code().is_limit() {
+        Code::SchemaLimit
+    } else {
+        Code::SchemaInvalid
+    };
+    error.node = None;
+    Box::new(error.with_code(code))
+}
 
 /// How to parse.
 #[derive(Clone, Copy)]
@@ -35,30 +48,36 @@ pub struct ParseOptions<'a> {
     pub xinclude: bool,
 }
 
-/// Parses the file `bytes`, whose URI is `uri`. The error is the first reason why it is not XML.
-pub fn parse(bytes: &[u8], uri: &str, options: &ParseOptions<'_>) -> Result<Document, Diagnostic> {
-    let mut usage = Usage::default();
-    let document = parse_file(bytes, uri, options, &mut usage)?;
-    if options.xinclude {
-        crate::xinclude::expand(document, options, usage)
-    } else {
-        Ok(document)
+impl Document {
+    /// Parses the file `bytes`, whose URI is `uri`. The error is the first reason why it is not XML.
+    pub fn parse(
+        bytes: &[u8],
+        uri: &str,
+        options: &ParseOptions<'_>,
+    ) -> Result<Document, Box<Finding>> {
+        let mut usage = Usage::default();
+        let document = parse_file(bytes, uri, options, &mut usage)?;
+        if options.xinclude {
+            crate::xinclude::expand(document, options, usage)
+        } else {
+            Ok(document)
+        }
     }
-}
 
-/// Parses text with the default limits, without XInclude and with no other file to be had.
-pub fn parse_str(text: &str, uri: &str) -> Result<Document, Diagnostic> {
-    let options = ParseOptions {
-        resolver: &MemoryResolver::default(),
-        limits: &Limits::default(),
-        xinclude: false,
-    };
-    check_size(text.len(), uri, options.limits)?;
-    let source = Source::new(
-        uri,
-        text.strip_prefix('\u{FEFF}').unwrap_or(text).to_owned(),
-    );
-    parse_source(&source, &options, &mut Usage::default())
+    /// Parses text with the default limits, without XInclude and without other files.
+    pub fn parse_str(text: &str, uri: &str) -> Result<Document, Box<Finding>> {
+        let options = ParseOptions {
+            resolver: &MemoryResolver::default(),
+            limits: &Limits::default(),
+            xinclude: false,
+        };
+        check_size(text.len(), uri, options.limits)?;
+        let source = Source::new(
+            uri,
+            text.strip_prefix('\u{FEFF}').unwrap_or(text).to_owned(),
+        );
+        parse_source(&source, &options, &mut Usage::default())
+    }
 }
 
 /// Parses one file and leaves its XIncludes as they are.
@@ -67,9 +86,9 @@ pub(crate) fn parse_file(
     uri: &str,
     options: &ParseOptions<'_>,
     usage: &mut Usage,
-) -> Result<Document, Diagnostic> {
+) -> Result<Document, Box<Finding>> {
     check_size(bytes.len(), uri, options.limits)?;
-    let decoded = decode(bytes, uri)?;
+    let decoded = Decoded::new(bytes, uri)?;
     let mut document = parse_source(&Source::new(uri, decoded.text.into_owned()), options, usage)?;
     document.warnings.splice(0..0, decoded.warning);
     Ok(document)
@@ -79,7 +98,7 @@ fn parse_source(
     source: &Arc<Source>,
     options: &ParseOptions<'_>,
     usage: &mut Usage,
-) -> Result<Document, Diagnostic> {
+) -> Result<Document, Box<Finding>> {
     let mut parser = Parser::new(source, options, usage);
     match Cursor::of_file(source, 0).and_then(|mut cursor| parser.document(&mut cursor)) {
         Ok(()) => {
@@ -90,19 +109,19 @@ fn parse_source(
                 .extend(accidents::leftover_marker(source));
             Ok(parser.tree.finish())
         }
-        Err(error) => Err(match parser.tree.document.file(&error.location.uri) {
-            Some(file) => accidents::explain(*error, file),
-            None => *error,
+        Err(error) => Err(match parser.tree.document.file(&error.place.path) {
+            Some(file) => Box::new(accidents::explain(*error, file)),
+            None => error,
         }),
     }
 }
 
 /// Refuses a file with a character that XML forbids.
-pub(crate) fn check_characters(file: &Source) -> Result<(), Diagnostic> {
-    Cursor::of_file(file, 0).map(drop).map_err(|error| *error)
+pub(crate) fn check_characters(file: &Source) -> Result<(), Box<Finding>> {
+    Cursor::of_file(file, 0).map(drop)
 }
 
-fn check_size(size: usize, uri: &str, limits: &Limits) -> Result<(), Diagnostic> {
+fn check_size(size: usize, uri: &str, limits: &Limits) -> Result<(), Box<Finding>> {
     // Offsets have 32 bits, and decoding can triple the size.
     const LARGEST: usize = 1 << 30;
     let limit = limits.file_size.min(LARGEST);

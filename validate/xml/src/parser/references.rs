@@ -1,9 +1,10 @@
 //! Character and entity references, in content and in attribute values.
 
+use corpus_finding::{Code, Finding, TextRange};
+
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use super::entities::Content;
-use crate::Diagnostic;
 use crate::text::excerpt;
 use crate::tree::Span;
 
@@ -56,7 +57,7 @@ impl Parser<'_> {
                     "\"&\" on its own is not allowed, not even in a URL; write &amp;".to_owned()
                 }
             };
-            return Err(cursor.error_at(start, "xml/bare-ampersand", message));
+            return Err(cursor.error_at(start, Code::BareAmpersand, message));
         }
         Ok(Reference::Entity(name))
     }
@@ -98,7 +99,7 @@ impl Parser<'_> {
                 let message = format!(
                     "{written} is not a character that XML allows; correct the number, or delete it"
                 );
-                cursor.error_at(start, "xml/forbidden-character", message)
+                cursor.error_at(start, Code::ForbiddenCharacter, message)
             })
     }
 
@@ -222,7 +223,7 @@ pub(crate) fn built_in_entity(name: &str) -> Option<char> {
 }
 
 #[cold]
-fn less_than_in_value(cursor: &Cursor<'_>, opening: usize, name: &str) -> Box<Diagnostic> {
+fn less_than_in_value(cursor: &Cursor<'_>, opening: usize, name: &str) -> Box<Finding> {
     let name = excerpt(name);
     // A ">" before the "<" suggests that the value has run on past the end of its tag.
     let has_run_on = cursor.text.as_bytes()[opening..cursor.offset].contains(&b'>');
@@ -235,6 +236,6 @@ fn less_than_in_value(cursor: &Cursor<'_>, opening: usize, name: &str) -> Box<Di
             "\"<\" is not allowed in the value of {name}; write &lt;, or add the closing quotation mark if it is missing"
         )
     };
-    let error = cursor.error_at(cursor.offset, "xml/bare-less-than", message);
-    Box::new(error.with_related(cursor.location(opening)))
+    let error = cursor.error_at(cursor.offset, Code::BareLessThan, message);
+    Box::new(error.with_related(cursor.location(opening), TextRange::default(), ""))
 }

@@ -2,15 +2,14 @@
 
 use std::ops::Range;
 
+use corpus_finding::{Code, Finding};
 use hashbrown::HashSet;
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use crate::text::{excerpt, join_words};
 use crate::tree::{IdRole, NameId, NamespaceId, Origin, Span};
-use crate::{Diagnostic, names, ns};
-
-const NAMESPACE: &str = "xml/namespace";
+use crate::{names, ns};
 
 /// In bytes. Each name in a namespace costs the length of the namespace to compare and to hash.
 const LONGEST_NAMESPACE: usize = 4096;
@@ -72,7 +71,7 @@ impl Parser<'_> {
         if !cursor.is_at_name() {
             let message =
                 "\"<\" begins a tag, but no name follows it; for a less-than sign write &lt;";
-            return Err(cursor.error_at(start, "xml/bare-less-than", message));
+            return Err(cursor.error_at(start, Code::BareLessThan, message));
         }
         let name = cursor.token();
         let origin = cursor.origin(start);
@@ -126,7 +125,7 @@ impl Parser<'_> {
             if written.len() == MOST_ATTRIBUTES {
                 return Err(cursor.error_at(
                     start,
-                    "xml/limit",
+                    Code::XmlLimit,
                     format!("a tag can have at most {MOST_ATTRIBUTES} attributes"),
                 ));
             }
@@ -276,7 +275,7 @@ impl Parser<'_> {
             let uri = self.tree.value(attribute.value).to_owned();
             if uri.len() > LONGEST_NAMESPACE {
                 let message = format!("a namespace can have at most {LONGEST_NAMESPACE} bytes");
-                return Err(cursor.error_at(attribute.offset, "xml/limit", message));
+                return Err(cursor.error_at(attribute.offset, Code::XmlLimit, message));
             }
             let fault = if attribute.has_colon && !names::is_ncname(prefix) {
                 "does not declare a legal prefix; a prefix is a name without a colon"
@@ -293,7 +292,7 @@ impl Parser<'_> {
             };
             return Err(cursor.error_at(
                 attribute.offset,
-                NAMESPACE,
+                Code::Namespace,
                 format!("{} {fault}", excerpt(attribute.name)),
             ));
         }
@@ -314,7 +313,7 @@ impl Parser<'_> {
                 "\"{}\" is not a legal name; a name has at most one colon, between a prefix and a name",
                 excerpt(qualified)
             );
-            return Err(cursor.error_at(offset, NAMESPACE, message));
+            return Err(cursor.error_at(offset, Code::Namespace, message));
         }
         if namespace == NamespaceId::NONE {
             return Err(undeclared_prefix(cursor, offset, qualified));
@@ -324,7 +323,7 @@ impl Parser<'_> {
 }
 
 #[cold]
-fn broken_start_tag(cursor: &Cursor<'_>, element: &str) -> Box<Diagnostic> {
+fn broken_start_tag(cursor: &Cursor<'_>, element: &str) -> Box<Finding> {
     let element = excerpt(element);
     // A value that ends in "=" has run on to the opening quotation mark of the next one.
     if matches!(
@@ -348,7 +347,7 @@ fn broken_start_tag(cursor: &Cursor<'_>, element: &str) -> Box<Diagnostic> {
 }
 
 #[cold]
-fn missing_value(cursor: &Cursor<'_>, offset: usize, name: &str, element: &str) -> Box<Diagnostic> {
+fn missing_value(cursor: &Cursor<'_>, offset: usize, name: &str, element: &str) -> Box<Finding> {
     let (name, element) = (excerpt(name), excerpt(element));
     let message = format!(
         "\"{name}\" in the tag <{element} has no value; write {name}=\"…\", or end the tag with \">\" before it"
@@ -362,17 +361,17 @@ fn repeated_attribute(
     cursor: &Cursor<'_>,
     element: &str,
     attribute: Attribute<'_>,
-) -> Box<Diagnostic> {
+) -> Box<Finding> {
     let message = format!(
         "<{}> has the attribute {} twice; keep one",
         excerpt(element),
         excerpt(attribute.name)
     );
-    cursor.error_at(attribute.offset, "xml/duplicate-attribute", message)
+    cursor.error_at(attribute.offset, Code::DuplicateAttribute, message)
 }
 
 #[cold]
-fn undeclared_prefix(cursor: &Cursor<'_>, offset: usize, qualified: &str) -> Box<Diagnostic> {
+fn undeclared_prefix(cursor: &Cursor<'_>, offset: usize, qualified: &str) -> Box<Finding> {
     let prefix = excerpt(names::split(qualified).0);
     let namespace = match prefix.as_str() {
         "tei" => ns::TEI,
@@ -386,5 +385,5 @@ fn undeclared_prefix(cursor: &Cursor<'_>, offset: usize, qualified: &str) -> Box
         "the prefix of \"{}\" is not declared; correct it, or add xmlns:{prefix}=\"{namespace}\" to the root element",
         excerpt(qualified)
     );
-    cursor.error_at(offset, NAMESPACE, message)
+    cursor.error_at(offset, Code::Namespace, message)
 }

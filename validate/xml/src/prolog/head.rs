@@ -4,7 +4,7 @@ use super::schemas::{self, SchemaKind, SchemaReference, XSD_INSTANCE, pseudo_att
 use super::{Prolog, schema_references};
 use crate::encoding::decode_lossily;
 use crate::source::Source;
-use crate::{names, parse_str};
+use crate::{Document, names};
 
 /// How many bytes are tried, one after another, until the root's start tag is among them.
 const HEAD_SIZES: [usize; 3] = [2 << 10, 64 << 10, 16 << 20];
@@ -129,7 +129,7 @@ fn read_root(head: &Source, start: usize, end: usize, prolog: &mut Prolog) {
 /// Parses a head that stops before the `>` of the root's start tag. A DOCTYPE can give the root
 /// its namespace by an entity or a default, and only the parser follows those.
 fn read_exactly(head: &str, uri: &str) -> Option<Prolog> {
-    let document = parse_str(&format!("{}/>", head.trim_end_matches('/')), uri).ok()?;
+    let document = Document::parse_str(&format!("{}/>", head.trim_end_matches('/')), uri).ok()?;
     let root = document
         .root_element()
         .map(|root| (root.namespace().to_owned(), root.local_name().to_owned()));

@@ -3,7 +3,9 @@
 mod head;
 mod schemas;
 
-use crate::{Diagnostic, Document, NodeKind, ns};
+use corpus_finding::{Code, Finding};
+
+use crate::{Document, NodeKind, ns};
 pub use head::read_prolog;
 pub use schemas::{SchemaKind, SchemaReference};
 
@@ -60,25 +62,25 @@ pub fn schema_references(document: &Document) -> Vec<SchemaReference> {
 }
 
 /// An error for a document that is meant as TEI but is not TEI P5 by its root element.
-pub fn diagnose_root(document: &Document) -> Option<Diagnostic> {
+pub fn check_root(document: &Document) -> Option<Finding> {
     let root = document.root_element()?;
     let (name, tei) = (root.local_name(), ns::TEI);
     let (code, message) = match (name, root.namespace()) {
         ("TEI.2" | "teiCorpus.2", _) => (
-            "xml/tei-p4",
+            Code::TeiP4,
             format!(
                 "<{name}> is the root of TEI P4, which TEI P5 has replaced; convert the file to P5"
             ),
         ),
         ("TEI" | "teiCorpus", ns::TEI | ns::TEI_EXAMPLES) => return None,
         ("TEI" | "teiCorpus", "") => (
-            "xml/no-namespace",
+            Code::NoNamespace,
             format!("<{name}> is not in the TEI namespace; add xmlns=\"{tei}\" to it"),
         ),
         ("TEI" | "teiCorpus", other) => {
             let other = crate::text::excerpt(other);
             (
-                "xml/no-namespace",
+                Code::NoNamespace,
                 format!(
                     "<{name}> is in the namespace \"{other}\", not TEI's; write exactly \"{tei}\""
                 ),
@@ -86,5 +88,5 @@ pub fn diagnose_root(document: &Document) -> Option<Diagnostic> {
         }
         _ => return None,
     };
-    Some(Diagnostic::error(code, message, root.location()).with_node(root.id()))
+    Some(root.finding(code, message))
 }

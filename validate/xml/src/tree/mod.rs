@@ -15,8 +15,8 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use compact_str::CompactString;
+use corpus_finding::Finding;
 
-use crate::Diagnostic;
 use crate::source::Source;
 pub use builder::DocumentBuilder;
 pub(crate) use copy::Copier;
@@ -45,6 +45,12 @@ impl NodeId {
     #[inline]
     pub fn from_index(index: usize) -> Self {
         Self(index as u32)
+    }
+}
+
+impl From<NodeId> for u32 {
+    fn from(id: NodeId) -> Self {
+        id.0
     }
 }
 
@@ -185,7 +191,8 @@ pub struct Document {
     depth: usize,
     ids: OnceLock<IdIndex>,
     namespace_nodes: OnceLock<Box<NamespaceNodes>>,
-    pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) warnings: Vec<Finding>,
+    pub(crate) converted_warnings: crate::compat::ConvertedWarnings,
     /// The system identifier of the DOCTYPE, and where the DOCTYPE stands.
     pub(crate) external_dtd: Option<(String, Position)>,
     pub(crate) unparsed_entities: std::collections::BTreeSet<String>,
@@ -237,8 +244,8 @@ impl Document {
         self.id_index().attribute(self, id)?.parent()
     }
 
-    /// What was met in parsing that is no reason to refuse the document.
-    pub fn warnings(&self) -> &[Diagnostic] {
+    /// What the parser found that is no reason to refuse the document.
+    pub fn parse_warnings(&self) -> &[Finding] {
         &self.warnings
     }
 

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use compact_str::CompactString;
+use corpus_finding::Finding;
 use hashbrown::HashMap;
 
 use super::name::NameTable;
@@ -11,7 +12,7 @@ use super::{
     Span,
 };
 use crate::source::Source;
-use crate::{Diagnostic, Limits, Location, limits};
+use crate::{Limits, Location, limits};
 
 /// Where a new node stands.
 #[derive(Clone, Copy)]
@@ -65,6 +66,7 @@ impl Writer {
             ids: OnceLock::new(),
             namespace_nodes: OnceLock::new(),
             warnings: Vec::new(),
+            converted_warnings: Default::default(),
             external_dtd: None,
             unparsed_entities: Default::default(),
         };
@@ -122,7 +124,7 @@ impl Writer {
 
     /// Refuses a tree that has grown too deep or too large.
     #[inline]
-    pub fn check_limits(&self, limits: &Limits) -> Result<(), Box<Diagnostic>> {
+    pub fn check_limits(&self, limits: &Limits) -> Result<(), Box<Finding>> {
         // Leaves room in 32 bits for whatever is added before the next check.
         const MOST_BYTES: usize = 1 << 31;
         let document = &self.document;
@@ -136,19 +138,19 @@ impl Writer {
     }
 
     #[cold]
-    fn refusal(&self, limits: &Limits) -> Box<Diagnostic> {
+    fn refusal(&self, limits: &Limits) -> Box<Finding> {
         let location = self.location(self.document.nodes.last().map_or(0, |node| node.position));
-        Box::new(if self.depth > limits.element_depth {
+        if self.depth > limits.element_depth {
             let what = "elements are nested too deeply";
             let location = self.location(self.current_position());
             limits::exceeded(what, "element-depth", limits.element_depth, location)
         } else {
             let what = "the document has more elements and attributes than can be held; split it";
             limits::exceeded(what, "file-size", limits.file_size, location)
-        })
+        }
     }
 
-    pub fn warn(&mut self, warning: Diagnostic) {
+    pub fn warn(&mut self, warning: Finding) {
         // One file read many times must not fill the memory with warnings.
         const MOST_WARNINGS: usize = 100;
         let warnings = &mut self.document.warnings;

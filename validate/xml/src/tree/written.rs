@@ -144,7 +144,7 @@ impl<'a> Node<'a> {
     /// [subject range](Node::subject_range).
     pub fn finding(self, code: Code, message: impl Into<String>) -> Finding {
         let mut finding = Finding::new(code, self.location(), message);
-        finding.node = Some(self.id().0);
+        finding.node = Some(self.id().into());
         finding.with_range(self.subject_range())
     }
 

@@ -4,10 +4,11 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use corpus_finding::Finding;
 use hashbrown::HashMap;
 
 use crate::parser::{Usage, parse_file};
-use crate::{Diagnostic, Document, Limits, ParseOptions};
+use crate::{Document, Limits, ParseOptions};
 
 /// Editions include the same few lists in the header of every document, and those are often larger
 /// than the documents. So each thread keeps the latest, up to this many files and bytes of XML.
@@ -58,7 +59,7 @@ impl Files {
         uri: &str,
         bytes: Arc<[u8]>,
         options: &ParseOptions<'_>,
-    ) -> Result<Arc<Document>, Diagnostic> {
+    ) -> Result<Arc<Document>, Box<Finding>> {
         let document = match recall(uri, &bytes, options.limits) {
             Some(document) => document,
             None => {

@@ -6,23 +6,22 @@ mod pointer;
 
 use std::sync::Arc;
 
+use corpus_finding::{Code, Finding, Severity};
+
 use crate::encoding::decode_plain;
 use crate::parser::{Usage, check_characters, with_line_feeds};
 use crate::source::Source;
 use crate::text::excerpt;
 use crate::tree::{Copier, Origin, Writer};
-use crate::{Diagnostic, Document, Node, ParseOptions, ResolveError, limits, ns, uri};
+use crate::{Document, Node, ParseOptions, ResolveError, limits, ns, uri};
 use files::Files;
-
-const INVALID: &str = "xml/xinclude-invalid";
-const UNAVAILABLE: &str = "xml/xinclude-unavailable";
 
 /// Replaces the XIncludes of `document`.
 pub(crate) fn expand(
     document: Document,
     options: &ParseOptions<'_>,
     usage: Usage,
-) -> Result<Document, Diagnostic> {
+) -> Result<Document, Box<Finding>> {
     if !has_includes(&document) {
         return Ok(document);
     }
@@ -61,14 +60,14 @@ fn has_includes(document: &Document) -> bool {
 /// Why an include brought in nothing.
 enum Failure {
     /// What it names is not there, which is what a fallback is for.
-    Absent(Diagnostic),
+    Absent(Box<Finding>),
     /// What it names may be there, so a fallback may hide something.
-    Unchecked(Diagnostic),
-    Fatal(Diagnostic),
+    Unchecked(Box<Finding>),
+    Fatal(Box<Finding>),
 }
 
-impl From<Diagnostic> for Failure {
-    fn from(error: Diagnostic) -> Self {
+impl From<Box<Finding>> for Failure {
+    fn from(error: Box<Finding>) -> Self {
         Self::Fatal(error)
     }
 }
@@ -86,7 +85,7 @@ struct Includer<'a> {
 
 impl Includer<'_> {
     /// Copies `top` and all inside it, following its includes.
-    fn copy(&mut self, top: Node<'_>) -> Result<(), Diagnostic> {
+    fn copy(&mut self, top: Node<'_>) -> Result<(), Box<Finding>> {
         if top.is_element() {
             self.charge(context_size(top), top)?;
         }
@@ -108,9 +107,7 @@ impl Includer<'_> {
                 copier.skip(node);
             } else {
                 copier.copy(node, &mut self.tree);
-                self.tree
-                    .check_limits(self.options.limits)
-                    .map_err(|error| *error)?;
+                self.tree.check_limits(self.options.limits)?;
             }
             let size = std::mem::take(&mut copier.size);
             if self.depth > 0 {
@@ -120,7 +117,7 @@ impl Includer<'_> {
         Ok(())
     }
 
-    fn include(&mut self, element: Node<'_>) -> Result<(), Diagnostic> {
+    fn include(&mut self, element: Node<'_>) -> Result<(), Box<Finding>> {
         let limit = self.options.limits.xinclude_depth;
         if self.depth >= limit {
             return Err(limits::exceeded(
@@ -155,12 +152,9 @@ impl Includer<'_> {
                         "the fallback was checked in place of the included text: {}",
                         error.message
                     );
-                    let warning =
-                        Diagnostic::warning("xml/xinclude-fallback", message, error.location);
-                    self.tree.warn(Diagnostic {
-                        cause: error.cause,
-                        ..warning
-                    });
+                    let mut warning = error.with_code(Code::XIncludeFallback);
+                    warning.message = message;
+                    self.tree.warn(warning.with_severity(Severity::Warning));
                 }
                 fallback.children().try_for_each(|child| self.copy(child))?;
             }
@@ -212,7 +206,7 @@ impl Includer<'_> {
                 "this include leads back to {}, which is being included already; break the circle",
                 uri::display(&link.0)
             );
-            return Err(Diagnostic::error("xml/xinclude-loop", message, element.location()).into());
+            return Err(Box::new(element.finding(Code::XIncludeLoop, message)).into());
         }
         let document = self.document(element, &link.0)?;
         self.chain.push(link);
@@ -224,7 +218,7 @@ impl Includer<'_> {
         outcome
     }
 
-    fn copy_whole(&mut self, element: Node<'_>, document: &Document) -> Result<(), Diagnostic> {
+    fn copy_whole(&mut self, element: Node<'_>, document: &Document) -> Result<(), Box<Finding>> {
         let is_too_deep = self.tree.depth() + document.depth() > self.options.limits.element_depth;
         if is_too_deep || has_includes(document) || !document.is_one_file() {
             return self.copy(document.root());
@@ -235,9 +229,7 @@ impl Includer<'_> {
             element,
         )?;
         self.tree.append(document);
-        self.tree
-            .check_limits(self.options.limits)
-            .map_err(|error| *error)
+        self.tree.check_limits(self.options.limits)
     }
 
     fn copy_part(
@@ -267,7 +259,7 @@ impl Includer<'_> {
     }
 
     /// `document` with its own includes replaced.
-    fn expanded(&mut self, document: &Document) -> Result<Arc<Document>, Diagnostic> {
+    fn expanded(&mut self, document: &Document) -> Result<Arc<Document>, Box<Finding>> {
         if let Some(known) = self.files.expanded.get(document.uri()) {
             return Ok(known.clone());
         }
@@ -276,7 +268,7 @@ impl Includer<'_> {
         self.copy(document.root())?;
         let expanded = Arc::new(std::mem::replace(&mut self.tree, outer).finish());
         expanded
-            .warnings()
+            .parse_warnings()
             .iter()
             .for_each(|warning| self.tree.warn(warning.clone()));
         self.files
@@ -292,7 +284,7 @@ impl Includer<'_> {
         let bytes = self.read(element, target)?;
         let document = self.files.parse(target, bytes, self.options)?;
         document
-            .warnings()
+            .parse_warnings()
             .iter()
             .for_each(|warning| self.tree.warn(warning.clone()));
         Ok(document)
@@ -325,7 +317,11 @@ impl Includer<'_> {
         outcome.map_err(|reason| {
             let file = uri::display(target);
             let error = |message| {
-                Diagnostic::error(UNAVAILABLE, message, element.location()).with_cause(&file)
+                Box::new(
+                    element
+                        .finding(Code::XIncludeUnavailable, message)
+                        .with_cause(&file),
+                )
             };
             match reason {
                 ResolveError::NotFound => Failure::Absent(error(format!(
@@ -338,12 +334,12 @@ impl Includer<'_> {
         })
     }
 
-    fn charge(&mut self, size: usize, node: Node<'_>) -> Result<(), Diagnostic> {
+    fn charge(&mut self, size: usize, node: Node<'_>) -> Result<(), Box<Finding>> {
         self.included_size += size;
         self.check_total(self.included_size, node)
     }
 
-    fn check_total(&self, total: usize, node: Node<'_>) -> Result<(), Diagnostic> {
+    fn check_total(&self, total: usize, node: Node<'_>) -> Result<(), Box<Finding>> {
         let limit = self.options.limits.xinclude_total;
         if total > limit {
             return Err(limits::exceeded(
@@ -370,7 +366,7 @@ fn context_size(element: Node<'_>) -> usize {
     size
 }
 
-fn fallback_of(include: Node<'_>) -> Result<Option<Node<'_>>, Diagnostic> {
+fn fallback_of(include: Node<'_>) -> Result<Option<Node<'_>>, Box<Finding>> {
     let mut fallback = None;
     for child in include
         .child_elements()
@@ -386,6 +382,6 @@ fn fallback_of(include: Node<'_>) -> Result<Option<Node<'_>>, Diagnostic> {
     Ok(fallback)
 }
 
-fn invalid(element: Node<'_>, message: impl Into<String>) -> Diagnostic {
-    Diagnostic::error(INVALID, message, element.location())
+fn invalid(element: Node<'_>, message: impl Into<String>) -> Box<Finding> {
+    Box::new(element.finding(Code::XIncludeInvalid, message))
 }

@@ -1,9 +1,11 @@
 //! XPointer: a bare identifier, `element()`, and `xpointer()` with plain paths.
 
+use corpus_finding::Code;
+
 use super::paths::{Bindings, Union};
-use super::{Failure, UNAVAILABLE, invalid};
+use super::{Failure, invalid};
 use crate::text::excerpt;
-use crate::{Diagnostic, Document, Node, is_space, names, uri};
+use crate::{Document, Node, is_space, names, uri};
 
 /// The nodes of `document` that `pointer`, written on `include`, selects. `visited` grows by the
 /// number of nodes passed on the way, and the search is given up when that passes `most`.
@@ -65,17 +67,17 @@ pub(super) fn select<'a>(
                 "this use of {}() in xpointer=\"{pointer}\" is not supported; point at an xml:id, or write a path such as element(/1/2)",
                 excerpt(scheme)
             );
-            Failure::Unchecked(Diagnostic::error(
-                "xml/xinclude-unsupported",
-                message,
-                include.location(),
+            Failure::Unchecked(Box::new(
+                include.finding(Code::XIncludeUnsupported, message),
             ))
         }
         None => {
             let message = format!(
                 "xpointer=\"{pointer}\" finds no element in {file}; correct it, or restore that element"
             );
-            Failure::Absent(Diagnostic::error(UNAVAILABLE, message, include.location()))
+            Failure::Absent(Box::new(
+                include.finding(Code::XIncludeUnavailable, message),
+            ))
         }
     })
 }

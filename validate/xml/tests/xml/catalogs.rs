@@ -20,7 +20,7 @@ fn entries_are_tried_in_the_standard_order() {
         "<system systemId='http://y/a b' uri='b.dtd'/><uri name='http://x/c' uri='late'/><nextCatalog catalog='../catalog.xml'/>",
     );
     let resolver = files(&[("catalog.xml", &first), ("more/next.xml", &next)]);
-    let loaded = Catalog::load("file:///catalog.xml", &resolver, &Limits::default()).unwrap();
+    let loaded = Catalog::read("file:///catalog.xml", &resolver, &Limits::default()).unwrap();
     let cases = [
         ("http://x/a", "schemas/a.rng"),
         ("http://x/c", "short/c"),
@@ -47,7 +47,7 @@ fn faults() {
     ];
     for (file, at, words) in cases {
         let error =
-            Catalog::load(&format!("file:///{file}"), &resolver, &Limits::default()).unwrap_err();
+            Catalog::read(&format!("file:///{file}"), &resolver, &Limits::default()).unwrap_err();
         assert_finding(&error, "xml/catalog", &format!("{file}:{at}"), words);
     }
 }

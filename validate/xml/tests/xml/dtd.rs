@@ -54,7 +54,7 @@ fn an_external_dtd_gives_defaults_types_and_sections() {
 #[test]
 fn an_absent_dtd_matters_only_when_it_is_needed() {
     assert_eq!(
-        document("<!DOCTYPE a PUBLIC '-//X//EN' 'gone.dtd'><a/>").warnings(),
+        document("<!DOCTYPE a PUBLIC '-//X//EN' 'gone.dtd'><a/>").parse_warnings(),
         []
     );
     let needed = error("<!DOCTYPE a SYSTEM 'gone.dtd'>\n<a>&nbsp;</a>");
@@ -71,7 +71,7 @@ fn an_absent_dtd_matters_only_when_it_is_needed() {
 fn an_absent_entity_file_is_named() {
     let unused = document("<!DOCTYPE a [<!ENTITY % e SYSTEM 'gone.ent'>\n%e;]><a/>");
     assert_finding(
-        &unused.warnings()[0],
+        &unused.parse_warnings()[0],
         "xml/entity-unavailable",
         "a.xml:2:1",
         "texts/gone.ent",

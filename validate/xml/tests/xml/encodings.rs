@@ -1,4 +1,4 @@
-use corpus_xml::{decode, read_prolog};
+use corpus_xml::{Decoded, read_prolog};
 
 use crate::{URI, assert_finding, document, error, find, place};
 
@@ -48,12 +48,12 @@ fn each_encoding_gives_the_same_text_and_is_written_back_unchanged() {
     for (bytes, text) in cases {
         let tree = document(&bytes);
         assert_eq!(
-            (tree.root().string_value().as_ref(), tree.warnings()),
+            (tree.root().string_value().as_ref(), tree.parse_warnings()),
             (text, &[][..])
         );
         assert_eq!(place(&find(&tree, "b").location()), "a.xml:2:5");
         assert_eq!(read_prolog(&bytes, URI).root.unwrap().1, "a");
-        let decoded = decode(&bytes, URI).unwrap();
+        let decoded = Decoded::new(&bytes, URI).unwrap();
         assert_eq!(decoded.encode(&decoded.text), bytes);
     }
 }
@@ -61,7 +61,7 @@ fn each_encoding_gives_the_same_text_and_is_written_back_unchanged() {
 #[test]
 fn what_an_encoding_lacks_is_written_as_a_reference() {
     assert_eq!(
-        decode(&declared("ISO-8859-1", b""), URI)
+        Decoded::new(&declared("ISO-8859-1", b""), URI)
             .unwrap()
             .encode("é€"),
         b"\xE9&#8364;"
@@ -125,6 +125,11 @@ fn a_declaration_that_is_surely_wrong_is_a_warning() {
     for (bytes, text, at, words) in cases {
         let tree = document(bytes);
         assert_eq!(tree.root().string_value(), text);
-        assert_finding(&tree.warnings()[0], "xml/encoding-mismatch", at, words);
+        assert_finding(
+            &tree.parse_warnings()[0],
+            "xml/encoding-mismatch",
+            at,
+            words,
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! The large inputs here would take hours if any step were quadratic.
 
-use corpus_xml::{Limits, MemoryResolver, ParseOptions, duplicate_ids, parse};
+use corpus_xml::{Document, Limits, MemoryResolver, ParseOptions, check_ids};
 
 use crate::{URI, document, error, files, find};
 
@@ -17,7 +17,7 @@ fn assert_refused(text: &str, resolver: &MemoryResolver, setting: &str) {
         xinclude_total: small,
         ..Limits::default()
     };
-    let error = parse(
+    let error = Document::parse(
         text.as_bytes(),
         URI,
         &ParseOptions {
@@ -27,7 +27,7 @@ fn assert_refused(text: &str, resolver: &MemoryResolver, setting: &str) {
         },
     )
     .unwrap_err();
-    assert_eq!(error.code, "xml/limit");
+    assert_eq!(error.code().name(), "xml/limit");
     assert!(
         error.message.contains(&format!("(limit `{setting}` = ")),
         "{error}"
@@ -44,7 +44,9 @@ fn size_and_depth() {
             .contains("(limit `element-depth` = 1000)")
     );
     assert_eq!(
-        error(format!("<a xmlns='{}'/>", "u".repeat(4097))).code,
+        error(format!("<a xmlns='{}'/>", "u".repeat(4097)))
+            .code()
+            .name(),
         "xml/limit"
     );
     assert_refused(&" ".repeat(100_001), &files(&[]), "file-size");
@@ -153,12 +155,12 @@ fn many_repeated_identifiers_on_one_line() {
         "<a>{}</a>",
         repeat(50_000, |n| format!("<é xml:id='i{n:05}'/>")).repeat(2)
     ));
-    let findings = duplicate_ids(&tree, &Limits::default());
+    let findings = check_ids(&tree, &Limits::default());
     assert_eq!(
-        (findings.len(), findings[49_999].location.column),
+        (findings.len(), findings[49_999].place.column),
         (50_000, 7 + 20 * 99_999)
     );
-    let capped = duplicate_ids(
+    let capped = check_ids(
         &tree,
         &Limits {
             findings_per_file: 2,
@@ -168,7 +170,7 @@ fn many_repeated_identifiers_on_one_line() {
     assert_eq!(
         capped
             .iter()
-            .map(|finding| finding.code)
+            .map(|finding| finding.code().name())
             .collect::<Vec<_>>(),
         ["xml/duplicate-id", "xml/duplicate-id", "xml/limit"]
     );

@@ -1,8 +1,5 @@
 //! The public interface of `corpus-xml`.
 
-// The helpers return what `parse` returns.
-#![allow(clippy::result_large_err)]
-
 mod catalogs;
 mod dtd;
 mod encodings;
@@ -14,9 +11,8 @@ mod tree;
 mod uris;
 mod xinclude;
 
-use corpus_xml::{
-    Diagnostic, Document, Limits, Location, MemoryResolver, Node, ParseOptions, parse, serialize,
-};
+use corpus_finding::{Finding, Place};
+use corpus_xml::{Document, Limits, MemoryResolver, Node, ParseOptions, serialize};
 
 const URI: &str = "file:///texts/a.xml";
 
@@ -29,8 +25,11 @@ fn files(files: &[(&str, &str)]) -> MemoryResolver {
         })
 }
 
-fn parse_with(bytes: impl AsRef<[u8]>, resolver: &MemoryResolver) -> Result<Document, Diagnostic> {
-    parse(
+fn parse_with(
+    bytes: impl AsRef<[u8]>,
+    resolver: &MemoryResolver,
+) -> Result<Document, Box<Finding>> {
+    Document::parse(
         bytes.as_ref(),
         URI,
         &ParseOptions {
@@ -45,8 +44,8 @@ fn document(bytes: impl AsRef<[u8]>) -> Document {
     parse_with(bytes, &files(&[])).unwrap()
 }
 
-fn error(bytes: impl AsRef<[u8]>) -> Diagnostic {
-    parse_with(bytes, &files(&[])).unwrap_err()
+fn error(bytes: impl AsRef<[u8]>) -> Finding {
+    *parse_with(bytes, &files(&[])).unwrap_err()
 }
 
 fn xml(document: &Document) -> String {
@@ -61,20 +60,24 @@ fn find<'a>(document: &'a Document, local: &str) -> Node<'a> {
         .unwrap()
 }
 
-fn place(location: &Location) -> String {
-    let file = location.uri.rsplit('/').next().unwrap();
-    format!("{file}:{}:{}", location.line, location.column)
+fn place(place: &(impl Clone + Into<Place>)) -> String {
+    let place: Place = place.clone().into();
+    let file = place.path.rsplit('/').next().unwrap();
+    format!("{file}:{}:{}", place.line, place.column)
 }
 
 #[track_caller]
-fn assert_finding(finding: &Diagnostic, code: &str, at: &str, words: &str) {
+fn assert_finding(finding: &Finding, code: &str, at: &str, words: &str) {
     assert_eq!(
-        (finding.code, place(&finding.location).as_str()),
+        (finding.code().name(), place(&finding.place).as_str()),
         (code, at),
         "{finding}"
     );
-    assert!(finding.message.contains(words), "{finding}");
-    assert!(!finding.message.contains(char::is_control), "{finding}");
+    assert!(finding.full_message().contains(words), "{finding}");
+    assert!(
+        !finding.full_message().contains(char::is_control),
+        "{finding}"
+    );
     let manual = include_str!("../../../../docs/findings/xml.md");
     assert!(
         manual.contains(&format!("\n## {code}\n")),

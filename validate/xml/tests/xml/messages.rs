@@ -1,4 +1,5 @@
-use corpus_xml::diagnose_root;
+use corpus_finding::Code;
+use corpus_xml::check_root;
 
 use crate::{assert_finding, document, error, place};
 
@@ -132,7 +133,7 @@ fn each_mistake_is_named_at_its_place() {
 #[test]
 fn a_mismatch_keeps_its_cause_when_lines_move() {
     let (before, after) = (error("<a><b></a>"), error("<a>\n\n<b></a>"));
-    assert_eq!(before.cause.as_deref(), Some("<b> closed by </a>"));
+    assert_ne!(before.cause, error("<a><c></a>").cause);
     assert_eq!(before.cause, after.cause);
     assert_eq!(place(&after.related[0]), "a.xml:3:1");
 }
@@ -160,10 +161,10 @@ fn a_merge_conflict_is_named_wherever_it_breaks_the_file() {
     for (text, at) in cases {
         assert_finding(&error(text), "xml/merge-conflict", at, "merge conflict");
     }
-    assert_eq!(error("<a>\n=======\n&</a>").code, "xml/bare-ampersand");
+    assert_eq!(error("<a>\n=======\n&</a>").code(), Code::BareAmpersand);
     let leftover = document("<a>\n>>>>>>> main\n</a>");
     assert_finding(
-        &leftover.warnings()[0],
+        &leftover.parse_warnings()[0],
         "xml/merge-conflict",
         "a.xml:2:1",
         "marker",
@@ -172,7 +173,7 @@ fn a_merge_conflict_is_named_wherever_it_breaks_the_file() {
 
 #[test]
 fn roots_that_are_not_p5() {
-    let diagnose = |text| diagnose_root(&document(text));
+    let diagnose = |text| check_root(&document(text));
     assert_finding(
         &diagnose("<TEI.2/>").unwrap(),
         "xml/tei-p4",

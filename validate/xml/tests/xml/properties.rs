@@ -1,6 +1,6 @@
 //! Random damage to a document that uses everything.
 
-use corpus_xml::{first_non_nfc, parse_str, read_prolog, schema_references, uri};
+use corpus_xml::{Document, check_nfc, read_prolog, schema_references, uri};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
@@ -41,10 +41,10 @@ proptest! {
         match parse_with(&text, &files(&[("texts/d.dtd", &dtd)])) {
             Err(error) => prop_assert!(!error.message.contains(char::is_control)),
             Ok(tree) => {
-                prop_assert_eq!(xml(&parse_str(&xml(&tree), URI).unwrap()), xml(&tree));
+                prop_assert_eq!(xml(&Document::parse_str(&xml(&tree), URI).unwrap()), xml(&tree));
                 prop_assert_eq!(prolog.schemas, schema_references(&tree));
                 prop_assert!(tree.nodes().filter_map(|node| node.range()).all(|range| text.get(range).is_some()));
-                prop_assert!(first_non_nfc(&tree).is_none() || xml(&tree).contains(ACUTE));
+                prop_assert!(check_nfc(&tree).is_none() || xml(&tree).contains(ACUTE));
             }
         }
     }

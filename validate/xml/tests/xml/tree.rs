@@ -1,6 +1,6 @@
 use corpus_xml::{
-    DocumentBuilder, Limits, Location, Node, NodeKind, duplicate_ids, first_non_nfc, name_key,
-    nearest, normalize_space, ns, serialize,
+    DocumentBuilder, Limits, Location, Node, NodeKind, check_ids, check_nfc, name_key, nearest,
+    normalize_space, ns, serialize,
 };
 
 use crate::{assert_finding, document, find, place, xml};
@@ -176,7 +176,7 @@ fn a_built_tree_keeps_places_namespaces_and_bases() {
 #[test]
 fn a_repeated_id_names_both_places() {
     let tree = document("<a xml:id='x'>\n<b xml:id='y'/>\n<c xml:id=' x '/></a>");
-    let findings = duplicate_ids(&tree, &Limits::default());
+    let findings = check_ids(&tree, &Limits::default());
     assert_eq!(findings.len(), 1);
     assert_finding(
         &findings[0],
@@ -187,9 +187,12 @@ fn a_repeated_id_names_both_places() {
     assert_eq!(
         (
             place(&findings[0].related[0]).as_str(),
-            findings[0].cause.as_deref()
+            findings[0]
+                .related_ranges()
+                .next()
+                .map(|related| related.label)
         ),
-        ("a.xml:1:4", Some("x"))
+        ("a.xml:1:4", Some("first used here"))
     );
     assert_eq!(
         (tree.element_by_id("x"), tree.element_by_id("z")),
@@ -199,7 +202,7 @@ fn a_repeated_id_names_both_places() {
 
 #[test]
 fn text_that_is_not_nfc_is_located() {
-    let at = |text: &str| first_non_nfc(&document(text)).as_ref().map(place);
+    let at = |text: &str| check_nfc(&document(text)).map(|finding| place(&finding.place));
     assert_eq!(at("<a>plain</a>"), None);
     assert_eq!(at("<a>é λόγος α\u{323}<!-- e\u{301} --></a>"), None);
     assert_eq!(at("<a>α\u{323}\ncafe\u{301}</a>").unwrap(), "a.xml:2:4");

@@ -1,9 +1,7 @@
 use std::sync::Arc;
 
-use corpus_xml::{
-    Diagnostic, Document, Limits, ParseOptions, ResolveError, Resolver, duplicate_ids, parse,
-    parse_str,
-};
+use corpus_finding::Finding;
+use corpus_xml::{Document, Limits, ParseOptions, ResolveError, Resolver, check_ids};
 
 use crate::{URI, assert_finding, files, find, parse_with, place, xml};
 
@@ -13,7 +11,7 @@ fn host(body: &str) -> String {
     format!("<a{XI}>\n{body}</a>")
 }
 
-fn include(body: &str) -> Result<Document, Diagnostic> {
+fn include(body: &str) -> Result<Document, Box<Finding>> {
     let outer = format!("<outer{XI}><x:include href='list.xml'/></outer>");
     let back = format!("<back{XI}>\n\n<x:include href='../texts/a.xml'/></back>");
     let resolver = files(&[
@@ -151,7 +149,7 @@ fn paths_in_pointers() {
         ("//a/@n", "xml/xinclude-unsupported"),
     ] {
         assert_eq!(
-            select(path).map_err(|error: Diagnostic| error.code),
+            select(path).map_err(|error: Box<Finding>| error.code().name()),
             Err(code)
         );
     }
@@ -172,7 +170,7 @@ fn a_search_for_paths_is_bounded() {
         },
         xinclude: true,
     };
-    let error = parse(host(&body).as_bytes(), URI, &options).unwrap_err();
+    let error = Document::parse(host(&body).as_bytes(), URI, &options).unwrap_err();
     assert_finding(&error, "xml/limit", "a.xml:2:1", "xinclude-total");
 }
 
@@ -211,9 +209,9 @@ fn a_fallback_for_what_may_exist_is_a_warning() {
         limits: &Limits::default(),
         xinclude: true,
     };
-    let tree = parse(text.as_bytes(), URI, &options).unwrap();
+    let tree = Document::parse(text.as_bytes(), URI, &options).unwrap();
     assert_finding(
-        &tree.warnings()[0],
+        &tree.parse_warnings()[0],
         "xml/xinclude-fallback",
         "a.xml:2:1",
         "it is not pinned",
@@ -350,7 +348,7 @@ fn a_changed_file_is_read_anew() {
 fn including_twice_repeats_identifiers() {
     let tree = include(&"<x:include href='../lists/list.xml'/>".repeat(2)).unwrap();
     assert_finding(
-        &duplicate_ids(&tree, &Limits::default())[0],
+        &check_ids(&tree, &Limits::default())[0],
         "xml/duplicate-id",
         "list.xml:3:8",
         "brought in twice",
@@ -360,6 +358,7 @@ fn including_twice_repeats_identifiers() {
 #[test]
 fn includes_stay_when_switched_off() {
     assert!(
-        xml(&parse_str(&host("<x:include href='gone.xml'/>"), URI).unwrap()).contains("<x:include")
+        xml(&Document::parse_str(&host("<x:include href='gone.xml'/>"), URI).unwrap())
+            .contains("<x:include")
     );
 }

@@ -7,13 +7,13 @@ mod rewriting;
 
 use std::sync::Arc;
 
-use corpus_xml::{Document, Limits, MemoryResolver, parse_str};
+use corpus_xml::{Document, Limits, MemoryResolver};
 use corpus_xpath::{DocumentPool, Error, Expression, StaticContext};
 
 const LETTER: &str = r#"<TEI xmlns="urn:tei" xml:lang="de-AT"><!--draft--><p n="1" xml:id="a">One <hi>two</hi></p><p n="2" xml:id="b" when="1850-03-27">three</p><?pi x?></TEI>"#;
 
 fn document(xml: &str) -> Document {
-    parse_str(xml, "file:///letters/one.xml").unwrap()
+    Document::parse_str(xml, "file:///letters/one.xml").unwrap()
 }
 
 fn context() -> StaticContext {

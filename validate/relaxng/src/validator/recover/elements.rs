@@ -1,5 +1,6 @@
 //! Elements that stand where they may not.
 
+use corpus_finding::Code;
 use corpus_xml::{Node, NodeId};
 
 use crate::names::NameId;
@@ -39,7 +40,7 @@ impl<'d> Walk<'_, 'd> {
                 parent.map_or("", wording::name)
             );
             self.report(
-                "relaxng/element-not-allowed",
+                Code::ElementNotAllowed,
                 element,
                 element.location(),
                 words,
@@ -116,7 +117,7 @@ impl<'d> Walk<'_, 'd> {
     pub fn undefined_example(&mut self, element: Node<'d>) {
         let words = wording::undefined(self.speller(element));
         self.report(
-            "relaxng/element-not-allowed",
+            Code::ElementNotAllowed,
             element,
             element.location(),
             words,

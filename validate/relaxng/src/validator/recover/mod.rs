@@ -5,7 +5,8 @@ mod values;
 
 use std::rc::Rc;
 
-use corpus_xml::{Diagnostic, Location, Node, NodeId};
+use corpus_finding::{Code, Finding};
+use corpus_xml::{Location, Node, NodeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::derive::Opening;
@@ -44,21 +45,13 @@ struct RemedyKey {
 }
 
 impl<'d> Walk<'_, 'd> {
-    fn report(
-        &mut self,
-        code: &'static str,
-        node: Node,
-        location: Location,
-        words: Words,
-        cause: String,
-    ) {
+    fn report(&mut self, code: Code, node: Node, location: Location, words: Words, cause: String) {
         // Past a limit the derivatives are wrong, and so would the finding be.
         if !self.is_stopped() {
-            let finding = Diagnostic::error(code, words.message, location)
-                .with_node(node.id())
-                .with_cause(cause);
-            let hint = words.hint.filter(|_| self.findings.len() < MOST_ADVICE);
-            self.findings.push(Diagnostic { hint, ..finding });
+            let mut finding = Finding::new(code, location, words.message).with_cause(cause);
+            finding.node = Some(node.id().into());
+            finding.hint = words.hint.filter(|_| self.findings.len() < MOST_ADVICE);
+            self.findings.push(finding);
         }
     }
 
@@ -176,7 +169,7 @@ impl<'d> Walk<'_, 'd> {
             self.parent().map_or("", wording::name)
         );
         self.report(
-            "relaxng/attribute-not-allowed",
+            Code::AttributeNotAllowed,
             attribute,
             attribute.location(),
             remedy.words.clone(),
@@ -197,7 +190,7 @@ impl<'d> Walk<'_, 'd> {
                 words.hint = self.expectation_of_attribute(step).advice();
             }
             self.report(
-                "relaxng/missing-attribute",
+                Code::MissingAttribute,
                 element,
                 element.location(),
                 words,
@@ -237,7 +230,7 @@ impl<'d> Walk<'_, 'd> {
             wording::name(parent)
         );
         self.report(
-            "relaxng/text-not-allowed",
+            Code::TextNotAllowed,
             text,
             first_visible(text),
             words,
@@ -267,7 +260,7 @@ impl<'d> Walk<'_, 'd> {
                 wording::missing_cause(speller, &missing, Named::Element),
             );
             self.report(
-                "relaxng/missing-element",
+                Code::MissingElement,
                 element,
                 element.end_location(),
                 words,

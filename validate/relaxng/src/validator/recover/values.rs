@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use corpus_finding::Code;
 use corpus_xml::Node;
 
 use crate::pattern::{NOT_ALLOWED, PatternId};
@@ -65,7 +66,7 @@ impl<'d> Walk<'_, 'd> {
             attribute.value()
         );
         self.report(
-            "relaxng/invalid-value",
+            Code::InvalidValue,
             attribute,
             attribute.location(),
             words,
@@ -85,7 +86,7 @@ impl<'d> Walk<'_, 'd> {
                 wording::name(element)
             );
             self.report(
-                "relaxng/invalid-value",
+                Code::InvalidValue,
                 element,
                 element.end_location(),
                 words,

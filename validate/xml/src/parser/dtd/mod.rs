@@ -5,6 +5,7 @@ mod declarations;
 
 use std::rc::Rc;
 
+use corpus_finding::{Code, Finding, Severity};
 use hashbrown::{HashMap, HashSet};
 
 use super::Parser;
@@ -12,7 +13,7 @@ use super::content::{scan_comment, scan_instruction};
 use super::cursor::{Cursor, Parsed};
 use super::entities::{Content, Entity, EntityFile};
 use crate::text::excerpt;
-use crate::{Diagnostic, ResolveError, uri};
+use crate::{ResolveError, uri};
 use attribute_lists::AttributeList;
 
 #[derive(Default)]
@@ -246,13 +247,12 @@ impl Parser<'_> {
                 excerpt(name)
             );
             if self.is_standalone && !self.dtd.is_in_external_part {
-                return Err(cursor.error_at(start, "xml/undeclared-entity", message));
+                return Err(cursor.error_at(start, Code::UndeclaredEntity, message));
             }
-            self.tree.warn(Diagnostic::warning(
-                "xml/undeclared-entity",
-                message,
-                cursor.location(start),
-            ));
+            self.tree.warn(
+                Finding::new(Code::UndeclaredEntity, cursor.location(start), message)
+                    .with_severity(Severity::Warning),
+            );
             return self.count_declaration(cursor, start);
         };
         if let Content::External(file) = &entity.content
@@ -266,9 +266,12 @@ impl Parser<'_> {
                 excerpt(name),
                 uri::display(&file.uri)
             );
-            let warning =
-                Diagnostic::warning("xml/entity-unavailable", message, cursor.location(start));
-            self.tree.warn(warning.with_cause(excerpt(name)));
+            let warning = Finding::new(Code::EntityUnavailable, cursor.location(start), message);
+            self.tree.warn(
+                warning
+                    .with_severity(Severity::Warning)
+                    .with_cause(excerpt(name)),
+            );
             self.dtd
                 .first_unread
                 .get_or_insert((file.uri.clone(), reason));
@@ -278,6 +281,6 @@ impl Parser<'_> {
     }
 }
 
-fn not_a_declaration(cursor: &Cursor<'_>) -> Box<Diagnostic> {
+fn not_a_declaration(cursor: &Cursor<'_>) -> Box<Finding> {
     cursor.expected("a declaration such as <!ENTITY …>, or the end of the DOCTYPE")
 }

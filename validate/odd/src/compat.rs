@@ -1,0 +1,41 @@
+//! The released items that give a [`Diagnostic`] in place of a finding.
+
+#![expect(deprecated, reason = "these are the deprecated items")]
+
+use corpus_xml::{Diagnostic, Document};
+
+use crate::{Options, compile_schemas, text};
+
+/// The schemas made from an ODD.
+#[deprecated(note = "use `Schemas`")]
+pub struct Compiled {
+    /// RELAX NG in XML syntax, with `a:documentation` and without Schematron.
+    pub grammar: Document,
+    /// ISO Schematron.
+    pub rules: Document,
+    /// Mistakes in the ODD that the TEI's own tools tolerate (`schema/odd`).
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Compiled {
+    /// The grammar as a file that stands alone, with the rules embedded.
+    pub fn rng_text(&self) -> String {
+        text::grammar_with_rules(&self.grammar, &self.rules)
+    }
+
+    /// The rules as a Schematron file.
+    pub fn sch_text(&self) -> String {
+        text::rules(&self.rules)
+    }
+}
+
+/// Compiles the ODD at `uri`. On failure the list holds the errors alone.
+#[deprecated(note = "use `compile_schemas`")]
+pub fn compile(uri: &str, options: &Options) -> Result<Compiled, Vec<Diagnostic>> {
+    let schemas = compile_schemas(uri, options).map_err(Diagnostic::from_findings)?;
+    Ok(Compiled {
+        grammar: schemas.grammar,
+        rules: schemas.rules,
+        warnings: Diagnostic::from_findings(schemas.warnings),
+    })
+}
