@@ -156,13 +156,17 @@ impl Filter {
 }
 
 /// Refuses a name that is not among the `known`, and offers the nearest.
-pub(crate) fn require(
-    complaint: &str,
-    written: &str,
-    known: BTreeSet<&str>,
-) -> Result<(), FilterError> {
+fn require(complaint: &str, written: &str, known: BTreeSet<&str>) -> Result<(), FilterError> {
+    match advice_if_unknown(written, known) {
+        Some(advice) => Err(FilterError(format!("{complaint} `{written}`; {advice}"))),
+        None => Ok(()),
+    }
+}
+
+/// What to write instead, unless `written` is among the `known` names.
+pub(crate) fn advice_if_unknown(written: &str, known: BTreeSet<&str>) -> Option<String> {
     if known.contains(written) {
-        return Ok(());
+        return None;
     }
     let offer = match corpus_xml::nearest(written, known.iter().copied()) {
         Some(nearest) => format!("did you mean `{nearest}`?"),
@@ -179,7 +183,7 @@ pub(crate) fn require(
             )
         }
     };
-    Err(FilterError(format!("{complaint} `{written}`; {offer}")))
+    Some(offer)
 }
 
 fn is_stale(document: &DocumentStatus, days: i64, now: Timestamp) -> bool {

@@ -1,6 +1,6 @@
 //! A record of the push journal, as reports and pages show it.
 
-use corpus_store::{Outcome, PushRecord};
+use corpus_state::{Outcome, PushRecord};
 use jiff::tz::TimeZone;
 use serde::Serialize;
 

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context as _, bail};
 use clap::Args;
 use corpus_checks::{Selection, Snapshot};
-use corpus_store::{Corpus, Downloads, Revision};
+use corpus_download::Downloads;
+use corpus_repository::{Corpus, Revision};
 
 use crate::terminal;
 

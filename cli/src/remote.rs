@@ -20,7 +20,7 @@ pub fn status(url: &str, token_file: Option<&Path>) -> anyhow::Result<RemoteStat
         );
     }
     let settings = ureq::Agent::config_builder()
-        .tls_config(corpus_store::tls_settings())
+        .tls_config(corpus_download::tls_settings())
         .http_status_as_error(false)
         .timeout_connect(Some(CONNECT_PATIENCE))
         .timeout_global(Some(ANSWER_PATIENCE));

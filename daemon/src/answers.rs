@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use corpus_checks::Index;
-use corpus_store::socket::{self, DaemonStatus, Request, Response};
+use corpus_socket::{DaemonStatus, Request, Response};
 use tokio::net::UnixListener;
 use tokio::sync::Semaphore;
 
@@ -47,10 +47,10 @@ fn converse(site: &Site, mut stream: UnixStream) -> io::Result<()> {
     stream.set_nonblocking(false)?;
     stream.set_read_timeout(Some(CLIENT_PATIENCE))?;
     stream.set_write_timeout(Some(CLIENT_PATIENCE))?;
-    socket::greet(&mut stream)?;
+    corpus_socket::greet(&mut stream)?;
     let mut index: Option<Arc<Index>> = None;
     loop {
-        let response = match socket::receive(&mut stream)? {
+        let response = match corpus_socket::receive(&mut stream)? {
             Request::Index { digest } => {
                 let scan = site.scan().filter(|scan| {
                     scan.index.is_some() && scan.evaluation.rules().digest() == digest
@@ -61,12 +61,12 @@ fn converse(site: &Site, mut stream: UnixStream) -> io::Result<()> {
             Request::Query(query) => index.as_ref().map_or(Response::Index(None), |index| {
                 Response::Answer(index.answer(&query))
             }),
-            Request::Status(subject) if subject == socket::subject(&site.corpus) => {
+            Request::Status(subject) if subject == corpus_socket::subject(&site.corpus) => {
                 Response::Status(status(site))
             }
             Request::Status(_) => Response::Status(None),
         };
-        socket::send(&mut stream, &response)?;
+        corpus_socket::send(&mut stream, &response)?;
     }
 }
 

@@ -1,15 +1,15 @@
 //! The right to be a repository's one daemon.
 
-use std::fs::{self, File, Permissions, TryLockError};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::os::unix::net::UnixListener;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{anyhow, bail};
-use corpus_store::socket::{SOCKET_FILE, with_address};
-use corpus_store::{Corpus, durable};
+use corpus_files::open_shared;
+use corpus_files::platform::is_same_file;
+use corpus_repository::Corpus;
+use corpus_socket::{Listener, SOCKET_FILE, listen};
 
 const LOCK_FILE: &str = "daemon.lock";
 
@@ -20,7 +20,7 @@ pub(crate) struct Claim {
 }
 
 impl Claim {
-    pub fn take(corpus: &Corpus) -> anyhow::Result<(Self, UnixListener)> {
+    pub fn take(corpus: &Corpus) -> anyhow::Result<(Self, Listener)> {
         let folder = corpus.state_folder();
         let unusable = |error: io::Error| {
             anyhow!(
@@ -29,7 +29,7 @@ impl Claim {
             )
         };
         let path = folder.join(LOCK_FILE);
-        let mut lock = durable::open(&path).map_err(unusable)?;
+        let mut lock = open_shared(&path).map_err(unusable)?;
         match lock.try_lock() {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => bail!(
@@ -59,12 +59,7 @@ impl Claim {
     }
 
     fn has_lock(&self) -> bool {
-        let identity = |metadata: io::Result<fs::Metadata>| {
-            metadata
-                .ok()
-                .map(|metadata| (metadata.dev(), metadata.ino()))
-        };
-        identity(fs::metadata(self.folder.join(LOCK_FILE))) == identity(self.lock.metadata())
+        is_same_file(&self.lock, &self.folder.join(LOCK_FILE))
     }
 
     /// False once the state folder has been emptied or replaced.
@@ -91,16 +86,4 @@ fn holder(path: &Path) -> String {
         }
     }
     format!("the process that has {} open", path.display())
-}
-
-fn listen(folder: &Path) -> io::Result<UnixListener> {
-    let path = folder.join(SOCKET_FILE);
-    // Under the lock, a socket that is there can only be a dead daemon's.
-    let _ = fs::remove_file(&path);
-    let listener = with_address(folder, |address| UnixListener::bind(address))?;
-    listener.set_nonblocking(true)?;
-    // To connect takes write permission. Whoever may read the folder gets it, since questions change nothing.
-    let readers = fs::metadata(folder)?.mode() & 0o444;
-    fs::set_permissions(&path, Permissions::from_mode(readers | readers >> 1))?;
-    Ok(listener)
 }

@@ -21,7 +21,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use corpus_checks::{Evaluation, Status};
-use corpus_store::{Corpus, Revision};
+use corpus_repository::{Corpus, Revision};
 
 pub use mail::{last_report_point, send_reports_now};
 pub use supervisor::run;

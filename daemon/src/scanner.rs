@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use corpus_checks::{
     Checker, Evaluation, FileResult, Index, Input, InputState, Prior, Selection, Status, Target,
 };
-use corpus_store::{CheckOptions, Corpus, Revision, StoreError};
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_snapshot::StoreError;
 use jiff::Timestamp;
 
 use crate::settings::Settings;

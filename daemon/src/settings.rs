@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use corpus_config::{ConfigError, Http, ServerConfig, Setting, SettingsText};
-use corpus_store::Corpus;
+use corpus_repository::Corpus;
 
 use crate::mail::MailSettings;
 

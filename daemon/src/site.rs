@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use corpus_report::text::inert;
-use corpus_store::Corpus;
+use corpus_repository::Corpus;
 use tokio::sync::{Notify, watch};
 use tokio::time::{sleep, timeout};
 

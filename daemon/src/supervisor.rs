@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::bail;
 use corpus_report::text::inert;
-use corpus_store::Corpus;
+use corpus_repository::Corpus;
 use tokio::net::UnixListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;

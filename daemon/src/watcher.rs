@@ -11,7 +11,8 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use corpus_checks::Evaluation;
-use corpus_store::Corpus;
+use corpus_files::platform::is_network_folder;
+use corpus_repository::Corpus;
 use ignore::WalkBuilder;
 use notify::{
     Config, ErrorKind, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _,
@@ -40,7 +41,7 @@ impl Watcher {
     /// Rings `bell` at each event. An error means that events cannot be relied on here.
     pub fn new(corpus: &Corpus, bell: Arc<Notify>) -> anyhow::Result<Self> {
         anyhow::ensure!(
-            !is_remote(corpus.root()),
+            !is_network_folder(corpus.root()),
             "its file system does not report changes made by other machines"
         );
         let flags = Arc::new(Flags {
@@ -212,19 +213,4 @@ fn folders(corpus: &Corpus) -> Vec<PathBuf> {
         ));
     }
     folders
-}
-
-/// Whether files may change here without this machine's kernel taking part.
-fn is_remote(path: &Path) -> bool {
-    const NFS: u32 = 0x6969;
-    const SMB: [u32; 3] = [0x517b, 0xfe53_4d42, 0xff53_4d42];
-    const FUSE: u32 = 0x6573_5546;
-    /// WSL's drives, and the shared folders of many virtual machines.
-    const PLAN_9: u32 = 0x0102_1997;
-    const VIRTUALBOX: u32 = 0x786f_4256;
-    const CEPH: u32 = 0x00c3_6400;
-    let kind = rustix::fs::statfs(path).map(|system| system.f_type as u32);
-    kind.is_ok_and(|kind| {
-        SMB.contains(&kind) || [NFS, FUSE, PLAN_9, VIRTUALBOX, CEPH].contains(&kind)
-    })
 }

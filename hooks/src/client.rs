@@ -2,9 +2,10 @@
 
 use corpus_checks::Severity;
 use corpus_config::Block;
-use corpus_store::{
-    CheckOptions, CommitId, Corpus, Git, Outcome, Revision, StoreError, StoredMemory,
-};
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_snapshot::{CommitId, Git, StoreError};
+use corpus_state::Outcome;
+use corpus_store::StoredMemory;
 
 use crate::gate::{Decision, judge, judge_updates, ref_update};
 use crate::message::{self, Judged};

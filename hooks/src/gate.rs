@@ -8,10 +8,10 @@ use corpus_checks::change::{Pusher, Verdict};
 use corpus_checks::{Finding, Place};
 use corpus_config::{Block, Gate};
 use corpus_report::findings::one_line;
-use corpus_store::{
-    Baselines, CheckOptions, CommitId, Corpus, Git, Outcome, PushRecord, RefRecord, Revision,
-    StoreError, StoredMemory,
-};
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_snapshot::{Baselines, CommitId, Git, StoreError};
+use corpus_state::{Outcome, PushRecord, RefRecord};
+use corpus_store::StoredMemory;
 
 use crate::host::{Host, Variables};
 use crate::message::{self, Judged};
@@ -43,9 +43,9 @@ pub fn parse_updates(input: &str) -> Result<Vec<RefRecord>, StoreError> {
     let lines = input.lines().filter(|line| !line.is_empty());
     let updates = lines.map(|line| match line.splitn(3, ' ').collect::<Vec<_>>()[..] {
         [old, new, name] => Ok(ref_update(name, old, new)),
-        _ => Err(StoreError::Other(format!(
-            "expected `OLD NEW REF` from git on standard input, not {line:?}"
-        ))),
+        _ => Err(StoreError::BadHookInput {
+            line: line.to_owned(),
+        }),
     });
     updates.collect()
 }
@@ -108,13 +108,8 @@ impl Push<'_> {
                 name: who.as_deref(),
                 gate,
             };
-            catch_unwind(AssertUnwindSafe(|| self.judge_refs(corpus, pusher))).unwrap_or_else(
-                |_| {
-                    Err(StoreError::Other(
-                        "corpus failed; please report this with the lines above".to_owned(),
-                    ))
-                },
-            )
+            catch_unwind(AssertUnwindSafe(|| self.judge_refs(corpus, pusher)))
+                .unwrap_or(Err(StoreError::Panicked))
         });
         let gate = gate.ok();
         let block = gate.map(|gate| gate.block).unwrap_or_default();

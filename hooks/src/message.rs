@@ -8,7 +8,7 @@ use corpus_checks::{Finding, Severity, Snapshot};
 use corpus_config::Block;
 use corpus_report::findings::{SourceLines, one_line};
 use corpus_report::text::{counted, inert, shortened};
-use corpus_store::Outcome;
+use corpus_state::Outcome;
 
 const SCREEN_WIDTH: usize = 100;
 /// The rows of a screen that findings may fill. The rest is for what stands around them.

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use corpus_analysis::timeline::DocumentLog;
 pub use corpus_analysis::timeline::{Commit, Event, TimelineEntry};
-use corpus_store::{Corpus, Revision, StoreError};
+use corpus_repository::{Corpus, Revision};
+use corpus_snapshot::StoreError;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 

@@ -1,4 +1,8 @@
 //! Per-file results in sled. All of it can be rebuilt, so damage costs time and never an answer.
+//!
+//! Results are stored under the digest of their rules, which includes the build of the program. So a
+//! build never decodes what another has written, and the encoding of a result may change freely.
+//! Only the latest few digests are kept, which also clears out what earlier builds left.
 
 use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -70,12 +74,12 @@ pub struct Cache {
 }
 
 impl Cache {
-    /// Opens the cache in a state folder, waiting up to `patience` for its lock. A damaged one is made anew.
-    pub fn open(state_folder: &Path, patience: Duration) -> Result<Self, CacheError> {
+    /// Opens the cache in a state folder, waiting up to `timeout` for its lock. A damaged one is replaced by an empty one.
+    pub fn open(state_folder: &Path, timeout: Duration) -> Result<Self, CacheError> {
         let folder = state_folder.join(FOLDER);
-        crate::durable::create_folder(state_folder)
+        corpus_files::create_shared_folder(state_folder)
             .map_err(|error| CacheError::Failed(error.to_string()))?;
-        let deadline = Instant::now() + patience;
+        let deadline = Instant::now() + timeout;
         loop {
             match Self::open_as_it_is(&folder) {
                 Err(CacheError::Locked) if Instant::now() < deadline => {

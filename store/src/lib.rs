@@ -1,30 +1,32 @@
-//! Snapshots of a corpus through git or the file system, and the state kept about it.
+//! Remembers the results of checks, so that unchanged files are not checked again.
 //!
-//! [`Corpus`] is the way in. All use of git2 is behind [`Git`], and all use of sled behind [`Cache`].
+//! [`StoredMemory`] takes results from a running daemon or from the [`Cache`], which has all use of sled.
+//!
+//! For programs outside this workspace, this crate also re-exports the stable items of the internal
+//! crates in `io/`. [`Corpus`] is their way in.
 
 mod cache;
-mod corpus;
-mod downloads;
-pub mod durable;
-mod error;
-mod folder;
-mod git;
-mod journal;
-mod machine;
+mod compat;
 mod memory;
-pub mod outbox;
-mod pinning;
-mod replacement;
-pub mod socket;
-mod transfer;
 
 pub use cache::{Cache, CacheError};
-pub use corpus::{CheckOptions, Corpus, Revision, build_id};
-pub use downloads::{Downloads, tls_settings};
-pub use error::StoreError;
-pub use git::{Baselines, CommitId, DatedCommit, FileCommit, Git};
-pub use journal::{Journal, Outcome, PushRecord, RefRecord};
+pub use compat::durable;
+#[expect(deprecated, reason = "these are released paths")]
+pub use compat::{Replacement, StoredState};
+pub use corpus_download::{Downloads, tls_settings};
+pub use corpus_files::{Destination, Links, Transaction, WriteError};
+pub use corpus_pinning::{OldPins, PIN_FOLDER, PinChange, Pinning, Unpinned};
+pub use corpus_repository::{CheckOptions, Corpus, Revision, build_id};
+pub use corpus_snapshot::{
+    Baselines, CommitId, DatedCommit, ExportFault, FileCommit, Git, RepositoryFault, StoreError,
+};
+pub use corpus_state::{Export, Imported, Journal, Outcome, PushRecord, RefRecord, outbox};
 pub use memory::StoredMemory;
-pub use pinning::{OldPins, PIN_FOLDER, PinChange, Pinning, Unpinned};
-pub use replacement::Replacement;
-pub use transfer::{Imported, StoredState};
+
+/// How commands talk to a daemon.
+pub mod socket {
+    pub use corpus_socket::{
+        Connection, DaemonStatus, Request, Response, SOCKET_FILE, greet, is_listening, receive,
+        send, status, subject, with_address,
+    };
+}

@@ -1,6 +1,6 @@
 //! Checks with the help of what the daemon or the cache remembers, and without it when neither answers.
 
-use std::os::unix::fs::MetadataExt;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -8,22 +8,22 @@ use corpus_checks::change::{Anchor, Change, Memory, Pusher, Verdict, judge};
 use corpus_checks::{
     Answer, Checker, Evaluation, Prior, Progress, Query, Rules, Selection, SnapshotError,
 };
+use corpus_files::platform::is_root_in_other_users_folder;
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_snapshot::{Baselines, StoreError};
+use corpus_socket::{Connection, Request, Response};
 
 use crate::cache::Cache;
-use crate::corpus::{CheckOptions, Corpus, Revision};
-use crate::error::StoreError;
-use crate::git::Baselines;
-use crate::socket::{Connection, Request, Response};
 
 /// Another command's results are worth this wait. A daemon never lets go, and is not waited for.
-const LOCK_PATIENCE: Duration = Duration::from_secs(2);
+const LOCK_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// The daemon and the cache of one corpus, as a command uses them.
 pub struct StoredMemory<'a> {
     corpus: &'a Corpus,
     options: &'a CheckOptions,
     /// Set once the daemon has failed to answer, so that a hanging one is waited for once.
-    daemon_failed: Mutex<bool>,
+    daemon_failed: AtomicBool,
 }
 
 impl<'a> StoredMemory<'a> {
@@ -32,7 +32,7 @@ impl<'a> StoredMemory<'a> {
         Self {
             corpus,
             options,
-            daemon_failed: Mutex::new(false),
+            daemon_failed: AtomicBool::new(false),
         }
     }
 
@@ -95,11 +95,7 @@ impl<'a> StoredMemory<'a> {
 
     /// A connection to a daemon that has checked under `rules`, and the commit that it checked.
     fn daemon(&self, rules: &Rules) -> Option<(Connection, Revision)> {
-        let mut failed = self
-            .daemon_failed
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
-        if self.options.no_cache || *failed {
+        if self.options.no_cache || self.daemon_failed.load(Ordering::Relaxed) {
             return None;
         }
         let reply = Connection::open(self.corpus.state_folder()).and_then(|mut connection| {
@@ -114,7 +110,7 @@ impl<'a> StoredMemory<'a> {
         match reply {
             Ok((connection, Response::Index(revision))) => Some((connection, revision?)),
             _ => {
-                *failed = true;
+                self.daemon_failed.store(true, Ordering::Relaxed);
                 None
             }
         }
@@ -122,12 +118,9 @@ impl<'a> StoredMemory<'a> {
 
     /// A cache that root made in another user's repository would be closed to that user's hooks.
     fn is_root_as_guest(&self) -> bool {
-        let owner = self
-            .corpus
+        self.corpus
             .git()
-            .and_then(|git| git.folder().metadata().ok())
-            .map(|folder| folder.uid());
-        rustix::process::geteuid().is_root() && owner.is_some_and(|owner| owner != 0)
+            .is_some_and(|git| is_root_in_other_users_folder(git.folder()))
     }
 
     fn check_from(
@@ -156,18 +149,17 @@ impl<'a> StoredMemory<'a> {
         if self.is_root_as_guest() {
             return checker.evaluate(selection, &prior, progress);
         }
-        let patience = if crate::socket::is_listening(self.corpus.state_folder()) {
+        let timeout = if corpus_socket::is_listening(self.corpus.state_folder()) {
             Duration::ZERO
         } else {
-            LOCK_PATIENCE
+            LOCK_TIMEOUT
         };
-        let opened =
-            Cache::open(self.corpus.state_folder(), patience).and_then(|cache| {
-                match cache.load(checker.rules().digest()) {
-                    Ok(stored) => Ok((cache, stored)),
-                    Err(_) => Ok((cache.renew()?, Prior::new())),
-                }
-            });
+        let opened = Cache::open(self.corpus.state_folder(), timeout).and_then(|cache| match cache
+            .load(checker.rules().digest())
+        {
+            Ok(stored) => Ok((cache, stored)),
+            Err(_) => Ok((cache.renew()?, Prior::new())),
+        });
         let Ok((cache, stored)) = opened else {
             return checker.evaluate(selection, &prior, progress);
         };
@@ -196,10 +188,8 @@ impl Memory for StoredMemory<'_> {
                 .lock()
                 .unwrap_or_else(PoisonError::into_inner)
                 .query(query);
-            *self
-                .daemon_failed
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner) |= answer.is_err();
+            self.daemon_failed
+                .fetch_or(answer.is_err(), Ordering::Relaxed);
             answer.map_err(|error| SnapshotError(error.to_string()))
         };
         Some(Anchor {

@@ -64,7 +64,7 @@ fn a_job_that_cannot_be_done_exits_with_2() {
     clone
         .check(&["--rev", "nowhere"])
         .exits(2)
-        .says("`nowhere` names no commit");
+        .says("`nowhere` is not a commit");
     clone.check(&["--only", "relax"]).exits(2).says("relaxng");
     clone
         .check(&["--config", "other.toml"])

@@ -86,7 +86,7 @@ fn a_failure_is_tried_once_and_not_kept() {
         ),
         (
             Answer::Raw("HTTP/1.1 200 OK\r\nContent-Length: 900\r\n\r\nstart = "),
-            "broke off",
+            "closed the connection too early",
         ),
         (
             Answer::File("\n<!DOCTYPE HTML>\n<title>Log in</title>".to_owned()),
@@ -257,6 +257,6 @@ fn a_cache_that_cannot_be_written_stops_nothing() {
         &["check"],
     )
     .exits(0)
-    .says("could not be kept");
+    .says("could not be saved");
     assert_eq!(web.take_requests().len(), 1);
 }

@@ -172,7 +172,7 @@ fn an_altered_copy_is_refused_and_can_be_restored() {
     web.serve("/schema/poem.rnc", "start = notAllowed");
     online(&folder, &["schema", "pin"])
         .exits(2)
-        .says("now gives other bytes");
+        .says("now has different content");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The push journal, newest first.
 
-use corpus_store::{Corpus, StoreError};
+use corpus_repository::Corpus;
+use corpus_snapshot::StoreError;
 use jiff::tz::TimeZone;
 
 use super::query::{Paging, Query};

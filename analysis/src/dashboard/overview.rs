@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use corpus_checks::{Evaluation, Status};
-use corpus_store::{CommitId, Corpus, Revision, StoreError};
+use corpus_repository::{Corpus, Revision};
+use corpus_snapshot::{CommitId, StoreError};
 use jiff::ZonedDateTime;
 use jiff::civil::Date;
 use serde::Serialize;

@@ -1,6 +1,6 @@
 //! What a URL of the dashboard asks for.
 
-use corpus_store::Outcome;
+use corpus_state::Outcome;
 use serde::{Deserialize, Serialize};
 
 /// The parameters of a URL. Each view reads those that concern it.

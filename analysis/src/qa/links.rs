@@ -1,7 +1,7 @@
 //! Links from a report to lines in the project's forge.
 
 use corpus_checks::Finding;
-use corpus_store::StoreError;
+use corpus_snapshot::StoreError;
 
 use crate::paths::{encoded, path_in_repository};
 
@@ -24,18 +24,17 @@ impl Links {
         prefix: &str,
     ) -> Result<Self, StoreError> {
         if let Some(template) = template {
-            let refuse = |fault: &str| {
-                Err(StoreError::Other(format!(
-                    "the link template `{template}` {fault}"
-                )))
-            };
             let rest = ["{path}", "{line}", "{column}", "{commit}"]
                 .iter()
                 .fold(template.to_owned(), |rest, field| rest.replace(field, ""));
             if !template.starts_with("https://") && !template.starts_with("http://") {
-                return refuse("must begin with https:// or http://");
+                return Err(StoreError::LinkNotHttp {
+                    template: template.to_owned(),
+                });
             } else if rest.contains(['{', '}']) {
-                return refuse("has an unknown field; use {path}, {line}, {column} and {commit}");
+                return Err(StoreError::UnknownLinkField {
+                    template: template.to_owned(),
+                });
             }
         }
         let template =

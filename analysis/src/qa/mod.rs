@@ -10,7 +10,9 @@ mod point;
 use corpus_checks::{
     DocumentStatus, Evaluation, FileResult, Finding, Rules, Snapshot, Status, WorkflowOutline,
 };
-use corpus_store::{Corpus, PushRecord, Revision, StoreError};
+use corpus_repository::{Corpus, Revision};
+use corpus_snapshot::StoreError;
+use corpus_state::PushRecord;
 use jiff::ZonedDateTime;
 use serde::Serialize;
 
@@ -23,7 +25,7 @@ pub use self::point::Point;
 use crate::age::local_time;
 use crate::causes::{Cause, causes, findings_within};
 use crate::counts::{Totals, TrackCounts};
-use crate::filter::require;
+use crate::filter::advice_if_unknown;
 use crate::listing::Listing;
 use crate::trend::{Tracer, TrendMemory, TrendPoint, main_line};
 
@@ -98,8 +100,12 @@ impl<'a> Scope<'a> {
                 .collections
                 .iter()
                 .map(|collection| collection.name.as_str());
-            require("corpus.toml has no collection", name, known.collect())
-                .map_err(|error| StoreError::Other(error.to_string()))?;
+            if let Some(advice) = advice_if_unknown(name, known.collect()) {
+                return Err(StoreError::UnknownCollection {
+                    name: name.clone(),
+                    advice,
+                });
+            }
         }
         Ok(Self(collections))
     }

@@ -1,6 +1,8 @@
 //! What a report covered, and so where the next one begins.
 
-use corpus_store::{CommitId, Corpus, PushRecord, StoreError};
+use corpus_repository::Corpus;
+use corpus_snapshot::{CommitId, StoreError};
+use corpus_state::PushRecord;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 

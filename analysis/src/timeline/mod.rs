@@ -5,7 +5,8 @@ mod past;
 use std::collections::{BTreeMap, HashMap};
 
 use corpus_checks::workflow::Entry;
-use corpus_store::{CheckOptions, CommitId, Corpus, FileCommit, Revision, StoreError};
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_snapshot::{CommitId, FileCommit, StoreError};
 use corpus_xml::{Node, normalize_space, uri};
 use serde::Serialize;
 
@@ -74,27 +75,26 @@ impl DocumentLog {
         let content = checker
             .snapshot()
             .read(path, checker.rules().limits().file_size);
-        let content = content
-            .map_err(|error| StoreError::Other(format!("{path} cannot be read: {error}")))?;
+        let content = content.map_err(|cause| StoreError::Unreadable {
+            path: path.to_owned(),
+            cause,
+        })?;
         let past = Past::new(corpus, &checker, revision)?;
         let own_log = past.log(path)?;
 
         let mut notices = Vec::new();
         let document = checker.parse(path, &content.bytes).0.or_else(|fault| {
-            let fault = format!(
-                "{path} is not well-formed (line {}: {})",
-                fault.location.line, fault.message
-            );
+let (line, message) = (fault.location.line, fault.message);
             let readable = own_log
                 .commits
                 .iter()
                 .find_map(|commit| Some((commit.id, past.parse(path, commit)?)));
-            let (commit, document) = readable.ok_or_else(|| StoreError::Other(fault.clone()))?;
+            let Some((commit, document)) = readable else { return Err(StoreError::NotWellFormed { path: path.to_owned(), line, message }); };
             notices.push(format!(
-                "{fault}; these are its entries as of commit {:.SHORT_ID$}",
+                "{path} is not well-formed (line {line}: {message}); these are its entries as of commit {:.SHORT_ID$}",
                 commit.to_string()
             ));
-            Ok::<_, StoreError>(document)
+            Ok(document)
         })?;
         let (history, elements) = checker.rules().history_with_elements(path, &document);
 

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use corpus_checks::workflow::{Entry, change_elements, revision_desc};
 use corpus_checks::{Checker, FileKind, Purpose};
-use corpus_store::{CommitId, Corpus, FileCommit, Git, Revision, StoreError};
+use corpus_repository::{Corpus, Revision};
+use corpus_snapshot::{CommitId, FileCommit, Git, StoreError};
 use corpus_xml::{Document, Node, ParseOptions, normalize_space, ns, uri};
 
 use super::text_of;

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use corpus_checks::workflow::History;
 use corpus_checks::{Checker, ContentId, Evaluation, FileKind, Rules, WorkflowOutline, workers};
-use corpus_store::{CheckOptions, CommitId, Corpus, DatedCommit, Revision, StoreError};
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_snapshot::{CommitId, DatedCommit, StoreError};
 use jiff::ZonedDateTime;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -266,8 +267,11 @@ impl<'a> Tracer<'a> {
         }
         let bytes = match checker.snapshot().read(path, self.rules.limits().file_size) {
             Ok(content) => content.bytes,
-            Err(corpus_checks::ReadError::Failed(cause)) if id.is_some() => {
-                return Some(Err(StoreError::Other(cause)));
+            Err(cause @ corpus_checks::ReadError::Failed(_)) if id.is_some() => {
+                return Some(Err(StoreError::Unreadable {
+                    path: path.to_owned(),
+                    cause,
+                }));
             }
             Err(_) => Arc::default(),
         };

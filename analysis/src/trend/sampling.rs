@@ -1,7 +1,7 @@
 //! Chooses the few commits that stand for a history.
 
 use corpus_checks::workflow::DAY;
-use corpus_store::DatedCommit;
+use corpus_snapshot::DatedCommit;
 use jiff::civil::{Date, date};
 use jiff::{Timestamp, ToSpan, ZonedDateTime};
 

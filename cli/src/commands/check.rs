@@ -9,7 +9,8 @@ use corpus_checks::Checker;
 use corpus_checks::change::Verdict;
 use corpus_config::FAMILIES;
 use corpus_report::findings::{CheckReport, Format};
-use corpus_store::{CheckOptions, Corpus, Revision, StoredMemory};
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_store::StoredMemory;
 
 use crate::context::Context;
 use crate::{Exit, terminal};

@@ -1,12 +1,13 @@
 //! `corpus generate`.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Context as _;
 use clap::{CommandFactory, Subcommand, ValueEnum};
 use clap_complete::Shell;
 use corpus_config::{CorpusConfig, ServerConfig};
+use corpus_files::{Destination, Transaction};
 use schemars::generate::SchemaSettings;
 use serde_json::Value;
 
@@ -58,8 +59,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         Product::Man { out: None } => clap_mangen::Man::new(command()).render(&mut text)?,
         Product::Man { out: Some(folder) } => {
             let folder = context.directory.join(folder);
-            let written = std::fs::create_dir_all(&folder)
-                .and_then(|()| clap_mangen::generate_to(command(), &folder));
+            let written = write_man_pages(command(), &folder);
             written.with_context(|| format!("cannot write to {}", folder.display()))?;
         }
         Product::JsonSchema { file } => writeln!(text, "{:#}", json_schema(file))?,
@@ -67,6 +67,27 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let mut out = terminal::raw_output();
     out.write_all(&text).and_then(|()| out.flush())?;
     Ok(Exit::Done)
+}
+
+/// Writes a page for `top` and for each command below it.
+fn write_man_pages(mut top: clap::Command, folder: &Path) -> anyhow::Result<()> {
+    top.build();
+    let mut transaction = Transaction::default();
+    let mut pending = vec![&top];
+    while let Some(command) = pending.pop() {
+        pending.extend(
+            command
+                .get_subcommands()
+                .filter(|below| !below.is_hide_set()),
+        );
+        let (page, mut text) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        page.render(&mut text)?;
+        transaction.write(
+            Destination::file(folder.join(page.get_filename())).creating_folders(),
+            &text,
+        )?;
+    }
+    Ok(transaction.commit()?)
 }
 
 fn json_schema(file: SettingsFile) -> Value {

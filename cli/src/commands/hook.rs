@@ -4,7 +4,7 @@ use std::io::{Read, Write};
 
 use clap::Subcommand;
 use corpus_hooks::{Decision, Push};
-use corpus_store::{Outcome, RefRecord};
+use corpus_state::{Outcome, RefRecord};
 
 use crate::Exit;
 use crate::context::Context;
@@ -72,7 +72,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         Hook::PostReceive => {
             standard_input()?;
             // A daemon looks again before it answers, and without one there is nothing to do.
-            corpus_store::socket::status(&context.corpus()?);
+            corpus_socket::status(&context.corpus()?);
             return Ok(Exit::Done);
         }
     };

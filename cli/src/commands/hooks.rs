@@ -9,7 +9,8 @@ use corpus_config::{CORPUS_FILE, SERVER_FILE};
 use corpus_hooks::{Host, Installer};
 use corpus_report::findings::one_line;
 use corpus_report::text::{counted, inert};
-use corpus_store::{CheckOptions, Corpus, Revision, StoredMemory};
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_store::StoredMemory;
 
 use crate::context::Context;
 use crate::{Exit, terminal};

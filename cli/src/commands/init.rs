@@ -1,15 +1,15 @@
 //! `corpus init`.
 
-use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Context as _, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use corpus_config::{CORPUS_FILE, Preset};
+use corpus_files::{Destination, Links};
 use corpus_infer::{Project, Proposal};
 use corpus_report::text::{GOOD, STRONG, inert};
-use corpus_store::{CheckOptions, Corpus};
+use corpus_repository::{CheckOptions, Corpus};
 
 use crate::context::Context;
 use crate::{Exit, terminal};
@@ -128,14 +128,11 @@ fn propose(arguments: &Arguments, corpus: &Corpus) -> anyhow::Result<Proposal> {
 
 /// Replaces a link rather than writing through it: a clone can bring one that leads anywhere.
 fn save(file: &Path, text: &str, replace: bool) -> io::Result<()> {
-    if replace && file.symlink_metadata().is_ok() {
-        fs::remove_file(file)?;
+    let mut destination = Destination::file(file).links(Links::Replace);
+    if !replace {
+        destination = destination.expecting_no_file();
     }
-    OpenOptions::new()
-        .write(true)
-        .create_new(true)
-        .open(file)?
-        .write_all(text.as_bytes())
+    Ok(corpus_files::write(destination, text.as_bytes())?)
 }
 
 fn write_evidence(proposal: &Proposal, out: &mut impl Write) -> io::Result<()> {

@@ -8,9 +8,11 @@ use anyhow::{Context as _, bail};
 use clap::builder::NonEmptyStringValueParser;
 use corpus_checks::workflow::{Mark, Refusal};
 use corpus_checks::{Checker, Evaluation, Finding, Selection};
+use corpus_files::{Destination, Transaction};
 use corpus_report::findings::one_line;
 use corpus_report::text::{counted, inert};
-use corpus_store::{CheckOptions, Corpus, Replacement, Revision, StoredMemory};
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_store::StoredMemory;
 
 use crate::context::Context;
 use crate::{Exit, terminal};
@@ -85,7 +87,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
             &mark,
             &errors_elsewhere(whole.as_ref(), path),
         ) {
-            Ok(marked) => accepted.push((path, old.id(), marked)),
+            Ok(marked) => accepted.push((path, old.bytes.clone(), marked)),
             Err(Refusal::Failing(findings)) => refused.push(findings),
             Err(Refusal::Impossible(reason)) => bail!("{path} cannot be marked: {reason}"),
         }
@@ -96,18 +98,14 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         return Ok(Exit::Failing);
     }
 
-    let mut replacement = Replacement::default();
+    let mut transaction = Transaction::default();
     for (path, old, marked) in &accepted {
-        if read(path)?.id() != *old {
-            bail!(
-                "{path} was changed while it was being checked, so nothing was written; try again"
-            );
-        }
-        replacement
-            .add(&corpus.root().join(path), &marked.bytes)
+        let destination = Destination::file(corpus.root().join(path)).expecting(old.clone());
+        transaction
+            .write(destination, &marked.bytes)
             .context("nothing was written")?;
     }
-    replacement.commit().context("nothing was written")?;
+    transaction.commit().context("nothing was written")?;
     let mut out = terminal::output();
     for (path, _, marked) in &accepted {
         marked

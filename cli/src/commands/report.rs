@@ -6,7 +6,8 @@ use anyhow::bail;
 use clap::ValueEnum;
 use corpus_checks::Selection;
 use corpus_report::qa::{Point, QaOptions, QaReport};
-use corpus_store::{CheckOptions, StoredMemory};
+use corpus_repository::CheckOptions;
+use corpus_store::StoredMemory;
 
 use super::check::what_a_document_is;
 use crate::context::Context;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context as _;
 use clap::Subcommand;
-use corpus_store::{Imported, StoredState};
+use corpus_state::{Export, Imported};
 
 use crate::context::Context;
 use crate::{Exit, terminal};
@@ -32,13 +32,13 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let corpus = context.corpus()?;
     let mut out = terminal::raw_output();
     match arguments.action {
-        Action::Export => StoredState::of(&corpus)?.export(&mut out)?,
+        Action::Export => Export::of(corpus.state_folder())?.write(&mut out)?,
         Action::Import { file } => {
             let Imported {
                 pushes,
                 reports,
                 messages,
-            } = read(file.as_deref(), context)?.import(&corpus)?;
+            } = read(file.as_deref(), context)?.import(corpus.state_folder())?;
             writeln!(
                 out,
                 "Added pushes: {pushes}, report points: {reports}, waiting messages: {messages}"
@@ -49,13 +49,13 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     Ok(Exit::Done)
 }
 
-fn read(file: Option<&Path>, context: &Context) -> anyhow::Result<StoredState> {
+fn read(file: Option<&Path>, context: &Context) -> anyhow::Result<Export> {
     let Some(file) = file.filter(|file| *file != Path::new("-")) else {
-        return Ok(StoredState::parse("standard input", io::stdin().lock())?);
+        return Ok(Export::parse("standard input", io::stdin().lock())?);
     };
     let opened = File::open(context.directory.join(file))
         .with_context(|| format!("cannot read {}", file.display()))?;
-    Ok(StoredState::parse(
+    Ok(Export::parse(
         &file.to_string_lossy(),
         BufReader::new(opened),
     )?)

@@ -7,8 +7,9 @@ use anyhow::bail;
 use clap::ValueEnum;
 use corpus_checks::{Selection, Status};
 use corpus_report::status::{Filter, Format, Source, StatusReport};
-use corpus_store::socket::{self, DaemonStatus};
-use corpus_store::{CheckOptions, Corpus, Revision, StoredMemory};
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_socket::DaemonStatus;
+use corpus_store::StoredMemory;
 
 use super::check::what_a_document_is;
 use crate::context::Context;
@@ -232,7 +233,7 @@ fn from_daemon(
     if arguments.no_cache || (arguments.rev.is_some() && !corpus.is_bare()) {
         return None;
     }
-    let daemon = socket::status(corpus)
+    let daemon = corpus_socket::status(corpus)
         .filter(|daemon| arguments.rev.is_none() || daemon.revision == revision)?;
     // A file that is named is a document for this once, and the daemon may not count it as one.
     let is_known = |path: &String| {

@@ -1,9 +1,9 @@
 //! Takes one message to one recipient.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use corpus_files::Destination;
 use corpus_report::text::inert;
-use corpus_store::durable;
-use corpus_store::outbox::{Delivery, Letter};
+use corpus_state::outbox::{Delivery, Letter};
 use lettre::message::header::{ContentTransferEncoding, ContentType, HeaderName, HeaderValue};
 use lettre::message::{Attachment, Body, MultiPart, SinglePart};
 use lettre::transport::smtp::authentication::Credentials;
@@ -145,9 +145,11 @@ async fn carry(route: Route, message: Message, file_name: String) -> Result<(), 
                 )
             })
         }
-        Route::Directory(folder) => {
-            durable::replace(&folder.join(file_name), &message.formatted()).map_err(unreachable)
-        }
+        Route::Directory(folder) => corpus_files::write(
+            Destination::state(folder.join(file_name)),
+            &message.formatted(),
+        )
+        .map_err(|error| unreachable(std::io::Error::from(error))),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Works through the outbox.
 
-use corpus_store::StoreError;
-use corpus_store::outbox::{Delivery, Ledger, LockedOutbox, Refusal};
+use corpus_snapshot::StoreError;
+use corpus_state::outbox::{Delivery, Ledger, LockedOutbox, Refusal};
 use jiff::{SignedDuration, Timestamp};
 
 use super::courier::{self, Failure, Fault};

@@ -11,7 +11,7 @@ use anyhow::{Context, bail};
 use corpus_checks::Evaluation;
 use corpus_config::SERVER_FILE;
 use corpus_report::qa::Point;
-use corpus_store::{Corpus, Revision};
+use corpus_repository::{Corpus, Revision};
 
 use self::queue::Subject;
 pub(crate) use self::rounds::Post;

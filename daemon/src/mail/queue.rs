@@ -2,8 +2,8 @@
 
 use corpus_checks::{Evaluation, sha256_hex};
 use corpus_report::qa::{Point, QaOptions, QaReport};
-use corpus_store::outbox::{Coverage, Delivery, Ledger, Letter, LockedOutbox};
-use corpus_store::{Corpus, Revision};
+use corpus_repository::{Corpus, Revision};
+use corpus_state::outbox::{Coverage, Delivery, Ledger, Letter, LockedOutbox};
 use jiff::Timestamp;
 
 use super::schedule::Schedule;

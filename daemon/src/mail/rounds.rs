@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use corpus_report::text::inert;
-use corpus_store::StoreError;
-use corpus_store::outbox::{Ledger, Outbox};
+use corpus_snapshot::StoreError;
+use corpus_state::outbox::{Ledger, Outbox};
 use jiff::Timestamp;
 use tokio::sync::Notify;
 

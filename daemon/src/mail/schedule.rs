@@ -1,6 +1,6 @@
 //! When a report is due.
 
-use corpus_store::outbox::Coverage;
+use corpus_state::outbox::Coverage;
 use jiff::civil::{Time, Weekday};
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp, ToSpan};

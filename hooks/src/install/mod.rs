@@ -4,10 +4,11 @@ mod script;
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use corpus_store::{Corpus, Git, StoreError};
+use corpus_files::{Destination, Transaction};
+use corpus_repository::Corpus;
+use corpus_snapshot::{Git, StoreError};
 
 use self::script::{Script, WANTED_SETTING, is_ours};
 use crate::host::Host;
@@ -94,15 +95,16 @@ impl<'a> Installer<'a> {
     /// Installs hooks that call `program`, and says what it did. It can be repeated.
     pub fn install(&self, program: &Path) -> Result<Vec<String>, StoreError> {
         let mut done = Vec::new();
+        let mut transaction = Transaction::default();
         for (hook, path) in self.places() {
             let is_shared = self.is_shared && path.starts_with(&self.folder);
             let earlier = with_suffix(&path, ".before-corpus");
             let displaces = is_there(&path) && !is_ours(&path);
             if displaces && is_there(&earlier) {
-                let (path, earlier) = (path.display(), earlier.display());
-                return Err(StoreError::Other(format!(
-                    "both {path} and {earlier} are other hooks; merge them into the first and try again"
-                )));
+                return Err(StoreError::HookConflict {
+                    hook: path,
+                    kept: earlier,
+                });
             }
             let kept = if displaces { &path } else { &earlier };
             let kept_text = fs::read_to_string(kept).ok().filter(|_| !kept.is_symlink());
@@ -114,25 +116,21 @@ impl<'a> Installer<'a> {
                 is_shared,
             };
 
-            let draft = with_suffix(&path, "~");
-            let written = fs::create_dir_all(path.parent().unwrap_or(&self.folder))
-                .and_then(|()| fs::write(&draft, script.text()))
-                .and_then(|()| fs::set_permissions(&draft, fs::Permissions::from_mode(0o755)));
-            written.map_err(StoreError::io(&draft))?;
             if displaces {
-                fs::rename(&path, &earlier).map_err(StoreError::io(&path))?;
+                transaction.rename(&path, &earlier)?;
                 done.push(format!(
                     "Kept the earlier hook as {}; it runs first.",
                     earlier.display()
                 ));
             }
-            fs::rename(&draft, &path).map_err(StoreError::io(&path))?;
+            transaction.write(Destination::script(&path), script.text().as_bytes())?;
             done.push(format!("Installed {}.", path.display()));
         }
         if self.is_shared {
-            self.register(true)?;
+            self.register(true, &mut transaction)?;
             done.push("That folder is shared through core.hooksPath; corpus runs only in repositories that installed it.".to_owned());
         }
+        transaction.commit()?;
         if self.corpus.is_bare() && self.git.local_setting(EARLIER_PUSH_OPTIONS)?.is_none() {
             let earlier = self.git.local_setting(PUSH_OPTIONS)?;
             self.git.set_local_setting(
@@ -150,8 +148,9 @@ impl<'a> Installer<'a> {
     /// Restores what was there before, and says what it did.
     pub fn uninstall(&self) -> Result<Vec<String>, StoreError> {
         let mut done = Vec::new();
+        let mut transaction = Transaction::default();
         let others = if self.is_shared {
-            self.register(false)?
+            self.register(false, &mut transaction)?
         } else {
             0
         };
@@ -163,13 +162,14 @@ impl<'a> Installer<'a> {
                     path.display()
                 ));
             } else if is_there(&earlier) {
-                fs::rename(&earlier, &path).map_err(StoreError::io(&path))?;
+                transaction.rename(&earlier, &path)?;
                 done.push(format!("Restored the earlier {}.", path.display()));
             } else {
-                fs::remove_file(&path).map_err(StoreError::io(&path))?;
+                transaction.remove(&path);
                 done.push(format!("Removed {}.", path.display()));
             }
         }
+        transaction.commit()?;
         if let Some(earlier) = self.git.local_setting(EARLIER_PUSH_OPTIONS)? {
             self.git.set_local_setting(
                 PUSH_OPTIONS,
@@ -197,7 +197,7 @@ impl<'a> Installer<'a> {
     }
 
     /// Notes whether this repository uses the shared folder's hooks, and gives how many do.
-    fn register(&self, is_user: bool) -> Result<usize, StoreError> {
+    fn register(&self, is_user: bool, transaction: &mut Transaction) -> Result<usize, StoreError> {
         self.git
             .set_local_setting(WANTED_SETTING, is_user.then_some("true"))?;
         let path = self.folder.join(USERS_FILE);
@@ -209,12 +209,11 @@ impl<'a> Installer<'a> {
             .chain(is_user.then_some(own.as_str()))
             .collect();
         let text: String = users.iter().map(|user| format!("{user}\n")).collect();
-        match users.len() {
-            0 if listed.is_empty() => Ok(()),
-            0 => fs::remove_file(&path),
-            _ => fs::create_dir_all(&self.folder).and_then(|()| fs::write(&path, text)),
+        if users.is_empty() {
+            transaction.remove(&path);
+        } else {
+            transaction.write(Destination::file(path).creating_folders(), text.as_bytes())?;
         }
-        .map_err(StoreError::io(&path))?;
         Ok(users.len())
     }
 

@@ -10,7 +10,8 @@ use corpus_analysis::counts::Totals;
 pub use corpus_analysis::dashboard::Query;
 use corpus_analysis::dashboard::{OverviewCache, PushList, search};
 use corpus_checks::{Evaluation, Status};
-use corpus_store::{Corpus, Revision, StoreError};
+use corpus_repository::{Corpus, Revision};
+use corpus_snapshot::StoreError;
 use jiff::{Timestamp, ZonedDateTime};
 use serde_json::{Value, json};
 

@@ -8,7 +8,8 @@ use corpus_analysis::counts::Totals;
 use corpus_analysis::qa::Qa;
 pub use corpus_analysis::qa::{Point, QaOptions, check_link};
 use corpus_checks::Evaluation;
-use corpus_store::{Corpus, Revision, StoreError};
+use corpus_repository::{Corpus, Revision};
+use corpus_snapshot::StoreError;
 
 use self::abridging::Allowance;
 use crate::json::Versioned;

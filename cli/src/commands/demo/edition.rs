@@ -1,8 +1,8 @@
 //! The example edition, which the binary carries, and a git history made from its `change` entries.
 
 use std::collections::BTreeSet;
-use std::fs;
 
+use corpus_files::{Destination, Transaction};
 use include_dir::{Dir, File, include_dir};
 use jiff::civil::Date;
 use jiff::{Span, ToSpan};
@@ -59,6 +59,7 @@ pub fn commit_history(stage: &Stage) -> anyhow::Result<usize> {
     let recently = jiff::ZonedDateTime::now().date().saturating_sub(3.days());
     let shift = days.last().map_or(Span::new(), |last| recently - *last);
     for &day in &days {
+        let mut transaction = Transaction::default();
         for file in &files {
             let (Some(version), path) = (
                 version_on(day, text(file), shift),
@@ -66,9 +67,12 @@ pub fn commit_history(stage: &Stage) -> anyhow::Result<usize> {
             ) else {
                 continue;
             };
-            path.parent().map_or(Ok(()), fs::create_dir_all)?;
-            fs::write(path, version)?;
+            transaction.write(
+                Destination::file(path).creating_folders(),
+                version.as_bytes(),
+            )?;
         }
+        transaction.commit()?;
         stage.run(CLONE, &["git", "add", "--all"])?;
         let day = day.saturating_add(shift);
         let (message, noon) = (format!("Work of {day}"), format!("{day}T12:00:00Z"));

@@ -9,6 +9,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context as _, ensure};
+use corpus_files::Destination;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
 use self::daemon::Daemon;
@@ -102,8 +103,8 @@ fn set_up(stage: &Stage) -> anyhow::Result<Daemon> {
     let settings = SETTINGS.replace("MAIL", &serde_json::to_string(&stage.path(MAIL))?);
     let state_folder = stage.path(SERVER).join("corpus");
     fs::create_dir_all(stage.path(MAIL))?;
-    fs::create_dir_all(&state_folder)?;
-    fs::write(state_folder.join(corpus_config::SERVER_FILE), settings)?;
+    let server_file = Destination::state(state_folder.join(corpus_config::SERVER_FILE));
+    corpus_files::write(server_file, settings.as_bytes())?;
     stage
         .show(SERVER, &["corpus", "hooks", "install"])?
         .succeeded()?;
@@ -125,10 +126,8 @@ fn push_a_mistake(stage: &Stage) -> anyhow::Result<()> {
     let name = r#"<persName key="lesbia">Lesbia</persName>"#;
     let text =
         fs::read_to_string(&file)?.replacen(name, r#"<persname key="lesbia">Lesbia</persname>"#, 1);
-    fs::write(
-        &file,
-        text.replacen(name, r#"<persName key="lesbai">Lesbia</persName>"#, 1),
-    )?;
+    let text = text.replacen(name, r#"<persName key="lesbai">Lesbia</persName>"#, 1);
+    corpus_files::write(Destination::file(file), text.as_bytes())?;
     commit(stage, "Mark up the names in poem 92")?;
     let push = stage.show(CLONE, &["git", "push"])?;
     ensure!(

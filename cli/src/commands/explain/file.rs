@@ -7,7 +7,7 @@ use corpus_checks::workflow::{History, Source, Workflow};
 use corpus_checks::{Checker, SchemaUse, Standing, Target};
 use corpus_config::{Collection, IdentityRule, PointerRule, Setting};
 use corpus_report::text::{STRONG, inert};
-use corpus_store::{CheckOptions, Corpus};
+use corpus_repository::{CheckOptions, Corpus};
 
 /// Gives false, and writes nothing, if there is nothing at `path`.
 pub fn write(corpus: &Corpus, path: &str, out: &mut dyn Write) -> anyhow::Result<bool> {

@@ -4,9 +4,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
+use corpus_files::{Destination, Transaction};
 use corpus_report::findings::one_line;
 use corpus_report::text::inert;
-use corpus_store::Replacement;
 
 use super::{Current, require_sound};
 use crate::context::Context;
@@ -64,7 +64,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
     let (printed, files): (Vec<_>, Vec<_>) =
         outputs.partition(|(file, _)| file == Path::new(STANDARD_OUTPUT));
     let odd = context.directory.join(&arguments.odd).canonicalize().ok();
-    let mut replacement = Replacement::default();
+    let mut transaction = Transaction::default();
     for (file, text) in &files {
         let target = context.directory.join(file);
         if odd.is_some() && target.canonicalize().ok() == odd {
@@ -73,9 +73,9 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
                 file.display()
             );
         }
-        replacement.add(&target, text.as_bytes())?;
+        transaction.write(Destination::file(target), text.as_bytes())?;
     }
-    replacement.commit()?;
+    transaction.commit()?;
 
     let mut out = terminal::raw_output();
     match printed.first() {

@@ -9,7 +9,8 @@ mod show;
 use anyhow::bail;
 use corpus_checks::{Checker, Evaluation, Finding, Selection};
 use corpus_report::findings::one_line;
-use corpus_store::{CheckOptions, Corpus, Revision, StoredMemory};
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_store::StoredMemory;
 
 use crate::context::Context;
 use crate::{Exit, terminal};

@@ -5,9 +5,11 @@ use std::io::Write;
 use anyhow::bail;
 use corpus_checks::{Impact, Selection};
 use corpus_config::LOCK_FILE;
+use corpus_download::Downloads;
+use corpus_pinning::{OldPins, PIN_FOLDER, PinChange, Pinning};
 use corpus_report::schemas::write_impact;
 use corpus_report::text::{counted, inert};
-use corpus_store::{Corpus, Downloads, OldPins, PIN_FOLDER, PinChange, Pinning, Revision};
+use corpus_repository::{Corpus, Revision};
 
 use super::Current;
 use crate::context::Context;

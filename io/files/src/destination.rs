@@ -1,0 +1,135 @@
+//! Where and how one file is written.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::error::WriteError;
+
+/// A file to write.
+#[derive(Debug, Clone)]
+pub struct Destination {
+    pub(crate) path: PathBuf,
+    pub(crate) access: Access,
+    pub(crate) links: Links,
+    pub(crate) expected: Expected,
+    pub(crate) creates_folders: bool,
+}
+
+/// What happens if the path is a symbolic link.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Links {
+    /// The file that it leads to is written. A link that leads nowhere is replaced.
+    Follow,
+    /// A file takes the place of the link.
+    Replace,
+    /// The transaction fails.
+    Refuse,
+}
+
+/// Who may use the file afterwards.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Access {
+    /// As before. A new file follows the umask.
+    Unchanged,
+    LikeFolder,
+    Executable,
+}
+
+/// What must be there for the transaction to go ahead.
+#[derive(Debug, Clone)]
+pub(crate) enum Expected {
+    Anything,
+    Nothing,
+    Content(Arc<[u8]>),
+}
+
+impl Destination {
+    /// A user's file. It keeps its mode and owner, links are followed, and its folder must exist.
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self {
+            path: path.into(),
+            access: Access::Unchanged,
+            links: Links::Follow,
+            expected: Expected::Anything,
+            creates_folders: false,
+        }
+    }
+
+    /// A file of stored state. It gets the owner and permissions of its folder, which is created if
+    /// necessary. Writers of one path must take turns.
+    pub fn state(path: impl Into<PathBuf>) -> Self {
+        Self {
+            access: Access::LikeFolder,
+            ..Self::file(path).links(Links::Replace).creating_folders()
+        }
+    }
+
+    /// A script that everyone may run. It replaces a link, and its folder is created if necessary.
+    pub fn script(path: impl Into<PathBuf>) -> Self {
+        Self {
+            access: Access::Executable,
+            ..Self::file(path).links(Links::Replace).creating_folders()
+        }
+    }
+
+    /// Says what happens if the path is a symbolic link.
+    pub fn links(self, links: Links) -> Self {
+        Self { links, ..self }
+    }
+
+    /// Creates the folders that are missing.
+    pub fn creating_folders(self) -> Self {
+        Self {
+            creates_folders: true,
+            ..self
+        }
+    }
+
+    /// Refuses unless the file still has these bytes.
+    pub fn expecting(self, content: impl Into<Arc<[u8]>>) -> Self {
+        Self {
+            expected: Expected::Content(content.into()),
+            ..self
+        }
+    }
+
+    /// Refuses if anything has this path.
+    pub fn expecting_no_file(self) -> Self {
+        Self {
+            expected: Expected::Nothing,
+            ..self
+        }
+    }
+
+    /// The path that is replaced.
+    pub(crate) fn target(&self) -> Result<PathBuf, WriteError> {
+        let path = self.path.clone();
+        match self.links {
+            Links::Follow => Ok(path.canonicalize().unwrap_or(path)),
+            Links::Refuse if path.is_symlink() => Err(WriteError::Link { path }),
+            Links::Refuse | Links::Replace => Ok(path),
+        }
+    }
+}
+
+impl Expected {
+    pub fn check(&self, target: &Path) -> Result<(), WriteError> {
+        let path = target.to_owned();
+        match self {
+            Self::Nothing if path.symlink_metadata().is_ok() => Err(WriteError::Exists { path }),
+            Self::Content(content) if !has_content(target, content)? => {
+                Err(WriteError::Changed { path })
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn has_content(path: &Path, content: &[u8]) -> Result<bool, WriteError> {
+    // This comes first, so that neither a huge file nor a named pipe is read.
+    let has_size = fs::metadata(path)
+        .is_ok_and(|found| found.is_file() && found.len() == content.len() as u64);
+    Ok(has_size && fs::read(path).map_err(WriteError::io(path))? == content)
+}

@@ -1,0 +1,56 @@
+//! Why files were not written.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Why a transaction failed. Except after [`WriteError::NotUndone`], every file is as it was.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum WriteError {
+    /// The system refused.
+    #[error("{}: {cause}", path.display())]
+    Io { path: PathBuf, cause: io::Error },
+    /// The file no longer has the bytes that the caller read.
+    #[error("{} was changed by another program after corpus read it; try again", path.display())]
+    Changed { path: PathBuf },
+    /// The caller expected no file there.
+    #[error("{} already exists", path.display())]
+    Exists { path: PathBuf },
+    /// The caller allows no link there.
+    #[error("{} is a symbolic link, and corpus does not write through it; remove it", path.display())]
+    Link { path: PathBuf },
+    /// After `cause`, some files could not be put back.
+    #[error(
+        "{cause}; these files were already changed and could not be restored: {}",
+        list(paths)
+    )]
+    NotUndone {
+        cause: Box<WriteError>,
+        paths: Vec<PathBuf>,
+    },
+}
+
+fn list(paths: &[PathBuf]) -> String {
+    let names: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
+    names.join(", ")
+}
+
+impl WriteError {
+    /// For `map_err`: an I/O error about `path`.
+    pub(crate) fn io(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |cause| Self::Io {
+            path: path.to_owned(),
+            cause,
+        }
+    }
+}
+
+/// For callers that name the file themselves.
+impl From<WriteError> for io::Error {
+    fn from(error: WriteError) -> Self {
+        match error {
+            WriteError::Io { cause, .. } => cause,
+            other => Self::other(other),
+        }
+    }
+}

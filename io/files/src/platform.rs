@@ -1,0 +1,153 @@
+//! The calls to the file system that differ between operating systems. These are the Unix ones.
+
+use std::fs::{self, File, Metadata, Permissions};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown, symlink};
+use std::path::Path;
+
+use rustix::fs::{Mode, OFlags};
+use rustix::io::Errno;
+
+const STICKY: u32 = 0o1000;
+/// Does not wait, as opening a named pipe would.
+const READING: OFlags = OFlags::RDONLY
+    .union(OFlags::CLOEXEC)
+    .union(OFlags::NONBLOCK);
+
+/// Changes whenever a file does, even if its time of modification is set back.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Stamp {
+    inode: u64,
+    size: u64,
+    second: i64,
+    nanosecond: i64,
+}
+
+impl Stamp {
+    pub fn of(file: &Metadata) -> Self {
+        Self {
+            inode: file.ino(),
+            size: file.size(),
+            second: file.ctime(),
+            nanosecond: file.ctime_nsec(),
+        }
+    }
+
+    /// When the file last changed, in seconds since 1970.
+    pub fn changed_at(self) -> i64 {
+        self.second
+    }
+}
+
+/// Opens a file for reading, and does not wait if it is a named pipe.
+pub fn open_for_reading(path: &Path) -> io::Result<File> {
+    Ok(rustix::fs::open(path, READING, Mode::empty())?.into())
+}
+
+/// As [`open_for_reading`], if the system can tell in the same call that `path` has no link in it.
+#[cfg(target_os = "linux")]
+pub fn open_without_links(path: &Path) -> Option<File> {
+    use rustix::fs::{CWD, ResolveFlags, openat2};
+    let opened = openat2(CWD, path, READING, Mode::empty(), ResolveFlags::NO_SYMLINKS);
+    opened.ok().map(File::from)
+}
+
+/// Only Linux has such a call.
+#[cfg(not(target_os = "linux"))]
+pub fn open_without_links(_: &Path) -> Option<File> {
+    None
+}
+
+/// Whether `error` says that symbolic links form a loop.
+pub fn is_link_loop(error: &io::Error) -> bool {
+    Errno::from_io_error(error) == Some(Errno::LOOP)
+}
+
+/// Whether `path` still leads to the open `file`.
+pub fn is_same_file(file: &File, path: &Path) -> bool {
+    let (Ok(open), Ok(named)) = (file.metadata(), fs::metadata(path)) else {
+        return false;
+    };
+    open.dev() == named.dev() && open.ino() == named.ino()
+}
+
+/// Whether this process runs as root, and `folder` belongs to another user.
+pub fn is_root_in_other_users_folder(folder: &Path) -> bool {
+    rustix::process::geteuid().is_root()
+        && fs::metadata(folder).is_ok_and(|folder| folder.uid() != 0)
+}
+
+/// Whether files may change here without this machine's kernel taking part.
+pub fn is_network_folder(path: &Path) -> bool {
+    const NFS: u32 = 0x6969;
+    const SMB: [u32; 3] = [0x517b, 0xfe53_4d42, 0xff53_4d42];
+    const FUSE: u32 = 0x6573_5546;
+    /// WSL's drives, and the shared folders of many virtual machines.
+    const PLAN_9: u32 = 0x0102_1997;
+    const VIRTUALBOX: u32 = 0x786f_4256;
+    const CEPH: u32 = 0x00c3_6400;
+    let kind = rustix::fs::statfs(path).map(|system| system.f_type as u32);
+    kind.is_ok_and(|kind| {
+        SMB.contains(&kind) || [NFS, FUSE, PLAN_9, VIRTUALBOX, CEPH].contains(&kind)
+    })
+}
+
+/// Creates a file that does not exist yet. Only its owner can open a private one.
+pub(crate) fn create_new(path: &Path, is_private: bool) -> io::Result<File> {
+    let mode = if is_private { 0o600 } else { 0o666 };
+    File::options()
+        .write(true)
+        .create_new(true)
+        .mode(mode)
+        .open(path)
+}
+
+pub(crate) fn create_link(leads_to: &Path, link: &Path) -> io::Result<()> {
+    symlink(leads_to, link)
+}
+
+/// Gives `file` the mode of `old`, and its owner as far as this user may.
+pub(crate) fn copy_access(file: &File, old: &Metadata) -> io::Result<()> {
+    // Only root may give a file away, but anyone may keep it in a shared group.
+    let keep_owner = |user| fchown(file, user, Some(old.gid()));
+    let _ = keep_owner(Some(old.uid())).or_else(|_| keep_owner(None));
+    file.set_permissions(old.permissions())
+}
+
+pub(crate) fn make_executable(file: &File) -> io::Result<()> {
+    file.set_permissions(Permissions::from_mode(0o755))
+}
+
+/// Gives a new file the owner and the permissions of `folder`, as far as this user may.
+pub(crate) fn share_file(file: &File, folder: &Path) {
+    share(file, folder, 0o666);
+}
+
+/// The same for a new folder in `parent`.
+pub(crate) fn share_folder(path: &Path, parent: &Path) -> io::Result<()> {
+    share(&File::open(path)?, parent, 0o7777);
+    Ok(())
+}
+
+fn share(file: &File, folder: &Path, mask: u32) {
+    // A folder such as /tmp is open to all, but what is in it is not.
+    if let Ok(folder) = fs::metadata(folder)
+        && folder.mode() & STICKY == 0
+    {
+        // What root leaves behind must not lock the daemon's own user out.
+        let _ = fchown(file, Some(folder.uid()), Some(folder.gid()));
+        let _ = file.set_permissions(Permissions::from_mode(folder.mode() & mask));
+    }
+}
+
+/// Returns when the names in `folder` are on disk.
+pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
+    use ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // Some file systems cannot sync a folder, and a drop folder can be written but not opened.
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        outcome => outcome,
+    }
+}

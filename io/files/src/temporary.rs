@@ -1,0 +1,108 @@
+//! Hidden files beside a target: its new content, and a backup of the old.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
+use std::path::Path;
+
+use tempfile::{Builder, NamedTempFile, TempPath};
+
+use crate::destination::Access;
+use crate::platform;
+use crate::shared::folder_of;
+
+/// What is at `path`, without following a link. A folder or a device is an error.
+pub(crate) fn existing(path: &Path) -> io::Result<Option<Metadata>> {
+    match path.symlink_metadata() {
+        Ok(found) if found.is_file() || found.is_symlink() => Ok(Some(found)),
+        Ok(_) => Err(io::Error::other("this is not an ordinary file")),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+/// Calls `create` with a free name beside `target`.
+fn beside<T>(
+    target: &Path,
+    access: Access,
+    suffix: &str,
+    create: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<NamedTempFile<T>> {
+    let folder = folder_of(target);
+    if access != Access::LikeFolder {
+        return Builder::new()
+            .prefix(".corpus-")
+            .suffix(suffix)
+            .make_in(folder, create);
+    }
+    // State is written for years. With a fixed name, what a crash leaves behind does not pile up.
+    let name = format!(
+        ".{}{suffix}",
+        target.file_name().unwrap_or_default().display()
+    );
+    let _ = fs::remove_file(folder.join(&name));
+    Builder::new()
+        .prefix(&name)
+        .rand_bytes(0)
+        .make_in(folder, create)
+}
+
+/// A file with `bytes` that is on disk, and ready to be renamed to `target`.
+pub(crate) fn draft(target: &Path, bytes: &[u8], access: Access) -> io::Result<TempPath> {
+    let old = existing(target)?.filter(Metadata::is_file);
+    // The old file may be secret, so nobody else may open the new one before it has the same mode.
+    let is_private = old.is_some() && access == Access::Unchanged;
+    let create = |path: &Path| platform::create_new(path, is_private);
+    let (mut file, path) = beside(target, access, ".new", create)?.into_parts();
+    file.write_all(bytes)?;
+    match (access, old) {
+        (Access::Unchanged, Some(old)) => platform::copy_access(&file, &old)?,
+        (Access::Unchanged, None) => {}
+        (Access::LikeFolder, _) => platform::share_file(&file, folder_of(target)),
+        (Access::Executable, _) => platform::make_executable(&file)?,
+    }
+    file.sync_all()?;
+    Ok(path)
+}
+
+/// The file or link `source` once more, ready to be renamed to `target`.
+pub(crate) fn duplicate(source: &Path, target: &Path, access: Access) -> io::Result<TempPath> {
+    // Some file systems have no hard links, and Linux may refuse one to another user's file.
+    let create = |path: &Path| fs::hard_link(source, path).or_else(|_| copy(source, path));
+    Ok(beside(target, access, ".old", create)?.into_temp_path())
+}
+
+fn copy(source: &Path, path: &Path) -> io::Result<()> {
+    if source.is_symlink() {
+        return platform::create_link(&fs::read_link(source)?, path);
+    }
+    let mut old = File::open(source)?;
+    let mut new = platform::create_new(path, true)?;
+    let copied = io::copy(&mut old, &mut new)
+        .and_then(|_| platform::copy_access(&new, &old.metadata()?))
+        .and_then(|()| new.sync_all());
+    if copied.is_err() {
+        let _ = fs::remove_file(path);
+    }
+    copied
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn without_hard_links_a_backup_keeps_content_permissions_and_links() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name: &str| folder.path().join(name);
+        fs::write(path("file"), "text").unwrap();
+        platform::make_executable(&File::open(path("file")).unwrap()).unwrap();
+        platform::create_link(Path::new("file"), &path("link")).unwrap();
+
+        copy(&path("file"), &path("file copy")).unwrap();
+        copy(&path("link"), &path("link copy")).unwrap();
+        let permissions = |name| fs::metadata(path(name)).unwrap().permissions();
+        assert_eq!(fs::read(path("file copy")).unwrap(), b"text");
+        assert_eq!(permissions("file copy"), permissions("file"));
+        assert_eq!(fs::read_link(path("link copy")).unwrap(), Path::new("file"));
+    }
+}

@@ -1,0 +1,22 @@
+//! What a clone's checks may read beyond the repository.
+
+use std::path::PathBuf;
+
+use corpus_checks::{Content, Outside, ReadError};
+use corpus_download::Downloads;
+use corpus_snapshot::read_file;
+
+pub(crate) struct Machine {
+    pub root: PathBuf,
+    pub downloads: Downloads,
+}
+
+impl Outside for Machine {
+    fn file(&self, path: &str, max_size: usize) -> Result<Content, ReadError> {
+        read_file(&self.root.join(path), max_size)
+    }
+
+    fn url(&self, url: &str, max_size: usize) -> Result<Content, ReadError> {
+        self.downloads.read(url, max_size)
+    }
+}

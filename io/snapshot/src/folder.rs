@@ -1,0 +1,234 @@
+//! The working files as a snapshot.
+
+use std::collections::{HashMap, HashSet};
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use corpus_checks::{Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError};
+use corpus_files::platform::{self, Stamp};
+use ignore::WalkBuilder;
+
+use crate::git::Git;
+use crate::lock;
+
+/// A file changed this recently could change again without a new time stamp.
+const SETTLING_SECONDS: i64 = 2;
+
+/// The ids of files that have not changed since they were hashed.
+#[derive(Default)]
+pub struct KnownIds(Mutex<HashMap<String, (Stamp, ContentId)>>);
+
+/// The files in a folder that git does not ignore.
+pub struct FolderSnapshot {
+    root: PathBuf,
+    git: Option<Git>,
+    prefix: String,
+    known_ids: Arc<KnownIds>,
+    beyond_repository: bool,
+}
+
+fn read_error(error: io::Error) -> ReadError {
+    match error.kind() {
+        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => ReadError::NotFound,
+        _ if platform::is_link_loop(&error) => ReadError::LinkLoop,
+        _ => ReadError::Failed(error.to_string()),
+    }
+}
+
+fn open(path: &Path) -> Result<File, ReadError> {
+    platform::open_for_reading(path).map_err(read_error)
+}
+
+fn read_open(mut file: File, max_size: usize) -> Result<Content, ReadError> {
+    let metadata = file.metadata().map_err(read_error)?;
+    if !metadata.is_file() {
+        return Err(ReadError::NotFound);
+    }
+    let size = usize::try_from(metadata.len())
+        .ok()
+        .filter(|size| *size <= max_size)
+        .ok_or(ReadError::TooLarge(max_size))?;
+    // Read straight into the shared buffer, so that a large file is never held twice.
+    let mut bytes: Arc<[u8]> = std::iter::repeat_n(0, size).collect();
+    if let Some(buffer) = Arc::get_mut(&mut bytes) {
+        file.read_exact(buffer).map_err(read_error)?;
+    }
+    Ok(Content {
+        bytes,
+        known_id: None,
+    })
+}
+
+/// Reads an ordinary file of at most `max_size` bytes.
+pub fn read_file(path: &Path, max_size: usize) -> Result<Content, ReadError> {
+    read_open(open(path)?, max_size)
+}
+
+fn kind_of(path: &Path, file_type: fs::FileType) -> Option<FileKind> {
+    match file_type {
+        _ if file_type.is_symlink() => Some(FileKind::Link),
+        _ if file_type.is_dir() => path.join(".git").exists().then_some(FileKind::Submodule),
+        _ => file_type.is_file().then_some(FileKind::File),
+    }
+}
+
+impl FolderSnapshot {
+    pub fn new(
+        root: &Path,
+        git: Option<Git>,
+        prefix: &str,
+        known_ids: Arc<KnownIds>,
+        beyond_repository: bool,
+    ) -> Self {
+        Self {
+            root: root.to_owned(),
+            git,
+            prefix: prefix.to_owned(),
+            known_ids,
+            beyond_repository,
+        }
+    }
+
+    /// A clone's documents may read what a server's could, so that both reach one verdict.
+    fn open(&self, path: &str) -> Result<File, ReadError> {
+        let full = self.root.join(path);
+        // Most paths have no link in them, and Linux can tell that while it opens them.
+        if !path.starts_with("../")
+            && !path.starts_with('/')
+            && let Some(file) = platform::open_without_links(&full)
+        {
+            return Ok(file);
+        }
+        let real = full.canonicalize().map_err(read_error)?;
+        let top = self.git.as_ref().and_then(Git::working_folder);
+        if !self.beyond_repository && top.is_some_and(|top| !real.starts_with(top)) {
+            return Err(ReadError::Outside);
+        }
+        open(&real)
+    }
+
+    fn walk(&self) -> Result<Vec<FileEntry>, SnapshotError> {
+        let submodules = Arc::new(Mutex::new(Vec::new()));
+        let found = submodules.clone();
+        let mut walker = WalkBuilder::new(&self.root);
+        walker
+            .hidden(false)
+            .ignore(false)
+            .filter_entry(move |entry| {
+                let is_submodule = entry.file_type().is_some_and(|file_type| {
+                    file_type.is_dir() && kind_of(entry.path(), file_type).is_some()
+                });
+                if is_submodule {
+                    lock(&found).push(entry.path().to_owned());
+                }
+                !is_submodule && entry.file_name() != ".git"
+            });
+        let entry_at = |path: &Path, kind| FileEntry {
+            path: path
+                .strip_prefix(&self.root)
+                .unwrap_or(path)
+                .to_string_lossy()
+                .into_owned(),
+            kind,
+        };
+        let mut entries = Vec::new();
+        for entry in walker.build() {
+            match entry {
+                Ok(entry) => {
+                    let kind = entry
+                        .file_type()
+                        .filter(|file_type| !file_type.is_dir())
+                        .and_then(|file_type| kind_of(entry.path(), file_type));
+                    entries.extend(kind.map(|kind| entry_at(entry.path(), kind)));
+                }
+                // A folder may vanish while it is listed, and a faulty .gitignore line hides nothing.
+                Err(error)
+                    if error
+                        .io_error()
+                        .is_none_or(|cause| cause.kind() == io::ErrorKind::NotFound) => {}
+                Err(error) => {
+                    return Err(SnapshotError(format!(
+                        "the files cannot be listed: {error}"
+                    )));
+                }
+            }
+        }
+        let submodules = lock(&submodules);
+        entries.extend(
+            submodules
+                .iter()
+                .map(|path| entry_at(path, FileKind::Submodule)),
+        );
+        Ok(entries)
+    }
+}
+
+impl Snapshot for FolderSnapshot {
+    fn files(&self) -> Result<Vec<FileEntry>, SnapshotError> {
+        let mut entries = self.walk()?;
+        // Git does not ignore what it already tracks. An index that libgit2 cannot read adds nothing.
+        let tracked = self
+            .git
+            .as_ref()
+            .and_then(|git| git.tracked(&self.prefix).ok())
+            .unwrap_or_default();
+        let listed: HashSet<&str> = entries.iter().map(|entry| entry.path.as_str()).collect();
+        let mut unlisted = Vec::new();
+        for entry in tracked
+            .into_iter()
+            .filter(|entry| !listed.contains(entry.path.as_str()))
+        {
+            let kind = if entry.kind == FileKind::Submodule {
+                Some(entry.kind)
+            } else {
+                self.kind(&entry.path)?
+            };
+            unlisted.extend(kind.map(|kind| FileEntry { kind, ..entry }));
+        }
+        let mut known = lock(&self.known_ids.0);
+        known.retain(|path, _| listed.contains(path.as_str()));
+        entries.extend(unlisted);
+        entries.sort_unstable_by(|a, b| a.path.cmp(&b.path));
+        entries.dedup();
+        Ok(entries)
+    }
+
+    fn kind(&self, path: &str) -> Result<Option<FileKind>, SnapshotError> {
+        let full = self.root.join(path);
+        Ok(fs::symlink_metadata(&full)
+            .ok()
+            .and_then(|metadata| kind_of(&full, metadata.file_type())))
+    }
+
+    fn names_in(&self, folder: &str) -> Result<Vec<String>, SnapshotError> {
+        let entries = fs::read_dir(self.root.join(folder))
+            .into_iter()
+            .flatten()
+            .flatten();
+        Ok(entries
+            .map(|entry| entry.file_name().to_string_lossy().into_owned())
+            .collect())
+    }
+
+    fn id(&self, path: &str) -> Option<ContentId> {
+        let file = self.open(path).ok()?;
+        let metadata = file.metadata().ok()?;
+        let stamp = Stamp::of(&metadata);
+        if let Some(&(then, id)) = lock(&self.known_ids.0).get(path)
+            && then == stamp
+        {
+            return Some(id);
+        }
+        let id = ContentId::of_stream(metadata.len(), file).ok()?;
+        if stamp.changed_at() + SETTLING_SECONDS < jiff::Timestamp::now().as_second() {
+            lock(&self.known_ids.0).insert(path.to_owned(), (stamp, id));
+        }
+        Some(id)
+    }
+
+    fn read(&self, path: &str, max_size: usize) -> Result<Content, ReadError> {
+        read_open(self.open(path)?, max_size)
+    }
+}

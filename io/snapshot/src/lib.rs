@@ -1,0 +1,18 @@
+//! Internal to `corpus`: only the items that `corpus-store` re-exports are stable.
+//!
+//! Reads the files of a commit, the index or a folder, and git's history. All use of git2 is in `git/`.
+
+mod error;
+mod folder;
+mod git;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use error::{ExportFault, RepositoryFault, StoreError};
+pub use folder::{FolderSnapshot, KnownIds, read_file};
+pub use git::{Baselines, CommitId, DatedCommit, FileCommit, Git};
+
+/// A panic in one thread must not stop the others.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
