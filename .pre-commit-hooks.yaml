@@ -1,6 +1,6 @@
 - id: corpus
   name: corpus
-  description: Refuses a commit that brings errors into TEI documents. Needs corpus on the PATH.
+  description: Refuses a commit that adds new errors to TEI documents. Needs corpus on the PATH.
   entry: corpus hook pre-commit
   language: system
   pass_filenames: false

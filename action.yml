@@ -1,11 +1,11 @@
 name: corpus check
-description: Checks a repository of TEI XML, and fails only on the errors that a change brings.
+description: Checks a repository of TEI XML, and fails only if a change adds new errors.
 inputs:
   since:
-    description: The commit to compare with. The default is the pull request's base, or the tip before the push. "none" makes every error fail.
+    description: The commit to compare with. The default is the base of the pull request, or the last commit before the push. With "none", old errors also fail the check.
     default: ""
   directory:
-    description: The folder that holds corpus.toml.
+    description: The folder that contains corpus.toml.
     default: "."
 runs:
   using: composite

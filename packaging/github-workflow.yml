@@ -13,5 +13,5 @@ jobs:
       - uses: actions/checkout@v4
         with:
           fetch-depth: 0
-      # Write the owner of your copy of the corpus repository in place of OWNER.
+      # Replace OWNER with the owner of your copy of the corpus repository.
       - uses: OWNER/corpus@main

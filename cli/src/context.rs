@@ -11,15 +11,15 @@ use corpus_repository::{Corpus, Revision};
 use crate::terminal;
 
 #[derive(Args)]
-#[command(next_help_heading = "Options of every command")]
+#[command(next_help_heading = "Options for every command")]
 pub struct GlobalArguments {
-    /// Act as if started in DIR
+    /// Run as if started in DIR
     #[arg(short = 'C', global = true, value_name = "DIR")]
     directory: Option<PathBuf>,
     /// Use FILE as corpus.toml
     #[arg(long, global = true, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// Download nothing
+    /// Do not download anything
     #[arg(long, global = true)]
     offline: bool,
 }
@@ -49,7 +49,7 @@ impl Context {
     pub fn corpus(&self) -> anyhow::Result<Corpus> {
         let corpus = Corpus::discover(&self.directory, self.config.as_deref())?;
         if let Err(error) = corpus.server() {
-            terminal::warning(&format!("{error}; going on with the default settings"));
+            terminal::warning(&format!("{error}; continuing with the default settings"));
         }
         let has = |name: &str| corpus.root().join(name).is_file();
         if self.config.is_none() && has("corpus.toml.txt") && !has("corpus.toml") {
@@ -91,7 +91,7 @@ impl Context {
                 );
             } else if path.split('/').next() == Some("..") {
                 bail!(
-                    "{} lies outside the corpus at {}; use -C to work there",
+                    "{} is outside the corpus at {}; use -C to work in another corpus",
                     argument.display(),
                     corpus.root().display()
                 );
@@ -110,7 +110,7 @@ impl Context {
         corpus_checks::setting_uri(&self.path(corpus, Path::new(argument)))
     }
 
-    /// How a check of `revision` gets remote schemas. Only one of working files downloads.
+    /// How a check of `revision` gets remote schemas. Only a check of the working files downloads them.
     pub fn downloads(&self, revision: Revision) -> Downloads {
         if self.offline || revision != Revision::Working {
             return Downloads::default();

@@ -51,7 +51,9 @@ fn main() -> ExitCode {
         Ok(Ok(Ok(exit))) => return ExitCode::from(exit as u8),
         Ok(Ok(Err(error))) if is_broken_pipe(&error) => return ExitCode::SUCCESS,
         Ok(Ok(Err(error))) => error,
-        Ok(Err(_)) => anyhow::anyhow!("corpus failed; please report this with the lines above"),
+        Ok(Err(_)) => anyhow::anyhow!(
+            "corpus had an internal error; please report it, and include the lines above"
+        ),
         Err(error) => error.into(),
     };
     terminal::error(&format!("{error:#}"));

@@ -16,7 +16,7 @@ const LARGEST_ANSWER: u64 = 512 << 20;
 pub fn status(url: &str, token_file: Option<&Path>) -> anyhow::Result<RemoteStatus> {
     if !url.starts_with("http://") && !url.starts_with("https://") {
         bail!(
-            "--server needs the dashboard's address, such as http://127.0.0.1:7878, and `{url}` is none"
+            "`{url}` is not a valid address for --server; give the address of the dashboard, such as http://127.0.0.1:7878"
         );
     }
     let settings = ureq::Agent::config_builder()
@@ -44,7 +44,7 @@ pub fn status(url: &str, token_file: Option<&Path>) -> anyhow::Result<RemoteStat
         200 => RemoteStatus::parse(&body)
             .with_context(|| format!("the answer from {url} is not the status of a corpus")),
         401 => bail!(
-            "the daemon at {url} needs the right token; put it in {TOKEN_VARIABLE}, or name its file with --token-file"
+            "the daemon at {url} needs the correct token; put the token in {TOKEN_VARIABLE}, or name its file with --token-file"
         ),
         _ => {
             let explanation =

@@ -26,17 +26,17 @@ pub const FAMILIES: [&str; 9] = [
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct CorpusConfig {
-    /// The format of this file: 1.
+    /// The version of this file's format. It must be 1.
     pub version: Option<Setting<u32>>,
-    /// Whether XInclude is resolved before checking. It is unless this is false.
+    /// Whether XInclude is resolved before checking. The default is true.
     pub xinclude: Option<bool>,
-    /// OASIS XML catalogs, consulted after `urls`.
+    /// OASIS XML catalogs. They are used for URLs that are not in `urls`.
     #[serde(default)]
     pub catalogs: Vec<Setting>,
-    /// Prefixes for XPath. `tei` is always bound.
+    /// Namespace prefixes for XPath. `tei` is always defined.
     #[serde(default)]
     pub namespaces: BTreeMap<String, String>,
-    /// A URL, or a prefix ending in "/", and the local file or folder that stands for it.
+    /// A URL, or a URL prefix that ends in "/", and the local file or folder to use instead.
     #[serde(default, deserialize_with = "in_order")]
     #[schemars(with = "BTreeMap<String, String>", !default)]
     pub urls: Vec<(Setting, Setting)>,
@@ -50,7 +50,7 @@ pub struct CorpusConfig {
     /// A file belongs to the first collection that matches it.
     #[serde(default, rename = "collection")]
     pub collections: Vec<Collection>,
-    /// Workflows by name.
+    /// The workflows, by name.
     #[serde(default, rename = "workflow")]
     pub workflows: BTreeMap<String, Workflow>,
     /// The text that this was read from.
@@ -67,39 +67,39 @@ pub struct Odd {
     pub source: Option<Setting>,
 }
 
-/// What a finding counts as.
+/// The severity of a finding.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Level {
-    /// It fails the check.
+    /// The finding makes the check fail.
     Error,
-    /// It is shown and does not fail.
+    /// The finding is shown, but the check does not fail.
     Warning,
-    /// It is shown as a remark.
+    /// The finding is shown only for information.
     Info,
-    /// It is not reported.
+    /// The finding is not reported.
     Off,
 }
 
-/// A set of documents that share their rules.
+/// A group of documents that have the same rules.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Collection {
-    /// The name shown in status and reports.
+    /// The name that is shown in the status and in reports.
     pub name: Setting,
-    /// Glob patterns of its files. `*` stays within a folder and `**` crosses folders.
+    /// Glob patterns for the collection's files. `*` matches within one folder, and `**` also matches subfolders.
     pub files: Vec<Setting>,
-    /// Glob patterns of files to leave out.
+    /// Glob patterns for the files to leave out.
     #[serde(default)]
     pub exclude: Vec<Setting>,
-    /// `.rng`, `.rnc`, `.sch` or `.odd` files or URLs. Without this key, each document's own `xml-model`.
+    /// `.rng`, `.rnc`, `.sch` or `.odd` files or URLs. Without this key, each document is checked against the schemas that it names.
     pub schemas: Option<Vec<Setting>>,
     /// The name of a workflow.
     pub workflow: Option<Setting>,
-    /// A regular expression that paths must match. Its named groups become template fields.
+    /// A regular expression that every path must match. Its named groups can be used as fields in `equals`.
     pub path: Option<Setting>,
-    /// Rules for identifiers. The first gives the document's id.
+    /// Rules for identifiers. The first rule selects the identifier of the document.
     #[serde(default)]
     pub identity: Vec<IdentityRule>,
     /// Rules for pointers.
@@ -114,37 +114,37 @@ pub struct Collection {
 pub struct IdentityRule {
     /// An XPath that selects the identifiers.
     pub select: Setting,
-    /// A template with `{stem}`, `{name}`, `{dir}`, `{path}`, the groups of `path`, and `{= XPath}`.
+    /// A template for the expected value. It can use `{stem}`, `{name}`, `{dir}`, `{path}`, the named groups of `path`, and `{= XPath}`.
     pub equals: Option<Setting>,
     /// A regular expression that each value must match.
     pub matches: Option<Setting>,
-    /// Whether a document must have one. It must unless this is false.
+    /// Whether every document must have this identifier. The default is true.
     pub required: Option<bool>,
     /// Whether a value may occur only once in the corpus, among rules with the same `select`.
     #[serde(default)]
     pub unique: bool,
-    /// Whether an accepted value must stay somewhere in the corpus.
+    /// Whether a value must stay in the corpus after the server has accepted it. It may move to another file.
     #[serde(default)]
     pub permanent: bool,
 }
 
-/// Values that must lead somewhere.
+/// Values that must point to a target that exists.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct PointerRule {
     /// An XPath that selects the pointers.
     pub select: Setting,
-    /// Glob patterns of the files that hold the targets. Without it and `target`, values are URIs.
+    /// Glob patterns for the files that contain the targets. Without `files` and `target`, values are read as URIs.
     pub files: Option<Vec<Setting>>,
     /// An XPath that selects the targets. The default is every `xml:id`.
     pub target: Option<Setting>,
-    /// Beginnings that are cut off a value before it is looked up among the targets.
+    /// Prefixes that are removed from a value before its target is looked up.
     #[serde(default)]
     pub strip: Vec<String>,
-    /// Whether white space separates several pointers. It does unless this is false.
+    /// Whether a value can contain several pointers, separated by white space. The default is true.
     pub list: Option<bool>,
-    /// Regular expressions for values that stand in for a pointer. They give warnings.
+    /// Regular expressions for temporary values that mean "target not known yet". Such values give warnings.
     #[serde(default)]
     pub placeholders: Vec<Setting>,
 }
@@ -201,7 +201,7 @@ impl CorpusConfig {
                 .chain(&collection.exclude)
                 .chain(schemas);
             if let Some(path) = paths.find(|path| path.contains(char::is_control)) {
-                return Err(self.text.error(path, "write paths with / in place of \\"));
+                return Err(self.text.error(path, "write paths with / instead of \\"));
             }
         }
         for (name, workflow) in &self.workflows {

@@ -9,12 +9,12 @@ use serde::Deserialize;
 
 use crate::text::Setting;
 
-/// How the daemon learns of changes.
+/// How the daemon detects changes.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct Daemon {
-    /// Look at this interval and do not rely on file events.
+    /// Look for changes at this interval, in seconds, instead of using file events.
     pub poll_seconds: Option<Setting<u32>>,
 }
 
@@ -23,17 +23,17 @@ pub struct Daemon {
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct Http {
-    /// An address and port such as `127.0.0.1:7878`. Without it there is no dashboard.
+    /// An address and port, such as `127.0.0.1:7878`. Without this key, there is no dashboard.
     pub listen: Option<Setting>,
-    /// The file that holds the token. Any other than a loopback address needs one.
+    /// The file that contains the access token. It is required unless `listen` is a loopback address.
     pub token_file: Option<Setting>,
-    /// The bytes that a request's address and headers may have. The default is 16384.
+    /// The largest size of a request's address and headers, in bytes. The default is 16384.
     pub request_size: Option<NonZeroU32>,
-    /// The seconds that a request may take to arrive. The default is 10.
+    /// The longest time that a request may take to arrive, in seconds. The default is 10.
     pub request_time: Option<NonZeroU32>,
 }
 
-/// How reports are sent. It takes one of `smtp`, `sendmail` and `directory`.
+/// How reports are sent. Set exactly one of `smtp`, `sendmail` and `directory`.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -45,17 +45,17 @@ pub struct Mail {
     /// Whether the connection must be encrypted.
     #[serde(default)]
     pub tls: Tls,
-    /// A PEM file of certificate authorities to trust beside the system's.
+    /// A PEM file of certificate authorities to trust in addition to those of the system.
     pub ca_file: Option<Setting>,
-    /// The name to log in with.
+    /// The user name for the mail server.
     pub user: Option<Setting>,
-    /// The file that holds that user's password.
+    /// The file that contains the password of that user.
     pub password_file: Option<Setting>,
-    /// Hand the mail to the `sendmail` on the daemon's `PATH`.
+    /// Pass the mail to the `sendmail` program on the daemon's `PATH`.
     pub sendmail: Option<Setting<bool>>,
     /// Write the mail as `.eml` files in this folder.
     pub directory: Option<Setting>,
-    /// How long one message may take. The default is 60.
+    /// The longest time that sending one message may take, in seconds. The default is 60.
     pub timeout_seconds: Option<Setting<u32>>,
 }
 
@@ -63,29 +63,29 @@ pub struct Mail {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Tls {
-    /// Nothing is sent without it.
+    /// Mail is sent only over an encrypted connection.
     #[default]
     Required,
-    /// All is sent in the clear.
+    /// The mail and the password are sent without encryption.
     None,
 }
 
-/// A QA report that is mailed.
+/// A QA report that is sent by mail.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct Report {
-    /// With a name, a report goes on from its last issue even when its other settings change.
+    /// A report with a name continues from the last one that was sent, even when its other settings change.
     pub name: Option<Setting>,
-    /// The recipients. Each gets a message of their own.
+    /// The recipients. Each one gets a separate message.
     pub to: Setting<Vec<Setting>>,
-    /// `monday 07:00` or another weekday, `day 07:00`, or `push`.
+    /// When the report is sent: `monday 07:00` (or another weekday), `day 07:00`, or `push`.
     pub every: Setting,
-    /// A time zone such as `Europe/Berlin`. The default is the machine's.
+    /// A time zone, such as `Europe/Berlin`. The default is the time zone of the machine.
     pub timezone: Option<Setting>,
-    /// The collections to cover. The default is all.
+    /// The collections that the report covers. The default is all of them.
     #[serde(default)]
     pub collections: Vec<String>,
-    /// A URL with `{path}`, `{line}` and `{commit}` that opens a line in the project's forge.
+    /// A URL template with `{path}`, `{line}` and `{commit}` that opens a line on the project's git host.
     pub link: Option<Setting>,
 }

@@ -8,7 +8,7 @@ use crate::text::{ConfigError, Setting, SettingsText};
 
 macro_rules! limit_settings {
     ($($(#[$doc:meta])* $name:ident <= $highest:expr,)*) => {
-        /// Bounds on the work that one file may cause. An absent key keeps its default.
+        /// Limits on the work that one file may cause. A key that is not set keeps its default.
         #[derive(Debug, Clone, Default, PartialEq, Deserialize, JsonSchema)]
         #[serde(deny_unknown_fields, rename_all = "kebab-case")]
         pub struct LimitSettings {
@@ -53,26 +53,26 @@ fn check_range(
 
 // The highest depths are those that a thread's stack holds; offsets in a file have 32 bits.
 limit_settings! {
-    /// Bytes in one file.
+    /// The largest size of one file, in bytes.
     file_size <= 1 << 30,
-    /// Levels of nested elements.
+    /// The deepest nesting of elements.
     element_depth <= 4000,
-    /// Levels of entities within entities.
+    /// The deepest nesting of entities.
     entity_depth <= 200,
-    /// Bytes that entities may add to one document.
+    /// The number of bytes that entities may add to one document.
     entity_expansion <= 1 << 30,
-    /// Levels of XInclude.
+    /// The deepest nesting of XIncludes.
     xinclude_depth <= 200,
-    /// Bytes that XInclude may add to one document.
+    /// The number of bytes that XInclude may add to one document.
     xinclude_total <= 1 << 30,
-    /// Levels of nesting and inclusion in a schema.
+    /// The deepest nesting of patterns and includes in a schema.
     schema_depth <= 2000,
-    /// Levels of nesting in an XPath expression.
+    /// The deepest nesting in an XPath expression or a regular expression.
     expression_depth <= 1000,
-    /// Steps of XPath evaluation for one document.
+    /// The number of steps that XPath evaluation may take for one document.
     xpath_steps <= usize::MAX,
-    /// Bytes in a compiled regular expression.
+    /// The largest size of a compiled regular expression, in bytes.
     regex_size <= 1 << 30,
-    /// Findings of one kind of check in one file.
+    /// The number of findings that one kind of check may report for one file.
     findings_per_file <= usize::MAX,
 }

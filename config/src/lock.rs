@@ -12,7 +12,7 @@ pub struct Lock {
     pub pins: Vec<Pin>,
 }
 
-/// A local copy of what a URL gave.
+/// A local copy of the file at a URL.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Pin {

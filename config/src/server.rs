@@ -15,17 +15,17 @@ use crate::text::{ConfigError, Setting, SettingsText};
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct ServerConfig {
-    /// The format of this file: 1.
+    /// The version of this file's format. It must be 1.
     pub version: Option<Setting<u32>>,
-    /// The folder of a bare repository's tree that holds `corpus.toml`, if it is not the top.
+    /// In a bare repository, the folder that contains `corpus.toml`, if that is not the top folder.
     pub root: Option<String>,
     /// Which pushes are refused.
     #[serde(default)]
     pub gate: Gate,
-    /// Bounds on the work that one file may cause.
+    /// Limits on the work that one file may cause.
     #[serde(default)]
     pub limits: LimitSettings,
-    /// How the daemon learns of changes.
+    /// How the daemon detects changes.
     #[serde(default)]
     pub daemon: Daemon,
     /// The dashboard and its API.
@@ -33,7 +33,7 @@ pub struct ServerConfig {
     pub http: Http,
     /// How reports are sent.
     pub mail: Option<Mail>,
-    /// The reports that are mailed.
+    /// The reports that are sent by mail.
     #[serde(default, rename = "report")]
     pub reports: Vec<Report>,
     /// The text that this was read from.
@@ -46,30 +46,30 @@ pub struct ServerConfig {
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct Gate {
-    /// Glob patterns of the refs to check. The default is `refs/heads/*`; others pass unchecked.
+    /// Glob patterns for the refs to check. The default is `refs/heads/*`. Other refs are accepted without a check.
     pub refs: Option<Vec<Setting>>,
-    /// Which errors refuse a push.
+    /// Which errors cause a push to be refused.
     #[serde(default)]
     pub block: Block,
-    /// When set, only they may change the rules or override the gate.
+    /// If this is set, only these users may change the rules or override the gate.
     pub maintainers: Option<Vec<String>>,
-    /// The environment variable that names the pusher. Forges are detected.
+    /// The environment variable that contains the name of the user who pushes. The default depends on the git host.
     pub user_variable: Option<String>,
-    /// A step, and who may push an entry for it.
+    /// A step, and the users who may push an entry for it.
     #[serde(default)]
     pub approvers: BTreeMap<String, Vec<String>>,
 }
 
-/// Which errors refuse a push.
+/// Which errors cause a push to be refused.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Block {
-    /// Those that the push brings.
+    /// Only new errors.
     #[default]
     New,
-    /// Those too that a changed file already had.
+    /// New errors, and also the old errors of a changed file.
     All,
-    /// None: the gate only advises.
+    /// No errors. The gate reports them but accepts the push.
     None,
 }
 
@@ -87,7 +87,8 @@ impl ServerConfig {
             Glob::new(pattern).map_err(|error| text.error(pattern, error.to_string()))?;
             // A bare branch name would match no ref, and so switch the gate off unnoticed.
             if !pattern.starts_with("refs/") && !pattern.starts_with('*') {
-                let message = format!("give the ref's full name, such as `refs/heads/{pattern}`");
+                let message =
+                    format!("write the full name of the ref, such as `refs/heads/{pattern}`");
                 return Err(text.error(pattern, message));
             }
         }

@@ -164,11 +164,11 @@ impl SettingsText {
         let advice = if line.starts_with("<<<<<<<") {
             "; this is a merge conflict marker: finish the merge"
         } else if line.starts_with("```") {
-            "; this line came along with a pasted example: delete it"
+            "; this line is not TOML and was probably copied with an example: delete it"
         } else if line.contains(['“', '”', '„', '‘', '’']) {
-            "; use straight quotes (\") in place of curly ones"
+            "; use straight quotes (\") instead of curly quotes"
         } else if line.contains('\u{a0}') {
-            "; this line has a no-break space: type an ordinary one"
+            "; this line has a no-break space: replace it with a normal space"
         } else if line.contains('\\') && line.contains('"') {
             "; write paths with / and put regular expressions in 'single quotes'"
         } else if message.starts_with("invalid type: string")
@@ -176,7 +176,7 @@ impl SettingsText {
         {
             "; write numbers, true and false without quotes"
         } else if message.contains("expected a sequence") {
-            "; put values in brackets, as in [\"one\"], and head repeated tables with [[double brackets]]"
+            "; put a list in brackets, as in [\"one\"], and write the name of a repeated table in [[double brackets]]"
         } else {
             ""
         };

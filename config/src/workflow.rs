@@ -12,36 +12,36 @@ use crate::text::{ConfigError, Setting, SettingsText, in_order, offer};
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct Workflow {
-    /// `change/@NAME` (the default is `change/@status`), `revisionDesc/@status`, or any XPath.
+    /// Where the step is recorded: `change/@NAME`, `revisionDesc/@status`, or any XPath. The default is `change/@status`.
     pub from: Option<Setting>,
-    /// The value that records a change after approval.
+    /// The value of an entry that records a change after approval (an amendment).
     pub amend: Option<Setting>,
-    /// The direction in which entries are written.
+    /// The order in which entries are written.
     #[serde(default)]
     pub order: Order,
     /// The step of a document that has no entry.
     pub initial: Option<Setting>,
-    /// Tracks by name. Each advances on its own.
+    /// The tracks, by name. Each track advances independently of the others.
     #[serde(default, deserialize_with = "in_order")]
     #[schemars(with = "BTreeMap<String, Track>", !default)]
     tracks: Vec<(Setting, Track)>,
-    /// Short for one track named `status` with these steps.
+    /// The steps of a workflow that has only one track. That track is named `status`.
     steps: Option<Setting<Vec<Setting>>>,
-    /// With `steps`: as in a track.
+    /// Only together with `steps`. It has the same meaning as in a track.
     skippable: Option<Setting<Vec<Setting>>>,
-    /// With `steps`: as in a track.
+    /// Only together with `steps`. It has the same meaning as in a track.
     review: Option<Setting<Vec<Setting>>>,
-    /// With `steps`: as in a track.
+    /// Only together with `steps`. It has the same meaning as in a track.
     covers: Option<Setting>,
-    /// With `steps`: as in a track.
+    /// Only together with `steps`. It has the same meaning as in a track.
     lenient_until: Option<Setting>,
 }
 
-/// The direction in which `change` entries are written.
+/// The order in which `change` entries are written.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Order {
-    /// As each file's dates show, else the direction in which its history is legal.
+    /// Use the order that the dates in each file show. If they show none, use the order that gives fewer findings.
     #[default]
     Auto,
     /// The latest entry is at the top.
@@ -50,27 +50,27 @@ pub enum Order {
     OldestFirst,
 }
 
-/// One line of progress.
+/// One part of the work, with its own sequence of steps.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct Track {
     /// The steps in order.
     pub steps: Setting<Vec<Setting>>,
-    /// Where this track's step is recorded, if not where the workflow says.
+    /// Where the step of this track is recorded. The default is the workflow's `from`.
     pub from: Option<Setting>,
-    /// The step of a document that has no entry, if not the workflow's.
+    /// The step of a document that has no entry. The default is the workflow's `initial`.
     pub initial: Option<Setting>,
-    /// Steps that may be passed over.
+    /// The steps that may be skipped.
     #[serde(default)]
     pub skippable: Vec<Setting>,
-    /// Steps at which a document waits for review.
+    /// The steps at which a document is waiting for review.
     pub review: Option<Vec<Setting>>,
     /// An XPath for the part of the document that the last step approves.
     pub covers: Option<Setting>,
-    /// Whether publication needs the last step. It does unless this is false.
+    /// Whether a document must reach the last step of this track to be ready. The default is true.
     pub required: Option<bool>,
-    /// Until this step, `relaxng` and `schematron` errors are warnings.
+    /// Before this step, `relaxng` and `schematron` errors are only warnings.
     pub lenient_until: Option<Setting>,
 }
 
@@ -124,10 +124,12 @@ impl Workflow {
     }
 
     fn check_short_form(&self, name: &str, text: &SettingsText) -> Result<(), ConfigError> {
-        const MISPLACED: &str = "this key belongs in the table of a track, beside its `steps`";
+        const MISPLACED: &str = "this key belongs in the table of a track, next to its `steps`";
         match (&self.steps, self.tracks.is_empty()) {
             (Some(_), true) => Ok(()),
-            (Some(steps), false) => Err(text.error(steps, "give `steps` or `tracks`, not both")),
+            (Some(steps), false) => {
+                Err(text.error(steps, "set either `steps` or `tracks`, but not both"))
+            }
             (None, true) => {
                 let header = format!("workflow.{name}");
                 let line = text
@@ -180,6 +182,6 @@ fn check_step(step: &Setting, steps: &[&str], text: &SettingsText) -> Result<(),
     }
     Err(text.error(
         step,
-        format!("`{step}` is not among the steps; {}", offer(step, steps)),
+        format!("`{step}` is not one of the steps; {}", offer(step, steps)),
     ))
 }

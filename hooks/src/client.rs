@@ -47,7 +47,7 @@ fn decide(tips: &[Judged], action: &str) -> Decision {
         };
     }
     lines.push(message::line(&format!(
-        "mend these and {action} again, or skip this check with `git {action} --no-verify`."
+        "fix these and {action} again, or skip this check with `git {action} --no-verify`."
     )));
     Decision {
         outcome: Outcome::Refused,

@@ -134,7 +134,7 @@ impl Push<'_> {
             Ok(tips) => message::push(tips, block, outcome),
             Err(error) if outcome == Outcome::Failed => message::failure(&error.to_string()),
             Err(error) => vec![message::line(&format!(
-                "the push was accepted unchecked, by override: {error}"
+                "the push could not be checked, but was accepted by override: {error}"
             ))],
         };
         if let Some(gate) = gate.filter(|_| matches!(outcome, Outcome::Refused | Outcome::Failed)) {
@@ -168,7 +168,7 @@ impl Push<'_> {
                 };
             }
             Err(error) => lines.push(message::line(&format!(
-                "this push is missing from the journal; tell the administrator: {error}"
+                "this push could not be recorded in the journal; please tell the administrator: {error}"
             ))),
         }
         Decision { outcome, lines }
@@ -250,7 +250,7 @@ pub(crate) fn judge(
             Verdict::refusal(Finding::error(
                 "push/rules-invalid",
                 place,
-                format!("the rules do not load: {}", error.message),
+                format!("the rules cannot be loaded: {}", error.message),
             ))
         }
         Err(error) => return Err(error),
@@ -282,7 +282,7 @@ fn override_advice(gate: &Gate, request: Option<&str>, may_override: bool) -> Op
             format!("an override needs a reason: git push -o {ACCEPT_OPTION}=\"REASON\"")
         }
         (None, true) => format!(
-            "if it must go in as it is: git push -o {ACCEPT_OPTION}=\"REASON\" (this is recorded)"
+            "to push without fixing this: git push -o {ACCEPT_OPTION}=\"REASON\" (this is recorded)"
         ),
         (None, false) => return None,
     }))

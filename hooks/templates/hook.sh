@@ -28,6 +28,6 @@ feed | "$corpus" @OPTIONS@hook @HOOK@ "$@"
 status=$?
 if [ "$status" -gt 2 ]; then
     echo "corpus: refused, because the check ended abnormally (status $status)." >&2
-    echo "corpus: the administrator should look at the machine's memory and run 'corpus check' in this repository." >&2
+    echo "corpus: the administrator should check whether the machine ran out of memory, and run 'corpus check' in this repository." >&2
 fi
 exit "$status"

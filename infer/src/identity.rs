@@ -293,7 +293,7 @@ pub fn write(files: &[&File], draft: &mut Draft) {
     }
     if rules.is_empty() {
         draft.evidence(
-            "No xml:id or idno identifies these files, so a copied file will not be noticed.",
+            "No xml:id or idno identifies these files, so a copy of a file will not be detected.",
         );
     }
     let total = files.iter().filter(|file| file.parsed).count();
@@ -320,10 +320,10 @@ impl Rule<'_> {
         let uniqueness = match self.distinct.rest() {
             _ if !self.is_unique() => String::new(),
             0 => " No two are the same.".to_owned(),
-            _ => format!(" {} are distinct.", self.distinct),
+            _ => format!(" {} are different from each other.", self.distinct),
         };
         let Some(agreement) = &self.agreement else {
-            return format!("{label} is given in {present} files.{uniqueness}");
+            return format!("{label} is present in {present} files.{uniqueness}");
         };
         let relation = match (agreement.template.as_str(), agreement.cut) {
             ("{stem}" | "{name}", _) => "equals the file name".to_owned(),

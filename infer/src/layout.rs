@@ -59,7 +59,7 @@ impl Collection<'_> {
         if self.holds_registers {
             let paths: Vec<&str> = self.files.iter().map(|file| file.path.as_str()).collect();
             return format!(
-                "Authority files, which consist of entries with ids: {}.",
+                "Authority files (lists of entries with identifiers): {}.",
                 listed(&paths)
             );
         }
@@ -205,7 +205,7 @@ fn by_product<'a>(
     path: &'a str,
     copies: &BTreeMap<&str, Share>,
 ) -> Option<(&'static str, &'a str)> {
-    const TEMPLATES: &str = "Templates, by their names";
+    const TEMPLATES: &str = "Files with names like templates";
     let is_template =
         |name: &str| paths::words(name).any(|word| TEMPLATE_WORDS.contains(&word.as_str()));
     let by_folder = paths::folders(path).find_map(|folder| {
@@ -213,10 +213,10 @@ fn by_product<'a>(
             name if is_template(&name) => TEMPLATES,
             name if name.starts_with('.') => "Hidden folders",
             name if OUTPUT_FOLDERS.contains(&name.as_str()) => {
-                "Build output and backups, by their folders' names"
+                "Folders with names like build output or backups"
             }
             _ if copies.get(folder).is_some_and(|share| share.at_least(50)) => {
-                "Published copies, named like documents elsewhere"
+                "Published copies, which have the same names as documents in other folders"
             }
             _ => return None,
         };

@@ -47,7 +47,7 @@ pub struct Proposal {
 #[non_exhaustive]
 pub enum InferError {
     /// There is nothing to learn from.
-    #[error("there is no TEI document here to learn from; add some, or start from `--preset tei`")]
+    #[error("no TEI document was found here; add some documents, or use `--preset tei`")]
     NoDocuments,
     /// `corpus.lock` or a catalog has a mistake.
     #[error(transparent)]
@@ -72,7 +72,7 @@ pub fn infer(
         return Err(InferError::NoDocuments);
     }
     let mut draft = Draft::default();
-    draft.comment("Written by `corpus init` from what the files showed. Change what does not fit.");
+    draft.comment("`corpus init` wrote these rules based on your files. Change any rule that does not suit your project.");
     draft.line("version = 1");
     urls.write(&mut draft);
     layout.explain_omissions(&mut draft);

@@ -143,8 +143,9 @@ impl<'a> Fitting<'a> {
             })
         });
         if let Some(copy) = copy {
-            self.draft
-                .evidence(format!("The repository has its schema as {copy}."));
+            self.draft.evidence(format!(
+                "The repository has a copy of the preset's schema: {copy}."
+            ));
             self.draft
                 .replace_line("schemas = ", |draft| draft.list("schemas", &[copy]));
             urls.forget_remote();
@@ -153,8 +154,9 @@ impl<'a> Fitting<'a> {
         let choice = schemas::choose(&self.files, false, self.survey, &urls, project)?;
         match url {
             Some(url) if !choice.is_local => {
-                self.draft
-                    .evidence(format!("The repository has no copy of its schema, {url}."));
+                self.draft.evidence(format!(
+                    "The repository has no copy of the preset's schema, {url}."
+                ));
                 self.draft.advise(schemas::PIN_ADVICE);
                 urls.forget_remote();
             }
@@ -179,7 +181,7 @@ impl<'a> Fitting<'a> {
         if named.total > 0 && !named.at_least(50) {
             self.draft.replace_line("equals = \"{stem}\"", |draft| {
                 draft.reason(&format!(
-                    "It equals the file name in only {named} files, so that is not demanded."
+                    "It equals the file name in only {named} files, so this is not required."
                 ));
             });
         }
@@ -207,7 +209,7 @@ impl<'a> Fitting<'a> {
                     .collect();
                 if !absent.is_empty() {
                     self.draft.evidence(format!(
-                        "Files credit some who are not in it: {}.",
+                        "The files name some people who are not in this list: {}.",
                         listed(&absent)
                     ));
                 }
@@ -253,7 +255,7 @@ impl<'a> Fitting<'a> {
             _ => given.iter().map(String::as_str).collect(),
         };
         if prefixes.is_empty() {
-            return self.draft.advise("Give your institution's prefix with `--partner`; until then any prefix before a hyphen passes.");
+            return self.draft.advise("Set your institution's prefix with `--partner`. Until then, any prefix before a hyphen is accepted.");
         }
         let obeying = Share::of(&ids, |id| {
             prefixes.iter().any(|prefix| id.starts_with(prefix))
@@ -284,7 +286,7 @@ impl<'a> Fitting<'a> {
         if present.total >= 5 && !present.at_least(50) {
             self.draft.replace_line(&format!("select = {}", quoted(SELECT)), |draft| {
                 draft.text("select", SELECT);
-                draft.reason(&format!("publicationStmt/idno is given in {present} files. Remove `required = false` to demand it."));
+                draft.reason(&format!("publicationStmt/idno is present in {present} files. Remove `required = false` to require it."));
                 draft.line("required = false");
             });
         }
@@ -308,7 +310,7 @@ impl<'a> Fitting<'a> {
             );
             draft.table("[[collection.pointer]]");
             draft.reason(&format!(
-                "A @ref that has no target in its own document resolves in {}.",
+                "A @ref that has no target in its own document is looked up in {}.",
                 listed(&registers)
             ));
             draft.text(

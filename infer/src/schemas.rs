@@ -148,7 +148,7 @@ pub fn choose(
     }));
     let lack = match foreign {
         Some(schema) => format!(
-            "The files name {}, but XSD and DTD are not checked.",
+            "The files name {}, but corpus cannot check against XSD or a DTD.",
             shown(schema)
         ),
         None if naming.count == 0 => "No file names a grammar.".to_owned(),
@@ -184,7 +184,7 @@ pub fn choose(
             let mut reason =
                 format!("{lack} {grammar} fits best: {valid} sampled files are valid against it.");
             if let Some(error) = usual_error.filter(|_| !valid.at_least(50)) {
-                reason += &format!(" The usual error is: {error}.");
+                reason += &format!(" The most common error is: {error}.");
             }
             Choice {
                 schemas: with_rules(grammar),
@@ -195,7 +195,7 @@ pub fn choose(
         }
         Some(Trial { grammar, .. }) => {
             let reason = format!(
-                "{lack} The repository has {grammar}, which needs a download and so was not tried."
+                "{lack} The repository has {grammar}, which was not tried because it needs a download."
             );
             Choice {
                 schemas: with_rules(grammar),
@@ -205,7 +205,7 @@ pub fn choose(
             }
         }
         None if foreign.is_some() => {
-            let advice = "Add the project's ODD or RELAX NG schema and name it under `schemas`; until then its documents count as unchecked.";
+            let advice = "Add the project's ODD or RELAX NG schema and name it under `schemas`. Until then, the documents count as unchecked.";
             Choice {
                 reason: format!("{lack} The repository has no ODD or RELAX NG schema that fits."),
                 advice: Some(advice),
@@ -213,8 +213,9 @@ pub fn choose(
             }
         }
         None if are_registers => {
-            let reason =
-                format!("{lack} None in the repository fits, so they need only be well-formed.");
+            let reason = format!(
+                "{lack} No grammar in the repository fits, so the files only need to be well-formed."
+            );
             Choice {
                 schemas: Some(Vec::new()),
                 reason,
@@ -222,7 +223,7 @@ pub fn choose(
             }
         }
         None => {
-            let reason = format!("{lack} None in the repository fits, so TEI All stands in.");
+            let reason = format!("{lack} No grammar in the repository fits, so TEI All is used.");
             Choice {
                 schemas: with_rules(TEI_ALL),
                 reason,

@@ -72,12 +72,12 @@ impl Urls {
                 .find(|&&common| is_misspelling((url, count), common))
             {
                 urls.evidence.push(format!(
-                    "{users}, which looks like a slip for {common}; `corpus check` will report it."
+                    "{users}, which looks like a typo of {common}; `corpus check` will report it."
                 ));
             } else if let Some(local) = namesake(url, survey) {
                 urls.add(url, local, format!("{users}; {local} has the same name."));
             } else if let Some((local, valid)) = urls.relative(url, survey, project)? {
-                urls.add(url, local, format!("{users}; {local} is named after it, and {valid} sampled files are valid against it."));
+                urls.add(url, local, format!("{users}; {local} has a matching name, and {valid} sampled files are valid against it."));
             } else {
                 urls.remote.push(url.to_owned());
             }
@@ -169,7 +169,7 @@ impl Urls {
     pub fn settings(&self) -> String {
         let mut text = String::new();
         if !self.copies.is_empty() {
-            text += "\n[urls]\n# Local copies, used in place of these URLs. A server downloads nothing.\n";
+            text += "\n[urls]\n# Local copies that are used instead of these URLs. A server does not download anything.\n";
             text.extend(
                 self.copies
                     .iter()

@@ -45,7 +45,7 @@ fn each_mistake_names_its_line_and_remedy() {
         (
             "amend = \"update\"",
             "initial = \"create\"",
-            "corpus.toml:21:11: `create` is not among the steps; did you mean `created`?",
+            "corpus.toml:21:11: `create` is not one of the steps; did you mean `created`?",
         ),
         (
             "amend = \"update\"",

@@ -298,7 +298,7 @@ fn a_read_only_state_folder_is_named_and_changes_no_verdict() {
     clone
         .commit_and_push()
         .exits(0)
-        .says("missing from the journal");
+        .says("could not be recorded in the journal");
     right_status(&server);
     server
         .corpus(&["daemon"])

@@ -79,7 +79,7 @@ fn slips_in_pasting_and_typing_are_named() {
         (
             format!("```toml\n{CONFIG}```\n"),
             "corpus.toml:1",
-            "pasted example",
+            "copied with an example",
         ),
         (
             CONFIG.replace("= 1", "= \"1\""),

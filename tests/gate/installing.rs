@@ -88,7 +88,7 @@ fn a_shared_hooks_folder_gates_only_those_who_asked() {
     other
         .corpus(&["hooks", "uninstall"])
         .exits(0)
-        .says("others still use it");
+        .says("other repositories still use it");
     clone.push_as("editor", &["main"]).exits(1);
     server.corpus(&["hooks", "uninstall"]).exits(0);
     assert_eq!(fs::read_dir(&shared.path).unwrap().count(), 0);

@@ -8,8 +8,8 @@ fn it_prints_its_evidence_and_the_next_step() {
     let folder = example();
     init(folder.remove("corpus.toml"))
         .says("TEI/@xml:id equals the file name in 12 of 12 files")
-        .says("28 of 28 pointers in persName/@key, placeName/@key resolve in register.xml")
-        .says("Entries run newest first in 11 of 11 files")
+        .says("28 of 28 pointers in persName/@key, placeName/@key have a target in register.xml")
+        .says("Entries are written newest first in 11 of 11 files")
         .says("Run `corpus check`");
     assert_eq!(findings(&folder), ["poems/p093.xml:29 pointer/placeholder"]);
 }

@@ -89,7 +89,7 @@ fn what_only_some_files_have_or_many_share_gives_no_findings() {
         }
     });
     init(&folder)
-        .says("is given in 7 of 10 files")
+        .says("is present in 7 of 10 files")
         .omits("URL")
         .omits("box");
     assert_has(&folder, "required = false");
@@ -127,5 +127,5 @@ fn without_identifiers_it_says_that_copies_go_unnoticed() {
     init(&project(1..=3, |number| {
         (format!("l{number}.xml"), Tei::default())
     }))
-    .says("a copied file will not be noticed");
+    .says("a copy of a file will not be detected");
 }

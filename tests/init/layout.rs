@@ -43,7 +43,7 @@ fn templates_output_and_other_xml_are_left_out() {
     }
     folder.write("letters/persons.xml", register(&["ada", "bo"]));
     init(&folder)
-        .says("Templates, by their names: letters/Vorlagen/ (1 file), letters/_template.xml")
+        .says("Files with names like templates: letters/Vorlagen/ (1 file), letters/_template.xml")
         .says("public/ (1 file)");
     assert_eq!(
         documents(&folder),

@@ -63,7 +63,7 @@ fn bodleian() {
 fn gerdracor() {
     try_on(
         "gerdracor",
-        "schemas/dracor.rng is named after it",
+        "schemas/dracor.rng has a matching name",
         "tei/goethe-proserpina.xml",
         &[],
     );
@@ -79,7 +79,7 @@ fn handrit() {
     ];
     try_on(
         "handrit",
-        "resolve in Authority Files/collections.xml",
+        "have a target in Authority Files/collections.xml",
         "Manuscripts/Náttúrufræðistofnun/NATT/is/NATT-CD-32-1-is.xml",
         &expected,
     );

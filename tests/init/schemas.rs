@@ -22,7 +22,7 @@ fn a_local_schema_of_the_same_name_stands_for_a_url_but_not_for_a_mistyped_one()
     });
     init(&folder)
         .says("7 files name https://example.org/")
-        .says("looks like a slip");
+        .says("looks like a typo");
     assert_eq!(findings(&folder), ["letters/l3.xml:1 schema/unavailable"]);
 }
 
@@ -57,7 +57,7 @@ fn what_a_rule_reads_and_a_document_includes_is_mapped_too() {
         .write("hands.xml", r#"<hand xml:id="scribe"/>"#);
     init(&folder)
         .says("rules.sch reads https://example.org/data/persons.xml")
-        .says("3 of 3 pointers in @hand resolve in their own");
+        .says("3 of 3 pointers in @hand have a target in their own");
     assert_clean(&folder);
 }
 
@@ -78,7 +78,7 @@ fn beside_an_xsd_the_grammar_is_proposed_and_the_named_rules_stay() {
         prolog: prolog.to_owned(),
         ..Tei::default()
     });
-    init(&folder).says("XSD and DTD are not checked");
+    init(&folder).says("cannot check against XSD or a DTD");
     assert_has(&folder, r#"schemas = ["schema/edition.rnc", "rules.sch"]"#);
     folder
         .remove("schema/edition.rnc")
@@ -90,7 +90,7 @@ fn beside_an_xsd_the_grammar_is_proposed_and_the_named_rules_stay() {
 #[test]
 fn with_no_grammar_anywhere_tei_all_stands_in() {
     let folder = letters(3, |_| Tei::default());
-    init(folder.remove("schema/edition.rnc")).says("TEI All stands in");
+    init(folder.remove("schema/edition.rnc")).says("TEI All is used");
     assert_eq!(folder.check(&[]).exits(1).json()["summary"]["unchecked"], 3);
 }
 
@@ -100,7 +100,7 @@ fn an_odd_is_proposed_even_before_its_source_is_downloaded() {
     folder
         .remove("schema/edition.rnc")
         .write("edition.odd", presets::RHODOMANOLOGIA_ODD);
-    init(&folder).says("edition.odd, which needs a download");
+    init(&folder).says("edition.odd, which was not tried because it needs a download");
     assert_has(&folder, r#"schemas = ["edition.odd"]"#);
 }
 
@@ -114,5 +114,5 @@ fn a_grammar_under_which_most_files_fail_is_proposed_with_the_usual_error() {
     );
     init(&folder)
         .says("0 of 3 sampled files")
-        .says("The usual error is: @xml:id is not allowed");
+        .says("The most common error is: @xml:id is not allowed");
 }

@@ -71,7 +71,7 @@ fn git_history_gives_the_order_of_a_single_value() {
         folder.commit("Go on");
     }
     init(&folder)
-        .says("By git's history, 3 of 3 pairs")
+        .says("According to the git history, 3 of 3 pairs")
         .says("zeta → mu → alpha");
     assert_clean(&folder);
 }
@@ -82,7 +82,7 @@ fn otherwise_names_give_it_and_a_retired_document_is_never_ready() {
         with_status(["published", "withdrawn", "in-review", "draft"][number - 1])
     });
     init(&folder)
-        .says("follows their names")
+        .says("guessed from their names")
         .says("withdrawn → draft → in-review → published");
     assert_eq!(
         folder
@@ -128,7 +128,7 @@ fn a_misspelt_step_is_left_to_be_reported() {
     let folder = letters(6, |number| {
         with_status(if number == 2 { "darft" } else { "draft" })
     });
-    init(&folder).says("slips, which `corpus check` will report: darft");
+    init(&folder).says("typos and were left out, so `corpus check` will report them: darft");
     assert_eq!(
         findings(&folder),
         ["letters/l2.xml:3 workflow/unknown-step"]
@@ -161,5 +161,5 @@ fn kinds_of_change_are_no_workflow() {
             "markup deletion",
         ],
     );
-    init(&folder).says("none is proposed");
+    init(&folder).says("no workflow is proposed");
 }

@@ -57,7 +57,7 @@ fn documents_are_grouped_by_cause() {
     let run = folder
         .corpus(&["schema", "impact", "next.rnc"])
         .exits(0)
-        .says("With next.rnc in place of schema/poem.rnc:");
+        .says("With next.rnc instead of schema/poem.rnc:");
     run.says("2  relaxng/attribute-not-allowed")
         .says("poems/p2.xml:12, poems/p5.xml:9")
         .says("Of 6 documents, 2 would start failing and 1 would stop.");

@@ -14,13 +14,13 @@ pub struct Arguments {
     /// Bare repositories, clones or folders to watch [default: the current one]
     #[arg(value_name = "REPO")]
     repositories: Vec<PathBuf>,
-    /// Look for changes at this interval, where file events do not arrive
+    /// Look for changes at this interval. Use this on file systems that do not report changes
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     poll: Option<u32>,
-    /// Log more
+    /// Write more details to the log
     #[arg(short, long)]
     verbose: bool,
-    /// End when standard input does, which ties the daemon to the demo however that ends
+    /// Stop when standard input is closed, so that the daemon always stops together with the demo
     #[arg(long, hide = true)]
     until_input_ends: bool,
 }

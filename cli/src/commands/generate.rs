@@ -29,11 +29,11 @@ enum Product {
     },
     /// Print the man page
     Man {
-        /// Write it to this folder, with a page for each command
+        /// Write the man page to this folder, together with one page for each command
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
     },
-    /// Print the JSON Schema of a settings file, for editors that check TOML
+    /// Print the JSON Schema of a settings file, for text editors that check TOML
     JsonSchema {
         /// The settings file
         file: SettingsFile,

@@ -17,19 +17,19 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 enum Hook {
-    /// Judge a whole push, on the server
+    /// Check a whole push, on the server
     PreReceive,
-    /// Judge one ref of a push, on a server that offers only this hook
+    /// Check one ref of a push, on a server that offers only this hook
     Update {
         reference: String,
         old: String,
         new: String,
     },
-    /// Tell the daemon to look again, where file events do not reach it
+    /// Tell the daemon to look for changes, on file systems that do not report them
     PostReceive,
-    /// Judge the staged files, in a clone
+    /// Check the staged files, in a clone
     PreCommit,
-    /// Judge the branches that are about to be pushed, in a clone
+    /// Check the branches that are about to be pushed, in a clone
     PrePush {
         remote: Option<String>,
         url: Option<String>,

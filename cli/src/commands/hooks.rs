@@ -21,7 +21,7 @@ const PROBLEMS_SHOWN: usize = 5;
 pub struct Arguments {
     #[command(subcommand)]
     action: Action,
-    /// The software that serves this repository [default: told from its files]
+    /// The software that hosts this repository [default: detected from the repository's files]
     #[arg(long, global = true, value_enum)]
     host: Option<HostName>,
 }
@@ -30,7 +30,7 @@ pub struct Arguments {
 enum Action {
     /// Install the gate in a bare repository, or the client hooks in a clone
     Install,
-    /// Restore what was there before
+    /// Remove the hooks of corpus, and restore the hooks and settings that were there before
     Uninstall,
     /// Print the pre-receive hook, for a host that keeps hooks outside the repository
     Script,
@@ -59,7 +59,7 @@ impl From<HostName> for Host {
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
-    let program = std::env::current_exe().context("cannot tell where this program is")?;
+    let program = std::env::current_exe().context("cannot find the path of this program")?;
     let mut out = terminal::raw_output();
     if let Action::Script = arguments.action {
         out.write_all(corpus_hooks::server_script(&program).as_bytes())?;
@@ -80,7 +80,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     if installs && corpus.is_bare() {
         survey(&corpus).unwrap_or_else(|error| {
             terminal::warning(&format!(
-                "{error}; the gate refuses pushes that do not mend this"
+                "{error}; the gate refuses pushes that do not fix this"
             ))
         });
     }
@@ -105,7 +105,7 @@ fn survey(corpus: &Corpus) -> anyhow::Result<()> {
     if let Some(folder) = nested.filter(|_| evaluation.result(CORPUS_FILE).is_none()) {
         let settings = corpus.state_folder().join(SERVER_FILE);
         terminal::warning(&format!(
-            "{CORPUS_FILE} is not at the top; to use it, write root = {folder:?} in {}",
+            "{CORPUS_FILE} is not in the top folder of the repository; to use it, write root = {folder:?} in {}",
             settings.display()
         ));
     }

@@ -16,16 +16,16 @@ use crate::{Exit, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Start from the rules of a well-known customization, fitted to the files
+    /// Start from the rules of a well-known TEI customization, adapted to your files
     #[arg(long, value_name = "NAME", value_parser = preset_parser())]
     preset: Option<Preset>,
-    /// With `--preset enrich`: what a msDesc's xml:id must start with (repeatable)
+    /// With `--preset enrich`: a prefix that the xml:id of a msDesc may start with (can be repeated)
     #[arg(long = "partner", value_name = "PREFIX", requires = "preset", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     partners: Vec<String>,
     /// Replace an existing corpus.toml
     #[arg(long)]
     force: bool,
-    /// Print the file and write nothing; the evidence goes to standard error
+    /// Print the file instead of writing it. The reasons for its rules go to standard error
     #[arg(long)]
     dry_run: bool,
 }
@@ -47,16 +47,16 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         .clone()
         .unwrap_or_else(|| corpus.root().join(CORPUS_FILE));
     if !arguments.partners.is_empty() && arguments.preset != Some(Preset::Enrich) {
-        bail!("`--partner` belongs to `--preset enrich`");
+        bail!("`--partner` can only be used with `--preset enrich`");
     }
     if !arguments.dry_run && corpus.is_bare() && context.config.is_none() {
         bail!(
-            "a bare repository has no files to write to; run `corpus init` in a clone, or add `--dry-run`"
+            "a bare repository has no working files; run `corpus init` in a clone, or add `--dry-run`"
         );
     }
     if !arguments.dry_run && !arguments.force && file.symlink_metadata().is_ok() {
         bail!(
-            "{} exists; `--force` replaces it, and `--dry-run` shows what would be written",
+            "{} already exists; use `--force` to replace it, or `--dry-run` to see what would be written",
             file.display()
         );
     }
@@ -78,11 +78,12 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         "{GOOD}Wrote {}.{GOOD:#} Next:",
         inert(&shown.to_string_lossy())
     )?;
-    let usual =
-        ["Run `corpus check` for the findings, and `corpus status` for where the corpus stands."];
-    let in_git = corpus
-        .git()
-        .map(|_| "Commit the file, and run `corpus hooks install` to have each commit checked.");
+    let usual = [
+        "Run `corpus check` to see the findings, and `corpus status` to see the progress of the work.",
+    ];
+    let in_git = corpus.git().map(
+        |_| "Commit the file. To check each commit automatically, run `corpus hooks install`.",
+    );
     for step in proposal
         .advice
         .iter()
@@ -113,7 +114,7 @@ fn propose(arguments: &Arguments, corpus: &Corpus) -> anyhow::Result<Proposal> {
     let edits = || match corpus.git().map(|git| git.recent_edits(corpus.prefix())) {
         Some(Ok(edits)) => edits,
         Some(Err(error)) => {
-            terminal::warning(&format!("{error}; going on without git's history"));
+            terminal::warning(&format!("{error}; continuing without the git history"));
             Vec::new()
         }
         None => Vec::new(),

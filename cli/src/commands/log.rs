@@ -13,10 +13,10 @@ use crate::{Exit, terminal};
 pub struct Arguments {
     /// The document
     path: PathBuf,
-    /// Show the timeline as of a commit
+    /// Show the timeline as it was at this commit
     #[arg(long, value_name = "REV")]
     rev: Option<String>,
-    /// How to write the timeline
+    /// The output format
     #[arg(long, value_enum, default_value_t)]
     format: TextOrJson,
 }

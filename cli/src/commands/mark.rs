@@ -25,13 +25,13 @@ pub struct Arguments {
     /// The step that the documents have reached
     #[arg(value_parser = NonEmptyStringValueParser::new())]
     step: String,
-    /// The documents; if one is refused, none is changed
+    /// The documents to mark. If the step is refused for one of them, no file is changed
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
-    /// Who did the work, such as '#ada' [default: git's setting corpus.who]
+    /// Who did the work, such as '#ada' [default: the git setting corpus.who]
     #[arg(long, value_parser = NonEmptyStringValueParser::new())]
     who: Option<String>,
-    /// When it was done, such as 2024-03-02 [default: today]
+    /// When the work was done, such as 2024-03-02 [default: today]
     #[arg(long, value_name = "DATE", value_parser = NonEmptyStringValueParser::new())]
     when: Option<String>,
     /// The text of the entry
@@ -42,7 +42,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let corpus = context.corpus()?;
     if corpus.is_bare() {
-        bail!("a bare repository has no files to mark; run this in a clone");
+        bail!("a bare repository has no working files to mark; run this command in a clone");
     }
     let options = CheckOptions {
         downloads: context.downloads(Revision::Working),
@@ -192,7 +192,7 @@ fn write_refusals(refused: &[Vec<Finding>], mark: &Mark<'_>, asked: usize) -> st
     if mark.who.is_none() && refused.iter().flatten().any(mentions_who) {
         writeln!(
             out,
-            "Say who you are with --who '#name', or once for all with: git config {WHO_SETTING} '#name'"
+            "Say who you are with --who '#name', or save your name with: git config {WHO_SETTING} '#name'"
         )?;
     }
     let step = inert(mark.step);

@@ -24,13 +24,13 @@ use crate::context::Context;
 pub enum Command {
     /// Check documents against their schemas and the rules of the corpus
     Check(check::Arguments),
-    /// Show where the corpus stands
+    /// Show the progress of the work, and which documents need attention
     Status(status::Arguments),
-    /// Show one document's timeline
+    /// Show the timeline of one document
     Log(log::Arguments),
-    /// Record a step in documents
+    /// Record a workflow step in documents
     Mark(mark::Arguments),
-    /// Write corpus.toml from what the files show, or from a preset
+    /// Write corpus.toml, based on your files or on a preset
     Init(init::Arguments),
     /// Explain a finding code, or the rules that apply to a file
     Explain(explain::Arguments),
@@ -38,15 +38,15 @@ pub enum Command {
     Schema(schema::Arguments),
     /// Install or remove the git hooks
     Hooks(hooks::Arguments),
-    /// What the installed hooks call
+    /// Run the check of a git hook. The installed hooks call this command
     Hook(hook::Arguments),
-    /// Watch repositories until stopped
+    /// Watch repositories, serve the dashboard and send reports, until stopped
     Daemon(daemon::Arguments),
-    /// Write or send the QA report
+    /// Print or send the quality assurance (QA) report
     Report(report::Arguments),
     /// Export or import the stored state
     State(state::Arguments),
-    /// Run the whole system on a scratch copy of the example edition
+    /// Try the whole system on a temporary copy of the example edition
     Demo(demo::Arguments),
     /// Print shell completions, the man page or a JSON Schema of the settings
     Generate(generate::Arguments),

@@ -15,30 +15,30 @@ use crate::{Exit, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// How to write the report
+    /// The output format
     #[arg(long, value_enum, default_value_t = OutputFormat::Text)]
     format: OutputFormat,
-    /// Tell what changed since REV [default: since the last report that was mailed, else in the last week]
+    /// Show what changed since REV [default: since the last report that was mailed, or else in the last week]
     #[arg(long, value_name = "REV")]
     since: Option<String>,
-    /// Report on this collection only (repeatable)
+    /// Report only on this collection (can be repeated)
     #[arg(long = "collection", value_name = "NAME")]
     collections: Vec<String>,
     /// Link each finding to its line, as in https://example.org/edition/blob/{commit}/{path}#L{line} [default: the first `link` in server.toml]
     #[arg(long, value_name = "URL")]
     link: Option<String>,
-    /// Mail each [[report]] of server.toml now
+    /// Send each [[report]] of server.toml by mail now
     #[arg(long, conflicts_with_all = ["format", "since", "collections", "link"])]
     send: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum OutputFormat {
-    /// As in the mail
+    /// Plain text, as in the mail
     Text,
-    /// One self-contained page
+    /// One page that needs no other files
     Html,
-    /// For scripts, with every list at full length
+    /// For scripts, with every list complete
     Json,
     /// Every finding, for spreadsheets
     Csv,

@@ -19,11 +19,11 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 enum Action {
-    /// Print the push journal, the outbox and the reports' points as JSON Lines
+    /// Print the journal, the outbox and the starting point of each report, as JSON Lines
     Export,
-    /// Add what an export has and this repository lacks
+    /// Add the records of an export that this repository does not have yet
     Import {
-        /// The export [default: standard input]
+        /// The exported file [default: standard input]
         file: Option<PathBuf>,
     },
 }

@@ -17,22 +17,22 @@ use crate::{Exit, remote, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Files or folders to list, one row a document [default: a summary of the whole corpus]
+    /// The files or folders to list, with one row for each document [default: a summary of the whole corpus]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Show a commit in place of the working files
+    /// Show a commit instead of the working files
     #[arg(long, value_name = "REV")]
     rev: Option<String>,
-    /// Ask the daemon whose dashboard is at URL; a token is read from CORPUS_TOKEN
+    /// Ask the daemon whose dashboard is at URL. The token is read from CORPUS_TOKEN
     #[arg(long, value_name = "URL", conflicts_with_all = ["rev", "no_cache"])]
     server: Option<String>,
     /// Read the token for --server from FILE
     #[arg(long, value_name = "FILE", requires = "server")]
     token_file: Option<PathBuf>,
-    /// Ask no daemon, and neither use nor keep earlier results
+    /// Do not ask the daemon, and do not read or write the cache
     #[arg(long)]
     no_cache: bool,
-    /// How to write the status
+    /// The output format
     #[arg(long, value_enum, default_value_t = OutputFormat::Text)]
     format: OutputFormat,
     #[command(flatten)]
@@ -40,46 +40,46 @@ pub struct Arguments {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Filters (a document must pass all that are given)")]
+#[command(next_help_heading = "Filters (a document must match all that you give)")]
 struct Filters {
-    /// A track stands at STEP; `none` means that it has no entry yet
+    /// A track of the document is at STEP. `none` means that the track has no entry yet
     #[arg(long, value_name = "STEP")]
     state: Option<String>,
-    /// Look at this track only
+    /// Look only at this track
     #[arg(long, value_name = "NAME")]
     track: Option<String>,
-    /// An entry names WHO, with or without `#` or a URL before it
+    /// An entry of the document names WHO, with or without `#` or a URL before the name
     #[arg(long, value_name = "WHO")]
     who: Option<String>,
-    /// It belongs to this collection
+    /// The document belongs to this collection
     #[arg(long, value_name = "NAME")]
     collection: Option<String>,
-    /// It is ready for publication
+    /// The document is ready for publication
     #[arg(long)]
     ready: bool,
-    /// It has errors, or could not be checked
+    /// The document has errors, or could not be checked
     #[arg(long)]
     failing: bool,
-    /// It could not be checked in full
+    /// The document could not be checked completely
     #[arg(long)]
     unchecked: bool,
-    /// It waits for review
+    /// The document is waiting for review
     #[arg(long)]
     waiting: bool,
-    /// It is not ready and has had no entry for this long: 30d, 6w, 3m or 1y
+    /// The document is not ready and has had no new entry for this long, such as 30d, 6w, 3m or 1y
     #[arg(long, value_name = "TIME", value_parser = days)]
     stale: Option<i64>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum OutputFormat {
-    /// A summary; with a path or a filter, a row for each document
+    /// A summary or, with a path or a filter, one row for each document
     Text,
     /// For scripts
     Json,
     /// For spreadsheets
     Csv,
-    /// One path on each line, from the corpus root
+    /// One path on each line, relative to the corpus root
     Paths,
 }
 
@@ -96,7 +96,7 @@ fn days(time: &str) -> Result<i64, &'static str> {
     count
         .zip(length)
         .map(|(count, length)| i64::from(count) * length)
-        .ok_or("give days, weeks, months or years, as in 30d, 6w, 3m or 1y")
+        .ok_or("write a number of days, weeks, months or years, such as 30d, 6w, 3m or 1y")
 }
 
 impl From<Filters> for Filter {

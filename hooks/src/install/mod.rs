@@ -128,7 +128,7 @@ impl<'a> Installer<'a> {
         }
         if self.is_shared {
             self.register(true, &mut transaction)?;
-            done.push("That folder is shared through core.hooksPath; corpus runs only in repositories that installed it.".to_owned());
+            done.push("That folder is shared through core.hooksPath; corpus runs only in the repositories where you installed it.".to_owned());
         }
         transaction.commit()?;
         if self.corpus.is_bare() && self.git.local_setting(EARLIER_PUSH_OPTIONS)?.is_none() {
@@ -158,7 +158,7 @@ impl<'a> Installer<'a> {
             let earlier = with_suffix(&path, ".before-corpus");
             if others > 0 && path.starts_with(&self.folder) {
                 done.push(format!(
-                    "Switched off {} for this repository; others still use it.",
+                    "Turned off {} for this repository; other repositories still use it.",
                     path.display()
                 ));
             } else if is_there(&earlier) {
@@ -178,7 +178,7 @@ impl<'a> Installer<'a> {
             self.git.set_local_setting(EARLIER_PUSH_OPTIONS, None)?;
         }
         Ok(if done.is_empty() {
-            vec!["No hooks of corpus were installed here.".to_owned()]
+            vec!["No corpus hooks were installed here.".to_owned()]
         } else {
             done
         })
@@ -220,10 +220,10 @@ impl<'a> Installer<'a> {
     fn host_advice(&self) -> Option<&'static str> {
         match self.host {
             Host::GitLab => Some(
-                "GitLab runs hooks on every Gitaly node: pipe a tar of custom_hooks/ to `gitaly hooks set` on each.",
+                "GitLab runs hooks on every Gitaly node. On each node, pipe a tar archive of custom_hooks/ to `gitaly hooks set`.",
             ),
             Host::Gitolite => Some(
-                "If gitolite manages this repository's pre-receive hooks, save `corpus hooks script` as LOCAL_CODE/hooks/repo-specific/corpus and name it in `option hook.pre-receive`.",
+                "If gitolite manages this repository's pre-receive hooks, save the output of `corpus hooks script` as LOCAL_CODE/hooks/repo-specific/corpus and name it in `option hook.pre-receive`.",
             ),
             Host::GitHub => Some(
                 "GitHub Enterprise runs only registered hooks: register the output of `corpus hooks script`.",

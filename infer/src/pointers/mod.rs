@@ -156,15 +156,15 @@ impl<'a> Rule<'a> {
             .collect();
         let (outcome, target) = match lookup {
             Lookup::Uri => (
-                "resolve in their own document or the file that they name".to_owned(),
+                "have a target in their own document or in the file that they name".to_owned(),
                 None,
             ),
             Lookup::OwnIds => (
-                "are an xml:id of their own document".to_owned(),
+                "match an xml:id in their own document".to_owned(),
                 Some("//@xml:id"),
             ),
             Lookup::Keys(_) => (
-                format!("resolve in {}", listed(&files)),
+                format!("have a target in {}", listed(&files)),
                 authorities.first().and_then(|authority| authority.target),
             ),
         };

@@ -183,7 +183,7 @@ impl Workflows {
         if self.0.is_empty() {
             draft.heading("Workflow");
             draft.evidence(
-                "The files record no steps in <revisionDesc> or <change>, so none is proposed.",
+                "The files record no steps in <revisionDesc> or <change>, so no workflow is proposed.",
             );
         }
         self.0.iter().for_each(|workflow| workflow.write(draft));
@@ -207,12 +207,12 @@ impl Workflow {
             .map(|(value, count)| format!("{value} ({count})"))
             .collect();
         draft.evidence(format!(
-            "The values, with their numbers of files: {}.",
+            "The values, each with the number of files that use it: {}.",
             counts.join(", ")
         ));
         if !plan.misspelt.is_empty() {
             draft.evidence(format!(
-                "Left out as slips, which `corpus check` will report: {}.",
+                "These values look like typos and were left out, so `corpus check` will report them: {}.",
                 listed(&plan.misspelt)
             ));
         }
@@ -225,7 +225,7 @@ impl Workflow {
         }
         if let Some(initial) = &plan.initial {
             draft.reason(&format!(
-                "Files that record no status stand at \"{initial}\"."
+                "Files that record no status are at the step \"{initial}\"."
             ));
             draft.text("initial", initial);
         }
@@ -233,7 +233,7 @@ impl Workflow {
         match &plan.tracks[..] {
             [track] => track.write(draft),
             tracks => {
-                draft.reason("Steps that come in either order are on separate tracks.");
+                draft.reason("Steps that occur in either order are put on separate tracks.");
                 for track in tracks {
                     let last = track.steps.last().map_or("", String::as_str);
                     let is_bare = last
@@ -265,14 +265,16 @@ impl Workflow {
             "oldest-first"
         };
         let sentence = format!(
-            "Entries run {} in {obeying} files whose dates show a direction",
+            "Entries are written {} in {obeying} files whose dates show an order",
             order.replace('-', " ")
         );
         if obeying.count >= FEWEST_ORDERLY && obeying.at_least(ORDERLY) {
             draft.reason(&format!("{sentence}."));
             draft.text("order", order);
         } else if obeying.total > 0 {
-            draft.evidence(format!("{sentence}, so each file's own dates decide."));
+            draft.evidence(format!(
+                "{sentence}, so the order is taken from the dates in each file."
+            ));
         }
     }
 
@@ -281,18 +283,18 @@ impl Workflow {
             agreement, added, ..
         } = &self.plan;
         let witness = if self.moves_in_git > 0 {
-            "git's history"
+            "the git history"
         } else {
-            "the entries' dates"
+            "the dates of the entries"
         };
         draft.reason(&match agreement.total {
-            0 => "Neither dates nor git's history show the order of the steps, so it follows their names.".to_owned(),
-            _ => format!("By {witness}, {agreement} pairs of steps came in this order."),
+            0 => "Neither the dates nor the git history show the order of the steps, so it was guessed from their names.".to_owned(),
+            _ => format!("According to {witness}, {agreement} pairs of steps came in this order."),
         });
         for step in added {
             draft.reason(&format!("No file has \"{step}\" yet. It is added so that unfinished files do not count as ready."));
         }
-        draft.advise("Read the workflow's steps in corpus.toml: a document at the last one counts as ready for publication.");
+        draft.advise("Check the workflow's steps in corpus.toml: a document at the last step counts as ready for publication.");
     }
 }
 
@@ -309,7 +311,7 @@ impl Track {
         ));
         draft.list("steps", &self.steps);
         if !self.skippable.is_empty() {
-            draft.comment("Take a step out of this list to make every document pass through it.");
+            draft.comment("Remove a step from this list to require it for every document.");
             draft.list("skippable", &self.skippable);
         }
         if !self.required {

@@ -61,7 +61,7 @@ impl Daemon {
             sleep(INTERVAL);
         }
         bail!(
-            "the daemon did not get that far; its log is:\n{}",
+            "the daemon did not reach the expected state; its log is:\n{}",
             self.log()
         )
     }
@@ -69,7 +69,7 @@ impl Daemon {
     pub fn ensure_running(&mut self) -> anyhow::Result<()> {
         match self.process.try_wait()? {
             Some(status) => bail!(
-                "the daemon has ended ({status}); its log is:\n{}",
+                "the daemon has stopped ({status}); its log is:\n{}",
                 self.log()
             ),
             None => Ok(()),

@@ -35,7 +35,7 @@ every = "monday 07:00"
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// End after the tour, in place of waiting for Ctrl-C
+    /// Exit after the tour instead of waiting for Ctrl-C
     #[arg(long)]
     exit: bool,
 }
@@ -57,18 +57,19 @@ pub fn run(arguments: Arguments, _: &Context) -> anyhow::Result<Exit> {
     let dashboard = format!("http://{}", daemon.wait_for("listening on http://")?);
     push_a_mistake(&stage)?;
     push_an_approval(&stage)?;
-    stage.heading("The daemon knows where the edition stands")?;
+    stage.heading("The daemon knows the status of the edition")?;
     stage.show(SERVER, &["corpus", "status"])?.succeeded()?;
     let report = mail_a_report(&stage, &mut daemon)?;
 
-    stage.heading("The edition is yours to try")?;
+    stage.heading("Now you can try the edition yourself")?;
     stage.say(&format!(
         "Dashboard: {dashboard}\nReport:    {}",
         report.display()
     ))?;
     if arguments.exit {
-        stage
-            .say("\nAll of it is removed now. Without --exit, it stays until you press Ctrl-C.")?;
+        stage.say(
+            "\nThe demo's files are now removed. Without --exit, they stay until you press Ctrl-C.",
+        )?;
     } else {
         stage.say(&hints(&stage))?;
         runtime.block_on(until_stopped(signals, &mut daemon))?;
@@ -95,7 +96,7 @@ fn set_up(stage: &Stage) -> anyhow::Result<Daemon> {
         &["git", "push", "--quiet", "--set-upstream", "origin", "main"],
     )?;
     stage.say(&format!(
-        "{} holds a bare repository with {commits} commits, and a clone of it.\n",
+        "{} contains a bare repository with {commits} commits, and a clone of it.\n",
         stage.path("").display()
     ))?;
 
@@ -157,7 +158,9 @@ fn push_an_approval(stage: &Stage) -> anyhow::Result<()> {
 }
 
 fn mail_a_report(stage: &Stage, daemon: &mut Daemon) -> anyhow::Result<PathBuf> {
-    stage.heading("The lead gets a report, here as a file in place of a mail")?;
+    stage.heading(
+        "The project lead gets a report, which the demo saves as a file instead of sending it",
+    )?;
     stage
         .show(SERVER, &["corpus", "report", "--send"])?
         .succeeded()?;
@@ -180,14 +183,14 @@ In another terminal:
   cd {}
   alias corpus={}
 
-  corpus status --state readyForQMMeta     # what waits for review
+  corpus status --state readyForQMMeta     # what is waiting for review
   corpus log poems/p005.xml                # one poem's history
-  corpus schema show change                # what the schema says of an element
+  corpus schema show change                # what the schema says about an element
   corpus mark readyForQMMeta poems/p092.xml --who '#editor'
   git commit -am 'Ask for review' && git push
 
 Or change a line of poems/p085.xml, which is approved, and see what `git push` says.
-Ctrl-C stops the daemon and removes all of it.",
+Ctrl-C stops the daemon and removes the demo's files.",
         stage::shell_word(&stage.path(CLONE).to_string_lossy()),
         stage::shell_word(&stage::shell_word(&stage.program().to_string_lossy())),
     )

@@ -64,10 +64,10 @@ impl Stage {
         let folder = tempfile::Builder::new()
             .prefix("corpus-demo-")
             .tempdir()
-            .context("cannot make a scratch folder")?;
+            .context("cannot create a temporary folder")?;
         Ok(Self {
             folder,
-            program: std::env::current_exe().context("cannot tell where this program is")?,
+            program: std::env::current_exe().context("cannot find the path of this program")?,
         })
     }
 

@@ -17,7 +17,7 @@ const STANDARD_OUTPUT: &str = "-";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The customization
+    /// The ODD to compile
     odd: String,
     /// Write the RELAX NG grammar, with the rules embedded, to OUT [default without --sch: standard output]
     #[arg(long, value_name = "OUT")]
@@ -25,7 +25,7 @@ pub struct Arguments {
     /// Write the Schematron rules to OUT
     #[arg(long, value_name = "OUT")]
     sch: Option<PathBuf>,
-    /// The TEI specifications that it customizes [default: `source` under [odd] in corpus.toml, else the TEI's site]
+    /// The TEI specifications that the ODD customizes [default: `source` under [odd] in corpus.toml, or else the TEI website]
     #[arg(long, value_name = "P5SUBSET")]
     source: Option<String>,
 }
@@ -44,7 +44,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
     );
     require_sound(&arguments.odd, &problems)?;
     let Some(compiled) = compiled else {
-        bail!("{} does not compile", arguments.odd)
+        bail!("{} cannot be compiled", arguments.odd)
     };
     problems
         .iter()
@@ -69,7 +69,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
         let target = context.directory.join(file);
         if odd.is_some() && target.canonicalize().ok() == odd {
             bail!(
-                "{} is the ODD itself; name another file to write",
+                "{} is the ODD itself; name a different output file",
                 file.display()
             );
         }

@@ -18,18 +18,18 @@ use crate::terminal::{self, TextOrJson};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The schema to try. One that is in use already is compared with its committed version
+    /// The schema to try. If it is already in use, it is compared with its committed version
     schema: String,
-    /// Files or folders to look at [default: the whole corpus]
+    /// The files or folders to check [default: the whole corpus]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// The schema that it takes the place of [default: all of its kind, grammars or Schematron]
+    /// The schema that it replaces [default: all schemas of the same kind, grammar or Schematron]
     #[arg(long, value_name = "SCHEMA", conflicts_with = "since")]
     replaces: Option<String>,
-    /// Compare the schemas as they are with those of REV
+    /// Compare the current schemas with the schemas of REV
     #[arg(long, value_name = "REV")]
     since: Option<String>,
-    /// How to write the impact
+    /// The output format
     #[arg(long, value_enum, default_value_t)]
     format: TextOrJson,
 }
@@ -76,7 +76,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
         let earlier =
             checker.with_schemas_from(corpus.snapshot(corpus.revision(&since)?)?, &environment);
         (
-            format!("The schemas as they are, against those of {since}"),
+            format!("With the current schemas instead of those of {since}"),
             Impact::between(&evaluate(&earlier, &selection)?, &now),
         )
     } else {
@@ -90,7 +90,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
             }
             (None, true) => format!("With {} added", arguments.schema),
             (_, false) => format!(
-                "With {} in place of {}",
+                "With {} instead of {}",
                 arguments.schema,
                 Vec::from_iter(displaced).join(", ")
             ),

@@ -11,7 +11,7 @@ use crate::terminal::TextOrJson;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// How to write the list
+    /// The output format
     #[arg(long, value_enum, default_value_t)]
     format: TextOrJson,
 }

@@ -23,17 +23,17 @@ pub struct Arguments {
 
 #[derive(clap::Subcommand)]
 enum Command {
-    /// Copy remote schemas, and what they read, into the repository
+    /// Copy remote schemas, and the files that they read, into the repository
     Pin(pin::Arguments),
-    /// Download the pinned files anew, and show what that does to the documents
+    /// Download the pinned files again, and show how their changes affect the documents
     Update(pin::Arguments),
     /// List the schemas, with their state and the number of documents that use each
     List(list::Arguments),
     /// Compile an ODD to RELAX NG and Schematron, for XML editors
     Compile(compile::Arguments),
-    /// Show what the schema says of an element
+    /// Show what the schema says about an element
     Show(show::Arguments),
-    /// Show which documents would start or stop failing under a schema
+    /// Show which documents would start or stop failing with another schema
     Impact(impact::Arguments),
 }
 
@@ -57,7 +57,7 @@ struct Current {
 }
 
 impl Current {
-    /// It downloads what it lacks, unless that is forbidden.
+    /// It downloads missing schemas, unless downloads are turned off.
     fn downloading(context: &Context) -> anyhow::Result<Self> {
         Self::open(context, |revision| CheckOptions {
             downloads: context.downloads(revision),

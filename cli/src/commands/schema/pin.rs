@@ -17,10 +17,10 @@ use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Say what would change, and write nothing
+    /// Show what would change, but write nothing
     #[arg(long)]
     dry_run: bool,
-    /// Go on with the other URLs when one cannot be had
+    /// Continue with the other URLs when one is not available
     #[arg(long)]
     keep_going: bool,
 }
@@ -35,7 +35,9 @@ pub fn pin(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
 
 pub fn update(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
     if context.offline {
-        bail!("an update downloads the schemas anew, which --offline forbids");
+        bail!(
+            "`corpus schema update` must download the schemas again, so it cannot be used with --offline"
+        );
     }
     let current = Current::offline(context)?;
     // This comes first, because the downloads also renew the user's cache.
@@ -62,7 +64,7 @@ fn carry_out(
 ) -> anyhow::Result<()> {
     for file in &pinning.outside_files {
         terminal::warning(&format!(
-            "{file} lies outside the repository, where a server cannot read it; copy it into the repository"
+            "{file} is outside the repository, so a server cannot read it; copy it into the repository"
         ));
     }
     let mut needed = 0;
@@ -79,7 +81,7 @@ fn carry_out(
         needed += usize::from(!unpinned.needed_by.is_empty());
     }
     if needed > 0 && !arguments.keep_going {
-        bail!("nothing was written; --keep-going pins the rest");
+        bail!("nothing was written; use --keep-going to pin the other URLs");
     }
     if !arguments.dry_run {
         pinning.write(corpus)?;

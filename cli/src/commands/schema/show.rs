@@ -15,7 +15,7 @@ use crate::terminal;
 pub struct Arguments {
     /// The name of an element, such as persName
     element: String,
-    /// Look in this schema in place of the corpus's own (repeatable)
+    /// Look in this schema instead of the schemas of the corpus (can be repeated)
     #[arg(long = "schema", value_name = "FILE")]
     schemas: Vec<String>,
 }
