@@ -3,10 +3,11 @@
 //! A `toml` block must load as one of the settings files. A `console` block is run in a copy of the
 //! example edition, whose `origin` has the gate; `…` in its output stands for any text, and on a line
 //! of its own for any lines. The `corpus` commands of an `sh` block must have legal arguments.
+//! Each relative link must lead to a file and, if it names one, to a heading.
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use corpus_config::{CorpusConfig, Lock, ServerConfig};
 
@@ -20,15 +21,24 @@ struct Block {
     text: String,
 }
 
+fn pages() -> Vec<PathBuf> {
+    let mut pages = Vec::new();
+    let mut waiting = vec![checkout().join("README.md"), checkout().join("docs")];
+    while let Some(path) = waiting.pop() {
+        if path.is_dir() {
+            waiting.extend(
+                fs::read_dir(path)
+                    .unwrap()
+                    .map(|entry| entry.unwrap().path()),
+            );
+        } else if path.extension().is_some_and(|extension| extension == "md") {
+            pages.push(path);
+        }
+    }
+    pages
+}
+
 fn read_blocks(path: &Path, blocks: &mut Vec<Block>) {
-    if path.is_dir() {
-        return fs::read_dir(path)
-            .unwrap()
-            .for_each(|entry| read_blocks(&entry.unwrap().path(), blocks));
-    }
-    if path.extension().is_none_or(|extension| extension != "md") {
-        return;
-    }
     let page =
         fs::read_to_string(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
     let mut lines = page.lines().zip(1..);
@@ -61,9 +71,9 @@ fn read_blocks(path: &Path, blocks: &mut Vec<Block>) {
 /// Fails with the faults of all blocks in `language`, of which there must be some.
 fn try_each(language: &str, attempt: impl Fn(&str) -> Result<(), String>) {
     let mut blocks = Vec::new();
-    ["README.md", "docs"]
-        .iter()
-        .for_each(|path| read_blocks(&checkout().join(path), &mut blocks));
+    for page in pages() {
+        read_blocks(&page, &mut blocks);
+    }
     blocks.retain(|block| block.language == language);
     assert!(!blocks.is_empty(), "the manual has no {language} block");
     let faults: Vec<String> = blocks
@@ -215,6 +225,49 @@ fn parse_commands(text: &str) -> Result<(), String> {
     Ok(())
 }
 
+/// The anchor that GitHub gives to a heading.
+fn anchor(heading: &str) -> String {
+    heading
+        .trim_start_matches('#')
+        .trim()
+        .to_lowercase()
+        .replace(' ', "-")
+        .replace(
+            |letter: char| !letter.is_alphanumeric() && !"-_".contains(letter),
+            "",
+        )
+}
+
+fn link_works(page: &Path, link: &str) -> bool {
+    let (file, wanted) = link.split_once('#').unwrap_or((link, ""));
+    let target = match file {
+        "" => page.to_owned(),
+        _ => page.parent().unwrap().join(file),
+    };
+    if wanted.is_empty() {
+        return target.exists();
+    }
+    fs::read_to_string(target).is_ok_and(|text| {
+        text.lines()
+            .any(|line| line.starts_with('#') && anchor(line) == wanted)
+    })
+}
+
+#[test]
+fn links_have_a_target() {
+    let mut broken = Vec::new();
+    for page in pages() {
+        let text = fs::read_to_string(&page).unwrap();
+        for rest in text.split("](").skip(1) {
+            let link = rest.split(')').next().unwrap();
+            if !link.contains("://") && !link_works(&page, link) {
+                broken.push(format!("{}: {link}", page.display()));
+            }
+        }
+    }
+    assert!(broken.is_empty(), "{}", broken.join("\n"));
+}
+
 #[test]
 fn settings_load() {
     try_each("toml", load);
@@ -232,6 +285,9 @@ fn commands_have_legal_arguments() {
 
 #[test]
 fn wrong_examples_are_noticed() {
+    let readme = checkout().join("README.md");
+    assert!(!link_works(&readme, "docs/absent.md"));
+    assert!(!link_works(&readme, "docs/gate.md#absent"));
     assert!(load("[gate]\nblok = \"all\"\n").is_err());
     assert!(load("[[collection]]\nname = \"a\"\nfiles = []\npath = '('\n").is_err());
     assert!(run_session("$ corpus check\n…\nChecked 14 documents: …\n").is_err());
