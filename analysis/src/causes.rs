@@ -50,10 +50,41 @@ impl Example {
     }
 }
 
+/// Findings that are shown together, and the documents that they count against.
 #[derive(Default)]
-struct Group<'a> {
-    findings: Vec<&'a Finding>,
-    documents: HashSet<&'a str>,
+pub(crate) struct Group<'a> {
+    pub findings: Vec<&'a Finding>,
+    pub documents: HashSet<&'a str>,
+}
+
+/// Groups findings, each given with the documents that include its file, by cause and severity.
+/// `results` are those that were asked for. The groups are in no particular order.
+pub(crate) fn group_by_cause<'a, 'b>(
+    findings: impl Iterator<Item = (&'a Finding, &'b [&'a str])>,
+    results: impl Iterator<Item = &'a FileResult>,
+) -> Vec<Group<'a>>
+where
+    'a: 'b,
+{
+    let key = |finding: &Finding| (finding.cause, finding.severity);
+    let mut groups: HashMap<_, Group<'_>> = HashMap::new();
+    for (finding, included_by) in findings {
+        let group = groups.entry(key(finding)).or_default();
+        group.findings.push(finding);
+        if !finding.is_about_schema() {
+            group.documents.insert(finding.document_path());
+            group.documents.extend(included_by);
+        }
+    }
+    // A fault of a schema is one finding, but it concerns each document that uses the schema.
+    for result in results {
+        for finding in result.findings.iter().filter(|one| one.is_about_schema()) {
+            if let Some(group) = groups.get_mut(&key(finding)) {
+                group.documents.insert(&result.path);
+            }
+        }
+    }
+    groups.into_values().collect()
 }
 
 /// The name of a finding's cause in a URL.
@@ -91,31 +122,14 @@ pub fn causes<'a>(
     is_wanted: &dyn Fn(&FileResult) -> bool,
     link: &dyn Fn(&Finding) -> Option<String>,
 ) -> Vec<Cause> {
-    let mut groups: HashMap<u64, Group<'_>> = HashMap::new();
-    for finding in findings.iter().filter(|finding| finding.is_error()) {
-        groups
-            .entry(finding.cause)
-            .or_default()
-            .findings
-            .push(finding);
-    }
-    // A fault of a schema is one finding, but it concerns each document that uses the schema.
-    for result in evaluation
-        .results()
-        .iter()
-        .filter(|result| is_wanted(result))
-    {
-        for finding in evaluation
-            .findings_of(result)
-            .filter(|finding| finding.is_error())
-        {
-            groups
-                .entry(finding.cause)
-                .and_modify(|group| group.documents.extend([result.path.as_str()]));
-        }
-    }
+    let errors = findings.iter().filter(|finding| finding.is_error());
+    let results = evaluation.results().iter().map(|result| &**result);
+    let groups = group_by_cause(
+        errors.map(|error| (error, [].as_slice())),
+        results.filter(|result| is_wanted(result)),
+    );
     let (mut shared, mut singles) = (Vec::new(), BTreeMap::<&str, Vec<Group<'_>>>::new());
-    for group in groups.into_values() {
+    for group in groups {
         match group.findings.first() {
             Some(first) if group.documents.len() <= 1 => {
                 singles.entry(&first.code).or_default().push(group)

@@ -4,6 +4,7 @@
 //! last report. It reads git history and runs checks for that. `corpus-report` renders the values.
 
 pub mod age;
+pub mod cause_counts;
 pub mod causes;
 pub mod counts;
 pub mod dashboard;

@@ -3,14 +3,17 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use corpus_checks::Snapshot;
 use corpus_checks::change::Verdict;
-use corpus_checks::{Finding, Severity, Snapshot};
 use corpus_config::Block;
-use corpus_report::findings::{SourceLines, one_line};
+use corpus_finding::{Family, Fault, Finding, Severity, distinct_faults};
+use corpus_report::findings::{SourceLines, fault_line};
 use corpus_report::text::{counted, inert, shortened};
 use corpus_state::Outcome;
 
 const SCREEN_WIDTH: usize = 100;
+/// With git's `remote: ` and a bar before it, a source line still fits 80 columns, so its underline stays below it.
+const SOURCE_WIDTH: usize = 66;
 /// The rows of a screen that findings may fill. The rest is for what stands around them.
 const ROWS_FOR_ERRORS: usize = 16;
 const ROWS_FOR_WARNINGS: usize = 6;
@@ -35,132 +38,149 @@ pub(crate) fn failure(cause: &str) -> Vec<String> {
         line("the push was refused because the gate could not check it. This is not your fault."),
         line(&format!("cause: {cause}")),
         line(
-            "please tell the administrator, who should mend that and confirm with `corpus check` in the server's repository.",
+            "please tell the administrator, who should fix this and then run `corpus check` in the server's repository.",
         ),
     ]
 }
 
 pub(crate) fn push(tips: &[Judged], block: Block, outcome: Outcome) -> Vec<String> {
-    let fate = match outcome {
-        Outcome::Overridden => "was accepted by override, which is recorded, although it has",
-        Outcome::Advised => "was accepted, since this gate only advises, but has",
-        _ => "was refused because of",
+    let opening = match outcome {
+        Outcome::Overridden => "the push was accepted by override, and this is recorded. It has",
+        Outcome::Advised => "the push was accepted, because this gate only advises. It has",
+        _ => "the push was refused because of",
     };
-    let mut lines = verdicts(tips, block, &format!("the push {fate}"));
+    let mut lines = verdicts(tips, block, opening);
     if outcome == Outcome::Refused {
-        let is_first = tips.iter().any(|tip| tip.is_first);
-        lines.extend(is_first.then(|| line("this builds on nothing that the server has accepted, so every error in it counts as new.")));
-        lines.push(line("mend these, commit and push again. `corpus check` lists them, and `corpus explain CODE` helps."));
+        if tips.iter().any(|tip| tip.is_first) {
+            lines.push(line(
+                "this push shares no history with an accepted branch, so every error in it counts as new.",
+            ));
+        }
+        lines.push(line(
+            "fix these, commit and push again. `corpus check` lists them, and `corpus explain CODE` helps.",
+        ));
     }
     lines
 }
 
 /// `opening` is the start of a sentence that ends in the number of errors.
 pub(crate) fn verdicts(tips: &[Judged], block: Block, opening: &str) -> Vec<String> {
-    let of_each = |select: &dyn Fn(&Verdict) -> Vec<&Finding>| -> Vec<(&Judged, &Finding)> {
-        tips.iter()
-            .flat_map(|tip| {
-                select(&tip.verdict)
-                    .into_iter()
-                    .map(move |finding| (tip, finding))
-            })
-            .collect()
-    };
-    let mut errors = of_each(&|verdict| verdict.objections(block));
+    let mut errors = faults(tips, |verdict| verdict.objections(block));
     // What concerns the rules explains the rest, so it must not be the part that is cut off.
-    errors.sort_by_key(|(_, finding)| !matches!(finding.family(), "push" | "schema"));
-    let mut lines = Vec::new();
-    if errors.is_empty() {
-        let warnings = of_each(&|verdict| {
-            verdict
-                .new_findings()
-                .filter(|finding| finding.severity == Severity::Warning)
-                .collect()
-        });
-        lines.extend(listed(&warnings, ROWS_FOR_WARNINGS, "warning", false));
-        let documents = tips.iter().map(|tip| tip.verdict.documents).sum();
-        lines.extend((documents > 0).then(|| {
-            line(&format!(
-                "no new errors in {}.",
-                counted(documents, "changed document")
-            ))
-        }));
+    errors.sort_by_key(|(_, fault)| !fault.finding.code().family().is_about_rules());
+    let mut lines = if errors.is_empty() {
+        without_errors(tips)
     } else {
-        let noun = if block == Block::All {
-            "error"
-        } else {
-            "new error"
-        };
-        let names: BTreeSet<&str> = errors.iter().map(|(tip, _)| tip.name.as_str()).collect();
-        lines.push(line(&format!(
-            "{opening} {} in {}:",
-            counted(errors.len(), noun),
-            Vec::from_iter(names).join(", ")
-        )));
-        lines.extend(listed(
-            &errors,
-            ROWS_FOR_ERRORS,
-            "error",
-            errors.len() <= MOST_WITH_SOURCE,
-        ));
-    }
+        with_errors(&errors, block, opening)
+    };
     if let Some(count) = tips.iter().filter_map(|tip| tip.verdict.made_to_fail).max() {
         lines.push(line(&format!(
             "the change to the rules makes {} fail that passed before.",
             counted(count, "document")
         )));
     }
-    let old = of_each(&|verdict| {
-        verdict
-            .old_errors()
-            .filter(|_| block != Block::All)
-            .collect()
-    });
-    if !old.is_empty() {
-        let unchecked = old.iter().find(|(_, finding)| finding.family() == "schema");
-        let unchecked = unchecked
-            .map(|(_, finding)| format!(", and could not be checked in full ({})", finding.code))
-            .unwrap_or_default();
-        lines.push(line(&format!(
-            "the changed files still have {}, which do not block{unchecked}.",
-            counted(old.len(), "old error")
-        )));
+    if block != Block::All {
+        lines.extend(old_errors(tips));
     }
     lines
 }
 
+/// Each fault among the findings that `select` picks, once for each tip that has it.
+fn faults<'a>(
+    tips: &'a [Judged],
+    select: impl Fn(&'a Verdict) -> Vec<&'a Finding>,
+) -> Vec<(&'a Judged, Fault<'a>)> {
+    let of_tip = |tip: &'a Judged| {
+        let faults = distinct_faults(select(&tip.verdict));
+        faults.into_iter().map(move |fault| (tip, fault))
+    };
+    tips.iter().flat_map(of_tip).collect()
+}
+
+fn without_errors(tips: &[Judged]) -> Vec<String> {
+    let warnings = faults(tips, |verdict| {
+        let new = verdict.new_findings();
+        new.filter(|finding| finding.severity == Severity::Warning)
+            .collect()
+    });
+    let mut lines = listed(&warnings, ROWS_FOR_WARNINGS, "warning", false);
+    let documents = tips.iter().map(|tip| tip.verdict.documents).sum();
+    if documents > 0 {
+        let documents = counted(documents, "changed document");
+        lines.push(line(&format!("no new errors in {documents}.")));
+    }
+    lines
+}
+
+fn with_errors(errors: &[(&Judged, Fault<'_>)], block: Block, opening: &str) -> Vec<String> {
+    let noun = if block == Block::All {
+        "error"
+    } else {
+        "new error"
+    };
+    let names: BTreeSet<&str> = errors.iter().map(|(tip, _)| tip.name.as_str()).collect();
+    let mut lines = vec![line(&format!(
+        "{opening} {} in {}:",
+        counted(errors.len(), noun),
+        Vec::from_iter(names).join(", ")
+    ))];
+    let with_source = errors.len() <= MOST_WITH_SOURCE;
+    lines.extend(listed(errors, ROWS_FOR_ERRORS, "error", with_source));
+    lines
+}
+
+fn old_errors(tips: &[Judged]) -> Option<String> {
+    let old = faults(tips, |verdict| verdict.old_errors().collect());
+    if old.is_empty() {
+        return None;
+    }
+    let mut codes = old.iter().map(|(_, fault)| fault.finding.code());
+    let unchecked = codes
+        .find(|code| code.family() == Family::Schema || code.stops_check())
+        .map(|code| format!(" They could not be checked in full ({code})."));
+    Some(line(&format!(
+        "the changed files still have {}. Old errors do not block.{}",
+        counted(old.len(), "old error"),
+        unchecked.unwrap_or_default()
+    )))
+}
+
 fn listed(
-    findings: &[(&Judged, &Finding)],
+    faults: &[(&Judged, Fault<'_>)],
     mut rows: usize,
     noun: &str,
     with_source: bool,
 ) -> Vec<String> {
     let mut lines = Vec::new();
-    for (shown, (tip, finding)) in findings.iter().enumerate() {
-        let text = one_line(finding);
-        let needed = text.chars().count().div_ceil(SCREEN_WIDTH) + usize::from(with_source);
+    for (shown, (tip, fault)) in faults.iter().enumerate() {
+        let text = fault_line(fault);
+        let source = if with_source {
+            source_lines(fault.finding, &*tip.snapshot)
+        } else {
+            Vec::new()
+        };
+        let needed = text.chars().count().div_ceil(SCREEN_WIDTH) + source.len();
         if shown > 0 && needed > rows {
-            lines.push(format!(
-                "… and {}",
-                counted(findings.len() - shown, &format!("more {noun}"))
-            ));
+            let more = counted(faults.len() - shown, &format!("more {noun}"));
+            lines.push(format!("… and {more}"));
             break;
         }
         rows = rows.saturating_sub(needed);
         lines.push(text);
-        let place = &finding.place;
-        // Findings about a file as a whole, or about what is gone from it, have no line to show.
-        let has_line = with_source
-            && (place.line, place.column) != (1, 1)
-            && finding.code != "identity/id-removed";
-        let source = has_line
-            .then(|| {
-                SourceLines::read(&*tip.snapshot, &place.path).around(place.line, place.column)
-            })
-            .flatten();
-        lines.extend(
-            source.map(|(before, after)| format!("    | {}{}", inert(&before), inert(&after))),
-        );
+        lines.extend(source);
     }
     lines
+}
+
+/// The first line of the finding's range, and its underline.
+fn source_lines(finding: &Finding, snapshot: &dyn Snapshot) -> Vec<String> {
+    if !finding.code().shows_source() {
+        return Vec::new();
+    }
+    let source = SourceLines::read(snapshot, &finding.place.path);
+    let excerpt = source.excerpt(finding.range(), 0, SOURCE_WIDTH);
+    let rows = excerpt.iter().take(1);
+    rows.flat_map(|line| [line.text(), line.underline('^')])
+        .map(|row| format!("    | {row}"))
+        .collect()
 }

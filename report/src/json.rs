@@ -32,3 +32,12 @@ pub(crate) fn write_versioned(
     serde_json::to_writer_pretty(&mut *out, &Versioned::new(content))?;
     writeln!(out)
 }
+
+/// A list whose items are made as they are written, so that they are never all in memory.
+pub(crate) struct Streamed<I>(pub I);
+
+impl<I: Iterator<Item: Serialize> + Clone> Serialize for Streamed<I> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.clone())
+    }
+}

@@ -94,7 +94,7 @@ fn sarif_locates_results_and_marks_new_ones() {
         result["ruleId"],
         log["runs"][0]["tool"]["driver"]["rules"][0]["id"]
     );
-    let place = json!({ "artifactLocation": { "uri": "poems/p1.xml" }, "region": { "startLine": 9, "startColumn": 13 } });
+    let place = json!({ "artifactLocation": { "uri": "poems/p1.xml" }, "region": { "startLine": 9, "startColumn": 13, "endLine": 9, "endColumn": 14 } });
     assert_eq!(result["locations"][0]["physicalLocation"], place);
 }
 

@@ -85,10 +85,9 @@ fn uniqueness_is_in_nfc_and_names_the_other_place() {
         run.findings(),
         ["a.xml:2 identity/duplicate", "b.xml:3 identity/duplicate"]
     );
-    assert_eq!(
-        run.json()["findings"][0]["related"],
-        serde_json::json!([{ "path": "b.xml", "line": 3, "column": 1 }])
-    );
+    let related = &run.json()["findings"][0]["related"][0];
+    assert_eq!(related["path"], "b.xml");
+    assert_eq!([&related["line"], &related["column"]], [3, 1]);
 }
 
 #[test]

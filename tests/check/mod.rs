@@ -3,8 +3,10 @@
 mod arguments;
 mod formats;
 mod identity;
+mod narrowing;
 mod pointers;
 mod settings;
+mod stdin;
 mod workflows;
 
 use crate::support::Folder;

@@ -114,5 +114,5 @@ fn a_mistyped_code_is_pointed_out() {
         .check(&[])
         .exits(0)
         .says("corpus.toml:2:1: no finding has the code")
-        .says("did you mean file/not-nfc?");
+        .says("did you mean `file/not-nfc`?");
 }

@@ -1,66 +1,45 @@
 //! `corpus explain`.
 
-use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
 use corpus_config::FAMILIES;
+use corpus_finding::{Code, Family};
 
 use crate::support::Folder;
 use crate::support::edition::{edition, poem};
 
-/// The strings of the form "family/name" in the Rust files under `folder`, without their tests.
-fn collect_codes(folder: &Path, codes: &mut BTreeSet<String>) {
-    for path in fs::read_dir(folder)
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-    {
-        let name = path.file_name().unwrap().to_str().unwrap();
-        if name.starts_with('.') || ["target", "tests", "tests.rs"].contains(&name) {
-            continue;
-        }
-        if path.is_dir() {
-            collect_codes(&path, codes);
-        } else if name.ends_with(".rs") {
-            let source = fs::read_to_string(&path).unwrap();
-            let product = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
-            let is_name = |name: &str| {
-                !name.is_empty()
-                    && name
-                        .bytes()
-                        .all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'-'))
-            };
-            let is_code = |text: &&str| {
-                text.split_once('/')
-                    .is_some_and(|(family, name)| FAMILIES.contains(&family) && is_name(name))
-            };
-            codes.extend(product.split('"').filter(is_code).map(str::to_owned));
+#[test]
+fn the_table_of_codes_the_manual_and_the_settings_agree() {
+    let families: Vec<&str> = Family::ALL.iter().map(|family| family.name()).collect();
+    assert_eq!(families, FAMILIES);
+
+    let mut in_manual = Vec::new();
+    let pages = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/findings");
+    for entry in fs::read_dir(pages).unwrap() {
+        let path = entry.unwrap().path();
+        let family = path.file_stem().unwrap().to_str().unwrap();
+        for line in fs::read_to_string(&path).unwrap().lines() {
+            if let Some(code) = line.strip_prefix("## ") {
+                assert!(
+                    code.starts_with(&format!("{family}/")),
+                    "{code} in {path:?}"
+                );
+                in_manual.push(code.to_owned());
+            }
         }
     }
-}
+    in_manual.sort();
+    let mut in_table: Vec<&str> = Code::ALL.iter().map(|code| code.name()).collect();
+    in_table.sort();
+    assert_eq!(in_manual, in_table);
 
-#[test]
-fn the_codes_in_the_sources_are_those_that_are_explained() {
-    let mut used = BTreeSet::new();
-    collect_codes(&Path::new(env!("CARGO_MANIFEST_DIR")).join(".."), &mut used);
     let list = Folder::plain().corpus(&["explain"]).exits(0).stdout;
-    let explained: BTreeSet<String> = list
-        .lines()
-        .map_while(|line| line.split_whitespace().next())
-        .map(str::to_owned)
-        .collect();
-    // `excess.rs` puts these together from the family of the findings that were too many.
-    used.extend(["identity/limit", "pointer/limit", "workflow/limit"].map(str::to_owned));
-    assert!(used.len() > 50, "{used:?}");
-    let lacking = (
-        Vec::from_iter(used.difference(&explained)),
-        Vec::from_iter(explained.difference(&used)),
-    );
-    assert_eq!(
-        lacking,
-        (vec![], vec![]),
-        "(codes without a section, sections without a code)"
-    );
+    for code in Code::ALL {
+        let is_its_line =
+            |line: &str| line.starts_with(&format!("{code} ")) && line.ends_with(code.summary());
+        assert!(list.lines().any(is_its_line), "{code} in:\n{list}");
+    }
 }
 
 #[test]
@@ -88,7 +67,7 @@ fn a_code_is_explained_and_a_slip_corrected() {
         folder
             .corpus(&["explain", slip])
             .exits(2)
-            .says("did you mean xml/bare-ampersand?");
+            .says("did you mean `xml/bare-ampersand`?");
     }
 }
 

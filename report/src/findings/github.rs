@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use corpus_checks::Severity;
+use corpus_finding::{Severity, TextRange};
 
-use super::{CheckReport, text};
-use crate::text::{inert, shortened};
+use super::{CheckReport, Layout, last_line, summary, wording};
+use crate::text::inert;
 
 const LONGEST_MESSAGE: usize = 1000;
 
@@ -23,24 +23,41 @@ fn property(text: &str) -> String {
     data(text).replace(':', "%3A").replace(',', "%2C")
 }
 
+/// GitHub allows columns only in an annotation of one line.
+fn position(range: TextRange) -> String {
+    let TextRange { start, end, .. } = range;
+    if start.line == end.line {
+        format!(
+            "line={},col={},endLine={},endColumn={}",
+            start.line, start.column, end.line, end.column
+        )
+    } else {
+        format!("line={},endLine={}", start.line, last_line(range))
+    }
+}
+
 /// GitHub shows ten annotations of a kind, so old findings are left out.
-pub(super) fn write(report: &CheckReport<'_>, out: &mut dyn Write) -> io::Result<()> {
-    for finding in report.current() {
+pub(super) fn write(report: &CheckReport<'_>, _: &Layout, out: &mut dyn Write) -> io::Result<()> {
+    let faults = report.faults();
+    for fault in &faults {
+        let finding = fault.finding;
         let command = if finding.severity == Severity::Info {
             "notice"
         } else {
             finding.severity.name()
         };
-        let place = &finding.place;
         writeln!(
             out,
-            "::{command} file={},line={},col={},title={}::{}",
-            property(&report.repository_path(&place.path)),
-            place.line,
-            place.column,
-            property(&finding.code),
-            data(&shortened(&finding.message, LONGEST_MESSAGE)),
+            "::{command} file={},{},title={}::{}",
+            property(&report.repository_path(&finding.place.path)),
+            position(finding.range()),
+            property(finding.code_name()),
+            data(&wording::message(
+                finding,
+                &fault.included_by,
+                LONGEST_MESSAGE
+            )),
         )?;
     }
-    text::write_summary(report, out)
+    writeln!(out, "{}", summary::sentences(report, &faults))
 }

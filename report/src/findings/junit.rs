@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use corpus_checks::Finding;
+use corpus_finding::Finding;
 
-use super::{CheckReport, one_line};
+use super::{CheckReport, Layout, one_line};
 use crate::text::{counted, inert};
 
 fn escaped(text: &str) -> String {
@@ -25,7 +25,7 @@ fn listed(findings: &[&Finding]) -> String {
         .join("\n")
 }
 
-pub(super) fn write(report: &CheckReport<'_>, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(report: &CheckReport<'_>, _: &Layout, out: &mut dyn Write) -> io::Result<()> {
     let mut cases: BTreeMap<&str, Vec<&Finding>> = report
         .evaluation
         .documents()
@@ -68,7 +68,7 @@ pub(super) fn write(report: &CheckReport<'_>, out: &mut dyn Write) -> io::Result
             writeln!(
                 out,
                 r#"      <failure type="{}" message="{message}">{}</failure>"#,
-                escaped(&first.code),
+                escaped(first.code_name()),
                 listed(&errors)
             )?;
         } else if report
@@ -78,7 +78,7 @@ pub(super) fn write(report: &CheckReport<'_>, out: &mut dyn Write) -> io::Result
         {
             writeln!(
                 out,
-                r#"      <skipped message="a fault of its schema kept it from being checked in full"/>"#
+                r#"      <skipped message="it could not be checked in full"/>"#
             )?;
         }
         if !others.is_empty() {

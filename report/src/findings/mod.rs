@@ -1,41 +1,54 @@
 //! The outcome of `corpus check`, with one renderer for each format.
 
+mod by_cause;
+mod compat;
+mod format;
 mod github;
 mod json;
 mod junit;
 mod sarif;
+mod source;
+mod summary;
 mod text;
+mod wording;
 
 use std::io::{self, Write};
 
-use corpus_checks::{Evaluation, Finding, Snapshot, Summary};
+use corpus_checks::{Evaluation, Snapshot, Summary};
+use corpus_finding::{Fault, Finding, distinct_faults};
 
+pub use self::format::Format;
 pub use self::json::finding_json;
-pub use self::text::{SourceLines, one_line};
+pub use self::source::{MarkedLine, SourceLines};
+pub(crate) use self::source::{RecentSources, last_line};
+pub use self::wording::{fault_line, one_line};
 
-/// How findings are written.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+const DEFAULT_WIDTH: usize = 120;
+
+/// Choices about the output, beside its format.
+#[derive(Debug, Clone)]
 #[non_exhaustive]
-pub enum Format {
-    /// One line for each finding, and its hint.
-    Lines,
-    /// With source lines too.
-    Text,
-    /// The JSON of the interface.
-    Json,
-    /// Workflow commands for GitHub Actions.
-    Github,
-    /// SARIF 2.1.0.
-    Sarif,
-    /// JUnit XML, with a test case for each document.
-    Junit,
+pub struct Layout {
+    /// The columns of the screen. Source lines are cut to fit.
+    pub width: usize,
+    /// Whether to list causes with their counts. See [`Format::can_list_causes`].
+    pub by_cause: bool,
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        Self {
+            width: DEFAULT_WIDTH,
+            by_cause: false,
+        }
+    }
 }
 
 /// What a check found.
 pub struct CheckReport<'a> {
     /// In output order.
     pub findings: &'a [Finding],
-    /// Their counts.
+    /// Their counts. It may count warnings that the reader has asked not to see.
     pub summary: Summary,
     /// The documents that were checked.
     pub evaluation: &'a Evaluation,
@@ -57,14 +70,17 @@ impl CheckReport<'_> {
 
     /// Writes the report.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        match format {
-            Format::Lines => text::write(self, false, out),
-            Format::Text => text::write(self, true, out),
-            Format::Json => json::write(self, out),
-            Format::Github => github::write(self, out),
-            Format::Sarif => sarif::write(self, out),
-            Format::Junit => junit::write(self, out),
-        }
+        self.write_with(format, &Layout::default(), out)
+    }
+
+    /// Writes the report in this layout.
+    pub fn write_with(
+        &self,
+        format: Format,
+        layout: &Layout,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        format.writer()(self, layout, out)
     }
 
     /// The findings that are not known to be old.
@@ -72,6 +88,18 @@ impl CheckReport<'_> {
         self.findings
             .iter()
             .filter(|finding| finding.new != Some(false))
+    }
+
+    /// The findings that are known to be old.
+    fn old(&self) -> impl Iterator<Item = &Finding> {
+        self.findings
+            .iter()
+            .filter(|finding| finding.new == Some(false))
+    }
+
+    /// What people are shown: each fault among the current findings, once.
+    fn faults(&self) -> Vec<Fault<'_>> {
+        distinct_faults(self.current())
     }
 
     fn repository_path(&self, path: &str) -> String {

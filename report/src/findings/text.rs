@@ -1,226 +1,142 @@
 //! Findings for a terminal.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 
-use corpus_checks::{Finding, Severity, Snapshot};
-use unicode_width::UnicodeWidthStr;
+use anstyle::Style;
+use corpus_finding::{Fault, Finding, TextRange};
 
-use super::CheckReport;
-use crate::text::{FAINT, GOOD, STRONG, counted, inert, severity_style, shortened};
+use super::wording::{self, LONGEST_MESSAGE};
+use super::{CheckReport, Layout, RecentSources, SourceLines, by_cause, summary};
+use crate::text::{FAINT, STRONG, inert, severity_style, shortened};
 
-const LONGEST_MESSAGE: usize = 400;
 const LONGEST_HINT: usize = 1200;
-/// How much of a long source line is shown before and after the column.
-const CONTEXT: (usize, usize) = (50, 70);
-/// A larger file is not read again just to quote it.
-const LARGEST_SOURCE: usize = 32 << 20;
+/// The columns before a source line: its number and a bar.
+const GUTTER: usize = 9;
+/// Less of a source line tells nothing, even on a narrow screen.
+const LEAST_SOURCE: usize = 40;
+/// After more findings than this, the summary says how to get fewer.
+const LONG_LIST: usize = 20;
+const ADVICE: &str = "For a shorter list, use --by-cause, --errors-only or --code CODE.";
 
-fn message(finding: &Finding) -> String {
-    // A Schematron assertion need not have any text.
-    let text = finding
-        .hint
-        .as_ref()
-        .filter(|_| finding.message.is_empty())
-        .unwrap_or(&finding.message);
-    let included = finding
-        .document
-        .as_ref()
-        .map(|document| format!(" (included by {document})"))
-        .unwrap_or_default();
-    inert(&format!("{}{included}", shortened(text, LONGEST_MESSAGE))).into_owned()
+pub(super) fn write_lines(
+    report: &CheckReport<'_>,
+    layout: &Layout,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    write_list(report, layout, out, |finding, out| write_hint(finding, out))
 }
 
-/// `path:line:column: severity[code]: message`, shortened and safe for a terminal.
-pub fn one_line(finding: &Finding) -> String {
-    let place = &finding.place;
-    format!(
-        "{}:{}:{}: {}[{}]: {}",
-        inert(&place.path),
-        place.line,
-        place.column,
-        finding.severity.name(),
-        finding.code,
-        message(finding)
+pub(super) fn write_full(
+    report: &CheckReport<'_>,
+    layout: &Layout,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut sources = RecentSources::new(report.snapshot);
+    let width = layout.width.saturating_sub(GUTTER).max(LEAST_SOURCE);
+    write_list(report, layout, out, |finding, out| {
+        let shows_source = finding.code().shows_source();
+        if shows_source {
+            let mark = ('^', severity_style(finding.severity));
+            let source = sources.get(&finding.place.path);
+            write_source(source, finding.range(), mark, width, out)?;
+        }
+        for related in finding.related_ranges() {
+            let place = wording::place(related.place);
+            match related.label {
+                "" => write_note(format_args!("see {place}"), out)?,
+                label => write_note(format_args!("see {place}: {}", inert(label)), out)?,
+            }
+            if shows_source {
+                let source = sources.get(&related.place.path);
+                write_source(source, related.range, ('-', STRONG), width, out)?;
+            }
+        }
+        if let Some(rule) = finding.rule() {
+            let rule = shortened(rule, LONGEST_MESSAGE);
+            write_note(format_args!("rule: {}", inert(&rule)), out)?;
+        }
+        write_hint(finding, out)?;
+        writeln!(out)
+    })
+}
+
+/// Writes the first line of each fault, followed by what `write_details` adds, and then the summary.
+fn write_list(
+    report: &CheckReport<'_>,
+    layout: &Layout,
+    out: &mut dyn Write,
+    mut write_details: impl FnMut(&Finding, &mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let faults = report.faults();
+    let summary = summary::sentences(report, &faults);
+    if layout.by_cause {
+        by_cause::write(report, &faults, out)?;
+        return writeln!(out, "{summary}");
+    }
+    for fault in &faults {
+        write_first_line(fault, out)?;
+        write_details(fault.finding, out)?;
+    }
+    if faults.len() > LONG_LIST {
+        writeln!(out, "{summary} {ADVICE}")
+    } else {
+        writeln!(out, "{summary}")
+    }
+}
+
+fn write_first_line(fault: &Fault<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let finding = fault.finding;
+    let style = severity_style(finding.severity);
+    writeln!(
+        out,
+        "{STRONG}{}:{STRONG:#} {style}{}{style:#}: {}",
+        wording::place(&finding.place),
+        wording::label(finding),
+        inert(&wording::message(
+            finding,
+            &fault.included_by,
+            LONGEST_MESSAGE
+        ))
     )
 }
 
-/// The lines of a file, numbered as findings number them.
-#[derive(Default)]
-pub struct SourceLines(Vec<String>);
-
-impl SourceLines {
-    /// A file that cannot be read has no lines.
-    pub fn read(snapshot: &dyn Snapshot, path: &str) -> Self {
-        let Ok(content) = snapshot.read(path, LARGEST_SOURCE) else {
-            return Self::default();
-        };
-        let text = corpus_xml::decode(&content.bytes, path).map_or_else(
-            |_| String::from_utf8_lossy(&content.bytes),
-            |decoded| decoded.text,
-        );
-        Self(
-            text.replace("\r\n", "\n")
-                .split(['\n', '\r'])
-                .map(str::to_owned)
-                .collect(),
-        )
-    }
-
-    /// The line with this number, counted from 1.
-    pub fn line(&self, number: u32) -> Option<&str> {
-        self.0
-            .get((number as usize).checked_sub(1)?)
-            .map(String::as_str)
-    }
-
-    /// The text before and from a column, each cut to fit a screen.
-    pub fn around(&self, line: u32, column: u32) -> Option<(String, String)> {
-        let line = self.line(line).filter(|line| !line.trim().is_empty())?;
-        let column = (column as usize).saturating_sub(1);
-        let skipped = column.saturating_sub(CONTEXT.0);
-        let mut characters = line
-            .chars()
-            .skip(skipped)
-            .map(|character| if character == '\t' { ' ' } else { character });
-        let before: String = characters.by_ref().take(column - skipped).collect();
-        let after: String = characters.by_ref().take(CONTEXT.1).collect();
-        let ellipsis = |is_cut: bool| if is_cut { "…" } else { "" };
-        let is_cut_before = skipped > 0 && !before.trim().is_empty();
-        Some((
-            format!("{}{}", ellipsis(is_cut_before), before.trim_start()),
-            format!("{after}{}", ellipsis(characters.next().is_some())),
-        ))
-    }
-}
-
-pub(super) fn write(
-    report: &CheckReport<'_>,
-    with_source: bool,
+fn write_source(
+    source: &SourceLines,
+    range: TextRange,
+    (sign, style): (char, Style),
+    width: usize,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let mut source = ("", SourceLines::default());
-    for finding in report.current() {
-        let (place, style) = (&finding.place, severity_style(finding.severity));
-        let head = format!(
-            "{STRONG}{}:{}:{}:{STRONG:#}",
-            inert(&place.path),
-            place.line,
-            place.column
-        );
+    let lines = source.excerpt(range, 0, width);
+    let digits = lines.last().map_or(0, |line| line.number.to_string().len());
+    let digits = digits.max(GUTTER - " | ".len());
+    let mut expected = range.start.line;
+    for line in lines {
+        if line.number != expected {
+            writeln!(out, "{FAINT}{:>digits$} |{FAINT:#}", "…")?;
+        }
+        expected = line.number.saturating_add(1);
+        let (text, underline) = (line.text(), line.underline(sign));
+        writeln!(out, "{FAINT}{:>digits$} |{FAINT:#} {text}", line.number)?;
         writeln!(
             out,
-            "{head} {style}{}[{}]{style:#}: {}",
-            finding.severity.name(),
-            finding.code,
-            message(finding)
-        )?;
-        if !with_source {
-            write_hint(finding, out)?;
-            continue;
-        }
-        if source.0 != place.path {
-            source = (&place.path, SourceLines::read(report.snapshot, &place.path));
-        }
-        if let Some((before, after)) = source
-            .1
-            .around(place.line, place.column)
-            .filter(|_| finding.family() != "file" || place.line > 1)
-        {
-            let (before, after) = (inert(&before), inert(&after));
-            writeln!(out, "{FAINT}{:>6} |{FAINT:#} {before}{after}", place.line)?;
-            writeln!(
-                out,
-                "{FAINT}{:>6} |{FAINT:#} {:width$}{style}^{style:#}",
-                "",
-                "",
-                width = before.width()
-            )?;
-        }
-        for other in &finding.related {
-            writeln!(
-                out,
-                "{FAINT}{:>6} ={FAINT:#} see {}:{}:{}",
-                "",
-                inert(&other.path),
-                other.line,
-                other.column
-            )?;
-        }
-        write_hint(finding, out)?;
-        writeln!(out)?;
-    }
-    write_summary(report, out)
-}
-
-fn write_hint(finding: &Finding, out: &mut dyn Write) -> io::Result<()> {
-    let hint = finding
-        .hint
-        .as_deref()
-        .map(|hint| shortened(hint, LONGEST_HINT))
-        .unwrap_or_default();
-    for (index, line) in hint.lines().enumerate() {
-        writeln!(
-            out,
-            "{FAINT}{:>6} ={FAINT:#} {} {}",
-            "",
-            if index == 0 { "hint:" } else { "     " },
-            inert(line)
+            "{FAINT}{:digits$} |{FAINT:#} {style}{underline}{style:#}",
+            ""
         )?;
     }
     Ok(())
 }
 
-pub(super) fn write_summary(report: &CheckReport<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let summary = report.summary;
-    let failures = report.failures().count();
-    let warnings = report
-        .current()
-        .filter(|finding| finding.severity == Severity::Warning)
-        .count();
-    let new = if report.since.is_some() { "new " } else { "" };
-    let (style, errors) = match failures {
-        0 => (GOOD, format!("no {new}errors")),
-        _ => (
-            severity_style(Severity::Error),
-            counted(failures, &format!("{new}error")),
-        ),
-    };
-    write!(
-        out,
-        "Checked {}: {style}{errors}{style:#}",
-        counted(summary.files, "document")
-    )?;
-    if warnings > 0 {
-        write!(out, ", {}", counted(warnings, &format!("{new}warning")))?;
+fn write_note(note: impl Display, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{FAINT}{:>1$}{FAINT:#} {note}", "=", GUTTER - 1)
+}
+
+fn write_hint(finding: &Finding, out: &mut dyn Write) -> io::Result<()> {
+    let hint = shortened(finding.hint.as_deref().unwrap_or_default(), LONGEST_HINT);
+    for (index, line) in hint.lines().enumerate() {
+        let label = if index == 0 { "hint:" } else { "     " };
+        write_note(format_args!("{label} {}", inert(line)), out)?;
     }
-    write!(
-        out,
-        "{}.",
-        report
-            .since
-            .map(|since| format!(" since {}", inert(since)))
-            .unwrap_or_default()
-    )?;
-    if summary.errors > failures {
-        write!(
-            out,
-            " Not shown: {}.",
-            counted(summary.errors - failures, "old error")
-        )?;
-    }
-    if summary.unchecked > 0 {
-        write!(
-            out,
-            " {} could not be checked in full.",
-            counted(summary.unchecked, "document")
-        )?;
-    }
-    if let Some(count) = report.made_to_fail {
-        write!(
-            out,
-            " The change to the rules makes {} fail.",
-            counted(count, "document")
-        )?;
-    }
-    writeln!(out)
+    Ok(())
 }

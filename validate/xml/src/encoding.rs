@@ -153,7 +153,7 @@ pub(crate) fn decode_plain<'a>(
 }
 
 /// Decodes any bytes, with replacement characters where need be.
-pub(crate) fn decode_lossily(bytes: &[u8]) -> Cow<'_, str> {
+pub fn decode_lossily(bytes: &[u8]) -> Cow<'_, str> {
     match Decoded::new(bytes, "") {
         Ok(decoded) => decoded.text,
         Err(_) => sniff(bytes).0.unwrap_or(UTF_8).decode(bytes).0,

@@ -31,7 +31,7 @@ pub use compat::{
     Diagnostic, decode, diagnose_root, duplicate_ids, first_non_nfc, parse, parse_str,
 };
 pub use corpus_finding::Severity;
-pub use encoding::Decoded;
+pub use encoding::{Decoded, decode_lossily};
 pub use ids::check_ids;
 pub use limits::Limits;
 pub use location::Location;

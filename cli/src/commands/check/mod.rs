@@ -1,17 +1,21 @@
 //! `corpus check`.
 
-use std::io::{ErrorKind, Write};
+mod filter;
+mod output;
+mod stdin;
+
 use std::path::PathBuf;
 
 use anyhow::bail;
-use clap::ValueEnum;
 use corpus_checks::Checker;
 use corpus_checks::change::Verdict;
 use corpus_config::FAMILIES;
-use corpus_report::findings::{CheckReport, Format};
+use corpus_report::findings::CheckReport;
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_store::StoredMemory;
 
+use self::filter::Filter;
+use self::output::Output;
 use crate::context::Context;
 use crate::{Exit, terminal};
 
@@ -20,69 +24,50 @@ pub struct Arguments {
     /// Files or folders to check [default: the whole corpus]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Check a commit in place of the working files
+    /// Check a commit instead of the working files
     #[arg(long, value_name = "REV", conflicts_with = "staged")]
     rev: Option<String>,
     /// Check what is staged for the next commit
     #[arg(long)]
     staged: bool,
+    /// Check standard input as the file at PATH, which need not exist
+    #[arg(long, value_name = "PATH", conflicts_with_all = ["paths", "rev", "staged"])]
+    stdin_path: Option<PathBuf>,
     /// Judge as the push gate would: only what is new since REV fails
     ///
     /// `REV...` means the commit at which this branch left REV. Repeat the option to name other
     /// accepted branches that were merged in.
     #[arg(long, value_name = "REV")]
     since: Vec<String>,
-    /// Use this schema in place of the documents' own (repeatable)
+    /// Use this schema instead of the documents' own (repeatable)
     #[arg(long = "schema", value_name = "FILE")]
     schemas: Vec<String>,
     /// Run only these checks; xml and schema always run
     #[arg(long, value_name = "FAMILY", value_delimiter = ',', value_parser = FAMILIES)]
     only: Vec<String>,
-    /// Neither use nor keep earlier results
+    /// Do not use or update the cache of earlier results
     #[arg(long)]
     no_cache: bool,
-    /// How to write the findings
-    #[arg(long, value_enum, default_value_t = OutputFormat::Text)]
-    format: OutputFormat,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum OutputFormat {
-    /// A line for each finding and its hint; on a terminal, with its source line
-    Text,
-    /// Always with source lines
-    Full,
-    /// For scripts
-    Json,
-    /// Annotations for GitHub Actions
-    Github,
-    /// For code scanning
-    Sarif,
-    /// For the test reports of CI systems
-    Junit,
-}
-
-impl OutputFormat {
-    fn resolve(self) -> Format {
-        match self {
-            Self::Text if !std::io::IsTerminal::is_terminal(&std::io::stdout()) => Format::Lines,
-            Self::Text | Self::Full => Format::Text,
-            Self::Json => Format::Json,
-            Self::Github => Format::Github,
-            Self::Sarif => Format::Sarif,
-            Self::Junit => Format::Junit,
-        }
-    }
+    #[command(flatten)]
+    filter: Filter,
+    #[command(flatten)]
+    output: Output,
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    arguments.output.validate()?;
+    arguments.filter.require_running(&arguments.only)?;
     let corpus = context.corpus()?;
     let revision = match &arguments.rev {
         Some(name) => corpus.revision(name)?,
         None if arguments.staged => Revision::Staged,
         None => corpus.default_revision()?,
     };
-    let selection = context.selection(&corpus, &*corpus.snapshot(revision)?, &arguments.paths)?;
+    let snapshot = corpus.snapshot(revision)?;
+    let selection = match &arguments.stdin_path {
+        Some(path) => stdin::selection(context, &corpus, &*snapshot, path)?,
+        None => context.selection(&corpus, &*snapshot, &arguments.paths)?,
+    };
     let options = CheckOptions {
         only: arguments.only,
         schemas: arguments
@@ -94,7 +79,10 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         downloads: context.downloads(revision),
         beyond_repository: selection.files.iter().any(|path| path.starts_with("../")),
     };
-    let checker = corpus.checker(revision, &options)?;
+    let mut checker = corpus.checker(revision, &options)?;
+    if let (Some(_), [path]) = (&arguments.stdin_path, selection.files.as_slice()) {
+        checker = stdin::checker(&corpus, &options, &checker, path)?;
+    }
     super::explain::warn_of_unknown_codes(checker.rules().config());
     let memory = StoredMemory::new(&corpus, &options);
     let since = arguments.since.first().map(String::as_str);
@@ -103,13 +91,24 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         .transpose()?;
     let evaluation =
         terminal::with_progress(|progress| memory.check(&checker, &selection, progress))?;
-    let findings = match &verdict {
+    let mut findings = match &verdict {
         Some(verdict) => verdict.mark(&evaluation, selection.matcher()),
         None => evaluation.findings(),
     };
+    let has_new_errors = findings
+        .iter()
+        .any(|finding| finding.is_error() && finding.new == Some(true));
+    if evaluation.documents().next().is_none() && !has_new_errors {
+        bail!(
+            "no document matched in {}; {}",
+            corpus.root().display(),
+            what_a_document_is(&checker)
+        );
+    }
+    let summary = arguments.filter.apply(&mut findings, &evaluation);
     let report = CheckReport {
         findings: &findings,
-        summary: evaluation.summary(&findings),
+        summary,
         evaluation: &evaluation,
         snapshot: &**checker.snapshot(),
         prefix: corpus.prefix(),
@@ -117,34 +116,17 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         made_to_fail: verdict.and_then(|verdict| verdict.made_to_fail),
     };
     let fails = report.failures().next().is_some();
-    if report.summary.files == 0 && !(fails && since.is_some()) {
-        bail!(
-            "no document matched in {}; {}",
-            corpus.root().display(),
-            what_a_document_is(&checker)
-        );
-    }
-    let format = arguments.format.resolve();
-    let mut out: Box<dyn Write> = match format {
-        Format::Lines | Format::Text | Format::Github => Box::new(terminal::output()),
-        _ => Box::new(terminal::raw_output()),
-    };
-    match report.write(format, &mut out).and_then(|()| out.flush()) {
-        // The verdict stands even if nobody reads it to the end.
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => return Err(error.into()),
-        _ => {}
-    }
+    arguments.output.write(&report)?;
     // Freeing a whole corpus takes a noticeable part of the run, and the process ends here.
     std::mem::forget((evaluation, checker));
     Ok(if fails { Exit::Failing } else { Exit::Done })
 }
 
 pub(super) fn what_a_document_is(checker: &Checker) -> &'static str {
-    match checker.rules().config().collections.is_empty() {
-        true => {
-            "a document is an .xml file whose root is <TEI> or <teiCorpus>, or that names a schema"
-        }
-        false => "compare the `files` of the collections in corpus.toml with the paths",
+    if checker.rules().config().collections.is_empty() {
+        "a document is an .xml file whose root is <TEI> or <teiCorpus>, or that names a schema"
+    } else {
+        "compare the `files` of the collections in corpus.toml with the paths"
     }
 }
 

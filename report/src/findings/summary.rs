@@ -1,0 +1,62 @@
+//! The sentences that end a list of findings.
+
+use corpus_finding::{Fault, Severity, distinct_faults};
+
+use super::CheckReport;
+use crate::text::{GOOD, counted, inert, severity_style};
+
+/// The counts of `faults`, which were shown, and of what was not shown or not checked.
+pub(super) fn sentences(report: &CheckReport<'_>, faults: &[Fault<'_>]) -> String {
+    let mut sentences = vec![verdict(report, faults)];
+    sentences.extend(not_shown(report));
+    if report.summary.unchecked > 0 {
+        let documents = counted(report.summary.unchecked, "document");
+        sentences.push(format!("{documents} could not be checked in full."));
+    }
+    if let Some(count) = report.made_to_fail {
+        let documents = counted(count, "document");
+        sentences.push(format!("The change to the rules makes {documents} fail."));
+    }
+    sentences.join(" ")
+}
+
+fn verdict(report: &CheckReport<'_>, faults: &[Fault<'_>]) -> String {
+    let count = |severity| {
+        let has_it = |fault: &&Fault<'_>| fault.finding.severity == severity;
+        faults.iter().filter(has_it).count()
+    };
+    let new = if report.since.is_some() { "new " } else { "" };
+    let (style, errors) = match count(Severity::Error) {
+        0 => (GOOD, format!("no {new}errors")),
+        errors => (
+            severity_style(Severity::Error),
+            counted(errors, &format!("{new}error")),
+        ),
+    };
+    let warnings = match count(Severity::Warning) {
+        0 => String::new(),
+        warnings => format!(", {}", counted(warnings, &format!("{new}warning"))),
+    };
+    let since = report.since.map(|since| format!(" since {}", inert(since)));
+    format!(
+        "Checked {}: {style}{errors}{style:#}{warnings}{}.",
+        counted(report.summary.files, "document"),
+        since.unwrap_or_default()
+    )
+}
+
+fn not_shown(report: &CheckReport<'_>) -> Option<String> {
+    let old_errors = distinct_faults(report.old().filter(|finding| finding.is_error())).len();
+    let listed = report.findings.iter();
+    let listed_warnings = listed.filter(|finding| finding.severity == Severity::Warning);
+    let hidden_warnings = report
+        .summary
+        .warnings
+        .saturating_sub(listed_warnings.count());
+    let parts: Vec<String> = [(old_errors, "old error"), (hidden_warnings, "warning")]
+        .into_iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, noun)| counted(count, noun))
+        .collect();
+    (!parts.is_empty()).then(|| format!("Not shown: {}.", parts.join(", ")))
+}
