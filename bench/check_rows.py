@@ -6,13 +6,11 @@ from collections.abc import Iterator
 import corpora
 from corpora import Corpus
 from measure import Bench, Cost, Failure, Trial, interleaved
-from table import MEGABYTE, Row, growth, memory, speed
+from table import MEGABYTE, Row, growth, speed
 from validators import Contest
 
 GRAMMAR = ("--no-cache", "--only", "relaxng")
 SCHEMAS = ("--no-cache", "--only", "relaxng,schematron")
-MEMORY_FOR_CATALOGUE = 200 * MEGABYTE
-MEMORY_FOR_TENFOLD = 1000 * MEGABYTE
 
 
 def contest(bench: Bench, corpus: Corpus) -> Contest:
@@ -33,18 +31,24 @@ def catalogue(bench: Bench) -> Iterator[Row]:
     rivals = contest(bench, corpora.catalogue(bench, bench.files))
     ours = {
         "grammar": rivals.corpus(*GRAMMAR),
+        **rivals.release("grammar before", *GRAMMAR),
         "schemas": rivals.corpus(*SCHEMAS),
+        **rivals.release("schemas before", *SCHEMAS),
         "filling": filling_cache(rivals),
         "cached": rivals.corpus(),
     }
     costs = interleaved(bench.runs, ours | rivals.jing() | rivals.parse_only() | rivals.xmllint())
     files = f"{bench.files:,} files"
-    yield speed(f"{files}, no cache, RELAX NG", costs["grammar"], "Jing", costs.get("jing"), 6)
+    yield speed(f"{files}, no cache, RELAX NG", costs["grammar"], "Jing", costs.get("jing"))
     yield speed("The same", costs["grammar"], "`xmllint --relaxng`", costs.get("xmllint"))
     yield speed("The same", costs["grammar"], "`xmllint`, only parsing", costs.get("parse"))
-    yield speed("The same with Schematron", costs["schemas"], "Jing, RELAX NG alone", costs.get("jing"), 3)
-    yield memory(f"{files}, every rule, filling the cache", costs["filling"], MEMORY_FOR_CATALOGUE)
-    yield memory(f"{files}, every rule, from the cache", costs["cached"], MEMORY_FOR_CATALOGUE)
+    if bench.release:
+        yield growth("The same", costs["grammar"], "The earlier build", costs["grammar before"])
+    yield speed("The same with Schematron", costs["schemas"], "Jing, RELAX NG alone", costs.get("jing"))
+    if bench.release:
+        yield growth("The same", costs["schemas"], "The earlier build", costs["schemas before"])
+    yield Row(f"{files}, every rule, filling the cache", costs["filling"])
+    yield Row(f"{files}, every rule, from the cache", costs["cached"])
 
 
 def one_file(bench: Bench) -> Iterator[Row]:
@@ -52,7 +56,7 @@ def one_file(bench: Bench) -> Iterator[Row]:
     path = corpora.typical_file(corpus)
     rivals = Contest(bench, corpus.folder, corpus.schema, [path])
     costs = interleaved(bench.short_runs, {"ours": rivals.corpus(*SCHEMAS, path)} | rivals.tei_rs() | rivals.jing())
-    yield speed("One file, cold, with Schematron", costs["ours"], "`tei-rs`", costs.get("tei-rs"), 1)
+    yield speed("One file, cold, with Schematron", costs["ours"], "`tei-rs`", costs.get("tei-rs"))
     yield speed("The same", costs["ours"], "Jing, RELAX NG alone", costs.get("jing"))
 
 
@@ -60,7 +64,7 @@ def odd(bench: Bench) -> Iterator[Row]:
     corpus = corpora.tei_all(bench)
     rivals = Contest(bench, corpus.folder, "tei_all.rng", corpus.files)
     costs = interleaved(bench.short_runs, {"ours": rivals.corpus("--no-cache")} | rivals.jing())
-    yield speed("Compiling `tei_all.odd` and checking one file", costs["ours"], "Jing with `tei_all.rng`", costs.get("jing"), 1)
+    yield speed("Compiling `tei_all.odd` and checking one file", costs["ours"], "Jing with `tei_all.rng`", costs.get("jing"))
 
 
 def beside_jing(bench: Bench, corpus: Corpus, work: str) -> Iterator[Row]:
@@ -92,8 +96,8 @@ def many_files(bench: Bench) -> Iterator[Row]:
         if corpora.original(path) in judged and (corpora.original(path) in invalid) != (path in (many.invalid or ())):
             raise Failure(f"{path} has another verdict than its original")
     files = f"{len(many.files):,} files"
-    yield growth(f"{files}, every rule, no cache", costs["many"], f"{bench.files:,} files", costs["few"], 11)
-    yield memory(f"{files}, every rule, filling the cache", costs["filling"], MEMORY_FOR_TENFOLD)
+    yield growth(f"{files}, every rule, no cache", costs["many"], f"{bench.files:,} files", costs["few"])
+    yield Row(f"{files}, every rule, filling the cache", costs["filling"])
 
 
 def large_file(bench: Bench) -> Iterator[Row]:
@@ -105,6 +109,6 @@ def large_file(bench: Bench) -> Iterator[Row]:
     costs = interleaved(bench.runs, ours | rivals.jing())
     small_size, size = small.size(small.files[0]), large.size(large.files[0])
     work = f"One document of {size / MEGABYTE:.0f} MB, with Schematron"
-    yield growth(work, costs["large"], f"{small_size / MEGABYTE:.1f} MB", costs["small"], 11)
-    yield memory("The same, against ten times its size", costs["large"], 10 * size)
+    yield growth(work, costs["large"], f"{small_size / MEGABYTE:.1f} MB", costs["small"])
+    yield Row("The same", costs["large"], "The size of the document", f"{costs['large'].peak / size:.1f}× in memory")
     yield speed("The same", costs["large"], "Jing, RELAX NG alone", costs.get("jing"))

@@ -30,6 +30,7 @@ class Bench:
     data: Path
     work: Path
     program: str
+    release: str | None
     runs: int
     files: int
     megabytes: int

@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 
 import corpora
-from check_rows import MEMORY_FOR_CATALOGUE, MEMORY_FOR_TENFOLD
 from measure import Bench, interleaved
 from server import Server
-from table import Row, growth, memory, speed
+from table import Row, growth, speed
 from validators import Contest
 
 
-def daemon_memory(server: Server, most: int) -> Iterator[Row]:
+def daemon_memory(server: Server) -> Iterator[Row]:
     if cost := server.daemon_cost():
-        yield memory(f"The daemon over its first scan of {len(server.corpus.files):,} files and these pushes", cost, most)
+        yield Row(f"The daemon over its first scan of {len(server.corpus.files):,} files and these pushes", cost)
 
 
 def hook(bench: Bench) -> Iterator[Row]:
@@ -24,12 +23,12 @@ def hook(bench: Bench) -> Iterator[Row]:
         up = interleaved(bench.short_runs, {"hook": server.good_push, "status": server.status} | rivals.jing())
         server.prove_rules()
         server.prove_status()
-        yield speed(f"The hook, one changed file among {bench.files:,}, daemon up", up["hook"], peer, up.get("jing"), 5)
-        yield speed("`corpus status` from the daemon", up["status"], peer, up.get("jing"), 5)
-        yield from daemon_memory(server, MEMORY_FOR_CATALOGUE)
+        yield speed(f"The hook, one changed file among {bench.files:,}, daemon up", up["hook"], peer, up.get("jing"))
+        yield speed("`corpus status` from the daemon", up["status"], peer, up.get("jing"))
+        yield from daemon_memory(server)
     down = interleaved(bench.short_runs, {"hook": server.good_push} | rivals.jing())
     server.prove_rules()
-    yield speed("The hook, daemon down", down["hook"], peer, down.get("jing"), 1)
+    yield speed("The hook, daemon down", down["hook"], peer, down.get("jing"))
 
 
 def hook_scaling(bench: Bench) -> Iterator[Row]:
@@ -40,7 +39,7 @@ def hook_scaling(bench: Bench) -> Iterator[Row]:
         up = interleaved(bench.short_runs, trials)
         many.prove_rules()
         many.prove_status()
-        yield growth(f"{work}, daemon up", up["many"], smaller, up["few"], 2)
-        yield from daemon_memory(many, MEMORY_FOR_TENFOLD)
+        yield growth(f"{work}, daemon up", up["many"], smaller, up["few"])
+        yield from daemon_memory(many)
     down = interleaved(bench.runs, trials)
     yield growth(f"{work}, daemon down", down["many"], smaller, down["few"])

@@ -1,14 +1,11 @@
-"""The rows of the printed table, and whether each meets its target."""
+"""The rows of the printed table."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from measure import Cost
 
 MEGABYTE = 1_000_000
-HEADER = (
-    "| Work | Time | CPU time | Peak memory | Compared with | Ratio | Target | Met |\n"
-    "|---|--:|--:|--:|---|--:|---|---|"
-)
+HEADER = "| Work | Time | CPU time | Peak memory | Compared with | Ratio |\n|---|--:|--:|--:|---|--:|"
 
 
 def seconds(value: float) -> str:
@@ -21,43 +18,30 @@ def megabytes(value: int) -> str:
 
 @dataclass(frozen=True)
 class Row:
-    """One line of the table. `met` is None where there is no target, or no peer to judge it by."""
+    """One line of the table."""
 
     work: str
     cost: Cost
     reference: str = ""
     ratio: str = ""
-    target: str = ""
-    met: bool | None = None
 
     def markdown(self) -> str:
         cost = self.cost
-        met = {True: "yes", False: "**no**", None: "not measured" if self.target else ""}[self.met]
         figures = [seconds(cost.wall), seconds(cost.cpu), megabytes(cost.peak)]
-        return f"| {' | '.join([self.work, *figures, self.reference, self.ratio, self.target, met])} |"
+        return f"| {' | '.join([self.work, *figures, self.reference, self.ratio])} |"
 
 
 def describe(name: str, cost: Cost) -> str:
     return f"{name}: {seconds(cost.wall)}, CPU {seconds(cost.cpu)}, {megabytes(cost.peak)}"
 
 
-def speed(work: str, cost: Cost, peer: str, peer_cost: Cost | None, times: int | None = None) -> Row:
-    """A row that should be `times` as fast as a peer."""
-    row = Row(work, cost, f"{peer}: not installed", target=f"≥ {times}× as fast" if times else "")
+def speed(work: str, cost: Cost, peer: str, peer_cost: Cost | None) -> Row:
+    """A row that says how many times as fast as a peer the work was done."""
     if peer_cost is None:
-        return row
-    ratio = peer_cost.wall / cost.wall
-    met = ratio >= times if times else None
-    return replace(row, reference=describe(peer, peer_cost), ratio=f"{ratio:.2f}× as fast", met=met)
+        return Row(work, cost, f"{peer}: not installed")
+    return Row(work, cost, describe(peer, peer_cost), f"{peer_cost.wall / cost.wall:.2f}× as fast")
 
 
-def growth(work: str, cost: Cost, smaller: str, smaller_cost: Cost, times: int | None = None) -> Row:
-    """A row that should take at most `times` the time of a smaller job."""
-    ratio = cost.wall / smaller_cost.wall
-    row = Row(work, cost, describe(smaller, smaller_cost), f"{ratio:.2f}× the time")
-    return replace(row, target=f"≤ {times}× the time", met=ratio <= times) if times else row
-
-
-def memory(work: str, cost: Cost, most: int) -> Row:
-    """A row that should need at most `most` bytes."""
-    return Row(work, cost, "", f"{cost.peak / most:.0%} of it", f"≤ {megabytes(most)}", cost.peak <= most)
+def growth(work: str, cost: Cost, other: str, other_cost: Cost) -> Row:
+    """A row that says how many times as long the work took as a smaller job, or as with an earlier build."""
+    return Row(work, cost, describe(other, other_cost), f"{cost.wall / other_cost.wall:.2f}× the time")

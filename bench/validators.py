@@ -23,7 +23,14 @@ class Contest:
 
     def corpus(self, *arguments: str) -> Trial:
         """`corpus check` with these arguments."""
-        command = [self.bench.program, "--offline", "check", *arguments]
+        return self.check(self.bench.program, arguments)
+
+    def release(self, name: str, *arguments: str) -> dict[str, Trial]:
+        """The same with the earlier build, under `name`. It gives no trial without --release."""
+        return {name: self.check(self.bench.release, arguments)} if self.bench.release else {}
+
+    def check(self, program: str, arguments: Sequence[str]) -> Trial:
+        command = [program, "--offline", "check", *arguments]
 
         def trial() -> Cost:
             cost, output = timed(self.bench, self.folder, command, (0, 1))
@@ -31,7 +38,7 @@ class Contest:
                 raise Failure(f"corpus left something unchecked: {unchecked.group()}")
             if not re.search(rf"\b({len(self.files)}|{len(self.files):,}) (file|document)", output[-500:]):
                 raise Failure(f"corpus did not check {len(self.files)} files: {output[-500:]}")
-            self.agree("corpus", CORPUS_ERROR.findall(output))
+            self.agree(program, CORPUS_ERROR.findall(output))
             return cost
 
         return trial
