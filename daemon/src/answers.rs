@@ -1,52 +1,46 @@
 //! Answers commands and the gate over the Unix socket.
 
 use std::io;
-use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::time::Duration;
 
 use corpus_checks::Index;
-use corpus_socket::{DaemonStatus, Request, Response};
-use tokio::net::UnixListener;
+use corpus_socket::{DaemonStatus, Request, Response, Stream};
 use tokio::sync::Semaphore;
 
+use crate::platform::AsyncListener;
 use crate::scanner::Look;
 use crate::site::Site;
 
 /// Each has a thread. A command that is turned away works without the daemon.
 const MOST_CONNECTIONS: usize = 64;
 /// The gate is silent while it checks the pushed files.
-const CLIENT_PATIENCE: Duration = Duration::from_secs(300);
+const CLIENT_TIMEOUT: Duration = Duration::from_secs(300);
 
-pub(crate) async fn serve(site: &Arc<Site>, listener: UnixListener) {
-    let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
+pub(crate) async fn serve(site: &Arc<Site>, listener: AsyncListener) {
+    let permits = Arc::new(Semaphore::new(MOST_CONNECTIONS));
     loop {
-        let Ok(stream) = listener
-            .accept()
-            .await
-            .and_then(|(stream, _)| stream.into_std())
-        else {
+        let Ok(stream) = listener.accept().await else {
             // Most likely the process is out of file descriptors, which passes.
             tokio::time::sleep(Duration::from_millis(100)).await;
             continue;
         };
-        let Ok(place) = places.clone().try_acquire_owned() else {
+        let Ok(permit) = permits.clone().try_acquire_owned() else {
             continue;
         };
         let site = site.clone();
         tokio::task::spawn_blocking(move || {
-            if let Err(error) = converse(&site, stream) {
+            if let Err(error) = answer_requests(&site, stream) {
                 tracing::debug!("{}: a connection ended: {error}", site.name);
             }
-            drop(place);
+            drop(permit);
         });
     }
 }
 
-fn converse(site: &Site, mut stream: UnixStream) -> io::Result<()> {
-    stream.set_nonblocking(false)?;
-    stream.set_read_timeout(Some(CLIENT_PATIENCE))?;
-    stream.set_write_timeout(Some(CLIENT_PATIENCE))?;
+fn answer_requests(site: &Site, mut stream: Stream) -> io::Result<()> {
+    stream.set_read_timeout(Some(CLIENT_TIMEOUT))?;
+    stream.set_write_timeout(Some(CLIENT_TIMEOUT))?;
     corpus_socket::greet(&mut stream)?;
     let mut index: Option<Arc<Index>> = None;
     loop {

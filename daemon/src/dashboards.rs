@@ -18,21 +18,21 @@ const RETRY_INTERVAL: Duration = Duration::from_secs(5);
 #[derive(Default)]
 pub(crate) struct Sites {
     pub all: Mutex<Vec<Arc<Site>>>,
-    /// Rung when a site comes or goes, or its settings change.
-    pub bell: Arc<Notify>,
+    /// Signals that a site comes or goes, or its settings change.
+    pub notifier: Arc<Notify>,
 }
 
 pub(crate) async fn serve(sites: Arc<Sites>) {
     let mut servers: HashMap<Endpoint, JoinHandle<()>> = HashMap::new();
     loop {
-        let wishes: Vec<_> = lock(&sites.all)
+        let endpoints: Vec<_> = lock(&sites.all)
             .iter()
             .map(|site| (site.clone(), site.settings().dashboard.clone()))
             .collect();
         let is_wanted = |endpoint: &Endpoint| {
-            wishes
+            endpoints
                 .iter()
-                .any(|(_, wish)| wish.as_ref() == Some(endpoint))
+                .any(|(_, wanted)| wanted.as_ref() == Some(endpoint))
         };
         let unwanted: Vec<_> = servers
             .extract_if(|endpoint, _| !is_wanted(endpoint))
@@ -43,9 +43,9 @@ pub(crate) async fn serve(sites: Arc<Sites>) {
             let _ = server.await;
         }
         let mut has_failed = false;
-        for (site, wish) in wishes {
+        for (site, wanted) in endpoints {
             let mut notice = None;
-            if let Some(endpoint) = wish.filter(|endpoint| !servers.contains_key(endpoint)) {
+            if let Some(endpoint) = wanted.filter(|endpoint| !servers.contains_key(endpoint)) {
                 match start(&sites, &endpoint).await {
                     Ok(server) => drop(servers.insert(endpoint, server)),
                     Err(error) => {
@@ -59,9 +59,10 @@ pub(crate) async fn serve(sites: Arc<Sites>) {
             has_failed |= notice.is_some();
             site.set_notice(Topic::Dashboard, notice);
         }
-        match has_failed {
-            true => drop(tokio::time::timeout(RETRY_INTERVAL, sites.bell.notified()).await),
-            false => sites.bell.notified().await,
+        if has_failed {
+            let _ = tokio::time::timeout(RETRY_INTERVAL, sites.notifier.notified()).await;
+        } else {
+            sites.notifier.notified().await;
         }
     }
 }

@@ -5,11 +5,12 @@
 //! again", and a look costs little when nothing has changed.
 
 mod answers;
-mod claim;
+mod cache_writer;
 mod dashboards;
 mod http;
-mod keeper;
+mod lock_file;
 mod mail;
+mod platform;
 mod scanner;
 mod settings;
 mod site;

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use corpus_checks::{
     Checker, Evaluation, FileResult, Index, Input, InputState, Prior, Selection, Status, Target,
 };
+use corpus_finding::Code;
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_snapshot::StoreError;
 use jiff::Timestamp;
@@ -17,7 +18,7 @@ use crate::watcher::Watcher;
 
 /// How often to look when events arrive, in case one did not.
 const SAFETY_INTERVAL: Duration = Duration::from_secs(60);
-/// How often to look when events cannot be had.
+/// How often to look when events are not available.
 const POLL_INTERVAL: Duration = Duration::from_secs(2);
 
 /// One state of a corpus, with all that questions about it need.
@@ -80,9 +81,12 @@ impl Scanner {
             .and_then(|scan| scan.expires)
             .map(|moment| moment.saturating_sub(Timestamp::now().as_second()));
         // A moment that has passed stays passed while scans fail.
-        left.filter(|_| !self.is_behind).map_or(usual, |seconds| {
-            usual.min(Duration::from_secs(seconds.max(1).unsigned_abs()))
-        })
+        match left {
+            Some(seconds) if !self.is_behind => {
+                usual.min(Duration::from_secs(seconds.max(1).unsigned_abs()))
+            }
+            _ => usual,
+        }
     }
 
     fn poll(&self, site: &Site) -> Option<Duration> {
@@ -114,7 +118,7 @@ impl Scanner {
             settings
                 .as_ref()
                 .err()
-                .map(|error| format!("{error}; the last good settings stay in force")),
+                .map(|error| format!("{error}; the daemon keeps using the last good settings")),
         );
         if let Ok(settings) = settings {
             self.corpus = corpus;
@@ -131,7 +135,7 @@ impl Scanner {
             (Events::Arriving(watcher), None) if !watcher.has_lost_events() => {}
             (Events::Unavailable, None) => {}
             (_, None) => {
-                self.events = Watcher::new(&self.corpus, site.bell())
+                self.events = Watcher::new(&self.corpus, site.notifier())
                     .map_or_else(|error| self.give_up_events(&error), Events::Arriving)
             }
         }
@@ -174,7 +178,9 @@ impl Scanner {
             (Ok(rules), _) => (Arc::new(rules), None),
             (Err(error), Some(last)) => (
                 last.evaluation.rules().clone(),
-                Some(format!("{error}; the last good rules stay in force")),
+                Some(format!(
+                    "{error}; the daemon keeps using the last good rules"
+                )),
             ),
             (Err(error), None) => return Err(error),
         };
@@ -201,7 +207,7 @@ impl Scanner {
 
         self.is_behind = true;
         let prior = last.as_ref().map_or_else(
-            || site.keeper.load(digest),
+            || site.cache_writer.load(digest),
             |last| last.evaluation.to_prior(),
         );
         let evaluation = checker.evaluate(&Selection::default(), &prior, &|_, _| ())?;
@@ -250,7 +256,7 @@ impl Scan {
             && results
                 .clone()
                 .flat_map(|result| &result.findings)
-                .any(|finding| finding.code == "file/unreadable");
+                .any(|finding| finding.code() == Code::Unreadable);
         // A commit does not change, but a read of it can fail for a moment.
         let may_change =
             |input: &&Input| !corpus.is_bare() || matches!(input.state, InputState::Refused(_));

@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use corpus_report::text::inert;
+use corpus_report::text::escape_controls;
 use corpus_repository::Corpus;
 use tokio::sync::{Notify, watch};
 use tokio::time::{sleep, timeout};
 
-use crate::claim::Claim;
-use crate::keeper::Keeper;
-use crate::mail::Post;
+use crate::cache_writer::CacheWriter;
+use crate::lock_file::LockFile;
+use crate::mail::Mailer;
 use crate::scanner::{Look, Scan, Scanner};
 use crate::settings::Settings;
 use crate::{Published, lock};
@@ -38,16 +38,16 @@ pub(crate) struct Site {
     pub name: String,
     /// As it was at the start. Its places do not change.
     pub corpus: Corpus,
-    pub keeper: Keeper,
-    pub post: Post,
+    pub cache_writer: CacheWriter,
+    pub mailer: Mailer,
     scanner: Mutex<Scanner>,
     scan: watch::Sender<Option<Arc<Scan>>>,
     settings: Mutex<Arc<Settings>>,
     notices: Mutex<BTreeMap<Topic, String>>,
-    /// Rung for "look again".
-    bell: Arc<Notify>,
-    /// Rung when the settings have changed. All sites share it.
-    settings_bell: Arc<Notify>,
+    /// Signals "look again".
+    notifier: Arc<Notify>,
+    /// Signals that the settings have changed. All sites share it.
+    settings_notifier: Arc<Notify>,
 }
 
 impl Site {
@@ -56,24 +56,24 @@ impl Site {
         corpus: Corpus,
         settings: Settings,
         poll: Option<Duration>,
-        settings_bell: Arc<Notify>,
+        settings_notifier: Arc<Notify>,
     ) -> Self {
         Self {
             name,
-            keeper: Keeper::new(corpus.state_folder()),
-            post: Post::default(),
+            cache_writer: CacheWriter::new(corpus.state_folder()),
+            mailer: Mailer::default(),
             scanner: Mutex::new(Scanner::new(corpus.reopen(), poll)),
             corpus,
             scan: watch::Sender::new(None),
             settings: Mutex::new(Arc::new(settings)),
             notices: Mutex::default(),
-            bell: Arc::default(),
-            settings_bell,
+            notifier: Arc::default(),
+            settings_notifier,
         }
     }
 
-    pub fn bell(&self) -> Arc<Notify> {
-        self.bell.clone()
+    pub fn notifier(&self) -> Arc<Notify> {
+        self.notifier.clone()
     }
 
     /// The latest scan, without waiting for one that is under way.
@@ -93,8 +93,8 @@ impl Site {
     pub fn set_settings(&self, settings: Settings) {
         if *self.settings() != settings {
             *lock(&self.settings) = Arc::new(settings);
-            tracing::info!("{}: the new settings are in force", self.name);
-            self.settings_bell.notify_one();
+            tracing::info!("{}: now using the new settings", self.name);
+            self.settings_notifier.notify_one();
         }
     }
 
@@ -103,7 +103,7 @@ impl Site {
         let mut notices = lock(&self.notices);
         match notice {
             Some(notice) if notices.get(&topic) != Some(&notice) => {
-                tracing::warn!("{}: {}", self.name, inert(&notice));
+                tracing::warn!("{}: {}", self.name, escape_controls(&notice));
                 notices.insert(topic, notice);
             }
             Some(_) => {}
@@ -169,16 +169,16 @@ impl Site {
             .ok()
     }
 
-    /// Looks at each event and on a timer, for as long as `claim` holds.
-    pub async fn watch(self: &Arc<Self>, claim: &Claim) {
+    /// Looks at each event and on a timer, for as long as `lock_file` is intact.
+    pub async fn watch(self: &Arc<Self>, lock_file: &LockFile) {
         let mut look = Look::Thorough;
         let mut is_announced = false;
-        while claim.holds() {
+        while lock_file.is_intact() {
             let job = move |site: &Self| {
                 site.look(look);
                 if !is_announced {
                     // A push that follows the announcement gets its report. The mail loop tells of a failure.
-                    let _ = Post::enrol(site);
+                    let _ = Mailer::register_reports(site);
                 }
                 lock(&site.scanner).interval(site)
             };
@@ -186,8 +186,8 @@ impl Site {
             if !std::mem::replace(&mut is_announced, true) {
                 tracing::info!("watching {}", self.corpus.root().display());
             }
-            self.post.bell.notify_one();
-            look = timeout(interval, self.bell.notified())
+            self.mailer.notifier.notify_one();
+            look = timeout(interval, self.notifier.notified())
                 .await
                 .map_or(Look::Thorough, |()| Look::Quick);
             sleep(SETTLING_TIME).await;
@@ -195,22 +195,26 @@ impl Site {
     }
 
     /// Saves each new scan, apart from the scanner so that a slow disk delays no answer.
-    pub async fn keep_results(self: &Arc<Self>) {
+    pub async fn save_results(self: &Arc<Self>) {
         let mut scans = self.scan.subscribe();
         loop {
             scans.mark_unchanged();
             let is_saved = self.save().await;
             sleep(SAVE_INTERVAL).await;
-            match is_saved {
-                true => drop(scans.changed().await),
-                false => drop(timeout(RETRY_INTERVAL, scans.changed()).await),
+            if is_saved {
+                let _ = scans.changed().await;
+            } else {
+                let _ = timeout(RETRY_INTERVAL, scans.changed()).await;
             }
         }
     }
 
     /// Finishes what would otherwise be done again after a restart.
     pub async fn close(self: Arc<Self>) {
-        tokio::join!(self.save(), self.run(Topic::Mail, |site| site.post.close()));
+        tokio::join!(
+            self.save(),
+            self.run(Topic::Mail, |site| site.mailer.close())
+        );
     }
 
     /// Tells whether the cache now has the latest scan.
@@ -218,10 +222,10 @@ impl Site {
         let job = |site: &Self| {
             let outcome = site
                 .scan()
-                .map_or(Ok(()), |scan| site.keeper.save(&scan.evaluation));
+                .map_or(Ok(()), |scan| site.cache_writer.save(&scan.evaluation));
             let notice = |error| {
                 format!(
-                    "{error}; verdicts are not affected, but a restart will check all files again"
+                    "{error}; the results are not affected, but a restart will check all files again"
                 )
             };
             site.set_notice(Topic::Cache, outcome.as_ref().err().map(notice));

@@ -1,4 +1,4 @@
-//! Starts the sites, keeps each one going whatever befalls the others, and ends them at a signal.
+//! Starts the sites, keeps each one going whatever happens to the others, and ends them at a signal.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -6,16 +6,15 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use anyhow::bail;
-use corpus_report::text::inert;
+use corpus_report::text::escape_controls;
 use corpus_repository::Corpus;
-use tokio::net::UnixListener;
-use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-use crate::claim::Claim;
 use crate::dashboards::{self, Sites};
-use crate::mail::Post;
+use crate::lock_file::LockFile;
+use crate::mail::Mailer;
+use crate::platform::{AsyncListener, stop_signal};
 use crate::settings::Settings;
 use crate::site::Site;
 use crate::{Options, answers, lock};
@@ -40,10 +39,7 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
 }
 
 async fn serve(options: &Options) -> anyhow::Result<()> {
-    let (mut terminate, mut interrupt) = (
-        signal(SignalKind::terminate())?,
-        signal(SignalKind::interrupt())?,
-    );
+    let stop = stop_signal()?;
     let sites = Arc::new(Sites::default());
     let opened: Vec<_> = Repository::all(options, &sites)
         .into_iter()
@@ -61,10 +57,7 @@ async fn serve(options: &Options) -> anyhow::Result<()> {
         tasks.spawn(repository.supervise(first));
     }
     tasks.spawn(dashboards::serve(sites.clone()));
-    tokio::select! {
-        _ = terminate.recv() => {}
-        _ = interrupt.recv() => {}
-    }
+    stop.await;
 
     let closing: JoinSet<()> = lock(&sites.all).iter().cloned().map(Site::close).collect();
     let _ = timeout(CLOSING_TIME, closing.join_all()).await;
@@ -83,7 +76,11 @@ struct Repository {
     sites: Arc<Sites>,
 }
 
-type Opened = (Arc<Site>, Claim, UnixListener);
+struct Opened {
+    site: Arc<Site>,
+    lock_file: LockFile,
+    listener: AsyncListener,
+}
 
 impl Repository {
     fn all(options: &Options, sites: &Arc<Sites>) -> Vec<Self> {
@@ -111,19 +108,23 @@ impl Repository {
         let places = (corpus.root().to_owned(), corpus.state_folder().to_owned());
         anyhow::ensure!(
             *self.places.get_or_init(|| places.clone()) == places,
-            "{} is no longer the repository that it was",
+            "{} is no longer the same repository",
             self.folder.display()
         );
-        let (claim, listener) = Claim::take(&corpus)?;
+        let (lock_file, listener) = LockFile::acquire(&corpus)?;
         let settings = Settings::of(&corpus)?;
         let site = Site::new(
             self.name.clone(),
             corpus.reopen(),
             settings,
             self.options.poll,
-            self.sites.bell.clone(),
+            self.sites.notifier.clone(),
         );
-        Ok((Arc::new(site), claim, UnixListener::from_std(listener)?))
+        Ok(Opened {
+            site: Arc::new(site),
+            lock_file,
+            listener: AsyncListener::new(listener)?,
+        })
     }
 
     async fn supervise(self, mut opened: anyhow::Result<Opened>) {
@@ -133,7 +134,7 @@ impl Repository {
                 Ok(opened) => {
                     self.serve(opened).await;
                     tracing::warn!(
-                        "{}: the socket or lock in its state folder is gone; opening it again",
+                        "{}: the socket or lock in its state folder was removed; opening it again",
                         self.name
                     );
                     last_failure.clear();
@@ -145,7 +146,7 @@ impl Repository {
                         tracing::error!(
                             "{} is not served, and will be tried again: {}",
                             self.name,
-                            inert(&failure)
+                            escape_controls(&failure)
                         );
                     }
                     last_failure = failure;
@@ -156,20 +157,25 @@ impl Repository {
         }
     }
 
-    /// Returns when the claim no longer holds.
-    async fn serve(&self, (site, claim, listener): Opened) {
+    /// Returns when the lock file or the socket is gone.
+    async fn serve(&self, opened: Opened) {
+        let Opened {
+            site,
+            lock_file,
+            listener,
+        } = opened;
         tracing::info!("opening {}", self.folder.display());
         lock(&self.sites.all).push(site.clone());
         lock(&self.sites.all).sort_by(|one, other| one.name.cmp(&other.name));
-        self.sites.bell.notify_one();
+        self.sites.notifier.notify_one();
         tokio::select! {
-            () = site.watch(&claim) => {}
-            () = site.keep_results() => {}
-            () = Post::serve(&site) => {}
+            () = site.watch(&lock_file) => {}
+            () = site.save_results() => {}
+            () = Mailer::serve(&site) => {}
             () = answers::serve(&site, listener) => {}
         }
         lock(&self.sites.all).retain(|other| !Arc::ptr_eq(other, &site));
-        self.sites.bell.notify_one();
+        self.sites.notifier.notify_one();
     }
 }
 

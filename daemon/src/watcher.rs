@@ -20,7 +20,7 @@ use notify::{
 use tokio::sync::Notify;
 
 const MARKER: &str = ".marker-";
-const MARKER_PATIENCE: Duration = Duration::from_millis(250);
+const MARKER_TIMEOUT: Duration = Duration::from_millis(250);
 
 #[derive(Default)]
 struct Flags {
@@ -38,8 +38,8 @@ pub(crate) struct Watcher {
 }
 
 impl Watcher {
-    /// Rings `bell` at each event. An error means that events cannot be relied on here.
-    pub fn new(corpus: &Corpus, bell: Arc<Notify>) -> anyhow::Result<Self> {
+    /// Signals `notifier` at each event. An error means that events cannot be relied on here.
+    pub fn new(corpus: &Corpus, notifier: Arc<Notify>) -> anyhow::Result<Self> {
         anyhow::ensure!(
             !is_network_folder(corpus.root()),
             "its file system does not report changes made by other machines"
@@ -53,17 +53,17 @@ impl Watcher {
         let handle = move |event: notify::Result<Event>| {
             let Some(event) = event.ok().filter(|event| !event.need_rescan()) else {
                 shared.lost.store(true, Ordering::SeqCst);
-                return bell.notify_one();
+                return notifier.notify_one();
             };
             for path in event.paths {
                 let name = path.file_name().unwrap_or_default().to_string_lossy();
                 if path.parent() != Some(&state_folder) {
                     shared.changed.store(true, Ordering::SeqCst);
-                    bell.notify_one();
+                    notifier.notify_one();
                 } else if name.starts_with(MARKER) && event.kind.is_create() {
                     let _ = seen.send(path);
                 } else if !name.starts_with('.') {
-                    bell.notify_one();
+                    notifier.notify_one();
                 }
             }
         };
@@ -104,7 +104,7 @@ impl Watcher {
         let is_made = File::create(&marker).is_ok();
         let _ = fs::remove_file(&marker);
         // Only inotify keeps the order across folders.
-        let mut seen = std::iter::from_fn(|| self.markers_seen.recv_timeout(MARKER_PATIENCE).ok());
+        let mut seen = std::iter::from_fn(|| self.markers_seen.recv_timeout(MARKER_TIMEOUT).ok());
         is_made && seen.any(|path| path == marker) && cfg!(target_os = "linux")
     }
 

@@ -7,7 +7,7 @@ use corpus_relaxng::{AttributeDescription, ElementDescription};
 use corpus_xml::ns;
 use unicode_width::UnicodeWidthStr;
 
-use crate::text::{FAINT, STRONG, inert};
+use crate::text::{FAINT, STRONG, escape_controls};
 
 const PAGE_WIDTH: usize = 100;
 
@@ -21,13 +21,13 @@ pub fn write_element(
     let namespace = match element.namespace.as_str() {
         ns::TEI => String::new(),
         "" => " (in no namespace)".to_owned(),
-        other => format!(" (in the namespace {})", inert(other)),
+        other => format!(" (in the namespace {})", escape_controls(other)),
     };
     writeln!(
         out,
         "{STRONG}<{}>{STRONG:#}{namespace} {FAINT}in {}{FAINT:#}",
-        inert(&element.name),
-        inert(schemas)
+        escape_controls(&element.name),
+        escape_controls(schemas)
     )?;
     write_wrapped(
         element.documentation.as_deref().unwrap_or_default(),
@@ -95,9 +95,9 @@ pub fn write_element(
     }
     for example in &background.examples {
         writeln!(out, "\n{STRONG}Example{STRONG:#}")?;
-        example
-            .lines()
-            .try_for_each(|line| writeln!(out, "  {}", inert(&line.replace('\t', "  "))))?;
+        example.lines().try_for_each(|line| {
+            writeln!(out, "  {}", escape_controls(&line.replace('\t', "  ")))
+        })?;
     }
     Ok(())
 }
@@ -143,11 +143,11 @@ fn write_attribute(
     writeln!(
         out,
         "  {STRONG}{}{STRONG:#} ({status}{}){}",
-        inert(&name),
+        escape_controls(&name),
         class
-            .map(|class| format!(", from {}", inert(class)))
+            .map(|class| format!(", from {}", escape_controls(class)))
             .unwrap_or_default(),
-        inert(&datatype)
+        escape_controls(&datatype)
     )?;
     write_wrapped(
         attribute.documentation.as_deref().unwrap_or_default(),
@@ -192,7 +192,7 @@ fn write_wrapped(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut column = 0;
-    for word in text.split_ascii_whitespace().map(inert) {
+    for word in text.split_ascii_whitespace().map(escape_controls) {
         let gap = match column {
             0 => first_indent,
             _ if column + 1 + word.width() > PAGE_WIDTH => {

@@ -8,7 +8,7 @@ use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use crate::json::write_versioned;
-use crate::text::{FAINT, GOOD, STRONG, counted, inert, severity_style, shortened};
+use crate::text::{FAINT, GOOD, STRONG, counted, escape_controls, severity_style, shortened};
 
 const MOST_CAUSES: usize = 20;
 const MOST_EXAMPLES: usize = 5;
@@ -60,27 +60,27 @@ impl SchemaList {
                 .path
                 .as_ref()
                 .filter(|path| **path != row.name)
-                .map(|path| format!(" -> {}", inert(path)))
+                .map(|path| format!(" -> {}", escape_controls(path)))
                 .unwrap_or_default();
             writeln!(
                 out,
                 "{:>9}  {:width$}  {}{FAINT}{role}{copy}{FAINT:#}",
                 row.documents,
                 row.state.name(),
-                inert(&row.name)
+                escape_controls(&row.name)
             )?;
         }
         let has = |state| self.schemas.iter().any(|row| row.state == state);
         if has(State::Downloaded) || has(State::Remote) {
             writeln!(
                 out,
-                "A server downloads nothing: `corpus schema pin` copies the remote files into the repository."
+                "A server does not download schemas. Run `corpus schema pin` to copy the remote files into the repository."
             )?;
         }
         if has(State::Damaged) {
             writeln!(
                 out,
-                "A damaged copy differs from what corpus.lock records: `corpus schema pin` restores it."
+                "A damaged copy differs from what corpus.lock records. Run `corpus schema pin` to restore it."
             )?;
         }
         Ok(())
@@ -104,7 +104,7 @@ pub fn write_impact(impact: &Impact, out: &mut dyn Write) -> io::Result<()> {
         (
             &impact.fail_further,
             doubtful,
-            "already failing would get other errors",
+            "with errors would get new errors",
         ),
     ];
     for (affected, style, heading) in groups
@@ -137,13 +137,13 @@ fn write_causes(affected: &Affected, out: &mut dyn Write) -> io::Result<()> {
             out,
             "{count:>6}  {}: {}",
             cause.code,
-            inert(&shortened(&cause.message, LONGEST_MESSAGE))
+            escape_controls(&shortened(&cause.message, LONGEST_MESSAGE))
         )?;
         let examples: Vec<String> = cause
             .documents
             .iter()
             .take(MOST_EXAMPLES)
-            .map(|place| format!("{}:{}", inert(&place.path), place.line))
+            .map(|place| format!("{}:{}", escape_controls(&place.path), place.line))
             .collect();
         let more = if count > MOST_EXAMPLES {
             format!(" and {} more", count - MOST_EXAMPLES)

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use crate::text::inert;
+use crate::text::escape_controls;
 
 /// What makes a spreadsheet read a cell as a formula, with the full-width forms that some accept too.
 const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
@@ -33,7 +33,7 @@ impl<W: Write> Sheet<W> {
 }
 
 fn harmless(cell: &str) -> Cow<'_, str> {
-    let cell = inert(cell);
+    let cell = escape_controls(cell);
     if cell.trim_start().starts_with(FORMULA_SIGNS) {
         Cow::Owned(format!("'{cell}"))
     } else {

@@ -1,6 +1,6 @@
 //! The template files, and the filters that they use.
 //!
-//! Every value is made inert on its way out, and escaped as well when the result is HTML.
+//! Control characters are escaped in every value, and so is markup when the result is HTML.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -11,7 +11,7 @@ use minijinja::value::{Serde, Value};
 use minijinja::{AutoEscape, Environment, Error, HtmlEscape, Output, State, escape_formatter};
 use serde::Serialize;
 
-use crate::text::{counted, inert, share, short_commit, shortened, wait_in_words};
+use crate::text::{counted, escape_controls, share, short_commit, shortened, wait_in_words};
 
 macro_rules! embedded {
     ($($name:literal,)*) => { &[$(($name, include_str!(concat!("../templates/", $name)))),*] };
@@ -74,7 +74,11 @@ fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
 }
 
 fn write_value(out: &mut Output, state: &mut State, value: &Value) -> Result<(), Error> {
-    match value.as_str().filter(|_| !value.is_safe()).map(inert) {
+    match value
+        .as_str()
+        .filter(|_| !value.is_safe())
+        .map(escape_controls)
+    {
         // A slash is harmless, and escaped it would lengthen every path and link.
         Some(text) if matches!(state.auto_escape(), AutoEscape::Html) => {
             Ok(out.write_str(&HtmlEscape(&text).to_string().replace("&#x2f;", "/"))?)
@@ -98,7 +102,7 @@ pub fn render(name: &str, context: &impl Serialize) -> String {
     rendered.unwrap_or_else(|error| {
         format!(
             "corpus failed to fill {name}; please report this: {}\n",
-            inert(&error.to_string())
+            escape_controls(&error.to_string())
         )
     })
 }

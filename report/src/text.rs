@@ -28,7 +28,7 @@ fn is_active(character: char) -> bool {
 }
 
 /// `text` with each character that a terminal would act on written as an escape such as `\n`.
-pub fn inert(text: &str) -> Cow<'_, str> {
+pub fn escape_controls(text: &str) -> Cow<'_, str> {
     if !text.contains(is_active) {
         return Cow::Borrowed(text);
     }
@@ -41,6 +41,11 @@ pub fn inert(text: &str) -> Cow<'_, str> {
         }
     }
     Cow::Owned(escaped)
+}
+
+/// The released name of [`escape_controls`].
+pub fn inert(text: &str) -> Cow<'_, str> {
+    escape_controls(text)
 }
 
 /// `text` cut to about `most` characters. The middle goes, because advice tends to come last.
@@ -86,7 +91,10 @@ mod tests {
 
     #[test]
     fn escapes_do_not_reach_the_terminal() {
-        assert_eq!(inert("a\u{1b}[2J\nb\u{202e}é"), "a\\u{1b}[2J\\nb\\u{202e}é");
+        assert_eq!(
+            escape_controls("a\u{1b}[2J\nb\u{202e}é"),
+            "a\\u{1b}[2J\\nb\\u{202e}é"
+        );
     }
 
     #[test]

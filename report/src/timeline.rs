@@ -10,7 +10,7 @@ use corpus_snapshot::StoreError;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use crate::text::{FAINT, STRONG, inert, short_commit, shortened};
+use crate::text::{FAINT, STRONG, escape_controls, short_commit, shortened};
 
 const LONGEST_TEXT: usize = 200;
 
@@ -50,13 +50,13 @@ impl Timeline {
 
     /// Writes it for a terminal, without the notices.
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "{STRONG}{}{STRONG:#}", inert(&self.path))?;
+        writeln!(out, "{STRONG}{}{STRONG:#}", escape_controls(&self.path))?;
         for (track, step) in &self.tracks {
             writeln!(
                 out,
                 "  {}: {}",
-                inert(track),
-                inert(step.as_deref().unwrap_or("no step yet"))
+                escape_controls(track),
+                escape_controls(step.as_deref().unwrap_or("no step yet"))
             )?;
         }
         if self.events.iter().all(|event| event.entries.is_empty()) {
@@ -85,8 +85,8 @@ impl Timeline {
                         out,
                         "{FAINT}{}{FAINT:#} {date} {}: {}",
                         short_commit(id),
-                        inert(author),
-                        inert(&subject)
+                        escape_controls(author),
+                        escape_controls(&subject)
                     )?;
                 }
                 None if self.has_repository => {
@@ -95,7 +95,7 @@ impl Timeline {
                 None => writeln!(out, "Entries (there is no git repository here)")?,
             }
             if let Some(name) = &event.renamed_from {
-                writeln!(out, "    renamed from {}", inert(name))?;
+                writeln!(out, "    renamed from {}", escape_controls(name))?;
             }
             for entry in &event.entries {
                 let padded = cells(entry)
@@ -120,5 +120,5 @@ fn cells(entry: &TimelineEntry) -> [String; 4] {
         &who,
         &entry.text,
     ]
-    .map(|cell| inert(&shortened(cell, LONGEST_TEXT)).into_owned())
+    .map(|cell| escape_controls(&shortened(cell, LONGEST_TEXT)).into_owned())
 }

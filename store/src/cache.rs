@@ -30,7 +30,7 @@ const SMALL_ON_DISK: u64 = 16 << 20;
 #[non_exhaustive]
 pub enum CacheError {
     /// sled admits one process.
-    #[error("another process holds the cache")]
+    #[error("another process is using the cache")]
     Locked,
     /// A later release wrote it.
     #[error("the cache in {} has format {format}, from a newer corpus; upgrade corpus, or delete that folder", folder.display())]

@@ -56,7 +56,7 @@ fn one_repository_s_failure_leaves_the_others_served() {
     assert_eq!(failing(&clone).len(), 1);
     assert!(failing(&clone.sibling("later.git")).is_empty());
     assert!(!server.path.exists());
-    daemon.stop().omits("already holds");
+    daemon.stop().omits("already running");
     clone
         .corpus(&["daemon", "../absent"])
         .exits(2)

@@ -159,17 +159,17 @@ fn a_550_is_given_up_and_shown_until_a_later_report_arrives() {
     server
         .corpus(&["status"])
         .exits(0)
-        .says("away@example.org was refused for good")
+        .says("away@example.org was permanently refused")
         .says("No such");
     daemon.stop().omits("\u{1b}");
     server
         .corpus(&["status"])
         .exits(0)
-        .says("away@example.org was refused for good");
+        .says("away@example.org was permanently refused");
 
     smtp.folder.remove("reply-away");
     send(&server).exits(0);
-    server.corpus(&["status"]).omits("refused for good");
+    server.corpus(&["status"]).omits("permanently refused");
 }
 
 #[test]
@@ -380,7 +380,7 @@ fn the_outbox_is_bounded_and_the_next_report_covers_the_gap() {
 
     send(&server)
         .exits(2)
-        .says("50 earlier ones are still in the outbox");
+        .says("50 earlier reports are still in the outbox");
     assert_eq!(
         (
             exported(&server, "delivery").len(),
@@ -390,7 +390,7 @@ fn the_outbox_is_bounded_and_the_next_report_covers_the_gap() {
     );
 
     subscribe(&server, "directory = '../blocked/mail'", TWO, "push");
-    send(&server).exits(2).omits("earlier ones");
+    send(&server).exits(2).omits("earlier reports");
     let waiting = exported(&server, "delivery");
     assert_eq!(
         (waiting.len(), &waiting[50]["to"]),

@@ -206,7 +206,7 @@ fn mistakes_in_the_settings_are_named_with_their_line_and_stop_no_push() {
             folder,
             LEAD,
             "push'\ntimezone = 'Europe/Atlantis",
-            ":7:12: this machine knows no time zone",
+            ":7:12: unknown time zone",
         ),
         (
             folder,

@@ -13,7 +13,7 @@ use serde::Serialize;
 use crate::causes::{Cause, causes};
 use crate::counts::{Totals, TrackCounts, Waiting, waiting};
 use crate::listing::Listing;
-use crate::trend::{Tracer, TrendMemory, TrendPoint, main_line, tip};
+use crate::trend::{TrendBuilder, TrendMemory, TrendPoint, main_line, tip};
 
 /// The list of documents has the rest.
 const MOST_WAITING: usize = 8;
@@ -110,7 +110,8 @@ impl Overview {
         let (workflows, documents) = (&status.workflows, Vec::from_iter(&status.documents));
         let mut tracks = TrackCounts::all(workflows, &documents);
         let line = main_line(corpus, revision, now)?;
-        let trend = Tracer::new(corpus, evaluation, &[]).trace(&line, now, &mut tracks, memory);
+        let trend =
+            TrendBuilder::new(corpus, evaluation, &[]).trace(&line, now, &mut tracks, memory);
         let mut waiting = waiting(workflows, &documents, now.timestamp());
         waiting.truncate(MOST_WAITING);
         let findings = evaluation.findings();

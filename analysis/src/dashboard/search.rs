@@ -84,7 +84,10 @@ impl Query {
     fn admits(&self, document: &DocumentStatus, evaluation: &Evaluation) -> bool {
         let is_wanted = |finding: &Finding| {
             finding.is_error()
-                && self.code.as_ref().is_none_or(|code| *code == finding.code)
+                && self
+                    .code
+                    .as_ref()
+                    .is_none_or(|code| code == finding.code_name())
                 && self
                     .cause
                     .as_ref()
@@ -193,13 +196,14 @@ fn choices(status: &Status) -> Choices<'_> {
     let (mut collections, mut found) = (BTreeSet::new(), BTreeSet::new());
     for document in &status.documents {
         collections.extend(&document.collection);
-        found.extend(
-            document
-                .tracks
-                .iter()
-                .filter(|_| document.workflow.is_none())
-                .filter_map(|state| state.step.as_ref()),
-        );
+        if document.workflow.is_none() {
+            found.extend(
+                document
+                    .tracks
+                    .iter()
+                    .filter_map(|state| state.step.as_ref()),
+            );
+        }
     }
     let declared = status
         .workflows

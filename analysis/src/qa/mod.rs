@@ -27,7 +27,7 @@ use crate::causes::{Cause, causes, findings_within};
 use crate::counts::{Totals, TrackCounts};
 use crate::filter::advice_if_unknown;
 use crate::listing::Listing;
-use crate::trend::{Tracer, TrendMemory, TrendPoint, main_line};
+use crate::trend::{TrendBuilder, TrendMemory, TrendPoint, main_line};
 
 /// What a report is to cover.
 #[derive(Debug, Clone)]
@@ -209,7 +209,7 @@ impl Qa {
         };
 
         let mut tracks = TrackCounts::all(workflows, &documents);
-        let trend = Tracer::new(corpus, evaluation, scope.0).trace(
+        let trend = TrendBuilder::new(corpus, evaluation, scope.0).trace(
             &line,
             now,
             &mut tracks,

@@ -55,7 +55,7 @@ pub struct TrendPoint {
 
 /// Where one document stands.
 #[derive(Clone, Default)]
-struct Stand {
+struct Position {
     workflow: Option<usize>,
     /// For each track, 0 for no entry, then the steps, then any other value.
     slots: Vec<usize>,
@@ -72,11 +72,11 @@ struct Counts {
     parsed_bytes: usize,
 }
 
-/// The last version of a path that was looked at. It has no stand if it is no document.
+/// The last version of a path that was looked at. It has no position if it is no document.
 #[derive(Clone)]
 struct Version {
     id: Option<ContentId>,
-    stand: Option<Stand>,
+    position: Option<Position>,
 }
 
 /// The counts of the commits that a trend last showed, so that the next reads only what is new.
@@ -87,7 +87,7 @@ pub struct TrendMemory {
 }
 
 /// Follows the documents back through history under today's rules.
-pub struct Tracer<'a> {
+pub struct TrendBuilder<'a> {
     corpus: &'a Corpus,
     rules: &'a Arc<Rules>,
     workflows: Vec<WorkflowOutline>,
@@ -95,7 +95,7 @@ pub struct Tracer<'a> {
     versions: HashMap<String, Version>,
 }
 
-impl<'a> Tracer<'a> {
+impl<'a> TrendBuilder<'a> {
     /// It counts the documents of `collections`, or all if none is named.
     pub fn new(corpus: &'a Corpus, evaluation: &'a Evaluation, collections: &'a [String]) -> Self {
         let rules = evaluation.rules();
@@ -111,15 +111,15 @@ impl<'a> Tracer<'a> {
             .iter()
             .filter(|result| tracer.may_count(&result.path));
         let versions = results.map(|result| {
-            let stand = result
+            let position = result
                 .document
                 .as_ref()
-                .map(|document| tracer.stand(&result.path, &document.history));
+                .map(|document| tracer.position(&result.path, &document.history));
             (
                 result.path.clone(),
                 Version {
                     id: result.id,
-                    stand,
+                    position,
                 },
             )
         });
@@ -188,9 +188,9 @@ impl<'a> Tracer<'a> {
         name.is_some_and(|name| self.collections.is_empty() || self.collections.contains(name))
     }
 
-    fn stand(&self, path: &str, history: &History) -> Stand {
+    fn position(&self, path: &str, history: &History) -> Position {
         let Some(workflow) = self.rules.workflow_of(path) else {
-            return Stand::default();
+            return Position::default();
         };
         let slots = workflow.tracks.iter().enumerate().map(|(index, track)| {
             let step = history
@@ -205,7 +205,7 @@ impl<'a> Tracer<'a> {
             .workflows
             .iter()
             .position(|outline| outline.name == workflow.name);
-        Stand {
+        Position {
             workflow: number,
             slots: slots.collect(),
             finished: workflow.is_finished(history),
@@ -261,9 +261,9 @@ impl<'a> Tracer<'a> {
         {
             return None;
         }
-        let version = |stand, size| Some(Ok((path.to_owned(), Version { id, stand }, size)));
+        let version = |position, size| Some(Ok((path.to_owned(), Version { id, position }, size)));
         if workflow.is_none() && !self.rules.config().collections.is_empty() {
-            return version(Some(Stand::default()), 0);
+            return version(Some(Position::default()), 0);
         }
         let bytes = match checker.snapshot().read(path, self.rules.limits().file_size) {
             Ok(content) => content.bytes,
@@ -279,7 +279,7 @@ impl<'a> Tracer<'a> {
             let root = corpus_xml::read_prolog(&bytes, "").root;
             return version(
                 root.filter(|(_, name)| matches!(name.as_str(), "TEI" | "teiCorpus"))
-                    .map(|_| Stand::default()),
+                    .map(|_| Position::default()),
                 bytes.len(),
             );
         };
@@ -288,7 +288,7 @@ impl<'a> Tracer<'a> {
             .0
             .map(|document| workflow.history(&document, self.rules));
         version(
-            Some(self.stand(path, &history.unwrap_or_default())),
+            Some(self.position(path, &history.unwrap_or_default())),
             bytes.len(),
         )
     }
@@ -343,14 +343,14 @@ impl<'a> Tracer<'a> {
 
 fn count<'a>(versions: impl Iterator<Item = &'a Version>) -> Counts {
     let mut counts = Counts::default();
-    for stand in versions.filter_map(|version| version.stand.as_ref()) {
+    for position in versions.filter_map(|version| version.position.as_ref()) {
         counts.documents += 1;
-        counts.finished += usize::from(stand.finished);
-        for (workflow, (track, &slot)) in stand
+        counts.finished += usize::from(position.finished);
+        for (workflow, (track, &slot)) in position
             .workflow
             .into_iter()
             .cycle()
-            .zip(stand.slots.iter().enumerate())
+            .zip(position.slots.iter().enumerate())
         {
             *counts.steps.entry((workflow, track, slot)).or_default() += 1;
         }

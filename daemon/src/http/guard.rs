@@ -45,7 +45,7 @@ impl Guard {
         if self.is_loopback && !names_this_machine(request) {
             return refuse(
                 StatusCode::FORBIDDEN,
-                "this dashboard answers only to the Host names localhost, 127.0.0.1 and [::1]",
+                "this dashboard accepts only the Host names localhost, 127.0.0.1 and [::1]",
             );
         }
         if request.method != Method::GET && request.method != Method::HEAD {
@@ -61,7 +61,7 @@ impl Guard {
         {
             return refuse(
                 StatusCode::PAYLOAD_TOO_LARGE,
-                "the dashboard takes no request with a body",
+                "the dashboard does not accept a request with a body",
             );
         }
         Ok(())
@@ -78,7 +78,7 @@ impl Guard {
                         .into()
             }),
         };
-        let cause = "this dashboard needs its token; a browser takes it as the password, with any user name";
+        let cause = "this dashboard needs its token; in a browser, enter it as the password, with any user name";
         if is_admitted {
             Ok(())
         } else {
@@ -87,7 +87,7 @@ impl Guard {
     }
 }
 
-/// A web page can have its own name lead to this machine, but its requests then still carry that name.
+/// A web page can have its own name lead to this machine, but its requests then still deliver that name.
 fn names_this_machine(request: &Parts) -> bool {
     let is_local = |authority: &Authority| {
         let host = authority

@@ -205,8 +205,7 @@ fn scan(published: &Published) -> Scan<'_> {
 fn chosen<'a>(scans: &'a [Scan<'a>], address: &Address) -> Result<&'a Scan<'a>, Refusal> {
     let found = match (scans, &address.repository) {
         ([], _) => {
-            let cause =
-                "the daemon has no finished check yet; try again in a moment, or see its log";
+            let cause = "the daemon has not finished its first check yet; try again in a moment, or see its log";
             return Err(Refusal(StatusCode::SERVICE_UNAVAILABLE, cause.to_owned()));
         }
         ([only], None) => Some(only),
@@ -239,7 +238,7 @@ fn query(uri: &Uri) -> Result<Query, Refusal> {
     serde_urlencoded::from_str(&filled.join("&")).map_err(|error| {
         Refusal(
             StatusCode::BAD_REQUEST,
-            format!("the address has a mistake: {error}"),
+            format!("the address is not valid: {error}"),
         )
     })
 }

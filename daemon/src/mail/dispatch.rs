@@ -4,8 +4,8 @@ use corpus_snapshot::StoreError;
 use corpus_state::outbox::{Delivery, Ledger, LockedOutbox, Refusal};
 use jiff::{SignedDuration, Timestamp};
 
-use super::courier::{self, Failure, Fault};
 use super::settings::MailSettings;
+use super::transport::{self, Failure, Fault};
 
 const FIRST_WAIT: SignedDuration = SignedDuration::from_secs(2);
 const LONGEST_WAIT: SignedDuration = SignedDuration::from_mins(30);
@@ -43,7 +43,7 @@ pub(crate) fn dispatch(
         // Nothing is sent while it could not be recorded, or a full disk would repeat it for ever.
         outbox.commit()?;
         let outcome = match outbox.letter(&delivery.letter) {
-            Ok(Some(letter)) => courier::send(settings, delivery, &letter),
+            Ok(Some(letter)) => transport::send(settings, delivery, &letter),
             Ok(None) => Err((
                 Fault::Refused,
                 "its text has been deleted from the outbox folder".to_owned(),
@@ -82,12 +82,14 @@ fn record(ledger: &mut Ledger, delivery: &Delivery, outcome: &Result<(), Failure
                     reason: reason.clone(),
                 },
             );
-            Err(format!("the report to {to} was refused for good: {reason}"))
+            Err(format!(
+                "the report to {to} was permanently refused: {reason}"
+            ))
         }
         Err((fault, reason)) => {
             postpone(ledger, delivery, reason);
             if *fault == Fault::Silent {
-                // To the back, lest one message that stalls the server hold up all others.
+                // To the back, so that one message that stalls the server does not delay all others.
                 ledger
                     .waiting
                     .sort_by_key(|waiting| waiting.message_id == *message_id);

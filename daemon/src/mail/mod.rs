@@ -1,26 +1,27 @@
 //! Reports by mail. A report is written to the outbox when it is due, and sent from there.
 
-mod courier;
 mod dispatch;
+mod mailer;
 mod queue;
-mod rounds;
 mod schedule;
 mod settings;
+mod transport;
 
 use anyhow::{Context, bail};
 use corpus_checks::Evaluation;
 use corpus_config::SERVER_FILE;
 use corpus_report::qa::Point;
+use corpus_report::text::counted;
 use corpus_repository::{Corpus, Revision};
 
+pub(crate) use self::mailer::Mailer;
 use self::queue::Subject;
-pub(crate) use self::rounds::Post;
 pub(crate) use self::settings::MailSettings;
 use crate::settings::Source;
 
 /// Mails each `[[report]]` now, with or without a running daemon, and tells what was done.
 ///
-/// It fails if a message was not delivered. Unless that was refused for good, it stays in the outbox.
+/// It fails if a message was not delivered. Unless that was permanently refused, it stays in the outbox.
 pub fn send_reports_now(
     corpus: &Corpus,
     evaluation: &Evaluation,
@@ -31,7 +32,7 @@ pub fn send_reports_now(
         .filter(|settings| !settings.reports.is_empty())
     else {
         bail!(
-            "there is nobody to send to; add [mail] and [[report]] to {}",
+            "no recipient is set up; add [mail] and [[report]] to {}",
             corpus.state_folder().join(SERVER_FILE).display()
         );
     };
@@ -65,8 +66,9 @@ pub fn send_reports_now(
         _ if !has_failed => Ok(lines),
         0 => bail!("{}", lines.join("\n")),
         count => bail!(
-            "{}\nwaiting for the daemon or the next `corpus report --send`: {count}",
-            lines.join("\n")
+            "{}\n{} will be sent by the daemon or by the next `corpus report --send`",
+            lines.join("\n"),
+            counted(count, "waiting message")
         ),
     }
 }
@@ -83,5 +85,5 @@ pub fn last_report_point(corpus: &Corpus) -> Option<Point> {
 }
 
 fn not_made(name: &str) -> String {
-    format!("the report \"{name}\" was not made")
+    format!("the report \"{name}\" could not be created")
 }

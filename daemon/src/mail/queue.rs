@@ -51,7 +51,7 @@ fn recipients(subscription: &Subscription, ledger: &Ledger) -> anyhow::Result<Ve
         .partition(|to| backlog(to) < MOST_WAITING);
     anyhow::ensure!(
         full.is_empty() || open.iter().any(|to| backlog(to) == 0),
-        "{MOST_WAITING} earlier ones are still in the outbox"
+        "{MOST_WAITING} earlier reports are still in the outbox"
     );
     Ok(open)
 }

@@ -83,7 +83,7 @@ impl MailSettings {
                 let place = report.name.as_ref().unwrap_or(&report.every);
                 return Err(source.text.error(
                     place,
-                    "this report cannot be told from an earlier one; give each a `name` of its own",
+                    "this report has the same name as an earlier one; give each a different `name`",
                 ));
             }
             reports.push(subscription);
@@ -160,7 +160,7 @@ impl Server {
             pem if pem.contains("-----BEGIN CERTIFICATE-----") => Ok(pem),
             _ => Err(source
                 .text
-                .error(file, "this file holds no certificate in PEM form")),
+                .error(file, "this file has no certificate in PEM format")),
         });
         Ok(Self {
             host: host.to_owned(),
@@ -199,7 +199,7 @@ impl Subscription {
             )
         })?;
         let zone = report.timezone.as_ref().map(|name| {
-            let message = format!("this machine knows no time zone `{name}`; give one such as `Europe/Berlin`, and see that tzdata is installed");
+            let message = format!("unknown time zone `{name}`; use a name such as `Europe/Berlin`, and check that tzdata is installed");
             TimeZone::get(name).map_err(|_| text.error(name, message))
         });
         let mut to = report

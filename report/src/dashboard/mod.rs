@@ -58,7 +58,7 @@ pub enum View {
 /// Why there is no page.
 #[derive(Debug, thiserror::Error)]
 pub enum PageError {
-    /// The query makes no sense.
+    /// The query is not valid.
     #[error(transparent)]
     Query(#[from] FilterError),
     /// The query names a document that is not there.

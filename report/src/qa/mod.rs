@@ -15,7 +15,7 @@ use self::abridging::Allowance;
 use crate::json::Versioned;
 use crate::sheet::Sheet;
 use crate::templates::render;
-use crate::text::{counted, inert, shortened};
+use crate::text::{counted, escape_controls, shortened};
 
 /// The HTML and the text together. Encoded for mail they grow by about two fifths, and so stay under 100 kB.
 const MOST_BYTES: usize = 66_000;
@@ -78,7 +78,7 @@ impl QaReport {
         }
         format!(
             "QA report for {}: {}",
-            inert(&shortened(&self.qa.content.name, LONGEST_NAME)),
+            escape_controls(&shortened(&self.qa.content.name, LONGEST_NAME)),
             parts.join(", ")
         )
     }
@@ -140,8 +140,8 @@ impl QaReport {
                 &line,
                 &column,
                 finding.severity.name(),
-                &finding.code,
-                &finding.message,
+                finding.code_name(),
+                &finding.full_message(),
                 finding.document_path(),
                 &link,
             ])?;

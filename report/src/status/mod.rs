@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::json::RemoteStatus;
 pub(crate) use self::json::Row;
-use crate::text::inert;
+use crate::text::escape_controls;
 
 /// How the status is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,7 +67,7 @@ impl StatusReport<'_> {
             // A line break in a name must not hand a script the path of another document.
             Format::Paths => documents
                 .iter()
-                .try_for_each(|document| writeln!(out, "{}", inert(&document.path))),
+                .try_for_each(|document| writeln!(out, "{}", escape_controls(&document.path))),
         }
     }
 }

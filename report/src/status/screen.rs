@@ -10,7 +10,8 @@ use corpus_checks::{DocumentStatus, Severity};
 use super::StatusReport;
 use super::table::{Cell, write_columns};
 use crate::text::{
-    FAINT, GOOD, STRONG, counted, inert, severity_style, share, short_commit, wait_in_words,
+    FAINT, GOOD, STRONG, counted, escape_controls, severity_style, share, short_commit,
+    wait_in_words,
 };
 
 const BAR_WIDTH: usize = 30;
@@ -37,7 +38,7 @@ pub(super) fn write(
     let place = report
         .revision
         .map_or("in the working files".to_owned(), |commit| {
-            format!("at commit {}", inert(short_commit(commit)))
+            format!("at commit {}", escape_controls(short_commit(commit)))
         });
     writeln!(
         out,
@@ -54,7 +55,7 @@ pub(super) fn write(
         };
         writeln!(
             out,
-            "{FAINT}{lack} is set up; `corpus init` proposes one.{FAINT:#}"
+            "{FAINT}{lack} is set up; `corpus init` can suggest one.{FAINT:#}"
         )?;
     }
 
@@ -204,16 +205,16 @@ fn write_verdict(totals: &Totals, out: &mut dyn Write) -> io::Result<()> {
         ));
     }
     if !is_clean || totals.with_warnings > 0 {
-        sentences.push("`corpus check` says what is wrong.".to_owned());
+        sentences.push("Run `corpus check` to see what is wrong.".to_owned());
     }
     writeln!(out, "\n{}", sentences.join(" "))
 }
 
 pub(super) fn write_notices(notices: &[String], out: &mut dyn Write) -> io::Result<()> {
     let style = severity_style(Severity::Warning);
-    notices
-        .iter()
-        .try_for_each(|notice| writeln!(out, "\n{style}Notice{style:#}: {}", inert(notice)))
+    notices.iter().try_for_each(|notice| {
+        writeln!(out, "\n{style}Notice{style:#}: {}", escape_controls(notice))
+    })
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 use super::StatusReport;
 use super::screen::{step_style, write_notices};
 use crate::sheet::Sheet;
-use crate::text::{FAINT, GOOD, STRONG, counted, inert, severity_style, shortened};
+use crate::text::{FAINT, GOOD, STRONG, counted, escape_controls, severity_style, shortened};
 
 const LONGEST_CELL: usize = 80;
 /// A wider cell pushes its own row to the right, and not every other.
@@ -31,7 +31,7 @@ impl Cell {
     /// A path is never cut, so that it can be copied.
     pub fn path(path: &str) -> Self {
         Self {
-            text: inert(path).into_owned(),
+            text: escape_controls(path).into_owned(),
             style: Style::new(),
             is_number: false,
         }

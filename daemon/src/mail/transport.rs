@@ -2,7 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use corpus_files::Destination;
-use corpus_report::text::inert;
+use corpus_report::text::escape_controls;
 use corpus_state::outbox::{Delivery, Letter};
 use lettre::message::header::{ContentTransferEncoding, ContentType, HeaderName, HeaderValue};
 use lettre::message::{Attachment, Body, MultiPart, SinglePart};
@@ -54,9 +54,9 @@ pub(crate) fn send(
         file_name(delivery, letter),
     );
     // lettre's own timeout covers only connecting, and it can panic at a malformed greeting.
-    let outcome = runtime
-        .block_on(runtime.spawn(async move {
-            tokio::time::timeout(timeout, carry(route, message, name)).await
+    let outcome =
+        runtime.block_on(runtime.spawn(async move {
+            tokio::time::timeout(timeout, deliver(route, message, name)).await
         }));
     runtime.shutdown_background();
     let outcome = match outcome {
@@ -80,7 +80,8 @@ fn message(
     delivery: &Delivery,
     letter: &Letter,
 ) -> anyhow::Result<Message> {
-    let to = mailbox(&delivery.to).ok_or_else(|| anyhow::anyhow!("its recipient is no address"))?;
+    let to = mailbox(&delivery.to)
+        .ok_or_else(|| anyhow::anyhow!("its recipient is not a valid address"))?;
     // The id is a hash of the letter, so the letter cannot contain it.
     let boundary = |name| format!("{name}-{}", delivery.letter);
     let body = MultiPart::alternative()
@@ -94,7 +95,7 @@ fn message(
     Ok(Message::builder()
         .from(settings.from.clone())
         .to(to)
-        .subject(inert(&letter.subject))
+        .subject(escape_controls(&letter.subject))
         .date(letter.date.try_into()?)
         .message_id(Some(delivery.message_id.clone()))
         // This keeps out-of-office replies away.
@@ -131,7 +132,7 @@ fn file_name(delivery: &Delivery, letter: &Letter) -> String {
     )
 }
 
-async fn carry(route: Route, message: Message, file_name: String) -> Result<(), Failure> {
+async fn deliver(route: Route, message: Message, file_name: String) -> Result<(), Failure> {
     match route {
         Route::Smtp(server) => submit(&server, message).await,
         Route::Sendmail => {
@@ -158,24 +159,29 @@ async fn submit(server: &Server, message: Message) -> Result<(), Failure> {
     let Err(error) = transport.send(message).await else {
         return Ok(());
     };
-    // A refused greeting or login is mended in the settings, and the message must still be there then.
+    // A refused greeting or login is fixed in the settings, and the message must still be there then.
     let is_about_message = match error.status().map(u16::from) {
         Some(code) => !LOGIN_CODES.contains(&code) && transport.test_connection().await.is_ok(),
         None => false,
     };
     let reason = error.to_string();
-    Err(match is_about_message {
-        true if error.is_permanent() => (Fault::Refused, reason),
-        true => (Fault::Deferred, reason),
-        false if reason.contains("UnknownIssuer") => {
-            unreachable(format!("{reason}; for a private authority, set `ca-file`"))
-        }
-        false if reason.contains("STARTTLS") => unreachable(format!(
+    Err(if is_about_message && error.is_permanent() {
+        (Fault::Refused, reason)
+    } else if is_about_message {
+        (Fault::Deferred, reason)
+    } else if reason.contains("UnknownIssuer") {
+        unreachable(format!(
+            "{reason}; for a private certificate authority, set `ca-file`"
+        ))
+    } else if reason.contains("STARTTLS") {
+        unreachable(format!(
             "{reason}; use another port, or `tls = \"none\"` for a local relay"
-        )),
-        // The server answered, so other messages may fare better.
-        false if error.is_client() => (Fault::Deferred, reason),
-        false => unreachable(reason),
+        ))
+    } else if error.is_client() {
+        // The server answered, so other messages may succeed.
+        (Fault::Deferred, reason)
+    } else {
+        unreachable(reason)
     })
 }
 
@@ -217,7 +223,10 @@ fn explain(route: &Route, reason: &str) -> String {
             reason = reason.replace(&secret, "[password]");
         }
     }
-    let reason: String = inert(&reason).chars().take(LONGEST_REASON).collect();
+    let reason: String = escape_controls(&reason)
+        .chars()
+        .take(LONGEST_REASON)
+        .collect();
     match route {
         Route::Smtp(server) => format!("{}:{}: {reason}", server.host, server.port),
         Route::Sendmail => format!("sendmail: {reason}"),

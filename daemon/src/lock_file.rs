@@ -1,4 +1,4 @@
-//! The right to be a repository's one daemon.
+//! The lock file that allows only one daemon for each repository.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
@@ -14,13 +14,13 @@ use corpus_socket::{Listener, SOCKET_FILE, listen};
 const LOCK_FILE: &str = "daemon.lock";
 
 /// A lock that the system releases however the daemon ends, and the socket that it guards.
-pub(crate) struct Claim {
+pub(crate) struct LockFile {
     lock: File,
     folder: PathBuf,
 }
 
-impl Claim {
-    pub fn take(corpus: &Corpus) -> anyhow::Result<(Self, Listener)> {
+impl LockFile {
+    pub fn acquire(corpus: &Corpus) -> anyhow::Result<(Self, Listener)> {
         let folder = corpus.state_folder();
         let unusable = |error: io::Error| {
             anyhow!(
@@ -33,15 +33,15 @@ impl Claim {
         match lock.try_lock() {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => bail!(
-                "another daemon already holds {}: {}",
+                "another daemon is already running for {}: {}",
                 corpus.root().display(),
                 holder(&path)
             ),
             Err(TryLockError::Error(error)) => return Err(unusable(error)),
         }
-        let system = rustix::system::uname();
+        let host = hostname::get().unwrap_or_default();
         let (host, since) = (
-            system.nodename().to_string_lossy(),
+            host.to_string_lossy(),
             jiff::Timestamp::now().strftime("%Y-%m-%d %H:%M:%S UTC"),
         );
         let note = format!("pid {} on {host}, since {since}\n", std::process::id());
@@ -63,12 +63,12 @@ impl Claim {
     }
 
     /// False once the state folder has been emptied or replaced.
-    pub fn holds(&self) -> bool {
+    pub fn is_intact(&self) -> bool {
         self.has_lock() && self.folder.join(SOCKET_FILE).exists()
     }
 }
 
-impl Drop for Claim {
+impl Drop for LockFile {
     fn drop(&mut self) {
         if self.has_lock() {
             let _ = fs::remove_file(self.folder.join(SOCKET_FILE));

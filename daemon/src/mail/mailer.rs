@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use corpus_report::text::inert;
+use corpus_report::text::escape_controls;
 use corpus_snapshot::StoreError;
 use corpus_state::outbox::{Ledger, Outbox};
 use jiff::Timestamp;
@@ -20,27 +20,27 @@ use crate::site::{Site, Topic};
 /// Timers stand still while a machine sleeps, and clocks are set, so the wall clock is read this often.
 const LONGEST_SLEEP: Duration = Duration::from_secs(60);
 
-/// The mail of one site.
+/// Queues and sends the reports of one site.
 #[derive(Default)]
-pub(crate) struct Post {
-    /// Rung after each look.
-    pub bell: Notify,
+pub(crate) struct Mailer {
+    /// Signalled after each look.
+    pub notifier: Notify,
     /// The settings of the last round. It is held during a round.
     last_settings: Mutex<Option<MailSettings>>,
     is_closing: AtomicBool,
 }
 
-impl Post {
+impl Mailer {
     pub async fn serve(site: &Arc<Site>) {
-        site.post.bell.notified().await;
+        site.mailer.notifier.notified().await;
         loop {
             let wait = site
-                .run(Topic::Mail, |site| site.post.round(site))
+                .run(Topic::Mail, |site| site.mailer.round(site))
                 .await
                 .flatten();
             let _ = tokio::time::timeout(
                 wait.map_or(LONGEST_SLEEP, |wait| wait.min(LONGEST_SLEEP)),
-                site.post.bell.notified(),
+                site.mailer.notifier.notified(),
             )
             .await;
         }
@@ -53,7 +53,7 @@ impl Post {
     }
 
     /// Notes where the reports start that are new in the settings, and forgets former recipients' refusals.
-    pub fn enrol(site: &Site) -> Result<(), StoreError> {
+    pub fn register_reports(site: &Site) -> Result<(), StoreError> {
         let (settings, outbox) = (site.settings(), site.corpus.outbox());
         let reports = settings.mail.as_ref().map_or(&[][..], |mail| &mail.reports);
         let is_recipient = |to: &String| {
@@ -93,10 +93,10 @@ impl Post {
         }
         let (settings, outbox) = (site.settings(), site.corpus.outbox());
         let began = Timestamp::now();
-        // At the start, and when a password or server may have been mended, nothing waits for its turn.
+        // At the start, and when a password or server may have been fixed, nothing waits for its turn.
         let at_once = *last_settings != settings.mail;
         last_settings.clone_from(&settings.mail);
-        let outcome = Self::enrol(site).and_then(|()| match &settings.mail {
+        let outcome = Self::register_reports(site).and_then(|()| match &settings.mail {
             Some(mail) => {
                 queue_reports(site, mail, &outbox)?;
                 self.send(site, mail, &outbox, at_once)?;
@@ -128,8 +128,8 @@ impl Post {
         }
         dispatch(&mut outbox.lock()?, mail, at_once, |attempt| {
             match attempt {
-                Ok(line) => tracing::info!("{}: {}", site.name, inert(&line)),
-                Err(line) => tracing::warn!("{}: {}", site.name, inert(&line)),
+                Ok(line) => tracing::info!("{}: {}", site.name, escape_controls(&line)),
+                Err(line) => tracing::warn!("{}: {}", site.name, escape_controls(&line)),
             }
             !self.is_closing.load(Ordering::SeqCst)
         })
@@ -174,7 +174,7 @@ fn queue_reports(site: &Site, mail: &MailSettings, outbox: &Outbox) -> Result<()
                 Ok(()) => tracing::info!(
                     "{}: queued the report \"{}\"",
                     site.name,
-                    inert(&report.name)
+                    escape_controls(&report.name)
                 ),
                 Err(error) => {
                     failures.push(format!("{}: {error:#}", super::not_made(&report.name)))

@@ -10,44 +10,45 @@ use corpus_store::{Cache, CacheError};
 use crate::lock;
 
 /// A command that has the cache open is usually done within this time.
-const LOCK_PATIENCE: Duration = Duration::from_secs(2);
+const LOCK_TIMEOUT: Duration = Duration::from_secs(2);
 
-pub(crate) struct Keeper {
+pub(crate) struct CacheWriter {
     state_folder: PathBuf,
-    held: Mutex<Option<Held>>,
+    current: Mutex<Option<OpenCache>>,
 }
 
 /// The open cache, and what it has under one set of rules.
-struct Held {
+struct OpenCache {
     cache: Cache,
     digest: u64,
     stored: Prior,
 }
 
-impl Keeper {
+impl CacheWriter {
     pub fn new(state_folder: &Path) -> Self {
         Self {
             state_folder: state_folder.to_owned(),
-            held: Mutex::default(),
+            current: Mutex::default(),
         }
     }
 
     /// The stored results. A cache that fails has none, and the next save says why.
     pub fn load(&self, digest: u64) -> Prior {
-        let mut held = lock(&self.held);
-        *held = self.open(held.take(), digest).ok();
-        held.as_ref()
-            .map(|held| held.stored.clone())
+        let mut current = lock(&self.current);
+        *current = self.open(current.take(), digest).ok();
+        current
+            .as_ref()
+            .map(|current| current.stored.clone())
             .unwrap_or_default()
     }
 
     pub fn save(&self, evaluation: &Evaluation) -> Result<(), CacheError> {
-        let mut held = lock(&self.held);
-        let Held {
+        let mut current = lock(&self.current);
+        let OpenCache {
             mut cache,
             digest,
             stored,
-        } = self.open(held.take(), evaluation.rules().digest())?;
+        } = self.open(current.take(), evaluation.rules().digest())?;
         if cache.save(evaluation, &stored, true).is_err() || cache.is_wasteful(evaluation) {
             cache = cache.renew()?;
             if let Err(error) = cache.save(evaluation, &Prior::new(), true) {
@@ -56,7 +57,7 @@ impl Keeper {
                 return Err(error);
             }
         }
-        *held = Some(Held {
+        *current = Some(OpenCache {
             cache,
             digest,
             stored: evaluation.to_prior(),
@@ -64,25 +65,30 @@ impl Keeper {
         Ok(())
     }
 
-    fn open(&self, held: Option<Held>, digest: u64) -> Result<Held, CacheError> {
-        let cache = match held.filter(|held| held.cache.is_in_place()) {
-            Some(held) if held.digest == digest => return Ok(held),
-            Some(held) => held.cache,
+    fn open(&self, current: Option<OpenCache>, digest: u64) -> Result<OpenCache, CacheError> {
+        let cache = match current.filter(|current| current.cache.is_in_place()) {
+            Some(current) if current.digest == digest => return Ok(current),
+            Some(current) => current.cache,
             // Opening would bring back the folders of a repository that has just been removed.
             None if !self.state_folder.is_dir() => {
-                return Err(CacheError::Failed("the state folder is gone".to_owned()));
+                return Err(CacheError::Failed(
+                    "the state folder no longer exists".to_owned(),
+                ));
             }
-            None => Cache::open(&self.state_folder, LOCK_PATIENCE)?,
+            None => Cache::open(&self.state_folder, LOCK_TIMEOUT)?,
         };
         match cache.load(digest) {
-            Ok(stored) => Ok(Held {
+            Ok(stored) => Ok(OpenCache {
                 cache,
                 digest,
                 stored,
             }),
             Err(error) => {
-                tracing::warn!("{}: {error}; making it anew", self.state_folder.display());
-                Ok(Held {
+                tracing::warn!(
+                    "{}: {error}; starting with an empty cache",
+                    self.state_folder.display()
+                );
+                Ok(OpenCache {
                     cache: cache.renew()?,
                     digest,
                     stored: Prior::new(),
