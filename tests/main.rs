@@ -12,6 +12,7 @@ mod gate;
 mod init;
 mod limits;
 mod mail;
+mod released_state;
 mod report;
 mod schemas;
 mod status;
