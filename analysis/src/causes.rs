@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use corpus_checks::{Evaluation, FileResult, Finding};
+use corpus_finding::{Severity, digest, distinct_faults};
 use serde::Serialize;
 
 const MOST_EXAMPLES: usize = 3;
@@ -19,9 +20,35 @@ pub struct Cause {
     pub id: Option<String>,
     pub message: Option<String>,
     pub errors: usize,
+    /// As `errors`, but one in an included file counts once.
+    pub distinct_errors: usize,
     pub documents: usize,
     /// From different files.
     pub examples: Vec<Example>,
+}
+
+/// How many errors and warnings there are.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct FindingCounts {
+    /// One in an included file counts for each document that includes it.
+    pub errors: usize,
+    pub warnings: usize,
+    /// Here it counts once. This is what people are shown.
+    pub distinct_errors: usize,
+    pub distinct_warnings: usize,
+}
+
+impl FindingCounts {
+    pub fn of(findings: &[Finding]) -> Self {
+        let having = |severity| findings.iter().filter(move |one| one.severity == severity);
+        Self {
+            errors: having(Severity::Error).count(),
+            warnings: having(Severity::Warning).count(),
+            distinct_errors: distinct_faults(having(Severity::Error)).len(),
+            distinct_warnings: distinct_faults(having(Severity::Warning)).len(),
+        }
+    }
 }
 
 /// One error.
@@ -32,6 +59,8 @@ pub struct Example {
     pub line: u32,
     /// The document that it counts against.
     pub document: String,
+    /// The same for each document that meets this error by including its file.
+    pub fault: String,
     pub code: String,
     pub message: String,
     pub link: Option<String>,
@@ -43,8 +72,9 @@ impl Example {
             path: finding.place.path.clone(),
             line: finding.place.line,
             document: finding.document_path().to_owned(),
-            code: finding.code.clone(),
-            message: finding.message.clone(),
+            fault: format!("{:016x}", digest(finding.fault_key())),
+            code: finding.code_name().to_owned(),
+            message: finding.full_message().into_owned(),
             link,
         }
     }
@@ -103,14 +133,16 @@ pub fn findings_within(
         .filter(|result| is_wanted(result));
     let of_schemas = wanted
         .flat_map(|result| &result.findings)
-        .filter(|finding| finding.family() == "schema");
+        .filter(|finding| finding.is_about_schema());
     let schema_causes: HashSet<u64> = of_schemas.map(|finding| finding.cause).collect();
     let mut findings = evaluation.findings();
-    findings.retain(|finding| match finding.family() {
-        "schema" => schema_causes.contains(&finding.cause),
-        _ => evaluation
+    findings.retain(|finding| {
+        if finding.is_about_schema() {
+            return schema_causes.contains(&finding.cause);
+        }
+        evaluation
             .result(finding.document_path())
-            .is_none_or(|result| is_wanted(result)),
+            .is_none_or(|result| is_wanted(result))
     });
     findings
 }
@@ -132,7 +164,7 @@ pub fn causes<'a>(
     for group in groups {
         match group.findings.first() {
             Some(first) if group.documents.len() <= 1 => {
-                singles.entry(&first.code).or_default().push(group)
+                singles.entry(first.code_name()).or_default().push(group)
             }
             _ => shared.push(group),
         }
@@ -182,10 +214,11 @@ impl Group<'_> {
             .chunk_by(|one, other| one.place.path == other.place.path)
             .filter_map(|in_file| in_file.first());
         Some(Cause {
-            code: first.code.clone(),
+            code: first.code_name().to_owned(),
             id: Some(cause_id(first)),
-            message: Some(first.message.clone()),
+            message: Some(first.full_message().into_owned()),
             errors: self.findings.len(),
+            distinct_errors: distinct_faults(self.findings.iter().copied()).len(),
             documents: self.documents.len(),
             examples: by_file
                 .take(MOST_EXAMPLES)

@@ -127,7 +127,7 @@ fn a_report_that_cannot_be_made_holds_up_no_other_and_keeps_its_point_by_name() 
     clone.commit_and_push().exits(0);
     assert!(
         daemon
-            .wait_for("the report \"verse\" was not made")
+            .wait_for("the report \"verse\" could not be created")
             .contains("peoms")
     );
     daemon.wait_for("sent the report to lead@example.org");

@@ -74,7 +74,7 @@ fn the_mail_stays_under_100_kb_whatever_the_corpus_holds() {
     server
         .corpus(&["report"])
         .exits(0)
-        .says("left out for length")
+        .says("left out to keep this report short")
         .says("4. What is wrong?");
     subscribe(&server, TO_FOLDER, LEAD, "monday 07:00");
     server.corpus(&["report", "--send"]).exits(0);

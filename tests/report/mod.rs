@@ -66,6 +66,54 @@ fn it_answers_four_questions_in_order() {
 }
 
 #[test]
+fn people_see_an_error_in_an_included_file_once() {
+    let folder = edition();
+    let include = r#"<include xmlns="http://www.w3.org/2001/XInclude" href="../refrain.xml"/>"#;
+    let refrain =
+        |content: &str| format!(r#"<l xmlns="http://www.tei-c.org/ns/1.0">{content}</l>"#);
+    for id in ["a", "b", "c"] {
+        folder.write(&format!("poems/{id}.xml"), poem(id, &["created"], include));
+    }
+    folder
+        .write("refrain.xml", refrain(""))
+        .commit("Share a refrain");
+    folder.write("refrain.xml", refrain("<persname/>"));
+    let since_head = |format| {
+        folder
+            .corpus(&["report", "--since", "HEAD", "--format", format])
+            .exits(0)
+    };
+    for format in ["text", "html"] {
+        let run = since_head(format)
+            .says("New errors: 1")
+            .says("1 new error, 0 fixed")
+            .says("1 error.")
+            .says("1 error in 3 documents");
+        // Once among the new errors, and once under its cause.
+        for words in ["refrain.xml:1", "in 3 documents", "did you mean"] {
+            assert_eq!(run.stdout.matches(words).count(), 2, "{}", run.stdout);
+        }
+    }
+    // Scripts get it for each document.
+    let json = since_head("json").json();
+    assert_eq!(
+        each(&json["changes"]["errors_brought"], "document"),
+        json!(["poems/a.xml", "poems/b.xml", "poems/c.xml"])
+    );
+    assert_eq!(
+        json!([json["errors"], json["distinct_errors"]]),
+        json!([3, 1])
+    );
+    assert_eq!(since_head("csv").stdout.matches("did you mean").count(), 3);
+
+    folder.commit("Make a typo");
+    folder.write("refrain.xml", refrain(""));
+    since_head("text")
+        .says("Errors fixed: 1\n")
+        .says("(in 3 documents)");
+}
+
+#[test]
 fn it_tells_how_documents_moved() {
     let folder = edition();
     folder

@@ -101,7 +101,7 @@ fn a_failure_is_tried_once_and_not_kept() {
         (Answer::File(String::new()), "an empty file"),
         (
             Answer::Redirect(format!("file://{}/p1.xml", folder.path.display())),
-            "no http or https address",
+            "not an http or https address",
         ),
     ];
     for (answer, reason) in failures {

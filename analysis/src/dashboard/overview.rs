@@ -10,7 +10,7 @@ use jiff::ZonedDateTime;
 use jiff::civil::Date;
 use serde::Serialize;
 
-use crate::causes::{Cause, causes};
+use crate::causes::{Cause, FindingCounts, causes};
 use crate::counts::{Totals, TrackCounts, Waiting, waiting};
 use crate::listing::Listing;
 use crate::trend::{TrendBuilder, TrendMemory, TrendPoint, main_line, tip};
@@ -26,8 +26,8 @@ pub struct Overview {
     tracks: Vec<TrackCounts>,
     trend: Vec<TrendPoint>,
     waiting: Vec<Waiting>,
-    errors: usize,
-    warnings: usize,
+    #[serde(flatten)]
+    counts: FindingCounts,
     causes: Listing<Cause>,
 }
 
@@ -115,7 +115,6 @@ impl Overview {
         let mut waiting = waiting(workflows, &documents, now.timestamp());
         waiting.truncate(MOST_WAITING);
         let findings = evaluation.findings();
-        let counts = evaluation.summary(&findings);
         let mut causes = Listing::from_iter(causes(&findings, evaluation, &|_| true, &|_| None));
         causes.entries.truncate(MOST_CAUSES);
         Ok(Self {
@@ -123,8 +122,7 @@ impl Overview {
             tracks,
             trend,
             waiting,
-            errors: counts.errors,
-            warnings: counts.warnings,
+            counts: FindingCounts::of(&findings),
             causes,
         })
     }

@@ -23,7 +23,7 @@ use self::comparison::{Pair, pair, versions};
 pub use self::links::{Links, check_link};
 pub use self::point::Point;
 use crate::age::local_time;
-use crate::causes::{Cause, causes, findings_within};
+use crate::causes::{Cause, FindingCounts, causes, findings_within};
 use crate::counts::{Totals, TrackCounts};
 use crate::filter::advice_if_unknown;
 use crate::listing::Listing;
@@ -68,8 +68,8 @@ pub struct Content {
     changes: Changes,
     tracks: Vec<TrackCounts>,
     trend: Vec<TrendPoint>,
-    errors: usize,
-    warnings: usize,
+    #[serde(flatten)]
+    counts: FindingCounts,
     causes: Listing<Cause>,
 }
 
@@ -221,7 +221,6 @@ impl Qa {
                 .iter_mut()
                 .for_each(|track| track.compare_with(&tracks_before));
         }
-        let counts = evaluation.summary(&findings);
         let content = Content {
             name: name_of(corpus),
             when: local_time(now.timestamp(), now.time_zone()),
@@ -236,8 +235,7 @@ impl Qa {
             changes: Changes::new(&subject, &removed, &findings_before),
             tracks,
             trend,
-            errors: counts.errors,
-            warnings: counts.warnings,
+            counts: FindingCounts::of(&findings),
             causes: causes(
                 &findings,
                 evaluation,

@@ -83,19 +83,28 @@ impl DocumentLog {
         let own_log = past.log(path)?;
 
         let mut notices = Vec::new();
-        let document = checker.parse(path, &content.bytes).0.or_else(|fault| {
-let (line, message) = (fault.location.line, fault.message);
-            let readable = own_log
-                .commits
-                .iter()
-                .find_map(|commit| Some((commit.id, past.parse(path, commit)?)));
-            let Some((commit, document)) = readable else { return Err(StoreError::NotWellFormed { path: path.to_owned(), line, message }); };
-            notices.push(format!(
-                "{path} is not well-formed (line {line}: {message}); these are its entries as of commit {:.SHORT_ID$}",
-                commit.to_string()
-            ));
-            Ok(document)
-        })?;
+        let document = match checker.parse(path, &content.bytes).0 {
+            Ok(document) => document,
+            Err(fault) => {
+                let (line, message) = (fault.location.line, fault.message);
+                let mut commits = own_log.commits.iter();
+                let readable =
+                    commits.find_map(|commit| Some((commit.id, past.parse(path, commit)?)));
+                let Some((commit, document)) = readable else {
+                    return Err(StoreError::NotWellFormed {
+                        path: path.to_owned(),
+                        line,
+                        message,
+                    });
+                };
+                notices.push(format!(
+                    "{path} is not well-formed (line {line}: {message}); \
+                     these are its entries as of commit {:.SHORT_ID$}",
+                    commit.to_string()
+                ));
+                document
+            }
+        };
         let (history, elements) = checker.rules().history_with_elements(path, &document);
 
         let mut by_file: BTreeMap<String, Vec<(usize, &Entry, Node<'_>)>> = BTreeMap::new();

@@ -96,7 +96,7 @@ impl<'a> Past<'a> {
             .ok()?
             .bytes;
         let parse = |resolver: &dyn corpus_xml::Resolver| {
-            corpus_xml::parse(
+            Document::parse(
                 &bytes,
                 &uri::from_path(path),
                 &ParseOptions {

@@ -79,7 +79,7 @@ pub(crate) async fn serve(
             Some(_) = connections.join_next() => {}
             accepted = listener.accept(), if connections.len() < MOST_CONNECTIONS => match accepted {
                 Ok((stream, _)) => {
-                    connections.spawn(tokio::time::timeout(limits.time + ANSWER_TIME, answer_requests(stream, routes.clone(), limits)));
+                    connections.spawn(tokio::time::timeout(limits.time + ANSWER_TIME, serve_client(stream, routes.clone(), limits)));
                 }
                 Err(error) => {
                     tracing::debug!("the dashboard could not accept a connection: {error}");
@@ -91,7 +91,7 @@ pub(crate) async fn serve(
 }
 
 /// One request for each connection, so that one deadline bounds a client that is slow in any way.
-async fn answer_requests(mut stream: TcpStream, routes: Arc<Routes>, limits: RequestLimits) {
+async fn serve_client(mut stream: TcpStream, routes: Arc<Routes>, limits: RequestLimits) {
     let service = service_fn(|request: hyper::Request<_>| {
         let routes = routes.clone();
         async move { Ok::<_, Infallible>(routes.answer(request.into_parts().0).await) }

@@ -16,7 +16,7 @@ use corpus_config::Pin;
 use corpus_download::Downloads;
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_snapshot::StoreError;
-use corpus_xml::{ParseOptions, Resolver};
+use corpus_xml::{Document, ParseOptions, Resolver};
 
 pub use self::copies::PIN_FOLDER;
 use self::copies::copy_path;
@@ -201,7 +201,7 @@ fn read_what_no_document_asked_for(checker: &Checker) -> Result<(), StoreError> 
             // Parsing asks for the file's entities. What matters of the outcome is with the recorder.
             let parse = |resolver: &dyn Resolver| {
                 let bytes = resolver.read(&uri).ok()?;
-                corpus_xml::parse(
+                Document::parse(
                     &bytes,
                     &uri,
                     &ParseOptions {

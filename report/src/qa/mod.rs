@@ -1,6 +1,7 @@
 //! The QA report in each format.
 
 mod abridging;
+mod repeats;
 
 use std::sync::OnceLock;
 
@@ -12,6 +13,7 @@ use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::StoreError;
 
 use self::abridging::Allowance;
+use self::repeats::merge_repeats;
 use crate::json::Versioned;
 use crate::sheet::Sheet;
 use crate::templates::render;
@@ -109,6 +111,9 @@ impl QaReport {
     fn bodies(&self) -> &Bodies {
         self.bodies.get_or_init(|| {
             let mut content = serde_json::to_value(&self.qa.content).unwrap_or_default();
+            for errors in ["errors_brought", "errors_mended"] {
+                merge_repeats(&mut content["changes"][errors]);
+            }
             let (mut bodies, mut is_abridged) = (Bodies::default(), false);
             for allowance in Allowance::ALL {
                 is_abridged |= allowance.cut(&mut content, "");
