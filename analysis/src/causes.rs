@@ -1,5 +1,6 @@
 //! Errors grouped by cause, so that a thousand alike take one line.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -147,6 +148,22 @@ pub fn findings_within(
     findings
 }
 
+/// The errors among `findings`. Documents that include one file may give a fault in it different
+/// causes, for example under different grammars. Here all take the cause from the first document.
+fn errors_with_one_cause_each(findings: &[Finding]) -> Vec<Cow<'_, Finding>> {
+    let mut firsts = HashMap::new();
+    let mut errors = Vec::new();
+    for finding in findings.iter().filter(|finding| finding.is_error()) {
+        let first: &Finding = firsts.entry(finding.fault_key()).or_insert(finding);
+        let mut error = Cow::Borrowed(finding);
+        if first.cause != finding.cause && first.document_path() != finding.document_path() {
+            error.to_mut().cause = first.cause;
+        }
+        errors.push(error);
+    }
+    errors
+}
+
 /// The errors among `findings` by cause, those that concern the most documents first.
 pub fn causes<'a>(
     findings: &'a [Finding],
@@ -154,10 +171,10 @@ pub fn causes<'a>(
     is_wanted: &dyn Fn(&FileResult) -> bool,
     link: &dyn Fn(&Finding) -> Option<String>,
 ) -> Vec<Cause> {
-    let errors = findings.iter().filter(|finding| finding.is_error());
+    let errors = errors_with_one_cause_each(findings);
     let results = evaluation.results().iter().map(|result| &**result);
     let groups = group_by_cause(
-        errors.map(|error| (error, [].as_slice())),
+        errors.iter().map(|error| (&**error, [].as_slice())),
         results.filter(|result| is_wanted(result)),
     );
     let (mut shared, mut singles) = (Vec::new(), BTreeMap::<&str, Vec<Group<'_>>>::new());
@@ -225,5 +242,31 @@ impl Group<'_> {
                 .map(|finding| Example::new(finding, link(finding)))
                 .collect(),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use corpus_finding::{Code, Place, Point, TextRange};
+
+    use super::*;
+
+    #[test]
+    fn one_fault_has_one_cause_in_all_documents() {
+        let found = |file: &str, message: &str, document: &str| {
+            Finding::new(Code::ElementNotAllowed, Place::start_of(file), message)
+                .with_range(TextRange::of_length(Point::new(1, 2), 3))
+                .in_document(document)
+        };
+        let findings = [
+            found("shared.xml", "not in <p>", "a.xml"),
+            found("shared.xml", "not in <l>", "b.xml"),
+            found("b.xml", "not in <l>", "b.xml"),
+        ];
+        let errors = errors_with_one_cause_each(&findings);
+        assert_eq!(
+            Vec::from_iter(errors.iter().map(|error| error.cause)),
+            [findings[0].cause, findings[0].cause, findings[2].cause]
+        );
     }
 }

@@ -1,10 +1,11 @@
 //! The list of documents: filtered, searched, sorted and cut into pages here, so that a browser gets little.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use corpus_checks::workflow::last_second_of;
 use corpus_checks::{DocumentStatus, Evaluation, Finding, Status};
+use corpus_finding::FaultKey;
 use jiff::Timestamp;
 use serde::Serialize;
 use unicode_normalization::UnicodeNormalization;
@@ -52,9 +53,12 @@ pub fn search<'a>(
         .take(MOST_WORDS)
         .map(folded)
         .collect();
+    let faults = query.faults_of_cause(evaluation);
     let mut found: Vec<_> = filter
         .apply(status, now)
-        .filter(|document| query.admits(document, evaluation) && has_words(document, &words))
+        .filter(|document| {
+            query.admits(document, evaluation, &faults) && has_words(document, &words)
+        })
         .collect();
     sort(&mut found, query.sort.as_deref().unwrap_or("path"), status)?;
     let paging = Paging::new(query, found.len());
@@ -80,18 +84,33 @@ impl Query {
         }
     }
 
+    /// The faults that have the wanted cause in some document. The overview counts them under it in all.
+    fn faults_of_cause<'a>(&self, evaluation: &'a Evaluation) -> HashSet<FaultKey<'a>> {
+        let Some(cause) = &self.cause else {
+            return HashSet::new();
+        };
+        let results = evaluation.results().iter();
+        results
+            .flat_map(|result| evaluation.findings_of(result))
+            .filter(|finding| finding.is_error() && cause_id(finding) == *cause)
+            .map(Finding::fault_key)
+            .collect()
+    }
+
     /// The conditions by which each figure of the overview leads to just the documents that it counts.
-    fn admits(&self, document: &DocumentStatus, evaluation: &Evaluation) -> bool {
+    fn admits(
+        &self,
+        document: &DocumentStatus,
+        evaluation: &Evaluation,
+        faults: &HashSet<FaultKey<'_>>,
+    ) -> bool {
         let is_wanted = |finding: &Finding| {
             finding.is_error()
                 && self
                     .code
                     .as_ref()
                     .is_none_or(|code| code == finding.code_name())
-                && self
-                    .cause
-                    .as_ref()
-                    .is_none_or(|cause| *cause == cause_id(finding))
+                && (self.cause.is_none() || faults.contains(&finding.fault_key()))
         };
         let has_error = || {
             evaluation
