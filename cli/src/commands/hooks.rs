@@ -6,6 +6,7 @@ use anyhow::Context as _;
 use clap::{Subcommand, ValueEnum};
 use corpus_checks::Selection;
 use corpus_config::{CORPUS_FILE, SERVER_FILE};
+use corpus_finding::Family;
 use corpus_hooks::{Host, Installer};
 use corpus_report::findings::one_line;
 use corpus_report::text::{counted, inert};
@@ -118,7 +119,7 @@ fn survey(corpus: &Corpus) -> anyhow::Result<()> {
     ));
     let problems = findings
         .iter()
-        .filter(|finding| finding.is_error() && finding.family() == "schema");
+        .filter(|finding| finding.is_error() && finding.code().family() == Family::Schema);
     problems
         .take(PROBLEMS_SHOWN)
         .for_each(|finding| terminal::warning(&one_line(finding)));
