@@ -5,6 +5,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use corpus_finding::{Suggestion, SuggestionKind};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::{DeserializeOwned, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
@@ -190,7 +191,7 @@ impl SettingsText {
 /// "did you mean …?", or the known words when none is near.
 pub(crate) fn offer(written: &str, known: &[&str]) -> String {
     match corpus_xml::nearest(written, known.iter().copied()) {
-        Some(nearest) => format!("did you mean `{nearest}`?"),
+        Some(nearest) => Suggestion::new(SuggestionKind::Word, nearest).to_string(),
         None if known.is_empty() => "none is defined".to_owned(),
         None => format!("use one of `{}`", known.join("`, `")),
     }

@@ -6,10 +6,13 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Arc;
 
+use corpus_finding::{Code, Finding};
 use corpus_odd::{Options, Schemas};
 use corpus_relaxng::{Grammar, Validator};
 use corpus_schematron::{Compilation, DocumentPool, Schema};
-use corpus_xml::{Document, Limits, ParseOptions, ResolveError, Resolver, uri};
+use corpus_xml::{
+    Decoded, Document, Limits, NodeId, ParseOptions, ResolveError, Resolver, SourceText, uri,
+};
 
 const CUSTOMIZATIONS: [&str; 6] = [
     "tei_all",
@@ -113,8 +116,34 @@ fn grammars_give_the_reference_verdicts() {
                 document.uri(),
                 findings.first()
             );
+            let bytes = data.read(document.uri()).unwrap();
+            let text = Decoded::new(&bytes, "").unwrap().text.into_owned();
+            let source = SourceText::new(document.uri(), text);
+            for finding in &findings {
+                assert_underlines_its_subject(finding, &document, &source);
+            }
         }
     }
+}
+
+fn assert_underlines_its_subject(finding: &Finding, document: &Document, source: &SourceText) {
+    let underlined = source.slice(finding.range()).unwrap();
+    let node = document.node(NodeId::from_index(finding.node.unwrap() as usize));
+    let is_right = match finding.code() {
+        Code::InvalidValue | Code::DuplicateXmlId | Code::TextNotAllowed => {
+            let (value, written) = (node.string_value(), underlined.replace("&amp;", "&"));
+            let mut words = written.split_ascii_whitespace();
+            value.trim_ascii().is_empty()
+                || words.all(|word| {
+                    word.contains('&') || value.split_ascii_whitespace().any(|own| own == word)
+                })
+        }
+        _ => underlined == node.name().unwrap().qualified(),
+    };
+    assert!(
+        finding.has_range() && is_right && underlined == underlined.trim_ascii(),
+        "{underlined:?} for {finding}"
+    );
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! What the fuzz targets share.
 
-use corpus_xml::{Limits, MemoryResolver};
+use corpus_finding::Finding;
+use corpus_xml::{Decoded, Limits, MemoryResolver, SourceText};
 
 /// The URI of the first part of an input.
 pub const MAIN: &str = "file:///main";
@@ -40,4 +41,19 @@ pub fn files(main: &[u8], other: &[u8]) -> MemoryResolver {
     MemoryResolver::default()
         .with(MAIN, main)
         .with("file:///other", other)
+}
+
+/// Fails unless the ranges of a finding in the file at `uri`, and of its edits, lie in that file.
+pub fn assert_ranges_in_file(finding: &Finding, uri: &str, bytes: &[u8]) {
+    let Ok(decoded) = Decoded::new(bytes, uri) else {
+        return;
+    };
+    if finding.place.path != uri || !finding.has_range() {
+        return;
+    }
+    let source = SourceText::new(uri, decoded.text.into_owned());
+    let edits = finding.fixes().iter().flat_map(|fix| &fix.edits);
+    for range in edits.map(|edit| edit.range).chain([finding.range()]) {
+        assert!(source.slice(range).is_some(), "{finding:?}");
+    }
 }

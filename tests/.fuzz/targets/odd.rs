@@ -9,7 +9,7 @@ use corpus_fuzz::{MAIN, files, limits, parts};
 use corpus_odd::Options;
 use corpus_relaxng::{Grammar, Validator};
 use corpus_schematron::{DocumentPool, Schema};
-use corpus_xml::{Limits, ns, Document};
+use corpus_xml::{Document, Limits, ns};
 
 const SOURCE: &str = include_str!("../../../validate/odd/tests/features/source.xml");
 const DOCUMENT: &str = r#"<TEI xmlns="http://www.tei-c.org/ns/1.0"><p n="1">a <hi rend="it"/>

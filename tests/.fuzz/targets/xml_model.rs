@@ -4,7 +4,7 @@
 
 use corpus_fuzz::{MAIN, files, limits, parts};
 use corpus_xml::{
-    Catalog, MemoryResolver, ParseOptions, Document, read_prolog, schema_references, uri,
+    Catalog, Document, MemoryResolver, ParseOptions, read_prolog, schema_references, uri,
 };
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

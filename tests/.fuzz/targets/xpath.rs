@@ -5,7 +5,7 @@
 use std::sync::LazyLock;
 
 use corpus_fuzz::{MAIN, limits};
-use corpus_xml::{Document, };
+use corpus_xml::Document;
 use corpus_xpath::{Expression, StaticContext, variable_references};
 
 const TEXT: &str = r##"<?pi data?><a xmlns:x="urn:x" n="1" xml:lang="de">one <b n="-2.5" xml:id="i">

@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use corpus_finding::{Code, Finding};
-use corpus_xml::{Document, Limits, Location, Node, ParseOptions, ResolveError, uri};
+use corpus_finding::Code;
+use corpus_xml::{Document, FileReference, Limits, Node, ParseOptions, uri};
 use rustc_hash::FxHashMap;
 use typed_arena::Arena;
 
@@ -53,12 +53,13 @@ impl<'a> Loader<'a> {
         }
     }
 
-    /// The document at `uri`. Messages call it `what`, and blame `named_at` if it cannot be had.
-    pub fn load(&self, uri: &str, what: &str, named_at: Location) -> Result<&'a Document, Stopped> {
+    /// The document in `file`. Messages call it `what`.
+    pub fn load(&self, file: &FileReference, what: &str) -> Result<&'a Document, Stopped> {
+        let uri = &file.uri;
         if let Some(document) = self.documents.get(uri) {
             return Ok(document);
         }
-        let bytes = self.read(uri, what, named_at)?;
+        let bytes = self.read(file, what)?;
         let options = ParseOptions {
             resolver: self.options.resolver,
             limits: self.limits,
@@ -77,13 +78,14 @@ impl<'a> Loader<'a> {
         Ok(self.documents.keep(Arc::new(document)))
     }
 
-    /// The RELAX NG document at `uri`, converted if it is in the compact syntax.
-    pub fn load_grammar(&self, uri: &str, named_at: Location) -> Result<&'a Document, Stopped> {
+    /// The RELAX NG document in `file`, converted if it is in the compact syntax.
+    pub fn load_grammar(&self, file: &FileReference) -> Result<&'a Document, Stopped> {
+        let uri = &file.uri;
         if let Some(document) = self.documents.get(uri) {
             return Ok(document);
         }
-        // A file that cannot be had is the fault of the place that names it.
-        self.read(uri, "the module", named_at.clone())?;
+        // A file that cannot be read is the fault of the place that names it.
+        self.read(file, "the module")?;
         let documents = corpus_relaxng::read_schema_files(uri, self.options.resolver, self.limits)
             .map_err(|faults| {
                 faults
@@ -93,21 +95,12 @@ impl<'a> Loader<'a> {
         for document in documents {
             self.documents.keep(document);
         }
-        self.load(uri, "the module", named_at)
+        self.load(file, "the module")
     }
 
-    fn read(&self, uri: &str, what: &str, named_at: Location) -> Result<Arc<[u8]>, Stopped> {
-        self.options.resolver.read(uri).map_err(|error| {
-            let name = uri::to_path(uri).unwrap_or_else(|| uri.to_owned());
-            let message = match error {
-                ResolveError::NotFound => format!("{what} {name} was not found"),
-                ResolveError::Unavailable(reason) => {
-                    format!("{what} {name} cannot be read: {reason}")
-                }
-            };
-            self.problems
-                .add(Finding::new(Code::SchemaUnavailable, named_at, message))
-        })
+    fn read(&self, file: &FileReference, what: &str) -> Result<Arc<[u8]>, Stopped> {
+        file.read(what, self.options.resolver)
+            .map_err(|problem| self.problems.add(*problem))
     }
 
     /// The URI of the specifications that the `source` of `holder` names, or of the default ones.

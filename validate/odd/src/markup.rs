@@ -2,7 +2,7 @@
 
 use corpus_xml::{Node, ns};
 
-use crate::problems::Problems;
+use crate::problems::{Problems, WrongValue};
 
 /// The children of `node` that are the TEI element `name`.
 pub fn children<'a>(node: Node<'a>, name: &str) -> impl Iterator<Item = Node<'a>> {
@@ -77,8 +77,8 @@ impl Mode {
             Some("change") => Mode::Change,
             Some("delete") => Mode::Delete,
             Some(other) => {
-                problems.warn(
-                    node,
+                problems.warn_of_value(
+                    &WrongValue::new(node, "mode", other),
                     format!(
                         "mode=\"{other}\" is read as \"add\"; the modes are add, replace, \
                      change and delete"
@@ -99,7 +99,7 @@ impl Mode {
     ) {
         let fault = match (self, exists) {
             (Mode::Add, true) => {
-                "is added but exists already; write mode=\"change\" or mode=\"replace\""
+                "is added but already exists; write mode=\"change\" or mode=\"replace\""
             }
             (Mode::Replace, false) => "is replaced but does not exist; write mode=\"add\"",
             (Mode::Change, false) => "is changed but does not exist",

@@ -2,21 +2,40 @@
 
 use std::cell::RefCell;
 
-use corpus_finding::{Code, Finding};
+use corpus_finding::{Code, Finding, SuggestionKind};
 use corpus_xml::{Document, Node};
 use rustc_hash::FxHashSet;
 
-/// The search for a suggestion reads every name, so it is not made without end.
+/// A suggestion takes a search of all names, and a range one of the attribute, so both are limited.
 const MOST_WITH_SUGGESTIONS: usize = 500;
 
 /// The work cannot go on. The reason is already among the [`Problems`].
 #[derive(Clone, Copy, Debug)]
 pub struct Stopped;
 
+/// A wrong word in an attribute.
+pub struct WrongValue<'a> {
+    element: Node<'a>,
+    attribute: &'a str,
+    word: &'a str,
+    meant: Option<&'a str>,
+}
+
+impl<'a> WrongValue<'a> {
+    pub fn new(element: Node<'a>, attribute: &'a str, word: &'a str) -> Self {
+        WrongValue {
+            element,
+            attribute,
+            word,
+            meant: None,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Problems {
     found: RefCell<Vec<Finding>>,
-    /// The URIs of published sources. Users cannot mend them, so they get no warnings.
+    /// The URIs of published sources. Users cannot fix them, so they get no warnings.
     published: RefCell<FxHashSet<String>>,
 }
 
@@ -27,19 +46,15 @@ impl Problems {
     }
 
     pub fn invalid(&self, node: Node, message: impl Into<String>) -> Stopped {
-        self.add(Finding::new(Code::SchemaInvalid, node.location(), message))
+        self.add(node.anchor().finding(Code::SchemaInvalid, message))
     }
 
     pub fn unsupported(&self, node: Node, message: impl Into<String>) -> Stopped {
-        self.add(Finding::new(
-            Code::SchemaUnsupported,
-            node.location(),
-            message,
-        ))
+        self.add(node.anchor().finding(Code::SchemaUnsupported, message))
     }
 
     pub fn over_limit(&self, node: Node, message: impl Into<String>) -> Stopped {
-        self.add(Finding::new(Code::SchemaLimit, node.location(), message))
+        self.add(node.anchor().finding(Code::SchemaLimit, message))
     }
 
     /// `what` is plural, such as "classes".
@@ -53,8 +68,27 @@ impl Problems {
     /// Notes a mistake that the TEI's own tools tolerate.
     pub fn warn(&self, node: Node, message: impl Into<String>) {
         if !self.is_published(node) {
-            self.add(Finding::new(Code::OddMistake, node.location(), message));
+            self.add(node.anchor().finding(Code::OddMistake, message));
         }
+    }
+
+    pub fn invalid_value(&self, value: &WrongValue, message: String) -> Stopped {
+        self.add_value(value, Code::SchemaInvalid, message)
+    }
+
+    pub fn warn_of_value(&self, value: &WrongValue, message: String) {
+        if !self.is_published(value.element) {
+            self.add_value(value, Code::OddMistake, message);
+        }
+    }
+
+    fn add_value(&self, value: &WrongValue, code: Code, message: String) -> Stopped {
+        let finding = value.element.anchor().finding(code, message);
+        if self.found.borrow().len() > MOST_WITH_SUGGESTIONS {
+            return self.add(finding);
+        }
+        let word = value.element.attribute_token(value.attribute, value.word);
+        self.add(word.suggest(finding, SuggestionKind::Value, value.meant, false))
     }
 
     pub fn mark_published(&self, document: &Document) {
@@ -75,18 +109,15 @@ impl Problems {
         found.into_iter().partition(Finding::is_error)
     }
 
-    /// The end of a message that offers the nearest candidate, or nothing.
-    pub fn suggestion<'a>(
+    /// `value` with the candidate that it is most likely a typo of.
+    pub fn with_nearest<'a>(
         &self,
-        word: &str,
+        mut value: WrongValue<'a>,
         candidates: impl IntoIterator<Item = &'a str>,
-    ) -> String {
-        if self.found.borrow().len() > MOST_WITH_SUGGESTIONS {
-            return String::new();
+    ) -> WrongValue<'a> {
+        if self.found.borrow().len() <= MOST_WITH_SUGGESTIONS {
+            value.meant = corpus_xml::nearest(value.word, candidates);
         }
-        corpus_xml::nearest(word, candidates)
-            .filter(|nearest| *nearest != word)
-            .map(|nearest| format!("; did you mean \"{nearest}\"?"))
-            .unwrap_or_default()
+        value
     }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use corpus_xml::{Document, DocumentBuilder, Location, Node};
+use corpus_xml::{Anchor, Document, DocumentBuilder, Node};
 
 #[derive(Clone)]
 pub struct Element<'a> {
@@ -89,14 +89,14 @@ impl<'a> Element<'a> {
 
     pub fn into_document(self, uri: &str, origin: Node) -> Document {
         let mut builder = DocumentBuilder::new(uri);
-        self.build(&mut builder, &origin.location());
+        self.build(&mut builder, &origin.anchor());
         builder.finish()
     }
 
-    fn build(&self, builder: &mut DocumentBuilder, parent_location: &Location) {
-        let own_location = self.origin.map(|origin| origin.location());
-        let location = own_location.as_ref().unwrap_or(parent_location);
-        builder.start_element(self.namespace, self.name, location.clone());
+    fn build(&self, builder: &mut DocumentBuilder, parent_anchor: &Anchor) {
+        let own_anchor = self.origin.map(|origin| origin.anchor());
+        let anchor = own_anchor.as_ref().unwrap_or(parent_anchor);
+        builder.start_element_at(self.namespace, self.name, anchor.clone());
         for (prefix, namespace) in &self.prefixes {
             builder.declare_namespace(prefix, namespace);
         }
@@ -105,7 +105,7 @@ impl<'a> Element<'a> {
         }
         for child in &self.children {
             match child {
-                Child::Element(element) => element.build(builder, location),
+                Child::Element(element) => element.build(builder, anchor),
                 Child::Text(text) => builder.text(text),
                 Child::Copy(node) => builder.copy(*node),
             }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use corpus_finding::Finding;
 use corpus_xml::{Document, Limits, Node, NodeId, Resolver, normalize_space, ns};
-use corpus_xsd::{Datatype, IdKind};
+use corpus_xsd::{Datatype, IdKind, ValueContext};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::names::{NameClass, NameId, NameTable};
@@ -104,6 +104,14 @@ impl Grammar {
 
     pub(crate) fn enumeration(&self, index: u32) -> &Enumeration {
         &self.enumerations[index as usize]
+    }
+
+    /// Whether `text` is one of the values of an enumeration.
+    #[inline]
+    pub(crate) fn lists_value(&self, index: u32, text: &str, place: &impl ValueContext) -> bool {
+        let enumeration = self.enumeration(index);
+        let key = self.datatype(enumeration.datatype).key(text, place);
+        key.is_some_and(|key| enumeration.keys.contains(&*key))
     }
 
     /// The datatype of a `Data` or `Values` pattern.

@@ -23,10 +23,10 @@ pub use compat::read_documents;
 pub use describe::{AttributeDescription, ElementDescription, ValueDescription};
 pub use grammar::Grammar;
 pub use read::read_schema_files;
-pub use validator::Validator;
+pub use validator::{Expected, ExpectedName, Validator};
 
 use corpus_finding::{Code, Finding};
-use corpus_xml::Location;
+use corpus_xml::Anchor;
 
 /// In a document converted from the compact syntax, the `ns` that stands for the namespace which
 /// the file inherits. The XML syntax has no way to say so below another `ns`.
@@ -41,16 +41,16 @@ const LARGEST_SCHEMA: usize = 2_000_000;
 /// A namespace is written once, but compared or copied for each name in it.
 const LONGEST_NAMESPACE: usize = 500;
 
-fn invalid(message: impl Into<String>, location: Location) -> Fault {
-    Box::new(Finding::new(Code::SchemaInvalid, location, message))
+fn invalid(message: impl Into<String>, anchor: Anchor) -> Fault {
+    Box::new(anchor.finding(Code::SchemaInvalid, message))
 }
 
-fn too_deep(limit: usize, location: Location) -> Fault {
+fn too_deep(limit: usize, anchor: Anchor) -> Fault {
     let message = format!("the schema is nested too deeply (limit `schema-depth` = {limit})");
-    Box::new(Finding::new(Code::SchemaLimit, location, message))
+    Box::new(anchor.finding(Code::SchemaLimit, message))
 }
 
-fn too_large(what: &str, limit: usize, location: Location) -> Fault {
+fn too_large(what: &str, limit: usize, anchor: Anchor) -> Fault {
     let message = format!("the schema is too large (fixed limit `{what}` = {limit})");
-    Box::new(Finding::new(Code::SchemaLimit, location, message))
+    Box::new(anchor.finding(Code::SchemaLimit, message))
 }

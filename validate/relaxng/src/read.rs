@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use corpus_finding::{Code, Finding};
 use corpus_xml::{
-    Document, Limits, Location, Node, ParseOptions, ResolveError, Resolver, as_schema_fault,
-    is_space, ns, uri,
+    Document, FileReference, Limits, Node, ParseOptions, Resolver, as_schema_fault, is_space, ns,
+    uri,
 };
 use rustc_hash::FxHashSet;
 
@@ -20,12 +20,8 @@ pub fn read_schema_files(
     resolver: &dyn Resolver,
     limits: &Limits,
 ) -> Result<Vec<Arc<Document>>, Vec<Finding>> {
-    let start = Location {
-        uri: uri.into(),
-        line: 1,
-        column: 1,
-    };
-    let document = read_one(uri, start, resolver, limits).map_err(|fault| vec![*fault])?;
+    let document =
+        read_one(&FileReference::first(uri), resolver, limits).map_err(|fault| vec![*fault])?;
     with_references(Arc::new(document), resolver, limits)
 }
 
@@ -52,10 +48,14 @@ pub(crate) fn with_references(
                 return Err(vec![*too_large(
                     "schema-files",
                     MOST_FILES,
-                    reference.location(),
+                    reference.anchor(),
                 )]);
             }
-            match read_one(&target, reference.location(), resolver, limits) {
+            match read_one(
+                &FileReference::named_by(reference, "href", target),
+                resolver,
+                limits,
+            ) {
                 Ok(document) => documents.push(Arc::new(document)),
                 Err(fault) => faults.push(*fault),
             }
@@ -92,11 +92,11 @@ pub(crate) fn target(reference: Node) -> Result<String, Fault> {
     match reference.attribute("href") {
         None => Err(invalid(
             format!("<{}> needs the attribute href", reference.local_name()),
-            reference.location(),
+            reference.anchor(),
         )),
         Some(href) if href.contains('#') => Err(invalid(
             format!("href={href:?} must name a whole file, without \"#\""),
-            reference.location(),
+            reference.anchor_at_attribute("href"),
         )),
         Some(href) => Ok(uri::resolve(
             &reference.base_uri(),
@@ -106,27 +106,17 @@ pub(crate) fn target(reference: Node) -> Result<String, Fault> {
 }
 
 fn read_one(
-    uri: &str,
-    referrer: Location,
+    file: &FileReference,
     resolver: &dyn Resolver,
     limits: &Limits,
 ) -> Result<Document, Fault> {
-    let bytes = resolver.read(uri).map_err(|error| {
-        let shown = uri::to_path(uri).unwrap_or_else(|| uri.to_owned());
-        let message = match error {
-            ResolveError::NotFound => format!("the schema file {shown} does not exist"),
-            ResolveError::Unavailable(reason) => {
-                format!("the schema file {shown} cannot be read: {reason}")
-            }
-        };
-        Finding::new(Code::SchemaUnavailable, referrer.clone(), message)
-    })?;
+    let (uri, bytes) = (&file.uri, file.read("the schema file", resolver)?);
     if bytes.len() > limits.file_size {
         let message = format!(
             "the schema file is too large (limit `file-size` = {})",
             limits.file_size
         );
-        return Err(Box::new(Finding::new(Code::SchemaLimit, referrer, message)));
+        return Err(Box::new(file.anchor.finding(Code::SchemaLimit, message)));
     }
     if is_xml(&bytes) {
         let options = ParseOptions {

@@ -12,7 +12,7 @@ mod validate;
 use std::sync::Arc;
 
 use corpus_finding::Finding;
-use corpus_xml::{Document, Limits, Location, Resolver};
+use corpus_xml::{Document, FileReference, Limits, Resolver};
 pub use corpus_xpath::DocumentPool;
 use corpus_xpath::Program;
 
@@ -58,7 +58,7 @@ impl Schema {
         resolver: &dyn Resolver,
         limits: &Limits,
     ) -> Compilation {
-        match compile::read(uri, &Location::start_of(uri), resolver, limits) {
+        match compile::read(&FileReference::first(uri), resolver, limits) {
             Ok(document) => Self::compile(&[Arc::new(document)], phase, resolver, limits),
             Err(problem) => Compilation {
                 schema: Self::default(),

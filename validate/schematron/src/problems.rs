@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use corpus_finding::{Code, Finding, Place};
-use corpus_xml::Location;
+use corpus_xml::Anchor;
 use corpus_xpath::{Error, ErrorKind};
 
 /// A list in which each fault stands once, however often its place is compiled or run.
@@ -23,34 +23,41 @@ impl Problems {
         }
     }
 
-    /// Adds the error that keeps the expression `text`, written at `location`, from running.
-    pub fn add_error(&mut self, error: &Error, text: &str, location: &Location) {
-        let (code, message) = match error.kind {
-            ErrorKind::Unavailable => (
-                Code::SchemaUnavailable,
-                format!("some rules were not checked: {}", error.message),
-            ),
-            kind => {
-                let code = match kind {
-                    ErrorKind::Unsupported => Code::SchemaUnsupported,
-                    ErrorKind::Limit => Code::SchemaLimit,
-                    _ => Code::SchemaInvalid,
-                };
-                (
-                    code,
-                    format!("{} cannot be checked: {error}", excerpt(text)),
-                )
-            }
+    /// Adds the error that keeps the expression `text`, written at `anchor`, from running.
+    pub fn add_error(&mut self, error: &Error, text: &str, anchor: &Anchor, rule_id: Option<&str>) {
+        let code = match error.kind {
+            ErrorKind::Unavailable => Code::SchemaUnavailable,
+            ErrorKind::Unsupported => Code::SchemaUnsupported,
+            ErrorKind::Limit => Code::SchemaLimit,
+            ErrorKind::Invalid => Code::SchemaInvalid,
         };
-        self.add(Finding::new(
-            code,
-            error.location.as_deref().unwrap_or(location).clone(),
-            message,
-        ));
+        let message = match error.kind {
+            ErrorKind::Unavailable => format!("some rules were not checked: {}", error.message),
+            _ => format!("{} cannot be checked: {error}", excerpt(text)),
+        };
+        let mut problem = match error.location.as_deref() {
+            // A variable asked for the file.
+            Some(asked_at) if *asked_at != anchor.location => {
+                Finding::new(code, asked_at.clone(), message)
+            }
+            _ => anchor.finding(code, message),
+        };
+        if let Some(suggestion) = error.suggestion(text) {
+            problem = problem.with_suggestion(suggestion);
+        }
+        self.add(of_rule(problem, rule_id));
     }
 
     pub fn into_vec(self) -> Vec<Finding> {
         self.list
+    }
+}
+
+/// `finding` with the id of its rule, if that has one.
+pub(crate) fn of_rule(finding: Finding, rule_id: Option<&str>) -> Finding {
+    match rule_id {
+        Some(id) => finding.with_rule(id),
+        None => finding,
     }
 }
 

@@ -1,6 +1,6 @@
 //! The compiled form of a schema's rules.
 
-use corpus_xml::{Location, Severity};
+use corpus_xml::{Anchor, Severity};
 use corpus_xpath::{Dispatcher, Pattern, Query};
 
 /// The rules that run in one walk of a document.
@@ -44,7 +44,7 @@ pub(crate) type Message = Vec<Part>;
 
 pub(crate) enum Part {
     Text(String),
-    Value(Placed<Query>),
+    Value(Box<Placed<Query>>),
 }
 
 /// Something compiled, with its text and its place in the schema.
@@ -52,5 +52,7 @@ pub(crate) struct Placed<T> {
     pub compiled: T,
     /// With white space normalized.
     pub text: String,
-    pub location: Location,
+    pub anchor: Anchor,
+    /// The id of its assertion, else of its rule, else of its pattern.
+    pub rule_id: Option<String>,
 }

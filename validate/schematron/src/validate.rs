@@ -1,10 +1,10 @@
 //! Running rules on a document.
 
-use corpus_finding::{Code, Finding, TextRange};
-use corpus_xml::{Document, Limits, Location, Node, NodeKind, normalize_space};
+use corpus_finding::{Code, Finding};
+use corpus_xml::{Anchor, Document, Limits, Node, NodeKind, normalize_space};
 use corpus_xpath::{DocumentPool, Error, ErrorKind, MadeTrees, Session};
 
-use crate::problems::{Problems, excerpt};
+use crate::problems::{Problems, excerpt, of_rule};
 use crate::rules::{Assertion, Message, Part, Placed, Rule, RuleSet};
 use crate::{Schema, Validation};
 
@@ -119,14 +119,14 @@ impl<'a> Run<'a> {
             Code::Assert
         };
         let mut finding = self
-            .finding(code, message, node)
+            .finding(code, message, node, &assertion.test)
             .with_cause(self.cause(assertion, node));
         finding.severity = assertion.severity;
         finding.hint = (!hints.is_empty()).then(|| hints.join(" "));
         self.add(finding)
     }
 
-    /// A message's text. A value that cannot be had is reported and left out.
+    /// A message's text. A value that is not available is reported and left out.
     fn write(&mut self, message: &'a Message, node: Node<'a>) -> Result<String, Stopped> {
         let mut text = String::new();
         for part in message {
@@ -177,38 +177,44 @@ impl<'a> Run<'a> {
                     error.message
                 );
                 let finding = self
-                    .finding(Code::SchematronLimit, message, node)
+                    .finding(Code::SchematronLimit, message, node, source)
                     .with_cause(error.message.clone());
-                Err(Stopped(Box::new(finding.with_related(
-                    source.location.clone(),
-                    TextRange::default(),
-                    "the rule",
+                Err(Stopped(Box::new(source.anchor.relate_to(
+                    finding,
+                    "the check stopped in this expression",
                 ))))
             }
             ErrorKind::Invalid if error.code != UNKNOWN_KEY => {
                 let message = format!("a rule could not be checked here: {error}, in {expression}");
                 let cause = format!("{}{CAUSE_SEPARATOR}{error}", source.text);
-                self.add(
-                    self.finding(Code::SchematronEvaluation, message, node)
-                        .with_cause(cause)
-                        .with_related(source.location.clone(), TextRange::default(), "the rule"),
-                )
+                let finding = self
+                    .finding(Code::SchematronEvaluation, message, node, source)
+                    .with_cause(cause);
+                self.add(source.anchor.relate_to(finding, "this expression failed"))
             }
             _ => {
-                self.problems
-                    .add_error(error, &source.text, &source.location);
+                self.problems.add_error(
+                    error,
+                    &source.text,
+                    &source.anchor,
+                    source.rule_id.as_deref(),
+                );
                 Ok(())
             }
         }
     }
 
-    fn finding(&self, code: Code, message: String, node: Node<'a>) -> Finding {
-        let location = match node.kind() {
-            NodeKind::Document => Location::start_of(node.document().uri()),
-            NodeKind::Text => node.parent().unwrap_or(node).location(),
-            _ => node.location(),
-        };
-        let mut finding = Finding::new(code, location, message);
+    fn finding<T>(
+        &self,
+        code: Code,
+        message: String,
+        node: Node<'a>,
+        source: &Placed<T>,
+    ) -> Finding {
+        let mut finding = of_rule(
+            anchor_of(node).finding(code, message),
+            source.rule_id.as_deref(),
+        );
         finding.node = std::ptr::eq(node.document(), self.document).then(|| node.id().into());
         finding
     }
@@ -228,9 +234,24 @@ impl<'a> Run<'a> {
         let message = format!(
             "there are more findings, which are not listed (limit `findings-per-file` = {most})"
         );
-        let mut limit = Finding::new(Code::SchematronLimit, finding.place, message)
+        let mut limit = Finding::new(Code::SchematronLimit, finding.place.clone(), message)
+            .with_range(finding.range())
             .with_cause("findings-per-file");
         limit.node = finding.node;
         Err(Stopped(Box::new(limit)))
     }
+}
+
+/// A text is reported at its element's start tag.
+fn anchor_of(node: Node) -> Anchor {
+    let own = node.anchor();
+    let (NodeKind::Text, Some(parent)) = (node.kind(), node.parent()) else {
+        return own;
+    };
+    let mut anchor = parent.anchor();
+    // An entity or an include may have brought the text from another file.
+    if own.location.uri == anchor.location.uri && !node.value().trim_ascii().is_empty() {
+        anchor.range = own.range;
+    }
+    anchor
 }

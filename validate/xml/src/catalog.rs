@@ -69,7 +69,7 @@ impl Catalog {
                     "the catalogs are too large",
                     "file-size",
                     limits.file_size,
-                    Location::start_of(&file),
+                    Location::start_of(&file).into(),
                 ));
             }
             let next = catalog.add(&Document::parse(&bytes, &file, &options)?)?;
@@ -109,11 +109,7 @@ impl Catalog {
             let message = format!(
                 "this is not an XML catalog; its root must be <catalog xmlns=\"{NAMESPACE}\">"
             );
-            return Err(Box::new(Finding::new(
-                Code::Catalog,
-                root.location(),
-                message,
-            )));
+            return Err(Box::new(root.anchor().finding(Code::Catalog, message)));
         }
         let (mut entries, mut next) = (Vec::new(), Vec::new());
         let is_in_force = |node: &Node<'_>| {
@@ -157,6 +153,6 @@ fn required<'a>(element: Node<'a>, attribute: &str) -> Result<&'a str, Box<Findi
             "<{}> in a catalog needs the attribute {attribute}; add it",
             element.local_name()
         );
-        Box::new(Finding::new(Code::Catalog, element.location(), message))
+        Box::new(element.anchor().finding(Code::Catalog, message))
     })
 }

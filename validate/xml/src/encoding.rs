@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use corpus_finding::{Code, Finding};
+use corpus_finding::{Code, Finding, TextRange};
 use encoding_rs::{DecoderResult, Encoding, REPLACEMENT, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::source::locate;
 use crate::text::excerpt;
-use crate::{Location, is_space};
+use crate::{Anchor, Location, is_space};
 
 /// The text of a file, and how it was encoded.
 #[derive(Debug, Clone)]
@@ -118,10 +118,8 @@ impl<'a> Decoded<'a> {
                 | [b'<', 0, 0, 0, ..]
                 | [0, 0, 0, b'<', ..]
         ) {
-            return Err(at_start(
-                "the file is in UTF-32, which is not supported; save it as UTF-8",
-                uri,
-            ));
+            let message = "the file is in UTF-32, which is not supported; save it as UTF-8";
+            return Err(after("", message, uri));
         }
         let (evident, mark_length) = sniff(bytes);
         let body = &bytes[mark_length..];
@@ -142,7 +140,7 @@ pub(crate) fn decode_plain<'a>(
 ) -> Result<Cow<'a, str>, Box<Finding>> {
     let (charset, body) = match (Encoding::for_bom(bytes), label) {
         (Some((encoding, length)), _) => (Charset::Other(encoding), &bytes[length..]),
-        (None, Some(label)) => (known_charset(label, uri)?, bytes),
+        (None, Some(label)) => (known_charset(label, || Anchor::start_of(uri))?, bytes),
         (None, None) => (Charset::Other(UTF_8), bytes),
     };
     charset.decode(body).map_err(|head| {
@@ -179,17 +177,17 @@ fn decode_utf16<'a>(
     let text = charset.decode(body).map_err(|head| {
         after(
             &head,
-            "the file is in UTF-16 but damaged here; retype this character",
+            "the file is in UTF-16 but is damaged here; type this character again",
             uri,
         )
     })?;
     if let Some(label) = declared_label(text.as_bytes())
-        && !known_charset(label, uri)?.is_utf16()
+        && !known_charset(label, || at_label(text.as_bytes(), label, uri))?.is_utf16()
     {
         let message = format!(
             "the file is saved as UTF-16 but declares encoding=\"{label}\"; save it as {label}, or declare encoding=\"UTF-16\""
         );
-        return Err(at_start(message, uri));
+        return Err(refusal(at_label(text.as_bytes(), label, uri), message));
     }
     Ok(Decoded {
         text,
@@ -206,16 +204,16 @@ fn decode_as_declared<'a>(
 ) -> Result<Decoded<'a>, Box<Finding>> {
     let utf8 = Charset::Other(UTF_8);
     let label = declared_label(body);
-    let declared = label.map_or(Ok(utf8), |label| known_charset(label, uri))?;
+    let declared = label.map_or(Ok(utf8), |label| {
+        known_charset(label, || at_label(body, label, uri))
+    })?;
     let overruled = declared != utf8 && (has_utf8_mark || declared.is_utf16());
     let charset = if overruled { utf8 } else { declared };
     let text = charset
         .decode(body)
         .map_err(|head| undecodable(body, &head, label, charset, uri))?;
     let warning = match label {
-        Some(label) if overruled => Some(Finding::new(
-            Code::EncodingMismatch,
-            Location::start_of(uri),
+        Some(label) if overruled => Some(at_label(body, label, uri).finding(Code::EncodingMismatch,
             format!(
                 "the file is saved as UTF-8 but declares encoding=\"{label}\"; declare encoding=\"UTF-8\""
             ),
@@ -245,14 +243,10 @@ fn misreading(body: &[u8], label: &str, charset: Charset, uri: &str) -> Option<F
         return None;
     };
     let message = format!(
-        "the file declares encoding=\"{label}\" but seems to be saved as {actual}, so this character and others are misread; declare encoding=\"{actual}\""
+        "the file declares encoding=\"{label}\" but seems to be saved as {actual}, so this character and others are read wrongly; declare encoding=\"{actual}\""
     );
     let head = charset.decode(&body[..offset]).ok()?;
-    Some(Finding::new(
-        Code::EncodingMismatch,
-        locate(head.as_bytes(), head.len(), uri),
-        message,
-    ))
+    Some(character_after(&head, uri).finding(Code::EncodingMismatch, message))
 }
 
 fn undecodable(
@@ -279,7 +273,7 @@ fn undecodable(
         let guess = excerpt(&WINDOWS_1252.decode_without_bom_handling(stray).0);
         let is_mixed = body.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
         let remedy = if is_mixed {
-            "other characters are in UTF-8, so retype this one"
+            "other characters are in UTF-8, so type this one again"
         } else {
             "save the file as UTF-8, or declare encoding=\"windows-1252\""
         };
@@ -290,11 +284,12 @@ fn undecodable(
     after(head, message, uri)
 }
 
-fn known_charset(label: &str, uri: &str) -> Result<Charset, Box<Finding>> {
+fn known_charset(label: &str, anchor: impl FnOnce() -> Anchor) -> Result<Charset, Box<Finding>> {
     Charset::for_label(label).ok_or_else(|| {
-        let label = excerpt(label);
-        at_start(format!("the encoding \"{label}\" is not known; save the file as UTF-8 and declare encoding=\"UTF-8\""), uri)
-    })
+let label = excerpt(label);
+let message = format!("the encoding \"{label}\" is not known; save the file as UTF-8 and declare encoding=\"UTF-8\"");
+refusal(anchor(), message)
+})
 }
 
 /// The encoding that the XML declaration names. The parser checks the declaration's syntax later.
@@ -320,18 +315,23 @@ pub(crate) fn is_label(label: &str) -> bool {
             .all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
 }
 
-fn at_start(message: impl Into<String>, uri: &str) -> Box<Finding> {
-    Box::new(Finding::new(
-        Code::Encoding,
-        Location::start_of(uri),
-        message,
-    ))
+/// The start of the file, with `label` underlined, which [`declared_label`] took from `bytes`.
+fn at_label(bytes: &[u8], label: &str, uri: &str) -> Anchor {
+    let offset = label.as_ptr().addr() - bytes.as_ptr().addr();
+    let range = TextRange::of_length(locate(bytes, offset, uri).point(), label.len());
+    Anchor::new(Location::start_of(uri), range)
+}
+
+fn character_after(head: &str, uri: &str) -> Anchor {
+    let location = locate(head.as_bytes(), head.len(), uri);
+    let range = TextRange::of_length(location.point(), 1);
+    Anchor::new(location, range)
 }
 
 fn after(head: &str, message: impl Into<String>, uri: &str) -> Box<Finding> {
-    Box::new(Finding::new(
-        Code::Encoding,
-        locate(head.as_bytes(), head.len(), uri),
-        message,
-    ))
+    refusal(character_after(head, uri), message)
+}
+
+fn refusal(anchor: Anchor, message: impl Into<String>) -> Box<Finding> {
+    Box::new(anchor.finding(Code::Encoding, message))
 }

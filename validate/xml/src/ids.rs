@@ -14,20 +14,20 @@ pub fn check_ids(document: &Document, limits: &Limits) -> Vec<Finding> {
         }
         let (location, first_location) = (later.location(), first.location());
         if findings.len() == limits.findings_per_file {
-            let what = "more identifiers are repeated than are listed";
+            let what = "there are more repeated identifiers, which are not listed";
             let limit = limits.findings_per_file;
             findings.push(*crate::limits::exceeded(
                 what,
                 "findings-per-file",
                 limit,
-                location,
+                later.anchor(),
             ));
             break;
         }
         let id = excerpt(later.value().trim_matches(crate::is_space));
         let message = if location == first_location {
             format!(
-                "the xml:id \"{id}\" is brought in twice, by an XInclude or an entity; bring it in once"
+                "the xml:id \"{id}\" is included twice, by an XInclude or an entity; include it only once"
             )
         } else {
             let place = first_location.seen_from(&location);

@@ -17,6 +17,7 @@ mod normalization;
 pub mod ns;
 mod parser;
 mod prolog;
+mod reference;
 mod resolver;
 mod serialize;
 mod source;
@@ -34,12 +35,18 @@ pub use corpus_finding::Severity;
 pub use encoding::{Decoded, decode_lossily};
 pub use ids::check_ids;
 pub use limits::Limits;
-pub use location::Location;
+pub use location::{Anchor, Location};
 pub use normalization::check_nfc;
 pub use parser::{ParseOptions, as_schema_fault};
 pub use prolog::{Prolog, SchemaKind, SchemaReference, check_root, read_prolog, schema_references};
+pub use reference::FileReference;
 pub use resolver::{MemoryResolver, ResolveError, Resolver};
 pub use serialize::serialize;
 pub use source::SourceText;
-pub use text::{escaped, is_space, nearest, nearest_identifier, normalize_space, shortened};
-pub use tree::{Document, DocumentBuilder, Name, Node, NodeId, NodeKind, Written, name_key};
+pub use text::{
+    escaped, is_only_case_variant, is_space, nearest, nearest_identifier, normalize_space,
+    shortened, token_ranges,
+};
+pub use tree::{
+    Document, DocumentBuilder, Name, Node, NodeId, NodeKind, ValuePart, Written, name_key,
+};

@@ -2,7 +2,7 @@
 
 use corpus_finding::{Code, Finding};
 
-use crate::Location;
+use crate::Anchor;
 
 const MEBIBYTE: usize = 1 << 20;
 
@@ -64,12 +64,7 @@ impl Limits {
 
 /// The refusal for passing the limit `setting`, whose value is `value`.
 #[cold]
-pub(crate) fn exceeded(
-    what: &str,
-    setting: &str,
-    value: usize,
-    location: Location,
-) -> Box<Finding> {
+pub(crate) fn exceeded(what: &str, setting: &str, value: usize, anchor: Anchor) -> Box<Finding> {
     let message = format!("{what} (limit `{setting}` = {value})");
-    Box::new(Finding::new(Code::XmlLimit, location, message).with_cause(setting))
+    Box::new(anchor.finding(Code::XmlLimit, message).with_cause(setting))
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use corpus_finding::{Place, Point};
+use corpus_finding::{Code, Finding, Place, Point, TextRange};
 
 use crate::uri;
 
@@ -33,7 +33,7 @@ impl Location {
     }
 
     /// Words this place for a message that is shown at `reader`.
-    pub(crate) fn seen_from(&self, reader: &Location) -> String {
+    pub fn seen_from(&self, reader: &Location) -> String {
         if self.uri == reader.uri {
             format!("line {}", self.line)
         } else {
@@ -45,5 +45,44 @@ impl Location {
 impl From<Location> for Place {
     fn from(location: Location) -> Self {
         Self::at(&location.uri, location.point())
+    }
+}
+
+/// Where a finding is reported, with the text to underline.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Anchor {
+    /// The finding's place.
+    pub location: Location,
+    /// In the same file. It is empty if the file's text is not known.
+    pub range: TextRange,
+}
+
+impl Anchor {
+    /// An anchor.
+    pub fn new(location: Location, range: TextRange) -> Self {
+        Self { location, range }
+    }
+
+    /// The anchor of what concerns a file as a whole.
+    pub fn start_of(uri: &str) -> Self {
+        Location::start_of(uri).into()
+    }
+
+    /// A finding here.
+    pub fn finding(&self, code: Code, message: impl Into<String>) -> Finding {
+        Finding::new(code, self.location.clone(), message).with_range(self.range)
+    }
+
+    /// Adds this as a related place of `finding`.
+    #[must_use]
+    pub fn relate_to(&self, finding: Finding, label: &str) -> Finding {
+        finding.with_related(self.location.clone(), self.range, label)
+    }
+}
+
+impl From<Location> for Anchor {
+    fn from(location: Location) -> Self {
+        Self::new(location, TextRange::default())
     }
 }

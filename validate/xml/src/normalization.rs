@@ -1,15 +1,20 @@
 //! Text that is not in Unicode's Normalization Form C.
 
+use std::ops::Range;
+
 use corpus_finding::{Code, Finding};
 use unicode_normalization::char::canonical_combining_class;
-use unicode_normalization::{IsNormalized, is_nfc, is_nfc_quick};
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc, is_nfc_quick};
 
-use crate::{Document, NodeKind};
+use crate::{Document, Node, NodeKind, shortened};
 
 /// The first byte of U+0300 in UTF-8. Text made of the characters below it is always in NFC.
 const FIRST_COMBINING_BYTE: u8 = 0xCC;
 
-/// Where the first text or attribute value that is not in NFC goes wrong.
+/// A message names at most this many characters of each form.
+const MOST_NAMED: usize = 5;
+
+/// A `file/not-nfc` at the first character, in a text or an attribute value, that is not in NFC.
 pub fn check_nfc(document: &Document) -> Option<Finding> {
     if !document.stored_texts().into_iter().any(may_be_unnormalized) {
         return None;
@@ -17,19 +22,55 @@ pub fn check_nfc(document: &Document) -> Option<Finding> {
     document
         .nodes()
         .filter(|node| matches!(node.kind(), NodeKind::Text | NodeKind::Attribute))
-        .find_map(|node| {
-            let cluster = first_unnormalized(node.value())?;
-            // With a character reference in it, the cluster is not in the file as it is in the value.
-            let location = node.location_of(cluster).unwrap_or_else(|| node.location());
-            Some(
-                Finding::new(
-                    Code::NotNfc,
-                    location,
-                    "this text is not in Unicode's composed form (NFC), so searches may miss it",
-                )
-                .with_cause(()),
-            )
-        })
+        .find_map(|node| Some(not_nfc(node, first_unnormalized(node.value())?)))
+}
+
+fn not_nfc(node: Node<'_>, bytes: Range<usize>) -> Finding {
+    let cluster = &node.value()[bytes.clone()];
+    let written: Vec<char> = cluster.chars().collect();
+    let composed: Vec<char> = cluster.nfc().collect();
+    // Of a long cluster, the part where the two forms differ is shown.
+    let mut skipped = 0;
+    if written.len().max(composed.len()) > MOST_NAMED {
+        skipped = written
+            .iter()
+            .zip(&composed)
+            .take_while(|(one, other)| one == other)
+            .count();
+    }
+    let message = format!(
+        "\"{}\" is written as {}, but Unicode's composed form (NFC) is {}, so searches may miss it",
+        shortened(cluster, MOST_NAMED),
+        named(&written, skipped),
+        named(&composed, skipped)
+    );
+    // With a character reference in it, the cluster is not in the file as it is in the value.
+    let location = node.location_of(cluster).unwrap_or_else(|| node.location());
+    Finding::new(Code::NotNfc, location, message)
+        .with_range(node.value_part(bytes).range())
+        .with_hint(
+            "Only the first such place in a document is reported. Convert the whole file to NFC.",
+        )
+        .with_cause(())
+}
+
+/// `U+0065 LATIN SMALL LETTER E + U+0301 COMBINING ACUTE ACCENT`, without the first `skipped`.
+fn named(characters: &[char], skipped: usize) -> String {
+    let mut names = Vec::new();
+    if skipped > 0 {
+        names.push("…".to_owned());
+    }
+    for &character in characters.iter().skip(skipped).take(MOST_NAMED) {
+        let code = format!("U+{:04X}", u32::from(character));
+        names.push(match unicode_names2::name(character) {
+            Some(name) => format!("{code} {name}"),
+            None => code,
+        });
+    }
+    if characters.len() > skipped + MOST_NAMED {
+        names.push(format!("{} more", characters.len() - skipped - MOST_NAMED));
+    }
+    names.join(" + ")
 }
 
 fn may_be_unnormalized(text: &str) -> bool {
@@ -38,8 +79,8 @@ fn may_be_unnormalized(text: &str) -> bool {
     })
 }
 
-/// The first letter that, with its marks, is not in NFC.
-fn first_unnormalized(text: &str) -> Option<&str> {
+/// The bytes of the first letter that, with its marks, is not in NFC.
+fn first_unnormalized(text: &str) -> Option<Range<usize>> {
     if !may_be_unnormalized(text) || is_nfc(text) {
         return None;
     }
@@ -52,6 +93,8 @@ fn first_unnormalized(text: &str) -> Option<&str> {
         .map(|(offset, _)| offset)
         .chain([text.len()]);
     let mut start = 0;
-    let mut clusters = ends.map(|end| &text[std::mem::replace(&mut start, end)..end]);
-    clusters.find(|cluster| !is_nfc(cluster)).or(Some(text))
+    let mut clusters = ends.map(|end| std::mem::replace(&mut start, end)..end);
+    clusters
+        .find(|cluster| !is_nfc(&text[cluster.clone()]))
+        .or(Some(0..text.len()))
 }

@@ -9,7 +9,7 @@ pub trait Resolver: Send + Sync {
     fn read(&self, uri: &str) -> Result<Arc<[u8]>, ResolveError>;
 }
 
-/// Why a file cannot be had.
+/// Why a file is not available.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum ResolveError {
     /// There is no such file.

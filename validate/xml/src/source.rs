@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use corpus_finding::{Point, TextRange};
 
-use crate::{Location, is_space};
+use crate::names::is_name_char;
+use crate::{Anchor, Location, is_space};
 
 /// Bytes between checkpoints. Unlike an index of lines, checkpoints bound both the memory for a
 /// file of empty lines and the time for a file that is one line.
@@ -56,6 +57,11 @@ impl SourceText {
         TextRange::new(start, self.advance(start, bytes))
     }
 
+    /// The place of a byte offset, with the [token](Self::token_at) there.
+    pub fn anchor(&self, offset: usize) -> Anchor {
+        Anchor::new(self.location(offset), self.token_at(offset))
+    }
+
     /// The byte offset of a line and column. `None` if the file has no such place.
     pub fn offset(&self, wanted: Point) -> Option<usize> {
         let checkpoints = self.checkpoints();
@@ -80,6 +86,11 @@ impl SourceText {
     pub fn bytes(&self, range: TextRange) -> Option<Range<usize>> {
         let (start, end) = (self.offset(range.start)?, self.offset(range.end)?);
         (start <= end).then_some(start..end)
+    }
+
+    /// The text in a range. `None` if the file has no such range.
+    pub fn slice(&self, range: TextRange) -> Option<&str> {
+        self.text.get(self.bytes(range)?)
     }
 
     /// What to underline when only a place is known: the name of the tag, the reference, the quoted
@@ -118,7 +129,9 @@ impl SourceText {
 
 /// The bytes of the token that `text`, which is not empty, begins with.
 fn token_in(text: &str) -> Range<usize> {
-    let is_word = |character: char| character.is_alphanumeric() || "_-.:".contains(character);
+    let is_word = |character: char| {
+        character.is_alphanumeric() || character == ':' || is_name_char(character)
+    };
     let word_end = |start: usize| {
         let word = text[start..].chars().take_while(|next| is_word(*next));
         start + word.take(LONGEST_TOKEN).map(char::len_utf8).sum::<usize>()

@@ -1,6 +1,7 @@
 //! White space, and words for messages.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 /// Whether `character` is white space to XML: space, tab, line feed or carriage return.
 #[inline]
@@ -22,6 +23,16 @@ pub fn normalize_space(text: &str) -> Cow<'_, str> {
     } else {
         Cow::Owned(join_words(trimmed.split(is_space)))
     }
+}
+
+/// The bytes of each piece of `text` between white space.
+pub fn token_ranges(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let mut start = 0;
+    text.split(is_space).filter_map(move |token| {
+        let bytes = start..start + token.len();
+        start = bytes.end + 1;
+        (!token.is_empty()).then_some(bytes)
+    })
 }
 
 /// The words that are not empty, with single spaces between them.
@@ -78,6 +89,19 @@ pub fn nearest_identifier<'a>(
     }
     let same_number = |candidate: &&str| numbers(candidate).eq(numbers(word));
     nearest(word, candidates.into_iter().filter(same_number))
+}
+
+/// Whether `meant` differs from `word` in letter case alone, and is the only candidate that does.
+pub fn is_only_case_variant<'a>(
+    word: &str,
+    meant: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> bool {
+    let folded = word.to_lowercase();
+    let variants = candidates
+        .into_iter()
+        .filter(|candidate| candidate.to_lowercase() == folded);
+    variants.eq([meant])
 }
 
 /// `text` as it must be typed in content, or in an attribute value within `quote`.

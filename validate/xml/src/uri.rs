@@ -39,6 +39,22 @@ pub(crate) fn display(uri: &str) -> String {
     crate::text::excerpt(to_path(uri).as_deref().unwrap_or(uri))
 }
 
+/// The name for a message of the file at `uri`, which someone wrote as `written`.
+///
+/// An absolute path stays as it was written. Its URI would look like a path inside the corpus.
+pub fn shown(uri: &str, written: &str) -> String {
+    let repaired = repair(written);
+    let parts = Parts::of(&repaired);
+    let is_absolute =
+        parts.path.starts_with('/') && (parts.scheme.is_none() || parts.is_local_file());
+    let name = match to_path(uri) {
+        Some(_) if is_absolute => written.trim_matches(crate::is_space).to_owned(),
+        Some(path) => path,
+        None => uri.to_owned(),
+    };
+    crate::shortened(&name, 500)
+}
+
 /// Resolves `reference` against `base` by RFC 3986, with allowances for what people write.
 ///
 /// Spaces are escaped, backslashes count as slashes, and a drive letter begins a `file:` path. One

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use corpus_xml::Location;
+use corpus_finding::{Suggestion, SuggestionKind};
+use corpus_xml::{Location, names};
 
 /// Why an expression could not be compiled or evaluated.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -16,7 +17,7 @@ pub struct Error {
     pub offset: usize,
     /// Whose fault it is.
     pub kind: ErrorKind,
-    /// For a file that cannot be had, the place of the expression that asks for it, if its context has one.
+    /// For a file that is not available, the place of the expression that asks for it, if its context has one.
     pub location: Option<Box<Location>>,
 }
 
@@ -29,7 +30,7 @@ pub enum ErrorKind {
     Unsupported,
     /// One of the [`corpus_xml::Limits`] was passed. The message names it.
     Limit,
-    /// A file that the expression reads cannot be had.
+    /// A file that the expression reads is not available.
     Unavailable,
 }
 
@@ -45,6 +46,30 @@ impl std::error::Error for Error {}
 pub(crate) type Result<T> = std::result::Result<T, Box<Error>>;
 
 impl Error {
+    /// What was probably meant, for an error from compiling `expression`.
+    pub fn suggestion(&self, expression: &str) -> Option<Suggestion> {
+        if self.code != "XPST0017" || self.kind != ErrorKind::Unsupported {
+            return None;
+        }
+        let is_in_name = |character| character == ':' || names::is_name_char(character);
+        let name = expression
+            .get(self.offset..)?
+            .split(|next| !is_in_name(next))
+            .next()?;
+        let local = name.strip_prefix("fn:").unwrap_or(name);
+        if local.contains(':') {
+            return None;
+        }
+        let (prefix, meant) = (
+            &name[..name.len() - local.len()],
+            crate::functions::nearest_name(local)?,
+        );
+        Some(Suggestion::new(
+            SuggestionKind::Word,
+            format!("{prefix}{meant}()"),
+        ))
+    }
+
     #[cold]
     pub(crate) fn new(code: &'static str, message: impl Into<String>) -> Box<Self> {
         Self::of_kind(ErrorKind::Invalid, code, message)

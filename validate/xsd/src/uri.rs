@@ -25,7 +25,7 @@ pub(crate) fn check(text: &str) -> Result<(), &'static str> {
         let legal = |byte: u8| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte);
         if !scheme.starts_with(|c: char| c.is_ascii_alphabetic()) || !scheme.bytes().all(legal) {
             return Err(
-                "what stands before \":\" must start with a letter and have only \
+                "the part before \":\" must start with a letter and have only \
                         letters, digits, \"+\", \"-\" and \".\"",
             );
         }

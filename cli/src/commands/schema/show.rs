@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::bail;
 use corpus_checks::SchemaOutline;
+use corpus_finding::{Suggestion, SuggestionKind};
 use corpus_report::element::{write_element, write_rules};
 use corpus_report::findings::one_line;
 
@@ -62,8 +63,8 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
         if names.is_empty() {
             bail!("there is no RELAX NG grammar or ODD to look in; name one with --schema");
         }
-        let offer =
-            corpus_xml::nearest(name, names).map(|nearest| format!("; did you mean <{nearest}>?"));
+        let offer = corpus_xml::nearest(name, names)
+            .map(|nearest| format!("; {}", Suggestion::new(SuggestionKind::Element, nearest)));
         bail!(
             "the schema has no element <{name}>{}",
             offer.unwrap_or_default()

@@ -8,6 +8,7 @@ use super::names::{Expansion, Symbol, ident_in};
 use super::patterns::{choice, combine, documentation, group, reference, rng};
 use crate::classes::find_class;
 use crate::markup::{Selection, children, ident, is_false, key, schema_type, tei_name, trimmed};
+use crate::problems::WrongValue;
 use crate::tree::Element;
 use crate::unify::{Kind, Openness, Spec, SpecId, ValueList};
 
@@ -87,7 +88,7 @@ impl<'a> Writer<'a> {
             other => {
                 self.problems.warn(
                     node,
-                    format!("<{other}> is no part of a content model, so it is left out"),
+                    format!("<{other}> is not allowed in a content model, so it is left out"),
                 );
                 None
             }
@@ -162,8 +163,8 @@ impl<'a> Writer<'a> {
         };
         let expand = trimmed(node, "expand").unwrap_or("alternation");
         let expansion = Expansion::parse(expand).unwrap_or_else(|| {
-            self.problems.warn(
-                node,
+            self.problems.warn_of_value(
+                &WrongValue::new(node, "expand", expand),
                 format!("expand=\"{expand}\" is unknown, and is read as \"alternation\""),
             );
             Expansion::Alternation
@@ -334,8 +335,8 @@ impl<'a> Writer<'a> {
                 return 1;
             };
             text.parse().unwrap_or_else(|_| {
-                self.problems.invalid(
-                    node,
+                self.problems.invalid_value(
+                    &WrongValue::new(node, name, text),
                     format!("{name}=\"{text}\" is not a number of occurrences"),
                 );
                 1

@@ -1,7 +1,7 @@
 //! Copies external RELAX NG modules into the grammar, with all that they include.
 
 use corpus_relaxng::INHERITED_NAMESPACE;
-use corpus_xml::{Node, ns, uri};
+use corpus_xml::{FileReference, Node, ns, uri};
 use rustc_hash::FxHashSet;
 
 use super::patterns::{documentation, rng};
@@ -237,7 +237,7 @@ impl<'a> Modules<'a> {
         }
         let root = self
             .loader
-            .load_grammar(&uri, reference.location())?
+            .load_grammar(&FileReference::named_by(reference, attribute, uri.clone()))?
             .root_element();
         let root = root
             .filter(|root| root.namespace() == ns::RELAX_NG)

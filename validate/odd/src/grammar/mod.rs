@@ -16,7 +16,7 @@ use corpus_xml::{Node, ns};
 use crate::Model;
 use crate::documentation::describe;
 use crate::markup::{Layers, trimmed};
-use crate::problems::{Problems, Stopped};
+use crate::problems::{Problems, Stopped, WrongValue};
 use crate::tree::Element;
 use crate::unify::{Kind, Spec, SpecId, Specs};
 use external::Modules;
@@ -89,25 +89,27 @@ impl<'a> Writer<'a> {
                 None => missing.push(name),
             }
         }
-        let complaint = |name: &str| {
-            let nearest = self.problems.suggestion(
-                name,
-                self.specs
-                    .of_kind(Kind::Element)
-                    .map(|(_, spec)| spec.ident),
-            );
+        let value = |name| {
+            let elements = self
+                .specs
+                .of_kind(Kind::Element)
+                .map(|(_, spec)| spec.ident);
+            self.problems
+                .with_nearest(WrongValue::new(schema_spec, "start", name), elements)
+        };
+        let complaint = |name| {
             format!(
-                "documents are to start with <{name}>, which is not in the schema; \
-                 include it or correct @start{nearest}"
+                "documents must start with <{name}>, which is not in the schema; include it or correct @start"
             )
         };
         let Some(root) = choice(roots) else {
-            return Err(self
-                .problems
-                .invalid(schema_spec, complaint(missing.first().unwrap_or(&"TEI"))));
+            let name = missing.first().copied().unwrap_or("TEI");
+            return Err(self.problems.invalid_value(&value(name), complaint(name)));
         };
-        for name in missing.into_iter().filter(|_| listed.is_some()) {
-            self.problems.warn(schema_spec, complaint(name));
+        if listed.is_some() {
+            for name in missing {
+                self.problems.warn_of_value(&value(name), complaint(name));
+            }
         }
         Ok(rng("start").child(root))
     }

@@ -78,7 +78,7 @@ impl<'a> Writer<'a> {
                 }
                 None => self.model.loader.problems.warn(
                     constraint,
-                    "no element or attribute gives these assertions a context, so they \
+                    "these assertions have no element or attribute as their context, so they \
                      are not checked; put them in an <sch:rule>",
                 ),
             }

@@ -1,12 +1,12 @@
 //! Gathers what a `schemaSpec` declares, following `specGrpRef`.
 
-use corpus_xml::{Node, ns, uri};
+use corpus_xml::{FileReference, Node, ns, uri};
 use rustc_hash::FxHashSet;
 
 use super::spec::Kind;
 use crate::loader::Loader;
 use crate::markup::{key, tei_name, trimmed};
-use crate::problems::Stopped;
+use crate::problems::{Stopped, WrongValue};
 
 #[derive(Default)]
 pub struct Declarations<'a> {
@@ -91,9 +91,12 @@ impl<'a> Gatherer<'a> {
         let here = reference.document();
         let load = |file| {
             self.loader.load(
-                &uri::resolve(&reference.base_uri(), file),
+                &FileReference::named_by(
+                    reference,
+                    "target",
+                    uri::resolve(&reference.base_uri(), file),
+                ),
                 "the specification group",
-                reference.location(),
             )
         };
         let group = match target.split_once('#') {
@@ -111,8 +114,8 @@ impl<'a> Gatherer<'a> {
         match group {
             Some(group) => self.group(group, reference),
             None => {
-                self.loader.problems.warn(
-                    reference,
+                self.loader.problems.warn_of_value(
+                    &WrongValue::new(reference, "target", target),
                     format!("there is no <specGrp> \"{target}\", so this reference is left out"),
                 );
                 Ok(())

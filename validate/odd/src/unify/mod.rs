@@ -7,9 +7,7 @@ mod sources;
 mod spec;
 mod values;
 
-use std::sync::Arc;
-
-use corpus_xml::{Document, Location, Node, ns};
+use corpus_xml::{Document, FileReference, Node, ns};
 
 pub use attributes::{AttributeDefinition, AttributeItem, AttributeList, AttributeName, Role};
 pub use spec::{Kind, Spec, SpecId, Specs};
@@ -17,7 +15,7 @@ pub use values::{Openness, ValueList};
 
 use crate::loader::Loader;
 use crate::markup::{Layers, Mode, Selection, ident, key, split_name, tei_name, trimmed};
-use crate::problems::{Problems, Stopped};
+use crate::problems::{Problems, Stopped, WrongValue};
 use declarations::Declarations;
 use sources::Sources;
 
@@ -65,12 +63,16 @@ impl<'a> Customization<'a> {
             && !self.specs.was_removed(name)
             && self.sources.find(name).is_none()
         {
-            let nearest = problems.suggestion(name, self.specs.iter().map(|(_, spec)| spec.ident));
-            problems.warn(
-                reference,
-                format!(
-                    "\"{name}\" is not specified anywhere, so this reference is left out{nearest}"
-                ),
+            let attribute = ["key", "class"]
+                .into_iter()
+                .find(|attribute| reference.attribute(attribute).is_some())
+                .unwrap_or("name");
+            let specified = self.specs.iter().map(|(_, spec)| spec.ident);
+            let value =
+                problems.with_nearest(WrongValue::new(reference, attribute, name), specified);
+            problems.warn_of_value(
+                &value,
+                format!("\"{name}\" is not specified anywhere, so this reference is left out"),
             );
         }
     }
@@ -78,12 +80,7 @@ impl<'a> Customization<'a> {
 
 /// Reads and unifies the ODD at `uri`.
 pub fn customization<'a>(uri: &str, loader: &'a Loader<'a>) -> Result<Customization<'a>, Stopped> {
-    let start = Location {
-        uri: Arc::from(uri),
-        line: 1,
-        column: 1,
-    };
-    let document = loader.load(uri, "the ODD", start)?;
+    let document = loader.load(&FileReference::first(uri), "the ODD")?;
     let mut candidates = schema_specs(document);
     let Some(schema_spec) = candidates.next() else {
         let root = document.root_element().unwrap_or(document.root());
@@ -187,28 +184,35 @@ impl<'a> Unifier<'a> {
             .filter(|spec| *spec.module == *module)
             .collect();
         if members.is_empty() {
-            let nearest = self
+            let modules = source.iter().map(|(_, spec)| &*spec.module);
+            let value = self
                 .problems
-                .suggestion(module, source.iter().map(|(_, spec)| &*spec.module));
-            self.problems.warn(
-                reference,
-                format!("the source has nothing in a module \"{module}\"{nearest}"),
+                .with_nearest(WrongValue::new(reference, "key", module), modules);
+            self.problems.warn_of_value(
+                &value,
+                format!("the source has no module \"{module}\", or the module is empty"),
             );
             return;
         }
         let selection = Selection::of(reference);
         for name in selection.into_iter().flat_map(Selection::names) {
             if members.iter().all(|spec| spec.ident != name) {
-                let advice = match source.find(name).and_then(|id| source.get(id)) {
-                    Some(spec) => format!("; it is in \"{}\"", spec.module),
-                    None => self
-                        .problems
-                        .suggestion(name, members.iter().map(|spec| spec.ident)),
+                let list = if reference.attribute("include").is_some() {
+                    "include"
+                } else {
+                    "except"
                 };
-                self.problems.warn(
-                    reference,
-                    format!("the module \"{module}\" has no element <{name}>{advice}"),
-                );
+                let mut value = WrongValue::new(reference, list, name);
+                let mut message = format!("the module \"{module}\" has no element <{name}>");
+                match source.find(name).and_then(|id| source.get(id)) {
+                    Some(spec) => message += &format!("; it is in \"{}\"", spec.module),
+                    None => {
+                        value = self
+                            .problems
+                            .with_nearest(value, members.iter().map(|spec| spec.ident))
+                    }
+                }
+                self.problems.warn_of_value(&value, message);
             }
         }
         for spec in members {
@@ -223,13 +227,13 @@ impl<'a> Unifier<'a> {
     fn import_one(&mut self, reference: Node<'a>, source: &Specs<'a>) {
         let name = key(reference);
         let Some(spec) = source.find(name).and_then(|id| source.get(id)) else {
-            let nearest = self
-                .problems
-                .suggestion(name, source.iter().map(|(_, spec)| spec.ident));
-            self.problems.invalid(
-                reference,
+            let specified = source.iter().map(|(_, spec)| spec.ident);
+            self.problems.invalid_value(
+                &self
+                    .problems
+                    .with_nearest(WrongValue::new(reference, "key", name), specified),
                 format!(
-                    "<{}> names \"{name}\", which the source does not specify{nearest}",
+                    "<{}> names \"{name}\", which the source does not specify",
                     reference.local_name()
                 ),
             );
@@ -267,18 +271,22 @@ impl<'a> Unifier<'a> {
                 .push(Spec::new(node, &derived_module, self.problems));
             return;
         }
+        let mut value = WrongValue::new(node, "ident", name);
         let advice = match self.result.sources.find(name) {
             // The ODD does not want it, and does not have it.
             Some(_) if mode == Mode::Delete => return,
             Some(spec) => format!("; include it from the module \"{}\"", spec.module),
-            None => self
-                .problems
-                .suggestion(name, self.result.specs.iter().map(|(_, spec)| spec.ident)),
+            None => {
+                value = self
+                    .problems
+                    .with_nearest(value, self.result.specs.iter().map(|(_, spec)| spec.ident));
+                String::new()
+            }
         };
         let mode = trimmed(node, "mode").unwrap_or_default();
         let subject = spec::subject(node);
-        self.problems.warn(
-            node,
+        self.problems.warn_of_value(
+            &value,
             format!("{subject} is not in the schema, so mode=\"{mode}\" has no effect{advice}"),
         );
     }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use corpus_xml::{Document, Node, ns};
+use corpus_xml::{Document, FileReference, Node, ns};
 
 use super::declarations::Declarations;
 use super::spec::{Kind, Spec, Specs};
@@ -70,7 +70,10 @@ impl<'a> Sources<'a> {
         holder: Node<'a>,
         loader: &'a Loader<'a>,
     ) -> Result<Specs<'a>, Stopped> {
-        let document = loader.load(uri, "the source", holder.location())?;
+        let document = loader.load(
+            &FileReference::named_by(holder, "source", uri.to_owned()),
+            "the source",
+        )?;
         if let Some(schema_spec) = schema_specs(document).next() {
             let declarations = Declarations::of(schema_spec, loader)?;
             if is_customization(schema_spec, &declarations) {
@@ -85,7 +88,7 @@ impl<'a> Sources<'a> {
         if specs.iter().next().is_none() {
             return Err(loader.problems.invalid(
                 holder,
-                format!("the source {uri} holds no TEI specifications"),
+                format!("the source {uri} contains no TEI specifications"),
             ));
         }
         Ok(specs)

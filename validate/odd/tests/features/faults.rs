@@ -23,13 +23,13 @@ fn modes_that_do_not_fit_are_warnings_at_their_lines() {
     assert_eq!(
         schema.warnings,
         [
-            r#"2 schema/odd: the element <head> is added but exists already; write mode="change" or mode="replace""#,
+            r#"2 schema/odd: the element <head> is added but already exists; write mode="change" or mode="replace""#,
             r#"3 schema/odd: the element <nmae> is not in the schema, so mode="change" has no effect; did you mean "name"?"#,
             r#"4 schema/odd: the element <seg> is not in the schema, so mode="replace" has no effect; include it from the module "linking""#,
-            r#"6 schema/odd: the attribute @n of "hi" is added but exists already; write mode="change" or mode="replace""#,
+            r#"6 schema/odd: the attribute @n of "hi" is added but already exists; write mode="change" or mode="replace""#,
             r#"7 schema/odd: the attribute @size of "hi" is changed but does not exist"#,
             r#"8 schema/odd: the value "red" is deleted but does not exist"#,
-            r#"10 schema/odd: the source has nothing in a module "linkin"; did you mean "linking"?"#,
+            r#"10 schema/odd: the source has no module "linkin", or the module is empty; did you mean "linking"?"#,
             r#"11 schema/odd: the module "core" has no element <seg>; it is in "linking""#,
             r#"12 schema/odd: "haed" is not specified anywhere, so this reference is left out; did you mean "head"?"#,
         ]
@@ -51,11 +51,11 @@ fn what_leaves_no_usable_schema_is_an_error() {
         (changing("<unclosed>"), "2 schema/invalid"),
         (
             odd("start='text'", MODULES),
-            "1 schema/invalid: documents are to start with <text>",
+            "1 schema/invalid: documents must start with <text>",
         ),
         (
             odd("source='gone.xml'", MODULES),
-            "1 schema/unavailable: the source gone.xml was not found",
+            "1 schema/unavailable: the source gone.xml does not exist",
         ),
         (
             changing(r#"<elementRef key="sge"/>"#),
@@ -197,5 +197,35 @@ fn the_size_of_the_schema_is_limited() {
     assert_eq!(
         only_error(compile(&text, &[], &limits)),
         "2 schema/limit: the schema grows too large (limit `xinclude-total` = 1048576)"
+    );
+}
+
+#[test]
+fn a_fault_underlines_the_wrong_word_and_offers_a_fix() {
+    let text = odd(
+        "",
+        "<moduleRef key='tei'/><moduleRef key='core' except='hi nmae'/><moduleRef key='textstructure'/>",
+    );
+    let warnings = compile(&text, &[], &Limits::default()).unwrap().warnings;
+    let source = corpus_xml::SourceText::new("", text);
+    assert_eq!(source.slice(warnings[0].range()), Some("nmae"));
+    let edit = &warnings[0].fixes()[0].edits[0];
+    assert_eq!(
+        (edit.range, edit.text.as_str()),
+        (warnings[0].range(), "name")
+    );
+}
+
+#[test]
+fn a_fault_in_the_compiled_grammar_has_a_range_in_the_odd() {
+    let text = changing(
+        "<elementSpec ident='p' mode='change'><content><dataRef name='tokn'/></content></elementSpec>",
+    );
+    let limits = Limits::default();
+    let grammar = compile(&text, &[], &limits).unwrap().grammar;
+    let faults = corpus_relaxng::Grammar::compile_files(&[grammar.into()], &limits).unwrap_err();
+    assert_eq!(
+        corpus_xml::SourceText::new("", text).slice(faults[0].range()),
+        Some("dataRef")
     );
 }

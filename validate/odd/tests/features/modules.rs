@@ -88,7 +88,7 @@ fn a_module_that_is_missing_or_includes_itself_is_an_error() {
     let text = changing(r#"<moduleRef url="x.rng"/>"#);
     assert_eq!(
         error(&text, &[]),
-        "2 schema/unavailable: the module x.rng was not found"
+        "2 schema/unavailable: the module x.rng does not exist"
     );
     let looping = grammar(r#"<include href="x.rng"/>"#);
     assert!(error(&text, &[("x.rng", &looping)]).starts_with("1 schema/invalid"));

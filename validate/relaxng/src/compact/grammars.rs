@@ -19,7 +19,7 @@ impl Parser<'_> {
         if let Some(stray) = root.following.first() {
             return Err(self.error_at(
                 stray.position,
-                "the outermost pattern cannot carry this annotation",
+                "the outermost pattern cannot have this annotation",
             ));
         }
         self.bind_documentation_prefix();

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use corpus_xml::Location;
+use corpus_finding::{Point, TextRange};
 use corpus_xml::names::{is_name_char, is_name_start};
+use corpus_xml::{Anchor, Location};
 
 use crate::{Fault, LARGEST_SCHEMA, invalid, too_large};
 
@@ -39,15 +40,30 @@ const KEYWORDS: [&str; 19] = [
 pub(super) struct Position {
     line: u32,
     column: u32,
+    /// The token that begins here, once it has been read.
+    token: TextRange,
 }
 
 impl Position {
-    pub fn location(self, uri: &Arc<str>) -> Location {
-        Location {
+    fn new(line: u32, column: u32) -> Self {
+        Position {
+            line,
+            column,
+            token: TextRange::default(),
+        }
+    }
+
+    fn point(self) -> Point {
+        Point::new(self.line, self.column)
+    }
+
+    pub fn anchor(self, uri: &Arc<str>) -> Anchor {
+        let location = Location {
             uri: uri.clone(),
             line: self.line,
             column: self.column,
-        }
+        };
+        Anchor::new(location, self.token)
     }
 }
 
@@ -68,14 +84,14 @@ pub(super) enum Token {
 pub(super) fn tokens(text: &str, uri: &Arc<str>) -> Result<Vec<(Token, Position)>, Fault> {
     let mut lexer = Lexer {
         rest: text,
-        position: Position { line: 1, column: 1 },
+        position: Position::new(1, 1),
         uri,
     };
     let mut tokens: Vec<(Token, Position)> = Vec::new();
     let mut last_documentation_line = None;
     loop {
         lexer.take_while(|next| matches!(next, ' ' | '\t' | '\n' | NEWLINE))?;
-        let position = lexer.position;
+        let mut position = lexer.position;
         let token = match lexer.peek()? {
             None => break,
             Some('#') => {
@@ -100,17 +116,29 @@ pub(super) fn tokens(text: &str, uri: &Arc<str>) -> Result<Vec<(Token, Position)
             Some(first) if first == '\\' || is_name_start(first) => lexer.name()?,
             Some(first) => lexer.punctuation(first)?,
         };
+        position.token = TextRange::new(position.point(), lexer.position.point());
         tokens.push((token, position));
         // A token takes about twice the room of a node.
         if tokens.len() * 2 > LARGEST_SCHEMA {
             return Err(too_large(
                 "schema-size",
                 LARGEST_SCHEMA,
-                position.location(uri),
+                position.anchor(uri),
             ));
         }
     }
-    tokens.push((Token::End, lexer.position));
+    // At the end there is nothing to underline but the token before it.
+    let token = tokens
+        .last()
+        .map(|(_, last)| last.token)
+        .unwrap_or_default();
+    tokens.push((
+        Token::End,
+        Position {
+            token,
+            ..lexer.position
+        },
+    ));
     Ok(tokens)
 }
 
@@ -123,7 +151,11 @@ struct Lexer<'a> {
 
 impl Lexer<'_> {
     fn error(&self, message: impl Into<String>) -> Fault {
-        invalid(message, self.position.location(self.uri))
+        let mut anchor = self.position.anchor(self.uri);
+        if !self.rest.is_empty() && !self.rest.starts_with(['\r', '\n']) {
+            anchor.range = TextRange::of_length(self.position.point(), 1);
+        }
+        invalid(message, anchor)
     }
 
     /// The next character, with escapes and line breaks resolved.
@@ -134,10 +166,7 @@ impl Lexer<'_> {
         let mut rest = &self.rest[character.len_utf8()..];
         if matches!(character, '\r' | '\n') {
             self.rest = self.rest.strip_prefix("\r\n").unwrap_or(rest);
-            self.position = Position {
-                line: self.position.line + 1,
-                column: 1,
-            };
+            self.position = Position::new(self.position.line + 1, 1);
             return Ok(Some(NEWLINE));
         }
         let mut width = 1;
@@ -198,7 +227,7 @@ impl Lexer<'_> {
             .find(|mark| mark.starts_with(first) && self.take(mark));
         found
             .map(Token::Punctuation)
-            .ok_or_else(|| self.error(format!("{first:?} has no meaning here")))
+            .ok_or_else(|| self.error(format!("the character {first:?} is not allowed here")))
     }
 
     fn literal(&mut self, quote: char) -> Result<Token, Fault> {

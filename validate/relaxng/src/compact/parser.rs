@@ -77,7 +77,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn error_at(&self, position: Position, message: impl Into<String>) -> Fault {
-        invalid(message, position.location(self.uri))
+        invalid(message, position.anchor(self.uri))
     }
 
     pub fn error(&self, message: impl Into<String>) -> Fault {
@@ -105,10 +105,7 @@ impl<'a> Parser<'a> {
         read: impl FnOnce(&mut Self) -> Result<T, Fault>,
     ) -> Result<T, Fault> {
         if self.depth >= self.most_depth {
-            return Err(too_deep(
-                self.most_depth,
-                self.position().location(self.uri),
-            ));
+            return Err(too_deep(self.most_depth, self.position().anchor(self.uri)));
         }
         self.expect(open)?;
         self.depth += 1;
@@ -156,7 +153,7 @@ impl<'a> Parser<'a> {
             return Err(too_large(
                 "namespace-length",
                 LONGEST_NAMESPACE,
-                position.location(self.uri),
+                position.anchor(self.uri),
             ));
         }
         Ok(uri)

@@ -105,10 +105,10 @@ fn write(
     uri: &Arc<str>,
 ) {
     let name = &element.name;
-    builder.start_element(
+    builder.start_element_at(
         &name.namespace,
         &name.qualified,
-        element.position.location(uri),
+        element.position.anchor(uri),
     );
     for (prefix, namespace) in declarations {
         builder.declare_namespace(prefix, namespace);

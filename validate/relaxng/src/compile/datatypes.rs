@@ -7,7 +7,7 @@ use corpus_xml::{Node, ns};
 use corpus_xsd::{Datatype, Regex, RegexError, ValueContext};
 
 use super::syntax::{children, misplaced, name_attribute, text};
-use super::{Combine, Context, Form, Reader, Wrapper, fault_at};
+use super::{Combine, Context, Form, Reader, Wrapper, fault_at, fault_in, unknown_name};
 use crate::Fault;
 use crate::grammar::Enumeration;
 use crate::pattern::{NOT_ALLOWED, Pattern, PatternId};
@@ -67,7 +67,7 @@ impl<'d> Reader<'d> {
             default_namespace: context.namespace,
         };
         let Some(key) = grammar.datatype(datatype).key(&text, &place) else {
-            return Err(fault_at(
+            return Err(fault_in_text(
                 node,
                 format!(
                     "the value {text:?} is not {}",
@@ -111,7 +111,8 @@ impl<'d> Reader<'d> {
         if let Some(&known) = self.datatypes.get(&key) {
             return Ok(known);
         }
-        let mut datatype = Datatype::named(name).map_err(|message| fault_at(node, message))?;
+        let mut datatype = Datatype::named(name)
+            .map_err(|message| unknown_name(node, "type", message, Datatype::nearest_name(name)))?;
         for (&parameter, (name, value)) in parameters.iter().zip(&key.1) {
             if *name == "pattern" {
                 // An escape can stand for a large table of characters.
@@ -167,17 +168,22 @@ fn check_library(node: Node, library: &str, name: &str, parameters: &[Node]) -> 
         [_, ..] => "no parameters".to_owned(),
         [] => return Ok(()),
     };
-    Err(fault_at(
+    Err(fault_in(
         node,
+        "type",
         format!(
-            "the datatype library {library:?} has {lack}; did you mean datatypeLibrary={:?}?",
+            "the datatype library {library:?} has {lack}; for the types of XML Schema, write datatypeLibrary={:?}",
             ns::XSD_DATATYPES
         ),
     ))
 }
 
+fn fault_in_text(element: Node, message: String) -> Fault {
+    Box::new(fault_at(element, message).with_range(element.value_range()))
+}
+
 fn regex_fault(parameter: Node, error: &RegexError) -> Fault {
-    let mut fault = fault_at(parameter, format!("the pattern cannot be used: {error}"));
+    let mut fault = fault_in_text(parameter, format!("the pattern cannot be used: {error}"));
     if matches!(error, RegexError::TooLarge(_)) {
         *fault = fault.with_code(Code::SchemaLimit);
     }

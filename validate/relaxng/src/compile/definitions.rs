@@ -4,7 +4,7 @@ use corpus_xml::{Node, is_space, nearest, ns};
 use rustc_hash::FxHashMap;
 
 use super::syntax::{childless, children, misplaced, name_attribute};
-use super::{Combine, Context, Form, Reader, SyntaxId, fault_at};
+use super::{Combine, Context, Form, Reader, SyntaxId, fault_at, fault_in, unknown_name};
 use crate::Fault;
 
 /// The name under which a grammar's start is kept. No definition can have it.
@@ -62,21 +62,25 @@ impl<'d> Reader<'d> {
 
     fn undefined(&self, definition: &Definition) -> Fault {
         let name = definition.name;
+        if name == START {
+            return fault_at(definition.first_mention, "the grammar has no start");
+        }
         let defined = self
             .definitions
             .iter()
             .filter(|other| other.is_defined && other.name != name);
-        let message = match nearest(
+        let meant = nearest(
             name,
             defined
                 .map(|other| other.name)
                 .filter(|other| *other != START),
-        ) {
-            _ if name == START => "the grammar has no start".to_owned(),
-            Some(meant) => format!("the pattern {name} is not defined; did you mean {meant}?"),
-            None => format!("the pattern {name} is not defined"),
-        };
-        fault_at(definition.first_mention, message)
+        );
+        unknown_name(
+            definition.first_mention,
+            "name",
+            format!("the pattern {name} is not defined"),
+            meant,
+        )
     }
 
     pub(super) fn reference(
@@ -139,8 +143,9 @@ impl<'d> Reader<'d> {
             Some("choice") => Some(Combine::Choice),
             Some("interleave") => Some(Combine::Interleave),
             Some(_) => {
-                return Err(fault_at(
+                return Err(fault_in(
                     node,
+                    "combine",
                     "combine must be \"choice\" or \"interleave\"",
                 ));
             }
@@ -162,18 +167,19 @@ impl<'d> Reader<'d> {
         definition.parts.push(part);
         match combine {
             None => definition.plain_part.replace(node).map_or(Ok(()), |first| {
-                let fault = fault_at(
+                let fault = fault_in(
                     node,
+                    "name",
                     format!(
                         "{} is defined twice; remove one, or say how to combine them",
                         shown(name)
                     ),
                 );
-                Err(Box::new(fault.with_related(
-                    first.location(),
-                    first.subject_range(),
-                    "first defined here",
-                )))
+                Err(Box::new(
+                    first
+                        .anchor_at_attribute("name")
+                        .relate_to(*fault, "first defined here"),
+                ))
             }),
             Some(combine) if *definition.combine.get_or_insert(combine) != combine => {
                 Err(fault_at(
@@ -206,7 +212,7 @@ impl<'d> Reader<'d> {
                 "{} cannot be replaced: the included grammar does not define it",
                 shown(name)
             );
-            self.survive(Err(fault_at(replacement, message)))?;
+            self.survive(Err(fault_in(replacement, "name", message)))?;
         }
         self.components(node, context, scope, false)
     }

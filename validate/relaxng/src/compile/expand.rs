@@ -1,6 +1,6 @@
 //! Turns what the start can reach into simplified patterns.
 
-use corpus_xml::{Limits, Location};
+use corpus_xml::{Anchor, Limits};
 
 use super::definitions::{Definition, shown};
 use super::{Combine, Form, MOST_STEPS, Syntax, SyntaxId, Wrapper};
@@ -70,13 +70,13 @@ struct Expander<'a> {
 }
 
 impl Expander<'_> {
-    fn location(&self, id: SyntaxId) -> Location {
-        self.grammar.node(self.syntax[id].origin).location()
+    fn anchor(&self, id: SyntaxId) -> Anchor {
+        self.grammar.node(self.syntax[id].origin).anchor()
     }
 
     fn pattern(&mut self, id: SyntaxId, depth: usize) -> Result<PatternId, Fault> {
         if depth > self.most_depth {
-            return Err(too_deep(self.most_depth, self.location(id)));
+            return Err(too_deep(self.most_depth, self.anchor(id)));
         }
         let Syntax { origin, form } = &self.syntax[id];
         let pattern = match form {
@@ -106,10 +106,10 @@ impl Expander<'_> {
         self.origins.resize(patterns.len(), *origin);
         // Definitions that are already expanded can pile up without any deep recursion.
         if patterns.traits(pattern).depth as usize > self.most_depth {
-            return Err(too_deep(self.most_depth, self.location(id)));
+            return Err(too_deep(self.most_depth, self.anchor(id)));
         }
         if patterns.work > MOST_STEPS {
-            return Err(too_large("schema-steps", MOST_STEPS, self.location(id)));
+            return Err(too_large("schema-steps", MOST_STEPS, self.anchor(id)));
         }
         Ok(pattern)
     }
@@ -153,7 +153,7 @@ impl Expander<'_> {
                     "{} refers to itself with no element in between",
                     shown(definition.name)
                 ),
-                self.location(reference),
+                self.anchor(reference),
             )),
             Progress::Waiting => {
                 self.progress[index] = Progress::Begun;

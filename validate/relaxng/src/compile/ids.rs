@@ -42,7 +42,7 @@ pub(super) fn kinds(
                 &attribute.class.names[..],
                 element.class.is_infinite(),
             ) else {
-                let message = "an attribute of type ID, IDREF or IDREFS must have a single name, and its element no wildcard name";
+                let message = "an attribute of type ID, IDREF or IDREFS must have a single name, and the name of its element must not be a wildcard";
                 return Err(fault_at(grammar.node(attribute.origin), message));
             };
             if attributes.work <= MOST_STEPS {
@@ -121,7 +121,7 @@ fn conflict_fault(
         grammar.node(attribute.origin),
         format!("the attribute {name} of <{element}> has conflicting ID types"),
     );
-    let hint = "Give it the same type everywhere. If this is a wildcard for any element, except the schema's own elements from it.";
+    let hint = "Give it the same type everywhere. If this is a wildcard for any element, exclude the schema's own elements from it.";
     Box::new(fault.with_hint(hint).with_related(
         grammar.node(rival.origin).location(),
         grammar.node(rival.origin).subject_range(),

@@ -14,8 +14,8 @@ mod syntax;
 
 use std::sync::Arc;
 
-use corpus_finding::{Code, Finding};
-use corpus_xml::{Document, Limits, Location, Node};
+use corpus_finding::{Finding, SuggestionKind};
+use corpus_xml::{Anchor, Document, Limits, Node};
 use rustc_hash::FxHashMap;
 
 use crate::grammar::{Grammar, Origin};
@@ -35,14 +35,7 @@ pub(crate) fn compile(
         .and_then(|document| document.root_element())
     else {
         let uri = documents.first().map_or("", |document| document.uri());
-        return Err(vec![*invalid(
-            "the schema is empty",
-            Location {
-                uri: uri.into(),
-                line: 1,
-                column: 1,
-            },
-        )]);
+        return Err(vec![*invalid("the schema is empty", Anchor::start_of(uri))]);
     };
     let mut reader = Reader::new(documents, limits);
     let start = reader
@@ -174,7 +167,7 @@ impl<'d> Reader<'d> {
     fn charge(&mut self, size: usize, place: Node) -> Result<(), Fault> {
         self.size += size;
         if self.size > LARGEST_SCHEMA {
-            return Err(too_large("schema-size", LARGEST_SCHEMA, place.location()));
+            return Err(too_large("schema-size", LARGEST_SCHEMA, place.anchor()));
         }
         Ok(())
     }
@@ -203,10 +196,21 @@ impl<'d> Reader<'d> {
 }
 
 fn fault_at(node: Node, message: impl Into<String>) -> Fault {
-    Box::new(node_fault(Code::SchemaInvalid, node, message))
+    invalid(message, node.anchor())
 }
 
-/// The finding's `node` is left out, as that counts in the document that is checked.
-fn node_fault(code: Code, node: Node, message: impl Into<String>) -> Finding {
-    Finding::new(code, node.location(), message).with_range(node.subject_range())
+/// A fault in the value of the element's `attribute`.
+fn fault_in(element: Node, attribute: &str, message: impl Into<String>) -> Fault {
+    invalid(message, element.anchor_at_attribute(attribute))
+}
+
+/// The element's `attribute` names something that does not exist.
+fn unknown_name(element: Node, attribute: &str, message: String, meant: Option<&str>) -> Fault {
+    let value = element.attribute_part(attribute);
+    Box::new(value.suggest(
+        *fault_at(element, message),
+        SuggestionKind::Word,
+        meant,
+        false,
+    ))
 }

@@ -4,7 +4,7 @@ use corpus_xml::{Node, is_space, ns};
 use corpus_xsd::is_ncname;
 
 use super::syntax::{children, misplaced, text};
-use super::{Context, Reader, fault_at};
+use super::{Context, Reader, fault_at, fault_in};
 use crate::names::{NameClass, Wildcard};
 use crate::pattern::Named;
 use crate::{Fault, LONGEST_NAMESPACE, too_large};
@@ -58,10 +58,22 @@ impl<'d> Reader<'d> {
             None if is_ncname(name) => (default, name),
             Some(("xml", local)) if is_ncname(local) => (ns::XML, local),
             Some((prefix, local)) if is_ncname(prefix) && is_ncname(local) => {
-                let undeclared = || fault_at(node, format!("the prefix of {name} is not declared"));
+                let undeclared = || {
+                    fault_in(
+                        node,
+                        "name",
+                        format!("the prefix of {name} is not declared"),
+                    )
+                };
                 (node.lookup_namespace(prefix).ok_or_else(undeclared)?, local)
             }
-            _ => return Err(fault_at(node, format!("{name:?} is not an XML name"))),
+            _ => {
+                return Err(fault_in(
+                    node,
+                    "name",
+                    format!("{name:?} is not an XML name"),
+                ));
+            }
         };
         check_namespace(kind, namespace, local, node)?;
         Ok(NameClass::single(
@@ -97,7 +109,7 @@ impl<'d> Reader<'d> {
             (other, _) => {
                 return Err(fault_at(
                     node,
-                    format!("<{other}> cannot stand where a name is expected"),
+                    format!("<{other}> is not allowed where a name is expected"),
                 ));
             }
         };
@@ -141,7 +153,7 @@ fn check_namespace(kind: Named, namespace: &str, local: &str, node: Node) -> Res
         return Err(too_large(
             "namespace-length",
             LONGEST_NAMESPACE,
-            node.location(),
+            node.anchor(),
         ));
     }
     if kind == Named::Attribute && (namespace == XMLNS || (namespace, local) == ("", "xmlns")) {

@@ -36,7 +36,7 @@ const KIND_NAMES: [&str; 13] = [
     "an empty or optional pattern",
     "a group or interleave of attributes",
     "an attribute with a wildcard name, unless it may be repeated",
-    "data that is repeated or stands beside other content, except in a list",
+    "data that is repeated or is next to other content, except in a list",
     "data of type ID, IDREF or IDREFS, except as the whole value of an attribute",
 ];
 
@@ -70,7 +70,7 @@ pub(super) fn check(grammar: &mut Grammar, origins: &Origins) -> Result<(), Faul
         return Err(too_large(
             "schema-steps",
             MOST_STEPS,
-            grammar.node(origins.start).location(),
+            grammar.node(origins.start).anchor(),
         ));
     }
     (grammar.elements, grammar.id_kinds) = (elements, id_kinds);

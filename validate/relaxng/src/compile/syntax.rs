@@ -1,10 +1,10 @@
 //! Reads patterns, checking the XML syntax as it goes.
 
 use corpus_finding::Code;
-use corpus_xml::{Node, is_space, nearest, ns};
+use corpus_xml::{Node, is_only_case_variant, is_space, nearest, ns};
 use smallvec::SmallVec;
 
-use super::{Combine, Context, Form, Reader, SyntaxId, Wrapper, fault_at};
+use super::{Combine, Context, Form, Reader, SyntaxId, Wrapper, fault_at, fault_in};
 use crate::pattern::{EMPTY, NOT_ALLOWED, Named, TEXT};
 use crate::{Fault, INHERITED_NAMESPACE, read, too_deep};
 
@@ -23,7 +23,7 @@ impl<'d> Reader<'d> {
         context.depth += 1;
 
         if context.depth > self.limits.schema_depth {
-            return Err(too_deep(self.limits.schema_depth, node.location()));
+            return Err(too_deep(self.limits.schema_depth, node.anchor()));
         }
         let element = node.local_name();
         for attribute in node.attributes() {
@@ -42,10 +42,10 @@ impl<'d> Reader<'d> {
                 | ("", "href", "include" | "externalRef")
                 | ("", "combine", "define" | "start") => {}
                 ("" | ns::RELAX_NG, name, _) => {
-                    return Err(fault_at(
-                        attribute,
-                        format!("<{element}> has no attribute {name}"),
-                    ));
+                    let mut fault =
+                        fault_at(attribute, format!("<{element}> has no attribute {name}"));
+                    fault.set_range(attribute.name_range());
+                    return Err(fault);
                 }
                 _ => {}
             }
@@ -95,17 +95,7 @@ impl<'d> Reader<'d> {
                 childless(node)?;
                 return self.in_referenced_document(node, context, Self::pattern);
             }
-            name => {
-                let advice = nearest(name, PATTERNS.split(' '))
-                    .map(|meant| format!("; did you mean <{meant}>?"));
-                return Err(fault_at(
-                    node,
-                    format!(
-                        "<{name}> cannot stand where a pattern is expected{}",
-                        advice.unwrap_or_default()
-                    ),
-                ));
-            }
+            _ => return Err(not_a_pattern(node)),
         };
         Ok(self.add(node, context, form))
     }
@@ -198,8 +188,9 @@ impl<'d> Reader<'d> {
         };
         if self.open_documents.contains(&document) {
             let href = reference.attribute("href").unwrap_or_default();
-            return Err(fault_at(
+            return Err(fault_in(
                 reference,
+                "href",
                 format!("{href} includes itself, directly or through other files"),
             ));
         }
@@ -220,6 +211,23 @@ impl<'d> Reader<'d> {
     }
 }
 
+fn not_a_pattern(node: Node) -> Fault {
+    let name = node.local_name();
+    let fault = fault_at(
+        node,
+        format!("<{name}> is not allowed where a pattern is expected"),
+    );
+    let Some(meant) = nearest(name, PATTERNS.split(' ')) else {
+        return fault;
+    };
+    let is_safe = is_only_case_variant(name, meant, PATTERNS.split(' '));
+    let prefix = node
+        .name()
+        .and_then(|written| written.qualified().strip_suffix(name))
+        .unwrap_or_default();
+    Box::new(node.suggest_name(*fault, &format!("{prefix}{meant}"), is_safe))
+}
+
 fn library(attribute: Node<'_>) -> Result<&str, Fault> {
     let uri = attribute.value();
     let absolute = uri
@@ -228,9 +236,9 @@ fn library(attribute: Node<'_>) -> Result<&str, Fault> {
     if uri.is_empty() || absolute && !uri.contains('#') && corpus_xsd::is_any_uri(uri) {
         return Ok(uri);
     }
-    Err(fault_at(
-        attribute,
-        format!("datatypeLibrary={uri:?} must be an absolute URI without \"#\""),
+    let message = format!("datatypeLibrary={uri:?} must be an absolute URI without \"#\"");
+    Err(Box::new(
+        fault_at(attribute, message).with_range(attribute.value_range()),
     ))
 }
 
@@ -241,10 +249,14 @@ pub(super) fn children(node: Node<'_>) -> Result<Children<'_>, Fault> {
         if child.is_element() && child.namespace() == ns::RELAX_NG {
             children.push(child);
         } else if child.is_text() && !child.value().trim_ascii_start().is_empty() {
-            return Err(fault_at(
+            let mut fault = fault_at(
                 node,
                 format!("<{}> must not contain text", node.local_name()),
-            ));
+            );
+            if child.location().uri == node.location().uri {
+                fault.set_range(child.subject_range());
+            }
+            return Err(fault);
         }
     }
     Ok(children)
@@ -278,8 +290,9 @@ pub(super) fn name_attribute<'d>(node: Node<'d>, attribute: &str) -> Result<&'d 
         .map(|name| name.trim_matches(is_space))
     {
         Some(name) if corpus_xsd::is_ncname(name) => Ok(name),
-        Some(name) => Err(fault_at(
+        Some(name) => Err(fault_in(
             node,
+            attribute,
             format!("{attribute}={name:?} is not an XML name without a colon"),
         )),
         None => Err(fault_at(

@@ -65,7 +65,7 @@ fn each_mistake_has_its_code_and_words() {
         (
             "<p><date when='1850' notBefore='1850-01-01'/></p>",
             "attribute-not-allowed",
-            "@notBefore is not allowed on <date>; it excludes one of the attributes before it, so remove one of the two",
+            "@notBefore is not allowed on <date>; it cannot be used together with an attribute before it, so remove one of the two",
         ),
         (
             "<p><ptr/></p>",
@@ -90,7 +90,7 @@ fn each_mistake_has_its_code_and_words() {
         (
             "<p><persName cert='hihg'/></p>",
             "invalid-value",
-            "@cert=\"hihg\" on <persName> is not allowed; did you mean \"high\"? Expected \"high\" or \"low\"",
+            "@cert=\"hihg\" on <persName> is not allowed; did you mean \"high\"?",
         ),
         (
             "<p><persName cert='maybe'/></p>",
@@ -158,7 +158,7 @@ fn hints_give_glosses_and_homes() {
     );
     assert_eq!(
         hint("<p/><date/>"),
-        "<date> could stand here inside <l> or <p>."
+        "<date> is allowed here inside <l> or <p>."
     );
     assert_eq!(hint("<p><title/></p>"), "<title> belongs in <header>.");
 }

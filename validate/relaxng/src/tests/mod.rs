@@ -1,7 +1,10 @@
 //! Tests through the public interface, on schemas in the compact syntax.
 
+mod expected;
+mod fixes;
 mod limits;
 mod messages;
+mod ranges;
 mod recovery;
 mod schemas;
 
@@ -67,6 +70,12 @@ fn messages(schema: &str, document: &str) -> Vec<String> {
         .into_iter()
         .map(|finding| finding.full_message().into_owned())
         .collect()
+}
+
+fn underlined(text: &str, finding: &Finding) -> String {
+    assert!(finding.has_range(), "{finding}");
+    let source = corpus_xml::SourceText::new("", text.to_owned());
+    source.slice(finding.range()).unwrap().to_owned()
 }
 
 fn with_body(body: &str) -> String {

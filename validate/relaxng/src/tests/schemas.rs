@@ -9,7 +9,7 @@ fn faults_are_named_and_placed() {
         (
             "start = element a { persname }\npersName = text",
             1,
-            "the pattern persname is not defined; did you mean persName?",
+            "the pattern persname is not defined; did you mean `persName`?",
         ),
         ("a = text", 1, "the grammar has no start"),
         (
@@ -36,7 +36,7 @@ fn faults_are_named_and_placed() {
         (
             "element a {\nxsd:dat }",
             2,
-            "XML Schema has no type \"dat\"; did you mean \"date\"?",
+            "XML Schema has no type \"dat\"; did you mean `date`?",
         ),
         (
             "element a { xsd:string {\npattern = '(a' } }",

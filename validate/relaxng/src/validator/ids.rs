@@ -1,15 +1,18 @@
 //! DTD compatibility: identifiers are unique, and references find them.
 
-use corpus_finding::{Code, Finding};
-use corpus_xml::{Node, is_space, ns};
+use corpus_finding::{Code, Finding, SuggestionKind};
+use corpus_xml::{Node, is_space, nearest_identifier, ns, token_ranges};
 use corpus_xsd::{IdKind, is_ncname};
 use rustc_hash::FxHashSet;
 use std::collections::HashMap;
 
-use super::wording;
+use super::{finding_at, wording};
 use crate::grammar::Grammar;
 use crate::names::NameId;
 use crate::phrases::quoted;
+
+/// The search for a suggestion reads every identifier, so only the first findings get one.
+const MOST_SUGGESTIONS: usize = 100;
 
 /// At most `room` findings. A value that is no name has been reported as invalid already.
 pub(super) fn check(grammar: &Grammar, root: Node, names: &[NameId], room: usize) -> Vec<Finding> {
@@ -20,7 +23,7 @@ pub(super) fn check(grammar: &Grammar, root: Node, names: &[NameId], room: usize
         grammar.id_kinds.get(&(name_of(attribute.parent()?)?, name))
     };
     let mut identifiers = HashMap::<&str, Node>::new();
-    let (mut references, mut findings) = (Vec::new(), Vec::new());
+    let (mut referrers, mut findings) = (Vec::new(), Vec::new());
     for attribute in std::iter::once(root)
         .chain(root.descendants())
         .flat_map(Node::attributes)
@@ -37,38 +40,51 @@ pub(super) fn check(grammar: &Grammar, root: Node, names: &[NameId], room: usize
                     findings.push(duplicate(attribute, first, value));
                 }
             }
-            Some(IdKind::Reference) => references.push((attribute, value)),
-            Some(IdKind::References) => {
-                references.extend(value.split_ascii_whitespace().map(|word| (attribute, word)))
-            }
+            // A single reference with a space in it has been reported as invalid already.
+            Some(IdKind::Reference) if is_ncname(value) => referrers.push(attribute),
+            Some(IdKind::References) => referrers.push(attribute),
             _ => {}
         }
     }
-    let unresolved = references
-        .into_iter()
-        .filter(|(_, value)| is_ncname(value) && !identifiers.contains_key(value));
-    findings.extend(
-        unresolved
+    for attribute in referrers {
+        let value = attribute.value();
+        let is_unknown = |id: &str| is_ncname(id) && !identifiers.contains_key(id);
+        let unknown: Vec<_> = token_ranges(value)
+            .filter(|bytes| is_unknown(&value[bytes.clone()]))
             .take(room - findings.len())
-            .map(|(attribute, value)| {
-                let message = format!(
-                    "@{} refers to {}, but no element has that identifier",
-                    wording::name(attribute),
-                    quoted(value)
-                );
-                attribute
-                    .finding(Code::UnknownId, message)
-                    .with_cause(value)
-            }),
-    );
+            .collect();
+        if unknown.is_empty() {
+            continue;
+        }
+        for (bytes, part) in unknown.iter().zip(attribute.value_parts(unknown.clone())) {
+            let id = &value[bytes.clone()];
+            let mut meant = None;
+            if findings.len() < MOST_SUGGESTIONS {
+                meant = nearest_identifier(id, identifiers.keys().copied());
+            }
+            let message = format!(
+                "@{} refers to {}, but no element has that identifier",
+                wording::name(attribute),
+                quoted(id)
+            );
+            let finding = finding_at(
+                attribute,
+                attribute.location().into(),
+                Code::UnknownId,
+                message,
+            )
+            .with_cause(id);
+            findings.push(part.suggest(finding, SuggestionKind::Value, meant, false));
+        }
+    }
     findings
 }
 
 fn duplicate(attribute: Node, first: Node, value: &str) -> Finding {
     let message = format!(
-        "the identifier {} is already used on line {}; change one of them",
+        "the identifier {} is already used on {}; change one of them",
         quoted(value),
-        first.location().line
+        first.location().seen_from(&attribute.location())
     );
     attribute
         .finding(Code::DuplicateId, message)

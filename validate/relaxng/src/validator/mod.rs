@@ -1,6 +1,7 @@
 //! Checks documents against a grammar.
 
 mod derive;
+mod expected;
 mod ids;
 mod recover;
 mod values;
@@ -9,11 +10,12 @@ mod wording;
 
 use std::sync::Arc;
 
-use corpus_finding::Finding;
-use corpus_xml::{Document, Limits, Node};
+use corpus_finding::{Code, Finding};
+use corpus_xml::{Anchor, Document, Limits, Node};
 
 use crate::Grammar;
 use derive::{Cache, Deriver};
+pub use expected::{Expected, ExpectedName};
 use walk::{Mode, Walk};
 
 /// Checks documents, and gets quicker as it does. Keep one for each thread.
@@ -59,19 +61,48 @@ impl Validator {
         )
     }
 
+    /// What the grammar allows in `parent`, an element or the document node, just before its child
+    /// `before`, or with `None` at its end. Errors earlier in the document are passed over in the
+    /// same way as by [`Validator::check`].
+    pub fn expected_at(&mut self, parent: Node, before: Option<Node>, limits: &Limits) -> Expected {
+        let root = parent.document().root_element().unwrap_or(parent);
+        self.with_walk(root, Mode::Document, limits, |walk| {
+            walk.expected_at(parent, before)
+        })
+    }
+
     fn run(&mut self, root: Node, mode: Mode, limits: &Limits) -> Vec<Finding> {
+        self.with_walk(root, mode, limits, |walk| walk.run())
+    }
+
+    fn with_walk<'d, T>(
+        &mut self,
+        root: Node<'d>,
+        mode: Mode,
+        limits: &Limits,
+        task: impl Fn(&mut Walk<'_, 'd>) -> T,
+    ) -> T {
         loop {
             let was_fresh = self.cache.is_fresh();
             let deriver =
                 Deriver::new(&self.grammar, &mut self.cache, root.document().node_count());
-            let (findings, exhausted) = Walk::new(deriver, root, mode, limits).run();
+            let mut walk = Walk::new(deriver, root, mode, limits);
+            let result = task(&mut walk);
+            let exhausted = walk.deriver.exhausted;
             if exhausted || self.cache.is_large() {
                 self.cache = Cache::new(&self.grammar);
             }
             // A document must not be refused for the room that others took.
             if !exhausted || was_fresh {
-                return findings;
+                return result;
             }
         }
     }
+}
+
+/// A finding about `node` that is reported at `anchor`.
+fn finding_at(node: Node, anchor: Anchor, code: Code, message: String) -> Finding {
+    let mut finding = anchor.finding(code, message);
+    finding.node = Some(node.id().into());
+    finding
 }

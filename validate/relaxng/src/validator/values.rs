@@ -38,11 +38,7 @@ impl Deriver<'_> {
         let grammar = self.grammar;
         match grammar.patterns.get(pattern) {
             Pattern::Empty | Pattern::NotAllowed => false,
-            Pattern::Values(index) => {
-                let enumeration = grammar.enumeration(index);
-                let key = grammar.datatype(enumeration.datatype).key(text, place);
-                key.is_some_and(|key| enumeration.keys.contains(&*key))
-            }
+            Pattern::Values(index) => grammar.lists_value(index, text, place),
             Pattern::Data { datatype, except } => {
                 match grammar.datatype(datatype).check(text, place) {
                     Ok(()) => {

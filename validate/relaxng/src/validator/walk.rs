@@ -43,14 +43,14 @@ impl From<Step> for Entry {
 
 pub(super) struct OpenElement<'d> {
     pub node: Node<'d>,
-    end: usize,
+    pub end: usize,
     pub entry: Entry,
 }
 
 pub(super) struct Walk<'a, 'd> {
     pub deriver: Deriver<'a>,
     pub mode: Mode,
-    root: Node<'d>,
+    pub root: Node<'d>,
     /// The grammar's id for each of the document's names.
     names: Vec<NameId>,
     pub state: PatternId,
@@ -83,8 +83,8 @@ impl<'a, 'd> Walk<'a, 'd> {
         }
     }
 
-    /// The findings, and whether the work limit ended the walk.
-    pub fn run(mut self) -> (Vec<Finding>, bool) {
+    /// Walks all of the root, and gives the findings.
+    pub fn run(&mut self) -> Vec<Finding> {
         let stopped_at = self.walk();
         if self.mode == Mode::Document
             && stopped_at.is_none()
@@ -101,37 +101,40 @@ impl<'a, 'd> Walk<'a, 'd> {
                 room,
             ));
         }
+        let limit = self.limit_reached(stopped_at.unwrap_or(self.root));
+        self.findings.truncate(self.most_findings);
+        self.findings.extend(limit);
+        std::mem::take(&mut self.findings)
+    }
+
+    /// The finding for a limit that ended the walk at `node`, if one did.
+    fn limit_reached(&self, node: Node) -> Option<Finding> {
         let most = self.most_findings;
-        let limit = |message: String, location: corpus_finding::Place, name: &str| {
-            Finding::new(Code::RelaxNgLimit, location, message).with_cause(name)
-        };
-        if let Some(first_unreported) = self.findings.get(most).map(|finding| finding.place.clone())
-        {
-            self.findings.truncate(most);
+        if let Some(unlisted) = self.findings.get(most) {
             let message = format!(
                 "there are more errors, which are not listed (limit `findings-per-file` = {most})"
             );
-            self.findings
-                .push(limit(message, first_unreported, "findings-per-file"));
-        } else if self.deriver.exhausted {
-            let message = format!(
-                "the rest was not checked: the schema allows too many ways to read this document \
-                 (fixed limit `grammar-states` = {MOST_ENTRIES})"
+            let finding = Finding::new(Code::RelaxNgLimit, unlisted.place.clone(), message);
+            return Some(
+                finding
+                    .with_range(unlisted.range())
+                    .with_cause("findings-per-file"),
             );
-            self.findings.push(limit(
-                message,
-                stopped_at.unwrap_or(self.root).location().into(),
-                "grammar-states",
-            ));
-        } else if let Some(reason) = &self.deriver.undecided {
-            let location = stopped_at.unwrap_or(self.root).location().into();
-            self.findings.push(limit(
-                format!("the rest was not checked: {reason}"),
-                location,
-                "regex-size",
-            ));
         }
-        (self.findings, self.deriver.exhausted)
+        let (reason, setting) = if self.deriver.exhausted {
+            let reason = format!(
+                "the schema allows too many ways to read this document (fixed limit `grammar-states` = {MOST_ENTRIES})"
+            );
+            (reason, "grammar-states")
+        } else {
+            (self.deriver.undecided.clone()?, "regex-size")
+        };
+        let message = format!("the rest was not checked: {reason}");
+        Some(
+            node.anchor()
+                .finding(Code::RelaxNgLimit, message)
+                .with_cause(setting),
+        )
     }
 
     /// Gives the node at which a limit ended the walk.
@@ -140,11 +143,7 @@ impl<'a, 'd> Walk<'a, 'd> {
         let mut index = self.root.id().index();
         loop {
             let node = document.node(NodeId::from_index(index));
-            index = match node.kind() {
-                NodeKind::Element => self.start_element(node),
-                NodeKind::Text => self.text(node),
-                _ => index + 1,
-            };
+            index = self.visit(node);
             while let Some(element) = self.open.pop_if(|element| element.end <= index) {
                 self.end_element(&element);
             }
@@ -154,6 +153,16 @@ impl<'a, 'd> Walk<'a, 'd> {
             if self.open.is_empty() {
                 return None;
             }
+        }
+    }
+
+    /// Gives the index of the next node to visit.
+    #[inline]
+    pub fn visit(&mut self, node: Node<'d>) -> usize {
+        match node.kind() {
+            NodeKind::Element => self.start_element(node),
+            NodeKind::Text => self.text(node),
+            _ => node.id().index() + 1,
         }
     }
 
@@ -178,8 +187,9 @@ impl<'a, 'd> Walk<'a, 'd> {
         }
     }
 
-    /// Gives the index of the next node to visit.
-    fn start_element(&mut self, element: Node<'d>) -> usize {
+    /// Enters an element and reads its attributes. Gives the index of the node after them.
+    #[inline]
+    pub fn open_start_tag(&mut self, element: Node<'d>) -> usize {
         let entry = if self.mode != Mode::Document && self.open.is_empty() {
             self.enter_example(element)
         } else {
@@ -192,10 +202,10 @@ impl<'a, 'd> Walk<'a, 'd> {
                 self.misplaced_element(element)
             }
         };
-        let end = element.subtree_end();
+
         self.open.push(OpenElement {
             node: element,
-            end,
+            end: element.subtree_end(),
             entry,
         });
         self.state = entry.content;
@@ -204,20 +214,36 @@ impl<'a, 'd> Walk<'a, 'd> {
             self.attribute(attribute);
             next += 1;
         }
+        next
+    }
+
+    #[inline]
+    pub fn close_start_tag(&mut self, element: Node<'d>) {
         self.state = match self.deriver.close(self.state) {
             NOT_ALLOWED if self.state != UNCHECKED => self.missing_attributes(element),
             closed => closed,
         };
+    }
+
+    /// Whether the open element's text is one value of a datatype.
+    #[inline]
+    pub fn has_typed_content(&mut self, element: Node) -> bool {
+        self.deriver.patterns().traits(self.state).has_data
+            && element.child_elements().next().is_none()
+    }
+
+    /// Gives the index of the next node to visit.
+    fn start_element(&mut self, element: Node<'d>) -> usize {
+        let next = self.open_start_tag(element);
+        self.close_start_tag(element);
         if self.mode != Mode::Document && element.has_name(ns::TEI_EXAMPLES, "egXML") {
             // An example of an example only shows markup.
             self.state = UNCHECKED;
-            return end;
+            return element.subtree_end();
         }
-        if self.deriver.patterns().traits(self.state).has_data
-            && element.child_elements().next().is_none()
-        {
+        if self.has_typed_content(element) {
             self.typed_content(element);
-            return end;
+            return element.subtree_end();
         }
         next
     }
@@ -244,12 +270,18 @@ impl<'a, 'd> Walk<'a, 'd> {
         };
     }
 
+    /// The state after `text`, which is all of the text of `element`.
+    pub fn after_value(&mut self, element: Node<'d>, text: &str) -> PatternId {
+        let derivative = self.deriver.after_data(self.state, text, &Place(element));
+        if is_blank(text) {
+            return self.deriver.patterns().either(derivative, self.state);
+        }
+        derivative
+    }
+
     fn typed_content(&mut self, element: Node<'d>) {
         let text = element.string_value();
-        let mut derivative = self.deriver.after_data(self.state, &text, &Place(element));
-        if is_blank(&text) {
-            derivative = self.deriver.patterns().either(derivative, self.state);
-        }
+        let derivative = self.after_value(element, &text);
         // If the text fits and an element must follow, the end tag reports that.
         let awaits_element =
             self.deriver.patterns().traits(derivative).has_elements && !is_blank(&text);
@@ -271,7 +303,8 @@ impl<'a, 'd> Walk<'a, 'd> {
         text.id().index() + 1
     }
 
-    fn end_element(&mut self, element: &OpenElement<'d>) {
+    #[inline]
+    pub fn end_element(&mut self, element: &OpenElement<'d>) {
         let Entry {
             resume,
             is_ambiguous,

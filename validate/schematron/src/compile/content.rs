@@ -68,7 +68,7 @@ impl<'s> Compiler<'s> {
             parts.extend(
                 expression
                     .and_then(|text| self.query(node, &text, scope))
-                    .map(Part::Value),
+                    .map(|query| Part::Value(Box::new(query))),
             );
         }
         parts

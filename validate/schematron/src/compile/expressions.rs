@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use corpus_xml::{Node, normalize_space};
+use corpus_xml::{Anchor, Node, normalize_space};
 use corpus_xpath::{Error, Pattern, Program, Query, StaticContext, Variable, variable_references};
 
 use super::Compiler;
@@ -46,6 +46,7 @@ impl<'s> Compiler<'s> {
         text: &str,
         scope: &Scope<'s>,
     ) -> Option<Placed<Pattern>> {
+        let anchor = anchor_of(node, text);
         let text = without_predicates(&self.with_parameters(node, text, scope)?);
         // Dropping a predicate from what is taken away would narrow the pattern.
         let compiled = self
@@ -56,7 +57,8 @@ impl<'s> Compiler<'s> {
         Some(Placed {
             compiled,
             text,
-            location: node.location(),
+            anchor,
+            rule_id: self.rule_id.map(str::to_owned),
         })
     }
 
@@ -69,12 +71,13 @@ impl<'s> Compiler<'s> {
         compile: impl Fn(&mut Program, &str, &StaticContext) -> Result<T, Error>,
     ) -> Option<Placed<T>> {
         self.grow(node, text.len())?;
-        let (text, location) = (self.with_parameters(node, text, scope)?, node.location());
+        let anchor = anchor_of(node, text);
+        let text = self.with_parameters(node, text, scope)?;
         let mut context = self
             .context
             .clone()
             .with_base_uri(node.base_uri())
-            .with_location(location.clone());
+            .with_location(anchor.location.clone());
         let mut names_broken_variable = false;
         for name in if text.contains('$') {
             variable_references(&text)
@@ -104,11 +107,14 @@ impl<'s> Compiler<'s> {
                 return Some(Placed {
                     compiled,
                     text: normalize_space(&text).into_owned(),
-                    location,
+                    anchor,
+                    rule_id: self.rule_id.map(str::to_owned),
                 });
             }
             Err(error) if error.code == "XPST0008" && names_broken_variable => {}
-            Err(error) => self.problems.add_error(&error, &text, &location),
+            Err(error) => self
+                .problems
+                .add_error(&error, &text, &anchor, self.rule_id),
         }
         None
     }
@@ -141,6 +147,17 @@ impl<'s> Compiler<'s> {
             filled.extend([value, rest]);
         }
         Some(filled.into())
+    }
+}
+
+/// The element, with the attribute that holds `expression` underlined if one does.
+fn anchor_of(element: Node, expression: &str) -> Anchor {
+    let is_holder = |attribute: &Node| {
+        attribute.value() == expression && !matches!(attribute.local_name(), "id" | "name")
+    };
+    match element.attributes().find(is_holder) {
+        Some(holder) => Anchor::new(element.location(), holder.value_range()),
+        None => element.anchor(),
     }
 }
 

@@ -14,7 +14,7 @@ use corpus_finding::{Code, Finding};
 use corpus_xml::{Document, Limits, Node, Resolver, ns};
 use corpus_xpath::{Program, StaticContext};
 
-use crate::problems::{Problems, excerpt};
+use crate::problems::{Problems, excerpt, of_rule};
 use crate::{Compilation, Schema};
 use patterns::Instance;
 pub(crate) use source::read;
@@ -38,7 +38,10 @@ struct Compiler<'s> {
     /// The patterns that run.
     instances: Vec<Instance<'s>>,
     diagnostics: HashMap<&'s str, Node<'s>>,
+    /// The id of the assertion that is being compiled, else of the rule, else of the pattern.
+    rule_id: Option<&'s str>,
     problems: Problems,
+    wrong_names: usize,
 }
 
 pub(crate) fn compile(
@@ -60,6 +63,8 @@ pub(crate) fn compile(
         waiting_globals: 0,
         instances: Vec::new(),
         diagnostics: HashMap::new(),
+        rule_id: None,
+        wrong_names: 0,
         problems: Problems::default(),
     };
     let roots: Vec<Node> = documents
@@ -118,11 +123,10 @@ impl<'s> Compiler<'s> {
             "xslt" | "xslt1" | "exslt" | "xpath" => true,
             "xslt2" | "xslt3" | "xpath2" | "xpath3" | "xpath31" => false,
             _ => {
-                return self.refuse(
+                return self.report(schema.anchor_at_attribute("queryBinding").finding(
                     Code::SchemaUnsupported,
-                    schema,
                     format!("the query binding {} is not supported", excerpt(binding)),
-                );
+                ));
             }
         };
         self.context = self.context.clone().with_compatibility(is_compatible);
@@ -189,8 +193,38 @@ impl<'s> Compiler<'s> {
 
     /// Reports a problem, and gives `None`.
     fn refuse<T>(&mut self, code: Code, node: Node, message: String) -> Option<T> {
-        self.problems
-            .add(Finding::new(code, node.location(), message));
+        self.report(node.anchor().finding(code, message))
+    }
+
+    /// As [`Self::refuse`], for a wrong `name` in the element's `attribute`.
+    fn refuse_name<T>(
+        &mut self,
+        element: Node,
+        attribute: &str,
+        name: &str,
+        message: String,
+    ) -> Option<T> {
+        // Each search reads all of the attribute, which may be a very long list.
+        const MOST_SEARCHES: usize = 500;
+        let mut problem = element.anchor().finding(Code::SchemaInvalid, message);
+        self.wrong_names += 1;
+        if self.wrong_names <= MOST_SEARCHES {
+            problem.set_range(element.attribute_token(attribute, name.trim()).range());
+        }
+        self.report(problem)
+    }
+
+    fn report<T>(&mut self, problem: Finding) -> Option<T> {
+        self.problems.add(of_rule(problem, self.rule_id));
         None
+    }
+
+    /// Runs `compile` for a pattern, rule or assertion. Its `id`, if any, hides that of those around it.
+    fn within<T>(&mut self, id: Option<&'s str>, compile: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.rule_id;
+        self.rule_id = id.map(str::trim).filter(|id| !id.is_empty()).or(outer);
+        let compiled = compile(self);
+        self.rule_id = outer;
+        compiled
     }
 }

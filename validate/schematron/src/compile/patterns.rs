@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use corpus_finding::Code;
+use corpus_finding::{Code, Suggestion, SuggestionKind};
 use corpus_xml::Node;
 
 use super::Compiler;
@@ -13,6 +13,8 @@ use crate::rules::RuleSet;
 
 /// A pattern that runs.
 pub(super) struct Instance<'s> {
+    /// Its own, else that of the abstract pattern that it fills in.
+    id: Option<&'s str>,
     /// The element that has the `documents` attribute, if one has.
     documents: Option<Node<'s>>,
     /// Its children, or those of the abstract pattern that it fills in.
@@ -57,17 +59,23 @@ impl<'s> Compiler<'s> {
         };
         let phases = by_id(named(top, "phase"));
         let Some(&phase) = phases.get(name) else {
-            let suggestion = corpus_xml::nearest(name, phases.keys().copied())
-                .map(|nearest| format!("; did you mean `{nearest}`?"));
-            return self.refuse(
+            let meant = corpus_xml::nearest(name, phases.keys().copied());
+            let mut problem = main.anchor().finding(
                 Code::SchemaInvalid,
-                main,
-                format!(
-                    "the schema has no phase {}{}",
-                    excerpt(name),
-                    suggestion.unwrap_or_default()
-                ),
+                format!("the schema has no phase {}", excerpt(name)),
             );
+            if main.attribute("defaultPhase").map(str::trim) == Some(name) {
+                problem = main.attribute_part("defaultPhase").suggest(
+                    problem,
+                    SuggestionKind::Word,
+                    meant,
+                    false,
+                );
+            } else if let Some(meant) = meant {
+                // The name is not written here: the caller asked for it.
+                problem = problem.with_suggestion(Suggestion::new(SuggestionKind::Word, meant));
+            }
+            return self.report(problem);
         };
         self.lacks(phase, "from")?;
         Some(Some(self.children(phase)))
@@ -75,12 +83,15 @@ impl<'s> Compiler<'s> {
 
     /// Refuses an attribute of a later edition of Schematron that would change which nodes are checked.
     pub(super) fn lacks(&mut self, node: Node<'s>, attribute: &str) -> Option<()> {
-        match node.attribute(attribute) {
-            Some(_) => self.refuse(
-                Code::SchemaUnsupported,
-                node,
-                format!("the attribute `{attribute}` is not supported"),
-            ),
+        match node.attribute_node("", attribute) {
+            Some(found) => {
+                let message = format!("the attribute `{attribute}` is not supported");
+                self.report(
+                    node.anchor()
+                        .finding(Code::SchemaUnsupported, message)
+                        .with_range(found.name_range()),
+                )
+            }
             None => Some(()),
         }
     }
@@ -94,9 +105,10 @@ impl<'s> Compiler<'s> {
         let active: Option<HashSet<&str>> = phase.map(|phase| {
             let id_of = |reference| match self.required(reference, "pattern")?.trim() {
                 id if patterns.contains_key(id) => Some(id),
-                id => self.refuse(
-                    Code::SchemaInvalid,
+                id => self.refuse_name(
                     reference,
+                    "pattern",
+                    id,
                     format!("the schema has no pattern {}", excerpt(id)),
                 ),
             };
@@ -116,6 +128,7 @@ impl<'s> Compiler<'s> {
                 Element::Schematron("pattern") => self.instance(node, &patterns),
                 // Grammars sometimes embed a rule without a pattern around it.
                 Element::Schematron("rule") => Some(Instance {
+                    id: None,
                     documents: None,
                     body: vec![node],
                     parameters: Vec::new(),
@@ -134,15 +147,17 @@ impl<'s> Compiler<'s> {
         let mut body = self.children(pattern);
         let Some(id) = pattern.attribute("is-a") else {
             return Some(Instance {
+                id: pattern.attribute("id"),
                 documents: Some(pattern).filter(has_documents),
                 body,
                 parameters: Vec::new(),
             });
         };
         let Some(&model) = patterns.get(id.trim()).filter(|model| is_abstract(**model)) else {
-            return self.refuse(
-                Code::SchemaInvalid,
+            return self.refuse_name(
                 pattern,
+                "is-a",
+                id,
                 format!("the schema has no abstract pattern {}", excerpt(id)),
             );
         };
@@ -159,6 +174,7 @@ impl<'s> Compiler<'s> {
         parameters.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
         body.retain(|node| element(*node) != Element::Schematron("param"));
         Some(Instance {
+            id: pattern.attribute("id").or(Some(id)),
             documents: [pattern, model].into_iter().find(has_documents),
             body,
             parameters,
@@ -172,16 +188,21 @@ impl<'s> Compiler<'s> {
         let (mut main, mut sets) = (Vec::new(), Vec::new());
         for pattern in 0..self.instances.len() {
             let Instance {
-                documents, body, ..
+                id,
+                documents,
+                body,
+                ..
             } = &self.instances[pattern];
-            let (documents, body) = (*documents, body.clone());
+            let (id, documents, body) = (*id, *documents, body.clone());
             let own = by_id(named(&body, "rule").filter(|rule| is_abstract(*rule)));
             let scope = Scope {
                 pattern: Some(pattern),
                 is_in_other_document: documents.is_some(),
                 ..Scope::default()
             };
-            let rules = self.rules(pattern, &body, [&own, &shared], &scope);
+            let rules = self.within(id, |this| {
+                this.rules(pattern, &body, [&own, &shared], &scope)
+            });
             match documents {
                 None => main.extend(rules),
                 Some(node) => {
@@ -190,7 +211,7 @@ impl<'s> Compiler<'s> {
                         node.attribute("documents").unwrap_or_default()
                     );
                     sets.extend(
-                        self.query(node, &text, &scope)
+                        self.within(id, |this| this.query(node, &text, &scope))
                             .map(|documents| RuleSet::new(rules, Some(documents))),
                     );
                 }

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use corpus_finding::Code;
 use corpus_xml::{Node, Severity, is_space, normalize_space};
 use corpus_xpath::Pattern;
 
@@ -28,8 +27,9 @@ impl<'s> Compiler<'s> {
         for &node in body {
             match element(node) {
                 Element::Schematron("rule") if is_abstract(node) => {}
-                Element::Schematron("rule") => match self.rule(node, abstract_rules, scope.clone())
-                {
+                Element::Schematron("rule") => match self.within(node.attribute("id"), |this| {
+                    this.rule(node, abstract_rules, scope.clone())
+                }) {
                     Some((context, assertions)) => rules.push(Rule {
                         pattern,
                         context,
@@ -71,7 +71,9 @@ impl<'s> Compiler<'s> {
         for node in body {
             match element(node) {
                 Element::Schematron("assert" | "report") => {
-                    assertions.extend(self.assertion(node, rule, &scope))
+                    assertions.extend(self.within(node.attribute("id"), |this| {
+                        this.assertion(node, rule, &scope)
+                    }))
                 }
                 Element::Schematron("let") | Element::Xslt("variable") => {
                     self.declare_local(node, &mut scope);
@@ -118,9 +120,10 @@ impl<'s> Compiler<'s> {
             .iter()
             .find_map(|rules| rules.get(id).copied());
         found.or_else(|| {
-            self.refuse(
-                Code::SchemaInvalid,
+            self.refuse_name(
                 extends,
+                "rule",
+                id,
                 format!("this pattern has no abstract rule {}", excerpt(id)),
             )
         })
@@ -141,9 +144,10 @@ impl<'s> Compiler<'s> {
             .filter(|id| !id.is_empty());
         let diagnostics = ids.filter_map(|id| match self.diagnostics.get(id) {
             Some(&diagnostic) => Some(self.message(diagnostic, scope)),
-            None => self.refuse(
-                Code::SchemaInvalid,
+            None => self.refuse_name(
                 node,
+                "diagnostics",
+                id,
                 format!("the schema has no diagnostic {}", excerpt(id)),
             ),
         });

@@ -1,7 +1,7 @@
 //! The elements of a schema, with includes resolved.
 
 use corpus_finding::{Code, Finding};
-use corpus_xml::{Document, Limits, Location, Node, ParseOptions, ResolveError, Resolver, ns, uri};
+use corpus_xml::{Document, FileReference, Limits, Node, ParseOptions, Resolver, ns, uri};
 
 use super::Compiler;
 use crate::problems::excerpt;
@@ -51,26 +51,16 @@ pub(super) fn outermost_rules(root: Node<'_>) -> impl Iterator<Item = Node<'_>> 
         })
 }
 
-/// Reads a file of a schema. If it cannot be had, the problem is placed at `reference`.
+/// Reads a file of a schema.
 pub(crate) fn read(
-    uri: &str,
-    reference: &Location,
+    file: &FileReference,
     resolver: &dyn Resolver,
     limits: &Limits,
 ) -> Result<Document, Box<Finding>> {
-    let bytes = resolver.read(uri).map_err(|error| {
-        let name = uri::to_path(uri).unwrap_or_else(|| uri.to_owned());
-        let message = match error {
-            ResolveError::NotFound => format!("the schema file {name} does not exist"),
-            ResolveError::Unavailable(reason) => {
-                format!("cannot read the schema file {name}: {reason}")
-            }
-        };
-        Finding::new(Code::SchemaUnavailable, reference.clone(), message)
-    })?;
+    let bytes = file.read("the schema file", resolver)?;
     Document::parse(
         &bytes,
-        uri,
+        &file.uri,
         &ParseOptions {
             resolver,
             limits,
@@ -186,10 +176,11 @@ impl<'s> Compiler<'s> {
             None => document.root_element(),
         };
         match found.filter(|found| element(*found) != Element::Foreign) {
-            None => self.refuse(
-                Code::SchemaInvalid,
+            None => self.refuse_name(
                 reference,
-                format!("{} names no Schematron element", excerpt(href)),
+                "href",
+                href,
+                format!("{} does not point to a Schematron element", excerpt(href)),
             ),
             found => found,
         }
@@ -199,12 +190,13 @@ impl<'s> Compiler<'s> {
         if let Some(document) = self.included.get(&uri) {
             return Some(document);
         }
-        let document = read(&uri, &reference.location(), self.resolver, self.limits)
-            .map_err(|problem| self.problems.add(*problem))
+        let file = FileReference::named_by(reference, "href", uri);
+        let document = read(&file, self.resolver, self.limits)
+            .map_err(|problem| self.report::<()>(*problem))
             .ok()?;
         self.grow(reference, document.node_count())?;
         let document = &self.store[self.store.push(document)];
-        self.included.insert(uri, document);
+        self.included.insert(file.uri, document);
         Some(document)
     }
 }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use corpus_finding::Code;
 use corpus_xml::{DocumentBuilder, Node};
 use corpus_xpath::{Binding, Variable};
 
@@ -151,9 +150,10 @@ impl<'s> Compiler<'s> {
     }
 
     fn refuse_second_definition(&mut self, node: Node<'s>, name: &str) {
-        self.refuse::<()>(
-            Code::SchemaInvalid,
+        self.refuse_name::<()>(
             node,
+            "name",
+            name,
             format!(
                 "the variable {} is already defined; give one of the two another name",
                 excerpt(name)
@@ -216,7 +216,7 @@ impl<'s> Compiler<'s> {
 fn copy_content(parent: Node, builder: &mut DocumentBuilder) {
     for node in parent.children() {
         if let Some(name) = node.name().filter(|_| node.is_element()) {
-            builder.start_element(name.namespace(), name.qualified(), node.location());
+            builder.start_element_at(name.namespace(), name.qualified(), node.anchor());
             for (attribute, name) in node
                 .attributes()
                 .filter_map(|attribute| Some((attribute, attribute.name()?)))

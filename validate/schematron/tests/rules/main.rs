@@ -4,6 +4,7 @@ mod files;
 mod findings;
 mod limits;
 mod problems;
+mod ranges;
 mod structure;
 
 use std::sync::Arc;

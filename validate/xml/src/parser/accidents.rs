@@ -3,7 +3,7 @@
 use corpus_finding::{Code, Finding, Severity};
 use memchr::memmem;
 
-use crate::Location;
+use crate::Anchor;
 use crate::source::Source;
 
 /// The accident that explains `error` in `file`, or else `error` itself.
@@ -13,18 +13,23 @@ pub(super) fn explain(error: Finding, file: &Source) -> Finding {
         .starts_with("version https://git-lfs.github.com/spec/")
     {
         let message = "this is a Git LFS pointer, not the file itself; run `git lfs pull`, or keep XML out of LFS so that pushes can be checked";
-        return Finding::new(Code::LfsPointer, file.location(0), message);
+        let first_line = file.text.lines().next().unwrap_or_default();
+        return Finding::new(Code::LfsPointer, file.location(0), message)
+            .with_range(file.range(0..first_line.len()));
     }
-    let Some(marker) = first_marker(file).filter(|_| error.code() != Code::XmlLimit) else {
+    let Some(marker) = first_marker(file) else {
         return error;
     };
+    if error.code().is_limit() {
+        return error;
+    }
     // Half a conflict shows only by its last marker, which may lie beyond the fault.
     let is_half = marker_lines(&file.text, "<<<<<<<").next().is_none();
-    if marker.line > error.place.line && !is_half {
+    if marker.location.line > error.place.line && !is_half {
         return error;
     }
     let message = "the file has an unresolved merge conflict; keep the right version and delete the lines that begin with <<<<<<<, ======= and >>>>>>>";
-    let conflict = Finding::new(Code::MergeConflict, marker, message);
+    let conflict = marker.finding(Code::MergeConflict, message);
     if conflict.place.line == error.place.line {
         return conflict;
     }
@@ -40,19 +45,23 @@ pub(super) fn leftover_marker(file: &Source) -> Option<Finding> {
     marker_lines(&file.text, ">>>>>>>").next()?;
     let message = "this line looks like the marker of a merge conflict; keep the right version and delete the markers";
     Some(
-        Finding::new(Code::MergeConflict, first_marker(file)?, message)
+        first_marker(file)?
+            .finding(Code::MergeConflict, message)
             .with_severity(Severity::Warning),
     )
 }
 
-fn first_marker(file: &Source) -> Option<Location> {
+fn first_marker(file: &Source) -> Option<Anchor> {
     let first = |marker| marker_lines(&file.text, marker).next();
     // A row of equals signs alone may be an ornament.
     let offset = first("<<<<<<<").or_else(|| {
         let last = first(">>>>>>>")?;
         Some(first("=======").map_or(last, |middle| middle.min(last)))
     })?;
-    Some(file.location(offset))
+    Some(Anchor::new(
+        file.location(offset),
+        file.range(offset..offset + "=======".len()),
+    ))
 }
 
 /// The offsets of the lines that begin with `marker` as a word of its own.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use corpus_finding::{Code, TextRange};
+use corpus_finding::Code;
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
@@ -48,8 +48,9 @@ impl Parser<'_> {
             && let Some(found) =
                 memchr::memchr_iter(b'>', &rest[..length]).find(|at| rest[..*at].ends_with(b"]]"))
         {
-            return Err(cursor.malformed_at(
+            return Err(cursor.malformed_mark(
                 start + found - 2,
+                "]]>",
                 "\"]]>\" is not allowed in text; write ]]&gt;",
             ));
         }
@@ -86,13 +87,15 @@ impl Parser<'_> {
         if !cursor.eat("<![CDATA[") {
             let message =
                 "\"<!\" here must begin a comment, <!-- … -->, or a CDATA section, <![CDATA[ … ]]>";
-            return Err(cursor.malformed_at(start, message));
+            return Err(cursor.malformed_mark(start, "<!", message));
         }
         let inside = cursor.offset;
         let Some(text) = cursor.until("]]>") else {
-            return Err(
-                cursor.malformed_at(start, "this CDATA section is never closed; end it with ]]>")
-            );
+            return Err(cursor.malformed_mark(
+                start,
+                "<![CDATA[",
+                "this CDATA section is never closed; end it with ]]>",
+            ));
         };
         let value = self.span(cursor, inside..inside + text.len());
         self.tree.text(value, cursor.origin(start));
@@ -146,7 +149,11 @@ pub(super) fn scan_comment(cursor: &mut Cursor<'_>) -> Parsed<Range<usize>> {
     cursor.offset += "<!--".len();
     let inside = cursor.offset;
     let Some(text) = cursor.until("--") else {
-        return Err(cursor.malformed_at(start, "this comment is never closed; end it with -->"));
+        return Err(cursor.malformed_mark(
+            start,
+            "<!--",
+            "this comment is never closed; end it with -->",
+        ));
     };
     if cursor.eat(">") {
         return Ok(inside..inside + text.len());
@@ -156,12 +163,12 @@ pub(super) fn scan_comment(cursor: &mut Cursor<'_>) -> Parsed<Range<usize>> {
     } else {
         "\"--\" is not allowed inside a comment; put a space between the hyphens"
     };
-    let error = cursor.malformed_at(inside + text.len(), message);
-    Err(Box::new(error.with_related(
-        cursor.location(start),
-        TextRange::default(),
-        "",
-    )))
+    let error = cursor.malformed_mark(inside + text.len(), "--", message);
+    Err(Box::new(
+        cursor
+            .anchor_of(start, "<!--")
+            .relate_to(*error, "the comment begins here"),
+    ))
 }
 
 /// Passes a processing instruction and gives its target and the range of its data.
@@ -176,7 +183,7 @@ pub(super) fn scan_instruction<'a>(cursor: &mut Cursor<'a>) -> Parsed<(&'a str, 
     if target.eq_ignore_ascii_case("xml") {
         return Err(cursor.malformed_at(
             start,
-            format!("<?{target} must be written in small letters, <?xml"),
+            format!("<?{target} must be written in lower case, as <?xml"),
         ));
     }
     if !cursor.is_at("?>") && !cursor.skip_space() {

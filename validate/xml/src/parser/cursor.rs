@@ -1,11 +1,13 @@
 //! Reading the smallest pieces of XML from one file or entity.
 
+use std::ops::Range;
+
 use corpus_finding::{Code, Finding};
 
 use crate::source::Source;
 use crate::text::excerpt;
 use crate::tree::{Origin, Position};
-use crate::{Location, names};
+use crate::{Anchor, names};
 
 /// Errors are boxed inside the parser, so that success is cheap to return.
 pub(super) type Parsed<T = ()> = Result<T, Box<Finding>>;
@@ -119,8 +121,22 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    pub fn location(&self, offset: usize) -> Location {
-        self.file.location(self.file_offset(offset))
+    /// The place of `offset`, with the token there. In an internal entity, that is the reference.
+    pub fn anchor(&self, offset: usize) -> Anchor {
+        self.file.anchor(self.file_offset(offset))
+    }
+
+    /// As [`Self::anchor`], with `bytes` underlined.
+    pub fn anchor_over(&self, offset: usize, bytes: Range<usize>) -> Anchor {
+        if self.is_in_internal_entity() {
+            return self.anchor(offset);
+        }
+        Anchor::new(self.file.location(offset), self.file.range(bytes))
+    }
+
+    /// The place of `mark`, which stands at `offset`.
+    pub fn anchor_of(&self, offset: usize, mark: &str) -> Anchor {
+        self.anchor_over(offset, offset..offset + mark.len())
     }
 
     #[inline]
@@ -245,7 +261,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Appends a piece of the text to `output`, with its line ends as line feeds.
-    pub fn append(&self, range: std::ops::Range<usize>, output: &mut String) {
+    pub fn append(&self, range: Range<usize>, output: &mut String) {
         let text = &self.text[range];
         if self.has_carriage_returns {
             output.push_str(&super::content::with_line_feeds(text));
@@ -270,16 +286,32 @@ impl<'a> Cursor<'a> {
 
     #[cold]
     pub fn error_at(&self, offset: usize, code: Code, message: impl Into<String>) -> Box<Finding> {
+        self.error(self.anchor(offset), code, message)
+    }
+
+    #[cold]
+    pub fn error(&self, anchor: Anchor, code: Code, message: impl Into<String>) -> Box<Finding> {
         let mut message = message.into();
         if let Some((_, entity)) = self.reference.filter(|(_, entity)| !entity.is_empty()) {
             message = format!("in the entity \"{}\": {message}", excerpt(entity));
         }
-        Box::new(Finding::new(code, self.location(offset), message))
+        Box::new(anchor.finding(code, message))
     }
 
     #[cold]
     pub fn malformed_at(&self, offset: usize, message: impl Into<String>) -> Box<Finding> {
         self.error_at(offset, Code::NotWellFormed, message)
+    }
+
+    /// An error about `mark`, which stands at `offset`.
+    #[cold]
+    pub fn malformed_mark(
+        &self,
+        offset: usize,
+        mark: &str,
+        message: impl Into<String>,
+    ) -> Box<Finding> {
+        self.error(self.anchor_of(offset, mark), Code::NotWellFormed, message)
     }
 
     /// The error for finding something else here than `what`.
@@ -299,7 +331,14 @@ impl<'a> Cursor<'a> {
             }
             Some(other) => format!("found the character U+{:04X}", u32::from(other)),
         };
-        self.malformed_at(self.offset, format!("expected {what}, but {found}"))
+        let message = format!("expected {what}, but {found}");
+        match self.peek() {
+            // These would be taken as the start of a longer token.
+            Some(b'<' | b'&' | b'%' | b'"' | b'\'') => {
+                self.malformed_mark(self.offset, &self.rest()[..1], message)
+            }
+            _ => self.malformed_at(self.offset, message),
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use corpus_finding::{Code, Finding};
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
+use crate::Anchor;
 use crate::encoding::is_label;
 use crate::text::excerpt;
 
@@ -112,7 +113,17 @@ fn setting<'a>(
             "{name}=\"{}\" is not allowed; the usual form is {name}=\"{usual}\"",
             excerpt(value)
         );
-        return Err(ahead.malformed_at(start, message));
+        let end = ahead.offset - "\"".len();
+        let bytes = if value.is_empty() {
+            start..ahead.offset
+        } else {
+            end - value.len()..end
+        };
+        return Err(ahead.error(
+            ahead.anchor_over(start, bytes),
+            Code::NotWellFormed,
+            message,
+        ));
     }
     *cursor = ahead;
     Ok(Some(value))
@@ -141,10 +152,11 @@ fn no_root(cursor: &Cursor<'_>) -> Box<Finding> {
         .is_some_and(|(_, markup)| markup.starts_with("?xml "))
     {
         let message = "there is text before the XML declaration; delete it, so that the file begins with <?xml";
-        return cursor.error_at(at, Code::TextBeforeDeclaration, message);
+        return cursor.error(stray_text(cursor), Code::TextBeforeDeclaration, message);
     }
-    cursor.malformed_at(
-        at,
+    cursor.error(
+        stray_text(cursor),
+        Code::NotWellFormed,
         "there is text before the root element; delete it, or move it into an element",
     )
 }
@@ -163,8 +175,17 @@ fn after_root(cursor: &Cursor<'_>) -> Box<Finding> {
             "<{name}> comes after the end of the root element; a file has one root, so move it inside"
         )
     } else {
-        "there is text after the end of the root element; delete it, or move it into an element"
-            .to_owned()
+        let message = "there is text after the end of the root element; delete it, or move it into an element";
+        return cursor.error(stray_text(cursor), Code::NotWellFormed, message);
     };
     cursor.malformed_at(cursor.offset, message)
+}
+
+/// The text from here to the next tag, without the white space after it.
+fn stray_text(cursor: &Cursor<'_>) -> Anchor {
+    let text = cursor.rest().split('<').next().unwrap_or_default();
+    match text.trim_end_matches(crate::is_space) {
+        "" => cursor.anchor(cursor.offset),
+        text => cursor.anchor_of(cursor.offset, text),
+    }
 }

@@ -1,6 +1,6 @@
 //! End tags, and what to say when they do not match.
 
-use corpus_finding::{Code, Finding, TextRange};
+use corpus_finding::{Code, Finding};
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
@@ -26,7 +26,7 @@ impl Parser<'_> {
         let name = cursor.name("an element after \"</\"")?;
         if self.tree.depth() == floor {
             let message = format!(
-                "</{}> closes an element that began outside this entity; an entity must hold whole elements",
+                "</{}> closes an element that began outside this entity; an entity must contain whole elements",
                 excerpt(name)
             );
             return Err(cursor.error_at(start, Code::MismatchedTag, message));
@@ -50,8 +50,8 @@ impl Parser<'_> {
 
     fn mismatched_tag(&self, cursor: &Cursor<'_>, start: usize, name: &str) -> Box<Finding> {
         let (found, open) = (excerpt(name), excerpt(self.tree.current_name()));
-        let began = self.tree.location(self.tree.current_position());
-        let place = began.seen_from(&cursor.location(start));
+        let began = self.tree.anchor(self.tree.current_position());
+        let place = began.location.seen_from(&cursor.anchor(start).location);
         let message = if self.tree.open_elements().any(|(outer, _)| outer == name) {
             format!(
                 "<{open}> from {place} is still open at </{found}>; close it with </{open}>, or write <{open}/> if it is empty"
@@ -63,8 +63,8 @@ impl Parser<'_> {
         };
         let error = cursor.error_at(start, Code::MismatchedTag, message);
         Box::new(
-            error
-                .with_related(began, TextRange::default(), "")
+            began
+                .relate_to(*error, "this element is still open")
                 .with_cause(format!("<{open}> closed by </{found}>")),
         )
     }
@@ -72,15 +72,17 @@ impl Parser<'_> {
     #[cold]
     pub(super) fn unclosed_element(&self, cursor: &Cursor<'_>) -> Box<Finding> {
         let open = excerpt(self.tree.current_name());
-        let began = self.tree.location(self.tree.current_position());
-        let place = began.seen_from(&cursor.location(cursor.offset));
+        let began = self.tree.anchor(self.tree.current_position());
+        let place = began
+            .location
+            .seen_from(&cursor.anchor(cursor.offset).location);
         let message = format!(
             "the text ends while <{open}> from {place} is still open; add </{open}>, or restore the end if it was cut off"
         );
         let error = cursor.error_at(cursor.offset, Code::MismatchedTag, message);
         Box::new(
-            error
-                .with_related(began, TextRange::default(), "")
+            began
+                .relate_to(*error, "this element is still open")
                 .with_cause(format!("<{open}> is never closed")),
         )
     }

@@ -4,13 +4,13 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use corpus_finding::{Code, Finding};
+use corpus_finding::{Code, Edit, Finding, Suggestion, SuggestionKind};
 
 use super::cursor::{Cursor, Parsed};
 use super::{Parser, check_size};
 use crate::source::Source;
 use crate::text::excerpt;
-use crate::{Decoded, ResolveError, limits, nearest, uri};
+use crate::{Decoded, ResolveError, limits, nearest_identifier, uri};
 
 /// What a document has used of its limits, with all the files that it includes.
 #[derive(Clone, Default, PartialEq)]
@@ -36,12 +36,17 @@ pub(super) enum Content {
 
 pub(super) struct EntityFile {
     pub uri: String,
+    /// What messages call it.
+    pub name: String,
     source: OnceCell<Result<Arc<Source>, ResolveError>>,
 }
 
 impl EntityFile {
-    pub fn new(uri: String) -> Self {
+    /// The file whose address is `written` in the file at `base`.
+    pub fn new(base: &str, written: &str) -> Self {
+        let uri = uri::resolve(base, written);
         Self {
+            name: uri::shown(&uri, written),
             uri,
             source: OnceCell::new(),
         }
@@ -61,7 +66,7 @@ impl Parser<'_> {
         };
         if self.is_standalone && !entity.is_declared_in_document && !self.dtd.is_in_external_part {
             let message = format!(
-                "&{}; is declared in another file, but this one says standalone=\"yes\"; delete that",
+                "&{}; is declared in another file, but this one says standalone=\"yes\"; delete standalone=\"yes\"",
                 excerpt(name)
             );
             return Err(cursor.malformed_at(offset, message));
@@ -72,31 +77,46 @@ impl Parser<'_> {
     #[cold]
     fn undeclared_entity(&self, cursor: &Cursor<'_>, offset: usize, name: &str) -> Box<Finding> {
         let shown = excerpt(name);
-        let remedy = match (
-            html_characters(name),
-            nearest(name, self.dtd.general.keys().map(String::as_str)),
-        ) {
-            (Some(references), _) => format!("write {references} or the character itself"),
-            (None, Some(near)) => format!("did you mean &{near};?"),
-            (None, None) => {
-                format!("declare it in the DOCTYPE, or write &amp;{shown}; if it is plain text")
-            }
+        let html = html_characters(name);
+        let meant = match html {
+            Some(_) => None,
+            None => nearest_identifier(name, self.dtd.general.keys().map(String::as_str)),
         };
-        let error = match &self.dtd.first_unread {
-            None => cursor.error_at(
-                offset,
-                Code::UndeclaredEntity,
-                format!("the entity &{shown}; is not declared; {remedy}"),
-            ),
+        let remedy = match (html, meant) {
+            (Some(references), _) => Some(format!("write {references} or the character itself")),
+            (None, Some(_)) => None,
+            (None, None) => Some(format!(
+                "declare it in the DOCTYPE, or write &amp;{shown}; if it is plain text"
+            )),
+        };
+        let mut message = format!("the entity &{shown}; is not declared");
+        let (code, before_remedy) = match &self.dtd.first_unread {
+            None => (Code::UndeclaredEntity, "; "),
             Some((file, reason)) => {
-                let file = uri::display(file);
-                let message = format!(
-                    "the entity &{shown}; is not declared, and {file}, which may declare it, cannot be read ({reason}); add that file, or {remedy}"
+                message += &format!(
+                    ", and {file}, which may declare it, cannot be read ({reason}); add that file"
                 );
-                cursor.error_at(offset, Code::EntityUnavailable, message)
+                (Code::EntityUnavailable, ", or ")
             }
         };
-        Box::new(error.with_cause(format!("&{shown};")))
+        if let Some(remedy) = remedy {
+            message.extend([before_remedy, &remedy]);
+        }
+        let anchor = cursor.anchor_of(offset, &format!("&{name};"));
+        let range = anchor.range;
+        let mut error = cursor
+            .error(anchor, code, message)
+            .with_cause(format!("&{shown};"));
+        if let Some(meant) = meant {
+            let suggestion = Suggestion::new(SuggestionKind::Entity, meant);
+            if !cursor.is_in_internal_entity() {
+                // Never safe: an entity stands for transcribed text.
+                let edit = Edit::new(&*cursor.file.uri, range, format!("&{meant};"));
+                error = error.with_fixes([suggestion.fix(vec![edit])]);
+            }
+            error = error.with_suggestion(suggestion);
+        }
+        Box::new(error)
     }
 
     /// Calls `read` on the text of `entity`, whose reference is at `offset`.
@@ -113,7 +133,7 @@ impl Parser<'_> {
             return Err(cursor.malformed_at(
                 offset,
                 format!(
-                    "the entity \"{}\" contains itself; break the circle",
+                    "the entity \"{}\" contains itself; remove the reference that makes the loop",
                     name()
                 ),
             ));
@@ -125,7 +145,7 @@ impl Parser<'_> {
                 what,
                 "entity-depth",
                 limit,
-                cursor.location(offset),
+                cursor.anchor(offset),
             ));
         }
         self.expanding.push(address);
@@ -138,9 +158,9 @@ impl Parser<'_> {
                 let is_first_use = self.dtd.used_files.insert(address);
                 let source = self.load(file)?.map_err(|reason| {
                     let message = format!(
-                        "the entity \"{}\" stands for {}, which cannot be read: {reason}",
+                        "the entity \"{}\" is in the file {}, which cannot be read: {reason}",
                         name(),
-                        uri::display(&file.uri)
+                        file.name
                     );
                     Box::new(
                         cursor
@@ -156,7 +176,7 @@ impl Parser<'_> {
             }
             Content::Unparsed => {
                 let message = format!(
-                    "the entity \"{}\" is not XML (it is declared with NDATA), so it cannot stand in the text",
+                    "the entity \"{}\" is not XML (it is declared with NDATA), so it cannot be used in the text",
                     name()
                 );
                 return Err(cursor.malformed_at(offset, message));
@@ -166,7 +186,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// The text of an entity file or DTD, or why it cannot be had. It is read once.
+    /// The text of an entity file or DTD, or why it is not available. It is read once.
     pub(super) fn load(&mut self, file: &EntityFile) -> Parsed<Result<Arc<Source>, ResolveError>> {
         if let Some(known) = file.source.get() {
             return Ok(known.clone());
@@ -205,7 +225,7 @@ impl Parser<'_> {
                 what,
                 "entity-expansion",
                 limit,
-                cursor.location(offset),
+                cursor.anchor(offset),
             ));
         }
         self.check_limits()
@@ -241,7 +261,7 @@ impl Parser<'_> {
                 what,
                 "entity-expansion",
                 limit,
-                cursor.location(offset),
+                cursor.anchor(offset),
             ));
         }
         Ok(())

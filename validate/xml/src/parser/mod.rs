@@ -18,7 +18,7 @@ use corpus_finding::{Code, Finding};
 
 use crate::source::Source;
 use crate::tree::Writer;
-use crate::{Decoded, Document, Limits, Location, MemoryResolver, Resolver, limits};
+use crate::{Anchor, Decoded, Document, Limits, MemoryResolver, Resolver, limits};
 pub(crate) use content::with_line_feeds;
 use cursor::{Cursor, Parsed};
 use dtd::Dtd;
@@ -132,7 +132,7 @@ fn check_size(size: usize, uri: &str, limits: &Limits) -> Result<(), Box<Finding
         "the file is too large; split it",
         "file-size",
         limit,
-        Location::start_of(uri),
+        Anchor::start_of(uri),
     ))
 }
 

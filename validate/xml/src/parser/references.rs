@@ -1,6 +1,6 @@
 //! Character and entity references, in content and in attribute values.
 
-use corpus_finding::{Code, Finding, TextRange};
+use corpus_finding::{Code, Finding};
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
@@ -51,13 +51,17 @@ impl Parser<'_> {
             ""
         };
         if name.is_empty() || !cursor.eat(";") {
-            let message = match built_in_entity(name) {
-                Some(_) => format!("&{name} lacks its semicolon; write &{name};"),
-                None => {
-                    "\"&\" on its own is not allowed, not even in a URL; write &amp;".to_owned()
-                }
+            let (anchor, message) = match built_in_entity(name) {
+                Some(_) => (
+                    cursor.anchor(start),
+                    format!("&{name} has no semicolon; write &{name};"),
+                ),
+                None => (
+                    cursor.anchor_of(start, "&"),
+                    "\"&\" on its own is not allowed, not even in a URL; write &amp;".to_owned(),
+                ),
             };
-            return Err(cursor.error_at(start, Code::BareAmpersand, message));
+            return Err(cursor.error(anchor, Code::BareAmpersand, message));
         }
         Ok(Reference::Entity(name))
     }
@@ -82,7 +86,7 @@ impl Parser<'_> {
         let digits = &cursor.rest()[..length];
         cursor.offset += length;
         if digits.is_empty() || !cursor.eat(";") {
-            let message = "a character reference is written like &#233; or &#xE9;, with a small x and a semicolon";
+            let message = "a character reference is written like &#233; or &#xE9;, with a lower-case x and a semicolon";
             return Err(cursor.malformed_at(start, message));
         }
         let is_allowed = |character: &char| match character {
@@ -198,7 +202,7 @@ impl Parser<'_> {
                 let entity = self.general_entity(cursor, start, name)?;
                 if !matches!(entity.content, Content::Internal(_)) {
                     let message = format!(
-                        "&{}; stands for a file, which an attribute value cannot hold; write the value out",
+                        "&{}; refers to a file, which is not allowed in an attribute value; write the text itself",
                         excerpt(name)
                     );
                     return Err(cursor.malformed_at(start, message));
@@ -229,13 +233,21 @@ fn less_than_in_value(cursor: &Cursor<'_>, opening: usize, name: &str) -> Box<Fi
     let has_run_on = cursor.text.as_bytes()[opening..cursor.offset].contains(&b'>');
     let message = if has_run_on {
         format!(
-            "the value of {name} runs on into this tag; add its closing quotation mark, or write &lt; for a less-than sign"
+            "the value of {name} continues into this tag; add its closing quotation mark, or write &lt; for a less-than sign"
         )
     } else {
         format!(
             "\"<\" is not allowed in the value of {name}; write &lt;, or add the closing quotation mark if it is missing"
         )
     };
-    let error = cursor.error_at(cursor.offset, Code::BareLessThan, message);
-    Box::new(error.with_related(cursor.location(opening), TextRange::default(), ""))
+    let error = cursor.error(
+        cursor.anchor_of(cursor.offset, "<"),
+        Code::BareLessThan,
+        message,
+    );
+    Box::new(
+        cursor
+            .anchor_of(opening, "\"")
+            .relate_to(*error, "the value begins here"),
+    )
 }

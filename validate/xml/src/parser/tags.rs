@@ -71,7 +71,7 @@ impl Parser<'_> {
         if !cursor.is_at_name() {
             let message =
                 "\"<\" begins a tag, but no name follows it; for a less-than sign write &lt;";
-            return Err(cursor.error_at(start, Code::BareLessThan, message));
+            return Err(cursor.error(cursor.anchor_of(start, "<"), Code::BareLessThan, message));
         }
         let name = cursor.token();
         let origin = cursor.origin(start);
@@ -278,11 +278,11 @@ impl Parser<'_> {
                 return Err(cursor.error_at(attribute.offset, Code::XmlLimit, message));
             }
             let fault = if attribute.has_colon && !names::is_ncname(prefix) {
-                "does not declare a legal prefix; a prefix is a name without a colon"
+                "does not declare a valid prefix; a prefix is a name without a colon"
             } else if prefix == "xmlns" || uri == ns::XMLNS {
                 "uses the prefix or namespace of xmlns, which cannot be declared; delete it"
             } else if (prefix == "xml") != (uri == ns::XML) {
-                "parts the prefix xml from its namespace, which is built in; delete it"
+                "changes the prefix xml or its namespace, which are built in; delete it"
             } else if attribute.has_colon && uri.is_empty() && !self.is_version_1_1 {
                 "is empty; give the prefix a namespace, or delete the declaration"
             } else {
@@ -310,7 +310,7 @@ impl Parser<'_> {
         let (name, is_new) = self.tree.intern(qualified, namespace);
         if is_new && (prefix.is_empty() || !names::is_ncname(local)) {
             let message = format!(
-                "\"{}\" is not a legal name; a name has at most one colon, between a prefix and a name",
+                "\"{}\" is not a valid name; a name has at most one colon, between a prefix and a name",
                 excerpt(qualified)
             );
             return Err(cursor.error_at(offset, Code::Namespace, message));
@@ -385,5 +385,12 @@ fn undeclared_prefix(cursor: &Cursor<'_>, offset: usize, qualified: &str) -> Box
         "the prefix of \"{}\" is not declared; correct it, or add xmlns:{prefix}=\"{namespace}\" to the root element",
         excerpt(qualified)
     );
-    cursor.error_at(offset, Code::Namespace, message)
+    let start = offset + usize::from(cursor.text[offset..].starts_with('<'));
+    // An attribute that comes from a default of the DTD is not written here.
+    let anchor = if cursor.text[start..].starts_with(qualified) {
+        cursor.anchor_over(offset, start..start + names::split(qualified).0.len())
+    } else {
+        cursor.anchor(offset)
+    };
+    cursor.error(anchor, Code::Namespace, message)
 }

@@ -82,7 +82,7 @@ pub fn check_root(document: &Document) -> Option<Finding> {
             (
                 Code::NoNamespace,
                 format!(
-                    "<{name}> is in the namespace \"{other}\", not TEI's; write exactly \"{tei}\""
+                    "<{name}> is in the namespace \"{other}\", not in the TEI namespace; write exactly \"{tei}\""
                 ),
             )
         }

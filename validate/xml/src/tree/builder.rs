@@ -2,7 +2,7 @@
 
 use super::{Copier, Document, IdRole, NamespaceId, Node, NodeKind, Origin, Writer};
 use crate::source::Source;
-use crate::{Location, names};
+use crate::{Anchor, Location, names};
 
 /// Makes a [`Document`] node by node. The prefix of each name is declared where it is needed.
 ///
@@ -22,7 +22,12 @@ impl DocumentBuilder {
 
     /// Opens an element.
     pub fn start_element(&mut self, namespace: &str, qualified_name: &str, location: Location) {
-        let position = self.writer.document.places.add_location(location);
+        self.start_element_at(namespace, qualified_name, location.into());
+    }
+
+    /// Opens an element, and keeps what to underline in a finding about it.
+    pub fn start_element_at(&mut self, namespace: &str, qualified_name: &str, anchor: Anchor) {
+        let position = self.writer.document.places.add_anchor(anchor);
         self.writer.open_element(Origin {
             position,
             is_implied: true,

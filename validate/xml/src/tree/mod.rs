@@ -8,6 +8,7 @@ mod namespace_nodes;
 mod node;
 mod places;
 mod position;
+mod value_part;
 mod writer;
 mod written;
 
@@ -27,6 +28,7 @@ use namespace_nodes::NamespaceNodes;
 pub use node::Node;
 use places::Places;
 pub(crate) use places::Position;
+pub use value_part::ValuePart;
 pub(crate) use writer::{Origin, Writer};
 pub use written::Written;
 

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use crate::Location;
 use crate::source::Source;
+use crate::{Anchor, Location};
 
 /// An offset into all of a document's files laid end to end. The document's own file comes first.
 pub(crate) type Position = u32;
 
 enum Place {
     File(Arc<Source>),
-    /// A location given to a built node. It takes up one position.
-    Given(Location),
+    /// A place given to a built node. It takes up one position.
+    Given(Anchor),
 }
 
 pub(super) struct Places {
@@ -50,10 +50,10 @@ impl Places {
         start
     }
 
-    pub fn add_location(&mut self, location: Location) -> Position {
+    pub fn add_anchor(&mut self, anchor: Anchor) -> Position {
         match self.places.last() {
-            Some((position, Place::Given(last))) if *last == location => *position,
-            _ => self.push(Place::Given(location), 0),
+            Some((position, Place::Given(last))) if *last == anchor => *position,
+            _ => self.push(Place::Given(anchor), 0),
         }
     }
 
@@ -61,14 +61,22 @@ impl Places {
     pub fn import(&mut self, other: &Places, position: Position) -> Position {
         match other.find(position) {
             (Place::File(source), offset) => self.start_of(source).saturating_add(offset as u32),
-            (Place::Given(location), _) => self.add_location(location.clone()),
+            (Place::Given(anchor), _) => self.add_anchor(anchor.clone()),
         }
     }
 
     pub fn location(&self, position: Position) -> Location {
         match self.find(position) {
             (Place::File(source), offset) => source.location(offset),
-            (Place::Given(location), _) => location.clone(),
+            (Place::Given(anchor), _) => anchor.location.clone(),
+        }
+    }
+
+    /// The location of `position`, with the token there.
+    pub fn anchor(&self, position: Position) -> Anchor {
+        match self.find(position) {
+            (Place::File(source), offset) => source.anchor(offset),
+            (Place::Given(anchor), _) => anchor.clone(),
         }
     }
 

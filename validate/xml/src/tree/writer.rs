@@ -12,7 +12,7 @@ use super::{
     Span,
 };
 use crate::source::Source;
-use crate::{Limits, Location, limits};
+use crate::{Anchor, Limits, limits};
 
 /// Where a new node stands.
 #[derive(Clone, Copy)]
@@ -139,14 +139,14 @@ impl Writer {
 
     #[cold]
     fn refusal(&self, limits: &Limits) -> Box<Finding> {
-        let location = self.location(self.document.nodes.last().map_or(0, |node| node.position));
+        let anchor = self.anchor(self.document.nodes.last().map_or(0, |node| node.position));
         if self.depth > limits.element_depth {
             let what = "elements are nested too deeply";
-            let location = self.location(self.current_position());
-            limits::exceeded(what, "element-depth", limits.element_depth, location)
+            let anchor = self.anchor(self.current_position());
+            limits::exceeded(what, "element-depth", limits.element_depth, anchor)
         } else {
-            let what = "the document has more elements and attributes than can be held; split it";
-            limits::exceeded(what, "file-size", limits.file_size, location)
+            let what = "the document has too many elements and attributes; split it";
+            limits::exceeded(what, "file-size", limits.file_size, anchor)
         }
     }
 
@@ -159,8 +159,8 @@ impl Writer {
         }
     }
 
-    pub fn location(&self, position: Position) -> Location {
-        self.document.location(position)
+    pub fn anchor(&self, position: Position) -> Anchor {
+        self.document.places.anchor(position)
     }
 
     /// The position of the first byte of another file that nodes come from.

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use corpus_finding::{Code, Edit, Finding, TextRange};
+use corpus_finding::{Code, Edit, Finding, Suggestion, SuggestionKind, TextRange};
 
 use super::position::tag_end;
 use super::{Node, NodeData, NodeKind};
-use crate::{SourceText, is_space};
+use crate::{Anchor, SourceText, is_space, token_ranges};
 
 /// A piece of a file's text.
 #[derive(Clone)]
@@ -52,12 +52,8 @@ impl<'a> Written<'a> {
 
     /// Its pieces between white space.
     pub fn tokens(&self) -> impl Iterator<Item = Written<'a>> + use<'a> {
-        let (whole, mut start) = (self.clone(), 0);
-        self.text().split(is_space).filter_map(move |token| {
-            let bytes = start..start + token.len();
-            start = bytes.end + 1;
-            (!token.is_empty()).then(|| whole.part(bytes))
-        })
+        let whole = self.clone();
+        token_ranges(self.text()).map(move |bytes| whole.part(bytes))
     }
 }
 
@@ -119,33 +115,70 @@ impl<'a> Node<'a> {
         let written = match self.kind() {
             NodeKind::Element => self.written_name(),
             NodeKind::Document => None,
+            NodeKind::Text => self.whole_value().written,
             _ => self.written().map(|whole| whole.trimmed()),
         };
         if let Some(written) = written.filter(|written| !written.bytes.is_empty()) {
             return written.range();
         }
-        match self.document.places.source_at(self.data().position) {
-            Some((source, offset)) => source.token_at(offset),
-            None => TextRange::default(),
-        }
+        self.document.places.anchor(self.data().position).range
     }
 
     /// What to underline to show this node's value, without the white space around it. For an empty
     /// value it is [`Node::subject_range`].
     pub fn value_range(self) -> TextRange {
-        let value = self.written_value().map(|value| value.trimmed());
-        match value.filter(|value| !value.bytes.is_empty()) {
-            Some(value) => value.range(),
-            None => self.subject_range(),
-        }
+        self.whole_value().range()
+    }
+
+    /// What to underline to show this node's name.
+    pub fn name_range(self) -> TextRange {
+        self.written_name()
+            .map_or_else(|| self.subject_range(), |name| name.range())
+    }
+
+    /// Its [location](Node::location) with its [subject range](Node::subject_range).
+    pub fn anchor(self) -> Anchor {
+        Anchor::new(self.location(), self.subject_range())
+    }
+
+    /// An element's location, with the value of its attribute `local` underlined if it has one.
+    pub fn anchor_at_attribute(self, local: &str) -> Anchor {
+        Anchor::new(self.location(), self.attribute_part(local).range())
+    }
+
+    /// An element's [end location](Node::end_location), with the name in that tag underlined.
+    pub fn end_anchor(self) -> Anchor {
+        let range = self
+            .written_end_name()
+            .map_or_else(|| self.subject_range(), |name| name.range());
+        Anchor::new(self.end_location(), range)
+    }
+
+    /// Adds to `finding` that this element or attribute was meant to be called `meant`, a name with
+    /// its prefix. The fix changes both tags. There is none if the name is not written in a file.
+    #[must_use]
+    pub fn suggest_name(self, finding: Finding, meant: &str, is_safe: bool) -> Finding {
+        let kind = if self.is_element() {
+            SuggestionKind::Element
+        } else {
+            SuggestionKind::Attribute
+        };
+        let suggestion = Suggestion::new(kind, meant);
+        let fix = self.written_name().map(|start| {
+            let names = [Some(start), self.written_end_name()].into_iter().flatten();
+            suggestion
+                .fix(names.map(|name| name.replace(meant)).collect())
+                .safe_if(is_safe)
+        });
+        finding.with_suggestion(suggestion).with_fixes(fix)
     }
 
     /// A finding about this node, at its [location](Node::location) and with its
     /// [subject range](Node::subject_range).
     pub fn finding(self, code: Code, message: impl Into<String>) -> Finding {
-        let mut finding = Finding::new(code, self.location(), message);
+        let mut finding = self.anchor().finding(code, message);
         finding.node = Some(self.id().into());
-        finding.with_range(self.subject_range())
+        finding
     }
 
     fn written_start(self) -> Option<(&'a SourceText, usize)> {

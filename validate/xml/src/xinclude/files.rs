@@ -78,12 +78,12 @@ impl Files {
         // Each node is held twice: here, and in the document that includes it.
         self.node_count += 2 * document.node_count();
         if self.node_count > options.limits.node_count() {
-            let what = "the included files have more elements and attributes than can be held";
+            let what = "the included files have too many elements and attributes";
             return Err(crate::limits::exceeded(
                 what,
                 "file-size",
                 options.limits.file_size,
-                document.root().location(),
+                document.root().anchor(),
             ));
         }
         self.parsed.insert(uri.to_owned(), document.clone());

@@ -44,7 +44,7 @@ pub(crate) fn expand(
         let root = document.root_element().unwrap_or(document.root());
         return Err(invalid(
             root,
-            "an include that is the root of its file must bring in exactly one element",
+            "an include that is the root of its file must include exactly one element",
         ));
     }
     Ok(expanded)
@@ -98,7 +98,7 @@ impl Includer<'_> {
             } else if is_special && node.local_name() == "fallback" {
                 return Err(invalid(
                     node,
-                    "a fallback must stand directly inside an include; move it there, or delete it",
+                    "a fallback must be directly inside an include; move it there, or delete it",
                 ));
             } else if self.tree.depth() == 0
                 && node.is_text()
@@ -124,7 +124,7 @@ impl Includer<'_> {
                 "includes are nested too deeply",
                 "xinclude-depth",
                 limit,
-                element.location(),
+                element.anchor(),
             ));
         }
         // An include that brings in nothing still takes time.
@@ -150,7 +150,7 @@ impl Includer<'_> {
                 if let Failure::Unchecked(error) = failure {
                     let message = format!(
                         "the fallback was checked in place of the included text: {}",
-                        error.message
+                        error.full_message()
                     );
                     let mut warning = error.with_code(Code::XIncludeFallback);
                     warning.message = message;
@@ -172,7 +172,7 @@ impl Includer<'_> {
                 excerpt(file),
                 excerpt(id)
             );
-            return Err(invalid(element, message).into());
+            return Err(at_attribute(element, "href", Code::XIncludeInvalid, message).into());
         }
         let target = if href.is_empty() {
             element.document().uri().to_owned()
@@ -182,14 +182,17 @@ impl Includer<'_> {
         self.charge(target.len(), element)?;
         let fault = match (element.attribute("parse").unwrap_or("xml"), pointer) {
             ("xml", None) if href.is_empty() => {
-                "the include names nothing; give it an href or an xpointer"
+                "the include does not say what to include; give it an href or an xpointer"
             }
             ("xml", _) => return self.bring_in_xml(element, target, pointer),
             ("text", None) => return self.bring_in_text(element, &target),
             ("text", Some(_)) => {
                 "an include with parse=\"text\" cannot have an xpointer; delete one of the two"
             }
-            _ => "the parse attribute of an include must be \"xml\" or \"text\"",
+            _ => {
+                let message = "the parse attribute of an include must be \"xml\" or \"text\"";
+                return Err(at_attribute(element, "parse", Code::XIncludeInvalid, message).into());
+            }
         };
         Err(invalid(element, fault).into())
     }
@@ -203,10 +206,20 @@ impl Includer<'_> {
         let link = (target, pointer.map(str::to_owned));
         if self.chain.contains(&link) {
             let message = format!(
-                "this include leads back to {}, which is being included already; break the circle",
+                "this include leads back to {}, which is already being included; remove one include of the loop",
                 uri::display(&link.0)
             );
-            return Err(Box::new(element.finding(Code::XIncludeLoop, message)).into());
+            return Err(at_attribute(
+                element,
+                if pointer.is_some() {
+                    "xpointer"
+                } else {
+                    "href"
+                },
+                Code::XIncludeLoop,
+                message,
+            )
+            .into());
         }
         let document = self.document(element, &link.0)?;
         self.chain.push(link);
@@ -315,12 +328,11 @@ impl Includer<'_> {
             .max(limits::LEAST_FILE_SIZE);
         self.check_total(self.files.size, element)?;
         outcome.map_err(|reason| {
-            let file = uri::display(target);
-            let error = |message| {
+            let file = uri::shown(target, element.attribute("href").unwrap_or_default());
+            let error = |message: String| {
                 Box::new(
-                    element
-                        .finding(Code::XIncludeUnavailable, message)
-                        .with_cause(&file),
+                    at_attribute(element, "href", Code::XIncludeUnavailable, message)
+                        .with_cause(target),
                 )
             };
             match reason {
@@ -343,10 +355,10 @@ impl Includer<'_> {
         let limit = self.options.limits.xinclude_total;
         if total > limit {
             return Err(limits::exceeded(
-                "includes bring in too much",
+                "the includes add too much text",
                 "xinclude-total",
                 limit,
-                node.location(),
+                node.anchor(),
             ));
         }
         Ok(())
@@ -375,7 +387,7 @@ fn fallback_of(include: Node<'_>) -> Result<Option<Node<'_>>, Box<Finding>> {
         if child.local_name() != "fallback" || fallback.replace(child).is_some() {
             return Err(invalid(
                 child,
-                "an include can hold one fallback and no other XInclude element; end the include before this",
+                "an include can contain one fallback and no other XInclude element; end the include before this",
             ));
         }
     }
@@ -383,5 +395,19 @@ fn fallback_of(include: Node<'_>) -> Result<Option<Node<'_>>, Box<Finding>> {
 }
 
 fn invalid(element: Node<'_>, message: impl Into<String>) -> Box<Finding> {
-    Box::new(element.finding(Code::XIncludeInvalid, message))
+    Box::new(element.anchor().finding(Code::XIncludeInvalid, message))
+}
+
+/// The finding has no `node`, since the include is not in the tree that is made.
+fn at_attribute(
+    include: Node<'_>,
+    attribute: &str,
+    code: Code,
+    message: impl Into<String>,
+) -> Box<Finding> {
+    Box::new(
+        include
+            .anchor_at_attribute(attribute)
+            .finding(code, message),
+    )
 }

@@ -3,7 +3,7 @@
 use corpus_finding::Code;
 
 use super::paths::{Bindings, Union};
-use super::{Failure, invalid};
+use super::{Failure, at_attribute};
 use crate::text::excerpt;
 use crate::{Document, Node, is_space, names, uri};
 
@@ -22,7 +22,7 @@ pub(super) fn select<'a>(
             "xpointer=\"{}\" is not a pointer; write an xml:id without \"#\", or a path such as element(/1/2)",
             excerpt(pointer)
         );
-        invalid(include, message)
+        at_attribute(include, "xpointer", Code::XIncludeInvalid, message)
     };
     let parts = if names::is_ncname(pointer) {
         vec![("element", pointer)]
@@ -67,16 +67,22 @@ pub(super) fn select<'a>(
                 "this use of {}() in xpointer=\"{pointer}\" is not supported; point at an xml:id, or write a path such as element(/1/2)",
                 excerpt(scheme)
             );
-            Failure::Unchecked(Box::new(
-                include.finding(Code::XIncludeUnsupported, message),
+            Failure::Unchecked(at_attribute(
+                include,
+                "xpointer",
+                Code::XIncludeUnsupported,
+                message,
             ))
         }
         None => {
             let message = format!(
                 "xpointer=\"{pointer}\" finds no element in {file}; correct it, or restore that element"
             );
-            Failure::Absent(Box::new(
-                include.finding(Code::XIncludeUnavailable, message),
+            Failure::Absent(at_attribute(
+                include,
+                "xpointer",
+                Code::XIncludeUnavailable,
+                message,
             ))
         }
     })

@@ -79,7 +79,7 @@ fn bytes_that_are_not_in_the_declared_encoding_are_an_error() {
         (
             declared("UTF-8", b"\xC3\xA9\xE9"),
             "a.xml:2:5",
-            "retype this one",
+            "type this one again",
         ),
         (b"<a>\xE9</a>".to_vec(), "a.xml:1:4", "declares no encoding"),
         (

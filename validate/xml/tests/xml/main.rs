@@ -7,6 +7,7 @@ mod limits;
 mod messages;
 mod prolog;
 mod properties;
+mod ranges;
 mod tree;
 mod uris;
 mod xinclude;

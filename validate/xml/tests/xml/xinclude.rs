@@ -255,7 +255,7 @@ fn faults() {
             "<x:include xpointer='element(/1)'/>",
             "xinclude-loop",
             "a.xml:2:1",
-            "circle",
+            "the loop",
         ),
         (
             "<x:include href='l.xml#i'/>",
@@ -273,7 +273,7 @@ fn faults() {
             "<x:include/>",
             "xinclude-invalid",
             "a.xml:2:1",
-            "names nothing",
+            "does not say what to include",
         ),
         (
             "<x:include href='l' parse='html'/>",
@@ -351,7 +351,7 @@ fn including_twice_repeats_identifiers() {
         &check_ids(&tree, &Limits::default())[0],
         "xml/duplicate-id",
         "list.xml:3:8",
-        "brought in twice",
+        "included twice",
     );
 }
 

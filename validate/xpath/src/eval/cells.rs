@@ -186,7 +186,7 @@ impl<'a> Session<'a> {
                     let document = handle.ok_or_else(|| {
                         Error::new(
                             "XPST0001",
-                            "a shared value holds a node of no shared document",
+                            "a shared value contains a node that is not in a shared document",
                         )
                     })?;
                     StoredItem::Node(document.clone(), node.id())

@@ -99,7 +99,7 @@ impl<'a> Session<'a> {
                     _ => Err(Error::new(
                         "XPDY0050",
                         format!(
-                            "{} does not have the type that it is treated as",
+                            "{} does not have the type that `treat as` requires",
                             value.describe()
                         ),
                     )),

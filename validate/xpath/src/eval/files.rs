@@ -41,7 +41,7 @@ impl<'a> Session<'a> {
     pub(crate) fn read_clock(&mut self) -> Result<i64> {
         let (pool, _) = self
             .pool
-            .ok_or_else(|| Error::unsupported("XPDY0002", "in this place, reading the clock"))?;
+            .ok_or_else(|| Error::unsupported("XPDY0002", "reading the clock in this place"))?;
         self.usage.used_clock = true;
         Ok(pool.now_unix_seconds)
     }
@@ -54,7 +54,7 @@ impl<'a> Session<'a> {
     fn pool_for_reading(&mut self, uri: &str) -> Result<&'a DocumentPool> {
         let (pool, _) = self
             .pool
-            .ok_or_else(|| Error::unsupported("FODC0002", "in this place, reading another file"))?;
+            .ok_or_else(|| Error::unsupported("FODC0002", "reading another file in this place"))?;
         if self.note_read(uri) {
             self.budget.retain(4 * uri.len())?;
             self.budget.spend(FILE_STEPS)?;

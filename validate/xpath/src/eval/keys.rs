@@ -34,7 +34,7 @@ impl<'a> Session<'a> {
             Some(None) => {
                 return Err(Error::new(
                     "XTDE0640",
-                    format!("the key {} is defined by itself", quote(name)),
+                    format!("the key {} refers to itself", quote(name)),
                 ));
             }
             None => self.first_use_of_key(name, keys, document)?,

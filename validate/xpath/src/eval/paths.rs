@@ -182,7 +182,7 @@ impl<'a> Session<'a> {
         {
             return Err(Error::new(
                 "XPTY0019",
-                format!("a path cannot go on from {}", value.describe()),
+                format!("a path cannot continue from {}", value.describe()),
             ));
         }
         Ok(origins)

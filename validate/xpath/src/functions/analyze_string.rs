@@ -88,7 +88,7 @@ fn analyze_string<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
         call.required_string(2)?,
     );
     let trees = (call.session.made_trees)
-        .ok_or_else(|| Error::unsupported("XPST0017", "in this place, analyze-string()"))?;
+        .ok_or_else(|| Error::unsupported("XPST0017", "analyze-string() in this place"))?;
     // Trees are ordered by their URIs, which must therefore sort as their numbers do.
     let uri = format!("urn:analyze-string:{:010}", trees.0.count());
     let mut analysis = Analysis {

@@ -13,18 +13,18 @@ use crate::value::{Atomic, Item, Sequence, Text};
 pub(super) const TABLE: &[Function] = &[
     Function::nodes("doc", 1..=1, |call| {
         Ok(target(call)?
-            .map(|uri| load(call, &uri))
+            .map(|file| load(call, &file))
             .transpose()?
             .into())
     })
     .using(Uses::OUTSIDE),
     Function::nodes("document", 1..=2, document).using(Uses::OUTSIDE),
     Function::plain("doc-available", 1..=1, |call| {
-        let Some(uri) = target(call)? else {
+        let Some(file) = target(call)? else {
             return Ok(false.into());
         };
-        let loaded = call.session.load_document(without_fragment(&uri))?;
-        is_available(call, &uri, loaded.err())
+        let loaded = call.session.load_document(without_fragment(&file.uri))?;
+        is_available(call, &file, loaded.err())
     })
     .using(Uses::OUTSIDE),
     Function::plain("unparsed-text", 1..=2, |call| {
@@ -40,11 +40,11 @@ pub(super) const TABLE: &[Function] = &[
     })
     .using(Uses::OUTSIDE),
     Function::plain("unparsed-text-available", 1..=2, |call| {
-        let Some(uri) = text_target(call)? else {
+        let Some(file) = text_target(call)? else {
             return Ok(false.into());
         };
-        let loaded = call.session.load_text(&uri)?;
-        is_available(call, &uri, loaded.err())
+        let loaded = call.session.load_text(&file.uri)?;
+        is_available(call, &file, loaded.err())
     })
     .using(Uses::OUTSIDE),
 ];
@@ -52,46 +52,49 @@ pub(super) const TABLE: &[Function] = &[
 /// The price of resolving a reference and finding it in the pool.
 const REQUEST_STEPS: usize = 100;
 
-/// The absolute URI that the first argument names.
-fn target(call: &mut Call) -> Result<Option<String>> {
+/// A file that an expression asks for.
+struct Target {
+    /// Absolute, with any fragment.
+    uri: String,
+    /// As the expression gave it.
+    written: String,
+}
+
+/// The file that the first argument names.
+fn target(call: &mut Call) -> Result<Option<Target>> {
     call.session.budget.spend(REQUEST_STEPS)?;
-    Ok(call
-        .optional_string(0)?
-        .map(|reference| call.resolve(trim(&reference))))
+    Ok(call.optional_string(0)?.map(|reference| Target {
+        uri: call.resolve(trim(&reference)),
+        written: (*reference).to_owned(),
+    }))
 }
 
 fn without_fragment(uri: &str) -> &str {
     uri.split_once('#').map_or(uri, |(file, _)| file)
 }
 
-fn load<'a>(call: &mut Call<'_, 'a>, uri: &str) -> Result<Node<'a>> {
-    let uri = without_fragment(uri);
+fn load<'a>(call: &mut Call<'_, 'a>, file: &Target) -> Result<Node<'a>> {
     call.session
-        .load_document(uri)?
-        .map_err(|failure| unavailable(call, "FODC0002", uri, failure))
+        .load_document(without_fragment(&file.uri))?
+        .map_err(|failure| unavailable(call, "FODC0002", file, failure))
 }
 
 /// A file that is out of reach may well exist, so that is no ground for saying that it does not.
-fn is_available<'a>(call: &Call, uri: &str, failure: Option<&Failure>) -> Outcome<'a> {
+fn is_available<'a>(call: &Call, file: &Target, failure: Option<&Failure>) -> Outcome<'a> {
     match failure {
-        Some(failure @ Failure::Unavailable(_)) => Err(unavailable(
-            call,
-            "FODC0002",
-            without_fragment(uri),
-            failure,
-        )),
+        Some(failure @ Failure::Unavailable(_)) => {
+            Err(unavailable(call, "FODC0002", file, failure))
+        }
         _ => Ok(failure.is_none().into()),
     }
 }
 
-fn unavailable(call: &Call, code: &'static str, uri: &str, failure: &Failure) -> Box<Error> {
+fn unavailable(call: &Call, code: &'static str, file: &Target, failure: &Failure) -> Box<Error> {
     let reason = match failure {
         Failure::Missing => "there is no such file",
         Failure::Unavailable(reason) | Failure::Malformed(reason) => reason,
     };
-    let name = uri::to_path(uri)
-        .unwrap_or_else(|| uri.to_owned())
-        .replace(char::is_control, " ");
+    let name = uri::shown(without_fragment(&file.uri), without_fragment(&file.written));
     let mut error = Error::of_kind(
         ErrorKind::Unavailable,
         code,
@@ -114,9 +117,14 @@ fn document<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
             || call.resolve(trim(&reference)),
             |base| uri::resolve(&base, trim(&reference)),
         );
-        let root = load(call, &uri)?;
+        let file = Target {
+            uri,
+            written: (*reference).to_owned(),
+        };
+        let root = load(call, &file)?;
         found.extend(
-            uri.split_once('#')
+            file.uri
+                .split_once('#')
                 .map_or(Some(root), |(_, id)| root.document().element_by_id(id))
                 .map(Item::Node),
         );
@@ -125,7 +133,7 @@ fn document<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
     Ok(Sequence::from(found))
 }
 
-fn text_target(call: &mut Call) -> Result<Option<String>> {
+fn text_target(call: &mut Call) -> Result<Option<Target>> {
     match call.required_string(1)? {
         encoding
             if matches!(
@@ -143,11 +151,11 @@ fn text_target(call: &mut Call) -> Result<Option<String>> {
 }
 
 fn text<'a>(call: &mut Call<'_, 'a>) -> Result<Option<&'a str>> {
-    let Some(uri) = text_target(call)? else {
+    let Some(file) = text_target(call)? else {
         return Ok(None);
     };
     call.session
-        .load_text(&uri)?
+        .load_text(&file.uri)?
         .map(Some)
-        .map_err(|failure| unavailable(call, "FOUT1170", &uri, failure))
+        .map_err(|failure| unavailable(call, "FOUT1170", &file, failure))
 }

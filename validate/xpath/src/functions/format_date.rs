@@ -45,7 +45,7 @@ fn format<'a>(call: &mut Call<'_, 'a>, kind: AtomicType) -> Outcome<'a> {
         let unbalanced = || {
             Error::new(
                 "FOFD1340",
-                format!("the brackets of {} do not pair up", quote(&picture)),
+                format!("the brackets of {} do not match", quote(&picture)),
             )
         };
         let (marker, after) = rest

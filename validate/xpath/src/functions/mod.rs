@@ -133,29 +133,25 @@ static TABLES: [&[Function]; 13] = [
 ];
 
 pub(crate) fn find(namespace: &str, local: &str) -> Result<&'static Function> {
-    let functions = || {
-        TABLES
-            .into_iter()
-            .flatten()
-            .filter(|_| namespace == FUNCTIONS)
-    };
-    functions()
-        .find(|function| function.name == local)
-        .ok_or_else(|| {
-            let name = expanded_name(
-                if namespace == FUNCTIONS {
-                    ""
-                } else {
-                    namespace
-                },
-                local,
-            );
-            let mut error = Error::unsupported("XPST0017", format_args!("the function {name}()"));
-            if let Some(nearest) =
-                corpus_xml::nearest(local, functions().map(|function| function.name))
-            {
-                error.message += &format!("; did you mean {nearest}()?");
-            }
-            error
-        })
+    let found = all().find(|function| namespace == FUNCTIONS && function.name == local);
+    found.ok_or_else(|| {
+        let name = expanded_name(
+            if namespace == FUNCTIONS {
+                ""
+            } else {
+                namespace
+            },
+            local,
+        );
+        Error::unsupported("XPST0017", format_args!("the function {name}()"))
+    })
+}
+
+/// The name of the function that `local` is most likely a typo of.
+pub(crate) fn nearest_name(local: &str) -> Option<&'static str> {
+    corpus_xml::nearest(local, all().map(|function| function.name))
+}
+
+fn all() -> impl Iterator<Item = &'static Function> {
+    TABLES.into_iter().flatten()
 }

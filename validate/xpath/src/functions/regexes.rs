@@ -271,7 +271,10 @@ fn expand(
             _ => {
                 return Err(Error::new(
                     "FORX0004",
-                    format!("the replacement {} has a stray \\ or $", quote(replacement)),
+                    format!(
+                        "the replacement {} has a \\ or $ that must be escaped",
+                        quote(replacement)
+                    ),
                 ));
             }
         };

@@ -29,7 +29,7 @@ impl Parser<'_> {
         }
         match self.word() {
             "(" => Err(self.unsupported("calling a function item")),
-            "?" => Err(self.unsupported("looking into a map or an array")),
+            "?" => Err(self.unsupported("a lookup in a map or an array")),
             _ => Ok(expr),
         }
     }
@@ -98,7 +98,7 @@ impl Parser<'_> {
             "$" | "(" => return Err(self.unsupported("calling a function item")),
             word if RESERVED_NAMES.contains(&word) => {
                 return Err(syntax_error(format!(
-                    "`{word}` is not a function and cannot stand here"
+                    "`{word}` is not a function and is not allowed here"
                 ))
                 .at(offset));
             }

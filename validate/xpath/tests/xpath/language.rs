@@ -200,7 +200,7 @@ fn what_is_left_out_is_refused_by_name() {
         ("[1]", "an array"),
         ("count#1", "a function item"),
         ("collection()", "collection()"),
-        ("normalise-space()", "did you mean normalize-space()?"),
+        ("normalise-space()", "the function normalise-space()"),
         ("compare('a', 'b', 'urn:german')", "the collation"),
         ("doc('other.xml')", "reading another file"),
     ] {
@@ -230,4 +230,22 @@ fn variables_in_strings_and_comments_are_not_references() {
         variable_references("$a + '$b' (: $c :) + $ p:d"),
         ["a", "p:d"]
     );
+}
+
+#[test]
+fn an_unknown_function_suggests_the_nearest() {
+    for (text, meant) in [
+        ("1 + normalise-space()", Some("normalize-space()")),
+        ("fn:cuont(a)", Some("fn:count()")),
+        ("xs:cuont(a)", None),
+        ("count()", None),
+    ] {
+        let compiled = corpus_xpath::Program::default().compile(text, &Default::default());
+        let suggestion = compiled.err().unwrap().suggestion(text);
+        assert_eq!(
+            suggestion.map(|suggestion| suggestion.text).as_deref(),
+            meant,
+            "{text}"
+        );
+    }
 }

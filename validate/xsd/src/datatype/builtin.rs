@@ -56,7 +56,7 @@ pub(super) const TYPES: &[(&str, Builtin, &str)] = &[
     ("ENTITIES", Builtin::Entities, "a list of unparsed entities"),
     ("QName", Builtin::QName, "a qualified name"),
     ("NOTATION", Builtin::QName, "a qualified name"),
-    ("boolean", Builtin::Boolean, "a truth value"),
+    ("boolean", Builtin::Boolean, "a boolean"),
     ("decimal", Builtin::Decimal, "a number"),
     ("float", Builtin::Float, "a number"),
     ("double", Builtin::Double, "a number"),

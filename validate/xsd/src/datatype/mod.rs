@@ -101,11 +101,13 @@ impl Datatype {
                 builtin,
                 facets: Vec::new(),
             }),
-            None => Err(match nearest(name, TYPES.iter().map(|entry| entry.0)) {
-                Some(meant) => format!("XML Schema has no type {name:?}; did you mean {meant:?}?"),
-                None => format!("XML Schema has no type {name:?}"),
-            }),
+            None => Err(format!("XML Schema has no type {name:?}")),
         }
+    }
+
+    /// The built-in type that `name` is most likely a typo of.
+    pub fn nearest_name(name: &str) -> Option<&'static str> {
+        nearest(name, TYPES.iter().map(|entry| entry.0))
     }
 
     /// Adds a `pattern` facet, and gives its [`Regex::size`].

@@ -81,7 +81,7 @@ pub(super) fn parse(pattern: &str, flags: Flags, limits: &Limits) -> Result<Pars
         parser.alternatives()?
     };
     if parser.next().is_some() {
-        return Err(parser.error("\")\" closes nothing"));
+        return Err(parser.error("\")\" has no matching \"(\""));
     }
     Ok(Parsed {
         expression,
@@ -224,7 +224,7 @@ impl Parser<'_> {
             return Ok(atom);
         };
         if most.is_some_and(|most| most < least) {
-            return Err(self.error("the numbers in \"{…}\" are the wrong way round"));
+            return Err(self.error("the numbers in \"{…}\" are in the wrong order"));
         }
         let lazy = self.flags.xpath && self.take('?');
         Ok(Expression::Repeat {
@@ -399,7 +399,7 @@ impl Parser<'_> {
                 }
                 match self.member()? {
                     Member::Character(last) if first <= last => Ok(self.range(first, last)),
-                    Member::Character(_) => Err(self.error("the range is the wrong way round")),
+                    Member::Character(_) => Err(self.error("the range ends before it starts")),
                     Member::Set(_) => Err(self.error("a range must end in a single character")),
                 }
             }

@@ -1,13 +1,14 @@
 //! Elements that stand where they may not.
 
-use corpus_finding::Code;
+use std::rc::Rc;
+
 use corpus_xml::{Node, NodeId};
 
 use crate::names::NameId;
 use crate::pattern::{Named, PatternId};
 use crate::validator::derive::Opening;
 use crate::validator::walk::{Entry, UNCHECKED, Walk};
-use crate::validator::wording::{self, Words};
+use crate::validator::wording::{self, Remedy, Typo, Words};
 
 impl<'d> Walk<'_, 'd> {
     #[cold]
@@ -22,30 +23,30 @@ impl<'d> Walk<'_, 'd> {
             return entry;
         }
         let later = self.deriver.step(self.state, Opening::LaterElement, name);
-        let words = if later.is_allowed() {
+        let remedy = if later.is_allowed() {
             // Either the elements before it are missing, or they are still to come.
             entry = Entry {
                 resume: self.deriver.patterns().either(self.state, later.follow),
                 ..later.into()
             };
-            self.too_early(element)
+            self.too_early(element).map(|words| {
+                Rc::new(Remedy {
+                    words,
+                    meant: None,
+                    typo: None,
+                })
+            })
         } else {
             self.not_allowed(element, &mut entry)
         };
-        if let Some(words) = words {
+        if let Some(remedy) = remedy {
             self.memory.misplaced.insert((parent.map(Node::id), name));
             let cause = format!(
                 "{} in {}",
                 wording::name(element),
                 parent.map_or("", wording::name)
             );
-            self.report(
-                Code::ElementNotAllowed,
-                element,
-                element.location(),
-                words,
-                cause,
-            );
+            self.report_name(element, remedy.words.clone(), remedy.typo, cause);
         }
         entry
     }
@@ -75,7 +76,7 @@ impl<'d> Walk<'_, 'd> {
     }
 
     /// `None` if this is the echo of an earlier error.
-    fn not_allowed(&mut self, element: Node<'d>, entry: &mut Entry) -> Option<Words> {
+    fn not_allowed(&mut self, element: Node<'d>, entry: &mut Entry) -> Option<Rc<Remedy>> {
         let name = self.name_of(element);
         let remedy = self.remedy(element, Named::Element);
         if let Some(meant) = remedy.meant {
@@ -88,7 +89,7 @@ impl<'d> Walk<'_, 'd> {
             .memory
             .awaited
             .remove(&(self.parent().map(Node::id), name));
-        (!was_awaited).then(|| remedy.words.clone())
+        (!was_awaited).then_some(remedy)
     }
 
     /// An element is out of order. The culprit may be one before it, and then those after it are
@@ -115,13 +116,9 @@ impl<'d> Walk<'_, 'd> {
 
     #[cold]
     pub fn undefined_example(&mut self, element: Node<'d>) {
-        let words = wording::undefined(self.speller(element));
-        self.report(
-            Code::ElementNotAllowed,
-            element,
-            element.location(),
-            words,
-            wording::name(element).to_owned(),
-        );
+        let name = wording::name(element);
+        let message = format!("<{name}> is not allowed; the schema has no such element");
+        let typo = Typo::among_all_elements(self.speller(element));
+        self.report_name(element, message.into(), typo, name.to_owned());
     }
 }

@@ -6,12 +6,13 @@ mod values;
 use std::rc::Rc;
 
 use corpus_finding::{Code, Finding};
-use corpus_xml::{Location, Node, NodeId};
+use corpus_xml::{Anchor, Location, Node, NodeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::derive::Opening;
+use super::finding_at;
 use super::walk::{Mode, UNCHECKED, Walk};
-use super::wording::{self, Expectation, MOST_ADVICE, Remedy, Speller, Words};
+use super::wording::{self, Expectation, MOST_ADVICE, Remedy, Speller, Typo, Words};
 use crate::analysis::Missing;
 use crate::names::{NameClass, NameId};
 use crate::pattern::{Named, PatternId};
@@ -45,17 +46,48 @@ struct RemedyKey {
 }
 
 impl<'d> Walk<'_, 'd> {
-    fn report(&mut self, code: Code, node: Node, location: Location, words: Words, cause: String) {
+    fn finding(
+        &self,
+        code: Code,
+        node: Node,
+        anchor: Anchor,
+        words: Words,
+        cause: String,
+    ) -> Finding {
+        let mut finding = finding_at(node, anchor, code, words.message).with_cause(cause);
+        if self.findings.len() < MOST_ADVICE {
+            finding.hint = words.hint;
+        }
+        finding
+    }
+
+    fn add(&mut self, finding: Finding) {
         // Past a limit the derivatives are wrong, and so would the finding be.
         if !self.is_stopped() {
-            let mut finding = Finding::new(code, location, words.message).with_cause(cause);
-            finding.node = Some(node.id().into());
-            finding.hint = words.hint.filter(|_| self.findings.len() < MOST_ADVICE);
             self.findings.push(finding);
         }
     }
 
-    fn speller(&self, place: Node<'d>) -> Speller<'_> {
+    fn report(&mut self, code: Code, node: Node, anchor: Anchor, words: Words, cause: String) {
+        self.add(self.finding(code, node, anchor, words, cause));
+    }
+
+    /// Reports an element or attribute whose name is not allowed.
+    fn report_name(&mut self, node: Node<'d>, words: Words, typo: Option<Typo>, cause: String) {
+        let code = if node.is_element() {
+            Code::ElementNotAllowed
+        } else {
+            Code::AttributeNotAllowed
+        };
+        let anchor = Anchor::new(node.location(), node.name_range());
+        let finding = self.finding(code, node, anchor, words, cause);
+        self.add(match typo {
+            Some(typo) => typo.add_to(finding, self.speller(node)),
+            None => finding,
+        });
+    }
+
+    pub fn speller(&self, place: Node<'d>) -> Speller<'_> {
         Speller {
             grammar: self.deriver.grammar,
             place,
@@ -168,13 +200,7 @@ impl<'d> Walk<'_, 'd> {
             wording::name(attribute),
             self.parent().map_or("", wording::name)
         );
-        self.report(
-            Code::AttributeNotAllowed,
-            attribute,
-            attribute.location(),
-            remedy.words.clone(),
-            cause,
-        );
+        self.report_name(attribute, remedy.words.clone(), remedy.typo, cause);
     }
 
     /// Gives the state to go on from.
@@ -192,7 +218,7 @@ impl<'d> Walk<'_, 'd> {
             self.report(
                 Code::MissingAttribute,
                 element,
-                element.location(),
+                element.anchor(),
                 words,
                 cause,
             );
@@ -232,7 +258,7 @@ impl<'d> Walk<'_, 'd> {
         self.report(
             Code::TextNotAllowed,
             text,
-            first_visible(text),
+            Anchor::new(first_visible(text), text.subject_range()),
             words,
             cause,
         );
@@ -247,11 +273,10 @@ impl<'d> Walk<'_, 'd> {
         let missing = self.missing(Named::Element);
         let is_excused = |&name: &NameId| self.is_excused(Some(element.id()), name);
         let traits = self.deriver.view().patterns.traits(self.state);
-        let is_echo = match missing.all {
-            true => missing.names.iter().all(is_excused),
-            false => {
-                missing.names.iter().any(is_excused) || traits.has_data && !traits.has_elements
-            }
+        let is_echo = if missing.all {
+            missing.names.iter().all(is_excused)
+        } else {
+            missing.names.iter().any(is_excused) || traits.has_data && !traits.has_elements
         };
         if !is_echo {
             let speller = self.speller(element);
@@ -262,7 +287,7 @@ impl<'d> Walk<'_, 'd> {
             self.report(
                 Code::MissingElement,
                 element,
-                element.end_location(),
+                element.end_anchor(),
                 words,
                 cause,
             );

@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
-use corpus_finding::Code;
-use corpus_xml::Node;
+use corpus_finding::{Code, SuggestionKind};
+use corpus_xml::{Node, ValuePart, ns, token_ranges};
 
 use crate::pattern::{NOT_ALLOWED, PatternId};
 use crate::validator::derive::Step;
 use crate::validator::values::{Place, is_blank};
 use crate::validator::walk::{Mode, UNCHECKED, Walk};
-use crate::validator::wording::{self, Expectation, Words};
+use crate::validator::wording::{self, Expectation, Explanation};
 
 impl<'d> Walk<'_, 'd> {
     fn expectation(&mut self, mut leaves: Vec<PatternId>) -> Rc<Expectation> {
@@ -34,44 +34,80 @@ impl<'d> Walk<'_, 'd> {
         self.expectation(leaves)
     }
 
-    /// Words a refused value. In a list, it is the first refused word that is explained.
-    fn explain(&mut self, node: Node<'d>, text: &str, expectation: &Expectation) -> Words {
+    /// Explains a refused value, and finds the part that is wrong. In a list, that is the first refused word.
+    fn explain(
+        &mut self,
+        node: Node<'d>,
+        text: &str,
+        expectation: &Expectation,
+    ) -> (Explanation, ValuePart<'d>) {
         let grammar = self.deriver.grammar;
         let Some(mut state) = expectation.only_list else {
-            return expectation.explain(grammar, node, text, None);
+            return (
+                expectation.explain(grammar, node, text, None),
+                node.whole_value(),
+            );
         };
-        let mut refused = "";
-        for word in text.split_ascii_whitespace() {
-            match self.deriver.after_data(state, word, &Place(node)) {
+        let mut refused = None;
+        for bytes in token_ranges(text) {
+            match self
+                .deriver
+                .after_data(state, &text[bytes.clone()], &Place(node))
+            {
                 NOT_ALLOWED => {
-                    refused = word;
+                    refused = Some(bytes);
                     break;
                 }
                 next => state = next,
             }
         }
-        self.expectation(self.deriver.view().leaves(state, true))
-            .explain(grammar, node, text, Some(refused))
+        let (word, part) = match refused {
+            Some(bytes) => (&text[bytes.clone()], node.value_part(bytes)),
+            None => ("", node.whole_value()),
+        };
+        let expectation = self.expectation(self.deriver.view().leaves(state, true));
+        (expectation.explain(grammar, node, text, Some(word)), part)
+    }
+
+    /// Reports `text`, the value of an attribute or an element.
+    fn report_value(
+        &mut self,
+        node: Node<'d>,
+        text: &str,
+        expectation: &Expectation,
+        cause: String,
+    ) {
+        let (explanation, part) = self.explain(node, text, expectation);
+        // An element's content is transcribed text.
+        let is_safe =
+            explanation.is_only_case_variant && !node.is_element() && !node.has_name(ns::XML, "id");
+        let finding = self.finding(
+            Code::InvalidValue,
+            node,
+            node.end_location().into(),
+            explanation.words,
+            cause,
+        );
+        self.add(part.suggest(
+            finding,
+            SuggestionKind::Value,
+            explanation.meant.as_deref(),
+            is_safe,
+        ));
     }
 
     /// Gives the state to go on from.
     #[cold]
     pub fn invalid_attribute(&mut self, attribute: Node<'d>, step: Step) -> PatternId {
         let expectation = self.expectation_of_attribute(step);
-        let words = self.explain(attribute, attribute.value(), &expectation);
+
         let owner = self.parent().map_or("", wording::name);
         let cause = format!(
             "@{}={} on {owner}",
             wording::name(attribute),
             attribute.value()
         );
-        self.report(
-            Code::InvalidValue,
-            attribute,
-            attribute.location(),
-            words,
-            cause,
-        );
+        self.report_value(attribute, attribute.value(), &expectation, cause);
         self.deriver.follow(step, |_, _| true)
     }
 
@@ -79,19 +115,13 @@ impl<'d> Walk<'_, 'd> {
     pub fn invalid_content(&mut self, element: Node<'d>, text: &str) {
         if self.mode != Mode::FeasibleExample || !is_blank(text) {
             let expectation = self.expectation(self.deriver.view().leaves(self.state, true));
-            let words = self.explain(element, text, &expectation);
+
             let cause = format!(
                 "{} in {}",
                 corpus_xml::normalize_space(text),
                 wording::name(element)
             );
-            self.report(
-                Code::InvalidValue,
-                element,
-                element.end_location(),
-                words,
-                cause,
-            );
+            self.report_value(element, text, &expectation, cause);
         }
         self.state = UNCHECKED;
     }

@@ -2,7 +2,7 @@
 
 use corpus_xml::{Node, nearest, shortened};
 
-use super::{FEW, Speller, Words, name};
+use super::{FEW, Speller, Typo, Words, name};
 use crate::names::{NameClass, NameId};
 use crate::pattern::{NOT_ALLOWED, Named, Traits};
 use crate::phrases::listed;
@@ -26,10 +26,12 @@ pub(in crate::validator) struct Remedy {
     pub words: Words,
     /// The allowed name that was probably meant.
     pub meant: Option<NameId>,
+    /// Set if that name is to be suggested. How it is typed depends on the place, so `words` leave it out.
+    pub typo: Option<Typo>,
 }
 
 impl Situation<'_> {
-    /// The expected name that differs from the node's by its namespace or by a slip.
+    /// The expected name that differs from the node's by its namespace or by a typo.
     fn meant(&self, speller: Speller, is_defined: bool) -> Option<NameId> {
         let (names, local) = (&speller.grammar.names, self.node.local_name());
         let mut candidates = self.expected.names.iter().copied();
@@ -58,6 +60,7 @@ impl Situation<'_> {
             return Remedy {
                 words: message.into(),
                 meant: None,
+                typo: None,
             };
         }
         let repeats = self
@@ -83,10 +86,7 @@ impl Situation<'_> {
                 hint = None;
                 self.namespace_remedy(grammar.names.namespace(meant))
             }
-            Some(meant) => {
-                hint = None;
-                format!("did you mean {}?", speller.spell(meant, Named::Element))
-            }
+            Some(meant) => return self.typo_remedy(fault, meant, speller),
             None if self.fits_elsewhere => {
                 hint = self
                     .expected_here(speller)
@@ -127,6 +127,15 @@ impl Situation<'_> {
                 hint,
             },
             meant,
+            typo: None,
+        }
+    }
+
+    fn typo_remedy(&self, fault: String, meant: NameId, speller: Speller) -> Remedy {
+        Remedy {
+            words: fault.into(),
+            meant: Some(meant),
+            typo: Some(Typo::new(speller, meant, &self.expected.names)),
         }
     }
 
@@ -162,7 +171,7 @@ impl Situation<'_> {
         let any_of = |names| speller.any_of(names, Named::Element, FEW);
         match (wrappers.len(), parents.len()) {
             (1..=FEW, _) => Some(format!(
-                "<{element}> could stand here inside {}.",
+                "<{element}> is allowed here inside {}.",
                 any_of(&wrappers)
             )),
             (_, 1..=FEW) => Some(format!("<{element}> belongs in {}.", any_of(parents))),
@@ -172,49 +181,29 @@ impl Situation<'_> {
 
     pub fn attribute_remedy(&self, speller: Speller) -> Remedy {
         let (attribute, element) = (name(self.node), self.parent.map_or("", name));
-        let (names, expected) = (&speller.grammar.names, &self.expected.names);
-        let meant = self.meant(speller, false);
-        let remedy = match meant.map(|meant| {
-            (
-                speller.spell(meant, Named::Attribute),
-                names.namespace(meant),
-            )
-        }) {
-            Some((spelled, namespace)) if spelled[1..] == *attribute => {
-                format!("it needs a prefix for the namespace {namespace}")
-            }
-            Some((spelled, _)) => format!("did you mean {spelled}?"),
-            None if self.fits_elsewhere => {
-                "it excludes one of the attributes before it, so remove one of the two".to_owned()
-            }
-            None if (1..=FEW).contains(&expected.len()) => format!(
+        let fault = format!("@{attribute} is not allowed on <{element}>");
+        if let Some(meant) = self.meant(speller, false) {
+            return self.typo_remedy(fault, meant, speller);
+        }
+        let expected = &self.expected.names;
+        let remedy = if self.fits_elsewhere {
+            "it cannot be used together with an attribute before it, so remove one of the two"
+                .to_owned()
+        } else if (1..=FEW).contains(&expected.len()) {
+            format!(
                 "remove it, or use {}",
                 speller.any_of(expected, Named::Attribute, FEW)
-            ),
-            None => "remove it".to_owned(),
+            )
+        } else {
+            "remove it".to_owned()
         };
-        let hint = speller
-            .longer_list(expected, Named::Attribute)
-            .filter(|_| meant.is_none());
         Remedy {
             words: Words {
-                message: format!("@{attribute} is not allowed on <{element}>; {remedy}"),
-                hint,
+                message: format!("{fault}; {remedy}"),
+                hint: speller.longer_list(expected, Named::Attribute),
             },
-            meant,
+            meant: None,
+            typo: None,
         }
     }
-}
-
-/// An example of an element that the schema lacks. `speller` stands at it.
-pub(in crate::validator) fn undefined(speller: Speller) -> Words {
-    let meant = nearest(speller.place.local_name(), speller.grammar.element_names());
-    let advice = meant
-        .map(|meant| format!("; did you mean <{meant}>?"))
-        .unwrap_or_default();
-    format!(
-        "<{}> is not allowed; the schema has no such element{advice}",
-        name(speller.place)
-    )
-    .into()
 }

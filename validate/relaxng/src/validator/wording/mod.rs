@@ -1,6 +1,7 @@
 //! The words of findings: first the offender, then the fault, then the remedy.
 
 mod misplaced;
+mod typos;
 mod values;
 
 use corpus_xml::{Node, normalize_space, ns, shortened};
@@ -10,8 +11,9 @@ use crate::grammar::Grammar;
 use crate::names::{NameClass, NameId};
 use crate::pattern::Named;
 use crate::phrases::{listed, quoted};
-pub(super) use misplaced::{Remedy, Situation, undefined};
-pub(super) use values::Expectation;
+pub(super) use misplaced::{Remedy, Situation};
+pub(super) use typos::Typo;
+pub(super) use values::{Expectation, Explanation};
 
 /// The most names in a message, and in a hint.
 const FEW: usize = 8;
@@ -44,6 +46,10 @@ pub(super) fn name(node: Node<'_>) -> &str {
     &name[..name.floor_char_boundary(LONGEST_NAME)]
 }
 
+fn prefix(node: Node<'_>) -> &str {
+    node.name().map_or("", |name| name.prefix())
+}
+
 /// Writes the schema's names as they would be written at a place in the document.
 #[derive(Clone, Copy)]
 pub(super) struct Speller<'a> {
@@ -58,33 +64,48 @@ impl Speller<'_> {
         written == wanted || self.in_example && (written, wanted) == (ns::TEI_EXAMPLES, ns::TEI)
     }
 
+    /// The name as it must be typed here, with the prefix of `place` if that fits. `None` if the
+    /// document has no prefix for its namespace.
+    pub fn typed(self, name: NameId, kind: Named) -> Option<String> {
+        let names = &self.grammar.names;
+        let (namespace, local) = (names.namespace(name), names.local(name));
+        let fits = |prefix: &&str| {
+            let bound = match (*prefix, kind) {
+                ("", Named::Attribute) => None,
+                _ => self.place.lookup_namespace(prefix),
+            };
+            self.is_same(bound.unwrap_or(""), namespace)
+        };
+        let declared = || {
+            self.place
+                .namespaces()
+                .into_iter()
+                .map(|(prefix, _)| prefix)
+                .find(fits)
+        };
+        Some(
+            match [prefix(self.place), "", "xml"]
+                .into_iter()
+                .find(fits)
+                .or_else(declared)?
+            {
+                "" => local.to_owned(),
+                prefix => format!("{prefix}:{local}"),
+            },
+        )
+    }
+
     /// Without a prefix if the document has none for its namespace.
     fn qualified(self, name: NameId, kind: Named) -> String {
-        let (namespace, local) = (
-            self.grammar.names.namespace(name),
-            self.grammar.names.local(name),
-        );
-        let default = if kind == Named::Element {
-            self.place.lookup_namespace("").unwrap_or("")
-        } else {
-            ""
-        };
-        if namespace.is_empty() || self.is_same(default, namespace) {
-            return local.to_owned();
-        }
-        let mut bindings = self.place.namespaces().into_iter();
-        let prefix = bindings.find(|(prefix, bound)| !prefix.is_empty() && *bound == namespace);
-        prefix.map_or_else(
-            || self.grammar.names.plain(name),
-            |(prefix, _)| format!("{prefix}:{local}"),
-        )
+        self.typed(name, kind)
+            .unwrap_or_else(|| self.grammar.names.plain(name))
     }
 
     fn spell(self, name: NameId, kind: Named) -> String {
         match (kind, name) {
-            (Named::Element, NameId::FOREIGN) => "an element from a wider set of names".to_owned(),
+            (Named::Element, NameId::FOREIGN) => "an element that matches a wildcard".to_owned(),
             (Named::Attribute, NameId::FOREIGN) => {
-                "an attribute from a wider set of names".to_owned()
+                "an attribute that matches a wildcard".to_owned()
             }
             (Named::Element, _) => {
                 format!("<{}>", shortened(&self.qualified(name, kind), LONGEST_NAME))
@@ -131,7 +152,7 @@ impl Speller<'_> {
         )
     }
 
-    /// Text or a phrase between two paragraphs is a usual slip. `holds_it` tells whether an element could take it.
+    /// Text or a phrase between two paragraphs is a common mistake. `holds_it` tells whether an element could take it.
     fn paragraph_remedy(
         self,
         expected: &NameClass,

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use corpus_xml::{Node, nearest, normalize_space, shortened};
+use corpus_xml::{Node, is_only_case_variant, nearest, normalize_space, shortened};
 use corpus_xsd::Datatype;
 
 use super::{MANY, MOST_ADVICE, Words, name};
@@ -15,6 +15,15 @@ use crate::validator::values::{Place, is_blank};
 
 /// The most values in a message.
 const FEW_VALUES: usize = 20;
+
+/// Why a value is refused.
+pub(in crate::validator) struct Explanation {
+    pub words: Words,
+    /// The listed value that was probably meant.
+    pub meant: Option<String>,
+    /// No other listed value differs from the refused one in letter case alone.
+    pub is_only_case_variant: bool,
+}
 
 /// What a value should have been.
 pub(in crate::validator) struct Expectation {
@@ -60,7 +69,10 @@ impl Expectation {
             .collect();
         Expectation {
             leaves: leaves.to_vec(),
-            values: values.into_iter().map(|value| value.value).collect(),
+            values: values
+                .iter()
+                .map(|value| value.value.trim_ascii().to_owned())
+                .collect(),
             guesses: RefCell::default(),
             summary: shortened(&listed(choices, "or", FEW_VALUES + 4), 500),
             hint: adds_something.then(|| lines.join("\n")),
@@ -85,7 +97,13 @@ impl Expectation {
 
     /// Why `text`, the value of `node`, is refused. In a list, `word` is the refused word, which
     /// is empty if the list ends too soon.
-    pub fn explain(&self, grammar: &Grammar, node: Node, text: &str, word: Option<&str>) -> Words {
+    pub fn explain(
+        &self,
+        grammar: &Grammar,
+        node: Node,
+        text: &str,
+        word: Option<&str>,
+    ) -> Explanation {
         let holder = match node.parent() {
             Some(element) if !node.is_element() => {
                 format!("@{} on <{}>", name(node), name(element))
@@ -102,21 +120,52 @@ impl Expectation {
             }
             (None, _) => format!("the text {} in {holder}", quoted(&normalize_space(text))),
         };
-        let summary = &self.summary;
+        let (summary, refused) = (&self.summary, word.unwrap_or(text));
+        let meant = self.meant(grammar, node, refused, word.is_some());
         let message = match word {
             _ if is_blank(text) => format!("{holder} is empty; expected {summary}"),
             Some("") => format!("{holder} has too few items; add {summary}"),
             Some(_) if summary.is_empty() => format!("{subject} is one item too many; remove it"),
             None if summary.is_empty() => format!("{subject} is not allowed; it must be empty"),
-            _ => format!(
-                "{subject} {}",
-                self.fault(grammar, node, word.unwrap_or(text))
-            ),
+            _ if meant.is_some() => format!("{subject} is not allowed"),
+            _ => format!("{subject} {}", self.fault(grammar, node, refused)),
         };
-        Words {
-            message,
-            hint: self.hint.clone(),
+        let mut hint = self.hint.clone();
+        if meant.is_some() && self.values.len() > 1 {
+            hint = hint.or_else(|| Some(format!("Expected {summary}.")));
         }
+        let listed = self.values.iter().map(String::as_str);
+        Explanation {
+            words: Words { message, hint },
+            is_only_case_variant: meant.as_ref().is_some_and(|meant| {
+                is_only_case_variant(&normalize_space(refused), meant, listed)
+            }),
+            meant,
+        }
+    }
+
+    /// The nearest listed value, if it would be accepted in place of `refused`.
+    fn meant(
+        &self,
+        grammar: &Grammar,
+        node: Node,
+        refused: &str,
+        is_in_list: bool,
+    ) -> Option<String> {
+        if is_blank(refused) {
+            return None;
+        }
+        let meant = self.guess(&normalize_space(refused))?;
+        if is_in_list && meant.contains(corpus_xml::is_space) {
+            return None;
+        }
+        // White space around it stays, and a prefix must be bound here.
+        let corrected = refused.replacen(refused.trim_ascii(), &meant, 1);
+        let accepts = |&leaf: &PatternId| match grammar.patterns.get(leaf) {
+            Pattern::Values(index) => grammar.lists_value(index, &corrected, &Place(node)),
+            _ => false,
+        };
+        self.leaves.iter().any(accepts).then_some(meant)
     }
 
     fn guess(&self, text: &str) -> Option<String> {
@@ -130,14 +179,7 @@ impl Expectation {
 
     fn fault(&self, grammar: &Grammar, node: Node, text: &str) -> String {
         let summary = &self.summary;
-        if let Some(meant) = self.guess(&normalize_space(text)) {
-            let others = if (2..=FEW_VALUES).contains(&self.values.len()) {
-                format!(" Expected {summary}")
-            } else {
-                String::new()
-            };
-            return format!("is not allowed; did you mean {}?{others}", quoted(&meant));
-        }
+
         let datatypes = grammar.datatypes_among(&self.leaves);
         let verdicts: Vec<_> = datatypes
             .iter()

@@ -7,7 +7,6 @@ use crate::parser::Parser;
 use crate::parser::cursor::{Cursor, Parsed};
 use crate::parser::entities::{Content, Entity, EntityFile};
 use crate::parser::references::Reference;
-use crate::uri;
 
 impl Parser<'_> {
     pub(super) fn markup_declaration(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
@@ -46,7 +45,7 @@ impl Parser<'_> {
                 cursor.name("a notation")?;
                 Content::Unparsed
             } else {
-                Content::External(EntityFile::new(uri::resolve(&cursor.file.uri, system)))
+                Content::External(EntityFile::new(&cursor.file.uri, system))
             }
         };
         self.count_declaration(cursor, start)?;

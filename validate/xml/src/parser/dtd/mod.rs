@@ -12,8 +12,8 @@ use super::Parser;
 use super::content::{scan_comment, scan_instruction};
 use super::cursor::{Cursor, Parsed};
 use super::entities::{Content, Entity, EntityFile};
+use crate::ResolveError;
 use crate::text::excerpt;
-use crate::{ResolveError, uri};
 use attribute_lists::AttributeList;
 
 #[derive(Default)]
@@ -21,7 +21,7 @@ pub(super) struct Dtd {
     pub general: HashMap<String, Rc<Entity>>,
     parameter: HashMap<String, Rc<Entity>>,
     attribute_lists: HashMap<String, Rc<AttributeList>>,
-    /// The first part of the DTD that could not be read, and why.
+    /// The name of the first part of the DTD that could not be read, and why.
     pub first_unread: Option<(String, ResolveError)>,
     /// The addresses of the external entities that have been referred to before.
     pub used_files: HashSet<usize>,
@@ -74,20 +74,19 @@ impl Parser<'_> {
         }
         cursor.expect(">", "to end the DOCTYPE")?;
         match system.filter(|system| !system.is_empty()) {
-            Some(system) => self.external_subset(uri::resolve(&cursor.file.uri, system)),
+            Some(system) => self.external_subset(EntityFile::new(&cursor.file.uri, system)),
             None => Ok(()),
         }
     }
 
-    fn external_subset(&mut self, uri: String) -> Parsed {
-        let file = EntityFile::new(uri);
+    fn external_subset(&mut self, file: EntityFile) -> Parsed {
         match self.load(&file)? {
             Ok(source) => {
                 let mut cursor = self.open(&source)?;
                 self.whole_declarations(&mut cursor)
             }
             Err(reason) => {
-                self.dtd.first_unread.get_or_insert((file.uri, reason));
+                self.dtd.first_unread.get_or_insert((file.name, reason));
                 Ok(())
             }
         }
@@ -250,7 +249,9 @@ impl Parser<'_> {
                 return Err(cursor.error_at(start, Code::UndeclaredEntity, message));
             }
             self.tree.warn(
-                Finding::new(Code::UndeclaredEntity, cursor.location(start), message)
+                cursor
+                    .anchor(start)
+                    .finding(Code::UndeclaredEntity, message)
                     .with_severity(Severity::Warning),
             );
             return self.count_declaration(cursor, start);
@@ -262,11 +263,13 @@ impl Parser<'_> {
                 return Ok(());
             }
             let message = format!(
-                "%{}; stands for {}, which cannot be read: {reason}",
+                "%{}; is in the file {}, which cannot be read: {reason}",
                 excerpt(name),
-                uri::display(&file.uri)
+                file.name
             );
-            let warning = Finding::new(Code::EntityUnavailable, cursor.location(start), message);
+            let warning = cursor
+                .anchor(start)
+                .finding(Code::EntityUnavailable, message);
             self.tree.warn(
                 warning
                     .with_severity(Severity::Warning)
@@ -274,7 +277,7 @@ impl Parser<'_> {
             );
             self.dtd
                 .first_unread
-                .get_or_insert((file.uri.clone(), reason));
+                .get_or_insert((file.name.clone(), reason));
             return Ok(());
         }
         self.expand(cursor, start, &entity, read)
