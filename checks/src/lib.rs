@@ -1,51 +1,54 @@
-//! What a corpus must satisfy.
+//! What a corpus must satisfy, and what a change brings.
 //!
 //! A [`Checker`] makes the per-file pass over a [`Snapshot`], and an [`Evaluation`] adds the corpus
 //! pass over the facts that it found. [`change::judge`] tells what is new between snapshots.
 //! Nothing here does I/O: bytes come from the snapshot, and what was read is recorded.
+//!
+//! The modules are floors, and each uses only those below it. From the bottom, they are `model`,
+//! `settings`, `sources`, `families`, `rules`, `passes`, `compare` and `policies`.
 
-pub mod change;
-mod checker;
-mod corpus_pass;
-mod evaluation;
-mod excess;
-mod facts;
-mod file_names;
-mod file_result;
-mod finding;
-mod globs;
-mod identity;
-mod impact;
-mod index;
-mod locator;
-mod overlay;
-mod pointer;
+mod compare;
+mod compat;
+mod families;
+mod model;
+mod passes;
+mod policies;
 mod rules;
-mod schema;
-mod snapshot;
+mod settings;
 mod sources;
-mod standing;
-mod status;
-mod suggestions;
-mod workers;
-pub mod workflow;
 
-pub use checker::{Checker, DOCUMENT_ROOTS, Environment};
-pub use evaluation::{Evaluation, Prior, Progress, Selection, Summary};
-pub use file_result::{DocumentResult, FileResult, SchemaUse};
-pub use finding::{Finding, Place, Severity};
-pub use identity::comparable;
-pub use impact::{Affected, Cause, Impact, Trial};
-pub use index::{Answer, Index, Query};
-pub use locator::{Target, setting_uri, sha256_hex};
-pub use overlay::Overlay;
-pub use pointer::{Expansion, Prefixes};
-pub use rules::{CollectionRules, RuleOptions, Rules};
-pub use schema::{SchemaCache, SchemaOutline};
-pub use snapshot::{
-    Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError, file_name,
+pub use corpus_finding::{Finding, Place, Severity};
+pub use families::pointer::{Expansion, Prefixes};
+pub use families::schema::{SchemaCache, SchemaOutline};
+pub use families::workflow::{TrackOutline, WorkflowOutline};
+pub use model::{
+    Content, ContentId, DocumentResult, FileEntry, FileKind, FileResult, Input, InputState,
+    Overlay, Purpose, ReadError, STACK_SIZE, SchemaUse, Snapshot, SnapshotError, comparable,
+    file_name, workers,
 };
-pub use sources::{Input, InputState, Outside, Purpose, Sealed};
-pub use standing::Standing;
-pub use status::{DocumentStatus, LastChange, Status, TrackOutline, WorkflowOutline};
-pub use workers::{STACK_SIZE, workers};
+pub use passes::{
+    Answer, Checker, DOCUMENT_ROOTS, DocumentStatus, Environment, Evaluation, Index, LastChange,
+    Prior, Progress, Query, Selection, Standing, Status, Summary,
+};
+pub use policies::impact::{Affected, Cause, Impact};
+pub use rules::Rules;
+pub use settings::{CollectionRules, RuleOptions, Target, Trial, setting_uri, sha256_hex};
+pub use sources::{Outside, Sealed};
+
+/// What a change brings: the judgement of the push gate, and the summary for a report.
+pub mod change {
+    pub use crate::compare::{Anchor, Ask, Change, Memory};
+    pub use crate::families::workflow::between::EditAfterApproval;
+    pub use crate::model::Pusher;
+    pub use crate::policies::gate::{Verdict, judge};
+    pub use crate::policies::period::PeriodChanges;
+}
+
+/// Editorial workflows: where a document stands, and how a step is recorded.
+pub mod workflow {
+    pub use crate::families::workflow::{
+        Source, Track, Workflow, change_elements, last_second_of, revision_desc,
+    };
+    pub use crate::model::{DAY, Entry, History, TrackState};
+    pub use crate::policies::mark::{Mark, Marked, Refusal, record_step};
+}

@@ -4,44 +4,11 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use corpus_config::Pin;
+use corpus_finding::digest;
 use corpus_xml::{ResolveError, Resolver};
-use serde::{Deserialize, Serialize};
 
-use crate::finding::digest;
-use crate::locator::{Target, sha256_hex};
-use crate::rules::Rules;
-use crate::snapshot::{Content, ContentId, ReadError, Snapshot};
-
-/// Why something is read. That decides where it may come from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum Purpose {
-    /// A schema, or a part of one.
-    Schema,
-    /// What a rule reads with `doc()`.
-    Lookup,
-    /// A part of a document: an entity, an XInclude, or the target of a link.
-    Part,
-}
-
-/// What reading a URI gave.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum InputState {
-    /// These bytes.
-    Found(ContentId),
-    /// A refusal with this hash.
-    Refused(u64),
-}
-
-/// Something that a result depends on.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Input {
-    /// Why it was read.
-    pub purpose: Purpose,
-    /// What was asked for.
-    pub uri: Arc<str>,
-    /// What came back.
-    pub state: InputState,
-}
+use crate::model::{Content, Input, InputState, Purpose, ReadError, Snapshot};
+use crate::settings::{Settings, Target, sha256_hex};
 
 /// Access to what is not in the snapshot.
 pub trait Outside: Send + Sync {
@@ -62,24 +29,15 @@ impl Outside for Sealed {
 
     fn url(&self, _url: &str, _max_size: usize) -> Result<Content, ReadError> {
         Err(ReadError::Failed(
-            "a server downloads nothing; run `corpus schema pin` in a clone and push the result"
+            "the server does not download files; run `corpus schema pin` in a clone and push the result"
                 .to_owned(),
         ))
     }
 }
 
-impl From<ReadError> for ResolveError {
-    fn from(error: ReadError) -> Self {
-        match error {
-            ReadError::NotFound => Self::NotFound,
-            other => Self::Unavailable(other.to_string()),
-        }
-    }
-}
-
 /// Everything that checks of one snapshot may read.
 pub(crate) struct Sources {
-    pub rules: Arc<Rules>,
+    pub settings: Arc<Settings>,
     pub documents: Arc<dyn Snapshot>,
     /// The snapshot whose schemas are used, when old documents are judged by newer rules.
     newer_rules: Option<Arc<dyn Snapshot>>,
@@ -89,13 +47,13 @@ pub(crate) struct Sources {
 
 impl Sources {
     pub fn new(
-        rules: Arc<Rules>,
+        settings: Arc<Settings>,
         documents: Arc<dyn Snapshot>,
         newer_rules: Option<Arc<dyn Snapshot>>,
         outside: Arc<dyn Outside>,
     ) -> Self {
         Self {
-            rules,
+            settings,
             documents,
             newer_rules,
             outside,
@@ -132,7 +90,7 @@ impl Sources {
             };
         }
         drop(states);
-        let known = match self.rules.locate(uri) {
+        let known = match self.settings.locator.locate(uri) {
             Target::Path(path) => self
                 .snapshots(purpose)
                 .next()
@@ -154,6 +112,16 @@ impl Sources {
         input
     }
 
+    /// Runs `work` with a resolver, and gives what was read beside its outcome.
+    pub fn with_resolver<T>(
+        &self,
+        purpose: Purpose,
+        work: impl FnOnce(&dyn Resolver) -> T,
+    ) -> (T, Vec<Input>) {
+        let recorder = Recorder::new(self, purpose);
+        (work(&recorder), recorder.into_inputs())
+    }
+
     /// Whether a recorded input would read the same here.
     pub fn is_current(&self, input: &Input) -> bool {
         self.input(input.purpose, &input.uri).state == input.state
@@ -173,16 +141,16 @@ impl Sources {
     }
 
     fn fetch(&self, purpose: Purpose, uri: &str) -> Result<Content, ReadError> {
-        match self.rules.locate(uri) {
+        match self.settings.locator.locate(uri) {
             Target::Remote(url) => {
-                let mut beside = self.rules.locator.beside_listed_file(&url);
+                let mut beside = self.settings.locator.beside_listed_file(&url);
                 let copy = beside.find_map(|target| self.fetch_local(purpose, target).ok());
                 match (copy, purpose) {
                     (Some(content), _) => Ok(content),
                     (None, Purpose::Part) => Err(ReadError::Failed(
-                        "parts of documents are never downloaded; name a local copy under [urls] in corpus.toml".to_owned(),
+                        "included files and entities are never downloaded; name a local copy under [urls] in corpus.toml".to_owned(),
                     )),
-                    (None, _) => self.outside.url(&url, self.rules.limits().file_size),
+                    (None, _) => self.outside.url(&url, self.settings.limits().file_size),
                 }
             }
             local => self.fetch_local(purpose, local),
@@ -190,7 +158,7 @@ impl Sources {
     }
 
     fn fetch_local(&self, purpose: Purpose, target: Target) -> Result<Content, ReadError> {
-        let max_size = self.rules.limits().file_size;
+        let max_size = self.settings.limits().file_size;
         match target {
             Target::Pinned(pin) => self.fetch_pinned(&pin),
             Target::HostPath(path) if purpose != Purpose::Part => {
@@ -214,7 +182,7 @@ impl Sources {
     fn fetch_path(&self, purpose: Purpose, path: &str) -> Result<Content, ReadError> {
         let mut outcomes = self
             .snapshots(purpose)
-            .map(|snapshot| snapshot.read(path, self.rules.limits().file_size));
+            .map(|snapshot| snapshot.read(path, self.settings.limits().file_size));
         outcomes
             .find(|outcome| !matches!(outcome, Err(ReadError::NotFound)))
             .unwrap_or(Err(ReadError::NotFound))

@@ -292,9 +292,7 @@ impl Scan {
 
     fn still_holds(&self, revision: Revision, checker: &Checker) -> bool {
         self.revision == revision
-            && self
-                .expires
-                .is_none_or(|moment| Timestamp::now().as_second() < moment)
+            && self.evaluation.holds_at(Timestamp::now().as_second())
             && self.inputs.iter().all(|input| checker.is_current(input))
     }
 }

@@ -1,7 +1,7 @@
 //! Carries out edits on the bytes of one file.
 
 use corpus_finding::Edit;
-use corpus_xml::SourceText;
+use corpus_xml::{Decoded, SourceText};
 
 use crate::EditError;
 
@@ -12,8 +12,7 @@ pub fn apply<'a>(
     bytes: &[u8],
     edits: impl IntoIterator<Item = &'a Edit>,
 ) -> Result<Vec<u8>, EditError> {
-    let decoded =
-        corpus_xml::decode(bytes, "").map_err(|fault| EditError::Undecodable(fault.message))?;
+    let decoded = Decoded::new(bytes, "").map_err(|fault| EditError::Undecodable(fault.message))?;
     if decoded.encode(&decoded.text) != bytes {
         return Err(EditError::LossyEncoding);
     }

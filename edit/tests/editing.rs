@@ -13,7 +13,7 @@ fn parse(bytes: &[u8], part: &str) -> Document {
         limits: &Limits::default(),
         xinclude: true,
     };
-    corpus_xml::parse(bytes, MAIN, &options).unwrap()
+    Document::parse(bytes, MAIN, &options).unwrap()
 }
 
 fn named<'a>(document: &'a Document, name: &str) -> Node<'a> {

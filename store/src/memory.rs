@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use corpus_checks::change::{Anchor, Change, Memory, Pusher, Verdict, judge};
+use corpus_checks::change::{Anchor, Memory, Pusher, Verdict, judge};
 use corpus_checks::{
     Answer, Checker, Evaluation, Prior, Progress, Query, Rules, Selection, SnapshotError,
 };
@@ -53,44 +53,10 @@ impl<'a> StoredMemory<'a> {
         baselines: &Baselines,
         pusher: Option<Pusher<'_>>,
     ) -> Result<Verdict, StoreError> {
-        let (corpus, git) = (self.corpus, self.corpus.require_git()?);
-        let snapshot =
-            |commit: Option<_>| corpus.snapshot(commit.map_or(Revision::Empty, Revision::Commit));
-        let mut snapshots = baselines
-            .commits
-            .iter()
-            .map(|&commit| snapshot(Some(commit)))
-            .collect::<Result<Vec<_>, _>>()?;
-        // Unrelated histories parted before any file was there.
-        let fork = (snapshots.len() > 1)
-            .then(|| snapshot(baselines.fork))
-            .transpose()?;
-        if snapshots.is_empty() {
-            snapshots.push(snapshot(None)?);
-        }
-        let versions_between = |path: &str| {
-            let from_top = if corpus.prefix().is_empty() {
-                path.to_owned()
-            } else {
-                format!("{}/{path}", corpus.prefix())
-            };
-            git.versions(
-                &from_top,
-                &baselines.brought,
-                checker.rules().limits().file_size,
-            )
-            .unwrap_or_default()
-        };
-        let change = Change {
-            checker,
-            environment: &corpus.environment(self.options),
-            baselines: snapshots,
-            fork,
-            is_first: baselines.commits.is_empty(),
-            versions_between: &versions_between,
-            pusher,
-        };
-        Ok(judge(&change, self)?)
+        self.corpus
+            .with_change(checker, self.options, baselines, pusher, |change| {
+                judge(change, self)
+            })
     }
 
     /// A connection to a daemon that has checked under `rules`, and the commit that it checked.

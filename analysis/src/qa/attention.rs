@@ -3,15 +3,14 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 
-use corpus_checks::workflow::{Entry, History, last_second_of};
-use corpus_checks::{Evaluation, Snapshot, Target, WorkflowOutline};
-use corpus_config::{CORPUS_FILE, LOCK_FILE};
-use corpus_store::{Outcome, PushRecord};
+use corpus_checks::change::EditAfterApproval;
+use corpus_checks::workflow::{Entry, last_second_of};
+use corpus_state::{Outcome, PushRecord};
 use serde::Serialize;
 
-use super::comparison::{Named, Pair, Version};
+use super::pairs::{Named, Pair};
 use super::{PeriodKind, Subject};
-use crate::counts::{StepKind, waiting, workflow_of};
+use crate::counts::{waiting, workflow_of};
 use crate::listing::Listing;
 use crate::pushes::{Push, went_through};
 
@@ -101,83 +100,38 @@ impl Attention {
     }
 }
 
-fn amendments<'a>(history: Option<&'a History>, workflow: &WorkflowOutline) -> Vec<&'a Entry> {
-    let entries = history.into_iter().flat_map(|history| &history.entries);
-    entries
-        .filter(|entry| {
-            entry
-                .steps
-                .iter()
-                .any(|(_, step)| Some(step) == workflow.amend.as_ref())
-        })
-        .collect()
-}
-
 fn edit_after_approval(pair: &Pair<'_>, subject: &Subject<'_>) -> Option<Edit> {
     let document = pair.now.status;
-    let workflow = workflow_of(subject.workflows, document)?;
-    let amended = amendments(pair.now.history, workflow);
-    // To the reader of a first report, every amendment is news.
-    let known = match pair.before.filter(|_| subject.period != PeriodKind::First) {
-        Some(Version { history: None, .. }) => return None,
-        before => amendments(before.and_then(|before| before.history), workflow).len(),
+    let amendment = match subject.changes.edits_after_approval.get(&document.path) {
+        Some(EditAfterApproval::Recorded(entry)) => Some(entry),
+        Some(_) => None,
+        // To the reader of a first report, every amendment is news.
+        None if subject.period == PeriodKind::First => Some(latest_amendment(pair, subject)?),
+        None => return None,
     };
-    let known_at_start = pair
-        .before
-        .map_or(0, |before| amendments(before.history, workflow).len());
-    let is_silent = amended.len() <= known_at_start
-        && pair
-            .before
-            .is_some_and(|before| changes_what_was_approved(&before, &pair.now, workflow));
-    if is_silent {
-        return Some(Edit {
-            document: Named::new(document, 1, subject.links),
-            recorded: false,
-            when: None,
-            who: Vec::new(),
-        });
-    }
-    let entry = amended.last().filter(|_| amended.len() > known)?;
     Some(Edit {
-        document: Named::new(document, entry.line, subject.links),
-        recorded: true,
-        when: entry.when.clone(),
-        who: entry.who.clone(),
+        document: Named::new(
+            document,
+            amendment.map_or(1, |entry| entry.line),
+            subject.links,
+        ),
+        recorded: amendment.is_some(),
+        when: amendment.and_then(|entry| entry.when.clone()),
+        who: amendment.map(|entry| entry.who.clone()).unwrap_or_default(),
     })
 }
 
-fn changes_what_was_approved(
-    before: &Version<'_>,
-    now: &Version<'_>,
-    workflow: &WorkflowOutline,
-) -> bool {
-    let mut tracks = before.status.tracks.iter().zip(&now.status.tracks);
-    if workflow.amend.is_some() {
-        return tracks.any(|(before, now)| before.covers_other_than(now));
-    }
-    // Such a workflow does not say what a step approves, so any change to a finished document counts.
-    let is_finished = |version: &Version<'_>| {
-        let mut states = workflow.tracks.iter().zip(&version.status.tracks);
-        states.all(|(track, state)| {
-            !track.required || StepKind::of(track, state.step.as_deref()) == StepKind::Last
-        })
-    };
-    let has_changed = before
-        .content
-        .zip(now.content)
-        .is_some_and(|(before, now)| before != now);
-    has_changed
-        && is_finished(before)
-        && is_finished(now)
-        && tracks.all(|(before, now)| before.step == now.step)
+fn latest_amendment<'a>(pair: &Pair<'a>, subject: &Subject<'_>) -> Option<&'a Entry> {
+    let amend = workflow_of(subject.workflows, pair.now.status)?
+        .amend
+        .as_ref()?;
+    let mut entries = pair.now.history?.entries.iter();
+    entries.rfind(|entry| entry.steps.iter().any(|(_, step)| step == amend))
 }
 
 /// What the journal has, the latest first; then what came past no gate.
 fn rule_changes<'a>(subject: &'a Subject<'_>) -> impl Iterator<Item = RuleChange> + 'a {
-    let mut unpushed = subject
-        .baseline
-        .map(|before| changed_rule_files(&*before.snapshot, subject.snapshot, subject.evaluation))
-        .unwrap_or_default();
+    let mut unpushed: BTreeSet<String> = subject.changes.changed_rules.iter().cloned().collect();
     let accepted = || {
         subject
             .pushes
@@ -201,24 +155,4 @@ fn rule_changes<'a>(subject: &'a Subject<'_>) -> impl Iterator<Item = RuleChange
             .map(move |path| change(path.clone(), Some(record)))
     });
     pushed.chain(unpushed.into_iter().map(move |path| change(path, None)))
-}
-
-fn changed_rule_files(
-    before: &dyn Snapshot,
-    now: &dyn Snapshot,
-    evaluation: &Evaluation,
-) -> BTreeSet<String> {
-    let schemas = evaluation.schema_usage().into_keys().filter_map(|uri| {
-        match evaluation.rules().locate(&uri) {
-            Target::Path(path) => Some(path),
-            _ => None,
-        }
-    });
-    let files = [CORPUS_FILE, LOCK_FILE]
-        .map(str::to_owned)
-        .into_iter()
-        .chain(schemas);
-    files
-        .filter(|path| !path.starts_with("../") && before.id(path) != now.id(path))
-        .collect()
 }

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use corpus_checks::change::PeriodChanges;
 use corpus_checks::{Checker, Evaluation, Prior, Selection, Snapshot, Status};
-use corpus_store::{CheckOptions, CommitId, Corpus, DatedCommit, StoreError};
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_snapshot::{CommitId, DatedCommit, StoreError};
 use jiff::{SignedDuration, ZonedDateTime};
 use serde::Serialize;
 
@@ -35,7 +37,6 @@ pub enum PeriodKind {
 
 /// The corpus at the beginning of the period.
 pub struct Baseline {
-    pub snapshot: Arc<dyn Snapshot>,
     pub evaluation: Evaluation,
     pub status: Status,
 }
@@ -97,7 +98,7 @@ impl Baseline {
         current: &Evaluation,
     ) -> Result<Self, StoreError> {
         let (options, today) = (CheckOptions::default(), current.rules());
-        // Its own rules give the errors that were known then, but steps compare only within one workflow.
+        // Its own rules tell which documents were ready then, but steps compare only within one workflow.
         let own = corpus
             .rules(&*snapshot, &options)
             .ok()
@@ -108,12 +109,31 @@ impl Baseline {
         } else {
             Prior::new()
         };
-        let checker = Checker::new(rules, snapshot.clone(), &corpus.environment(&options));
+        let checker = Checker::new(rules, snapshot, &corpus.environment(&options));
         let evaluation = checker.evaluate(&Selection::default(), &prior, &|_, _| ())?;
         Ok(Self {
-            snapshot,
             status: evaluation.status(),
             evaluation,
         })
     }
+}
+
+/// What changed from `start`, or else from no files at all, to `revision`. `current` is the whole of that, and builds on `tip`.
+pub fn changes_since(
+    corpus: &Corpus,
+    start: Option<CommitId>,
+    tip: CommitId,
+    revision: Revision,
+    current: &Evaluation,
+) -> Result<PeriodChanges, StoreError> {
+    let options = CheckOptions::default();
+    let checker = Checker::new(
+        current.rules().clone(),
+        corpus.snapshot(revision)?,
+        &corpus.environment(&options),
+    );
+    let baselines = corpus.require_git()?.baselines(&[tip], start, &[])?;
+    corpus.with_change(&checker, &options, &baselines, None, |change| {
+        PeriodChanges::new(change, current)
+    })
 }

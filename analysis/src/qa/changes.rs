@@ -6,7 +6,7 @@ use corpus_checks::{Finding, TrackOutline};
 use serde::Serialize;
 
 use super::Subject;
-use super::comparison::{Named, Pair, Version};
+use super::pairs::{Named, Pair, Version};
 use crate::causes::Example;
 use crate::counts::workflow_of;
 use crate::listing::Listing;
@@ -50,11 +50,7 @@ struct Move<'a> {
 }
 
 impl Changes {
-    pub(super) fn new(
-        subject: &Subject<'_>,
-        removed: &[Version<'_>],
-        findings_before: &[Finding],
-    ) -> Self {
+    pub(super) fn new(subject: &Subject<'_>, removed: &[Version<'_>]) -> Self {
         let pairs = if subject.baseline.is_some() {
             subject.pairs
         } else {
@@ -81,10 +77,10 @@ impl Changes {
                 to,
             })
         });
-        let (brought, mended) = subject
-            .baseline
-            .map(|_| differences(pairs, findings_before, subject.findings))
-            .unwrap_or_default();
+        let (brought, fixed) = (
+            files_in_turn(&subject.changes.errors_brought),
+            files_in_turn(&subject.changes.errors_fixed),
+        );
         let (accepted, refused): (Vec<_>, Vec<_>) = subject
             .pushes
             .iter()
@@ -104,7 +100,7 @@ impl Changes {
                 .into_iter()
                 .map(|finding| Example::new(finding, subject.links.to_finding(finding)))
                 .collect(),
-            errors_mended: mended
+            errors_mended: fixed
                 .into_iter()
                 .map(|finding| Example::new(finding, None))
                 .collect(),
@@ -122,7 +118,7 @@ fn was_ready(pair: &Pair<'_>) -> bool {
 }
 
 fn moves<'a>(pairs: &'a [Pair<'a>], subject: &'a Subject<'_>) -> impl Iterator<Item = Move<'a>> {
-    // A document that could not be read stood nowhere, and mending it is no step.
+    // A document that could not be read stood nowhere, and repairing it is no step.
     let readable = pairs
         .iter()
         .filter(|pair| pair.before.is_none_or(|before| before.history.is_some()));
@@ -177,73 +173,11 @@ fn by_step(moves: &[Move<'_>], subject: &Subject<'_>) -> Listing<Reached> {
     reached.collect()
 }
 
-/// The errors that were brought and those that were mended. One that only moved is neither.
-fn differences<'a>(
-    pairs: &[Pair<'_>],
-    before: &'a [Finding],
-    now: &'a [Finding],
-) -> (Vec<&'a Finding>, Vec<&'a Finding>) {
-    let by_old_path: HashMap<&str, &Pair<'_>> = pairs
-        .iter()
-        .filter_map(|pair| Some((pair.before?.status.path.as_str(), pair)))
-        .collect();
-    // A fault of a schema is given once, at whichever document comes first.
-    let key = |finding: &Finding, document: &str| {
-        (
-            if finding.family() == "schema" {
-                String::new()
-            } else {
-                document.to_owned()
-            },
-            finding.cause,
-        )
-    };
-    let mut unmatched: HashMap<_, Vec<&Finding>> = HashMap::new();
-    for finding in before.iter().rev().filter(|finding| finding.is_error()) {
-        let path = finding.document_path();
-        unmatched
-            .entry(key(
-                finding,
-                by_old_path
-                    .get(path)
-                    .map_or(path, |pair| &pair.now.status.path),
-            ))
-            .or_default()
-            .push(finding);
-    }
-    let is_new = |finding: &&Finding| {
-        unmatched
-            .get_mut(&key(finding, finding.document_path()))
-            .and_then(Vec::pop)
-            .is_none()
-    };
-    let brought = now
-        .iter()
-        .filter(|finding| finding.is_error())
-        .filter(is_new)
-        .collect();
-    // An error is not mended by deleting its document, or by keeping that from being checked.
-    let is_mended = |finding: &&Finding| {
-        let pair = by_old_path.get(finding.document_path());
-        let is_readable = |pair: &&Pair<'_>| {
-            pair.now.history.is_some() && (finding.family() == "xml" || !pair.now.status.unchecked)
-        };
-        finding.family() == "schema" || pair.is_some_and(is_readable)
-    };
-    let mut mended: Vec<&Finding> = unmatched
-        .into_values()
-        .flatten()
-        .filter(is_mended)
-        .collect();
-    mended.sort_by_key(|finding| (&finding.place, &finding.code, &finding.message));
-    (files_in_turn(brought), files_in_turn(mended))
-}
-
 /// The first finding of each file, then the second of each, so that no one file fills a short list.
-fn files_in_turn(findings: Vec<&Finding>) -> Vec<&Finding> {
+fn files_in_turn(findings: &[Finding]) -> Vec<&Finding> {
     let files = findings.chunk_by(|one, other| one.place.path == other.place.path);
     let mut ranked: Vec<_> = files
-        .flat_map(|in_file| in_file.iter().copied().enumerate())
+        .flat_map(|in_file| in_file.iter().enumerate())
         .collect();
     ranked.sort_by_key(|(rank, _)| *rank);
     ranked.into_iter().map(|(_, finding)| finding).collect()

@@ -3,12 +3,13 @@
 mod attention;
 mod baseline;
 mod changes;
-mod comparison;
 mod links;
+mod pairs;
 mod point;
 
+use corpus_checks::change::PeriodChanges;
 use corpus_checks::{
-    DocumentStatus, Evaluation, FileResult, Finding, Rules, Snapshot, Status, WorkflowOutline,
+    DocumentStatus, Evaluation, FileResult, Finding, Rules, Status, WorkflowOutline,
 };
 use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::StoreError;
@@ -19,8 +20,8 @@ use serde::Serialize;
 use self::attention::Attention;
 use self::baseline::{Baseline, Period, PeriodKind};
 use self::changes::Changes;
-use self::comparison::{Pair, pair, versions};
 pub use self::links::{Links, check_link};
+use self::pairs::{Pair, pair, versions};
 pub use self::point::Point;
 use crate::age::local_time;
 use crate::causes::{Cause, FindingCounts, causes, findings_within};
@@ -75,11 +76,9 @@ pub struct Content {
 
 /// What the sections of a report are made from.
 struct Subject<'a> {
-    evaluation: &'a Evaluation,
-    snapshot: &'a dyn Snapshot,
     workflows: &'a [WorkflowOutline],
     documents: &'a [&'a DocumentStatus],
-    findings: &'a [Finding],
+    changes: &'a PeriodChanges,
     baseline: Option<&'a Baseline>,
     pairs: &'a [Pair<'a>],
     period: PeriodKind,
@@ -129,6 +128,21 @@ impl<'a> Scope<'a> {
             .iter()
             .filter(|document| self.has(document.collection.as_ref()))
             .collect()
+    }
+
+    /// Drops the errors of other collections. `findings` are those of this scope.
+    fn narrow(self, changes: &mut PeriodChanges, findings: &[Finding], rules: &Rules) {
+        let is_of_own_document = |finding: &Finding| {
+            let collection = rules.collection_of(finding.document_path());
+            self.has(collection.map(|collection| &*collection.settings().name))
+        };
+        let is_own_schema = |fault: &Finding| {
+            fault.is_about_schema() && findings.iter().any(|own| own.cause == fault.cause)
+        };
+        changes
+            .errors_brought
+            .retain(|error| is_of_own_document(error) || is_own_schema(error));
+        changes.errors_fixed.retain(is_of_own_document);
     }
 
     fn findings(self, evaluation: &Evaluation) -> Vec<Finding> {
@@ -186,17 +200,20 @@ impl Qa {
             .as_ref()
             .map(|baseline| versions(&documents_before, &baseline.evaluation))
             .unwrap_or_default();
-        let findings_before = baseline
-            .as_ref()
-            .map(|baseline| scope.findings(&baseline.evaluation))
-            .unwrap_or_default();
-        let (pairs, removed) = pair(&versions(&documents, evaluation), &before);
+        let mut changes = match line.first().filter(|_| baseline.is_some()) {
+            Some(tip) => baseline::changes_since(corpus, start, tip.id, revision, evaluation)?,
+            None => PeriodChanges::default(),
+        };
+        scope.narrow(&mut changes, &findings, evaluation.rules());
+        // A corpus that was imported in its first period came with its errors.
+        if since.kind == PeriodKind::First && before.is_empty() {
+            changes.errors_brought.clear();
+        }
+        let (pairs, removed) = pair(&versions(&documents, evaluation), &before, &changes.renamed);
         let subject = Subject {
-            evaluation,
-            snapshot: &*corpus.snapshot(revision)?,
             workflows,
             documents: &documents,
-            findings: &findings,
+            changes: &changes,
             baseline: baseline.as_ref(),
             pairs: &pairs,
             period: since.kind,
@@ -232,7 +249,7 @@ impl Qa {
             since,
             summary: Totals::of(workflows, &documents),
             attention: Attention::new(&subject),
-            changes: Changes::new(&subject, &removed, &findings_before),
+            changes: Changes::new(&subject, &removed),
             tracks,
             trend,
             counts: FindingCounts::of(&findings),

@@ -4,6 +4,7 @@
 //! [`Corpus`] is the way in.
 
 mod build_id;
+mod changes;
 mod corpus;
 mod machine;
 

@@ -32,10 +32,17 @@ impl Compiled {
 /// Compiles the ODD at `uri`. On failure the list holds the errors alone.
 #[deprecated(note = "use `compile_schemas`")]
 pub fn compile(uri: &str, options: &Options) -> Result<Compiled, Vec<Diagnostic>> {
-    let schemas = compile_schemas(uri, options).map_err(Diagnostic::from_findings)?;
-    Ok(Compiled {
-        grammar: schemas.grammar,
-        rules: schemas.rules,
-        warnings: Diagnostic::from_findings(schemas.warnings),
-    })
+    compile_schemas(uri, options)
+        .map(Compiled::from)
+        .map_err(Diagnostic::from_findings)
+}
+
+impl From<crate::Schemas> for Compiled {
+    fn from(schemas: crate::Schemas) -> Self {
+        Self {
+            grammar: schemas.grammar,
+            rules: schemas.rules,
+            warnings: Diagnostic::from_findings(schemas.warnings),
+        }
+    }
 }

@@ -1,0 +1,146 @@
+//! One side of a comparison.
+
+use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
+
+use corpus_finding::Finding;
+use corpus_xml::SourceText;
+
+use crate::model::{ContentId, FileResult, Key, Role, Snapshot, decoded_text, underline_token};
+use crate::passes::{Checker, Evaluation};
+
+/// Findings about names concern folders too, so they are compared all together, under this path.
+pub(crate) const NAMES: &str = "";
+
+/// The files of a version, to read what their results do not tell.
+#[derive(Clone)]
+pub(super) struct Files {
+    snapshot: Arc<dyn Snapshot>,
+    largest: usize,
+}
+
+impl Files {
+    pub fn of(checker: &Checker) -> Self {
+        Self {
+            snapshot: checker.snapshot().clone(),
+            largest: checker.rules().limits().file_size,
+        }
+    }
+
+    pub fn id(&self, path: &str) -> Option<ContentId> {
+        self.snapshot.id(path)
+    }
+
+    /// The text of a file, even if it cannot be parsed.
+    pub fn text(&self, path: &str) -> Option<Arc<SourceText>> {
+        Some(decoded_text(
+            &self.snapshot.read(path, self.largest).ok()?.bytes,
+            path,
+        ))
+    }
+
+    /// Whether `path` holds what `other_path` holds in `other`. Git may change the line ends when it
+    /// checks a file out, so between a commit and working files they are no difference.
+    pub fn has_same(&self, path: &str, other: &Self, other_path: &str) -> bool {
+        if self.id(path) == other.id(other_path) {
+            return true;
+        }
+        if self.snapshot.tree_id().is_some() && other.snapshot.tree_id().is_some() {
+            return false;
+        }
+        let read = |files: &Self, path| files.snapshot.read(path, files.largest).ok();
+        read(self, path)
+            .zip(read(other, other_path))
+            .is_some_and(|(one, other)| lines(&one.bytes).eq(lines(&other.bytes)))
+    }
+}
+
+fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = bytes.split(|byte| *byte == b'\n');
+    lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line))
+}
+
+/// What was found in the files that are compared.
+#[derive(Default)]
+pub(crate) struct Version {
+    pub results: BTreeMap<String, Arc<FileResult>>,
+    /// All that counts against each file, in output order. A file without findings is left out.
+    pub findings: BTreeMap<String, Vec<Finding>>,
+    /// The faults of schemas and shared fragments in the whole of this version.
+    pub(super) shared_causes: HashSet<u64>,
+    /// The identifiers that it defines.
+    pub(super) identifiers: HashSet<Key>,
+    /// Without them, a document is only ever compared with the one at its own path.
+    pub(super) files: Option<Files>,
+}
+
+impl Version {
+    /// The documents of an evaluation.
+    pub fn of_evaluation(evaluation: &Evaluation) -> Self {
+        let mut version = Self::default();
+        for result in evaluation
+            .documents()
+            .filter_map(|document| evaluation.result(&document.path))
+        {
+            version.add(result, evaluation.findings_of(result).cloned().collect());
+            version.results.insert(result.path.clone(), result.clone());
+        }
+        version
+    }
+
+    /// One document. `elsewhere` are those of its findings that only the corpus pass gives.
+    pub fn of_document(result: Arc<FileResult>, elsewhere: &[Finding]) -> Self {
+        let mut version = Self::default();
+        version.add(&result, [&result.findings, elsewhere].concat());
+        version.results.insert(result.path.clone(), result);
+        version
+    }
+
+    /// Takes in the identifiers of `file`, and all that counts against it.
+    pub(super) fn add(&mut self, file: &FileResult, findings: Vec<Finding>) {
+        let identifiers = file
+            .facts
+            .iter()
+            .filter(|fact| matches!(fact.role, Role::Identifier { .. }));
+        self.identifiers.extend(identifiers.map(|fact| fact.key()));
+        self.set_findings(&file.path, findings);
+    }
+
+    pub(super) fn set_findings(&mut self, path: &str, mut findings: Vec<Finding>) {
+        if !findings.is_empty() {
+            Finding::sort(&mut findings);
+            self.findings.insert(path.to_owned(), findings);
+        }
+    }
+
+    pub fn documents(&self) -> impl Iterator<Item = &FileResult> {
+        let results = self.results.values().map(|result| &**result);
+        results.filter(|result| result.document.is_some())
+    }
+
+    pub fn result(&self, path: &str) -> Option<&FileResult> {
+        self.results.get(path).map(|result| &**result)
+    }
+
+    pub fn findings_of(&self, path: &str) -> &[Finding] {
+        self.findings.get(path).map_or(&[], Vec::as_slice)
+    }
+
+    /// Each finding with the path of its document.
+    pub fn owned_findings(&self) -> impl Iterator<Item = (&str, &Finding)> {
+        let by_path = self.findings.iter();
+        by_path.flat_map(|(path, findings)| {
+            findings.iter().map(move |finding| (path.as_str(), finding))
+        })
+    }
+
+    pub(super) fn text(&self, path: &str) -> Option<Arc<SourceText>> {
+        self.files.as_ref()?.text(path)
+    }
+
+    /// `finding` with the token at its place as its range, unless it has one.
+    pub fn underlined(&self, mut finding: Finding) -> Finding {
+        underline_token(&mut finding, |path| self.text(path));
+        finding
+    }
+}

@@ -1,0 +1,152 @@
+//! The templates of `equals`: text with `{stem}`, `{number}` or `{= XPath}` in it.
+
+use corpus_config::{ConfigError, Setting};
+use corpus_finding::{Suggestion, SuggestionKind};
+use corpus_xml::{Limits, Node};
+use corpus_xpath::Expression;
+use regex::{Captures, Regex};
+
+use crate::model::{comparable, file_name};
+use crate::settings::Compiler;
+
+const BUILT_IN: [&str; 4] = ["stem", "name", "dir", "path"];
+
+pub(super) struct Template(Vec<Piece>);
+
+enum Piece {
+    Text(String),
+    Field(String),
+    XPath(Box<Expression>),
+}
+
+/// What a file's path supplies.
+pub(super) struct Fields<'a> {
+    path: &'a str,
+    pattern: Option<&'a Regex>,
+    groups: Option<Captures<'a>>,
+}
+
+impl<'a> Fields<'a> {
+    pub fn new(path: &'a str, pattern: Option<&'a Regex>) -> Self {
+        Self {
+            path,
+            pattern,
+            groups: pattern.and_then(|pattern| pattern.captures(path)),
+        }
+    }
+
+    /// `None` for a group of a pattern that the path does not match, which is reported on its own.
+    fn get(&self, field: &str) -> Option<&'a str> {
+        if self
+            .pattern
+            .is_some_and(|pattern| pattern.capture_names().any(|name| name == Some(field)))
+        {
+            return Some(
+                self.groups
+                    .as_ref()?
+                    .name(field)
+                    .map_or("", |group| group.as_str()),
+            );
+        }
+        let name = file_name(self.path);
+        Some(match field {
+            "stem" => name.rsplit_once('.').map_or(name, |(stem, _)| stem),
+            "name" => name,
+            "dir" => self.path.rsplit_once('/').map_or("", |(folder, _)| folder),
+            _ => self.path,
+        })
+    }
+}
+
+impl Template {
+    pub fn compile(
+        setting: &Setting,
+        path: Option<&Regex>,
+        compiler: &Compiler<'_>,
+    ) -> Result<Self, ConfigError> {
+        let groups = path
+            .into_iter()
+            .flat_map(|pattern| pattern.capture_names().flatten());
+        let known: Vec<&str> = BUILT_IN.into_iter().chain(groups).collect();
+        let mut pieces = Vec::new();
+        let mut rest = setting.as_str();
+        while let Some((text, after)) = rest.split_once('{') {
+            pieces.push(Piece::Text(text.to_owned()));
+            let end = closing_brace(after)
+                .ok_or_else(|| compiler.error(setting, "a `{` is never closed".to_owned()))?;
+            let inside = after[..end].trim();
+            pieces.push(match inside.strip_prefix('=') {
+                Some(source) => Piece::XPath(Box::new(compiler.xpath(setting, source.trim())?)),
+                None if known.contains(&inside) => Piece::Field(inside.to_owned()),
+                None => {
+                    let mut message = format!(
+                        "unknown field {{{inside}}} (the fields are {{{}}})",
+                        known.join("}, {")
+                    );
+                    if let Some(nearest) = corpus_xml::nearest(inside, known.iter().copied()) {
+                        message += &format!("; {}", Suggestion::new(SuggestionKind::Word, nearest));
+                    }
+                    return Err(compiler.error(setting, message));
+                }
+            });
+            rest = &after[end + 1..];
+        }
+        pieces.push(Piece::Text(rest.to_owned()));
+        Ok(Self(pieces))
+    }
+
+    /// The value for `node`, which is the context of any XPath.
+    pub fn fill(
+        &self,
+        fields: &Fields<'_>,
+        node: Node<'_>,
+        limits: &Limits,
+    ) -> Result<Option<String>, corpus_xpath::Error> {
+        let mut value = String::new();
+        for piece in &self.0 {
+            match piece {
+                Piece::Text(text) => value.push_str(text),
+                Piece::Field(name) => match fields.get(name) {
+                    Some(text) => value.push_str(text),
+                    None => return Ok(None),
+                },
+                Piece::XPath(expression) => {
+                    let items = expression.select(node, limits)?;
+                    let texts: Vec<String> = items
+                        .iter()
+                        .map(|item| comparable(&item.string_value()))
+                        .collect();
+                    value.push_str(&texts.join(" "));
+                }
+            }
+        }
+        Ok(Some(comparable(&value)))
+    }
+
+    /// The value, if the path alone decides it.
+    pub fn fill_from_path(&self, fields: &Fields<'_>) -> Option<String> {
+        let texts = self.0.iter().map(|piece| match piece {
+            Piece::Text(text) => Some(text.as_str()),
+            Piece::Field(name) => fields.get(name),
+            Piece::XPath(_) => None,
+        });
+        texts.collect()
+    }
+}
+
+/// The offset of the `}` that ends a field. An XPath may have braces and strings of its own.
+fn closing_brace(text: &str) -> Option<usize> {
+    let (mut depth, mut quote) = (0, None);
+    for (offset, character) in text.char_indices() {
+        match (quote, character) {
+            (Some(open), _) if character == open => quote = None,
+            (Some(_), _) => {}
+            (None, '\'' | '"') => quote = Some(character),
+            (None, '{') => depth += 1,
+            (None, '}') if depth == 0 => return Some(offset),
+            (None, '}') => depth -= 1,
+            (None, _) => {}
+        }
+    }
+    None
+}

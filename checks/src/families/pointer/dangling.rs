@@ -1,0 +1,93 @@
+//! `pointer/dangling`: a pointer into another file has no target.
+
+use corpus_finding::{Code, Finding};
+
+use super::{PointerRules, respelling};
+use crate::model::{Definitions, Fact, Space, quoted};
+
+/// What a pointer's finding is about, and in which space a better value might be.
+enum Fault<'a> {
+    NoFile(&'a str),
+    NoTarget,
+    Unreadable(&'a str),
+}
+
+fn fault<'a, 'd: 'a>(fact: &'a Fact, definitions: &Definitions<'d>) -> Option<Fault<'a>> {
+    let detail = fact.detail();
+    if definitions.has(fact.key())
+        || detail
+            .and_then(|detail| detail.whole)
+            .is_some_and(|key| definitions.has(key))
+    {
+        return None;
+    }
+    if let Some((path, _)) = definitions.of(fact.space.unreadable()).next() {
+        return Some(Fault::Unreadable(path));
+    }
+    Some(match detail.and_then(|detail| detail.file.as_deref()) {
+        Some(file) if !definitions.has(Space::FILES.key(file)) => Fault::NoFile(file),
+        None if fact.space == Space::FILES => Fault::NoFile(&fact.value),
+        _ => Fault::NoTarget,
+    })
+}
+
+/// The space whose values a finding about this pointer would choose its suggestion from.
+pub(crate) fn space_to_search(fact: &Fact, definitions: &Definitions<'_>) -> Option<Space> {
+    match fault(fact, definitions)? {
+        Fault::NoFile(_) => Some(Space::FILES),
+        Fault::NoTarget => Some(fact.space),
+        Fault::Unreadable(_) => None,
+    }
+}
+
+pub(crate) fn check(
+    path: &str,
+    fact: &Fact,
+    definitions: &Definitions<'_>,
+    rules: &PointerRules,
+) -> Option<Finding> {
+    let fault = fault(fact, definitions)?;
+    let detail = fact.detail();
+    let pointer = detail
+        .and_then(|detail| detail.written.as_deref())
+        .unwrap_or(&fact.value);
+    let (place, site) = (fact.place(path), fact.site());
+    let (complaint, meant) = match fault {
+        Fault::Unreadable(file) => {
+            let message = format!(
+                "pointers into {file} were not checked, because that file cannot be read as XML"
+            );
+            return Some(
+                Finding::new(Code::UnreadableTarget, place, message).with_range(site.range),
+            );
+        }
+        Fault::NoFile(file) => {
+            let nearest = definitions.nearest(Space::FILES, file);
+            let meant =
+                nearest.and_then(|meant| respelling::with_file(pointer, &place.path, file, meant));
+            (format!("leads to {file}, which does not exist"), meant)
+        }
+        Fault::NoTarget => {
+            let keys = rules
+                .key_spaces
+                .iter()
+                .find(|keys| keys.space == fact.space);
+            let files = detail
+                .and_then(|detail| detail.file.as_deref())
+                .or(keys.map(|keys| keys.description.as_str()))
+                .unwrap_or_default();
+            let nearest = definitions.nearest(fact.space, &fact.value);
+            let meant = nearest.and_then(|meant| respelling::with_key(pointer, &fact.value, meant));
+            (format!("has no target in {files}"), meant)
+        }
+    };
+    let message = format!("the pointer {} {complaint}", quoted(pointer));
+    // The value and not its spelling, so that a moved file's adjusted `../` leaves an old error old.
+    let finding = Finding::new(Code::Dangling, place, message)
+        .with_range(site.range)
+        .with_cause(&fact.value);
+    Some(match meant {
+        Some(meant) => site.suggest(finding, &meant, false),
+        None => finding,
+    })
+}

@@ -1,0 +1,184 @@
+//! Pointer rules, and what files offer to them as targets.
+
+pub(crate) mod dangling;
+mod prefixes;
+mod reading;
+mod respelling;
+mod tokens;
+
+use corpus_config::ConfigError;
+use corpus_finding::Family;
+use corpus_xml::{Document, NodeKind, ns};
+use corpus_xpath::Expression;
+use regex::Regex;
+
+pub use self::prefixes::{Expansion, Prefixes};
+pub(crate) use self::reading::check;
+use crate::model::{Fact, FileResult, Role, Space, comparable, has_extension};
+use crate::settings::{Compiler, Globs, Settings, select_values};
+
+const EVERY_ID: &str = "//@xml:id";
+
+/// The pointer rules of a corpus. With `--only` for other families, there are none.
+#[derive(Default)]
+pub(crate) struct PointerRules {
+    by_collection: Vec<Vec<PointerRule>>,
+    key_spaces: Vec<KeySpace>,
+}
+
+struct PointerRule {
+    source: String,
+    select: Expression,
+    lookup: Lookup,
+    strip: Vec<String>,
+    is_list: bool,
+    placeholders: Vec<Regex>,
+}
+
+enum Lookup {
+    Uri,
+    OwnDocument(Box<Expression>),
+    /// The number of a [`KeySpace`].
+    Keys(usize),
+}
+
+/// The values that an XPath selects in a set of files.
+struct KeySpace {
+    space: Space,
+    /// The file patterns as they were written.
+    description: String,
+    files: Globs,
+    target_source: String,
+    target: Expression,
+}
+
+impl PointerRule {
+    fn compile(
+        rule: &corpus_config::PointerRule,
+        spaces: &mut Vec<KeySpace>,
+        compiler: &Compiler<'_>,
+    ) -> Result<Self, ConfigError> {
+        let target_source = rule
+            .target
+            .as_ref()
+            .map_or(EVERY_ID, |target| target.as_str());
+        let target = compiler.xpath(rule.target.as_ref().unwrap_or(&rule.select), target_source)?;
+        let lookup = match (&rule.files, &rule.target) {
+            (None, None) => Lookup::Uri,
+            (None, Some(_)) => Lookup::OwnDocument(Box::new(target)),
+            (Some(files), _) => {
+                let description = files
+                    .iter()
+                    .map(|file| file.as_str())
+                    .collect::<Vec<_>>()
+                    .join(", ");
+                let is_same = |other: &KeySpace| {
+                    other.description == description && other.target_source == target_source
+                };
+                let index = spaces.iter().position(is_same).unwrap_or(spaces.len());
+                if index == spaces.len() {
+                    let (space, files) = (Space::keys(index), compiler.globs(files)?);
+                    spaces.push(KeySpace {
+                        space,
+                        description,
+                        files,
+                        target_source: target_source.to_owned(),
+                        target,
+                    });
+                }
+                Lookup::Keys(index)
+            }
+        };
+        Ok(Self {
+            source: rule.select.to_string(),
+            select: compiler.xpath(&rule.select, &rule.select)?,
+            lookup,
+            strip: rule.strip.clone(),
+            is_list: rule.list.unwrap_or(true),
+            placeholders: rule
+                .placeholders
+                .iter()
+                .map(|pattern| compiler.regex(pattern))
+                .collect::<Result<_, _>>()?,
+        })
+    }
+}
+
+impl PointerRules {
+    pub fn compile(settings: &Settings, compiler: &Compiler<'_>) -> Result<Self, ConfigError> {
+        let mut all = Self::default();
+        for collection in &settings.config.collections {
+            let each = collection.pointer.iter();
+            let compiled =
+                each.map(|rule| PointerRule::compile(rule, &mut all.key_spaces, compiler));
+            all.by_collection.push(compiled.collect::<Result<_, _>>()?);
+        }
+        if !settings.runs(Family::Pointer) {
+            return Ok(Self::default());
+        }
+        Ok(all)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.by_collection.iter().all(Vec::is_empty)
+    }
+
+    /// Whether some rule resolves pointers as URIs, so that any file may be a target.
+    pub fn resolves_uris(&self) -> bool {
+        let mut rules = self.by_collection.iter().flatten();
+        rules.any(|rule| matches!(rule.lookup, Lookup::Uri))
+    }
+
+    /// Whether the file must be parsed for its targets, even if it is no document.
+    pub fn has_targets_in(&self, path: &str, settings: &Settings) -> bool {
+        self.offers_anchors(path, settings) || self.key_spaces_of(path).next().is_some()
+    }
+
+    /// Records what the file offers to pointers. `document` is `None` if it could not be parsed.
+    pub fn collect_targets(
+        &self,
+        document: Option<&Document>,
+        settings: &Settings,
+        result: &mut FileResult,
+    ) {
+        let FileResult { path, facts, .. } = result;
+        if self.offers_anchors(path, settings) {
+            let space = Space::anchors(&comparable(path));
+            let target = |id| Fact::of_file(Role::Target, space, &comparable(id));
+            match document {
+                Some(document) => facts.extend(xml_ids(document).map(target)),
+                None => facts.push(Fact::unreadable(space)),
+            }
+        }
+        for keys in self.key_spaces_of(path) {
+            match document.map(|document| select_values(&keys.target, document, settings.limits()))
+            {
+                Some(Ok(values)) => facts.extend(
+                    values
+                        .iter()
+                        .map(|key| Fact::of_file(Role::Target, keys.space, &key.value)),
+                ),
+                _ => facts.push(Fact::unreadable(keys.space)),
+            }
+        }
+    }
+
+    /// Whether pointers of the form `path#id` are looked up among the `xml:id`s of `path`.
+    fn offers_anchors(&self, path: &str, settings: &Settings) -> bool {
+        self.resolves_uris()
+            && (has_extension(path, "xml") || settings.collection_of(path).is_some())
+    }
+
+    fn key_spaces_of(&self, path: &str) -> impl Iterator<Item = &KeySpace> {
+        self.key_spaces
+            .iter()
+            .filter(move |keys| keys.files.matches(path))
+    }
+}
+
+fn xml_ids(document: &Document) -> impl Iterator<Item = &str> {
+    let ids = document
+        .nodes()
+        .filter(|node| node.kind() == NodeKind::Attribute && node.has_name(ns::XML, "id"));
+    ids.map(|id| id.value().trim())
+}

@@ -1,0 +1,185 @@
+//! Applies its schemas to one document, and records what could not be checked.
+
+use std::collections::HashMap;
+
+use corpus_finding::{Code, Family, Finding};
+use corpus_xml::Document;
+
+use super::loading::LoadedSchema;
+use super::{Schemas, choice, odd_document, problems};
+use crate::model::{DAY, Extent, FileResult, Purpose, SchemaUse};
+
+/// Validates `document`, adds what was found and read to `result`, and gives the schemas.
+pub(crate) fn apply(
+    schemas: &Schemas,
+    document: &Document,
+    result: &mut FileResult,
+) -> Vec<SchemaUse> {
+    let settings = &*schemas.sources.settings;
+    let is_odd = odd_document::check(document, schemas, result);
+    let text = document.root().written().map(|whole| whole.source);
+    let references = || corpus_xml::schema_references(document);
+    let mut choice = choice::choose(references, &result.path, text, &schemas.sources);
+    result.inputs.append(&mut choice.inputs);
+    let wrong_root = corpus_xml::check_root(document).filter(|_| !choice.is_exempt);
+    // An ODD has been checked by compiling it, and a wrong root is the better explanation.
+    choice.problems.retain(|problem| match wrong_root {
+        Some(_) => !choice.schemas.is_empty(),
+        None => !is_odd || problem.code() != Code::NoSchema,
+    });
+
+    let mut run = Run {
+        schemas,
+        document,
+        result,
+        findings: Vec::new(),
+        faults: Vec::new(),
+        grammars: Tally::default(),
+        root_is_accepted: false,
+    };
+    let mut uses = Vec::new();
+    for (wanted, origin) in choice.schemas {
+        let schema = schemas.get(&wanted);
+        run.faults.extend(problems::of_schema(
+            &schema,
+            &wanted.uri,
+            &origin,
+            text,
+            settings,
+        ));
+        run.apply(&schema);
+        uses.push(SchemaUse {
+            loaded: schema.is_usable(),
+            ..wanted
+        });
+    }
+    let Run {
+        findings,
+        faults,
+        grammars,
+        root_is_accepted,
+        ..
+    } = run;
+
+    let nothing_ran = !uses.iter().any(|schema| schema.loaded);
+    let lacks_grammar = grammars.wanted > 0 && grammars.loaded == 0;
+    result.skip(
+        if lacks_grammar || nothing_ran {
+            Extent::Whole
+        } else {
+            Extent::Part
+        },
+        faults,
+    );
+    for problem in choice.problems {
+        let names_only_what_cannot_run = nothing_ran && problem.code() != Code::NoSchema;
+        result.skip(
+            if names_only_what_cannot_run {
+                Extent::Whole
+            } else {
+                Extent::NoGrammar
+            },
+            [problem],
+        );
+    }
+    // Only a grammar can tell that an unusual root is intended, and `--only` may leave grammars out.
+    let runs_grammar = |family: &Family| family.is_grammar() && settings.runs(*family);
+    let can_judge_root = uses.is_empty() || Family::ALL.iter().any(runs_grammar);
+    match wrong_root {
+        // All that the schemas found follows from this.
+        Some(mistake) if can_judge_root && !root_is_accepted => {
+            result.stop_at(settings.locator.with_paths(mistake))
+        }
+        _ => result.add(findings),
+    }
+    uses
+}
+
+/// How many of a document's schemas stand for a grammar, and what became of them.
+#[derive(Default)]
+struct Tally {
+    wanted: usize,
+    loaded: usize,
+}
+
+/// What the schemas of one document have given so far.
+struct Run<'a> {
+    schemas: &'a Schemas,
+    document: &'a Document,
+    result: &'a mut FileResult,
+    /// The document's mistakes.
+    findings: Vec<Finding>,
+    /// The schemas' own.
+    faults: Vec<Finding>,
+    grammars: Tally,
+    root_is_accepted: bool,
+}
+
+impl Run<'_> {
+    fn apply(&mut self, schema: &LoadedSchema) {
+        let settings = &*self.schemas.sources.settings;
+        self.result.inputs.extend(schema.inputs.iter().cloned());
+        self.grammars.wanted += usize::from(schema.stands_for_grammar);
+        if let Some(grammar) = &schema.grammar {
+            self.grammars.loaded += 1;
+            if settings.runs(grammar.family()) {
+                let findings = grammar.validate(self.document, settings.limits());
+                let root = self
+                    .document
+                    .root_element()
+                    .map(|root| root.id().index() as u32);
+                let rejects_root =
+                    |found: &Finding| found.node == root && found.code().rejects_element();
+                self.root_is_accepted |= !findings.iter().any(rejects_root);
+                self.record(findings);
+            }
+        }
+        if let Some(rules) = &schema.rules
+            && settings.runs(Family::Schematron)
+        {
+            self.run_rules(rules);
+        }
+    }
+
+    fn run_rules(&mut self, rules: &corpus_schematron::Schema) {
+        let Schemas {
+            sources, pool, now, ..
+        } = self.schemas;
+        let outcome = rules.check(self.document, pool, sources.settings.limits());
+        let reads = outcome.reads.iter();
+        self.result
+            .inputs
+            .extend(reads.map(|uri| sources.input(Purpose::Lookup, uri)));
+        if outcome.used_clock {
+            let today = now.div_euclid(DAY) * DAY;
+            self.result.limit_in_time(Some(today), Some(today + DAY));
+        }
+        let problems = outcome.problems.into_iter();
+        self.faults
+            .extend(problems.map(|problem| sources.settings.locator.with_paths(problem)));
+        self.record(outcome.findings);
+    }
+
+    /// Keeps the findings of one schema, but not a fault that an earlier schema has found too.
+    fn record(&mut self, findings: Vec<Finding>) {
+        if findings.is_empty() {
+            return;
+        }
+        let locator = &self.schemas.sources.settings.locator;
+        let known: HashMap<_, _> = self
+            .findings
+            .iter()
+            .map(|found| (found.fault_key(), found.severity))
+            .collect();
+        let adds_something = |found: &Finding| {
+            known
+                .get(&found.fault_key())
+                .is_none_or(|earlier| found.severity < *earlier)
+        };
+        let located = findings
+            .into_iter()
+            .map(|found| locator.about(self.document, found));
+        let further: Vec<Finding> = located.filter(adds_something).collect();
+        self.findings.extend(further);
+    }
+}

@@ -1,0 +1,41 @@
+//! Keeps compiled schemas while all that they were made from is unchanged.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::loading::LoadedSchema;
+use crate::model::SchemaUse;
+use crate::sources::Sources;
+
+/// Compiled schemas, kept from one snapshot to the next.
+#[derive(Default)]
+pub struct SchemaCache {
+    /// The most recently compiled last, each with the digest of the rules that it was made under.
+    entries: Mutex<Vec<(u64, SchemaUse, Arc<LoadedSchema>)>>,
+}
+
+impl SchemaCache {
+    const CAPACITY: usize = 16;
+
+    pub(super) fn get_or_load(&self, wanted: &SchemaUse, sources: &Sources) -> Arc<LoadedSchema> {
+        let digest = sources.settings.digest;
+        let entries = || self.entries.lock().unwrap_or_else(PoisonError::into_inner);
+        let candidates: Vec<Arc<LoadedSchema>> = entries()
+            .iter()
+            .filter(|entry| entry.0 == digest && entry.1 == *wanted)
+            .map(|entry| entry.2.clone())
+            .collect();
+        if let Some(current) = candidates
+            .into_iter()
+            .find(|schema| schema.inputs.iter().all(|input| sources.is_current(input)))
+        {
+            return current;
+        }
+        let loaded = Arc::new(LoadedSchema::load(wanted, sources));
+        let mut entries = entries();
+        if entries.len() == Self::CAPACITY {
+            entries.remove(0);
+        }
+        entries.push((digest, wanted.clone(), loaded.clone()));
+        loaded
+    }
+}

@@ -1,0 +1,23 @@
+//! The one interface of grammars, whatever language they are written in.
+
+use corpus_finding::{Family, Finding};
+use corpus_relaxng::ElementDescription;
+use corpus_xml::{Document, Limits, Node};
+
+/// A compiled grammar, which all threads share. Its findings name files by URI.
+pub(super) trait Grammar: Send + Sync {
+    /// The family of its findings.
+    fn family(&self) -> Family;
+
+    /// Every independent error in a document.
+    fn validate(&self, document: &Document, limits: &Limits) -> Vec<Finding>;
+
+    /// The errors in one element of an ODD's example. If that is only `feasible`, it may lack parts.
+    fn validate_example(&self, element: Node<'_>, limits: &Limits, feasible: bool) -> Vec<Finding>;
+
+    /// The local names of its elements, sorted.
+    fn element_names(&self) -> Vec<&str>;
+
+    /// Each definition that it has for a local name.
+    fn describe(&self, element: &str) -> Vec<ElementDescription>;
+}

@@ -1,0 +1,194 @@
+//! What schemas say and read, apart from any document's verdict.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use corpus_finding::{Finding, Place};
+use corpus_odd::Background;
+use corpus_relaxng::ElementDescription;
+use corpus_xml::{Document, ParseOptions, Resolver, uri};
+
+use super::choice::{Choice, choose, whole};
+use super::loading::{Language, LoadedSchema, as_problems, compile_odd, language};
+use super::origin::Origin;
+use super::{SchemaOutline, Schemas, problems};
+use crate::model::{Purpose, SchemaUse, SnapshotError};
+use crate::settings::{Target, setting_uri};
+
+impl Schemas {
+    /// The schemas that apply to the file at `path`, each with the place that names it, and what is
+    /// wrong with that choice.
+    pub fn schemas_of(&self, path: &str) -> (Vec<(SchemaUse, Place)>, Vec<Finding>) {
+        let settings = &*self.sources.settings;
+        let references = || match self
+            .sources
+            .documents
+            .read(path, settings.limits().file_size)
+        {
+            Ok(content) => corpus_xml::read_prolog(&content.bytes, &uri::from_path(path)).schemas,
+            Err(_) => Vec::new(),
+        };
+        let choice = choose(references, path, None, &self.sources);
+        let placed = choice
+            .schemas
+            .into_iter()
+            .map(|(schema, origin)| (schema, origin.place));
+        (placed.collect(), choice.problems)
+    }
+
+    /// Each schema that `corpus.toml` or a document names, the most used first. Nothing is validated.
+    pub fn named_schemas(&self) -> Result<Vec<SchemaUse>, SnapshotError> {
+        let settings = &*self.sources.settings;
+        let configured = settings
+            .config
+            .collections
+            .iter()
+            .flat_map(|collection| collection.schemas.iter().flatten());
+        let mut counts: HashMap<SchemaUse, usize> = configured
+            .map(|setting| {
+                (
+                    whole(&Choice::default().uri_of(setting, &setting_uri(setting), &self.sources)),
+                    0,
+                )
+            })
+            .collect();
+        for entry in self
+            .sources
+            .documents
+            .files()?
+            .iter()
+            .filter(|entry| settings.may_be_document(&entry.path))
+        {
+            for (schema, _) in self.schemas_of(&entry.path).0 {
+                *counts.entry(schema).or_default() += 1;
+            }
+        }
+        let mut counted: Vec<_> = counts.into_iter().collect();
+        counted.sort_by(|(one, few), (other, many)| {
+            (many, &one.uri, one.rules).cmp(&(few, &other.uri, other.rules))
+        });
+        Ok(counted.into_iter().map(|(schema, _)| schema).collect())
+    }
+
+    /// Loads all of the schema at `uri`.
+    pub fn outline_at(&self, uri: &str) -> SchemaOutline {
+        self.outline(&whole(uri))
+    }
+
+    /// Loads the parts of a schema that `wanted` asks for.
+    pub fn outline(&self, wanted: &SchemaUse) -> SchemaOutline {
+        let schema = self.get(&SchemaUse {
+            loaded: false,
+            ..wanted.clone()
+        });
+        let settings = &*self.sources.settings;
+        let origin = Origin::command_line(&wanted.uri, &settings.locator);
+        let paths =
+            schema
+                .inputs
+                .iter()
+                .filter_map(|input| match settings.locator.locate(&input.uri) {
+                    Target::Path(path) => Some(path),
+                    Target::Pinned(pin) => Some(pin.path),
+                    Target::HostPath(_) | Target::Remote(_) => None,
+                });
+        let read_rules = |resolver: &dyn Resolver| self.rule_files(&wanted.uri, &schema, resolver);
+        let rule_files = schema
+            .rules
+            .as_ref()
+            .and_then(|_| self.sources.with_resolver(Purpose::Schema, read_rules).0);
+        SchemaOutline {
+            uri: wanted.uri.clone(),
+            paths: paths.collect(),
+            limits: settings.limits().clone(),
+            problems: problems::of_schema(&schema, &wanted.uri, &origin, None, settings),
+            rule_files: rule_files.unwrap_or_default(),
+            schema,
+        }
+    }
+
+    /// Compiles the ODD at `uri`, against `source` if that is given, and gives its faults beside it.
+    pub fn compile_odd(
+        &self,
+        uri: &str,
+        source: Option<&str>,
+    ) -> (Option<corpus_odd::Schemas>, Vec<Finding>) {
+        let settings = &*self.sources.settings;
+        let compile = |resolver: &dyn Resolver| {
+            let (faults, compiled) = match compile_odd(uri, source, resolver, settings) {
+                Ok(mut compiled) => (std::mem::take(&mut compiled.warnings), Some(compiled)),
+                Err(faults) => (faults, None),
+            };
+            (compiled, as_problems(faults, resolver, settings))
+        };
+        self.sources.with_resolver(Purpose::Schema, compile).0
+    }
+
+    /// What the schema of `outline` says of an element beyond its grammar, if it is an ODD.
+    pub fn background(
+        &self,
+        outline: &SchemaOutline,
+        element: &ElementDescription,
+    ) -> Option<Background> {
+        let settings = &*self.sources.settings;
+        let source = settings
+            .config
+            .odd
+            .source
+            .as_ref()
+            .map(|source| setting_uri(source));
+        let read = |resolver: &dyn Resolver| {
+            let is_odd = matches!(
+                language(&resolver.read(&outline.uri).ok()?, &outline.uri),
+                Language::Odd
+            );
+            let options = corpus_odd::Options {
+                source: source.as_deref(),
+                resolver,
+                limits: settings.limits(),
+            };
+            is_odd.then(|| {
+                corpus_odd::background(&outline.uri, &element.namespace, &element.name, &options)
+            })?
+        };
+        self.sources.with_resolver(Purpose::Schema, read).0
+    }
+
+    fn rule_files(
+        &self,
+        uri: &str,
+        schema: &LoadedSchema,
+        resolver: &dyn Resolver,
+    ) -> Option<Vec<Arc<Document>>> {
+        let limits = self.sources.settings.limits();
+        let parse = |uri: &str| {
+            Document::parse(
+                &resolver.read(uri).ok()?,
+                uri,
+                &ParseOptions {
+                    resolver,
+                    limits,
+                    xinclude: false,
+                },
+            )
+            .ok()
+        };
+        match language(&resolver.read(uri).ok()?, uri) {
+            Language::RelaxNg => corpus_relaxng::read_schema_files(uri, resolver, limits).ok(),
+            Language::Odd => Some(vec![Arc::new(
+                compile_odd(uri, None, resolver, &self.sources.settings)
+                    .ok()?
+                    .rules,
+            )]),
+            Language::Schematron => Some(
+                schema
+                    .inputs
+                    .iter()
+                    .filter_map(|input| parse(&input.uri))
+                    .map(Arc::new)
+                    .collect(),
+            ),
+            Language::Foreign(_) => None,
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! Compiles one schema, in whichever language it is written.
+
+use std::sync::Arc;
+
+use corpus_finding::{Code, Family, Finding, Place};
+use corpus_schematron::{Compilation, Schema};
+use corpus_xml::{Document, ResolveError, Resolver, ns};
+
+use super::grammar::Grammar;
+use super::relaxng::RelaxNg;
+use crate::model::{
+    Input, Purpose, STACK_SIZE, SchemaUse, decoded_text, has_extension, underline_token,
+};
+use crate::settings::{Settings, setting_uri};
+use crate::sources::{Recorder, Sources};
+
+#[derive(Default)]
+pub(super) struct LoadedSchema {
+    pub inputs: Vec<Input>,
+    /// Faults within the schema.
+    pub problems: Vec<Finding>,
+    /// Why the file itself cannot be read. That is reported where it is named.
+    pub unavailable: Option<ResolveError>,
+    pub rules: Option<Schema>,
+    pub grammar: Option<Box<dyn Grammar>>,
+    /// Whether a grammar is wanted of it, whether or not that loaded.
+    pub stands_for_grammar: bool,
+}
+
+/// What a schema file turns out to be. Its content decides, since names and `type`s mislead.
+pub(super) enum Language {
+    RelaxNg,
+    Schematron,
+    Odd,
+    Foreign(&'static str),
+}
+
+pub(super) fn language(bytes: &[u8], uri: &str) -> Language {
+    match corpus_xml::read_prolog(bytes, uri)
+        .root
+        .as_ref()
+        .map(|(namespace, _)| namespace.as_str())
+    {
+        Some(ns::SCHEMATRON | ns::SCHEMATRON_1_5) => Language::Schematron,
+        Some(ns::TEI) => Language::Odd,
+        Some(ns::XSD) => Language::Foreign("a W3C XML Schema (XSD)"),
+        Some(ns::RELAX_NG) => Language::RelaxNg,
+        _ if has_extension(uri, "sch") => Language::Schematron,
+        _ if has_extension(uri, "odd") => Language::Odd,
+        _ if has_extension(uri, "dtd") => Language::Foreign("a DTD"),
+        _ => Language::RelaxNg,
+    }
+}
+
+/// Compiles an ODD against `source`, or else the one that `corpus.toml` names, if it names one.
+pub(super) fn compile_odd(
+    uri: &str,
+    source: Option<&str>,
+    resolver: &dyn Resolver,
+    settings: &Settings,
+) -> Result<corpus_odd::Schemas, Vec<Finding>> {
+    let configured = settings
+        .config
+        .odd
+        .source
+        .as_ref()
+        .map(|source| setting_uri(source));
+    corpus_odd::compile_schemas(
+        uri,
+        &corpus_odd::Options {
+            source: source.or(configured.as_deref()),
+            resolver,
+            limits: settings.limits(),
+        },
+    )
+}
+
+impl LoadedSchema {
+    pub fn load(wanted: &SchemaUse, sources: &Sources) -> Self {
+        let recorder = Recorder::new(sources, Purpose::Schema);
+        let mut loader = Loader {
+            wanted,
+            settings: &sources.settings,
+            resolver: &recorder,
+            schema: Self::default(),
+        };
+        match recorder.read(&wanted.uri) {
+            Ok(bytes) => loader.load(language(&bytes, &wanted.uri)),
+            Err(reason) => {
+                loader.schema.unavailable = Some(reason);
+                loader.schema.stands_for_grammar =
+                    wanted.grammar && !has_extension(&wanted.uri, "sch");
+            }
+        }
+        let schema = loader.schema;
+        let mut inputs = recorder.into_inputs();
+        inputs.sort();
+        inputs.dedup();
+        Self { inputs, ..schema }
+    }
+
+    /// Whether it checks anything at all.
+    pub fn is_usable(&self) -> bool {
+        let has_failed = self.unavailable.is_some() || self.problems.iter().any(Finding::is_error);
+        !has_failed || self.grammar.is_some() || self.rules.is_some()
+    }
+}
+
+struct Loader<'a> {
+    wanted: &'a SchemaUse,
+    settings: &'a Settings,
+    resolver: &'a dyn Resolver,
+    schema: LoadedSchema,
+}
+
+impl Loader<'_> {
+    fn load(&mut self, language: Language) {
+        let (uri, limits) = (&*self.wanted.uri, self.settings.limits());
+        self.schema.stands_for_grammar =
+            self.wanted.grammar && !matches!(language, Language::Schematron);
+        match language {
+            Language::Schematron => {
+                let loaded = Schema::read(uri, self.wanted.phase.as_deref(), self.resolver, limits);
+                self.keep_rules(loaded, true);
+            }
+            Language::RelaxNg => {
+                match corpus_relaxng::read_schema_files(uri, self.resolver, limits) {
+                    Ok(documents) => self.compile(
+                        || corpus_relaxng::Grammar::compile_files(&documents, limits),
+                        &documents,
+                    ),
+                    Err(faults) => self.report(faults),
+                }
+            }
+            Language::Odd => match compile_odd(uri, None, self.resolver, self.settings) {
+                Ok(compiled) => {
+                    self.report(compiled.warnings);
+                    let (grammar, resolver) = (Arc::new(compiled.grammar), self.resolver);
+                    self.compile(
+                        || corpus_relaxng::Grammar::compile(grammar, resolver, limits),
+                        &[Arc::new(compiled.rules)],
+                    );
+                }
+                Err(faults) => self.report(faults),
+            },
+            Language::Foreign(language) => {
+                let message = format!(
+                    "this is {language}, which corpus does not support; use the project's ODD or a RELAX NG schema instead"
+                );
+                self.report(vec![Finding::new(
+                    Code::SchemaUnsupported,
+                    Place::start_of(uri),
+                    message,
+                )]);
+            }
+        }
+    }
+
+    /// Compiles the grammar and its rules side by side, since a check of one file waits for both.
+    fn compile(
+        &mut self,
+        grammar: impl FnOnce() -> Result<corpus_relaxng::Grammar, Vec<Finding>>,
+        with_rules: &[Arc<Document>],
+    ) {
+        let (wanted, resolver, limits) = (self.wanted, self.resolver, self.settings.limits());
+        let load_rules = || Schema::compile(with_rules, wanted.phase.as_deref(), resolver, limits);
+        let needs_rules = wanted.rules && self.settings.runs(Family::Schematron);
+        // Not `rayon::join`: a waiting worker could take up a document that waits for this schema.
+        let (grammar, loaded) = std::thread::scope(|scope| {
+            let thread = needs_rules.then(|| {
+                std::thread::Builder::new()
+                    .stack_size(STACK_SIZE)
+                    .spawn_scoped(scope, load_rules)
+            });
+            let grammar = wanted.grammar.then(grammar);
+            let loaded = thread.map(|thread| match thread {
+                Ok(thread) => thread
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                Err(_) => load_rules(),
+            });
+            (grammar, loaded)
+        });
+        match grammar {
+            Some(Ok(grammar)) => self.schema.grammar = Some(Box::new(RelaxNg::new(grammar))),
+            Some(Err(faults)) => self.report(faults),
+            None => {}
+        }
+        if let Some(loaded) = loaded {
+            self.keep_rules(loaded, !wanted.grammar);
+        }
+    }
+
+    fn keep_rules(&mut self, loaded: Compilation, must_have_some: bool) {
+        if must_have_some && loaded.schema.is_empty() && loaded.problems.is_empty() {
+            let message = "this Schematron schema has no rules, so it checks nothing";
+            let place = Place::start_of(&self.wanted.uri);
+            self.report(vec![Finding::new(Code::NoRules, place, message)]);
+        }
+        self.report(loaded.problems);
+        self.schema.rules = Some(loaded.schema).filter(|schema| !schema.is_empty());
+    }
+
+    fn report(&mut self, faults: Vec<Finding>) {
+        self.schema
+            .problems
+            .extend(as_problems(faults, self.resolver, self.settings));
+    }
+}
+
+/// The faults that loading a schema gave, as they are reported.
+pub(super) fn as_problems(
+    faults: Vec<Finding>,
+    resolver: &dyn Resolver,
+    settings: &Settings,
+) -> Vec<Finding> {
+    let mut texts = std::collections::HashMap::new();
+    let each = faults.into_iter().map(|mut fault| {
+        underline_token(&mut fault, |uri| {
+            let read = || Some(decoded_text(&resolver.read(uri).ok()?, uri));
+            texts.entry(uri.to_owned()).or_insert_with(read).clone()
+        });
+        // A schema that is not well-formed is a fault of the schema and not of a document.
+        if !fault.is_about_schema() {
+            fault = fault.with_code(Code::SchemaInvalid);
+        }
+        settings.locator.with_paths(fault)
+    });
+    each.collect()
+}

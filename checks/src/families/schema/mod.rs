@@ -1,0 +1,59 @@
+//! Finds, loads and applies a document's schemas.
+
+mod applying;
+mod cache;
+mod choice;
+mod grammar;
+mod inspection;
+mod loading;
+mod odd_document;
+mod origin;
+mod outline;
+pub(crate) mod problems;
+mod relaxng;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use corpus_schematron::DocumentPool;
+
+pub(crate) use self::applying::apply;
+pub use self::cache::SchemaCache;
+use self::loading::LoadedSchema;
+pub use self::outline::SchemaOutline;
+use crate::model::SchemaUse;
+use crate::sources::Sources;
+
+/// The schemas of one snapshot, each loaded when the first document needs it.
+pub(crate) struct Schemas {
+    sources: Arc<Sources>,
+    cache: Arc<SchemaCache>,
+    loaded: Mutex<HashMap<SchemaUse, Arc<OnceLock<Arc<LoadedSchema>>>>>,
+    pool: DocumentPool,
+    now: i64,
+}
+
+impl Schemas {
+    pub fn new(sources: Arc<Sources>, cache: Arc<SchemaCache>, now: i64) -> Self {
+        let pool = DocumentPool::new(sources.clone(), sources.settings.limits().clone(), now);
+        Self {
+            sources,
+            cache,
+            loaded: Mutex::default(),
+            pool,
+            now,
+        }
+    }
+
+    fn get(&self, wanted: &SchemaUse) -> Arc<LoadedSchema> {
+        let slot = self
+            .loaded
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(wanted.clone())
+            .or_default()
+            .clone();
+        slot.get_or_init(|| self.cache.get_or_load(wanted, &self.sources))
+            .clone()
+    }
+}

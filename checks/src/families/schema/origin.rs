@@ -1,0 +1,71 @@
+//! The place that names a schema. A schema that cannot be read is reported there.
+
+use corpus_config::{Setting, SettingsText};
+use corpus_finding::{Code, Finding, Place, Point, TextRange};
+use corpus_xml::{SchemaReference, SourceText};
+
+use crate::settings::Locator;
+
+/// How far after the start of an instruction or tag its address is looked for.
+const REACH: usize = 4096;
+
+pub(super) struct Origin {
+    pub place: Place,
+    /// The address as it is written there. It is empty for a schema from the command line.
+    address: String,
+    is_setting: bool,
+}
+
+impl Origin {
+    pub fn command_line(uri: &str, locator: &Locator) -> Self {
+        Self {
+            place: Place::start_of(&locator.display(uri)),
+            address: String::new(),
+            is_setting: false,
+        }
+    }
+
+    pub fn setting(setting: &Setting, text: &SettingsText) -> Self {
+        let (line, column) = text.position(setting);
+        Self {
+            place: Place::at(text.file(), Point::new(line, column)),
+            address: setting.to_string(),
+            is_setting: true,
+        }
+    }
+
+    pub fn reference(reference: &SchemaReference, locator: &Locator) -> Self {
+        Self {
+            place: locator.place(&reference.location),
+            address: reference.href.clone(),
+            is_setting: false,
+        }
+    }
+
+    /// A finding that underlines the address. `document` is the text of the document that is checked.
+    pub fn finding(&self, code: Code, message: String, document: Option<&SourceText>) -> Finding {
+        let range = if self.is_setting {
+            // A setting's place is that of its opening quotation mark.
+            Some(TextRange::of_length(
+                self.place.point().advanced(1),
+                self.address.chars().count(),
+            ))
+        } else {
+            document.and_then(|document| self.range_in(document))
+        };
+        Finding::new(code, self.place.clone(), message).with_range(range.unwrap_or_default())
+    }
+
+    fn range_in(&self, document: &SourceText) -> Option<TextRange> {
+        let (start, address) = (document.offset(self.place.point())?, self.address.trim());
+        let rest = &document.text[start..];
+        let is_whole_value =
+            |offset: &usize| rest[..*offset].ends_with(['"', '\'', ' ', '\t', '\n']);
+        let found = rest.match_indices(address).map(|(offset, _)| offset);
+        let offset = start
+            + found
+                .take_while(|offset| *offset < REACH)
+                .find(is_whole_value)?;
+        Some(document.range(offset..offset + address.len()))
+    }
+}

@@ -1,0 +1,59 @@
+//! RELAX NG as a [`Grammar`].
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use corpus_finding::{Family, Finding};
+use corpus_relaxng::{ElementDescription, Validator};
+use corpus_xml::{Document, Limits, Node};
+
+use super::grammar::Grammar;
+
+pub(super) struct RelaxNg {
+    grammar: Arc<corpus_relaxng::Grammar>,
+    /// Idle validators. Each has a warm cache, so they are reused and not rebuilt.
+    validators: Mutex<Vec<Validator>>,
+}
+
+impl RelaxNg {
+    pub fn new(grammar: corpus_relaxng::Grammar) -> Self {
+        Self {
+            grammar: Arc::new(grammar),
+            validators: Mutex::default(),
+        }
+    }
+
+    fn with_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
+        let idle = || {
+            self.validators
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
+        let reused = idle().pop();
+        let mut validator = reused.unwrap_or_else(|| Validator::new(self.grammar.clone()));
+        let outcome = work(&mut validator);
+        idle().push(validator);
+        outcome
+    }
+}
+
+impl Grammar for RelaxNg {
+    fn family(&self) -> Family {
+        Family::RelaxNg
+    }
+
+    fn validate(&self, document: &Document, limits: &Limits) -> Vec<Finding> {
+        self.with_validator(|validator| validator.check(document, limits))
+    }
+
+    fn validate_example(&self, element: Node<'_>, limits: &Limits, feasible: bool) -> Vec<Finding> {
+        self.with_validator(|validator| validator.check_example(element, limits, feasible))
+    }
+
+    fn element_names(&self) -> Vec<&str> {
+        self.grammar.element_names()
+    }
+
+    fn describe(&self, element: &str) -> Vec<ElementDescription> {
+        self.grammar.describe(element)
+    }
+}

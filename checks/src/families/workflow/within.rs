@@ -1,0 +1,228 @@
+//! The workflow rules within one version of a file.
+
+use corpus_finding::{Code, Finding, Place, Suggestion, SuggestionKind};
+use corpus_xml::{Document, Node};
+
+use super::Workflow;
+use super::dates::Span;
+use super::entries::{Entries, revision_desc};
+use super::reading::Reading;
+use crate::model::{DAY, Entry, FileResult, History, ValueSite, quoted};
+use crate::settings::Locator;
+
+/// Where the value of an element's attribute is written.
+fn site_of(element: Node<'_>, attribute: &str, value: &str) -> ValueSite {
+    match element.attribute_node("", attribute) {
+        Some(attribute) => ValueSite::of(attribute, value),
+        None => ValueSite::indirect(element.subject_range()),
+    }
+}
+
+/// `site` is where the value is written, unless it was given on the command line.
+pub(crate) fn unknown_step(
+    value: &str,
+    mut steps: Vec<&str>,
+    place: Place,
+    site: Option<ValueSite>,
+) -> Finding {
+    let mut seen = std::collections::HashSet::new();
+    steps.retain(|step| seen.insert(*step));
+    let nearest = corpus_xml::nearest(value, steps.iter().copied());
+    let mut message = format!("{} is not a step of this workflow", quoted(value));
+    if nearest.is_none() {
+        message += &format!("; use one of {}", steps.join(", "));
+    }
+    let finding = Finding::new(Code::UnknownStep, place, message)
+        .with_range(site.map(|site| site.range).unwrap_or_default())
+        .with_cause(value);
+    let same_letters = steps
+        .iter()
+        .filter(|step| step.to_lowercase() == value.to_lowercase());
+    match (nearest, site) {
+        (Some(nearest), Some(site)) => site.suggest(finding, nearest, same_letters.count() == 1),
+        (Some(nearest), None) => {
+            finding.with_suggestion(Suggestion::new(SuggestionKind::Value, nearest))
+        }
+        (None, _) => finding,
+    }
+}
+
+pub(super) fn skipped_step(track: &str, step: &str, skipped: &[&str], place: Place) -> Finding {
+    let skipped = skipped.join("\" and \"");
+    let message = format!(
+        "the track \"{track}\" moves to \"{step}\" but skips \"{skipped}\"; record that first"
+    );
+    Finding::new(Code::SkippedStep, place, message).with_cause((track, step))
+}
+
+/// Replays `entries`, oldest first.
+pub(super) fn illegal_steps<'e, 'a>(
+    workflow: &Workflow,
+    entries: impl Iterator<Item = (&'e Entry, Node<'a>)>,
+    locator: &Locator,
+) -> Vec<Finding> {
+    let tracks = &workflow.tracks;
+    let mut positions: Vec<Option<usize>> = tracks.iter().map(|track| track.initial).collect();
+    // A single value has no past to consult, so it cannot show that an amendment came early.
+    let mut approved = tracks
+        .iter()
+        .any(|track| track.required && track.attribute().is_none());
+    let mut findings = Vec::new();
+    for (entry, element) in entries {
+        for (attribute, step) in &entry.steps {
+            let place = || locator.place(&element.location());
+            let site = || site_of(element, attribute, step);
+            let reading = || {
+                tracks
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, track)| track.attribute() == Some(attribute))
+            };
+            if Some(step) == workflow.amend.as_ref() {
+                if !approved {
+                    let message = format!(
+                        "\"{step}\" records a change after approval, but no track had reached its last step at that date; use a step, or a note without @{attribute}"
+                    );
+                    findings.push(
+                        Finding::new(Code::EarlyAmend, place(), message).with_range(site().range),
+                    );
+                }
+                continue;
+            }
+            let mut is_known = reading().next().is_none();
+            for (index, track) in reading() {
+                let Some(position) = track.position(step) else {
+                    continue;
+                };
+                let skipped = track.skipped(positions[index], position);
+                if !skipped.is_empty() {
+                    findings.push(
+                        skipped_step(&track.name, step, &skipped, place()).with_range(site().range),
+                    );
+                }
+                positions[index] = Some(position);
+                approved |= track.required && position + 1 == track.steps.len();
+                is_known = true;
+            }
+            if !is_known {
+                let steps = reading()
+                    .flat_map(|(_, track)| &track.steps)
+                    .chain(&workflow.amend);
+                findings.push(unknown_step(
+                    step,
+                    steps.map(String::as_str).collect(),
+                    place(),
+                    Some(site()),
+                ));
+            }
+        }
+    }
+    findings
+}
+
+/// Also notes in `result` for how long the clock leaves these findings as they are.
+pub(super) fn bad_dates(
+    entries: &Entries<'_>,
+    now: i64,
+    locator: &Locator,
+    result: &mut FileResult,
+) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for (entry, &element) in entries.written.iter().zip(&entries.elements) {
+        let Some(when) = &entry.when else { continue };
+        let fault = match Span::parse(when).map(|span| span.start - DAY) {
+            Err(reason) => format!("is not a date: {reason}"),
+            Ok(accepted_from) if accepted_from > now => {
+                result.limit_in_time(None, Some(accepted_from));
+                "is in the future; give the day on which the work was done".to_owned()
+            }
+            Ok(accepted_from) => {
+                result.limit_in_time(Some(accepted_from), None);
+                continue;
+            }
+        };
+        let finding = locator.finding(
+            Code::BadDate,
+            element,
+            format!("@when {} {fault}", quoted(when)),
+        );
+        findings.push(finding.with_range(site_of(element, "when", when).range));
+    }
+    findings
+}
+
+pub(super) fn entry_order(
+    entries: &Entries<'_>,
+    newest_first: bool,
+    locator: &Locator,
+) -> Option<Finding> {
+    let (index, _) = entries
+        .date_changes()
+        .find(|&(_, is_older)| is_older != newest_first)?;
+    let (relation, end) = if newest_first {
+        ("newer", "top")
+    } else {
+        ("older", "bottom")
+    };
+    let message = format!(
+        "this entry is {relation} than the one above it, but the latest entry belongs at the {end}"
+    );
+    Some(locator.finding(Code::EntryOrder, entries.elements[index], message))
+}
+
+pub(super) fn no_status(workflow: &Workflow, history: &History, path: &str) -> Option<Finding> {
+    let has_step = |entry: &Entry| {
+        workflow.tracks.iter().any(|track| {
+            track
+                .attribute()
+                .is_some_and(|name| entry.value_of(name).is_some())
+        })
+    };
+    if history.tracks.iter().any(|state| state.step.is_some())
+        || history.entries.iter().any(has_step)
+    {
+        return None;
+    }
+    let track = workflow.tracks.first()?;
+    // A first step that may be skipped, such as "withdrawn", is no advice.
+    let first = track
+        .steps
+        .first()
+        .filter(|step| !track.skippable.contains(step));
+    let first = first.map_or("STEP", String::as_str);
+    let message =
+        format!("this document records no step yet; `corpus mark {first}` adds the first one");
+    Some(Finding::new(Code::NoStatus, history.place(path), message))
+}
+
+pub(super) fn status_mismatch(
+    workflow: &Workflow,
+    reading: &Reading<'_>,
+    document: &Document,
+    locator: &Locator,
+) -> Option<Finding> {
+    let element = revision_desc(document)?;
+    let declared = element.attribute("status")?.trim();
+    let newest_first = reading.elements.iter().rev();
+    let (entry, latest) = newest_first
+        .filter_map(|&entry| Some((entry, entry.attribute("status")?.trim())))
+        .find(|(_, status)| Some(*status) != workflow.amend.as_deref())?;
+    if latest == declared {
+        return None;
+    }
+    let message = format!(
+        "<revisionDesc> has the status {} but its latest <change> has {}; make them the same",
+        quoted(declared),
+        quoted(latest)
+    );
+    let (place, range) = (
+        locator.place(&entry.location()),
+        site_of(entry, "status", latest).range,
+    );
+    let finding = locator.finding(Code::StatusMismatch, element, message);
+    Some(
+        finding
+            .with_range(site_of(element, "status", declared).range)
+            .with_related(place, range, "the latest entry"),
+    )
+}

@@ -1,0 +1,90 @@
+//! The identifiers and targets of many files, for the checks between files.
+
+use std::cell::{OnceCell, RefCell};
+
+use rustc_hash::FxHashMap;
+
+use super::{Fact, FileResult, Key, Space, Suggestions};
+
+type SpaceSuggestions<'a> = (Vec<&'a str>, OnceCell<Suggestions<'a>>);
+
+/// The identifiers and targets of a set of files, by key.
+pub(crate) struct Definitions<'a> {
+    /// Sorted by key and then in the order of the files.
+    entries: Vec<(Key, &'a FileResult, &'a Fact)>,
+    first: FxHashMap<Key, u32>,
+    spaces: OnceCell<FxHashMap<Space, SpaceSuggestions<'a>>>,
+    offered: RefCell<FxHashMap<Key, Option<&'a str>>>,
+}
+
+impl<'a> Definitions<'a> {
+    /// `files` are sorted by path.
+    pub fn new(files: impl Iterator<Item = &'a FileResult>) -> Self {
+        let facts = files.flat_map(|file| file.facts.iter().map(move |fact| (file, fact)));
+        let mut entries: Vec<_> = facts
+            .filter(|(_, fact)| !fact.is_pointer())
+            .map(|(file, fact)| (fact.key(), file, fact))
+            .collect();
+        entries.sort_by_key(|(key, ..)| *key);
+        // A fragment that thousands of documents include is one place, and is looked at once.
+        let is_included = |fact: &Fact| {
+            fact.detail()
+                .is_some_and(|detail| detail.included.is_some())
+        };
+        entries.dedup_by(|(.., fact), (.., kept)| is_included(fact) && fact == kept);
+        let first = entries
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(index, (key, ..))| (*key, index as u32))
+            .collect();
+        Self {
+            entries,
+            first,
+            spaces: OnceCell::new(),
+            offered: RefCell::default(),
+        }
+    }
+
+    pub fn has(&self, key: Key) -> bool {
+        self.first.contains_key(&key)
+    }
+
+    /// Each definition of `key`, with the path of its file.
+    pub fn of(&self, key: Key) -> impl Iterator<Item = (&'a str, &'a Fact)> {
+        let start = self
+            .first
+            .get(&key)
+            .map_or(self.entries.len(), |&index| index as usize);
+        let entries = self.entries[start..]
+            .iter()
+            .take_while(move |(other, ..)| *other == key);
+        entries.map(|&(_, file, fact)| (file.path.as_str(), fact))
+    }
+
+    /// The target in `space` that is most like `value`.
+    pub fn nearest(&self, space: Space, value: &str) -> Option<&'a str> {
+        let spaces = self.spaces.get_or_init(|| {
+            let mut spaces: FxHashMap<Space, SpaceSuggestions<'a>> = FxHashMap::default();
+            for &(_, _, fact) in self
+                .entries
+                .iter()
+                .filter(|(_, _, fact)| fact.is_offerable())
+            {
+                spaces.entry(fact.space).or_default().0.push(&fact.value);
+            }
+            spaces
+        });
+        let (values, suggestions) = spaces.get(&space)?;
+        let search = || {
+            suggestions
+                .get_or_init(|| Suggestions::new(values.iter().copied()))
+                .nearest(value)
+        };
+        *self
+            .offered
+            .borrow_mut()
+            .entry(space.key(value))
+            .or_insert_with(search)
+    }
+}

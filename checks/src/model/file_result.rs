@@ -1,0 +1,145 @@
+//! What the per-file pass learns about one path.
+
+use corpus_finding::{Finding, digest};
+use serde::{Deserialize, Serialize};
+
+use super::{ContentId, Extent, Fact, Gap, History, Input, schema_name};
+
+/// The outcome for one path, with all that it depends on, so that it can be used again.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct FileResult {
+    /// Relative to the corpus root.
+    pub path: String,
+    /// The bytes that were checked. `None` if there was no need to read them, or no way to.
+    pub id: Option<ContentId>,
+    /// What else was read.
+    pub inputs: Vec<Input>,
+    /// The Unix time from which the clock may change this result.
+    pub expires: Option<i64>,
+    /// The Unix time before which it may be wrong. A clock can be set back.
+    pub(crate) holds_from: Option<i64>,
+    /// The checks that were skipped. A finished result keeps only the largest gap.
+    pub(crate) gaps: Vec<Gap>,
+    /// Whether the schemas were left out, because only this file's facts were wanted.
+    pub(crate) facts_only: bool,
+    /// What was found in the file on its own.
+    pub findings: Vec<Finding>,
+    pub(crate) facts: Vec<Fact>,
+    /// Present if the file is a document.
+    pub document: Option<DocumentResult>,
+}
+
+/// What is known of a document beside its findings.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct DocumentResult {
+    /// The name of its collection.
+    pub collection: Option<String>,
+    /// What its first identity rule selects; without one, the root's `xml:id`.
+    pub id: Option<String>,
+    /// The first title of its header.
+    pub title: Option<String>,
+    /// Whether it is well-formed.
+    pub parsed: bool,
+    /// The schemas that apply to it.
+    pub schemas: Vec<SchemaUse>,
+    /// Its entries and where it stands.
+    pub history: History,
+}
+
+/// A schema that applies to a document.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct SchemaUse {
+    /// The schema's URI.
+    pub uri: std::sync::Arc<str>,
+    /// Whether its grammar applies.
+    pub grammar: bool,
+    /// Whether its Schematron rules apply.
+    pub rules: bool,
+    /// The Schematron phase that the document asks for.
+    pub phase: Option<String>,
+    /// Whether it could be loaded.
+    pub loaded: bool,
+}
+
+impl SchemaUse {
+    /// The schema's path from the corpus root, or else its URL.
+    pub fn name(&self) -> String {
+        schema_name(&self.uri)
+    }
+}
+
+impl FileResult {
+    /// Whether a fault of its schemas, a limit or a failure kept this document from being checked in full.
+    pub fn is_unchecked(&self) -> bool {
+        !self.gaps.is_empty()
+    }
+
+    pub(crate) fn new(path: &str) -> Self {
+        Self {
+            path: path.to_owned(),
+            ..Self::default()
+        }
+    }
+
+    /// Whether it is a document that could not be read as XML.
+    pub(crate) fn is_malformed(&self) -> bool {
+        self.document
+            .as_ref()
+            .is_some_and(|document| !document.parsed)
+    }
+
+    /// Adds findings, and notes the gap that a limit or a failed rule leaves.
+    pub(crate) fn add(&mut self, findings: impl IntoIterator<Item = Finding>) {
+        for finding in findings {
+            if finding.code().stops_check() {
+                self.note_gap(Extent::Whole, &finding, false);
+            } else if finding.code().is_rule_failure() {
+                self.note_gap(Extent::Part, &finding, true);
+            }
+            self.findings.push(finding);
+        }
+    }
+
+    /// Adds faults of its schemas. Each error among them means that `extent` was not checked.
+    pub(crate) fn skip(&mut self, extent: Extent, faults: impl IntoIterator<Item = Finding>) {
+        for fault in faults {
+            if fault.is_error() {
+                self.note_gap(extent, &fault, false);
+            }
+            self.findings.push(fault);
+        }
+    }
+
+    /// Adds a mistake of the document after which no grammar could be applied to it.
+    pub(crate) fn stop_at(&mut self, mistake: Finding) {
+        self.note_gap(Extent::Whole, &mistake, !mistake.code().stops_check());
+        self.findings.push(mistake);
+    }
+
+    fn note_gap(&mut self, extent: Extent, reason: &Finding, is_own_mistake: bool) {
+        let is_known = |gap: &Gap| gap.extent == extent && gap.reason.code() == reason.code();
+        if !self.gaps.iter().any(is_known) {
+            self.gaps.push(Gap {
+                extent,
+                reason: reason.clone(),
+                is_own_mistake,
+            });
+        }
+    }
+
+    /// Notes that the result holds only from the Unix time `from`, and only before `until`.
+    pub(crate) fn limit_in_time(&mut self, from: Option<i64>, until: Option<i64>) {
+        self.holds_from = self.holds_from.max(from);
+        self.expires = self.expires.into_iter().chain(until).min();
+    }
+
+    /// Whether a clock that shows the Unix time `now` gives the same result.
+    pub(crate) fn holds_at(&self, now: i64) -> bool {
+        self.holds_from.is_none_or(|from| from <= now) && self.expires.is_none_or(|end| now < end)
+    }
+}
+
+/// The same for each document that a fault of a schema, or of a shared fragment, concerns.
+pub(crate) fn shared_cause(finding: &Finding, owner: &str) -> Option<u64> {
+    (finding.place.path != owner).then(|| digest((finding.cause, &finding.place.path)))
+}

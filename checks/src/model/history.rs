@@ -1,0 +1,120 @@
+//! What a document records of its own progress.
+
+use corpus_finding::Place;
+use serde::{Deserialize, Serialize};
+
+/// The seconds in a day.
+pub const DAY: i64 = 86_400;
+
+/// A document's entries, and where they leave it.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct History {
+    /// Oldest first.
+    pub entries: Vec<Entry>,
+    /// Whether the file has its latest entry at the top.
+    pub newest_first: bool,
+    /// One for each track of the workflow; without a workflow, one for any status that was found.
+    pub tracks: Vec<TrackState>,
+    /// Where `revisionDesc` is, or else the root.
+    pub(crate) position: (u32, u32),
+}
+
+/// One `change` element.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    /// The attributes that record steps, by name. None for a plain note.
+    pub steps: Vec<(String, String)>,
+    /// `@when` as it is written.
+    pub when: Option<String>,
+    /// The pointers in `@who`.
+    pub who: Vec<String>,
+    /// The line of its start tag.
+    pub line: u32,
+    pub(crate) column: u32,
+    /// The included file that holds it.
+    pub(crate) included: Option<String>,
+    /// The line and column at which its last part begins.
+    pub(crate) end: (u32, u32),
+}
+
+/// Where one track stands.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct TrackState {
+    /// The track's name.
+    pub name: String,
+    /// `None` if it has no entry yet.
+    pub step: Option<String>,
+    /// The `@when` of the entry that reached the step; for a single value, of the latest entry.
+    pub since: Option<String>,
+    /// A hash of what the track covers, while it stands at its last step.
+    pub(crate) covered: Option<u64>,
+}
+
+impl TrackState {
+    /// A track at `step`, of whose document nothing more is known.
+    pub fn new(name: &str, step: Option<String>, since: Option<String>) -> Self {
+        Self {
+            name: name.to_owned(),
+            step,
+            since,
+            covered: None,
+        }
+    }
+
+    /// Whether both stand at the last step and approve different content.
+    pub fn covers_other_than(&self, other: &Self) -> bool {
+        self.covered
+            .zip(other.covered)
+            .is_some_and(|(one, other)| one != other)
+    }
+
+    /// The state of a track in a document that cannot be read.
+    pub(crate) fn unknown(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            step: None,
+            since: None,
+            covered: None,
+        }
+    }
+}
+
+impl Entry {
+    /// The step that it records.
+    pub fn step(&self) -> Option<&str> {
+        self.steps.first().map(|(_, step)| step.as_str())
+    }
+
+    pub(crate) fn value_of(&self, attribute: &str) -> Option<&str> {
+        self.steps
+            .iter()
+            .find(|(name, _)| name == attribute)
+            .map(|(_, step)| step.as_str())
+    }
+
+    pub(crate) fn place(&self, document: &str) -> Place {
+        Place {
+            path: self.included.as_deref().unwrap_or(document).to_owned(),
+            line: self.line,
+            column: self.column,
+        }
+    }
+}
+
+impl History {
+    /// The latest entry that has a date, else the latest.
+    pub fn latest(&self) -> Option<&Entry> {
+        self.entries
+            .iter()
+            .rfind(|entry| entry.when.is_some())
+            .or(self.entries.last())
+    }
+
+    pub(crate) fn place(&self, document: &str) -> Place {
+        Place {
+            path: document.to_owned(),
+            line: self.position.0,
+            column: self.position.1,
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Where in its file a finding is underlined, and how a suggestion becomes a fix.
+
+use std::sync::Arc;
+
+use corpus_finding::{Edit, Finding, Suggestion, SuggestionKind, TextRange};
+use corpus_xml::{Node, SourceText, Written, escaped};
+use serde::{Deserialize, Serialize};
+
+/// Where a value is written.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct ValueSite {
+    pub range: TextRange,
+    pub spelling: Spelling,
+}
+
+/// How the text in a range relates to the value.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Spelling {
+    /// It only leads to the value, as an entity does, so it must not be replaced.
+    Indirect,
+    /// It is the value.
+    Literal,
+    /// It is the value, within `'`, so a new value must not hold that character.
+    InApostrophes,
+}
+
+impl ValueSite {
+    /// The place of the whole `value`, which was read from `node`.
+    pub fn of(node: Node<'_>, value: &str) -> Self {
+        match node
+            .written_value()
+            .filter(|whole| !whole.trimmed().bytes.is_empty())
+        {
+            Some(whole) => Self::within(&whole, &whole.trimmed(), value),
+            None => Self::indirect(node.subject_range()),
+        }
+    }
+
+    /// `piece` of the written value `whole`, which is read as `value`.
+    pub fn within(whole: &Written<'_>, piece: &Written<'_>, value: &str) -> Self {
+        let text = piece.text();
+        let spelling = if text != value && text != escaped(value, None) {
+            Spelling::Indirect
+        } else if whole.source.text[whole.bytes.end..].starts_with('\'') {
+            Spelling::InApostrophes
+        } else {
+            Spelling::Literal
+        };
+        Self {
+            range: piece.range(),
+            spelling,
+        }
+    }
+
+    pub fn indirect(range: TextRange) -> Self {
+        Self {
+            range,
+            spelling: Spelling::Indirect,
+        }
+    }
+
+    /// `value` as it must be typed here.
+    pub fn suggestion(self, value: &str) -> Suggestion {
+        let in_apostrophes = self.spelling == Spelling::InApostrophes;
+        let quote = if in_apostrophes { '\'' } else { '"' };
+        Suggestion::new(SuggestionKind::Value, escaped(value, Some(quote)))
+    }
+
+    /// Adds the fix that writes `suggestion` here, if the value is written here.
+    pub fn offer_fix(self, finding: Finding, suggestion: &Suggestion, is_safe: bool) -> Finding {
+        if self.spelling == Spelling::Indirect {
+            return finding;
+        }
+        let edit = Edit::new(&finding.place.path, self.range, &suggestion.text);
+        finding.with_fixes([suggestion.fix(vec![edit]).safe_if(is_safe)])
+    }
+
+    /// Suggests `value` in place of the one here, with its fix.
+    pub fn suggest(self, finding: Finding, value: &str, is_safe: bool) -> Finding {
+        let suggestion = self.suggestion(value);
+        self.offer_fix(finding, &suggestion, is_safe)
+            .with_suggestion(suggestion)
+    }
+}
+
+/// The text of a file, even if it is not in the encoding that it declares.
+pub(crate) fn decoded_text(bytes: &[u8], name: &str) -> Arc<SourceText> {
+    let decoded = corpus_xml::Decoded::new(bytes, name).map(|decoded| decoded.text.into_owned());
+    let text = decoded.unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned());
+    SourceText::new(name, text)
+}
+
+/// Gives a finding that has only a place the range of the token there. `text` reads its file.
+pub(crate) fn underline_token(
+    finding: &mut Finding,
+    text: impl FnOnce(&str) -> Option<Arc<SourceText>>,
+) {
+    if !finding.has_range()
+        && let Some(source) = text(&finding.place.path)
+        && let Some(offset) = source.offset(finding.place.point())
+    {
+        finding.set_range(source.token_at(offset));
+    }
+}

@@ -1,0 +1,33 @@
+//! The checks between files. They work on facts alone, so they parse nothing.
+
+use std::collections::HashSet;
+
+use corpus_finding::{Code, Finding};
+
+use crate::families::identity::duplicate;
+use crate::families::pointer::dangling;
+use crate::model::{Definitions, FileResult, bounded};
+use crate::rules::Rules;
+
+/// What is wrong with `file` in the light of what all files define.
+pub(crate) fn check(
+    file: &FileResult,
+    definitions: &Definitions<'_>,
+    rules: &Rules,
+) -> Vec<Finding> {
+    let (path, most) = (file.path.as_str(), rules.limits().findings_per_file);
+    let defined = file.facts.iter().filter(|fact| !fact.is_pointer());
+    let duplicates = defined.filter_map(|fact| duplicate::check(path, fact, definitions));
+    let mut unreadable = HashSet::new();
+    let pointers = file.facts.iter().filter(|fact| fact.is_pointer());
+    let dangling = pointers
+        .filter_map(|fact| dangling::check(path, fact, definitions, &rules.pointers))
+        .filter(|finding| {
+            finding.code() != Code::UnreadableTarget || unreadable.insert(finding.cause)
+        });
+    bounded(Code::IdentityLimit, duplicates, most)
+        .into_iter()
+        .chain(bounded(Code::PointerLimit, dangling, most))
+        .filter_map(|finding| rules.settings.apply_severity(finding.in_document(path)))
+        .collect()
+}

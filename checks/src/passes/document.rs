@@ -1,0 +1,154 @@
+//! One parse of a file gives its findings and its facts.
+
+use corpus_finding::{Code, Family, Finding};
+use corpus_xml::{Document, NodeId, SchemaKind, SchemaReference, ns};
+
+use super::{Checker, Depth};
+use crate::families::{pointer, schema, workflow};
+use crate::model::{DocumentResult, FileResult, comparable};
+use crate::settings::Settings;
+
+/// The roots of documents, with those of TEI P4 so that it can be named for what it is.
+pub const DOCUMENT_ROOTS: [&str; 4] = ["TEI", "teiCorpus", "TEI.2", "teiCorpus.2"];
+const LONGEST_TITLE: usize = 200;
+
+/// What is known of a document that has not been read.
+pub(super) fn blank(checker: &Checker, path: &str) -> DocumentResult {
+    let collection = checker.rules().collection_of(path);
+    DocumentResult {
+        collection: collection.map(|collection| collection.settings().name.to_string()),
+        ..DocumentResult::default()
+    }
+}
+
+pub(super) fn examine(checker: &Checker, bytes: &[u8], depth: Depth, result: &mut FileResult) {
+    let rules = checker.rules();
+    let settings = &*rules.settings;
+    let collection = settings.collection_of(&result.path);
+    let (parsed, inputs) = checker.parse_file(&result.path, bytes);
+    result.inputs.extend(inputs);
+    rules
+        .pointers
+        .collect_targets(parsed.as_ref().ok(), settings, result);
+
+    if let Some(collection) = collection {
+        result
+            .findings
+            .extend(rules.identity[collection.index].check_path(&result.path));
+    } else if !settings.may_be_document(&result.path) || !looks_like_document(&parsed, bytes) {
+        if depth != Depth::AsDocument {
+            return;
+        }
+        // It is a document for this once, so the result must not serve another run.
+        result.id = None;
+    }
+    result.document = Some(match parsed {
+        Ok(document) => check_document(checker, &document, depth, result),
+        Err(fault) => {
+            result.stop_at(settings.locator.with_paths(fault));
+            blank(checker, &result.path)
+        }
+    });
+}
+
+fn check_document(
+    checker: &Checker,
+    document: &Document,
+    depth: Depth,
+    result: &mut FileResult,
+) -> DocumentResult {
+    let rules = checker.rules();
+    let settings = &*rules.settings;
+    let collection = settings.collection_of(&result.path);
+    let mut summary = DocumentResult {
+        parsed: true,
+        title: title(document),
+        ..blank(checker, &result.path)
+    };
+    result.facts_only = depth == Depth::Facts;
+    if !result.facts_only {
+        check_text(document, settings, result);
+        summary.schemas = schema::apply(&checker.schemas, document, result);
+    }
+    let identity = collection.map(|collection| &rules.identity[collection.index]);
+    summary.id = match identity.filter(|identity| !identity.is_empty()) {
+        Some(identity) => identity.check(document, settings, result),
+        None => document
+            .root_element()
+            .and_then(|root| root.attribute_ns(ns::XML, "id"))
+            .map(comparable),
+    };
+    if let Some(collection) = collection {
+        pointer::check(&rules.pointers, collection, document, settings, result);
+    }
+    let workflow = rules.workflow_of(&result.path);
+    summary.history =
+        workflow::read(workflow, document, settings, Some((result, checker.now))).history;
+    summary
+}
+
+/// What the XML parser has to say of a well-formed document.
+fn check_text(document: &Document, settings: &Settings, result: &mut FileResult) {
+    // Each example of an ODD is a small document of its own.
+    let is_in_example = |finding: &Finding| {
+        let node = finding
+            .node
+            .map(|index| document.node(NodeId::from_index(index as usize)));
+        node.is_some_and(|node| {
+            node.ancestors()
+                .any(|above| above.has_name(ns::TEI_EXAMPLES, "egXML"))
+        })
+    };
+    let warnings = document.parse_warnings().iter().cloned();
+    let faults = warnings.chain(corpus_xml::check_ids(document, settings.limits()));
+    let faults = faults.filter(|fault| !is_in_example(fault));
+    result.add(faults.map(|fault| settings.locator.about(document, fault)));
+    if settings.runs(Family::File) {
+        result.add(
+            corpus_xml::check_nfc(document).map(|finding| settings.locator.with_paths(finding)),
+        );
+    }
+}
+
+/// Whether a file that no collection claims is a document.
+fn looks_like_document(parsed: &Result<Document, Finding>, bytes: &[u8]) -> bool {
+    let names_schema = |references: &[SchemaReference]| {
+        references.iter().any(|reference| {
+            matches!(
+                reference.kind,
+                SchemaKind::RelaxNg | SchemaKind::Schematron | SchemaKind::Odd
+            )
+        })
+    };
+    match parsed {
+        Ok(document) => {
+            document
+                .root_element()
+                .is_some_and(|root| DOCUMENT_ROOTS.contains(&root.local_name()))
+                || names_schema(&corpus_xml::schema_references(document))
+        }
+        Err(fault) => {
+            let prolog = corpus_xml::read_prolog(bytes, &fault.place.path);
+            // An empty file or an LFS pointer has no root to go by, and may well stand for a document.
+            let has_known_cause = fault.code() != Code::NotWellFormed;
+            names_schema(&prolog.schemas)
+                || prolog.root.map_or(has_known_cause, |(_, name)| {
+                    DOCUMENT_ROOTS.contains(&name.as_str())
+                })
+        }
+    }
+}
+
+fn title(document: &Document) -> Option<String> {
+    let mut element = document.root_element()?;
+    for name in ["teiHeader", "fileDesc", "titleStmt", "title"] {
+        element = element
+            .child_elements()
+            .find(|child| child.has_name(ns::TEI, name))?;
+    }
+    let title: String = corpus_xml::normalize_space(&element.string_value())
+        .chars()
+        .take(LONGEST_TITLE)
+        .collect();
+    Some(title).filter(|title| !title.is_empty())
+}

@@ -1,0 +1,238 @@
+//! A whole snapshot, checked: the per-file pass and the corpus pass together.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::{Arc, OnceLock};
+
+use corpus_finding::{Finding, Severity};
+use serde::{Deserialize, Serialize};
+
+use super::{Checker, Depth, Prior, Progress, Selection, by_path, check_each, corpus_pass};
+use crate::families::file::names;
+use crate::families::schema::problems;
+use crate::model::{Definitions, FileEntry, FileKind, FileResult, SnapshotError};
+use crate::rules::Rules;
+
+/// The counts that end a check.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Summary {
+    /// The documents.
+    pub files: usize,
+    /// The findings that are errors.
+    pub errors: usize,
+    /// The findings that are warnings.
+    pub warnings: usize,
+    /// The documents that could not be checked in full.
+    pub unchecked: usize,
+}
+
+/// The state of a snapshot.
+pub struct Evaluation {
+    pub(crate) rules: Arc<Rules>,
+    /// Sorted by path.
+    results: Vec<Arc<FileResult>>,
+    /// The numbers of the results that were asked for.
+    selected: Vec<usize>,
+    name_findings: Vec<Finding>,
+    /// What the corpus pass finds, by path. The gate does without it.
+    between_files: OnceLock<HashMap<String, Vec<Finding>>>,
+}
+
+impl Evaluation {
+    pub(super) fn new(
+        checker: &Checker,
+        selection: &Selection,
+        prior: &Prior,
+        progress: Progress<'_>,
+    ) -> Result<Self, SnapshotError> {
+        let (rules, snapshot) = (checker.rules(), checker.snapshot());
+        let is_selected = selection.matcher();
+        let mut entries = if selection.stands_alone(rules) {
+            Vec::new()
+        } else {
+            snapshot.files()?
+        };
+        if !rules.spans_files() {
+            entries.retain(|entry| is_selected(&entry.path));
+        }
+        let named: HashSet<&str> = selection.files.iter().map(String::as_str).collect();
+        if !named.is_empty() {
+            entries.retain(|entry| !named.contains(entry.path.as_str()));
+            for &path in &named {
+                entries.push(FileEntry {
+                    path: path.to_owned(),
+                    kind: snapshot.kind(path)?.unwrap_or(FileKind::File),
+                });
+            }
+            entries.sort_by(|a, b| a.path.cmp(&b.path));
+        }
+        let depth = |path: &str| match (named.contains(path), is_selected(path)) {
+            (true, _) => Depth::AsDocument,
+            (false, true) => Depth::Full,
+            (false, false) => Depth::Facts,
+        };
+        let results = check_each(checker, &entries, &depth, prior, progress);
+        let selected: Vec<usize> = (0..results.len())
+            .filter(|&index| is_selected(&results[index].path))
+            .collect();
+        let paths = selected.iter().map(|&index| results[index].path.as_str());
+        let name_findings = if selection.is_everything() {
+            names::check_all(paths, &rules.settings)
+        } else {
+            names::check_some(paths, &**snapshot, &rules.settings)?
+        };
+        Ok(Self {
+            rules: rules.clone(),
+            results,
+            selected,
+            name_findings,
+            between_files: OnceLock::new(),
+        })
+    }
+
+    /// The rules that it was made under.
+    pub fn rules(&self) -> &Arc<Rules> {
+        &self.rules
+    }
+
+    /// The result of every path that was looked at, sorted by path.
+    pub fn results(&self) -> &[Arc<FileResult>] {
+        &self.results
+    }
+
+    /// The result for `path`.
+    pub fn result(&self, path: &str) -> Option<&Arc<FileResult>> {
+        self.results
+            .binary_search_by(|result| result.path.as_str().cmp(path))
+            .ok()
+            .map(|index| &self.results[index])
+    }
+
+    /// The results as the prior of a later run.
+    pub fn to_prior(&self) -> Prior {
+        by_path(&self.results)
+    }
+
+    /// The Unix time from which the clock may change a result.
+    pub fn expires(&self) -> Option<i64> {
+        self.results
+            .iter()
+            .filter_map(|result| result.expires)
+            .min()
+    }
+
+    /// Whether a clock that shows the Unix time `now` gives the same results. It may have been set back.
+    pub fn holds_at(&self, now: i64) -> bool {
+        self.results.iter().all(|result| result.holds_at(now))
+    }
+
+    fn selected(&self) -> impl Iterator<Item = &FileResult> {
+        self.selected.iter().map(|&index| &*self.results[index])
+    }
+
+    /// The documents that were asked for, sorted by path.
+    pub fn documents(&self) -> impl Iterator<Item = &FileResult> {
+        self.selected().filter(|result| result.document.is_some())
+    }
+
+    fn between_files(&self) -> &HashMap<String, Vec<Finding>> {
+        self.between_files.get_or_init(|| {
+            let definitions = Definitions::new(self.results.iter().map(|result| &**result));
+            let each = self.selected().map(|result| {
+                (
+                    result,
+                    corpus_pass::check(result, &definitions, &self.rules),
+                )
+            });
+            let mut by_path: HashMap<_, _> = each
+                .filter(|(_, findings)| !findings.is_empty())
+                .map(|(result, findings)| (result.path.clone(), findings))
+                .collect();
+            for finding in &self.name_findings {
+                by_path
+                    .entry(finding.place.path.clone())
+                    .or_default()
+                    .push(finding.clone());
+            }
+            by_path
+        })
+    }
+
+    /// All that counts against one file, faults of its schemas included, in no particular order.
+    pub fn findings_of<'a>(&'a self, result: &'a FileResult) -> impl Iterator<Item = &'a Finding> {
+        result
+            .findings
+            .iter()
+            .chain(self.between_files().get(&result.path).into_iter().flatten())
+    }
+
+    /// Each finding with the path of its document.
+    pub(crate) fn owned_findings(&self) -> impl Iterator<Item = (&str, &Finding)> {
+        let own = self.selected().flat_map(|result| {
+            result
+                .findings
+                .iter()
+                .map(|finding| (result.path.as_str(), finding))
+        });
+        own.chain(
+            self.between_files().iter().flat_map(|(path, findings)| {
+                findings.iter().map(|finding| (path.as_str(), finding))
+            }),
+        )
+    }
+
+    /// Every finding in output order, with each fault of a schema once.
+    pub fn findings(&self) -> Vec<Finding> {
+        self.assemble(
+            self.owned_findings()
+                .map(|(owner, finding)| (owner, finding.clone())),
+        )
+    }
+
+    pub(crate) fn assemble<'a>(
+        &self,
+        findings: impl Iterator<Item = (&'a str, Finding)>,
+    ) -> Vec<Finding> {
+        let usage = self.schema_usage();
+        assemble(findings, &usage, &usage, &self.rules)
+    }
+
+    /// The URI of each schema, with the number of documents that use it.
+    pub fn schema_usage(&self) -> BTreeMap<String, usize> {
+        problems::usage(self.results.iter().map(|result| &**result))
+    }
+
+    /// The counts for `findings`, which are this evaluation's.
+    pub fn summary(&self, findings: &[Finding]) -> Summary {
+        let count = |severity| {
+            findings
+                .iter()
+                .filter(|finding| finding.severity == severity)
+                .count()
+        };
+        Summary {
+            files: self.documents().count(),
+            errors: count(Severity::Error),
+            warnings: count(Severity::Warning),
+            unchecked: self
+                .documents()
+                .filter(|document| document.is_unchecked())
+                .count(),
+        }
+    }
+}
+
+/// Puts findings, each given with the path of its document, into their final form and order.
+pub(crate) fn assemble<'a>(
+    findings: impl Iterator<Item = (&'a str, Finding)>,
+    named: &BTreeMap<String, usize>,
+    usage: &BTreeMap<String, usize>,
+    rules: &Rules,
+) -> Vec<Finding> {
+    let (of_schemas, others): (Vec<_>, Vec<_>) =
+        findings.partition(|(_, finding)| finding.is_about_schema());
+    let of_schemas = problems::suggest_known_schemas(of_schemas, named, usage, &rules.settings);
+    let mut all = problems::once_per_cause(of_schemas.into_iter());
+    all.extend(others.into_iter().map(|(_, finding)| finding));
+    Finding::sort(&mut all);
+    all
+}

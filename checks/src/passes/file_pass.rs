@@ -1,0 +1,195 @@
+//! The per-file pass: which files are read, when an earlier result will do, and how a result ends.
+
+use std::cell::OnceCell;
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use corpus_finding::{Finding, Severity};
+use corpus_xml::uri;
+use rayon::prelude::*;
+
+use super::{Checker, document};
+use crate::families::file;
+use crate::model::{
+    Fact, FileEntry, FileKind, FileResult, Purpose, Role, Space, comparable, decoded_text,
+    underline_token, workers,
+};
+
+/// Earlier results by path, made under rules with the same digest. Those that still hold are reused.
+pub type Prior = HashMap<String, Arc<FileResult>>;
+
+/// Is told how many files are done, and of how many.
+pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
+
+/// How much is wanted of a file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Depth {
+    /// Only what other files' checks need.
+    Facts,
+    /// All checks, if it is a document.
+    Full,
+    /// All checks, whatever it is.
+    AsDocument,
+}
+
+/// `results` as the prior of a later run.
+pub(crate) fn by_path<'a>(results: impl IntoIterator<Item = &'a Arc<FileResult>>) -> Prior {
+    results
+        .into_iter()
+        .map(|result| (result.path.clone(), result.clone()))
+        .collect()
+}
+
+/// The results of `entries`, in their order.
+pub(crate) fn check_each(
+    checker: &Checker,
+    entries: &[FileEntry],
+    depth: &(dyn Fn(&str) -> Depth + Sync),
+    prior: &Prior,
+    progress: Progress<'_>,
+) -> Vec<Arc<FileResult>> {
+    let done = AtomicUsize::new(0);
+    let check = |entry: &FileEntry| {
+        let result = result(checker, entry, depth(&entry.path), prior.get(&entry.path));
+        progress(done.fetch_add(1, Ordering::Relaxed) + 1, entries.len());
+        result
+    };
+    // Files differ in size a thousandfold, so the shares of work are kept small.
+    workers(|| entries.par_iter().with_max_len(16).map(check).collect())
+}
+
+pub(super) fn check_bytes(checker: &Checker, path: &str, bytes: &[u8]) -> FileResult {
+    let mut result = FileResult::new(path);
+    document::examine(checker, bytes, Depth::AsDocument, &mut result);
+    finish(checker, result, Some(bytes))
+}
+
+/// The result for a path: `prior` if that still holds, else a new one.
+pub(super) fn result(
+    checker: &Checker,
+    entry: &FileEntry,
+    depth: Depth,
+    prior: Option<&Arc<FileResult>>,
+) -> Arc<FileResult> {
+    if let Some(prior) = prior.filter(|prior| still_holds(checker, prior, entry, depth)) {
+        return prior.clone();
+    }
+    let outcome = catch_unwind(AssertUnwindSafe(|| check(checker, entry, depth)));
+    Arc::new(outcome.unwrap_or_else(|_| {
+        let mut result = FileResult::new(&entry.path);
+        result.stop_at(file::internal_error(&entry.path));
+        result.document = Some(document::blank(checker, &entry.path));
+        result
+    }))
+}
+
+fn still_holds(checker: &Checker, prior: &FileResult, entry: &FileEntry, depth: Depth) -> bool {
+    let is_deep_enough = match depth {
+        Depth::Facts => true,
+        Depth::Full => !prior.facts_only,
+        Depth::AsDocument => !prior.facts_only && prior.document.is_some(),
+    };
+    let follows_link = || {
+        prior
+            .inputs
+            .iter()
+            .any(|input| *input.uri == uri::from_path(&entry.path))
+    };
+    is_deep_enough
+        && (entry.kind == FileKind::File || follows_link())
+        && prior.holds_at(checker.now)
+        && prior
+            .id
+            .is_some_and(|id| checker.snapshot().id(&entry.path) == Some(id))
+        && prior.inputs.iter().all(|input| checker.is_current(input))
+}
+
+fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
+    let (rules, path) = (checker.rules(), entry.path.as_str());
+    let settings = &*rules.settings;
+    let mut result = FileResult::new(path);
+    if rules.pointers.resolves_uris() {
+        result
+            .facts
+            .push(Fact::of_file(Role::Target, Space::FILES, &comparable(path)));
+    }
+    let may_be_document = depth == Depth::AsDocument || settings.may_be_document(path);
+    if entry.kind == FileKind::Submodule {
+        if settings.may_be_document(&format!("{path}/any.xml")) {
+            result.findings.push(file::submodule(path));
+        }
+    } else if entry.kind == FileKind::Link && !may_be_document && hides_documents(checker, path) {
+        result.findings.push(file::linked_folder(path));
+    } else if may_be_document || rules.pointers.has_targets_in(path, settings) {
+        if entry.kind == FileKind::Link {
+            // The link's target is another path, whose change must reach this result.
+            result
+                .inputs
+                .push(checker.sources.input(Purpose::Part, &uri::from_path(path)));
+        }
+        match checker.snapshot().read(path, rules.limits().file_size) {
+            Ok(content) => {
+                result.id = checker.reusable.then(|| content.id());
+                document::examine(checker, &content.bytes, depth, &mut result);
+                return finish(checker, result, Some(&content.bytes));
+            }
+            Err(error) => {
+                rules.pointers.collect_targets(None, settings, &mut result);
+                if may_be_document {
+                    result.stop_at(file::unreadable(entry, &error));
+                    result.document = Some(document::blank(checker, path));
+                }
+            }
+        }
+    }
+    finish(checker, result, None)
+}
+
+/// Whether a link leads to no file, and a collection would have looked for documents below it.
+fn hides_documents(checker: &Checker, link: &str) -> bool {
+    let below = format!("{link}/any.xml");
+    checker.rules().collection_of(&below).is_some() && checker.snapshot().id(link).is_none()
+}
+
+/// Gives each finding its range and the severity that the rules want. `bytes` are the file's.
+fn finish(checker: &Checker, mut result: FileResult, bytes: Option<&[u8]>) -> FileResult {
+    let (rules, path) = (checker.rules(), result.path.as_str());
+    let settings = &*rules.settings;
+    let history = result.document.as_ref().map(|document| &document.history);
+    let is_lenient = rules
+        .workflow_of(path)
+        .zip(history)
+        .is_some_and(|(workflow, history)| workflow.is_lenient(history));
+    let text = OnceCell::new();
+    let own_text = |file: &str| {
+        let bytes = bytes.filter(|_| file == path)?;
+        Some(text.get_or_init(|| decoded_text(bytes, path)).clone())
+    };
+    let complete = |finding: Finding| {
+        let mut finding = settings.apply_severity(finding)?;
+        let code = finding.code();
+        if is_lenient && finding.is_error() && code.family().is_validation() && !code.stops_check()
+        {
+            finding.severity = Severity::Warning;
+        }
+        underline_token(&mut finding, own_text);
+        Some(finding.in_document(path))
+    };
+    result.findings = result.findings.into_iter().filter_map(complete).collect();
+
+    result.gaps.retain(|gap| {
+        !gap.is_own_mistake || settings.severity_of(&gap.reason) != Some(Severity::Error)
+    });
+    result.gaps.sort_by_key(|gap| std::cmp::Reverse(gap.extent));
+    result.gaps.truncate(1);
+    result.gaps.shrink_to_fit();
+    for gap in &mut result.gaps {
+        underline_token(&mut gap.reason, own_text);
+    }
+    result.inputs.sort();
+    result.inputs.dedup();
+    result.facts.shrink_to_fit();
+    result
+}

@@ -1,0 +1,24 @@
+//! The two passes. The per-file pass turns each file into findings and facts, and can be cached.
+//! The corpus pass joins the facts of all files.
+
+mod checker;
+pub(crate) mod corpus_pass;
+mod document;
+mod evaluation;
+mod file_pass;
+mod index;
+mod selection;
+mod standing;
+mod status;
+
+pub use self::checker::{Checker, Environment};
+pub use self::document::DOCUMENT_ROOTS;
+pub(crate) use self::evaluation::assemble;
+pub use self::evaluation::{Evaluation, Summary};
+pub(crate) use self::file_pass::{Depth, by_path, check_each};
+pub use self::file_pass::{Prior, Progress};
+pub use self::index::{Answer, Index, Query};
+pub(crate) use self::index::{Overview, shared_causes};
+pub use self::selection::Selection;
+pub use self::standing::Standing;
+pub use self::status::{DocumentStatus, LastChange, Status};

@@ -1,0 +1,43 @@
+//! The judgement behind the push gate and `check --since`.
+//!
+//! New errors stand against a change. So do two things that are no mistake in a document: a change
+//! of the rules by someone who may not make it, and an edit that could not be checked.
+
+mod rights;
+mod unchecked;
+mod verdict;
+
+use corpus_finding::Finding;
+
+pub use self::verdict::Verdict;
+use crate::compare::{Change, Memory, compare_snapshots};
+use crate::model::SnapshotError;
+
+/// Judges `change`.
+pub fn judge(change: &Change<'_>, memory: &dyn Memory) -> Result<Verdict, SnapshotError> {
+    let rules = change.checker.rules();
+    let mut difference = compare_snapshots(change, memory)?;
+    unchecked::refuse_unchecked_edits(&mut difference, rules);
+
+    let new = &difference.comparison.new;
+    let about_rules = rights::rule_changes(&difference.rules, change.pusher).into_iter();
+    let about_rules = about_rules.filter_map(|finding| rules.settings.apply_severity(finding));
+    let mut brought = [&difference.between[..], &difference.rules.faults].concat();
+    brought.extend(about_rules.map(|finding| new.underlined(finding).marked(true)));
+
+    let mut findings = difference.assemble(new.owned_findings(), rules);
+    findings.extend(brought.iter().cloned());
+    Finding::sort(&mut findings);
+    let edited = new
+        .documents()
+        .filter(|document| difference.touched.contains(&document.path));
+    Ok(Verdict {
+        findings,
+        documents: edited.count(),
+        changed_rules: difference.rules.paths(),
+        made_to_fail: difference.rules.made_to_fail,
+        touched: difference.touched,
+        by_document: difference.comparison.new.findings,
+        brought,
+    })
+}

@@ -1,0 +1,7 @@
+//! The checks and the comparison, on snapshots in memory.
+
+mod comparison;
+mod coverage;
+mod floors;
+mod ranges;
+mod support;
