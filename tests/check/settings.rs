@@ -40,7 +40,7 @@ fn each_mistake_names_its_line_and_remedy() {
         (
             "unique = true",
             "matches = '('",
-            "corpus.toml:12:11: `(` is not a regular expression",
+            "corpus.toml:12:11: `(` is not a valid regular expression",
         ),
         (
             "amend = \"update\"",

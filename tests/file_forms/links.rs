@@ -67,8 +67,8 @@ fn a_link_that_leads_nowhere_or_out_of_the_repository_is_named_and_not_followed(
     let absolute = format!("{}/b.xml", outside.path.display());
     for (target, words) in [
         ("gone.xml", "does not exist"),
-        ("../../outside/b.xml", "leaves the repository"),
-        (&absolute, "leaves the repository"),
+        ("../../outside/b.xml", "outside the repository"),
+        (&absolute, "outside the repository"),
         ("link.xml", "loop"),
     ] {
         link(&folder, LINK, target);

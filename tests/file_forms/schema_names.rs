@@ -111,7 +111,7 @@ fn a_mistyped_address_is_offered_the_one_that_the_other_files_use() {
             &folder,
             1,
             "schema/unavailable",
-            &format!("did you mean {offer}"),
+            &format!("did you mean \"{offer}\""),
         );
     }
 }

@@ -1,6 +1,6 @@
-//! On random histories, the gate, `check --since`, the daemon and a run with no cache agree.
+//! On random histories, the gate, `check --since`, the report, the daemon and a run with no cache agree.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -124,6 +124,41 @@ fn findings(report: &Value) -> impl Iterator<Item = &Value> {
     report["findings"].as_array().unwrap().iter()
 }
 
+/// The report lists edits after approval on their own, and every other new error as brought.
+fn assert_report_agrees(clone: &Folder, accepted: &str, new_errors: &[&Value]) {
+    let report = clone
+        .corpus(&["report", "--since", accepted, "--format", "json"])
+        .exits(0)
+        .json();
+    let entries = |list: &Value| list["entries"].as_array().unwrap().clone();
+    let described = |error: &Value| {
+        format!(
+            "{}:{} {} {}",
+            error["path"], error["line"], error["code"], error["message"]
+        )
+    };
+    let (edits, others): (Vec<&Value>, Vec<&Value>) = new_errors
+        .iter()
+        .partition(|error| error["code"] == "workflow/changed-after-approval");
+
+    let mut brought = Vec::from_iter(
+        entries(&report["changes"]["errors_brought"])
+            .iter()
+            .map(described),
+    );
+    let mut refused = Vec::from_iter(others.into_iter().map(described));
+    brought.sort();
+    refused.sort();
+    assert_eq!(brought, refused);
+
+    let listed = entries(&report["attention"]["edited_after_approval"]);
+    let unrecorded = listed.iter().filter(|edit| edit["recorded"] == false);
+    assert_eq!(
+        BTreeSet::from_iter(unrecorded.map(|edit| edit["path"].to_string())),
+        BTreeSet::from_iter(edits.iter().map(|error| error["path"].to_string()))
+    );
+}
+
 /// Gives whether the push was refused.
 fn push_and_compare(push: &Push, clone: &Folder, server: &Folder) -> bool {
     let accepted = server.git(&["rev-parse", "main"]);
@@ -146,6 +181,8 @@ fn push_and_compare(push: &Push, clone: &Folder, server: &Folder) -> bool {
     let new_errors: Vec<&Value> = findings(&report)
         .filter(|finding| finding["new"] == true && finding["severity"] == "error")
         .collect();
+
+    assert_report_agrees(clone, &accepted, &new_errors);
 
     clone
         .push_as("editor", &["--force", "main"])

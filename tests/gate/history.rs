@@ -198,7 +198,7 @@ fn a_single_value_takes_its_steps_in_commits() {
     let server = clone.gated_origin();
     refuses(
         clone.edit("poems/p1.xml", "draft", "published"),
-        "without having been at \"underReview\"",
+        "but skips \"underReview\"",
     );
     clone
         .edit("poems/p1.xml", "draft", "underReview")

@@ -52,10 +52,7 @@ fn dates_give_the_order_of_steps_and_the_direction_of_entries() {
             }
             .text(),
         );
-        let run = folder
-            .corpus(&["check"])
-            .exits(1)
-            .says("without having been at \"mu\"");
+        let run = folder.corpus(&["check"]).exits(1).says("but skips \"mu\"");
         assert_eq!(run.stdout.contains("entry-order"), order == "newest-first");
     }
 }

@@ -247,6 +247,38 @@ fn edits_after_approval_are_named_with_or_without_an_entry() {
 }
 
 #[test]
+fn a_first_report_calls_no_old_error_brought() {
+    let brought =
+        |folder: &Folder| report(folder, &[])["changes"]["errors_brought"]["total"].clone();
+    let old = edition();
+    old.edit("poems/p1.xml", "<l>", "<l kind='x'>");
+
+    let gains_rules = Folder::repository();
+    gains_rules
+        .copy_in(&old.path.join("poems"), "poems")
+        .commit("Poems");
+    let imported = Folder::repository();
+    imported.write("README.md", "An edition").commit("Begin");
+    for folder in [&gains_rules, &imported] {
+        folder
+            .copy_in(&old.path.join("poems"), "poems")
+            .copy_in(&old.path.join("schema"), "schema");
+        for file in ["corpus.toml", "persons.xml", "styles.xml"] {
+            folder.write(file, old.read(file));
+        }
+        folder.commit("The rest");
+        assert_eq!(
+            [report(folder, &[])["errors"].clone(), brought(folder)],
+            [1, 0]
+        );
+    }
+    gains_rules
+        .edit("poems/p2.xml", "</body>", "<line/></body>")
+        .commit("A new error");
+    assert_eq!(brought(&gains_rules), 1);
+}
+
+#[test]
 fn pushes_are_told_once() {
     let clone = edition();
     let server = clone.gated_origin();

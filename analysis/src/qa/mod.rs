@@ -11,6 +11,7 @@ use corpus_checks::change::PeriodChanges;
 use corpus_checks::{
     DocumentStatus, Evaluation, FileResult, Finding, Rules, Status, WorkflowOutline,
 };
+use corpus_finding::Code;
 use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::StoreError;
 use corpus_state::PushRecord;
@@ -205,6 +206,10 @@ impl Qa {
             None => PeriodChanges::default(),
         };
         scope.narrow(&mut changes, &findings, evaluation.rules());
+        // The report has a list of its own for these.
+        changes
+            .errors_brought
+            .retain(|error| error.code() != Code::ChangedAfterApproval);
         // A corpus that was imported in its first period came with its errors.
         if since.kind == PeriodKind::First && before.is_empty() {
             changes.errors_brought.clear();

@@ -23,10 +23,18 @@ impl Older {
         }
     }
 
-    /// The new and the old path of each document that was renamed.
+    /// The same files as `version` has them, which was checked under other rules.
+    pub fn rechecked(&self, version: Version) -> Self {
+        Self {
+            version,
+            origins: self.origins.clone(),
+        }
+    }
+
+    /// The new and the old path of each document that was surely renamed.
     pub fn renames(&self) -> impl Iterator<Item = (&str, &str)> {
-        let origins = self.origins.iter();
-        origins.map(|(path, origin)| (path.as_str(), origin.path.as_str()))
+        let certain = self.origins.iter().filter(|(_, origin)| origin.is_certain);
+        certain.map(|(path, origin)| (path.as_str(), origin.path.as_str()))
     }
 
     fn origin<'s>(&'s self, path: &'s str) -> &'s str {
@@ -108,10 +116,11 @@ impl Older {
     ///
     /// A finding is not fixed by deleting its document, or by keeping that from being checked.
     pub fn fixed<'a>(&'a self, new: &Version) -> Vec<(&'a str, &'a Finding)> {
-        let moved: HashMap<&str, &str> = self.renames().map(|(new, old)| (old, new)).collect();
+        let origins = self.origins.iter();
+        let moved: HashMap<&String, &String> = origins.map(|(new, old)| (&old.path, new)).collect();
         let mut fixed = Vec::new();
         for (old_path, before) in &self.version.findings {
-            let path = moved.get(old_path.as_str()).copied().unwrap_or(old_path);
+            let path = moved.get(old_path).copied().unwrap_or(old_path);
             let result = new.result(path);
             let is_deleted = result.is_none() && self.version.results.contains_key(old_path);
             if is_deleted || result.is_some_and(FileResult::is_malformed) {

@@ -14,6 +14,7 @@ const LEAST_SIMILARITY: f64 = 0.5;
 const MOST_PAIRS: usize = 40_000;
 
 /// The earlier path of a file.
+#[derive(Clone)]
 pub(super) struct Origin {
     pub path: String,
     /// Whether more than similar text ties the two. Short documents are mostly the same header,

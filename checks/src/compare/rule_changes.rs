@@ -25,6 +25,8 @@ pub(crate) struct RuleChanges {
     pub faults: Vec<Finding>,
     /// How many accepted documents fail only under the new rules.
     pub made_to_fail: Option<usize>,
+    /// The first baseline under its own rules, if they differ from the new ones and load.
+    pub under_old_rules: Option<Evaluation>,
 }
 
 /// A schema that the accepted versions of a document named, and that the new one does not.
@@ -183,6 +185,7 @@ fn measure(
         .filter(is_fault_of_rules);
     let unknown = faults.filter(|finding| !known.contains(&finding.cause));
     changes.faults = unknown.map(|finding| finding.marked(true)).collect();
+    changes.under_old_rules = before;
     Ok(())
 }
 

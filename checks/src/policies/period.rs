@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use corpus_finding::Finding;
 
-use crate::compare::{Anchor, Change, Memory, compare_snapshots};
+use crate::compare::{Anchor, Change, Memory, Version, compare_snapshots};
 use crate::families::workflow::between::EditAfterApproval;
 use crate::model::SnapshotError;
 use crate::passes::{Checker, Evaluation, Index, Prior, Selection};
@@ -18,7 +18,7 @@ pub struct PeriodChanges {
     pub renamed: HashMap<String, String>,
     /// The errors that are new, in output order. An error that only newer rules can see is not.
     pub errors_brought: Vec<Finding>,
-    /// The errors that were fixed, at their old places.
+    /// The errors that were fixed or that the rules now allow, at their old places.
     pub errors_fixed: Vec<Finding>,
     /// The rule files that changed, and the documents that dropped a schema.
     pub changed_rules: Vec<String>,
@@ -43,16 +43,22 @@ impl PeriodChanges {
         errors_brought.extend(others.filter(|finding| finding.is_error()).cloned());
         Finding::sort(&mut errors_brought);
         let start = comparison.baselines.first();
-        let fixed = start
-            .into_iter()
-            .flat_map(|start| start.fixed(&comparison.new));
+        // An error also ends when the rules come to allow it, and only the old rules can tell that.
+        let rechecked = start.zip(difference.rules.under_old_rules.as_ref());
+        let rechecked =
+            rechecked.map(|(start, known)| start.rechecked(Version::of_evaluation(known)));
+        let fixed = match (&rechecked, start) {
+            (Some(start), _) => start.fixed(&Version::of_evaluation(current)),
+            (None, Some(start)) => start.fixed(&comparison.new),
+            (None, None) => Vec::new(),
+        };
         let renames = start.into_iter().flat_map(|start| start.renames());
         Ok(Self {
             renamed: renames
                 .map(|(new, old)| (new.to_owned(), old.to_owned()))
                 .collect(),
             errors_brought,
-            errors_fixed: difference.assemble(fixed.filter(is_error), rules),
+            errors_fixed: difference.assemble(fixed.into_iter().filter(is_error), rules),
             changed_rules: difference.rules.paths(),
             edits_after_approval: comparison.edits_after_approval(rules),
         })

@@ -66,7 +66,9 @@ fn documents_are_followed_through_renames() {
         Case("it is moved and fixed", old, moved.edit("docs/b.xml", "<x/>", ""), "", "docs/a.xml:3 relaxng/element-not-allowed"),
         Case("it is moved and harmed", old, moved.edit("docs/b.xml", "ten", "<y/>"), "docs/b.xml:4 relaxng/element-not-allowed", ""),
     ]);
-    assert_eq!(renumbered.after(&[old], None).1.renamed["docs/b.xml"], A);
+    // Similar text keeps an old error old, but does not prove that it is the same document.
+    assert_eq!(moved.after(&[old], None).1.renamed["docs/b.xml"], A);
+    assert!(renumbered.after(&[old], None).1.renamed.is_empty());
 }
 
 #[test]
@@ -100,7 +102,8 @@ fn an_error_that_could_not_be_seen_before_is_old() {
         Case("a malformed file is repaired", malformed, malformed.edit(A, "&", "and"), "", "docs/a.xml:4 xml/bare-ampersand"),
         Case("the repair brings an error", malformed, malformed.edit(A, "&", "<y/>"), "docs/a.xml:4 relaxng/element-not-allowed", "docs/a.xml:4 xml/bare-ampersand"),
         Case("the grammar gets stricter", valid, strict.clone(), "", ""),
-        Case("the rules are added", no_rules, strict.clone(), "", ""),
+        Case("it gets less strict", &strict, valid.clone(), "", "docs/a.xml:3 relaxng/element-not-allowed"),
+        Case("the rules are added", no_rules, strict.clone(), "", "docs/a.xml:1 schema/none"),
         Case("the grammar is broken", valid, valid.edit("s.rnc", "block* }\nblock", "blok* }\nblock"), "s.rnc:4 schema/invalid", ""),
     ]);
     let (verdict, _) = strict.after(&[valid], None);

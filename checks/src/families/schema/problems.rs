@@ -74,7 +74,7 @@ pub(crate) fn once_per_cause<'a>(
         if count > 1 && finding.is_error() {
             finding
                 .message
-                .push_str(&format!(" (this affects {count} documents)"));
+                .push_str(&format!(" (this concerns {count} documents)"));
         }
         finding
     });

@@ -63,8 +63,9 @@ impl Candidate<'_> {
             None => Vec::new(),
         };
         let reasons = after.gaps.iter().map(|gap| gap.reason.full_message());
-        remarks
-            .extend(reasons.map(|reason| format!("the new entry was not fully checked: {reason}")));
+        remarks.extend(
+            reasons.map(|reason| format!("the new entry was not checked in full: {reason}")),
+        );
         Ok(Marked {
             bytes,
             warnings,
