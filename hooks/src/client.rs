@@ -10,13 +10,6 @@ use corpus_store::StoredMemory;
 use crate::gate::{Decision, judge, judge_updates, ref_update};
 use crate::message::{self, Judged};
 
-/// What these protect is accepted history. A commit that was never pushed may still be reworked.
-const ABOUT_ACCEPTED_HISTORY: [&str; 3] = [
-    "workflow/history-rewritten",
-    "workflow/changed-after-approval",
-    "identity/id-removed",
-];
-
 fn remote_tips(git: &Git, remote: Option<&str>) -> Result<Vec<CommitId>, StoreError> {
     let prefix = format!(
         "refs/remotes/{}",
@@ -70,11 +63,12 @@ pub fn pre_commit(corpus: &Corpus) -> Result<Decision, StoreError> {
     )?;
     let pushed = remote_tips(git, None)?;
     if !pushed.is_empty() && !git.baselines(&parents, None, &pushed)?.brought.is_empty() {
+        // A commit that was never pushed may still be reworked.
         let premature = judged
             .verdict
             .findings
             .iter_mut()
-            .filter(|finding| ABOUT_ACCEPTED_HISTORY.contains(&finding.code.as_str()));
+            .filter(|finding| finding.code().protects_accepted_history());
         premature.for_each(|finding| finding.severity = Severity::Warning);
     }
     Ok(decide(&[judged], "commit"))

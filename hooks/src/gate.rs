@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use corpus_checks::change::{Pusher, Verdict};
 use corpus_checks::{Finding, Place};
 use corpus_config::{Block, Gate};
+use corpus_finding::Code;
 use corpus_report::findings::one_line;
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_snapshot::{Baselines, CommitId, Git, StoreError};
@@ -247,8 +248,8 @@ pub(crate) fn judge(
                 line: error.line,
                 column: error.column,
             };
-            Verdict::refusal(Finding::error(
-                "push/rules-invalid",
+            Verdict::refusal(Finding::new(
+                Code::RulesInvalid,
                 place,
                 format!("the rules cannot be loaded: {}", error.message),
             ))

@@ -1,6 +1,7 @@
 //! `schemas`, for documents that name no grammar that can be checked.
 
 use corpus_checks::{Finding, Target, setting_uri, workers};
+use corpus_finding::Code;
 use corpus_xml::{SchemaKind, uri};
 use rayon::prelude::*;
 
@@ -72,12 +73,12 @@ pub fn best_fit<'a>(
         let check =
             |file: &&&&File| Some(checker.check_bytes(&file.path, &project.read(&file.path)?));
         let results: Vec<_> = workers(|| sample.par_iter().filter_map(check).collect());
-        let is_error = |finding: &&Finding| finding.family() == "relaxng";
+        let is_error = |finding: &&Finding| finding.code().family().is_grammar();
         let findings = || results.iter().flat_map(|result| &result.findings);
         let loaded = !results.iter().any(|result| result.is_unchecked());
         // An ODD may need only the TEI's specifications, which `corpus check` downloads.
         let awaits_download =
-            is_odd(grammar) && findings().any(|finding| finding.code == "schema/unavailable");
+            is_odd(grammar) && findings().any(|finding| finding.code() == Code::SchemaUnavailable);
         let valid = Share::of(&results, |result| {
             loaded && result.findings.iter().filter(is_error).count() == 0
         });

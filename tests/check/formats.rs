@@ -104,7 +104,7 @@ fn junit_is_well_formed_with_a_case_for_each_document() {
         .corpus(&["check", "--format", "junit"])
         .exits(1)
         .stdout;
-    let document = corpus_xml::parse_str(&text, "file:///junit.xml").unwrap();
+    let document = corpus_xml::Document::parse_str(&text, "file:///junit.xml").unwrap();
     let count = |name: &str| {
         document
             .nodes()

@@ -83,10 +83,10 @@ impl DocumentLog {
         let own_log = past.log(path)?;
 
         let mut notices = Vec::new();
-        let document = match checker.parse(path, &content.bytes).0 {
+        let document = match checker.parse_file(path, &content.bytes).0 {
             Ok(document) => document,
             Err(fault) => {
-                let (line, message) = (fault.location.line, fault.message);
+                let (line, message) = (fault.place.line, fault.full_message().into_owned());
                 let mut commits = own_log.commits.iter();
                 let readable =
                     commits.find_map(|commit| Some((commit.id, past.parse(path, commit)?)));

@@ -284,9 +284,9 @@ impl<'a> TrendBuilder<'a> {
             );
         };
         let history = checker
-            .parse(path, &bytes)
+            .parse_file(path, &bytes)
             .0
-            .map(|document| workflow.history(&document, self.rules));
+            .map(|document| self.rules.history(workflow, &document));
         version(
             Some(self.position(path, &history.unwrap_or_default())),
             bytes.len(),

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context as _, bail};
 use clap::builder::NonEmptyStringValueParser;
-use corpus_checks::workflow::{Mark, Refusal};
+use corpus_checks::workflow::{Mark, Refusal, record_step};
 use corpus_checks::{Checker, Evaluation, Finding, Selection};
 use corpus_files::{Destination, Transaction};
 use corpus_report::findings::one_line;
@@ -81,7 +81,8 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let (mut accepted, mut refused) = (Vec::new(), Vec::new());
     for path in &selection.files {
         let old = read(path)?;
-        match checker.mark(
+        match record_step(
+            &checker,
             path,
             &old.bytes,
             &mark,

@@ -159,7 +159,7 @@ impl File {
         {
             file.kind = Kind::Document;
         }
-        let (parsed, inputs) = checker.parse(path, &content.bytes);
+        let (parsed, inputs) = checker.parse_file(path, &content.bytes);
         file.parts = inputs.into_iter().map(|input| input.uri).collect();
         if let Some(document) = parsed
             .ok()

@@ -38,7 +38,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
         .source
         .as_ref()
         .map(|source| context.schema_uri(&corpus, source));
-    let (compiled, problems) = checker.compile_odd(
+    let (compiled, problems) = checker.odd_schemas(
         &context.schema_uri(&corpus, &arguments.odd),
         source.as_deref(),
     );

@@ -137,7 +137,7 @@ fn containing(trial: &Trial, now: &Evaluation, checker: &Checker) -> Vec<SchemaO
     let distinct: HashSet<&SchemaUse> = in_use(now).collect();
     let outlines = distinct.into_iter().map(|schema| checker.outline(schema));
     outlines
-        .filter(|outline| outline.files(rules).contains(&path))
+        .filter(|outline| outline.paths().contains(&path))
         .collect()
 }
 
@@ -157,5 +157,5 @@ fn is_uncommitted(schema: &SchemaOutline, current: &Current) -> bool {
             .id(path)
             .is_some_and(|id| Some(id) != checker.snapshot().id(path))
     };
-    schema.files(checker.rules()).iter().any(differs)
+    schema.paths().iter().any(differs)
 }
