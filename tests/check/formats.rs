@@ -42,7 +42,7 @@ fn text_points_at_the_place_and_has_no_colour_in_a_pipe() {
     clone
         .corpus(&["check", "--format", "full"])
         .says("     9 | <l>Sïng <persname/>")
-        .says("\n       |         ^\n");
+        .says("\n       |          ^^^^^^^^\n");
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn sarif_locates_results_and_marks_new_ones() {
         result["ruleId"],
         log["runs"][0]["tool"]["driver"]["rules"][0]["id"]
     );
-    let place = json!({ "artifactLocation": { "uri": "poems/p1.xml" }, "region": { "startLine": 9, "startColumn": 13, "endLine": 9, "endColumn": 14 } });
+    let place = json!({ "artifactLocation": { "uri": "poems/p1.xml" }, "region": { "startLine": 9, "startColumn": 14, "endLine": 9, "endColumn": 22 } });
     assert_eq!(result["locations"][0]["physicalLocation"], place);
 }
 

@@ -97,11 +97,11 @@ fn uris_resolve_as_tei_says() {
             ),
             (
                 "ref='../lists/person.xml#homer'",
-                "leads to lists/person.xml, which does not exist; did you mean \"lists/persons.xml\"?",
+                "leads to lists/person.xml, which does not exist; did you mean \"../lists/persons.xml#homer\"?",
             ),
             ("ref='here'", "did you mean \"#here\"?"),
             ("ref='pns:homer'", "pointer/bad-prefix"),
-            ("ref='psn:Homer'", "does not fit the matchPattern"),
+            ("ref='psn:Homer'", "does not match the matchPattern"),
             ("ref='#???'", "pointer/placeholder"),
             ("ref='#xpath(//p)'", "pointer/unchecked"),
             ("ref=''", "is empty"),

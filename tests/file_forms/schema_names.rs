@@ -101,7 +101,7 @@ fn a_mistyped_address_is_offered_the_one_that_the_other_files_use() {
             "https://exampel.org/tei.rnc",
             "https://example.org/tei.rnc",
         ),
-        ("../schema/tei.rnc", "../shema/tei.rnc", "schema/tei.rnc"),
+        ("../schema/tei.rnc", "../shema/tei.rnc", "../schema/tei.rnc"),
     ] {
         folder
             .write(DOCUMENT, naming(slip))
@@ -111,7 +111,7 @@ fn a_mistyped_address_is_offered_the_one_that_the_other_files_use() {
             &folder,
             1,
             "schema/unavailable",
-            &format!("did you mean \"{offer}\""),
+            &format!(r#"did you mean \"{offer}\""#),
         );
     }
 }

@@ -1,6 +1,5 @@
 //! The per-file pass: which files are read, when an earlier result will do, and how a result ends.
 
-use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -162,10 +161,27 @@ fn finish(checker: &Checker, mut result: FileResult, bytes: Option<&[u8]>) -> Fi
         .workflow_of(path)
         .zip(history)
         .is_some_and(|(workflow, history)| workflow.is_lenient(history));
-    let text = OnceCell::new();
-    let own_text = |file: &str| {
-        let bytes = bytes.filter(|_| file == path)?;
-        Some(text.get_or_init(|| decoded_text(bytes, path)).clone())
+    let mut texts = HashMap::new();
+    let mut underline = |finding: &mut Finding| {
+        // A schema's own faults got their ranges when it was loaded, once for all documents.
+        if finding.is_about_schema() && finding.place.path != path {
+            return;
+        }
+        underline_token(finding, |file| {
+            let read = || match bytes {
+                Some(bytes) if file == path => Some(decoded_text(bytes, file)),
+                Some(_) => Some(decoded_text(
+                    &checker
+                        .snapshot()
+                        .read(file, rules.limits().file_size)
+                        .ok()?
+                        .bytes,
+                    file,
+                )),
+                None => None,
+            };
+            texts.entry(file.to_owned()).or_insert_with(read).clone()
+        });
     };
     let complete = |finding: Finding| {
         let mut finding = settings.apply_severity(finding)?;
@@ -174,7 +190,7 @@ fn finish(checker: &Checker, mut result: FileResult, bytes: Option<&[u8]>) -> Fi
         {
             finding.severity = Severity::Warning;
         }
-        underline_token(&mut finding, own_text);
+        underline(&mut finding);
         Some(finding.in_document(path))
     };
     result.findings = result.findings.into_iter().filter_map(complete).collect();
@@ -186,7 +202,7 @@ fn finish(checker: &Checker, mut result: FileResult, bytes: Option<&[u8]>) -> Fi
     result.gaps.truncate(1);
     result.gaps.shrink_to_fit();
     for gap in &mut result.gaps {
-        underline_token(&mut gap.reason, own_text);
+        underline(&mut gap.reason);
     }
     result.inputs.sort();
     result.inputs.dedup();
