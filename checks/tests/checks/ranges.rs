@@ -138,3 +138,19 @@ fn a_document_that_is_also_included_is_no_duplicate_of_itself() {
         .draft("b", "");
     assert_eq!(brief(&files.evaluate().findings()), "");
 }
+
+#[test]
+fn a_grammar_tells_what_it_expects_at_a_place() {
+    let files = Files::new().draft("a", "<div/>");
+    let document = Document::parse_str(&files.text(A), "file:///docs/a.xml").unwrap();
+    let (root, outline) = (
+        document.root_element().unwrap(),
+        files.checker_at(NOW).outline_at("file:///s.rnc"),
+    );
+    let names = |before| {
+        let expected = outline.expected_at(root, before).unwrap();
+        Vec::from_iter(expected.elements.into_iter().map(|element| element.local))
+    };
+    assert_eq!(names(root.child_elements().next()), ["teiHeader"]);
+    assert_eq!(names(None), ["div", "p"]);
+}

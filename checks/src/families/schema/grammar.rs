@@ -1,7 +1,7 @@
 //! The one interface of grammars, whatever language they are written in.
 
 use corpus_finding::{Family, Finding};
-use corpus_relaxng::ElementDescription;
+use corpus_relaxng::{ElementDescription, Expected};
 use corpus_xml::{Document, Limits, Node};
 
 /// A compiled grammar, which all threads share. Its findings name files by URI.
@@ -20,4 +20,7 @@ pub(super) trait Grammar: Send + Sync {
 
     /// Each definition that it has for a local name.
     fn describe(&self, element: &str) -> Vec<ElementDescription>;
+
+    /// What may come in `parent` before its child `before`, or else at its end.
+    fn expected_at(&self, parent: Node<'_>, before: Option<Node<'_>>, limits: &Limits) -> Expected;
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
 
 use corpus_finding::Finding;
-use corpus_relaxng::ElementDescription;
+use corpus_relaxng::{ElementDescription, Expected};
 use corpus_xml::{Document, Limits, Node, normalize_space, ns, uri};
 use regex::Regex;
 
@@ -58,6 +58,12 @@ impl SchemaOutline {
             .as_ref()
             .map(|grammar| grammar.describe(element))
             .unwrap_or_default()
+    }
+
+    /// What its grammar allows in `parent` before the child `before`, or else at the end.
+    pub fn expected_at(&self, parent: Node<'_>, before: Option<Node<'_>>) -> Option<Expected> {
+        let grammar = self.schema.grammar.as_ref()?;
+        Some(grammar.expected_at(parent, before, &self.limits))
     }
 
     fn elements(&self) -> impl Iterator<Item = Node<'_>> {

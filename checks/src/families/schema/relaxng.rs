@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use corpus_finding::{Family, Finding};
-use corpus_relaxng::{ElementDescription, Validator};
+use corpus_relaxng::{ElementDescription, Expected, Validator};
 use corpus_xml::{Document, Limits, Node};
 
 use super::grammar::Grammar;
@@ -55,5 +55,9 @@ impl Grammar for RelaxNg {
 
     fn describe(&self, element: &str) -> Vec<ElementDescription> {
         self.grammar.describe(element)
+    }
+
+    fn expected_at(&self, parent: Node<'_>, before: Option<Node<'_>>, limits: &Limits) -> Expected {
+        self.with_validator(|validator| validator.expected_at(parent, before, limits))
     }
 }
