@@ -3,6 +3,7 @@
 mod support;
 
 mod check;
+mod codes;
 mod daemon;
 mod dashboard;
 mod editing;

@@ -56,9 +56,17 @@ pub(crate) fn push(tips: &[Judged], block: Block, outcome: Outcome) -> Vec<Strin
                 "this push shares no history with an accepted branch, so every error in it counts as new.",
             ));
         }
-        lines.push(line(
-            "fix these, commit and push again. `corpus check` lists them, and `corpus explain CODE` helps.",
-        ));
+        // A check in the clone does not know who pushes, or what the server has accepted.
+        let mut objections = tips.iter().flat_map(|tip| tip.verdict.objections(block));
+        let needs_server = objections.any(|finding| {
+            finding.code().is_about_rights() || finding.code().protects_accepted_history()
+        });
+        let help = if needs_server {
+            "`corpus explain CODE` helps"
+        } else {
+            "`corpus check` lists them, and `corpus explain CODE` helps"
+        };
+        lines.push(line(&format!("fix these, commit and push again. {help}.")));
     }
     lines
 }
@@ -75,7 +83,7 @@ pub(crate) fn verdicts(tips: &[Judged], block: Block, opening: &str) -> Vec<Stri
     };
     if let Some(count) = tips.iter().filter_map(|tip| tip.verdict.made_to_fail).max() {
         lines.push(line(&format!(
-            "the change to the rules makes {} fail that passed before.",
+            "the change to the rules makes {} fail.",
             counted(count, "document")
         )));
     }

@@ -1,5 +1,6 @@
 //! The output formats.
 
+use corpus_finding::Code;
 use serde_json::json;
 
 use crate::support::Folder;
@@ -29,6 +30,62 @@ fn json_has_the_promised_keys() {
         finding["message"],
         "<persname> is not allowed in <l>; did you mean <persName>?"
     );
+    let range = ["start_line", "start_column", "end_line", "end_column"];
+    assert_eq!(range.map(|key| &finding[key]), [9, 14, 9, 22]);
+    assert_eq!(finding["suggestion"], "persName");
+    let edit = json!({ "path": "poems/p1.xml", "line": 9, "column": 14, "end_line": 9, "end_column": 22, "text": "persName" });
+    assert_eq!(
+        finding["fixes"],
+        json!([{ "title": "Change to <persName>", "safe": true, "edits": [edit] }])
+    );
+}
+
+/// p1 has an xml:id twice, p2 breaks a rule with an id and braces, and p3 has two lines of stray text.
+fn varied() -> Folder {
+    let clone = edition();
+    clone
+        .edit("poems/p1.xml", "<l>", "<l xml:id='p1'>")
+        .edit("schema/poem.sch", "<assert ", "<assert id='known-style' ")
+        .edit("poems/p2.xml", "center", "{0}")
+        .edit("poems/p3.xml", "<l>", "Stray\ntext<l>");
+    clone
+}
+
+#[test]
+fn json_has_related_ranges_rules_and_always_a_list_of_fixes() {
+    let report = varied().check(&["--code", "xml,schematron"]).json();
+    let (duplicate, assertion) = (&report["findings"][0], &report["findings"][1]);
+    let first_use = &duplicate["related"][0];
+    let range = ["start_line", "start_column", "end_line", "end_column"];
+    assert_eq!(range.map(|key| &first_use[key]), [1, 50, 1, 52]);
+    assert_ne!(first_use["label"].as_str().unwrap(), "");
+    assert_eq!(duplicate.get("rule"), None);
+    assert_eq!(assertion["rule"], "known-style");
+    assert_eq!(assertion["fixes"], json!([]));
+}
+
+#[test]
+fn annotations_have_columns_only_on_one_line() {
+    varied()
+        .corpus(&["check", "--format", "github"])
+        .says("file=poems/p1.xml,line=9,col=16,endLine=9,endColumn=18,title=xml/duplicate-id::")
+        .says("file=poems/p3.xml,line=14,endLine=15,title=relaxng/text-not-allowed::");
+}
+
+#[test]
+fn sarif_describes_rules_labels_related_places_and_doubles_braces() {
+    let arguments = ["check", "--format", "sarif", "--code", "xml,schematron"];
+    let run = &varied().corpus(&arguments).json()["runs"][0];
+    let (duplicate, assertion) = (&run["results"][0], &run["results"][1]);
+    let first_use = &duplicate["relatedLocations"][0];
+    assert_eq!(first_use["physicalLocation"]["region"]["endColumn"], 52);
+    assert_ne!(first_use["message"]["text"].as_str().unwrap(), "");
+    assert_eq!(assertion["properties"]["rule"], "known-style");
+    let message = assertion["message"]["text"].as_str().unwrap();
+    assert!(message.starts_with("The style {{0}} is"), "{message}");
+    let rule = &run["tool"]["driver"]["rules"][0];
+    assert_eq!(rule["shortDescription"]["text"], Code::Assert.summary());
+    assert_eq!(rule["defaultConfiguration"]["level"], "error");
 }
 
 #[test]
@@ -96,6 +153,12 @@ fn sarif_locates_results_and_marks_new_ones() {
     );
     let place = json!({ "artifactLocation": { "uri": "poems/p1.xml" }, "region": { "startLine": 9, "startColumn": 14, "endLine": 9, "endColumn": 22 } });
     assert_eq!(result["locations"][0]["physicalLocation"], place);
+    let replacement =
+        json!({ "deletedRegion": place["region"], "insertedContent": { "text": "persName" } });
+    assert_eq!(
+        result["fixes"][0]["artifactChanges"],
+        json!([{ "artifactLocation": place["artifactLocation"], "replacements": [replacement] }])
+    );
 }
 
 #[test]

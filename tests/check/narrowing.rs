@@ -66,6 +66,11 @@ fn a_filter_never_hides_that_something_was_not_checked() {
     clone.edit("poems/p1.xml", "Sing", "&");
     let run = clone.check(&["--code", "pointer"]);
     run.says("could not run").says("--code xml/bare-ampersand");
+    let folder = dangling(0, 0);
+    folder.write("a.xml", tei("", "<p ref='#xpath(//p)'/>"));
+    let run = folder.check(&["--code", "pointer/dangling"]);
+    run.says("--code pointer/unchecked");
+    assert_eq!(folder.check(&["--code", "identity"]).stderr, "");
     assert_eq!(mixed().check(&["--code", "pointer"]).stderr, "");
 }
 

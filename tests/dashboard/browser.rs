@@ -41,7 +41,7 @@ fn a_reader_finds_the_way_from_the_overview_to_a_faulty_line() {
         browser.follow("Show");
         assert_eq!(browser.texts("tbody th"), ["Élégie poems/q17.xml"]);
         browser.follow("Élégie");
-        assert_eq!(browser.texts(".finding .here mark"), ["<persname>"]);
+        assert_eq!(browser.texts(".finding .here mark"), ["persname"]);
         assert!(browser.texts(".finding")[0].contains("did you mean <persName>?"));
         assert!(browser.texts(".timeline li")[0].contains("Add sixty poems"));
         assert!(browser.fits());

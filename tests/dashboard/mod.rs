@@ -128,7 +128,7 @@ fn a_document_has_its_findings_and_timeline_and_no_other_file_is_shown() {
     assert_eq!(finding["code"], "relaxng/element-not-allowed");
     assert_eq!(
         finding["source"][2],
-        json!({ "number": 9, "before": "    <l>", "marked": "<", "after": "persname>Homer</persname></l>" })
+        json!({ "number": 9, "before": "    <l><", "marked": "persname", "after": ">Homer</persname></l>" })
     );
     assert_eq!(
         page["timeline"]["events"][0]["commit"]["subject"],

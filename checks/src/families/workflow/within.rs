@@ -144,7 +144,7 @@ pub(super) fn bad_dates(
         let finding = locator.finding(
             Code::BadDate,
             element,
-            format!("@when {} {fault}", quoted(when)),
+            format!("@when={} {fault}", quoted(when)),
         );
         findings.push(finding.with_range(site_of(element, "when", when).range));
     }

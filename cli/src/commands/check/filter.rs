@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use anyhow::bail;
 use corpus_checks::{Evaluation, Summary};
-use corpus_finding::{Family, Finding, Severity};
+use corpus_finding::{Code, Family, Finding, Severity};
 
 use crate::commands::explain::Topic;
 use crate::terminal;
@@ -52,10 +52,18 @@ impl Filter {
         self.has_code_of(finding) && (finding.is_error() || !self.errors_only)
     }
 
+    /// Whether a gap in the checks of `family` could hide findings that were asked for.
+    fn depends_on(&self, family: Family) -> bool {
+        let is_asked_for = self.codes.iter().any(|topic| topic.family() == family);
+        self.codes.is_empty() || is_asked_for || family.always_runs() || family == Family::File
+    }
+
     /// A document that was not checked may have any number of the findings that were asked for.
     fn warn_of_hidden_gaps(&self, findings: &[Finding], evaluation: &Evaluation) {
         let hidden = findings.iter().filter(|finding| !self.shows(finding));
-        let gaps = hidden.filter(|finding| tells_of_gap(finding, evaluation));
+        let gaps = hidden.filter(|finding| {
+            self.depends_on(finding.code().family()) && tells_of_gap(finding, evaluation)
+        });
         let codes: BTreeSet<&str> = gaps.map(Finding::code_name).collect();
         if !codes.is_empty() {
             terminal::warning(&format!(
@@ -66,7 +74,7 @@ impl Filter {
     }
 }
 
-/// Whether `finding` says why a check did not run.
+/// Whether `finding` says why something was not checked.
 fn tells_of_gap(finding: &Finding, evaluation: &Evaluation) -> bool {
     let code = finding.code();
     let is_unparsed = || {
@@ -74,9 +82,14 @@ fn tells_of_gap(finding: &Finding, evaluation: &Evaluation) -> bool {
         let document = result.and_then(|result| result.document.as_ref());
         document.is_some_and(|document| !document.parsed)
     };
-    match code.family() {
-        Family::Schema => code.severity() == Severity::Error,
-        Family::Xml if is_unparsed() => true,
+    match code {
+        Code::Symlink
+        | Code::Submodule
+        | Code::XIncludeFallback
+        | Code::UnreadableTarget
+        | Code::PointerUnchecked => true,
+        _ if finding.is_about_schema() => code.severity() == Severity::Error,
+        _ if code.family() == Family::Xml && is_unparsed() => true,
         _ => code.stops_check() || code.is_rule_failure(),
     }
 }
