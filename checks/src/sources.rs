@@ -74,7 +74,11 @@ impl Sources {
             state,
         };
         let mut states = self.states.lock().unwrap_or_else(PoisonError::into_inner);
-        states.entry((purpose, input.uri.clone())).or_insert(state);
+        let known = states.entry((purpose, input.uri.clone())).or_insert(state);
+        // A commit can name a file whose bytes are missing. No result may claim to have read it.
+        if outcome.is_err() {
+            *known = state;
+        }
         (outcome, input)
     }
 
@@ -100,16 +104,12 @@ impl Sources {
         let Some(id) = known else {
             return self.read(purpose, uri).1;
         };
-        let input = Input {
+        let mut states = self.states.lock().unwrap_or_else(PoisonError::into_inner);
+        Input {
             purpose,
             uri: key.1.clone(),
-            state: InputState::Found(id),
-        };
-        self.states
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .insert(key, input.state);
-        input
+            state: *states.entry(key).or_insert(InputState::Found(id)),
+        }
     }
 
     /// Runs `work` with a resolver, and gives what was read beside its outcome.

@@ -219,6 +219,10 @@ codes! {
     InternalError "file/internal-error" File Error [NoSource, StopsCheck]
         "The program itself failed on this file."
 
+    ReplaceRef "push/replace-ref" Push Error [NoSource, Rights]
+        "The push has a ref under refs/replace/, which could hide what was checked."
+    RootMissing "push/root-missing" Push Error [NoSource, Rights]
+        "The corpus is not in the folder where the server looks for it."
     RulesChanged "push/rules-changed" Push Error [NoSource, Rights]
         "The push changes the rules, which only maintainers may do."
     RulesInvalid "push/rules-invalid" Push Error []

@@ -7,6 +7,7 @@ use corpus_snapshot::{CommitId, Git, StoreError};
 use corpus_state::Outcome;
 use corpus_store::StoredMemory;
 
+use crate::command::{CheckCommand, Compared};
 use crate::gate::{Decision, judge, judge_updates, ref_update};
 use crate::message::{self, Judged};
 
@@ -29,6 +30,7 @@ fn decide(tips: &[Judged], action: &str) -> Decision {
         tips,
         Block::New,
         &format!("the {action} was stopped because of"),
+        message::commands(tips, Block::New, "run this"),
     );
     if tips
         .iter()
@@ -61,6 +63,16 @@ pub fn pre_commit(corpus: &Corpus) -> Result<Decision, StoreError> {
         &baselines,
         None,
     )?;
+    let compared = Compared {
+        main: None,
+        replaced: None,
+        baselines: &baselines.commits,
+    };
+    judged.command = Some(CheckCommand::new(
+        corpus.prefix(),
+        Revision::Staged,
+        compared,
+    ));
     let pushed = remote_tips(git, None)?;
     if !pushed.is_empty() && !git.baselines(&parents, None, &pushed)?.brought.is_empty() {
         // A commit that was never pushed may still be reworked.

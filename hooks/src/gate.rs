@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use corpus_checks::change::{Pusher, Verdict};
 use corpus_checks::{Finding, Place};
-use corpus_config::{Block, Gate};
+use corpus_config::Block;
 use corpus_finding::Code;
 use corpus_report::findings::one_line;
 use corpus_repository::{CheckOptions, Corpus, Revision};
@@ -14,10 +14,12 @@ use corpus_snapshot::{Baselines, CommitId, Git, StoreError};
 use corpus_state::{Outcome, PushRecord, RefRecord};
 use corpus_store::StoredMemory;
 
+use crate::command::{CheckCommand, Compared};
 use crate::host::{Host, Variables};
 use crate::message::{self, Judged};
+use crate::override_request::OverrideRequest;
+use crate::screening::Screening;
 
-const ACCEPT_OPTION: &str = "corpus.accept";
 const EXAMPLES_KEPT: usize = 5;
 
 /// What a hook has decided, and what it tells the person.
@@ -104,13 +106,14 @@ impl Push<'_> {
             Some(name) => variable(name),
             None => host.pusher(variable),
         };
+        let mut notes = Vec::new();
         let judged = gate.clone().map_err(StoreError::from).and_then(|gate| {
             let pusher = Pusher {
                 name: who.as_deref(),
                 gate,
             };
-            catch_unwind(AssertUnwindSafe(|| self.judge_refs(corpus, pusher)))
-                .unwrap_or(Err(StoreError::Panicked))
+            let work = AssertUnwindSafe(|| self.screen_and_judge(corpus, pusher, &mut notes));
+            corpus.unless_objects_missing(catch_unwind(work).unwrap_or(Err(StoreError::Panicked)))
         });
         let gate = gate.ok();
         let block = gate.map(|gate| gate.block).unwrap_or_default();
@@ -119,28 +122,29 @@ impl Push<'_> {
             .iter()
             .flat_map(|tip| tip.verdict.objections(block))
             .collect();
-        let request = accept_request(variable);
-        let may_override = gate.is_some_and(|gate| gate.is_maintainer(who.as_deref()));
-        let reason = request
-            .clone()
-            .filter(|reason| may_override && !reason.is_empty());
+        let request = OverrideRequest::read(variable, gate, who.as_deref());
         let outcome = match (&judged, objections.is_empty()) {
             (Ok(_), true) => Outcome::Accepted,
-            _ if reason.is_some() => Outcome::Overridden,
+            _ if request.granted().is_some() => Outcome::Overridden,
             (Err(_), _) => Outcome::Failed,
             _ if block == Block::None => Outcome::Advised,
             _ => Outcome::Refused,
         };
         let mut lines = match &judged {
-            Ok(tips) => message::push(tips, block, outcome),
+            Ok(tips) => message::push(tips, block, outcome, notes),
             Err(error) if outcome == Outcome::Failed => message::failure(&error.to_string()),
             Err(error) => vec![message::line(&format!(
                 "the push could not be checked, but was accepted by override: {error}"
             ))],
         };
-        if let Some(gate) = gate.filter(|_| matches!(outcome, Outcome::Refused | Outcome::Failed)) {
-            lines.extend(override_advice(gate, request.as_deref(), may_override));
-        }
+        let failure = judged.as_ref().err().map(StoreError::to_string);
+        let reason = if matches!(outcome, Outcome::Refused | Outcome::Failed) {
+            lines.extend(request.advice());
+            let parts = failure.into_iter().chain(request.denial());
+            parts.reduce(|failure, denial| format!("{failure}; {denial}"))
+        } else {
+            request.granted().map(str::to_owned)
+        };
         let changed_rules: BTreeSet<&String> = tips
             .iter()
             .flat_map(|tip| &tip.verdict.changed_rules)
@@ -151,7 +155,7 @@ impl Push<'_> {
             who,
             refs: self.updates.clone(),
             verdict: outcome,
-            reason: reason.or_else(|| judged.as_ref().err().map(StoreError::to_string)),
+            reason,
             errors: objections.len(),
             examples: objections
                 .iter()
@@ -173,6 +177,24 @@ impl Push<'_> {
             ))),
         }
         Decision { outcome, lines }
+    }
+
+    /// The verdict on each ref. `notes` gets the lines that tell what was not checked.
+    fn screen_and_judge(
+        &self,
+        corpus: &Corpus,
+        pusher: Pusher<'_>,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Judged>, StoreError> {
+        let screening = Screening::of(corpus, pusher.gate, &self.updates)?;
+        *notes = screening.notes(corpus.prefix());
+        let rest = Push {
+            updates: screening.passed,
+            ..*self
+        };
+        let mut judged = screening.refused;
+        judged.extend(rest.judge_refs(corpus, pusher)?);
+        Ok(judged)
     }
 
     fn judge_refs(&self, corpus: &Corpus, pusher: Pusher<'_>) -> Result<Vec<Judged>, StoreError> {
@@ -219,14 +241,16 @@ pub(crate) fn judge_updates<'a>(
             .name
             .strip_prefix("refs/heads/")
             .unwrap_or(&update.name);
-        judged.push(judge(
-            corpus,
-            &memory,
-            name,
-            Revision::Commit(tip),
-            &change.1,
-            pusher,
-        )?);
+        let revision = Revision::Commit(tip);
+        let compared = Compared {
+            main: if pusher.is_some() { git.head()? } else { None },
+            replaced: peel(&update.old)?,
+            baselines: &change.1.commits,
+        };
+        judged.push(Judged {
+            command: Some(CheckCommand::new(corpus.prefix(), revision, compared)),
+            ..judge(corpus, &memory, name, revision, &change.1, pusher)?
+        });
         seen.push(change);
     }
     Ok(judged)
@@ -261,30 +285,6 @@ pub(crate) fn judge(
         verdict,
         snapshot: corpus.snapshot(revision)?,
         is_first: baselines.commits.is_empty(),
+        command: None,
     })
-}
-
-/// The reason in `git push -o corpus.accept=REASON`, which is empty if none was given.
-fn accept_request(variable: Variables<'_>) -> Option<String> {
-    let count: usize = variable("GIT_PUSH_OPTION_COUNT")?.parse().ok()?;
-    (0..count)
-        .filter_map(|number| variable(&format!("GIT_PUSH_OPTION_{number}")))
-        .find_map(|option| {
-            let (name, reason) = option.split_once('=').unwrap_or((&option, ""));
-            (name == ACCEPT_OPTION).then(|| reason.trim().to_owned())
-        })
-}
-
-fn override_advice(gate: &Gate, request: Option<&str>, may_override: bool) -> Option<String> {
-    let maintainers = gate.maintainers.as_deref().unwrap_or_default().join(", ");
-    Some(message::line(&match (request, may_override) {
-        (Some(_), false) => format!("only the maintainers ({maintainers}) may override the gate."),
-        (Some(_), true) => {
-            format!("an override needs a reason: git push -o {ACCEPT_OPTION}=\"REASON\"")
-        }
-        (None, true) => format!(
-            "to push without fixing this: git push -o {ACCEPT_OPTION}=\"REASON\" (this is recorded)"
-        ),
-        (None, false) => return None,
-    }))
 }

@@ -11,14 +11,18 @@ use corpus_report::findings::{SourceLines, fault_line};
 use corpus_report::text::{counted, inert, shortened};
 use corpus_state::Outcome;
 
+use crate::command::CheckCommand;
+
 const SCREEN_WIDTH: usize = 100;
 /// With git's `remote: ` and a bar before it, a source line still fits 80 columns, so its underline stays below it.
 const SOURCE_WIDTH: usize = 66;
-/// The rows of a screen that findings may fill. The rest is for what stands around them.
-const ROWS_FOR_ERRORS: usize = 16;
+/// The rows of a screen for errors and what to do about them. The rest is for the lines around them.
+const ROWS_FOR_ERRORS: usize = 17;
 const ROWS_FOR_WARNINGS: usize = 6;
 /// With more findings than this, their source lines would crowd the others out.
 const MOST_WITH_SOURCE: usize = 3;
+const MOST_COMMANDS: usize = 4;
+const MOST_NAMES: usize = 5;
 
 /// The verdict on one ref, or on the index.
 pub(crate) struct Judged {
@@ -27,10 +31,25 @@ pub(crate) struct Judged {
     pub snapshot: Arc<dyn Snapshot>,
     /// Whether it builds on nothing that was accepted.
     pub is_first: bool,
+    /// What lists its errors in a clone.
+    pub command: Option<CheckCommand>,
 }
 
 pub(crate) fn line(text: &str) -> String {
     format!("corpus: {}", inert(&shortened(text, 4 * SCREEN_WIDTH)))
+}
+
+/// A list that is short enough for one line.
+pub(crate) fn some_of(names: &[impl AsRef<str>]) -> String {
+    let shown: Vec<&str> = names.iter().take(MOST_NAMES).map(AsRef::as_ref).collect();
+    match names.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+fn rows(line: &str) -> usize {
+    line.chars().count().div_ceil(SCREEN_WIDTH)
 }
 
 pub(crate) fn failure(cause: &str) -> Vec<String> {
@@ -43,43 +62,106 @@ pub(crate) fn failure(cause: &str) -> Vec<String> {
     ]
 }
 
-pub(crate) fn push(tips: &[Judged], block: Block, outcome: Outcome) -> Vec<String> {
+pub(crate) fn push(
+    tips: &[Judged],
+    block: Block,
+    outcome: Outcome,
+    notes: Vec<String>,
+) -> Vec<String> {
     let opening = match outcome {
         Outcome::Overridden => "the push was accepted by override, and this is recorded. It has",
         Outcome::Advised => "the push was accepted, because this gate only advises. It has",
         _ => "the push was refused because of",
     };
-    let mut lines = verdicts(tips, block, opening);
+    let mut closing = notes;
+    let is_first = |tip: &Judged| tip.is_first && !tip.verdict.objections(block).is_empty();
+    if outcome == Outcome::Refused && tips.iter().any(is_first) {
+        closing.push(line(
+            "this push shares no history with an accepted branch, so every error in it counts as new.",
+        ));
+    }
+    closing.extend(commands(tips, block, "run `git fetch` and then this"));
     if outcome == Outcome::Refused {
-        if tips.iter().any(|tip| tip.is_first) {
-            lines.push(line(
-                "this push shares no history with an accepted branch, so every error in it counts as new.",
+        closing.push(line(
+            "fix these and push again. `corpus explain CODE` helps.",
+        ));
+    }
+    verdicts(tips, block, opening, closing)
+}
+
+/// Tells how to list the errors in a clone. `action` introduces the commands.
+pub(crate) fn commands(tips: &[Judged], block: Block, action: &str) -> Vec<String> {
+    let (mut commands, mut server_only) = (Vec::new(), 0);
+    for tip in tips {
+        let (rights, others): (Vec<&Finding>, Vec<&Finding>) = tip
+            .verdict
+            .objections(block)
+            .into_iter()
+            .partition(|finding| finding.code().is_about_rights());
+        server_only += rights.len();
+        let Some(command) = &tip.command else {
+            continue;
+        };
+        let name = shortened(&tip.name, SCREEN_WIDTH / 2);
+        if others.iter().any(|finding| finding.new == Some(true)) {
+            commands.push(format!("`{}` ({name})", command.for_new_errors()));
+        }
+        if others.iter().any(|finding| finding.new == Some(false)) {
+            commands.push(format!(
+                "`{}` (old errors in {name})",
+                command.for_old_errors()
             ));
         }
-        // A check in the clone does not know who pushes, or what the server has accepted.
-        let mut objections = tips.iter().flat_map(|tip| tip.verdict.objections(block));
-        let needs_server = objections.any(|finding| {
-            finding.code().is_about_rights() || finding.code().protects_accepted_history()
-        });
-        let help = if needs_server {
-            "`corpus explain CODE` helps"
-        } else {
-            "`corpus check` lists them, and `corpus explain CODE` helps"
-        };
-        lines.push(line(&format!("fix these, commit and push again. {help}.")));
+    }
+    if commands.is_empty() {
+        return Vec::new();
+    }
+    let mut known = tips.iter().filter_map(|tip| tip.command.as_ref());
+    let place = if known.any(|command| command.needs_top_folder) {
+        "in the top folder of your clone"
+    } else {
+        "in your clone"
+    };
+    let mut lines = vec![line(&format!("to list all the errors, {action} {place}:"))];
+    // A command is never shortened.
+    let shown = commands.iter().take(MOST_COMMANDS);
+    lines.extend(shown.map(|command| format!("    {}", inert(command))));
+    if commands.len() > MOST_COMMANDS {
+        lines.push("    Push the other refs one at a time to get their commands.".to_owned());
+    }
+    if server_only > 0 {
+        lines.push(line(&format!(
+            "that leaves out {} about rights or the server's settings; these come first above.",
+            counted(server_only, "error")
+        )));
     }
     lines
 }
 
-/// `opening` is the start of a sentence that ends in the number of errors.
-pub(crate) fn verdicts(tips: &[Judged], block: Block, opening: &str) -> Vec<String> {
+/// `opening` is the start of a sentence that ends in the number of errors. `closing` are the last lines.
+pub(crate) fn verdicts(
+    tips: &[Judged],
+    block: Block,
+    opening: &str,
+    closing: Vec<String>,
+) -> Vec<String> {
     let mut errors = faults(tips, |verdict| verdict.objections(block));
-    // What concerns the rules explains the rest, so it must not be the part that is cut off.
-    errors.sort_by_key(|(_, fault)| !fault.finding.code().family().is_about_rules());
+    // No clone can show the errors about rights, and those about the rules explain the rest.
+    // So they must not be the part that is cut off.
+    errors.sort_by_key(|(_, fault)| {
+        let code = fault.finding.code();
+        (!code.is_about_rights(), !code.family().is_about_rules())
+    });
     let mut lines = if errors.is_empty() {
         without_errors(tips)
     } else {
-        with_errors(&errors, block, opening)
+        let taken = closing.iter().map(|line| rows(line)).sum();
+        with_errors(
+            &errors,
+            block,
+            opening,
+            ROWS_FOR_ERRORS.saturating_sub(taken),
+        )
     };
     if let Some(count) = tips.iter().filter_map(|tip| tip.verdict.made_to_fail).max() {
         lines.push(line(&format!(
@@ -90,6 +172,7 @@ pub(crate) fn verdicts(tips: &[Judged], block: Block, opening: &str) -> Vec<Stri
     if block != Block::All {
         lines.extend(old_errors(tips));
     }
+    lines.extend(closing);
     lines
 }
 
@@ -120,7 +203,12 @@ fn without_errors(tips: &[Judged]) -> Vec<String> {
     lines
 }
 
-fn with_errors(errors: &[(&Judged, Fault<'_>)], block: Block, opening: &str) -> Vec<String> {
+fn with_errors(
+    errors: &[(&Judged, Fault<'_>)],
+    block: Block,
+    opening: &str,
+    rows: usize,
+) -> Vec<String> {
     let noun = if block == Block::All {
         "error"
     } else {
@@ -130,10 +218,10 @@ fn with_errors(errors: &[(&Judged, Fault<'_>)], block: Block, opening: &str) -> 
     let mut lines = vec![line(&format!(
         "{opening} {} in {}:",
         counted(errors.len(), noun),
-        Vec::from_iter(names).join(", ")
+        some_of(&Vec::from_iter(names))
     ))];
     let with_source = errors.len() <= MOST_WITH_SOURCE;
-    lines.extend(listed(errors, ROWS_FOR_ERRORS, "error", with_source));
+    lines.extend(listed(errors, rows, "error", with_source));
     lines
 }
 
@@ -155,7 +243,7 @@ fn old_errors(tips: &[Judged]) -> Option<String> {
 
 fn listed(
     faults: &[(&Judged, Fault<'_>)],
-    mut rows: usize,
+    mut free_rows: usize,
     noun: &str,
     with_source: bool,
 ) -> Vec<String> {
@@ -167,13 +255,13 @@ fn listed(
         } else {
             Vec::new()
         };
-        let needed = text.chars().count().div_ceil(SCREEN_WIDTH) + source.len();
-        if shown > 0 && needed > rows {
+        let needed = rows(&text) + source.len();
+        if shown > 0 && needed > free_rows {
             let more = counted(faults.len() - shown, &format!("more {noun}"));
             lines.push(format!("… and {more}"));
             break;
         }
-        rows = rows.saturating_sub(needed);
+        free_rows = free_rows.saturating_sub(needed);
         lines.push(text);
         lines.extend(source);
     }

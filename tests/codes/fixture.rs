@@ -11,6 +11,7 @@
 //! | `server` | Makes the text the `server.toml` of the clone and of its server. |
 //! | `accept` | Commits. What follows is judged as a change to this. |
 //! | `push` | Pushes what follows `accept` through the gate, instead of checking it. |
+//! | `push REF` | Pushes the last commit to REF. |
 //! | `fail PATH`, `panic PATH`, `catalog PATH` | Checks through the library, with this [`Trouble`]. |
 //!
 //! The steps in a family's `_common.txt` come before those of each of its fixtures.
@@ -85,10 +86,13 @@ impl Fixture {
                 clone.commit("Accept");
                 self.has_history = true;
             }
-            ["push"] => {
+            ["push", ref name @ ..] => {
                 let server = clone.gated_origin();
                 server.write("corpus/server.toml", &self.server_settings);
-                self.push = Some(clone.commit_and_push());
+                self.push = Some(match name {
+                    [name] => clone.push_as("editor", &[&format!("HEAD:{name}")]),
+                    _ => clone.commit_and_push(),
+                });
             }
             ["fail", path] => self.trouble = Some(Trouble::Fails(path.to_owned())),
             ["panic", path] => self.trouble = Some(Trouble::Panics(path.to_owned())),

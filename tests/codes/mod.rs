@@ -130,8 +130,16 @@ fn output_of_push(said: &str) -> String {
         .lines()
         .filter_map(|line| line.strip_prefix("remote: "));
     remote
-        .map(|line| format!("{}\n", line.trim_end()))
+        .map(|line| format!("{}\n", without_commit_ids(line.trim_end())))
         .collect()
+}
+
+/// The ids differ in each run.
+fn without_commit_ids(line: &str) -> String {
+    let is_id =
+        |word: &str| word.len() == 12 && word.chars().all(|digit| digit.is_ascii_hexdigit());
+    let ids = line.split([' ', '`', '.']).filter(|word| is_id(word));
+    ids.fold(line.to_owned(), |line, id| line.replace(id, "COMMIT"))
 }
 
 fn output_of_check(fixture: &Fixture) -> String {

@@ -8,9 +8,12 @@ mod client;
 mod confinement;
 mod history;
 mod hosts;
+mod incomplete_clones;
 mod installing;
 mod old_errors;
+mod refusals;
 mod rules;
+mod screening;
 mod without_server;
 
 use serde_json::Value;

@@ -1,6 +1,7 @@
 //! `corpus hooks`.
 
 use std::io::Write;
+use std::path::Path;
 
 use anyhow::Context as _;
 use clap::{Subcommand, ValueEnum};
@@ -94,22 +95,12 @@ fn survey(corpus: &Corpus) -> anyhow::Result<()> {
     if revision == Revision::Empty {
         return Ok(());
     }
+    warn_of_unused_rules(corpus, revision)?;
     let checker = corpus.checker(revision, &options)?;
     let memory = StoredMemory::new(corpus, &options);
-    let evaluation = terminal::with_progress(|progress| {
+    let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
         memory.check(&checker, &Selection::default(), progress)
-    })?;
-    let nested = evaluation
-        .results()
-        .iter()
-        .find_map(|result| result.path.strip_suffix(CORPUS_FILE)?.strip_suffix('/'));
-    if let Some(folder) = nested.filter(|_| evaluation.result(CORPUS_FILE).is_none()) {
-        let settings = corpus.state_folder().join(SERVER_FILE);
-        terminal::warning(&format!(
-            "{CORPUS_FILE} is not in the top folder of the repository; to use it, write root = {folder:?} in {}",
-            settings.display()
-        ));
-    }
+    }))?;
     let findings = evaluation.findings();
     let summary = evaluation.summary(&findings);
     terminal::note(&format!(
@@ -123,5 +114,30 @@ fn survey(corpus: &Corpus) -> anyhow::Result<()> {
     problems
         .take(PROBLEMS_SHOWN)
         .for_each(|finding| terminal::warning(&one_line(finding)));
+    Ok(())
+}
+
+fn warn_of_unused_rules(corpus: &Corpus, revision: Revision) -> anyhow::Result<()> {
+    let (root, files) = (corpus.prefix(), corpus.snapshot(revision)?);
+    let settings = corpus.state_folder().join(SERVER_FILE);
+    let settings = settings.display();
+    if !root.is_empty() && files.names_in("")?.is_empty() {
+        terminal::warning(&format!(
+            "the main branch has no folder {root}, so the gate refuses pushes; correct `root` in {settings}"
+        ));
+    }
+    let has_rules = corpus.config_file().is_some() || files.kind(CORPUS_FILE)?.is_some();
+    for folder in corpus_hooks::unused_rules(corpus)? {
+        let advice = if has_rules {
+            "a repository can have only one corpus with a gate".to_owned()
+        } else {
+            format!("to use it, write root = {folder:?} in {settings}")
+        };
+        let path = Path::new(&folder).join(CORPUS_FILE);
+        terminal::warning(&format!(
+            "the gate does not use {}; {advice}",
+            path.display()
+        ));
+    }
     Ok(())
 }

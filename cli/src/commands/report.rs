@@ -45,7 +45,7 @@ enum OutputFormat {
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
-    let corpus = context.corpus()?;
+    let corpus = context.corpus()?.with_hidden_files();
     let revision = corpus.default_revision()?;
     let since = match &arguments.since {
         Some(name) => Some(Point::at_commit(
@@ -60,9 +60,9 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     };
     let checker = corpus.checker(revision, &options)?;
     let memory = StoredMemory::new(&corpus, &options);
-    let evaluation = terminal::with_progress(|progress| {
+    let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
         memory.check(&checker, &Selection::default(), progress)
-    })?;
+    }))?;
     if evaluation.documents().next().is_none() {
         bail!(
             "no document matched in {}; {}",
@@ -93,7 +93,8 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         link: arguments.link.or_else(configured_link),
         now: jiff::ZonedDateTime::now(),
     };
-    let report = QaReport::build(&corpus, &evaluation, revision, &options)?;
+    let report = QaReport::build(&corpus, &evaluation, revision, &options);
+    let report = corpus.unless_objects_missing(report)?;
     let written = match arguments.format {
         OutputFormat::Text => report.text(),
         OutputFormat::Html => report.html(),

@@ -11,7 +11,7 @@ use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_socket::DaemonStatus;
 use corpus_store::StoredMemory;
 
-use super::check::what_a_document_is;
+use super::check::{warn_of_hidden_files, what_a_document_is};
 use crate::context::Context;
 use crate::{Exit, remote, terminal};
 
@@ -251,6 +251,7 @@ fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyho
         .rev
         .as_ref()
         .map_or_else(|| corpus.default_revision(), |name| corpus.revision(name))?;
+    warn_of_hidden_files(corpus, revision);
     let selection = context.selection(corpus, &*corpus.snapshot(revision)?, &arguments.paths)?;
     let commit = |revision| {
         if let Revision::Commit(commit) = revision {
@@ -277,9 +278,9 @@ fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyho
         ..CheckOptions::default()
     };
     let checker = corpus.checker(revision, &options)?;
-    let evaluation = terminal::with_progress(|progress| {
+    let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
         StoredMemory::new(corpus, &options).check(&checker, &selection, progress)
-    })?;
+    }))?;
     let status = evaluation.status();
     if status.documents.is_empty() {
         bail!(

@@ -10,6 +10,7 @@ use corpus_files::{Destination, Transaction};
 use corpus_repository::Corpus;
 use corpus_snapshot::{Git, StoreError};
 
+pub(crate) use self::script::quoted;
 use self::script::{Script, WANTED_SETTING, is_ours};
 use crate::host::Host;
 

@@ -26,7 +26,7 @@ pub(super) fn is_ours(path: &Path) -> bool {
     })
 }
 
-fn quoted(word: &str) -> String {
+pub(crate) fn quoted(word: &str) -> String {
     format!("'{}'", word.replace('\'', r"'\''"))
 }
 

@@ -37,7 +37,7 @@ impl Corpus {
             git.versions(&from_top, &baselines.brought, largest)
                 .unwrap_or_default()
         };
-        Ok(work(&Change {
+        self.unless_objects_missing(work(&Change {
             checker,
             environment: &self.environment(options),
             baselines: snapshots,
@@ -45,6 +45,6 @@ impl Corpus {
             is_first: baselines.commits.is_empty(),
             versions_between: &versions_between,
             pusher,
-        })?)
+        }))
     }
 }

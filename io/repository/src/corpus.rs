@@ -56,6 +56,7 @@ pub struct Corpus {
     server_error: Option<ConfigError>,
     known_ids: Arc<KnownIds>,
     schemas: Arc<SchemaCache>,
+    reads_hidden_files: bool,
 }
 
 fn slashed(path: &Path) -> String {
@@ -63,6 +64,19 @@ fn slashed(path: &Path) -> String {
         .map(|part| part.to_string_lossy())
         .collect::<Vec<_>>()
         .join("/")
+}
+
+/// A folder as git names it, however it was written. One outside the repository keeps its `..`.
+fn plain_folder(written: &str) -> String {
+    let mut names = Vec::new();
+    for name in written.split(['/', '\\']) {
+        match name {
+            "" | "." => {}
+            ".." if names.last().is_some_and(|last| *last != "..") => drop(names.pop()),
+            _ => names.push(name),
+        }
+    }
+    names.join("/")
 }
 
 impl Corpus {
@@ -110,12 +124,7 @@ impl Corpus {
         };
         let prefix = match git.as_ref().map(Git::working_folder) {
             Some(Some(top)) => root.strip_prefix(top).map(slashed).unwrap_or_default(),
-            Some(None) => server
-                .root
-                .as_deref()
-                .unwrap_or_default()
-                .trim_matches('/')
-                .to_owned(),
+            Some(None) => plain_folder(server.root.as_deref().unwrap_or_default()),
             None => String::new(),
         };
         let config_file = config_file.map(Path::to_owned);
@@ -129,6 +138,7 @@ impl Corpus {
             server_error,
             known_ids: Arc::default(),
             schemas: Arc::default(),
+            reads_hidden_files: false,
         }
     }
 
@@ -152,6 +162,31 @@ impl Corpus {
             schemas: self.schemas.clone(),
             ..read
         }
+    }
+
+    /// The same corpus, whose working files include those that a sparse checkout hides.
+    ///
+    /// A comparison with a commit needs them, or it would take them for deleted.
+    #[must_use]
+    pub fn with_hidden_files(self) -> Self {
+        Self {
+            reads_hidden_files: true,
+            ..self
+        }
+    }
+
+    /// Whether the working files are only a part of the corpus, because of a sparse checkout.
+    pub fn lacks_hidden_files(&self) -> bool {
+        !self.reads_hidden_files && self.git().is_some_and(|git| git.hides_files(&self.prefix))
+    }
+
+    /// The `outcome` of some work, unless the work needed a file or folder that is not in git's objects.
+    pub fn unless_objects_missing<T>(
+        &self,
+        outcome: Result<T, impl Into<StoreError>>,
+    ) -> Result<T, StoreError> {
+        self.git().map_or(Ok(()), Git::require_objects)?;
+        outcome.map_err(Into::into)
     }
 
     /// The folder that paths are relative to. In a bare repository, the repository.
@@ -272,13 +307,21 @@ impl Corpus {
         options: &CheckOptions,
     ) -> Result<Arc<dyn Snapshot>, StoreError> {
         Ok(match revision {
-            Revision::Working => Arc::new(FolderSnapshot::new(
-                &self.root,
-                self.git.clone(),
-                &self.prefix,
-                self.known_ids.clone(),
-                options.beyond_repository,
-            )),
+            Revision::Working => {
+                let visible = Arc::new(FolderSnapshot::new(
+                    &self.root,
+                    self.git.clone(),
+                    &self.prefix,
+                    self.known_ids.clone(),
+                    options.beyond_repository,
+                ));
+                match self.git() {
+                    Some(git) if self.reads_hidden_files => {
+                        git.with_hidden_files(visible, &self.prefix)?
+                    }
+                    _ => visible,
+                }
+            }
             Revision::Staged if self.is_bare() => {
                 return Err(StoreError::BareRepository {
                     lacks: "staged files",
@@ -311,7 +354,7 @@ impl Corpus {
             limits: self.server.limits.resolve(),
             build: format!("{} {}", build_id(), self.prefix),
         };
-        Ok(Rules::load(snapshot, rule_options)?)
+        Rules::load(snapshot, rule_options).or_else(|error| self.unless_objects_missing(Err(error)))
     }
 
     /// What checks may use beside the files. A bare repository gets nothing from outside.

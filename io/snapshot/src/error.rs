@@ -50,6 +50,14 @@ pub enum StoreError {
     },
     /// A name does not lead to a commit.
     UnknownRevision { name: String, message: String },
+    /// A name does not lead to a commit, and the clone has only a part of the history.
+    NotInShallowClone { name: String },
+    /// Git's objects lack the file or folder at `path`, from the top of the repository, and some `others`.
+    MissingObject {
+        path: String,
+        others: usize,
+        cause: MissingCause,
+    },
     /// Git's index cannot be read.
     UnreadableIndex {
         message: String,
@@ -101,6 +109,29 @@ pub enum RepositoryFault {
     /// What libgit2 said.
     #[error("{0}")]
     Git(String),
+}
+
+/// Why a repository lacks an object that one of its commits names.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum MissingCause {
+    #[error("this is a partial clone, and git has not downloaded that version")]
+    PartialClone { remote: String },
+    #[error("that version is missing from git's objects, so the repository may be damaged")]
+    Lost,
+}
+
+impl MissingCause {
+    pub(crate) fn remedy(&self) -> String {
+        match self {
+            Self::PartialClone { remote } => {
+                format!("run `git fetch --refetch --no-filter {remote}`")
+            }
+            Self::Lost => {
+                "run `git fetch --refetch URL` with the URL or path of a complete copy".to_owned()
+            }
+        }
+    }
 }
 
 /// What is wrong with an export.
@@ -169,6 +200,9 @@ impl StoreError {
             Self::UnknownRevision { .. } => {
                 "check the spelling, or run `git fetch` if the commit is not in this clone"
             }
+            Self::NotInShallowClone { .. } => {
+                "run `git fetch --unshallow`, or check the spelling. If the clone has only one branch, fetch the other branch too"
+            }
             Self::UnreadableIndex {
                 is_sparse_or_split: true,
                 ..
@@ -220,6 +254,23 @@ impl StoreError {
             ),
             Self::UnknownRevision { name, message } => {
                 format!("`{name}` is not a commit: {message}")
+            }
+            Self::NotInShallowClone { name } => {
+                format!("`{name}` is not a commit here, probably because this is a shallow clone")
+            }
+            Self::MissingObject {
+                path,
+                others,
+                cause,
+            } => {
+                let others = match others {
+                    0 => String::new(),
+                    _ => format!(" (and {others} more)"),
+                };
+                format!(
+                    "a version of {path}{others} cannot be read: {cause}; {}",
+                    cause.remedy()
+                )
             }
             Self::UnreadableIndex { message, .. } => {
                 format!("git's index cannot be read: {message}")

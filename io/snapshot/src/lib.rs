@@ -8,7 +8,7 @@ mod git;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use error::{ExportFault, RepositoryFault, StoreError};
+pub use error::{ExportFault, MissingCause, RepositoryFault, StoreError};
 pub use folder::{FolderSnapshot, KnownIds, read_file};
 pub use git::{Baselines, CommitId, DatedCommit, FileCommit, Git};
 

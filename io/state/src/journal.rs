@@ -54,7 +54,8 @@ pub struct PushRecord {
     pub refs: Vec<RefRecord>,
     /// What the gate did.
     pub verdict: Outcome,
-    /// The reason given for an override, or the cause of a failure.
+    /// The reason given for an override. For a push that was not let in: the cause of a failure, and
+    /// why an override was denied, with the reason that was given for it.
     pub reason: Option<String>,
     /// How many errors stood against it.
     pub errors: usize,

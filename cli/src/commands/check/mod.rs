@@ -39,6 +39,12 @@ pub struct Arguments {
     /// accepted branches that were merged in.
     #[arg(long, value_name = "REV")]
     since: Vec<String>,
+    /// With --since: the old tip of the pushed branch, if that is not the main branch
+    #[arg(long, value_name = "REV", requires = "since")]
+    replaces: Option<String>,
+    /// Judge as the push gate judges a first push: every error is new
+    #[arg(long, conflicts_with = "since")]
+    all_new: bool,
     /// Use this schema instead of the documents' own (repeatable)
     #[arg(long = "schema", value_name = "FILE")]
     schemas: Vec<String>,
@@ -57,12 +63,17 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     arguments.output.validate()?;
     arguments.filter.require_running(&arguments.only)?;
-    let corpus = context.corpus()?;
+    let mut corpus = context.corpus()?;
+    let is_judged = arguments.all_new || !arguments.since.is_empty();
+    if is_judged {
+        corpus = corpus.with_hidden_files();
+    }
     let revision = match &arguments.rev {
         Some(name) => corpus.revision(name)?,
         None if arguments.staged => Revision::Staged,
         None => corpus.default_revision()?,
     };
+    warn_of_hidden_files(&corpus, revision);
     let snapshot = corpus.snapshot(revision)?;
     let selection = match &arguments.stdin_path {
         Some(path) => stdin::selection(context, &corpus, &*snapshot, path)?,
@@ -86,11 +97,22 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     super::explain::warn_of_unknown_codes(checker.rules().config());
     let memory = StoredMemory::new(&corpus, &options);
     let since = arguments.since.first().map(String::as_str);
-    let verdict = since
-        .map(|_| judge(&corpus, &memory, &checker, revision, &arguments.since))
+    let replaces = arguments.replaces.as_deref();
+    let verdict = is_judged
+        .then(|| {
+            judge(
+                &corpus,
+                &memory,
+                &checker,
+                revision,
+                &arguments.since,
+                replaces,
+            )
+        })
         .transpose()?;
-    let evaluation =
-        terminal::with_progress(|progress| memory.check(&checker, &selection, progress))?;
+    let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
+        memory.check(&checker, &selection, progress)
+    }))?;
     let mut findings = match &verdict {
         Some(verdict) => verdict.mark(&evaluation, selection.matcher()),
         None => evaluation.findings(),
@@ -122,6 +144,14 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     Ok(if fails { Exit::Failing } else { Exit::Done })
 }
 
+pub(super) fn warn_of_hidden_files(corpus: &Corpus, revision: Revision) {
+    if revision == Revision::Working && corpus.lacks_hidden_files() {
+        terminal::warning(
+            "this is a sparse checkout, so only a part of the corpus was seen; use `--rev HEAD`, or run `git sparse-checkout disable`",
+        );
+    }
+}
+
 pub(super) fn what_a_document_is(checker: &Checker) -> &'static str {
     if checker.rules().config().collections.is_empty() {
         "a document is an .xml file whose root is <TEI> or <teiCorpus>, or that names a schema"
@@ -137,6 +167,7 @@ fn judge(
     checker: &Checker,
     revision: Revision,
     since: &[String],
+    replaces: Option<&str>,
 ) -> anyhow::Result<Verdict> {
     let git = corpus.require_git()?;
     let accepted = since
@@ -145,6 +176,10 @@ fn judge(
     let accepted = accepted.collect::<Result<Vec<_>, _>>()?;
     let is_branch = since.first().is_some_and(|name| name.ends_with("..."));
     let old_tip = accepted.first().copied().filter(|_| !is_branch);
+    let old_tip = replaces
+        .map(|name| git.resolve(name))
+        .transpose()?
+        .or(old_tip);
     let tips = match revision {
         Revision::Commit(commit) => vec![commit],
         _ => git.head()?.into_iter().chain(git.merge_heads()?).collect(),

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeSet, HashSet};
 use std::fmt;
-use std::path::Path;
 use std::sync::Arc;
 
 use git2::{ErrorCode, ObjectType, Oid, Repository};
 use serde::{Deserialize, Serialize};
 
 use super::Git;
+use super::error::unknown_revision;
 use crate::error::StoreError;
 
 /// The id of a commit.
@@ -71,10 +71,7 @@ impl Git {
             let commit = repository
                 .revparse_single(name)
                 .and_then(|object| object.peel_to_commit());
-            let commit = commit.map_err(|error| StoreError::UnknownRevision {
-                name: name.to_owned(),
-                message: error.message().to_owned(),
-            })?;
+            let commit = commit.map_err(|error| unknown_revision(repository, name, &error))?;
             Ok(CommitId::new(commit.id()))
         })
     }
@@ -191,12 +188,12 @@ impl Git {
         commits: &[CommitId],
         max_size: usize,
     ) -> Result<Vec<Arc<[u8]>>, StoreError> {
-        self.with(|repository| {
+        self.reading(path, |repository| {
             let mut ids = BTreeSet::new();
             for commit in commits {
                 let tree = repository.find_commit(commit.oid())?.tree()?;
                 ids.extend(
-                    unless_absent(tree.get_path(Path::new(path)))?
+                    super::missing::entry_at(&tree, path)?
                         .filter(|entry| entry.kind() == Some(ObjectType::Blob))
                         .map(|entry| entry.id()),
                 );

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use git2::ErrorCode;
+use git2::{ErrorCode, Repository};
 
 use crate::error::{RepositoryFault, StoreError};
 
@@ -29,6 +29,21 @@ pub(super) fn cannot_open(path: &Path, error: &git2::Error) -> StoreError {
     StoreError::CannotOpen {
         path: path.to_owned(),
         fault,
+    }
+}
+
+pub(super) fn unknown_revision(
+    repository: &Repository,
+    name: &str,
+    error: &git2::Error,
+) -> StoreError {
+    let name = name.to_owned();
+    if repository.is_shallow() && error.code() == ErrorCode::NotFound {
+        return StoreError::NotInShallowClone { name };
+    }
+    StoreError::UnknownRevision {
+        name,
+        message: error.message().to_owned(),
     }
 }
 

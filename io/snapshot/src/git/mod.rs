@@ -1,14 +1,17 @@
 //! All use of git2.
 
+mod branches;
 mod commits;
 mod edits;
 mod error;
 mod file_log;
 mod history;
+mod missing;
+mod sparse;
 mod staged;
 mod tree;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -36,6 +39,8 @@ struct Shared {
     /// Idle handles. A `Repository` serves one thread at a time.
     handles: Mutex<Vec<Repository>>,
     trees: Mutex<HashMap<Oid, Arc<Listing>>>,
+    /// The paths whose objects were needed but not found.
+    missing: Mutex<BTreeSet<String>>,
 }
 
 fn is_git_folder(folder: &Path) -> bool {
@@ -50,6 +55,7 @@ impl Git {
             quarantine,
             handles: Mutex::default(),
             trees: Mutex::default(),
+            missing: Mutex::default(),
         }))
     }
 

@@ -14,8 +14,12 @@ use crate::error::StoreError;
 const STAGE_BITS: u16 = 0x3000;
 const INTENT_TO_ADD: u16 = 1 << 13;
 
+pub(super) fn is_in_conflict(entry: &IndexEntry) -> bool {
+    entry.flags & STAGE_BITS != 0
+}
+
 impl Git {
-    fn index_entries(&self) -> Result<Vec<IndexEntry>, StoreError> {
+    pub(super) fn index_entries(&self) -> Result<Vec<IndexEntry>, StoreError> {
         // `git commit -a` and `git commit PATH` give their hooks an index of their own.
         let path = std::env::var_os("GIT_INDEX_FILE")
             .map_or_else(|| self.folder().join("index"), PathBuf::from);
@@ -46,14 +50,19 @@ impl Git {
     /// The staged files under `prefix`.
     #[doc(hidden)]
     pub fn staged_snapshot(&self, prefix: &str) -> Result<Arc<dyn Snapshot>, StoreError> {
+        self.index_snapshot(prefix, |entry| entry.flags_extended & INTENT_TO_ADD == 0)
+    }
+
+    /// The wanted entries of the index under `prefix`.
+    pub(super) fn index_snapshot(
+        &self,
+        prefix: &str,
+        is_wanted: fn(&IndexEntry) -> bool,
+    ) -> Result<Arc<dyn Snapshot>, StoreError> {
         let mut files = Vec::new();
-        for entry in self
-            .index_entries()?
-            .into_iter()
-            .filter(|entry| entry.flags_extended & INTENT_TO_ADD == 0)
-        {
+        for entry in self.index_entries()?.into_iter().filter(is_wanted) {
             let path = String::from_utf8_lossy(&entry.path).into_owned();
-            if entry.flags & STAGE_BITS != 0 {
+            if is_in_conflict(&entry) {
                 return Err(StoreError::MergeConflict { path });
             }
             files.push((

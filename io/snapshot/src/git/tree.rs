@@ -85,7 +85,12 @@ impl Git {
             .clone()
     }
 
-    fn listing(&self, tree: Option<Oid>) -> Result<Arc<Listing>, SnapshotError> {
+    /// The entries of a tree. `path` names it, or what is looked for in it, if it is missing.
+    fn listing(
+        &self,
+        tree: Option<Oid>,
+        path: &dyn Fn() -> String,
+    ) -> Result<Arc<Listing>, SnapshotError> {
         let Some(id) = tree else {
             return Ok(Arc::default());
         };
@@ -105,7 +110,10 @@ impl Git {
             });
             Ok(entries.collect::<Listing>())
         });
-        let mut listing = read.map_err(|error| SnapshotError(error.to_string()))?;
+        let mut listing = read.map_err(|error| {
+            let cause = self.note_if_missing(id, &path());
+            SnapshotError(cause.unwrap_or_else(|| error.to_string()))
+        })?;
         listing.sort_by(|a, b| a.name.cmp(&b.name));
         // Git makes no such trees. In a forged one, a checkout could differ from what was checked.
         let is_forged = |entry: &TreeItem| {
@@ -153,6 +161,23 @@ fn as_folder(entry: Option<&TreeItem>) -> Option<Oid> {
 }
 
 impl TreeSnapshot {
+    /// The entries of `tree`, which is `folder` or lies on the way to it.
+    fn listing(&self, tree: Option<Oid>, folder: &str) -> Result<Arc<Listing>, SnapshotError> {
+        self.git
+            .listing(tree, &|| match join(&self.prefix, folder) {
+                path if path.is_empty() => "the top folder".to_owned(),
+                path => path,
+            })
+    }
+
+    /// The bytes of a blob that is needed to read `path`.
+    fn blob(&self, id: Oid, path: &str, max_size: usize) -> Result<Content, ReadError> {
+        self.git.blob(id, max_size).map_err(|error| {
+            let cause = self.git.note_if_missing(id, &join(&self.prefix, path));
+            cause.map_or(error, ReadError::Failed)
+        })
+    }
+
     /// The tree of a folder, following no links.
     fn folder(&self, top: Option<Oid>, folder: &str) -> Result<Option<Oid>, SnapshotError> {
         let mut names = self
@@ -161,7 +186,7 @@ impl TreeSnapshot {
             .chain(folder.split('/'))
             .filter(|name| !name.is_empty());
         names.try_fold(top, |tree, name| {
-            Ok(as_folder(find(&*self.git.listing(tree)?, name)))
+            Ok(as_folder(find(&*self.listing(tree, folder)?, name)))
         })
     }
 
@@ -181,8 +206,7 @@ impl TreeSnapshot {
                 _ => {}
             }
             let listing = self
-                .git
-                .listing(folders.last().copied().or(self.top))
+                .listing(folders.last().copied().or(self.top), path)
                 .map_err(|error| ReadError::Failed(error.0))?;
             let entry = find(&listing, &name).ok_or(ReadError::NotFound)?;
             match entry.kind {
@@ -196,7 +220,7 @@ impl TreeSnapshot {
                 }
                 Some(FileKind::Link) => {
                     links += 1;
-                    let target = self.git.blob(entry.id, LONGEST_LINK)?.bytes;
+                    let target = self.blob(entry.id, path, LONGEST_LINK)?.bytes;
                     if links > MOST_LINKS {
                         return Err(ReadError::LinkLoop);
                     } else if target.starts_with(b"/") {
@@ -228,7 +252,7 @@ impl TreeSnapshot {
                     "the tree has more than {MOST_PATHS} paths or {DEEPEST_FOLDER} levels of folders, which is the limit"
                 )));
             }
-            let (one, other) = (self.git.listing(one)?, self.git.listing(other)?);
+            let (one, other) = (self.listing(one, &folder)?, self.listing(other, &folder)?);
             let (mut ones, mut others) = (one.iter().peekable(), other.iter().peekable());
             while let Some(name) = [ones.peek(), others.peek()]
                 .into_iter()
@@ -269,16 +293,16 @@ impl Snapshot for TreeSnapshot {
 
     fn kind(&self, path: &str) -> Result<Option<FileKind>, SnapshotError> {
         let (folder, name) = path.rsplit_once('/').unwrap_or(("", path));
-        Ok(
-            find(&*self.git.listing(self.folder(self.top, folder)?)?, name)
-                .and_then(|entry| entry.kind),
+        Ok(find(
+            &*self.listing(self.folder(self.top, folder)?, folder)?,
+            name,
         )
+        .and_then(|entry| entry.kind))
     }
 
     fn names_in(&self, folder: &str) -> Result<Vec<String>, SnapshotError> {
         Ok(self
-            .git
-            .listing(self.folder(self.top, folder)?)?
+            .listing(self.folder(self.top, folder)?, folder)?
             .iter()
             .map(|entry| entry.name.clone())
             .collect())
@@ -289,7 +313,7 @@ impl Snapshot for TreeSnapshot {
     }
 
     fn read(&self, path: &str, max_size: usize) -> Result<Content, ReadError> {
-        self.git.blob(self.resolve(path)?, max_size)
+        self.blob(self.resolve(path)?, path, max_size)
     }
 
     fn changed_from(&self, other: &dyn Snapshot) -> Option<Result<Vec<String>, SnapshotError>> {

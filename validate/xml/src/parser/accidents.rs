@@ -28,7 +28,10 @@ pub(super) fn explain(error: Finding, file: &Source) -> Finding {
     if marker.location.line > error.place.line && !is_half {
         return error;
     }
-    let message = "the file has an unresolved merge conflict; keep the right version and delete the lines that begin with <<<<<<<, ======= and >>>>>>>";
+    let message = format!(
+        "the file has an unresolved merge conflict; {} and delete the lines that begin with <<<<<<<, ======= and >>>>>>>",
+        what_to_keep(&file.text)
+    );
     let conflict = marker.finding(Code::MergeConflict, message);
     if conflict.place.line == error.place.line {
         return conflict;
@@ -43,12 +46,48 @@ pub(super) fn explain(error: Finding, file: &Source) -> Finding {
 /// A warning for conflict markers in a file that is well-formed all the same.
 pub(super) fn leftover_marker(file: &Source) -> Option<Finding> {
     marker_lines(&file.text, ">>>>>>>").next()?;
-    let message = "this line looks like the marker of a merge conflict; keep the right version and delete the markers";
+    let message = format!(
+        "this line looks like the marker of a merge conflict; {} and delete the markers",
+        what_to_keep(&file.text)
+    );
     Some(
         first_marker(file)?
             .finding(Code::MergeConflict, message)
             .with_severity(Severity::Warning),
     )
+}
+
+/// Each side of a conflict in `revisionDesc` has added an entry, and the history needs both.
+fn what_to_keep(text: &str) -> &'static str {
+    let (mut in_history, mut in_conflict, mut touches_history) = (false, false, false);
+    let (mut has_one_in_history, mut has_one_elsewhere) = (false, false);
+    for line in text.split(['\n', '\r']) {
+        if line.starts_with("<<<<<<<") {
+            (in_conflict, touches_history) = (true, in_history);
+        } else if line.starts_with(">>>>>>>") {
+            let is_in_history = in_history || (in_conflict && touches_history);
+            has_one_in_history |= is_in_history;
+            has_one_elsewhere |= !is_in_history;
+            in_conflict = false;
+        } else if let Some(opens) = line.rsplit('<').find_map(opens_history) {
+            (in_history, touches_history) = (opens, true);
+        }
+    }
+    // The last marker may already have been deleted.
+    has_one_in_history |= in_conflict && touches_history;
+    match (has_one_in_history, has_one_elsewhere) {
+        (false, _) => "keep the right version",
+        (true, false) => "keep both entries in revisionDesc",
+        (true, true) => "keep both entries in revisionDesc, keep the right version elsewhere,",
+    }
+}
+
+/// If `tag`, the text after a `<`, is a tag of `revisionDesc`: whether it leaves the element open.
+fn opens_history(tag: &str) -> Option<bool> {
+    let tag = tag.split('>').next()?;
+    let name = tag.split_whitespace().next()?.trim_matches('/');
+    let is_history = name.rsplit(':').next() == Some("revisionDesc");
+    is_history.then(|| !tag.starts_with('/') && !tag.ends_with('/'))
 }
 
 fn first_marker(file: &Source) -> Option<Anchor> {

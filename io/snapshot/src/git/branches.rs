@@ -1,0 +1,31 @@
+//! Which branch is the main one, and where another branch left it.
+
+use git2::ErrorCode;
+
+use super::{CommitId, Git};
+use crate::error::StoreError;
+
+impl Git {
+    /// The full name of the branch that `HEAD` names. That branch may not exist yet.
+    pub fn head_branch(&self) -> Result<Option<String>, StoreError> {
+        self.with(|repository| {
+            let head = repository.find_reference("HEAD")?;
+            let name = head.symbolic_target_bytes();
+            Ok(name.map(|name| String::from_utf8_lossy(name).into_owned()))
+        })
+    }
+
+    /// A latest commit that is in the history of both, if there is one.
+    pub fn common_ancestor(
+        &self,
+        one: CommitId,
+        other: CommitId,
+    ) -> Result<Option<CommitId>, StoreError> {
+        self.with(
+            |repository| match repository.merge_base(one.oid(), other.oid()) {
+                Err(error) if error.code() == ErrorCode::NotFound => Ok(None),
+                found => Ok(Some(CommitId::new(found?))),
+            },
+        )
+    }
+}
