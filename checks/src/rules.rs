@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use corpus_config::{ConfigError, CorpusConfig, Pin};
+use corpus_config::{ConfigError, CorpusConfig, Override, Pin};
 use corpus_finding::{Family, digest};
 use corpus_xml::{Document, Limits, Node};
 
@@ -84,6 +84,12 @@ impl Rules {
     /// The first collection that matches `path`.
     pub fn collection_of(&self, path: &str) -> Option<&CollectionRules> {
         self.settings.collection_of(path)
+    }
+
+    /// The overrides whose `files` match `path`, in the order of `corpus.toml`.
+    pub fn overrides_for(&self, path: &str) -> impl Iterator<Item = &Override> {
+        let positions = self.settings.overrides.covering(&[path]).into_iter();
+        positions.map(|position| &self.settings.config.overrides[position])
     }
 
     /// The workflow of the document at `path`.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::overrides::Override;
 use crate::text::{ConfigError, Setting, SettingsText, in_order, offer};
 use crate::workflow::Workflow;
 
@@ -47,6 +48,9 @@ pub struct CorpusConfig {
     #[serde(default, deserialize_with = "in_order")]
     #[schemars(with = "BTreeMap<String, Level>", !default)]
     pub severity: Vec<(Setting, Level)>,
+    /// Severities for some files, a code or one rule. The last match wins, and has priority over `severity`.
+    #[serde(default, rename = "override")]
+    pub overrides: Vec<Override>,
     /// A file belongs to the first collection that matches it.
     #[serde(default, rename = "collection")]
     pub collections: Vec<Collection>,
@@ -159,6 +163,9 @@ impl CorpusConfig {
         };
         text.check_version(config.version.as_ref())?;
         config.check_severities()?;
+        for written in &config.overrides {
+            written.check(&text)?;
+        }
         config.check_collections()?;
         Ok(config)
     }
@@ -193,16 +200,13 @@ impl CorpusConfig {
                 let message = format!("there is no [workflow.{workflow}]; {offer}");
                 return Err(self.text.error(workflow, message));
             }
-            // In "double quotes", the \t of schema\tei.rng is a tab, and the TOML is still legal.
             let schemas = collection.schemas.iter().flatten();
-            let mut paths = collection
+            let paths = collection
                 .files
                 .iter()
                 .chain(&collection.exclude)
                 .chain(schemas);
-            if let Some(path) = paths.find(|path| path.contains(char::is_control)) {
-                return Err(self.text.error(path, "write paths with / instead of \\"));
-            }
+            self.text.check_paths(paths)?;
         }
         for (name, workflow) in &self.workflows {
             workflow.check(name, &self.text)?;

@@ -6,6 +6,7 @@ mod corpus;
 mod daemon;
 mod limits;
 mod lock;
+mod overrides;
 mod preset;
 mod server;
 mod text;
@@ -15,6 +16,7 @@ pub use corpus::{Collection, CorpusConfig, FAMILIES, IdentityRule, Level, Odd, P
 pub use daemon::{Daemon, Http, Mail, Report, Tls};
 pub use limits::LimitSettings;
 pub use lock::{Lock, Pin};
+pub use overrides::Override;
 pub use preset::Preset;
 pub use server::{Block, Gate, ServerConfig};
 pub use text::{ConfigError, Setting, SettingsText};

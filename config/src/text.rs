@@ -133,6 +133,17 @@ impl SettingsText {
         }
     }
 
+    /// In "double quotes", the `\t` of `schema\tei.rng` is a tab, and the TOML is still legal.
+    pub(crate) fn check_paths<'a>(
+        &self,
+        mut paths: impl Iterator<Item = &'a Setting>,
+    ) -> Result<(), ConfigError> {
+        match paths.find(|path| path.contains(char::is_control)) {
+            Some(path) => Err(self.error(path, "write paths with / instead of \\")),
+            None => Ok(()),
+        }
+    }
+
     fn position_at(&self, offset: usize) -> (u32, u32) {
         let before = self.text.get(..offset).unwrap_or(&self.text);
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
@@ -176,6 +187,8 @@ impl SettingsText {
             && (message.contains("expected u") || message.contains("boolean"))
         {
             "; write numbers, true and false without quotes"
+        } else if message == "missing field `severity`" {
+            "; add `severity = \"error\"`, `\"warning\"`, `\"info\"` or `\"off\"`"
         } else if message.contains("expected a sequence") {
             "; put a list in brackets, as in [\"one\"], and write the name of a repeated table in [[double brackets]]"
         } else {

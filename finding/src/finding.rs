@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::hash::Hash;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -47,6 +48,9 @@ pub struct Finding {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 struct Details {
     rule: Option<String>,
+    /// One on each line. The findings of a rule share them.
+    #[serde(default)]
+    rule_names: Option<Arc<str>>,
     suggestion: Option<Suggestion>,
     fixes: Vec<Fix>,
     /// The range and label of each of `related`.
@@ -190,6 +194,13 @@ impl Finding {
         self
     }
 
+    /// Sets all the names of the rule that found it, one on each line and the most exact first.
+    #[must_use]
+    pub fn with_rule_names(mut self, names: Arc<str>) -> Self {
+        self.details.get_or_insert_default().rule_names = Some(names);
+        self
+    }
+
     /// Sets what the author probably meant.
     #[must_use]
     pub fn with_suggestion(mut self, suggestion: Suggestion) -> Self {
@@ -286,6 +297,22 @@ impl Finding {
     /// The id of the Schematron assertion, rule or pattern that found it.
     pub fn rule(&self) -> Option<&str> {
         self.details.as_ref()?.rule.as_deref()
+    }
+
+    /// The names by which an `[[override]]` can address its rule, the most exact first.
+    pub fn rule_names(&self) -> impl Iterator<Item = &str> {
+        let listed = self
+            .details
+            .as_ref()
+            .and_then(|all| all.rule_names.as_deref());
+        listed.or(self.rule()).unwrap_or_default().lines()
+    }
+
+    /// Its hint in two parts, if that ends in lines to copy into `corpus.toml`: the advice, and the lines.
+    pub fn hint_with_settings(&self) -> Option<(&str, &str)> {
+        let hint = self.hint.as_deref()?;
+        let (advice, lines) = hint.split_at(hint.find("\n[[override]]\n")?);
+        self.is_about_schema().then(|| (advice, lines.trim_start()))
     }
 
     /// What the author probably meant.

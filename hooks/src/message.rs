@@ -250,11 +250,15 @@ fn listed(
     let mut lines = Vec::new();
     for (shown, (tip, fault)) in faults.iter().enumerate() {
         let text = fault_line(fault);
-        let source = if with_source {
+        let mut source = if with_source {
             source_lines(fault.finding, &*tip.snapshot)
         } else {
             Vec::new()
         };
+        if let Some((advice, settings)) = fault.finding.hint_with_settings() {
+            let hint = std::iter::once(advice).chain(settings.lines());
+            source.extend(hint.map(|row| format!("    {}", inert(row))));
+        }
         let needed = rows(&text) + source.len();
         if shown > 0 && needed > free_rows {
             let more = counted(faults.len() - shown, &format!("more {noun}"));

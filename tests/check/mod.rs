@@ -4,6 +4,7 @@ mod arguments;
 mod formats;
 mod identity;
 mod narrowing;
+mod overrides;
 mod pointers;
 mod settings;
 mod stdin;

@@ -117,7 +117,15 @@ impl FileResult {
     }
 
     fn note_gap(&mut self, extent: Extent, reason: &Finding, is_own_mistake: bool) {
-        let is_known = |gap: &Gap| gap.extent == extent && gap.reason.code() == reason.code();
+        // An override can hide the mistake of one rule, or in one included file, and keep the others.
+        let has_same_severity = |known: &Finding| {
+            known.place.path == reason.place.path && known.rule_names().eq(reason.rule_names())
+        };
+        let is_known = |gap: &Gap| {
+            gap.extent == extent
+                && gap.reason.code() == reason.code()
+                && (!is_own_mistake || has_same_severity(&gap.reason))
+        };
         if !self.gaps.iter().any(is_known) {
             self.gaps.push(Gap {
                 extent,

@@ -184,7 +184,7 @@ fn finish(checker: &Checker, mut result: FileResult, bytes: Option<&[u8]>) -> Fi
         });
     };
     let complete = |finding: Finding| {
-        let mut finding = settings.apply_severity(finding)?;
+        let mut finding = settings.apply_severity_in(path, finding)?;
         let code = finding.code();
         if is_lenient && finding.is_error() && code.family().is_validation() && !code.stops_check()
         {
@@ -196,7 +196,7 @@ fn finish(checker: &Checker, mut result: FileResult, bytes: Option<&[u8]>) -> Fi
     result.findings = result.findings.into_iter().filter_map(complete).collect();
 
     result.gaps.retain(|gap| {
-        !gap.is_own_mistake || settings.severity_of(&gap.reason) != Some(Severity::Error)
+        !gap.is_own_mistake || settings.severity_in(path, &gap.reason) != Some(Severity::Error)
     });
     result.gaps.sort_by_key(|gap| std::cmp::Reverse(gap.extent));
     result.gaps.truncate(1);

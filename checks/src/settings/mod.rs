@@ -4,6 +4,7 @@ mod compiler;
 mod files;
 mod globs;
 mod locator;
+mod overrides;
 mod selecting;
 mod severity;
 mod trial;
@@ -20,6 +21,7 @@ use self::files::SettingsFiles;
 pub(crate) use self::globs::Globs;
 pub(crate) use self::locator::Locator;
 pub use self::locator::{Target, setting_uri, sha256_hex};
+use self::overrides::Overrides;
 pub(crate) use self::selecting::{Selected, select_values};
 pub use self::trial::Trial;
 use crate::model::{ContentId, Snapshot, has_extension};
@@ -45,6 +47,7 @@ pub(crate) struct Settings {
     pub options: RuleOptions,
     pub locator: Locator,
     pub collections: Vec<CollectionRules>,
+    pub overrides: Overrides,
     /// The files that these settings were read from.
     pub files: Vec<(String, ContentId)>,
     /// A schema that is being tried in place of others.
@@ -106,6 +109,7 @@ impl Settings {
             .filter_map(|name| Family::from_name(name));
         let only = (!options.only.is_empty()).then(|| named.collect());
         Ok(Self {
+            overrides: Overrides::compile(&config)?,
             config,
             options,
             locator,

@@ -1,4 +1,4 @@
-//! Applies `--only` and `[severity]` to findings.
+//! Applies `--only`, `[[override]]` and `[severity]` to findings.
 
 use corpus_config::Level;
 use corpus_finding::{Code, Finding, Severity};
@@ -11,18 +11,35 @@ impl Settings {
         self.runs(code.family()) || code.stops_check()
     }
 
-    /// The severity that `[severity]` gives to `finding`, or `None` if it is off. A code's entry
-    /// wins over its family's.
+    /// The severity of `finding` in the document that it counts against, or `None` if it is off.
     pub fn severity_of(&self, finding: &Finding) -> Option<Severity> {
+        self.severity_in(finding.document_path(), finding)
+    }
+
+    /// As [`Settings::severity_of`], for a finding that was met in checking `document`. A fault of a
+    /// schema does not know that itself.
+    ///
+    /// An override wins over `[severity]`, where a code's entry wins over its family's.
+    pub fn severity_in(&self, document: &str, finding: &Finding) -> Option<Severity> {
         let code = finding.code();
         if code.is_about_rights() {
             return Some(finding.severity);
         }
         let level = |key: &str| {
             let mut entries = self.config.severity.iter();
-            entries.find_map(|(name, level)| (name.as_str() == key).then_some(level))
+            entries.find_map(|(name, level)| (name.as_str() == key).then_some(*level))
         };
-        match level(code.name()).or_else(|| level(code.family().name())) {
+        let paths: &[&str] = if finding.is_about_schema() {
+            &[document]
+        } else {
+            &[document, &finding.place.path]
+        };
+        let has_rule_name = |rule: &str| finding.rule_names().any(|name| name == rule);
+        let overridden = self.overrides.level(paths, code, has_rule_name);
+        match overridden
+            .or_else(|| level(code.name()))
+            .or_else(|| level(code.family().name()))
+        {
             None => Some(finding.severity),
             Some(Level::Error) => Some(Severity::Error),
             Some(Level::Warning) => Some(Severity::Warning),
@@ -34,6 +51,16 @@ impl Settings {
     /// `finding` with the severity that the settings want, unless they leave it out.
     pub fn apply_severity(&self, finding: Finding) -> Option<Finding> {
         let severity = self.severity_of(&finding)?;
+        self.if_wanted(finding, severity)
+    }
+
+    /// As [`Settings::apply_severity`], for a finding that was met in checking `document`.
+    pub fn apply_severity_in(&self, document: &str, finding: Finding) -> Option<Finding> {
+        let severity = self.severity_in(document, &finding)?;
+        self.if_wanted(finding, severity)
+    }
+
+    fn if_wanted(&self, finding: Finding, severity: Severity) -> Option<Finding> {
         self.wants(finding.code())
             .then(|| finding.with_severity(severity))
     }

@@ -42,6 +42,8 @@ struct FindingEntry<'a> {
     suggestion: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     hint: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rule_name: Option<&'a str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     related: Vec<RelatedEntry<'a>>,
     fixes: Vec<FixEntry<'a>>,
@@ -169,6 +171,7 @@ pub fn finding_json(finding: &Finding) -> impl Serialize {
         message: finding.full_message(),
         suggestion: finding.suggestion().map(|meant| meant.text.as_str()),
         hint: finding.hint.as_deref(),
+        rule_name: finding.rule_names().next(),
         related: finding.related_ranges().map(RelatedEntry::from).collect(),
         fixes: finding.fixes().iter().map(FixEntry::from).collect(),
         document: finding.document.as_deref(),

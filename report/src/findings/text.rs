@@ -52,8 +52,12 @@ pub(super) fn write_full(
                 write_source(source, related.range, ('-', STRONG), width, out)?;
             }
         }
-        if let Some(rule) = finding.rule() {
-            let rule = shortened(rule, LONGEST_MESSAGE);
+        if let Some(name) = finding.rule_names().next() {
+            let rule = match finding.rule() {
+                Some(id) if id != name => format!("{id} (this assertion alone: {name})"),
+                _ => name.to_owned(),
+            };
+            let rule = shortened(&rule, LONGEST_MESSAGE);
             write_note(format_args!("rule: {}", inert(&rule)), out)?;
         }
         write_hint(finding, out)?;
@@ -133,10 +137,16 @@ fn write_note(note: impl Display, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn write_hint(finding: &Finding, out: &mut dyn Write) -> io::Result<()> {
-    let hint = shortened(finding.hint.as_deref().unwrap_or_default(), LONGEST_HINT);
+    let whole = (finding.hint.as_deref().unwrap_or_default(), "");
+    let (hint, settings) = finding.hint_with_settings().unwrap_or(whole);
+    let hint = shortened(hint, LONGEST_HINT);
     for (index, line) in hint.lines().enumerate() {
         let label = if index == 0 { "hint:" } else { "     " };
         write_note(format_args!("{label} {}", inert(line)), out)?;
+    }
+    // These have no mark before them, so that they can be copied.
+    for line in settings.lines() {
+        writeln!(out, "{:GUTTER$}{}", "", inert(line))?;
     }
     Ok(())
 }

@@ -7,6 +7,7 @@ mod compat;
 mod compile;
 mod problems;
 mod rules;
+mod switches;
 mod validate;
 
 use std::sync::Arc;
@@ -19,12 +20,14 @@ use corpus_xpath::Program;
 #[expect(deprecated, reason = "released names")]
 pub use compat::{Loaded, Outcome};
 use rules::RuleSet;
+pub use switches::{DocumentSwitches, RuleIndex, Switches};
 
 /// Compiled rules.
 #[derive(Default)]
 pub struct Schema {
     program: Program,
     rule_sets: Vec<RuleSet>,
+    index: Arc<RuleIndex>,
 }
 
 /// The result of compiling a schema.
@@ -48,6 +51,18 @@ pub struct Validation {
     pub reads: Vec<String>,
     /// Whether a rule asked for the date or time.
     pub used_clock: bool,
+    /// The problems that come from a file which a rule could not read.
+    pub failed_lookups: Vec<FailedLookup>,
+}
+
+/// A file that rules need and that is not available.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FailedLookup {
+    /// Its position in [`Validation::problems`].
+    pub problem: usize,
+    /// Names that switch off the rules which need the file, and no others.
+    pub rules: Vec<String>,
 }
 
 impl Schema {
@@ -84,6 +99,22 @@ impl Schema {
 
     /// Runs the rules on a document. They read other files through `pool`.
     pub fn check(&self, document: &Document, pool: &DocumentPool, limits: &Limits) -> Validation {
-        validate::validate(self, document, pool, limits)
+        self.check_with(None, document, pool, limits)
+    }
+
+    /// As [`Schema::check`], without the rules that `switches` turn off.
+    pub fn check_with(
+        &self,
+        switches: Option<&DocumentSwitches>,
+        document: &Document,
+        pool: &DocumentPool,
+        limits: &Limits,
+    ) -> Validation {
+        validate::validate(self, switches, document, pool, limits)
+    }
+
+    /// The names of its rules, by which they can be switched off.
+    pub fn index(&self) -> &Arc<RuleIndex> {
+        &self.index
     }
 }

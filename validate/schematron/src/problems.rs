@@ -1,6 +1,6 @@
 //! Faults of a schema.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use corpus_finding::{Code, Finding, Place};
 use corpus_xml::Anchor;
@@ -10,47 +10,48 @@ use corpus_xpath::{Error, ErrorKind};
 #[derive(Default)]
 pub(crate) struct Problems {
     list: Vec<Finding>,
-    seen: HashSet<(Place, String)>,
+    positions: HashMap<(Place, u64), usize>,
 }
 
 impl Problems {
-    pub fn add(&mut self, problem: Finding) {
-        if self
-            .seen
-            .insert((problem.place.clone(), problem.message.clone()))
-        {
+    /// Gives the position of the fault in the list.
+    pub fn add(&mut self, problem: Finding) -> usize {
+        let key = (problem.place.clone(), problem.cause);
+        let position = *self.positions.entry(key).or_insert(self.list.len());
+        if position == self.list.len() {
             self.list.push(problem);
         }
-    }
-
-    /// Adds the error that keeps the expression `text`, written at `anchor`, from running.
-    pub fn add_error(&mut self, error: &Error, text: &str, anchor: &Anchor, rule_id: Option<&str>) {
-        let code = match error.kind {
-            ErrorKind::Unavailable => Code::SchemaUnavailable,
-            ErrorKind::Unsupported => Code::SchemaUnsupported,
-            ErrorKind::Limit => Code::SchemaLimit,
-            ErrorKind::Invalid => Code::SchemaInvalid,
-        };
-        let message = match error.kind {
-            ErrorKind::Unavailable => format!("some rules were not checked: {}", error.message),
-            _ => format!("{} cannot be checked: {error}", excerpt(text)),
-        };
-        let mut problem = match error.location.as_deref() {
-            // A variable asked for the file.
-            Some(asked_at) if *asked_at != anchor.location => {
-                Finding::new(code, asked_at.clone(), message)
-            }
-            _ => anchor.finding(code, message),
-        };
-        if let Some(suggestion) = error.suggestion(text) {
-            problem = problem.with_suggestion(suggestion);
-        }
-        self.add(of_rule(problem, rule_id));
+        position
     }
 
     pub fn into_vec(self) -> Vec<Finding> {
         self.list
     }
+}
+
+/// The problem for an error that keeps the expression `text`, written at `anchor`, from running.
+pub(crate) fn of_error(error: &Error, text: &str, anchor: &Anchor) -> Finding {
+    let code = match error.kind {
+        ErrorKind::Unavailable => Code::SchemaUnavailable,
+        ErrorKind::Unsupported => Code::SchemaUnsupported,
+        ErrorKind::Limit => Code::SchemaLimit,
+        ErrorKind::Invalid => Code::SchemaInvalid,
+    };
+    let message = match error.kind {
+        ErrorKind::Unavailable => format!("some rules were not checked: {}", error.message),
+        _ => format!("{} cannot be checked: {error}", excerpt(text)),
+    };
+    let mut problem = match error.location.as_deref() {
+        // A variable asked for the file.
+        Some(asked_at) if *asked_at != anchor.location => {
+            Finding::new(code, asked_at.clone(), message)
+        }
+        _ => anchor.finding(code, message),
+    };
+    if let Some(suggestion) = error.suggestion(text) {
+        problem = problem.with_suggestion(suggestion);
+    }
+    problem
 }
 
 /// `finding` with the id of its rule, if that has one.

@@ -3,6 +3,8 @@
 use corpus_xml::{Anchor, Severity};
 use corpus_xpath::{Dispatcher, Pattern, Query};
 
+use crate::switches::PartId;
+
 /// The rules that run in one walk of a document.
 pub(crate) struct RuleSet {
     /// In the schema's order, so that those of one pattern stand together.
@@ -26,6 +28,8 @@ pub(crate) struct Rule {
     /// The number of its pattern. Only the first rule of a pattern that matches a node fires on it.
     pub pattern: usize,
     pub context: Placed<Pattern>,
+    /// Whether `context` matches more than was written, because that could not be compiled.
+    pub is_widened: bool,
     pub assertions: Vec<Assertion>,
 }
 
@@ -55,4 +59,6 @@ pub(crate) struct Placed<T> {
     pub anchor: Anchor,
     /// The id of its assertion, else of its rule, else of its pattern.
     pub rule_id: Option<String>,
+    /// The part of the schema that it belongs to.
+    pub part: PartId,
 }

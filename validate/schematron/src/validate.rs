@@ -1,12 +1,15 @@
 //! Running rules on a document.
 
-use corpus_finding::{Code, Finding};
+use std::collections::HashSet;
+
+use corpus_finding::{Code, Finding, Place};
 use corpus_xml::{Anchor, Document, Limits, Node, NodeKind, normalize_space};
 use corpus_xpath::{DocumentPool, Error, ErrorKind, MadeTrees, Session};
 
-use crate::problems::{Problems, excerpt, of_rule};
+use crate::problems::{Problems, excerpt, of_error, of_rule};
 use crate::rules::{Assertion, Message, Part, Placed, Rule, RuleSet};
-use crate::{Schema, Validation};
+use crate::switches::{DocumentSwitches, PartId, RuleIndex, Switches};
+use crate::{FailedLookup, Schema, Validation};
 
 /// The mean length that a finding may have when there are as many as the limit allows.
 const BYTES_PER_FINDING: usize = 1000;
@@ -15,6 +18,7 @@ const CAUSE_SEPARATOR: char = '\u{1f}';
 
 pub(crate) fn validate(
     schema: &Schema,
+    switches: Option<&DocumentSwitches>,
     document: &Document,
     pool: &DocumentPool,
     limits: &Limits,
@@ -27,6 +31,10 @@ pub(crate) fn validate(
         findings: Vec::new(),
         finding_bytes: 0,
         problems: Problems::default(),
+        index: &schema.index,
+        switches,
+        failed_lookups: Vec::new(),
+        failed_on_web: HashSet::new(),
     };
     if let Err(Stopped(limit)) = schema.rule_sets.iter().try_for_each(|set| run.apply(set)) {
         run.findings.push(*limit);
@@ -37,6 +45,7 @@ pub(crate) fn validate(
         problems: run.problems.into_vec(),
         reads: usage.reads.into_iter().collect(),
         used_clock: usage.used_clock,
+        failed_lookups: run.failed_lookups,
     }
 }
 
@@ -50,6 +59,11 @@ struct Run<'a> {
     findings: Vec<Finding>,
     finding_bytes: usize,
     problems: Problems,
+    index: &'a RuleIndex,
+    switches: Option<&'a DocumentSwitches>,
+    failed_lookups: Vec<FailedLookup>,
+    /// Each part that could not read a URL, with the place of the expression that asked for it.
+    failed_on_web: HashSet<(PartId, Place)>,
 }
 
 impl<'a> Run<'a> {
@@ -57,6 +71,12 @@ impl<'a> Run<'a> {
         let Some(query) = &set.documents else {
             return self.walk(set, self.document);
         };
+        if self
+            .switches
+            .is_some_and(|switches| switches.is_off_everywhere(query.part))
+        {
+            return Ok(());
+        }
         let root = self.document.root();
         match self.session.select(&query.compiled, Some(root)) {
             Ok(roots) => roots
@@ -69,6 +89,12 @@ impl<'a> Run<'a> {
 
     fn walk(&mut self, set: &'a RuleSet, document: &'a Document) -> Result<(), Stopped> {
         set.dispatcher.walk(document, |node, candidates| {
+            if let Some(switches) = self.switches_at(node) {
+                let rules = candidates
+                    .iter()
+                    .filter_map(|position| set.rules.get(*position));
+                return self.try_switched_rules(rules, switches, node);
+            }
             let mut settled_pattern = None;
             for rule in candidates
                 .iter()
@@ -89,14 +115,96 @@ impl<'a> Run<'a> {
             Ok(true) => {}
             Err(error) => return self.fail(&error, &rule.context, node).map(|()| true),
         }
-        for assertion in &rule.assertions {
+        self.test(&rule.assertions, node).map(|()| true)
+    }
+
+    /// The switches for the file that `node` comes from.
+    fn switches_at(&self, node: Node) -> Option<&'a Switches> {
+        let switches = self.switches?;
+        if switches.included.is_empty() {
+            return Some(&switches.own);
+        }
+        let file = node.location().uri;
+        let included = switches.included.iter().find(|(uri, _)| **uri == *file);
+        Some(included.map_or(&switches.own, |(_, switches)| switches))
+    }
+
+    /// A rule that is off still keeps its nodes from the later rules of its pattern. Its context may
+    /// read a file, so it is evaluated only when such a rule would take the node.
+    fn try_switched_rules(
+        &mut self,
+        rules: impl Iterator<Item = &'a Rule>,
+        switches: &'a Switches,
+        node: Node<'a>,
+    ) -> Result<(), Stopped> {
+        let is_on = |assertion: &&Assertion| !switches.is_off(assertion.test.part);
+        let mut settled_pattern = None;
+        let mut skipped: Vec<&Rule> = Vec::new();
+        for rule in rules {
+            if settled_pattern == Some(rule.pattern) {
+                continue;
+            }
+            skipped.retain(|earlier| earlier.pattern == rule.pattern);
+            if switches.is_off(rule.context.part) {
+                skipped.push(rule);
+                continue;
+            }
+            let outcome = self.session.matches(&rule.context.compiled, node);
+            if matches!(outcome, Ok(false)) {
+                continue;
+            }
+            settled_pattern = Some(rule.pattern);
+            if self.is_taken_by_one_of(&skipped, rule, node)? {
+                continue;
+            }
+            match outcome {
+                Ok(_) => self.test(rule.assertions.iter().filter(is_on), node)?,
+                Err(error) => self.fail(&error, &rule.context, node)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Where that cannot be known, it is `later` that was not checked.
+    fn is_taken_by_one_of(
+        &mut self,
+        skipped: &[&'a Rule],
+        later: &'a Rule,
+        node: Node<'a>,
+    ) -> Result<bool, Stopped> {
+        for earlier in skipped {
+            match self.session.matches(&earlier.context.compiled, node) {
+                Ok(false) => continue,
+                Ok(true) if earlier.is_widened => {
+                    let message = format!(
+                        "the rule for {} cannot be checked: an earlier rule of its pattern is switched off, and the context of that rule cannot be compiled",
+                        excerpt(&later.context.text)
+                    );
+                    let problem = later.context.anchor.finding(Code::SchemaInvalid, message);
+                    self.problems
+                        .add(self.with_rule_of(&later.context, problem));
+                }
+                Ok(true) => {}
+                Err(error) => self.fail(&error, &later.context, node)?,
+            }
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    fn test(
+        &mut self,
+        assertions: impl IntoIterator<Item = &'a Assertion>,
+        node: Node<'a>,
+    ) -> Result<(), Stopped> {
+        for assertion in assertions {
             match self.session.test(&assertion.test.compiled, Some(node)) {
                 Ok(truth) if truth == assertion.is_report => self.fire(assertion, node)?,
                 Ok(_) => {}
                 Err(error) => self.fail(&error, &assertion.test, node)?,
             }
         }
-        Ok(true)
+        Ok(())
     }
 
     #[cold]
@@ -193,15 +301,57 @@ impl<'a> Run<'a> {
                 self.add(source.anchor.relate_to(finding, "this expression failed"))
             }
             _ => {
-                self.problems.add_error(
-                    error,
-                    &source.text,
-                    &source.anchor,
-                    source.rule_id.as_deref(),
-                );
+                let problem = of_error(error, &source.text, &source.anchor);
+                let problem = self.with_rule_of(source, problem);
+                if error.kind == ErrorKind::Unavailable {
+                    self.add_failed_lookup(problem, error, source);
+                } else {
+                    self.problems.add(problem);
+                }
                 Ok(())
             }
         }
+    }
+
+    /// A web service may be asked for another URL at each node, which is still one problem.
+    fn add_failed_lookup<T>(&mut self, mut problem: Finding, error: &Error, source: &Placed<T>) {
+        let url = error.unavailable_url();
+        if url.is_some()
+            && !self
+                .failed_on_web
+                .insert((source.part, problem.place.clone()))
+        {
+            return;
+        }
+        let asked_at = error.location.as_deref().unwrap_or(&source.anchor.location);
+        let lookup = self.index.lookup_for(source.part, asked_at);
+        let (part, text) = lookup.map_or((source.part, &source.text), |own| (own.part, &own.text));
+        let is_written_out = |url: &str| {
+            ['\'', '"']
+                .iter()
+                .any(|mark| text.contains(&format!("({mark}{url}{mark})")))
+        };
+        if url.is_some_and(|url| !is_written_out(url)) {
+            problem = problem.with_cause((text, &self.index.parts[part].context));
+        }
+        let position = self.problems.add(problem);
+        if self
+            .failed_lookups
+            .last()
+            .is_none_or(|last| last.problem < position)
+        {
+            self.failed_lookups.push(FailedLookup {
+                problem: position,
+                rules: self
+                    .index
+                    .names_to_switch_off(source.part, lookup, self.switches),
+            });
+        }
+    }
+
+    fn with_rule_of<T>(&self, source: &Placed<T>, finding: Finding) -> Finding {
+        self.index
+            .named(of_rule(finding, source.rule_id.as_deref()), source.part)
     }
 
     fn finding<T>(
@@ -211,10 +361,7 @@ impl<'a> Run<'a> {
         node: Node<'a>,
         source: &Placed<T>,
     ) -> Finding {
-        let mut finding = of_rule(
-            anchor_of(node).finding(code, message),
-            source.rule_id.as_deref(),
-        );
+        let mut finding = self.with_rule_of(source, anchor_of(node).finding(code, message));
         finding.node = std::ptr::eq(node.document(), self.document).then(|| node.id().into());
         finding
     }

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use corpus_finding::{Code, Family, Finding};
+use corpus_schematron::DocumentSwitches;
 use corpus_xml::Document;
 
 use super::loading::LoadedSchema;
-use super::{Schemas, choice, odd_document, problems};
+use super::{Schemas, choice, odd_document, problems, switching};
 use crate::model::{DAY, Extent, FileResult, Purpose, SchemaUse};
 
 /// Validates `document`, adds what was found and read to `result`, and gives the schemas.
@@ -40,18 +41,13 @@ pub(crate) fn apply(
     let mut uses = Vec::new();
     for (wanted, origin) in choice.schemas {
         let schema = schemas.get(&wanted);
-        run.faults.extend(problems::of_schema(
-            &schema,
-            &wanted.uri,
-            &origin,
-            text,
-            settings,
-        ));
-        run.apply(&schema);
-        uses.push(SchemaUse {
-            loaded: schema.is_usable(),
-            ..wanted
-        });
+        let switches = switching::for_document(&schema.rule_index, run.result, settings);
+        let switches = switches.as_ref();
+        let faults = problems::of_schema(&schema, &wanted.uri, &origin, text, switches, settings);
+        let loaded = schema.is_usable(&faults);
+        run.faults.extend(faults);
+        run.apply(&schema, switches);
+        uses.push(SchemaUse { loaded, ..wanted });
     }
     let Run {
         findings,
@@ -116,7 +112,7 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn apply(&mut self, schema: &LoadedSchema) {
+    fn apply(&mut self, schema: &LoadedSchema, switches: Option<&DocumentSwitches>) {
         let settings = &*self.schemas.sources.settings;
         self.result.inputs.extend(schema.inputs.iter().cloned());
         self.grammars.wanted += usize::from(schema.stands_for_grammar);
@@ -137,15 +133,24 @@ impl Run<'_> {
         if let Some(rules) = &schema.rules
             && settings.runs(Family::Schematron)
         {
-            self.run_rules(rules);
+            self.run_rules(rules, switches);
         }
     }
 
-    fn run_rules(&mut self, rules: &corpus_schematron::Schema) {
+    fn run_rules(
+        &mut self,
+        rules: &corpus_schematron::Schema,
+        switches: Option<&DocumentSwitches>,
+    ) {
         let Schemas {
             sources, pool, now, ..
         } = self.schemas;
-        let outcome = rules.check(self.document, pool, sources.settings.limits());
+        let mut outcome =
+            rules.check_with(switches, self.document, pool, sources.settings.limits());
+        for lookup in &outcome.failed_lookups {
+            outcome.problems[lookup.problem].hint =
+                switching::hint(&lookup.rules, &sources.settings);
+        }
         let reads = outcome.reads.iter();
         self.result
             .inputs
@@ -165,16 +170,22 @@ impl Run<'_> {
         if findings.is_empty() {
             return;
         }
-        let locator = &self.schemas.sources.settings.locator;
+        let settings = &*self.schemas.sources.settings;
+        let locator = &settings.locator;
+        // An override may lower the rule of one schema, and not that of the other.
+        let rank = |found: &Finding| {
+            let severity = settings.severity_in(&self.result.path, found);
+            (severity.is_none(), severity)
+        };
         let known: HashMap<_, _> = self
             .findings
             .iter()
-            .map(|found| (found.fault_key(), found.severity))
+            .map(|found| (found.fault_key(), rank(found)))
             .collect();
         let adds_something = |found: &Finding| {
             known
                 .get(&found.fault_key())
-                .is_none_or(|earlier| found.severity < *earlier)
+                .is_none_or(|earlier| rank(found) < *earlier)
         };
         let located = findings
             .into_iter()

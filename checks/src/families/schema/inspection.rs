@@ -11,7 +11,7 @@ use corpus_xml::{Document, ParseOptions, Resolver, uri};
 use super::choice::{Choice, choose, whole};
 use super::loading::{Language, LoadedSchema, as_problems, compile_odd, language};
 use super::origin::Origin;
-use super::{SchemaOutline, Schemas, problems};
+use super::{SchemaOutline, Schemas, problems, switching};
 use crate::model::{Purpose, SchemaUse, SnapshotError};
 use crate::settings::{Target, setting_uri};
 
@@ -101,7 +101,8 @@ impl Schemas {
             uri: wanted.uri.clone(),
             paths: paths.collect(),
             limits: settings.limits().clone(),
-            problems: problems::of_schema(&schema, &wanted.uri, &origin, None, settings),
+            problems: problems::of_schema(&schema, &wanted.uri, &origin, None, None, settings),
+            unused_lookups: switching::unused_lookups(&schema.rule_index, &self.sources),
             rule_files: rule_files.unwrap_or_default(),
             schema,
         }

@@ -1,9 +1,10 @@
 //! Compiles one schema, in whichever language it is written.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use corpus_finding::{Code, Family, Finding, Place};
-use corpus_schematron::{Compilation, Schema};
+use corpus_schematron::{Compilation, RuleIndex, Schema};
 use corpus_xml::{Document, ResolveError, Resolver, ns};
 
 use super::grammar::Grammar;
@@ -22,6 +23,10 @@ pub(super) struct LoadedSchema {
     /// Why the file itself cannot be read. That is reported where it is named.
     pub unavailable: Option<ResolveError>,
     pub rules: Option<Schema>,
+    /// It also has the rules that did not compile.
+    pub rule_index: Arc<RuleIndex>,
+    /// Which of `problems` come from compiling the rules.
+    pub rule_problems: Range<usize>,
     pub grammar: Option<Box<dyn Grammar>>,
     /// Whether a grammar is wanted of it, whether or not that loaded.
     pub stands_for_grammar: bool,
@@ -99,9 +104,9 @@ impl LoadedSchema {
         Self { inputs, ..schema }
     }
 
-    /// Whether it checks anything at all.
-    pub fn is_usable(&self) -> bool {
-        let has_failed = self.unavailable.is_some() || self.problems.iter().any(Finding::is_error);
+    /// Whether it checks anything at all, given the `faults` that it has for a document.
+    pub fn is_usable(&self, faults: &[Finding]) -> bool {
+        let has_failed = self.unavailable.is_some() || faults.iter().any(Finding::is_error);
         !has_failed || self.grammar.is_some() || self.rules.is_some()
     }
 }
@@ -197,7 +202,10 @@ impl Loader<'_> {
             let place = Place::start_of(&self.wanted.uri);
             self.report(vec![Finding::new(Code::NoRules, place, message)]);
         }
+        let first = self.schema.problems.len();
         self.report(loaded.problems);
+        self.schema.rule_problems = first..self.schema.problems.len();
+        self.schema.rule_index = loaded.schema.index().clone();
         self.schema.rules = Some(loaded.schema).filter(|schema| !schema.is_empty());
     }
 

@@ -11,6 +11,7 @@ mod origin;
 mod outline;
 pub(crate) mod problems;
 mod relaxng;
+mod switching;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};

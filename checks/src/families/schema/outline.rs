@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use corpus_finding::Finding;
 use corpus_relaxng::{ElementDescription, Expected};
-use corpus_xml::{Document, Limits, Node, normalize_space, ns, uri};
+use corpus_xml::{Document, Limits, Location, Node, normalize_space, ns, uri};
 use regex::Regex;
 
 use super::loading::LoadedSchema;
@@ -29,6 +29,8 @@ pub struct SchemaOutline {
     pub(super) problems: Vec<Finding>,
     /// The files that hold its Schematron rules.
     pub(super) rule_files: Vec<Arc<Document>>,
+    /// The elements that only rules which are switched off need.
+    pub(super) unused_lookups: Vec<Location>,
 }
 
 impl SchemaOutline {
@@ -75,6 +77,7 @@ impl SchemaOutline {
     }
 
     /// The URIs of the files that its rules name outright, whether or not a document sets them off.
+    /// Rules that are switched off for all documents are left out.
     pub fn literal_lookups(&self) -> BTreeSet<String> {
         let mut constants: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         for element in self.elements() {
@@ -87,7 +90,8 @@ impl SchemaOutline {
             }
         }
         let mut uris = BTreeSet::new();
-        for element in self.elements() {
+        let is_used = |element: &Node| !self.unused_lookups.contains(&element.location());
+        for element in self.elements().filter(is_used) {
             let calls = element.attributes().flat_map(|attribute| {
                 READING_CALL
                     .iter()

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use corpus_finding::{Code, Finding, Place};
+use corpus_schematron::DocumentSwitches;
 use corpus_xml::{ResolveError, SourceText, uri};
 
 use super::loading::LoadedSchema;
@@ -21,6 +22,7 @@ pub(super) fn of_schema(
     uri: &str,
     origin: &Origin,
     document: Option<&SourceText>,
+    switches: Option<&DocumentSwitches>,
     settings: &Settings,
 ) -> Vec<Finding> {
     let unavailable = schema.unavailable.as_ref().map(|reason| {
@@ -33,7 +35,17 @@ pub(super) fn of_schema(
             .finding(Code::SchemaUnavailable, message, document)
             .with_cause(uri)
     });
-    schema.problems.iter().cloned().chain(unavailable).collect()
+    let all = schema.problems.iter().cloned().enumerate();
+    let remaining = all.filter_map(|(position, problem)| match switches {
+        Some(switches) if schema.rule_problems.contains(&position) => {
+            let position = position - schema.rule_problems.start;
+            schema
+                .rule_index
+                .remaining_problem(position, problem, switches)
+        }
+        _ => Some(problem),
+    });
+    remaining.chain(unavailable).collect()
 }
 
 fn cannot_be_read(schema: &str, settings: &Settings) -> String {
@@ -56,6 +68,7 @@ pub(crate) fn once_per_cause<'a>(
         let key = (
             finding.cause,
             finding.new,
+            finding.severity,
             (!is_in_document).then(|| finding.place.clone()),
         );
         let index = *indexes.entry(key).or_insert(merged.len());

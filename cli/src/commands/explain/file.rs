@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::bail;
 use corpus_checks::workflow::{History, Source, Workflow};
 use corpus_checks::{Checker, SchemaUse, Standing, Target};
-use corpus_config::{Collection, IdentityRule, PointerRule, Setting};
+use corpus_config::{Collection, IdentityRule, Override, PointerRule, Setting};
 use corpus_report::text::{STRONG, inert};
 use corpus_repository::{CheckOptions, Corpus};
 
@@ -69,6 +69,7 @@ pub fn write(corpus: &Corpus, path: &str, out: &mut dyn Write) -> anyhow::Result
                 .unwrap_or_default(),
         ),
         ("Severity", severities.collect()),
+        ("Overrides (the last match wins)", overrides(&checker, path)),
     ];
     writeln!(out, "{STRONG}{}{STRONG:#}", inert(path))?;
     for (heading, lines) in parts.iter().filter(|(_, lines)| !lines.is_empty()) {
@@ -97,6 +98,28 @@ fn membership(collection: &Collection, checker: &Checker) -> String {
         text.position(&collection.name).0,
         listed(&collection.files)
     )
+}
+
+fn overrides(checker: &Checker, path: &str) -> Vec<String> {
+    let text = &checker.rules().config().text;
+    let describe = |written: &Override| {
+        let keys = [
+            written
+                .files
+                .as_ref()
+                .map(|files| format!("files {}", listed(files))),
+            written.code.as_ref().map(|code| format!("code {code}")),
+            written.rule.as_ref().map(|rule| format!("rule {rule}")),
+        ];
+        format!(
+            "{}: {} ({}:{})",
+            keys.into_iter().flatten().collect::<Vec<_>>().join("; "),
+            format!("{:?}", *written.severity).to_lowercase(),
+            text.file(),
+            text.position(&written.severity).0
+        )
+    };
+    checker.rules().overrides_for(path).map(describe).collect()
 }
 
 fn schemas(checker: &Checker, path: &str) -> Vec<String> {

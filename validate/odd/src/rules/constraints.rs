@@ -47,7 +47,17 @@ impl<'a> Writer<'a> {
         for constraint in children(spec, "constraint") {
             let scheme = trimmed(spec, "scheme").unwrap_or("schematron");
             if matches!(scheme, "schematron" | "isoschematron") {
+                let first = self.patterns.len();
                 self.read_constraint(constraint, subject);
+                // By this, an `[[override]]` can name the constraint.
+                let named = self.patterns.split_off(first).into_iter().map(|pattern| {
+                    pattern.prefix("corpus", ns::CORPUS_ODD).attribute_ns(
+                        ns::CORPUS_ODD,
+                        "corpus:constraint",
+                        ident(spec),
+                    )
+                });
+                self.patterns.extend(named);
             } else {
                 let message = format!(
                     "the constraint \"{}\" is not checked: its scheme is \"{scheme}\", \

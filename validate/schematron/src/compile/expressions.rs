@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use corpus_xml::{Anchor, Node, normalize_space};
-use corpus_xpath::{Error, Pattern, Program, Query, StaticContext, Variable, variable_references};
+use corpus_xpath::{Error, Pattern, Program, Query, StaticContext, variable_references};
 
 use super::Compiler;
+use super::variables::Definition;
+use crate::problems::of_error;
 use crate::rules::Placed;
 
 /// Where an expression stands.
@@ -16,8 +18,8 @@ pub(super) struct Scope<'s> {
     pub pattern: Option<usize>,
     /// Whether that pattern checks other documents than the one that is validated.
     pub is_in_other_document: bool,
-    /// Its rule's variables so far. `None` for one that could not be compiled.
-    pub locals: HashMap<&'s str, Option<Variable>>,
+    /// Its rule's variables so far.
+    pub locals: HashMap<&'s str, Definition>,
 }
 
 impl<'s> Compiler<'s> {
@@ -59,6 +61,7 @@ impl<'s> Compiler<'s> {
             text,
             anchor,
             rule_id: self.rule_id.map(str::to_owned),
+            part: self.part?,
         })
     }
 
@@ -73,6 +76,7 @@ impl<'s> Compiler<'s> {
         self.grow(node, text.len())?;
         let anchor = anchor_of(node, text);
         let text = self.with_parameters(node, text, scope)?;
+        self.note_expression(&anchor.location, &text);
         let mut context = self
             .context
             .clone()
@@ -84,15 +88,14 @@ impl<'s> Compiler<'s> {
         } else {
             Vec::new()
         } {
-            match scope
-                .locals
-                .get(name.as_str())
-                .cloned()
-                .or_else(|| self.global(&name, scope.pattern))
-            {
-                Some(Some(variable)) => context = context.with_variable(&name, variable),
-                Some(None) => names_broken_variable = true,
-                None => {}
+            let local = scope.locals.get(name.as_str()).cloned();
+            let Some(definition) = local.or_else(|| self.global(&name, scope.pattern)) else {
+                continue;
+            };
+            self.need(definition.part);
+            match definition.variable {
+                Some(variable) => context = context.with_variable(&name, variable),
+                None => names_broken_variable = true,
             }
         }
         let compiled = match compile(&mut self.program, &text, &context) {
@@ -109,12 +112,11 @@ impl<'s> Compiler<'s> {
                     text: normalize_space(&text).into_owned(),
                     anchor,
                     rule_id: self.rule_id.map(str::to_owned),
+                    part: self.part?,
                 });
             }
             Err(error) if error.code == "XPST0008" && names_broken_variable => {}
-            Err(error) => self
-                .problems
-                .add_error(&error, &text, &anchor, self.rule_id),
+            Err(error) => return self.report(of_error(&error, &text, &anchor)),
         }
         None
     }
@@ -172,7 +174,7 @@ fn with_namespaces_of(node: Node, context: StaticContext) -> StaticContext {
         })
 }
 
-fn without_predicates(pattern: &str) -> String {
+pub(super) fn without_predicates(pattern: &str) -> String {
     let (mut depth, mut quotation) = (0_usize, None);
     let is_kept = |character: &char| {
         let was_outside = depth == 0;

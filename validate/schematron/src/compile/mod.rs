@@ -2,6 +2,8 @@
 
 mod content;
 mod expressions;
+mod idents;
+mod parts;
 mod patterns;
 mod rules;
 mod source;
@@ -15,7 +17,9 @@ use corpus_xml::{Document, Limits, Node, Resolver, ns};
 use corpus_xpath::{Program, StaticContext};
 
 use crate::problems::{Problems, excerpt, of_rule};
+use crate::switches::{PartId, RuleIndex};
 use crate::{Compilation, Schema};
+use idents::Vocabulary;
 use patterns::Instance;
 pub(crate) use source::read;
 use source::{Element, element};
@@ -40,6 +44,15 @@ struct Compiler<'s> {
     diagnostics: HashMap<&'s str, Node<'s>>,
     /// The id of the assertion that is being compiled, else of the rule, else of the pattern.
     rule_id: Option<&'s str>,
+    index: RuleIndex,
+    /// The part that is being compiled.
+    part: Option<PartId>,
+    /// The functions and keys, by name.
+    declared: HashMap<&'s str, Vec<PartId>>,
+    /// The expressions of each part, which may name those.
+    mentions: Vec<(PartId, String)>,
+    /// By the URI of a schema file.
+    vocabularies: HashMap<&'s str, Vocabulary<'s>>,
     problems: Problems,
     wrong_names: usize,
 }
@@ -64,6 +77,11 @@ pub(crate) fn compile(
         instances: Vec::new(),
         diagnostics: HashMap::new(),
         rule_id: None,
+        index: RuleIndex::default(),
+        part: None,
+        declared: HashMap::new(),
+        mentions: Vec::new(),
+        vocabularies: HashMap::new(),
         wrong_names: 0,
         problems: Problems::default(),
     };
@@ -72,12 +90,17 @@ pub(crate) fn compile(
         .filter_map(|document| document.root_element())
         .collect();
     let rule_sets = compiler.schema(&roots, phase).unwrap_or_default();
+    compiler.link_declared_parts();
+    let mut index = compiler.index;
+    index.finish();
+    let problems = index.name_problems(compiler.problems.into_vec());
     Compilation {
         schema: Schema {
             program: compiler.program,
             rule_sets,
+            index: Arc::new(index),
         },
-        problems: compiler.problems.into_vec(),
+        problems,
     }
 }
 
@@ -153,6 +176,10 @@ impl<'s> Compiler<'s> {
             }
             Element::Schematron("pattern" | "rule" | "rules" | "phase" | "let" | "properties")
             | Element::Xslt("key" | "variable" | "param" | "output") => {}
+            Element::Xslt("function") => {
+                let part = self.add_declared_part(node);
+                self.in_part(part, |this| this.stray(node));
+            }
             _ => self.stray(node),
         }
     }
@@ -215,7 +242,13 @@ impl<'s> Compiler<'s> {
     }
 
     fn report<T>(&mut self, problem: Finding) -> Option<T> {
-        self.problems.add(of_rule(problem, self.rule_id));
+        let position = self.problems.add(of_rule(problem, self.rule_id));
+        if position == self.index.faulty.len() {
+            self.index.faulty.push(Vec::new());
+        }
+        // Nothing more is compiled past a limit, so that concerns all rules.
+        let part = if self.is_too_large() { None } else { self.part };
+        self.index.faulty[position].push(part);
         None
     }
 

@@ -10,11 +10,13 @@ use super::expressions::Scope;
 use super::source::{Element, element};
 use crate::problems::excerpt;
 use crate::rules::RuleSet;
+use crate::switches::PartId;
 
 /// A pattern that runs.
 pub(super) struct Instance<'s> {
     /// Its own, else that of the abstract pattern that it fills in.
     id: Option<&'s str>,
+    pub part: PartId,
     /// The element that has the `documents` attribute, if one has.
     documents: Option<Node<'s>>,
     /// Its children, or those of the abstract pattern that it fills in.
@@ -125,10 +127,14 @@ impl<'s> Compiler<'s> {
             .filter(|node| !is_abstract(**node) && is_active(**node));
         running
             .filter_map(|&node| match element(node) {
-                Element::Schematron("pattern") => self.instance(node, &patterns),
+                Element::Schematron("pattern") => {
+                    let part = self.add_pattern_part(node);
+                    self.in_part(part, |this| this.instance(node, part, &patterns))
+                }
                 // Grammars sometimes embed a rule without a pattern around it.
                 Element::Schematron("rule") => Some(Instance {
                     id: None,
+                    part: self.add_part(Vec::new(), None),
                     documents: None,
                     body: vec![node],
                     parameters: Vec::new(),
@@ -141,6 +147,7 @@ impl<'s> Compiler<'s> {
     fn instance(
         &mut self,
         pattern: Node<'s>,
+        part: PartId,
         patterns: &HashMap<&str, Node<'s>>,
     ) -> Option<Instance<'s>> {
         let has_documents = |node: &Node| node.attribute("documents").is_some();
@@ -148,6 +155,7 @@ impl<'s> Compiler<'s> {
         let Some(id) = pattern.attribute("is-a") else {
             return Some(Instance {
                 id: pattern.attribute("id"),
+                part,
                 documents: Some(pattern).filter(has_documents),
                 body,
                 parameters: Vec::new(),
@@ -175,6 +183,7 @@ impl<'s> Compiler<'s> {
         body.retain(|node| element(*node) != Element::Schematron("param"));
         Some(Instance {
             id: pattern.attribute("id").or(Some(id)),
+            part,
             documents: [pattern, model].into_iter().find(has_documents),
             body,
             parameters,
@@ -189,11 +198,12 @@ impl<'s> Compiler<'s> {
         for pattern in 0..self.instances.len() {
             let Instance {
                 id,
+                part,
                 documents,
                 body,
                 ..
             } = &self.instances[pattern];
-            let (id, documents, body) = (*id, *documents, body.clone());
+            let (id, part, documents, body) = (*id, *part, *documents, body.clone());
             let own = by_id(named(&body, "rule").filter(|rule| is_abstract(*rule)));
             let scope = Scope {
                 pattern: Some(pattern),
@@ -201,7 +211,9 @@ impl<'s> Compiler<'s> {
                 ..Scope::default()
             };
             let rules = self.within(id, |this| {
-                this.rules(pattern, &body, [&own, &shared], &scope)
+                this.in_part(part, |this| {
+                    this.rules(pattern, &body, [&own, &shared], &scope)
+                })
             });
             match documents {
                 None => main.extend(rules),
@@ -211,8 +223,10 @@ impl<'s> Compiler<'s> {
                         node.attribute("documents").unwrap_or_default()
                     );
                     sets.extend(
-                        self.within(id, |this| this.query(node, &text, &scope))
-                            .map(|documents| RuleSet::new(rules, Some(documents))),
+                        self.within(id, |this| {
+                            this.in_part(part, |this| this.query(node, &text, &scope))
+                        })
+                        .map(|documents| RuleSet::new(rules, Some(documents))),
                     );
                 }
             }

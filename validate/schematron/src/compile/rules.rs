@@ -3,17 +3,23 @@
 use std::collections::HashMap;
 
 use corpus_xml::{Node, Severity, is_space, normalize_space};
-use corpus_xpath::Pattern;
 
 use super::Compiler;
 use super::expressions::Scope;
 use super::patterns::is_abstract;
 use super::source::{Element, element};
 use crate::problems::excerpt;
-use crate::rules::{Assertion, Placed, Rule};
+use crate::rules::{Assertion, Rule};
 
 /// The abstract rules that a pattern can extend, by id: its own, then the schema's.
 type AbstractRules<'r, 's> = [&'r HashMap<&'s str, Node<'s>>; 2];
+
+/// A child of a rule.
+struct Member<'s> {
+    node: Node<'s>,
+    /// The abstract rules through which the rule has it, the outermost first.
+    brought_by: Vec<Node<'s>>,
+}
 
 impl<'s> Compiler<'s> {
     pub(super) fn rules(
@@ -24,20 +30,27 @@ impl<'s> Compiler<'s> {
         scope: &Scope<'s>,
     ) -> Vec<Rule> {
         let mut rules = Vec::new();
+        // A rule whose context is unknown might take any node, so those after it cannot be trusted to fire.
+        let mut unknown_context = None;
         for &node in body {
             match element(node) {
                 Element::Schematron("rule") if is_abstract(node) => {}
-                Element::Schematron("rule") => match self.within(node.attribute("id"), |this| {
-                    this.rule(node, abstract_rules, scope.clone())
-                }) {
-                    Some((context, assertions)) => rules.push(Rule {
-                        pattern,
-                        context,
-                        assertions,
-                    }),
-                    // It might take any node, so the rules after it cannot be trusted to fire.
-                    None => break,
-                },
+                Element::Schematron("rule") => {
+                    let part = self.add_rule_part(node);
+                    let compile = |this: &mut Self| {
+                        if let Some(earlier) = unknown_context {
+                            this.need(earlier);
+                            this.add_assertions_that_cannot_run(node, scope);
+                            return None;
+                        }
+                        this.rule(pattern, node, abstract_rules, scope.clone())
+                    };
+                    match self.within(node.attribute("id"), |this| this.in_part(part, compile)) {
+                        Some(rule) => rules.push(rule),
+                        None => unknown_context = unknown_context.or(Some(part)),
+                    }
+                }
+                _ if unknown_context.is_some() => {}
                 Element::Schematron("let") | Element::Xslt("variable") => {}
                 Element::Xslt("key") => {
                     self.xslt_key(node);
@@ -54,25 +67,33 @@ impl<'s> Compiler<'s> {
 
     fn rule(
         &mut self,
+        pattern: usize,
         rule: Node<'s>,
         abstract_rules: AbstractRules<'_, 's>,
         mut scope: Scope<'s>,
-    ) -> Option<(Placed<Pattern>, Vec<Assertion>)> {
+    ) -> Option<Rule> {
         let text = self.required(rule, "context")?;
         let Some(context) = self
             .lacks(rule, "visit-each")
             .and_then(|()| self.pattern(rule, text, &scope))
         else {
-            return Some((self.wider_pattern(rule, text, &scope)?, Vec::new()));
+            self.add_assertions_that_cannot_run(rule, &scope);
+            return Some(Rule {
+                pattern,
+                context: self.wider_pattern(rule, text, &scope)?,
+                is_widened: true,
+                assertions: Vec::new(),
+            });
         };
         let mut body = Vec::new();
-        self.rule_body(rule, abstract_rules, &mut Vec::new(), &mut body);
+        self.rule_body(rule, abstract_rules, &mut Vec::new(), &[], &mut body);
         let mut assertions = Vec::new();
-        for node in body {
+        for Member { node, brought_by } in body {
             match element(node) {
                 Element::Schematron("assert" | "report") => {
+                    let part = self.add_assertion_part(node, &brought_by, &scope);
                     assertions.extend(self.within(node.attribute("id"), |this| {
-                        this.assertion(node, rule, &scope)
+                        this.in_part(part, |this| this.assertion(node, rule, &scope))
                     }))
                 }
                 Element::Schematron("let") | Element::Xslt("variable") => {
@@ -87,7 +108,12 @@ impl<'s> Compiler<'s> {
                 _ => self.stray(node),
             }
         }
-        Some((context, assertions))
+        Some(Rule {
+            pattern,
+            context,
+            is_widened: false,
+            assertions,
+        })
     }
 
     /// Collects a rule's children, with those of the rules that it extends in place.
@@ -96,15 +122,20 @@ impl<'s> Compiler<'s> {
         rule: Node<'s>,
         abstract_rules: AbstractRules<'_, 's>,
         trail: &mut Vec<Node<'s>>,
-        body: &mut Vec<Node<'s>>,
+        brought_by: &[Node<'s>],
+        body: &mut Vec<Member<'s>>,
     ) {
         for node in self.children(rule) {
             if element(node) != Element::Schematron("extends") {
-                body.push(node);
+                body.push(Member {
+                    node,
+                    brought_by: brought_by.to_vec(),
+                });
             } else if let Some(extended) = self.extended(node, abstract_rules)
                 && self.enter(node, trail).is_some()
             {
-                self.rule_body(extended, abstract_rules, trail, body);
+                let brought_by = [brought_by, &[extended]].concat();
+                self.rule_body(extended, abstract_rules, trail, &brought_by, body);
                 trail.pop();
             }
         }
@@ -166,6 +197,11 @@ impl<'s> Compiler<'s> {
     }
 
     pub(super) fn xslt_key(&mut self, key: Node<'s>) -> Option<()> {
+        let part = self.add_declared_part(key);
+        self.in_part(part, |this| this.compile_xslt_key(key))
+    }
+
+    fn compile_xslt_key(&mut self, key: Node<'s>) -> Option<()> {
         let pattern = self.required(key, "match")?;
         self.lacks(key, "collation")
             .and(self.lacks(key, "composite"))?;

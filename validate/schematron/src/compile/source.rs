@@ -135,13 +135,17 @@ impl<'s> Compiler<'s> {
         )
     }
 
+    pub(super) fn is_too_large(&self) -> bool {
+        self.size > LARGEST_SCHEMA
+    }
+
     /// Counts an element with this much text. Past the limit, nothing more is compiled.
     pub(super) fn grow(&mut self, node: Node, bytes: usize) -> Option<()> {
-        if self.size > LARGEST_SCHEMA {
+        if self.is_too_large() {
             return None;
         }
         self.size += ELEMENT_SIZE + bytes;
-        if self.size > LARGEST_SCHEMA {
+        if self.is_too_large() {
             return self.refuse(
                 Code::SchemaLimit,
                 node,

@@ -9,6 +9,15 @@ use super::Compiler;
 use super::expressions::Scope;
 use super::source::{Element, element};
 use crate::problems::excerpt;
+use crate::switches::PartId;
+
+/// What the name of a variable stands for.
+#[derive(Clone)]
+pub(super) struct Definition {
+    /// `None` if it could not be compiled.
+    pub variable: Option<Variable>,
+    pub part: PartId,
+}
 
 /// A variable of the schema, the phase or a pattern. All are evaluated on the root and visible everywhere.
 pub(super) struct Global<'s> {
@@ -27,7 +36,7 @@ enum Level {
 enum State {
     Declared,
     Compiling,
-    Done(Option<Variable>),
+    Done(Definition),
 }
 
 fn is_variable(node: &Node) -> bool {
@@ -86,12 +95,8 @@ impl<'s> Compiler<'s> {
         Some((name, position))
     }
 
-    /// The global variable that a name means in a pattern. The inner `None` says that it could not be compiled.
-    pub(super) fn global(
-        &mut self,
-        name: &str,
-        pattern: Option<usize>,
-    ) -> Option<Option<Variable>> {
+    /// The global variable that a name means in a pattern.
+    pub(super) fn global(&mut self, name: &str, pattern: Option<usize>) -> Option<Definition> {
         let namesakes = self.globals.get(name)?;
         let rank = |global: &Global| {
             if let Level::Pattern(pattern) = global.level {
@@ -105,10 +110,10 @@ impl<'s> Compiler<'s> {
     }
 
     /// Variables are compiled when they are first named, as one may name a later one.
-    fn compile_global(&mut self, name: &str, position: usize) -> Option<Option<Variable>> {
+    fn compile_global(&mut self, name: &str, position: usize) -> Option<Definition> {
         let global = self.globals.get_mut(name)?.get_mut(position)?;
         match &global.state {
-            State::Done(variable) => return Some(variable.clone()),
+            State::Done(definition) => return Some(definition.clone()),
             State::Compiling => return None,
             State::Declared => global.state = State::Compiling,
         }
@@ -125,12 +130,18 @@ impl<'s> Compiler<'s> {
             },
         );
         self.waiting_globals += 1;
-        let variable = self
-            .check_depth(node, self.waiting_globals)
-            .and_then(|()| self.variable(node, &scope, Binding::Document));
+        let part = self.add_part(
+            Vec::new(),
+            pattern.map(|pattern| self.instances[pattern].part),
+        );
+        let variable = self.in_part(part, |this| {
+            this.check_depth(node, this.waiting_globals)?;
+            this.variable(node, &scope, Binding::Document)
+        });
+        let definition = Definition { variable, part };
         self.waiting_globals -= 1;
-        self.globals.get_mut(name)?.get_mut(position)?.state = State::Done(variable.clone());
-        Some(variable)
+        self.globals.get_mut(name)?.get_mut(position)?.state = State::Done(definition.clone());
+        Some(definition)
     }
 
     pub(super) fn declare_local(&mut self, node: Node<'s>, scope: &mut Scope<'s>) -> Option<()> {
@@ -140,8 +151,12 @@ impl<'s> Compiler<'s> {
         } else {
             Binding::Node
         };
-        let variable = self.variable(node, scope, binding);
-        if scope.locals.insert(name, variable).is_some()
+        let part = self.add_part(Vec::new(), self.part);
+        let variable = self.in_part(part, |this| this.variable(node, scope, binding));
+        if scope
+            .locals
+            .insert(name, Definition { variable, part })
+            .is_some()
             && element(node) == Element::Schematron("let")
         {
             self.refuse_second_definition(node, name);

@@ -52,6 +52,17 @@ pub(super) const TABLE: &[Function] = &[
 /// The price of resolving a reference and finding it in the pool.
 const REQUEST_STEPS: usize = 100;
 
+const CANNOT_READ: &str = "cannot read ";
+
+impl Error {
+    /// The web address that could not be read, if that is what went wrong.
+    pub fn unavailable_url(&self) -> Option<&str> {
+        let (name, _) = self.message.strip_prefix(CANNOT_READ)?.split_once(": ")?;
+        let (scheme, _) = name.split_once("://")?;
+        (self.kind == ErrorKind::Unavailable && scheme != "file").then_some(name)
+    }
+}
+
 /// A file that an expression asks for.
 struct Target {
     /// Absolute, with any fragment.
@@ -98,7 +109,7 @@ fn unavailable(call: &Call, code: &'static str, file: &Target, failure: &Failure
     let mut error = Error::of_kind(
         ErrorKind::Unavailable,
         code,
-        format!("cannot read {name}: {reason}"),
+        format!("{CANNOT_READ}{name}: {reason}"),
     );
     error.location = call.callee.site.location.clone().map(Box::new);
     error
