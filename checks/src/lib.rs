@@ -1,7 +1,7 @@
 //! What a corpus must satisfy, and what a change brings.
 //!
 //! A [`Checker`] makes the per-file pass over a [`Snapshot`], and an [`Evaluation`] adds the corpus
-//! pass over the facts that it found. [`change::judge`] tells what is new between snapshots.
+//! pass over the facts that it found. [`change::judge_proposal`] tells what is new between snapshots.
 //! Nothing here does I/O: bytes come from the snapshot, and what was read is recorded.
 //!
 //! The modules are floors, and each uses only those below it. From the bottom, they are `model`,
@@ -37,10 +37,12 @@ pub use sources::{Outside, Sealed};
 
 /// What a change brings: the judgement of the push gate, and the summary for a report.
 pub mod change {
-    pub use crate::compare::{Anchor, Ask, Change, Memory};
+    pub use crate::compare::{Ancestry, Anchor, Ask, Commit, Memory, Proposal};
+    #[expect(deprecated, reason = "they were released here")]
+    pub use crate::compat::{Change, judge};
     pub use crate::families::workflow::between::EditAfterApproval;
     pub use crate::model::Pusher;
-    pub use crate::policies::gate::{Verdict, judge};
+    pub use crate::policies::gate::{Verdict, judge_proposal};
     pub use crate::policies::period::PeriodChanges;
 }
 

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use corpus_config::Pin;
-use corpus_finding::digest;
-use corpus_xml::{ResolveError, Resolver};
+use corpus_finding::{Finding, digest};
+use corpus_xml::{Document, ParseOptions, ResolveError, Resolver, uri};
 
 use crate::model::{Content, Input, InputState, Purpose, ReadError, Snapshot};
 use crate::settings::{Settings, Target, sha256_hex};
@@ -120,6 +120,18 @@ impl Sources {
     ) -> (T, Vec<Input>) {
         let recorder = Recorder::new(self, purpose);
         (work(&recorder), recorder.into_inputs())
+    }
+
+    /// Parses `bytes` as the file at `path`, with its entities and inclusions.
+    pub fn parse(&self, path: &str, bytes: &[u8]) -> (Result<Document, Finding>, Vec<Input>) {
+        self.with_resolver(Purpose::Part, |resolver| {
+            let options = ParseOptions {
+                resolver,
+                limits: self.settings.limits(),
+                xinclude: self.settings.config.xinclude.unwrap_or(true),
+            };
+            Document::parse(bytes, &uri::from_path(path), &options).map_err(|fault| *fault)
+        })
     }
 
     /// Whether a recorded input would read the same here.

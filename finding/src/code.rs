@@ -22,6 +22,7 @@ pub(crate) enum Trait {
     NoSource,
     RangeIsFault,
     RejectsElement,
+    Clash,
     AcceptedHistory,
     Rights,
 }
@@ -82,6 +83,11 @@ impl Code {
     /// Whether a grammar says by it that an element, or the element's content, is not what it expects.
     pub fn rejects_element(self) -> bool {
         self.has(&Trait::RejectsElement)
+    }
+
+    /// Whether it says that its place and its related places have the same identifier.
+    pub fn is_clash(self) -> bool {
+        self.has(&Trait::Clash)
     }
 
     /// Whether it protects what a server has accepted. A commit that was never pushed may still change that.

@@ -57,7 +57,7 @@ codes! {
         "An XML catalog cannot be used."
     DuplicateAttribute "xml/duplicate-attribute" Xml Error [RangeIsFault]
         "A tag has the same attribute twice."
-    DuplicateXmlId "xml/duplicate-id" Xml Error [RangeIsFault]
+    DuplicateXmlId "xml/duplicate-id" Xml Error [RangeIsFault, Clash]
         "Two elements of one document have the same xml:id."
     EmptyFile "xml/empty-file" Xml Error []
         "The file has no content."
@@ -127,7 +127,7 @@ codes! {
         "An element lacks an attribute that the schema requires."
     InvalidValue "relaxng/invalid-value" RelaxNg Error [RangeIsFault]
         "The schema does not allow this value."
-    DuplicateId "relaxng/duplicate-id" RelaxNg Error [RangeIsFault]
+    DuplicateId "relaxng/duplicate-id" RelaxNg Error [RangeIsFault, Clash]
         "Two attributes of the type ID have the same value."
     UnknownId "relaxng/unknown-id" RelaxNg Error [RangeIsFault]
         "An attribute of the type IDREF names an identifier that does not exist."
@@ -151,7 +151,7 @@ codes! {
         "An identifier does not have the required form."
     IdentifierMissing "identity/missing" Identity Error []
         "A required identifier is missing or empty."
-    IdentifierDuplicate "identity/duplicate" Identity Error []
+    IdentifierDuplicate "identity/duplicate" Identity Error [Clash]
         "An identifier that must be unique is used twice."
     PathNoMatch "identity/path" Identity Error [NoSource]
         "The file's path does not have the required form."
@@ -227,6 +227,8 @@ codes! {
         "The push changes the rules, which only maintainers may do."
     RulesInvalid "push/rules-invalid" Push Error []
         "The pushed corpus.toml or corpus.lock has a mistake."
+    LeftCollections "push/left-collections" Push Warning [NoSource]
+        "A document was moved to a path where it is no longer checked."
     SchemaDropped "push/schema-dropped" Push Warning [NoSource]
         "A document no longer names a schema that it was checked against."
 }

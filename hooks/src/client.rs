@@ -2,27 +2,28 @@
 
 use corpus_checks::Severity;
 use corpus_config::Block;
-use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_repository::{Accepted, CheckOptions, Corpus, Revision};
 use corpus_snapshot::{CommitId, Git, StoreError};
 use corpus_state::Outcome;
 use corpus_store::StoredMemory;
 
-use crate::command::{CheckCommand, Compared};
 use crate::gate::{Decision, judge, judge_updates, ref_update};
 use crate::message::{self, Judged};
 
-fn remote_tips(git: &Git, remote: Option<&str>) -> Result<Vec<CommitId>, StoreError> {
-    let prefix = format!(
-        "refs/remotes/{}",
-        remote
-            .map(|remote| format!("{remote}/"))
-            .unwrap_or_default()
-    );
-    Ok(git
-        .refs(&|name| name.starts_with(&prefix))?
-        .into_iter()
-        .map(|(_, commit)| commit)
-        .collect())
+/// The main branch of a remote and all its branches, as this clone knows them. Without a name, those of every remote.
+fn remote_tips(
+    git: &Git,
+    remote: Option<&str>,
+) -> Result<(Option<CommitId>, Vec<CommitId>), StoreError> {
+    let folder = |remote: &str| format!("refs/remotes/{remote}/");
+    let prefix = remote.map_or("refs/remotes/".to_owned(), folder);
+    let refs = git.refs(&|name| name.starts_with(&prefix))?;
+    let home = folder(remote.unwrap_or("origin"));
+    let main = git.main_among(&refs, &format!("{home}HEAD"), &home)?;
+    Ok((
+        main.map(|(_, tip)| *tip),
+        refs.iter().map(|(_, tip)| *tip).collect(),
+    ))
 }
 
 fn decide(tips: &[Judged], action: &str) -> Decision {
@@ -54,26 +55,18 @@ fn decide(tips: &[Judged], action: &str) -> Decision {
 pub fn pre_commit(corpus: &Corpus) -> Result<Decision, StoreError> {
     let (git, options) = (corpus.require_git()?, CheckOptions::default());
     let parents: Vec<CommitId> = git.head()?.into_iter().chain(git.merge_heads()?).collect();
-    let baselines = git.baselines(&parents, None, &parents)?;
+    let (main, pushed) = remote_tips(git, None)?;
+    let accepted = Accepted::new(git, main.or(git.head()?), [&parents[..], &pushed].concat());
+    let memory = StoredMemory::new(corpus, &options);
     let mut judged = judge(
         corpus,
-        &StoredMemory::new(corpus, &options),
+        &memory,
         "the staged files",
         Revision::Staged,
-        &baselines,
+        &accepted.descent(&parents, None)?,
         None,
     )?;
-    let compared = Compared {
-        main: None,
-        replaced: None,
-        baselines: &baselines.commits,
-    };
-    judged.command = Some(CheckCommand::new(
-        corpus.prefix(),
-        Revision::Staged,
-        compared,
-    ));
-    let pushed = remote_tips(git, None)?;
+
     if !pushed.is_empty() && !git.baselines(&parents, None, &pushed)?.brought.is_empty() {
         // A commit that was never pushed may still be reworked.
         let premature = judged
@@ -104,10 +97,11 @@ pub fn pre_push(
             updates.push(update);
         }
     }
-    let mut accepted = remote_tips(git, remote)?;
-    if accepted.is_empty() {
-        accepted = remote_tips(git, None)?;
+    let (mut main, mut tips) = remote_tips(git, remote)?;
+    if tips.is_empty() {
+        (main, tips) = remote_tips(git, None)?;
     }
+    let accepted = Accepted::new(git, main, tips);
     Ok(decide(
         &judge_updates(corpus, updates.iter(), &accepted, None)?,
         "push",

@@ -1,6 +1,6 @@
 //! The push gate: judges each pushed tip against what the server has accepted.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
@@ -9,8 +9,8 @@ use corpus_checks::{Finding, Place};
 use corpus_config::Block;
 use corpus_finding::Code;
 use corpus_report::findings::one_line;
-use corpus_repository::{CheckOptions, Corpus, Revision};
-use corpus_snapshot::{Baselines, CommitId, Git, StoreError};
+use corpus_repository::{Accepted, CheckOptions, Corpus, Descent, Revision};
+use corpus_snapshot::{Git, StoreError};
 use corpus_state::{Outcome, PushRecord, RefRecord};
 use corpus_store::StoredMemory;
 
@@ -203,12 +203,7 @@ impl Push<'_> {
             .updates
             .iter()
             .filter(|update| is_checked(&update.name));
-        let accepted = corpus
-            .require_git()?
-            .refs(&is_checked)?
-            .into_iter()
-            .map(|(_, commit)| commit)
-            .collect::<Vec<_>>();
+        let accepted = Accepted::on_server(corpus, pusher.gate.checked_refs())?;
         judge_updates(corpus, checked, &accepted, Some(pusher))
     }
 }
@@ -217,7 +212,7 @@ impl Push<'_> {
 pub(crate) fn judge_updates<'a>(
     corpus: &Corpus,
     updates: impl Iterator<Item = &'a RefRecord>,
-    accepted: &[CommitId],
+    accepted: &Accepted,
     pusher: Option<Pusher<'_>>,
 ) -> Result<Vec<Judged>, StoreError> {
     let (git, options) = (corpus.require_git()?, CheckOptions::default());
@@ -227,31 +222,28 @@ pub(crate) fn judge_updates<'a>(
             .as_deref()
             .map_or(Ok(None), |object| git.peel(object))
     };
-    let mut seen: Vec<(CommitId, Baselines)> = Vec::new();
+    let mut seen = HashSet::new();
     let mut judged = Vec::new();
     for update in updates {
         let Some(tip) = peel(&update.new)? else {
             continue;
         };
-        let change = (tip, git.baselines(&[tip], peel(&update.old)?, accepted)?);
-        if change.1.commits == [tip] || seen.contains(&change) {
+        let descent = accepted.descent(&[tip], peel(&update.old)?)?;
+        if descent.baselines == [tip] || !seen.insert((tip, descent.baselines.clone())) {
             continue;
         }
         let name = update
             .name
             .strip_prefix("refs/heads/")
             .unwrap_or(&update.name);
-        let revision = Revision::Commit(tip);
-        let compared = Compared {
-            main: if pusher.is_some() { git.head()? } else { None },
-            replaced: peel(&update.old)?,
-            baselines: &change.1.commits,
-        };
-        judged.push(Judged {
-            command: Some(CheckCommand::new(corpus.prefix(), revision, compared)),
-            ..judge(corpus, &memory, name, revision, &change.1, pusher)?
-        });
-        seen.push(change);
+        judged.push(judge(
+            corpus,
+            &memory,
+            name,
+            Revision::Commit(tip),
+            &descent,
+            pusher,
+        )?);
     }
     Ok(judged)
 }
@@ -261,11 +253,11 @@ pub(crate) fn judge(
     memory: &StoredMemory<'_>,
     name: &str,
     revision: Revision,
-    baselines: &Baselines,
+    descent: &Descent<'_>,
     pusher: Option<Pusher<'_>>,
 ) -> Result<Judged, StoreError> {
     let verdict = match corpus.checker(revision, &CheckOptions::default()) {
-        Ok(checker) => memory.judge(&checker, baselines, pusher)?,
+        Ok(checker) => memory.judge_descent(&checker, descent, pusher)?,
         Err(StoreError::Config(error)) if corpus.config_file().is_none() => {
             let place = Place {
                 path: error.file,
@@ -284,7 +276,15 @@ pub(crate) fn judge(
         name: name.to_owned(),
         verdict,
         snapshot: corpus.snapshot(revision)?,
-        is_first: baselines.commits.is_empty(),
-        command: None,
+        is_first: descent.baselines.is_empty(),
+        command: Some(CheckCommand::new(
+            corpus.prefix(),
+            revision,
+            Compared {
+                main: descent.main,
+                replaced: descent.replaced,
+                baselines: &descent.baselines,
+            },
+        )),
     })
 }

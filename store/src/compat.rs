@@ -5,8 +5,12 @@
 use std::io::{self, BufRead, Write};
 use std::path::Path;
 
+use corpus_checks::Checker;
+use corpus_checks::change::{Pusher, Verdict};
 use corpus_files::{Destination, Transaction};
+use corpus_repository::Accepted;
 use corpus_repository::Corpus;
+use corpus_snapshot::Baselines;
 use corpus_snapshot::StoreError;
 use corpus_state::{Export, Imported};
 
@@ -66,5 +70,19 @@ impl StoredState {
     /// Adds to the state of `corpus` what that lacks.
     pub fn import(self, corpus: &Corpus) -> Result<Imported, StoreError> {
         self.0.import(corpus.state_folder())
+    }
+}
+
+impl crate::StoredMemory<'_> {
+    /// Judges the snapshot of `checker` against `baselines`, which all count as the main branch.
+    #[deprecated(note = "use `StoredMemory::judge_descent`")]
+    pub fn judge(
+        &self,
+        checker: &Checker,
+        baselines: &Baselines,
+        pusher: Option<Pusher<'_>>,
+    ) -> Result<Verdict, StoreError> {
+        let accepted = Accepted::new(self.corpus.require_git()?, None, Vec::new());
+        self.judge_descent(checker, &accepted.given(baselines), pusher)
     }
 }

@@ -4,13 +4,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use corpus_checks::change::{Anchor, Memory, Pusher, Verdict, judge};
+use corpus_checks::change::{Anchor, Memory, Proposal, Pusher, Verdict, judge_proposal};
 use corpus_checks::{
     Answer, Checker, Evaluation, Prior, Progress, Query, Rules, Selection, SnapshotError,
 };
 use corpus_files::platform::is_root_in_other_users_folder;
-use corpus_repository::{CheckOptions, Corpus, Revision};
-use corpus_snapshot::{Baselines, StoreError};
+use corpus_repository::{CheckOptions, Corpus, Descent, Revision};
+use corpus_snapshot::StoreError;
 use corpus_socket::{Connection, Request, Response};
 
 use crate::cache::Cache;
@@ -20,7 +20,7 @@ const LOCK_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// The daemon and the cache of one corpus, as a command uses them.
 pub struct StoredMemory<'a> {
-    corpus: &'a Corpus,
+    pub(crate) corpus: &'a Corpus,
     options: &'a CheckOptions,
     /// Set once the daemon has failed to answer, so that a hanging one is waited for once.
     daemon_failed: AtomicBool,
@@ -46,17 +46,16 @@ impl<'a> StoredMemory<'a> {
         self.check_from(checker, selection, Prior::new(), progress)
     }
 
-    /// Judges the snapshot of `checker` against `baselines`.
-    pub fn judge(
+    /// Judges the snapshot of `checker` as a change with this `descent`.
+    pub fn judge_descent(
         &self,
         checker: &Checker,
-        baselines: &Baselines,
+        descent: &Descent<'_>,
         pusher: Option<Pusher<'_>>,
     ) -> Result<Verdict, StoreError> {
+        let judge = |proposal: &Proposal<'_>| judge_proposal(proposal, self);
         self.corpus
-            .with_change(checker, self.options, baselines, pusher, |change| {
-                judge(change, self)
-            })
+            .with_proposal(checker, self.options, descent, pusher, judge)
     }
 
     /// A connection to a daemon that has checked under `rules`, and the commit that it checked.

@@ -7,6 +7,7 @@
 //! | Step | Effect |
 //! |---|---|
 //! | `file PATH`, `latin1 PATH` | Writes the text, in UTF-8 or in ISO-8859-1. |
+//! | `move PATH NEW` | Renames a file. |
 //! | `link PATH TARGET`, `submodule PATH` | Makes a symbolic link or a submodule. |
 //! | `server` | Makes the text the `server.toml` of the clone and of its server. |
 //! | `accept` | Commits. What follows is judged as a change to this. |
@@ -70,6 +71,7 @@ impl Fixture {
                 let bytes = text.chars().map(|letter| u8::try_from(letter).unwrap());
                 clone.write(path, Vec::from_iter(bytes));
             }
+            ["move", path, new] => drop(clone.git(&["mv", path, new])),
             ["link", path, target] => {
                 std::os::unix::fs::symlink(target, clone.path.join(path)).unwrap();
             }

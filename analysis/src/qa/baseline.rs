@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use corpus_checks::change::PeriodChanges;
 use corpus_checks::{Checker, Evaluation, Prior, Selection, Snapshot, Status};
-use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_repository::{Accepted, CheckOptions, Corpus, Revision};
 use corpus_snapshot::{CommitId, DatedCommit, StoreError};
 use jiff::{SignedDuration, ZonedDateTime};
 use serde::Serialize;
@@ -132,8 +132,12 @@ pub fn changes_since(
         corpus.snapshot(revision)?,
         &corpus.environment(&options),
     );
-    let baselines = corpus.require_git()?.baselines(&[tip], start, &[])?;
-    corpus.with_change(&checker, &options, &baselines, None, |change| {
-        PeriodChanges::new(change, current)
-    })
+    let accepted = Accepted::new(corpus.require_git()?, start, Vec::new());
+    corpus.with_proposal(
+        &checker,
+        &options,
+        &accepted.descent(&[tip], start)?,
+        None,
+        |proposal| PeriodChanges::new(proposal, current),
+    )
 }

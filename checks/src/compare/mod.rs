@@ -1,74 +1,84 @@
 //! The one comparison of two versions of a corpus: what did a change bring, and what did it fix?
 //!
-//! A [`Comparison`] holds a new [`Version`] and the accepted ones that it builds on. It follows
+//! A [`Comparison`] holds a new [`Version`] and the accepted ones around it, its *sides*. It follows
 //! documents through renames, pairs each finding with an older one, and runs the rules between two
 //! versions. [`compare_snapshots`] makes one for whole snapshots, and adds what changed in the rules.
 //! Nothing here decides what follows from that: the gate, the report, `mark` and `schema impact`
 //! are policies over it.
 
+mod ancestry;
+mod departures;
+mod excuses;
+mod files;
+mod likeness;
 mod older;
+mod own_rules;
 mod pairing;
 mod permanence;
+mod plan;
 mod renames;
+mod renumbering;
 mod rule_changes;
 mod scope;
 mod snapshots;
 mod transitions;
 mod version;
+mod witnesses;
 
 use corpus_finding::Finding;
 
+pub use self::ancestry::{Ancestry, Commit};
 pub(crate) use self::older::Older;
+use self::own_rules::Evaluate;
 pub(crate) use self::rule_changes::RuleChanges;
-pub use self::snapshots::{Anchor, Ask, Change, Memory};
+pub use self::snapshots::{Anchor, Ask, Memory, Proposal};
 pub(crate) use self::snapshots::{Difference, compare_snapshots};
 pub(crate) use self::transitions::Route;
 pub(crate) use self::version::{NAMES, Version};
+use crate::model::{Side, Sides};
 use crate::rules::Rules;
 
 /// A new version beside the older ones.
 pub(crate) struct Comparison {
     /// Each of its findings is marked as new or old.
     pub new: Version,
-    pub baselines: Vec<Older>,
-    /// Where several baselines parted.
-    fork: Option<Older>,
+    /// There is at least one side, and the first is a baseline.
+    pub older: Sides<Older>,
 }
 
 impl Comparison {
-    pub fn new(mut new: Version, baselines: Vec<Version>, fork: Option<Version>) -> Self {
-        let older = |version| Older::new(version, &new);
-        let baselines: Vec<Older> = baselines.into_iter().map(older).collect();
-        let fork = fork.map(older);
-        let mut by_path = std::mem::take(&mut new.findings);
-        for (path, findings) in &mut by_path {
-            let had = |older: &Older| older.had(path, findings, &new);
-            let in_baselines: Vec<Vec<bool>> = baselines.iter().map(had).collect();
-            let in_fork = fork.as_ref().map(had);
-            for (index, finding) in findings.iter_mut().enumerate() {
-                // What the versions had when they parted, and one has fixed since, may not come back.
-                let is_old = if in_fork.as_ref().is_some_and(|had| had[index]) {
-                    in_baselines.iter().all(|had| had[index])
-                } else {
-                    in_baselines.iter().any(|had| had[index])
-                };
+    fn new(mut new: Version, older: Sides<Older>, evaluate: Evaluate<'_>) -> Self {
+        let excused = excuses::find(&new, &older, evaluate);
+        for (findings, excused) in new.findings.values_mut().zip(excused) {
+            for (finding, is_old) in findings.iter_mut().zip(excused) {
                 finding.new = Some(!is_old);
             }
         }
-        new.findings = by_path;
-        Self {
-            new,
-            baselines,
-            fork,
-        }
+        Self { new, older }
     }
 
     /// Compares with a single older version.
     pub fn between(old: Version, new: Version) -> Self {
-        Self::new(new, vec![old], None)
+        let side = Side {
+            value: Older::new(old, &new),
+            binds: true,
+        };
+        Self::new(
+            new,
+            Sides {
+                sides: vec![side],
+                forks: Vec::new(),
+            },
+            &|_| None,
+        )
     }
 
-    /// The findings of the new version that no baseline excuses, each with the path of its document.
+    /// The version that the new one replaces.
+    pub fn first_baseline(&self) -> &Older {
+        &self.older.sides[0].value
+    }
+
+    /// The findings of the new version that no side excuses, each with the path of its document.
     pub fn brought(&self) -> impl Iterator<Item = (&str, &Finding)> {
         let all = self.new.owned_findings();
         all.filter(|(_, finding)| finding.new == Some(true))
@@ -87,5 +97,29 @@ impl Comparison {
         wanted
             .map(|finding| self.new.underlined(finding).marked(true))
             .collect()
+    }
+
+    /// Whether the file at `path` is as a side that `excuses` has it, or is what git makes of two such sides.
+    pub fn has_accepted_content(&self, path: &str, excuses: impl Fn(&Older) -> bool) -> bool {
+        let is_usable = |older: &Older| excuses(older) && !older.was_taken(path, &self.new);
+        let is_clean_merge = |(pair, fork): ([usize; 2], &Older)| {
+            let [one, other] = pair.map(|index| &self.older.sides[index].value);
+            let merged = || {
+                diffy::merge_bytes(&fork.bytes(path)?, &one.bytes(path)?, &other.bytes(path)?).ok()
+            };
+            let edited = |side: &Older| side.bytes(path) != fork.bytes(path);
+            is_usable(one)
+                && is_usable(other)
+                && edited(one)
+                && edited(other)
+                && merged().is_some_and(|merged| {
+                    self.new
+                        .bytes(path)
+                        .is_some_and(|now| files::same_lines(&merged, &now))
+                })
+        };
+        self.older
+            .accept(is_usable, |older| older.has_same(path, &self.new))
+            || self.older.pairs().any(is_clean_merge)
     }
 }

@@ -11,12 +11,6 @@ use std::collections::{HashMap, VecDeque};
 
 use corpus_finding::{Finding, Surroundings};
 
-/// For each finding of the two versions, whether it has a partner.
-pub(super) struct Pairing {
-    pub before: Vec<bool>,
-    pub after: Vec<bool>,
-}
-
 type Likeness = fn(Surroundings) -> (u64, u64);
 
 const ROUNDS: [Likeness; 3] = [
@@ -25,35 +19,59 @@ const ROUNDS: [Likeness; 3] = [
     |around| (0, around.position),
 ];
 
-/// Both lists are in output order, which decides among findings that are alike.
-pub(super) fn pair(before: &[Finding], after: &[Finding]) -> Pairing {
-    let mut pairing = Pairing {
-        before: vec![false; before.len()],
-        after: vec![false; after.len()],
-    };
+/// For each of `after`, the number of its partner in `before`. Both lists are in output order, which
+/// decides among findings that are alike. `take` is asked once for each possible partner, and may refuse it.
+pub(super) fn pair_with(
+    before: &[&Finding],
+    after: &[Finding],
+    mut take: impl FnMut(usize) -> bool,
+) -> Vec<Option<usize>> {
+    let mut partners = vec![None; after.len()];
+    let mut is_free = vec![true; before.len()];
     for likeness in ROUNDS {
         let key = |finding: &Finding, is_error: bool| {
             (finding.cause, is_error, likeness(finding.surroundings))
         };
         let mut waiting: HashMap<_, VecDeque<usize>> = HashMap::new();
-        for (index, old) in before.iter().enumerate() {
-            if !pairing.before[index] {
-                waiting
-                    .entry(key(old, old.is_error()))
-                    .or_default()
-                    .push_back(index);
-            }
+        for (index, old) in before
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| is_free[*index])
+        {
+            waiting
+                .entry(key(old, old.is_error()))
+                .or_default()
+                .push_back(index);
         }
-        for (new, is_paired) in after.iter().zip(&mut pairing.after) {
-            if *is_paired {
-                continue;
-            }
-            let mut take = |is_error| waiting.get_mut(&key(new, is_error))?.pop_front();
+        for (new, partner) in after
+            .iter()
+            .zip(&mut partners)
+            .filter(|(_, partner)| partner.is_none())
+        {
+            let mut next = |is_error| {
+                let queue = waiting.get_mut(&key(new, is_error))?;
+                std::iter::from_fn(|| queue.pop_front()).find(|&index| {
+                    is_free[index] = false;
+                    take(index)
+                })
+            };
             // An old error excuses a warning. An old warning, as in a draft, does not excuse an error.
-            if let Some(partner) = take(new.is_error()).or_else(|| take(true)) {
-                (pairing.before[partner], *is_paired) = (true, true);
-            }
+            *partner = next(new.is_error()).or_else(|| next(true));
         }
     }
-    pairing
+    partners
+}
+
+/// For each of `before`, the number of its partner in `after`.
+pub(super) fn successors(before: &[Finding], after: &[Finding]) -> Vec<Option<usize>> {
+    let mut successors = vec![None; before.len()];
+    for (index, partner) in pair_with(&Vec::from_iter(before), after, |_| true)
+        .into_iter()
+        .enumerate()
+    {
+        if let Some(partner) = partner {
+            successors[partner] = Some(index);
+        }
+    }
+    successors
 }

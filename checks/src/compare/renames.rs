@@ -1,12 +1,14 @@
-//! Finds which old file each added one used to be.
+//! Finds which old document each new one used to be.
+//!
+//! A document is usually the one that was at its path. `renumbering` finds the exceptions. Added
+//! documents are then paired with deleted ones: by content, by identifier, and by similar text.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
-use corpus_finding::digest;
-
-use super::Version;
-use crate::model::{FileResult, file_name};
+use super::likeness::{similarity, word_pairs, words, words_of_body};
+use super::{Version, renumbering};
+use crate::model::{DocumentResult, file_name};
 
 /// The share of its word pairs that a file must keep to count as renamed, as in git.
 const LEAST_SIMILARITY: f64 = 0.5;
@@ -22,141 +24,221 @@ pub(super) struct Origin {
     pub is_certain: bool,
 }
 
-/// The origins of renamed documents, by their new paths.
-pub(super) fn find(old: &Version, new: &Version) -> HashMap<String, Origin> {
-    if old.files.is_none() {
-        return HashMap::new();
-    }
-    let mut renames = Renames {
-        deleted: old
-            .documents()
-            .filter(|result| !new.results.contains_key(&result.path))
-            .map(|result| Side::new(result, old))
-            .collect(),
-        added: new
-            .documents()
-            .filter(|result| !old.results.contains_key(&result.path))
-            .map(|result| Side::new(result, new))
-            .collect(),
-        origins: HashMap::new(),
-    };
-    renames.pair_by(
-        |side| side.version.files.as_ref()?.id(&side.result.path),
-        0.0,
-        true,
-    );
-    renames.pair_by(|side| side.result.document.as_ref()?.id.clone(), 0.0, true);
-    renames.pair_by(
-        |side| Some(file_name(&side.result.path).to_owned()),
-        LEAST_SIMILARITY,
-        true,
-    );
-    renames.pair_by(
-        |side| side.result.document.as_ref()?.title.clone(),
-        LEAST_SIMILARITY,
-        true,
-    );
-    renames.pair_by(|_| Some(()), LEAST_SIMILARITY, false);
-    renames.origins
-}
-
-struct Side<'a> {
-    result: &'a FileResult,
-    version: &'a Version,
-}
-
-impl<'a> Side<'a> {
-    fn new(result: &'a FileResult, version: &'a Version) -> Self {
-        Self { result, version }
-    }
-
-    /// Hashes of each two neighbouring words, which re-indenting leaves alone.
-    fn word_pairs(&self) -> HashSet<u64> {
-        let source = self.version.text(&self.result.path);
-        let text = source.as_ref().map_or("", |source| &source.text);
-        let words = || {
-            text.split(|character: char| !character.is_alphanumeric())
-                .filter(|word| !word.is_empty())
-        };
-        words().zip(words().skip(1)).map(digest).collect()
-    }
-}
-
-struct Renames<'a> {
-    deleted: Vec<Side<'a>>,
-    added: Vec<Side<'a>>,
+/// The documents that are not at their old paths.
+#[derive(Clone, Default)]
+pub(super) struct Renames {
+    /// By new path.
     origins: HashMap<String, Origin>,
+    /// The new path of each old one in `origins`.
+    successors: HashMap<String, String>,
 }
 
-impl Renames<'_> {
-    /// Pairs files that have the same key, the most similar first.
-    fn pair_by<K: Hash + Eq>(
-        &mut self,
-        key: impl Fn(&Side<'_>) -> Option<K>,
-        least_similarity: f64,
-        is_certain: bool,
-    ) {
-        if self.deleted.is_empty() || self.added.is_empty() {
-            return;
+impl Renames {
+    pub fn find(old: &Version, new: &Version) -> Self {
+        let mut renames = Self::default();
+        if old.files.is_none() {
+            return renames;
         }
-        let mut groups: HashMap<K, [Vec<&Side<'_>>; 2]> = HashMap::new();
-        for (index, sides) in [&self.deleted, &self.added].into_iter().enumerate() {
-            for (key, side) in sides.iter().filter_map(|side| Some((key(side)?, side))) {
-                groups.entry(key).or_default()[index].push(side);
+        let (mut deleted, mut added) = renames.unpaired(old, new);
+        renames.pair_identical((&mut deleted, &mut added));
+        for (from, to) in renumbering::find(old, new) {
+            if !renames.successors.contains_key(from) && !renames.origins.contains_key(to) {
+                renames.add(from, to, true);
             }
         }
-        let mut taken = HashSet::new();
+        let (deleted, added) = renames.unpaired(old, new);
+        renames.pair(deleted, added);
+        renames
+    }
+
+    /// Pairs the files at the paths `deleted` in `old` with those at `added` in `new`.
+    pub fn among(deleted: Vec<&str>, old: &Version, added: Vec<&str>, new: &Version) -> Self {
+        let mut renames = Self::default();
+        renames.pair(File::all(deleted, old), File::all(added, new));
+        renames
+    }
+
+    pub fn add(&mut self, from: &str, to: &str, is_certain: bool) {
+        let path = from.to_owned();
+        self.origins
+            .insert(to.to_owned(), Origin { path, is_certain });
+        self.successors.insert(from.to_owned(), to.to_owned());
+    }
+
+    /// The new path and the origin of each.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Origin)> {
+        self.origins
+            .iter()
+            .map(|(path, origin)| (path.as_str(), origin))
+    }
+
+    /// The old path of the file that is now at `path`. `None` if what was there has moved on.
+    pub fn origin<'a>(&'a self, path: &'a str) -> Option<&'a str> {
+        match self.origins.get(path) {
+            Some(origin) => Some(&origin.path),
+            None => (!self.successors.contains_key(path)).then_some(path),
+        }
+    }
+
+    /// The new path of the file that was at `path`. `None` if another has taken its place.
+    pub fn successor<'a>(&'a self, path: &'a str) -> Option<&'a str> {
+        match self.successors.get(path) {
+            Some(successor) => Some(successor),
+            None => (!self.origins.contains_key(path)).then_some(path),
+        }
+    }
+
+    pub fn is_certain(&self, path: &str) -> bool {
+        self.origins
+            .get(path)
+            .is_none_or(|origin| origin.is_certain)
+    }
+
+    /// The documents that have no successor yet, and those that have no origin.
+    fn unpaired<'a>(&self, old: &'a Version, new: &'a Version) -> (Vec<File<'a>>, Vec<File<'a>>) {
+        let paths = |version: &'a Version| version.documents().map(|result| result.path.as_str());
+        let deleted = paths(old).filter(|path| {
+            self.successor(path)
+                .is_none_or(|now| new.result(now).is_none())
+        });
+        let added = paths(new).filter(|path| {
+            self.origin(path)
+                .is_none_or(|then| old.result(then).is_none())
+        });
+        (
+            File::all(deleted.collect(), old),
+            File::all(added.collect(), new),
+        )
+    }
+
+    /// Pairs the files that have the same content or the same identifier.
+    fn pair_identical<'a, 'r>(&mut self, files: Unpaired<'a, 'r>) -> Unpaired<'a, 'r> {
+        let always = |_: &File<'_>, _: &File<'_>| true;
+        let rest = self.pair_by(
+            files,
+            |file| file.version.files.as_ref()?.id(file.path),
+            0.0,
+            always,
+        );
+        self.pair_by(rest, |file| file.document()?.id.clone(), 0.0, always)
+    }
+
+    fn pair<'a>(&mut self, mut deleted: Vec<File<'a>>, mut added: Vec<File<'a>>) {
+        let rest = self.pair_identical((&mut deleted, &mut added));
+        let keeps_any_body = |old: &File<'_>, new: &File<'_>| {
+            old.body_similarity(new)
+                .is_none_or(|share| share >= LEAST_SIMILARITY)
+        };
+        let rest = self.pair_by(
+            rest,
+            |file| Some(file_name(file.path)),
+            LEAST_SIMILARITY,
+            keeps_any_body,
+        );
+        // Many documents are called "Letter", so the title counts only together with the text.
+        let keeps_title_and_body = |old: &File<'_>, new: &File<'_>| {
+            let title = |file: &File<'_>| file.document()?.title.clone();
+            title(old).is_some()
+                && title(old) == title(new)
+                && old
+                    .body_similarity(new)
+                    .is_some_and(|share| share >= LEAST_SIMILARITY)
+        };
+        self.pair_by(rest, |_| Some(()), LEAST_SIMILARITY, keeps_title_and_body);
+    }
+
+    /// Pairs files that have the same key, the most similar first, and gives back the others.
+    fn pair_by<'a, 'r, K: Hash + Eq>(
+        &mut self,
+        (deleted, added): Unpaired<'a, 'r>,
+        key: impl Fn(&File<'a>) -> Option<K>,
+        least_similarity: f64,
+        is_certain: impl Fn(&File<'_>, &File<'_>) -> bool,
+    ) -> Unpaired<'a, 'r> {
+        if deleted.is_empty() || added.is_empty() {
+            return (deleted, added);
+        }
+        let mut groups: HashMap<K, [Vec<File<'a>>; 2]> = HashMap::new();
+        for (index, files) in [&*deleted, &*added].into_iter().enumerate() {
+            for (key, file) in files.iter().filter_map(|file| Some((key(file)?, *file))) {
+                groups.entry(key).or_default()[index].push(file);
+            }
+        }
         for [deleted, added] in groups.values() {
             for (old, new) in candidates(deleted, added, least_similarity) {
-                if !self.origins.contains_key(new) && taken.insert(old.to_owned()) {
-                    self.origins.insert(
-                        new.to_owned(),
-                        Origin {
-                            path: old.to_owned(),
-                            is_certain,
-                        },
-                    );
+                if !self.origins.contains_key(new.path) && !self.successors.contains_key(old.path) {
+                    self.add(old.path, new.path, is_certain(&old, &new));
                 }
             }
         }
-        self.deleted
-            .retain(|side| !taken.contains(&side.result.path));
-        self.added
-            .retain(|side| !self.origins.contains_key(&side.result.path));
+        deleted.retain(|file| !self.successors.contains_key(file.path));
+        added.retain(|file| !self.origins.contains_key(file.path));
+        (deleted, added)
     }
 }
 
-/// Pairs of an old and a new path, best first.
+/// The deleted and the added files that have no partner yet.
+type Unpaired<'a, 'r> = (&'r mut Vec<File<'a>>, &'r mut Vec<File<'a>>);
+
+#[derive(Clone, Copy)]
+struct File<'a> {
+    path: &'a str,
+    version: &'a Version,
+}
+
+impl<'a> File<'a> {
+    fn all(paths: Vec<&'a str>, version: &'a Version) -> Vec<Self> {
+        paths
+            .into_iter()
+            .map(|path| Self { path, version })
+            .collect()
+    }
+
+    fn document(&self) -> Option<&'a DocumentResult> {
+        self.version.result(self.path)?.document.as_ref()
+    }
+
+    fn measured(&self, measure: impl Fn(&str) -> HashSet<u64>) -> HashSet<u64> {
+        self.version
+            .text(self.path)
+            .map(|source| measure(&source.text))
+            .unwrap_or_default()
+    }
+
+    fn word_pairs(&self) -> HashSet<u64> {
+        self.measured(|text| word_pairs(words(text)))
+    }
+
+    /// `None` if neither has any text after its header.
+    fn body_similarity(&self, other: &File<'_>) -> Option<f64> {
+        let (one, other) = (self.measured(words_of_body), other.measured(words_of_body));
+        (!one.is_empty() || !other.is_empty()).then(|| similarity(&one, &other))
+    }
+}
+
+/// Pairs of an old and a new file, best first.
 fn candidates<'a>(
-    deleted: &[&Side<'a>],
-    added: &[&Side<'a>],
+    deleted: &[File<'a>],
+    added: &[File<'a>],
     least_similarity: f64,
-) -> Vec<(&'a str, &'a str)> {
-    let paths =
-        |old: &Side<'a>, new: &Side<'a>| (old.result.path.as_str(), new.result.path.as_str());
+) -> Vec<(File<'a>, File<'a>)> {
     let pairs = deleted.len() * added.len();
-    let similarity = |old: &HashSet<u64>, new: &HashSet<u64>| {
-        old.intersection(new).count() as f64 / old.len().max(new.len()).max(1) as f64
-    };
     if pairs <= 1 || pairs > MOST_PAIRS {
         // A renaming of very many files keeps their order.
-        let in_order = deleted.iter().zip(added);
-        let similar = in_order.filter(|(old, new)| {
+        let in_order = deleted.iter().copied().zip(added.iter().copied());
+        let is_similar = |(old, new): &(File<'_>, File<'_>)| {
             least_similarity == 0.0
                 || similarity(&old.word_pairs(), &new.word_pairs()) >= least_similarity
-        });
-        return similar.map(|(old, new)| paths(old, new)).collect();
+        };
+        return in_order.filter(is_similar).collect();
     }
-    let old_words: Vec<_> = deleted.iter().map(|side| side.word_pairs()).collect();
+    let old_words: Vec<_> = deleted.iter().map(File::word_pairs).collect();
     let mut scored = Vec::new();
     for new in added {
         let new_words = new.word_pairs();
-        scored.extend(
-            deleted
-                .iter()
-                .zip(&old_words)
-                .map(|(old, old_words)| (similarity(old_words, &new_words), paths(old, new))),
-        );
+        let each = deleted.iter().zip(&old_words);
+        scored
+            .extend(each.map(|(old, old_words)| (similarity(old_words, &new_words), (*old, *new))));
     }
     scored.retain(|(score, _)| *score >= least_similarity);
     scored.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -1,16 +1,15 @@
 //! Changes to the rules: which files they are, whether they load, and what they do to old documents.
 
-use std::collections::{BTreeSet, HashSet};
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use corpus_config::{CORPUS_FILE, LOCK_FILE};
 use corpus_finding::{Code, Finding};
 
+use super::plan::Plan;
 use super::scope::{Checked, Scope};
-use super::version::Files;
-use super::{Change, Comparison, Memory};
-use crate::model::{FileResult, Purpose, SchemaUse, SnapshotError, has_extension};
-use crate::passes::{Checker, Evaluation, Prior, Selection};
+use super::{Comparison, Memory, Older, Proposal, departures};
+use crate::model::{FileResult, Input, Purpose, SchemaUse, SnapshotError, has_extension};
+use crate::passes::{Evaluation, Prior, Selection};
 use crate::rules::Rules;
 use crate::settings::{DEFAULT_CATALOG, Target};
 
@@ -21,6 +20,8 @@ pub(crate) struct RuleChanges {
     /// The rule files that changed.
     pub files: Vec<String>,
     pub dropped_schemas: Vec<DroppedSchema>,
+    /// The old path of each document that was moved out of all collections, by its new one.
+    pub departures: BTreeMap<String, String>,
     /// The errors of schemas that the old rules did not have. All are new.
     pub faults: Vec<Finding>,
     /// How many accepted documents fail only under the new rules.
@@ -36,41 +37,67 @@ pub(crate) struct DroppedSchema {
 }
 
 impl RuleChanges {
-    /// The rule files that changed, and the documents that dropped a schema.
+    /// The rule files that changed, and the documents that dropped a schema or left the collections.
     pub fn paths(&self) -> Vec<String> {
         let documents = self.dropped_schemas.iter().map(|dropped| &dropped.document);
-        self.files.iter().chain(documents).cloned().collect()
+        self.files
+            .iter()
+            .chain(documents)
+            .chain(self.departures.keys())
+            .cloned()
+            .collect()
     }
 }
 
+/// `inputs` are what the documents outside the scope read.
 pub(super) fn examine(
-    change: &Change<'_>,
+    proposal: &Proposal<'_>,
+    plan: &Plan<'_>,
     scope: &Scope<'_>,
     comparison: &Comparison,
+    inputs: &[Input],
     memory: &dyn Memory,
 ) -> Result<RuleChanges, SnapshotError> {
-    let rules = change.checker.rules();
+    let rules = proposal.checker.rules();
+    let versions = scope.older[..plan.baselines].iter().chain([&scope.new]);
+    let results = versions.flat_map(|version| version.results.values());
+    let mut files = rule_files(
+        results.flat_map(|result| &result.inputs).chain(inputs),
+        &scope.changed,
+        rules,
+    );
+    // Who changed the rules was judged on every branch, whatever its rules were.
+    files.retain(|path| !comparison.has_accepted_content(path, |_| true));
+    let first = plan.versions.sides[0].value.commit;
+    let outside = || {
+        first
+            .map(|commit| proposal.ancestry.added_outside(commit))
+            .unwrap_or_default()
+    };
+    let edited = comparison
+        .new
+        .documents()
+        .filter(|result| scope.touched.contains(&result.path));
     let mut changes = RuleChanges {
-        files: changed_rule_files(scope, rules),
+        files: files.into_iter().collect(),
+        dropped_schemas: edited
+            .filter_map(|result| dropped_schema(result, comparison, rules))
+            .collect(),
+        departures: departures::find(comparison, &scope.touched, outside),
         ..RuleChanges::default()
     };
     if !changes.files.is_empty() {
-        measure(change, scope, memory, &mut changes)?;
+        measure(proposal, plan, scope, memory, &mut changes)?;
     }
-    let documents = comparison.new.documents();
-    let edited = documents.filter(|result| scope.touched.contains(&result.path));
-    changes.dropped_schemas = edited
-        .filter_map(|result| dropped_schema(result, comparison, rules))
-        .collect();
     Ok(changes)
 }
 
-fn changed_rule_files(scope: &Scope<'_>, rules: &Rules) -> Vec<String> {
-    let versions = scope.baselines.iter().chain([&scope.new]);
-    let inputs = versions
-        .flat_map(|version| version.results.values())
-        .flat_map(|result| &result.inputs)
-        .chain(&scope.overview.inputs);
+/// The files that the rules may consist of, given what documents read and which paths `changed`.
+pub(super) fn rule_files<'a>(
+    inputs: impl Iterator<Item = &'a Input>,
+    changed: &BTreeSet<String>,
+    rules: &Rules,
+) -> BTreeSet<String> {
     let uris: HashSet<_> = inputs.map(|input| (input.purpose, &*input.uri)).collect();
     let read = uris
         .into_iter()
@@ -79,7 +106,7 @@ fn changed_rule_files(scope: &Scope<'_>, rules: &Rules) -> Vec<String> {
             Target::Pinned(pin) => Some(pin.path),
             _ => None,
         });
-    let schema_like = scope.changed.iter().filter(|path| {
+    let schema_like = changed.iter().filter(|path| {
         SCHEMA_EXTENSIONS
             .iter()
             .any(|extension| has_extension(path, extension))
@@ -90,22 +117,9 @@ fn changed_rule_files(scope: &Scope<'_>, rules: &Rules) -> Vec<String> {
         .iter()
         .map(|(path, _)| path.as_str())
         .chain([CORPUS_FILE, LOCK_FILE, DEFAULT_CATALOG]);
-    let candidates: BTreeSet<String> = read
-        .chain(schema_like.cloned())
+    read.chain(schema_like.cloned())
         .chain(settings.map(str::to_owned))
-        .collect();
-
-    let now = Files::of(scope.new.checker);
-    let is_changed = |path: &String| {
-        let differs = |older: &Checked<'_>| !Files::of(older.checker).has_same(path, &now, path);
-        // A merge may take a baseline's file, unless that undoes what another baseline changed.
-        if scope.fork.as_ref().is_some_and(|fork| !differs(fork)) {
-            scope.baselines.iter().any(differs)
-        } else {
-            scope.baselines.iter().all(differs)
-        }
-    };
-    candidates.into_iter().filter(is_changed).collect()
+        .collect()
 }
 
 fn dropped_schema(
@@ -123,33 +137,40 @@ fn dropped_schema(
         (!old.grammar || same().any(|new| new.grammar))
             && (!old.rules || same().any(|new| new.rules && new.phase == old.phase))
     };
-    let earlier = comparison
-        .baselines
-        .iter()
-        .filter_map(|older| older.result_for(&result.path)?.document.as_ref());
-    let dropped: Option<Vec<&SchemaUse>> = earlier
-        .map(|old| {
+    let dropped_from = |older: &Older| {
+        let old = older.result_for(&result.path)?.document.as_ref()?;
+        Some(
             old.schemas
                 .iter()
                 .find(|schema| schema.loaded && !is_kept(schema))
-        })
-        .collect();
+                .map(name),
+        )
+    };
+    if comparison
+        .older
+        .accept(|_| true, |older| dropped_from(older) == Some(None))
+    {
+        return None;
+    }
+    let schema = comparison
+        .older
+        .binding()
+        .find_map(|(_, older)| dropped_from(older)?)?;
     Some(DroppedSchema {
         document: result.path.clone(),
-        schema: name(dropped?.first()?),
+        schema,
     })
 }
 
 /// Compares the accepted documents under their own rules and under the new ones.
 fn measure(
-    change: &Change<'_>,
+    proposal: &Proposal<'_>,
+    plan: &Plan<'_>,
     scope: &Scope<'_>,
     memory: &dyn Memory,
     changes: &mut RuleChanges,
 ) -> Result<(), SnapshotError> {
-    let Some(baseline) = scope.baselines.first() else {
-        return Ok(());
-    };
+    let baseline = &plan.versions.sides[0].value;
     let whole = |version: &Checked<'_>| {
         version.checker.evaluate(
             &Selection::default(),
@@ -157,19 +178,22 @@ fn measure(
             &|_, _| (),
         )
     };
-    let snapshot = baseline.checker.snapshot();
-    let before = match Rules::load(&**snapshot, change.checker.rules().settings.options.clone()) {
-        Ok(rules) => Some(memory.evaluate(
-            &Checker::new(Arc::new(rules), snapshot.clone(), change.environment),
-            Prior::new(),
-        )?),
-        Err(_) => None,
-    };
+    let own = baseline.own_checker(proposal);
+    let before = own
+        .map(|own| memory.evaluate(&own, Prior::new()))
+        .transpose()?;
     let failed_before: HashSet<&str> = before.iter().flat_map(failing).collect();
-    let made_to_fail = failing(&whole(baseline)?)
+    let made_to_fail = failing(&whole(scope.checked(baseline))?)
+        .map(|path| {
+            baseline
+                .background
+                .relocated
+                .get(path)
+                .map_or(path, String::as_str)
+        })
         .filter(|path| !failed_before.contains(path))
         .count();
-    changes.made_to_fail = (!change.is_first).then_some(made_to_fail);
+    changes.made_to_fail = (!proposal.ancestry.is_first()).then_some(made_to_fail);
 
     let known: HashSet<u64> = before
         .iter()

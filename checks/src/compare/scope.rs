@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use corpus_finding::Finding;
 
-use super::version::Files;
-use super::{Anchor, Comparison, NAMES, Version};
+use super::files::{Files, changed_paths};
+use super::plan::{Plan, Planned};
+use super::{Anchor, NAMES, Version};
 use crate::families::file::names;
 use crate::families::pointer::dangling;
-use crate::model::{Definitions, FileEntry, FileResult, Key, Role, Snapshot, SnapshotError, Space};
+use crate::model::{Definitions, FileEntry, FileResult, Key, Role, Sides, SnapshotError, Space};
 use crate::passes::{
     Answer, Checker, Depth, Overview, Prior, Query, by_path, check_each, corpus_pass, shared_causes,
 };
@@ -42,10 +43,10 @@ impl Checked<'_> {
 
 pub(super) struct Scope<'a> {
     anchor: &'a Anchor<'a>,
-    pub overview: Overview,
+
     pub new: Checked<'a>,
-    pub baselines: Vec<Checked<'a>>,
-    pub fork: Option<Checked<'a>>,
+    /// In the order of [`all_of`].
+    pub older: Vec<Checked<'a>>,
     /// The paths that differ from some baseline.
     pub changed: BTreeSet<String>,
     /// The paths that differ from every baseline: those that the change's author wrote.
@@ -55,39 +56,11 @@ pub(super) struct Scope<'a> {
     in_scope: BTreeSet<String>,
 }
 
-fn changed_paths(
-    one: &dyn Snapshot,
-    other: &dyn Snapshot,
-) -> Result<BTreeSet<String>, SnapshotError> {
-    if let Some(known) = one.changed_from(other) {
-        return Ok(known?.into_iter().collect());
-    }
-    let mut kinds: HashMap<String, _> = one
-        .files()?
-        .into_iter()
-        .map(|entry| (entry.path, entry.kind))
-        .collect();
-    let mut changed = BTreeSet::new();
-    for FileEntry { path, kind } in other.files()? {
-        if kinds.remove(&path) != Some(kind) || one.id(&path) != other.id(&path) {
-            changed.insert(path);
-        }
-    }
-    changed.extend(kinds.into_keys());
-    Ok(changed)
-}
-
-/// As [`changed_paths`], but without the files whose line ends were only converted by git.
-fn edited_paths(old: &Checker, new: &Checker) -> Result<BTreeSet<String>, SnapshotError> {
-    let mut paths = changed_paths(&**old.snapshot(), &**new.snapshot())?;
-    if new.snapshot().tree_id().is_none() {
-        let (before, after) = (Files::of(old), Files::of(new));
-        let kind = |checker: &Checker, path: &str| checker.snapshot().kind(path).ok();
-        paths.retain(|path| {
-            kind(old, path) != kind(new, path) || !before.has_same(path, &after, path)
-        });
-    }
-    Ok(paths)
+/// The sides, and then the forks.
+fn all_of(versions: &Sides<Planned>) -> impl Iterator<Item = &Planned> {
+    versions
+        .values()
+        .chain(versions.forks.iter().map(|fork| &fork.value))
 }
 
 fn results(anchor: &Anchor<'_>, query: &Query) -> Result<Vec<Arc<FileResult>>, SnapshotError> {
@@ -102,16 +75,12 @@ fn results(anchor: &Anchor<'_>, query: &Query) -> Result<Vec<Arc<FileResult>>, S
 impl<'a> Scope<'a> {
     pub fn new(
         anchor: &'a Anchor<'a>,
+        overview: &Overview,
         new: &'a Checker,
-        baselines: &'a [Checker],
-        fork: Option<&'a Checker>,
+        plan: &'a Plan<'a>,
     ) -> Result<Self, SnapshotError> {
-        let Answer::Overview(overview) = (anchor.ask)(&Query::Overview)? else {
-            return Err(SnapshotError(
-                "the index gave the wrong kind of answer".to_owned(),
-            ));
-        };
-        let checkers = || baselines.iter().chain(fork).chain([new]);
+        let older = || all_of(&plan.versions).map(|planned| &planned.checker);
+        let checkers = || older().chain([new]);
         let mut in_scope = BTreeSet::new();
         for checker in checkers() {
             in_scope.extend(changed_paths(&*anchor.snapshot, &**checker.snapshot())?);
@@ -129,7 +98,8 @@ impl<'a> Scope<'a> {
         )?;
         in_scope.extend(anchored.iter().map(|result| result.path.clone()));
 
-        let differences = baselines.iter().map(|baseline| edited_paths(baseline, new));
+        let baselines = older().take(plan.baselines);
+        let differences = baselines.map(|baseline| Files::of(baseline).edited_in(&Files::of(new)));
         let differences = differences.collect::<Result<Vec<_>, _>>()?;
         let changed: BTreeSet<String> = differences.iter().flatten().cloned().collect();
         let touched = changed
@@ -152,13 +122,11 @@ impl<'a> Scope<'a> {
             prior: by_path(&anchored),
         };
         let none = HashSet::new();
-        let baselines = baselines
-            .iter()
+        let older = older()
             .map(|checker| each.check(checker, &none))
             .collect::<Result<Vec<_>, _>>()?;
-        let fork = fork.map(|checker| each.check(checker, &none)).transpose()?;
         // A document stays one when it loses what made it look like one.
-        let documents = baselines
+        let documents = older[..plan.baselines]
             .iter()
             .flat_map(Checked::documents)
             .map(|result| result.path.as_str())
@@ -167,10 +135,8 @@ impl<'a> Scope<'a> {
 
         let mut scope = Self {
             anchor,
-            overview,
             new,
-            baselines,
-            fork,
+            older,
             changed,
             touched,
             neighbours: Vec::new(),
@@ -181,7 +147,7 @@ impl<'a> Scope<'a> {
     }
 
     fn fetch_neighbours(&mut self, spaces: Vec<Space>) -> Result<(), SnapshotError> {
-        let older = || self.baselines.iter().chain(&self.fork);
+        let older = || self.older.iter();
         let facts = older()
             .chain([&self.new])
             .flat_map(|version| version.results.values())
@@ -220,30 +186,28 @@ impl<'a> Scope<'a> {
         self.fetch_neighbours(spaces.into_iter().collect())
     }
 
-    /// Runs the corpus pass on each version, and compares them.
-    pub fn compare(&self) -> Comparison {
-        let version = |checked: &Checked<'_>| {
-            let mut version = Version {
-                results: checked.results.clone(),
-                shared_causes: checked.shared_causes.clone(),
-                files: Some(Files::of(checked.checker)),
-                ..Version::default()
-            };
-            let files = self.files(checked);
-            let definitions = Definitions::new(files.iter().copied());
-            for file in files {
-                let between_files = corpus_pass::check(file, &definitions, checked.checker.rules());
-                version.add(file, [&file.findings[..], &between_files].concat());
-            }
-            version.set_findings(NAMES, checked.name_findings.clone());
-            version
+    /// Runs the corpus pass on one version.
+    pub fn version(&self, checked: &Checked<'_>) -> Version {
+        let mut version = Version {
+            results: checked.results.clone(),
+            shared_causes: checked.shared_causes.clone(),
+            files: Some(Files::of(checked.checker)),
+            ..Version::default()
         };
-        let baselines = self.baselines.iter().map(version).collect();
-        Comparison::new(
-            version(&self.new),
-            baselines,
-            self.fork.as_ref().map(version),
-        )
+        let files = self.files(checked);
+        let definitions = Definitions::new(files.iter().copied());
+        for file in files {
+            let between_files = corpus_pass::check(file, &definitions, checked.checker.rules());
+            version.add(file, [&file.findings[..], &between_files].concat());
+        }
+        version.set_findings(NAMES, checked.name_findings.clone());
+        version
+    }
+
+    /// What was checked of one of the plan's versions.
+    pub fn checked(&self, planned: &Planned) -> &Checked<'a> {
+        let is_it = |checked: &&Checked<'a>| std::ptr::eq(checked.checker, &planned.checker);
+        self.older.iter().find(is_it).unwrap_or(&self.older[0])
     }
 
     /// The files of a version and their neighbours, sorted by path.

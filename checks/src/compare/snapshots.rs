@@ -8,31 +8,45 @@ use std::sync::Arc;
 
 use corpus_finding::{Code, Finding};
 
+use super::plan::{Plan, Planned};
 use super::rule_changes::{self, RuleChanges};
 use super::scope::Scope;
-use super::{Comparison, Route};
+use super::{Ancestry, Comparison, Older, Route, Version, witnesses};
 use crate::families::schema::problems;
-use crate::families::workflow::Workflow;
 use crate::model::{Pusher, Snapshot, SnapshotError};
-use crate::passes::{Answer, Checker, Environment, Evaluation, Index, Prior, Query, assemble};
+use crate::passes::{
+    Answer, Checker, Environment, Evaluation, Index, Overview, Prior, Query, assemble,
+};
 use crate::rules::Rules;
 
-/// A new version of the corpus, and the accepted ones that it builds on.
-pub struct Change<'a> {
+/// A new version of the corpus, and where it stands among the accepted ones.
+#[non_exhaustive]
+pub struct Proposal<'a> {
     /// Checks the new version, under its own rules.
     pub checker: &'a Checker,
     /// What the checker was made with.
     pub environment: &'a Environment,
-    /// The accepted versions. There is at least one, which is empty before the first push.
-    pub baselines: Vec<Arc<dyn Snapshot>>,
-    /// Where several baselines parted. What one has changed since then was accepted.
-    pub fork: Option<Arc<dyn Snapshot>>,
-    /// Whether nothing accepted lies behind the new version, so that its documents have no past.
-    pub is_first: bool,
-    /// The contents that a path had in the commits between the baselines and the new version.
-    pub versions_between: &'a (dyn Fn(&str) -> Vec<Arc<[u8]>> + Sync),
-    /// Who brings the change to a server. Without one, nobody's rights are in question.
+    /// The accepted commits around it.
+    pub ancestry: &'a dyn Ancestry,
+    /// Who brings it to a server. Without one, nobody's rights are in question.
     pub pusher: Option<Pusher<'a>>,
+}
+
+impl<'a> Proposal<'a> {
+    /// The snapshot of `checker` as a change that `pusher` brings.
+    pub fn new(
+        checker: &'a Checker,
+        environment: &'a Environment,
+        ancestry: &'a dyn Ancestry,
+        pusher: Option<Pusher<'a>>,
+    ) -> Self {
+        Self {
+            checker,
+            environment,
+            ancestry,
+            pusher,
+        }
+    }
 }
 
 /// Answers questions about a snapshot that was checked earlier.
@@ -68,6 +82,18 @@ pub(crate) struct Difference {
 }
 
 impl Difference {
+    /// Whether anything in it could stand against a push.
+    fn needs_excuse(&self) -> bool {
+        let brought = self.comparison.brought().map(|(_, finding)| finding);
+        let mut edited = self
+            .touched
+            .iter()
+            .filter_map(|path| self.comparison.new.result(path));
+        brought.chain(&self.between).any(Finding::is_error)
+            || !self.rules.paths().is_empty()
+            || edited.any(|result| result.is_malformed() || result.is_unchecked())
+    }
+
     /// Puts findings of the new version, each given with its document, into their final form and order.
     pub fn assemble<'a>(
         &self,
@@ -81,81 +107,153 @@ impl Difference {
 }
 
 pub(crate) fn compare_snapshots(
-    change: &Change<'_>,
+    proposal: &Proposal<'_>,
     memory: &dyn Memory,
 ) -> Result<Difference, SnapshotError> {
-    let older = |snapshot: &Arc<dyn Snapshot>| {
-        change
-            .checker
-            .for_older(snapshot.clone(), change.environment)
-    };
-    let baselines: Vec<Checker> = change.baselines.iter().map(older).collect();
-    let fork = change.fork.as_ref().map(older);
-    let first = baselines
-        .first()
-        .ok_or_else(|| SnapshotError("a change needs a baseline".to_owned()))?;
-    let compare_from = |anchor: &Anchor<'_>| {
-        let scope = Scope::new(anchor, change.checker, &baselines, fork.as_ref())?;
-        compare_scope(change, scope, memory)
-    };
     // A daemon that stops answering costs time and nothing else.
-    if let Some(difference) = memory
-        .anchor(change.checker.rules())
-        .and_then(|anchor| compare_from(&anchor).ok())
+    if let Some(anchor) = memory.anchor(proposal.checker.rules())
+        && let Ok(difference) = compare_from(&anchor, proposal, memory)
     {
         return Ok(difference);
     }
-    let index = Index::new(&memory.evaluate(first, Prior::new())?);
-    compare_from(&Anchor {
+    let first = Planned::new(proposal, proposal.ancestry.baselines().first().copied())?.checker;
+    let index = Index::new(&memory.evaluate(&first, Prior::new())?);
+    let anchor = Anchor {
         snapshot: first.snapshot().clone(),
         ask: Box::new(|query| Ok(index.answer(query))),
-    })
+    };
+    compare_from(&anchor, proposal, memory)
 }
 
-fn compare_scope(
-    change: &Change<'_>,
-    mut scope: Scope<'_>,
+fn compare_from(
+    anchor: &Anchor<'_>,
+    proposal: &Proposal<'_>,
     memory: &dyn Memory,
 ) -> Result<Difference, SnapshotError> {
-    let (checker, rules) = (change.checker, change.checker.rules());
-    let mut comparison = scope.compare();
-    if comparison
-        .brought()
-        .any(|(_, finding)| finding.code() == Code::Dangling)
-    {
-        scope.fetch_suggestions()?;
-        comparison = scope.compare();
-    }
-    let histories_between = |workflow: &Workflow, path: &str| {
-        let versions = (change.versions_between)(path);
-        let parsed = versions
-            .iter()
-            .filter_map(|bytes| checker.parse_file(path, bytes).0.ok());
-        parsed
-            .map(|version| rules.history(workflow, &version))
-            .collect()
+    let Answer::Overview(overview) = (anchor.ask)(&Query::Overview)? else {
+        return Err(SnapshotError(
+            "the index gave the wrong kind of answer".to_owned(),
+        ));
     };
-    let route = Route {
-        is_first: change.is_first,
-        histories_between: &histories_between,
-        pusher: change.pusher,
+    let run = Run {
+        anchor,
+        overview: &overview,
+        proposal,
+        memory,
     };
-    let between = comparison.findings_between(rules, &route);
-    let rule_changes = rule_changes::examine(change, &scope, &comparison, memory)?;
-    // A fault that the change of the rules brings is reported with it, and not again for each document.
-    let reported: BTreeSet<u64> = rule_changes
-        .faults
-        .iter()
-        .map(|fault| fault.cause)
-        .collect();
-    for findings in comparison.new.findings.values_mut() {
-        findings.retain(|finding| !reported.contains(&finding.cause));
+    let mut plan = Plan::new(proposal, &overview.inputs)?;
+    let difference = run.compare(&plan)?;
+    if !difference.needs_excuse() || proposal.ancestry.is_first() {
+        return Ok(difference);
     }
-    Ok(Difference {
-        comparison,
-        between,
-        rules: rule_changes,
-        touched: scope.touched,
-        schema_usage: scope.overview.schema_usage,
-    })
+    let witnesses = witnesses::choose(proposal, &difference.comparison, &difference.touched)?;
+    if witnesses.is_empty() {
+        return Ok(difference);
+    }
+    for (commit, witness) in witnesses {
+        plan.add_witness(commit, witness)?;
+    }
+    run.compare(&plan)
+}
+
+struct Run<'a> {
+    anchor: &'a Anchor<'a>,
+    overview: &'a Overview,
+    proposal: &'a Proposal<'a>,
+    memory: &'a dyn Memory,
+}
+
+impl Run<'_> {
+    fn compare(&self, plan: &Plan<'_>) -> Result<Difference, SnapshotError> {
+        let Proposal {
+            checker,
+            ancestry,
+            pusher,
+            ..
+        } = *self.proposal;
+        let mut scope = Scope::new(self.anchor, self.overview, checker, plan)?;
+        let mut comparison = self.pair_up(plan, &scope);
+        if comparison
+            .brought()
+            .any(|(_, finding)| finding.code() == Code::Dangling)
+        {
+            scope.fetch_suggestions()?;
+            comparison = self.pair_up(plan, &scope);
+        }
+        // The steps that a branch took under other rules are judged only now.
+        let (trusted, others): (Vec<_>, Vec<_>) = plan
+            .versions
+            .binding()
+            .partition(|(_, side)| side.background.own_rules.is_none());
+        let trusted: Vec<_> = trusted.iter().filter_map(|(_, side)| side.commit).collect();
+        let versions_between = |path: &str| {
+            let tips = others.iter().filter_map(|(_, side)| side.commit);
+            let unjudged = tips.flat_map(|tip| ancestry.versions_since(path, tip, &trusted));
+            unjudged.chain(ancestry.brought_versions(path)).collect()
+        };
+        let route = Route {
+            is_first: ancestry.is_first(),
+            versions_between: &versions_between,
+            pusher,
+        };
+        let between = comparison.findings_between(checker.rules(), &route);
+        let rules = rule_changes::examine(
+            self.proposal,
+            plan,
+            &scope,
+            &comparison,
+            &self.overview.inputs,
+            self.memory,
+        )?;
+        // A fault that the change of the rules brings is reported with it, and not again for each document.
+        let reported: BTreeSet<u64> = rules.faults.iter().map(|fault| fault.cause).collect();
+        for findings in comparison.new.findings.values_mut() {
+            findings.retain(|finding| !reported.contains(&finding.cause));
+        }
+        Ok(Difference {
+            comparison,
+            between,
+            rules,
+            touched: scope.touched,
+            schema_usage: self.overview.schema_usage.clone(),
+        })
+    }
+
+    fn pair_up(&self, plan: &Plan<'_>, scope: &Scope<'_>) -> Comparison {
+        let new = scope.version(&scope.new);
+        let older = |planned: &Planned| {
+            let mut older = Older::new(scope.version(scope.checked(planned)), &new);
+            older.background = planned.background.clone();
+            self.find_readable_versions(planned, &mut older, &new);
+            older
+        };
+        let older = plan.versions.map(older, |_, _| true);
+        let evaluate = |checker: &Checker| self.memory.evaluate(checker, Prior::new()).ok();
+        Comparison::new(new, older, &evaluate)
+    }
+
+    /// A repaired document is compared with its last accepted version that could be read.
+    fn find_readable_versions(&self, planned: &Planned, older: &mut Older, new: &Version) {
+        let (checker, Some(commit)) = (self.proposal.checker, planned.commit) else {
+            return;
+        };
+        for repaired in new.documents().filter(|result| !result.is_malformed()) {
+            let Some(old) = older
+                .result_for(&repaired.path)
+                .filter(|old| old.is_malformed())
+            else {
+                continue;
+            };
+            let path = old.path.clone();
+            let is_readable = |bytes: &[u8]| checker.parse_file(&path, bytes).0.is_ok();
+            if let Some(bytes) =
+                self.proposal
+                    .ancestry
+                    .latest_version(older.real_path(&path), commit, &is_readable)
+            {
+                let result = checker.check_bytes(&path, &bytes);
+                older.readable.insert(path, result);
+            }
+        }
+    }
 }

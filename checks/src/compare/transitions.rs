@@ -1,19 +1,26 @@
 //! Sets each document's history beside its older ones.
 
-use std::collections::BTreeMap;
+use std::cell::OnceCell;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::sync::Arc;
 
+use corpus_xml::Document;
+
+use super::likeness::line_hashes;
+use super::own_rules::judged_by;
 use super::{Comparison, Older};
-use crate::families::workflow::Workflow;
 use crate::families::workflow::between::{EditAfterApproval, Transition};
-use crate::model::{History, Pusher};
+use crate::families::workflow::past::{Content, Judged, Past};
+use crate::families::workflow::{Track, Workflow};
+use crate::model::Pusher;
 use crate::rules::Rules;
 
 /// How a change came about, beyond the versions at its ends.
 pub(crate) struct Route<'a> {
     /// Whether nothing accepted lies behind the new version.
     pub is_first: bool,
-    /// The histories that the document at a path had in the commits on the way.
-    pub histories_between: &'a dyn Fn(&Workflow, &str) -> Vec<History>,
+    /// The contents that a path had in the commits on the way.
+    pub versions_between: &'a dyn Fn(&str) -> Vec<Arc<[u8]>>,
     pub pusher: Option<Pusher<'a>>,
 }
 
@@ -21,7 +28,7 @@ impl Route<'_> {
     /// One edit, which nobody pushes.
     pub const DIRECT: Route<'static> = Route {
         is_first: false,
-        histories_between: &|_, _| Vec::new(),
+        versions_between: &|_| Vec::new(),
         pusher: None,
     };
 }
@@ -39,19 +46,210 @@ pub(super) fn for_each(
         let Some((document, workflow)) = document.zip(rules.workflow_of(path)) else {
             continue;
         };
-        let past = |older: &Older| older.past_of(path);
+        let subject = Subject {
+            comparison,
+            rules,
+            route,
+            workflow,
+            path,
+            between: OnceCell::new(),
+        };
+        let binds = |older: &Older, past: &Past<'_>| {
+            past.is_certain && subject.judged_by_own_rules(older) == Judged::Everything
+        };
+        let histories_between = || {
+            subject
+                .between()
+                .iter()
+                .map(|version| rules.history(workflow, version))
+                .collect()
+        };
         let findings = comparison.new.findings_of(path).iter();
-        visit(&Transition {
+        let mut transition = Transition {
             workflow,
             path,
             history: &document.history,
             errors: findings.filter(|finding| finding.is_error()).count(),
-            baselines: comparison.baselines.iter().filter_map(past).collect(),
-            fork: comparison.fork.as_ref().and_then(past),
+            pasts: comparison.older.map(|older| subject.past(older), binds),
             is_first: route.is_first,
-            histories_between: &|path| (route.histories_between)(workflow, path),
+            histories_between: &histories_between,
+            has_only_accepted_lines: &|| subject.has_only_accepted_lines(),
             pusher: route.pusher,
-        });
+        };
+        for (index, older) in comparison.older.values().enumerate() {
+            let past = &transition.pasts.sides[index].value;
+            let is_carried = older.background.witness.is_some() || !past.is_certain;
+            if is_carried && !subject.carries_over(&transition, older, past) {
+                transition.pasts.sides[index].value.judged = Judged::Nothing;
+            }
+        }
+        visit(&transition);
+    }
+}
+
+/// One document of the new version.
+struct Subject<'a> {
+    comparison: &'a Comparison,
+    rules: &'a Rules,
+    route: &'a Route<'a>,
+    workflow: &'a Workflow,
+    path: &'a str,
+    between: OnceCell<Vec<Document>>,
+}
+
+impl<'a> Subject<'a> {
+    fn past(&self, older: &'a Older) -> Past<'a> {
+        let mut past = Past {
+            content: Content::Absent,
+            judged: self.judged_by_own_rules(older),
+            is_certain: older.renames.is_certain(self.path),
+        };
+        let Some(result) = older.result_for(self.path) else {
+            return past;
+        };
+        let (result, findings) = match older.readable.get(&result.path) {
+            Some(readable) => (readable, &readable.findings[..]),
+            None => (result, older.version.findings_of(&result.path)),
+        };
+        past.content = match &result.document {
+            Some(document) if document.parsed => {
+                Content::parsed(&result.path, &document.history, findings)
+            }
+            Some(_) => older
+                .version
+                .text(&result.path)
+                .map_or(Content::Absent, Content::Unreadable),
+            None => Content::Absent,
+        };
+        // It may come from a collection with another workflow.
+        past.judged = past.judged.min(judged_by(
+            self.rules.workflow_of(&result.path),
+            self.workflow,
+        ));
+        past
+    }
+
+    fn judged_by_own_rules(&self, older: &Older) -> Judged {
+        let path = older.real_path(older.renames.origin(self.path).unwrap_or(self.path));
+        let own_rules = older.background.own_rules.as_ref();
+        own_rules.map_or(Judged::Everything, |own| {
+            own.judged(path, self.workflow, self.rules)
+        })
+    }
+
+    fn parse(&self, path: &str, bytes: &[u8]) -> Option<Document> {
+        self.comparison.new.files.as_ref()?.parse(path, bytes)
+    }
+
+    /// Its well-formed versions in the commits on the way, under its old paths too.
+    fn between(&self) -> &[Document] {
+        self.between.get_or_init(|| {
+            let origins = self
+                .comparison
+                .older
+                .values()
+                .filter_map(|older| older.renames.origin(self.path));
+            let paths: BTreeSet<&str> = origins.chain([self.path]).collect();
+            let versions = paths.into_iter().flat_map(|path| {
+                (self.route.versions_between)(path)
+                    .into_iter()
+                    .map(move |bytes| (path, bytes))
+            });
+            versions
+                .filter_map(|(path, bytes)| self.parse(path, &bytes))
+                .collect()
+        })
+    }
+
+    fn has_only_accepted_lines(&self) -> bool {
+        let mut accepted = HashSet::new();
+        for older in self.comparison.older.values() {
+            let origin = older.renames.origin(self.path);
+            accepted.extend(line_hashes::<Vec<u64>>(
+                origin.and_then(|origin| older.version.text(origin)),
+            ));
+        }
+        line_hashes::<HashSet<u64>>(self.comparison.new.text(self.path)).is_subset(&accepted)
+    }
+
+    /// Whether the steps of a version that the new one does not build on still hold for it.
+    fn carries_over(&self, transition: &Transition<'_>, older: &Older, past: &Past<'_>) -> bool {
+        let mut tracks = self.workflow.tracks.iter().zip(&transition.history.tracks);
+        tracks.all(|(track, state)| {
+            let Some(step) = state
+                .step
+                .as_deref()
+                .filter(|step| past.stood_at(&track.name, step))
+            else {
+                return true;
+            };
+            let is_unchanged = || {
+                transition.records_change_since(past, track) || self.covers_the_same(older, track)
+            };
+            !self.was_undone(transition, older, past, track, step)
+                && (!track.is_finished(state) || is_unchanged())
+        })
+    }
+
+    /// Whether a baseline took this step from a witness before, and has left it since.
+    fn was_undone(
+        &self,
+        transition: &Transition<'_>,
+        older: &Older,
+        past: &Past<'_>,
+        track: &Track,
+        step: &str,
+    ) -> bool {
+        let Some((witness, path)) = older
+            .background
+            .witness
+            .as_ref()
+            .zip(older.renames.origin(self.path))
+        else {
+            return false;
+        };
+        let is_settled = |(_, baseline): (usize, &Past<'_>)| {
+            baseline.stood_at(&track.name, step)
+                || past.has_step_entry_beyond(baseline, track, step)
+        };
+        let stands_there = |document: Document| {
+            let mut states = self
+                .rules
+                .history(self.workflow, &document)
+                .tracks
+                .into_iter();
+            states.any(|state| state.name == track.name && state.step.as_deref() == Some(step))
+        };
+        let mut taken = witness
+            .taken(path)
+            .iter()
+            .filter_map(|bytes| self.parse(path, bytes));
+        !transition.pasts.binding().any(is_settled) && taken.any(stands_there)
+    }
+
+    fn covers_the_same(&self, older: &Older, track: &Track) -> bool {
+        let covered = |document: &Document| track.covered(document, self.rules.limits()).ok();
+        let origin = older.renames.origin(self.path).unwrap_or(self.path);
+        let then = older
+            .bytes(self.path)
+            .and_then(|bytes| older.version.files.as_ref()?.parse(origin, &bytes));
+        let now = self
+            .comparison
+            .new
+            .bytes(self.path)
+            .and_then(|bytes| self.parse(self.path, &bytes));
+        let Some(then) = then.as_ref().and_then(covered) else {
+            return false;
+        };
+        // Without `amend`, anyone may edit after an approval, so it is enough that it arrived unchanged.
+        let earlier = if self.workflow.amend.is_none() {
+            self.between()
+        } else {
+            &[]
+        };
+        now.iter()
+            .chain(earlier)
+            .any(|version| covered(version) == Some(then))
     }
 }
 
@@ -63,8 +261,8 @@ impl Comparison {
             let path = transition.path;
             let file_changed = || {
                 !self
-                    .baselines
-                    .iter()
+                    .older
+                    .values()
                     .any(|older| older.has_same(path, &self.new))
             };
             edits.extend(

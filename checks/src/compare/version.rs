@@ -6,59 +6,12 @@ use std::sync::Arc;
 use corpus_finding::Finding;
 use corpus_xml::SourceText;
 
-use crate::model::{ContentId, FileResult, Key, Role, Snapshot, decoded_text, underline_token};
-use crate::passes::{Checker, Evaluation};
+use super::files::Files;
+use crate::model::{FileResult, Key, Role, underline_token};
+use crate::passes::Evaluation;
 
 /// Findings about names concern folders too, so they are compared all together, under this path.
 pub(crate) const NAMES: &str = "";
-
-/// The files of a version, to read what their results do not tell.
-#[derive(Clone)]
-pub(super) struct Files {
-    snapshot: Arc<dyn Snapshot>,
-    largest: usize,
-}
-
-impl Files {
-    pub fn of(checker: &Checker) -> Self {
-        Self {
-            snapshot: checker.snapshot().clone(),
-            largest: checker.rules().limits().file_size,
-        }
-    }
-
-    pub fn id(&self, path: &str) -> Option<ContentId> {
-        self.snapshot.id(path)
-    }
-
-    /// The text of a file, even if it cannot be parsed.
-    pub fn text(&self, path: &str) -> Option<Arc<SourceText>> {
-        Some(decoded_text(
-            &self.snapshot.read(path, self.largest).ok()?.bytes,
-            path,
-        ))
-    }
-
-    /// Whether `path` holds what `other_path` holds in `other`. Git may change the line ends when it
-    /// checks a file out, so between a commit and working files they are no difference.
-    pub fn has_same(&self, path: &str, other: &Self, other_path: &str) -> bool {
-        if self.id(path) == other.id(other_path) {
-            return true;
-        }
-        if self.snapshot.tree_id().is_some() && other.snapshot.tree_id().is_some() {
-            return false;
-        }
-        let read = |files: &Self, path| files.snapshot.read(path, files.largest).ok();
-        read(self, path)
-            .zip(read(other, other_path))
-            .is_some_and(|(one, other)| lines(&one.bytes).eq(lines(&other.bytes)))
-    }
-}
-
-fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let lines = bytes.split(|byte| *byte == b'\n');
-    lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line))
-}
 
 /// What was found in the files that are compared.
 #[derive(Default)]
@@ -136,6 +89,10 @@ impl Version {
 
     pub(super) fn text(&self, path: &str) -> Option<Arc<SourceText>> {
         self.files.as_ref()?.text(path)
+    }
+
+    pub(super) fn bytes(&self, path: &str) -> Option<Arc<[u8]>> {
+        self.files.as_ref()?.bytes(path)
     }
 
     /// `finding` with the token at its place as its range, unless it has one.

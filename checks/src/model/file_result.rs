@@ -71,7 +71,7 @@ impl SchemaUse {
 impl FileResult {
     /// Whether a fault of its schemas, a limit or a failure kept this document from being checked in full.
     pub fn is_unchecked(&self) -> bool {
-        !self.gaps.is_empty()
+        self.document.is_some() && !self.gaps.is_empty()
     }
 
     pub(crate) fn new(path: &str) -> Self {
@@ -116,7 +116,8 @@ impl FileResult {
         self.findings.push(mistake);
     }
 
-    fn note_gap(&mut self, extent: Extent, reason: &Finding, is_own_mistake: bool) {
+    /// Notes a gap without adding a finding, as for a file that is no document.
+    pub(crate) fn note_gap(&mut self, extent: Extent, reason: &Finding, is_own_mistake: bool) {
         // An override can hide the mistake of one rule, or in one included file, and keep the others.
         let has_same_severity = |known: &Finding| {
             known.place.path == reason.place.path && known.rule_names().eq(reason.rule_names())

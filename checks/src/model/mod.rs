@@ -11,6 +11,7 @@ mod overlay;
 mod paths;
 mod pusher;
 mod ranges;
+mod sides;
 mod snapshot;
 mod suggestions;
 mod surroundings;
@@ -32,6 +33,7 @@ pub(crate) use self::paths::{
 };
 pub use self::pusher::Pusher;
 pub(crate) use self::ranges::{Spelling, ValueSite, decoded_text, underline_token};
+pub(crate) use self::sides::{Fork, Side, Sides};
 pub use self::snapshot::{
     Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError,
 };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use corpus_finding::{Finding, Place};
 use corpus_odd::Background;
 use corpus_relaxng::ElementDescription;
-use corpus_xml::{Document, ParseOptions, Resolver, uri};
+use corpus_xml::{Document, Resolver};
 
 use super::{Evaluation, Prior, Progress, Selection, Standing, file_pass};
 use crate::families::schema::{SchemaCache, SchemaOutline, Schemas};
@@ -29,7 +29,7 @@ pub struct Environment {
 /// Checks the files of one snapshot.
 pub struct Checker {
     rules: Arc<Rules>,
-    pub(super) sources: Arc<Sources>,
+    pub(crate) sources: Arc<Sources>,
     pub(super) schemas: Schemas,
     pub(super) now: i64,
     pub(super) reusable: bool,
@@ -117,14 +117,7 @@ impl Checker {
 
     /// Parses `bytes` as the file at `path`, with its entities and inclusions. A fault names its file by URI.
     pub fn parse_file(&self, path: &str, bytes: &[u8]) -> (Result<Document, Finding>, Vec<Input>) {
-        self.with_resolver(Purpose::Part, |resolver| {
-            let options = ParseOptions {
-                resolver,
-                limits: self.rules.limits(),
-                xinclude: self.rules.config().xinclude.unwrap_or(true),
-            };
-            Document::parse(bytes, &uri::from_path(path), &options).map_err(|fault| *fault)
-        })
+        self.sources.parse(path, bytes)
     }
 
     /// Checks what `selection` asks for, reusing what still holds of `prior`.

@@ -5,7 +5,7 @@ use corpus_xml::{Document, NodeId, SchemaKind, SchemaReference, ns};
 
 use super::{Checker, Depth};
 use crate::families::{pointer, schema, workflow};
-use crate::model::{DocumentResult, FileResult, comparable};
+use crate::model::{DocumentResult, Extent, FileResult, comparable};
 use crate::settings::Settings;
 
 /// The roots of documents, with those of TEI P4 so that it can be named for what it is.
@@ -37,6 +37,14 @@ pub(super) fn examine(checker: &Checker, bytes: &[u8], depth: Depth, result: &mu
             .extend(rules.identity[collection.index].check_path(&result.path));
     } else if !settings.may_be_document(&result.path) || !looks_like_document(&parsed, bytes) {
         if depth != Depth::AsDocument {
+            if let Err(fault) = parsed {
+                let extent = if rules.pointers.has_keys_in(&result.path) {
+                    Extent::Whole
+                } else {
+                    Extent::Part
+                };
+                result.note_gap(extent, &settings.locator.with_paths(fault), false);
+            }
             return;
         }
         // It is a document for this once, so the result must not serve another run.

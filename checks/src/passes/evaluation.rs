@@ -125,6 +125,11 @@ impl Evaluation {
         self.results.iter().all(|result| result.holds_at(now))
     }
 
+    /// The findings about the names of files and folders.
+    pub(crate) fn name_findings(&self) -> &[Finding] {
+        &self.name_findings
+    }
+
     fn selected(&self) -> impl Iterator<Item = &FileResult> {
         self.selected.iter().map(|&index| &*self.results[index])
     }

@@ -84,7 +84,7 @@ impl Impact {
             Version::of_evaluation(before),
             Version::of_evaluation(after),
         );
-        let (earlier, later) = (&comparison.baselines[0].version, &comparison.new);
+        let (earlier, later) = (&comparison.first_baseline().version, &comparison.new);
         let mut impact = Self::default();
         for path in later
             .results

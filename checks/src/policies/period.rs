@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use corpus_finding::Finding;
 
-use crate::compare::{Anchor, Change, Memory, Version, compare_snapshots};
+use crate::compare::{Anchor, Memory, Proposal, Version, compare_snapshots};
 use crate::families::workflow::between::EditAfterApproval;
 use crate::model::SnapshotError;
 use crate::passes::{Checker, Evaluation, Index, Prior, Selection};
@@ -27,14 +27,14 @@ pub struct PeriodChanges {
 }
 
 impl PeriodChanges {
-    /// Compares with the first baseline of `change`. `current` is the whole of its new version.
-    pub fn new(change: &Change<'_>, current: &Evaluation) -> Result<Self, SnapshotError> {
-        let rules = change.checker.rules();
+    /// Compares with the first baseline of `proposal`. `current` is the whole of its new version.
+    pub fn new(proposal: &Proposal<'_>, current: &Evaluation) -> Result<Self, SnapshotError> {
+        let rules = proposal.checker.rules();
         let memory = Current {
-            checker: change.checker,
+            checker: proposal.checker,
             evaluation: current,
         };
-        let difference = compare_snapshots(change, &memory)?;
+        let difference = compare_snapshots(proposal, &memory)?;
         let comparison = &difference.comparison;
         let is_error = |(_, finding): &(&str, &Finding)| finding.is_error();
 
@@ -42,17 +42,15 @@ impl PeriodChanges {
         let others = difference.between.iter().chain(&difference.rules.faults);
         errors_brought.extend(others.filter(|finding| finding.is_error()).cloned());
         Finding::sort(&mut errors_brought);
-        let start = comparison.baselines.first();
+        let start = comparison.first_baseline();
         // An error also ends when the rules come to allow it, and only the old rules can tell that.
-        let rechecked = start.zip(difference.rules.under_old_rules.as_ref());
-        let rechecked =
-            rechecked.map(|(start, known)| start.rechecked(Version::of_evaluation(known)));
-        let fixed = match (&rechecked, start) {
-            (Some(start), _) => start.fixed(&Version::of_evaluation(current)),
-            (None, Some(start)) => start.fixed(&comparison.new),
-            (None, None) => Vec::new(),
+        let under_old_rules = difference.rules.under_old_rules.as_ref();
+        let rechecked = under_old_rules.map(|known| start.rechecked(Version::of_evaluation(known)));
+        let fixed = match &rechecked {
+            Some(start) => start.fixed(&Version::of_evaluation(current)),
+            None => start.fixed(&comparison.new),
         };
-        let renames = start.into_iter().flat_map(|start| start.renames());
+        let renames = start.renamed();
         Ok(Self {
             renamed: renames
                 .map(|(new, old)| (new.to_owned(), old.to_owned()))

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use corpus_checks::change::{Anchor, Change, Memory, PeriodChanges, Verdict, judge};
+use corpus_checks::change::{
+    Ancestry, Anchor, Commit, Memory, PeriodChanges, Proposal, Verdict, judge_proposal,
+};
 use corpus_checks::{
-    Checker, Environment, Evaluation, Finding, Overlay, Prior, RuleOptions, Rules, Sealed,
-    Selection, Snapshot, SnapshotError,
+    Checker, ContentId, Environment, Evaluation, Finding, Overlay, Prior, RuleOptions, Rules,
+    Sealed, Selection, Snapshot, SnapshotError,
 };
 
 pub const RULES: &str = r#"
@@ -106,18 +108,11 @@ impl Files {
 
     /// What the gate and the report say of these files after `baselines`, which parted at `fork`.
     pub fn after(&self, baselines: &[&Self], fork: Option<&Self>) -> (Verdict, PeriodChanges) {
-        let snapshot = |files: &Self| Arc::new(files.0.clone()) as Arc<dyn Snapshot>;
-        let change = Change {
-            checker: &self.checker_at(NOW),
-            environment: &environment(NOW),
-            baselines: baselines.iter().map(|files| snapshot(files)).collect(),
-            fork: fork.map(snapshot),
-            is_first: false,
-            versions_between: &|_| Vec::new(),
-            pusher: None,
-        };
-        let period = PeriodChanges::new(&change, &self.evaluate()).unwrap();
-        (judge(&change, &NoMemory).unwrap(), period)
+        let (checker, environment) = (self.checker_at(NOW), environment(NOW));
+        let ancestry = Parted { baselines, fork };
+        let proposal = Proposal::new(&checker, &environment, &ancestry, None);
+        let period = PeriodChanges::new(&proposal, &self.evaluate()).unwrap();
+        (judge_proposal(&proposal, &NoMemory).unwrap(), period)
     }
 }
 
@@ -127,6 +122,46 @@ fn environment(now: i64) -> Environment {
         schemas: Arc::default(),
         now,
         reusable: true,
+    }
+}
+
+/// The main branch, and other branches that all left it at one fork.
+struct Parted<'a> {
+    baselines: &'a [&'a Files],
+    fork: Option<&'a Files>,
+}
+
+const FORK: Commit = ContentId([u8::MAX; 20]);
+
+impl Ancestry for Parted<'_> {
+    fn baselines(&self) -> Vec<Commit> {
+        (0..self.baselines.len())
+            .map(|number| ContentId([number as u8; 20]))
+            .collect()
+    }
+
+    fn snapshot(&self, commit: Option<Commit>) -> Result<Arc<dyn Snapshot>, SnapshotError> {
+        let files = commit.and_then(|commit| {
+            self.baselines
+                .get(usize::from(commit.0[0]))
+                .copied()
+                .or(self.fork)
+        });
+        Ok(Arc::new(
+            files.map(|files| files.0.clone()).unwrap_or_default(),
+        ))
+    }
+
+    fn forks(&self, _one: Commit, _other: Commit) -> Result<Vec<Commit>, SnapshotError> {
+        Ok(vec![FORK])
+    }
+
+    fn main_part(&self, commit: Commit) -> Result<Vec<Commit>, SnapshotError> {
+        Ok(vec![if commit.0[0] == 0 { commit } else { FORK }])
+    }
+
+    fn brought_versions(&self, _path: &str) -> Vec<Arc<[u8]>> {
+        Vec::new()
     }
 }
 

@@ -3,10 +3,13 @@
 //! Finds a corpus in a clone, a bare repository or a plain folder, and sets up checks of it.
 //! [`Corpus`] is the way in.
 
+mod accepted;
+mod ancestry;
 mod build_id;
 mod changes;
 mod corpus;
 mod machine;
 
+pub use accepted::{Accepted, Descent};
 pub use build_id::build_id;
 pub use corpus::{CheckOptions, Corpus, Revision};

@@ -52,6 +52,8 @@ pub enum StoreError {
     UnknownRevision { name: String, message: String },
     /// A name does not lead to a commit, and the clone has only a part of the history.
     NotInShallowClone { name: String },
+    /// The history ends before it reaches an accepted commit.
+    ShallowHistory,
     /// Git's objects lack the file or folder at `path`, from the top of the repository, and some `others`.
     MissingObject {
         path: String,
@@ -200,6 +202,7 @@ impl StoreError {
             Self::UnknownRevision { .. } => {
                 "check the spelling, or run `git fetch` if the commit is not in this clone"
             }
+            Self::ShallowHistory => "run `git fetch --unshallow` in it",
             Self::NotInShallowClone { .. } => {
                 "run `git fetch --unshallow`, or check the spelling. If the clone has only one branch, fetch the other branch too"
             }
@@ -255,7 +258,8 @@ impl StoreError {
             Self::UnknownRevision { name, message } => {
                 format!("`{name}` is not a commit: {message}")
             }
-            Self::NotInShallowClone { name } => {
+            Self::ShallowHistory => "the commit to compare with cannot be found, because this repository is a shallow clone and has only a part of the history".to_owned(),
+ Self::NotInShallowClone { name } => {
                 format!("`{name}` is not a commit here, probably because this is a shallow clone")
             }
             Self::MissingObject {

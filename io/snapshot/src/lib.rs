@@ -10,7 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use error::{ExportFault, MissingCause, RepositoryFault, StoreError};
 pub use folder::{FolderSnapshot, KnownIds, read_file};
-pub use git::{Baselines, CommitId, DatedCommit, FileCommit, Git};
+pub use git::{Baselines, CommitId, DatedCommit, FileCommit, Git, Graph, Walk};
 
 /// A panic in one thread must not stop the others.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -68,6 +68,13 @@ impl IdentityRules {
         self.rules.iter().any(|rule| rule.unique || rule.permanent)
     }
 
+    /// Whether a rule makes the identifiers of `space` permanent.
+    pub fn keeps_permanent(&self, space: Space) -> bool {
+        self.rules
+            .iter()
+            .any(|rule| rule.permanent && rule.space == space)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rules.is_empty()
     }

@@ -1,6 +1,6 @@
 //! `pointer/dangling`: a pointer into another file has no target.
 
-use corpus_finding::{Code, Finding};
+use corpus_finding::{Code, Finding, Place, TextRange};
 
 use super::{PointerRules, respelling};
 use crate::model::{Definitions, Fact, Space, quoted};
@@ -57,9 +57,13 @@ pub(crate) fn check(
             let message = format!(
                 "pointers into {file} were not checked, because that file cannot be read as XML"
             );
-            return Some(
-                Finding::new(Code::UnreadableTarget, place, message).with_range(site.range),
-            );
+            let finding =
+                Finding::new(Code::UnreadableTarget, place, message).with_range(site.range);
+            return Some(finding.with_related(
+                Place::start_of(file),
+                TextRange::default(),
+                "this file cannot be read",
+            ));
         }
         Fault::NoFile(file) => {
             let nearest = definitions.nearest(Space::FILES, file);

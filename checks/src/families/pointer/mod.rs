@@ -131,7 +131,12 @@ impl PointerRules {
 
     /// Whether the file must be parsed for its targets, even if it is no document.
     pub fn has_targets_in(&self, path: &str, settings: &Settings) -> bool {
-        self.offers_anchors(path, settings) || self.key_spaces_of(path).next().is_some()
+        self.offers_anchors(path, settings) || self.has_keys_in(path)
+    }
+
+    /// Whether a rule names the file in its `files`, as an authority file.
+    pub fn has_keys_in(&self, path: &str) -> bool {
+        self.key_spaces_of(path).next().is_some()
     }
 
     /// Records what the file offers to pointers. `document` is `None` if it could not be parsed.

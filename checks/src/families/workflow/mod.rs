@@ -5,10 +5,16 @@ mod covers;
 mod dates;
 mod entries;
 mod outline;
+pub(crate) mod past;
 mod reading;
+mod record;
 mod within;
 
+use std::collections::BTreeSet;
+
 use corpus_config::{ConfigError, Order, Setting};
+use corpus_finding::digest;
+use corpus_xml::{Document, Limits};
 use corpus_xpath::Expression;
 
 pub(crate) use self::dates::Span;
@@ -42,6 +48,10 @@ pub struct Workflow {
     pub amend: Option<String>,
     /// The declared direction of entries.
     pub order: Order,
+    /// Equal for workflows that read steps from the same places.
+    pub(crate) reading: u64,
+    /// Equal for workflows that also allow the same moves and edits.
+    pub(crate) meaning: u64,
 }
 
 /// One line of progress.
@@ -96,6 +106,19 @@ impl Track {
             .collect()
     }
 
+    /// A hash of what it approves in `document`, if it says what that is.
+    pub(crate) fn covered(
+        &self,
+        document: &Document,
+        limits: &Limits,
+    ) -> Result<Option<u64>, corpus_xpath::Error> {
+        let items = self
+            .covers
+            .as_ref()
+            .map(|covers| covers.select(document.root(), limits));
+        Ok(items.transpose()?.map(|items| covers::digest(&items)))
+    }
+
     /// The attribute of `change` that holds its step, unless the step is a single value.
     pub(crate) fn attribute(&self) -> Option<&str> {
         match &self.source {
@@ -141,7 +164,8 @@ impl Workflow {
                 .map(|step| step.to_string())
                 .collect::<Vec<_>>()
         };
-        let mut tracks = Vec::new();
+        let (mut tracks, mut sources) = (Vec::new(), BTreeSet::new());
+        let mut meaning = digest(settings.amend.as_deref());
         for (track_name, track) in &written {
             let steps = names(&track.steps);
             let position = |step: Option<&Setting>| {
@@ -149,12 +173,28 @@ impl Workflow {
                     .iter()
                     .position(|name| Some(name) == step.map(|step| &**step))
             };
-            let covers = match (&track.covers, &settings.amend) {
-                (Some(covers), _) => Some(compiler.xpath(covers, covers)?),
+            let from = track.from.as_ref().or(settings.from.as_ref());
+            let covers = match &track.covers {
+                Some(covers) => Some(compiler.xpath(covers, covers)?),
                 // The only track of a workflow approves the whole document.
-                (None, Some(amend)) if written.len() == 1 => Some(compiler.xpath(amend, "/*")?),
-                (None, _) => None,
+                None if written.len() == 1 => track
+                    .steps
+                    .first()
+                    .map(|step| compiler.xpath(step, "/*"))
+                    .transpose()?,
+                None => None,
             };
+            let source = from.map_or("change/@status", |from| from.trim());
+            sources.insert(source.to_owned());
+            let covered = track.covers.as_deref();
+            meaning = digest((
+                meaning,
+                source,
+                covered,
+                &steps,
+                names(&track.skippable),
+                track.required,
+            ));
             tracks.push(Track {
                 name: track_name.clone(),
                 review: track
@@ -162,7 +202,7 @@ impl Workflow {
                     .as_deref()
                     .map_or_else(|| review_steps(&steps), names),
                 required: track.required.unwrap_or(true),
-                source: Source::compile(track.from.as_ref().or(settings.from.as_ref()), compiler)?,
+                source: Source::compile(from, compiler)?,
                 skippable: names(&track.skippable),
                 initial: position(track.initial.as_ref().or(settings.initial.as_ref())),
                 lenient_until: position(track.lenient_until.as_ref()),
@@ -175,6 +215,8 @@ impl Workflow {
             tracks,
             amend: settings.amend.as_deref().cloned(),
             order: settings.order,
+            reading: digest(sources),
+            meaning,
         })
     }
 

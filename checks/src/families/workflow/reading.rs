@@ -5,7 +5,7 @@ use corpus_finding::{Code, Finding};
 use corpus_xml::{Document, Node};
 
 use super::entries::{Entries, MOST_ENTRIES, attribute_value, change_elements, revision_desc};
-use super::{Source, Track, Workflow, covers, within};
+use super::{Source, Track, Workflow, within};
 use crate::model::{Entry, FileResult, History, TrackState, bounded};
 use crate::settings::{Selected, Settings, select_values};
 
@@ -191,16 +191,9 @@ impl Workflow {
             since: reached_by.and_then(|entry| entry.when.clone()),
             covered: None,
         };
-        if let Some(covers) = track
-            .covers
-            .as_ref()
-            .filter(|_| self.amend.is_some() && track.is_finished(&state))
-        {
-            let items = covers.select(document.root(), settings.limits());
-            state.covered = items
-                .map(|items| covers::digest(&items))
-                .map_err(evaluation_failed)
-                .ok();
+        if self.amend.is_some() && track.is_finished(&state) {
+            let covered = track.covered(document, settings.limits());
+            state.covered = covered.map_err(evaluation_failed).unwrap_or_default();
         }
         if let Some((holder, found)) = single
             && track.position(&found.value).is_none()

@@ -10,17 +10,20 @@ mod verdict;
 use corpus_finding::Finding;
 
 pub use self::verdict::Verdict;
-use crate::compare::{Change, Memory, compare_snapshots};
+use crate::compare::{Memory, Proposal, compare_snapshots};
 use crate::model::SnapshotError;
 
-/// Judges `change`.
-pub fn judge(change: &Change<'_>, memory: &dyn Memory) -> Result<Verdict, SnapshotError> {
-    let rules = change.checker.rules();
-    let mut difference = compare_snapshots(change, memory)?;
+/// Judges `proposal`.
+pub fn judge_proposal(
+    proposal: &Proposal<'_>,
+    memory: &dyn Memory,
+) -> Result<Verdict, SnapshotError> {
+    let rules = proposal.checker.rules();
+    let mut difference = compare_snapshots(proposal, memory)?;
     unchecked::refuse_unchecked_edits(&mut difference, rules);
 
     let new = &difference.comparison.new;
-    let about_rules = rights::rule_changes(&difference.rules, change.pusher).into_iter();
+    let about_rules = rights::rule_changes(&difference.rules, proposal.pusher).into_iter();
     let about_rules = about_rules.filter_map(|finding| rules.settings.apply_severity(finding));
     let mut brought = [&difference.between[..], &difference.rules.faults].concat();
     brought.extend(about_rules.map(|finding| new.underlined(finding).marked(true)));

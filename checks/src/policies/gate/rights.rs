@@ -32,5 +32,11 @@ pub(super) fn rule_changes(changes: &RuleChanges, pusher: Option<Pusher<'_>>) ->
         refusal(path, &what)
             .unwrap_or_else(|| Finding::new(Code::SchemaDropped, Place::start_of(path), what))
     });
-    of_files.chain(of_documents).collect()
+    let of_departures = changes.departures.iter().map(|(path, old)| {
+        let what =
+            format!("{old} was moved here, where no collection has it, so it is no longer checked");
+        refusal(path, &what)
+            .unwrap_or_else(|| Finding::new(Code::LeftCollections, Place::start_of(path), what))
+    });
+    of_files.chain(of_documents).chain(of_departures).collect()
 }

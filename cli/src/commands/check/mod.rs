@@ -11,7 +11,7 @@ use corpus_checks::Checker;
 use corpus_checks::change::Verdict;
 use corpus_config::FAMILIES;
 use corpus_report::findings::CheckReport;
-use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_repository::{Accepted, CheckOptions, Corpus, Revision};
 use corpus_store::StoredMemory;
 
 use self::filter::Filter;
@@ -184,5 +184,6 @@ fn judge(
         Revision::Commit(commit) => vec![commit],
         _ => git.head()?.into_iter().chain(git.merge_heads()?).collect(),
     };
-    Ok(memory.judge(checker, &git.baselines(&tips, old_tip, &accepted)?, None)?)
+    let accepted = Accepted::new(git, accepted.first().copied(), accepted);
+    Ok(memory.judge_descent(checker, &accepted.descent(&tips, old_tip)?, None)?)
 }

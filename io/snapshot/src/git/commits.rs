@@ -1,14 +1,17 @@
 //! Refs and commits, and which accepted commits a new one builds on.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use git2::{ErrorCode, ObjectType, Oid, Repository};
+use corpus_checks::ContentId;
+use corpus_checks::change::Commit;
+use git2::{ErrorCode, ObjectType, Oid};
 use serde::{Deserialize, Serialize};
 
-use super::Git;
 use super::error::unknown_revision;
+use super::tree::content_id;
+use super::{Git, Graph};
 use crate::error::StoreError;
 
 /// The id of a commit.
@@ -20,8 +23,25 @@ impl CommitId {
         Self(id.as_bytes().try_into().unwrap_or_default())
     }
 
+    /// The id that forty hexadecimal digits spell.
+    pub fn from_hex(digits: &str) -> Option<Self> {
+        digits.parse().ok().map(Self::new)
+    }
+
     pub(super) fn oid(self) -> Oid {
         Oid::from_bytes(&self.0).unwrap_or(Oid::ZERO_SHA1)
+    }
+}
+
+impl From<CommitId> for Commit {
+    fn from(commit: CommitId) -> Self {
+        Self(commit.0)
+    }
+}
+
+impl From<Commit> for CommitId {
+    fn from(commit: Commit) -> Self {
+        Self(commit.0)
     }
 }
 
@@ -40,19 +60,6 @@ pub struct Baselines {
     pub fork: Option<CommitId>,
     /// The commits that lie after them, up to the new one.
     pub brought: Vec<CommitId>,
-}
-
-fn walk(
-    repository: &Repository,
-    tips: &[CommitId],
-    hidden: &[CommitId],
-) -> Result<Vec<Oid>, git2::Error> {
-    let mut walker = repository.revwalk()?;
-    tips.iter().try_for_each(|tip| walker.push(tip.oid()))?;
-    hidden
-        .iter()
-        .try_for_each(|commit| walker.hide(commit.oid()))?;
-    walker.collect()
 }
 
 fn unless_absent<T>(outcome: Result<T, git2::Error>) -> Result<Option<T>, git2::Error> {
@@ -98,10 +105,27 @@ impl Git {
             return Ok(head);
         }
         let branches = self.refs(&|name| name.starts_with("refs/heads/"))?;
-        let usual = ["refs/heads/main", "refs/heads/master"]
-            .iter()
-            .find_map(|usual| branches.iter().find(|(name, _)| name == usual));
-        Ok(usual.or(branches.first()).map(|(_, commit)| *commit))
+        let main = self.main_among(&branches, "HEAD", "refs/heads/")?;
+        Ok(main.or(branches.first()).map(|(_, commit)| *commit))
+    }
+
+    /// The main branch among `refs`: the one that the symbolic ref `head` names, or else `main` or `master` in `folder`.
+    pub fn main_among<'a>(
+        &self,
+        refs: &'a [(String, CommitId)],
+        head: &str,
+        folder: &str,
+    ) -> Result<Option<&'a (String, CommitId)>, StoreError> {
+        let named = self.with(|repository| {
+            let head = unless_absent(repository.find_reference(head))?;
+            Ok(head.and_then(|head| {
+                Some(String::from_utf8_lossy(head.symbolic_target_bytes()?).into_owned())
+            }))
+        })?;
+        let mut names = named
+            .into_iter()
+            .chain(["main", "master"].map(|name| format!("{folder}{name}")));
+        Ok(names.find_map(|wanted| refs.iter().find(|(name, _)| *name == wanted)))
     }
 
     /// The commits that an unfinished merge brings in.
@@ -143,41 +167,32 @@ impl Git {
         replaced: Option<CommitId>,
         accepted: &[CommitId],
     ) -> Result<Baselines, StoreError> {
-        self.with(|repository| {
-            let hidden: Vec<CommitId> = accepted.iter().copied().chain(replaced).collect();
-            let brought = walk(repository, tips, &hidden)?;
-            let is_brought: HashSet<Oid> = brought.iter().copied().collect();
-            let mut reached: BTreeSet<Oid> = tips
-                .iter()
-                .chain(&replaced)
-                .map(|commit| commit.oid())
-                .collect();
-            for &commit in &brought {
-                reached.extend(repository.find_commit(commit)?.parent_ids());
-            }
-            reached.retain(|commit| !is_brought.contains(commit));
+        let graph = Graph::new(self);
+        let known =
+            graph.history_of_all(&Vec::from_iter(accepted.iter().copied().chain(replaced)))?;
+        let mut walk = graph.walk(tips, |commit| Ok(known.contains(&commit)))?;
+        walk.stops.extend(replaced);
+        let mut commits = graph.latest(walk.stops)?;
+        commits.sort_by_key(|&commit| Some(commit) != replaced);
+        let mut fork = commits.first().copied().filter(|_| commits.len() > 1);
+        for &commit in commits.iter().skip(1) {
+            let forks = fork.map(|fork| graph.forks(fork, commit)).transpose()?;
+            fork = forks.and_then(|forks| forks.first().copied());
+        }
+        Ok(Baselines {
+            commits,
+            fork,
+            brought: walk.passed,
+        })
+    }
 
-            let mut latest = Vec::new();
-            'candidates: for &candidate in &reached {
-                for &other in reached.iter().filter(|other| **other != candidate) {
-                    if repository.graph_descendant_of(other, candidate)? {
-                        continue 'candidates;
-                    }
-                }
-                latest.push(candidate);
-            }
-            latest.sort_by_key(|&commit| Some(CommitId::new(commit)) != replaced);
-            let fork = if latest.len() > 1 {
-                unless_absent(repository.merge_base_octopus(&latest))?
-            } else {
-                None
-            };
-            let ids = |commits: Vec<Oid>| commits.into_iter().map(CommitId::new).collect();
-            Ok(Baselines {
-                commits: ids(latest),
-                fork: fork.map(CommitId::new),
-                brought: ids(brought),
-            })
+    /// The id of the file at `path`, from the top of the repository, in `commit`. No tree is kept.
+    pub fn blob_at(&self, commit: CommitId, path: &str) -> Result<Option<ContentId>, StoreError> {
+        self.reading(path, |repository| {
+            let tree = repository.find_commit(commit.oid())?.tree()?;
+            let entry = super::missing::entry_at(&tree, path)?;
+            let file = entry.filter(|entry| entry.kind() == Some(ObjectType::Blob));
+            Ok(file.map(|file| content_id(file.id())))
         })
     }
 
@@ -188,19 +203,15 @@ impl Git {
         commits: &[CommitId],
         max_size: usize,
     ) -> Result<Vec<Arc<[u8]>>, StoreError> {
+        let mut ids = BTreeSet::new();
+        for &commit in commits {
+            ids.extend(self.blob_at(commit, path)?);
+        }
         self.reading(path, |repository| {
-            let mut ids = BTreeSet::new();
-            for commit in commits {
-                let tree = repository.find_commit(commit.oid())?.tree()?;
-                ids.extend(
-                    super::missing::entry_at(&tree, path)?
-                        .filter(|entry| entry.kind() == Some(ObjectType::Blob))
-                        .map(|entry| entry.id()),
-                );
-            }
             let objects = repository.odb()?;
             let mut versions = Vec::new();
             for id in ids {
+                let id = Oid::from_bytes(&id.0)?;
                 if objects.read_header(id)?.0 <= max_size {
                     versions.push(Arc::from(objects.read(id)?.data()));
                 }

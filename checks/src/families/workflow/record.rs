@@ -1,0 +1,161 @@
+//! Tells which entries of a document are new, and which accepted ones are gone.
+//!
+//! Entries have no identifiers. Two are the same if they have the same *record*, and a history may
+//! have one record several times, so everything here is counted.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::past::{Content, Past};
+use super::{Track, Workflow};
+use crate::model::{Entry, History, Sides};
+
+/// Looking for notes that got a step is quadratic, and nobody edits more of them in one document.
+const MOST_NOTES: usize = 200;
+
+/// What may not change in an accepted entry.
+type Record<'a> = (&'a [(String, String)], Option<&'a str>, BTreeSet<&'a str>);
+
+fn record(entry: &Entry) -> Record<'_> {
+    (
+        &entry.steps,
+        entry.when.as_deref(),
+        entry.who.iter().map(String::as_str).collect(),
+    )
+}
+
+/// The entries of `entries` that `others` do not have, counting repetitions.
+pub(super) fn without<'a>(
+    entries: impl IntoIterator<Item = &'a Entry>,
+    others: impl IntoIterator<Item = &'a Entry>,
+) -> Vec<&'a Entry> {
+    let mut counts: HashMap<Record<'_>, usize> = HashMap::new();
+    for entry in others {
+        *counts.entry(record(entry)).or_default() += 1;
+    }
+    let is_missing = |entry: &&'a Entry| match counts.get_mut(&record(entry)) {
+        Some(count) if *count > 0 => {
+            *count -= 1;
+            false
+        }
+        _ => true,
+    };
+    entries.into_iter().filter(is_missing).collect()
+}
+
+/// How the entries of a new version differ from the accepted ones.
+pub(super) struct EntryChanges<'a> {
+    pub added: Vec<&'a Entry>,
+    pub lost: Vec<&'a Entry>,
+}
+
+impl<'a> EntryChanges<'a> {
+    pub fn new(workflow: &Workflow, history: &'a History, pasts: &Sides<Past<'a>>) -> Self {
+        let mut added = without(&history.entries, accepted(pasts));
+        let is_mentioned = |step| {
+            pasts
+                .values()
+                .any(|past| past.vouches_for_steps() && past.mentions(step))
+        };
+        added.retain(|entry| !entry.step().is_some_and(is_mentioned));
+        let mut lost: Vec<&Entry> = Vec::new();
+        for (index, past) in pasts.binding() {
+            let missing = without(required(pasts, index, past), &history.entries);
+            let mut unknown = without(&history.entries, past.entries());
+            unknown.truncate(MOST_NOTES);
+            for (number, entry) in without(missing, lost.clone()).into_iter().enumerate() {
+                let names_its_step = |new: &&Entry| {
+                    number < MOST_NOTES && is_note_with_its_step(workflow, past, entry, new)
+                };
+                match unknown.iter().position(names_its_step) {
+                    Some(found) => added = without(added, [unknown.swap_remove(found)]),
+                    None => lost.push(entry),
+                }
+            }
+        }
+        Self { added, lost }
+    }
+}
+
+/// The entries that the new version may have without bringing them.
+fn accepted<'a>(pasts: &Sides<Past<'a>>) -> Vec<&'a Entry> {
+    let mut accepted = Vec::new();
+    for (index, side) in pasts.sides.iter().enumerate() {
+        if !side.value.vouches_for_steps() {
+            continue;
+        }
+        let mut kept = Vec::from_iter(side.value.entries());
+        for (other, fork) in pasts.partings(index).filter(|(other, _)| other.binds) {
+            let removed = without(fork.entries(), other.value.entries());
+            // An entry that both sides removed is not taken away twice.
+            let also_removed = without(fork.entries(), side.value.entries());
+            kept = without(kept, without(removed, also_removed));
+        }
+        // Two sides may each have added an entry with one record. A rebased or picked one is a copy.
+        let forks = pasts
+            .partings(index)
+            .filter(|(other, _)| other.binds)
+            .map(|(_, fork)| fork);
+        let fullest_fork = forks.max_by_key(|fork| fork.entries().len());
+        let own = match fullest_fork {
+            Some(fork) if side.binds && !accepted.is_empty() => {
+                without(kept.clone(), fork.entries())
+            }
+            _ => Vec::new(),
+        };
+        let further = without(without(kept, own.clone()), accepted.clone());
+        accepted.extend(own.into_iter().chain(further));
+    }
+    accepted
+}
+
+/// The entries of one side that the new version must keep: the sound ones that no other side was allowed to remove.
+fn required<'a>(pasts: &Sides<Past<'a>>, index: usize, past: &Past<'a>) -> Vec<&'a Entry> {
+    let Content::Parsed {
+        history, flawed, ..
+    } = &past.content
+    else {
+        return Vec::new();
+    };
+    let sound = history
+        .entries
+        .iter()
+        .zip(flawed)
+        .filter(|(_, flawed)| !**flawed);
+    let mut required: Vec<&Entry> = sound.map(|(entry, _)| entry).collect();
+    for (other, fork) in pasts.partings(index) {
+        if other.value.vouches_for_all() && other.value.history().is_some() {
+            required = without(required, without(fork.entries(), other.value.entries()));
+        }
+    }
+    required
+}
+
+/// Whether `new` is the plain `note` of `past`, which now names the step at which the document stood then.
+fn is_note_with_its_step(workflow: &Workflow, past: &Past<'_>, note: &Entry, new: &Entry) -> bool {
+    let ((_, when, who), (steps, new_when, new_who)) = (record(note), record(new));
+    if !note.steps.is_empty() || steps.is_empty() || (when, who) != (new_when, new_who) {
+        return false;
+    }
+    let entries = past.entries();
+    let earlier = &entries[..entries
+        .iter()
+        .position(|entry| std::ptr::eq(entry, note))
+        .unwrap_or(0)];
+    steps.iter().all(|(attribute, step)| {
+        let reads_it = |track: &&Track| {
+            track.position(step).is_some() && track.attribute().is_none_or(|own| own == attribute)
+        };
+        let mut tracks = workflow.tracks.iter().filter(reads_it).peekable();
+        tracks.peek().is_some()
+            && tracks.all(|track| {
+                if track.attribute().is_none() {
+                    return past.stood_at(&track.name, step);
+                }
+                let mut positions = earlier
+                    .iter()
+                    .rev()
+                    .filter_map(|entry| track.position(entry.value_of(attribute)?));
+                positions.next().or(track.initial) == track.position(step)
+            })
+    })
+}

@@ -1,0 +1,139 @@
+//! Answers the comparison's questions about git.
+
+use std::sync::Arc;
+
+use corpus_checks::change::{Ancestry, Commit};
+use corpus_checks::{Snapshot, SnapshotError};
+use corpus_snapshot::{CommitId, Git, StoreError};
+
+use crate::{Corpus, Descent, Revision};
+
+/// A document that was malformed for more versions than this counts as never well-formed.
+const MOST_VERSIONS: usize = 1000;
+
+pub(crate) struct GitAncestry<'a> {
+    pub corpus: &'a Corpus,
+    pub git: &'a Git,
+    pub descent: &'a Descent<'a>,
+    /// The size of the largest file that is read.
+    pub largest: usize,
+}
+
+fn commits(found: Result<Vec<CommitId>, StoreError>) -> Result<Vec<Commit>, SnapshotError> {
+    let found = found.map_err(|error| SnapshotError(error.to_string()))?;
+    Ok(found.into_iter().map(Commit::from).collect())
+}
+
+impl GitAncestry<'_> {
+    fn path_from_top(&self, path: &str) -> String {
+        let prefix = self.corpus.prefix();
+        let slash = if prefix.is_empty() { "" } else { "/" };
+        format!("{prefix}{slash}{path}")
+    }
+
+    /// Missing versions only make the gate stricter.
+    fn versions(&self, path: &str, commits: &[CommitId]) -> Vec<Arc<[u8]>> {
+        self.git
+            .versions(&self.path_from_top(path), commits, self.largest)
+            .unwrap_or_default()
+    }
+}
+
+impl Ancestry for GitAncestry<'_> {
+    fn baselines(&self) -> Vec<Commit> {
+        self.descent
+            .baselines
+            .iter()
+            .map(|&commit| commit.into())
+            .collect()
+    }
+
+    fn snapshot(&self, commit: Option<Commit>) -> Result<Arc<dyn Snapshot>, SnapshotError> {
+        let revision = commit.map_or(Revision::Empty, |commit| Revision::Commit(commit.into()));
+        self.corpus
+            .snapshot(revision)
+            .map_err(|error| SnapshotError(error.to_string()))
+    }
+
+    fn forks(&self, one: Commit, other: Commit) -> Result<Vec<Commit>, SnapshotError> {
+        commits(self.descent.accepted.graph.forks(one.into(), other.into()))
+    }
+
+    fn main_part(&self, commit: Commit) -> Result<Vec<Commit>, SnapshotError> {
+        match self.descent.main.map(Commit::from) {
+            Some(main) if main != commit => self.forks(main, commit),
+            _ => Ok(vec![commit]),
+        }
+    }
+
+    fn other_tips(&self) -> Result<Vec<Commit>, SnapshotError> {
+        commits(self.descent.accepted.other_tips(self.descent))
+    }
+
+    fn brought_versions(&self, path: &str) -> Vec<Arc<[u8]>> {
+        self.versions(path, &self.descent.brought)
+    }
+
+    fn versions_since(&self, path: &str, tip: Commit, known: &[Commit]) -> Vec<Arc<[u8]>> {
+        let graph = &self.descent.accepted.graph;
+        let known =
+            graph.history_of_all(&Vec::from_iter(known.iter().map(|&commit| commit.into())));
+        let walk =
+            known.and_then(|known| graph.walk(&[tip.into()], |commit| Ok(known.contains(&commit))));
+        self.versions(path, &walk.unwrap_or_default().passed)
+    }
+
+    fn latest_version(
+        &self,
+        path: &str,
+        commit: Commit,
+        is_wanted: &dyn Fn(&[u8]) -> bool,
+    ) -> Option<Arc<[u8]>> {
+        let from_top = self.path_from_top(path);
+        let id_in = |commit| self.git.blob_at(commit, &from_top).ok().flatten();
+        let (mut commit, mut seen) = (CommitId::from(commit), Vec::new());
+        while seen.len() < MOST_VERSIONS {
+            let id = id_in(commit)?;
+            if !seen.contains(&id) {
+                seen.push(id);
+                if let Some(bytes) = self
+                    .versions(path, &[commit])
+                    .pop()
+                    .filter(|bytes| is_wanted(bytes))
+                {
+                    return Some(bytes);
+                }
+            }
+            // In a merge, the file is followed into the side that it came from.
+            let parents = self.descent.accepted.graph.parents(commit).ok()??;
+            let has_same = |parent: &&CommitId| parents.len() > 1 && id_in(**parent) == Some(id);
+            commit = *parents.iter().find(has_same).or(parents.first())?;
+        }
+        None
+    }
+
+    fn added_outside(&self, commit: Commit) -> Vec<String> {
+        let (prefix, &[tip]) = (self.corpus.prefix(), &self.descent.tips[..]) else {
+            return Vec::new();
+        };
+        let whole = |commit| self.git.commit_snapshot(Some(commit), "").ok();
+        let Some((old, new)) = whole(commit.into())
+            .zip(whole(tip))
+            .filter(|_| !prefix.is_empty())
+        else {
+            return Vec::new();
+        };
+        let changed = new
+            .changed_from(&*old)
+            .and_then(Result::ok)
+            .unwrap_or_default();
+        let (inside, up) = (
+            format!("{prefix}/"),
+            "../".repeat(prefix.split('/').count()),
+        );
+        let added = changed
+            .iter()
+            .filter(|path| !path.starts_with(&inside) && old.id(path).is_none());
+        added.map(|path| format!("{up}{path}")).collect()
+    }
+}
