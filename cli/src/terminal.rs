@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use corpus_checks::Severity;
-use corpus_report::text::{inert, severity_style};
+use corpus_report::text::{escape_controls, severity_style};
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// Work that ends sooner needs no bar.
@@ -43,7 +43,7 @@ impl TextOrJson {
 
 fn remark(severity: Severity, label: &str, message: &str) {
     let style = severity_style(severity);
-    let lines: Vec<_> = message.lines().map(inert).collect();
+    let lines: Vec<_> = message.lines().map(escape_controls).collect();
     // There is nowhere left to report a failure of standard error.
     let _ = writeln!(
         anstream::stderr(),

@@ -264,11 +264,8 @@ pub(crate) fn judge(
                 line: error.line,
                 column: error.column,
             };
-            Verdict::refusal(Finding::new(
-                Code::RulesInvalid,
-                place,
-                format!("the rules cannot be loaded: {}", error.message),
-            ))
+            let message = format!("the rules cannot be loaded: {}", error.message);
+            Verdict::refusal(Finding::new(Code::RulesInvalid, place, message))
         }
         Err(error) => return Err(error),
     };

@@ -8,7 +8,7 @@ use corpus_checks::change::Verdict;
 use corpus_config::Block;
 use corpus_finding::{Family, Fault, Finding, Severity, distinct_faults};
 use corpus_report::findings::{SourceLines, fault_line};
-use corpus_report::text::{counted, inert, shortened};
+use corpus_report::text::{counted, escape_controls, shortened};
 use corpus_state::Outcome;
 
 use crate::command::CheckCommand;
@@ -36,7 +36,10 @@ pub(crate) struct Judged {
 }
 
 pub(crate) fn line(text: &str) -> String {
-    format!("corpus: {}", inert(&shortened(text, 4 * SCREEN_WIDTH)))
+    format!(
+        "corpus: {}",
+        escape_controls(&shortened(text, 4 * SCREEN_WIDTH))
+    )
 }
 
 /// A list that is short enough for one line.
@@ -125,7 +128,7 @@ pub(crate) fn commands(tips: &[Judged], block: Block, action: &str) -> Vec<Strin
     let mut lines = vec![line(&format!("to list all the errors, {action} {place}:"))];
     // A command is never shortened.
     let shown = commands.iter().take(MOST_COMMANDS);
-    lines.extend(shown.map(|command| format!("    {}", inert(command))));
+    lines.extend(shown.map(|command| format!("    {}", escape_controls(command))));
     if commands.len() > MOST_COMMANDS {
         lines.push("    Push the other refs one at a time to get their commands.".to_owned());
     }
@@ -164,9 +167,13 @@ pub(crate) fn verdicts(
         )
     };
     if let Some(count) = tips.iter().filter_map(|tip| tip.verdict.made_to_fail).max() {
-        lines.push(line(&format!(
-            "the change to the rules makes {} fail.",
+        let documents = if count == 0 {
+            "no document".to_owned()
+        } else {
             counted(count, "document")
+        };
+        lines.push(line(&format!(
+            "the change to the rules makes {documents} fail."
         )));
     }
     if block != Block::All {
@@ -257,7 +264,7 @@ fn listed(
         };
         if let Some((advice, settings)) = fault.finding.hint_with_settings() {
             let hint = std::iter::once(advice).chain(settings.lines());
-            source.extend(hint.map(|row| format!("    {}", inert(row))));
+            source.extend(hint.map(|row| format!("    {}", escape_controls(row))));
         }
         let needed = rows(&text) + source.len();
         if shown > 0 && needed > free_rows {

@@ -44,6 +44,7 @@ pub fn escape_controls(text: &str) -> Cow<'_, str> {
 }
 
 /// The released name of [`escape_controls`].
+#[deprecated(note = "use `escape_controls`")]
 pub fn inert(text: &str) -> Cow<'_, str> {
     escape_controls(text)
 }

@@ -32,6 +32,7 @@ fn each_mistake_names_its_line_and_remedy() {
             "/t:TEI[",
             "corpus.toml:10:10: the XPath",
         ),
+        ("/tei:TEI/@xml:id", "cuont(*)", "did you mean `count()`?"),
         (
             "{stem}",
             "{steam}",

@@ -28,9 +28,7 @@ pub use self::history::{DAY, Entry, History, TrackState};
 pub use self::input::{Input, InputState, Purpose};
 pub use self::overlay::Overlay;
 pub use self::paths::file_name;
-pub(crate) use self::paths::{
-    as_reference, has_extension, host_path, is_absolute, on_host, relative_path, schema_name,
-};
+pub(crate) use self::paths::{as_reference, has_extension, relative_path, schema_name};
 pub use self::pusher::Pusher;
 pub(crate) use self::ranges::{Spelling, ValueSite, decoded_text, underline_token};
 pub(crate) use self::sides::{Fork, Side, Sides};

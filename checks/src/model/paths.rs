@@ -2,31 +2,9 @@
 
 use corpus_xml::uri;
 
-/// `file:///` stands for the corpus root, so a URI of any other file of this machine begins with this.
-const HOST_PREFIX: &str = "file://this-machine";
-
-/// Whether an `href` or a setting is an absolute path. Its URI cannot tell, since that has the form
-/// of a path from the corpus root.
-pub(crate) fn is_absolute(written: &str) -> bool {
-    let written = written.trim();
-    let scheme = written.split_once(':').map_or("", |(scheme, _)| scheme);
-    written.starts_with(['/', '\\']) || scheme.eq_ignore_ascii_case("file") || scheme.len() == 1
-}
-
-/// A `file:///` URI read as an absolute path of this machine.
-pub(crate) fn on_host(reference: &str) -> String {
-    reference.replacen("file://", HOST_PREFIX, 1)
-}
-
-/// The absolute path that a URI from [`on_host`] names.
-pub(crate) fn host_path(reference: &str) -> Option<String> {
-    let path = uri::to_path(&format!("file://{}", reference.strip_prefix(HOST_PREFIX)?))?;
-    Some(format!("/{path}"))
-}
-
 /// A schema's path from the corpus root, or else its absolute path or its URL.
 pub(crate) fn schema_name(reference: &str) -> String {
-    let path = uri::to_path(reference).or_else(|| host_path(reference));
+    let path = uri::to_path(reference).or_else(|| uri::host_path(reference));
     path.unwrap_or_else(|| reference.to_owned())
 }
 

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use corpus_finding::{Edit, Finding, Suggestion, SuggestionKind, TextRange};
-use corpus_xml::{Node, SourceText, Written, escaped};
+use corpus_xml::{SourceText, ValuePart, decode_lossily, escaped};
 use serde::{Deserialize, Serialize};
 
-/// Where a value is written.
+/// Where a value is written. Unlike a [`ValuePart`], it can be stored and used without the document.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct ValueSite {
     pub range: TextRange,
@@ -24,34 +24,21 @@ pub(crate) enum Spelling {
     InApostrophes,
 }
 
-impl ValueSite {
-    /// The place of the whole `value`, which was read from `node`.
-    pub fn of(node: Node<'_>, value: &str) -> Self {
-        match node
-            .written_value()
-            .filter(|whole| !whole.trimmed().bytes.is_empty())
-        {
-            Some(whole) => Self::within(&whole, &whole.trimmed(), value),
-            None => Self::indirect(node.subject_range()),
-        }
-    }
-
-    /// `piece` of the written value `whole`, which is read as `value`.
-    pub fn within(whole: &Written<'_>, piece: &Written<'_>, value: &str) -> Self {
-        let text = piece.text();
-        let spelling = if text != value && text != escaped(value, None) {
-            Spelling::Indirect
-        } else if whole.source.text[whole.bytes.end..].starts_with('\'') {
-            Spelling::InApostrophes
-        } else {
-            Spelling::Literal
+impl From<ValuePart<'_>> for ValueSite {
+    fn from(part: ValuePart<'_>) -> Self {
+        let spelling = match part.quote() {
+            _ if !part.is_replaceable() => Spelling::Indirect,
+            Some('\'') => Spelling::InApostrophes,
+            _ => Spelling::Literal,
         };
         Self {
-            range: piece.range(),
+            range: part.range(),
             spelling,
         }
     }
+}
 
+impl ValueSite {
     pub fn indirect(range: TextRange) -> Self {
         Self {
             range,
@@ -85,9 +72,7 @@ impl ValueSite {
 
 /// The text of a file, even if it is not in the encoding that it declares.
 pub(crate) fn decoded_text(bytes: &[u8], name: &str) -> Arc<SourceText> {
-    let decoded = corpus_xml::Decoded::new(bytes, name).map(|decoded| decoded.text.into_owned());
-    let text = decoded.unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned());
-    SourceText::new(name, text)
+    SourceText::new(name, decode_lossily(bytes).into_owned())
 }
 
 /// Gives a finding that has only a place the range of the token there. `text` reads its file.

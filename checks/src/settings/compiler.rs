@@ -31,10 +31,11 @@ impl<'a> Compiler<'a> {
     /// Compiles `source`, which is all or part of `setting`.
     pub fn xpath(&self, setting: &Setting, source: &str) -> Result<Expression, ConfigError> {
         Expression::compile(source, &self.context).map_err(|error| {
-            self.error(
-                setting,
-                format!("the XPath `{source:.200}` has a mistake: {error}"),
-            )
+            let mut message = format!("the XPath `{source:.200}` has a mistake: {error}");
+            if let Some(suggestion) = error.suggestion(source) {
+                message += &format!("; {suggestion}");
+            }
+            self.error(setting, message)
         })
     }
 

@@ -7,7 +7,7 @@ use corpus_finding::{Code, Finding, Place};
 use corpus_xml::{Catalog, Document, Location, Node, NodeId, uri};
 use sha2::{Digest, Sha256};
 
-use crate::model::{Snapshot, host_path, is_absolute, on_host, surroundings};
+use crate::model::{Snapshot, surroundings};
 
 /// Where the bytes of a URI are.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -69,11 +69,15 @@ impl Locator {
         };
         let mappings = config.urls.iter().map(|(url, local)| {
             let target = setting_uri(local);
-            let is_on_host = is_absolute(local)
+            let is_on_host = uri::is_absolute(local)
                 && uri::to_path(&target).is_some_and(|path| !is_in_corpus(&path));
             (
                 url.to_string(),
-                if is_on_host { on_host(&target) } else { target },
+                if is_on_host {
+                    uri::on_host(&target)
+                } else {
+                    target
+                },
             )
         });
         let mut urls: Vec<_> = mappings.collect();
@@ -135,7 +139,7 @@ impl Locator {
     }
 
     fn target(&self, reference: &str) -> Target {
-        if let Some(path) = host_path(reference) {
+        if let Some(path) = uri::host_path(reference) {
             return Target::HostPath(path);
         }
         match (uri::to_path(reference), self.pins.get(reference)) {

@@ -20,7 +20,7 @@ impl Selected<'_> {
         if self.is_computed {
             ValueSite::indirect(self.node.subject_range())
         } else {
-            ValueSite::of(self.node, &self.value)
+            self.node.whole_value().into()
         }
     }
 }

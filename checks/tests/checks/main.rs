@@ -3,5 +3,6 @@
 mod comparison;
 mod coverage;
 mod floors;
+mod merging;
 mod ranges;
 mod support;

@@ -31,7 +31,7 @@ fn the_wrong_value_is_underlined_and_its_fix_removes_the_finding() {
         (body("<p target='#own\n\nletter.xml#openin'/>"), "letter.xml#openin", Some("letter.xml#opening"), Some(false)),
         (body(r#"<p xml:base="old/" target="../leter.xml"/>"#), "../leter.xml", Some("../letter.xml"), Some(false)),
         (body(r#"<p target="old/a%20&amp;%20c.txt"/>"#), "old/a%20&amp;%20c.txt", Some("old/a%20&amp;%20b.txt"), Some(false)),
-        (body(r##"<p target="#ow&#109;"/>"##), "#ow&#109;", Some("#own"), None),
+        (body(r##"<p target="#ow&#109;"/>"##), "#ow&#109;", Some("#own"), Some(false)),
         (body(r#"<p target="p060.xml"/>"#), "p060.xml", None, None),
         (body(r#"<p target=""/>"#), r#"target="""#, None, None),
         (body("").edit(A, "\"draft\"", "\"Draft\""), "Draft", Some("draft"), Some(true)),

@@ -10,7 +10,7 @@ use corpus_config::{CORPUS_FILE, SERVER_FILE};
 use corpus_finding::Family;
 use corpus_hooks::{Host, Installer};
 use corpus_report::findings::one_line;
-use corpus_report::text::{counted, inert};
+use corpus_report::text::{counted, escape_controls};
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_store::StoredMemory;
 
@@ -76,7 +76,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     } else {
         installer.uninstall()?
     } {
-        writeln!(out, "{}", inert(&line))?;
+        writeln!(out, "{}", escape_controls(&line))?;
     }
     out.flush()?;
     if installs && corpus.is_bare() {

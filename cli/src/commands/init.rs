@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use corpus_config::{CORPUS_FILE, Preset};
 use corpus_files::{Destination, Links};
 use corpus_infer::{Project, Proposal};
-use corpus_report::text::{GOOD, STRONG, inert};
+use corpus_report::text::{GOOD, STRONG, escape_controls};
 use corpus_repository::{CheckOptions, Corpus};
 
 use crate::context::Context;
@@ -76,7 +76,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     writeln!(
         out,
         "{GOOD}Wrote {}.{GOOD:#} Next:",
-        inert(&shown.to_string_lossy())
+        escape_controls(&shown.to_string_lossy())
     )?;
     let usual = [
         "Run `corpus check` to see the findings, and `corpus status` to see the progress of the work.",
@@ -138,10 +138,10 @@ fn save(file: &Path, text: &str, replace: bool) -> io::Result<()> {
 
 fn write_evidence(proposal: &Proposal, out: &mut impl Write) -> io::Result<()> {
     for (heading, sentences) in &proposal.evidence {
-        writeln!(out, "{STRONG}{}{STRONG:#}", inert(heading))?;
+        writeln!(out, "{STRONG}{}{STRONG:#}", escape_controls(heading))?;
         sentences
             .iter()
-            .try_for_each(|sentence| writeln!(out, "  {}", inert(sentence)))?;
+            .try_for_each(|sentence| writeln!(out, "  {}", escape_controls(sentence)))?;
         writeln!(out)?;
     }
     Ok(())

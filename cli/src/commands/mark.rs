@@ -10,7 +10,7 @@ use corpus_checks::workflow::{Mark, Refusal, record_step};
 use corpus_checks::{Checker, Evaluation, Finding, Selection};
 use corpus_files::{Destination, Transaction};
 use corpus_report::findings::one_line;
-use corpus_report::text::{counted, inert};
+use corpus_report::text::{counted, escape_controls};
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_store::StoredMemory;
 
@@ -117,7 +117,12 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
             .warnings
             .iter()
             .try_for_each(|warning| writeln!(out, "{}", one_line(warning)))?;
-        writeln!(out, "Marked {}: {}", inert(path), inert(mark.step))?;
+        writeln!(
+            out,
+            "Marked {}: {}",
+            escape_controls(path),
+            escape_controls(mark.step)
+        )?;
     }
     out.flush()?;
     Ok(Exit::Done)
@@ -178,7 +183,7 @@ fn write_refusals(refused: &[Vec<Finding>], mark: &Mark<'_>, asked: usize) -> st
             writeln!(out, "{}", one_line(finding))?;
             let hint = finding.hint.as_deref().unwrap_or_default();
             hint.lines()
-                .try_for_each(|line| writeln!(out, "    {}", inert(line)))?;
+                .try_for_each(|line| writeln!(out, "    {}", escape_controls(line)))?;
         }
         if findings.len() > MOST_FINDINGS {
             writeln!(out, "… and {} more", findings.len() - MOST_FINDINGS)?;
@@ -196,7 +201,7 @@ fn write_refusals(refused: &[Vec<Finding>], mark: &Mark<'_>, asked: usize) -> st
             "Say who you are with --who '#name', or save your name with: git config {WHO_SETTING} '#name'"
         )?;
     }
-    let step = inert(mark.step);
+    let step = escape_controls(mark.step);
     match asked {
         1 => writeln!(out, "Nothing was written: \"{step}\" is refused.")?,
         _ => writeln!(

@@ -6,7 +6,7 @@ use corpus_analysis::cause_counts::{count_causes, shorten};
 use corpus_finding::Fault;
 
 use super::{CheckReport, wording};
-use crate::text::{FAINT, STRONG, counted, inert, severity_style};
+use crate::text::{FAINT, STRONG, counted, escape_controls, severity_style};
 
 /// Shorter than in a list of findings, so that the causes can be seen together.
 const LONGEST_MESSAGE: usize = 160;
@@ -32,8 +32,8 @@ pub(super) fn write(
             "{STRONG}{:>digits$}{STRONG:#} {style}{}{style:#}: {}{} {FAINT}({}, {}at {}){FAINT:#}",
             line.count,
             wording::label(example),
-            inert(&several),
-            inert(&message),
+            escape_controls(&several),
+            escape_controls(&message),
             counted(line.documents(), "document"),
             if line.count > 1 { "for example " } else { "" },
             wording::place(&example.place),

@@ -5,12 +5,12 @@ use std::io::{self, Write};
 use corpus_finding::{Severity, TextRange};
 
 use super::{CheckReport, Layout, last_line, summary, wording};
-use crate::text::inert;
+use crate::text::escape_controls;
 
 const LONGEST_MESSAGE: usize = 1000;
 
 fn data(text: &str) -> String {
-    inert(
+    escape_controls(
         &text
             .replace('%', "%25")
             .replace('\r', "%0D")

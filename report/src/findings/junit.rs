@@ -6,10 +6,10 @@ use std::io::{self, Write};
 use corpus_finding::Finding;
 
 use super::{CheckReport, Layout, one_line};
-use crate::text::{counted, inert};
+use crate::text::{counted, escape_controls};
 
 fn escaped(text: &str) -> String {
-    let legal = inert(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    let legal = escape_controls(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     legal
         .replace('&', "&amp;")
         .replace('<', "&lt;")

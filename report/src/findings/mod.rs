@@ -14,6 +14,7 @@ mod wording;
 
 use std::io::{self, Write};
 
+use corpus_analysis::paths::path_in_repository;
 use corpus_checks::{Evaluation, Snapshot, Summary};
 use corpus_finding::{Fault, Finding, distinct_faults};
 
@@ -103,25 +104,6 @@ impl CheckReport<'_> {
     }
 
     fn repository_path(&self, path: &str) -> String {
-        repository_path(self.prefix, path)
+        path_in_repository(self.prefix, path).unwrap_or_else(|| path.to_owned())
     }
-}
-
-/// A path from the corpus root at `prefix`, as one from the top of the repository.
-pub(crate) fn repository_path(prefix: &str, path: &str) -> String {
-    if prefix.is_empty() || path.contains("://") {
-        return path.to_owned();
-    }
-    let uri = corpus_xml::uri::resolve(
-        &corpus_xml::uri::from_path(&format!("{prefix}/")),
-        &relative_uri(path),
-    );
-    corpus_xml::uri::to_path(&uri).unwrap_or_else(|| path.to_owned())
-}
-
-fn relative_uri(path: &str) -> String {
-    format!(
-        "./{}",
-        corpus_xml::uri::from_path(path).trim_start_matches("file:///")
-    )
 }

@@ -12,7 +12,7 @@ use corpus_xml::SourceText;
 use serde::Serialize;
 use unicode_width::UnicodeWidthChar;
 
-use crate::text::inert;
+use crate::text::escape_controls;
 
 /// A larger file is not read again just to quote it.
 const LARGEST_SOURCE: usize = 32 << 20;
@@ -170,7 +170,7 @@ impl MarkedLine {
 
     /// The whole line, safe for a terminal.
     pub fn text(&self) -> String {
-        inert(&format!("{}{}{}", self.before, self.marked, self.after)).into_owned()
+        escape_controls(&format!("{}{}{}", self.before, self.marked, self.after)).into_owned()
     }
 
     /// What to print below [`MarkedLine::text`]: spaces, and then `sign` under the marked text.
@@ -199,7 +199,7 @@ fn columns(character: char) -> usize {
         return 1;
     }
     let mut bytes = [0; 4];
-    let shown = inert(character.encode_utf8(&mut bytes));
+    let shown = escape_controls(character.encode_utf8(&mut bytes));
     shown.chars().filter_map(UnicodeWidthChar::width).sum()
 }
 

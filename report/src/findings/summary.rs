@@ -3,7 +3,7 @@
 use corpus_finding::{Fault, Severity, distinct_faults};
 
 use super::CheckReport;
-use crate::text::{GOOD, counted, inert, severity_style};
+use crate::text::{GOOD, counted, escape_controls, severity_style};
 
 /// The counts of `faults`, which were shown, and of what was not shown or not checked.
 pub(super) fn sentences(report: &CheckReport<'_>, faults: &[Fault<'_>]) -> String {
@@ -14,7 +14,11 @@ pub(super) fn sentences(report: &CheckReport<'_>, faults: &[Fault<'_>]) -> Strin
         sentences.push(format!("{documents} could not be checked in full."));
     }
     if let Some(count) = report.made_to_fail {
-        let documents = counted(count, "document");
+        let documents = if count == 0 {
+            "no document".to_owned()
+        } else {
+            counted(count, "document")
+        };
         sentences.push(format!("The change to the rules makes {documents} fail."));
     }
     sentences.join(" ")
@@ -37,7 +41,9 @@ fn verdict(report: &CheckReport<'_>, faults: &[Fault<'_>]) -> String {
         0 => String::new(),
         warnings => format!(", {}", counted(warnings, &format!("{new}warning"))),
     };
-    let since = report.since.map(|since| format!(" since {}", inert(since)));
+    let since = report
+        .since
+        .map(|since| format!(" since {}", escape_controls(since)));
     format!(
         "Checked {}: {style}{errors}{style:#}{warnings}{}.",
         counted(report.summary.files, "document"),

@@ -8,7 +8,7 @@ use corpus_finding::{Fault, Finding, TextRange};
 
 use super::wording::{self, LONGEST_MESSAGE};
 use super::{CheckReport, Layout, RecentSources, SourceLines, by_cause, summary};
-use crate::text::{FAINT, STRONG, inert, severity_style, shortened};
+use crate::text::{FAINT, STRONG, escape_controls, severity_style, shortened};
 
 const LONGEST_HINT: usize = 1200;
 /// The columns before a source line: its number and a bar.
@@ -45,7 +45,7 @@ pub(super) fn write_full(
             let place = wording::place(related.place);
             match related.label {
                 "" => write_note(format_args!("see {place}"), out)?,
-                label => write_note(format_args!("see {place}: {}", inert(label)), out)?,
+                label => write_note(format_args!("see {place}: {}", escape_controls(label)), out)?,
             }
             if shows_source {
                 let source = sources.get(&related.place.path);
@@ -58,7 +58,7 @@ pub(super) fn write_full(
                 _ => name.to_owned(),
             };
             let rule = shortened(&rule, LONGEST_MESSAGE);
-            write_note(format_args!("rule: {}", inert(&rule)), out)?;
+            write_note(format_args!("rule: {}", escape_controls(&rule)), out)?;
         }
         write_hint(finding, out)?;
         writeln!(out)
@@ -97,7 +97,7 @@ fn write_first_line(fault: &Fault<'_>, out: &mut dyn Write) -> io::Result<()> {
         "{STRONG}{}:{STRONG:#} {style}{}{style:#}: {}",
         wording::place(&finding.place),
         wording::label(finding),
-        inert(&wording::message(
+        escape_controls(&wording::message(
             finding,
             &fault.included_by,
             LONGEST_MESSAGE
@@ -142,11 +142,11 @@ fn write_hint(finding: &Finding, out: &mut dyn Write) -> io::Result<()> {
     let hint = shortened(hint, LONGEST_HINT);
     for (index, line) in hint.lines().enumerate() {
         let label = if index == 0 { "hint:" } else { "     " };
-        write_note(format_args!("{label} {}", inert(line)), out)?;
+        write_note(format_args!("{label} {}", escape_controls(line)), out)?;
     }
     // These have no mark before them, so that they can be copied.
     for line in settings.lines() {
-        writeln!(out, "{:GUTTER$}{}", "", inert(line))?;
+        writeln!(out, "{:GUTTER$}{}", "", escape_controls(line))?;
     }
     Ok(())
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use corpus_finding::{Fault, Finding, Place};
 
-use crate::text::{inert, shortened};
+use crate::text::{escape_controls, shortened};
 
 /// The characters of a message that a terminal shows.
 pub(super) const LONGEST_MESSAGE: usize = 400;
@@ -32,7 +32,12 @@ pub(super) fn message(finding: &Finding, included_by: &[&str], longest: usize) -
 
 /// `path:line:column`, safe for a terminal.
 pub(super) fn place(place: &Place) -> String {
-    format!("{}:{}:{}", inert(&place.path), place.line, place.column)
+    format!(
+        "{}:{}:{}",
+        escape_controls(&place.path),
+        place.line,
+        place.column
+    )
 }
 
 /// `severity[code]`.
@@ -43,7 +48,7 @@ pub(super) fn label(finding: &Finding) -> String {
 fn line(finding: &Finding, included_by: &[&str]) -> String {
     let message = message(finding, included_by, LONGEST_MESSAGE);
     let (place, label) = (place(&finding.place), label(finding));
-    format!("{place}: {label}: {}", inert(&message))
+    format!("{place}: {label}: {}", escape_controls(&message))
 }
 
 /// `path:line:column: severity[code]: message`, shortened and safe for a terminal.

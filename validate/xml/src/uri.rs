@@ -34,23 +34,46 @@ pub fn to_path(uri: &str) -> Option<String> {
         .map(Cow::into_owned)
 }
 
+/// A URI of a file of this machine that is not in the corpus begins with this.
+const HOST_PREFIX: &str = "file://this-machine";
+
+/// Whether a reference, as it is written, is an absolute path. Its URI cannot tell, since that has
+/// the form of a path from the corpus root.
+pub fn is_absolute(written: &str) -> bool {
+    let repaired = repair(written);
+    let parts = Parts::of(&repaired);
+    parts.path.starts_with('/') && (parts.scheme.is_none() || parts.is_local_file())
+}
+
+/// A `file:///` URI read as an absolute path of this machine.
+pub fn on_host(uri: &str) -> String {
+    uri.replacen("file://", HOST_PREFIX, 1)
+}
+
+/// The absolute path that a URI from [`on_host`] names.
+pub fn host_path(uri: &str) -> Option<String> {
+    let path = to_path(&format!("file://{}", uri.strip_prefix(HOST_PREFIX)?))?;
+    Some(format!("/{path}"))
+}
+
 /// A URI as people know it: the path for a file, else the URI itself.
 pub(crate) fn display(uri: &str) -> String {
-    crate::text::excerpt(to_path(uri).as_deref().unwrap_or(uri))
+    crate::text::excerpt(
+        to_path(uri)
+            .or_else(|| host_path(uri))
+            .as_deref()
+            .unwrap_or(uri),
+    )
 }
 
 /// The name for a message of the file at `uri`, which someone wrote as `written`.
 ///
 /// An absolute path stays as it was written. Its URI would look like a path inside the corpus.
 pub fn shown(uri: &str, written: &str) -> String {
-    let repaired = repair(written);
-    let parts = Parts::of(&repaired);
-    let is_absolute =
-        parts.path.starts_with('/') && (parts.scheme.is_none() || parts.is_local_file());
     let name = match to_path(uri) {
-        Some(_) if is_absolute => written.trim_matches(crate::is_space).to_owned(),
+        Some(_) if is_absolute(written) => written.trim_matches(crate::is_space).to_owned(),
         Some(path) => path,
-        None => uri.to_owned(),
+        None => host_path(uri).unwrap_or_else(|| uri.to_owned()),
     };
     crate::shortened(&name, 500)
 }

@@ -190,7 +190,12 @@ impl IdentityRule {
     ) -> Option<Finding> {
         let Selected { node, value, .. } = selected;
         let fault = |code: Code, complaint: &str| {
-            let message = format!("{} is {}{complaint}", label(*node), quoted(value));
+            let shown = if value.is_empty() {
+                "empty".to_owned()
+            } else {
+                quoted(value)
+            };
+            let message = format!("{} is {shown}{complaint}", label(*node));
             let finding = settings.locator.finding(code, *node, message);
             finding
                 .with_range(selected.site().range)

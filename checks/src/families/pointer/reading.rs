@@ -126,11 +126,14 @@ impl<'a> Reader<'a> {
 
     fn finding(&self, code: Code, pointer: Pointer<'_, '_>, complaint: &str) -> Finding {
         let Pointer { node, value, site } = pointer;
-        let message = format!(
-            "the pointer {} in {} {complaint}",
-            quoted(value),
-            label(node)
-        );
+        let message = match value {
+            "" => format!("the pointer in {} {complaint}", label(node)),
+            _ => format!(
+                "the pointer {} in {} {complaint}",
+                quoted(value),
+                label(node)
+            ),
+        };
         let place = self.settings.locator.place(&node.location());
         Finding::new(code, place, message)
             .with_range(site.range)

@@ -1,8 +1,6 @@
 //! The pointers in one selected value, each with the place where it is written.
 
-use std::cell::OnceCell;
-
-use corpus_xml::Node;
+use corpus_xml::{Node, token_ranges};
 
 use crate::model::ValueSite;
 use crate::settings::Selected;
@@ -20,28 +18,20 @@ pub(super) fn pointers<'a, 'v>(
     is_list: bool,
 ) -> impl Iterator<Item = Pointer<'a, 'v>> {
     let Selected { node, value, .. } = selected;
-    let whole = if is_list && !selected.is_computed {
-        node.written_value()
-    } else {
-        None
-    };
-    // Markup or an entity with spaces in it makes the written tokens differ from the pointers.
-    let whole = whole.filter(|whole| {
-        !whole.text().contains('<') && whole.tokens().count() == value.split(' ').count()
-    });
-    let (mut tokens, all) = (whole.as_ref().map(|whole| whole.tokens()), OnceCell::new());
+    let is_several = is_list && value.contains(' ');
+    let mut parts = Vec::new().into_iter();
+    if is_several && !selected.is_computed {
+        parts = node
+            .value_parts(token_ranges(&node.string_value()))
+            .into_iter();
+    }
     value
-        .split(move |character| is_list && character == ' ')
-        .map(move |pointer| {
-            let site = match whole.as_ref().zip(tokens.as_mut().and_then(Iterator::next)) {
-                Some((whole, token)) => ValueSite::within(whole, &token, pointer),
-                None if pointer == value => selected.site(),
-                None => ValueSite::indirect(all.get_or_init(|| selected.site()).range),
-            };
-            Pointer {
-                node: *node,
-                value: pointer,
-                site,
-            }
+        .split(move |character| is_several && character == ' ')
+        .map(move |pointer| Pointer {
+            node: *node,
+            value: pointer,
+            site: parts
+                .next()
+                .map_or_else(|| selected.site(), ValueSite::from),
         })
 }

@@ -4,7 +4,7 @@ use corpus_finding::{Code, Finding, Place, Severity};
 use corpus_xml::{SchemaKind, SchemaReference, SourceText, uri};
 
 use super::origin::Origin;
-use crate::model::{Input, InputState, Purpose, SchemaUse, has_extension, is_absolute, on_host};
+use crate::model::{Input, InputState, Purpose, SchemaUse, has_extension};
 use crate::settings::{Settings, Target, Trial, setting_uri};
 use crate::sources::Sources;
 
@@ -124,7 +124,7 @@ impl Choice {
     /// The URI for the address `written`, which resolves to `resolved`. An absolute path names a file
     /// of the corpus if there is one, and otherwise one of this machine, which must be shown as such.
     pub fn uri_of(&mut self, written: &str, resolved: &str, sources: &Sources) -> String {
-        if is_absolute(written)
+        if uri::is_absolute(written)
             && let Some(path) = uri::to_path(resolved)
             && sources.settings.locator.locate(resolved) == Target::Path(path)
         {
@@ -132,7 +132,7 @@ impl Choice {
             let is_absent = matches!(in_corpus.state, InputState::Refused(_));
             self.inputs.push(in_corpus);
             if is_absent {
-                return on_host(resolved);
+                return uri::on_host(resolved);
             }
         }
         resolved.to_owned()

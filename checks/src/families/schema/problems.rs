@@ -183,10 +183,9 @@ fn suggest(
         spelling,
     };
     let suggestion = site.suggestion(&typed).because("which the other files use");
-    finding.hint = Some(std::mem::replace(
-        &mut finding.message,
-        cannot_be_read(schema, settings),
-    ));
+    let message = std::mem::replace(&mut finding.message, cannot_be_read(schema, settings));
+    // A file that is not there needs no further word, but a URL may be right and only not pinned.
+    finding.hint = uri::to_path(schema).is_none().then_some(message);
     site.offer_fix(finding, &suggestion, false)
         .with_suggestion(suggestion)
 }

@@ -48,9 +48,14 @@ pub(crate) fn read<'a>(
         if workflow.order != Order::Auto {
             findings.extend(within::entry_order(&entries, newest_first, locator));
         }
+        let is_step_known = of_tracks
+            .iter()
+            .all(|found| !found.code().is_rule_failure());
         findings.extend(of_tracks);
         findings.extend(within::illegal_steps(workflow, reading.entries(), locator));
-        findings.extend(within::no_status(workflow, &reading.history, &result.path));
+        if is_step_known {
+            findings.extend(within::no_status(workflow, &reading.history, &result.path));
+        }
         findings.extend(within::status_mismatch(
             workflow, &reading, document, locator,
         ));

@@ -10,14 +10,6 @@ use super::reading::Reading;
 use crate::model::{DAY, Entry, FileResult, History, ValueSite, quoted};
 use crate::settings::Locator;
 
-/// Where the value of an element's attribute is written.
-fn site_of(element: Node<'_>, attribute: &str, value: &str) -> ValueSite {
-    match element.attribute_node("", attribute) {
-        Some(attribute) => ValueSite::of(attribute, value),
-        None => ValueSite::indirect(element.subject_range()),
-    }
-}
-
 /// `site` is where the value is written, unless it was given on the command line.
 pub(crate) fn unknown_step(
     value: &str,
@@ -71,7 +63,7 @@ pub(super) fn illegal_steps<'e, 'a>(
     for (entry, element) in entries {
         for (attribute, step) in &entry.steps {
             let place = || locator.place(&element.location());
-            let site = || site_of(element, attribute, step);
+            let site = || ValueSite::from(element.attribute_part(attribute));
             let reading = || {
                 tracks
                     .iter()
@@ -146,7 +138,7 @@ pub(super) fn bad_dates(
             element,
             format!("@when={} {fault}", quoted(when)),
         );
-        findings.push(finding.with_range(site_of(element, "when", when).range));
+        findings.push(finding.with_range(element.attribute_part("when").range()));
     }
     findings
 }
@@ -217,12 +209,12 @@ pub(super) fn status_mismatch(
     );
     let (place, range) = (
         locator.place(&entry.location()),
-        site_of(entry, "status", latest).range,
+        entry.attribute_part("status").range(),
     );
     let finding = locator.finding(Code::StatusMismatch, element, message);
     Some(
         finding
-            .with_range(site_of(element, "status", declared).range)
+            .with_range(element.attribute_part("status").range())
             .with_related(place, range, "the latest entry"),
     )
 }

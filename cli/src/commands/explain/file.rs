@@ -6,7 +6,7 @@ use anyhow::bail;
 use corpus_checks::workflow::{History, Source, Workflow};
 use corpus_checks::{Checker, SchemaUse, Standing, Target};
 use corpus_config::{Collection, IdentityRule, Override, PointerRule, Setting};
-use corpus_report::text::{STRONG, inert};
+use corpus_report::text::{STRONG, escape_controls};
 use corpus_repository::{CheckOptions, Corpus};
 
 /// Gives false, and writes nothing, if there is nothing at `path`.
@@ -24,8 +24,8 @@ pub fn write(corpus: &Corpus, path: &str, out: &mut dyn Write) -> anyhow::Result
             writeln!(
                 out,
                 "{STRONG}{}{STRONG:#} is not a document of this corpus: {}.",
-                inert(path),
-                inert(&reason)
+                escape_controls(path),
+                escape_controls(&reason)
             )?;
             writeln!(out, "`corpus check` leaves it out unless it is named.")?;
             return Ok(true);
@@ -71,12 +71,12 @@ pub fn write(corpus: &Corpus, path: &str, out: &mut dyn Write) -> anyhow::Result
         ("Severity", severities.collect()),
         ("Overrides (the last match wins)", overrides(&checker, path)),
     ];
-    writeln!(out, "{STRONG}{}{STRONG:#}", inert(path))?;
+    writeln!(out, "{STRONG}{}{STRONG:#}", escape_controls(path))?;
     for (heading, lines) in parts.iter().filter(|(_, lines)| !lines.is_empty()) {
         writeln!(out, "\n{STRONG}{heading}{STRONG:#}")?;
         lines
             .iter()
-            .try_for_each(|line| writeln!(out, "  {}", inert(line)))?;
+            .try_for_each(|line| writeln!(out, "  {}", escape_controls(line)))?;
     }
     Ok(true)
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::bail;
 use corpus_files::{Destination, Transaction};
 use corpus_report::findings::one_line;
-use corpus_report::text::inert;
+use corpus_report::text::escape_controls;
 
 use super::{Current, require_sound};
 use crate::context::Context;
@@ -80,9 +80,9 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
     let mut out = terminal::raw_output();
     match printed.first() {
         Some((_, text)) => out.write_all(text.as_bytes())?,
-        None => files
-            .iter()
-            .try_for_each(|(file, _)| writeln!(out, "Wrote {}", inert(&file.to_string_lossy())))?,
+        None => files.iter().try_for_each(|(file, _)| {
+            writeln!(out, "Wrote {}", escape_controls(&file.to_string_lossy()))
+        })?,
     }
     Ok(out.flush()?)
 }

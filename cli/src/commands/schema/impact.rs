@@ -10,7 +10,7 @@ use corpus_checks::{
     Checker, Evaluation, Impact, Prior, SchemaOutline, SchemaUse, Selection, Target, Trial,
 };
 use corpus_report::schemas::{write_impact, write_impact_json};
-use corpus_report::text::inert;
+use corpus_report::text::escape_controls;
 
 use super::{Current, require_sound};
 use crate::context::Context;
@@ -107,7 +107,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
 
     let mut out = arguments.format.output();
     match arguments.format {
-        TextOrJson::Text => writeln!(out, "{}:\n", inert(&heading))
+        TextOrJson::Text => writeln!(out, "{}:\n", escape_controls(&heading))
             .and_then(|()| write_impact(&impact, &mut out))?,
         TextOrJson::Json => write_impact_json(&impact, &mut out)?,
     }

@@ -8,7 +8,7 @@ use corpus_config::LOCK_FILE;
 use corpus_download::Downloads;
 use corpus_pinning::{OldPins, PIN_FOLDER, PinChange, Pinning};
 use corpus_report::schemas::write_impact;
-use corpus_report::text::{counted, inert};
+use corpus_report::text::{counted, escape_controls};
 use corpus_repository::{Corpus, Revision};
 
 use super::Current;
@@ -107,7 +107,7 @@ fn write_outcome(
             PinChange::Unchanged => "unchanged",
             PinChange::Dropped => "dropped",
         };
-        writeln!(out, "{change:>9}  {}", inert(&pin.url))?;
+        writeln!(out, "{change:>9}  {}", escape_controls(&pin.url))?;
     }
     if let Some(impact) = impact {
         writeln!(out)?;

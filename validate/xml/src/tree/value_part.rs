@@ -59,7 +59,13 @@ impl ValuePart<'_> {
         finding.with_fixes(fix).with_suggestion(suggestion)
     }
 
-    fn quote(&self) -> Option<char> {
+    /// Whether other text in its range would change this piece and nothing else.
+    pub fn is_replaceable(&self) -> bool {
+        self.is_replaceable && self.written.is_some()
+    }
+
+    /// The quotation mark around it, if it is in an attribute.
+    pub fn quote(&self) -> Option<char> {
         if self.node.kind() != NodeKind::Attribute {
             return None;
         }

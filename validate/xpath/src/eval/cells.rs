@@ -46,7 +46,7 @@ impl<'a> Session<'a> {
         if let Some(entry) = self.cells[id].0.iter().rfind(|entry| entry.node == node) {
             return entry.value.clone();
         }
-        let value = self.briefly(|session| match scope {
+        let value = self.with_scratch_memory(|session| match scope {
             Scope::Pool => session.pooled(id, expr),
             Scope::Session => session.evaluate_on_root(expr),
             _ => session.evaluate(expr, &Focus::on(node)),

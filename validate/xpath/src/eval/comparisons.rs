@@ -108,7 +108,9 @@ impl<'a> Session<'a> {
             let left = self.atomize(left)?;
             for right in right.iter() {
                 self.budget.spend(EXPRESSION_STEPS)?;
-                if self.briefly(|session| holds(comparison, &left, &session.atomize(right)?))? {
+                if self.with_scratch_memory(|session| {
+                    holds(comparison, &left, &session.atomize(right)?)
+                })? {
                     return Ok(true);
                 }
             }

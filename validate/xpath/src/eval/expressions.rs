@@ -133,11 +133,11 @@ impl<'a> Session<'a> {
                     is_compatible,
                 },
                 [left, right],
-            ) => self.briefly(|session| {
+            ) => self.with_scratch_memory(|session| {
                 session.compare_generally(*comparison, *is_compatible, left, right, focus)
             }),
             _ if expr.traits.class == Class::Nodes => self.exists(expr, focus),
-            _ => self.briefly(|session| session.evaluate(expr, focus)?.truth()),
+            _ => self.with_scratch_memory(|session| session.evaluate(expr, focus)?.truth()),
         }
     }
 
@@ -158,7 +158,7 @@ impl<'a> Session<'a> {
         body: &'a Expr,
         focus: &Focus<'a>,
     ) -> Result<bool> {
-        self.briefly(|session| {
+        self.with_scratch_memory(|session| {
             for item in session.evaluate(source, focus)?.iter() {
                 if session.with_slot(slot, item.into(), |session| session.truth(body, focus))?
                     == sought
@@ -223,7 +223,7 @@ impl<'a> Session<'a> {
         focus: &Focus<'a>,
         items: &mut Vec<Item<'a>>,
     ) -> Result<()> {
-        let value = self.briefly(|session| session.evaluate(expr, focus))?;
+        let value = self.with_scratch_memory(|session| session.evaluate(expr, focus))?;
         value
             .iter()
             .try_for_each(|item| self.budget.push(items, item))

@@ -95,7 +95,7 @@ impl<'a> Session<'a> {
         let mut index = KeyIndex::new();
         for key in keys {
             for node in document.nodes() {
-                for value in self.briefly(|session| session.key_values(key, node))? {
+                for value in self.with_scratch_memory(|session| session.key_values(key, node))? {
                     self.budget.retained += 2 * size_of::<Fingerprint>() + value.text().len();
                     self.budget.allocate(0)?;
                     index

@@ -104,7 +104,8 @@ impl<'a> Session<'a> {
         };
         let Some(hits) = hits else {
             for item in range.filter_map(candidate) {
-                if self.briefly(|session| session.has_key(lookup, &item, key, &sought))?
+                if self
+                    .with_scratch_memory(|session| session.has_key(lookup, &item, key, &sought))?
                     && seeker(self, item)?
                 {
                     return Ok(true);

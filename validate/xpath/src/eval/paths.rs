@@ -112,12 +112,14 @@ impl<'a> Session<'a> {
         let mut kept = Vec::new();
         for focus in Focus::each(source) {
             let passes = match predicate.traits.class {
-                Class::Any => match self.briefly(|session| session.evaluate(predicate, &focus))? {
-                    Sequence::One(Item::Atomic(number)) if number.is_numeric() => {
-                        is_position(&number, focus.position)
+                Class::Any => {
+                    match self.with_scratch_memory(|session| session.evaluate(predicate, &focus))? {
+                        Sequence::One(Item::Atomic(number)) if number.is_numeric() => {
+                            is_position(&number, focus.position)
+                        }
+                        other => other.truth()?,
                     }
-                    other => other.truth()?,
-                },
+                }
                 _ => self.truth(predicate, &focus)?,
             };
             if let Some(item) = focus.item.filter(|_| passes) {
@@ -198,7 +200,7 @@ impl<'a> Session<'a> {
             _ if expr.traits.class == Class::Nodes => {
                 self.find_node(expr, focus, &mut |_, _| Ok(true))
             }
-            _ => self.briefly(|session| Ok(!session.evaluate(expr, focus)?.is_empty())),
+            _ => self.with_scratch_memory(|session| Ok(!session.evaluate(expr, focus)?.is_empty())),
         }
     }
 
@@ -217,7 +219,7 @@ impl<'a> Session<'a> {
                 let mut walk = self.walk(*axis, test, focus.node()?)?;
                 while let Some(node) = walk.next(&mut self.budget)? {
                     if self.passes(predicates, node)?
-                        && self.briefly(|session| seeker(session, node))?
+                        && self.with_scratch_memory(|session| seeker(session, node))?
                     {
                         return Ok(true);
                     }
@@ -244,7 +246,7 @@ impl<'a> Session<'a> {
                     Ok(session.truth(predicate, &Focus::on(node))? && seeker(session, node)?)
                 })
             }
-            (Op::Lookup(lookup), [source, key, sought]) => self.briefly(|session| {
+            (Op::Lookup(lookup), [source, key, sought]) => self.with_scratch_memory(|session| {
                 session.look_up(
                     lookup,
                     [source, key, sought],
@@ -255,14 +257,14 @@ impl<'a> Session<'a> {
                     },
                 )
             }),
-            _ => self.briefly(|session| {
+            _ => self.with_scratch_memory(|session| {
                 for node in session
                     .evaluate(expr, focus)?
                     .iter()
                     .filter_map(|item| item.as_node())
                 {
                     session.budget.spend(1)?;
-                    if session.briefly(|session| seeker(session, node))? {
+                    if session.with_scratch_memory(|session| seeker(session, node))? {
                         return Ok(true);
                     }
                 }

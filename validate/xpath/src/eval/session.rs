@@ -220,7 +220,7 @@ impl<'a> Session<'a> {
         work: impl FnOnce(&mut Self, &Focus<'a>) -> Result<T>,
     ) -> std::result::Result<T, Error> {
         self.current = context;
-        self.briefly(|session| work(session, &Focus::on(context)))
+        self.with_scratch_memory(|session| work(session, &Focus::on(context)))
             .map_err(|error| *error)
     }
 
@@ -278,7 +278,7 @@ impl<'a> Session<'a> {
 
     /// Does work whose result keeps none of the memory that it allocates.
     #[inline]
-    pub(crate) fn briefly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn with_scratch_memory<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let working = self.budget.working;
         let result = work(self);
         self.budget.working = working;

@@ -164,7 +164,7 @@ fn string_join<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
     for (index, part) in parts.iter().enumerate() {
         let part = call
             .session
-            .briefly(|session| session.atomize(part))?
+            .with_scratch_memory(|session| session.atomize(part))?
             .text();
         call.session
             .budget

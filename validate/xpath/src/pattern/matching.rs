@@ -82,7 +82,7 @@ fn selects<'a>(
     node: Node<'a>,
     session: &mut Session<'a>,
 ) -> Result<bool> {
-    forgiving(session.briefly(|session| {
+    forgiving(session.with_scratch_memory(|session| {
         session
             .evaluate(expr, &Focus::on(from))
             .map(|nodes| nodes.contains_in_order(node))
