@@ -29,6 +29,11 @@ pub trait Ancestry: Sync {
         Ok(vec![commit])
     }
 
+    /// If it does not build on the commit that it replaces, as after a rebase, their latest common ancestors.
+    fn kept_of_replaced(&self) -> Result<Option<Vec<Commit>>, SnapshotError> {
+        Ok(None)
+    }
+
     /// Accepted commits that it does not build on, but from which it may have been squashed, rebased or picked.
     fn other_tips(&self) -> Result<Vec<Commit>, SnapshotError> {
         Ok(Vec::new())

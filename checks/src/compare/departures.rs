@@ -1,6 +1,6 @@
 //! Documents that a change moves to where no collection has them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::renames::Renames;
 use super::{Comparison, Older};
@@ -11,17 +11,19 @@ const BEGINNING: usize = 16;
 /// The old path of each such document, by its new one. `outside` gives the files that were added outside the corpus root.
 pub(super) fn find(
     comparison: &Comparison,
-    touched: &BTreeSet<String>,
     outside: impl Fn() -> Vec<String>,
 ) -> BTreeMap<String, String> {
     let (new, mut departures) = (&comparison.new, BTreeMap::new());
     for (_, older) in comparison.older.binding() {
-        let is_gone = |path: &&str| {
+        let successor = |path| {
             older
                 .renames
                 .successor(path)
-                .is_none_or(|path| new.result(path).is_none())
+                .filter(|path| new.result(path).is_some())
         };
+        // A new document that only looks similar must not hide where the old one went.
+        let is_gone =
+            |path: &_| successor(*path).is_none_or(|path| !older.renames.is_certain(path));
         let gone: Vec<&str> = older
             .version
             .documents()
@@ -32,39 +34,32 @@ pub(super) fn find(
             continue;
         }
         let outside = outside();
-        let is_no_document = |path: &&String| {
-            new.result(path)
-                .is_some_and(|result| result.document.is_none())
-        };
-        let is_added = |path: &&str| {
-            let has_it = |side: &Older| {
-                side.version
-                    .files
-                    .as_ref()
-                    .is_some_and(|files| files.id(path).is_some())
-            };
-            !comparison.older.values().any(has_it)
+        let has = |side: &Older, path: &str| {
+            let files = side.version.files.as_ref();
+            files.is_some_and(|files| files.id(path).is_some())
         };
         let has_markup = |path: &&str| {
             new.bytes(path)
                 .is_some_and(|bytes| bytes.iter().take(BEGINNING).any(|byte| *byte == b'<'))
         };
-        let others = touched
-            .iter()
-            .filter(is_no_document)
-            .chain(&outside)
-            .map(String::as_str);
+        // The move may have been made on a branch that is merged, so all changed files count.
+        let results = new.results.values();
+        let others = results.filter(|result| result.document.is_none());
+        let others = others.map(|result| &result.path).chain(&outside);
+        let added = others.map(String::as_str).filter(|path| !has(older, path));
         let moves = Renames::among(
             gone,
             &older.version,
-            others.filter(is_added).filter(has_markup).collect(),
+            added.filter(has_markup).collect(),
             new,
         );
-        departures.extend(
-            moves
-                .iter()
-                .map(|(to, from)| (to.to_owned(), from.path.clone())),
-        );
+        for (to, from) in moves.iter() {
+            let has_judged = |side: &Older| side.has_judged_departure(&from.path, to);
+            let has_left = from.is_certain || successor(&from.path).is_none();
+            if has_left && !comparison.older.accept(has_judged, |side| has(side, to)) {
+                departures.insert(to.to_owned(), from.path.clone());
+            }
+        }
     }
     departures
 }

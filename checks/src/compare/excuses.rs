@@ -15,13 +15,15 @@ use std::collections::{HashMap, HashSet};
 
 use corpus_finding::{Code, Family, Finding, Point};
 
-use super::likeness::{Passages, line_hashes};
+use super::likeness::{Passages, line_hashes, similarity};
 use super::own_rules::Evaluate;
 use super::{Older, Version, pairing};
 use crate::model::{FileResult, Sides, shared_cause};
 
 /// Moved errors keep their order, so the right excuse is among the first that are left.
 const MOST_TRIED: usize = 500;
+/// The share of its word pairs that a passage keeps when it is moved and corrected at once.
+const LEAST_KEPT: f64 = 0.5;
 
 /// For each finding of `new`, in its order there, whether it is old.
 pub(super) fn find(new: &Version, older: &Sides<Older>, evaluate: Evaluate<'_>) -> Vec<Vec<bool>> {
@@ -64,6 +66,37 @@ type FileKey = (Option<usize>, String);
 /// The errors that a side's own rules found: by place and cause, and by place and rule.
 type OwnErrors<'a> = (HashSet<(Point, u64)>, HashSet<(Point, &'a str)>);
 
+/// What each finding of `fork` has become in `side`: a like one in the same document, or else the
+/// same element in another document, as after a split or a join.
+fn heirs(fork: &Older, side: &Older) -> HashMap<Id, Id> {
+    let mut heirs = HashMap::new();
+    for (path, inherited) in &fork.version.findings {
+        let successor = fork.renames.successor(path);
+        let findings = successor.map_or(&[][..], |path| side.findings_for(path));
+        for (old, index) in inherited
+            .iter()
+            .zip(pairing::successors(inherited, findings))
+        {
+            heirs.extend(index.map(|index| (old as Id, &findings[index] as Id)));
+        }
+    }
+    let key = |finding: &Finding| (finding.cause, finding.surroundings.content);
+    let paired: HashSet<Id> = heirs.values().copied().collect();
+    let mut unpaired: HashMap<_, Vec<Id>> = HashMap::new();
+    for (_, finding) in side.version.owned_findings() {
+        if !paired.contains(&(finding as Id)) {
+            unpaired.entry(key(finding)).or_default().push(finding);
+        }
+    }
+    for (_, old) in fork.version.owned_findings() {
+        if !heirs.contains_key(&(old as Id)) {
+            let moved = unpaired.get_mut(&key(old)).and_then(Vec::pop);
+            heirs.extend(moved.map(|moved| (old as Id, moved)));
+        }
+    }
+    heirs
+}
+
 struct Ledger<'a> {
     new: &'a Version,
     older: &'a Sides<Older>,
@@ -93,34 +126,32 @@ impl<'a> Ledger<'a> {
             passages: HashMap::new(),
         };
         for (pair, fork) in older.pairs() {
-            for (path, inherited) in &fork.version.findings {
-                if let Some(path) = fork.renames.successor(path) {
-                    ledger.settle(pair, path, inherited);
-                }
-            }
+            ledger.settle(pair, fork);
         }
         ledger
     }
 
-    /// Follows what a fork had in the document now at `path` into two of its sides.
-    fn settle(&mut self, pair: [usize; 2], path: &str, inherited: &[Finding]) {
+    /// Follows the findings of a fork into two of its sides.
+    fn settle(&mut self, pair: [usize; 2], fork: &Older) {
         let sides = pair.map(|index| &self.older.sides[index]);
-        let [one, other] = sides.map(|side| {
-            let findings = side.value.findings_for(path);
-            let partners = pairing::successors(inherited, findings).into_iter();
-            partners.map(move |partner| partner.map(|index| &findings[index] as Id))
-        });
-        let can_fix = sides.map(|side| {
-            let is_unseen = |result: &FileResult| result.is_malformed() || result.is_unchecked();
-            side.binds && !side.value.result_for(path).is_some_and(is_unseen)
-        });
-        for partners in one.zip(other) {
-            match partners {
-                (Some(one), Some(other)) if self.root(one) != self.root(other) => {
+        let heirs = sides.map(|side| heirs(fork, &side.value));
+        for (path, inherited) in fork.version.owned_findings() {
+            let can_fix = |index: usize| {
+                let is_unseen =
+                    |result: &FileResult| result.is_malformed() || result.is_unchecked();
+                let (side, path) = (sides[index], fork.renames.successor(path));
+                side.binds
+                    && path.is_some_and(|path| !side.value.result_for(path).is_some_and(is_unseen))
+            };
+            match heirs
+                .each_ref()
+                .map(|heirs| heirs.get(&(inherited as Id)).copied())
+            {
+                [Some(one), Some(other)] if self.root(one) != self.root(other) => {
                     self.same.insert(self.root(other), self.root(one));
                 }
-                (Some(kept), None) if can_fix[1] => drop(self.void.insert(kept)),
-                (None, Some(kept)) if can_fix[0] => drop(self.void.insert(kept)),
+                [Some(kept), None] if can_fix(1) => drop(self.void.insert(kept)),
+                [None, Some(kept)] if can_fix(0) => drop(self.void.insert(kept)),
                 _ => {}
             }
         }
@@ -346,16 +377,24 @@ impl<'a> Ledger<'a> {
             let then = self
                 .passages(Some(excuse.side), excuse.path)
                 .around(excuse.finding.place.point());
-            let mut shared = then
+            let is_alike = |(then, now): &(u64, u64)| {
+                let old = self
+                    .passages(Some(excuse.side), excuse.path)
+                    .word_pairs(*then);
+                then == now
+                    || similarity(&old, &self.passages(None, path).word_pairs(*now)) >= LEAST_KEPT
+            };
+            let both = then
                 .into_iter()
                 .zip(now)
-                .filter_map(|(then, now)| then.filter(|_| then == now));
+                .filter_map(|(then, now)| then.zip(now));
+            let shared: Vec<u64> = both.filter(is_alike).map(|(then, _)| then).collect();
             let has_left = |passage| {
                 let remaining =
                     successor.map_or(0, |successor| self.passages(None, successor).count(passage));
                 remaining < self.passages(Some(excuse.side), excuse.path).count(passage)
             };
-            shared.any(has_left) && self.spend(excuse)
+            shared.into_iter().any(has_left) && self.spend(excuse)
         });
         found.map(|index| excuses.remove(index)).is_some()
     }

@@ -9,6 +9,9 @@ use std::sync::Arc;
 use corpus_finding::{Point, digest};
 use corpus_xml::SourceText;
 
+/// The [`overlap`] from which two texts count as versions or parts of one.
+pub(super) const LEAST_OVERLAP: f64 = 0.5;
+
 pub(super) fn words(text: &str) -> impl Iterator<Item = &str> + Clone {
     let pieces = text.split(|character: char| !character.is_alphanumeric());
     pieces.filter(|word| !word.is_empty())
@@ -22,6 +25,11 @@ pub(super) fn word_pairs<'a>(words: impl Iterator<Item = &'a str> + Clone) -> Ha
 /// The share of the larger set that both have.
 pub(super) fn similarity(one: &HashSet<u64>, other: &HashSet<u64>) -> f64 {
     one.intersection(other).count() as f64 / one.len().max(other.len()).max(1) as f64
+}
+
+/// The share of the smaller set that both have.
+pub(super) fn overlap(one: &HashSet<u64>, other: &HashSet<u64>) -> f64 {
+    one.intersection(other).count() as f64 / one.len().min(other.len()).max(1) as f64
 }
 
 /// The lines of a text without the white space around them. Line 1 comes first.
@@ -67,6 +75,9 @@ pub(super) struct Passages {
     /// Where each ends, and a hash of its words.
     ends: Vec<(Point, u64)>,
     counts: HashMap<u64, usize>,
+    /// The bytes of a passage with each hash.
+    places: HashMap<u64, Range<usize>>,
+    source: Option<Arc<SourceText>>,
 }
 
 impl Passages {
@@ -79,7 +90,9 @@ impl Passages {
             ));
             all.ends.push((source.point(passage.end), hash));
             *all.counts.entry(hash).or_default() += 1;
+            all.places.insert(hash, passage);
         }
+        all.source = Some(source);
         all
     }
 
@@ -87,6 +100,13 @@ impl Passages {
     pub fn around(&self, point: Point) -> [Option<u64>; 2] {
         let next = self.ends.partition_point(|(end, _)| *end <= point);
         [next.checked_sub(1), Some(next)].map(|index| Some(self.ends.get(index?)?.1))
+    }
+
+    /// The word pairs of the passage with this hash.
+    pub fn word_pairs(&self, passage: u64) -> HashSet<u64> {
+        let place = self.source.as_ref().zip(self.places.get(&passage));
+        let pairs = place.map(|(source, bytes)| word_pairs(words(&source.text[bytes.clone()])));
+        pairs.unwrap_or_default()
     }
 
     pub fn count(&self, passage: u64) -> usize {

@@ -7,6 +7,7 @@
 //! are policies over it.
 
 mod ancestry;
+mod by_history;
 mod departures;
 mod excuses;
 mod files;

@@ -67,6 +67,18 @@ impl Older {
         self.background.own_rules.is_none()
     }
 
+    /// Whether it is trusted, or its own rules too had a document at `path` in a collection.
+    pub fn has_judged(&self, path: &str) -> bool {
+        let own_rules = self.background.own_rules.as_ref();
+        own_rules.is_none_or(|own| own.collect(self.real_path(path)))
+    }
+
+    /// Whether it is trusted, or its own rules too saw a move from `old` to `new` as leaving the collections.
+    pub(super) fn has_judged_departure(&self, old: &str, new: &str) -> bool {
+        let own_rules = self.background.own_rules.as_ref();
+        own_rules.is_none_or(|own| own.collect(old) && !own.collect(new))
+    }
+
     /// The path that its own commit has for the file that it has at `path`.
     pub(super) fn real_path<'a>(&'a self, path: &'a str) -> &'a str {
         self.background

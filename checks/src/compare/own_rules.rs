@@ -81,6 +81,12 @@ impl OwnRules {
         })
     }
 
+    /// Whether one of their collections has the file at `path`.
+    pub fn collect(&self, path: &str) -> bool {
+        self.rules()
+            .is_some_and(|own| own.collection_of(path).is_some())
+    }
+
     fn rules(&self) -> Option<&Rules> {
         Some(self.checker.as_ref()?.rules())
     }

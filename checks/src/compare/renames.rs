@@ -1,13 +1,14 @@
 //! Finds which old document each new one used to be.
 //!
-//! A document is usually the one that was at its path. `renumbering` finds the exceptions. Added
-//! documents are then paired with deleted ones: by content, by identifier, and by similar text.
+//! A document is usually the one that was at its path. `by_history` and `renumbering` find the
+//! exceptions. Added documents are paired with deleted ones: by content, by identifier, and by similar
+//! text. Identifiers may be renumbered too, so one that comes with another text counts last.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use super::likeness::{similarity, word_pairs, words, words_of_body};
-use super::{Version, renumbering};
+use super::{Version, by_history, renumbering};
 use crate::model::{DocumentResult, file_name};
 
 /// The share of its word pairs that a file must keep to count as renamed, as in git.
@@ -41,7 +42,8 @@ impl Renames {
         }
         let (mut deleted, mut added) = renames.unpaired(old, new);
         renames.pair_identical((&mut deleted, &mut added));
-        for (from, to) in renumbering::find(old, new) {
+        let moves = by_history::find(old, new);
+        for (from, to) in moves.into_iter().chain(renumbering::find(old, new)) {
             if !renames.successors.contains_key(from) && !renames.origins.contains_key(to) {
                 renames.add(from, to, true);
             }
@@ -111,49 +113,39 @@ impl Renames {
         )
     }
 
-    /// Pairs the files that have the same content or the same identifier.
+    /// Pairs the files that have the same content, or the same identifier and much of their text.
     fn pair_identical<'a, 'r>(&mut self, files: Unpaired<'a, 'r>) -> Unpaired<'a, 'r> {
-        let always = |_: &File<'_>, _: &File<'_>| true;
-        let rest = self.pair_by(
-            files,
-            |file| file.version.files.as_ref()?.id(file.path),
-            0.0,
-            always,
-        );
-        self.pair_by(rest, |file| file.document()?.id.clone(), 0.0, always)
+        let content = |file: &File<'_>| file.version.files.as_ref()?.id(file.path);
+        let rest = self.pair_by(files, content, 0.0, |_, _| Some(true));
+        self.pair_by(rest, File::id, 0.0, |old, new| {
+            old.keeps_any_body(new).then_some(true)
+        })
     }
 
     fn pair<'a>(&mut self, mut deleted: Vec<File<'a>>, mut added: Vec<File<'a>>) {
         let rest = self.pair_identical((&mut deleted, &mut added));
-        let keeps_any_body = |old: &File<'_>, new: &File<'_>| {
-            old.body_similarity(new)
-                .is_none_or(|share| share >= LEAST_SIMILARITY)
-        };
-        let rest = self.pair_by(
-            rest,
-            |file| Some(file_name(file.path)),
-            LEAST_SIMILARITY,
-            keeps_any_body,
-        );
+        let name = |file: &File<'a>| Some(file_name(file.path));
+        let rest = self.pair_by(rest, name, LEAST_SIMILARITY, |old, new| {
+            old.keeps_any_body(new).then_some(true)
+        });
         // Many documents are called "Letter", so the title counts only together with the text.
-        let keeps_title_and_body = |old: &File<'_>, new: &File<'_>| {
-            let title = |file: &File<'_>| file.document()?.title.clone();
-            title(old).is_some()
-                && title(old) == title(new)
-                && old
-                    .body_similarity(new)
-                    .is_some_and(|share| share >= LEAST_SIMILARITY)
-        };
-        self.pair_by(rest, |_| Some(()), LEAST_SIMILARITY, keeps_title_and_body);
+        let title = |file: &File<'_>| file.document()?.title.clone();
+        let rest = self.pair_by(rest, title, LEAST_SIMILARITY, |old, new| {
+            (old.body_similarity(new)? >= LEAST_SIMILARITY).then_some(true)
+        });
+        let rest = self.pair_by(rest, File::id, 0.0, |_, _| Some(true));
+        let rest = self.pair_by(rest, name, LEAST_SIMILARITY, |_, _| Some(false));
+        self.pair_by(rest, |_| Some(()), LEAST_SIMILARITY, |_, _| Some(false));
     }
 
     /// Pairs files that have the same key, the most similar first, and gives back the others.
+    /// `is_certain` gives `None` for two that are no pair.
     fn pair_by<'a, 'r, K: Hash + Eq>(
         &mut self,
         (deleted, added): Unpaired<'a, 'r>,
         key: impl Fn(&File<'a>) -> Option<K>,
         least_similarity: f64,
-        is_certain: impl Fn(&File<'_>, &File<'_>) -> bool,
+        is_certain: impl Fn(&File<'_>, &File<'_>) -> Option<bool>,
     ) -> Unpaired<'a, 'r> {
         if deleted.is_empty() || added.is_empty() {
             return (deleted, added);
@@ -166,8 +158,11 @@ impl Renames {
         }
         for [deleted, added] in groups.values() {
             for (old, new) in candidates(deleted, added, least_similarity) {
-                if !self.origins.contains_key(new.path) && !self.successors.contains_key(old.path) {
-                    self.add(old.path, new.path, is_certain(&old, &new));
+                if !self.origins.contains_key(new.path)
+                    && !self.successors.contains_key(old.path)
+                    && let Some(is_certain) = is_certain(&old, &new)
+                {
+                    self.add(old.path, new.path, is_certain);
                 }
             }
         }
@@ -196,6 +191,15 @@ impl<'a> File<'a> {
 
     fn document(&self) -> Option<&'a DocumentResult> {
         self.version.result(self.path)?.document.as_ref()
+    }
+
+    fn id(&self) -> Option<String> {
+        self.document()?.id.clone()
+    }
+
+    fn keeps_any_body(&self, other: &File<'_>) -> bool {
+        self.body_similarity(other)
+            .is_none_or(|share| share >= LEAST_SIMILARITY)
     }
 
     fn measured(&self, measure: impl Fn(&str) -> HashSet<u64>) -> HashSet<u64> {

@@ -83,7 +83,7 @@ pub(super) fn examine(
         dropped_schemas: edited
             .filter_map(|result| dropped_schema(result, comparison, rules))
             .collect(),
-        departures: departures::find(comparison, &scope.touched, outside),
+        departures: departures::find(comparison, outside),
         ..RuleChanges::default()
     };
     if !changes.files.is_empty() {

@@ -191,7 +191,15 @@ impl Run<'_> {
             let unjudged = tips.flat_map(|tip| ancestry.versions_since(path, tip, &trusted));
             unjudged.chain(ancestry.brought_versions(path)).collect()
         };
+        let snapshots = |commits: Vec<_>| {
+            let each = commits
+                .into_iter()
+                .map(|commit| ancestry.snapshot(Some(commit)));
+            each.collect::<Result<Vec<_>, _>>()
+        };
+        let kept = ancestry.kept_of_replaced()?.map(snapshots).transpose()?;
         let route = Route {
+            kept: kept.as_deref(),
             is_first: ancestry.is_first(),
             versions_between: &versions_between,
             pusher,

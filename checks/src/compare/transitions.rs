@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use corpus_xml::Document;
 
-use super::likeness::line_hashes;
+use super::likeness::{LEAST_OVERLAP, line_hashes, overlap, words_of_body};
 use super::own_rules::judged_by;
 use super::{Comparison, Older};
 use crate::families::workflow::between::{EditAfterApproval, Transition};
 use crate::families::workflow::past::{Content, Judged, Past};
 use crate::families::workflow::{Track, Workflow};
-use crate::model::Pusher;
+use crate::model::{History, Pusher, Snapshot, decoded_text};
 use crate::rules::Rules;
 
 /// How a change came about, beyond the versions at its ends.
@@ -21,6 +21,8 @@ pub(crate) struct Route<'a> {
     pub is_first: bool,
     /// The contents that a path had in the commits on the way.
     pub versions_between: &'a dyn Fn(&str) -> Vec<Arc<[u8]>>,
+    /// If it replaces the first side and does not build on it, what it has kept of that side's history.
+    pub kept: Option<&'a [Arc<dyn Snapshot>]>,
     pub pusher: Option<Pusher<'a>>,
 }
 
@@ -29,6 +31,7 @@ impl Route<'_> {
     pub const DIRECT: Route<'static> = Route {
         is_first: false,
         versions_between: &|_| Vec::new(),
+        kept: None,
         pusher: None,
     };
 }
@@ -78,7 +81,9 @@ pub(super) fn for_each(
         };
         for (index, older) in comparison.older.values().enumerate() {
             let past = &transition.pasts.sides[index].value;
-            let is_carried = older.background.witness.is_some() || !past.is_certain;
+            let is_carried = older.background.witness.is_some()
+                || !past.is_certain
+                || (index == 0 && subject.is_rebased_approval(older, past));
             if is_carried && !subject.carries_over(&transition, older, past) {
                 transition.pasts.sides[index].value.judged = Judged::Nothing;
             }
@@ -144,21 +149,61 @@ impl<'a> Subject<'a> {
     /// Its well-formed versions in the commits on the way, under its old paths too.
     fn between(&self) -> &[Document] {
         self.between.get_or_init(|| {
-            let origins = self
-                .comparison
-                .older
+            let (new, older) = (&self.comparison.new, &self.comparison.older);
+            let mut own = vec![(self.path, new.text(self.path))];
+            for older in older
                 .values()
-                .filter_map(|older| older.renames.origin(self.path));
-            let paths: BTreeSet<&str> = origins.chain([self.path]).collect();
-            let versions = paths.into_iter().flat_map(|path| {
-                (self.route.versions_between)(path)
-                    .into_iter()
-                    .map(move |bytes| (path, bytes))
-            });
+                .filter(|older| older.renames.is_certain(self.path))
+            {
+                let origin = older.renames.origin(self.path);
+                own.extend(origin.map(|origin| (origin, older.version.text(origin))));
+            }
+            let paths: BTreeSet<&str> = own.iter().map(|(path, _)| *path).collect();
+            let bodies = own.iter().filter_map(|(_, source)| source.as_ref());
+            let bodies: Vec<_> = bodies.map(|source| words_of_body(&source.text)).collect();
+            // After a renumbering, other documents have been at these paths too.
+            let is_own = |path: &str, bytes: &[u8]| {
+                let stayed = |older: &Older| older.renames.successor(path) == Some(self.path);
+                let body = || words_of_body(&decoded_text(bytes, "").text);
+                let is_alike = |body| {
+                    bodies
+                        .iter()
+                        .any(|own| overlap(own, &body) >= LEAST_OVERLAP)
+                };
+                (path == self.path && older.values().all(stayed)) || is_alike(body())
+            };
+            let mut versions = Vec::new();
+            for path in paths {
+                let each = (self.route.versions_between)(path).into_iter();
+                let own = each.filter(|bytes| is_own(path, bytes));
+                versions.extend(own.filter_map(|bytes| self.parse(path, &bytes)));
+            }
             versions
-                .filter_map(|(path, bytes)| self.parse(path, &bytes))
-                .collect()
         })
+    }
+
+    /// Whether a rebase has copied an approval from the tip that it replaces. Only a workflow without
+    /// `amend` has to ask: in the others, any change after that approval is found.
+    fn is_rebased_approval(&self, older: &Older, past: &Past<'_>) -> bool {
+        let (None, Some(kept)) = (&self.workflow.amend, self.route.kept) else {
+            return false;
+        };
+        let finished = |history: &History| {
+            let tracks = self.workflow.tracks.iter().zip(&history.tracks);
+            tracks
+                .filter(|(track, state)| track.is_finished(state))
+                .count()
+        };
+        let approvals = past.history().map_or(0, finished);
+        let origin = older.renames.origin(self.path).unwrap_or(self.path);
+        let had_them = |snapshot: &Arc<dyn Snapshot>| {
+            let content = snapshot.read(origin, self.rules.limits().file_size).ok();
+            let document = content.and_then(|content| self.parse(origin, &content.bytes));
+            document.is_some_and(|document| {
+                finished(&self.rules.history(self.workflow, &document)) >= approvals
+            })
+        };
+        approvals > 0 && !kept.iter().any(had_them)
     }
 
     fn has_only_accepted_lines(&self) -> bool {

@@ -79,6 +79,8 @@ impl LineChanges {
 
 /// How well a branch explains the edit of one file: by more shared lines, then by fewer others.
 type Fit = (Reverse<usize>, usize);
+/// The edited files that a branch explains.
+type Explained<'a> = Vec<(&'a str, Fit)>;
 
 /// The best witnesses for the edits at `touched`.
 pub(super) fn choose(
@@ -120,7 +122,7 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// The branch at `tip` as a witness, and the edited files that it explains.
-    fn hear(&mut self, tip: Commit) -> Result<(Witness, Vec<(&'a str, Fit)>), SnapshotError> {
+    fn hear(&mut self, tip: Commit) -> Result<(Witness, Explained<'a>), SnapshotError> {
         let (ancestry, largest) = (
             self.proposal.ancestry,
             self.proposal.checker.rules().limits().file_size,

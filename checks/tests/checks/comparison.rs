@@ -68,7 +68,10 @@ fn documents_are_followed_through_renames() {
     ]);
     // Similar text keeps an old error old, but does not prove that it is the same document.
     assert_eq!(moved.after(&[old], None).1.renamed["docs/b.xml"], A);
-    assert!(renumbered.after(&[old], None).1.renamed.is_empty());
+    let other_entry = renumbered.edit("docs/b.xml", "when=", "who=\"#other\" when=");
+    assert!(other_entry.after(&[old], None).1.renamed.is_empty());
+    // Together with all its entries, it does.
+    assert_eq!(renumbered.after(&[old], None).1.renamed["docs/b.xml"], A);
 }
 
 #[test]

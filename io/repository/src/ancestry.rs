@@ -66,6 +66,31 @@ impl Ancestry for GitAncestry<'_> {
         }
     }
 
+    fn kept_of_replaced(&self) -> Result<Option<Vec<Commit>>, SnapshotError> {
+        let Descent {
+            accepted,
+            tips,
+            baselines,
+            brought,
+            replaced,
+            ..
+        } = self.descent;
+        let (Some(replaced), Some(&tip)) = (*replaced, tips.first()) else {
+            return Ok(None);
+        };
+        let follows_it = |commit: &CommitId| {
+            let parents = accepted.graph.parents(*commit).ok().flatten();
+            parents.is_some_and(|parents| parents.contains(&replaced))
+        };
+        if baselines.first() != Some(&replaced)
+            || tips.contains(&replaced)
+            || brought.iter().any(follows_it)
+        {
+            return Ok(None);
+        }
+        commits(accepted.graph.forks(tip, replaced)).map(Some)
+    }
+
     fn other_tips(&self) -> Result<Vec<Commit>, SnapshotError> {
         commits(self.descent.accepted.other_tips(self.descent))
     }

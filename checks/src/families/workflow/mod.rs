@@ -7,7 +7,7 @@ mod entries;
 mod outline;
 pub(crate) mod past;
 mod reading;
-mod record;
+pub(crate) mod record;
 mod within;
 
 use std::collections::BTreeSet;

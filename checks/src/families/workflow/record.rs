@@ -42,6 +42,11 @@ pub(super) fn without<'a>(
     entries.into_iter().filter(is_missing).collect()
 }
 
+/// Whether `new` has every entry of `old`.
+pub(crate) fn keeps_entries(old: &History, new: &History) -> bool {
+    without(&old.entries, &new.entries).is_empty()
+}
+
 /// How the entries of a new version differ from the accepted ones.
 pub(super) struct EntryChanges<'a> {
     pub added: Vec<&'a Entry>,
@@ -59,7 +64,7 @@ impl<'a> EntryChanges<'a> {
         added.retain(|entry| !entry.step().is_some_and(is_mentioned));
         let mut lost: Vec<&Entry> = Vec::new();
         for (index, past) in pasts.binding() {
-            let missing = without(required(pasts, index, past), &history.entries);
+            let missing = without(required(pasts, index, past, history), &history.entries);
             let mut unknown = without(&history.entries, past.entries());
             unknown.truncate(MOST_NOTES);
             for (number, entry) in without(missing, lost.clone()).into_iter().enumerate() {
@@ -109,7 +114,12 @@ fn accepted<'a>(pasts: &Sides<Past<'a>>) -> Vec<&'a Entry> {
 }
 
 /// The entries of one side that the new version must keep: the sound ones that no other side was allowed to remove.
-fn required<'a>(pasts: &Sides<Past<'a>>, index: usize, past: &Past<'a>) -> Vec<&'a Entry> {
+fn required<'a>(
+    pasts: &Sides<Past<'a>>,
+    index: usize,
+    past: &Past<'a>,
+    new: &History,
+) -> Vec<&'a Entry> {
     let Content::Parsed {
         history, flawed, ..
     } = &past.content
@@ -123,7 +133,12 @@ fn required<'a>(pasts: &Sides<Past<'a>>, index: usize, past: &Past<'a>) -> Vec<&
         .filter(|(_, flawed)| !**flawed);
     let mut required: Vec<&Entry> = sound.map(|(entry, _)| entry).collect();
     for (other, fork) in pasts.partings(index) {
-        if other.value.vouches_for_all() && other.value.history().is_some() {
+        // A side that does not bind may show another document, which only has similar text.
+        let entries = other.value.entries();
+        let is_same_document = other.binds
+            || (entries.is_empty() && other.value.is_certain)
+            || without(entries, &new.entries).len() < entries.len();
+        if is_same_document && other.value.vouches_for_all() && other.value.history().is_some() {
             required = without(required, without(fork.entries(), other.value.entries()));
         }
     }

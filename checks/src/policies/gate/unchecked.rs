@@ -55,10 +55,10 @@ fn unseen_edits(difference: &Difference) -> impl Iterator<Item = &FileResult> {
     let is_edited = |result: &&FileResult| {
         // A file that is only renamed, or comes from an accepted branch, is no edit, if it was unchecked there too.
         let was_alike = |older: &Older| {
-            older.is_trusted()
-                && older
-                    .result_for(&result.path)
-                    .is_some_and(|old| old.is_malformed() || !old.gaps.is_empty())
+            older.result_for(&result.path).is_some_and(|old| {
+                (old.is_malformed() && older.has_judged(&old.path))
+                    || (!old.gaps.is_empty() && older.is_trusted())
+            })
         };
         // An edit to an included file can only be checked through the documents that include it.
         let parts = result

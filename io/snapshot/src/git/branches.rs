@@ -1,8 +1,6 @@
 //! Which branch is the main one, and where another branch left it.
 
-use git2::ErrorCode;
-
-use super::{CommitId, Git};
+use super::{CommitId, Git, Graph};
 use crate::error::StoreError;
 
 impl Git {
@@ -21,11 +19,6 @@ impl Git {
         one: CommitId,
         other: CommitId,
     ) -> Result<Option<CommitId>, StoreError> {
-        self.with(
-            |repository| match repository.merge_base(one.oid(), other.oid()) {
-                Err(error) if error.code() == ErrorCode::NotFound => Ok(None),
-                found => Ok(Some(CommitId::new(found?))),
-            },
-        )
+        Ok(Graph::new(self).forks(other, one)?.pop())
     }
 }
