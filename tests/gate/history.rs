@@ -4,7 +4,7 @@ use super::{accepts, configure, gated, gated_with_old, refuses};
 use crate::support::Folder;
 use crate::support::edition::{CONFIG, edition, poem};
 
-fn add_entry<'a>(clone: &'a Folder, path: &str, step: &str) -> &'a Folder {
+pub(super) fn add_entry<'a>(clone: &'a Folder, path: &str, step: &str) -> &'a Folder {
     clone.edit(
         path,
         "</revisionDesc>",

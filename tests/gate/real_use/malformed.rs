@@ -1,0 +1,61 @@
+//! Files that are not well-formed hide nothing.
+
+use super::{APPROVAL, NOT_ALLOWED, NOT_AN_APPROVER, REWRITTEN, fails, overrides, passes, served};
+use crate::gate::history::add_entry;
+
+#[test]
+fn an_edit_that_leaves_a_file_malformed_is_refused() {
+    let path = "poems/p2.xml";
+    let clone = served(|clone| clone.edit(path, "Poem", "War & Peace"));
+    fails(clone.edit(path, "middle", "<odd/>"), "error[xml/");
+    fails(clone.edit(path, "middle", "centre"), "error[xml/");
+    fails(add_entry(&clone, path, APPROVAL), "error[xml/");
+    passes(clone.edit("poems/p1.xml", "Sing", "Tell"), "editor");
+    passes(clone.edit(path, "&", "&amp;"), "editor");
+}
+
+#[test]
+fn a_repair_is_compared_with_the_last_version_that_could_be_read() {
+    let approval = format!("<change type=\"{APPROVAL}\" when=\"2024-06-01\"/></revisionDesc>");
+    let cases = [
+        (
+            "poems/p2.xml",
+            "</revisionDesc>",
+            approval.as_str(),
+            NOT_AN_APPROVER,
+        ),
+        ("poems/p2.xml", "#editor", "#other", REWRITTEN),
+        (
+            "poems/p3.xml",
+            "finished",
+            "polished",
+            "workflow/changed-after-approval",
+        ),
+    ];
+    for (path, old, new, code) in cases {
+        let clone = served(|clone| clone);
+        overrides(clone.edit(path, "</TEI>", "</TEI"));
+        passes(clone.edit("poems/p1.xml", "Sing", "Tell"), "editor");
+        let repair = || clone.edit(path, "</TEI", "</TEI>");
+        fails(repair().edit(path, old, new), code);
+        passes(repair(), "editor");
+
+        // The same change, made while nothing could read the file.
+        overrides(clone.edit(path, "</TEI>", "</TEI").edit(path, old, new));
+        fails(repair(), code);
+    }
+}
+
+#[test]
+fn a_repair_may_keep_an_old_error_but_not_add_one() {
+    let path = "poems/p2.xml";
+    let clone = served(|clone| clone.edit(path, "middle", "<old/>"));
+    overrides(clone.edit(path, "Poem", "War & Peace"));
+    fails(
+        clone
+            .edit(path, "&", "and")
+            .edit(path, "</l>", "</l>\n<l><new/></l>"),
+        NOT_ALLOWED,
+    );
+    passes(clone.edit(path, "&", "and"), "editor");
+}
