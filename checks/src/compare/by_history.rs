@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 
 use super::Version;
-use super::likeness::{LEAST_OVERLAP, overlap, words_of_body};
+use super::likeness::{LEAST_OVERLAP, overlap, pairs_of_text, similarity, words_of_body};
 use crate::families::workflow::record::keeps_entries;
 use crate::model::History;
 
@@ -37,12 +37,28 @@ pub(super) fn find<'a>(old: &'a Version, new: &'a Version) -> Vec<(&'a str, &'a 
         let mut keepers = targets.iter().filter(|(_, now)| keeps_entries(then, now));
         // Documents that were made on one day have the same entries, which then tell nothing.
         if let (Some(&(to, _)), None) = (keepers.next(), keepers.next()) {
-            moves.push((overlap(&body(old, from), &body(new, to)), from, to));
+            moves.push((share_moved(old, from, new, to), from, to));
         }
     }
     moves.retain(|(share, ..)| *share >= LEAST_OVERLAP);
     moves.sort_by(|a, b| b.0.total_cmp(&a.0));
     moves.into_iter().map(|(_, from, to)| (from, to)).collect()
+}
+
+/// How much of the text at `from` has come to `to`.
+fn share_moved(old: &Version, from: &str, new: &Version, to: &str) -> f64 {
+    let (then, now) = (body(old, from), body(new, to));
+    if !then.is_empty() || !now.is_empty() {
+        return overlap(&then, &now);
+    }
+    // A manuscript description is all header, and much of that is the same everywhere.
+    let pairs = |version: &Version, path| {
+        let source = version.text(path);
+        source.map_or_else(HashSet::new, |source| pairs_of_text(&source.text))
+    };
+    let then = pairs(old, from);
+    let [stayed, moved] = [from, to].map(|path| similarity(&then, &pairs(new, path)));
+    if moved >= stayed { moved } else { 0.0 }
 }
 
 fn history<'a>(version: &'a Version, path: &str) -> Option<&'a History> {

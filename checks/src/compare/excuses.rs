@@ -17,7 +17,8 @@ use corpus_finding::{Code, Family, Finding, Point};
 
 use super::likeness::{Passages, line_hashes, similarity};
 use super::own_rules::Evaluate;
-use super::{Older, Version, pairing};
+use super::repairs::Repairs;
+use super::{Older, Version, heirs, pairing};
 use crate::model::{FileResult, Sides, shared_cause};
 
 /// Moved errors keep their order, so the right excuse is among the first that are left.
@@ -58,44 +59,13 @@ struct Excuse<'a> {
 }
 
 /// Findings do not move while they are compared, so their addresses tell them apart.
-type Id = *const Finding;
+pub(super) type Id = *const Finding;
 /// The excuses of changed documents, by cause and content.
 type Movable<'a> = HashMap<(u64, u64), Vec<Excuse<'a>>>;
 /// A side, or `None` for the new version, and a path in it.
 type FileKey = (Option<usize>, String);
 /// The errors that a side's own rules found: by place and cause, and by place and rule.
 type OwnErrors<'a> = (HashSet<(Point, u64)>, HashSet<(Point, &'a str)>);
-
-/// What each finding of `fork` has become in `side`: a like one in the same document, or else the
-/// same element in another document, as after a split or a join.
-fn heirs(fork: &Older, side: &Older) -> HashMap<Id, Id> {
-    let mut heirs = HashMap::new();
-    for (path, inherited) in &fork.version.findings {
-        let successor = fork.renames.successor(path);
-        let findings = successor.map_or(&[][..], |path| side.findings_for(path));
-        for (old, index) in inherited
-            .iter()
-            .zip(pairing::successors(inherited, findings))
-        {
-            heirs.extend(index.map(|index| (old as Id, &findings[index] as Id)));
-        }
-    }
-    let key = |finding: &Finding| (finding.cause, finding.surroundings.content);
-    let paired: HashSet<Id> = heirs.values().copied().collect();
-    let mut unpaired: HashMap<_, Vec<Id>> = HashMap::new();
-    for (_, finding) in side.version.owned_findings() {
-        if !paired.contains(&(finding as Id)) {
-            unpaired.entry(key(finding)).or_default().push(finding);
-        }
-    }
-    for (_, old) in fork.version.owned_findings() {
-        if !heirs.contains_key(&(old as Id)) {
-            let moved = unpaired.get_mut(&key(old)).and_then(Vec::pop);
-            heirs.extend(moved.map(|moved| (old as Id, moved)));
-        }
-    }
-    heirs
-}
 
 struct Ledger<'a> {
     new: &'a Version,
@@ -107,7 +77,7 @@ struct Ledger<'a> {
     spent: HashSet<Id>,
     own_errors: HashMap<(usize, &'a str), OwnErrors<'a>>,
     lines: HashMap<FileKey, Vec<u64>>,
-    known_lines: HashMap<FileKey, HashSet<u64>>,
+    repairs: Repairs,
     passages: HashMap<FileKey, Passages>,
 }
 
@@ -122,7 +92,7 @@ impl<'a> Ledger<'a> {
             spent: HashSet::new(),
             own_errors: HashMap::new(),
             lines: HashMap::new(),
-            known_lines: HashMap::new(),
+            repairs: Repairs::default(),
             passages: HashMap::new(),
         };
         for (pair, fork) in older.pairs() {
@@ -134,7 +104,7 @@ impl<'a> Ledger<'a> {
     /// Follows the findings of a fork into two of its sides.
     fn settle(&mut self, pair: [usize; 2], fork: &Older) {
         let sides = pair.map(|index| &self.older.sides[index]);
-        let heirs = sides.map(|side| heirs(fork, &side.value));
+        let heirs = sides.map(|side| heirs::find(fork, &side.value));
         for (path, inherited) in fork.version.owned_findings() {
             let can_fix = |index: usize| {
                 let is_unseen =
@@ -238,20 +208,25 @@ impl<'a> Ledger<'a> {
     fn pair(&mut self, path: &'a str, findings: &[Finding]) -> Vec<bool> {
         let excuses = self.excuses(path);
         let before: Vec<&Finding> = excuses.iter().map(|excuse| excuse.finding).collect();
-        let partners = pairing::pair_with(&before, findings, |index| self.spend(excuses[index]));
+        let partners = pairing::pair_with(&before, &Vec::from_iter(findings), |index| {
+            self.spend(excuses[index])
+        });
         partners.iter().map(Option::is_some).collect()
     }
 
     /// A hash of the line on which a finding of a side, or else of the new version, stands.
     fn line(&mut self, side: Option<usize>, finding: &Finding) -> Option<u64> {
-        let (version, file) = (self.version(side), &finding.place.path);
-        let lines = self
-            .lines
-            .entry((side, file.clone()))
-            .or_insert_with(|| line_hashes(version.text(file)));
+        let lines = self.lines(side, &finding.place.path);
         lines
             .get((finding.place.line as usize).checked_sub(1)?)
             .copied()
+    }
+
+    fn lines(&mut self, side: Option<usize>, file: &str) -> &[u64] {
+        let version = self.version(side);
+        self.lines
+            .entry((side, file.to_owned()))
+            .or_insert_with(|| line_hashes(version.text(file)))
     }
 
     fn passages(&mut self, side: Option<usize>, file: &str) -> &Passages {
@@ -263,7 +238,8 @@ impl<'a> Ledger<'a> {
 
     /// Whether a baseline had it without showing it for this document.
     fn was_unseen(&mut self, path: &str, finding: &Finding) -> bool {
-        let is_unchecked = self.new.result(path).is_some_and(FileResult::is_unchecked);
+        let new = self.new;
+        let is_unchecked = new.result(path).is_some_and(FileResult::is_unchecked);
         // Fixing one error can uncover others, which were there all along.
         let was_hidden = |older: &Older| {
             let result = older.result_for(path);
@@ -293,29 +269,11 @@ impl<'a> Ledger<'a> {
             }
             older.is_trusted()
                 && sides.keeps(side, was_hidden)
-                && self.is_on_old_line(side, finding)
+                && self.repairs.is_on_old_line((side, older), new, finding)
+                && !self
+                    .repairs
+                    .has_lost_target((side, older), new, path, finding)
         })
-    }
-
-    fn is_on_old_line(&mut self, side: usize, finding: &Finding) -> bool {
-        let (older, file, line) = (
-            self.side(side),
-            &finding.place.path,
-            self.line(None, finding),
-        );
-        let read = || {
-            line_hashes(
-                older
-                    .renames
-                    .origin(file)
-                    .and_then(|origin| older.version.text(origin)),
-            )
-        };
-        let known = self
-            .known_lines
-            .entry((Some(side), file.clone()))
-            .or_insert_with(read);
-        line.is_some_and(|line| known.contains(&line))
     }
 
     /// Whether the same places shared an identifier before, which has changed in all of them.
@@ -394,9 +352,23 @@ impl<'a> Ledger<'a> {
                     successor.map_or(0, |successor| self.passages(None, successor).count(passage));
                 remaining < self.passages(Some(excuse.side), excuse.path).count(passage)
             };
-            shared.into_iter().any(has_left) && self.spend(excuse)
+            (shared.into_iter().any(has_left) || self.has_line_moved(excuse, path, finding))
+                && self.spend(excuse)
         });
         found.map(|index| excuses.remove(index)).is_some()
+    }
+
+    /// An error may have no text beside it. Then its very line must have gone into a new document, and
+    /// left a shorter one behind.
+    fn has_line_moved(&mut self, excuse: Excuse<'a>, path: &str, finding: &Finding) -> bool {
+        let (side, older) = (Some(excuse.side), self.side(excuse.side));
+        let successor = older.renames.successor(excuse.path);
+        let Some(rest) = successor.filter(|rest| self.new.result(rest).is_some()) else {
+            return false;
+        };
+        older.result_for(path).is_none()
+            && self.line(side, excuse.finding) == self.line(None, finding)
+            && self.lines(None, rest).len() < self.lines(side, excuse.path).len()
     }
 
     fn movable(&self) -> Movable<'a> {

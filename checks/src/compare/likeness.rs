@@ -69,6 +69,13 @@ pub(super) fn words_of_body(text: &str) -> HashSet<u64> {
         .collect()
 }
 
+/// The word pairs of the whole document, without markup and without its history.
+pub(super) fn pairs_of_text(text: &str) -> HashSet<u64> {
+    let history = text.find("revisionDesc").unwrap_or(0)..text.rfind("revisionDesc").unwrap_or(0);
+    let kept = passages(text).filter(|passage| !history.contains(&passage.start));
+    word_pairs(Vec::from_iter(kept.flat_map(|passage| words(&text[passage]))).into_iter())
+}
+
 /// The passages of one file, to recognize a place by the text next to it.
 #[derive(Default)]
 pub(super) struct Passages {

@@ -27,7 +27,7 @@ pub(crate) struct Older {
     pub(super) renames: Renames,
     pub(super) background: Arc<Background>,
     /// For each document that is not well-formed here, its last version that was.
-    pub(super) readable: HashMap<String, FileResult>,
+    pub(super) readable: HashMap<String, (FileResult, Arc<[u8]>)>,
 }
 
 impl Older {

@@ -23,7 +23,7 @@ const ROUNDS: [Likeness; 3] = [
 /// decides among findings that are alike. `take` is asked once for each possible partner, and may refuse it.
 pub(super) fn pair_with(
     before: &[&Finding],
-    after: &[Finding],
+    after: &[&Finding],
     mut take: impl FnMut(usize) -> bool,
 ) -> Vec<Option<usize>> {
     let mut partners = vec![None; after.len()];
@@ -65,7 +65,7 @@ pub(super) fn pair_with(
 /// For each of `before`, the number of its partner in `after`.
 pub(super) fn successors(before: &[Finding], after: &[Finding]) -> Vec<Option<usize>> {
     let mut successors = vec![None; before.len()];
-    for (index, partner) in pair_with(&Vec::from_iter(before), after, |_| true)
+    for (index, partner) in pair_with(&Vec::from_iter(before), &Vec::from_iter(after), |_| true)
         .into_iter()
         .enumerate()
     {

@@ -21,7 +21,8 @@ pub(super) fn removed_identifiers(comparison: &Comparison) -> Vec<Finding> {
             if now.is_some_and(FileResult::is_malformed) {
                 continue;
             }
-            let result = older.readable.get(&result.path).unwrap_or(result);
+            let readable = older.readable.get(&result.path);
+            let result = readable.map_or(&**result, |(readable, _)| readable);
             let is_permanent = |fact: &&Fact| {
                 matches!(
                     fact.role,

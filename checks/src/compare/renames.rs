@@ -7,12 +7,18 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
-use super::likeness::{similarity, word_pairs, words, words_of_body};
-use super::{Version, by_history, renumbering};
+use super::likeness::{
+    LEAST_OVERLAP, overlap, pairs_of_text, similarity, word_pairs, words, words_of_body,
+};
+use super::{Version, by_history, neighbours, renumbering};
 use crate::model::{DocumentResult, file_name};
 
 /// The share of its word pairs that a file must keep to count as renamed, as in git.
 const LEAST_SIMILARITY: f64 = 0.5;
+/// The share of its own text that makes a file the same document, whatever its name, title and identifier.
+const NEARLY_ALL: f64 = 0.75;
+/// Fewer words than this tell nothing of a document.
+const TELLING: usize = 4;
 /// Comparing every added file with every deleted one stops being quick above this many pairs.
 const MOST_PAIRS: usize = 40_000;
 
@@ -135,7 +141,12 @@ impl Renames {
         });
         let rest = self.pair_by(rest, File::id, 0.0, |_, _| Some(true));
         let rest = self.pair_by(rest, name, LEAST_SIMILARITY, |_, _| Some(false));
-        self.pair_by(rest, |_| Some(()), LEAST_SIMILARITY, |_, _| Some(false));
+        self.pair_by(
+            rest,
+            |_| Some(()),
+            LEAST_SIMILARITY,
+            |old, new| (!old.has_other_body(new)).then(|| old.keeps_own_text(new)),
+        );
     }
 
     /// Pairs files that have the same key, the most similar first, and gives back the others.
@@ -200,6 +211,29 @@ impl<'a> File<'a> {
     fn keeps_any_body(&self, other: &File<'_>) -> bool {
         self.body_similarity(other)
             .is_none_or(|share| share >= LEAST_SIMILARITY)
+    }
+
+    /// Whether the two have only their header in common.
+    fn has_other_body(&self, other: &File<'_>) -> bool {
+        let (one, other) = (self.measured(words_of_body), other.measured(words_of_body));
+        one.len().min(other.len()) >= TELLING && overlap(&one, &other) < LEAST_OVERLAP
+    }
+
+    /// Whether `new` has nearly all the text that sets this document apart from its neighbours.
+    fn keeps_own_text(&self, new: &File<'_>) -> bool {
+        let (mut then, mut now) = (self.measured(pairs_of_text), new.measured(pairs_of_text));
+        let body = self.body_similarity(new);
+        let unchanged = neighbours::find(self.version, new.version, self.path);
+        for pair in unchanged
+            .iter()
+            .flat_map(|source| pairs_of_text(&source.text))
+        {
+            then.remove(&pair);
+            now.remove(&pair);
+        }
+        body.map_or(!unchanged.is_empty(), |share| share >= NEARLY_ALL)
+            && then.len() >= TELLING
+            && similarity(&then, &now) >= NEARLY_ALL
     }
 
     fn measured(&self, measure: impl Fn(&str) -> HashSet<u64>) -> HashSet<u64> {

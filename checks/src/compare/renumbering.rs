@@ -7,16 +7,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Version;
 use super::likeness::{similarity, word_pairs, words};
+use super::{Version, neighbours};
 use crate::model::{FileResult, file_name};
 
 /// A file that is this similar to what was at its path is not looked at further.
 const HARDLY_EDITED: f64 = 0.97;
 /// The share of its marks that a document keeps in a move.
 const KEPT: f64 = 0.5;
-/// So many unchanged files show what all documents have in common.
-const NEIGHBOURS: usize = 3;
 /// Above this many changed documents, only a sample of their word pairs is held in memory.
 const MANY: usize = 2000;
 
@@ -57,7 +55,10 @@ pub(super) fn find<'a>(old: &'a Version, new: &'a Version) -> Vec<(&'a str, &'a 
         .filter(|result| old.result(&result.path).is_none());
     new_pairs.extend(added.map(|result| (result.path.as_str(), pairs(new, result))));
 
-    let marks = Marks::new(&old_pairs, common_pairs(old, new, &old_pairs));
+    let first = old_pairs.first().into_iter();
+    let unchanged = first.flat_map(|(path, _)| neighbours::find(old, new, path));
+    let common = unchanged.flat_map(|source| word_pairs(words(&source.text)));
+    let marks = Marks::new(&old_pairs, common.collect());
     let is_reused = |path: &str| {
         let own = old_pairs.binary_search_by_key(&path, |(path, _)| path).ok();
         own.zip(new_pairs.get(path))
@@ -115,35 +116,6 @@ fn features(version: &Version, result: &FileResult, sample: u64) -> HashSet<u64>
     pairs.retain(|pair| pair % sample == 0);
     pairs.shrink_to_fit();
     pairs
-}
-
-/// The word pairs of a few unchanged files beside the first changed one.
-fn common_pairs(old: &Version, new: &Version, changed: &[(&str, HashSet<u64>)]) -> HashSet<u64> {
-    let Some(((first, _), files)) = changed.first().zip(old.files.as_ref()) else {
-        return HashSet::new();
-    };
-    let folder = &first[..first.len() - file_name(first).len()];
-    let names = files
-        .snapshot()
-        .names_in(folder.trim_end_matches('/'))
-        .unwrap_or_default();
-    let mut paths: Vec<String> = names.iter().map(|name| format!("{folder}{name}")).collect();
-    paths.sort();
-    let has_same_extension = |path: &&String| path.rsplit('.').next() == first.rsplit('.').next();
-    let is_unchanged = |path: &&String| {
-        new.files
-            .as_ref()
-            .is_some_and(|now| files.has_same(path, now, path))
-    };
-    let texts = paths
-        .iter()
-        .filter(has_same_extension)
-        .filter(is_unchanged)
-        .filter_map(|path| files.text(path));
-    texts
-        .take(NEIGHBOURS)
-        .flat_map(|source| word_pairs(words(&source.text)))
-        .collect()
 }
 
 /// The marks of the old documents, which are numbered.

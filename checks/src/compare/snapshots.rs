@@ -260,7 +260,7 @@ impl Run<'_> {
                     .latest_version(older.real_path(&path), commit, &is_readable)
             {
                 let result = checker.check_bytes(&path, &bytes);
-                older.readable.insert(path, result);
+                older.readable.insert(path, (result, bytes));
             }
         }
     }

@@ -1,14 +1,14 @@
 //! Sets each document's history beside its older ones.
 
 use std::cell::OnceCell;
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use corpus_xml::Document;
 
-use super::likeness::{LEAST_OVERLAP, line_hashes, overlap, words_of_body};
+use super::likeness::{LEAST_OVERLAP, overlap, words_of_body};
 use super::own_rules::judged_by;
-use super::{Comparison, Older};
+use super::{Comparison, Older, merged_lines};
 use crate::families::workflow::between::{EditAfterApproval, Transition};
 use crate::families::workflow::past::{Content, Judged, Past};
 use crate::families::workflow::{Track, Workflow};
@@ -76,7 +76,7 @@ pub(super) fn for_each(
             pasts: comparison.older.map(|older| subject.past(older), binds),
             is_first: route.is_first,
             histories_between: &histories_between,
-            has_only_accepted_lines: &|| subject.has_only_accepted_lines(),
+            is_merge_into: &|side| merged_lines::is_merge(comparison, path, side),
             pusher: route.pusher,
         };
         for (index, older) in comparison.older.values().enumerate() {
@@ -113,7 +113,7 @@ impl<'a> Subject<'a> {
             return past;
         };
         let (result, findings) = match older.readable.get(&result.path) {
-            Some(readable) => (readable, &readable.findings[..]),
+            Some((readable, _)) => (readable, &readable.findings[..]),
             None => (result, older.version.findings_of(&result.path)),
         };
         past.content = match &result.document {
@@ -206,17 +206,6 @@ impl<'a> Subject<'a> {
         approvals > 0 && !kept.iter().any(had_them)
     }
 
-    fn has_only_accepted_lines(&self) -> bool {
-        let mut accepted = HashSet::new();
-        for older in self.comparison.older.values() {
-            let origin = older.renames.origin(self.path);
-            accepted.extend(line_hashes::<Vec<u64>>(
-                origin.and_then(|origin| older.version.text(origin)),
-            ));
-        }
-        line_hashes::<HashSet<u64>>(self.comparison.new.text(self.path)).is_subset(&accepted)
-    }
-
     /// Whether the steps of a version that the new one does not build on still hold for it.
     fn carries_over(&self, transition: &Transition<'_>, older: &Older, past: &Past<'_>) -> bool {
         let mut tracks = self.workflow.tracks.iter().zip(&transition.history.tracks);
@@ -228,8 +217,15 @@ impl<'a> Subject<'a> {
             else {
                 return true;
             };
+            let needs_only_its_edit = |(side, baseline): (usize, &Past<'_>)| {
+                self.workflow.amend.is_some()
+                    && baseline.stood_at(&track.name, step)
+                    && (transition.is_merge_into)(side)
+            };
             let is_unchanged = || {
-                transition.records_change_since(past, track) || self.covers_the_same(older, track)
+                transition.records_change_since(past, track)
+                    || self.covers_the_same(older, track)
+                    || transition.pasts.binding().any(needs_only_its_edit)
             };
             !self.was_undone(transition, older, past, track, step)
                 && (!track.is_finished(state) || is_unchanged())

@@ -31,6 +31,14 @@ impl GitAncestry<'_> {
         format!("{prefix}{slash}{path}")
     }
 
+    /// Where `parent` has the file that `commit` moved to `path` without an edit.
+    fn earlier_path(&self, path: &str, commit: CommitId, parent: CommitId) -> Option<String> {
+        let files = |commit: CommitId| self.snapshot(Some(commit.into())).ok();
+        let (now, then) = (files(commit)?, files(parent)?);
+        let mut changed = now.changed_from(&*then)?.ok()?.into_iter();
+        changed.find(|old| then.id(old) == now.id(path))
+    }
+
     /// Missing versions only make the gate stricter.
     fn versions(&self, path: &str, commits: &[CommitId]) -> Vec<Arc<[u8]>> {
         self.git
@@ -114,15 +122,16 @@ impl Ancestry for GitAncestry<'_> {
         commit: Commit,
         is_wanted: &dyn Fn(&[u8]) -> bool,
     ) -> Option<Arc<[u8]>> {
-        let from_top = self.path_from_top(path);
-        let id_in = |commit| self.git.blob_at(commit, &from_top).ok().flatten();
+        let mut path = path.to_owned();
         let (mut commit, mut seen) = (CommitId::from(commit), Vec::new());
         while seen.len() < MOST_VERSIONS {
+            let from_top = self.path_from_top(&path);
+            let id_in = |commit| self.git.blob_at(commit, &from_top).ok().flatten();
             let id = id_in(commit)?;
             if !seen.contains(&id) {
                 seen.push(id);
                 if let Some(bytes) = self
-                    .versions(path, &[commit])
+                    .versions(&path, &[commit])
                     .pop()
                     .filter(|bytes| is_wanted(bytes))
                 {
@@ -132,7 +141,11 @@ impl Ancestry for GitAncestry<'_> {
             // In a merge, the file is followed into the side that it came from.
             let parents = self.descent.accepted.graph.parents(commit).ok()??;
             let has_same = |parent: &&CommitId| parents.len() > 1 && id_in(**parent) == Some(id);
-            commit = *parents.iter().find(has_same).or(parents.first())?;
+            let parent = *parents.iter().find(has_same).or(parents.first())?;
+            if id_in(parent).is_none() {
+                path = self.earlier_path(&path, commit, parent)?;
+            }
+            commit = parent;
         }
         None
     }

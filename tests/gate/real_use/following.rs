@@ -173,3 +173,63 @@ fn a_document_that_is_joined_and_renumbered_is_known_by_its_entries() {
     fails(join(1), REWRITTEN);
     passes(join(2), "editor");
 }
+
+#[test]
+fn a_document_is_known_by_its_text_when_its_name_title_and_identifier_all_change() {
+    let clone = with_songs();
+    let rename = |steps| {
+        write(clone.remove("poems/s2.xml"), "s9", steps, &WAR).edit("poems/s9.xml", "Song", "Ode")
+    };
+    fails(rename(3), REWRITTEN);
+    passes(rename(4), "editor");
+}
+
+#[test]
+fn a_deleted_document_does_not_excuse_the_error_of_an_unrelated_one() {
+    let clone = with_songs();
+    let replace = |lines| write(clone.remove("poems/s1.xml"), "s9", 2, lines);
+    fails(
+        replace(&[HOME[0], "when he <odd/> was back in rags"]),
+        NOT_ALLOWED,
+    );
+    passes(replace(&SEA), "editor");
+}
+
+#[test]
+fn an_error_with_no_text_beside_it_is_followed_through_a_split() {
+    let clone = served(|clone| write(clone, "s1", 2, &[SEA[0], "<odd/>"]));
+    let split = |rest| write(write(&clone, "s1", 2, rest), "s9", 1, &["<odd/>"]);
+    fails(split(&[SEA[0], "fixed"]), NOT_ALLOWED);
+    passes(split(&[SEA[0]]), "editor");
+}
+
+#[test]
+fn descriptions_that_are_all_header_are_followed() {
+    let describe = |clone: &Folder, id: &str, steps: usize, about: &str| {
+        let title = format!(
+            "{about}. {}",
+            [SEA[0], WAR[0], WAR[1], HOME[0], HOME[1]].join(" ")
+        );
+        let text = poem(id, &PUBLISHED[..steps], "<l/>")
+            .replace(&format!("Poem {id}"), &format!("{id} {title}"));
+        clone.write(&format!("poems/{id}.xml"), text);
+    };
+    let psalter = "A psalter from Flanders with nine painted initials and a later calendar";
+    let clone = served(|clone| {
+        describe(clone, "m0", 1, "A bible from Oxford");
+        describe(clone, "m1", 4, psalter);
+        clone
+    });
+    describe(&clone, "m1", 1, "A missal from York");
+    describe(&clone, "m2", 4, psalter);
+    passes(&clone, "editor");
+    describe(clone.remove("poems/m2.xml"), "m3", 3, psalter);
+    fails(&clone, REWRITTEN);
+    describe(
+        clone.remove("poems/m2.xml"),
+        "m3",
+        3,
+        "A book of hours made in Paris for a merchant",
+    );
+    passes(&clone, "editor");
+}

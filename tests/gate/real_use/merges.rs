@@ -87,3 +87,66 @@ fn an_older_branch_in_the_same_push_changes_no_verdict() {
     clone.git(&["merge", "-q", "--no-edit", "older", "newer"]);
     passes(&clone, "editor");
 }
+
+#[test]
+fn a_merge_knows_which_of_several_like_errors_each_side_has_fixed() {
+    let clone = with_poem(
+        1,
+        &[
+            "dawn <odd/>",
+            "morning",
+            "noon <odd/>",
+            "evening",
+            "dusk <odd/>",
+        ],
+    );
+    passes(
+        branch(&clone, "topic", "main").edit(POEM, "dusk <odd/>", "dusk "),
+        "editor",
+    );
+    passes(
+        switch(&clone, "main").edit(POEM, "dawn <odd/>", "dawn "),
+        "editor",
+    );
+    fails(
+        merge(&clone, "topic").edit(POEM, "dusk ", "dusk <odd/>"),
+        NOT_ALLOWED,
+    );
+    passes(merge(&clone, "topic"), "editor");
+}
+
+#[test]
+fn both_sides_may_fix_an_error_and_bring_a_like_one() {
+    let clone = with_poem(1, &["dawn", "morning", "noon", "evening", "dusk<odd/>"]);
+    for (name, word) in [("topic", "dawn"), ("main", "noon")] {
+        branch(&clone, name, "origin/main").edit(POEM, "<odd/>", "");
+        passes(clone.edit(POEM, word, &format!("{word}<odd/>")), "editor");
+    }
+    fails(
+        merge(&clone, "topic").edit(POEM, "dusk", "dusk<odd/>"),
+        NOT_ALLOWED,
+    );
+    passes(merge(&clone, "topic"), "editor");
+}
+
+#[test]
+fn the_same_amendment_on_both_sides_covers_their_edits_and_no_other() {
+    let clone = with_poem(6, &["dawn", "noon", "dusk"]);
+    for (name, old, new) in [("topic", "dawn", "Dawn"), ("main", "dusk", "Dusk")] {
+        branch(&clone, name, "origin/main").edit(POEM, old, new);
+        passes(add_entry(&clone, POEM, "update"), "editor");
+    }
+    let changed = "workflow/changed-after-approval";
+    fails(
+        merge(&clone, "topic").edit(POEM, "<l>noon</l>", ""),
+        changed,
+    );
+    let undone = merge(&clone, "topic").edit(POEM, "Dawn", "dawn");
+    fails(undone.edit(POEM, "Dusk", "dusk"), changed);
+    let squash = || {
+        clone.git(&["merge", "-q", "--squash", "topic"]);
+        &clone
+    };
+    fails(squash().edit(POEM, "noon", "Noon"), changed);
+    passes(squash(), "editor");
+}

@@ -29,8 +29,8 @@ pub(crate) struct Transition<'a> {
     pub is_first: bool,
     /// The histories that it had in the commits on the way.
     pub histories_between: &'a dyn Fn() -> Vec<History>,
-    /// Whether each of its lines stands in one of its accepted versions.
-    pub has_only_accepted_lines: &'a dyn Fn() -> bool,
+    /// Whether it is the side with this number, with the edits of the other sides and no others.
+    pub is_merge_into: &'a dyn Fn(usize) -> bool,
     pub pusher: Option<Pusher<'a>>,
 }
 
@@ -180,7 +180,7 @@ impl Transition<'_> {
                 let edit = covered(fork).zip(covered(&other.value));
                 other.value.vouches_for_all() && edit.is_some_and(|(before, after)| before != after)
             };
-            self.pasts.partings(index).any(has_edited) && (self.has_only_accepted_lines)()
+            self.pasts.partings(index).any(has_edited) && (self.is_merge_into)(index)
         };
         let is_unrecorded = |(index, past): (usize, &Past<'_>)| {
             covered(past).is_some_and(|then| then != now)
