@@ -44,9 +44,17 @@ pub(super) fn find(new: &Version, older: &Sides<Older>, evaluate: Evaluate<'_>) 
                 || ledger.is_old_clash(path, finding)
                 || ledger.has_moved(path, finding, &mut moved);
         }
+        ledger.hear_readable_versions(path, findings, excused);
         ledger.hear_witnesses(path, findings, excused);
     }
     excused
+}
+
+/// The order in which findings ask for a further excuse. It must not serve twice, so the old ones use theirs up first.
+fn old_ones_first(excused: &[bool]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..excused.len()).collect();
+    order.sort_by_key(|index| !excused[*index]);
+    order
 }
 
 /// A finding of a side.
@@ -113,11 +121,20 @@ impl<'a> Ledger<'a> {
                 side.binds
                     && path.is_some_and(|path| !side.value.result_for(path).is_some_and(is_unseen))
             };
+            // If both sides moved it, and to different documents, a merge has it twice.
+            let has_parted = |one: &Finding, other: &Finding| {
+                let home = fork.renames.successor(&inherited.place.path);
+                let one = sides[0].value.renames.successor(&one.place.path);
+                let other = sides[1].value.renames.successor(&other.place.path);
+                one != other && one != home && other != home
+            };
             match heirs
                 .each_ref()
                 .map(|heirs| heirs.get(&(inherited as Id)).copied())
             {
-                [Some(one), Some(other)] if self.root(one) != self.root(other) => {
+                [Some(one), Some(other)]
+                    if self.root(one) != self.root(other) && !has_parted(one, other) =>
+                {
                     self.same.insert(self.root(other), self.root(one));
                 }
                 [Some(kept), None] if can_fix(1) => drop(self.void.insert(kept)),
@@ -391,6 +408,29 @@ impl<'a> Ledger<'a> {
         movable
     }
 
+    /// A repaired document may keep the errors of its last version that could be read.
+    fn hear_readable_versions(&self, path: &str, findings: &[Finding], excused: &mut [bool]) {
+        let was_malformed =
+            |older: &Older| older.result_for(path).is_some_and(FileResult::is_malformed);
+        for (side, older) in self.older.binding().filter(|(_, older)| older.is_trusted()) {
+            let readable = older
+                .renames
+                .origin(path)
+                .and_then(|origin| older.readable.get(origin));
+            let Some((readable, _)) = readable.filter(|_| self.older.keeps(side, was_malformed))
+            else {
+                continue;
+            };
+            let order = old_ones_first(excused);
+            let after = Vec::from_iter(order.iter().map(|index| &findings[*index]));
+            let partners =
+                pairing::pair_with(&Vec::from_iter(&readable.findings), &after, |_| true);
+            for (index, partner) in order.into_iter().zip(partners) {
+                excused[index] |= partner.is_some();
+            }
+        }
+    }
+
     /// A squash, a rebase and a pick keep lines as they are, so a witness must have the very same line.
     fn hear_witnesses(&mut self, path: &'a str, findings: &[Finding], excused: &mut [bool]) {
         for side in 0..self.older.sides.len() {
@@ -409,10 +449,7 @@ impl<'a> Ledger<'a> {
             if counts.is_empty() {
                 continue;
             }
-            // Those that are old already come first: the witness has them too, and cannot excuse them twice.
-            let mut order: Vec<usize> = (0..findings.len()).collect();
-            order.sort_by_key(|index| !excused[*index]);
-            for index in order {
+            for index in old_ones_first(excused) {
                 let finding = &findings[index];
                 let left = counts
                     .entry((finding.cause, finding.is_error(), self.line(None, finding)))

@@ -23,7 +23,7 @@ const ROUNDS: [Likeness; 4] = [
 
 /// What each finding of `fork` has become in `side`: a like one in the same document, or else the
 /// same element in another document, as after a split or a join.
-pub(super) fn find(fork: &Older, side: &Older) -> HashMap<Id, Id> {
+pub(super) fn find<'a>(fork: &Older, side: &'a Older) -> HashMap<Id, &'a Finding> {
     let (mut heirs, mut lost) = (HashMap::new(), Vec::new());
     for (path, inherited) in &fork.version.findings {
         let successor = fork.renames.successor(path);
@@ -47,7 +47,7 @@ pub(super) fn find(fork: &Older, side: &Older) -> HashMap<Id, Id> {
             .iter()
             .zip(pairing::pair_with(&before, &after, |_| true))
         {
-            heirs.extend(partner.map(|old| (before[old] as Id, *new as Id)));
+            heirs.extend(partner.map(|old| (before[old] as Id, *new)));
         }
         lost.extend(
             before
@@ -56,8 +56,8 @@ pub(super) fn find(fork: &Older, side: &Older) -> HashMap<Id, Id> {
         );
     }
     let key = |finding: &Finding| (finding.cause, finding.surroundings.content);
-    let paired: HashSet<Id> = heirs.values().copied().collect();
-    let mut unpaired: HashMap<_, Vec<Id>> = HashMap::new();
+    let paired: HashSet<Id> = heirs.values().map(|heir| *heir as Id).collect();
+    let mut unpaired: HashMap<_, Vec<&Finding>> = HashMap::new();
     for (_, finding) in side.version.owned_findings() {
         if !paired.contains(&(finding as Id)) {
             unpaired.entry(key(finding)).or_default().push(finding);
@@ -89,11 +89,11 @@ fn placed<'a>(
 }
 
 /// Moves those that are alike from the two lists into `heirs`.
-fn pair(
+fn pair<'a>(
     before: &mut Vec<(&Finding, Around)>,
-    after: &mut Vec<(&Finding, Around)>,
+    after: &mut Vec<(&'a Finding, Around)>,
     likeness: Likeness,
-    heirs: &mut HashMap<Id, Id>,
+    heirs: &mut HashMap<Id, &'a Finding>,
 ) {
     let key =
         |&(finding, around): &(&Finding, Around)| Some((finding.cause, likeness(finding, around)?));
@@ -105,7 +105,7 @@ fn pair(
     }
     after.retain(|new| {
         let old = key(new).and_then(|key| waiting.get_mut(&key)?.pop_front());
-        heirs.extend(old.map(|old| (old, new.0 as Id)));
+        heirs.extend(old.map(|old| (old, new.0)));
         old.is_none()
     });
     before.retain(|(old, _)| !heirs.contains_key(&(*old as Id)));

@@ -215,7 +215,7 @@ impl<'a> Subject<'a> {
                 .as_deref()
                 .filter(|step| past.stood_at(&track.name, step))
             else {
-                return true;
+                return self.may_start_from(transition, older, past, track);
             };
             let needs_only_its_edit = |(side, baseline): (usize, &Past<'_>)| {
                 self.workflow.amend.is_some()
@@ -230,6 +230,31 @@ impl<'a> Subject<'a> {
             !self.was_undone(transition, older, past, track, step)
                 && (!track.is_finished(state) || is_unchanged())
         })
+    }
+
+    /// Whether a single value may move on from the step at which `past` stood. That step must have come
+    /// along: in a commit on the way, or with the content that it covers.
+    fn may_start_from(
+        &self,
+        transition: &Transition<'_>,
+        older: &Older,
+        past: &Past<'_>,
+        track: &Track,
+    ) -> bool {
+        let position = |history: &History| {
+            let state = history
+                .tracks
+                .iter()
+                .find(|state| state.name == track.name)?;
+            track.position(state.step.as_deref()?)
+        };
+        let then = past.history().and_then(position);
+        let has_taken_it = |history: &History| position(history) == then;
+        track.attribute().is_some()
+            || then.is_none()
+            || then > position(transition.history)
+            || self.covers_the_same(older, track)
+            || (transition.histories_between)().iter().any(has_taken_it)
     }
 
     /// Whether a baseline took this step from a witness before, and has left it since.

@@ -149,7 +149,12 @@ impl Accepted {
             Ok(is_tip(commit) || steps > SHORT_WALK)
         })?;
         let ends_at_main = !reaches_root && walk.stops == BTreeSet::from_iter(main);
-        Ok(ends_at_main.then_some(walk))
+        // A commit on the way may once have been the tip of a branch, which has moved on since.
+        let passes_a_tip = || {
+            let mut on_the_way = walk.passed.iter().filter(|commit| !tips.contains(commit));
+            self.tips.len() > 1 && on_the_way.any(|commit| self.earlier_tips().contains(commit))
+        };
+        Ok((ends_at_main && !passes_a_tip()).then_some(walk))
     }
 
     /// Whether a commit that is no tip is accepted.
@@ -159,13 +164,14 @@ impl Accepted {
         {
             return Ok(true);
         }
-        let earlier_tips = || {
-            self.earlier_tips
-                .get_or_init(|| self.journalled_tips().into_iter().collect())
-        };
         let may_be_accepted =
-            self.record.is_none() || main.is_none() || earlier_tips().contains(&commit);
+            self.record.is_none() || main.is_none() || self.earlier_tips().contains(&commit);
         Ok(may_be_accepted && self.history()?.contains(&commit))
+    }
+
+    fn earlier_tips(&self) -> &HashSet<CommitId> {
+        self.earlier_tips
+            .get_or_init(|| self.journalled_tips().into_iter().collect())
     }
 
     fn history(&self) -> Result<&HashSet<CommitId>, StoreError> {

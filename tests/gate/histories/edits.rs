@@ -343,7 +343,13 @@ impl Editor<'_> {
 
     fn split(&mut self) -> Option<String> {
         let key = self.choose(|editor, key, document| {
-            editor.may_reshape(key, document) && document.lines.len() >= 4
+            // The main branch must have seen a join first, for the reason that `may_reshape` gives.
+            let is_on_main = |mark: &Mark| {
+                mark.kind != Kind::Reshaped || editor.excuses.from_main.contains(mark)
+            };
+            editor.may_reshape(key, document)
+                && document.lines.len() >= 4
+                && document.marks.iter().all(is_on_main)
         })?;
         let (new_key, mut part) = self.counter.document();
         let whole = self.edition.documents.get_mut(&key)?;
@@ -357,7 +363,7 @@ impl Editor<'_> {
     /// have its old path and id, and nobody could tell that from a rewritten history.
     fn join(&mut self) -> Option<String> {
         let gone = self.choose(|editor, key, document| {
-            editor.is_unfinished(key, document) && document.name.number == key
+            editor.may_reshape(key, document) && document.name.number == key
         })?;
         let kept =
             self.choose(|editor, key, document| editor.may_reshape(key, document) && key != gone)?;

@@ -228,7 +228,12 @@ impl History {
             && is_new(Kind::ApprovalOfOtherText);
         // The model has no history in which the workflow or the configuration goes away again.
         let rules_go_away = work.pusher == MAINTAINER && is_new(Kind::RuleUndo);
+        // A merge can cancel an undo of the rules, which then leaves nothing to refuse.
+        let old_tip = self.branches.get(&work.branch);
+        let undo_is_cancelled = is_new(Kind::RuleUndo)
+            && old_tip.is_some_and(|tip| self.commits[*tip].edition.rules == edition.rules);
         accepted_elsewhere
+            || undo_is_cancelled
             || undoes_accepted
             || fixed_on_main
             || step_elsewhere

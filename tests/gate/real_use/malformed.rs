@@ -57,7 +57,12 @@ fn a_repair_may_keep_an_old_error_but_not_add_one() {
             .edit(path, "</l>", "</l>\n<l><new/></l>"),
         NOT_ALLOWED,
     );
-    passes(clone.edit(path, "&", "and"), "editor");
+    passes(
+        clone
+            .edit(path, "&", "and")
+            .edit(path, "A line", "One verse"),
+        "editor",
+    );
 }
 
 #[test]

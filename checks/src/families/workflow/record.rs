@@ -139,7 +139,18 @@ fn required<'a>(
             || (entries.is_empty() && other.value.is_certain)
             || without(entries, &new.entries).len() < entries.len();
         if is_same_document && other.value.vouches_for_all() && other.value.history().is_some() {
-            required = without(required, without(fork.entries(), other.value.entries()));
+            let mut removed = without(fork.entries(), entries);
+            if !other.binds {
+                // It vouches for the way in which it rewrote an entry, and for no other.
+                let own = without(without(&new.entries, entries), past.entries());
+                let is_rewritten = |old: &Entry| {
+                    own.iter().any(|new| {
+                        new.steps == old.steps && (new.when == old.when || new.who == old.who)
+                    })
+                };
+                removed.retain(|old| !is_rewritten(old));
+            }
+            required = without(required, removed);
         }
     }
     required
