@@ -250,7 +250,10 @@ pub fn combine([base, ours, theirs]: [&Edition; 3], arrival: Arrival) -> Option<
         let values = documents.values().map(|document| part(&document.name));
         values.collect::<BTreeSet<_>>().len() == documents.len()
     };
-    if !is_unique(|name| name.number) || !is_unique(|name| name.id) {
+    // Two sides can join one document into different ones. A mark cannot stand for two errors.
+    let elements: Vec<_> = documents.values().flat_map(Document::elements).collect();
+    let doubles_an_error = BTreeSet::from_iter(&elements).len() < elements.len();
+    if !is_unique(|name| name.number) || !is_unique(|name| name.id) || doubles_an_error {
         return None;
     }
     Some(Edition {

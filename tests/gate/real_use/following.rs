@@ -1,6 +1,6 @@
 //! Which document is which, and which error, after files were renumbered, split or joined.
 
-use super::{NOT_ALLOWED, REWRITTEN, fails, passes, served, stanza};
+use super::{NOT_ALLOWED, REWRITTEN, branch, fails, merge, passes, served, stanza};
 use crate::support::Folder;
 use crate::support::edition::{PUBLISHED, poem};
 
@@ -232,4 +232,25 @@ fn descriptions_that_are_all_header_are_followed() {
         "A book of hours made in Paris for a merchant",
     );
     passes(&clone, "editor");
+}
+
+#[test]
+fn two_sides_may_join_one_document_into_different_ones() {
+    let clone = served(|clone| {
+        write(
+            write(write(clone, "s1", 2, &SEA), "s2", 4, &WAR),
+            "s3",
+            3,
+            &HOME,
+        )
+    });
+    for (name, id, steps, own) in [("topic", "s2", 4, WAR), ("main", "s3", 3, HOME)] {
+        branch(&clone, name, "origin/main").remove("poems/s1.xml");
+        passes(write(&clone, id, steps, &[own, SEA].concat()), "editor");
+    }
+    fails(
+        merge(&clone, "topic").edit("poems/s2.xml", "horse", "<odd/>"),
+        NOT_ALLOWED,
+    );
+    passes(merge(&clone, "topic"), "editor");
 }
