@@ -118,3 +118,18 @@ fn a_fault_that_the_main_branch_only_passed_through_cannot_return_to_it() {
         passes(merge(&clone, "topic"), "editor");
     }
 }
+
+#[test]
+fn an_earlier_tip_of_a_branch_is_a_baseline() {
+    let clone = served(|clone| clone);
+    branch(&clone, "topic", "main");
+    passes(add_entry(&clone, "poems/p1.xml", "hasTranscript"), "editor");
+    let earlier = clone.git(&["rev-parse", "HEAD"]);
+    passes(clone.edit("poems/p2.xml", "middle", "centre"), "editor");
+    branch(&clone, "main", &earlier).git(&["revert", "--no-edit", "HEAD"]);
+    fails(&clone, REWRITTEN);
+    passes(
+        branch(&clone, "main", &earlier).edit("poems/p1.xml", "Sing", "Tell"),
+        "editor",
+    );
+}

@@ -1,8 +1,8 @@
 //! What a branch had accepted stays accepted in a copy of its commits.
 
 use super::{
-    APPROVAL, NOT_ALLOWED, NOT_AN_APPROVER, REWRITTEN, branch, fails, overrides, passes, served,
-    switch, without_workflow,
+    APPROVAL, NOT_ALLOWED, NOT_AN_APPROVER, REWRITTEN, branch, fails, overrides, passes, push,
+    served, switch, without_workflow,
 };
 use crate::gate::history::add_entry;
 use crate::support::Folder;
@@ -192,4 +192,27 @@ fn a_branch_that_replaced_a_document_does_not_excuse_a_rewritten_entry() {
         switch(&clone, "main").edit(POEM, "#editor", "#other"),
         REWRITTEN,
     );
+}
+
+#[test]
+fn a_step_on_another_branch_does_not_fill_a_gap() {
+    let clone = served(with_single_status);
+    branch(&clone, "topic", "main").edit(POEM, "draft", "underReview");
+    passes(clone.edit(POEM, "middle", "centre"), "editor");
+    switch(&clone, "main").edit(POEM, "draft", "published");
+    push(&clone, "ada", &[])
+        .exits(1)
+        .says("workflow/skipped-step");
+    passes(clone.edit(POEM, "middle", "centre"), "ada");
+}
+
+#[test]
+fn an_accepted_rewrite_of_an_entry_excuses_no_other_rewrite() {
+    let clone = served(|clone| clone);
+    overrides(branch(&clone, "topic", "main").edit(POEM, "#editor", "#ada"));
+    fails(
+        switch(&clone, "main").edit(POEM, "#editor", "#max"),
+        REWRITTEN,
+    );
+    reaches_main(copy(&clone, Way::Squash));
 }
