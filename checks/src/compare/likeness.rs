@@ -11,6 +11,8 @@ use corpus_xml::SourceText;
 
 /// The [`overlap`] from which two texts count as versions or parts of one.
 pub(super) const LEAST_OVERLAP: f64 = 0.5;
+/// The [`similarity`] from which text alone shows that two files are one document.
+pub(super) const NEARLY_ALL: f64 = 0.75;
 
 pub(super) fn words(text: &str) -> impl Iterator<Item = &str> + Clone {
     let pieces = text.split(|character: char| !character.is_alphanumeric());

@@ -8,15 +8,13 @@ use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use super::likeness::{
-    LEAST_OVERLAP, overlap, pairs_of_text, similarity, word_pairs, words, words_of_body,
+    LEAST_OVERLAP, NEARLY_ALL, overlap, pairs_of_text, similarity, word_pairs, words, words_of_body,
 };
 use super::{Version, by_history, neighbours, renumbering};
 use crate::model::{DocumentResult, file_name};
 
 /// The share of its word pairs that a file must keep to count as renamed, as in git.
 const LEAST_SIMILARITY: f64 = 0.5;
-/// The share of its own text that makes a file the same document, whatever its name, title and identifier.
-const NEARLY_ALL: f64 = 0.75;
 /// Fewer words than this tell nothing of a document.
 const TELLING: usize = 4;
 /// Comparing every added file with every deleted one stops being quick above this many pairs.

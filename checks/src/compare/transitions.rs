@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use corpus_xml::Document;
 
-use super::likeness::{LEAST_OVERLAP, overlap, words_of_body};
+use super::likeness::{LEAST_OVERLAP, NEARLY_ALL, overlap, similarity, words_of_body};
 use super::own_rules::judged_by;
 use super::{Comparison, Older, merged_lines};
 use crate::families::workflow::between::{EditAfterApproval, Transition};
@@ -14,6 +14,9 @@ use crate::families::workflow::past::{Content, Judged, Past};
 use crate::families::workflow::{Track, Workflow};
 use crate::model::{History, Pusher, Snapshot, decoded_text};
 use crate::rules::Rules;
+
+/// In a text with fewer words, one edit can change most of them.
+const FEW_WORDS: usize = 8;
 
 /// How a change came about, beyond the versions at its ends.
 pub(crate) struct Route<'a> {
@@ -232,8 +235,8 @@ impl<'a> Subject<'a> {
         })
     }
 
-    /// Whether a single value may move on from the step at which `past` stood. That step must have come
-    /// along: in a commit on the way, or with the content that it covers.
+    /// Whether a single value may move on from the step at which `past` stood. After a renumbering or
+    /// a join on its branch, `past` may show another document, so their texts must not differ much.
     fn may_start_from(
         &self,
         transition: &Transition<'_>,
@@ -253,8 +256,19 @@ impl<'a> Subject<'a> {
         track.attribute().is_some()
             || then.is_none()
             || then > position(transition.history)
-            || self.covers_the_same(older, track)
+            || self.has_like_body(older)
             || (transition.histories_between)().iter().any(has_taken_it)
+    }
+
+    fn has_like_body(&self, older: &Older) -> bool {
+        let body = |bytes: Option<Arc<[u8]>>| {
+            words_of_body(&decoded_text(&bytes.unwrap_or_default(), "").text)
+        };
+        let (then, now) = (
+            body(older.bytes(self.path)),
+            body(self.comparison.new.bytes(self.path)),
+        );
+        then.len().max(now.len()) < FEW_WORDS || similarity(&then, &now) >= NEARLY_ALL
     }
 
     /// Whether a baseline took this step from a witness before, and has left it since.

@@ -195,15 +195,19 @@ fn a_branch_that_replaced_a_document_does_not_excuse_a_rewritten_entry() {
 }
 
 #[test]
-fn a_step_on_another_branch_does_not_fill_a_gap() {
+fn a_step_on_a_branch_counts_only_for_the_same_document() {
     let clone = served(with_single_status);
+    let (old, other) = (
+        "A line in the middle",
+        "Nine years they fought before the walls of Troy",
+    );
     branch(&clone, "topic", "main").edit(POEM, "draft", "underReview");
-    passes(clone.edit(POEM, "middle", "centre"), "editor");
+    passes(clone.edit(POEM, old, other), "editor");
     switch(&clone, "main").edit(POEM, "draft", "published");
     push(&clone, "ada", &[])
         .exits(1)
         .says("workflow/skipped-step");
-    passes(clone.edit(POEM, "middle", "centre"), "ada");
+    passes(clone.edit(POEM, old, &other.replace("Nine", "Ten")), "ada");
 }
 
 #[test]
