@@ -69,8 +69,18 @@ fn documents_are_followed_through_renames() {
     // Similar text keeps an old error old, but does not prove that it is the same document.
     assert_eq!(moved.after(&[old], None).1.renamed["docs/b.xml"], A);
     let other_entry = renumbered.edit("docs/b.xml", "when=", "who=\"#other\" when=");
-    assert!(other_entry.after(&[old], None).1.renamed.is_empty());
-    // Together with all its entries, it does.
+    let similar = other_entry.edit("docs/b.xml", "nine ten eleven twelve", "9 10 11 12");
+    run(&[Case(
+        "its text is only similar",
+        old,
+        similar.clone(),
+        "",
+        "",
+    )]);
+    assert!(similar.after(&[old], None).1.renamed.is_empty());
+    // Nearly all of its text proves it, and so do its entries.
+    assert_eq!(other_entry.after(&[old], None).1.renamed["docs/b.xml"], A);
+    let renumbered = renumbered.edit("docs/b.xml", "nine ten eleven twelve", "9 10 11 12");
     assert_eq!(renumbered.after(&[old], None).1.renamed["docs/b.xml"], A);
 }
 
