@@ -262,7 +262,7 @@ fn a_full_disk_delays_reports_and_changes_no_verdict() {
     disk.fill();
     gate_is_right(&clone);
     assert!(failing(&server).is_empty());
-    daemon.wait_for("was not made");
+    daemon.wait_for("could not be created");
     server.corpus(&["status"]).exits(0).says("No space left");
     daemon.stop();
 

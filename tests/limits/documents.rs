@@ -54,7 +54,7 @@ fn the_densest_markup_within_the_file_size_is_refused() {
     let folder = lenient_corpus();
     folder.write(DOCUMENT, format!("<a>{}</a>", "<b/>x".repeat(33_550_000)));
     assert_refused(&folder, "xml/limit", "file-size");
-    check(&folder).says("more elements and attributes than can be held");
+    check(&folder).says("too many elements and attributes");
 }
 
 #[test]

@@ -57,11 +57,11 @@ pub(crate) enum Role {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Detail {
     /// The included file in which the fact stands.
-    pub included: Option<String>,
+    pub included: Option<Box<str>>,
     /// The pointer as it was written, if that is not the value looked up.
-    pub written: Option<String>,
+    pub written: Option<Box<str>>,
     /// The file that a pointer leads into.
-    pub file: Option<String>,
+    pub file: Option<Box<str>>,
     /// The whole attribute value, which may be one key with spaces in it and not a list.
     pub whole: Option<Key>,
     /// The range of the value, if it is too far from the fact's place for `Fact::columns`.
@@ -113,7 +113,7 @@ impl Fact {
             None => self.detail_mut().range = Some(site.range),
         }
         if included.is_some() {
-            self.detail_mut().included = included;
+            self.detail_mut().included = included.map(Into::into);
         }
         self
     }

@@ -174,7 +174,7 @@ impl<'a> Reader<'a> {
         let mut fact =
             Fact::of_file(Role::Pointer, space, value).at(location.point(), pointer.site, included);
         if value != pointer.value {
-            fact.detail_mut().written = Some(pointer.value.to_owned());
+            fact.detail_mut().written = Some(pointer.value.into());
         }
         let index = self.result.facts.len();
         self.result.facts.push(fact);
@@ -264,7 +264,7 @@ impl<'a> Reader<'a> {
             self.cite(Space::FILES, &path, pointer);
         } else {
             let fact = self.cite(Space::anchors(&path), &id, pointer);
-            fact.detail_mut().file = Some(path);
+            fact.detail_mut().file = Some(path.into());
         }
     }
 }
