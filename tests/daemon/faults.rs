@@ -270,7 +270,7 @@ fn a_full_disk_delays_reports_and_changes_no_verdict() {
     disk.fill();
     gate_is_right(&clone);
     let daemon = Daemon::start(&server);
-    daemon.wait_for("verdicts are not affected");
+    daemon.wait_for("the results are not affected");
     assert!(failing(&server).is_empty() && letters(&server).is_empty());
     server.remove("corpus/.ballast");
     gate_is_right(&clone);
