@@ -26,7 +26,14 @@ pub(crate) enum Spelling {
 
 impl From<ValuePart<'_>> for ValueSite {
     fn from(part: ValuePart<'_>) -> Self {
-        let spelling = match part.quote() {
+        Self::within(part.quote(), &part)
+    }
+}
+
+impl ValueSite {
+    /// Finding the `quote` reads the whole attribute, so the parts of one list share it.
+    pub fn within(quote: Option<char>, part: &ValuePart<'_>) -> Self {
+        let spelling = match quote {
             _ if !part.is_replaceable() => Spelling::Indirect,
             Some('\'') => Spelling::InApostrophes,
             _ => Spelling::Literal,
@@ -36,9 +43,7 @@ impl From<ValuePart<'_>> for ValueSite {
             spelling,
         }
     }
-}
 
-impl ValueSite {
     pub fn indirect(range: TextRange) -> Self {
         Self {
             range,

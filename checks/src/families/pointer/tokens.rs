@@ -1,9 +1,14 @@
 //! The pointers in one selected value, each with the place where it is written.
 
+use std::cell::OnceCell;
+
 use corpus_xml::{Node, token_ranges};
 
 use crate::model::ValueSite;
 use crate::settings::Selected;
+
+/// In a longer list, the further pointers get the range of the whole value.
+const MOST_LOCATED: usize = 10_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Pointer<'a, 'v> {
@@ -22,9 +27,18 @@ pub(super) fn pointers<'a, 'v>(
     let mut parts = Vec::new().into_iter();
     if is_several && !selected.is_computed {
         parts = node
-            .value_parts(token_ranges(&node.string_value()))
+            .value_parts(token_ranges(&node.string_value()).take(MOST_LOCATED))
             .into_iter();
     }
+    let quote = parts.as_slice().first().and_then(|part| part.quote());
+    let has_parts = parts.len() > 0;
+    let whole = OnceCell::new();
+    let whole_site = move || {
+        *whole.get_or_init(|| match selected.site() {
+            site if has_parts => ValueSite::indirect(site.range),
+            site => site,
+        })
+    };
     value
         .split(move |character| is_several && character == ' ')
         .map(move |pointer| Pointer {
@@ -32,6 +46,6 @@ pub(super) fn pointers<'a, 'v>(
             value: pointer,
             site: parts
                 .next()
-                .map_or_else(|| selected.site(), ValueSite::from),
+                .map_or_else(&whole_site, |part| ValueSite::within(quote, &part)),
         })
 }
