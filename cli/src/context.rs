@@ -1,14 +1,17 @@
 //! What every command starts from.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use anyhow::{Context as _, bail};
 use clap::Args;
 use corpus_checks::{Selection, Snapshot};
 use corpus_download::Downloads;
+use corpus_platform::paths;
 use corpus_repository::{Corpus, Revision};
+use corpus_snapshot::Checkout;
 
-use crate::terminal;
+use crate::{pattern, terminal};
 
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
@@ -30,18 +33,21 @@ pub struct Context {
     /// The absolute path of `--config`.
     pub config: Option<PathBuf>,
     pub offline: bool,
+    checkout: OnceLock<Checkout>,
 }
 
 impl Context {
     pub fn new(arguments: GlobalArguments) -> anyhow::Result<Self> {
         let given = arguments.directory.unwrap_or_else(|| ".".into());
-        let directory = given
-            .canonicalize()
+        let directory = paths::real(&paths::of_argument(Path::new(""), &given))
             .with_context(|| format!("cannot work in {}", given.display()))?;
         Ok(Self {
-            config: arguments.config.map(|file| directory.join(file)),
+            config: arguments
+                .config
+                .map(|file| paths::of_argument(&directory, &file)),
             directory,
             offline: arguments.offline,
+            checkout: OnceLock::new(),
         })
     }
 
@@ -67,7 +73,39 @@ impl Context {
         } else {
             &self.directory
         };
-        corpus.relative_path(&base.join(argument))
+        let path = corpus.relative_path(&paths::of_argument(base, argument));
+        if corpus.is_bare() {
+            return path;
+        }
+        self.checkout(corpus).respelled(&path)
+    }
+
+    /// The file or folder of this machine that an argument names.
+    pub fn file(&self, argument: &Path) -> PathBuf {
+        paths::of_argument(&self.directory, argument)
+    }
+
+    /// Translates between paths from the corpus root and the working files.
+    pub fn checkout(&self, corpus: &Corpus) -> &Checkout {
+        self.checkout.get_or_init(|| corpus.checkout())
+    }
+
+    /// As [`Context::path`], but a pattern such as `poems/*.xml` gives what it matches in `snapshot`.
+    pub fn paths(
+        &self,
+        corpus: &Corpus,
+        snapshot: &dyn Snapshot,
+        argument: &Path,
+    ) -> anyhow::Result<Vec<String>> {
+        let path = self.path(corpus, argument);
+        if !pattern::is_pattern(&path) || exists(snapshot, &path)? {
+            return Ok(vec![path]);
+        }
+        let matches = pattern::expand(&path, snapshot, self.checkout(corpus).ignores_case())?;
+        if matches.is_empty() {
+            bail!("{}: no file matches this pattern", argument.display());
+        }
+        Ok(matches)
     }
 
     /// The files and folders of `snapshot` that arguments name.
@@ -78,8 +116,12 @@ impl Context {
         arguments: &[PathBuf],
     ) -> anyhow::Result<Selection> {
         let mut selection = Selection::default();
+        let mut named = Vec::new();
         for argument in arguments {
-            let path = self.path(corpus, argument);
+            let paths = self.paths(corpus, snapshot, argument)?;
+            named.extend(paths.into_iter().map(|path| (argument, path)));
+        }
+        for (argument, path) in named {
             if path.is_empty() {
                 selection.folders.push(path);
             } else if snapshot.kind(&path)?.is_some() {
@@ -117,4 +159,8 @@ impl Context {
         }
         Downloads::on_first_use(terminal::note)
     }
+}
+
+fn exists(snapshot: &dyn Snapshot, path: &str) -> anyhow::Result<bool> {
+    Ok(snapshot.kind(path)?.is_some() || !snapshot.names_in(path)?.is_empty())
 }

@@ -1,8 +1,8 @@
 //! The `corpus` command: arguments in, an exit code out.
 
-mod address_space;
 mod commands;
 mod context;
+mod pattern;
 mod remote;
 mod terminal;
 
@@ -10,6 +10,7 @@ use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::Parser;
+use corpus_platform::process;
 
 use crate::commands::Command;
 use crate::context::{Context, GlobalArguments};
@@ -40,13 +41,13 @@ enum Exit {
 }
 
 fn main() -> ExitCode {
-    address_space::adapt_to_cap();
-    let cli = Cli::parse();
+    process::adapt_allocator();
+    if let Some(cap) = process::address_space_cap() {
+        corpus_checks::fit_workers_into(cap);
+    }
     // Deep documents need more stack than a main thread has.
     let thread = std::thread::Builder::new().stack_size(corpus_checks::STACK_SIZE);
-    let outcome = thread
-        .spawn(|| cli.command.run(&Context::new(cli.global)?))
-        .map(|thread| thread.join());
+    let outcome = thread.spawn(run).map(|thread| thread.join());
     let error = match outcome {
         Ok(Ok(Ok(exit))) => return ExitCode::from(exit as u8),
         Ok(Ok(Err(error))) if is_broken_pipe(&error) => return ExitCode::SUCCESS,
@@ -58,6 +59,11 @@ fn main() -> ExitCode {
     };
     terminal::error(&format!("{error:#}"));
     ExitCode::from(Exit::NotDone as u8)
+}
+
+fn run() -> anyhow::Result<Exit> {
+    let cli = Cli::parse();
+    cli.command.run(&Context::new(cli.global)?)
 }
 
 /// A reader such as `head` has seen enough.

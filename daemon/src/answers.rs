@@ -1,14 +1,13 @@
-//! Answers commands and the gate over the Unix socket.
+//! Answers commands and the gate over the socket.
 
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
 use corpus_checks::Index;
-use corpus_socket::{DaemonStatus, Request, Response, Stream};
+use corpus_socket::{DaemonStatus, Listener, Request, Response, Stream};
 use tokio::sync::Semaphore;
 
-use crate::platform::AsyncListener;
 use crate::scanner::Look;
 use crate::site::Site;
 
@@ -17,7 +16,14 @@ const MOST_CONNECTIONS: usize = 64;
 /// The gate is silent while it checks the pushed files.
 const CLIENT_TIMEOUT: Duration = Duration::from_secs(300);
 
-pub(crate) async fn serve(site: &Arc<Site>, listener: AsyncListener) {
+pub(crate) async fn serve(site: &Arc<Site>, listener: Option<Listener>) {
+    let Some(mut listener) = listener else {
+        tracing::warn!(
+            "{}: its file system cannot hold a socket, so commands do not use this daemon; the dashboard and the reports still work",
+            site.name
+        );
+        return std::future::pending().await;
+    };
     let permits = Arc::new(Semaphore::new(MOST_CONNECTIONS));
     loop {
         let Ok(stream) = listener.accept().await else {

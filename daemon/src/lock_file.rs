@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use anyhow::{anyhow, bail};
 use corpus_files::open_shared;
-use corpus_files::platform::is_same_file;
+use corpus_platform::files::{is_same_file, try_lock};
 use corpus_repository::Corpus;
-use corpus_socket::{Listener, SOCKET_FILE, listen};
+use corpus_socket::{Listener, SOCKET_FILE};
 
 const LOCK_FILE: &str = "daemon.lock";
 
@@ -17,10 +17,11 @@ const LOCK_FILE: &str = "daemon.lock";
 pub(crate) struct LockFile {
     lock: File,
     folder: PathBuf,
+    has_socket: bool,
 }
 
 impl LockFile {
-    pub fn acquire(corpus: &Corpus) -> anyhow::Result<(Self, Listener)> {
+    pub fn acquire(corpus: &Corpus) -> anyhow::Result<(Self, Option<Listener>)> {
         let folder = corpus.state_folder();
         let unusable = |error: io::Error| {
             anyhow!(
@@ -30,7 +31,7 @@ impl LockFile {
         };
         let path = folder.join(LOCK_FILE);
         let mut lock = open_shared(&path).map_err(unusable)?;
-        match lock.try_lock() {
+        match try_lock(&lock) {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => bail!(
                 "another daemon is already running for {}: {}",
@@ -46,15 +47,15 @@ impl LockFile {
         );
         let note = format!("pid {} on {host}, since {since}\n", std::process::id());
         // The lock holds without its note, and a full disk is no reason not to answer.
-        let _ = lock
-            .set_len(0)
-            .and_then(|()| lock.write_all(note.as_bytes()));
+        let _ = empty(&path).and_then(|()| lock.write_all(note.as_bytes()));
+        let listener = Listener::open(folder).map_err(unusable)?;
         Ok((
             Self {
                 lock,
                 folder: folder.to_owned(),
+                has_socket: listener.is_some(),
             },
-            listen(folder).map_err(unusable)?,
+            listener,
         ))
     }
 
@@ -64,7 +65,7 @@ impl LockFile {
 
     /// False once the state folder has been emptied or replaced.
     pub fn is_intact(&self) -> bool {
-        self.has_lock() && self.folder.join(SOCKET_FILE).exists()
+        self.has_lock() && (!self.has_socket || self.folder.join(SOCKET_FILE).exists())
     }
 }
 
@@ -72,9 +73,14 @@ impl Drop for LockFile {
     fn drop(&mut self) {
         if self.has_lock() {
             let _ = fs::remove_file(self.folder.join(SOCKET_FILE));
-            let _ = self.lock.set_len(0);
+            let _ = empty(&self.folder.join(LOCK_FILE));
         }
     }
+}
+
+/// Not every system lets a file be shortened through a handle that appends.
+fn empty(path: &Path) -> io::Result<()> {
+    File::options().write(true).open(path)?.set_len(0)
 }
 
 /// The note of the daemon that has the lock, which writes it a moment after taking that.

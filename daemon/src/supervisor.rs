@@ -8,13 +8,13 @@ use std::time::Duration;
 use anyhow::bail;
 use corpus_report::text::escape_controls;
 use corpus_repository::Corpus;
+use corpus_socket::Listener;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
 use crate::dashboards::{self, Sites};
 use crate::lock_file::LockFile;
 use crate::mail::Mailer;
-use crate::platform::{AsyncListener, stop_signal};
 use crate::settings::Settings;
 use crate::site::Site;
 use crate::{Options, answers, lock};
@@ -23,7 +23,7 @@ const REOPEN_INTERVAL: Duration = Duration::from_secs(5);
 /// How long the end may wait for the cache and for a message that is on its way.
 const CLOSING_TIME: Duration = Duration::from_secs(3);
 
-/// Serves until SIGTERM or SIGINT. It fails only if none of the repositories can be served at the start.
+/// Serves until Ctrl-C or SIGTERM. It fails only if none of the repositories can be served at the start.
 ///
 /// A scan that is under way is not waited for, so the process should end when this returns.
 pub fn run(options: &Options) -> anyhow::Result<()> {
@@ -39,7 +39,7 @@ pub fn run(options: &Options) -> anyhow::Result<()> {
 }
 
 async fn serve(options: &Options) -> anyhow::Result<()> {
-    let stop = stop_signal()?;
+    let stop = corpus_platform::stop::requested()?;
     let sites = Arc::new(Sites::default());
     let opened: Vec<_> = Repository::all(options, &sites)
         .into_iter()
@@ -79,7 +79,7 @@ struct Repository {
 struct Opened {
     site: Arc<Site>,
     lock_file: LockFile,
-    listener: AsyncListener,
+    listener: Option<Listener>,
 }
 
 impl Repository {
@@ -123,7 +123,7 @@ impl Repository {
         Ok(Opened {
             site: Arc::new(site),
             lock_file,
-            listener: AsyncListener::new(listener)?,
+            listener,
         })
     }
 

@@ -2,22 +2,26 @@
 //!
 //! Each folder is watched by itself, before the scan that lists it. A recursive watch would take in
 //! git's objects and ignored folders, and miss what is written to a folder that has just appeared.
+//! Where the system itself watches whole trees, the events of all other folders are dropped.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
 use corpus_checks::Evaluation;
-use corpus_files::platform::is_network_folder;
+use corpus_platform::files::is_network_folder;
+use corpus_platform::{KEEPS_EVENT_ORDER, WATCHES_WHOLE_TREES};
 use corpus_repository::Corpus;
 use ignore::WalkBuilder;
 use notify::{
     Config, ErrorKind, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher as _,
 };
 use tokio::sync::Notify;
+
+use crate::lock;
 
 const MARKER: &str = ".marker-";
 const MARKER_TIMEOUT: Duration = Duration::from_millis(250);
@@ -27,6 +31,17 @@ struct Flags {
     changed: AtomicBool,
     /// Events were dropped, and so perhaps were watches.
     lost: AtomicBool,
+    /// With watches on whole trees, the folders whose events count.
+    wanted: Mutex<HashSet<PathBuf>>,
+}
+
+impl Flags {
+    fn is_wanted(&self, path: &Path, state_folder: &Path) -> bool {
+        let wanted = lock(&self.wanted);
+        let is_in_wanted = path.parent().is_some_and(|folder| wanted.contains(folder));
+        // Windows reports a folder as changed when the daemon writes in it.
+        (is_in_wanted || wanted.contains(path)) && path != state_folder
+    }
 }
 
 pub(crate) struct Watcher {
@@ -46,7 +61,7 @@ impl Watcher {
         );
         let flags = Arc::new(Flags {
             changed: true.into(),
-            lost: false.into(),
+            ..Flags::default()
         });
         let (seen, markers_seen) = mpsc::channel();
         let (state_folder, shared) = (corpus.state_folder().to_owned(), flags.clone());
@@ -56,6 +71,9 @@ impl Watcher {
                 return notifier.notify_one();
             };
             for path in event.paths {
+                if WATCHES_WHOLE_TREES && !shared.is_wanted(&path, &state_folder) {
+                    continue;
+                }
                 let name = path.file_name().unwrap_or_default().to_string_lossy();
                 if path.parent() != Some(&state_folder) {
                     shared.changed.store(true, Ordering::SeqCst);
@@ -97,15 +115,17 @@ impl Watcher {
     ///
     /// Events arrive in order, so that of a marker file comes after them.
     pub fn catch_up(&mut self) -> bool {
+        if !KEEPS_EVENT_ORDER {
+            return false;
+        }
         self.markers_made += 1;
         let marker = self
             .state_folder
             .join(format!("{MARKER}{}", self.markers_made));
         let is_made = File::create(&marker).is_ok();
         let _ = fs::remove_file(&marker);
-        // Only inotify keeps the order across folders.
         let mut seen = std::iter::from_fn(|| self.markers_seen.recv_timeout(MARKER_TIMEOUT).ok());
-        is_made && seen.any(|path| path == marker) && cfg!(target_os = "linux")
+        is_made && seen.any(|path| path == marker)
     }
 
     /// Watches the folders that `corpus` has now.
@@ -142,24 +162,42 @@ impl Watcher {
             .map(|watched| watched.path)
             .collect();
         let mut has_added = false;
-        for folder in folders
-            .into_iter()
-            .filter(|folder| watched.insert(folder.clone()))
-        {
-            match self.events.watch(&folder, RecursiveMode::NonRecursive) {
-                Ok(()) => has_added = true,
-                Err(error) if matches!(error.kind, ErrorKind::MaxFilesWatch) => {
-                    anyhow::bail!(
-                        "the system allows no more watches; raise fs.inotify.max_user_watches"
-                    )
-                }
-                Err(error) if !matches!(error.kind, ErrorKind::PathNotFound) && folder.is_dir() => {
-                    return Err(error.into());
-                }
-                Err(_) => {}
+        // In this order, each folder comes before those in it.
+        for folder in BTreeSet::from_iter(folders) {
+            if !WATCHES_WHOLE_TREES {
+                has_added |= !watched.contains(&folder)
+                    && self.watch(&folder, RecursiveMode::NonRecursive)?;
+                continue;
             }
+            has_added |= lock(&self.flags.wanted).insert(folder.clone());
+            if folder.ancestors().any(|above| watched.contains(above))
+                || !self.watch(&folder, RecursiveMode::Recursive)?
+            {
+                continue;
+            }
+            for inner in watched.extract_if(|inner| inner.starts_with(&folder)) {
+                // If this fails, events only come twice.
+                let _ = self.events.unwatch(&inner);
+            }
+            watched.insert(folder);
         }
         Ok(has_added)
+    }
+
+    /// Tells whether `folder` exists, and so is watched now.
+    fn watch(&mut self, folder: &Path, mode: RecursiveMode) -> anyhow::Result<bool> {
+        match self.events.watch(folder, mode) {
+            Ok(()) => Ok(true),
+            Err(error) if matches!(error.kind, ErrorKind::MaxFilesWatch) => {
+                anyhow::bail!(
+                    "the system allows no more watches; raise fs.inotify.max_user_watches"
+                )
+            }
+            Err(error) if !matches!(error.kind, ErrorKind::PathNotFound) && folder.is_dir() => {
+                Err(error.into())
+            }
+            Err(_) => Ok(false),
+        }
     }
 }
 

@@ -37,6 +37,13 @@ fn shell_word(text: &str) -> String {
     match text {
         _ if text.starts_with('-') => shell_word(&format!("./{text}")),
         _ if text.chars().all(is_plain) => text.to_owned(),
+        // The Command Prompt of Windows knows only double quotes.
+        _ if text
+            .chars()
+            .all(|letter| is_plain(letter) || " '()&,+#".contains(letter)) =>
+        {
+            format!("\"{text}\"")
+        }
         _ => quoted(text),
     }
 }

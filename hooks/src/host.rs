@@ -62,7 +62,8 @@ impl Host {
     pub(crate) fn pusher(self, variable: Variables<'_>) -> Option<String> {
         let names: &[&str] = match self {
             Self::Git if variable("GATEWAY_INTERFACE").is_some() => &["REMOTE_USER"],
-            Self::Git => &["REMOTE_USER", "USER", "LOGNAME"],
+            Self::Git if variable("REMOTE_USER").is_some() => &["REMOTE_USER"],
+            Self::Git => corpus_platform::process::USER_VARIABLES,
             Self::Gitolite => &["GL_USER"],
             Self::Gitea => &["GITEA_PUSHER_NAME", "FORGEJO_PUSHER_NAME"],
             Self::GitLab => &["GL_USERNAME"],

@@ -123,11 +123,15 @@ impl Cache {
     /// Replaces a cache that has failed with an empty one.
     pub fn renew(self) -> Result<Self, CacheError> {
         let folder = self.folder.clone();
-        fs::remove_dir_all(&folder).map_err(|error| CacheError::Failed(error.to_string()))?;
+        // While the cache is open, its lock keeps others out. Not every system can remove it then.
+        let removed = fs::remove_dir_all(&folder);
         guarded(move || {
             drop(self);
             Ok(())
         })?;
+        removed
+            .or_else(|_| fs::remove_dir_all(&folder))
+            .map_err(|error| CacheError::Failed(error.to_string()))?;
         Self::open_as_it_is(&folder)
     }
 

@@ -8,7 +8,7 @@ use corpus_checks::change::{Anchor, Memory, Proposal, Pusher, Verdict, judge_pro
 use corpus_checks::{
     Answer, Checker, Evaluation, Prior, Progress, Query, Rules, Selection, SnapshotError,
 };
-use corpus_files::platform::is_root_in_other_users_folder;
+use corpus_platform::files::is_root_in_other_users_folder;
 use corpus_repository::{CheckOptions, Corpus, Descent, Revision};
 use corpus_snapshot::StoreError;
 use corpus_socket::{Connection, Request, Response};

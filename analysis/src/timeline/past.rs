@@ -51,13 +51,8 @@ impl<'a> Past<'a> {
         };
         let is_link =
             self.is_working && self.checker.snapshot().kind(path)? == Some(FileKind::Link);
-        let target = is_link
-            .then(|| self.corpus.root().join(path).canonicalize().ok())
-            .flatten();
-        let path = target.map_or_else(
-            || path.to_owned(),
-            |target| self.corpus.relative_path(&target),
-        );
+        let target = is_link.then(|| self.link_target(path)).flatten();
+        let path = target.unwrap_or_else(|| path.to_owned());
         let Some(from_top) = path_in_repository(self.corpus.prefix(), &path) else {
             return Ok(Log::default());
         };
@@ -70,6 +65,12 @@ impl<'a> Past<'a> {
             commits: git.file_log(tip, uncommitted_rename.as_deref().unwrap_or(&from_top))?,
             uncommitted_rename,
         })
+    }
+
+    fn link_target(&self, path: &str) -> Option<String> {
+        let checkout = self.corpus.checkout();
+        let file = corpus_platform::paths::real(&checkout.file(path).ok()?).ok()?;
+        Some(checkout.respelled(&self.corpus.relative_path(&file)))
     }
 
     pub fn path_in_corpus(&self, from_top: &str) -> String {

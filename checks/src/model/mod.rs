@@ -39,4 +39,4 @@ pub(crate) use self::suggestions::Suggestions;
 pub(crate) use self::surroundings::surroundings;
 pub use self::text::comparable;
 pub(crate) use self::text::{label, quoted};
-pub use self::workers::{STACK_SIZE, workers};
+pub use self::workers::{STACK_SIZE, fit_workers_into, workers};

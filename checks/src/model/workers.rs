@@ -3,7 +3,6 @@
 use std::sync::OnceLock;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use rustix::process::{Resource, getrlimit};
 
 /// The stack that a thread needs for the deepest input that the limits admit.
 pub const STACK_SIZE: usize = 64 << 20;
@@ -11,10 +10,17 @@ pub const STACK_SIZE: usize = 64 << 20;
 /// Under `ulimit -v`, stacks count whether or not they are used, and each worker may hold a large file.
 const ADDRESS_SPACE_PER_WORKER: u64 = 1 << 30;
 
+static ADDRESS_SPACE: OnceLock<u64> = OnceLock::new();
+
+/// Starts no more workers than fit into `bytes` of address space. Call it before the first check.
+pub fn fit_workers_into(bytes: u64) {
+    ADDRESS_SPACE.get_or_init(|| bytes);
+}
+
 fn pool() -> Option<ThreadPool> {
     let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
-    let affordable = getrlimit(Resource::As)
-        .current
+    let affordable = ADDRESS_SPACE
+        .get()
         .map(|cap| (cap / ADDRESS_SPACE_PER_WORKER).clamp(1, cores));
     // Zero leaves the number to rayon.
     let threads = affordable.unwrap_or(0) as usize;

@@ -32,12 +32,12 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         LevelFilter::INFO
     });
     if arguments.until_input_ends {
-        std::thread::spawn(terminate_at_end_of_input);
+        std::thread::spawn(stop_at_end_of_input);
     }
     let mut repositories: Vec<PathBuf> = arguments
         .repositories
         .iter()
-        .map(|path| context.directory.join(path))
+        .map(|path| context.file(path))
         .collect();
     if repositories.is_empty() {
         repositories.push(context.directory.clone());
@@ -53,11 +53,10 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     Ok(Exit::Done)
 }
 
-fn terminate_at_end_of_input() {
-    use rustix::process::{Signal, getpid, kill_process};
-    // Input that cannot be read has ended too, and a process may always signal itself.
+fn stop_at_end_of_input() {
+    // Input that cannot be read has ended too.
     let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
-    let _ = kill_process(getpid(), Signal::TERM);
+    corpus_platform::stop::request();
 }
 
 fn start_log(level: LevelFilter) {
@@ -65,7 +64,7 @@ fn start_log(level: LevelFilter) {
         anstream::AutoStream::choice(&std::io::stderr()) != anstream::ColorChoice::Never;
     // A log that cannot be written, as on a full disk, must not end the daemon.
     let lines = tracing_subscriber::fmt::layer()
-        .with_writer(std::io::stderr)
+        .with_writer(anstream::stderr)
         .with_ansi(is_coloured)
         .with_target(false)
         .log_internal_errors(false);

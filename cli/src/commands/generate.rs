@@ -58,7 +58,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         }
         Product::Man { out: None } => clap_mangen::Man::new(command()).render(&mut text)?,
         Product::Man { out: Some(folder) } => {
-            let folder = context.directory.join(folder);
+            let folder = context.file(&folder);
             let written = write_man_pages(command(), &folder);
             written.with_context(|| format!("cannot write to {}", folder.display()))?;
         }

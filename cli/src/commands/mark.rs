@@ -9,6 +9,7 @@ use clap::builder::NonEmptyStringValueParser;
 use corpus_checks::workflow::{Mark, Refusal, record_step};
 use corpus_checks::{Checker, Evaluation, Finding, Selection};
 use corpus_files::{Destination, Transaction};
+use corpus_platform::stop;
 use corpus_report::findings::one_line;
 use corpus_report::text::{counted, escape_controls};
 use corpus_repository::{CheckOptions, Corpus, Revision};
@@ -28,7 +29,7 @@ pub struct Arguments {
     /// The documents to mark. If the step is refused for one of them, no file is changed
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
-    /// Who did the work, such as '#ada' [default: the git setting corpus.who]
+    /// Who did the work, such as "#ada" [default: the git setting corpus.who]
     #[arg(long, value_parser = NonEmptyStringValueParser::new())]
     who: Option<String>,
     /// When the work was done, such as 2024-03-02 [default: today]
@@ -99,14 +100,18 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         return Ok(Exit::Failing);
     }
 
-    let mut transaction = Transaction::default();
-    for (path, old, marked) in &accepted {
-        let destination = Destination::file(corpus.root().join(path)).expecting(old.clone());
-        transaction
-            .write(destination, &marked.bytes)
-            .context("nothing was written")?;
-    }
-    transaction.commit().context("nothing was written")?;
+    let write = || -> anyhow::Result<()> {
+        let mut transaction = Transaction::default();
+        for (path, old, marked) in &accepted {
+            let file = context.checkout(&corpus).file(path)?;
+            transaction.write(
+                Destination::file(file).expecting(old.clone()),
+                &marked.bytes,
+            )?;
+        }
+        Ok(transaction.commit()?)
+    };
+    stop::postponed(write).context("nothing was written")?;
     let mut out = terminal::output();
     for (path, _, marked) in &accepted {
         marked
@@ -142,12 +147,9 @@ fn documents(
     }
     let mut seen = HashSet::new();
     selection.files.retain(|path| {
-        corpus
-            .root()
-            .join(path)
-            .canonicalize()
-            .ok()
-            .is_none_or(|file| seen.insert(file))
+        let file = context.checkout(corpus).file(path).ok();
+        let real = file.and_then(|file| corpus_platform::paths::real(&file).ok());
+        real.is_none_or(|file| seen.insert(file))
     });
     Ok(selection)
 }
@@ -198,7 +200,7 @@ fn write_refusals(refused: &[Vec<Finding>], mark: &Mark<'_>, asked: usize) -> st
     if mark.who.is_none() && refused.iter().flatten().any(mentions_who) {
         writeln!(
             out,
-            "Say who you are with --who '#name', or save your name with: git config {WHO_SETTING} '#name'"
+            "Say who you are with --who \"#name\", or save your name with: git config {WHO_SETTING} \"#name\""
         )?;
     }
     let step = escape_controls(mark.step);

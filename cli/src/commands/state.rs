@@ -53,7 +53,7 @@ fn read(file: Option<&Path>, context: &Context) -> anyhow::Result<Export> {
     let Some(file) = file.filter(|file| *file != Path::new("-")) else {
         return Ok(Export::parse("standard input", io::stdin().lock())?);
     };
-    let opened = File::open(context.directory.join(file))
+    let opened = File::open(context.file(file))
         .with_context(|| format!("cannot read {}", file.display()))?;
     Ok(Export::parse(
         &file.to_string_lossy(),

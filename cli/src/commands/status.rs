@@ -192,21 +192,18 @@ fn from_server(
     corpus: &Corpus,
     context: &Context,
 ) -> anyhow::Result<Answer> {
-    let token_file = arguments
-        .token_file
-        .as_ref()
-        .map(|file| context.directory.join(file));
+    let token_file = arguments.token_file.as_ref().map(|file| context.file(file));
     let remote = remote::status(url, token_file.as_deref())?;
     // Only the server knows which of the paths are files and which are folders.
     let both = |paths: Vec<String>| Selection {
         files: paths.clone(),
         folders: paths,
     };
-    let paths: Vec<String> = arguments
-        .paths
-        .iter()
-        .map(|path| context.path(corpus, path))
-        .collect();
+    let mut paths = Vec::new();
+    let here = corpus.snapshot(corpus.default_revision()?)?;
+    for argument in &arguments.paths {
+        paths.extend(context.paths(corpus, &*here, argument)?);
+    }
     if let Some(path) = paths
         .iter()
         .find(|path| !has_any(&remote.status, &both(vec![path.to_string()])))

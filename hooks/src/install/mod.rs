@@ -192,7 +192,10 @@ impl<'a> Installer<'a> {
             options.extend(["-C".to_owned(), format!("./{}", self.corpus.prefix())]);
         }
         if let Some(config) = self.corpus.config_file().filter(|_| !is_shared) {
-            options.extend(["--config".to_owned(), config.to_string_lossy().into_owned()]);
+            options.extend([
+                "--config".to_owned(),
+                corpus_platform::paths::slashed(config),
+            ]);
         }
         options
     }

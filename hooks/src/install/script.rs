@@ -2,8 +2,12 @@
 
 use std::path::Path;
 
+use corpus_platform::paths;
+
 const TEMPLATE: &str = include_str!("../../templates/hook.sh");
 const SIGNATURE: &str = "# Installed by `corpus hooks install`";
+/// Where the install scripts, pipx and uv put the program. A clone's hooks look there if it has moved.
+const USUAL_PLACES: &str = r#" "$HOME/.local/bin/corpus" "$USERPROFILE/.local/bin/corpus.exe""#;
 /// Set in each repository that wants the hooks of a shared folder.
 pub(super) const WANTED_SETTING: &str = "corpus.hooks";
 
@@ -33,6 +37,7 @@ pub(crate) fn quoted(word: &str) -> String {
 impl Script<'_> {
     pub fn text(&self) -> String {
         let guard = format!("[ \"$(git config --local {WANTED_SETTING})\" = true ] || exit 0\n");
+        let is_in_clone = self.hook != "pre-receive";
         // Every second piece is the name of a field, so no value is ever searched for fields.
         let pieces = TEMPLATE.replace("\"$@\"", "\0");
         let filled = pieces
@@ -42,10 +47,13 @@ impl Script<'_> {
                 _ if index % 2 == 0 => piece.replace('\0', "\"$@\""),
                 "HOOK" => self.hook.to_owned(),
                 "INPUT" if self.hook == "pre-commit" => String::new(),
-                "INPUT" => "$(cat)".to_owned(),
+                "INPUT" => "$(read_input)".to_owned(),
                 "EARLIER" => self.earlier_command(),
                 "GUARD" if self.is_shared => guard.clone(),
-                "PROGRAM" => quoted(&self.program.to_string_lossy()),
+                "PROGRAM" => quoted(&paths::slashed(self.program)),
+                "PLACES" if is_in_clone => USUAL_PLACES.to_owned(),
+                "ADDRESSEE" if is_in_clone => "you".to_owned(),
+                "ADDRESSEE" => "the administrator".to_owned(),
                 "OPTIONS" => self
                     .options
                     .iter()

@@ -21,12 +21,7 @@ use self::http::{Client, Failure};
 
 /// The folder for what corpus keeps outside any repository.
 pub fn user_cache() -> PathBuf {
-    let variable = |name| {
-        std::env::var_os(name)
-            .map(PathBuf::from)
-            .filter(|path| path.is_absolute())
-    };
-    let base = variable("XDG_CACHE_HOME").or_else(|| Some(variable("HOME")?.join(".cache")));
+    let base = corpus_platform::process::cache_folder();
     base.unwrap_or_else(std::env::temp_dir).join("corpus")
 }
 

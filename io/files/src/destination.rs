@@ -4,6 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use corpus_platform::{busy, paths};
+
 use crate::error::WriteError;
 
 /// A file to write.
@@ -107,7 +109,7 @@ impl Destination {
     pub(crate) fn target(&self) -> Result<PathBuf, WriteError> {
         let path = self.path.clone();
         match self.links {
-            Links::Follow => Ok(path.canonicalize().unwrap_or(path)),
+            Links::Follow => Ok(paths::real(&path).unwrap_or(path)),
             Links::Refuse if path.is_symlink() => Err(WriteError::Link { path }),
             Links::Refuse | Links::Replace => Ok(path),
         }
@@ -131,5 +133,6 @@ fn has_content(path: &Path, content: &[u8]) -> Result<bool, WriteError> {
     // This comes first, so that neither a huge file nor a named pipe is read.
     let has_size = fs::metadata(path)
         .is_ok_and(|found| found.is_file() && found.len() == content.len() as u64);
-    Ok(has_size && fs::read(path).map_err(WriteError::io(path))? == content)
+    let read = || busy::retry(busy::WRITING, || fs::read(path));
+    Ok(has_size && read().map_err(WriteError::io(path))? == content)
 }

@@ -1,12 +1,10 @@
 //! Internal to `corpus`: only the items that `corpus-store` re-exports are stable.
 //!
 //! The one way to write files: a [`Transaction`] changes all of its files or none. Files that only
-//! grow or serve as locks are opened with [`open_shared`]. The calls to the file system that differ
-//! between operating systems are in [`platform`].
+//! grow or serve as locks are opened with [`open_shared`].
 
 mod destination;
 mod error;
-pub mod platform;
 mod shared;
 mod temporary;
 mod transaction;

@@ -4,7 +4,7 @@ use std::fs::{self, File, OpenOptions};
 use std::io;
 use std::path::Path;
 
-use crate::platform;
+use corpus_platform::files;
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
     match path.parent() {
@@ -20,8 +20,8 @@ pub fn create_shared_folder(path: &Path) -> io::Result<()> {
         return Ok(());
     }
     fs::create_dir_all(path)?;
-    platform::share_folder(path, folder_of(path))?;
-    platform::sync_folder(folder_of(path))
+    files::share_folder(path, folder_of(path))?;
+    files::sync_folder(folder_of(path))
 }
 
 /// Opens a file for reading and appending. The file and its folder are created if necessary.
@@ -34,8 +34,8 @@ pub fn open_shared(path: &Path) -> io::Result<File> {
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => options.open(path),
         created => {
             let file = created?;
-            platform::share_file(&file, folder);
-            platform::sync_folder(folder).map(|()| file)
+            files::share_file(&file, folder);
+            files::sync_folder(folder).map(|()| file)
         }
     }
 }

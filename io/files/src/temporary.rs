@@ -4,10 +4,10 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::Path;
 
+use corpus_platform::{busy, files};
 use tempfile::{Builder, NamedTempFile, TempPath};
 
 use crate::destination::Access;
-use crate::platform;
 use crate::shared::folder_of;
 
 /// What is at `path`, without following a link. A folder or a device is an error.
@@ -51,39 +51,55 @@ pub(crate) fn draft(target: &Path, bytes: &[u8], access: Access) -> io::Result<T
     let old = existing(target)?.filter(Metadata::is_file);
     // The old file may be secret, so nobody else may open the new one before it has the same mode.
     let is_private = old.is_some() && access == Access::Unchanged;
-    let create = |path: &Path| platform::create_new(path, is_private);
+    let create = |path: &Path| files::create_new(path, is_private);
     let (mut file, path) = beside(target, access, ".new", create)?.into_parts();
     file.write_all(bytes)?;
     match (access, old) {
-        (Access::Unchanged, Some(old)) => platform::copy_access(&file, &old)?,
+        (Access::Unchanged, Some(old)) => files::copy_access(&file, &old)?,
         (Access::Unchanged, None) => {}
-        (Access::LikeFolder, _) => platform::share_file(&file, folder_of(target)),
-        (Access::Executable, _) => platform::make_executable(&file)?,
+        (Access::LikeFolder, _) => files::share_file(&file, folder_of(target)),
+        (Access::Executable, _) => files::make_executable(&file)?,
     }
-    file.sync_all()?;
+    files::sync_file(&file)?;
     Ok(path)
 }
 
 /// The file or link `source` once more, ready to be renamed to `target`.
 pub(crate) fn duplicate(source: &Path, target: &Path, access: Access) -> io::Result<TempPath> {
     // Some file systems have no hard links, and Linux may refuse one to another user's file.
-    let create = |path: &Path| fs::hard_link(source, path).or_else(|_| copy(source, path));
+    let create =
+        |path: &Path| files::create_hard_link(source, path).or_else(|_| copy(source, path));
     Ok(beside(target, access, ".old", create)?.into_temp_path())
 }
 
 fn copy(source: &Path, path: &Path) -> io::Result<()> {
     if source.is_symlink() {
-        return platform::create_link(&fs::read_link(source)?, path);
+        return files::create_link(&fs::read_link(source)?, path);
     }
-    let mut old = File::open(source)?;
-    let mut new = platform::create_new(path, true)?;
+    let mut old = busy::retry(busy::WRITING, || File::open(source))?;
+    let mut new = files::create_new(path, true)?;
     let copied = io::copy(&mut old, &mut new)
-        .and_then(|_| platform::copy_access(&new, &old.metadata()?))
-        .and_then(|()| new.sync_all());
+        .and_then(|_| files::copy_access(&new, &old.metadata()?))
+        .and_then(|()| files::sync_file(&new));
     if copied.is_err() {
         let _ = fs::remove_file(path);
     }
     copied
+}
+
+/// Renames `hidden` to `target`, and replaces what is there. After a failure, `hidden` is given back.
+pub(crate) fn move_into_place(
+    mut hidden: TempPath,
+    target: &Path,
+) -> Result<(), (io::Error, TempPath)> {
+    let renamed = busy::retry(busy::WRITING, || {
+        fs::rename(&hidden, target).map_err(|error| files::explain_refusal(target, error))
+    });
+    if let Err(error) = renamed {
+        return Err((error, hidden));
+    }
+    hidden.disable_cleanup(true);
+    Ok(())
 }
 
 #[cfg(test)]
@@ -95,8 +111,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = |name: &str| folder.path().join(name);
         fs::write(path("file"), "text").unwrap();
-        platform::make_executable(&File::open(path("file")).unwrap()).unwrap();
-        platform::create_link(Path::new("file"), &path("link")).unwrap();
+        files::make_executable(&File::open(path("file")).unwrap()).unwrap();
+        files::create_link(Path::new("file"), &path("link")).unwrap();
 
         copy(&path("file"), &path("file copy")).unwrap();
         copy(&path("link"), &path("link copy")).unwrap();

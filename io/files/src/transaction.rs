@@ -12,13 +12,13 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io, mem};
 
+use corpus_platform::{busy, files};
 use tempfile::TempPath;
 
 use crate::destination::{Access, Destination, Expected};
 use crate::error::WriteError;
-use crate::platform;
 use crate::shared::{create_shared_folder, folder_of};
-use crate::temporary::{draft, duplicate, existing};
+use crate::temporary::{draft, duplicate, existing, move_into_place};
 
 /// Changes that wait for [`Transaction::commit`]. Dropping it changes nothing.
 #[derive(Default)]
@@ -88,8 +88,14 @@ impl Transaction {
 
     /// Makes the changes in the order in which they were added, and returns when they are on disk.
     pub fn commit(mut self) -> Result<(), WriteError> {
-        for change in &self.changes {
-            change.expected.check(&change.target)?;
+        for Change {
+            target, expected, ..
+        } in &self.changes
+        {
+            // A file that an editor holds open should stop the work before any other is changed.
+            busy::retry(busy::WRITING, || files::require_replaceable(target))
+                .map_err(WriteError::io(target))?;
+            expected.check(target)?;
         }
         let mut applied = Vec::new();
         if let Err(cause) = self.apply(&mut applied) {
@@ -129,7 +135,7 @@ impl Transaction {
             .map(|change| &change.target)
             .chain(&self.new_folders);
         for folder in BTreeSet::from_iter(changed.map(|path| folder_of(path))) {
-            platform::sync_folder(folder).map_err(WriteError::io(folder))?;
+            files::sync_folder(folder).map_err(WriteError::io(folder))?;
         }
         Ok(())
     }
@@ -163,13 +169,17 @@ impl Change {
             (Some(content), Expected::Nothing) => {
                 content.persist_noclobber(&target).map_err(io::Error::from)
             }
-            (Some(content), _) => content.persist(&target).map_err(io::Error::from),
-            (None, _) if backup.is_some() => fs::remove_file(&target),
+            (Some(content), _) => move_into_place(content, &target).map_err(|(error, _)| error),
+            (None, _) if backup.is_some() => remove(&target),
             (None, _) => return Ok(None),
         };
         outcome.map_err(WriteError::io(&target))?;
         Ok(Some(Applied { target, backup }))
     }
+}
+
+fn remove(path: &Path) -> io::Result<()> {
+    busy::retry(busy::WRITING, || fs::remove_file(path))
 }
 
 /// Restores the files after `cause`, and gives the error to report.
@@ -178,11 +188,10 @@ fn undo(applied: Vec<Applied>, cause: WriteError) -> WriteError {
     for Applied { target, backup } in applied.into_iter().rev() {
         let is_restored = match backup {
             // A backup that cannot be put back is the only copy of the old content, so it stays.
-            Some(backup) => backup
-                .persist(&target)
-                .map_err(|failure| failure.path.keep())
+            Some(backup) => move_into_place(backup, &target)
+                .map_err(|(_, backup)| backup.keep())
                 .is_ok(),
-            None => fs::remove_file(&target).is_ok(),
+            None => remove(&target).is_ok(),
         };
         if !is_restored {
             paths.push(target);

@@ -9,7 +9,8 @@ use corpus_checks::{
 };
 use corpus_config::{CORPUS_FILE, ConfigError, SERVER_FILE, ServerConfig};
 use corpus_download::{Downloads, user_cache};
-use corpus_snapshot::{CommitId, FolderSnapshot, Git, KnownIds, StoreError};
+use corpus_platform::paths;
+use corpus_snapshot::{Checkout, CommitId, FolderSnapshot, Git, KnownIds, StoreError};
 use corpus_state::Journal;
 use corpus_state::outbox::Outbox;
 
@@ -59,13 +60,6 @@ pub struct Corpus {
     reads_hidden_files: bool,
 }
 
-fn slashed(path: &Path) -> String {
-    path.iter()
-        .map(|part| part.to_string_lossy())
-        .collect::<Vec<_>>()
-        .join("/")
-}
-
 /// A folder as git names it, however it was written. One outside the repository keeps its `..`.
 fn plain_folder(written: &str) -> String {
     let mut names = Vec::new();
@@ -82,7 +76,7 @@ fn plain_folder(written: &str) -> String {
 impl Corpus {
     /// The corpus that `start` lies in. `config_file` is used in place of its `corpus.toml`.
     pub fn discover(start: &Path, config_file: Option<&Path>) -> Result<Self, StoreError> {
-        let start = start.canonicalize().map_err(StoreError::io(start))?;
+        let start = paths::real(start).map_err(StoreError::io(start))?;
         let git = Git::discover(&start)?;
         let Some(top) = git
             .as_ref()
@@ -123,9 +117,11 @@ impl Corpus {
             Err(error) => (ServerConfig::default(), Some(error)),
         };
         let prefix = match git.as_ref().map(Git::working_folder) {
-            Some(Some(top)) => root.strip_prefix(top).map(slashed).unwrap_or_default(),
+            Some(Some(top)) if root != top && root.starts_with(top) => {
+                Checkout::new(top, git.as_ref(), "").git_path(&root)
+            }
             Some(None) => plain_folder(server.root.as_deref().unwrap_or_default()),
-            None => String::new(),
+            _ => String::new(),
         };
         let config_file = config_file.map(Path::to_owned);
         Self {
@@ -260,24 +256,24 @@ impl Corpus {
         }
         // The root has no links in it, so a path that reaches it through one is followed first.
         if !plain.starts_with(&self.root) {
-            let real_folder = plain
-                .parent()
-                .and_then(|folder| folder.canonicalize().ok())
-                .zip(plain.file_name());
-            let real = if plain.is_dir() {
-                plain.canonicalize().ok()
-            } else {
-                real_folder.map(|(folder, name)| folder.join(name))
-            };
+            let real = plain.ancestors().find_map(|folder| {
+                let real = paths::real(folder).ok().filter(|real| real.is_dir())?;
+                Some(real.join(plain.strip_prefix(folder).ok()?))
+            });
             plain = real.unwrap_or(plain);
         }
-        let shared = plain
-            .iter()
-            .zip(&self.root)
-            .take_while(|(one, other)| one == other)
-            .count();
-        let up = self.root.iter().skip(shared).map(|_| "..".as_ref());
-        slashed(&up.chain(plain.iter().skip(shared)).collect::<PathBuf>())
+        paths::allow_share_of(&plain);
+        let (names, root) = (paths::names(&plain), paths::names(&self.root));
+        let pairs = names.iter().zip(&root);
+        let shared = pairs.take_while(|(one, other)| one == other).count();
+        let up = root[shared..].iter().map(|_| "..");
+        Vec::from_iter(up.chain(names[shared..].iter().map(String::as_str))).join("/")
+    }
+
+    /// Translates between the paths of the checks and the working files as they are now.
+    #[doc(hidden)]
+    pub fn checkout(&self) -> Checkout {
+        Checkout::new(&self.root, self.git(), &self.prefix)
     }
 
     /// The working files, or in a bare repository `HEAD`.

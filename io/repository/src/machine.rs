@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use corpus_checks::{Content, Outside, ReadError};
 use corpus_download::Downloads;
+use corpus_platform::paths;
 use corpus_snapshot::read_file;
 
 pub(crate) struct Machine {
@@ -13,7 +14,8 @@ pub(crate) struct Machine {
 
 impl Outside for Machine {
     fn file(&self, path: &str, max_size: usize) -> Result<Content, ReadError> {
-        read_file(&self.root.join(path), max_size)
+        let file = paths::join(&self.root, path).ok_or(ReadError::NotFound)?;
+        read_file(&file, max_size)
     }
 
     fn url(&self, url: &str, max_size: usize) -> Result<Content, ReadError> {

@@ -2,14 +2,16 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use corpus_checks::{Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError};
-use corpus_files::platform::{self, Stamp};
+use corpus_platform::files::{self, Stamp};
+use corpus_platform::{busy, paths};
 use ignore::WalkBuilder;
 
+use crate::checkout::{Checkout, Located};
 use crate::git::Git;
 use crate::lock;
 
@@ -23,6 +25,7 @@ pub struct KnownIds(Mutex<HashMap<String, (Stamp, ContentId)>>);
 /// The files in a folder that git does not ignore.
 pub struct FolderSnapshot {
     root: PathBuf,
+    checkout: Checkout,
     git: Option<Git>,
     prefix: String,
     known_ids: Arc<KnownIds>,
@@ -32,13 +35,13 @@ pub struct FolderSnapshot {
 fn read_error(error: io::Error) -> ReadError {
     match error.kind() {
         io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => ReadError::NotFound,
-        _ if platform::is_link_loop(&error) => ReadError::LinkLoop,
+        _ if files::is_link_loop(&error) => ReadError::LinkLoop,
         _ => ReadError::Failed(error.to_string()),
     }
 }
 
 fn open(path: &Path) -> Result<File, ReadError> {
-    platform::open_for_reading(path).map_err(read_error)
+    busy::retry(busy::READING, || files::open_for_reading(path)).map_err(read_error)
 }
 
 fn read_open(mut file: File, max_size: usize) -> Result<Content, ReadError> {
@@ -53,7 +56,14 @@ fn read_open(mut file: File, max_size: usize) -> Result<Content, ReadError> {
     // Read straight into the shared buffer, so that a large file is never held twice.
     let mut bytes: Arc<[u8]> = std::iter::repeat_n(0, size).collect();
     if let Some(buffer) = Arc::get_mut(&mut bytes) {
-        file.read_exact(buffer).map_err(read_error)?;
+        let mut is_first = true;
+        let read = || {
+            if !std::mem::take(&mut is_first) {
+                file.rewind()?;
+            }
+            file.read_exact(buffer)
+        };
+        busy::retry(busy::READING, read).map_err(read_error)?;
     }
     Ok(Content {
         bytes,
@@ -74,6 +84,15 @@ fn kind_of(path: &Path, file_type: fs::FileType) -> Option<FileKind> {
     }
 }
 
+/// On network folders and USB drives, macOS keeps what it knows about `a.xml` in `._a.xml`.
+fn is_apple_double(entry: &ignore::DirEntry) -> bool {
+    const SIGNATURE: [u8; 4] = [0, 5, 0x16, 7];
+    let mut start = [0; 4];
+    entry.file_name().as_encoded_bytes().starts_with(b"._")
+        && open(entry.path()).is_ok_and(|mut file| file.read_exact(&mut start).is_ok())
+        && start == SIGNATURE
+}
+
 impl FolderSnapshot {
     pub fn new(
         root: &Path,
@@ -84,6 +103,7 @@ impl FolderSnapshot {
     ) -> Self {
         Self {
             root: root.to_owned(),
+            checkout: Checkout::new(root, git.as_ref(), prefix),
             git,
             prefix: prefix.to_owned(),
             known_ids,
@@ -93,20 +113,32 @@ impl FolderSnapshot {
 
     /// A clone's documents may read what a server's could, so that both reach one verdict.
     fn open(&self, path: &str) -> Result<File, ReadError> {
-        let full = self.root.join(path);
-        // Most paths have no link in them, and Linux can tell that while it opens them.
-        if !path.starts_with("../")
-            && !path.starts_with('/')
-            && let Some(file) = platform::open_without_links(&full)
-        {
-            return Ok(file);
+        let Located { file, is_direct } = self.checkout.locate(path, true)?;
+        if is_direct {
+            return open(&file);
         }
-        let real = full.canonicalize().map_err(read_error)?;
+        // Most paths have no link in them, and Linux can tell that while it opens them.
+        if self.checkout.is_literal()
+            && !path.starts_with("../")
+            && !path.starts_with('/')
+            && let Some(opened) = files::open_without_links(&file)
+        {
+            return Ok(opened);
+        }
+        let real = paths::real(&file).map_err(read_error)?;
         let top = self.git.as_ref().and_then(Git::working_folder);
         if !self.beyond_repository && top.is_some_and(|top| !real.starts_with(top)) {
             return Err(ReadError::Outside);
         }
         open(&real)
+    }
+
+    /// What git takes `path` for, when the disk has `kind` there.
+    fn kind_in_git(&self, path: &str, kind: FileKind) -> FileKind {
+        if kind == FileKind::File && self.checkout.is_link_file(path) {
+            return FileKind::Link;
+        }
+        kind
     }
 
     fn walk(&self) -> Result<Vec<FileEntry>, SnapshotError> {
@@ -116,6 +148,7 @@ impl FolderSnapshot {
         walker
             .hidden(false)
             .ignore(false)
+            .ignore_case_insensitive(self.checkout.ignores_case())
             .filter_entry(move |entry| {
                 let is_submodule = entry.file_type().is_some_and(|file_type| {
                     file_type.is_dir() && kind_of(entry.path(), file_type).is_some()
@@ -123,15 +156,12 @@ impl FolderSnapshot {
                 if is_submodule {
                     lock(&found).push(entry.path().to_owned());
                 }
-                !is_submodule && entry.file_name() != ".git"
+                !is_submodule && entry.file_name() != ".git" && !is_apple_double(entry)
             });
-        let entry_at = |path: &Path, kind| FileEntry {
-            path: path
-                .strip_prefix(&self.root)
-                .unwrap_or(path)
-                .to_string_lossy()
-                .into_owned(),
-            kind,
+        let entry_at = |file: &Path, kind| {
+            let path = self.checkout.git_path(file);
+            let kind = self.kind_in_git(&path, kind);
+            FileEntry { path, kind }
         };
         let mut entries = Vec::new();
         for entry in walker.build() {
@@ -196,32 +226,27 @@ impl Snapshot for FolderSnapshot {
     }
 
     fn kind(&self, path: &str) -> Result<Option<FileKind>, SnapshotError> {
-        let full = self.root.join(path);
-        Ok(fs::symlink_metadata(&full)
-            .ok()
-            .and_then(|metadata| kind_of(&full, metadata.file_type())))
+        let Ok(Located { file, .. }) = self.checkout.locate(path, false) else {
+            return Ok(None);
+        };
+        let found = fs::symlink_metadata(&file).ok();
+        let kind = found.and_then(|found| kind_of(&file, found.file_type()));
+        Ok(kind.map(|kind| self.kind_in_git(path, kind)))
     }
 
     fn names_in(&self, folder: &str) -> Result<Vec<String>, SnapshotError> {
-        let entries = fs::read_dir(self.root.join(folder))
-            .into_iter()
-            .flatten()
-            .flatten();
-        Ok(entries
-            .map(|entry| entry.file_name().to_string_lossy().into_owned())
-            .collect())
+        Ok(self.checkout.names_in(folder))
     }
 
     fn id(&self, path: &str) -> Option<ContentId> {
         let file = self.open(path).ok()?;
-        let metadata = file.metadata().ok()?;
-        let stamp = Stamp::of(&metadata);
+        let stamp = Stamp::of(&file).ok()?;
         if let Some(&(then, id)) = lock(&self.known_ids.0).get(path)
             && then == stamp
         {
             return Some(id);
         }
-        let id = ContentId::of_stream(metadata.len(), file).ok()?;
+        let id = ContentId::of_stream(stamp.size(), file).ok()?;
         if stamp.changed_at() + SETTLING_SECONDS < jiff::Timestamp::now().as_second() {
             lock(&self.known_ids.0).insert(path.to_owned(), (stamp, id));
         }

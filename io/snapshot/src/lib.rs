@@ -2,12 +2,14 @@
 //!
 //! Reads the files of a commit, the index or a folder, and git's history. All use of git2 is in `git/`.
 
+mod checkout;
 mod error;
 mod folder;
 mod git;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use checkout::Checkout;
 pub use error::{ExportFault, MissingCause, RepositoryFault, StoreError};
 pub use folder::{FolderSnapshot, KnownIds, read_file};
 pub use git::{Baselines, CommitId, DatedCommit, FileCommit, Git, Graph, Walk};

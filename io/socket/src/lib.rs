@@ -1,11 +1,9 @@
 //! Internal to `corpus`: only the items that `corpus-store` re-exports are stable.
 //!
-//! How commands talk to a daemon over its Unix socket.
+//! How commands talk to a daemon over its Unix socket or named pipe.
 //!
 //! A message is its length in four bytes and then its postcard encoding. Each side first sends its
 //! [`build_id`], and different builds say no more, so the messages need not stay compatible.
-
-mod unix;
 
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -13,12 +11,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use corpus_checks::{Answer, Query, Status};
+use corpus_platform::channel::connect;
+pub use corpus_platform::channel::{Listener, SOCKET_FILE, Stream, is_listening, with_address};
 use corpus_repository::{Corpus, Revision, build_id};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-
-use self::unix::connect;
-pub use self::unix::{Listener, SOCKET_FILE, Stream, is_listening, listen, with_address};
 
 /// What a command asks.
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -8,6 +8,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use corpus_files::open_shared;
+use corpus_platform::files;
 use corpus_snapshot::StoreError;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -119,7 +120,7 @@ impl Journal {
 
     fn write(&self, lines: &str) -> io::Result<()> {
         let mut file = open_shared(&self.path)?;
-        file.lock()?;
+        files::lock(&file)?;
         let size = file.metadata()?.len();
         let mut last = [b'\n'];
         if size > 0 {
@@ -129,7 +130,7 @@ impl Journal {
         // A line that a crash cut short must not swallow the next.
         let start = if last == [b'\n'] { "" } else { "\n" };
         file.write_all(format!("{start}{lines}\n").as_bytes())?;
-        file.sync_data()
+        files::sync_file(&file)
     }
 
     /// The records in the order in which they were written.

@@ -206,7 +206,7 @@ impl Outbox {
         let lock = open_shared(&path).map_err(StoreError::io(&path))?;
         let deadline = Instant::now() + LOCK_TIMEOUT;
         loop {
-            match lock.try_lock() {
+            match corpus_platform::files::try_lock(&lock) {
                 Ok(()) => {
                     return Ok(LockedOutbox {
                         ledger: self.ledger()?,

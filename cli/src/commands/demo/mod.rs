@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use anyhow::{Context as _, ensure};
 use corpus_files::Destination;
-use tokio::signal::unix::{Signal, SignalKind, signal};
+use corpus_platform::process::{alias_command, shell_word};
 
 use self::daemon::Daemon;
 use self::stage::{CLONE, SERVER, Stage};
@@ -46,11 +46,7 @@ pub fn run(arguments: Arguments, _: &Context) -> anyhow::Result<Exit> {
         .enable_all()
         .build()?;
     let _entered = runtime.enter();
-    let signals = [
-        signal(SignalKind::interrupt())?,
-        signal(SignalKind::terminate())?,
-        signal(SignalKind::hangup())?,
-    ];
+    let stop = corpus_platform::stop::requested_or_abandoned()?;
 
     let stage = Stage::new()?;
     let mut daemon = set_up(&stage)?;
@@ -72,7 +68,7 @@ pub fn run(arguments: Arguments, _: &Context) -> anyhow::Result<Exit> {
         )?;
     } else {
         stage.say(&hints(&stage))?;
-        runtime.block_on(until_stopped(signals, &mut daemon))?;
+        runtime.block_on(until_stopped(stop, &mut daemon))?;
     }
     Ok(Exit::Done)
 }
@@ -181,33 +177,30 @@ fn hints(stage: &Stage) -> String {
         "
 In another terminal:
   cd {}
-  alias corpus={}
+  {}
 
   corpus status --state readyForQMMeta     # what is waiting for review
   corpus log poems/p005.xml                # one poem's history
   corpus schema show change                # what the schema says about an element
-  corpus mark readyForQMMeta poems/p092.xml --who '#editor'
-  git commit -am 'Ask for review' && git push
+  corpus mark readyForQMMeta poems/p092.xml --who \"#editor\"
+  git commit -am \"Ask for review\"
+  git push
 
 Or change a line of poems/p085.xml, which is approved, and see what `git push` says.
 Ctrl-C stops the daemon and removes the demo's files.",
-        stage::shell_word(&stage.path(CLONE).to_string_lossy()),
-        stage::shell_word(&stage::shell_word(&stage.program().to_string_lossy())),
+        shell_word(&stage.path(CLONE).to_string_lossy()),
+        alias_command("corpus", &stage.program().to_string_lossy()),
     )
 }
 
-async fn until_stopped(
-    [mut interrupt, mut terminate, mut hangup]: [Signal; 3],
-    daemon: &mut Daemon,
-) -> anyhow::Result<()> {
+async fn until_stopped(stop: impl Future<Output = ()>, daemon: &mut Daemon) -> anyhow::Result<()> {
     // Ctrl-C reaches the daemon too, so its end is a fault only if no signal follows.
     let mut fault: Option<anyhow::Error> = None;
+    let mut stop = std::pin::pin!(stop);
     loop {
         tokio::select! {
             biased;
-            _ = interrupt.recv() => return Ok(()),
-            _ = terminate.recv() => return Ok(()),
-            _ = hangup.recv() => return Ok(()),
+            () = &mut stop => return Ok(()),
             () = tokio::time::sleep(Duration::from_secs(1)) => match fault {
                 Some(fault) => return Err(fault),
                 None => fault = daemon.ensure_running().err(),

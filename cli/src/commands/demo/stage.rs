@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context as _, ensure};
+use corpus_platform::process::shell_word;
 use corpus_report::text::{FAINT, STRONG};
 use tempfile::TempDir;
 
@@ -38,16 +39,6 @@ impl Outcome {
             self.text.trim_end()
         );
         Ok(())
-    }
-}
-
-/// `word` as it must be typed into a shell.
-pub fn shell_word(word: &str) -> String {
-    let is_plain = |character: char| character.is_alphanumeric() || "-_./".contains(character);
-    if word.chars().all(is_plain) {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::bail;
 use corpus_files::{Destination, Transaction};
+use corpus_platform::{paths, stop};
 use corpus_report::findings::one_line;
 use corpus_report::text::escape_controls;
 
@@ -63,19 +64,21 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
         .chain(arguments.sch.map(|file| (file, compiled.sch_text())));
     let (printed, files): (Vec<_>, Vec<_>) =
         outputs.partition(|(file, _)| file == Path::new(STANDARD_OUTPUT));
-    let odd = context.directory.join(&arguments.odd).canonicalize().ok();
-    let mut transaction = Transaction::default();
-    for (file, text) in &files {
-        let target = context.directory.join(file);
-        if odd.is_some() && target.canonicalize().ok() == odd {
-            bail!(
-                "{} is the ODD itself; name a different output file",
-                file.display()
-            );
-        }
-        transaction.write(Destination::file(target), text.as_bytes())?;
+    let odd = paths::real(&context.file(arguments.odd.as_ref())).ok();
+    let is_odd = |file: &Path| odd.is_some() && paths::real(&context.file(file)).ok() == odd;
+    if let Some((file, _)) = files.iter().find(|(file, _)| is_odd(file)) {
+        bail!(
+            "{} is the ODD itself; name a different output file",
+            file.display()
+        );
     }
-    transaction.commit()?;
+    stop::postponed(|| {
+        let mut transaction = Transaction::default();
+        for (file, text) in &files {
+            transaction.write(Destination::file(context.file(file)), text.as_bytes())?;
+        }
+        transaction.commit()
+    })?;
 
     let mut out = terminal::raw_output();
     match printed.first() {

@@ -84,7 +84,7 @@ fn carry_out(
         bail!("nothing was written; use --keep-going to pin the other URLs");
     }
     if !arguments.dry_run {
-        pinning.write(corpus)?;
+        corpus_platform::stop::postponed(|| pinning.write(corpus))?;
     }
     write_outcome(pinning, impact, arguments.dry_run)?;
     if needed > 0 {

@@ -6,6 +6,7 @@ mod edits;
 mod error;
 mod file_log;
 mod graph;
+mod habits;
 mod history;
 mod missing;
 mod sparse;
@@ -16,14 +17,17 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use corpus_platform::paths;
 use git2::{ErrorCode, Oid, Repository};
 
 pub use self::commits::{Baselines, CommitId};
 use self::error::cannot_open;
 pub use self::file_log::FileCommit;
 pub use self::graph::{Graph, Walk};
+pub(crate) use self::habits::Habits;
 pub use self::history::DatedCommit;
 use self::tree::Listing;
+pub(crate) use self::tree::{LONGEST_LINK, MOST_LINKS};
 use crate::error::StoreError;
 use crate::lock;
 
@@ -71,7 +75,7 @@ impl Git {
             Err(error) if error.code() == ErrorCode::NotFound => return Ok(None),
             Err(error) => return Err(cannot_open(start, &error)),
         };
-        let real = |path: &Path| path.canonicalize().map_err(StoreError::io(path));
+        let real = |path: &Path| paths::real(path).map_err(StoreError::io(path));
         let git = Self::new(
             real(repository.path())?,
             repository.workdir().map(real).transpose()?,
@@ -83,7 +87,7 @@ impl Git {
 
     /// The git folder `folder` without working files, and with the objects of a push in `quarantine`.
     pub fn on_server(folder: &Path, quarantine: Option<&Path>) -> Result<Self, StoreError> {
-        let real = |path: &Path| path.canonicalize().map_err(StoreError::io(path));
+        let real = |path: &Path| paths::real(path).map_err(StoreError::io(path));
         let git = Self::new(real(folder)?, None, quarantine.map(real).transpose()?);
         git.with(|_| Ok(()))?;
         Ok(git)

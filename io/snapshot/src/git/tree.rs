@@ -12,8 +12,8 @@ use crate::lock;
 /// A few small trees that refer to each other can stand for billions of paths.
 const MOST_PATHS: usize = 2_000_000;
 const DEEPEST_FOLDER: usize = 256;
-const MOST_LINKS: usize = 40;
-const LONGEST_LINK: usize = 4096;
+pub(crate) const MOST_LINKS: usize = 40;
+pub(crate) const LONGEST_LINK: usize = 4096;
 
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct TreeItem {

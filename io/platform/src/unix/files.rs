@@ -1,6 +1,6 @@
-//! The calls to the file system that differ between operating systems. These are the Unix ones.
+//! Calls to the file system.
 
-use std::fs::{self, File, Metadata, Permissions};
+use std::fs::{self, File, Metadata, Permissions, TryLockError};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown, symlink};
 use std::path::Path;
@@ -24,13 +24,19 @@ pub struct Stamp {
 }
 
 impl Stamp {
-    pub fn of(file: &Metadata) -> Self {
-        Self {
+    pub fn of(file: &File) -> io::Result<Self> {
+        let file = file.metadata()?;
+        Ok(Self {
             inode: file.ino(),
             size: file.size(),
             second: file.ctime(),
             nanosecond: file.ctime_nsec(),
-        }
+        })
+    }
+
+    /// In bytes.
+    pub fn size(self) -> u64 {
+        self.size
     }
 
     /// When the file last changed, in seconds since 1970.
@@ -63,6 +69,11 @@ pub fn is_link_loop(error: &io::Error) -> bool {
     Errno::from_io_error(error) == Some(Errno::LOOP)
 }
 
+/// Whether `error` says that another program has the file open.
+pub(crate) fn is_in_use(_error: &io::Error) -> bool {
+    false
+}
+
 /// Whether `path` still leads to the open `file`.
 pub fn is_same_file(file: &File, path: &Path) -> bool {
     let (Ok(open), Ok(named)) = (file.metadata(), fs::metadata(path)) else {
@@ -78,6 +89,7 @@ pub fn is_root_in_other_users_folder(folder: &Path) -> bool {
 }
 
 /// Whether files may change here without this machine's kernel taking part.
+#[cfg(not(target_os = "macos"))]
 pub fn is_network_folder(path: &Path) -> bool {
     const NFS: u32 = 0x6969;
     const SMB: [u32; 3] = [0x517b, 0xfe53_4d42, 0xff53_4d42];
@@ -92,8 +104,43 @@ pub fn is_network_folder(path: &Path) -> bool {
     })
 }
 
+/// macOS marks every local file system. Some that FUSE provides claim to be local.
+#[cfg(target_os = "macos")]
+pub fn is_network_folder(path: &Path) -> bool {
+    const MNT_LOCAL: u32 = 0x1000;
+    rustix::fs::statfs(path).is_ok_and(|system| {
+        let kind = system.f_fstypename.map(|letter| letter as u8);
+        system.f_flags & MNT_LOCAL == 0 || kind.windows(4).any(|part| part == b"fuse")
+    })
+}
+
+/// Takes the lock of `file` until it is closed. The lock stops no reading or writing.
+pub fn lock(file: &File) -> io::Result<()> {
+    file.lock()
+}
+
+/// As [`lock`], but does not wait.
+pub fn try_lock(file: &File) -> Result<(), TryLockError> {
+    file.try_lock()
+}
+
+/// Fails if the file at `path` cannot be replaced or removed now.
+pub fn require_replaceable(_path: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+/// The true cause of the `error` with which replacing the file at `path` failed.
+pub fn explain_refusal(_path: &Path, error: io::Error) -> io::Error {
+    error
+}
+
+/// Gives the file at `source` a second name, by which it can be renamed or removed on its own.
+pub fn create_hard_link(source: &Path, link: &Path) -> io::Result<()> {
+    fs::hard_link(source, link)
+}
+
 /// Creates a file that does not exist yet. Only its owner can open a private one.
-pub(crate) fn create_new(path: &Path, is_private: bool) -> io::Result<File> {
+pub fn create_new(path: &Path, is_private: bool) -> io::Result<File> {
     let mode = if is_private { 0o600 } else { 0o666 };
     File::options()
         .write(true)
@@ -102,29 +149,35 @@ pub(crate) fn create_new(path: &Path, is_private: bool) -> io::Result<File> {
         .open(path)
 }
 
-pub(crate) fn create_link(leads_to: &Path, link: &Path) -> io::Result<()> {
+/// Creates a symbolic link.
+pub fn create_link(leads_to: &Path, link: &Path) -> io::Result<()> {
     symlink(leads_to, link)
 }
 
 /// Gives `file` the mode of `old`, and its owner as far as this user may.
-pub(crate) fn copy_access(file: &File, old: &Metadata) -> io::Result<()> {
+pub fn copy_access(file: &File, old: &Metadata) -> io::Result<()> {
     // Only root may give a file away, but anyone may keep it in a shared group.
     let keep_owner = |user| fchown(file, user, Some(old.gid()));
     let _ = keep_owner(Some(old.uid())).or_else(|_| keep_owner(None));
+    // Network folders on macOS give all files one mode, and may refuse to set it.
+    if file.metadata()?.permissions() == old.permissions() {
+        return Ok(());
+    }
     file.set_permissions(old.permissions())
 }
 
-pub(crate) fn make_executable(file: &File) -> io::Result<()> {
+/// Lets everyone run `file`.
+pub fn make_executable(file: &File) -> io::Result<()> {
     file.set_permissions(Permissions::from_mode(0o755))
 }
 
 /// Gives a new file the owner and the permissions of `folder`, as far as this user may.
-pub(crate) fn share_file(file: &File, folder: &Path) {
+pub fn share_file(file: &File, folder: &Path) {
     share(file, folder, 0o666);
 }
 
 /// The same for a new folder in `parent`.
-pub(crate) fn share_folder(path: &Path, parent: &Path) -> io::Result<()> {
+pub fn share_folder(path: &Path, parent: &Path) -> io::Result<()> {
     share(&File::open(path)?, parent, 0o7777);
     Ok(())
 }
@@ -140,14 +193,28 @@ fn share(file: &File, folder: &Path, mask: u32) {
     }
 }
 
+/// Returns when the content of `file` is on disk.
+pub fn sync_file(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        // On macOS that also empties the disk's own cache, which a network folder cannot do.
+        Err(error) if is_unsupported(&error) => Ok(rustix::fs::fsync(file)?),
+        outcome => outcome,
+    }
+}
+
+/// Whether `error` says that the file system does not have a feature.
+pub(crate) fn is_unsupported(error: &io::Error) -> bool {
+    let codes = [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOTTY, Errno::NOSYS];
+    Errno::from_io_error(error).is_some_and(|code| codes.contains(&code))
+}
+
 /// Returns when the names in `folder` are on disk.
-pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
-    use ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    use ErrorKind::{InvalidInput, PermissionDenied};
+    match File::open(folder).and_then(|folder| sync_file(&folder)) {
         // Some file systems cannot sync a folder, and a drop folder can be written but not opened.
-        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
-            Ok(())
-        }
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied) => Ok(()),
+        Err(error) if is_unsupported(&error) => Ok(()),
         outcome => outcome,
     }
 }

@@ -1,0 +1,7 @@
+//! Linux and macOS.
+
+pub mod channel;
+pub mod files;
+pub mod paths;
+pub mod process;
+pub(crate) mod signals;

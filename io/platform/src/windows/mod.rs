@@ -1,0 +1,8 @@
+//! Windows.
+
+pub mod channel;
+pub mod files;
+pub mod paths;
+pub mod process;
+pub(crate) mod signals;
+mod system_calls;
