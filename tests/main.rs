@@ -17,3 +17,4 @@ mod released_state;
 mod report;
 mod schemas;
 mod status;
+mod windows;

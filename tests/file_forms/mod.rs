@@ -1,6 +1,7 @@
 //! Files as people save them give the result of a clean file, or a message that names the cause.
 
 mod accidents;
+mod checkouts;
 mod doctypes;
 mod encodings;
 mod includes;

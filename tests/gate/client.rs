@@ -89,3 +89,30 @@ fn pre_push_stops_what_the_server_would_refuse() {
     .exits(0);
     clone.push_as("editor", &["main"]).exits(0);
 }
+
+#[test]
+fn the_hooks_need_nothing_on_the_path_and_find_a_program_that_has_moved() {
+    let clone = edition();
+    clone.bare_origin();
+    clone.corpus(&["hooks", "install"]).exits(0);
+    let new = clone
+        .edit("poems/p2.xml", "center", "top")
+        .git(&["stash", "create"]);
+    let old = clone.git(&["rev-parse", "HEAD"]);
+    clone.write("../input", format!("HEAD {new} refs/heads/main {old}\n"));
+    let pre_push = || {
+        let input = std::fs::File::open(clone.path.join("../input")).unwrap();
+        let mut command = clone.command("/bin/sh");
+        command.args([".git/hooks/pre-push", "origin"]).stdin(input);
+        Run::of(command.env("PATH", "/nowhere")).exits(1)
+    };
+    pre_push().says("The style top");
+
+    clone.edit(".git/hooks/pre-push", "corpus='", "corpus='/moved");
+    pre_push()
+        .says("corpus is missing")
+        .says("you should install it");
+    let usual = clone.sibling("home/.local/bin").path.join("corpus");
+    std::os::unix::fs::symlink(crate::support::BINARY, usual).unwrap();
+    pre_push().says("The style top");
+}

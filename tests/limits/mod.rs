@@ -9,7 +9,7 @@ mod settings;
 
 use serde_json::Value;
 
-use crate::support::{BINARY, Folder, Run};
+use crate::support::{BINARY, Folder, Run, wine};
 
 const DOCUMENT: &str = "documents/a.xml";
 const SERVER_FILE: &str = ".git/corpus/server.toml";
@@ -63,6 +63,9 @@ fn capped(folder: &Folder, program: &str, arguments: &[&str]) -> Run {
 }
 
 fn check(folder: &Folder) -> Run {
+    if wine::runs_all_tests() {
+        return folder.check(&[]);
+    }
     capped(folder, BINARY, &["--offline", "check", "--format", "json"])
 }
 

@@ -126,7 +126,8 @@ impl Daemon {
     /// Sends SIGTERM, at which it must end cleanly.
     #[track_caller]
     pub fn stop(self) -> Run {
-        self.signal("TERM");
+        // Wine turns only SIGINT into an event that a program can catch.
+        self.signal(if super::wine::runs_all_tests() { "INT" } else { "TERM" });
         self.ended().exits(0).omits("panicked")
     }
 }

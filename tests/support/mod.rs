@@ -3,6 +3,7 @@
 pub mod certificates;
 pub mod daemon;
 pub mod edition;
+pub mod wine;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -209,6 +210,9 @@ impl Folder {
 
     /// A program that runs here with nothing of the user's environment but `PATH`.
     pub fn command(&self, program: &str) -> Command {
+        if program == BINARY && wine::runs_all_tests() {
+            return self.windows_corpus();
+        }
         let mut command = Command::new(program);
         command
             .current_dir(&self.path)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use corpus_xml::{Document, SourceText};
 
-use crate::model::{ContentId, FileEntry, Snapshot, SnapshotError, decoded_text};
+use crate::model::{ContentId, FileEntry, Snapshot, SnapshotError, decoded_text, has_same_content};
 use crate::passes::Checker;
 use crate::sources::Sources;
 
@@ -40,17 +40,14 @@ impl Files {
         self.0.parse(path, bytes).0.ok()
     }
 
-    /// Whether `path` holds what `other_path` holds in `other`. Git may change the line ends when it
-    /// checks a file out, so between a commit and working files they are no difference.
+    /// Whether `path` holds what `other_path` holds in `other`.
     pub fn has_same(&self, path: &str, other: &Self, other_path: &str) -> bool {
-        if self.id(path) == other.id(other_path) {
-            return true;
-        }
-        if self.snapshot().tree_id().is_some() && other.snapshot().tree_id().is_some() {
-            return false;
-        }
-        let both = self.bytes(path).zip(other.bytes(other_path));
-        both.is_some_and(|(one, other)| same_lines(&one, &other))
+        let largest = self.0.settings.limits().file_size;
+        has_same_content(
+            (self.snapshot(), path),
+            (other.snapshot(), other_path),
+            largest,
+        )
     }
 
     /// As [`changed_paths`], but without the files whose line ends were only converted by git.
@@ -64,15 +61,6 @@ impl Files {
         }
         Ok(paths)
     }
-}
-
-/// Whether two files differ in nothing but LF and CR LF.
-pub(super) fn same_lines(one: &[u8], other: &[u8]) -> bool {
-    fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-        let lines = bytes.split(|byte| *byte == b'\n');
-        lines.map(|line| line.strip_suffix(b"\r").unwrap_or(line))
-    }
-    lines(one).eq(lines(other))
 }
 
 pub(super) fn changed_paths(

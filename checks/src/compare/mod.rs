@@ -120,7 +120,7 @@ impl Comparison {
                 && merged().is_some_and(|merged| {
                     self.new
                         .bytes(path)
-                        .is_some_and(|now| files::same_lines(&merged, &now))
+                        .is_some_and(|now| crate::model::same_lines(&merged, &now))
                 })
         };
         self.older

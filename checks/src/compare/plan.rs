@@ -11,7 +11,9 @@ use super::own_rules::OwnRules;
 use super::rule_changes::rule_files;
 use super::witnesses::Witness;
 use super::{Commit, Proposal};
-use crate::model::{Fork, Input, Overlay, Side, Sides, Snapshot, SnapshotError, file_name};
+use crate::model::{
+    Fork, Input, Overlay, Side, Sides, Snapshot, SnapshotError, file_name, has_same_content,
+};
 use crate::passes::Checker;
 use crate::rules::Rules;
 
@@ -73,7 +75,10 @@ fn own_rules(snapshot: &dyn Snapshot, new: &Checker) -> Option<Rules> {
 fn relocated(old: &dyn Snapshot, new: &Checker) -> Result<HashMap<String, String>, SnapshotError> {
     let (now, settings) = (&**new.snapshot(), &new.rules().settings);
     let mut relocated = HashMap::new();
-    if old.id(CORPUS_FILE) == now.id(CORPUS_FILE) {
+    let is_same = |then: &str, path: &str| {
+        has_same_content((old, then), (now, path), settings.limits().file_size)
+    };
+    if is_same(CORPUS_FILE, CORPUS_FILE) {
         return Ok(relocated);
     }
     let Some(own) = own_rules(old, new) else {
@@ -99,7 +104,7 @@ fn relocated(old: &dyn Snapshot, new: &Checker) -> Result<HashMap<String, String
                 .rsplit('/')
                 .zip(other.rsplit('/'))
                 .take_while(|(one, other)| one == other);
-            (old.id(other) == now.id(path), shared.count())
+            (is_same(other, path), shared.count())
         };
         if let Some(best) = (0..candidates.len()).max_by_key(|index| likeness(candidates[*index])) {
             relocated.insert(path.clone(), candidates.swap_remove(best).clone());

@@ -20,11 +20,14 @@ const MANY: usize = 2000;
 
 /// The old and the new path of each document that moved from or to a reused path.
 pub(super) fn find<'a>(old: &'a Version, new: &'a Version) -> Vec<(&'a str, &'a str)> {
-    let id = |version: &Version, path| version.files.as_ref()?.id(path);
+    let is_changed = |path: &str| match (&old.files, &new.files) {
+        (Some(old), Some(new)) => !old.has_same(path, new, path),
+        (old, new) => old.is_some() || new.is_some(),
+    };
     let changed = |version: &'a Version| -> Vec<&'a FileResult> {
         version
             .documents()
-            .filter(|result| id(old, &result.path) != id(new, &result.path))
+            .filter(|result| is_changed(&result.path))
             .collect()
     };
     let (before, after) = (changed(old), changed(new));

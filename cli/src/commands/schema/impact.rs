@@ -153,9 +153,9 @@ fn is_uncommitted(schema: &SchemaOutline, current: &Current) -> bool {
         return false;
     };
     let differs = |path: &String| {
-        committed
-            .id(path)
-            .is_some_and(|id| Some(id) != checker.snapshot().id(path))
+        let (now, largest) = (&**checker.snapshot(), checker.rules().limits().file_size);
+        committed.id(path).is_some()
+            && !corpus_checks::has_same_content((&*committed, path), (now, path), largest)
     };
     schema.paths().iter().any(differs)
 }
