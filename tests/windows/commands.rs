@@ -60,7 +60,10 @@ fn mark_keeps_the_line_ends_and_the_report_sees_only_that_change() {
 
     let report = |run: Run| {
         let mut report = run.exits(0).json();
-        assert!(report["generated_at"].take().is_string(), "{report}");
+        // These two tell the time of the run.
+        assert!(report["when"].take().is_string(), "{report}");
+        let today = report["trend"].as_array_mut().unwrap().last_mut().unwrap();
+        assert!(today["when"].take().is_string(), "{today}");
         report
     };
     for since in ["HEAD", "HEAD~1"] {
