@@ -94,7 +94,7 @@ pub fn judge(change: &Change<'_>, memory: &dyn Memory) -> Result<Verdict, Snapsh
 
 /// Stands for the baseline with this number, or after the last for the fork.
 fn numbered(number: usize) -> Commit {
-    ContentId::of(&number.to_be_bytes())
+    Commit::Sha1(ContentId::of(&number.to_be_bytes()).0)
 }
 
 impl Ancestry for Change<'_> {

@@ -22,9 +22,9 @@ pub use families::pointer::{Expansion, Prefixes};
 pub use families::schema::{SchemaCache, SchemaOutline};
 pub use families::workflow::{TrackOutline, WorkflowOutline};
 pub use model::{
-    Content, ContentId, DocumentResult, FileEntry, FileKind, FileResult, Input, InputState,
-    Overlay, Purpose, ReadError, STACK_SIZE, SchemaUse, Snapshot, SnapshotError, comparable,
-    file_name, fit_workers_into, has_same_content, workers,
+    Content, ContentId, DocumentResult, FileEntry, FileKind, FileResult, IdFormat, Input,
+    InputState, ObjectId, Overlay, Purpose, ReadError, STACK_SIZE, SchemaUse, Snapshot,
+    SnapshotError, comparable, file_name, fit_workers_into, has_same_content, workers,
 };
 pub use passes::{
     Answer, Checker, DOCUMENT_ROOTS, DocumentStatus, Environment, Evaluation, Index, LastChange,

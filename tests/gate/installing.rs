@@ -123,18 +123,20 @@ fn awkward_repository_paths_work() {
 }
 
 #[test]
-fn repositories_that_libgit2_cannot_open_are_named() {
-    let folder = Folder::plain();
-    folder.git(&["init", "-q", "--bare", "--object-format=sha256"]);
-    folder
+fn repositories_in_unknown_formats_are_named() {
+    let with_extension = |line: &str| {
+        let folder = edition();
+        let config = format!("[core]\nrepositoryformatversion = 1\n[extensions]\n{line}\n");
+        folder.write(".git/config", config);
+        folder
+    };
+    with_extension("objectFormat = sha512")
         .corpus(&["hooks", "install"])
         .exits(2)
-        .says("SHA-256");
-    // Older versions of git cannot make a reftable, but this is how one announces itself.
-    let folder = Folder::repository();
-    folder.write(
-        ".git/config",
-        "[core]\nrepositoryformatversion = 1\n[extensions]\nrefStorage = reftable\n",
-    );
-    folder.corpus(&["check"]).exits(2).says("reftable");
+        .says("cannot be opened")
+        .says("sha512");
+    with_extension("refStorage = postgres")
+        .corpus(&["check", "--rev", "HEAD"])
+        .exits(2)
+        .says("keeps its refs in the format `postgres`");
 }

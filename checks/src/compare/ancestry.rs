@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::model::{ContentId, Snapshot, SnapshotError};
+use crate::model::{ObjectId, Snapshot, SnapshotError};
 
 /// The id of a commit.
-pub type Commit = ContentId;
+pub type Commit = ObjectId;
 
 /// The accepted commits around a new version. No answer may depend on the dates of commits.
 pub trait Ancestry: Sync {

@@ -6,6 +6,7 @@ mod definitions;
 mod facts;
 mod file_result;
 mod history;
+mod ids;
 mod input;
 mod line_ends;
 mod overlay;
@@ -26,6 +27,7 @@ pub(crate) use self::facts::{Fact, Key, Role, Space};
 pub(crate) use self::file_result::shared_cause;
 pub use self::file_result::{DocumentResult, FileResult, SchemaUse};
 pub use self::history::{DAY, Entry, History, TrackState};
+pub use self::ids::{ContentId, IdFormat, ObjectId};
 pub use self::input::{Input, InputState, Purpose};
 pub use self::line_ends::has_same_content;
 pub(crate) use self::line_ends::same_lines;
@@ -35,9 +37,7 @@ pub(crate) use self::paths::{as_reference, has_extension, relative_path, schema_
 pub use self::pusher::Pusher;
 pub(crate) use self::ranges::{Spelling, ValueSite, decoded_text, underline_token};
 pub(crate) use self::sides::{Fork, Side, Sides};
-pub use self::snapshot::{
-    Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError,
-};
+pub use self::snapshot::{Content, FileEntry, FileKind, ReadError, Snapshot, SnapshotError};
 pub(crate) use self::suggestions::Suggestions;
 pub(crate) use self::surroundings::surroundings;
 pub use self::text::comparable;

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::{Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError};
+use super::{
+    Content, ContentId, FileEntry, FileKind, IdFormat, ReadError, Snapshot, SnapshotError,
+};
 
 /// A snapshot with some files added, replaced or removed: text that is not saved yet, or the result
 /// of an edit that is not written yet. The default has no files.
@@ -28,7 +30,7 @@ impl Overlay {
     #[must_use]
     pub fn with_file(mut self, path: &str, bytes: impl Into<Vec<u8>>) -> Self {
         let mut content = Content::from(bytes.into());
-        content.known_id = Some(content.id());
+        content.known_id = Some(self.id_format().id_of(&content.bytes));
         self.files.insert(path.to_owned(), Some(content));
         self
     }
@@ -98,5 +100,10 @@ impl Snapshot for Overlay {
             (None, Some(base)) => base.read(path, max_size),
             _ => Err(ReadError::NotFound),
         }
+    }
+
+    fn id_format(&self) -> IdFormat {
+        let base = self.base.as_ref();
+        base.map(|base| base.id_format()).unwrap_or_default()
     }
 }

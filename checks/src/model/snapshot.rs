@@ -1,46 +1,17 @@
 //! The files of a corpus at one moment: a commit, the index or a folder.
 
-use std::io::{self, BufRead, BufReader, Read};
 use std::sync::Arc;
 
 use corpus_xml::ResolveError;
-use serde::{Deserialize, Serialize};
-use sha1::{Digest, Sha1};
 
-/// The id that git gives to a blob.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct ContentId(pub [u8; 20]);
-
-impl ContentId {
-    /// The id of `bytes`.
-    pub fn of(bytes: &[u8]) -> Self {
-        let hasher = Sha1::new().chain_update(format!("blob {}\0", bytes.len()));
-        Self(hasher.chain_update(bytes).finalize().into())
-    }
-
-    /// The id of the `size` bytes that `stream` gives, which need not fit in memory.
-    pub fn of_stream(size: u64, stream: impl Read) -> io::Result<Self> {
-        let mut hasher = Sha1::new().chain_update(format!("blob {size}\0"));
-        let mut stream =
-            BufReader::with_capacity(size.clamp(1, 1 << 16) as usize, stream.take(size));
-        loop {
-            let chunk = stream.fill_buf()?;
-            if chunk.is_empty() {
-                return Ok(Self(hasher.finalize().into()));
-            }
-            hasher.update(chunk);
-            let length = chunk.len();
-            stream.consume(length);
-        }
-    }
-}
+use super::{ContentId, IdFormat};
 
 /// The bytes of a file.
 #[derive(Debug, Clone)]
 pub struct Content {
     /// The bytes.
     pub bytes: Arc<[u8]>,
-    /// Their id, where the source knows it without hashing.
+    /// Their id, where the source knows it. A source whose ids are not SHA-1 must give it.
     pub known_id: Option<ContentId>,
 }
 
@@ -134,6 +105,11 @@ pub trait Snapshot: Send + Sync {
     /// The paths that differ from `other`, where that is known without reading every file.
     fn changed_from(&self, _other: &dyn Snapshot) -> Option<Result<Vec<String>, SnapshotError>> {
         None
+    }
+
+    /// The format of the ids of its files.
+    fn id_format(&self) -> IdFormat {
+        IdFormat::Sha1
     }
 
     /// The git tree that this is, if it is one.

@@ -6,8 +6,8 @@ use corpus_checks::change::{
     Ancestry, Anchor, Commit, Memory, PeriodChanges, Proposal, Verdict, judge_proposal,
 };
 use corpus_checks::{
-    Checker, ContentId, Environment, Evaluation, Finding, Overlay, Prior, RuleOptions, Rules,
-    Sealed, Selection, Snapshot, SnapshotError,
+    Checker, Environment, Evaluation, Finding, Overlay, Prior, RuleOptions, Rules, Sealed,
+    Selection, Snapshot, SnapshotError,
 };
 
 pub const RULES: &str = r#"
@@ -131,19 +131,19 @@ struct Parted<'a> {
     fork: Option<&'a Files>,
 }
 
-const FORK: Commit = ContentId([u8::MAX; 20]);
+const FORK: Commit = Commit::Sha1([u8::MAX; 20]);
 
 impl Ancestry for Parted<'_> {
     fn baselines(&self) -> Vec<Commit> {
         (0..self.baselines.len())
-            .map(|number| ContentId([number as u8; 20]))
+            .map(|number| Commit::Sha1([number as u8; 20]))
             .collect()
     }
 
     fn snapshot(&self, commit: Option<Commit>) -> Result<Arc<dyn Snapshot>, SnapshotError> {
         let files = commit.and_then(|commit| {
             self.baselines
-                .get(usize::from(commit.0[0]))
+                .get(usize::from(commit.as_bytes()[0]))
                 .copied()
                 .or(self.fork)
         });
@@ -157,7 +157,11 @@ impl Ancestry for Parted<'_> {
     }
 
     fn main_part(&self, commit: Commit) -> Result<Vec<Commit>, SnapshotError> {
-        Ok(vec![if commit.0[0] == 0 { commit } else { FORK }])
+        Ok(vec![if commit.as_bytes()[0] == 0 {
+            commit
+        } else {
+            FORK
+        }])
     }
 
     fn brought_versions(&self, _path: &str) -> Vec<Arc<[u8]>> {

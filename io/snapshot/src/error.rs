@@ -60,6 +60,10 @@ pub enum StoreError {
         others: usize,
         cause: MissingCause,
     },
+    /// A table of a reftable repository, or the list of its tables, is missing or damaged.
+    UnreadableRefs { path: PathBuf, message: String },
+    /// Git replaced the list of tables at `path` each time that they were read.
+    RefsKeepChanging { path: PathBuf },
     /// Git's index cannot be read.
     UnreadableIndex {
         message: String,
@@ -102,10 +106,12 @@ pub enum StoreError {
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RepositoryFault {
-    #[error("it uses SHA-256 object ids, which corpus (through libgit2) cannot read")]
+    /// The program was built without the feature `sha256` of this crate.
+    #[error("it uses SHA-256 object ids, which this build of corpus cannot read")]
     Sha256,
-    #[error("it keeps its refs in reftable format, which corpus (through libgit2) cannot read")]
-    Reftable,
+    /// The value of `extensions.refStorage`.
+    #[error("it keeps its refs in the format `{0}`, which corpus cannot read")]
+    UnknownRefFormat(String),
     #[error("it belongs to another user")]
     OtherOwner,
     /// What libgit2 said.
@@ -191,7 +197,7 @@ impl StoreError {
                 RepositoryFault::Sha256 => {
                     "use a repository made with `git init --object-format=sha1`"
                 }
-                RepositoryFault::Reftable => {
+                RepositoryFault::UnknownRefFormat(_) => {
                     "convert it with `git refs migrate --ref-format=files`"
                 }
                 RepositoryFault::OtherOwner => {
@@ -212,6 +218,10 @@ impl StoreError {
             } => {
                 "corpus (through libgit2) cannot read a sparse or split index: turn off `index.sparse` and `core.splitIndex`"
             }
+            Self::UnreadableRefs { .. } => {
+                "if `git for-each-ref` fails too, restore the repository from a backup or clone it again"
+            }
+            Self::RefsKeepChanging { .. } => "try again",
             Self::MergeConflict { .. } => "resolve it and `git add` the file",
             Self::NewerFormat { .. }
             | Self::BadExport {
@@ -276,6 +286,14 @@ impl StoreError {
                     cause.remedy()
                 )
             }
+            Self::UnreadableRefs { path, message } => format!(
+                "git's refs cannot be read from {}: {message}",
+                path.display()
+            ),
+            Self::RefsKeepChanging { path } => format!(
+                "git's refs cannot be read, because {} keeps changing",
+                path.display()
+            ),
             Self::UnreadableIndex { message, .. } => {
                 format!("git's index cannot be read: {message}")
             }

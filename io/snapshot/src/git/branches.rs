@@ -6,11 +6,7 @@ use crate::error::StoreError;
 impl Git {
     /// The full name of the branch that `HEAD` names. That branch may not exist yet.
     pub fn head_branch(&self) -> Result<Option<String>, StoreError> {
-        self.with(|repository| {
-            let head = repository.find_reference("HEAD")?;
-            let name = head.symbolic_target_bytes();
-            Ok(name.map(|name| String::from_utf8_lossy(name).into_owned()))
-        })
+        self.with_refs(|refs| refs.symbolic_target("HEAD"))
     }
 
     /// A latest commit that is in the history of both, if there is one.

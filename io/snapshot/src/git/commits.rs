@@ -4,44 +4,43 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use corpus_checks::ContentId;
 use corpus_checks::change::Commit;
-use git2::{ErrorCode, ObjectType, Oid};
+use corpus_checks::{ContentId, ObjectId};
+use git2::{ObjectType, Oid};
 use serde::{Deserialize, Serialize};
 
-use super::error::unknown_revision;
-use super::tree::content_id;
+use super::ids::{content_id, object_id, oid, parse_id};
 use super::{Git, Graph};
 use crate::error::StoreError;
 
 /// The id of a commit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct CommitId([u8; 20]);
+pub struct CommitId(ObjectId);
 
 impl CommitId {
     pub(super) fn new(id: Oid) -> Self {
-        Self(id.as_bytes().try_into().unwrap_or_default())
+        Self(object_id(id))
     }
 
-    /// The id that forty hexadecimal digits spell.
+    /// The id that 40 or 64 hexadecimal digits spell.
     pub fn from_hex(digits: &str) -> Option<Self> {
-        digits.parse().ok().map(Self::new)
+        parse_id(digits).ok().map(Self::new)
     }
 
     pub(super) fn oid(self) -> Oid {
-        Oid::from_bytes(&self.0).unwrap_or(Oid::ZERO_SHA1)
+        oid(self.0)
     }
 }
 
 impl From<CommitId> for Commit {
     fn from(commit: CommitId) -> Self {
-        Self(commit.0)
+        commit.0
     }
 }
 
 impl From<Commit> for CommitId {
     fn from(commit: Commit) -> Self {
-        Self(commit.0)
+        Self(commit)
     }
 }
 
@@ -62,31 +61,16 @@ pub struct Baselines {
     pub brought: Vec<CommitId>,
 }
 
-fn unless_absent<T>(outcome: Result<T, git2::Error>) -> Result<Option<T>, git2::Error> {
-    match outcome {
-        Err(error) if matches!(error.code(), ErrorCode::NotFound | ErrorCode::UnbornBranch) => {
-            Ok(None)
-        }
-        other => other.map(Some),
-    }
-}
-
 impl Git {
     /// The commit that a name such as `main~2` stands for.
     pub fn resolve(&self, name: &str) -> Result<CommitId, StoreError> {
-        self.with(|repository| {
-            let commit = repository
-                .revparse_single(name)
-                .and_then(|object| object.peel_to_commit());
-            let commit = commit.map_err(|error| unknown_revision(repository, name, &error))?;
-            Ok(CommitId::new(commit.id()))
-        })
+        self.with_refs(|refs| refs.resolve(name))
     }
 
     /// The commit that an object is or that a tag leads to. A tag may also lead to a tree or a blob.
     pub fn peel(&self, object: &str) -> Result<Option<CommitId>, StoreError> {
         self.with(|repository| {
-            let mut object = repository.find_object(object.parse()?, None)?;
+            let mut object = repository.find_object(parse_id(object)?, None)?;
             while let Some(tag) = object.as_tag() {
                 object = tag.target()?;
             }
@@ -96,11 +80,7 @@ impl Git {
 
     /// The commit of `HEAD`. A server whose `HEAD` names a branch that was never pushed gives its main branch.
     pub fn head(&self) -> Result<Option<CommitId>, StoreError> {
-        let head = self.with(|repository| {
-            Ok(unless_absent(repository.head())?
-                .and_then(|head| head.target())
-                .map(CommitId::new))
-        })?;
+        let head = self.with_refs(|refs| refs.head())?.map(CommitId::new);
         if head.is_some() || self.working_folder().is_some() {
             return Ok(head);
         }
@@ -116,12 +96,7 @@ impl Git {
         head: &str,
         folder: &str,
     ) -> Result<Option<&'a (String, CommitId)>, StoreError> {
-        let named = self.with(|repository| {
-            let head = unless_absent(repository.find_reference(head))?;
-            Ok(head.and_then(|head| {
-                Some(String::from_utf8_lossy(head.symbolic_target_bytes()?).into_owned())
-            }))
-        })?;
+        let named = self.with_refs(|refs| refs.symbolic_target(head))?;
         let mut names = named
             .into_iter()
             .chain(["main", "master"].map(|name| format!("{folder}{name}")));
@@ -142,20 +117,9 @@ impl Git {
         &self,
         is_wanted: &dyn Fn(&str) -> bool,
     ) -> Result<Vec<(String, CommitId)>, StoreError> {
-        self.with(|repository| {
-            let mut found = Vec::new();
-            for reference in repository.references()? {
-                let reference = reference?;
-                let name = String::from_utf8_lossy(reference.name_bytes()).into_owned();
-                if is_wanted(&name)
-                    && let Ok(commit) = reference.peel_to_commit()
-                {
-                    found.push((name, CommitId::new(commit.id())));
-                }
-            }
-            found.sort();
-            Ok(found)
-        })
+        let mut found = self.with_refs(|refs| refs.commits(is_wanted))?;
+        found.sort();
+        Ok(found)
     }
 
     /// What a version made of `tips` builds on among `accepted` and their ancestors.
@@ -188,11 +152,15 @@ impl Git {
 
     /// The id of the file at `path`, from the top of the repository, in `commit`. No tree is kept.
     pub fn blob_at(&self, commit: CommitId, path: &str) -> Result<Option<ContentId>, StoreError> {
+        Ok(self.whole_blob_id(commit, path)?.map(content_id))
+    }
+
+    fn whole_blob_id(&self, commit: CommitId, path: &str) -> Result<Option<Oid>, StoreError> {
         self.reading(path, |repository| {
             let tree = repository.find_commit(commit.oid())?.tree()?;
             let entry = super::missing::entry_at(&tree, path)?;
             let file = entry.filter(|entry| entry.kind() == Some(ObjectType::Blob));
-            Ok(file.map(|file| content_id(file.id())))
+            Ok(file.map(|file| file.id()))
         })
     }
 
@@ -205,13 +173,12 @@ impl Git {
     ) -> Result<Vec<Arc<[u8]>>, StoreError> {
         let mut ids = BTreeSet::new();
         for &commit in commits {
-            ids.extend(self.blob_at(commit, path)?);
+            ids.extend(self.whole_blob_id(commit, path)?);
         }
         self.reading(path, |repository| {
             let objects = repository.odb()?;
             let mut versions = Vec::new();
             for id in ids {
-                let id = Oid::from_bytes(&id.0)?;
                 if objects.read_header(id)?.0 <= max_size {
                     versions.push(Arc::from(objects.read(id)?.data()));
                 }

@@ -17,10 +17,8 @@ impl From<git2::Error> for StoreError {
 pub(super) fn cannot_open(path: &Path, error: &git2::Error) -> StoreError {
     // libgit2 has no codes for the formats that it does not support.
     let message = error.message();
-    let fault = if message.contains("sha256") || message.contains("objectformat") {
+    let fault = if message.contains("object format 'sha256'") {
         RepositoryFault::Sha256
-    } else if message.contains("refstorage") {
-        RepositoryFault::Reftable
     } else if error.code() == ErrorCode::Owner {
         RepositoryFault::OtherOwner
     } else {

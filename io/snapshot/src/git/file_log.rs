@@ -42,12 +42,12 @@ impl Git {
             let mut walker = repository.revwalk()?;
             walker.set_sorting(Sort::TOPOLOGICAL | Sort::TIME)?;
             walker.push(tip.oid())?;
-            let mut pending = HashMap::from([(tip.oid(), path.to_owned())]);
+            let mut pending = HashMap::from([(tip, path.to_owned())]);
             let mut log = Vec::new();
             while !pending.is_empty()
                 && let Some(id) = walker.next().transpose()?
             {
-                if let Some(path) = pending.remove(&id) {
+                if let Some(path) = pending.remove(&CommitId::new(id)) {
                     log.extend(visit(
                         repository,
                         &repository.find_commit(id)?,
@@ -81,8 +81,9 @@ impl Git {
 
     /// The bytes of a blob of at most `max_size` bytes.
     pub fn content(&self, id: ContentId, max_size: usize) -> Result<Content, ReadError> {
+        let id = self.whole_id(id);
         self.blob(
-            Oid::from_bytes(&id.0).map_err(|_| ReadError::NotFound)?,
+            id.map_err(|error| ReadError::Failed(error.to_string()))?,
             max_size,
         )
     }
@@ -93,7 +94,7 @@ fn visit(
     repository: &Repository,
     commit: &Commit<'_>,
     path: String,
-    pending: &mut HashMap<Oid, String>,
+    pending: &mut HashMap<CommitId, String>,
 ) -> Result<Option<FileCommit>, git2::Error> {
     let tree = commit.tree()?;
     let Some(blob) = blob_at(&tree, &path)? else {
@@ -103,7 +104,7 @@ fn visit(
     for parent in commit.parents() {
         let earlier = blob_at(&parent.tree()?, &path)?;
         if earlier == Some(blob) {
-            pending.entry(parent.id()).or_insert(path);
+            pending.entry(CommitId::new(parent.id())).or_insert(path);
             return Ok(None);
         }
         parents.push((parent, earlier.is_some()));
@@ -124,7 +125,7 @@ fn visit(
         if is_new_path {
             renamed_from.get_or_insert(name.clone());
         }
-        pending.entry(parent.id()).or_insert(name);
+        pending.entry(CommitId::new(parent.id())).or_insert(name);
     }
     let author = commit.author();
     let offset = Offset::from_seconds(author.when().offset_minutes().saturating_mul(60))
@@ -138,7 +139,7 @@ fn visit(
         subject: String::from_utf8_lossy(commit.summary_bytes().unwrap_or_default()).into_owned(),
         path,
         renamed_from,
-        content: super::tree::content_id(blob),
+        content: super::ids::content_id(blob),
     }))
 }
 

@@ -4,8 +4,9 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
-use git2::{ErrorCode, Oid};
+use git2::ErrorCode;
 
+use super::ids::parse_id;
 use super::{CommitId, Git};
 use crate::error::StoreError;
 use crate::lock;
@@ -53,7 +54,7 @@ impl Graph {
                     let ids = lines
                         .map_while(|line| std::str::from_utf8(line.strip_prefix(b"parent ")?).ok());
                     Ok(Some(
-                        ids.map(|id| id.parse::<Oid>().map(CommitId::new))
+                        ids.map(|id| parse_id(id).map(CommitId::new))
                             .collect::<Result<_, _>>()?,
                     ))
                 }

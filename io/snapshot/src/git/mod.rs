@@ -4,11 +4,15 @@ mod branches;
 mod commits;
 mod edits;
 mod error;
+mod extensions;
 mod file_log;
 mod graph;
 mod habits;
 mod history;
+mod ids;
 mod missing;
+mod refs;
+mod reftable;
 mod sparse;
 mod staged;
 mod tree;
@@ -17,15 +21,18 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use corpus_checks::{IdFormat, ObjectId};
 use corpus_platform::paths;
-use git2::{ErrorCode, Oid, Repository};
+use git2::{ErrorCode, Repository};
 
 pub use self::commits::{Baselines, CommitId};
 use self::error::cannot_open;
+use self::extensions::allow_reftable;
 pub use self::file_log::FileCommit;
 pub use self::graph::{Graph, Walk};
 pub(crate) use self::habits::Habits;
 pub use self::history::DatedCommit;
+use self::reftable::KnownStacks;
 use self::tree::Listing;
 pub(crate) use self::tree::{LONGEST_LINK, MOST_LINKS};
 use crate::error::StoreError;
@@ -44,7 +51,9 @@ struct Shared {
     quarantine: Option<PathBuf>,
     /// Idle handles. A `Repository` serves one thread at a time.
     handles: Mutex<Vec<Repository>>,
-    trees: Mutex<HashMap<Oid, Arc<Listing>>>,
+    trees: Mutex<HashMap<ObjectId, Arc<Listing>>>,
+    stacks: KnownStacks,
+    id_format: IdFormat,
     /// The paths whose objects were needed but not found.
     missing: Mutex<BTreeSet<String>>,
 }
@@ -53,14 +62,38 @@ fn is_git_folder(folder: &Path) -> bool {
     folder.join("HEAD").is_file() && folder.join("objects").is_dir() && folder.join("refs").is_dir()
 }
 
+fn open(folder: &Path, is_bare: bool, quarantine: Option<&Path>) -> Result<Repository, StoreError> {
+    allow_reftable();
+    let opened = if is_bare {
+        Repository::open_bare(folder)
+    } else {
+        Repository::open(folder)
+    };
+    let repository = opened.map_err(|error| cannot_open(folder, &error))?;
+    // Not `open_from_env`, which loses the old objects when the path has a colon in it.
+    if let Some(quarantine) = quarantine {
+        repository
+            .odb()?
+            .add_disk_alternate(&quarantine.to_string_lossy())?;
+    }
+    Ok(repository)
+}
+
 impl Git {
-    fn new(folder: PathBuf, working_folder: Option<PathBuf>, quarantine: Option<PathBuf>) -> Self {
+    fn new(
+        folder: PathBuf,
+        working_folder: Option<PathBuf>,
+        quarantine: Option<PathBuf>,
+        id_format: IdFormat,
+    ) -> Self {
         Self(Arc::new(Shared {
             folder,
             working_folder,
             quarantine,
             handles: Mutex::default(),
             trees: Mutex::default(),
+            stacks: KnownStacks::default(),
+            id_format,
             missing: Mutex::default(),
         }))
     }
@@ -70,6 +103,7 @@ impl Git {
         if is_git_folder(start) && !start.ends_with(".git") {
             return Self::on_server(start, None).map(Some);
         }
+        allow_reftable();
         let repository = match Repository::discover(start) {
             Ok(repository) => repository,
             Err(error) if error.code() == ErrorCode::NotFound => return Ok(None),
@@ -80,6 +114,7 @@ impl Git {
             real(repository.path())?,
             repository.workdir().map(real).transpose()?,
             None,
+            ids::id_format(&repository),
         );
         lock(&git.0.handles).push(repository);
         Ok(Some(git))
@@ -88,8 +123,10 @@ impl Git {
     /// The git folder `folder` without working files, and with the objects of a push in `quarantine`.
     pub fn on_server(folder: &Path, quarantine: Option<&Path>) -> Result<Self, StoreError> {
         let real = |path: &Path| paths::real(path).map_err(StoreError::io(path));
-        let git = Self::new(real(folder)?, None, quarantine.map(real).transpose()?);
-        git.with(|_| Ok(()))?;
+        let (folder, quarantine) = (real(folder)?, quarantine.map(real).transpose()?);
+        let repository = open(&folder, true, quarantine.as_deref())?;
+        let git = Self::new(folder, None, quarantine, ids::id_format(&repository));
+        lock(&git.0.handles).push(repository);
         Ok(git)
     }
 
@@ -99,6 +136,7 @@ impl Git {
             self.0.folder.clone(),
             self.0.working_folder.clone(),
             self.0.quarantine.clone(),
+            self.0.id_format,
         )
     }
 
@@ -112,20 +150,9 @@ impl Git {
         self.0.working_folder.as_deref()
     }
 
-    fn open(&self) -> Result<Repository, StoreError> {
-        let opened = if self.0.working_folder.is_some() {
-            Repository::open(self.folder())
-        } else {
-            Repository::open_bare(self.folder())
-        };
-        let repository = opened.map_err(|error| cannot_open(self.folder(), &error))?;
-        // Not `open_from_env`, which loses the old objects when the path has a colon in it.
-        if let Some(quarantine) = &self.0.quarantine {
-            repository
-                .odb()?
-                .add_disk_alternate(&quarantine.to_string_lossy())?;
-        }
-        Ok(repository)
+    /// The hash function of its ids.
+    pub(crate) fn id_format(&self) -> IdFormat {
+        self.0.id_format
     }
 
     fn with<T>(
@@ -133,7 +160,14 @@ impl Git {
         work: impl FnOnce(&Repository) -> Result<T, StoreError>,
     ) -> Result<T, StoreError> {
         let reused = lock(&self.0.handles).pop();
-        let repository = reused.map_or_else(|| self.open(), Ok)?;
+        let repository = match reused {
+            Some(repository) => repository,
+            None => open(
+                self.folder(),
+                self.0.working_folder.is_none(),
+                self.0.quarantine.as_deref(),
+            )?,
+        };
         let outcome = work(&repository);
         lock(&self.0.handles).push(repository);
         outcome

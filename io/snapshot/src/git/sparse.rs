@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use corpus_checks::{Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError};
+use corpus_checks::{
+    Content, ContentId, FileEntry, FileKind, IdFormat, ReadError, Snapshot, SnapshotError,
+};
 use git2::IndexEntry;
 
 use super::Git;
@@ -91,6 +93,10 @@ impl Snapshot for SparseCheckout {
         self.visible
             .id(path)
             .or_else(|| self.fallback(path).id(path))
+    }
+
+    fn id_format(&self) -> IdFormat {
+        self.index.id_format()
     }
 
     fn read(&self, path: &str, max_size: usize) -> Result<Content, ReadError> {

@@ -23,7 +23,8 @@ impl Git {
         // `git commit -a` and `git commit PATH` give their hooks an index of their own.
         let path = std::env::var_os("GIT_INDEX_FILE")
             .map_or_else(|| self.folder().join("index"), PathBuf::from);
-        let index = Index::open(&path).map_err(unreadable_index)?;
+        let format = self.with(|repository| Ok(repository.object_format()))?;
+        let index = Index::open_ext(&path, format).map_err(unreadable_index)?;
         Ok(index.iter().collect())
     }
 

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
-use corpus_checks::{Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError};
+use corpus_checks::{
+    Content, ContentId, FileEntry, FileKind, IdFormat, ReadError, Snapshot, SnapshotError,
+};
 use git2::Oid;
 
+use super::ids::{content_id, object_id};
 use super::{CommitId, Git};
 use crate::error::StoreError;
 use crate::lock;
@@ -33,10 +36,6 @@ pub(super) fn kind_of_mode(mode: u32) -> Option<FileKind> {
         0o160_000 => Some(FileKind::Submodule),
         _ => Some(FileKind::File),
     }
-}
-
-pub(super) fn content_id(id: Oid) -> ContentId {
-    ContentId(id.as_bytes().try_into().unwrap_or_default())
 }
 
 fn join(folder: &str, name: &str) -> String {
@@ -80,7 +79,7 @@ impl Git {
 
     pub(super) fn remember(&self, id: Oid, listing: Listing) -> Arc<Listing> {
         lock(&self.0.trees)
-            .entry(id)
+            .entry(object_id(id))
             .or_insert(Arc::new(listing))
             .clone()
     }
@@ -94,7 +93,7 @@ impl Git {
         let Some(id) = tree else {
             return Ok(Arc::default());
         };
-        if let Some(known) = lock(&self.0.trees).get(&id) {
+        if let Some(known) = lock(&self.0.trees).get(&object_id(id)) {
             return Ok(known.clone());
         }
         let read = self.with(|repository| {
@@ -317,7 +316,7 @@ impl Snapshot for TreeSnapshot {
     }
 
     fn changed_from(&self, other: &dyn Snapshot) -> Option<Result<Vec<String>, SnapshotError>> {
-        let other_top = Oid::from_bytes(&other.tree_id()?.0).ok()?;
+        let other_top = self.git.whole_id(other.tree_id()?).ok()?;
         let changed = || {
             self.differences(
                 self.folder(self.top, "")?,
@@ -325,6 +324,10 @@ impl Snapshot for TreeSnapshot {
             )
         };
         Some(changed().map(|entries| entries.into_iter().map(|entry| entry.path).collect()))
+    }
+
+    fn id_format(&self) -> IdFormat {
+        self.git.id_format()
     }
 
     fn tree_id(&self) -> Option<ContentId> {
