@@ -6,7 +6,9 @@ use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use corpus_checks::{Content, ContentId, FileEntry, FileKind, ReadError, Snapshot, SnapshotError};
+use corpus_checks::{
+    Content, ContentId, FileEntry, FileKind, IdFormat, ReadError, Snapshot, SnapshotError,
+};
 use corpus_platform::files::{self, Stamp};
 use corpus_platform::{busy, paths};
 use ignore::WalkBuilder;
@@ -246,7 +248,7 @@ impl Snapshot for FolderSnapshot {
         {
             return Some(id);
         }
-        let id = ContentId::of_stream(stamp.size(), file).ok()?;
+        let id = self.id_format().id_of_stream(stamp.size(), file).ok()?;
         if stamp.changed_at() + SETTLING_SECONDS < jiff::Timestamp::now().as_second() {
             lock(&self.known_ids.0).insert(path.to_owned(), (stamp, id));
         }
@@ -254,6 +256,15 @@ impl Snapshot for FolderSnapshot {
     }
 
     fn read(&self, path: &str, max_size: usize) -> Result<Content, ReadError> {
-        read_open(self.open(path)?, max_size)
+        let mut content = read_open(self.open(path)?, max_size)?;
+        // `Content::id` hashes only when it is asked, but always with SHA-1.
+        if self.id_format() != IdFormat::Sha1 {
+            content.known_id = Some(self.id_format().id_of(&content.bytes));
+        }
+        Ok(content)
+    }
+
+    fn id_format(&self) -> IdFormat {
+        self.git.as_ref().map(Git::id_format).unwrap_or_default()
     }
 }
