@@ -219,6 +219,8 @@ fn folders(corpus: &Corpus) -> Vec<PathBuf> {
             git.folder().to_owned(),
             common.join("info"),
             common.join("refs"),
+            common.join("reftable"),
+            git.folder().join("reftable"),
             common.clone(),
         ]);
         folders.extend(below(
