@@ -10,6 +10,7 @@ mod editing;
 mod file_forms;
 mod first_contact;
 mod gate;
+mod git_formats;
 mod init;
 mod limits;
 mod mail;
