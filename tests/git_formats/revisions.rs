@@ -121,7 +121,7 @@ fn names_that_a_reftable_cannot_answer_say_what_to_do() {
     let check = |name| clone.corpus(&["check", "--rev", name]).exits(2);
     check("main@{yesterday}").says("git rev-parse");
     check("main@{1700000000}").says("git rev-parse");
-    check(":/Begin").says("main^{/text}");
+    check(":/Begin").says("git rev-parse");
 }
 
 #[track_caller]

@@ -50,6 +50,8 @@ pub enum StoreError {
     },
     /// A name does not lead to a commit.
     UnknownRevision { name: String, message: String },
+    /// A name has a form that is not read in a reftable repository, such as `main@{yesterday}`.
+    UnsupportedRevision { name: String },
     /// A name does not lead to a commit, and the clone has only a part of the history.
     NotInShallowClone { name: String },
     /// The history ends before it reaches an accepted commit.
@@ -208,6 +210,7 @@ impl StoreError {
             Self::UnknownRevision { .. } => {
                 "check the spelling, or run `git fetch` if the commit is not in this clone"
             }
+            Self::UnsupportedRevision { .. } => "use the id that `git rev-parse` prints for it",
             Self::ShallowHistory => "run `git fetch --unshallow` in it",
             Self::NotInShallowClone { .. } => {
                 "run `git fetch --unshallow`, or check the spelling. If the clone has only one branch, fetch the other branch too"
@@ -267,6 +270,9 @@ impl StoreError {
             ),
             Self::UnknownRevision { name, message } => {
                 format!("`{name}` is not a commit: {message}")
+            }
+            Self::UnsupportedRevision { name } => {
+                format!("corpus cannot look up a name like `{name}` in a reftable repository")
             }
             Self::ShallowHistory => "the commit to compare with cannot be found, because this repository is a shallow clone and has only a part of the history".to_owned(),
  Self::NotInShallowClone { name } => {

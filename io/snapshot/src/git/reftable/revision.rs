@@ -21,6 +21,8 @@ const FIRST_TIME: usize = 100_000_000;
 enum Failure {
     /// The name leads to nothing. This has the form of libgit2's errors, so that both are reported alike.
     Name(git2::Error),
+    /// Git may know the name, but its form is not read here.
+    Unsupported,
     Repository(StoreError),
 }
 
@@ -54,9 +56,7 @@ struct Revision<'a> {
 impl<'a> Revision<'a> {
     fn parse(name: &'a str) -> Result<Self, Failure> {
         if name.starts_with(":/") {
-            return Err(invalid(
-                "corpus cannot search all branches of a reftable repository, so name one, as in `main^{/text}`",
-            ));
+            return Err(Failure::Unsupported);
         }
         let ends = [name.find(['~', '^', ':']), name.find("@{")];
         let (base, mut steps) =
@@ -97,7 +97,7 @@ fn described_id(name: &str) -> Option<&str> {
 }
 
 impl<'a> Reftable<'a> {
-    /// The object that `name` stands for. The inner error is about the name, and the outer one about the refs.
+    /// The object that `name` stands for. The inner error means that there is no such object.
     pub fn find_revision(&self, name: &str) -> Result<Result<Object<'a>, git2::Error>, StoreError> {
         let found = Revision::parse(name).and_then(|revision| {
             let start = self.start_of(&revision)?;
@@ -107,6 +107,9 @@ impl<'a> Reftable<'a> {
         match found {
             Ok(object) => Ok(Ok(object)),
             Err(Failure::Name(error)) => Ok(Err(error)),
+            Err(Failure::Unsupported) => Err(StoreError::UnsupportedRevision {
+                name: name.to_owned(),
+            }),
             Err(Failure::Repository(error)) => Err(error),
         }
     }
@@ -129,9 +132,7 @@ impl<'a> Reftable<'a> {
             {
                 return self.earlier_value(&name, count);
             } else {
-                return Err(invalid(&format!(
-                    "corpus cannot use `@{{{selector}}}` here in a reftable repository, so give the id that `git rev-parse` prints"
-                )));
+                return Err(Failure::Unsupported);
             }
         }
         self.object_named(&name)
