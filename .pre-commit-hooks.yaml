@@ -1,7 +1,7 @@
 - id: corpus
   name: corpus
-  description: Refuses a commit that adds new errors to TEI documents. Needs corpus on the PATH.
+  description: Refuses a commit that adds new errors to TEI documents.
   entry: corpus hook pre-commit
-  language: system
+  language: python
   pass_filenames: false
   always_run: true

@@ -10,22 +10,22 @@ inputs:
 runs:
   using: composite
   steps:
-    - id: source
+    - id: release
       shell: bash
-      run: |
-        cd "$GITHUB_ACTION_PATH"
-        echo "digest=$(find . -type f -not -path './.git/*' -not -path './target/*' -print0 | sort -z | xargs -0 sha256sum | sha256sum | cut -c1-32)" >> "$GITHUB_OUTPUT"
+      run: sh "$GITHUB_ACTION_PATH/packaging/action-install"
     - id: cache
-      uses: actions/cache@v4
+      if: steps.release.outputs.source-digest != ''
+      uses: actions/cache@v5
       with:
         path: ${{ runner.temp }}/corpus
-        key: corpus-${{ runner.os }}-${{ runner.arch }}-${{ steps.source.outputs.digest }}
-    - if: steps.cache.outputs.cache-hit != 'true'
+        key: corpus-${{ runner.os }}-${{ runner.arch }}-${{ steps.release.outputs.source-digest }}
+    - if: steps.release.outputs.source-digest != '' && steps.cache.outputs.cache-hit != 'true'
       shell: bash
-      run: cargo install --locked --path "$GITHUB_ACTION_PATH/cli" --root "$RUNNER_TEMP/corpus"
+      run: cargo install --locked --force --path "$GITHUB_ACTION_PATH/cli" --root "$RUNNER_TEMP/corpus"
     - shell: bash
       working-directory: ${{ inputs.directory }}
       env:
         SINCE: ${{ inputs.since || github.event.pull_request.base.sha || github.event.before }}
         DEFAULT_BRANCH: ${{ github.event.repository.default_branch }}
-      run: PATH="$RUNNER_TEMP/corpus/bin:$PATH" "$GITHUB_ACTION_PATH/packaging/action-check"
+      # On Windows, `pwd` gives the folder without the colon that would split the PATH.
+      run: PATH="$(cd "$RUNNER_TEMP/corpus/bin" && pwd):$PATH" sh "$GITHUB_ACTION_PATH/packaging/action-check"

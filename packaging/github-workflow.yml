@@ -10,8 +10,9 @@ jobs:
   check:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 0
       # Replace OWNER with the owner of your copy of the corpus repository.
-      - uses: OWNER/corpus@main
+      # The tag of a release downloads corpus. A branch, such as @main, builds it from source.
+      - uses: OWNER/corpus@v0.1.0

@@ -14,6 +14,7 @@ mod git_formats;
 mod init;
 mod limits;
 mod mail;
+mod packaging;
 mod released_state;
 mod report;
 mod schemas;

@@ -1,4 +1,4 @@
-//! The GitHub Action and the pre-commit framework.
+//! The check of the GitHub Action. `tests/packaging/` tests how it gets the program.
 
 use std::path::{Path, PathBuf};
 
@@ -48,52 +48,4 @@ fn the_action_fails_on_new_errors_only() {
         .exits(1)
         .says("::error file=poems/p2.xml")
         .omits("old.xml");
-}
-
-#[test]
-#[ignore = "needs actionlint"]
-fn the_example_workflow_passes_actionlint() {
-    let clone = Folder::repository();
-    let read = |path| std::fs::read_to_string(project_file(path)).unwrap();
-    // As a local action, its definition is checked too.
-    clone.write("action.yml", read("action.yml"));
-    clone.write(
-        ".github/workflows/corpus.yml",
-        read("packaging/github-workflow.yml"),
-    );
-    clone.write(
-        ".github/workflows/local.yml",
-        read("packaging/github-workflow.yml").replace("OWNER/corpus@main", "./"),
-    );
-    Run::of(&mut clone.command("actionlint")).exits(0);
-}
-
-#[test]
-#[ignore = "needs pre-commit"]
-fn the_pre_commit_framework_runs_the_hook() {
-    let clone = edition();
-    let hooks = clone.sibling("hooks");
-    hooks.git(&["init", "-q"]);
-    let commit = hooks
-        .write(
-            ".pre-commit-hooks.yaml",
-            std::fs::read(project_file(".pre-commit-hooks.yaml")).unwrap(),
-        )
-        .commit("Define");
-    let settings = format!(
-        "repos:\n- repo: {}\n  rev: {commit}\n  hooks:\n  - id: corpus\n",
-        hooks.path.display()
-    );
-    clone
-        .write(".pre-commit-config.yaml", settings)
-        .git(&["add", "-A"]);
-    Run::of(with_corpus_on_path(&clone, "pre-commit").arg("run"))
-        .exits(0)
-        .says("Passed");
-    clone
-        .edit("poems/p2.xml", "center", "top")
-        .git(&["add", "-A"]);
-    Run::of(with_corpus_on_path(&clone, "pre-commit").arg("run"))
-        .exits(1)
-        .says("The style top");
 }

@@ -1,0 +1,34 @@
+//! The workflows and the shell scripts.
+
+use super::{project_file, project_text, tool};
+use crate::support::{Folder, Run};
+
+#[test]
+#[ignore = "needs actionlint and packaging/install-tools"]
+fn the_workflows_pass_actionlint() {
+    let clone = Folder::repository();
+    for path in ["action.yml", ".github/workflows/release.yml"] {
+        clone.write(path, project_text(path));
+    }
+    let example = project_text("packaging/github-workflow.yml");
+    // As a local action, its definition is checked too.
+    let (steps, _) = example.split_once("OWNER/corpus@").unwrap();
+    clone
+        .write(".github/workflows/corpus.yml", &example)
+        .write(".github/workflows/local.yml", format!("{steps}./\n"));
+    let mut actionlint = clone.command("actionlint");
+    Run::of(actionlint.args(["-shellcheck", &tool("shellcheck")])).exits(0);
+}
+
+#[test]
+#[ignore = "needs packaging/install-tools"]
+fn the_scripts_pass_shellcheck() {
+    let scripts = [
+        "action-check",
+        "action-install",
+        "install-tools",
+        "install.sh",
+    ];
+    let paths = scripts.map(|name| project_file("packaging").join(name));
+    Run::of(Folder::plain().command(&tool("shellcheck")).args(paths)).exits(0);
+}
