@@ -105,7 +105,10 @@ def check_cargo_install(work: Path, target: Target, profile: str) -> None:
 def check_on_old_glibc(work: Path, program: Path) -> None:
     loader = next(TOOLS.glob("*/sysroot/lib64/ld-2.28.so"), None)
     if not loader:
-        raise Failure("glibc 2.28 is not installed. Run packaging/install-tools.")
+        if os.environ.get("CI"):
+            raise Failure("glibc 2.28 is not installed. Run packaging/install-tools.")
+        print("skipped: glibc 2.28, which packaging/install-tools installs", flush=True)
+        return
     # The demo starts the program again, so the file itself must name the old loader.
     copy = work / "old-glibc" / "corpus"
     copy.parent.mkdir()

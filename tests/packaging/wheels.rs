@@ -31,10 +31,18 @@ fn uv_runs_and_installs_the_wheel() {
 #[ignore = "needs packaging/install-tools"]
 fn pipx_installs_the_wheel() {
     let folder = folder_with(&LINUX);
+    // pipx installs its own pip first. Python comes with a wheel of it.
+    let copy_pip =
+        "cp \"$(\"$0\" -c 'import ensurepip; print(*ensurepip.__path__)')\"/_bundled/*.whl .";
+    Run::of(
+        folder
+            .command("sh")
+            .args(["-c", copy_pip, &tool("python3")]),
+    )
+    .exits(0);
     let mut pipx = on_plain_system(&folder, &tool("pipx"));
     pipx.env("PIP_NO_INDEX", "1")
-        .env("PIP_FIND_LINKS", &folder.path)
-        .env("PIPX_DISABLE_SHARED_LIBS_AUTO_UPGRADE", "1");
+        .env("PIP_FIND_LINKS", &folder.path);
     Run::of(pipx.args(["install", "corpus-tei"])).exits(0);
     runs_installed_program(&folder);
 }
