@@ -127,7 +127,11 @@ impl Daemon {
     #[track_caller]
     pub fn stop(self) -> Run {
         // Wine turns only SIGINT into an event that a program can catch.
-        self.signal(if super::wine::runs_all_tests() { "INT" } else { "TERM" });
+        self.signal(if super::wine::runs_all_tests() {
+            "INT"
+        } else {
+            "TERM"
+        });
         self.ended().exits(0).omits("panicked")
     }
 }
