@@ -6,12 +6,11 @@
 use std::collections::HashSet;
 
 use super::Version;
-use super::likeness::{LEAST_OVERLAP, overlap, pairs_of_text, similarity, words_of_body};
+use super::likeness::{
+    LEAST_OVERLAP, MOST_PAIRS, overlap, pairs_of_text, similarity, words_of_body,
+};
 use crate::families::workflow::record::keeps_entries;
 use crate::model::History;
-
-/// Comparing all with all stops being quick above this many pairs.
-const MOST_PAIRS: usize = 40_000;
 
 /// The old and the new path of each document whose entries left their path and came to another,
 /// together with some of its text. The best pairs come first.
@@ -52,10 +51,7 @@ fn share_moved(old: &Version, from: &str, new: &Version, to: &str) -> f64 {
         return overlap(&then, &now);
     }
     // A manuscript description is all header, and much of that is the same everywhere.
-    let pairs = |version: &Version, path| {
-        let source = version.text(path);
-        source.map_or_else(HashSet::new, |source| pairs_of_text(&source.text))
-    };
+    let pairs = |version: &Version, path| version.measured(path, pairs_of_text);
     let then = pairs(old, from);
     let [stayed, moved] = [from, to].map(|path| similarity(&then, &pairs(new, path)));
     if moved >= stayed { moved } else { 0.0 }
@@ -67,8 +63,5 @@ fn history<'a>(version: &'a Version, path: &str) -> Option<&'a History> {
 }
 
 fn body(version: &Version, path: &str) -> HashSet<u64> {
-    let source = version.text(path);
-    source
-        .map(|source| words_of_body(&source.text))
-        .unwrap_or_default()
+    version.measured(path, words_of_body)
 }

@@ -243,7 +243,7 @@ impl<'a> Ledger<'a> {
         let version = self.version(side);
         self.lines
             .entry((side, file.to_owned()))
-            .or_insert_with(|| line_hashes(version.text(file)))
+            .or_insert_with(|| version.measured(file, line_hashes))
     }
 
     fn passages(&mut self, side: Option<usize>, file: &str) -> &Passages {

@@ -13,6 +13,8 @@ use corpus_xml::SourceText;
 pub(super) const LEAST_OVERLAP: f64 = 0.5;
 /// The [`similarity`] from which text alone shows that two files are one document.
 pub(super) const NEARLY_ALL: f64 = 0.75;
+/// Comparing every old file with every new one stops being quick above this many pairs.
+pub(super) const MOST_PAIRS: usize = 40_000;
 
 pub(super) fn words(text: &str) -> impl Iterator<Item = &str> + Clone {
     let pieces = text.split(|character: char| !character.is_alphanumeric());
@@ -43,10 +45,8 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// A hash of each of the [`lines`].
-pub(super) fn line_hashes<C: FromIterator<u64> + Default>(source: Option<Arc<SourceText>>) -> C {
-    source
-        .map(|source| lines(&source.text).map(digest).collect())
-        .unwrap_or_default()
+pub(super) fn line_hashes(text: &str) -> Vec<u64> {
+    lines(text).map(digest).collect()
 }
 
 /// The bytes of each piece of text between two tags that is more than white space.

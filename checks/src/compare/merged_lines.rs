@@ -12,7 +12,10 @@ type Counts = HashMap<u64, isize>;
 
 fn counts(version: &Version, path: Option<&str>) -> Counts {
     let mut counts = Counts::new();
-    for line in line_hashes::<Vec<u64>>(path.and_then(|path| version.text(path))) {
+    for line in path
+        .into_iter()
+        .flat_map(|path| version.measured(path, line_hashes))
+    {
         *counts.entry(line).or_default() += 1;
     }
     counts

@@ -8,7 +8,8 @@ use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use super::likeness::{
-    LEAST_OVERLAP, NEARLY_ALL, overlap, pairs_of_text, similarity, word_pairs, words, words_of_body,
+    LEAST_OVERLAP, MOST_PAIRS, NEARLY_ALL, overlap, pairs_of_text, similarity, word_pairs, words,
+    words_of_body,
 };
 use super::{Version, by_history, neighbours, renumbering};
 use crate::model::{DocumentResult, file_name};
@@ -17,8 +18,6 @@ use crate::model::{DocumentResult, file_name};
 const LEAST_SIMILARITY: f64 = 0.5;
 /// Fewer words than this tell nothing of a document.
 const TELLING: usize = 4;
-/// Comparing every added file with every deleted one stops being quick above this many pairs.
-const MOST_PAIRS: usize = 40_000;
 
 /// The earlier path of a file.
 #[derive(Clone)]
@@ -235,10 +234,7 @@ impl<'a> File<'a> {
     }
 
     fn measured(&self, measure: impl Fn(&str) -> HashSet<u64>) -> HashSet<u64> {
-        self.version
-            .text(self.path)
-            .map(|source| measure(&source.text))
-            .unwrap_or_default()
+        self.version.measured(self.path, measure)
     }
 
     fn word_pairs(&self) -> HashSet<u64> {

@@ -91,6 +91,12 @@ impl Version {
         self.files.as_ref()?.text(path)
     }
 
+    /// What `measure` makes of the text at `path`, or an empty result if there is no text.
+    pub(super) fn measured<T: Default>(&self, path: &str, measure: impl Fn(&str) -> T) -> T {
+        let source = self.text(path);
+        source.map_or_else(T::default, |source| measure(&source.text))
+    }
+
     pub(super) fn bytes(&self, path: &str) -> Option<Arc<[u8]>> {
         self.files.as_ref()?.bytes(path)
     }

@@ -1,6 +1,6 @@
 //! Files that are not well-formed hide nothing.
 
-use super::{APPROVAL, NOT_ALLOWED, NOT_AN_APPROVER, REWRITTEN, fails, overrides, passes, served};
+use super::{APPROVAL, NOT_ALLOWED, REWRITTEN, WORKFLOW_FAULTS, fails, overrides, passes, served};
 use crate::gate::history::add_entry;
 
 #[test]
@@ -16,23 +16,7 @@ fn an_edit_that_leaves_a_file_malformed_is_refused() {
 
 #[test]
 fn a_repair_is_compared_with_the_last_version_that_could_be_read() {
-    let approval = format!("<change type=\"{APPROVAL}\" when=\"2024-06-01\"/></revisionDesc>");
-    let cases = [
-        (
-            "poems/p2.xml",
-            "</revisionDesc>",
-            approval.as_str(),
-            NOT_AN_APPROVER,
-        ),
-        ("poems/p2.xml", "#editor", "#other", REWRITTEN),
-        (
-            "poems/p3.xml",
-            "finished",
-            "polished",
-            "workflow/changed-after-approval",
-        ),
-    ];
-    for (path, old, new, code) in cases {
+    for (path, old, new, code) in WORKFLOW_FAULTS {
         let clone = served(|clone| clone);
         overrides(clone.edit(path, "</TEI>", "</TEI"));
         passes(clone.edit("poems/p1.xml", "Sing", "Tell"), "editor");

@@ -17,6 +17,22 @@ const NOT_ALLOWED: &str = "relaxng/element-not-allowed";
 const NOT_AN_APPROVER: &str = "workflow/not-an-approver";
 const REWRITTEN: &str = "workflow/history-rewritten";
 const RULES_CHANGED: &str = "push/rules-changed";
+/// Edits that an editor may not push: a path, its old and its new text, and the code of the refusal.
+const WORKFLOW_FAULTS: [(&str, &str, &str, &str); 3] = [
+    (
+        "poems/p2.xml",
+        "</revisionDesc>",
+        r#"<change type="readyForPublicationTrans" when="2024-06-01"/></revisionDesc>"#,
+        NOT_AN_APPROVER,
+    ),
+    ("poems/p2.xml", "#editor", "#other", REWRITTEN),
+    (
+        "poems/p3.xml",
+        "finished",
+        "polished",
+        "workflow/changed-after-approval",
+    ),
+];
 
 /// Gives `clone` a gated server on which ada is the only approver and max the only maintainer.
 fn serve(clone: &Folder) -> Folder {

@@ -1,8 +1,8 @@
 //! A branch goes on under its own rules. What it wrote must meet the newer ones when the two meet.
 
 use super::{
-    APPROVAL, NOT_ALLOWED, NOT_AN_APPROVER, REWRITTEN, RULES_CHANGED, branch, fails, merge,
-    overrides, passes, served, switch, without_workflow,
+    NOT_ALLOWED, RULES_CHANGED, WORKFLOW_FAULTS, branch, fails, merge, overrides, passes, served,
+    switch, without_workflow,
 };
 use crate::gate::history::add_entry;
 use crate::gate::journal;
@@ -100,32 +100,16 @@ fn the_old_tip_of_the_main_branch_excuses_when_a_branch_brings_the_stricter_rule
 
 #[test]
 fn a_branch_from_before_the_workflow_or_the_configuration_must_meet_them() {
-    let approval = format!("<change type=\"{APPROVAL}\" when=\"2024-06-01\"/></revisionDesc>");
-    let faults = [
-        (
-            "poems/p2.xml",
-            "</revisionDesc>",
-            approval.as_str(),
-            NOT_AN_APPROVER,
-        ),
-        ("poems/p2.xml", "#editor", "#other", REWRITTEN),
-        (
-            "poems/p3.xml",
-            "finished",
-            "polished",
-            "workflow/changed-after-approval",
-        ),
-    ];
     for old in [None, Some(without_workflow())] {
         let clone = with_later_configuration(old.as_deref());
-        for (path, old, new, _) in faults {
+        for (path, old, new, _) in WORKFLOW_FAULTS {
             passes(clone.edit(path, old, new), "editor");
         }
         for meeting in MEETINGS {
             fails(meet(&clone, meeting), "error[workflow/");
             // The message has no room for all three.
             let record = journal(&clone.sibling("server.git")).pop().unwrap();
-            for (.., code) in faults {
+            for (.., code) in WORKFLOW_FAULTS {
                 assert!(record["examples"].to_string().contains(code), "{record}");
             }
         }
