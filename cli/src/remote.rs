@@ -60,7 +60,8 @@ pub fn status(url: &str, token_file: Option<&Path>) -> anyhow::Result<RemoteStat
 fn token(file: Option<&Path>) -> anyhow::Result<Option<String>> {
     let written = match file {
         Some(file) => Some(
-            std::fs::read_to_string(file)
+            std::fs::read(file)
+                .map(|bytes| corpus_config::decoded_text(&bytes))
                 .with_context(|| format!("cannot read the token in {}", file.display()))?,
         ),
         None => std::env::var(TOKEN_VARIABLE).ok(),

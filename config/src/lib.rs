@@ -19,7 +19,7 @@ pub use lock::{Lock, Pin};
 pub use overrides::Override;
 pub use preset::Preset;
 pub use server::{Block, Gate, ServerConfig};
-pub use text::{ConfigError, Setting, SettingsText};
+pub use text::{ConfigError, Setting, SettingsText, decoded_text};
 pub use workflow::{Order, Track, Workflow};
 
 /// The name of the rules file at the corpus root.

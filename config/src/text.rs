@@ -70,6 +70,17 @@ impl<T: JsonSchema> JsonSchema for Setting<T> {
     }
 }
 
+/// Decodes a file as editors save it: UTF-8 or UTF-16 with a byte order mark, else Windows-1252.
+pub fn decoded_text(bytes: &[u8]) -> String {
+    let fallback = match std::str::from_utf8(bytes) {
+        Ok(_) => encoding_rs::UTF_8,
+        Err(_) => encoding_rs::WINDOWS_1252,
+    };
+    let text = fallback.decode(bytes).0;
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    text.trim_end_matches('\u{1a}').to_owned()
+}
+
 /// The decoded text of a settings file.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct SettingsText {
@@ -78,20 +89,10 @@ pub struct SettingsText {
 }
 
 impl SettingsText {
-    /// Decodes a file as editors save it: UTF-8 or UTF-16 with a byte order mark, else Windows-1252.
     pub(crate) fn decode(file: &str, bytes: &[u8]) -> Self {
-        let fallback = match std::str::from_utf8(bytes) {
-            Ok(_) => encoding_rs::UTF_8,
-            Err(_) => encoding_rs::WINDOWS_1252,
-        };
-        let text = fallback
-            .decode(bytes)
-            .0
-            .replace("\r\n", "\n")
-            .replace('\r', "\n");
         Self {
             file: file.to_owned(),
-            text: text.trim_end_matches('\u{1a}').to_owned(),
+            text: decoded_text(bytes),
         }
     }
 

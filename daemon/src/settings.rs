@@ -92,7 +92,7 @@ impl<'a> Source<'a> {
     /// The text of the file that a setting names, which must not be blank.
     pub fn read(&self, setting: &Setting) -> Result<String, ConfigError> {
         let path = self.path(setting);
-        match std::fs::read_to_string(&path) {
+        match std::fs::read(&path).map(|bytes| corpus_config::decoded_text(&bytes)) {
             Ok(text) if text.trim().is_empty() => Err(self
                 .text
                 .error(setting, format!("{} is empty", path.display()))),

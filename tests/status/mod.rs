@@ -271,7 +271,7 @@ fn the_daemon_and_a_direct_check_agree() {
 fn a_remote_daemon_is_asked_with_its_token() {
     let server = edition().bare_origin();
     server
-        .write("corpus/token", "secret\n")
+        .write("corpus/token", "\u{feff}secret\r\n")
         .configure("[http]\nlisten = '127.0.0.1:0'\ntoken-file = 'token'\n");
     let daemon = Daemon::start(&server);
     let (url, elsewhere) = (
@@ -304,7 +304,11 @@ fn a_remote_daemon_is_asked_with_its_token() {
     ask("secret", &["letters"])
         .exits(2)
         .says("no document matched letters");
-    elsewhere.write("token", "secret\n");
+    // Windows PowerShell writes UTF-16.
+    let utf_16 = "\u{feff}secret\r\n"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes);
+    elsewhere.write("token", Vec::from_iter(utf_16));
     ask(
         "",
         &["--token-file", "token", "--ready", "--format", "paths"],

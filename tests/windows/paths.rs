@@ -136,3 +136,23 @@ fn a_folder_without_git_keeps_its_cache_under_local_app_data() {
         .filter(|folder| !before.contains(folder));
     assert!(new.any(|folder| folder.join("cache/db").is_file()));
 }
+
+#[test]
+#[ignore = "needs Wine"]
+fn a_finding_in_another_settings_file_has_a_path_with_slashes() {
+    let clone = windows_clone(&origin());
+    let settings = clone.read("corpus.toml").replace("edition.sch", "lost.sch");
+    clone.write("settings/other.toml", settings);
+    let arguments = [
+        "check",
+        "--format",
+        "json",
+        "--config",
+        r"settings\other.toml",
+    ];
+    let findings = clone.on_windows(&arguments).exits(1).findings().join("\n");
+    assert!(
+        findings.contains("/settings/other.toml:") && !findings.contains('\\'),
+        "{findings}"
+    );
+}

@@ -339,7 +339,7 @@ impl Corpus {
     ) -> Result<Rules, StoreError> {
         let read = |path: &PathBuf| {
             Ok::<_, StoreError>((
-                path.display().to_string(),
+                paths::slashed(path),
                 fs::read(path).map_err(StoreError::io(path))?.into(),
             ))
         };

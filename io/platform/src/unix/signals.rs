@@ -43,3 +43,36 @@ pub fn postponed<T>(work: impl FnOnce() -> T) -> T {
     }
     outcome
 }
+
+#[cfg(test)]
+mod tests {
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::Command;
+
+    use super::*;
+
+    const MOMENT: &str = "CORPUS_TEST_SIGNAL";
+
+    /// The test starts itself again, because the signal ends the process.
+    #[test]
+    fn ctrl_c_waits_for_the_work_and_then_ends_the_program() {
+        if let Ok(moment) = std::env::var(MOMENT) {
+            let interrupt_at = |now| (moment == now).then(|| low_level::raise(SIGINT).unwrap());
+            postponed(|| {
+                interrupt_at("during");
+                println!("finished");
+            });
+            interrupt_at("after");
+            return;
+        }
+        for moment in ["during", "after"] {
+            let output = Command::new(std::env::current_exe().unwrap())
+                .args(["ctrl_c_waits_for_the_work", "--nocapture"])
+                .env(MOMENT, moment)
+                .output()
+                .unwrap();
+            assert_eq!(output.status.signal(), Some(SIGINT), "{moment}");
+            assert!(String::from_utf8_lossy(&output.stdout).contains("finished"));
+        }
+    }
+}
