@@ -24,7 +24,7 @@ pub use families::workflow::{TrackOutline, WorkflowOutline};
 pub use model::{
     Content, ContentId, DocumentResult, FileEntry, FileKind, FileResult, IdFormat, Input,
     InputState, ObjectId, Overlay, Purpose, ReadError, STACK_SIZE, SchemaUse, Snapshot,
-    SnapshotError, comparable, file_name, fit_workers_into, has_same_content, workers,
+    SnapshotError, comparable, file_name, fit_workers_into, has_same_content, join_path, workers,
 };
 pub use passes::{
     Answer, Checker, DOCUMENT_ROOTS, DocumentStatus, Environment, Evaluation, Index, LastChange,

@@ -1,6 +1,6 @@
 //! Arguments such as `poems/*.xml`, which the shells of Windows pass on as they are.
 
-use corpus_checks::{Snapshot, SnapshotError};
+use corpus_checks::{Snapshot, SnapshotError, join_path};
 use globset::GlobBuilder;
 
 /// Windows allows neither of these in a name. It does allow brackets, so they mean themselves.
@@ -26,7 +26,7 @@ pub fn expand(
             paths = with_all_below(paths, snapshot)?;
             continue;
         } else if part == ".." {
-            paths = paths.iter().map(|path| below(path, part)).collect();
+            paths = paths.iter().map(|path| join_path(path, part)).collect();
             continue;
         }
         let matcher = GlobBuilder::new(&escaped(part))
@@ -44,7 +44,7 @@ pub fn expand(
                 names
                     .into_iter()
                     .filter(is_match)
-                    .map(|name| below(folder, &name)),
+                    .map(|name| join_path(folder, &name)),
             );
         }
         paths = matches;
@@ -66,14 +66,6 @@ fn escaped(part: &str) -> String {
     glob
 }
 
-fn below(folder: &str, name: &str) -> String {
-    if folder.is_empty() {
-        name.to_owned()
-    } else {
-        format!("{folder}/{name}")
-    }
-}
-
 fn with_all_below(
     mut folders: Vec<String>,
     snapshot: &dyn Snapshot,
@@ -83,7 +75,7 @@ fn with_all_below(
         let mut deeper = Vec::new();
         for folder in &folders[done..] {
             for name in snapshot.names_in(folder)? {
-                let path = below(folder, &name);
+                let path = join_path(folder, &name);
                 if !name.starts_with('.') && snapshot.kind(&path)?.is_none() {
                     deeper.push(path);
                 }

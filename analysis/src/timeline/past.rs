@@ -69,7 +69,7 @@ impl<'a> Past<'a> {
 
     fn link_target(&self, path: &str) -> Option<String> {
         let checkout = self.corpus.checkout();
-        let file = corpus_platform::paths::real(&checkout.file(path).ok()?).ok()?;
+        let file = checkout.real_file(path)?;
         Some(checkout.respelled(&self.corpus.relative_path(&file)))
     }
 

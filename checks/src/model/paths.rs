@@ -13,6 +13,15 @@ pub fn file_name(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }
 
+/// `path` inside `folder`, which is empty for the root.
+pub fn join_path(folder: &str, path: &str) -> String {
+    if folder.is_empty() {
+        path.to_owned()
+    } else {
+        format!("{folder}/{path}")
+    }
+}
+
 /// Whether `path` ends in `.extension`, in any letter case.
 pub(crate) fn has_extension(path: &str, extension: &str) -> bool {
     path.rsplit_once('.')

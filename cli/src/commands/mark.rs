@@ -147,8 +147,7 @@ fn documents(
     }
     let mut seen = HashSet::new();
     selection.files.retain(|path| {
-        let file = context.checkout(corpus).file(path).ok();
-        let real = file.and_then(|file| corpus_platform::paths::real(&file).ok());
+        let real = context.checkout(corpus).real_file(path);
         real.is_none_or(|file| seen.insert(file))
     });
     Ok(selection)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use corpus_checks::change::{Ancestry, Commit};
-use corpus_checks::{Snapshot, SnapshotError};
+use corpus_checks::{Snapshot, SnapshotError, join_path};
 use corpus_snapshot::{CommitId, Git, StoreError};
 
 use crate::{Corpus, Descent, Revision};
@@ -26,9 +26,7 @@ fn commits(found: Result<Vec<CommitId>, StoreError>) -> Result<Vec<Commit>, Snap
 
 impl GitAncestry<'_> {
     fn path_from_top(&self, path: &str) -> String {
-        let prefix = self.corpus.prefix();
-        let slash = if prefix.is_empty() { "" } else { "/" };
-        format!("{prefix}{slash}{path}")
+        join_path(self.corpus.prefix(), path)
     }
 
     /// Where `parent` has the file that `commit` moved to `path` without an edit.

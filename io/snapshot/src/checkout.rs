@@ -12,7 +12,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use corpus_checks::{FileKind, ReadError};
+use corpus_checks::{FileKind, ReadError, file_name, join_path};
 use corpus_platform::paths;
 use unicode_normalization::UnicodeNormalization;
 
@@ -59,18 +59,6 @@ struct Step {
     kind: Option<fs::FileType>,
 }
 
-fn below(folder: &str, name: &str) -> String {
-    if folder.is_empty() {
-        name.to_owned()
-    } else {
-        format!("{folder}/{name}")
-    }
-}
-
-fn last_name(path: &str) -> &str {
-    corpus_checks::file_name(path)
-}
-
 impl Checkout {
     /// The corpus in the folder `root`, which git knows as `prefix`.
     pub fn new(root: &Path, git: Option<&Git>, prefix: &str) -> Self {
@@ -113,14 +101,14 @@ impl Checkout {
         if self.is_literal() || path.split('/').next() == Some("..") {
             return path.to_owned();
         }
-        let typed = below(&self.prefix, path);
+        let typed = join_path(&self.prefix, path);
         let (mut step, mut names) = (self.start(), typed.split('/').peekable());
         while let Some(next) = names.peek().and_then(|name| self.step(&step, name)) {
             step = next;
             names.next();
         }
         let rest = names.map(|name| self.composed(name));
-        self.without_prefix(&rest.fold(step.git_path, |path, name| below(&path, &name)))
+        self.without_prefix(&rest.fold(step.git_path, |path, name| join_path(&path, &name)))
     }
 
     /// The file on disk that has the content of `path`.
@@ -128,10 +116,18 @@ impl Checkout {
         Ok(self.locate(path, true)?.file)
     }
 
+    /// As [`Checkout::file`], with no links in its path. `None` if there is no such file.
+    pub fn real_file(&self, path: &str) -> Option<PathBuf> {
+        paths::real(&self.file(path).ok()?).ok()
+    }
+
     /// Whether `path` is a symbolic link that git has written as an ordinary file.
     pub(crate) fn is_link_file(&self, path: &str) -> bool {
         self.habits.writes_links_as_files
-            && self.tracked().links.contains(&below(&self.prefix, path))
+            && self
+                .tracked()
+                .links
+                .contains(&join_path(&self.prefix, path))
     }
 
     /// The names that git has for what is in `folder`.
@@ -146,12 +142,12 @@ impl Checkout {
             return names.collect();
         };
         let mut known = Vec::new();
-        for path in names.map(|name| below(&on_disk, &name)) {
+        for path in names.map(|name| join_path(&on_disk, &name)) {
             // One file on disk may stand for several names that collide.
             let spellings = self.tracked().spellings.get(&self.folded(&path));
             let others = spellings.into_iter().flatten().cloned();
             let all = others.chain([self.spelling(&path)]);
-            known.extend(all.map(|path| last_name(&path).to_owned()));
+            known.extend(all.map(|path| file_name(&path).to_owned()));
         }
         known.sort_unstable();
         known.dedup();
@@ -169,7 +165,7 @@ impl Checkout {
             return as_written(&self.root, path);
         }
         let reversed = |path: &str| Vec::from_iter(path.rsplit('/').map(str::to_owned));
-        let mut pending = reversed(&below(&self.prefix, path));
+        let mut pending = reversed(&join_path(&self.prefix, path));
         let (mut here, mut above, mut links) = (self.start(), Vec::new(), 0);
         while let Some(name) = pending.pop() {
             match name.as_str() {
@@ -186,12 +182,12 @@ impl Checkout {
                 _ => {}
             }
             let next = match self.step(&here, &name) {
-                Some(next) if last_name(&next.git_path) == name => next,
+                Some(next) if file_name(&next.git_path) == name => next,
                 Some(_) => return Err(ReadError::NotFound),
                 // It may have appeared since the folder was listed.
                 None => Step {
-                    git_path: below(&here.git_path, &name),
-                    disk_path: below(&here.disk_path, &name),
+                    git_path: join_path(&here.git_path, &name),
+                    disk_path: join_path(&here.disk_path, &name),
                     file: as_written(&here.file, &format!("./{name}"))?.file,
                     kind: None,
                 },
@@ -237,8 +233,8 @@ impl Checkout {
         let entries = listing.get(&self.folded(name))?;
         let exact = entries.iter().find(|(on_disk, _)| on_disk == name);
         let (on_disk, kind) = exact.or(entries.first())?;
-        let disk_path = below(&folder.disk_path, &on_disk.to_string_lossy());
-        let typed = below(&folder.git_path, name);
+        let disk_path = join_path(&folder.disk_path, &on_disk.to_string_lossy());
+        let typed = join_path(&folder.git_path, name);
         let git_path = match self.tracked_spelling(&typed) {
             Some(tracked) if *tracked == typed => typed,
             _ => self.spelling(&disk_path),
@@ -275,7 +271,7 @@ impl Checkout {
             return tracked.clone();
         }
         match on_disk.rsplit_once('/') {
-            Some((folder, name)) => below(&self.spelling(folder), &self.composed(name)),
+            Some((folder, name)) => join_path(&self.spelling(folder), &self.composed(name)),
             None => self.composed(on_disk),
         }
     }

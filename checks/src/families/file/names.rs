@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use corpus_finding::{Code, Family, Finding, Place, TextRange};
 use unicode_normalization::UnicodeNormalization;
 
-use crate::model::{Snapshot, SnapshotError};
+use crate::model::{Snapshot, SnapshotError, join_path};
 use crate::settings::Settings;
 
 /// The findings for `paths` and the folders above them, when `paths` are all that there are.
@@ -76,13 +76,7 @@ fn check_folder<'a>(
     names: impl Iterator<Item = &'a str>,
     is_wanted: impl Fn(&str) -> bool,
 ) -> Vec<Finding> {
-    let place = |name: &str| {
-        Place::start_of(&if folder.is_empty() {
-            name.to_owned()
-        } else {
-            format!("{folder}/{name}")
-        })
-    };
+    let place = |name: &str| Place::start_of(&join_path(folder, name));
     let mut groups: HashMap<String, Vec<&str>> = HashMap::new();
     for name in names {
         let folded = folded(name);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use corpus_checks::{
     Content, ContentId, FileEntry, FileKind, IdFormat, ReadError, Snapshot, SnapshotError,
+    join_path,
 };
 use git2::Oid;
 
@@ -35,14 +36,6 @@ pub(super) fn kind_of_mode(mode: u32) -> Option<FileKind> {
         0o120_000 => Some(FileKind::Link),
         0o160_000 => Some(FileKind::Submodule),
         _ => Some(FileKind::File),
-    }
-}
-
-fn join(folder: &str, name: &str) -> String {
-    if folder.is_empty() {
-        name.to_owned()
-    } else {
-        format!("{folder}/{name}")
     }
 }
 
@@ -163,7 +156,7 @@ impl TreeSnapshot {
     /// The entries of `tree`, which is `folder` or lies on the way to it.
     fn listing(&self, tree: Option<Oid>, folder: &str) -> Result<Arc<Listing>, SnapshotError> {
         self.git
-            .listing(tree, &|| match join(&self.prefix, folder) {
+            .listing(tree, &|| match join_path(&self.prefix, folder) {
                 path if path.is_empty() => "the top folder".to_owned(),
                 path => path,
             })
@@ -172,7 +165,7 @@ impl TreeSnapshot {
     /// The bytes of a blob that is needed to read `path`.
     fn blob(&self, id: Oid, path: &str, max_size: usize) -> Result<Content, ReadError> {
         self.git.blob(id, max_size).map_err(|error| {
-            let cause = self.git.note_if_missing(id, &join(&self.prefix, path));
+            let cause = self.git.note_if_missing(id, &join_path(&self.prefix, path));
             cause.map_or(error, ReadError::Failed)
         })
     }
@@ -191,7 +184,7 @@ impl TreeSnapshot {
 
     /// The blob at `path`, following links as a checkout would, as far as they stay in the tree.
     fn resolve(&self, path: &str) -> Result<Oid, ReadError> {
-        let mut pending: Vec<String> = join(&self.prefix, path)
+        let mut pending: Vec<String> = join_path(&self.prefix, path)
             .rsplit('/')
             .map(str::to_owned)
             .collect();
@@ -269,14 +262,14 @@ impl TreeSnapshot {
                 seen += 1;
                 if let Some(kind) = pair.iter().flatten().find_map(|entry| entry.kind) {
                     found.push(FileEntry {
-                        path: join(&folder, name),
+                        path: join_path(&folder, name),
                         kind,
                     });
                 }
                 if let [one, other] = pair.map(as_folder)
                     && one.or(other).is_some()
                 {
-                    pending.push((join(&folder, name), depth + 1, one, other));
+                    pending.push((join_path(&folder, name), depth + 1, one, other));
                 }
             }
         }
