@@ -164,24 +164,31 @@ impl Watcher {
         let mut has_added = false;
         // In this order, each folder comes before those in it.
         for folder in BTreeSet::from_iter(folders) {
-            if !WATCHES_WHOLE_TREES {
-                has_added |= !watched.contains(&folder)
-                    && self.watch(&folder, RecursiveMode::NonRecursive)?;
-                continue;
+            if WATCHES_WHOLE_TREES {
+                has_added |= lock(&self.flags.wanted).insert(folder.clone());
+                self.watch_tree(folder, &mut watched)?;
+            } else if !watched.contains(&folder) {
+                has_added |= self.watch(&folder, RecursiveMode::NonRecursive)?;
             }
-            has_added |= lock(&self.flags.wanted).insert(folder.clone());
-            if folder.ancestors().any(|above| watched.contains(above))
-                || !self.watch(&folder, RecursiveMode::Recursive)?
-            {
-                continue;
-            }
+        }
+        Ok(has_added)
+    }
+
+    /// Makes sure that one of the `watched` trees has `folder` in it.
+    fn watch_tree(
+        &mut self,
+        folder: PathBuf,
+        watched: &mut HashSet<PathBuf>,
+    ) -> anyhow::Result<()> {
+        let is_covered = folder.ancestors().any(|above| watched.contains(above));
+        if !is_covered && self.watch(&folder, RecursiveMode::Recursive)? {
             for inner in watched.extract_if(|inner| inner.starts_with(&folder)) {
                 // If this fails, events only come twice.
                 let _ = self.events.unwatch(&inner);
             }
             watched.insert(folder);
         }
-        Ok(has_added)
+        Ok(())
     }
 
     /// Tells whether `folder` exists, and so is watched now.
