@@ -6,8 +6,9 @@ use globset::Glob;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::daemon::{Daemon, Http, Mail, Report};
+use crate::daemon::{Daemon, Http};
 use crate::limits::LimitSettings;
+use crate::mail::{Mail, Report};
 use crate::text::{ConfigError, Setting, SettingsText};
 
 /// The settings of one repository on a server. All of them are optional.
