@@ -12,6 +12,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use checkout::Checkout;
 pub use error::{ExportFault, MissingCause, RepositoryFault, StoreError};
 pub use folder::{FolderSnapshot, KnownIds, read_file};
+pub use git::program::{GitProgram, GitProgramError, hide_credentials};
 pub use git::{Baselines, CommitId, DatedCommit, FileCommit, Git, Graph, Walk};
 
 /// A panic in one thread must not stop the others.

@@ -1,6 +1,7 @@
 //! Windows.
 
 pub mod channel;
+pub mod children;
 pub mod files;
 pub mod paths;
 pub mod process;
