@@ -1,7 +1,7 @@
 - id: corpus
   name: corpus
   description: Refuses a commit that adds new errors to TEI documents.
-  entry: corpus hook pre-commit
+  entry: corpus hook pre-commit --
   language: python
-  pass_filenames: false
+  require_serial: true
   always_run: true

@@ -2,11 +2,14 @@ name: corpus check
 description: Checks a repository of TEI XML, and fails only if a change adds new errors.
 inputs:
   since:
-    description: The commit to compare with. The default is the base of the pull request, or the last commit before the push. With "none", old errors also fail the check.
+    description: The commit to compare with. The default follows from the push or the pull request. With "none", old errors also fail the check.
     default: ""
   directory:
     description: The folder that contains corpus.toml.
     default: "."
+  install-only:
+    description: With "true", the Action only puts corpus on the PATH for the later steps of the job.
+    default: "false"
 runs:
   using: composite
   steps:
@@ -23,9 +26,10 @@ runs:
       shell: bash
       run: cargo install --locked --force --path "$GITHUB_ACTION_PATH/cli" --root "$RUNNER_TEMP/corpus"
     - shell: bash
+      run: echo "$RUNNER_TEMP/corpus/bin" >>"$GITHUB_PATH"
+    - if: inputs.install-only != 'true'
+      shell: bash
       working-directory: ${{ inputs.directory }}
       env:
-        SINCE: ${{ inputs.since || github.event.pull_request.base.sha || github.event.before }}
-        DEFAULT_BRANCH: ${{ github.event.repository.default_branch }}
-      # On Windows, `pwd` gives the folder without the colon that would split the PATH.
-      run: PATH="$(cd "$RUNNER_TEMP/corpus/bin" && pwd):$PATH" sh "$GITHUB_ACTION_PATH/packaging/action-check"
+        SINCE: ${{ inputs.since }}
+      run: corpus ci --since="$SINCE"

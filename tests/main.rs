@@ -11,6 +11,7 @@ mod file_forms;
 mod first_contact;
 mod gate;
 mod git_formats;
+mod hosting;
 mod init;
 mod limits;
 mod mail;

@@ -39,6 +39,8 @@ jobs:
       - name: Build the packages
         env:
           TARGET: ${{ matrix.target }}
+          # The workflows that `corpus init --ci` writes download the program from here.
+          CORPUS_REPOSITORY: ${{ github.repository }}
         run: python packaging/release --target "$TARGET" --out dist --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
       - name: Install each package and run the demo
         run: python packaging/verify --packages dist

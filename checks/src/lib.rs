@@ -35,9 +35,15 @@ pub use rules::Rules;
 pub use settings::{CollectionRules, RuleOptions, Target, Trial, setting_uri, sha256_hex};
 pub use sources::{Outside, Sealed};
 
+/// The errors that a project has accepted for now, in `corpus.baseline`.
+pub mod baseline {
+    pub use crate::compare::known::KnownErrors;
+    pub use crate::policies::baseline::{Recognition, Recorded, Recording};
+}
+
 /// What a change brings: the judgement of the push gate, and the summary for a report.
 pub mod change {
-    pub use crate::compare::{Ancestry, Anchor, Ask, Commit, Memory, Proposal};
+    pub use crate::compare::{Ancestry, Anchor, Ask, Commit, Memory, Proposal, invalid_rules};
     #[expect(deprecated, reason = "they were released here")]
     pub use crate::compat::{Change, judge};
     pub use crate::families::workflow::between::EditAfterApproval;

@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 
 use anyhow::{Context as _, bail};
 use clap::Args;
-use corpus_checks::{Selection, Snapshot};
+use corpus_checks::{Selection, Snapshot, file_name};
+use corpus_config::CORPUS_FILE;
 use corpus_download::Downloads;
 use corpus_platform::paths;
 use corpus_repository::{Corpus, Revision};
@@ -64,6 +65,27 @@ impl Context {
             );
         }
         Ok(corpus)
+    }
+
+    /// As [`Context::corpus`], for a command that another program starts at the top of the repository.
+    /// If no `corpus.toml` is there, these are the corpora in its folders.
+    pub fn corpora(&self) -> anyhow::Result<Vec<Corpus>> {
+        let top = self.corpus()?;
+        if self.config.is_some() || top.is_bare() || top.root().join(CORPUS_FILE).is_file() {
+            return Ok(vec![top]);
+        }
+        let (files, checkout) = (top.snapshot(Revision::Staged)?.files()?, top.checkout());
+        let rules = files.iter().filter(|it| file_name(&it.path) == CORPUS_FILE);
+        let rules = rules.filter_map(|rules| checkout.file(&rules.path).ok());
+        let mut corpora = Vec::new();
+        for file in rules.filter(|file| file.is_file()) {
+            corpora.push(Corpus::discover(file.parent().unwrap_or(&file), None)?);
+        }
+        Ok(if corpora.is_empty() {
+            vec![top]
+        } else {
+            corpora
+        })
     }
 
     /// The path from the corpus root that an argument names.
@@ -159,6 +181,11 @@ impl Context {
         }
         Downloads::on_first_use(terminal::note)
     }
+}
+
+/// A variable of the environment. CI systems set those that have no value to the empty text.
+pub fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().filter(|value| !value.is_empty())
 }
 
 fn exists(snapshot: &dyn Snapshot, path: &str) -> anyhow::Result<bool> {

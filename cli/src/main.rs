@@ -11,6 +11,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use corpus_platform::process;
+use corpus_report::findings::CheckReport;
 
 use crate::commands::Command;
 use crate::context::{Context, GlobalArguments};
@@ -30,7 +31,7 @@ struct Cli {
 }
 
 /// How a command ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     /// Nothing fails.
     Done = 0,
@@ -38,6 +39,15 @@ enum Exit {
     Failing = 1,
     /// The job could not be done.
     NotDone = 2,
+}
+
+impl Exit {
+    fn of(report: &CheckReport<'_>) -> Self {
+        report
+            .failures()
+            .next()
+            .map_or(Self::Done, |_| Self::Failing)
+    }
 }
 
 fn main() -> ExitCode {

@@ -28,5 +28,7 @@ pub use workflow::{Order, Track, Workflow};
 pub const CORPUS_FILE: &str = "corpus.toml";
 /// The name of the list of pinned schemas at the corpus root.
 pub const LOCK_FILE: &str = "corpus.lock";
+/// The name of the list of known errors at the corpus root.
+pub const BASELINE_FILE: &str = "corpus.baseline";
 /// The name of the server's settings in the state folder.
 pub const SERVER_FILE: &str = "server.toml";

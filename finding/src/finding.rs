@@ -42,6 +42,18 @@ pub struct Finding {
     range: TextRange,
     #[serde(default)]
     details: Option<Box<Details>>,
+    #[serde(default)]
+    listing: Option<Listing>,
+}
+
+/// What `corpus.baseline` means for an error.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Listing {
+    /// The file lists it, so it does not fail.
+    Known,
+    /// The file does not list it, so it fails although an earlier change brought it.
+    Unfixed,
 }
 
 /// What few findings have, kept apart so that the others stay small.
@@ -116,6 +128,7 @@ impl Finding {
             kind: code,
             range: TextRange::default(),
             details: None,
+            listing: None,
         }
     }
 
@@ -226,6 +239,11 @@ impl Finding {
         }
     }
 
+    /// Records what `corpus.baseline` means for it.
+    pub fn set_listing(&mut self, listing: Option<Listing>) {
+        self.listing = listing;
+    }
+
     /// Records that it was met in checking the document at `path`.
     #[must_use]
     pub fn in_document(mut self, path: &str) -> Self {
@@ -263,6 +281,16 @@ impl Finding {
     /// Whether it fails the check.
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
+    }
+
+    /// What `corpus.baseline` means for it, if that was asked.
+    pub fn listing(&self) -> Option<Listing> {
+        self.listing
+    }
+
+    /// Whether `corpus.baseline` lists it.
+    pub fn is_known(&self) -> bool {
+        self.listing == Some(Listing::Known)
     }
 
     /// Whether it is a fault of a schema, which concerns every document that uses the schema.

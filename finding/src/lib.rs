@@ -20,7 +20,7 @@ mod table;
 
 pub use family::Family;
 pub use faults::{Fault, FaultKey, distinct_faults};
-pub use finding::{Finding, Related, Surroundings};
+pub use finding::{Finding, Listing, Related, Surroundings};
 pub use fix::{Edit, Fix};
 pub use hash::digest;
 pub use place::{Place, Point, TextRange};

@@ -6,6 +6,7 @@ pub mod dashboard;
 pub mod element;
 pub mod findings;
 mod json;
+mod markdown;
 pub mod qa;
 pub mod schemas;
 mod sheet;

@@ -3,7 +3,7 @@
 //! `FAMILY/NAME.txt` is the fixture (see `fixture.rs`), and `FAMILY/NAME.snap` what a person and a
 //! script get for it. After a change, run this test with `INSTA_UPDATE=always` and read the diff.
 
-mod fixture;
+pub mod fixture;
 mod library;
 mod ranges;
 mod real_corpora;

@@ -16,7 +16,6 @@ mod real_use;
 mod refusals;
 mod rules;
 mod screening;
-mod without_server;
 
 use serde_json::Value;
 

@@ -8,7 +8,8 @@ use crate::support::{Folder, Run};
 
 const DOWNLOAD: usize = 0;
 const BUILD: usize = 1;
-const CHECK: usize = 2;
+const ADD_TO_PATH: usize = 2;
+const CHECK: usize = 3;
 
 struct Job {
     edition: Folder,
@@ -44,8 +45,14 @@ impl Job {
             .filter_map(|line| line.trim().strip_prefix("run: "));
         self.temporary.write("output", "");
         let mut bash = on_plain_system(&self.edition, "bash");
+        if step == CHECK {
+            self.run(ADD_TO_PATH).exits(0);
+            let added = self.temporary.read("path");
+            bash.env("PATH", format!("{}:/usr/bin:/bin", added.trim_end()));
+        }
         bash.env("GITHUB_ACTION_PATH", &self.action.path)
             .env("GITHUB_OUTPUT", self.temporary.path.join("output"))
+            .env("GITHUB_PATH", self.temporary.path.join("path"))
             .env("GITHUB_SERVER_URL", &self.server.url)
             .env("RUNNER_TEMP", &self.temporary.path)
             .env("SINCE", "HEAD~");

@@ -12,10 +12,14 @@ fn the_workflows_pass_actionlint() {
     }
     let example = project_text("packaging/github-workflow.yml");
     // As a local action, its definition is checked too.
-    let (steps, _) = example.split_once("OWNER/corpus@").unwrap();
-    clone
-        .write(".github/workflows/corpus.yml", &example)
-        .write(".github/workflows/local.yml", format!("{steps}./\n"));
+    clone.write(
+        ".github/workflows/local.yml",
+        example.replace("OWNER/corpus@v0.1.0", "./"),
+    );
+    for name in ["github-workflow.yml", "github-site.yml", "github-mail.yml"] {
+        let example = project_text(&format!("packaging/{name}"));
+        clone.write(&format!(".github/workflows/{name}"), example);
+    }
     let mut actionlint = clone.command("actionlint");
     Run::of(actionlint.args(["-shellcheck", &tool("shellcheck")])).exits(0);
 }
@@ -23,12 +27,7 @@ fn the_workflows_pass_actionlint() {
 #[test]
 #[ignore = "needs packaging/install-tools"]
 fn the_scripts_pass_shellcheck() {
-    let scripts = [
-        "action-check",
-        "action-install",
-        "install-tools",
-        "install.sh",
-    ];
+    let scripts = ["action-install", "install-tools", "install.sh"];
     let paths = scripts.map(|name| project_file("packaging").join(name));
     Run::of(Folder::plain().command(&tool("shellcheck")).args(paths)).exits(0);
 }

@@ -52,6 +52,10 @@ impl Editor {
     }
 
     fn run_hook(&self) -> Run {
+        self.run_with(&[])
+    }
+
+    fn run_with(&self, options: &[&str]) -> Run {
         self.clone.git(&["add", "-A"]);
         let mut command = on_plain_system(&self.clone, "pre-commit");
         command
@@ -59,7 +63,7 @@ impl Editor {
             .env("VIRTUALENV_NO_PERIODIC_UPDATE", "1")
             // Git sets this for the hooks of a linked worktree.
             .env("GIT_DIR", self.clone.path.join(".git"));
-        Run::of(command.args(["run", "--verbose"]))
+        Run::of(command.args(["run", "--verbose"]).args(options))
     }
 
     #[track_caller]
@@ -114,4 +118,41 @@ fn a_wrong_checksum_fails_although_there_are_other_ways() {
     editor.install_corpus();
     install_rust(&editor.clone);
     editor.run_hook().exits(3).says(".whl is wrong");
+}
+
+#[test]
+#[ignore = "needs pre-commit and packaging/install-tools"]
+fn the_hook_finds_a_corpus_in_a_folder_and_can_check_committed_files() {
+    let editor = Editor::new();
+    let clone = &editor.clone;
+    clone.write("data/-notes.txt", "");
+    clone.git(&[
+        "mv",
+        "corpus.toml",
+        "schema",
+        "poems",
+        "persons.xml",
+        "styles.xml",
+        "data",
+    ]);
+    let before = clone.commit("Move the corpus");
+    editor.run_with(&["--all-files"]).exits(0);
+    clone.edit("data/poems/p2.xml", "center", "top");
+    editor.run_hook().exits(1).says("The style top");
+    let after = clone.commit("Use an unknown style");
+    editor.run_hook().exits(0);
+    editor
+        .run_with(&["--all-files"])
+        .exits(1)
+        .says("The style top");
+    editor.run_with(&["--files", "data/poems/p1.xml"]).exits(0);
+    clone
+        .edit("data/poems/p2.xml", "Poem", "Ode")
+        .commit("Retitle");
+    editor
+        .run_with(&["--from-ref", &before, "--to-ref", "HEAD"])
+        .exits(1);
+    editor
+        .run_with(&["--from-ref", &after, "--to-ref", "HEAD"])
+        .exits(0);
 }

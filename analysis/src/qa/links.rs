@@ -6,6 +6,7 @@ use corpus_snapshot::StoreError;
 use crate::paths::{encoded, path_in_repository};
 
 /// Fills a template such as `https://example.org/edition/blob/{commit}/{path}#L{line}`.
+#[derive(Debug, Clone)]
 pub struct Links {
     template: Option<String>,
     /// The corpus root as a path from the top of the repository.

@@ -13,6 +13,8 @@ use corpus_xml::SourceText;
 pub(super) const LEAST_OVERLAP: f64 = 0.5;
 /// The [`similarity`] from which text alone shows that two files are one document.
 pub(super) const NEARLY_ALL: f64 = 0.75;
+/// Fewer words than this tell nothing of a document.
+pub(super) const TELLING: usize = 4;
 /// Comparing every old file with every new one stops being quick above this many pairs.
 pub(super) const MOST_PAIRS: usize = 40_000;
 

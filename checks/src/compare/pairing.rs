@@ -19,17 +19,41 @@ const ROUNDS: [Likeness; 3] = [
     |around| (0, around.position),
 ];
 
+/// All that pairing asks of a finding.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Signs {
+    pub cause: u64,
+    pub is_error: bool,
+    pub surroundings: Surroundings,
+}
+
 /// For each of `after`, the number of its partner in `before`. Both lists are in output order, which
 /// decides among findings that are alike. `take` is asked once for each possible partner, and may refuse it.
 pub(super) fn pair_with(
     before: &[&Finding],
     after: &[&Finding],
+    take: impl FnMut(usize) -> bool,
+) -> Vec<Option<usize>> {
+    let [before, after] = [before, after].map(|findings| {
+        Vec::from_iter(findings.iter().map(|finding| Signs {
+            cause: finding.cause,
+            is_error: finding.is_error(),
+            surroundings: finding.surroundings,
+        }))
+    });
+    pair_signs(&before, &after, take)
+}
+
+/// As [`pair_with`], for findings of which only the signs are known.
+pub(super) fn pair_signs(
+    before: &[Signs],
+    after: &[Signs],
     mut take: impl FnMut(usize) -> bool,
 ) -> Vec<Option<usize>> {
     let mut partners = vec![None; after.len()];
     let mut is_free = vec![true; before.len()];
     for likeness in ROUNDS {
-        let key = |finding: &Finding, is_error: bool| {
+        let key = |finding: &Signs, is_error: bool| {
             (finding.cause, is_error, likeness(finding.surroundings))
         };
         let mut waiting: HashMap<_, VecDeque<usize>> = HashMap::new();
@@ -39,7 +63,7 @@ pub(super) fn pair_with(
             .filter(|(index, _)| is_free[*index])
         {
             waiting
-                .entry(key(old, old.is_error()))
+                .entry(key(old, old.is_error))
                 .or_default()
                 .push_back(index);
         }
@@ -56,7 +80,7 @@ pub(super) fn pair_with(
                 })
             };
             // An old error excuses a warning. An old warning, as in a draft, does not excuse an error.
-            *partner = next(new.is_error()).or_else(|| next(true));
+            *partner = next(new.is_error).or_else(|| next(true));
         }
     }
     partners

@@ -8,16 +8,14 @@ use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use super::likeness::{
-    LEAST_OVERLAP, MOST_PAIRS, NEARLY_ALL, overlap, pairs_of_text, similarity, word_pairs, words,
-    words_of_body,
+    LEAST_OVERLAP, MOST_PAIRS, NEARLY_ALL, TELLING, overlap, pairs_of_text, similarity, word_pairs,
+    words, words_of_body,
 };
 use super::{Version, by_history, neighbours, renumbering};
 use crate::model::{DocumentResult, file_name};
 
 /// The share of its word pairs that a file must keep to count as renamed, as in git.
 const LEAST_SIMILARITY: f64 = 0.5;
-/// Fewer words than this tell nothing of a document.
-const TELLING: usize = 4;
 
 /// The earlier path of a file.
 #[derive(Clone)]

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use corpus_config::{CORPUS_FILE, LOCK_FILE};
-use corpus_finding::{Code, Finding};
+use corpus_config::{BASELINE_FILE, CORPUS_FILE, ConfigError, LOCK_FILE};
+use corpus_finding::{Code, Finding, Place, Point};
 
+use super::known::KnownErrors;
 use super::plan::Plan;
 use super::scope::{Checked, Scope};
 use super::{Comparison, Memory, Older, Proposal, departures};
@@ -28,6 +29,8 @@ pub(crate) struct RuleChanges {
     pub made_to_fail: Option<usize>,
     /// The first baseline under its own rules, if they differ from the new ones and load.
     pub under_old_rules: Option<Evaluation>,
+    /// The new `corpus.baseline` if it has grown, and for each of its entries whether no side has it.
+    pub known: Option<(KnownErrors, Vec<bool>)>,
 }
 
 /// A schema that the accepted versions of a document named, and that the new one does not.
@@ -89,7 +92,45 @@ pub(super) fn examine(
     if !changes.files.is_empty() {
         measure(proposal, plan, scope, memory, &mut changes)?;
     }
+    if scope.changed.contains(BASELINE_FILE) {
+        examine_known_errors(proposal, plan, comparison, &mut changes);
+    }
     Ok(changes)
+}
+
+/// Removing entries only makes the rules stricter. Adding one changes them, and so does deleting the file.
+fn examine_known_errors(
+    proposal: &Proposal<'_>,
+    plan: &Plan<'_>,
+    comparison: &Comparison,
+    changes: &mut RuleChanges,
+) {
+    let is_accepted = comparison.has_accepted_content(BASELINE_FILE, |_| true);
+    let is_change = match KnownErrors::load(&**proposal.checker.snapshot()) {
+        Ok(None) => !is_accepted,
+        Ok(Some(known)) => {
+            let sides = plan.versions.values();
+            let older =
+                sides.filter_map(|side| KnownErrors::load(&**side.checker.snapshot()).ok()?);
+            let added = known.added_to(&Vec::from_iter(older));
+            changes.known = added.contains(&true).then_some((known, added));
+            changes.known.is_some() && !is_accepted
+        }
+        Err(error) => {
+            changes.faults.push(invalid_rules(error).marked(true));
+            false
+        }
+    };
+    changes
+        .files
+        .extend(is_change.then(|| BASELINE_FILE.to_owned()));
+}
+
+/// A mistake in a file of the rules, as what stands against the change that brings it.
+pub fn invalid_rules(error: ConfigError) -> Finding {
+    let place = Place::at(&error.file, Point::new(error.line, error.column));
+    let message = format!("the rules cannot be loaded: {}", error.message);
+    Finding::new(Code::RulesInvalid, place, message)
 }
 
 /// The files that the rules may consist of, given what documents read and which paths `changed`.

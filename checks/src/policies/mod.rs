@@ -1,5 +1,6 @@
 //! What follows from a comparison, for each of its users. They know nothing of one another.
 
+pub(crate) mod baseline;
 pub(crate) mod gate;
 pub(crate) mod impact;
 pub(crate) mod mark;

@@ -1,6 +1,7 @@
 //! `corpus hook`: what the installed hooks call.
 
 use std::io::{Read, Write};
+use std::path::PathBuf;
 
 use clap::Subcommand;
 use corpus_hooks::{Decision, Push};
@@ -28,7 +29,11 @@ enum Hook {
     /// Tell the daemon to look for changes, on file systems that do not report them
     PostReceive,
     /// Check the staged files, in a clone
-    PreCommit,
+    PreCommit {
+        /// The files that the pre-commit framework names
+        #[arg(hide = true)]
+        files: Vec<PathBuf>,
+    },
     /// Check the branches that are about to be pushed, in a clone
     PrePush {
         remote: Option<String>,
@@ -65,7 +70,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
             vec![corpus_hooks::ref_update(&reference, &old, &new)],
             context,
         ),
-        Hook::PreCommit => corpus_hooks::pre_commit(&context.corpus()?)?,
+        Hook::PreCommit { files } => return pre_commit(&files, context),
         Hook::PrePush { remote, .. } => {
             corpus_hooks::pre_push(&context.corpus()?, remote.as_deref(), &standard_input()?)?
         }
@@ -76,13 +81,29 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
             return Ok(Exit::Done);
         }
     };
+    Ok(announce(&decision))
+}
+
+fn pre_commit(files: &[PathBuf], context: &Context) -> anyhow::Result<Exit> {
+    let mut worst = Exit::Done;
+    for corpus in context.corpora()? {
+        let exit = match super::check::check_unless_staged(&corpus, files, context)? {
+            Some(exit) => exit,
+            None => announce(&corpus_hooks::pre_commit(&corpus)?),
+        };
+        worst = worst.max(exit);
+    }
+    Ok(worst)
+}
+
+fn announce(decision: &Decision) -> Exit {
     for line in &decision.lines {
         // A pusher who has hung up changes no verdict.
         let _ = writeln!(std::io::stderr(), "{line}");
     }
-    Ok(match decision.outcome {
+    match decision.outcome {
         Outcome::Accepted | Outcome::Overridden | Outcome::Advised => Exit::Done,
         Outcome::Refused => Exit::Failing,
         Outcome::Failed => Exit::NotDone,
-    })
+    }
 }

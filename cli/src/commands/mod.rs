@@ -1,6 +1,8 @@
 //! One file for each command.
 
+mod baseline;
 mod check;
+mod ci;
 mod daemon;
 mod demo;
 mod explain;
@@ -24,6 +26,10 @@ use crate::context::Context;
 pub enum Command {
     /// Check documents against their schemas and the rules of the corpus
     Check(check::Arguments),
+    /// Record today's errors in corpus.baseline, so that only other errors fail
+    Baseline(baseline::Arguments),
+    /// Check a push or a pull request, as the one step of a job on GitHub, GitLab or Gitea
+    Ci(ci::Arguments),
     /// Show the progress of the work, and which documents need attention
     Status(status::Arguments),
     /// Show the timeline of one document
@@ -56,6 +62,8 @@ impl Command {
     pub fn run(self, context: &Context) -> anyhow::Result<Exit> {
         match self {
             Self::Check(arguments) => check::run(arguments, context),
+            Self::Baseline(arguments) => baseline::run(arguments, context),
+            Self::Ci(arguments) => ci::run(arguments, context),
             Self::Status(arguments) => status::run(arguments, context),
             Self::Log(arguments) => log::run(arguments, context),
             Self::Mark(arguments) => mark::run(arguments, context),

@@ -81,6 +81,8 @@ enum OutputFormat {
     Csv,
     /// One path on each line, relative to the corpus root
     Paths,
+    /// The summary as Markdown
+    Markdown,
 }
 
 fn days(time: &str) -> Result<i64, &'static str> {
@@ -151,6 +153,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         OutputFormat::Json => Format::Json,
         OutputFormat::Csv => Format::Csv,
         OutputFormat::Paths => Format::Paths,
+        OutputFormat::Markdown => Format::Markdown,
     };
     let mut out: Box<dyn Write> = match arguments.format {
         OutputFormat::Text => Box::new(terminal::output()),

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{CheckReport, Layout, github, json, junit, sarif, text};
+use super::{CheckReport, Layout, github, gitlab, json, junit, markdown, sarif, text};
 
 type Writer = fn(&CheckReport<'_>, &Layout, &mut dyn Write) -> io::Result<()>;
 
@@ -43,6 +43,8 @@ formats! {
     Github "github" github::write, "Annotations for GitHub Actions"
     Sarif "sarif" sarif::write, "SARIF 2.1.0, for code scanning"
     Junit "junit" junit::write, "JUnit XML, for the test reports of CI systems"
+    Gitlab "gitlab" gitlab::write, "A Code Quality report for GitLab"
+    Markdown "markdown" markdown::write, "A table for the page of a job, or for a comment"
 }
 
 impl Format {

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use corpus_finding::{Severity, TextRange};
+use corpus_analysis::paths::path_in_repository;
+use corpus_finding::{Finding, Severity, TextRange};
 
 use super::{CheckReport, Layout, last_line, summary, wording};
 use crate::text::escape_controls;
@@ -36,28 +37,35 @@ fn position(range: TextRange) -> String {
     }
 }
 
-/// GitHub shows ten annotations of a kind, so old findings are left out.
+/// The runner keeps ten annotations of a kind and logs only the message of the others, so that names the place too.
+fn command(finding: &Finding, included_by: &[&str], path: &str) -> String {
+    let command = if finding.severity == Severity::Info {
+        "notice"
+    } else {
+        finding.severity.name()
+    };
+    let message = wording::message(finding, included_by, LONGEST_MESSAGE);
+    format!(
+        "::{command} file={},{},title={}::{}",
+        property(path),
+        position(finding.range()),
+        property(finding.code_name()),
+        data(&format!("{path}:{}: {message}", finding.place.line)),
+    )
+}
+
+/// The workflow command for one finding of the corpus at `prefix`.
+pub fn annotation(finding: &Finding, prefix: &str) -> String {
+    let path = path_in_repository(prefix, &finding.place.path);
+    command(finding, &[], path.as_ref().unwrap_or(&finding.place.path))
+}
+
+/// Old findings are left out, so that they do not take the places of new ones.
 pub(super) fn write(report: &CheckReport<'_>, _: &Layout, out: &mut dyn Write) -> io::Result<()> {
-    let faults = report.faults();
+    let faults = report.faults_by_urgency();
     for fault in &faults {
-        let finding = fault.finding;
-        let command = if finding.severity == Severity::Info {
-            "notice"
-        } else {
-            finding.severity.name()
-        };
-        writeln!(
-            out,
-            "::{command} file={},{},title={}::{}",
-            property(&report.repository_path(&finding.place.path)),
-            position(finding.range()),
-            property(finding.code_name()),
-            data(&wording::message(
-                finding,
-                &fault.included_by,
-                LONGEST_MESSAGE
-            )),
-        )?;
+        let path = report.repository_path(&fault.finding.place.path);
+        writeln!(out, "{}", command(fault.finding, &fault.included_by, &path))?;
     }
     writeln!(out, "{}", summary::sentences(report, &faults))
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use corpus_analysis::cause_counts::{CauseCount, count_causes};
 use corpus_checks::Summary;
-use corpus_finding::{Edit, Finding, Fix, Place, Related, Severity, TextRange};
+use corpus_finding::{Edit, Finding, Fix, Listing, Place, Related, Severity, TextRange};
 use serde::Serialize;
 
 use super::{CheckReport, Layout};
@@ -27,6 +27,8 @@ struct Counts {
     new_errors: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     made_to_fail: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    known: Option<usize>,
 }
 
 #[derive(Serialize)]
@@ -51,6 +53,10 @@ struct FindingEntry<'a> {
     document: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     new: Option<bool>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    known: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    unfixed: bool,
 }
 
 #[derive(Serialize)]
@@ -176,6 +182,8 @@ pub fn finding_json(finding: &Finding) -> impl Serialize {
         fixes: finding.fixes().iter().map(FixEntry::from).collect(),
         document: finding.document.as_deref(),
         new: finding.new,
+        known: finding.is_known(),
+        unfixed: finding.listing() == Some(Listing::Unfixed),
     }
 }
 
@@ -188,10 +196,13 @@ pub(super) fn write(
         let causes = count_causes(&report.faults(), report.evaluation);
         causes.into_iter().map(CauseEntry::from).collect()
     });
+    let new_errors = report.failures().filter(|it| it.new != Some(false));
+    let known = report.findings.iter().filter(|it| it.is_known()).count();
     let content = Report {
         summary: Counts {
             summary: report.summary,
-            new_errors: report.since.map(|_| report.failures().count()),
+            new_errors: report.since.map(|_| new_errors.count()),
+            known: (known > 0).then_some(known),
             made_to_fail: report.made_to_fail,
         },
         causes,

@@ -4,9 +4,12 @@ mod by_cause;
 mod compat;
 mod format;
 mod github;
+mod gitlab;
 mod json;
 mod junit;
+mod markdown;
 mod sarif;
+mod site;
 mod source;
 mod summary;
 mod text;
@@ -15,10 +18,12 @@ mod wording;
 use std::io::{self, Write};
 
 use corpus_analysis::paths::path_in_repository;
+pub use corpus_analysis::qa::Links;
 use corpus_checks::{Evaluation, Snapshot, Summary};
-use corpus_finding::{Fault, Finding, distinct_faults};
+use corpus_finding::{Fault, Finding, Listing, distinct_faults};
 
 pub use self::format::Format;
+pub use self::github::annotation;
 pub use self::json::finding_json;
 pub use self::source::{MarkedLine, SourceLines};
 pub(crate) use self::source::{RecentSources, last_line};
@@ -34,6 +39,10 @@ pub struct Layout {
     pub width: usize,
     /// Whether to list causes with their counts. See [`Format::can_list_causes`].
     pub by_cause: bool,
+    /// The most findings that Markdown lists.
+    pub most_rows: usize,
+    /// Makes the links of Markdown.
+    pub links: Option<Links>,
 }
 
 impl Default for Layout {
@@ -41,6 +50,8 @@ impl Default for Layout {
         Self {
             width: DEFAULT_WIDTH,
             by_cause: false,
+            most_rows: usize::MAX,
+            links: None,
         }
     }
 }
@@ -64,7 +75,7 @@ pub struct CheckReport<'a> {
 }
 
 impl CheckReport<'_> {
-    /// The errors that fail the check: all of them, or the new ones.
+    /// The errors that fail the check: those that are neither old nor known, and the unfixed ones.
     pub fn failures(&self) -> impl Iterator<Item = &Finding> {
         self.current().filter(|finding| finding.is_error())
     }
@@ -84,18 +95,21 @@ impl CheckReport<'_> {
         format.writer()(self, layout, out)
     }
 
-    /// The findings that are not known to be old.
+    /// The findings that count.
     fn current(&self) -> impl Iterator<Item = &Finding> {
-        self.findings
-            .iter()
-            .filter(|finding| finding.new != Some(false))
+        self.findings.iter().filter(|finding| counts(finding))
     }
 
-    /// The findings that are known to be old.
+    /// The findings that are old or known, and so do not count.
     fn old(&self) -> impl Iterator<Item = &Finding> {
-        self.findings
-            .iter()
-            .filter(|finding| finding.new == Some(false))
+        self.findings.iter().filter(|finding| !counts(finding))
+    }
+
+    /// As [`CheckReport::faults`], for a list that may be cut: errors first, and among them the new ones.
+    fn faults_by_urgency(&self) -> Vec<Fault<'_>> {
+        let mut faults = self.faults();
+        faults.sort_by_key(|fault| (fault.finding.severity, fault.finding.new == Some(false)));
+        faults
     }
 
     /// What people are shown: each fault among the current findings, once.
@@ -105,5 +119,12 @@ impl CheckReport<'_> {
 
     fn repository_path(&self, path: &str) -> String {
         path_in_repository(self.prefix, path).unwrap_or_else(|| path.to_owned())
+    }
+}
+
+fn counts(finding: &Finding) -> bool {
+    match finding.listing() {
+        Some(listing) => listing == Listing::Unfixed,
+        None => finding.new != Some(false),
     }
 }

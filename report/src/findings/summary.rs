@@ -1,6 +1,7 @@
 //! The sentences that end a list of findings.
 
-use corpus_finding::{Fault, Severity, distinct_faults};
+use corpus_config::BASELINE_FILE;
+use corpus_finding::{Fault, Finding, Listing, Severity, distinct_faults};
 
 use super::CheckReport;
 use crate::text::{GOOD, counted, escape_controls, severity_style};
@@ -8,6 +9,13 @@ use crate::text::{GOOD, counted, escape_controls, severity_style};
 /// The counts of `faults`, which were shown, and of what was not shown or not checked.
 pub(super) fn sentences(report: &CheckReport<'_>, faults: &[Fault<'_>]) -> String {
     let mut sentences = vec![verdict(report, faults)];
+    let unfixed = faults.iter().filter(|it| is_unfixed(it.finding)).count();
+    if unfixed > 0 {
+        let (style, errors) = (severity_style(Severity::Error), counted(unfixed, "error"));
+        sentences.push(format!(
+            "Still to fix: {style}{errors}{style:#} from earlier pushes."
+        ));
+    }
     sentences.extend(not_shown(report));
     if report.summary.unchecked > 0 {
         let documents = counted(report.summary.unchecked, "document");
@@ -21,20 +29,35 @@ pub(super) fn sentences(report: &CheckReport<'_>, faults: &[Fault<'_>]) -> Strin
         };
         sentences.push(format!("The change to the rules makes {documents} fail."));
     }
-    sentences.join(" ")
+    let known = distinct_faults(report.old().filter(|finding| finding.is_known())).len();
+    if known == 0 {
+        return sentences.join(" ");
+    }
+    format!(
+        "Not shown: {} from {BASELINE_FILE}. `corpus check --no-baseline` shows all errors.\n{}",
+        counted(known, "known error"),
+        sentences.join(" ")
+    )
+}
+
+fn is_unfixed(finding: &Finding) -> bool {
+    finding.listing() == Some(Listing::Unfixed)
 }
 
 fn verdict(report: &CheckReport<'_>, faults: &[Fault<'_>]) -> String {
     let count = |severity| {
-        let has_it = |fault: &&Fault<'_>| fault.finding.severity == severity;
+        let has_it =
+            |fault: &&Fault<'_>| fault.finding.severity == severity && !is_unfixed(fault.finding);
         faults.iter().filter(has_it).count()
     };
     let new = if report.since.is_some() { "new " } else { "" };
+    let has_known = report.findings.iter().any(Finding::is_known);
+    let kind = if has_known { "new " } else { new };
     let (style, errors) = match count(Severity::Error) {
-        0 => (GOOD, format!("no {new}errors")),
+        0 => (GOOD, format!("no {kind}errors")),
         errors => (
             severity_style(Severity::Error),
-            counted(errors, &format!("{new}error")),
+            counted(errors, &format!("{kind}error")),
         ),
     };
     let warnings = match count(Severity::Warning) {
@@ -52,7 +75,8 @@ fn verdict(report: &CheckReport<'_>, faults: &[Fault<'_>]) -> String {
 }
 
 fn not_shown(report: &CheckReport<'_>) -> Option<String> {
-    let old_errors = distinct_faults(report.old().filter(|finding| finding.is_error())).len();
+    let old_errors = report.old().filter(|it| it.is_error() && !it.is_known());
+    let old_errors = distinct_faults(old_errors).len();
     let listed = report.findings.iter();
     let listed_warnings = listed.filter(|finding| finding.severity == Severity::Warning);
     let hidden_warnings = report

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use corpus_finding::{Fault, Finding, Place};
+use corpus_finding::{Fault, Finding, Listing, Place};
 
 use crate::text::{escape_controls, shortened};
 
@@ -23,11 +23,15 @@ pub(super) fn statement(finding: &Finding) -> Cow<'_, str> {
 pub(super) fn message(finding: &Finding, included_by: &[&str], longest: usize) -> String {
     let statement = statement(finding);
     let statement = shortened(&statement, longest);
-    match included_by {
+    let mut message = match included_by {
         [] => statement.into_owned(),
         [document] => format!("{statement} (included by {document})"),
         many => format!("{statement} (included by {} documents)", many.len()),
+    };
+    if finding.listing() == Some(Listing::Unfixed) {
+        message.push_str(" (not from this push)");
     }
+    message
 }
 
 /// `path:line:column`, safe for a terminal.

@@ -1,6 +1,7 @@
 //! Where a corpus stands, with one renderer for each format.
 
 mod json;
+mod markdown;
 mod screen;
 mod table;
 
@@ -29,6 +30,8 @@ pub enum Format {
     Csv,
     /// One path on each line.
     Paths,
+    /// Counts and what needs attention, as Markdown.
+    Markdown,
 }
 
 /// Who worked the status out.
@@ -61,6 +64,7 @@ impl StatusReport<'_> {
         let documents: Vec<&DocumentStatus> = filter.apply(self.status, self.now).collect();
         match format {
             Format::Summary => screen::write(self, &documents, out),
+            Format::Markdown => markdown::write(self, &documents, out),
             Format::Rows => table::write_text(self, &documents, filter.track.as_deref(), out),
             Format::Json => json::write(self, &documents, out),
             Format::Csv => table::write_csv(&documents, self.status, out),

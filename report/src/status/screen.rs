@@ -114,22 +114,23 @@ pub(super) fn write(
     write_notices(report.notices, out)
 }
 
+/// What `track` is called among all `tracks`.
+pub(super) fn track_heading(track: &TrackCounts, tracks: &[TrackCounts]) -> String {
+    let has_several_workflows = tracks.iter().any(|other| other.workflow != track.workflow);
+    let optional = if track.required { "" } else { " (optional)" };
+    match &track.workflow {
+        None if has_several_workflows => "Status values found outside workflows".to_owned(),
+        None => "Status values found".to_owned(),
+        Some(workflow) if has_several_workflows => format!("{workflow}: {}{optional}", track.name),
+        Some(_) => format!("{}{optional}", track.name),
+    }
+}
+
 /// The rows of all tracks as one table, so that their bars line up.
 fn progress(tracks: &[TrackCounts], totals: &Totals) -> Vec<Vec<Cell>> {
-    let has_several_workflows = tracks
-        .iter()
-        .any(|track| track.workflow != tracks[0].workflow);
     let mut rows = Vec::new();
     for track in tracks {
-        let optional = if track.required { "" } else { " (optional)" };
-        let heading = match &track.workflow {
-            None if has_several_workflows => "Status values found outside workflows".to_owned(),
-            None => "Status values found".to_owned(),
-            Some(workflow) if has_several_workflows => {
-                format!("{workflow}: {}{optional}", track.name)
-            }
-            Some(_) => format!("{}{optional}", track.name),
-        };
+        let heading = track_heading(track, tracks);
         rows.push(vec![Cell::new(&heading).styled(STRONG)]);
         for step in &track.steps {
             let bar = Cell::new(&bar(step.count, track.documents)).styled(step_style(step.kind));
@@ -159,7 +160,7 @@ fn progress(tracks: &[TrackCounts], totals: &Totals) -> Vec<Vec<Cell>> {
     rows
 }
 
-fn bar(count: usize, total: usize) -> String {
+pub(super) fn bar(count: usize, total: usize) -> String {
     let filled = share(count, total, BAR_WIDTH);
     format!(
         "{}{}",

@@ -68,6 +68,7 @@ pub(crate) fn once_per_cause<'a>(
         let key = (
             finding.cause,
             finding.new,
+            finding.listing(),
             finding.severity,
             (!is_in_document).then(|| finding.place.clone()),
         );

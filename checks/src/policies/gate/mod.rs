@@ -3,6 +3,7 @@
 //! New errors stand against a change. So do two things that are no mistake in a document: a change
 //! of the rules by someone who may not make it, and an edit that could not be checked.
 
+mod known;
 mod rights;
 mod unchecked;
 mod verdict;
@@ -20,6 +21,7 @@ pub fn judge_proposal(
 ) -> Result<Verdict, SnapshotError> {
     let rules = proposal.checker.rules();
     let mut difference = compare_snapshots(proposal, memory)?;
+    known::excuse_added_entries(&mut difference, proposal.checker);
     unchecked::refuse_unchecked_edits(&mut difference, rules);
 
     let new = &difference.comparison.new;

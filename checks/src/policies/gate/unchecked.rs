@@ -23,7 +23,7 @@ pub(super) fn refuse_unchecked_edits(difference: &mut Difference, rules: &Rules)
             .entry(result.path.clone())
             .or_default();
         let lacks_schema = lacks_configured_schema(&result, rules);
-        for finding in findings.iter_mut() {
+        for finding in findings.iter_mut().filter(|finding| !finding.is_known()) {
             let is_parse_error = result.is_malformed()
                 && matches!(finding.code().family(), Family::Xml | Family::File);
             if finding.code().stops_check()
@@ -136,5 +136,7 @@ fn insist_on(reason: Finding, path: &str, findings: &mut Vec<Finding>) {
         findings.len() - 1
     });
     let finding = &mut findings[index];
-    (finding.severity, finding.new) = (Severity::Error, Some(true));
+    if !finding.is_known() {
+        (finding.severity, finding.new) = (Severity::Error, Some(true));
+    }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use corpus_config::Block;
-use corpus_finding::Finding;
+use corpus_finding::{Finding, Listing};
 
 use crate::compare::NAMES;
 use crate::passes::Evaluation;
@@ -78,6 +78,16 @@ impl Verdict {
         evaluation: &Evaluation,
         is_selected: impl Fn(&str) -> bool,
     ) -> Vec<Finding> {
+        self.mark_with(evaluation, is_selected, &|_| None)
+    }
+
+    /// As [`Verdict::mark`]. `listing` tells what `corpus.baseline` means for each old finding.
+    pub fn mark_with(
+        &self,
+        evaluation: &Evaluation,
+        is_selected: impl Fn(&str) -> bool,
+        listing: &dyn Fn(&Finding) -> Option<Listing>,
+    ) -> Vec<Finding> {
         let mut new: HashMap<_, Vec<(&str, &Finding)>> = HashMap::new();
         for (path, findings) in &self.by_document {
             for finding in findings.iter().filter(|finding| finding.new == Some(true)) {
@@ -108,13 +118,9 @@ impl Verdict {
                 .and_then(Vec::pop);
             // The gate may have raised it to an error.
             let severity = judged.map_or(finding.severity, |(_, judged)| judged.severity);
-            marked.push((
-                owner,
-                finding
-                    .clone()
-                    .with_severity(severity)
-                    .marked(judged.is_some()),
-            ));
+            let mut copy = finding.clone().with_severity(severity);
+            copy.set_listing(listing(finding).filter(|_| judged.is_none()));
+            marked.push((owner, copy.marked(judged.is_some())));
         }
         // A file that has stopped looking like a document is one only to the judgement, and so is a
         // reason for not checking that `[severity]` hides.

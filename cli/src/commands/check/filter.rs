@@ -9,7 +9,7 @@ use corpus_finding::{Code, Family, Finding, Severity};
 use crate::commands::explain::Topic;
 use crate::terminal;
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 #[group(skip)]
 pub struct Filter {
     /// Show and count only these codes or families; `corpus explain` lists them

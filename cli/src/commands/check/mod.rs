@@ -1,25 +1,31 @@
 //! `corpus check`.
 
 mod filter;
+mod framework;
 mod output;
+mod redirection;
 mod stdin;
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use anyhow::bail;
-use corpus_checks::Checker;
+use corpus_checks::baseline::KnownErrors;
 use corpus_checks::change::Verdict;
+use corpus_checks::{Checker, Evaluation, Finding};
 use corpus_config::FAMILIES;
 use corpus_report::findings::CheckReport;
 use corpus_repository::{Accepted, CheckOptions, Corpus, Revision};
 use corpus_store::StoredMemory;
 
 use self::filter::Filter;
+pub(super) use self::framework::check_unless_staged;
 use self::output::Output;
+pub(super) use self::output::{format_parser, write};
 use crate::context::Context;
 use crate::{Exit, terminal};
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 pub struct Arguments {
     /// Files or folders to check [default: the whole corpus]
     #[arg(value_name = "PATH")]
@@ -51,6 +57,9 @@ pub struct Arguments {
     /// Run only these checks; xml and schema always run
     #[arg(long, value_name = "FAMILY", value_delimiter = ',', value_parser = FAMILIES)]
     only: Vec<String>,
+    /// Show the errors that corpus.baseline lists, and let them fail
+    #[arg(long)]
+    no_baseline: bool,
     /// Do not use or update the cache of earlier results
     #[arg(long)]
     no_cache: bool,
@@ -63,7 +72,16 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     arguments.output.validate()?;
     arguments.filter.require_running(&arguments.only)?;
-    let mut corpus = context.corpus()?;
+    check(arguments, context.corpus()?, None, context)
+}
+
+/// With `shown`, only the findings in those files count.
+fn check(
+    arguments: Arguments,
+    mut corpus: Corpus,
+    shown: Option<&HashSet<String>>,
+    context: &Context,
+) -> anyhow::Result<Exit> {
     let is_judged = arguments.all_new || !arguments.since.is_empty();
     if is_judged {
         corpus = corpus.with_hidden_files();
@@ -94,6 +112,11 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     if let (Some(_), [path]) = (&arguments.stdin_path, selection.files.as_slice()) {
         checker = stdin::checker(&corpus, &options, &checker, path)?;
     }
+    if arguments.output.is_xml() && revision == Revision::Working {
+        checker = redirection::without_own_output(checker, &corpus, &options)?;
+    }
+    let known = (!arguments.no_baseline).then(|| KnownErrors::load(&**checker.snapshot()));
+    let known = corpus.unless_objects_missing(known.transpose())?.flatten();
     super::explain::warn_of_unknown_codes(checker.rules().config());
     let memory = StoredMemory::new(&corpus, &options);
     let since = arguments.since.first().map(String::as_str);
@@ -113,19 +136,24 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
         memory.check(&checker, &selection, progress)
     }))?;
-    let mut findings = match &verdict {
-        Some(verdict) => verdict.mark(&evaluation, selection.matcher()),
-        None => evaluation.findings(),
+    let recognition = known.as_ref().map(|it| it.recognize(&checker, &evaluation));
+    let mut findings = match (&verdict, recognition) {
+        (Some(verdict), recognition) => {
+            let listing = |finding: &Finding| recognition.as_ref()?.listing(finding);
+            verdict.mark_with(&evaluation, selection.matcher(), &listing)
+        }
+        (None, Some(recognition)) => recognition.findings(),
+        (None, None) => evaluation.findings(),
     };
-    let has_new_errors = findings
-        .iter()
-        .any(|finding| finding.is_error() && finding.new == Some(true));
-    if evaluation.documents().next().is_none() && !has_new_errors {
-        bail!(
-            "no document matched in {}; {}",
-            corpus.root().display(),
-            what_a_document_is(&checker)
-        );
+    if !has_new_errors(&findings) {
+        require_documents(&corpus, &checker, &evaluation)?;
+    }
+    if let Some(paths) = shown {
+        findings.retain(|finding| {
+            finding.is_about_schema()
+                || paths.contains(finding.document_path())
+                || paths.contains(&finding.place.path)
+        });
     }
     let summary = arguments.filter.apply(&mut findings, &evaluation);
     let report = CheckReport {
@@ -137,11 +165,31 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         since,
         made_to_fail: verdict.and_then(|verdict| verdict.made_to_fail),
     };
-    let fails = report.failures().next().is_some();
+    let exit = Exit::of(&report);
     arguments.output.write(&report)?;
     // Freeing a whole corpus takes a noticeable part of the run, and the process ends here.
     std::mem::forget((evaluation, checker));
-    Ok(if fails { Exit::Failing } else { Exit::Done })
+    Ok(exit)
+}
+
+pub(super) fn has_new_errors(findings: &[Finding]) -> bool {
+    let is_new_error = |finding: &Finding| finding.is_error() && finding.new == Some(true);
+    findings.iter().any(is_new_error)
+}
+
+pub(super) fn require_documents(
+    corpus: &Corpus,
+    checker: &Checker,
+    evaluation: &Evaluation,
+) -> anyhow::Result<()> {
+    if evaluation.documents().next().is_none() {
+        bail!(
+            "no document matched in {}; {}",
+            corpus.root().display(),
+            what_a_document_is(checker)
+        );
+    }
+    Ok(())
 }
 
 pub(super) fn warn_of_hidden_files(corpus: &Corpus, revision: Revision) {

@@ -19,13 +19,27 @@ pub struct Output {
     format: Format,
 }
 
-fn format_parser() -> impl TypedValueParser<Value = Format> {
+pub fn format_parser() -> impl TypedValueParser<Value = Format> {
     let value = |format: &Format| PossibleValue::new(format.name()).help(format.summary());
     PossibleValuesParser::new(Format::ALL.iter().map(value))
         .try_map(|name| Format::from_name(&name).ok_or("there is no such format"))
 }
 
+impl Default for Output {
+    fn default() -> Self {
+        Self {
+            by_cause: false,
+            format: Format::Lines,
+        }
+    }
+}
+
 impl Output {
+    /// Whether the output is itself XML.
+    pub fn is_xml(&self) -> bool {
+        self.format == Format::Junit
+    }
+
     /// Refuses options that do not go together.
     pub fn validate(&self) -> anyhow::Result<()> {
         if self.by_cause && !self.format.can_list_causes() {
@@ -38,26 +52,31 @@ impl Output {
     }
 
     pub fn write(&self, report: &CheckReport<'_>) -> io::Result<()> {
-        let format = if self.format == Format::Lines && io::stdout().is_terminal() {
-            Format::Text
-        } else {
-            self.format
-        };
         let mut layout = Layout::default();
         layout.by_cause = self.by_cause;
-        if let Some((width, _)) = terminal_size::terminal_size_of(io::stdout()) {
-            layout.width = width.0.into();
-        }
-        let mut out: Box<dyn Write> = if format.has_colours() {
-            Box::new(terminal::output())
-        } else {
-            Box::new(terminal::raw_output())
-        };
-        let written = report.write_with(format, &layout, &mut out);
-        match written.and_then(|()| out.flush()) {
-            // The verdict stands even if nobody reads it to the end.
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-            outcome => outcome,
-        }
+        write(report, self.format, layout)
+    }
+}
+
+/// Writes `report` to standard output.
+pub fn write(report: &CheckReport<'_>, format: Format, mut layout: Layout) -> io::Result<()> {
+    let format = if format == Format::Lines && io::stdout().is_terminal() {
+        Format::Text
+    } else {
+        format
+    };
+    if let Some((width, _)) = terminal_size::terminal_size_of(io::stdout()) {
+        layout.width = width.0.into();
+    }
+    let mut out: Box<dyn Write> = if format.has_colours() {
+        Box::new(terminal::output())
+    } else {
+        Box::new(terminal::raw_output())
+    };
+    let written = report.write_with(format, &layout, &mut out);
+    match written.and_then(|()| out.flush()) {
+        // The verdict stands even if nobody reads it to the end.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome,
     }
 }

@@ -175,6 +175,9 @@ impl Git {
         for &commit in commits {
             ids.extend(self.whole_blob_id(commit, path)?);
         }
+        for &id in &ids {
+            self.note_if_missing(id, path);
+        }
         self.reading(path, |repository| {
             let objects = repository.odb()?;
             let mut versions = Vec::new();

@@ -3,6 +3,7 @@
 //! To a check, a file that cannot be read is only a finding, and in a baseline it looks like a file
 //! with nothing in it. So the repository remembers such files, and the caller asks after the work.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use git2::{ErrorClass, ErrorCode, Oid, Repository, Tree, TreeEntry};
@@ -11,10 +12,28 @@ use super::Git;
 use crate::error::{MissingCause, StoreError};
 use crate::lock;
 
+/// What was needed but not found.
+#[derive(Default)]
+pub(super) struct Missing {
+    paths: BTreeSet<String>,
+    /// The ids of those objects, as far as they are known.
+    ids: BTreeSet<String>,
+}
+
 impl Git {
+    /// The remote from which this clone gets the objects that it has left out, if it is a partial one.
+    pub fn promisor(&self) -> Result<Option<String>, StoreError> {
+        self.with(|repository| Ok(promisor_remote(repository)))
+    }
+
+    /// The ids of objects that were needed but not found. [`Git::require_objects`] may know of more.
+    pub fn missing_ids(&self) -> Vec<String> {
+        lock(&self.0.missing).ids.iter().cloned().collect()
+    }
+
     /// Fails if a snapshot of this repository has needed a file or folder that is not in git's objects.
     pub fn require_objects(&self) -> Result<(), StoreError> {
-        let missing = lock(&self.0.missing).clone();
+        let missing = lock(&self.0.missing).paths.clone();
         let Some(path) = missing.first() else {
             return Ok(());
         };
@@ -33,7 +52,7 @@ impl Git {
     ) -> Result<T, StoreError> {
         let outcome = self.with(|repository| Ok(work(repository)))?;
         if outcome.as_ref().is_err_and(is_missing) {
-            lock(&self.0.missing).insert(path.to_owned());
+            lock(&self.0.missing).paths.insert(path.to_owned());
         }
         Ok(outcome?)
     }
@@ -48,7 +67,9 @@ impl Git {
                 .then(|| cause(repository)))
         });
         let cause = cause.ok()??;
-        lock(&self.0.missing).insert(path.to_owned());
+        let mut missing = lock(&self.0.missing);
+        missing.paths.insert(path.to_owned());
+        missing.ids.insert(id.to_string());
         Some(format!("{cause}; {}", cause.remedy()))
     }
 }

@@ -18,7 +18,7 @@ mod sparse;
 mod staged;
 mod tree;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -55,8 +55,7 @@ struct Shared {
     trees: Mutex<HashMap<ObjectId, Arc<Listing>>>,
     stacks: KnownStacks,
     id_format: IdFormat,
-    /// The paths whose objects were needed but not found.
-    missing: Mutex<BTreeSet<String>>,
+    missing: Mutex<missing::Missing>,
 }
 
 fn is_git_folder(folder: &Path) -> bool {

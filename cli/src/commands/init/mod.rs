@@ -1,5 +1,7 @@
 //! `corpus init`.
 
+mod hosting;
+
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -22,7 +24,13 @@ pub struct Arguments {
     /// With `--preset enrich`: a prefix that the xml:id of a msDesc may start with (can be repeated)
     #[arg(long = "partner", value_name = "PREFIX", requires = "preset", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     partners: Vec<String>,
-    /// Replace an existing corpus.toml
+    /// Also write corpus.baseline, and the jobs that check each push, publish the dashboard and mail the report
+    #[arg(long, value_name = "HOST")]
+    ci: Option<hosting::Host>,
+    /// With `--ci`: the repository on GitHub from which the jobs download corpus
+    #[arg(long, value_name = "OWNER/NAME", requires = "ci", value_parser = hosting::repository)]
+    corpus_repository: Option<String>,
+    /// Replace an existing corpus.toml. With `--ci`, replace only the files of the jobs
     #[arg(long)]
     force: bool,
     /// Print the file instead of writing it. The reasons for its rules go to standard error
@@ -41,14 +49,17 @@ fn preset_parser() -> impl TypedValueParser<Value = Preset> {
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    if !arguments.partners.is_empty() && arguments.preset != Some(Preset::Enrich) {
+        bail!("`--partner` can only be used with `--preset enrich`");
+    }
+    if let Some(host) = arguments.ci {
+        return hosting::run(host, &arguments, context);
+    }
     let corpus = context.corpus()?;
     let file = context
         .config
         .clone()
         .unwrap_or_else(|| corpus.root().join(CORPUS_FILE));
-    if !arguments.partners.is_empty() && arguments.preset != Some(Preset::Enrich) {
-        bail!("`--partner` can only be used with `--preset enrich`");
-    }
     if !arguments.dry_run && corpus.is_bare() && context.config.is_none() {
         bail!(
             "a bare repository has no working files; run `corpus init` in a clone, or add `--dry-run`"
@@ -82,7 +93,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         "Run `corpus check` to see the findings, and `corpus status` to see the progress of the work.",
     ];
     let in_git = corpus.git().map(
-        |_| "Commit the file. To check each commit automatically, run `corpus hooks install`.",
+        |_| "Commit the file. To check each commit automatically, run `corpus hooks install`. On GitHub or GitLab, run `corpus init --ci github` or `--ci gitlab`.",
     );
     for step in proposal
         .advice
