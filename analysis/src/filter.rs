@@ -120,12 +120,10 @@ impl Filter {
         status.documents.iter().filter(move |document| {
             (self.collection.is_none() || self.collection == document.collection)
                 && self.stands_as_wanted(document, is_step)
-                && self.who.as_ref().is_none_or(|who| {
-                    document
-                        .contributors
-                        .iter()
-                        .any(|pointer| is_same_person(who, pointer))
-                })
+                && self
+                    .who
+                    .as_ref()
+                    .is_none_or(|who| names_person(document, who))
                 && (!self.ready || document.ready)
                 && (!self.failing || document.errors > 0)
                 && (!self.unchecked || document.unchecked)
@@ -194,8 +192,14 @@ fn is_stale(document: &DocumentStatus, days: i64, now: Timestamp) -> bool {
     !document.ready && age.is_none_or(|age| age >= days)
 }
 
+/// Whether one of the document's entries names `who`.
+pub(crate) fn names_person(document: &DocumentStatus, who: &str) -> bool {
+    let mut pointers = document.contributors.iter();
+    pointers.any(|pointer| is_same_person(who, pointer))
+}
+
 /// A bare name matches the end of any pointer. Two full pointers must be the same.
-fn is_same_person(wanted: &str, pointer: &str) -> bool {
+pub(crate) fn is_same_person(wanted: &str, pointer: &str) -> bool {
     fn parts(pointer: &str) -> (&str, &str) {
         let pointer = pointer.trim_end_matches('/');
         pointer

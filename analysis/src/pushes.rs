@@ -6,6 +6,22 @@ use serde::Serialize;
 
 use crate::age::local_time;
 
+/// Where git hosts keep their own refs, such as the copy of each pull request's branch.
+const HOSTS_REFS: [&str; 9] = [
+    // Gitea, Forgejo and GitHub.
+    "refs/pull/",
+    "refs/__gh__/",
+    // GitLab.
+    "refs/merge-requests/",
+    "refs/keep-around/",
+    "refs/pipelines/",
+    "refs/environments/",
+    "refs/tmp/",
+    // Bitbucket and Gerrit.
+    "refs/pull-requests/",
+    "refs/changes/",
+];
+
 /// One push.
 #[derive(Debug, Serialize)]
 #[non_exhaustive]
@@ -55,4 +71,12 @@ impl Push {
 /// Whether the gate let a push in.
 pub fn went_through(record: &PushRecord) -> bool {
     !matches!(record.verdict, Outcome::Refused | Outcome::Failed)
+}
+
+/// Whether the git host made this push for its own use. An override always comes from a person.
+pub fn is_by_host(record: &PushRecord) -> bool {
+    let is_hosts = |name: &str| HOSTS_REFS.iter().any(|folder| name.starts_with(folder));
+    record.verdict != Outcome::Overridden
+        && !record.refs.is_empty()
+        && record.refs.iter().all(|pushed| is_hosts(&pushed.name))
 }

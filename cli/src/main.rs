@@ -5,6 +5,7 @@ mod context;
 mod pattern;
 mod remote;
 mod terminal;
+mod time;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;

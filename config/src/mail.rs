@@ -25,6 +25,10 @@ pub struct Mail {
     pub user: Option<Setting>,
     /// The file that contains the password of that user.
     pub password_file: Option<Setting>,
+    /// The file that contains an OAuth 2 access token of that user. It is read for each message.
+    pub token_file: Option<Setting>,
+    /// A program that prints such a token, and its arguments. It runs for each message, without a shell.
+    pub token_command: Option<Setting<Vec<String>>>,
     /// Pass the mail to the `sendmail` program on the daemon's `PATH`.
     pub sendmail: Option<Setting<bool>>,
     /// Write the mail as `.eml` files in this folder.

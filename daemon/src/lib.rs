@@ -23,7 +23,7 @@ use std::time::Duration;
 use corpus_checks::{Evaluation, Status};
 use corpus_repository::{Corpus, Revision};
 
-pub use mail::{last_report_point, send_reports_now};
+pub use mail::{MailJob, MailOutcome, last_report_point, send_reports_now};
 pub use supervisor::run;
 
 /// What a daemon is started with.

@@ -73,7 +73,7 @@ impl Endpoint {
 /// Where settings were read from.
 pub(crate) struct Source<'a> {
     pub text: &'a SettingsText,
-    folder: &'a Path,
+    pub folder: &'a Path,
 }
 
 impl<'a> Source<'a> {

@@ -1,6 +1,6 @@
 //! The template files, and the filters that they use.
 //!
-//! Control characters are escaped in every value, and so is markup when the result is HTML.
+//! Control characters are escaped in every value, and so is markup when the result is HTML or Markdown.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -11,6 +11,7 @@ use minijinja::value::{Serde, Value};
 use minijinja::{AutoEscape, Environment, Error, HtmlEscape, Output, State, escape_formatter};
 use serde::Serialize;
 
+use crate::markdown;
 use crate::text::{counted, escape_controls, share, short_commit, shortened, wait_in_words};
 
 macro_rules! embedded {
@@ -27,16 +28,26 @@ const TEMPLATES: &[(&str, &str)] = embedded! {
     "dashboard/refusal.html",
     "dashboard/repositories.html",
     "report.html",
+    "report.md",
     "report.txt",
     "sentences/activity",
+    "sentences/editor",
     "sentences/faults",
     "sentences/period",
+    "sentences/to-fix",
     "sentences/track",
+    "sentences/trend",
 };
 
-// The sentences are shared by both formats, so what is being made decides the escaping, and not the name of each file.
+// The sentences are shared by all formats, so what is being made decides the escaping, and not the name of each file.
 static HTML: LazyLock<Environment<'static>> = LazyLock::new(|| environment(|_| AutoEscape::Html));
 static TEXT: LazyLock<Environment<'static>> = LazyLock::new(|| environment(|_| AutoEscape::None));
+static MARKDOWN: LazyLock<Environment<'static>> = LazyLock::new(|| {
+    let mut environment = environment(|_| AutoEscape::None);
+    environment.set_formatter(write_markdown);
+    environment.add_filter("markdown_address", markdown::address);
+    environment
+});
 
 fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
     let mut environment = Environment::new();
@@ -89,10 +100,19 @@ fn write_value(out: &mut Output, state: &mut State, value: &Value) -> Result<(),
     }
 }
 
+fn write_markdown(out: &mut Output, state: &mut State, value: &Value) -> Result<(), Error> {
+    match value.as_str().filter(|_| !value.is_safe()) {
+        Some(text) => Ok(out.write_str(&markdown::escaped(text))?),
+        None => write_value(out, state, value),
+    }
+}
+
 /// Fills the template `name`. Only a fault of the template can fail, and the text then says so.
 pub fn render(name: &str, context: &impl Serialize) -> String {
     let environment = if name.ends_with(".html") {
         &HTML
+    } else if name.ends_with(".md") {
+        &MARKDOWN
     } else {
         &TEXT
     };

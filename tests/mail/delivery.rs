@@ -7,17 +7,12 @@ use std::os::unix::fs::PermissionsExt;
 use serde_json::{Value, json};
 
 use super::server::Smtp;
-use super::{LEAD, exported, subscribe, wait_until_reported};
+use super::{LEAD, LOGIN, exported, send, subscribe, wait_until_reported};
 use crate::support::daemon::{Daemon, eventually};
 use crate::support::edition::{edition, poem};
-use crate::support::{BINARY, Folder, Run};
+use crate::support::{BINARY, Run};
 
-const LOGIN: &str = "user = 'qa'\npassword-file = 'password'\n";
 const TWO: &str = "'away@example.org', 'lead@example.org'";
-
-fn send(server: &Folder) -> Run {
-    server.corpus(&["report", "--send"])
-}
 
 fn recipients(messages: &[Value]) -> Vec<Value> {
     messages

@@ -1,18 +1,28 @@
 //! Reports by mail: when they are made, and how they get through.
 
+mod attachment;
 mod delivery;
+mod job;
+mod replies;
 mod schedule;
+mod scripted;
 pub mod server;
+mod tokens;
 
 use std::fs;
 
 use serde_json::Value;
 
-use crate::support::Folder;
 use crate::support::daemon::eventually;
+use crate::support::{Folder, Run};
 
 pub const LEAD: &str = "'lead@example.org'";
 pub const TO_FOLDER: &str = "directory = '../../mail'\n";
+const LOGIN: &str = "user = 'qa'\npassword-file = 'password'\n";
+
+fn send(server: &Folder) -> Run {
+    server.corpus(&["report", "--send"])
+}
 
 /// Writes `server.toml` in a bare repository, with one report.
 pub fn subscribe(server: &Folder, route: &str, to: &str, every: &str) {

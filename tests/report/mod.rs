@@ -1,6 +1,9 @@
 //! The QA report.
 
+mod editor;
 mod limits;
+mod markdown;
+mod period;
 mod trend;
 
 use serde_json::{Value, json};

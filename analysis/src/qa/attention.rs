@@ -1,7 +1,7 @@
 //! The first question: what needs me?
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use corpus_checks::change::EditAfterApproval;
 use corpus_checks::workflow::{Entry, last_second_of};
@@ -20,6 +20,18 @@ pub struct Attention {
     edited_after_approval: Listing<Edit>,
     overrides: Listing<Push>,
     rule_changes: Listing<RuleChange>,
+    /// Only in a report for one editor.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    to_fix: Option<Listing<Failing>>,
+}
+
+/// A document that has errors, or could not be checked.
+#[derive(Debug, Serialize)]
+struct Failing {
+    #[serde(flatten)]
+    document: Named,
+    errors: usize,
+    unchecked: bool,
 }
 
 /// A document that waits for review.
@@ -85,9 +97,7 @@ impl Attention {
             )
         });
         let overrides = subject
-            .pushes
-            .iter()
-            .rev()
+            .own_pushes()
             .filter(|record| record.verdict == Outcome::Overridden);
         Self {
             waiting: reviews.collect(),
@@ -96,8 +106,35 @@ impl Attention {
                 .map(|record| Push::new(record, subject.now.time_zone()))
                 .collect(),
             rule_changes: rule_changes(subject).collect(),
+            to_fix: subject.who.map(|_| to_fix(subject)),
         }
     }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.waiting.total == 0
+            && self.edited_after_approval.total == 0
+            && self.overrides.total == 0
+            && self.rule_changes.total == 0
+            && self
+                .to_fix
+                .as_ref()
+                .is_none_or(|listing| listing.total == 0)
+    }
+}
+
+/// Those with new errors come first, because the editor may still remember the edit.
+fn to_fix(subject: &Subject<'_>) -> Listing<Failing> {
+    let brought = subject.changes.errors_brought.iter();
+    let with_new_errors: HashSet<&str> = brought.map(|error| error.document_path()).collect();
+    let mut documents = subject.documents.to_vec();
+    documents.retain(|document| document.errors > 0 || document.unchecked);
+    documents.sort_by_key(|document| !with_new_errors.contains(document.path.as_str()));
+    let each = documents.into_iter().map(|document| Failing {
+        document: Named::new(document, 1, subject.links),
+        errors: document.errors,
+        unchecked: document.unchecked,
+    });
+    each.collect()
 }
 
 fn edit_after_approval(pair: &Pair<'_>, subject: &Subject<'_>) -> Option<Edit> {

@@ -17,7 +17,7 @@ pub struct Changes {
     newly_ready: Listing<Named>,
     no_longer_ready: Listing<Named>,
     steps_reached: Listing<Reached>,
-    sent_back: Listing<SentBack>,
+    pub(super) sent_back: Listing<SentBack>,
     added: Listing<Named>,
     removed: Listing<String>,
     errors_brought: Listing<Example>,
@@ -34,7 +34,7 @@ struct Reached {
 }
 
 #[derive(Debug, Serialize)]
-struct SentBack {
+pub(super) struct SentBack {
     #[serde(flatten)]
     document: Named,
     from: String,
@@ -82,9 +82,7 @@ impl Changes {
             files_in_turn(&subject.changes.errors_fixed),
         );
         let (accepted, refused): (Vec<_>, Vec<_>) = subject
-            .pushes
-            .iter()
-            .rev()
+            .own_pushes()
             .partition(|record| went_through(record));
         Self {
             newly_ready: documents(|pair| pair.now.status.ready && !was_ready(pair)),

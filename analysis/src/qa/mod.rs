@@ -6,11 +6,10 @@ mod changes;
 mod links;
 mod pairs;
 mod point;
+mod scope;
 
 use corpus_checks::change::PeriodChanges;
-use corpus_checks::{
-    DocumentStatus, Evaluation, FileResult, Finding, Rules, Status, WorkflowOutline,
-};
+use corpus_checks::{DocumentStatus, Evaluation, Finding, Status, WorkflowOutline};
 use corpus_finding::Code;
 use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::StoreError;
@@ -24,11 +23,13 @@ use self::changes::Changes;
 pub use self::links::{Links, check_link};
 use self::pairs::{Pair, pair, versions};
 pub use self::point::Point;
+use self::scope::Scopes;
 use crate::age::local_time;
-use crate::causes::{Cause, FindingCounts, causes, findings_within};
+use crate::causes::{Cause, FindingCounts, causes};
 use crate::counts::{Totals, TrackCounts};
-use crate::filter::advice_if_unknown;
+use crate::filter::{advice_if_unknown, is_same_person, names_person};
 use crate::listing::Listing;
+use crate::pushes::is_by_host;
 use crate::trend::{TrendBuilder, TrendMemory, TrendPoint, main_line};
 
 /// What a report is to cover.
@@ -50,9 +51,11 @@ pub struct Qa {
     pub content: Content,
     /// What it covers, for the next report to begin with.
     pub point: Point,
-    /// Every finding in the report's collections.
+    /// Every finding of the report's documents.
     pub findings: Vec<Finding>,
     pub links: Links,
+    /// If no entry names the editor, what to write instead.
+    pub advice_on_unknown_editor: Option<String>,
 }
 
 /// The sections of a report, with the keys of its JSON.
@@ -64,6 +67,8 @@ pub struct Content {
     /// `None` for working files.
     revision: Option<String>,
     collections: Vec<String>,
+    /// The one editor whom it is for.
+    pub who: Option<String>,
     since: Period,
     pub summary: Totals,
     attention: Attention,
@@ -84,85 +89,44 @@ struct Subject<'a> {
     pairs: &'a [Pair<'a>],
     period: PeriodKind,
     pushes: &'a [PushRecord],
+    who: Option<&'a str>,
     links: &'a Links,
     now: &'a ZonedDateTime,
 }
 
-/// The collections that a report is about.
-#[derive(Clone, Copy)]
-struct Scope<'a>(&'a [String]);
-
-impl<'a> Scope<'a> {
-    fn new(collections: &'a [String], rules: &Rules) -> Result<Self, StoreError> {
-        for name in collections {
-            let known = rules
-                .config()
-                .collections
-                .iter()
-                .map(|collection| collection.name.as_str());
-            if let Some(advice) = advice_if_unknown(name, known.collect()) {
-                return Err(StoreError::UnknownCollection {
-                    name: name.clone(),
-                    advice,
-                });
-            }
-        }
-        Ok(Self(collections))
+impl Content {
+    /// Whether the first section lists anything. An editor finds there what was sent back, too.
+    pub fn needs_attention(&self) -> bool {
+        !self.attention.is_empty() || (self.who.is_some() && self.changes.sent_back.total > 0)
     }
+}
 
-    fn has(self, collection: Option<&String>) -> bool {
-        self.0.is_empty() || collection.is_some_and(|name| self.0.contains(name))
-    }
-
-    fn has_result(self, result: &FileResult) -> bool {
-        self.has(
-            result
-                .document
-                .as_ref()
-                .and_then(|document| document.collection.as_ref()),
-        )
-    }
-
-    fn documents(self, status: &Status) -> Vec<&DocumentStatus> {
-        status
-            .documents
-            .iter()
-            .filter(|document| self.has(document.collection.as_ref()))
-            .collect()
-    }
-
-    /// Drops the errors of other collections. `findings` are those of this scope.
-    fn narrow(self, changes: &mut PeriodChanges, findings: &[Finding], rules: &Rules) {
-        let is_of_own_document = |finding: &Finding| {
-            let collection = rules.collection_of(finding.document_path());
-            self.has(collection.map(|collection| &*collection.settings().name))
-        };
-        let is_own_schema = |fault: &Finding| {
-            fault.is_about_schema() && findings.iter().any(|own| own.cause == fault.cause)
-        };
-        changes
-            .errors_brought
-            .retain(|error| is_of_own_document(error) || is_own_schema(error));
-        changes.errors_fixed.retain(is_of_own_document);
-    }
-
-    fn findings(self, evaluation: &Evaluation) -> Vec<Finding> {
-        findings_within(evaluation, &|result| self.has_result(result))
+impl Subject<'_> {
+    /// The pushes of the editor, or else of everyone. The latest comes first.
+    fn own_pushes(&self) -> impl Iterator<Item = &PushRecord> {
+        self.pushes.iter().rev().filter(|record| {
+            let is_pusher = |who| {
+                record
+                    .who
+                    .as_ref()
+                    .is_some_and(|name| is_same_person(who, name))
+            };
+            self.who.is_none_or(is_pusher)
+        })
     }
 }
 
 impl Qa {
-    /// The report on `evaluation`, which is of the whole of `revision`.
+    /// The report on `evaluation`, which is of the whole of `revision`. With `who`, it is for that editor.
     pub fn build(
         corpus: &Corpus,
         evaluation: &Evaluation,
         revision: Revision,
         options: &QaOptions,
+        who: Option<&str>,
     ) -> Result<Self, StoreError> {
-        let (now, scope) = (
-            &options.now,
-            Scope::new(&options.collections, evaluation.rules())?,
-        );
+        let now = &options.now;
+        let mut scopes = Scopes::new(&options.collections, evaluation.rules())?;
         let (line, journal) = (main_line(corpus, revision, now)?, corpus.journal().read()?);
         let point = Point {
             when: now.timestamp(),
@@ -191,30 +155,42 @@ impl Qa {
             .map(|snapshot| Baseline::new(corpus, snapshot, evaluation))
             .transpose()?;
 
-        let (status, findings) = (evaluation.status(), scope.findings(evaluation));
+        let mut changes = match line.first().filter(|_| baseline.is_some()) {
+            Some(tip) => baseline::changes_since(corpus, start, tip.id, revision, evaluation)?,
+            None => PeriodChanges::default(),
+        };
+        let status = evaluation.status();
+        let earlier_documents = baseline.as_ref().map_or(&[][..], |it| &it.status.documents);
+        if let Some(who) = who {
+            scopes.limit_to_editor(
+                who,
+                evaluation,
+                &status,
+                earlier_documents,
+                &changes.renamed,
+            );
+        }
+        let (scope, findings) = (&scopes.now, scopes.now.findings(evaluation));
         let (workflows, documents) = (&status.workflows, scope.documents(&status));
         let documents_before = baseline
             .as_ref()
-            .map(|baseline| scope.documents(&baseline.status))
+            .map(|baseline| scopes.before.documents(&baseline.status))
             .unwrap_or_default();
         let before = baseline
             .as_ref()
             .map(|baseline| versions(&documents_before, &baseline.evaluation))
             .unwrap_or_default();
-        let mut changes = match line.first().filter(|_| baseline.is_some()) {
-            Some(tip) => baseline::changes_since(corpus, start, tip.id, revision, evaluation)?,
-            None => PeriodChanges::default(),
-        };
-        scope.narrow(&mut changes, &findings, evaluation.rules());
+        scopes.narrow(&mut changes, &findings, evaluation.rules());
         // The report has a list of its own for these.
         changes
             .errors_brought
             .retain(|error| error.code() != Code::ChangedAfterApproval);
         // A corpus that was imported in its first period came with its errors.
-        if since.kind == PeriodKind::First && before.is_empty() {
+        if since.kind == PeriodKind::First && scopes.were_empty(baseline.as_ref()) {
             changes.errors_brought.clear();
         }
         let (pairs, removed) = pair(&versions(&documents, evaluation), &before, &changes.renamed);
+        let pushes = pushes_since(options.since.as_ref(), &journal);
         let subject = Subject {
             workflows,
             documents: &documents,
@@ -222,21 +198,16 @@ impl Qa {
             baseline: baseline.as_ref(),
             pairs: &pairs,
             period: since.kind,
-            pushes: options
-                .since
-                .as_ref()
-                .map_or(&journal, |point| point.later(&journal)),
+            pushes: &pushes,
+            who,
             links: &links,
             now,
         };
 
         let mut tracks = TrackCounts::all(workflows, &documents);
-        let trend = TrendBuilder::new(corpus, evaluation, scope.0).trace(
-            &line,
-            now,
-            &mut tracks,
-            &mut TrendMemory::default(),
-        );
+        let trend = TrendBuilder::new(corpus, evaluation, &options.collections)
+            .only(scope.paths.as_ref())
+            .trace(&line, now, &mut tracks, &mut TrendMemory::default());
         if baseline.is_some() {
             let tracks_before = TrackCounts::all(workflows, &documents_before);
             tracks
@@ -251,6 +222,7 @@ impl Qa {
                 .clone()
                 .filter(|_| matches!(revision, Revision::Commit(_))),
             collections: options.collections.clone(),
+            who: who.map(str::to_owned),
             since,
             summary: Totals::of(workflows, &documents),
             attention: Attention::new(&subject),
@@ -272,8 +244,30 @@ impl Qa {
             point,
             findings,
             links,
+            advice_on_unknown_editor: who
+                .filter(|_| documents.is_empty())
+                .and_then(|who| advice_on_editor(who, &status)),
         })
     }
+}
+
+/// The pushes that people made after `since`.
+fn pushes_since(since: Option<&Point>, journal: &[PushRecord]) -> Vec<PushRecord> {
+    let later = since.map_or(journal, |point| point.later(journal)).iter();
+    later
+        .filter(|record| !is_by_host(record))
+        .cloned()
+        .collect()
+}
+
+fn advice_on_editor(who: &str, status: &Status) -> Option<String> {
+    let documents = &status.documents;
+    if documents.iter().any(|document| names_person(document, who)) {
+        return None;
+    }
+    let pointers = documents.iter().flat_map(|document| &document.contributors);
+    let names = pointers.map(|pointer| pointer.rsplit('#').next().unwrap_or(pointer));
+    advice_if_unknown(who, names.collect())
 }
 
 fn name_of(corpus: &Corpus) -> String {

@@ -6,6 +6,8 @@ use corpus_state::PushRecord;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use crate::pushes::{is_by_host, went_through};
+
 /// The end of what a report covered. Its JSON is stored, so its keys must stay.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Point {
@@ -30,7 +32,7 @@ impl Point {
         let mut pushes = records
             .iter()
             .enumerate()
-            .filter(|(_, record)| crate::pushes::went_through(record));
+            .filter(|(_, record)| went_through(record) && !is_by_host(record));
         if let Some((index, push)) = pushes.find(|(_, record)| brings_it(record)) {
             return Ok(Self {
                 when: push.when,
@@ -50,6 +52,26 @@ impl Point {
             journal: records
                 .iter()
                 .take_while(|record| record.when <= when)
+                .count(),
+        })
+    }
+
+    /// As if a report on the branch of `HEAD` had been made at `when`.
+    ///
+    /// It fails with [`StoreError::ShallowHistory`] if the clone does not reach back so far.
+    pub fn at_time(corpus: &Corpus, when: Timestamp) -> Result<Self, StoreError> {
+        let git = corpus.require_git()?;
+        let commit = match git.head()? {
+            Some(tip) => git.tip_before(tip, when)?,
+            None => None,
+        };
+        let records = corpus.journal().read()?;
+        Ok(Self {
+            when,
+            commit: commit.map(|commit| commit.to_string()),
+            journal: records
+                .iter()
+                .take_while(|record| record.when < when)
                 .count(),
         })
     }

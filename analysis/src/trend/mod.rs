@@ -2,7 +2,7 @@
 
 mod sampling;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use corpus_checks::workflow::History;
@@ -92,6 +92,7 @@ pub struct TrendBuilder<'a> {
     rules: &'a Arc<Rules>,
     workflows: Vec<WorkflowOutline>,
     collections: &'a [String],
+    paths: Option<&'a HashSet<String>>,
     versions: HashMap<String, Version>,
 }
 
@@ -104,6 +105,7 @@ impl<'a> TrendBuilder<'a> {
             rules,
             workflows: rules.workflow_outlines(),
             collections,
+            paths: None,
             versions: HashMap::new(),
         };
         let results = evaluation
@@ -125,6 +127,14 @@ impl<'a> TrendBuilder<'a> {
         });
         tracer.versions = versions.collect();
         tracer
+    }
+
+    /// It counts only the documents at `paths`, if those are given.
+    pub fn only(mut self, paths: Option<&'a HashSet<String>>) -> Self {
+        self.paths = paths;
+        self.versions
+            .retain(|path, _| paths.is_none_or(|paths| paths.contains(path)));
+        self
     }
 
     /// The moments of the trend, oldest first and ending with `now`. Each step of `tracks` gets its count at each.
@@ -176,6 +186,9 @@ impl<'a> TrendBuilder<'a> {
     }
 
     fn may_count(&self, path: &str) -> bool {
+        if self.paths.is_some_and(|paths| !paths.contains(path)) {
+            return false;
+        }
         if self.rules.config().collections.is_empty() {
             return path
                 .rsplit_once('.')

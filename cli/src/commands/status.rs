@@ -67,7 +67,7 @@ struct Filters {
     #[arg(long)]
     waiting: bool,
     /// The document is not ready and has had no new entry for this long, such as 30d, 6w, 3m or 1y
-    #[arg(long, value_name = "TIME", value_parser = days)]
+    #[arg(long, value_name = "TIME", value_parser = crate::time::days)]
     stale: Option<i64>,
 }
 
@@ -83,22 +83,6 @@ enum OutputFormat {
     Paths,
     /// The summary as Markdown
     Markdown,
-}
-
-fn days(time: &str) -> Result<i64, &'static str> {
-    let unit = time.trim_start_matches(|character: char| character.is_ascii_digit());
-    let length = match unit.trim() {
-        "" | "d" | "day" | "days" => Some(1),
-        "w" | "week" | "weeks" => Some(7),
-        "m" | "month" | "months" => Some(30),
-        "y" | "year" | "years" => Some(365),
-        _ => None,
-    };
-    let count = time[..time.len() - unit.len()].parse::<u32>().ok();
-    count
-        .zip(length)
-        .map(|(count, length)| i64::from(count) * length)
-        .ok_or("write a number of days, weeks, months or years, such as 30d, 6w, 3m or 1y")
 }
 
 impl From<Filters> for Filter {

@@ -4,8 +4,9 @@ use corpus_snapshot::StoreError;
 use corpus_state::outbox::{Delivery, Ledger, LockedOutbox, Refusal};
 use jiff::{SignedDuration, Timestamp};
 
+use super::failure::{Failure, Fault};
 use super::settings::MailSettings;
-use super::transport::{self, Failure, Fault};
+use super::transport::{self, Sent};
 
 const FIRST_WAIT: SignedDuration = SignedDuration::from_secs(2);
 const LONGEST_WAIT: SignedDuration = SignedDuration::from_mins(30);
@@ -44,15 +45,15 @@ pub(crate) fn dispatch(
         outbox.commit()?;
         let outcome = match outbox.letter(&delivery.letter) {
             Ok(Some(letter)) => transport::send(settings, delivery, &letter),
-            Ok(None) => Err((
+            Ok(None) => Err(Failure::new(
                 Fault::Refused,
-                "its text has been deleted from the outbox folder".to_owned(),
+                "its text has been deleted from the outbox folder",
             )),
-            Err(error) => Err((Fault::Deferred, error.to_string())),
+            Err(error) => Err(Failure::new(Fault::Deferred, error)),
         };
-        let stops_all = matches!(outcome, Err((Fault::Unreachable | Fault::Silent, _)));
+        let stops_all = matches!(&outcome, Err(failure) if failure.fault.stops_all());
         let attempt = record(&mut outbox.ledger, delivery, &outcome);
-        if let (true, Err((_, reason))) = (stops_all, &outcome) {
+        if let (true, Err(Failure { reason, .. })) = (stops_all, &outcome) {
             round[place + 1..]
                 .iter()
                 .for_each(|untried| postpone(&mut outbox.ledger, untried, reason));
@@ -65,15 +66,19 @@ pub(crate) fn dispatch(
     Ok(())
 }
 
-fn record(ledger: &mut Ledger, delivery: &Delivery, outcome: &Result<(), Failure>) -> Attempt {
+fn record(ledger: &mut Ledger, delivery: &Delivery, outcome: &Result<Sent, Failure>) -> Attempt {
     let Delivery { to, message_id, .. } = delivery;
     match outcome {
-        Ok(()) => {
+        Ok(sent) => {
             ledger.settle(message_id);
             ledger.refused.remove(to);
-            Ok(format!("sent the report to {to} as {message_id}"))
+            Ok(sent.sentence(delivery))
         }
-        Err((Fault::Refused, reason)) => {
+        Err(Failure {
+            fault: Fault::Refused,
+            reason,
+            ..
+        }) => {
             ledger.settle(message_id);
             ledger.refused.insert(
                 to.clone(),
@@ -86,7 +91,7 @@ fn record(ledger: &mut Ledger, delivery: &Delivery, outcome: &Result<(), Failure
                 "the report to {to} was permanently refused: {reason}"
             ))
         }
-        Err((fault, reason)) => {
+        Err(Failure { fault, reason, .. }) => {
             postpone(ledger, delivery, reason);
             if *fault == Fault::Silent {
                 // To the back, so that one message that stalls the server does not delay all others.

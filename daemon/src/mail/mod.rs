@@ -1,11 +1,18 @@
 //! Reports by mail. A report is written to the outbox when it is due, and sent from there.
 
+mod attachment;
 mod dispatch;
+mod failure;
+mod job;
+mod login;
 mod mailer;
+mod message;
 mod queue;
 mod schedule;
 mod settings;
+mod smtp;
 mod transport;
+mod variables;
 
 use anyhow::{Context, bail};
 use corpus_checks::Evaluation;
@@ -14,6 +21,7 @@ use corpus_report::qa::Point;
 use corpus_report::text::counted;
 use corpus_repository::{Corpus, Revision};
 
+pub use self::job::{MailJob, MailOutcome};
 pub(crate) use self::mailer::Mailer;
 use self::queue::Subject;
 pub(crate) use self::settings::MailSettings;

@@ -34,6 +34,37 @@ pub(crate) fn point_of(coverage: &Coverage) -> Option<Point> {
     serde_json::from_value(coverage.point.clone()?).ok()
 }
 
+pub(crate) fn letter_of(report: &QaReport, date: Timestamp) -> Letter {
+    Letter {
+        date,
+        subject: report.subject(),
+        text: report.text(),
+        html: report.html(),
+        csv: report.csv(),
+    }
+}
+
+/// The message that takes the letter with the id `letter` to one recipient.
+pub(crate) fn delivery(
+    settings: &MailSettings,
+    to: String,
+    letter: &str,
+    due: Timestamp,
+) -> Delivery {
+    let domain = Some(settings.from.email.domain())
+        .filter(|domain| domain.is_ascii())
+        .unwrap_or("corpus.invalid");
+    let hash = sha256_hex(format!("{letter} {to}").as_bytes());
+    Delivery {
+        message_id: format!("<{}@{domain}>", &hash[..32]),
+        to,
+        letter: letter.to_owned(),
+        attempts: 0,
+        due,
+        error: None,
+    }
+}
+
 /// Who gets the next issue. One dead mailbox must not keep it from the others, but in an outage it is
 /// put off for all, so that the next one covers its time too.
 fn recipients(subscription: &Subscription, ledger: &Ledger) -> anyhow::Result<Vec<String>> {
@@ -117,30 +148,10 @@ impl Subject<'_> {
             .get(&subscription.name)
             .and_then(point_of);
         let (report, coverage) = self.report(subscription, since)?;
-        let letter = Letter {
-            date: coverage.when,
-            subject: report.subject(),
-            text: report.text(),
-            html: report.html(),
-            csv: report.csv(),
-        };
-        let letter = outbox.keep(&letter)?;
-        let domain = Some(settings.from.email.domain())
-            .filter(|domain| domain.is_ascii())
-            .unwrap_or("corpus.invalid");
+        let letter = outbox.keep(&letter_of(&report, coverage.when))?;
         for to in recipients {
-            let message_id = format!(
-                "<{}@{domain}>",
-                &sha256_hex(format!("{letter} {to}").as_bytes())[..32]
-            );
-            outbox.ledger.waiting.push(Delivery {
-                message_id,
-                to,
-                letter: letter.clone(),
-                attempts: 0,
-                due: coverage.when,
-                error: None,
-            });
+            let delivery = delivery(settings, to, &letter, coverage.when);
+            outbox.ledger.waiting.push(delivery);
         }
         outbox
             .ledger

@@ -7,10 +7,11 @@ use corpus_config::{ConfigError, Mail, Report, ServerConfig, Setting, Tls};
 use jiff::tz::TimeZone;
 use lettre::message::Mailbox;
 
+use super::login::{Login, SecretSource, TokenCommand};
 use super::schedule::Schedule;
 use crate::settings::Source;
 
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
+pub(super) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 const SUBMISSION_PORT: u16 = 587;
 const IMPLICIT_TLS_PORT: u16 = 465;
 
@@ -36,9 +37,30 @@ pub(crate) struct Server {
     pub encryption: Encryption,
     /// PEM.
     pub authorities: Option<String>,
-    /// User and password.
-    pub login: Option<(String, String)>,
+    pub login: Option<Login>,
+    pub names: &'static SettingNames,
 }
+
+/// What advice calls the settings, which are in `server.toml` or in environment variables.
+#[derive(PartialEq)]
+pub(crate) struct SettingNames {
+    pub smtp: &'static str,
+    pub from: &'static str,
+    pub user: &'static str,
+    pub secrets: &'static str,
+    pub ca_file: &'static str,
+    /// The setting that turns encryption off, with its value.
+    pub no_tls: &'static str,
+}
+
+const KEYS: SettingNames = SettingNames {
+    smtp: "`smtp`",
+    from: "`from`",
+    user: "`user`",
+    secrets: "`password-file` or token",
+    ca_file: "`ca-file`",
+    no_tls: "`tls = \"none\"`",
+};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Encryption {
@@ -120,56 +142,91 @@ impl Route {
 
 impl Server {
     fn of(url: &Setting, mail: &Mail, source: &Source<'_>) -> Result<Self, ConfigError> {
-        // No error repeats the URL, which may have a password in it.
-        let wrong = |message| source.text.error(url, message);
-        let malformed = || {
-            wrong("write `smtp://host:587` for STARTTLS, or `smtps://host:465` for implicit TLS")
-        };
-        if url.contains('@') {
-            return Err(wrong(
-                "give the login as `user` and `password-file`, not in the URL",
-            ));
-        }
-        let (scheme, rest) = url.split_once("://").ok_or_else(malformed)?;
-        let (encryption, usual_port) = match (scheme, mail.tls) {
-            ("smtp", Tls::Required) => (Encryption::StartTls, SUBMISSION_PORT),
-            ("smtp", Tls::None) => (Encryption::None, 25),
-            ("smtps", Tls::Required) => (Encryption::Implicit, IMPLICIT_TLS_PORT),
-            ("smtps", Tls::None) => {
-                return Err(wrong(
-                    "`smtps://` is encrypted; remove `tls = \"none\"` or write `smtp://`",
-                ));
-            }
-            _ => return Err(malformed()),
-        };
-        let (host, port) =
-            host_and_port(rest.trim_end_matches('/'), usual_port).ok_or_else(malformed)?;
-        let login = match (&mail.user, &mail.password_file) {
-            (Some(user), Some(file)) => Some((
-                user.to_string(),
-                source.read(file)?.trim_end_matches(['\r', '\n']).to_owned(),
-            )),
-            (Some(alone), None) | (None, Some(alone)) => {
-                return Err(source
-                    .text
-                    .error(alone, "a login needs both `user` and `password-file`"));
-            }
-            (None, None) => None,
-        };
+        let server = Self::at(url, mail.tls, &KEYS).map_err(|flaw| source.text.error(url, flaw))?;
+        let login = login(mail, source)?;
         let authorities = mail.ca_file.as_ref().map(|file| match source.read(file)? {
-            pem if pem.contains("-----BEGIN CERTIFICATE-----") => Ok(pem),
+            pem if has_certificate(&pem) => Ok(pem),
             _ => Err(source
                 .text
                 .error(file, "this file has no certificate in PEM format")),
         });
         Ok(Self {
+            authorities: authorities.transpose()?,
+            login,
+            ..server
+        })
+    }
+
+    /// The server at `url`, with no login. No error repeats the URL, which may have a password in it.
+    pub fn at(url: &str, tls: Tls, names: &'static SettingNames) -> Result<Self, String> {
+        const MALFORMED: &str =
+            "write `smtp://host:587` for STARTTLS, or `smtps://host:465` for implicit TLS";
+        if url.contains('@') {
+            let SettingNames { user, secrets, .. } = names;
+            return Err(format!(
+                "give the login as {user} and {secrets}, not in the URL"
+            ));
+        }
+        let (scheme, rest) = url.split_once("://").ok_or(MALFORMED)?;
+        let (encryption, usual_port) = match (scheme, tls) {
+            ("smtp", Tls::Required) => (Encryption::StartTls, SUBMISSION_PORT),
+            ("smtp", Tls::None) => (Encryption::None, 25),
+            ("smtps", Tls::Required) => (Encryption::Implicit, IMPLICIT_TLS_PORT),
+            ("smtps", Tls::None) => {
+                let no_tls = names.no_tls;
+                return Err(format!(
+                    "`smtps://` is encrypted; remove {no_tls} or write `smtp://`"
+                ));
+            }
+            _ => return Err(MALFORMED.to_owned()),
+        };
+        let (host, port) =
+            host_and_port(rest.trim_end_matches('/'), usual_port).ok_or(MALFORMED)?;
+        Ok(Self {
             host: host.to_owned(),
             port,
             encryption,
-            authorities: authorities.transpose()?,
-            login,
+            authorities: None,
+            login: None,
+            names,
         })
     }
+}
+
+pub(super) fn has_certificate(pem: &str) -> bool {
+    pem.contains("-----BEGIN CERTIFICATE-----")
+}
+
+fn login(mail: &Mail, source: &Source<'_>) -> Result<Option<Login>, ConfigError> {
+    const INCOMPLETE: &str = "a login needs both `user` and `password-file`, or `user` and one of `token-file` and `token-command`";
+    let text = source.text;
+    let Some(user) = &mail.user else {
+        let file = mail.password_file.as_ref().or(mail.token_file.as_ref());
+        return match (file, &mail.token_command) {
+            (Some(file), _) => Err(text.error(file, INCOMPLETE)),
+            (_, Some(command)) => Err(text.error(command, INCOMPLETE)),
+            (None, None) => Ok(None),
+        };
+    };
+    let secret = match (&mail.password_file, &mail.token_file, &mail.token_command) {
+        (Some(file), None, None) => {
+            SecretSource::Password(source.read(file)?.trim_end_matches(['\r', '\n']).to_owned())
+        }
+        (None, Some(file), None) => SecretSource::TokenFile(source.path(file)),
+        (None, None, Some(words)) => SecretSource::TokenCommand(
+            TokenCommand::new(words, source.folder)
+                .ok_or_else(|| text.error(words, "name a program, and then its arguments"))?,
+        ),
+        (None, None, None) => return Err(text.error(user, INCOMPLETE)),
+        _ => {
+            let message = "set only one of `password-file`, `token-file` and `token-command`";
+            return Err(text.error(user, message));
+        }
+    };
+    Ok(Some(Login {
+        user: user.to_string(),
+        source: secret,
+    }))
 }
 
 fn host_and_port(text: &str, usual_port: u16) -> Option<(&str, u16)> {
@@ -256,7 +313,7 @@ pub(crate) fn mailbox(text: &str) -> Option<Mailbox> {
         .strip_suffix('>')
         .and_then(|rest| rest.rsplit_once('<'))
         .unwrap_or(("", text.trim()));
-    // lettre 0.11.23 panics at a line break in a name, and sends a quoted local part to another address.
+    // lettre 0.11.23 panics at a line break in a name, and reads a quoted local part as another address.
     if text.contains(char::is_control) || address.contains('"') || name.contains(['<', '>']) {
         return None;
     }

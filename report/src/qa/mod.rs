@@ -11,6 +11,7 @@ pub use corpus_analysis::qa::{Point, QaOptions, check_link};
 use corpus_checks::Evaluation;
 use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::StoreError;
+use serde_json::Value;
 
 use self::abridging::Allowance;
 use self::repeats::merge_repeats;
@@ -21,6 +22,8 @@ use crate::text::{counted, escape_controls, shortened};
 
 /// The HTML and the text together. Encoded for mail they grow by about two fifths, and so stay under 100 kB.
 const MOST_BYTES: usize = 66_000;
+/// GitHub takes 65,536 characters in an issue or a comment.
+const MOST_MARKDOWN_BYTES: usize = 65_000;
 const LONGEST_NAME: usize = 60;
 
 /// A report, ready to be written in each format.
@@ -44,8 +47,19 @@ impl QaReport {
         revision: Revision,
         options: &QaOptions,
     ) -> Result<Self, StoreError> {
+        Self::build_for(corpus, evaluation, revision, options, None)
+    }
+
+    /// The same, but with `who` it covers only the documents whose entries name that editor.
+    pub fn build_for(
+        corpus: &Corpus,
+        evaluation: &Evaluation,
+        revision: Revision,
+        options: &QaOptions,
+        who: Option<&str>,
+    ) -> Result<Self, StoreError> {
         Ok(Self {
-            qa: Qa::build(corpus, evaluation, revision, options)?,
+            qa: Qa::build(corpus, evaluation, revision, options, who)?,
             bodies: OnceLock::new(),
         })
     }
@@ -78,11 +92,20 @@ impl QaReport {
         ] {
             parts.extend((count > 0).then(|| format!("{count} {condition}")));
         }
+        let mut name = shortened(&self.qa.content.name, LONGEST_NAME).into_owned();
+        if let Some(who) = &self.qa.content.who {
+            name += &format!(" ({})", shortened(who, LONGEST_NAME));
+        }
         format!(
             "QA report for {}: {}",
-            escape_controls(&shortened(&self.qa.content.name, LONGEST_NAME)),
+            escape_controls(&name),
             parts.join(", ")
         )
+    }
+
+    /// If no entry names the editor whom it is for, what to write instead.
+    pub fn advice_on_unknown_editor(&self) -> Option<&str> {
+        self.qa.advice_on_unknown_editor.as_deref()
     }
 
     /// Plain text.
@@ -93,6 +116,14 @@ impl QaReport {
     /// One self-contained page that mail programs render.
     pub fn html(&self) -> String {
         self.bodies().html.clone()
+    }
+
+    /// Markdown with tables, short enough for an issue on a git host.
+    pub fn markdown(&self) -> String {
+        self.abridged(
+            |content| render("report.md", content),
+            |page| page.len() <= MOST_MARKDOWN_BYTES,
+        )
     }
 
     /// Every finding, one on each line.
@@ -109,25 +140,31 @@ impl QaReport {
     }
 
     fn bodies(&self) -> &Bodies {
-        self.bodies.get_or_init(|| {
-            let mut content = serde_json::to_value(&self.qa.content).unwrap_or_default();
-            for errors in ["errors_brought", "errors_mended"] {
-                merge_repeats(&mut content["changes"][errors]);
+        let write = |content: &Value| Bodies {
+            html: render("report.html", content),
+            text: render("report.txt", content),
+        };
+        let fits = |bodies: &Bodies| bodies.html.len() + bodies.text.len() <= MOST_BYTES;
+        self.bodies.get_or_init(|| self.abridged(write, fits))
+    }
+
+    /// What `write` makes of the longest version of the report that `fits`.
+    fn abridged<T: Default>(&self, write: impl Fn(&Value) -> T, fits: impl Fn(&T) -> bool) -> T {
+        let mut content = serde_json::to_value(&self.qa.content).unwrap_or_default();
+        for errors in ["errors_brought", "errors_mended"] {
+            merge_repeats(&mut content["changes"][errors]);
+        }
+        content["needs_attention"] = self.qa.content.needs_attention().into();
+        let (mut written, mut is_abridged) = (T::default(), false);
+        for allowance in Allowance::ALL {
+            is_abridged |= allowance.cut(&mut content, "");
+            content["is_abridged"] = is_abridged.into();
+            written = write(&content);
+            if fits(&written) {
+                break;
             }
-            let (mut bodies, mut is_abridged) = (Bodies::default(), false);
-            for allowance in Allowance::ALL {
-                is_abridged |= allowance.cut(&mut content, "");
-                content["is_abridged"] = is_abridged.into();
-                bodies = Bodies {
-                    html: render("report.html", &content),
-                    text: render("report.txt", &content),
-                };
-                if bodies.html.len() + bodies.text.len() <= MOST_BYTES {
-                    break;
-                }
-            }
-            bodies
-        })
+        }
+        written
     }
 
     fn write_csv(&self, mut sheet: Sheet<&mut Vec<u8>>) -> std::io::Result<()> {

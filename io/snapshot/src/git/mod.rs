@@ -11,6 +11,7 @@ mod habits;
 mod history;
 mod ids;
 mod missing;
+mod past_tip;
 pub mod program;
 mod refs;
 mod reftable;
