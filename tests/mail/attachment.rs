@@ -69,6 +69,7 @@ fn a_report_is_sent_again_without_an_attachment_that_was_refused() {
     subscribe(&server, &smtp.settings(), LEAD, "push");
     for (command, reply) in [
         ("MAIL", "552 5.3.4 No\r\n"),
+        ("RCPT", "552\r\n"),
         (".", "552\r\n"),
         (".", "554 5.7.1 This attachment is blocked\r\n"),
     ] {

@@ -39,6 +39,9 @@ fn it_has_the_four_sections_and_titles_stay_text() {
     let title = r"*a* _b_ `c` ~~d~~ $e$ [f](g) ![h](i) <j> &amp; | \";
     let written = title.replace('&', "&amp;").replace('<', "&lt;");
     let folder = edition();
+    folder
+        .edit("corpus.toml", "covers =", "required = false\ncovers =")
+        .commit("Optional");
     let document = poem("p4", &PUBLISHED[..4], "<line/>").replace("Poem p4", &written);
     folder.write("poems/(a) b/p4.xml", document);
     let link = "https://example.org/a (b)/{path}#L{line}";
@@ -53,7 +56,7 @@ fn it_has_the_four_sections_and_titles_stay_text() {
         &format!("poems/(a) b/p4.xml ({title}): readyForQMMeta"),
         "h2 What changed?\n",
         "h3 New errors: 1\npoems/(a) b/p4.xml:12: <line> is not",
-        "h2 Where do we stand?\nh3 meta\n",
+        "h2 Where do we stand?\nh3 meta (optional)\n",
         "readyForQMMeta¦2¦+1¦",
         "h2 What is wrong?\n1 error.",
     ] {

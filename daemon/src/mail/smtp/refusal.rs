@@ -191,8 +191,8 @@ pub(super) fn blames_attachment(stage: Stage, reply: &Reply) -> bool {
     match stage {
         _ if reply.code < 500 => false,
         Stage::Connection | Stage::Login => false,
-        Stage::Recipient => names_size,
-        Stage::Sender | Stage::Message => names_size || reply.code == 552,
+        Stage::Recipient if enhanced_status(reply) == Some((2, 2)) => false,
+        _ => names_size || reply.code == 552,
     }
 }
 
