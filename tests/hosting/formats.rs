@@ -37,7 +37,7 @@ fn the_summary_has_the_findings_and_the_status_as_text() {
     for expected in [
         "## The check failed",
         &format!(
-            "[poems/p2.xml\\:12](<https://example.org/team/edition/blob/{commit}/poems/p2.xml#L12>)"
+            "[poems/p2.xml:12](https://example.org/team/edition/blob/{commit}/poems/p2.xml#L12)"
         ),
         r"The style \<img src=x\> \| \[a\](b) \`c\` is not",
         "**Ready for publication: 1 of 3.**",

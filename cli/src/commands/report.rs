@@ -13,8 +13,8 @@ use corpus_snapshot::StoreError;
 use corpus_store::StoredMemory;
 use jiff::ZonedDateTime;
 
-use super::check::what_a_document_is;
-use crate::context::Context;
+use super::check::require_documents;
+use crate::context::{self, Context};
 use crate::{Exit, terminal, time};
 
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub struct Arguments {
     /// Report only on this collection (can be repeated)
     #[arg(long = "collection", value_name = "NAME")]
     collections: Vec<String>,
-    /// Link each finding to its line, as in https://example.org/edition/blob/{commit}/{path}#L{line} [default: the first `link` in server.toml]
+    /// Link each finding to its line, as in https://example.org/edition/blob/{commit}/{path}#L{line} [default: the first `link` in server.toml, or in a CI job its git host]
     #[arg(long, value_name = "URL")]
     link: Option<String>,
     /// Send the report by mail now: to the addresses of --to, or else each [[report]] of server.toml
@@ -101,13 +101,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
         memory.check(&checker, &Selection::default(), progress)
     }))?;
-    if evaluation.documents().next().is_none() {
-        bail!(
-            "no document matched in {}; {}",
-            corpus.root().display(),
-            what_a_document_is(&checker)
-        );
-    }
+    require_documents(&corpus, &checker, &evaluation)?;
     let mut out = terminal::raw_output();
     if arguments.send && job.is_none() {
         writeln!(
@@ -125,10 +119,11 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
             .iter()
             .find_map(|report| report.link.as_deref().cloned())
     };
+    let link_of_job = || corpus_ci::link_template(&context::variable);
     let options = QaOptions {
         since,
         collections: arguments.collections,
-        link: arguments.link.or_else(configured_link),
+        link: arguments.link.or_else(configured_link).or_else(link_of_job),
         now,
     };
     let who = arguments.who.as_deref();

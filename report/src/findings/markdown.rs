@@ -6,7 +6,7 @@ use corpus_finding::Fault;
 
 use super::wording::{self, LONGEST_MESSAGE};
 use super::{CheckReport, Layout, summary};
-use crate::markdown::escaped;
+use crate::markdown::{address, escaped};
 use crate::text::escape_controls;
 
 pub(super) fn write(
@@ -20,7 +20,7 @@ pub(super) fn write(
         // Only the name of the revision comes from outside.
         let since = report
             .since
-            .map(|since| format!(" since {}", escape_controls(since)));
+            .map(|it| format!("since {}", escape_controls(it)));
         match since {
             Some(since) => writeln!(out, "{}\n", line.replacen(&since, &escaped(&since), 1))?,
             None => writeln!(out, "{line}\n")?,
@@ -53,7 +53,7 @@ fn place(fault: &Fault<'_>, layout: &Layout) -> String {
     let text = escaped(&format!("{}:{}", place.path, place.line));
     let links = layout.links.as_ref();
     match links.and_then(|links| links.to_finding(fault.finding)) {
-        Some(link) => format!("[{text}](<{link}>)"),
+        Some(link) => format!("[{text}]({})", address(&link)),
         None => text,
     }
 }
