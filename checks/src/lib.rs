@@ -58,5 +58,5 @@ pub mod workflow {
         Source, Track, Workflow, change_elements, last_second_of, revision_desc,
     };
     pub use crate::model::{DAY, Entry, History, TrackState};
-    pub use crate::policies::mark::{Mark, Marked, Refusal, record_step};
+    pub use crate::policies::editing::mark::{Mark, Marked, Refusal, record_step};
 }

@@ -1,0 +1,3 @@
+//! The commands that change documents. They work in memory, and their callers write the result.
+
+pub(crate) mod mark;
