@@ -52,6 +52,12 @@ pub mod change {
     pub use crate::policies::period::PeriodChanges;
 }
 
+/// Changes to documents, checked in memory before they are written.
+pub mod editing {
+    pub use crate::policies::editing::draft::{Amendment, Changes, Draft, FileChange, Finished};
+    pub use crate::policies::editing::mark::Refusal;
+}
+
 /// Editorial workflows: where a document stands, and how a step is recorded.
 pub mod workflow {
     pub use crate::families::workflow::{

@@ -6,6 +6,7 @@ mod pattern;
 mod remote;
 mod terminal;
 mod time;
+mod writing;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;

@@ -66,10 +66,20 @@ impl Comparison {
 
     /// Compares with a single older version.
     pub fn between(old: Version, new: Version) -> Self {
-        let side = Side {
-            value: Older::new(old, &new),
-            binds: true,
-        };
+        Self::between_moved(old, new, [])
+    }
+
+    /// The same, if the old and the new path of each renamed document are known.
+    pub fn between_moved<'a>(
+        old: Version,
+        new: Version,
+        moves: impl IntoIterator<Item = (&'a str, &'a str)>,
+    ) -> Self {
+        let mut value = Older::new(old, &new);
+        for (from, to) in moves {
+            value.renames.add(from, to, true);
+        }
+        let side = Side { value, binds: true };
         Self::new(
             new,
             Sides {

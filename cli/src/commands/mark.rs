@@ -16,10 +16,7 @@ use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_store::StoredMemory;
 
 use crate::context::Context;
-use crate::{Exit, terminal};
-
-const WHO_SETTING: &str = "corpus.who";
-const MOST_FINDINGS: usize = 10;
+use crate::{Exit, terminal, writing};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -51,12 +48,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     };
     let checker = corpus.checker(Revision::Working, &options)?;
     let selection = documents(context, &corpus, &checker, &arguments.paths)?;
-    let who = match (arguments.who, corpus.git()) {
-        (None, Some(git)) => git
-            .setting(WHO_SETTING)?
-            .filter(|who| !who.trim().is_empty()),
-        (who, _) => who,
-    };
+    let who = writing::who(arguments.who, &corpus)?;
     let now = jiff::ZonedDateTime::now();
     let mark = Mark {
         step: &arguments.step,
@@ -179,29 +171,7 @@ fn errors_elsewhere(whole: Option<&Evaluation>, path: &str) -> Vec<Finding> {
 
 fn write_refusals(refused: &[Vec<Finding>], mark: &Mark<'_>, asked: usize) -> std::io::Result<()> {
     let mut out = terminal::output();
-    for findings in refused {
-        for finding in findings.iter().take(MOST_FINDINGS) {
-            writeln!(out, "{}", one_line(finding))?;
-            let hint = finding.hint.as_deref().unwrap_or_default();
-            hint.lines()
-                .try_for_each(|line| writeln!(out, "    {}", escape_controls(line)))?;
-        }
-        if findings.len() > MOST_FINDINGS {
-            writeln!(out, "… and {} more", findings.len() - MOST_FINDINGS)?;
-        }
-    }
-    let mentions_who = |finding: &Finding| {
-        finding
-            .message
-            .split(|character: char| !character.is_alphanumeric())
-            .any(|word| word == "who")
-    };
-    if mark.who.is_none() && refused.iter().flatten().any(mentions_who) {
-        writeln!(
-            out,
-            "Say who you are with --who \"#name\", or save your name with: git config {WHO_SETTING} \"#name\""
-        )?;
-    }
+    writing::write_refusals(refused, mark.who, &mut out)?;
     let step = escape_controls(mark.step);
     match asked {
         1 => writeln!(out, "Nothing was written: \"{step}\" is refused.")?,

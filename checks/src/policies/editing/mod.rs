@@ -1,3 +1,4 @@
 //! The commands that change documents. They work in memory, and their callers write the result.
 
+pub(crate) mod draft;
 pub(crate) mod mark;
