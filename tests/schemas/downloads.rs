@@ -236,6 +236,10 @@ fn proxy_variables_are_honoured() {
 
     for variables in [
         &[("http_proxy", &*proxy.origin), ("no_proxy", "127.0.0.1")][..],
+        &[
+            ("http_proxy", &proxy.origin),
+            ("NO_PROXY", "a.test, 127.0.0.0/8"),
+        ],
         &[("https_proxy", &proxy.origin)],
     ] {
         online_with(&corpus_naming(&url), variables, &["check"]).exits(0);

@@ -3,6 +3,7 @@
 //! Downloads remote schemas, and keeps them in the user's cache.
 
 mod http;
+mod no_proxy;
 mod proxy;
 
 pub use self::http::tls_settings;

@@ -12,22 +12,23 @@ use ureq::unversioned::transport::{
 use ureq::{Agent, Body, Error, Proxy, ProxyProtocol};
 
 use super::http::server_of;
+use super::no_proxy;
 
 /// The proxy for `address`. Left alone, ureq would use one variable for both schemes.
 pub(super) fn of(address: &Uri) -> Result<Option<Proxy>, Error> {
-    let names = [
-        format!("{}_proxy", address.scheme_str().unwrap_or_default()),
-        "all_proxy".to_owned(),
-    ];
-    let mut values = names
-        .into_iter()
-        .flat_map(|name| [std::env::var(&name), std::env::var(name.to_uppercase())])
-        .flatten();
-    let is_exempt = Proxy::try_from_env().is_some_and(|any| any.is_no_proxy(address));
-    values
-        .find(|value| !value.is_empty() && !is_exempt)
-        .map(|value| Proxy::new(&value))
-        .transpose()
+    let host = address.host().unwrap_or_default();
+    if variable("no_proxy").is_some_and(|list| no_proxy::names(&list, host)) {
+        return Ok(None);
+    }
+    let scheme = address.scheme_str().unwrap_or_default();
+    let value = variable(&format!("{scheme}_proxy")).or_else(|| variable("all_proxy"));
+    value.map(|value| Proxy::new(&value)).transpose()
+}
+
+/// The name in lower case comes first.
+fn variable(name: &str) -> Option<String> {
+    let values = [std::env::var(name), std::env::var(name.to_uppercase())];
+    values.into_iter().flatten().find(|value| !value.is_empty())
 }
 
 pub(super) fn get(
