@@ -11,9 +11,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use corpus_checks::{Evaluation, FileResult, Prior, workers};
+use corpus_platform::files;
 use rayon::prelude::*;
 
 const FOLDER: &str = "cache";
+/// A folder that sled would otherwise create itself.
+const LARGE_VALUES: &str = "blobs";
 const FORMAT: u32 = 1;
 const FORMAT_KEY: &[u8] = b"format";
 /// The digests of the rules that have results here, the most recently used last.
@@ -63,6 +66,15 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, CacheError>) -> Result<T, CacheEr
         .unwrap_or_else(|_| Err(CacheError::Failed("its files are damaged".to_owned())))
 }
 
+/// sled's files follow the umask, which would close them to the other users of a shared repository.
+fn share(folder: &Path) {
+    if let Some(state_folder) = folder.parent().filter(|_| !folder.is_symlink()) {
+        // An earlier release did not share the folder itself.
+        let _ = files::share_folder(folder, state_folder);
+        files::share_contents(folder, 2);
+    }
+}
+
 fn prefix(digest: u64) -> Vec<u8> {
     [b"/".as_slice(), &digest.to_be_bytes()].concat()
 }
@@ -94,12 +106,17 @@ impl Cache {
     }
 
     fn open_as_it_is(folder: &Path) -> Result<Self, CacheError> {
+        // With shared folders, any user can at least replace what a crash has left behind.
+        corpus_files::create_shared_folder(folder)
+            .and_then(|()| corpus_files::create_shared_folder(&folder.join(LARGE_VALUES)))
+            .map_err(|error| CacheError::Failed(error.to_string()))?;
         guarded(|| {
             let database = sled::Config::new()
                 .path(folder)
                 .cache_capacity(MEMORY)
                 .flush_every_ms(None)
                 .open()?;
+            share(folder);
             match database
                 .get(FORMAT_KEY)?
                 .and_then(|bytes| Some(u32::from_be_bytes(bytes.as_ref().try_into().ok()?)))
@@ -212,6 +229,7 @@ impl Cache {
                 self.database.remove(key(path))?;
             }
             self.database.flush()?;
+            share(&self.folder);
             Ok(())
         })
     }

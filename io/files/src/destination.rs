@@ -68,7 +68,8 @@ impl Destination {
         }
     }
 
-    /// A script that everyone may run. It replaces a link, and its folder is created if necessary.
+    /// A script that everyone may run. It gets the owner of its folder, which is created if necessary,
+    /// and it replaces a link.
     pub fn script(path: impl Into<PathBuf>) -> Self {
         Self {
             access: Access::Executable,

@@ -58,7 +58,10 @@ pub(crate) fn draft(target: &Path, bytes: &[u8], access: Access) -> io::Result<T
         (Access::Unchanged, Some(old)) => files::copy_access(&file, &old)?,
         (Access::Unchanged, None) => {}
         (Access::LikeFolder, _) => files::share_file(&file, folder_of(target)),
-        (Access::Executable, _) => files::make_executable(&file)?,
+        (Access::Executable, _) => {
+            files::give_to_owner_of(folder_of(target), &file);
+            files::make_executable(&file)?;
+        }
     }
     files::sync_file(&file)?;
     Ok(path)

@@ -11,7 +11,7 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
-pub use self::system::{channel, children, files, paths, process};
+pub use self::system::{channel, children, files, paths, process, users};
 #[cfg(unix)]
 use self::unix as system;
 #[cfg(windows)]

@@ -100,6 +100,8 @@ pub enum StoreError {
     BadHookInput { line: String },
     /// Another program's hook is in the way, and so is the place where it would be kept.
     HookConflict { hook: PathBuf, kept: PathBuf },
+    /// A hook was not installed, because it would have no effect.
+    HookWouldNotRun { cause: String, advice: String },
     /// The job panicked.
     Panicked,
 }
@@ -243,6 +245,7 @@ impl StoreError {
             Self::LinkNotHttp { .. } => "it must begin with https:// or http://",
             Self::UnknownLinkField { .. } => "use {path}, {line}, {column} and {commit}",
             Self::HookConflict { .. } => "merge them into the first and try again",
+            Self::HookWouldNotRun { advice, .. } => advice,
             Self::Panicked => "please report this with the lines above",
             _ => return None,
         })
@@ -337,6 +340,7 @@ impl StoreError {
                 hook.display(),
                 kept.display()
             ),
+            Self::HookWouldNotRun { cause, .. } => format!("no hook was written, because it would not run: {cause}"),
             Self::Panicked => "corpus failed".to_owned(),
         }
     }

@@ -3,7 +3,7 @@
 use std::fs::{self, File, Permissions};
 use std::io;
 use std::os::fd::AsRawFd;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, lchown, symlink};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::{Path, PathBuf};
 
@@ -95,7 +95,10 @@ impl Listener {
         };
         listener.set_nonblocking(true)?;
         // To connect takes write permission. Whoever may read the folder gets it, since questions change nothing.
-        let readers = fs::metadata(folder)?.mode() & 0o444;
+        let model = fs::metadata(folder)?;
+        let give = |user| lchown(&path, user, Some(model.gid()));
+        let _ = give(Some(model.uid())).or_else(|_| give(None));
+        let readers = model.mode() & 0o444;
         fs::set_permissions(&path, Permissions::from_mode(readers | readers >> 1))?;
         Ok(Some(Self(tokio::net::UnixListener::from_std(listener)?)))
     }

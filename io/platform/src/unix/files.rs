@@ -156,14 +156,36 @@ pub fn create_link(leads_to: &Path, link: &Path) -> io::Result<()> {
 
 /// Gives `file` the mode of `old`, and its owner as far as this user may.
 pub fn copy_access(file: &File, old: &Metadata) -> io::Result<()> {
-    // Only root may give a file away, but anyone may keep it in a shared group.
-    let keep_owner = |user| fchown(file, user, Some(old.gid()));
-    let _ = keep_owner(Some(old.uid())).or_else(|_| keep_owner(None));
+    copy_owner(file, old);
     // Network folders on macOS give all files one mode, and may refuse to set it.
     if file.metadata()?.permissions() == old.permissions() {
         return Ok(());
     }
     file.set_permissions(old.permissions())
+}
+
+fn copy_owner(file: &File, model: &Metadata) {
+    // Only root may give a file away, but anyone may keep it in a shared group.
+    let give = |user| fchown(file, user, Some(model.gid()));
+    let _ = give(Some(model.uid())).or_else(|_| give(None));
+}
+
+/// Whether two files belong to the same user.
+pub fn have_same_owner(one: &Metadata, other: &Metadata) -> bool {
+    one.uid() == other.uid()
+}
+
+/// Opens a file that this program has made, for writing. A link that was put in its place is refused.
+pub fn open_own_file(path: &Path) -> io::Result<File> {
+    let flags = OFlags::WRONLY | OFlags::CLOEXEC | OFlags::NOFOLLOW | OFlags::NONBLOCK;
+    Ok(rustix::fs::open(path, flags, Mode::empty())?.into())
+}
+
+/// Gives a new file the owner of `folder`, as far as this user may.
+pub fn give_to_owner_of(folder: &Path, file: &File) {
+    if let Some(folder) = model_folder(folder) {
+        copy_owner(file, &folder);
+    }
 }
 
 /// Lets everyone run `file`.
@@ -182,13 +204,34 @@ pub fn share_folder(path: &Path, parent: &Path) -> io::Result<()> {
     Ok(())
 }
 
+/// The same for all that a library has put into `folder`, down to `depth` levels. Links are left alone.
+pub fn share_contents(folder: &Path, depth: usize) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let opened = rustix::fs::open(entry.path(), READING | OFlags::NOFOLLOW, Mode::empty());
+        let Ok(file) = opened.map(File::from) else {
+            continue;
+        };
+        match file.metadata() {
+            Ok(found) if found.is_dir() && depth > 1 => {
+                share(&file, folder, 0o7777);
+                share_contents(&entry.path(), depth - 1);
+            }
+            Ok(found) if found.is_file() && found.nlink() == 1 => share_file(&file, folder),
+            _ => {}
+        }
+    }
+}
+
+/// A folder such as /tmp is open to all, but what is in it is not. So it is no model.
+fn model_folder(folder: &Path) -> Option<Metadata> {
+    let folder = fs::metadata(folder).ok()?;
+    (folder.mode() & STICKY == 0).then_some(folder)
+}
+
 fn share(file: &File, folder: &Path, mask: u32) {
-    // A folder such as /tmp is open to all, but what is in it is not.
-    if let Ok(folder) = fs::metadata(folder)
-        && folder.mode() & STICKY == 0
-    {
+    if let Some(folder) = model_folder(folder) {
         // What root leaves behind must not lock the daemon's own user out.
-        let _ = fchown(file, Some(folder.uid()), Some(folder.gid()));
+        copy_owner(file, &folder);
         let _ = file.set_permissions(Permissions::from_mode(folder.mode() & mask));
     }
 }

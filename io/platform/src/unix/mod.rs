@@ -6,3 +6,4 @@ pub mod files;
 pub mod paths;
 pub mod process;
 pub(crate) mod signals;
+pub mod users;

@@ -149,6 +149,18 @@ pub fn copy_access(_file: &File, _old: &Metadata) -> io::Result<()> {
     Ok(())
 }
 
+pub fn have_same_owner(_one: &Metadata, _other: &Metadata) -> bool {
+    true
+}
+
+pub fn open_own_file(path: &Path) -> io::Result<File> {
+    File::options().write(true).open(path)
+}
+
+pub fn give_to_owner_of(_folder: &Path, _file: &File) {}
+
+pub fn share_contents(_folder: &Path, _depth: usize) {}
+
 /// Git for Windows runs a hook that begins with `#!`.
 pub fn make_executable(_file: &File) -> io::Result<()> {
     Ok(())

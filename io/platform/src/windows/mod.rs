@@ -7,3 +7,4 @@ pub mod paths;
 pub mod process;
 pub(crate) mod signals;
 mod system_calls;
+pub mod users;

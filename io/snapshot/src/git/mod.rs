@@ -1,5 +1,6 @@
 //! All use of git2.
 
+mod authors;
 mod branches;
 mod commits;
 mod edits;
@@ -15,9 +16,11 @@ mod past_tip;
 pub mod program;
 mod refs;
 mod reftable;
+mod settings;
 mod sparse;
 mod staged;
 mod tree;
+mod trust;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -27,6 +30,7 @@ use corpus_checks::{IdFormat, ObjectId};
 use corpus_platform::paths;
 use git2::{ErrorCode, Repository};
 
+pub use self::authors::Authorship;
 pub use self::commits::{Baselines, CommitId};
 use self::error::cannot_open;
 use self::extensions::allow_reftable;
@@ -63,12 +67,19 @@ fn is_git_folder(folder: &Path) -> bool {
     folder.join("HEAD").is_file() && folder.join("objects").is_dir() && folder.join("refs").is_dir()
 }
 
-fn open(folder: &Path, is_bare: bool, quarantine: Option<&Path>) -> Result<Repository, StoreError> {
+fn open(
+    folder: &Path,
+    working_folder: Option<&Path>,
+    quarantine: Option<&Path>,
+) -> Result<Repository, StoreError> {
     allow_reftable();
-    let opened = if is_bare {
-        Repository::open_bare(folder)
-    } else {
-        Repository::open(folder)
+    let opened = match working_folder {
+        None => Repository::open_bare(folder),
+        Some(top) => match Repository::open(folder) {
+            // Its owner was accepted when it was discovered.
+            Err(error) if error.code() == ErrorCode::Owner => trust::open(folder, top),
+            opened => opened,
+        },
     };
     let repository = opened.map_err(|error| cannot_open(folder, &error))?;
     // Not `open_from_env`, which loses the old objects when the path has a colon in it.
@@ -108,6 +119,9 @@ impl Git {
         let repository = match Repository::discover(start) {
             Ok(repository) => repository,
             Err(error) if error.code() == ErrorCode::NotFound => return Ok(None),
+            Err(error) if error.code() == ErrorCode::Owner => {
+                trust::discover(start).ok_or_else(|| cannot_open(start, &error))?
+            }
             Err(error) => return Err(cannot_open(start, &error)),
         };
         let real = |path: &Path| paths::real(path).map_err(StoreError::io(path));
@@ -125,7 +139,7 @@ impl Git {
     pub fn on_server(folder: &Path, quarantine: Option<&Path>) -> Result<Self, StoreError> {
         let real = |path: &Path| paths::real(path).map_err(StoreError::io(path));
         let (folder, quarantine) = (real(folder)?, quarantine.map(real).transpose()?);
-        let repository = open(&folder, true, quarantine.as_deref())?;
+        let repository = open(&folder, None, quarantine.as_deref())?;
         let git = Self::new(folder, None, quarantine, ids::id_format(&repository));
         lock(&git.0.handles).push(repository);
         Ok(git)
@@ -165,7 +179,7 @@ impl Git {
             Some(repository) => repository,
             None => open(
                 self.folder(),
-                self.0.working_folder.is_none(),
+                self.working_folder(),
                 self.0.quarantine.as_deref(),
             )?,
         };
@@ -177,37 +191,5 @@ impl Git {
     /// The folder that a linked worktree shares with the main one; otherwise the git folder.
     pub fn common_folder(&self) -> Result<PathBuf, StoreError> {
         self.with(|repository| Ok(repository.commondir().to_owned()))
-    }
-
-    /// A setting from any of git's configuration files.
-    pub fn setting(&self, name: &str) -> Result<Option<String>, StoreError> {
-        self.with(|repository| Ok(repository.config()?.get_string(name).ok()))
-    }
-
-    /// The same for a path, with `~` expanded.
-    pub fn path_setting(&self, name: &str) -> Result<Option<PathBuf>, StoreError> {
-        self.with(|repository| Ok(repository.config()?.get_path(name).ok()))
-    }
-
-    /// A setting from the repository's own configuration file.
-    pub fn local_setting(&self, name: &str) -> Result<Option<String>, StoreError> {
-        self.with(|repository| {
-            Ok(repository
-                .config()?
-                .open_level(git2::ConfigLevel::Local)?
-                .get_string(name)
-                .ok())
-        })
-    }
-
-    /// Writes a setting to the repository's own configuration file, or with `None` removes it.
-    pub fn set_local_setting(&self, name: &str, value: Option<&str>) -> Result<(), StoreError> {
-        self.with(|repository| {
-            let mut config = repository.config()?.open_level(git2::ConfigLevel::Local)?;
-            match value.map_or_else(|| config.remove(name), |_| Ok(())) {
-                Err(error) if error.code() != ErrorCode::NotFound => Err(error.into()),
-                _ => Ok(value.map_or(Ok(()), |value| config.set_str(name, value))?),
-            }
-        })
     }
 }

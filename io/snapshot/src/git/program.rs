@@ -132,6 +132,22 @@ impl GitProgram {
         self
     }
 
+    /// Lets it read the settings of the user who has this home folder, and not this user's.
+    pub(super) fn with_home(mut self, home: &Path) -> Self {
+        self.command.env("HOME", home);
+        for name in ["XDG_CONFIG_HOME", "GIT_CONFIG_GLOBAL", "GIT_CONFIG_COUNT"] {
+            self.command.env_remove(name);
+        }
+        self
+    }
+
+    /// As [`GitProgram::run`], for an answer of one line.
+    pub fn line(self) -> Result<String, GitProgramError> {
+        let output = self.run()?;
+        let line = output.strip_suffix(b"\n").unwrap_or(&output);
+        Ok(String::from_utf8_lossy(line).into_owned())
+    }
+
     /// Waits for it to end, and returns its standard output.
     pub fn run(mut self) -> Result<Vec<u8>, GitProgramError> {
         children::detach(&mut self.command);
