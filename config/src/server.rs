@@ -9,6 +9,7 @@ use serde::Deserialize;
 use crate::daemon::{Daemon, Http};
 use crate::limits::LimitSettings;
 use crate::mail::{Mail, Report};
+use crate::mirror::Mirror;
 use crate::text::{ConfigError, Setting, SettingsText};
 
 /// The settings of one repository on a server. All of them are optional.
@@ -32,6 +33,8 @@ pub struct ServerConfig {
     /// The dashboard and its API.
     #[serde(default)]
     pub http: Http,
+    /// The repository that the daemon fetches from.
+    pub mirror: Option<Mirror>,
     /// How reports are sent.
     pub mail: Option<Mail>,
     /// The reports that are sent by mail.
@@ -56,6 +59,9 @@ pub struct Gate {
     pub maintainers: Option<Vec<String>>,
     /// The environment variable that contains the name of the user who pushes. The default depends on the git host.
     pub user_variable: Option<String>,
+    /// The ssh keys that belong to no person: `key-ID` on GitLab, and the fingerprint on GitHub Enterprise Server.
+    #[serde(default)]
+    pub deploy_keys: Vec<String>,
     /// A step, and the users who may push an entry for it.
     #[serde(default)]
     pub approvers: BTreeMap<String, Vec<String>>,

@@ -74,6 +74,12 @@ impl FileResult {
         self.document.is_some() && !self.gaps.is_empty()
     }
 
+    /// Why checks of this file were skipped. A file that is no document has no findings for these.
+    #[doc(hidden)]
+    pub fn gap_reasons(&self) -> impl Iterator<Item = &Finding> {
+        self.gaps.iter().map(|gap| &gap.reason)
+    }
+
     pub(crate) fn new(path: &str) -> Self {
         Self {
             path: path.to_owned(),

@@ -8,6 +8,7 @@ use corpus_snapshot::{ExportFault, StoreError};
 use serde::{Deserialize, Serialize};
 
 use crate::journal::{Journal, PushRecord};
+use crate::mirror::{LockedMirror, MirrorState};
 use crate::outbox::{Coverage, Delivery, Ledger, Letter, Outbox, Refusal};
 
 const FORMAT: u64 = 1;
@@ -37,6 +38,7 @@ enum Line {
         #[serde(flatten)]
         refusal: Refusal,
     },
+    Mirror(MirrorState),
 }
 
 /// The state of one repository, on its way to a file or from one.
@@ -45,6 +47,7 @@ pub struct Export {
     pushes: Vec<PushRecord>,
     ledger: Ledger,
     letters: BTreeMap<String, Letter>,
+    mirror: Option<MirrorState>,
 }
 
 /// How much an import has added.
@@ -61,6 +64,8 @@ pub struct Imported {
 impl Export {
     /// Reads the state in a folder. It takes no lock, so a daemon may run and the folder may be read-only.
     pub fn of(state_folder: &Path) -> Result<Self, StoreError> {
+        // This comes first, because records and mail move from here to the other files.
+        let mirror = MirrorState::read(state_folder)?;
         let outbox = Outbox::new(state_folder);
         let mut ledger = outbox.ledger()?;
         let mut letters = BTreeMap::new();
@@ -80,6 +85,7 @@ impl Export {
             pushes: Journal::new(state_folder).read()?,
             ledger,
             letters,
+            mirror,
         })
     }
 
@@ -91,8 +97,12 @@ impl Export {
             refused,
             ..
         } = self.ledger;
-        let records =
-            self.pushes.len() + reports.len() + self.letters.len() + waiting.len() + refused.len();
+        let records = self.pushes.len()
+            + reports.len()
+            + self.letters.len()
+            + waiting.len()
+            + refused.len()
+            + usize::from(self.mirror.is_some());
         let mut lines = std::iter::once(Line::State {
             version: FORMAT,
             records,
@@ -113,7 +123,8 @@ impl Export {
             refused
                 .into_iter()
                 .map(|(to, refusal)| Line::Refusal { to, refusal }),
-        );
+        )
+        .chain(self.mirror.map(Line::Mirror));
         lines.try_for_each(|line| writeln!(out, "{}", serde_json::to_string(&line)?))
     }
 
@@ -161,16 +172,20 @@ impl Export {
             Line::Delivery(delivery) if !self.letters.contains_key(&delivery.letter) => {
                 return Err(ExportFault::NoLetter);
             }
-            Line::Delivery(delivery)
-                if !delivery
-                    .message_id
-                    .bytes()
-                    .all(|byte| byte.is_ascii_graphic()) =>
-            {
+            Line::Delivery(delivery) if !is_message_id(&delivery.message_id) => {
                 return Err(ExportFault::BadMessageId);
             }
             Line::Delivery(delivery) => self.ledger.waiting.push(delivery),
             Line::Refusal { to, refusal } => drop(self.ledger.refused.insert(to, refusal)),
+            Line::Mirror(mirror)
+                if !mirror
+                    .messages
+                    .iter()
+                    .all(|it| is_message_id(&it.message_id)) =>
+            {
+                return Err(ExportFault::BadMessageId);
+            }
+            Line::Mirror(mirror) => self.mirror.get_or_insert_default().merge(mirror),
         }
         Ok(())
     }
@@ -213,8 +228,18 @@ impl Export {
             outbox.ledger.refused.entry(to).or_insert(refusal);
         }
         outbox.commit()?;
+        drop(outbox);
+        if let Some(state) = self.mirror {
+            let mut mirror = LockedMirror::open(state_folder)?;
+            mirror.state.merge(state);
+            mirror.commit()?;
+        }
         Ok(imported)
     }
+}
+
+fn is_message_id(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_graphic())
 }
 
 fn parse_line(text: &str) -> Result<Line, ExportFault> {

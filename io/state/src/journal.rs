@@ -25,7 +25,7 @@ pub enum Outcome {
     Refused,
     /// It was let through with `-o corpus.accept`.
     Overridden,
-    /// It brought errors, and the gate only advises.
+    /// It brought errors, and the gate only advises, or a mirror has fetched it.
     Advised,
     /// The gate could not judge it, and refused.
     Failed,

@@ -5,6 +5,7 @@
 
 mod export;
 mod journal;
+pub mod mirror;
 pub mod outbox;
 
 pub use export::{Export, Imported};

@@ -138,7 +138,7 @@ struct Versioned<T> {
     content: T,
 }
 
-fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, StoreError> {
+pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, StoreError> {
     #[derive(Deserialize)]
     struct Format {
         version: u32,
@@ -160,7 +160,7 @@ fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, StoreError> {
     }
 }
 
-fn write(path: &Path, content: &impl Serialize) -> Result<(), StoreError> {
+pub(crate) fn write(path: &Path, content: &impl Serialize) -> Result<(), StoreError> {
     let bytes = serde_json::to_vec_pretty(&Versioned {
         version: FORMAT,
         content,
