@@ -70,18 +70,33 @@ impl Push<'_> {
     pub fn decide(&self) -> Decision {
         let variable = |name: &str| (self.variable)(name).filter(|value| !value.is_empty());
         let host = Host::running(&variable);
+        // The host's copy of a pull request is nobody's push. Its commits are judged when they are merged.
+        let mut updates = self.updates.clone();
+        updates.retain(|update| !host.owns_ref(&update.name));
+        if updates.is_empty() && !self.updates.is_empty() {
+            return Decision {
+                outcome: Outcome::Accepted,
+                lines: Vec::new(),
+            };
+        }
+        let push = Push { updates, ..*self };
         let mut decision = match self.open(&variable) {
-            Ok(corpus) => self.decide_in(&corpus, host, &variable),
+            Ok(corpus) if corpus.server().is_ok_and(|server| server.mirror.is_some()) => Decision {
+                outcome: Outcome::Refused,
+                lines: vec![message::line(
+                    "the push was refused, because this repository is a mirror and its next fetch would undo the push. Push to the repository that it copies.",
+                )],
+            },
+            Ok(corpus) => push.decide_in(&corpus, host, &variable),
             Err(error) => Decision {
                 outcome: Outcome::Failed,
                 lines: message::failure(&error.to_string()),
             },
         };
         if matches!(decision.outcome, Outcome::Refused | Outcome::Failed) {
-            decision
-                .lines
-                .iter_mut()
-                .for_each(|line| line.insert_str(0, host.refusal_prefix()));
+            for line in &mut decision.lines {
+                *line = host.refusal_line(line, &variable);
+            }
         }
         decision
     }
@@ -98,32 +113,24 @@ impl Push<'_> {
 
     fn decide_in(&self, corpus: &Corpus, host: Host, variable: Variables<'_>) -> Decision {
         let gate = corpus.server().map(|server| &server.gate);
-        let who = match gate
-            .as_ref()
-            .ok()
-            .and_then(|gate| gate.user_variable.as_deref())
-        {
-            Some(name) => variable(name),
-            None => host.pusher(variable),
-        };
+        let who = host.pusher(variable, gate.as_ref().ok().copied());
         let mut notes = Vec::new();
         let judged = gate.clone().map_err(StoreError::from).and_then(|gate| {
             let pusher = Pusher {
                 name: who.as_deref(),
                 gate,
             };
-            let work = AssertUnwindSafe(|| self.screen_and_judge(corpus, pusher, &mut notes));
+            let work = AssertUnwindSafe(|| self.screen_and_judge(corpus, host, pusher, &mut notes));
             corpus.unless_objects_missing(catch_unwind(work).unwrap_or(Err(StoreError::Panicked)))
         });
         let gate = gate.ok();
         let block = gate.map(|gate| gate.block).unwrap_or_default();
         let tips = judged.as_deref().unwrap_or_default();
-        let objections: Vec<&Finding> = tips
+        let is_clean = tips
             .iter()
-            .flat_map(|tip| tip.verdict.objections(block))
-            .collect();
+            .all(|tip| tip.verdict.objections(block).is_empty());
         let request = OverrideRequest::read(variable, gate, who.as_deref());
-        let outcome = match (&judged, objections.is_empty()) {
+        let outcome = match (&judged, is_clean) {
             (Ok(_), true) => Outcome::Accepted,
             _ if request.granted().is_some() => Outcome::Overridden,
             (Err(_), _) => Outcome::Failed,
@@ -145,24 +152,10 @@ impl Push<'_> {
         } else {
             request.granted().map(str::to_owned)
         };
-        let changed_rules: BTreeSet<&String> = tips
-            .iter()
-            .flat_map(|tip| &tip.verdict.changed_rules)
-            .collect();
         let record = PushRecord {
-            version: PushRecord::VERSION,
-            when: jiff::Timestamp::now(),
             who,
-            refs: self.updates.clone(),
-            verdict: outcome,
             reason,
-            errors: objections.len(),
-            examples: objections
-                .iter()
-                .take(EXAMPLES_KEPT)
-                .map(|finding| one_line(finding))
-                .collect(),
-            changed_rules: changed_rules.into_iter().cloned().collect(),
+            ..record(&self.updates, outcome, tips, block)
         };
         match corpus.journal().append(&record) {
             Ok(()) => {}
@@ -183,6 +176,7 @@ impl Push<'_> {
     fn screen_and_judge(
         &self,
         corpus: &Corpus,
+        host: Host,
         pusher: Pusher<'_>,
         notes: &mut Vec<String>,
     ) -> Result<Vec<Judged>, StoreError> {
@@ -193,18 +187,49 @@ impl Push<'_> {
             ..*self
         };
         let mut judged = screening.refused;
-        judged.extend(rest.judge_refs(corpus, pusher)?);
+        judged.extend(rest.judge_refs(corpus, host, pusher)?);
         Ok(judged)
     }
 
-    fn judge_refs(&self, corpus: &Corpus, pusher: Pusher<'_>) -> Result<Vec<Judged>, StoreError> {
+    fn judge_refs(
+        &self,
+        corpus: &Corpus,
+        host: Host,
+        pusher: Pusher<'_>,
+    ) -> Result<Vec<Judged>, StoreError> {
         let is_checked = pusher.gate.checked_refs();
         let checked = self
             .updates
             .iter()
             .filter(|update| is_checked(&update.name));
-        let accepted = Accepted::on_server(corpus, pusher.gate.checked_refs())?;
+        let is_listed = pusher.gate.checked_refs();
+        let accepted =
+            Accepted::on_server(corpus, move |name| is_listed(name) && !host.owns_ref(name))?;
         judge_updates(corpus, checked, &accepted, Some(pusher))
+    }
+}
+
+/// What the journal keeps of the verdicts on `tips`. It names no user and no reason.
+pub(crate) fn record(
+    updates: &[RefRecord],
+    outcome: Outcome,
+    tips: &[Judged],
+    block: Block,
+) -> PushRecord {
+    let verdicts = || tips.iter().map(|tip| &tip.verdict);
+    let objections: Vec<&Finding> = verdicts().flat_map(|it| it.objections(block)).collect();
+    let changed_rules: BTreeSet<&String> = verdicts().flat_map(|it| &it.changed_rules).collect();
+    let examples = objections.iter().take(EXAMPLES_KEPT);
+    PushRecord {
+        version: PushRecord::VERSION,
+        when: jiff::Timestamp::now(),
+        who: None,
+        refs: updates.to_vec(),
+        verdict: outcome,
+        reason: None,
+        errors: objections.len(),
+        examples: examples.map(|finding| one_line(finding)).collect(),
+        changed_rules: changed_rules.into_iter().cloned().collect(),
     }
 }
 

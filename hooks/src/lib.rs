@@ -1,5 +1,6 @@
 //! The push gate, the client hooks, and their installers.
 
+mod arrival;
 mod client;
 mod command;
 mod gate;
@@ -9,6 +10,7 @@ mod message;
 mod override_request;
 mod screening;
 
+pub use arrival::{Arrival, Blamed};
 pub use client::{pre_commit, pre_push};
 pub use gate::{Decision, Push, parse_updates, ref_update};
 pub use host::Host;

@@ -280,7 +280,7 @@ fn listed(
 }
 
 /// The first line of the finding's range, and its underline.
-fn source_lines(finding: &Finding, snapshot: &dyn Snapshot) -> Vec<String> {
+pub(crate) fn source_lines(finding: &Finding, snapshot: &dyn Snapshot) -> Vec<String> {
     if !finding.code().shows_source() {
         return Vec::new();
     }

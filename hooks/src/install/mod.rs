@@ -1,12 +1,14 @@
 //! Puts hooks in place and takes them away, leaving other hooks as they were.
 
+mod detection;
+mod prospects;
 mod script;
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use corpus_files::{Destination, Transaction};
+use corpus_files::{Destination, Transaction, create_shared_folder};
 use corpus_repository::Corpus;
 use corpus_snapshot::{Git, StoreError};
 
@@ -37,6 +39,7 @@ pub struct Installer<'a> {
     corpus: &'a Corpus,
     git: &'a Git,
     host: Host,
+    is_host_named: bool,
     /// Where git looks for hooks.
     folder: PathBuf,
     is_shared: bool,
@@ -52,6 +55,14 @@ fn is_there(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
 }
 
+/// Creates the missing folders above `path`. Whatever the umask is, the repository's users can enter them.
+fn create_folders_for(path: &Path) -> Result<(), StoreError> {
+    let above = path.ancestors().skip(1);
+    let missing: Vec<&Path> = above.take_while(|folder| !folder.exists()).collect();
+    let create = |folder: &Path| create_shared_folder(folder).map_err(StoreError::io(folder));
+    missing.into_iter().rev().try_for_each(create)
+}
+
 impl<'a> Installer<'a> {
     /// Without `host`, it is told from the repository's files.
     pub fn new(corpus: &'a Corpus, host: Option<Host>) -> Result<Self, StoreError> {
@@ -61,14 +72,15 @@ impl<'a> Installer<'a> {
             git.working_folder().unwrap_or(git.folder()),
         );
         let folder = git
-            .path_setting("core.hooksPath")?
+            .hooks_path(None)?
             .map_or_else(|| common.join("hooks"), |path| base.join(path));
         let is_shared = !folder.starts_with(base) && !folder.starts_with(&common)
             || folder.iter().any(|part| part == "..");
         Ok(Self {
             corpus,
             git,
-            host: host.unwrap_or_else(|| Host::keeping(git.folder())),
+            host: host.unwrap_or_else(|| detection::host_of(git.folder(), &folder)),
+            is_host_named: host.is_some(),
             folder,
             is_shared,
         })
@@ -81,24 +93,51 @@ impl<'a> Installer<'a> {
                 .map(|hook| (hook, self.folder.join(hook)))
                 .to_vec();
         }
+        vec![("pre-receive", self.gate_place(self.host))]
+    }
+
+    fn gate_place(&self, host: Host) -> PathBuf {
         let usual = self.folder.join("pre-receive");
         let has_gitolite_driver =
             fs::read_link(&usual).is_ok_and(|target| target.ends_with("multi-hook-driver"));
-        let path = match self.host {
+        match host {
             Host::Gitea => self.git.folder().join("hooks/pre-receive.d/corpus"),
             Host::GitLab => self.git.folder().join("custom_hooks/pre-receive.d/corpus"),
             Host::Gitolite if has_gitolite_driver => self.folder.join("pre-receive.h99-corpus"),
             _ => usual,
-        };
-        vec![("pre-receive", path)]
+        }
+    }
+
+    /// The files that are our hooks, for whichever host they were installed.
+    fn installed(&self) -> BTreeSet<PathBuf> {
+        let mut paths: BTreeSet<PathBuf> =
+            self.places().into_iter().map(|(_, path)| path).collect();
+        if self.corpus.is_bare() {
+            let hosts = [Host::Git, Host::Gitolite, Host::Gitea, Host::GitLab];
+            paths.extend(hosts.map(|host| self.gate_place(host)));
+        }
+        paths.retain(|path| is_ours(path));
+        paths
     }
 
     /// Installs hooks that call `program`, and says what it did. It can be repeated.
+    ///
+    /// It fails if the hooks would not run, and says so if it cannot tell.
     pub fn install(&self, program: &Path) -> Result<Vec<String>, StoreError> {
+        let places = self.places();
+        // The hooks of a clone are in one folder, so the first stands for both.
+        let (_, first) = &places[0];
+        let doubts = self.examine(first, program)?;
+        let verb = if doubts.is_empty() {
+            "Installed"
+        } else {
+            "Wrote"
+        };
+        let uses_shared_folder = self.is_shared && first.starts_with(&self.folder);
+        create_folders_for(first)?;
         let mut done = Vec::new();
         let mut transaction = Transaction::default();
-        for (hook, path) in self.places() {
-            let is_shared = self.is_shared && path.starts_with(&self.folder);
+        for (hook, path) in places {
             let earlier = with_suffix(&path, ".before-corpus");
             let displaces = is_there(&path) && !is_ours(&path);
             if displaces && is_there(&earlier) {
@@ -112,9 +151,9 @@ impl<'a> Installer<'a> {
             let script = Script {
                 hook,
                 program,
-                options: self.options(is_shared),
+                options: self.options(uses_shared_folder),
                 earlier: kept_text,
-                is_shared,
+                is_shared: uses_shared_folder,
             };
 
             if displaces {
@@ -125,9 +164,10 @@ impl<'a> Installer<'a> {
                 ));
             }
             transaction.write(Destination::script(&path), script.text().as_bytes())?;
-            done.push(format!("Installed {}.", path.display()));
+            done.push(format!("{verb} {}.", path.display()));
         }
-        if self.is_shared {
+        done.extend(doubts);
+        if uses_shared_folder {
             self.register(true, &mut transaction)?;
             done.push("That folder is shared through core.hooksPath; corpus runs only in the repositories where you installed it.".to_owned());
         }
@@ -142,6 +182,7 @@ impl<'a> Installer<'a> {
         if self.corpus.is_bare() {
             self.git.set_local_setting(PUSH_OPTIONS, Some("true"))?;
             done.extend(self.host_advice().map(str::to_owned));
+            done.extend(self.state_warnings());
         }
         Ok(done)
     }
@@ -150,12 +191,12 @@ impl<'a> Installer<'a> {
     pub fn uninstall(&self) -> Result<Vec<String>, StoreError> {
         let mut done = Vec::new();
         let mut transaction = Transaction::default();
-        let others = if self.is_shared {
+        let others = if self.is_shared && self.folder.is_dir() {
             self.register(false, &mut transaction)?
         } else {
             0
         };
-        for (_, path) in self.places().into_iter().filter(|(_, path)| is_ours(path)) {
+        for path in self.installed() {
             let earlier = with_suffix(&path, ".before-corpus");
             if others > 0 && path.starts_with(&self.folder) {
                 done.push(format!(
@@ -216,7 +257,7 @@ impl<'a> Installer<'a> {
         if users.is_empty() {
             transaction.remove(&path);
         } else {
-            transaction.write(Destination::file(path).creating_folders(), text.as_bytes())?;
+            transaction.write(Destination::state(path), text.as_bytes())?;
         }
         Ok(users.len())
     }
@@ -229,10 +270,7 @@ impl<'a> Installer<'a> {
             Host::Gitolite => Some(
                 "If gitolite manages this repository's pre-receive hooks, save the output of `corpus hooks script` as LOCAL_CODE/hooks/repo-specific/corpus and name it in `option hook.pre-receive`.",
             ),
-            Host::GitHub => Some(
-                "GitHub Enterprise runs only registered hooks: register the output of `corpus hooks script`.",
-            ),
-            Host::Git | Host::Gitea => None,
+            Host::Git | Host::Gitea | Host::GitHub => None,
         }
     }
 }
