@@ -1,5 +1,5 @@
 //! The daemon: it keeps the verdicts of some repositories current, answers commands over a Unix
-//! socket or a named pipe, serves the dashboard and mails reports.
+//! socket or a named pipe, serves the dashboard, mails reports and keeps mirrors up to date.
 //!
 //! Each repository is a `Site`. A file event, a timer and a question all mean the same, "look
 //! again", and a look costs little when nothing has changed.
@@ -10,6 +10,7 @@ mod dashboards;
 mod http;
 mod lock_file;
 mod mail;
+mod mirror;
 mod scanner;
 mod settings;
 mod site;

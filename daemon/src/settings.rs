@@ -8,6 +8,7 @@ use corpus_config::{ConfigError, Http, ServerConfig, Setting, SettingsText};
 use corpus_repository::Corpus;
 
 use crate::mail::MailSettings;
+use crate::mirror::MirrorSettings;
 
 /// The settings of one repository, with the files that they name read.
 #[derive(Clone, PartialEq)]
@@ -15,6 +16,7 @@ pub(crate) struct Settings {
     pub poll: Option<Duration>,
     pub dashboard: Option<Endpoint>,
     pub mail: Option<MailSettings>,
+    pub mirror: Option<MirrorSettings>,
 }
 
 /// Repositories with equal endpoints share a dashboard.
@@ -33,6 +35,7 @@ impl Settings {
             poll: source.seconds(server.daemon.poll_seconds.as_ref())?,
             dashboard: Endpoint::of(&server.http, &source)?,
             mail: MailSettings::of(server, &source)?,
+            mirror: MirrorSettings::of(corpus, server, &source)?,
         })
     }
 }

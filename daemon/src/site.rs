@@ -12,6 +12,7 @@ use tokio::time::{sleep, timeout};
 use crate::cache_writer::CacheWriter;
 use crate::lock_file::LockFile;
 use crate::mail::Mailer;
+use crate::mirror::Mirror;
 use crate::scanner::{Look, Scan, Scanner};
 use crate::settings::Settings;
 use crate::{Published, lock};
@@ -27,6 +28,8 @@ const RETRY_INTERVAL: Duration = Duration::from_secs(60);
 pub(crate) enum Topic {
     Settings,
     Rules,
+    Fetch,
+    Arrivals,
     Scan,
     Cache,
     Dashboard,
@@ -40,6 +43,7 @@ pub(crate) struct Site {
     pub corpus: Corpus,
     pub cache_writer: CacheWriter,
     pub mailer: Mailer,
+    pub mirror: Mirror,
     scanner: Mutex<Scanner>,
     scan: watch::Sender<Option<Arc<Scan>>>,
     settings: Mutex<Arc<Settings>>,
@@ -62,6 +66,7 @@ impl Site {
             name,
             cache_writer: CacheWriter::new(corpus.state_folder()),
             mailer: Mailer::default(),
+            mirror: Mirror::default(),
             scanner: Mutex::new(Scanner::new(corpus.reopen(), poll)),
             corpus,
             scan: watch::Sender::new(None),
@@ -95,6 +100,7 @@ impl Site {
             *lock(&self.settings) = Arc::new(settings);
             tracing::info!("{}: now using the new settings", self.name);
             self.settings_notifier.notify_one();
+            self.mirror.notifier.notify_one();
         }
     }
 
@@ -213,6 +219,7 @@ impl Site {
     pub async fn close(self: Arc<Self>) {
         tokio::join!(
             self.save(),
+            self.run(Topic::Fetch, |site| site.mirror.close()),
             self.run(Topic::Mail, |site| site.mailer.close())
         );
     }

@@ -15,8 +15,9 @@ use tokio::time::{sleep, timeout};
 use crate::dashboards::{self, Sites};
 use crate::lock_file::LockFile;
 use crate::mail::Mailer;
+use crate::mirror::Mirror;
 use crate::settings::Settings;
-use crate::site::Site;
+use crate::site::{Site, Topic};
 use crate::{Options, answers, lock};
 
 const REOPEN_INTERVAL: Duration = Duration::from_secs(5);
@@ -172,8 +173,10 @@ impl Repository {
             () = site.watch(&lock_file) => {}
             () = site.save_results() => {}
             () = Mailer::serve(&site) => {}
+            () = Mirror::serve(&site) => {}
             () = answers::serve(&site, listener) => {}
         }
+        site.run(Topic::Fetch, |site| site.mirror.close()).await;
         lock(&self.sites.all).retain(|other| !Arc::ptr_eq(other, &site));
         self.sites.notifier.notify_one();
     }

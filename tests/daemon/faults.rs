@@ -196,7 +196,7 @@ fn force_pushes_and_gc_beside_questions_give_right_answers() {
 }
 
 /// Runs the calling test again where it may mount, whoever the user is. Tells whether this is that run.
-fn is_in_own_namespace() -> bool {
+pub fn is_in_own_namespace() -> bool {
     const MARK: &str = "CORPUS_TEST_IN_NAMESPACE";
     if std::env::var_os(MARK).is_some() {
         return true;

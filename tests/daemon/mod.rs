@@ -1,7 +1,8 @@
 //! `corpus daemon` and `corpus state`.
 
 mod endurance;
-mod faults;
+pub mod faults;
+mod mirror;
 mod operation;
 mod state;
 mod watching;

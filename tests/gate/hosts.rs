@@ -69,6 +69,84 @@ fn gitlab_shows_the_refusal_in_its_pages() {
 }
 
 #[test]
+fn element_names_survive_the_sanitizer_of_gitlabs_pages() {
+    let (clone, _server) = gated();
+    clone.edit("poems/p3.xml", "finished", "<persname>finished</persname>");
+    push_with(&clone, &[("GL_USERNAME", "ada"), ("GL_PROTOCOL", "web")])
+        .exits(1)
+        .says("‹persname› is not allowed")
+        .says("‹l›A ‹persname›finished")
+        .omits("<");
+    push_with(&clone, &[("GL_USERNAME", "ada"), ("GL_PROTOCOL", "ssh")])
+        .exits(1)
+        .says("<persname> is not allowed");
+}
+
+#[test]
+fn a_deploy_key_has_no_persons_rights() {
+    let (clone, server) = gated();
+    let settings = "[gate]\nmaintainers = ['ada']\ndeploy-keys = ['key-7', 'a1:b2']\n";
+    configure(&server, settings);
+    let (gitea, gitlab) = (("GITEA_PUSHER_NAME", "ada"), ("GL_USERNAME", "ada"));
+    let (github, fingerprint) = (
+        ("GITHUB_USER_LOGIN", "ada"),
+        "GITHUB_PUBLIC_KEY_FINGERPRINT",
+    );
+    let change_rules = |variables: &[(&str, &str)], who: &str| {
+        clone.edit("schema/poem.rnc", "start", "# Changed\nstart");
+        let run = push_with(&clone, variables);
+        assert_eq!(journal(&server).pop().unwrap()["who"], who);
+        run
+    };
+    for (variables, who) in [
+        ([gitea, ("GITEA_DEPLOY_KEY_ID", "3")], "deploy key 3"),
+        (
+            [gitea, ("GITEA_IS_DEPLOY_KEY", "true")],
+            "deploy key without an id",
+        ),
+        ([gitlab, ("GL_ID", "key-7")], "deploy key key-7"),
+        ([github, (fingerprint, "a1:b2")], "deploy key a1:b2"),
+    ] {
+        change_rules(&variables, who)
+            .exits(1)
+            .says("push/rules-changed");
+    }
+    change_rules(&[gitea, ("GITEA_DEPLOY_KEY_ID", "0")], "ada").exits(0);
+    change_rules(&[gitlab, ("GL_ID", "key-8")], "ada").exits(0);
+    change_rules(&[github, (fingerprint, "c3:d4")], "ada").exits(0);
+
+    let key = [gitea, ("GITEA_DEPLOY_KEY_ID", "3")];
+    configure(
+        &server,
+        &format!("{settings}user-variable = 'GITEA_PUSHER_NAME'"),
+    );
+    change_rules(&key, "deploy key 3").exits(1);
+    configure(&server, "[gate]\nmaintainers = ['deploy key 3']");
+    change_rules(&key, "deploy key 3").exits(0);
+}
+
+#[test]
+fn giteas_copy_of_a_pull_request_is_no_push_and_excuses_nothing() {
+    let (clone, server) = gated();
+    configure(&server, "[gate]\nrefs = ['refs/*']\n");
+    clone
+        .edit("poems/p2.xml", "center", "middle")
+        .commit("Propose");
+    let gitea = [("GITEA_PUSHER_NAME", "ada")];
+    let copy = ["push", "origin", "HEAD:refs/pull/1/head"];
+    Run::of(clone.command("git").envs(gitea).args(copy)).exits(0);
+    assert!(!server.path.join("corpus/journal.jsonl").exists());
+    push_with(&clone, &gitea).exits(1).says("The style middle");
+
+    // Elsewhere, anyone can push a ref of that name.
+    clone
+        .edit("poems/p2.xml", "middle", "left")
+        .commit("Propose");
+    clone.push_as("editor", &["HEAD:refs/pull/2/head"]).exits(1);
+    assert_eq!(journal(&server).len(), 2);
+}
+
+#[test]
 fn the_update_hook_and_the_printed_script_judge_alike() {
     let clone = edition();
     let server = clone.bare_origin();

@@ -6,12 +6,15 @@ mod bodleian;
 mod branches;
 mod client;
 mod confinement;
+mod gitea;
 mod histories;
 mod history;
 mod hosts;
 mod incomplete_clones;
-mod installing;
+pub mod installing;
 mod old_errors;
+mod other_users;
+mod prospects;
 mod real_use;
 mod refusals;
 mod rules;
@@ -57,7 +60,7 @@ fn configure(server: &Folder, settings: &str) {
     server.write("corpus/server.toml", settings);
 }
 
-fn journal(server: &Folder) -> Vec<Value> {
+pub fn journal(server: &Folder) -> Vec<Value> {
     server
         .read("corpus/journal.jsonl")
         .lines()
