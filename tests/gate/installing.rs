@@ -95,6 +95,26 @@ fn a_shared_hooks_folder_gates_only_those_who_asked() {
 }
 
 #[test]
+fn settings_that_git_has_locked_are_left_alone() {
+    let clone = edition();
+    let server = clone.bare_origin();
+    let settings = server.write("config.lock", "held").read("config");
+    server
+        .corpus(&["hooks", "install"])
+        .exits(0)
+        .says("Overrides do not work yet")
+        .says("config.lock");
+    assert_eq!(
+        [server.read("config"), server.read("config.lock")],
+        [&settings, "held"]
+    );
+    refuses(
+        clone.edit("poems/p2.xml", "center", "middle"),
+        "The style middle",
+    );
+}
+
+#[test]
 fn a_missing_program_refuses_the_push() {
     let (clone, server) = gated();
     server.edit(

@@ -172,19 +172,27 @@ impl<'a> Installer<'a> {
             done.push("That folder is shared through core.hooksPath; corpus runs only in the repositories where you installed it.".to_owned());
         }
         transaction.commit()?;
-        if self.corpus.is_bare() && self.git.local_setting(EARLIER_PUSH_OPTIONS)?.is_none() {
-            let earlier = self.git.local_setting(PUSH_OPTIONS)?;
-            self.git.set_local_setting(
-                EARLIER_PUSH_OPTIONS,
-                Some(earlier.as_deref().unwrap_or("unset")),
-            )?;
-        }
         if self.corpus.is_bare() {
-            self.git.set_local_setting(PUSH_OPTIONS, Some("true"))?;
+            // The hook is in place now, and works without this.
+            if let Err(error) = self.allow_push_options() {
+                done.push(format!(
+                    "Overrides do not work yet, because {PUSH_OPTIONS} could not be set: {error}."
+                ));
+            }
             done.extend(self.host_advice().map(str::to_owned));
             done.extend(self.state_warnings());
         }
         Ok(done)
+    }
+
+    fn allow_push_options(&self) -> Result<(), StoreError> {
+        if self.git.local_setting(EARLIER_PUSH_OPTIONS)?.is_none() {
+            let earlier = self.git.local_setting(PUSH_OPTIONS)?;
+            let earlier = earlier.as_deref().unwrap_or("unset");
+            self.git
+                .set_local_setting(EARLIER_PUSH_OPTIONS, Some(earlier))?;
+        }
+        self.git.set_local_setting(PUSH_OPTIONS, Some("true"))
     }
 
     /// Restores what was there before, and says what it did.
