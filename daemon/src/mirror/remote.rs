@@ -40,6 +40,7 @@ impl Remote<'_> {
             "--prune",
             "--no-write-fetch-head",
             "--no-recurse-submodules",
+            "--no-filter",
             "--refmap=",
             name,
             "+refs/heads/*:refs/heads/*",
