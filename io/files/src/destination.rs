@@ -16,6 +16,8 @@ pub struct Destination {
     pub(crate) links: Links,
     pub(crate) expected: Expected,
     pub(crate) creates_folders: bool,
+    /// Whether its content must survive a power failure.
+    pub(crate) is_durable: bool,
 }
 
 /// What happens if the path is a symbolic link.
@@ -56,6 +58,7 @@ impl Destination {
             links: Links::Follow,
             expected: Expected::Anything,
             creates_folders: false,
+            is_durable: true,
         }
     }
 
@@ -73,6 +76,14 @@ impl Destination {
     pub fn script(path: impl Into<PathBuf>) -> Self {
         Self {
             access: Access::Executable,
+            ..Self::file(path).links(Links::Replace).creating_folders()
+        }
+    }
+
+    /// One of many files that can be made again. Waiting for the disk after each would take minutes.
+    pub(crate) fn generated(path: impl Into<PathBuf>) -> Self {
+        Self {
+            is_durable: false,
             ..Self::file(path).links(Links::Replace).creating_folders()
         }
     }

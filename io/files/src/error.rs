@@ -19,6 +19,12 @@ pub enum WriteError {
     /// The caller allows no link there.
     #[error("{} is a symbolic link, and corpus does not write through it; remove it", path.display())]
     Link { path: PathBuf },
+    /// A folder for generated files has other files, and none from an earlier run.
+    #[error("{} is not empty, and corpus did not write what is in it; choose a new or empty folder", path.display())]
+    NotGenerated { path: PathBuf },
+    /// A user's file has the name of a generated one.
+    #[error("{} would be overwritten, and corpus did not write it; move it, or choose another folder", path.display())]
+    InTheWay { path: PathBuf },
     /// After `cause`, some files could not be put back.
     #[error(
         "{cause}; these files were already changed and could not be restored: {}",

@@ -5,11 +5,13 @@
 
 mod destination;
 mod error;
+mod generated;
 mod shared;
 mod temporary;
 mod transaction;
 
 pub use destination::{Destination, Links};
 pub use error::WriteError;
+pub use generated::{GENERATED_LIST, GeneratedFolder};
 pub use shared::{create_shared_folder, open_shared};
 pub use transaction::{Transaction, write};

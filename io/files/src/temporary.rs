@@ -7,7 +7,7 @@ use std::path::Path;
 use corpus_platform::{busy, files};
 use tempfile::{Builder, NamedTempFile, TempPath};
 
-use crate::destination::Access;
+use crate::destination::{Access, Destination};
 use crate::shared::folder_of;
 
 /// What is at `path`, without following a link. A folder or a device is an error.
@@ -46,8 +46,13 @@ fn beside<T>(
         .make_in(folder, create)
 }
 
-/// A file with `bytes` that is on disk, and ready to be renamed to `target`.
-pub(crate) fn draft(target: &Path, bytes: &[u8], access: Access) -> io::Result<TempPath> {
+/// A file with `bytes` that is ready to be renamed to `target`. If it must be durable, it is on disk.
+pub(crate) fn draft(
+    target: &Path,
+    bytes: &[u8],
+    destination: &Destination,
+) -> io::Result<TempPath> {
+    let access = destination.access;
     let old = existing(target)?.filter(Metadata::is_file);
     // The old file may be secret, so nobody else may open the new one before it has the same mode.
     let is_private = old.is_some() && access == Access::Unchanged;
@@ -63,7 +68,9 @@ pub(crate) fn draft(target: &Path, bytes: &[u8], access: Access) -> io::Result<T
             files::make_executable(&file)?;
         }
     }
-    files::sync_file(&file)?;
+    if destination.is_durable {
+        files::sync_file(&file)?;
+    }
     Ok(path)
 }
 

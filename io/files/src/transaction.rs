@@ -24,6 +24,8 @@ use crate::temporary::{draft, duplicate, existing, move_into_place};
 #[derive(Default)]
 pub struct Transaction {
     changes: Vec<Change>,
+    /// The targets of the changes that remove a file.
+    removed: BTreeSet<PathBuf>,
     /// The folders that were created for the changes, outer ones first.
     new_folders: Vec<PathBuf>,
 }
@@ -60,10 +62,12 @@ impl Transaction {
                 .map_err(WriteError::io(folder))?;
         }
         let target = destination.target()?;
-        let content = draft(&target, bytes, *access).map_err(WriteError::io(path))?;
+        let content = draft(&target, bytes, &destination).map_err(WriteError::io(path))?;
         // The file is replaced in one step, so there is no moment without it.
-        self.changes
-            .retain(|change| change.content.is_some() || change.target != target);
+        if self.removed.remove(&target) {
+            self.changes
+                .retain(|change| change.content.is_some() || change.target != target);
+        }
         self.changes.push(Change {
             target,
             content: Some(content),
@@ -75,6 +79,7 @@ impl Transaction {
 
     /// Removes a file or a link, if it exists.
     pub fn remove(&mut self, path: &Path) {
+        self.removed.insert(path.to_owned());
         self.push(path, None);
     }
 

@@ -95,6 +95,12 @@ fn is_apple_double(entry: &ignore::DirEntry) -> bool {
         && start == SIGNATURE
 }
 
+/// A folder that `corpus site` wrote.
+fn is_generated(entry: &ignore::DirEntry) -> bool {
+    entry.file_type().is_some_and(|kind| kind.is_dir())
+        && entry.path().join(corpus_files::GENERATED_LIST).is_file()
+}
+
 impl FolderSnapshot {
     pub fn new(
         root: &Path,
@@ -158,7 +164,10 @@ impl FolderSnapshot {
                 if is_submodule {
                     lock(&found).push(entry.path().to_owned());
                 }
-                !is_submodule && entry.file_name() != ".git" && !is_apple_double(entry)
+                !is_submodule
+                    && entry.file_name() != ".git"
+                    && !is_apple_double(entry)
+                    && !is_generated(entry)
             });
         let entry_at = |file: &Path, kind| {
             let path = self.checkout.git_path(file);
