@@ -89,6 +89,7 @@ impl Timeline {
                         escape_controls(&subject)
                     )?;
                 }
+                None if event.commit_unknown => writeln!(out, "{STRONG}Commit unknown{STRONG:#}")?,
                 None if self.has_repository => {
                     writeln!(out, "{STRONG}Not committed yet{STRONG:#}")?
                 }

@@ -2,15 +2,16 @@
 
 mod past;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use corpus_checks::workflow::Entry;
+use corpus_checks::{Checker, Evaluation, Purpose};
 use corpus_repository::{CheckOptions, Corpus, Revision};
-use corpus_snapshot::{CommitId, FileCommit, StoreError};
-use corpus_xml::{Node, normalize_space, uri};
+use corpus_snapshot::{CommitId, FileCommit, HistoryGap, StoreError};
+use corpus_xml::{Document, Node, normalize_space, uri};
 use serde::Serialize;
 
-use self::past::Past;
+use self::past::{Log, Logs, Origin, Past, Version};
 
 const SHORT_ID: usize = 8;
 
@@ -24,14 +25,19 @@ pub struct DocumentLog {
     pub events: Vec<Event>,
     /// Why the log is not complete.
     pub notices: Vec<String>,
+    /// Set if the clone lacks a part of the history. A notice then says so.
+    pub gap: Option<HistoryGap>,
 }
 
 /// A commit, and the entries that it brought.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Event {
-    /// `None` for what no commit has yet.
+    /// `None` for what no commit has yet, and if the commit is unknown.
     pub commit: Option<Commit>,
+    /// Whether the entries are committed, but the clone lacks the history that tells by which commit.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub commit_unknown: bool,
     /// The document's path before, if it was renamed here.
     pub renamed_from: Option<String>,
     /// Newest first. A commit may have brought none.
@@ -72,40 +78,82 @@ impl DocumentLog {
     /// The timeline of the document at `path` in `revision`.
     pub fn build(corpus: &Corpus, revision: Revision, path: &str) -> Result<Self, StoreError> {
         let checker = corpus.checker(revision, &CheckOptions::default())?;
-        let content = checker
-            .snapshot()
-            .read(path, checker.rules().limits().file_size);
+        Timelines::new(corpus, &checker, revision, &[])?.of(path)
+    }
+}
+
+/// What a clone with this gap lacks, and how to get it.
+pub fn gap_in_words(gap: HistoryGap) -> &'static str {
+    match gap {
+        HistoryGap::Shallow => {
+            "Older commits are missing, because the history was read from a shallow clone. `git fetch --unshallow` gets them."
+        }
+        _ => {
+            "Older versions of files are missing, because the history was read from a partial clone. A clone without `--filter` has them."
+        }
+    }
+}
+
+/// Makes the timelines of documents.
+pub struct Timelines<'a> {
+    checker: &'a Checker,
+    past: Past<'a>,
+    /// Any other file costs a walk through the history of its own.
+    prepared: Logs,
+}
+
+/// What the entries of one event have in common.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Source {
+    Uncommitted,
+    Commit(CommitId),
+    Unknown,
+}
+
+impl<'a> Timelines<'a> {
+    /// Reads the history once for all documents of `evaluation`, and for the files that they include.
+    pub fn of_all(
+        corpus: &'a Corpus,
+        checker: &'a Checker,
+        revision: Revision,
+        evaluation: &Evaluation,
+    ) -> Result<Self, StoreError> {
+        let mut paths = BTreeSet::new();
+        for document in evaluation.documents() {
+            paths.insert(document.path.clone());
+            let inputs = document.inputs.iter();
+            let parts = inputs.filter(|input| input.purpose == Purpose::Part);
+            paths.extend(parts.filter_map(|input| uri::to_path(&input.uri)));
+        }
+        let paths = Vec::from_iter(paths.iter().map(String::as_str));
+        Self::new(corpus, checker, revision, &paths)
+    }
+
+    fn new(
+        corpus: &'a Corpus,
+        checker: &'a Checker,
+        revision: Revision,
+        paths: &[&str],
+    ) -> Result<Self, StoreError> {
+        let past = Past::new(corpus, checker, revision)?;
+        Ok(Self {
+            checker,
+            prepared: past.logs(paths)?,
+            past,
+        })
+    }
+
+    /// The timeline of the document at `path`.
+    pub fn of(&self, path: &str) -> Result<DocumentLog, StoreError> {
+        let rules = self.checker.rules();
+        let content = self.checker.snapshot().read(path, rules.limits().file_size);
         let content = content.map_err(|cause| StoreError::Unreadable {
             path: path.to_owned(),
             cause,
         })?;
-        let past = Past::new(corpus, &checker, revision)?;
-        let own_log = past.log(path)?;
-
-        let mut notices = Vec::new();
-        let document = match checker.parse_file(path, &content.bytes).0 {
-            Ok(document) => document,
-            Err(fault) => {
-                let (line, message) = (fault.place.line, fault.full_message().into_owned());
-                let mut commits = own_log.commits.iter();
-                let readable =
-                    commits.find_map(|commit| Some((commit.id, past.parse(path, commit)?)));
-                let Some((commit, document)) = readable else {
-                    return Err(StoreError::NotWellFormed {
-                        path: path.to_owned(),
-                        line,
-                        message,
-                    });
-                };
-                notices.push(format!(
-                    "{path} is not well-formed (line {line}: {message}); \
-                     these are its entries as of commit {:.SHORT_ID$}",
-                    commit.to_string()
-                ));
-                document
-            }
-        };
-        let (history, elements) = checker.rules().history_with_elements(path, &document);
+        let own_log = self.log(path)?;
+        let (document, notice) = self.latest_readable(path, &content.bytes, &own_log)?;
+        let (history, elements) = rules.history_with_elements(path, &document);
 
         let mut by_file: BTreeMap<String, Vec<(usize, &Entry, Node<'_>)>> = BTreeMap::new();
         for (index, (entry, &element)) in history.entries.iter().zip(&elements).enumerate() {
@@ -115,80 +163,129 @@ impl DocumentLog {
                 .or_default()
                 .push((index, entry, element));
         }
-        let mut commits = own_log.commits.clone();
-        let mut origins = vec![None; elements.len()];
+        let changes = own_log.committed.changes.iter();
+        let mut commits = Vec::from_iter(changes.map(|change| change.commit.clone()));
+        let mut breaks = own_log.committed.breaks.clone();
+        let mut sources = vec![Source::Uncommitted; elements.len()];
         for (file, entries) in by_file {
-            let included_log = (file != path).then(|| past.log(&file)).transpose()?;
-            let log = &included_log.as_ref().unwrap_or(&own_log).commits;
-            for (index, commit) in past.origins(&file, log, &entries) {
-                origins[index] = Some(commit.id);
-                if !commits.iter().any(|known| known.id == commit.id) {
-                    let position = commits
-                        .iter()
-                        .position(|known| known.time <= commit.time)
-                        .unwrap_or(commits.len());
-                    commits.insert(
-                        position,
-                        FileCommit {
-                            renamed_from: None,
-                            ..commit.clone()
-                        },
-                    );
-                }
+            let included_log = (file != path).then(|| self.log(&file)).transpose()?;
+            let log = &included_log.as_ref().unwrap_or(&own_log).committed;
+            breaks.extend(&log.breaks);
+            for (index, origin) in self.past.origins(&file, log, &entries) {
+                sources[index] = match origin {
+                    Origin::Unknown => Source::Unknown,
+                    Origin::Commit(commit) => {
+                        insert_by_time(&mut commits, commit);
+                        Source::Commit(commit.id)
+                    }
+                };
             }
         }
+        let lacks_version = sources.contains(&Source::Unknown);
+        let gap = breaks.iter().map(|(_, gap)| *gap).min();
+        let gap = gap.or(lacks_version.then_some(HistoryGap::Partial));
 
-        let mut brought: HashMap<Option<CommitId>, Vec<TimelineEntry>> = HashMap::new();
-        for ((entry, element), origin) in history.entries.iter().zip(&elements).zip(origins).rev() {
-            let (step, when, who) = (
-                entry.step().map(str::to_owned),
-                entry.when.clone(),
-                entry.who.clone(),
-            );
-            brought.entry(origin).or_default().push(TimelineEntry {
-                step,
-                when,
-                who,
+        let mut brought: HashMap<Source, Vec<TimelineEntry>> = HashMap::new();
+        for ((entry, element), source) in history.entries.iter().zip(&elements).zip(sources).rev() {
+            brought.entry(source).or_default().push(TimelineEntry {
+                step: entry.step().map(str::to_owned),
+                when: entry.when.clone(),
+                who: entry.who.clone(),
                 text: text_of(*element),
             });
         }
-        let renamed_from = own_log
-            .uncommitted_rename
-            .as_deref()
-            .map(|name| past.path_in_corpus(name));
-        let uncommitted = Event {
-            commit: None,
-            renamed_from,
-            entries: brought.remove(&None).unwrap_or_default(),
+        let tracks = history.tracks.into_iter();
+        let gap_notice = gap.map(|gap| gap_in_words(gap).to_owned());
+        Ok(DocumentLog {
+            tracks: tracks.map(|track| (track.name, track.step)).collect(),
+            events: self.events(own_log.uncommitted_rename, commits, brought),
+            notices: notice.into_iter().chain(gap_notice).collect(),
+            gap,
+        })
+    }
+
+    fn log(&self, path: &str) -> Result<Log, StoreError> {
+        match self.prepared.of(path) {
+            Some(log) => Ok(log),
+            None => Ok(self.past.logs(&[path])?.of(path).unwrap_or_default()),
+        }
+    }
+
+    /// The document, or else its latest version that is well-formed and a notice about that.
+    fn latest_readable(
+        &self,
+        path: &str,
+        bytes: &[u8],
+        log: &Log,
+    ) -> Result<(Document, Option<String>), StoreError> {
+        let fault = match self.checker.parse_file(path, bytes).0 {
+            Ok(document) => return Ok((document, None)),
+            Err(fault) => fault,
         };
-        let uncommitted = Some(uncommitted)
-            .filter(|event| !event.entries.is_empty() || event.renamed_from.is_some());
-        let committed = commits.into_iter().map(|commit| Event {
-            entries: brought.remove(&Some(commit.id)).unwrap_or_default(),
-            renamed_from: commit
-                .renamed_from
-                .as_deref()
-                .map(|name| past.path_in_corpus(name)),
-            commit: Some(Commit {
+        let (line, message) = (fault.place.line, fault.full_message().into_owned());
+        for commit in log.committed.changes.iter().map(|change| &change.commit) {
+            if let Version::Parsed(document) = self.past.version(path, commit.content) {
+                let notice = format!(
+                    "{path} is not well-formed (line {line}: {message}); \
+                     these are its entries as of commit {:.SHORT_ID$}",
+                    commit.id.to_string()
+                );
+                return Ok((document, Some(notice)));
+            }
+        }
+        Err(StoreError::NotWellFormed {
+            path: path.to_owned(),
+            line,
+            message,
+        })
+    }
+
+    fn events(
+        &self,
+        uncommitted_rename: Option<String>,
+        commits: Vec<FileCommit>,
+        mut brought: HashMap<Source, Vec<TimelineEntry>>,
+    ) -> Vec<Event> {
+        let mut event = |source, renamed_from: Option<String>, commit| Event {
+            commit,
+            commit_unknown: source == Source::Unknown,
+            renamed_from: renamed_from.map(|name| self.past.path_in_corpus(&name)),
+            entries: brought.remove(&source).unwrap_or_default(),
+        };
+        let mut events = vec![event(Source::Uncommitted, uncommitted_rename, None)];
+        for commit in commits {
+            let shown = Commit {
                 id: commit.id.to_string(),
                 date: commit.time.date().to_string(),
                 time: commit.time.timestamp(),
                 author: commit.author,
                 subject: commit.subject,
-            }),
+            };
+            let source = Source::Commit(commit.id);
+            events.push(event(source, commit.renamed_from, Some(shown)));
+        }
+        events.push(event(Source::Unknown, None, None));
+        events.retain(|event| {
+            event.commit.is_some() || event.renamed_from.is_some() || !event.entries.is_empty()
         });
-        let events = uncommitted.into_iter().chain(committed).collect();
-        let tracks = history
-            .tracks
-            .into_iter()
-            .map(|track| (track.name, track.step))
-            .collect();
-        Ok(Self {
-            tracks,
-            events,
-            notices,
-        })
+        events
     }
+}
+
+/// Adds a commit of an included file to those of the document, unless it is among them.
+fn insert_by_time(commits: &mut Vec<FileCommit>, commit: &FileCommit) {
+    if commits.iter().any(|known| known.id == commit.id) {
+        return;
+    }
+    let position = commits
+        .iter()
+        .position(|known| known.time <= commit.time)
+        .unwrap_or(commits.len());
+    let unnamed = FileCommit {
+        renamed_from: None,
+        ..commit.clone()
+    };
+    commits.insert(position, unnamed);
 }
 
 fn text_of(element: Node<'_>) -> String {

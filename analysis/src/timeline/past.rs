@@ -1,11 +1,11 @@
 //! Finds a document's entries in its earlier versions.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use corpus_checks::workflow::{Entry, change_elements, revision_desc};
-use corpus_checks::{Checker, FileKind, Purpose};
+use corpus_checks::{Checker, ContentId, FileKind, Purpose, ReadError};
 use corpus_repository::{Corpus, Revision};
-use corpus_snapshot::{CommitId, FileCommit, Git, StoreError};
+use corpus_snapshot::{CommitId, FileCommit, FileLog, FileLogs, Git, StoreError};
 use corpus_xml::{Document, Node, ParseOptions, normalize_space, ns, uri};
 
 use super::text_of;
@@ -14,8 +14,49 @@ use crate::paths::path_in_repository;
 /// The commits of one file.
 #[derive(Default)]
 pub(super) struct Log {
-    pub commits: Vec<FileCommit>,
+    pub committed: FileLog,
     pub uncommitted_rename: Option<String>,
+}
+
+/// The logs of some files, from one walk through the history.
+#[derive(Default)]
+pub(super) struct Logs {
+    /// For each path from the corpus root, its file's path from the top of the repository.
+    files: HashMap<String, Option<String>>,
+    /// The committed name of each file that has been renamed since.
+    renamed: HashMap<String, String>,
+    committed: FileLogs,
+}
+
+impl Logs {
+    /// The log of `path`, if that was among the paths asked for.
+    pub fn of(&self, path: &str) -> Option<Log> {
+        let Some(file) = self.files.get(path)? else {
+            return Some(Log::default());
+        };
+        let earlier_name = self.renamed.get(file);
+        Some(Log {
+            committed: self.committed.of(earlier_name.unwrap_or(file))?,
+            uncommitted_rename: earlier_name.cloned(),
+        })
+    }
+}
+
+/// Where a committed entry comes from.
+#[derive(Clone, Copy)]
+pub(super) enum Origin<'log> {
+    Commit(&'log FileCommit),
+    /// The clone lacks what would tell.
+    Unknown,
+}
+
+/// What is known of one version of a file.
+pub(super) enum Version {
+    Parsed(Document),
+    /// It is not well-formed, or too large.
+    Unusable,
+    /// The clone does not have it.
+    Missing,
 }
 
 /// The earlier versions of a corpus's files.
@@ -45,26 +86,36 @@ impl<'a> Past<'a> {
         })
     }
 
-    pub fn log(&self, path: &str) -> Result<Log, StoreError> {
+    pub fn logs(&self, paths: &[&str]) -> Result<Logs, StoreError> {
         let Some((git, tip)) = self.tip else {
-            return Ok(Log::default());
+            return Ok(Logs::default());
         };
+        let mut files = HashMap::new();
+        for &path in paths {
+            files.insert(path.to_owned(), self.file_in_repository(path)?);
+        }
+        let mut names = Vec::from_iter(files.values().flatten().map(String::as_str));
+        let renamed = if self.is_working {
+            git.committed_names(tip, &names)?
+        } else {
+            HashMap::new()
+        };
+        for name in &mut names {
+            *name = renamed.get(*name).map_or(*name, String::as_str);
+        }
+        Ok(Logs {
+            committed: git.file_logs(tip, &names)?,
+            files,
+            renamed,
+        })
+    }
+
+    fn file_in_repository(&self, path: &str) -> Result<Option<String>, StoreError> {
         let is_link =
             self.is_working && self.checker.snapshot().kind(path)? == Some(FileKind::Link);
         let target = is_link.then(|| self.link_target(path)).flatten();
-        let path = target.unwrap_or_else(|| path.to_owned());
-        let Some(from_top) = path_in_repository(self.corpus.prefix(), &path) else {
-            return Ok(Log::default());
-        };
-        let uncommitted_rename = if self.is_working {
-            git.committed_name(tip, &from_top)?
-        } else {
-            None
-        };
-        Ok(Log {
-            commits: git.file_log(tip, uncommitted_rename.as_deref().unwrap_or(&from_top))?,
-            uncommitted_rename,
-        })
+        let path = target.as_deref().unwrap_or(path);
+        Ok(path_in_repository(self.corpus.prefix(), path))
     }
 
     fn link_target(&self, path: &str) -> Option<String> {
@@ -88,36 +139,33 @@ impl<'a> Past<'a> {
     }
 
     /// A version of the file that is now at `path`, without what it includes.
-    pub fn parse(&self, path: &str, commit: &FileCommit) -> Option<Document> {
+    pub fn version(&self, path: &str, content: ContentId) -> Version {
         let limits = self.checker.rules().limits();
-        let bytes = self
-            .tip?
-            .0
-            .content(commit.content, limits.file_size)
-            .ok()?
-            .bytes;
-        let parse = |resolver: &dyn corpus_xml::Resolver| {
-            Document::parse(
-                &bytes,
-                &uri::from_path(path),
-                &ParseOptions {
-                    resolver,
-                    limits,
-                    xinclude: false,
-                },
-            )
-            .ok()
+        let read = |(git, _): (&Git, _)| git.content(content, limits.file_size);
+        let bytes = match self.tip.map(read) {
+            Some(Ok(content)) => content.bytes,
+            Some(Err(ReadError::TooLarge(_))) => return Version::Unusable,
+            _ => return Version::Missing,
         };
-        self.checker.with_resolver(Purpose::Part, parse).0
+        let parse = |resolver: &dyn corpus_xml::Resolver| {
+            let options = ParseOptions {
+                resolver,
+                limits,
+                xinclude: false,
+            };
+            Document::parse(&bytes, &uri::from_path(path), &options)
+        };
+        let parsed = self.checker.with_resolver(Purpose::Part, parse).0;
+        parsed.map_or(Version::Unusable, Version::Parsed)
     }
 
     /// For each of the numbered `entries` of a file that is committed, the first commit that has it.
     pub fn origins<'log>(
         &self,
         path: &str,
-        log: &'log [FileCommit],
+        log: &'log FileLog,
         entries: &[(usize, &Entry, Node<'_>)],
-    ) -> Vec<(usize, &'log FileCommit)> {
+    ) -> Vec<(usize, Origin<'log>)> {
         let recognizer = Recognizer::new(entries);
         let mut sought: HashMap<Identity, Vec<usize>> = HashMap::new();
         for (index, _, element) in entries {
@@ -126,25 +174,55 @@ impl<'a> Past<'a> {
                 .or_default()
                 .push(*index);
         }
-        let count_in = |commit| {
-            self.parse(path, commit)
-                .map(|version| recognizer.count(&version))
-        };
+        let changes = log.changes.iter();
+        let changes = changes.map(|change| (change.commit.content, Some(change)));
+        let versions = changes.chain(log.breaks.iter().map(|(content, _)| (*content, None)));
+
         // An entry that was removed, and has now been written again, is not committed.
-        let latest = log.iter().find_map(count_in).unwrap_or_default();
+        let mut latest = None;
+        for (content, _) in versions.clone() {
+            match self.version(path, content) {
+                Version::Parsed(version) => latest = Some((content, recognizer.count(&version))),
+                Version::Unusable => continue,
+                Version::Missing => {
+                    return Vec::from_iter(entries.iter().map(|entry| (entry.0, Origin::Unknown)));
+                }
+            }
+            break;
+        }
+        let Some((latest_content, latest_counts)) = latest else {
+            return Vec::new();
+        };
         sought.iter_mut().for_each(|(identity, indexes)| {
-            indexes.truncate(latest.get(identity).copied().unwrap_or(0))
+            indexes.truncate(latest_counts.get(identity).copied().unwrap_or(0))
         });
 
         let total: usize = sought.values().map(Vec::len).sum();
         let mut origins = HashMap::new();
-        for commit in log.iter().rev() {
+        // An entry that first appears after one of these versions may be older than it seems.
+        let mut unseen = HashSet::new();
+        for (content, change) in versions.rev() {
             if origins.len() == total {
                 break;
             }
-            for (identity, count) in count_in(commit).unwrap_or_default() {
+            let known =
+                change.filter(|change| !change.before.iter().any(|old| unseen.contains(old)));
+            let origin = known.map_or(Origin::Unknown, |change| Origin::Commit(&change.commit));
+            let counts = if content == latest_content {
+                latest_counts.clone()
+            } else {
+                match self.version(path, content) {
+                    Version::Parsed(version) => recognizer.count(&version),
+                    Version::Unusable if known.is_some() => continue,
+                    Version::Unusable | Version::Missing => {
+                        unseen.insert(content);
+                        continue;
+                    }
+                }
+            };
+            for (identity, count) in counts {
                 for &index in sought.get(&identity).into_iter().flatten().take(count) {
-                    origins.entry(index).or_insert(commit);
+                    origins.entry(index).or_insert(origin);
                 }
             }
         }

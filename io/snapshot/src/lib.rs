@@ -14,6 +14,7 @@ pub use error::{ExportFault, MissingCause, RepositoryFault, StoreError};
 pub use folder::{FolderSnapshot, KnownIds, read_file};
 pub use git::program::{GitProgram, GitProgramError, hide_credentials};
 pub use git::{Authorship, Baselines, CommitId, DatedCommit, FileCommit, Git, Graph, Walk};
+pub use git::{FileChange, FileLog, FileLogs, HistoryGap};
 
 /// A panic in one thread must not stop the others.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -74,7 +74,7 @@ impl Git {
     }
 }
 
-fn is_missing(error: &git2::Error) -> bool {
+pub(super) fn is_missing(error: &git2::Error) -> bool {
     error.code() == ErrorCode::NotFound && error.class() == ErrorClass::Odb
 }
 

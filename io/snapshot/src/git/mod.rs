@@ -34,7 +34,7 @@ pub use self::authors::Authorship;
 pub use self::commits::{Baselines, CommitId};
 use self::error::cannot_open;
 use self::extensions::allow_reftable;
-pub use self::file_log::FileCommit;
+pub use self::file_log::{FileChange, FileCommit, FileLog, FileLogs, HistoryGap};
 pub use self::graph::{Graph, Walk};
 pub(crate) use self::habits::Habits;
 pub use self::history::DatedCommit;

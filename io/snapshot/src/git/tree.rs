@@ -14,8 +14,8 @@ use crate::error::StoreError;
 use crate::lock;
 
 /// A few small trees that refer to each other can stand for billions of paths.
-const MOST_PATHS: usize = 2_000_000;
-const DEEPEST_FOLDER: usize = 256;
+pub(super) const MOST_PATHS: usize = 2_000_000;
+pub(super) const DEEPEST_FOLDER: usize = 256;
 pub(crate) const MOST_LINKS: usize = 40;
 pub(crate) const LONGEST_LINK: usize = 4096;
 
