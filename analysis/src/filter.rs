@@ -10,6 +10,8 @@ use crate::counts::{READY, in_review};
 
 /// The state of a track that has no entry yet, unless a step has this name.
 const NO_ENTRY: &str = "none";
+/// What `state` may be besides a step.
+pub(crate) const OTHER_STATES: [&str; 2] = [NO_ENTRY, READY];
 const MOST_OFFERED: usize = 20;
 
 /// Conditions that a document must all meet. The default lets every document pass.
@@ -70,7 +72,7 @@ impl Filter {
         if let Some(state) = self
             .state
             .as_ref()
-            .filter(|state| ![NO_ENTRY, READY].contains(&state.as_str()))
+            .filter(|state| !OTHER_STATES.contains(&state.as_str()))
         {
             let complaint = self
                 .track
@@ -113,11 +115,19 @@ impl Filter {
         status: &'a Status,
         now: Timestamp,
     ) -> impl Iterator<Item = &'a DocumentStatus> {
-        let is_step = self
-            .state
-            .as_ref()
-            .is_some_and(|state| self.known_steps(status).contains(state.as_str()));
-        status.documents.iter().filter(move |document| {
+        let passes = self.test(status, now);
+        status
+            .documents
+            .iter()
+            .filter(move |document| passes(document))
+    }
+
+    /// Tells whether a document of `status` passes.
+    pub(crate) fn test(&self, status: &Status, now: Timestamp) -> impl Fn(&DocumentStatus) -> bool {
+        let is_step = self.state.as_deref().is_some_and(|state| {
+            !OTHER_STATES.contains(&state) || self.known_steps(status).contains(state)
+        });
+        move |document| {
             (self.collection.is_none() || self.collection == document.collection)
                 && self.stands_as_wanted(document, is_step)
                 && self
@@ -132,8 +142,8 @@ impl Filter {
                         .any(|state| self.counts_track(&state.name)))
                 && self
                     .stale_days
-                    .is_none_or(|days| is_stale(document, days, now))
-        })
+                    .is_none_or(|days| idle_days(document, now) >= Some(days))
+        }
     }
 
     /// `is_step` tells a real step from the two words that stand for other states.
@@ -184,12 +194,21 @@ pub(crate) fn advice_if_unknown(written: &str, known: BTreeSet<&str>) -> Option<
     Some(offer)
 }
 
-fn is_stale(document: &DocumentStatus, days: i64, now: Timestamp) -> bool {
+/// For how many days an unfinished document has had no entry. Without a date, that is for ever.
+pub(crate) fn idle_days(document: &DocumentStatus, now: Timestamp) -> Option<i64> {
     let age = document
         .last_change
         .as_ref()
         .and_then(|change| days_since(change.when.as_deref()?, now));
-    !document.ready && age.is_none_or(|age| age >= days)
+    (!document.ready).then(|| age.unwrap_or(i64::MAX))
+}
+
+/// Where a pointer to a person leads, and the name at its end.
+pub(crate) fn place_and_name(pointer: &str) -> (&str, &str) {
+    let pointer = pointer.trim_end_matches('/');
+    pointer
+        .rsplit_once(['#', '/', ':'])
+        .unwrap_or(("", pointer))
 }
 
 /// Whether one of the document's entries names `who`.
@@ -200,13 +219,7 @@ pub(crate) fn names_person(document: &DocumentStatus, who: &str) -> bool {
 
 /// A bare name matches the end of any pointer. Two full pointers must be the same.
 pub(crate) fn is_same_person(wanted: &str, pointer: &str) -> bool {
-    fn parts(pointer: &str) -> (&str, &str) {
-        let pointer = pointer.trim_end_matches('/');
-        pointer
-            .rsplit_once(['#', '/', ':'])
-            .unwrap_or(("", pointer))
-    }
-    let (wanted, found) = (parts(wanted), parts(pointer));
+    let (wanted, found) = (place_and_name(wanted), place_and_name(pointer));
     wanted.1 == found.1 && (wanted.0.is_empty() || found.0.is_empty() || wanted.0 == found.0)
 }
 

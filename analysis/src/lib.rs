@@ -16,3 +16,5 @@ pub mod qa;
 pub mod schemas;
 pub mod timeline;
 mod trend;
+
+pub use trend::tip;

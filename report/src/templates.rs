@@ -19,6 +19,7 @@ macro_rules! embedded {
 }
 
 const TEMPLATES: &[(&str, &str)] = embedded! {
+    "dashboard/all.html",
     "dashboard/document.html",
     "dashboard/documents.html",
     "dashboard/layout.html",
@@ -27,6 +28,7 @@ const TEMPLATES: &[(&str, &str)] = embedded! {
     "dashboard/pushes.html",
     "dashboard/refusal.html",
     "dashboard/repositories.html",
+    "dashboard/row.html",
     "report.html",
     "report.md",
     "report.txt",
@@ -81,6 +83,7 @@ fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
     environment.add_filter("share", share);
     environment.add_filter("sparkline", sparkline);
     environment.add_filter("colours", colours);
+    environment.add_filter("page_of", crate::dashboard::page_of);
     environment
 }
 

@@ -13,7 +13,7 @@ use crate::support::daemon::eventually;
 const PATIENCE: Duration = Duration::from_secs(180);
 /// Chromium reads commands from descriptor 3 and answers on 4. It can look up no name, so it stays on loopback.
 const START: &str = r#"exec chromium --headless --no-sandbox --disable-gpu --disable-dev-shm-usage --remote-debugging-pipe \
-    --no-first-run --disable-background-networking --disable-component-update --no-proxy-server \
+    --no-first-run --disable-ipc-flooding-protection --disable-background-networking --disable-component-update --no-proxy-server \
     --host-resolver-rules="MAP * ~NOTFOUND, EXCLUDE 127.0.0.1" --user-data-dir=profile \
     3<&0 4>&1 </dev/null >/dev/null 2>&1"#;
 
@@ -23,7 +23,7 @@ pub struct Browser {
     messages: Receiver<Value>,
     session: Value,
     commands: u64,
-    /// What the console would show: refused styles, missing files.
+    /// What the console would show: refused styles, missing files, faults of scripts.
     pub complaints: Vec<String>,
 }
 
@@ -58,6 +58,7 @@ impl Browser {
         )["sessionId"]
             .take();
         browser.call("Log.enable", json!({}));
+        browser.call("Runtime.enable", json!({}));
         browser.resize(1280);
         browser
     }
@@ -81,6 +82,8 @@ impl Browser {
             } else if message["method"] == "Log.entryAdded" {
                 self.complaints
                     .push(message["params"]["entry"]["text"].to_string());
+            } else if message["method"] == "Runtime.exceptionThrown" {
+                self.complaints.push(message["params"].to_string());
             }
         }
     }
@@ -89,6 +92,13 @@ impl Browser {
         self.call(
             "Emulation.setDeviceMetricsOverride",
             json!({ "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": false }),
+        );
+    }
+
+    pub fn turn_off_scripts(&mut self) {
+        self.call(
+            "Emulation.setScriptExecutionDisabled",
+            json!({ "value": true }),
         );
     }
 
@@ -137,6 +147,11 @@ impl Browser {
     /// Clicks on a link or button.
     pub fn follow(&mut self, words: &str) {
         self.leave(|browser| browser.click("a, button", words));
+    }
+
+    /// Clicks on a link or button that changes the page, but does not leave it.
+    pub fn press(&mut self, words: &str) {
+        self.click("a, button", words);
     }
 
     pub fn fill(&mut self, field: &str, text: &str) {

@@ -2,6 +2,7 @@
 
 mod browser;
 mod chromium;
+mod site;
 
 use std::io::{Read, Write};
 use std::net::TcpStream;

@@ -18,6 +18,8 @@ use crate::trend::{TrendBuilder, TrendMemory, TrendPoint, main_line, tip};
 /// The list of documents has the rest.
 const MOST_WAITING: usize = 8;
 const MOST_CAUSES: usize = 12;
+/// A bookmark of a cause should still work when other causes have become more frequent.
+const MOST_INDEXED_CAUSES: usize = 100;
 
 /// The overview of one repository, with the keys of its JSON.
 #[derive(Serialize)]
@@ -29,6 +31,9 @@ pub struct Overview {
     #[serde(flatten)]
     counts: FindingCounts,
     causes: Listing<Cause>,
+    /// The ids of the most frequent causes, beginning with those that are shown.
+    #[serde(skip)]
+    pub(super) cause_ids: Vec<String>,
 }
 
 /// Keeps the last overview of each repository, because its trend is slow to work out.
@@ -116,6 +121,8 @@ impl Overview {
         waiting.truncate(MOST_WAITING);
         let findings = evaluation.findings();
         let mut causes = Listing::from_iter(causes(&findings, evaluation, &|_| true, &|_| None));
+        let frequent = causes.entries.iter().take(MOST_INDEXED_CAUSES);
+        let cause_ids = frequent.filter_map(|cause| cause.id.clone()).collect();
         causes.entries.truncate(MOST_CAUSES);
         Ok(Self {
             summary: Totals::of(workflows, &documents),
@@ -124,6 +131,7 @@ impl Overview {
             waiting,
             counts: FindingCounts::of(&findings),
             causes,
+            cause_ids,
         })
     }
 }

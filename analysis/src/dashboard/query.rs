@@ -29,7 +29,7 @@ pub struct Query {
     pub(super) verdict: Option<Outcome>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Condition {
     Ready,
@@ -39,7 +39,26 @@ pub(super) enum Condition {
     Warnings,
 }
 
+impl Condition {
+    pub const ALL: [Self; 5] = [
+        Self::Ready,
+        Self::Waiting,
+        Self::Failing,
+        Self::Unchecked,
+        Self::Warnings,
+    ];
+}
+
 impl Query {
+    /// Asks for the latest `count` pushes with this verdict, or with any.
+    pub fn latest_pushes(verdict: Option<Outcome>, count: usize) -> Self {
+        Self {
+            verdict,
+            per_page: Some(count),
+            ..Self::default()
+        }
+    }
+
     /// The document that is asked for.
     pub fn path(&self) -> Option<&str> {
         self.path.as_deref()
@@ -57,8 +76,8 @@ pub struct Paging {
 }
 
 impl Paging {
-    const USUAL: usize = 50;
-    const MOST: usize = 1000;
+    pub(super) const USUAL: usize = 50;
+    pub(super) const MOST: usize = 1000;
 
     pub(super) fn new(query: &Query, total: usize) -> Self {
         let per_page = query.per_page.unwrap_or(Self::USUAL).clamp(1, Self::MOST);

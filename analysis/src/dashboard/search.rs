@@ -8,9 +8,8 @@ use corpus_checks::{DocumentStatus, Evaluation, Finding, Status};
 use corpus_finding::FaultKey;
 use jiff::Timestamp;
 use serde::Serialize;
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
 
+use super::folding::folded;
 use super::query::{Condition, Paging, Query};
 use crate::causes::cause_id;
 use crate::counts::{is_failing, track_names, workflow_of};
@@ -18,7 +17,10 @@ use crate::filter::{Filter, FilterError};
 
 /// Values outside a workflow are free text, so there may be as many as documents.
 const MOST_CHOICES: usize = 100;
-const MOST_WORDS: usize = 10;
+pub(super) const MOST_WORDS: usize = 10;
+
+/// What [`sort`] knows besides the tracks.
+pub(super) const ORDERS: [&str; 4] = ["path", "title", "changed", "condition"];
 
 /// One page of the documents that a query finds.
 #[non_exhaustive]
@@ -70,7 +72,7 @@ pub fn search<'a>(
 }
 
 impl Query {
-    fn filter(&self) -> Filter {
+    pub(super) fn filter(&self) -> Filter {
         Filter {
             collection: self.collection.clone(),
             state: self.state.clone(),
@@ -98,7 +100,7 @@ impl Query {
     }
 
     /// The conditions by which each figure of the overview leads to just the documents that it counts.
-    fn admits(
+    pub(super) fn admits(
         &self,
         document: &DocumentStatus,
         evaluation: &Evaluation,
@@ -125,37 +127,26 @@ impl Query {
     }
 }
 
-/// `text` without case and accents, which few people type as the edition has them.
-fn folded(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_ascii_lowercase();
-    }
-    let letters = text
-        .nfkd()
-        .filter(|character| !is_combining_mark(*character))
-        .flat_map(char::to_lowercase);
-    letters
-        .map(|letter| if letter == 'ς' { 'σ' } else { letter })
-        .collect()
+/// The texts that a search looks in, folded. No word can reach from one into the next.
+pub(super) fn searched_text(document: &DocumentStatus) -> String {
+    let texts = [
+        Some(&document.path),
+        document.title.as_ref(),
+        document.id.as_ref(),
+    ];
+    Vec::from_iter(texts.into_iter().flatten().map(|text| folded(text))).join("\n")
 }
 
 fn has_words(document: &DocumentStatus, words: &[String]) -> bool {
     if words.is_empty() {
         return true;
     }
-    let texts = [
-        Some(&document.path),
-        document.title.as_ref(),
-        document.id.as_ref(),
-    ]
-    .map(|text| text.map(|text| folded(text)));
-    words
-        .iter()
-        .all(|word| texts.iter().flatten().any(|text| text.contains(word)))
+    let text = searched_text(document);
+    words.iter().all(|word| text.contains(word))
 }
 
 /// `documents` come sorted by path, which then settles ties.
-fn sort(
+pub(super) fn sort(
     documents: &mut [&DocumentStatus],
     order: &str,
     status: &Status,
@@ -238,16 +229,5 @@ fn choices(status: &Status) -> Choices<'_> {
         collections,
         tracks: track_names(&status.documents),
         steps,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn search_ignores_case_and_accents() {
-        assert_eq!(folded("Ἡρακλῆς Müller"), folded("ΗΡΑΚΛΗΣ muller"));
-        assert_ne!(folded("Müller"), folded("Miller"));
     }
 }

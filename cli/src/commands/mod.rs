@@ -14,6 +14,7 @@ mod log;
 mod mark;
 mod report;
 mod schema;
+mod site;
 mod state;
 mod status;
 
@@ -50,6 +51,8 @@ pub enum Command {
     Daemon(daemon::Arguments),
     /// Print or send the quality assurance (QA) report
     Report(report::Arguments),
+    /// Write the dashboard as static web pages, for GitHub Pages or GitLab Pages
+    Site(site::Arguments),
     /// Export or import the stored state
     State(state::Arguments),
     /// Try the whole system on a temporary copy of the example edition
@@ -74,6 +77,7 @@ impl Command {
             Self::Hook(arguments) => hook::run(arguments, context),
             Self::Daemon(arguments) => daemon::run(arguments, context),
             Self::Report(arguments) => report::run(arguments, context),
+            Self::Site(arguments) => site::run(arguments, context),
             Self::State(arguments) => state::run(arguments, context),
             Self::Demo(arguments) => demo::run(arguments, context),
             Self::Generate(arguments) => generate::run(arguments, context),

@@ -1,45 +1,91 @@
 //! One document: where it stands, its findings in their source lines, and its timeline.
 
 use corpus_analysis::counts::workflow_of;
+use corpus_analysis::qa::Links;
+use corpus_analysis::timeline::{DocumentLog, Event};
+use corpus_checks::{DocumentStatus, Snapshot};
 use corpus_finding::{Finding, TextRange};
+use corpus_snapshot::StoreError;
 use serde_json::{Value, json};
 
 use super::{PageError, Scan};
 use crate::findings::{RecentSources, finding_json};
 use crate::status::Row;
-use crate::timeline::Timeline;
 
-const MOST_FINDINGS: usize = 200;
+pub(super) const MOST_FINDINGS: usize = 200;
 /// The lines shown above and below a finding.
 const CONTEXT: u32 = 2;
 const LONGEST_LINE: usize = 300;
 
+/// All that the page of a document could show.
+pub(super) struct Details<'a> {
+    pub document: &'a DocumentStatus,
+    /// The most severe first.
+    pub findings: Vec<&'a Finding>,
+    pub events: Vec<Event>,
+    notices: Vec<String>,
+}
+
 pub(super) fn document(scan: &Scan<'_>, path: &str) -> Result<Value, PageError> {
     let documents = &scan.status.documents;
-    let found = documents
+    let index = documents
         .binary_search_by(|document| document.path.as_str().cmp(path))
-        .ok()
-        .map(|index| &documents[index]);
-    let (document, result) = found
-        .zip(scan.evaluation.result(path))
-        .ok_or_else(|| PageError::NoDocument(path.to_owned()))?;
-    let mut findings: Vec<&Finding> = scan.evaluation.findings_of(result).collect();
-    findings.sort_by_key(|finding| (finding.severity, &finding.place, finding.code_name()));
+        .map_err(|_| PageError::NoDocument(path.to_owned()))?;
+    let log = DocumentLog::build(scan.corpus, scan.revision, path);
+    let details = Details::new(scan, &documents[index], log);
+    let findings = details.quote(MOST_FINDINGS, &*scan.corpus.snapshot(scan.revision)?, None);
+    Ok(details.content(scan, &findings, &details.events))
+}
 
-    let snapshot = scan.corpus.snapshot(scan.revision)?;
-    let mut sources = RecentSources::new(&*snapshot);
-    let shown = findings.iter().take(MOST_FINDINGS);
-    let shown = shown.map(|finding| with_source(finding, &mut sources));
-    let timeline = match Timeline::build(scan.corpus, scan.revision, path) {
-        Ok(timeline) => json!({ "events": timeline.events, "notices": timeline.notices }),
-        Err(error) => json!({ "events": [], "notices": [error.to_string()] }),
-    };
-    Ok(json!({
-        "document": Row::of(document),
-        "workflow": workflow_of(&scan.status.workflows, document),
-        "findings": { "total": findings.len(), "entries": Vec::from_iter(shown) },
-        "timeline": timeline,
-    }))
+impl<'a> Details<'a> {
+    pub fn new(
+        scan: &Scan<'a>,
+        document: &'a DocumentStatus,
+        log: Result<DocumentLog, StoreError>,
+    ) -> Self {
+        let result = scan.evaluation.result(&document.path).into_iter();
+        let mut findings =
+            Vec::from_iter(result.flat_map(|result| scan.evaluation.findings_of(result)));
+        findings.sort_by_key(|finding| (finding.severity, &finding.place, finding.code_name()));
+        let (events, notices) = match log {
+            Ok(log) => (log.events, log.notices),
+            Err(error) => (Vec::new(), vec![error.to_string()]),
+        };
+        Self {
+            document,
+            findings,
+            events,
+            notices,
+        }
+    }
+
+    /// The first `count` findings with their source lines.
+    pub fn quote(
+        &self,
+        count: usize,
+        snapshot: &dyn Snapshot,
+        links: Option<&Links>,
+    ) -> Vec<Value> {
+        let mut sources = RecentSources::new(snapshot);
+        let each = self.findings.iter().take(count).map(|finding| {
+            let mut entry = with_source(finding, &mut sources);
+            if let Some(link) = links.and_then(|links| links.to_finding(finding)) {
+                entry["link"] = link.into();
+            }
+            entry
+        });
+        each.collect()
+    }
+
+    /// The content of a page that shows these of the findings and events.
+    pub fn content(&self, scan: &Scan<'_>, findings: &[Value], events: &[Event]) -> Value {
+        json!({
+            "document": Row::of(self.document),
+            "workflow": workflow_of(&scan.status.workflows, self.document),
+            "findings": { "total": self.findings.len(), "entries": findings },
+            "timeline": { "events": events, "notices": self.notices },
+        })
+    }
 }
 
 /// A finding as in JSON, with the source lines of its range and of each related one.

@@ -2,6 +2,7 @@
 
 mod document;
 mod list;
+mod site;
 
 use std::sync::Arc;
 
@@ -15,6 +16,8 @@ use corpus_snapshot::StoreError;
 use jiff::{Timestamp, ZonedDateTime};
 use serde_json::{Value, json};
 
+pub(crate) use self::site::page_of;
+pub use self::site::{Site, SiteOptions};
 use crate::status::{Filter, FilterError, Format, Source, StatusReport};
 use crate::templates::render;
 
@@ -139,10 +142,8 @@ impl Dashboard {
                 document::document(scan, query.path().unwrap_or_default())?,
             ),
             View::Pushes => {
-                let list = PushList::read(scan.corpus, query, now.time_zone())?;
-                let content =
-                    json!({ "query": query, "paging": list.paging, "pushes": list.pushes });
-                Page::new("dashboard/pushes.html", content)
+                let found = PushList::read(scan.corpus, query, now.time_zone())?;
+                Page::new("dashboard/pushes.html", list::pushes(&found, query))
             }
         };
         page.content["repository"] = scan.description(&now);
@@ -182,6 +183,8 @@ impl Page {
     /// With `has_siblings`, the page links there as the list of repositories.
     pub fn html(mut self, top: &str, has_siblings: bool) -> String {
         self.content["top"] = top.into();
+        self.content["pages"] =
+            json!({ "overview": "./", "list": "documents", "pushes": "pushes" });
         self.content["has_siblings"] = has_siblings.into();
         render(self.template, &self.content)
     }

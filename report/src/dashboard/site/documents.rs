@@ -1,0 +1,145 @@
+//! The pages of all documents, within a given number of bytes.
+//!
+//! Each page gets an equal share. What the short pages leave is shared again among the long ones.
+//! A page that is still too long shows its first findings and its newest history.
+
+use corpus_analysis::qa::Links;
+use corpus_analysis::timeline::{Event, Timelines};
+use corpus_checks::{Checker, Snapshot, workers};
+use corpus_snapshot::{HistoryGap, StoreError};
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::{Frame, page_of};
+use crate::dashboard::Scan;
+use crate::dashboard::document::{Details, MOST_FINDINGS};
+
+/// The length of a page is counted in lines of the timeline. A finding counts as this many.
+const LINES_PER_FINDING: usize = 3;
+/// No line takes fewer bytes.
+const SHORTEST_LINE: usize = 50;
+
+pub(super) struct DocumentPages<'a> {
+    scan: &'a Scan<'a>,
+    snapshot: &'a dyn Snapshot,
+    links: &'a Links,
+    documents: Vec<Details<'a>>,
+    /// Set if the clone lacks a part of some document's history.
+    pub gap: Option<HistoryGap>,
+}
+
+struct Rendered {
+    file: (String, String),
+    is_cut: bool,
+}
+
+impl<'a> DocumentPages<'a> {
+    pub fn read(
+        scan: &'a Scan<'a>,
+        checker: &'a Checker,
+        links: &'a Links,
+    ) -> Result<Self, StoreError> {
+        let timelines = Timelines::of_all(scan.corpus, checker, scan.revision, scan.evaluation)?;
+        let (gaps, documents): (Vec<_>, _) = workers(|| {
+            let each = scan.status.documents.par_iter().map(|document| {
+                let log = timelines.of(&document.path);
+                let gap = log.as_ref().ok().and_then(|log| log.gap);
+                (gap, Details::new(scan, document, log))
+            });
+            each.unzip()
+        });
+        Ok(Self {
+            scan,
+            snapshot: &**checker.snapshot(),
+            links,
+            documents,
+            gap: gaps.into_iter().flatten().min(),
+        })
+    }
+
+    /// The files, and how many of them are cut.
+    pub fn render(&self, frame: &Frame, mut room: usize) -> (Vec<(String, String)>, usize) {
+        let (mut files, mut waiting) = (Vec::new(), Vec::from_iter(&self.documents));
+        loop {
+            let share = room / waiting.len().max(1);
+            let pages: Vec<_> = workers(|| {
+                let each = waiting.par_iter();
+                each.map(|details| self.fit(details, frame, share))
+                    .collect()
+            });
+            let (mut cut, mut too_long) = (Vec::new(), Vec::new());
+            for (details, page) in waiting.into_iter().zip(pages) {
+                if page.is_cut {
+                    cut.push(page.file);
+                    too_long.push(details);
+                } else {
+                    room = room.saturating_sub(page.file.1.len());
+                    files.push(page.file);
+                }
+            }
+            // A little more room is not worth making the pages again.
+            if cut.is_empty() || room / cut.len() <= share + share / 8 {
+                files.append(&mut cut);
+                return (files, too_long.len());
+            }
+            waiting = too_long;
+        }
+    }
+
+    /// A page of at most `share` bytes, or else the shortest.
+    fn fit(&self, details: &Details<'_>, frame: &Frame, share: usize) -> Rendered {
+        let findings = details.findings.len().min(MOST_FINDINGS);
+        let (commits, entries) = count(&details.events);
+        let whole = (findings * LINES_PER_FINDING).max(commits + entries);
+        let mut lines = whole.min(share / SHORTEST_LINE);
+        let most_findings = findings.min(lines.div_ceil(LINES_PER_FINDING));
+        let quoted = details.quote(most_findings, self.snapshot, Some(self.links));
+        loop {
+            let shown = &quoted[..quoted.len().min(lines.div_ceil(LINES_PER_FINDING))];
+            let file = self.page(details, frame, shown, lines);
+            if file.1.len() <= share || lines == 0 {
+                let is_cut = shown.len() < findings || lines < commits + entries;
+                return Rendered { file, is_cut };
+            }
+            lines = lines * share / file.1.len();
+        }
+    }
+
+    fn page(
+        &self,
+        details: &Details<'_>,
+        frame: &Frame,
+        findings: &[Value],
+        lines: usize,
+    ) -> (String, String) {
+        let (path, events) = (&details.document.path, newest(&details.events, lines));
+        let (all, shown) = (count(&details.events), count(&events));
+        let mut content = details.content(self.scan, findings, &events);
+        content["left_out"] = json!({ "commits": all.0 - shown.0, "entries": all.1 - shown.1 });
+        content["link"] = json!(self.links.to(path, 1, 1));
+        frame.file(&page_of(path), "dashboard/document.html", content)
+    }
+}
+
+/// The number of commits and of entries. Each is a line.
+fn count(events: &[Event]) -> (usize, usize) {
+    let commits = events.iter().filter(|event| event.commit.is_some());
+    let entries = events.iter().map(|event| event.entries.len());
+    (commits.count(), entries.sum())
+}
+
+fn newest(events: &[Event], mut lines: usize) -> Vec<Event> {
+    let mut kept = Vec::new();
+    for event in events {
+        let is_free = event.commit.is_none() && event.entries.is_empty();
+        if lines == 0 && !is_free {
+            break;
+        }
+        lines -= usize::from(event.commit.is_some());
+        let mut event = event.clone();
+        event.entries.truncate(lines);
+        lines -= event.entries.len();
+        kept.push(event);
+    }
+    kept
+}
