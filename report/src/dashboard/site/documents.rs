@@ -8,7 +8,7 @@ use corpus_analysis::timeline::{Event, Timelines};
 use corpus_checks::{Checker, Snapshot, workers};
 use corpus_snapshot::{HistoryGap, StoreError};
 use rayon::prelude::*;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{Frame, page_of};
 use crate::dashboard::Scan;
@@ -16,8 +16,8 @@ use crate::dashboard::document::{Details, MOST_FINDINGS};
 
 /// The length of a page is counted in lines of the timeline. A finding counts as this many.
 const LINES_PER_FINDING: usize = 3;
-/// No line takes fewer bytes.
-const SHORTEST_LINE: usize = 50;
+/// In bytes. It gives the first guess at how many lines fit.
+const USUAL_LINE: usize = 300;
 
 pub(super) struct DocumentPages<'a> {
     scan: &'a Scan<'a>,
@@ -91,17 +91,19 @@ impl<'a> DocumentPages<'a> {
         let findings = details.findings.len().min(MOST_FINDINGS);
         let (commits, entries) = count(&details.events);
         let whole = (findings * LINES_PER_FINDING).max(commits + entries);
-        let mut lines = whole.min(share / SHORTEST_LINE);
-        let most_findings = findings.min(lines.div_ceil(LINES_PER_FINDING));
-        let quoted = details.quote(most_findings, self.snapshot, Some(self.links));
+        let (mut lines, mut may_grow) = (whole.min(share / USUAL_LINE), true);
         loop {
-            let shown = &quoted[..quoted.len().min(lines.div_ceil(LINES_PER_FINDING))];
+            let shown = findings.min(lines.div_ceil(LINES_PER_FINDING));
             let file = self.page(details, frame, shown, lines);
-            if file.1.len() <= share || lines == 0 {
-                let is_cut = shown.len() < findings || lines < commits + entries;
+            let size = file.1.len();
+            if size > share && lines > 0 {
+                (lines, may_grow) = (lines * share / size, false);
+            } else if may_grow && lines < whole {
+                lines = whole.min(2 * lines + 1);
+            } else {
+                let is_cut = shown < findings || lines < commits + entries;
                 return Rendered { file, is_cut };
             }
-            lines = lines * share / file.1.len();
         }
     }
 
@@ -109,12 +111,13 @@ impl<'a> DocumentPages<'a> {
         &self,
         details: &Details<'_>,
         frame: &Frame,
-        findings: &[Value],
+        findings: usize,
         lines: usize,
     ) -> (String, String) {
         let (path, events) = (&details.document.path, newest(&details.events, lines));
         let (all, shown) = (count(&details.events), count(&events));
-        let mut content = details.content(self.scan, findings, &events);
+        let findings = details.quote(findings, self.snapshot, Some(self.links));
+        let mut content = details.content(self.scan, &findings, &events);
         content["left_out"] = json!({ "commits": all.0 - shown.0, "entries": all.1 - shown.1 });
         content["link"] = json!(self.links.to(path, 1, 1));
         frame.file(&page_of(path), "dashboard/document.html", content)
