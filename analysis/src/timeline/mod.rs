@@ -230,7 +230,7 @@ impl<'a> Timelines<'a> {
                      these are its entries as of commit {:.SHORT_ID$}",
                     commit.id.to_string()
                 );
-                return Ok((document, Some(notice)));
+                return Ok((*document, Some(notice)));
             }
         }
         Err(StoreError::NotWellFormed {

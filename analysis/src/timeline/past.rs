@@ -52,7 +52,7 @@ pub(super) enum Origin<'log> {
 
 /// What is known of one version of a file.
 pub(super) enum Version {
-    Parsed(Document),
+    Parsed(Box<Document>),
     /// It is not well-formed, or too large.
     Unusable,
     /// The clone does not have it.
@@ -156,7 +156,9 @@ impl<'a> Past<'a> {
             Document::parse(&bytes, &uri::from_path(path), &options)
         };
         let parsed = self.checker.with_resolver(Purpose::Part, parse).0;
-        parsed.map_or(Version::Unusable, Version::Parsed)
+        parsed
+            .map(Box::new)
+            .map_or(Version::Unusable, Version::Parsed)
     }
 
     /// For each of the numbered `entries` of a file that is committed, the first commit that has it.
