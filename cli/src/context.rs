@@ -9,7 +9,7 @@ use corpus_checks::{Selection, Snapshot, file_name};
 use corpus_config::CORPUS_FILE;
 use corpus_download::Downloads;
 use corpus_platform::paths;
-use corpus_repository::{Corpus, Revision};
+use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_snapshot::Checkout;
 
 use crate::{pattern, terminal};
@@ -172,6 +172,14 @@ impl Context {
             return corpus_checks::setting_uri(argument);
         }
         corpus_checks::setting_uri(&self.path(corpus, Path::new(argument)))
+    }
+
+    /// The options of a plain check of `revision`.
+    pub fn options(&self, revision: Revision) -> CheckOptions {
+        CheckOptions {
+            downloads: self.downloads(revision),
+            ..CheckOptions::default()
+        }
     }
 
     /// How a check of `revision` gets remote schemas. Only a check of the working files downloads them.

@@ -4,10 +4,9 @@ use std::collections::{BTreeSet, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use corpus_checks::change::{Pusher, Verdict};
-use corpus_checks::{Finding, Place};
+use corpus_checks::Finding;
+use corpus_checks::change::{Pusher, Verdict, invalid_rules};
 use corpus_config::Block;
-use corpus_finding::Code;
 use corpus_report::findings::one_line;
 use corpus_repository::{Accepted, CheckOptions, Corpus, Descent, Revision};
 use corpus_snapshot::{Git, StoreError};
@@ -284,13 +283,7 @@ pub(crate) fn judge(
     let verdict = match corpus.checker(revision, &CheckOptions::default()) {
         Ok(checker) => memory.judge_descent(&checker, descent, pusher)?,
         Err(StoreError::Config(error)) if corpus.config_file().is_none() => {
-            let place = Place {
-                path: error.file,
-                line: error.line,
-                column: error.column,
-            };
-            let message = format!("the rules cannot be loaded: {}", error.message);
-            Verdict::refusal(Finding::new(Code::RulesInvalid, place, message))
+            Verdict::refusal(invalid_rules(error))
         }
         Err(error) => return Err(error),
     };

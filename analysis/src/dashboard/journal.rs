@@ -5,7 +5,7 @@ use corpus_snapshot::StoreError;
 use jiff::tz::TimeZone;
 
 use super::query::{Paging, Query};
-use crate::pushes::Push;
+use crate::pushes::{Push, is_by_host};
 
 /// One page of the pushes that a query asks for.
 #[non_exhaustive]
@@ -18,6 +18,7 @@ impl PushList {
     pub fn read(corpus: &Corpus, query: &Query, zone: &TimeZone) -> Result<Self, StoreError> {
         let mut records = corpus.journal().read()?;
         records.retain(|record| query.verdict.is_none_or(|wanted| record.verdict == wanted));
+        records.retain(|record| !is_by_host(record));
         let paging = Paging::new(query, records.len());
         let shown = paging.of(records.iter().rev());
         let pushes = shown.map(|record| Push::new(record, zone)).collect();

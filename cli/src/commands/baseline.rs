@@ -5,15 +5,14 @@ use std::io::{self, ErrorKind, Write};
 
 use anyhow::{Context as _, bail};
 use corpus_checks::baseline::{KnownErrors, Recorded, Recording};
-use corpus_checks::{Checker, Evaluation, Selection};
+use corpus_checks::{Evaluation, FileResult};
 use corpus_config::BASELINE_FILE;
 use corpus_files::{Destination, Links};
 use corpus_report::findings::one_line;
 use corpus_report::text::{GOOD, counted};
-use corpus_repository::{CheckOptions, Corpus, Revision};
-use corpus_store::StoredMemory;
+use corpus_repository::Revision;
 
-use super::check::require_documents;
+use super::check::evaluate_all;
 use crate::context::Context;
 use crate::{Exit, terminal};
 
@@ -40,9 +39,9 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         read => Some(read.with_context(|| format!("cannot read {}", file.display()))?),
     };
     let known = old.as_deref().map(KnownErrors::parse_merged).transpose()?;
-    let options = options(context);
+    let options = context.options(Revision::Working);
     let checker = corpus.checker(Revision::Working, &options)?;
-    let evaluation = evaluate(&corpus, &checker, &options)?;
+    let evaluation = evaluate_all(&corpus, &checker, &options)?;
     let recording = if arguments.prune {
         Recording::Pruning
     } else {
@@ -78,26 +77,6 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     Ok(Exit::Done)
 }
 
-pub(super) fn options(context: &Context) -> CheckOptions {
-    CheckOptions {
-        downloads: context.downloads(Revision::Working),
-        ..CheckOptions::default()
-    }
-}
-
-/// Checks the whole corpus.
-pub(super) fn evaluate(
-    corpus: &Corpus,
-    checker: &Checker,
-    options: &CheckOptions,
-) -> anyhow::Result<Evaluation> {
-    let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
-        StoredMemory::new(corpus, options).check(checker, &Selection::default(), progress)
-    }))?;
-    require_documents(corpus, checker, &evaluation)?;
-    Ok(evaluation)
-}
-
 /// Tells what the file does not cover.
 pub(super) fn write_gaps(
     recorded: &Recorded,
@@ -106,7 +85,7 @@ pub(super) fn write_gaps(
     out: &mut impl Write,
 ) -> io::Result<()> {
     let documents = evaluation.documents();
-    let is_parsed = |it: &corpus_checks::FileResult| it.document.iter().all(|it| it.parsed);
+    let is_parsed = |it: &FileResult| it.document.iter().all(|it| it.parsed);
     let unseen = documents.filter(|it| it.is_unchecked() || !is_parsed(it));
     match unseen.count() {
         0 => {}

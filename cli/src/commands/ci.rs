@@ -12,7 +12,7 @@ use corpus_files::{Destination, Transaction};
 use corpus_report::findings::{CheckReport, Format, Layout, Links, annotation};
 use corpus_report::status::{self, Filter, Source, StatusReport};
 use corpus_report::text::counted;
-use corpus_repository::Corpus;
+use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::StoreError;
 
 use super::check::{self, require_documents};
@@ -62,7 +62,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         (Some(since), _) => Base::named(since, &remote)?,
     };
     let open = || Ok(Corpus::discover(corpus.root(), corpus.config_file())?.with_hidden_files());
-    let options = super::baseline::options(context);
+    let options = context.options(Revision::Working);
     let judgement = corpus_ci::judge(&open, &base, &remote, &options).inspect_err(|error| {
         if let (CiError::Store(StoreError::Config(error)), Format::Github) = (error, format) {
             let line = annotation(&invalid_rules(error.clone()), corpus.prefix());

@@ -5,15 +5,13 @@ use std::io::Write;
 use anyhow::bail;
 use clap::ValueEnum;
 use clap::builder::NonEmptyStringValueParser;
-use corpus_checks::Selection;
 use corpus_daemon::MailJob;
 use corpus_report::qa::{Point, QaOptions, QaReport};
-use corpus_repository::{CheckOptions, Corpus};
+use corpus_repository::Corpus;
 use corpus_snapshot::StoreError;
-use corpus_store::StoredMemory;
 use jiff::ZonedDateTime;
 
-use super::check::require_documents;
+use super::check::evaluate_all;
 use crate::context::{self, Context};
 use crate::{Exit, terminal, time};
 
@@ -92,16 +90,9 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         None if corpus.git().is_some() => Some(start_of_period(&corpus, JOB_PERIOD, &now)?),
         None => None,
     };
-    let options = CheckOptions {
-        downloads: context.downloads(revision),
-        ..CheckOptions::default()
-    };
+    let options = context.options(revision);
     let checker = corpus.checker(revision, &options)?;
-    let memory = StoredMemory::new(&corpus, &options);
-    let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
-        memory.check(&checker, &Selection::default(), progress)
-    }))?;
-    require_documents(&corpus, &checker, &evaluation)?;
+    let evaluation = evaluate_all(&corpus, &checker, &options)?;
     let mut out = terminal::raw_output();
     if arguments.send && job.is_none() {
         writeln!(

@@ -4,18 +4,15 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::bail;
-use corpus_checks::Selection;
 use corpus_files::GeneratedFolder;
 use corpus_platform::{paths, stop};
 use corpus_report::dashboard::{Scan, Site, SiteOptions};
 use corpus_report::qa::check_link;
 use corpus_report::text::{counted, escape_controls};
-use corpus_repository::{CheckOptions, Corpus};
-use corpus_store::StoredMemory;
+use corpus_repository::Corpus;
 
-use super::check::what_a_document_is;
-use crate::context::Context;
+use super::check::evaluate_all;
+use crate::context::{self, Context};
 use crate::{Exit, terminal};
 
 const MEGABYTE: usize = 1_000_000;
@@ -28,7 +25,7 @@ pub struct Arguments {
     /// Show this commit instead of the working files
     #[arg(long, value_name = "REV")]
     rev: Option<String>,
-    /// Link each finding to its line, as in https://example.org/edition/blob/{commit}/{path}#L{line}
+    /// Link each finding to its line, as in https://example.org/edition/blob/{commit}/{path}#L{line} [default: in a CI job, its git host]
     #[arg(long, value_name = "URL")]
     link: Option<String>,
     /// The name at the top of each page [default: the name of the corpus's folder]
@@ -79,22 +76,9 @@ fn build(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::R
         Some(name) => corpus.revision(name)?,
         None => corpus.default_revision()?,
     };
-    let options = CheckOptions {
-        downloads: context.downloads(revision),
-        ..CheckOptions::default()
-    };
+    let options = context.options(revision);
     let checker = corpus.checker(revision, &options)?;
-    let memory = StoredMemory::new(corpus, &options);
-    let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
-        memory.check(&checker, &Selection::default(), progress)
-    }))?;
-    if evaluation.documents().next().is_none() {
-        bail!(
-            "no document matched in {}; {}",
-            corpus.root().display(),
-            what_a_document_is(&checker)
-        );
-    }
+    let evaluation = evaluate_all(corpus, &checker, &options)?;
     let scan = Scan {
         name: &arguments.name.clone().unwrap_or_else(|| name_of(corpus)),
         corpus,
@@ -105,7 +89,8 @@ fn build(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::R
         notices: &[],
     };
     let mut options = SiteOptions::default();
-    options.link = arguments.link.clone();
+    let link_of_job = || corpus_ci::link_template(&context::variable);
+    options.link = arguments.link.clone().or_else(link_of_job);
     options.pushes = arguments.pushes;
     options.max_size = arguments.max_size.map(|size| usize::from(size) * MEGABYTE);
     Ok(Site::build(&scan, &checker, &options)?)

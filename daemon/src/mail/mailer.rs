@@ -56,10 +56,11 @@ impl Mailer {
     pub fn register_reports(site: &Site) -> Result<(), StoreError> {
         let (settings, outbox) = (site.settings(), site.corpus.outbox());
         let reports = settings.mail.as_ref().map_or(&[][..], |mail| &mail.reports);
+        let authors = || settings.mirror.iter().flat_map(|mirror| &mirror.authors);
         let is_recipient = |to: &String| {
-            reports
-                .iter()
-                .flat_map(|report| &report.to)
+            let readers = reports.iter().flat_map(|report| &report.to);
+            readers
+                .chain(authors())
                 .any(|recipient| written(recipient) == *to)
         };
         let ledger = outbox.ledger()?;

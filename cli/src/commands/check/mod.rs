@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use anyhow::bail;
 use corpus_checks::baseline::KnownErrors;
 use corpus_checks::change::Verdict;
-use corpus_checks::{Checker, Evaluation, Finding};
+use corpus_checks::{Checker, Evaluation, Finding, Selection};
 use corpus_config::FAMILIES;
 use corpus_report::findings::CheckReport;
 use corpus_repository::{Accepted, CheckOptions, Corpus, Revision};
@@ -175,6 +175,19 @@ fn check(
 pub(super) fn has_new_errors(findings: &[Finding]) -> bool {
     let is_new_error = |finding: &Finding| finding.is_error() && finding.new == Some(true);
     findings.iter().any(is_new_error)
+}
+
+/// Checks the whole corpus, which must have a document.
+pub(super) fn evaluate_all(
+    corpus: &Corpus,
+    checker: &Checker,
+    options: &CheckOptions,
+) -> anyhow::Result<Evaluation> {
+    let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
+        StoredMemory::new(corpus, options).check(checker, &Selection::default(), progress)
+    }))?;
+    require_documents(corpus, checker, &evaluation)?;
+    Ok(evaluation)
 }
 
 pub(super) fn require_documents(

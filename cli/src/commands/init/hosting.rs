@@ -16,7 +16,7 @@ use corpus_report::text::{GOOD, counted, escape_controls};
 use corpus_repository::{Corpus, Revision};
 
 use super::{Arguments, propose, write_evidence};
-use crate::commands::baseline;
+use crate::commands::{baseline, check};
 use crate::context::Context;
 use crate::{Exit, terminal};
 
@@ -182,14 +182,14 @@ fn known_errors(
     context: &Context,
     said: &mut Vec<u8>,
 ) -> anyhow::Result<String> {
-    let options = baseline::options(context);
+    let options = context.options(Revision::Working);
     let mut files = corpus.snapshot(Revision::Working)?;
     if let Some(rules) = rules {
         files = Arc::new(Overlay::new(files).with_file(CORPUS_FILE, rules));
     }
     let rules = Arc::new(corpus.rules(&*files, &options)?);
     let checker = Checker::new(rules, files, &corpus.environment(&options));
-    let evaluation = baseline::evaluate(corpus, &checker, &options)?;
+    let evaluation = check::evaluate_all(corpus, &checker, &options)?;
     let none = KnownErrors::default();
     let recorded = none.recognize(&checker, &evaluation);
     let recorded = recorded.record(Recording::Everything);
