@@ -9,6 +9,7 @@ mod dashboard;
 mod editing;
 mod file_forms;
 mod first_contact;
+mod fixing;
 mod gate;
 mod git_formats;
 mod hosting;

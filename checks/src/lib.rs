@@ -55,6 +55,7 @@ pub mod change {
 /// Changes to documents, checked in memory before they are written.
 pub mod editing {
     pub use crate::policies::editing::draft::{Amendment, Changes, Draft, FileChange, Finished};
+    pub use crate::policies::editing::fix::{Applied, Fixed, Objection, Rejected, Wanted, fix};
     pub use crate::policies::editing::mark::Refusal;
 }
 

@@ -353,6 +353,15 @@ impl Finding {
         self.details.as_ref().map_or(&[], |all| &all.fixes)
     }
 
+    /// The fix that `corpus fix` would try: a safe one, or else the best. It leaves the rules alone.
+    pub fn automatic_fix(&self) -> Option<&Fix> {
+        // Of the faults of schemas, only a wrong address can be a document's own.
+        let is_in_rules = self.is_about_schema()
+            && (self.kind != Code::SchemaUnavailable || self.place.path.ends_with(".toml"));
+        let fixes = if is_in_rules { &[] } else { self.fixes() };
+        fixes.iter().find(|fix| fix.safe).or(fixes.first())
+    }
+
     /// The message as it is printed, with the suggestion at its end.
     pub fn full_message(&self) -> Cow<'_, str> {
         match self.suggestion() {

@@ -18,6 +18,9 @@ pub struct Fix {
 }
 
 impl Fix {
+    /// A fix with so many edits may leave the rest of its work to the fix of the next check.
+    pub const MOST_EDITS: usize = 1000;
+
     /// A fix that is offered, but never applied without asking.
     pub fn new(title: impl Into<String>, edits: Vec<Edit>) -> Self {
         Self {

@@ -77,6 +77,8 @@ codes! {
         "The file has the markers of a git merge conflict."
     MismatchedTag "xml/mismatched-tag" Xml Error []
         "An end tag is missing, or does not match the open element."
+    ModelLine "xml/model-line" Xml Warning []
+        "An xml-model line lacks a space between two of its parts."
     Namespace "xml/namespace" Xml Error []
         "A prefix is not declared, or a namespace declaration is wrong."
     NoNamespace "xml/no-namespace" Xml Error []

@@ -116,8 +116,13 @@ fn assert_fixes_work(fixture: &Fixture, finding: &Value, all: &[Value]) {
     let count = |findings: &[Value]| findings.iter().filter(is_same).count();
     for fix in list(&finding["fixes"]) {
         let remaining = findings_after(fixture, fix);
+        // What is added empty must still be filled in, and a repair uncovers what it has hidden.
+        let may_show_more = finding["code"].as_str().is_some_and(|code| {
+            code.starts_with("relaxng/missing-")
+                || (code.starts_with("xml/") && fix["safe"] == false)
+        });
         assert!(
-            count(&remaining) < count(all) && remaining.len() < all.len(),
+            count(&remaining) < count(all) && (may_show_more || remaining.len() < all.len()),
             "{fix} leaves {}",
             Value::from(remaining)
         );

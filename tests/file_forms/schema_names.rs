@@ -12,7 +12,6 @@ fn each_spelling_finds_the_grammar() {
     for head in [
         r#"<?xml-model href="../schema/tei.rnc"?>"#,
         "<?xml-model href='../schema/tei.rnc' type='application/relax-ng-compact-syntax'?>",
-        r#"<?xml-model href="../schema/tei.rnc"type="application/xml"schematypens="http://relaxng.org/ns/structure/1.0"?>"#,
         r#"<?xml-model  href = "../schema/tei.rnc" ?>"#,
         r#"<?xml-model href="../schema/f%C3%BCr%20alle.rnc"?>"#,
         r#"<?xml-model href="../schema/für alle.rnc"?>"#,
@@ -23,6 +22,18 @@ fn each_spelling_finds_the_grammar() {
         folder.write(DOCUMENT, document(head, FAULTY));
         assert_fault_at(&folder, DOCUMENT, 3);
     }
+}
+
+#[test]
+fn a_line_without_spaces_finds_the_grammar_and_gets_a_warning() {
+    let folder = project();
+    let head = r#"<?xml-model href="../schema/tei.rnc"type="application/xml"schematypens="http://relaxng.org/ns/structure/1.0"?>"#;
+    folder.write(DOCUMENT, document(head, FAULTY));
+    let both = [
+        "texts/a.xml:1 xml/model-line",
+        "texts/a.xml:3 relaxng/element-not-allowed",
+    ];
+    assert_finds(&folder, &both, "a space is missing");
 }
 
 #[test]

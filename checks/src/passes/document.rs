@@ -108,6 +108,7 @@ fn check_text(document: &Document, settings: &Settings, result: &mut FileResult)
         })
     };
     let warnings = document.parse_warnings().iter().cloned();
+    let warnings = warnings.chain(corpus_xml::check_model_lines(document));
     let faults = warnings.chain(corpus_xml::check_ids(document, settings.limits()));
     let faults = faults.filter(|fault| !is_in_example(fault));
     result.add(faults.map(|fault| settings.locator.about(document, fault)));

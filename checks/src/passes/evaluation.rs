@@ -1,5 +1,6 @@
 //! A whole snapshot, checked: the per-file pass and the corpus pass together.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
@@ -183,6 +184,26 @@ impl Evaluation {
                 findings.iter().map(|finding| (path.as_str(), finding))
             }),
         )
+    }
+
+    /// Each finding with the path of its document, and with the fixes that only the whole corpus shows.
+    pub fn findings_with_fixes(&self) -> Vec<(&str, Cow<'_, Finding>)> {
+        let (of_schemas, others): (Vec<_>, Vec<_>) = self
+            .owned_findings()
+            .partition(|(_, it)| it.is_about_schema());
+        let of_schemas = of_schemas
+            .into_iter()
+            .map(|(owner, it)| (owner, it.clone()));
+        let (usage, settings) = (self.schema_usage(), &self.rules.settings);
+        let suggested =
+            problems::suggest_known_schemas(of_schemas.collect(), &usage, &usage, settings);
+        let suggested = suggested
+            .into_iter()
+            .map(|(owner, it)| (owner, Cow::Owned(it)));
+        let others = others
+            .into_iter()
+            .map(|(owner, it)| (owner, Cow::Borrowed(it)));
+        others.chain(suggested).collect()
     }
 
     /// Every finding in output order, with each fault of a schema once.

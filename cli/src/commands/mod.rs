@@ -6,6 +6,7 @@ mod ci;
 mod daemon;
 mod demo;
 mod explain;
+mod fix;
 mod generate;
 mod hook;
 mod hooks;
@@ -27,6 +28,8 @@ use crate::context::Context;
 pub enum Command {
     /// Check documents against their schemas and the rules of the corpus
     Check(check::Arguments),
+    /// Fix the findings that can be fixed safely
+    Fix(fix::Arguments),
     /// Record today's errors in corpus.baseline, so that only other errors fail
     Baseline(baseline::Arguments),
     /// Check a push or a pull request, as the one step of a job on GitHub, GitLab or Gitea
@@ -65,6 +68,7 @@ impl Command {
     pub fn run(self, context: &Context) -> anyhow::Result<Exit> {
         match self {
             Self::Check(arguments) => check::run(arguments, context),
+            Self::Fix(arguments) => fix::run(arguments, context),
             Self::Baseline(arguments) => baseline::run(arguments, context),
             Self::Ci(arguments) => ci::run(arguments, context),
             Self::Status(arguments) => status::run(arguments, context),

@@ -40,6 +40,22 @@ pub(super) fn sentences(report: &CheckReport<'_>, faults: &[Fault<'_>]) -> Strin
     )
 }
 
+/// How many of `faults` have a fix, and how to apply it.
+pub(super) fn fixable(faults: &[Fault<'_>]) -> Option<String> {
+    let fixes = faults
+        .iter()
+        .filter_map(|fault| fault.finding.automatic_fix());
+    let (safe, others): (Vec<_>, Vec<_>) = fixes.partition(|fix| fix.safe);
+    Some(match (safe.len(), others.len()) {
+        (0, 0) => return None,
+        (safe, 0) => format!("{safe} can be fixed with `corpus fix`."),
+        (0, others) => format!("{others} may be fixed with `corpus fix --unsafe`."),
+        (safe, others) => format!(
+            "{safe} can be fixed with `corpus fix`, and {others} more perhaps with `--unsafe`."
+        ),
+    })
+}
+
 fn is_unfixed(finding: &Finding) -> bool {
     finding.listing() == Some(Listing::Unfixed)
 }

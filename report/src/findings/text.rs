@@ -74,18 +74,19 @@ fn write_list(
 ) -> io::Result<()> {
     let faults = report.faults();
     let summary = summary::sentences(report, &faults);
+    let fixable = summary::fixable(&faults).map_or(String::new(), |it| format!(" {it}"));
     if layout.by_cause {
         by_cause::write(report, &faults, out)?;
-        return writeln!(out, "{summary}");
+        return writeln!(out, "{summary}{fixable}");
     }
     for fault in &faults {
         write_first_line(fault, out)?;
         write_details(fault.finding, out)?;
     }
     if faults.len() > LONG_LIST {
-        writeln!(out, "{summary} {ADVICE}")
+        writeln!(out, "{summary} {ADVICE}{fixable}")
     } else {
-        writeln!(out, "{summary}")
+        writeln!(out, "{summary}{fixable}")
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use corpus_finding::{Code, Finding, TextRange};
+use corpus_finding::{Code, Edit, Finding, Fix, TextRange};
 use encoding_rs::{DecoderResult, Encoding, REPLACEMENT, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::source::locate;
@@ -217,7 +217,7 @@ fn decode_as_declared<'a>(
             format!(
                 "the file is saved as UTF-8 but declares encoding=\"{label}\"; declare encoding=\"UTF-8\""
             ),
-        )),
+        ).with_fixes([declare("UTF-8", body, label, uri).safe_if(true)])),
         Some(label) if charset != utf8 => misreading(body, label, charset, uri),
         _ => None,
     };
@@ -246,7 +246,14 @@ fn misreading(body: &[u8], label: &str, charset: Charset, uri: &str) -> Option<F
         "the file declares encoding=\"{label}\" but seems to be saved as {actual}, so this character and others are read wrongly; declare encoding=\"{actual}\""
     );
     let head = charset.decode(&body[..offset]).ok()?;
-    Some(character_after(&head, uri).finding(Code::EncodingMismatch, message))
+    let finding = character_after(&head, uri).finding(Code::EncodingMismatch, message);
+    Some(finding.with_fixes([declare(actual, body, label, uri)]))
+}
+
+/// The fix that puts `actual` in the place of the declared `label`.
+fn declare(actual: &str, body: &[u8], label: &str, uri: &str) -> Fix {
+    let edit = Edit::new(uri, at_label(body, label, uri).range, actual);
+    Fix::new(format!("Declare encoding=\"{actual}\""), vec![edit])
 }
 
 fn undecodable(

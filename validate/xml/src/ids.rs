@@ -1,6 +1,8 @@
 //! Identifiers that are used twice.
 
-use corpus_finding::{Code, Finding};
+use std::collections::HashMap;
+
+use corpus_finding::{Code, Finding, Fix};
 
 use crate::text::excerpt;
 use crate::{Document, Limits, ns};
@@ -8,6 +10,7 @@ use crate::{Document, Limits, ns};
 /// An `xml/duplicate-id` at each `xml:id` whose value an earlier one has.
 pub fn check_ids(document: &Document, limits: &Limits) -> Vec<Finding> {
     let mut findings = Vec::new();
+    let mut numbers: HashMap<&str, usize> = HashMap::new();
     for (first, later) in document.repeated_ids() {
         if !later.has_name(ns::XML, "id") {
             continue;
@@ -35,12 +38,27 @@ pub fn check_ids(document: &Document, limits: &Limits) -> Vec<Finding> {
                 "the xml:id \"{id}\" is already used on {place}; give one of the two another identifier"
             )
         };
+        let value = later.value().trim_matches(crate::is_space);
+        let number = numbers.entry(value).or_insert(1);
+        let mut others = std::iter::repeat_with(|| {
+            *number += 1;
+            format!("{value}-{number}")
+        });
+        let free = others.find(|other| document.element_by_id(other).is_none());
+        let written = later.written_value().filter(|_| location != first_location);
+        let fix = written.zip(free).map(|(written, free)| {
+            let edit = written
+                .trimmed()
+                .replace(crate::escaped(&free, later.whole_value().quote()));
+            Fix::new(format!("Change to \"{}\"", excerpt(&free)), vec![edit])
+        });
         findings.push(
             later
                 .finding(Code::DuplicateXmlId, message)
                 .with_related(first_location, first.value_range(), "first used here")
                 .with_range(later.value_range())
-                .with_cause(id),
+                .with_cause(id)
+                .with_fixes(fix),
         );
     }
     findings

@@ -38,7 +38,10 @@ pub use limits::Limits;
 pub use location::{Anchor, Location};
 pub use normalization::check_nfc;
 pub use parser::{ParseOptions, as_schema_fault};
-pub use prolog::{Prolog, SchemaKind, SchemaReference, check_root, read_prolog, schema_references};
+pub use prolog::{
+    Prolog, SchemaKind, SchemaReference, check_model_lines, check_root, read_prolog,
+    schema_references,
+};
 pub use reference::FileReference;
 pub use resolver::{MemoryResolver, ResolveError, Resolver};
 pub use serialize::serialize;

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use corpus_finding::{Code, Finding};
+use corpus_finding::{Code, Edit, Finding, Fix};
 use unicode_normalization::char::canonical_combining_class;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc, is_nfc_quick};
 
-use crate::{Document, Node, NodeKind, shortened};
+use crate::{Document, Node, NodeKind, escaped, is_space, shortened};
 
 /// The first byte of U+0300 in UTF-8. Text made of the characters below it is always in NFC.
 const FIRST_COMBINING_BYTE: u8 = 0xCC;
@@ -19,10 +19,45 @@ pub fn check_nfc(document: &Document) -> Option<Finding> {
     if !document.stored_texts().into_iter().any(may_be_unnormalized) {
         return None;
     }
-    document
-        .nodes()
-        .filter(|node| matches!(node.kind(), NodeKind::Text | NodeKind::Attribute))
-        .find_map(|node| Some(not_nfc(node, first_unnormalized(node.value())?)))
+    let nodes = document.nodes();
+    let mut values =
+        nodes.filter(|node| matches!(node.kind(), NodeKind::Text | NodeKind::Attribute));
+    let (first, bytes) =
+        values.find_map(|node| Some((node, unnormalized(node.value()).next()?)))?;
+    let edits = [first].into_iter().chain(values).flat_map(compose);
+    let edits: Vec<Edit> = edits.take(Fix::MOST_EDITS).collect();
+    let fix = (!edits.is_empty()).then(|| Fix::new("Convert the document to NFC", edits));
+    Some(not_nfc(first, bytes).with_fixes(fix))
+}
+
+/// The edits that bring the value of `node` into NFC.
+fn compose(node: Node<'_>) -> Vec<Edit> {
+    let value = node.value();
+    // A mark after a space belongs to no letter, and the space is not part of a value's part.
+    let visible = |bytes: Range<usize>| {
+        bytes.end - value[bytes.clone()].trim_start_matches(is_space).len()..bytes.end
+    };
+    let clusters: Vec<_> = unnormalized(value)
+        .take(Fix::MOST_EDITS)
+        .map(visible)
+        .collect();
+    if clusters.is_empty() {
+        return Vec::new();
+    }
+    let (parts, file) = (
+        node.value_parts(clusters.iter().cloned()),
+        node.location().uri,
+    );
+    let quote = parts.first().and_then(|part| part.quote());
+    let pairs = parts
+        .iter()
+        .zip(clusters)
+        .filter(|(part, _)| part.is_replaceable());
+    let edits = pairs.map(|(part, bytes)| {
+        let composed: String = value[bytes].nfc().collect();
+        Edit::new(&*file, part.range(), escaped(&composed, quote))
+    });
+    edits.collect()
 }
 
 fn not_nfc(node: Node<'_>, bytes: Range<usize>) -> Finding {
@@ -49,7 +84,7 @@ fn not_nfc(node: Node<'_>, bytes: Range<usize>) -> Finding {
     Finding::new(Code::NotNfc, location, message)
         .with_range(node.value_part(bytes).range())
         .with_hint(
-            "Only the first such place in a document is reported. Convert the whole file to NFC.",
+            "Only the first such place in a document is reported. `corpus fix --unsafe --code file/not-nfc` converts all of it.",
         )
         .with_cause(())
 }
@@ -79,11 +114,10 @@ fn may_be_unnormalized(text: &str) -> bool {
     })
 }
 
-/// The bytes of the first letter that, with its marks, is not in NFC.
-fn first_unnormalized(text: &str) -> Option<Range<usize>> {
-    if !may_be_unnormalized(text) || is_nfc(text) {
-        return None;
-    }
+/// The bytes of each letter that, with its marks, is not in NFC.
+fn unnormalized(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let is_normal = !may_be_unnormalized(text) || is_nfc(text);
+    let text = if is_normal { "" } else { text };
     let begins_cluster = |character| {
         canonical_combining_class(character) == 0
             && is_nfc_quick(std::iter::once(character)) != IsNormalized::Maybe
@@ -93,8 +127,8 @@ fn first_unnormalized(text: &str) -> Option<Range<usize>> {
         .map(|(offset, _)| offset)
         .chain([text.len()]);
     let mut start = 0;
-    let mut clusters = ends.map(|end| std::mem::replace(&mut start, end)..end);
-    clusters
-        .find(|cluster| !is_nfc(&text[cluster.clone()]))
-        .or(Some(0..text.len()))
+    let clusters = ends.map(move |end| std::mem::replace(&mut start, end)..end);
+    let mut found = clusters.filter(|cluster| !is_nfc(&text[cluster.clone()]));
+    let first = found.next().or((!is_normal).then_some(0..text.len()));
+    first.into_iter().chain(found)
 }

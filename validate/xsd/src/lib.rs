@@ -9,6 +9,7 @@ mod duration;
 mod names;
 mod number;
 mod regex;
+mod respelling;
 mod temporal;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ pub use duration::Duration;
 pub use names::is_ncname;
 pub use number::parse_double;
 pub use regex::{Regex, RegexError};
+pub use respelling::{DateReadings, read_date};
 pub use temporal::{DAY, HOUR, MINUTE, SECOND, Temporal, TemporalKind, days_in_month};
 pub use uri::is_any_uri;
 

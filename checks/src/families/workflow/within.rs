@@ -2,6 +2,7 @@
 
 use corpus_finding::{Code, Finding, Place, Suggestion, SuggestionKind};
 use corpus_xml::{Document, Node};
+use corpus_xsd::read_date;
 
 use super::Workflow;
 use super::dates::Span;
@@ -133,12 +134,16 @@ pub(super) fn bad_dates(
                 continue;
             }
         };
-        let finding = locator.finding(
-            Code::BadDate,
-            element,
-            format!("@when={} {fault}", quoted(when)),
+        let finding = element.finding(Code::BadDate, format!("@when={} {fault}", quoted(when)));
+        let (part, readings) = (
+            element.attribute_part("when"),
+            read_date(when, |it| Span::parse(it).is_ok()),
         );
-        findings.push(finding.with_range(element.attribute_part("when").range()));
+        let fixes = readings
+            .dates
+            .iter()
+            .filter_map(|date| part.fix(date, readings.is_certain));
+        findings.push(locator.with_paths(finding.with_range(part.range()).with_fixes(fixes)));
     }
     findings
 }
@@ -211,7 +216,12 @@ pub(super) fn status_mismatch(
         locator.place(&entry.location()),
         entry.attribute_part("status").range(),
     );
-    let finding = locator.finding(Code::StatusMismatch, element, message);
+    let fix = element.attribute_part("status").fix(latest, false);
+    let finding = locator.with_paths(
+        element
+            .finding(Code::StatusMismatch, message)
+            .with_fixes(fix),
+    );
     Some(
         finding
             .with_range(element.attribute_part("status").range())

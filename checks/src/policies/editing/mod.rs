@@ -1,4 +1,5 @@
 //! The commands that change documents. They work in memory, and their callers write the result.
 
 pub(crate) mod draft;
+pub(crate) mod fix;
 pub(crate) mod mark;

@@ -7,6 +7,7 @@ use corpus_finding::Code;
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
+use super::repairs::{self, Repair};
 use crate::NodeKind;
 use crate::text::excerpt;
 use crate::tree::{NamespaceId, Span};
@@ -48,11 +49,13 @@ impl Parser<'_> {
             && let Some(found) =
                 memchr::memchr_iter(b'>', &rest[..length]).find(|at| rest[..*at].ends_with(b"]]"))
         {
-            return Err(cursor.malformed_mark(
-                start + found - 2,
-                "]]>",
+            let (at, message) = (
+                start + found,
                 "\"]]>\" is not allowed in text; write ]]&gt;",
-            ));
+            );
+            let error = cursor.malformed_mark(at - 2, "]]>", message);
+            let escape = Repair::change(at..at + 1, "&gt;").safe_if(true);
+            return Err(cursor.repairable(error, |_| [escape]));
         }
         let value = self.span(cursor, start..cursor.offset);
         self.tree.text(value, cursor.origin(start));
@@ -163,7 +166,10 @@ pub(super) fn scan_comment(cursor: &mut Cursor<'_>) -> Parsed<Range<usize>> {
     } else {
         "\"--\" is not allowed inside a comment; put a space between the hyphens"
     };
-    let error = cursor.malformed_mark(inside + text.len(), "--", message);
+    let at = inside + text.len();
+    let space = Repair::new("Put a space between the hyphens", at + 1..at + 1, " ");
+    let error = cursor.malformed_mark(at, "--", message);
+    let error = cursor.repairable(error, |_| (!text.ends_with("<!")).then_some(space));
     Err(Box::new(
         cursor
             .anchor_of(start, "<!--")
@@ -178,16 +184,19 @@ pub(super) fn scan_instruction<'a>(cursor: &mut Cursor<'a>) -> Parsed<(&'a str, 
     let target = cursor.colonless_name("a processing instruction")?;
     if target == "xml" {
         let message = "the XML declaration must be the very first thing in the file; delete what comes before it, even blank lines and comments, or delete the declaration";
-        return Err(cursor.error_at(start, Code::TextBeforeDeclaration, message));
+        let error = cursor.error_at(start, Code::TextBeforeDeclaration, message);
+        return Err(cursor.repairable(error, |text| repairs::late_declaration(text, start)));
     }
     if target.eq_ignore_ascii_case("xml") {
-        return Err(cursor.malformed_at(
-            start,
-            format!("<?{target} must be written in lower case, as <?xml"),
-        ));
+        let message = format!("<?{target} must be written in lower case, as <?xml");
+        let lower = Repair::change(start..cursor.offset, "<?xml").safe_if(true);
+        return Err(cursor.repairable(cursor.malformed_at(start, message), |_| [lower]));
     }
     if !cursor.is_at("?>") && !cursor.skip_space() {
-        return Err(cursor.expected(&format!("a space after <?{}", excerpt(target))));
+        let error = cursor.expected(&format!("a space after <?{}", excerpt(target)));
+        return Err(cursor.repairable(error, |text| {
+            repairs::glued_target(text, target, cursor.offset)
+        }));
     }
     let inside = cursor.offset;
     match cursor.until("?>") {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use corpus_finding::{Code, Finding};
 
+use super::repairs;
 use crate::source::Source;
 use crate::text::excerpt;
 use crate::tree::{Origin, Position};
@@ -60,7 +61,11 @@ impl<'a> Cursor<'a> {
                 let message = format!(
                     "the invisible character U+{code:04X} is not allowed in XML; delete it"
                 );
-                Err(cursor.error_at(offset, Code::ForbiddenCharacter, message))
+                let error = cursor.error_at(offset, Code::ForbiddenCharacter, message);
+                let next =
+                    |at: &usize| Some(at + 1 + first_forbidden(&file.text.as_bytes()[at + 1..])?);
+                let all = std::iter::successors(Some(offset), next);
+                Err(cursor.repairable(error, |text| repairs::forbidden_characters(text, all)))
             }
         }
     }
@@ -119,6 +124,12 @@ impl<'a> Cursor<'a> {
                 .saturating_add(self.file_offset(offset) as Position),
             is_implied: self.reference.is_some(),
         }
+    }
+
+    /// The offset in the text of a position in the tree, if it lies in this file.
+    pub fn offset_of(&self, position: Position) -> Option<usize> {
+        let offset = position.checked_sub(self.file_start)? as usize;
+        (offset < self.text.len()).then_some(offset)
     }
 
     /// The place of `offset`, with the token there. In an internal entity, that is the reference.

@@ -4,6 +4,7 @@ use corpus_finding::{Code, Finding};
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
+use super::repairs::{self, Repair};
 use crate::Anchor;
 use crate::encoding::is_label;
 use crate::text::excerpt;
@@ -102,7 +103,8 @@ fn setting<'a>(
         return Ok(None);
     }
     if !has_space {
-        return Err(ahead.malformed_at(start, format!("a space is missing before \"{name}\"")));
+        let error = ahead.malformed_at(start, format!("a space is missing before \"{name}\""));
+        return Err(ahead.repairable(error, |_| [repairs::missing_space(start)]));
     }
     ahead.skip_space();
     ahead.expect("=", "in the XML declaration")?;
@@ -119,11 +121,13 @@ fn setting<'a>(
         } else {
             end - value.len()..end
         };
-        return Err(ahead.error(
+        let error = ahead.error(
             ahead.anchor_over(start, bytes),
             Code::NotWellFormed,
             message,
-        ));
+        );
+        let usual = Repair::change(end - value.len()..end, usual);
+        return Err(ahead.repairable(error, |_| [usual]));
     }
     *cursor = ahead;
     Ok(Some(value))
@@ -152,7 +156,10 @@ fn no_root(cursor: &Cursor<'_>) -> Box<Finding> {
         .is_some_and(|(_, markup)| markup.starts_with("?xml "))
     {
         let message = "there is text before the XML declaration; delete it, so that the file begins with <?xml";
-        return cursor.error(stray_text(cursor), Code::TextBeforeDeclaration, message);
+        let error = cursor.error(stray_text(cursor), Code::TextBeforeDeclaration, message);
+        return cursor.repairable(error, |text| {
+            repairs::late_declaration(text, at + cursor.rest().find('<')?)
+        });
     }
     cursor.error(
         stray_text(cursor),
@@ -168,7 +175,10 @@ fn after_root(cursor: &Cursor<'_>) -> Box<Finding> {
         let message = format!(
             "</{name}> comes after the end of the root element and closes nothing; delete it"
         );
-        return cursor.error_at(cursor.offset, Code::MismatchedTag, message);
+        let error = cursor.error_at(cursor.offset, Code::MismatchedTag, message);
+        let end = ahead.eat(">").then_some(ahead.offset);
+        let removal = |end| Repair::new(format!("Remove </{name}>"), cursor.offset..end, "");
+        return cursor.repairable(error, |_| end.map(removal));
     } else if ahead.eat("<") && ahead.is_at_name() {
         let name = excerpt(ahead.token().0);
         format!(

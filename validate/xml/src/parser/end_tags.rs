@@ -4,6 +4,7 @@ use corpus_finding::{Code, Finding};
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
+use super::repairs::{self, Repair};
 use crate::text::excerpt;
 
 impl Parser<'_> {
@@ -52,7 +53,8 @@ impl Parser<'_> {
         let (found, open) = (excerpt(name), excerpt(self.tree.current_name()));
         let began = self.tree.anchor(self.tree.current_position());
         let place = began.location.seen_from(&cursor.anchor(start).location);
-        let message = if self.tree.open_elements().any(|(outer, _)| outer == name) {
+        let closes_outer = self.tree.open_elements().any(|(outer, _)| outer == name);
+        let message = if closes_outer {
             format!(
                 "<{open}> from {place} is still open at </{found}>; close it with </{open}>, or write <{open}/> if it is empty"
             )
@@ -62,6 +64,12 @@ impl Parser<'_> {
             )
         };
         let error = cursor.error_at(start, Code::MismatchedTag, message);
+        let error = cursor.repairable(error, |text| {
+            let offset = cursor.offset_of(self.tree.current_position());
+            let is_tag = |at: &usize| *at < start && text.as_bytes()[*at] == b'<';
+            let open = (self.tree.current_name(), offset.filter(is_tag));
+            repairs::mismatched_tag(text, (name, start), open, closes_outer)
+        });
         Box::new(
             began
                 .relate_to(*error, "this element is still open")
@@ -80,6 +88,10 @@ impl Parser<'_> {
             "the text ends while <{open}> from {place} is still open; add </{open}>, or restore the end if it was cut off"
         );
         let error = cursor.error_at(cursor.offset, Code::MismatchedTag, message);
+        // With more elements open, the file was cut off, and end tags would only hide that.
+        let (tag, end) = (format!("</{}>", self.tree.current_name()), cursor.offset);
+        let close = Repair::new(format!("Add {tag}"), end..end, &tag);
+        let error = cursor.repairable(error, |_| (self.tree.depth() == 1).then_some(close));
         Box::new(
             began
                 .relate_to(*error, "this element is still open")

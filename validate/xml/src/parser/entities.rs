@@ -7,6 +7,7 @@ use std::sync::Arc;
 use corpus_finding::{Code, Edit, Finding, Suggestion, SuggestionKind};
 
 use super::cursor::{Cursor, Parsed};
+use super::repairs::{self, html_characters};
 use super::{Parser, check_size};
 use crate::source::Source;
 use crate::text::excerpt;
@@ -116,7 +117,14 @@ impl Parser<'_> {
             }
             error = error.with_suggestion(suggestion);
         }
-        Box::new(error)
+        let is_declared = |name: &str| self.dtd.general.contains_key(name);
+        let bytes = offset..offset + "&;".len() + name.len();
+        let is_certain = code == Code::UndeclaredEntity;
+        cursor.repairable(Box::new(error), |text| {
+            // If the file that declares it is only missing, the reference is no plain text.
+            let may_fix = is_certain || html_characters(name).is_some();
+            may_fix.then(|| repairs::undeclared_entity(text, bytes, is_certain, &is_declared))
+        })
     }
 
     /// Calls `read` on the text of `entity`, whose reference is at `offset`.
@@ -266,22 +274,4 @@ impl Parser<'_> {
         }
         Ok(())
     }
-}
-
-/// The character references for the HTML entity `name`.
-fn html_characters(name: &str) -> Option<String> {
-    let entity = entities::ENTITIES.iter().find(|entity| {
-        entity
-            .entity
-            .strip_prefix('&')
-            .and_then(|rest| rest.strip_suffix(';'))
-            == Some(name)
-    })?;
-    Some(
-        entity
-            .characters
-            .chars()
-            .map(|character| format!("&#{};", u32::from(character)))
-            .collect(),
-    )
 }

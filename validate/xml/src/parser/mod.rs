@@ -10,6 +10,7 @@ mod dtd;
 mod end_tags;
 mod entities;
 mod references;
+mod repairs;
 mod tags;
 
 use std::sync::Arc;

@@ -5,6 +5,7 @@ use corpus_finding::{Code, Finding};
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use super::entities::Content;
+use super::repairs::{self, Repair};
 use crate::text::excerpt;
 use crate::tree::Span;
 
@@ -61,7 +62,11 @@ impl Parser<'_> {
                     "\"&\" on its own is not allowed, not even in a URL; write &amp;".to_owned(),
                 ),
             };
-            return Err(cursor.error(anchor, Code::BareAmpersand, message));
+            let error = cursor.error(anchor, Code::BareAmpersand, message);
+            let is_declared = |name: &str| self.dtd.general.contains_key(name);
+            return Err(cursor.repairable(error, |text| {
+                repairs::bare_ampersand(text, start, self.tree.depth() > 0, &is_declared)
+            }));
         }
         Ok(Reference::Entity(name))
     }
@@ -87,7 +92,10 @@ impl Parser<'_> {
         cursor.offset += length;
         if digits.is_empty() || !cursor.eat(";") {
             let message = "a character reference is written like &#233; or &#xE9;, with a lower-case x and a semicolon";
-            return Err(cursor.malformed_at(start, message));
+            let error = cursor.malformed_at(start, message);
+            return Err(
+                cursor.repairable(error, |text| [repairs::character_reference(text, start)])
+            );
         }
         let is_allowed = |character: &char| match character {
             '\0' | '\u{FFFE}' | '\u{FFFF}' => false,
@@ -103,7 +111,9 @@ impl Parser<'_> {
                 let message = format!(
                     "{written} is not a character that XML allows; correct the number, or delete it"
                 );
-                cursor.error_at(start, Code::ForbiddenCharacter, message)
+                let error = cursor.error_at(start, Code::ForbiddenCharacter, message);
+                let removal = Repair::new("Remove the reference", start..cursor.offset, "");
+                cursor.repairable(error, |_| [removal])
             })
     }
 
@@ -129,10 +139,11 @@ impl Parser<'_> {
     #[inline]
     pub(super) fn attribute_value(&mut self, cursor: &mut Cursor<'_>, name: &str) -> Parsed<Span> {
         let Some(quote @ (b'"' | b'\'')) = cursor.peek() else {
-            return Err(cursor.expected(&format!(
-                "the value of {} in quotation marks",
-                excerpt(name)
-            )));
+            let what = format!("the value of {} in quotation marks", excerpt(name));
+            let error = cursor.expected(&what);
+            return Err(
+                cursor.repairable(error, |text| repairs::unquoted_value(text, cursor.offset))
+            );
         };
         let start = cursor.offset + 1;
         cursor.offset = start;
@@ -169,7 +180,10 @@ impl Parser<'_> {
                         "the value of {} is never closed; add the closing quotation mark",
                         excerpt(name)
                     );
-                    return Err(cursor.malformed_at(opening, message));
+                    let error = cursor.malformed_at(opening, message);
+                    return Err(
+                        cursor.repairable(error, |text| repairs::unclosed_value(text, opening))
+                    );
                 }
                 Some(b'<') => return Err(less_than_in_value(cursor, opening, name)),
                 Some(b'&') => self.reference_in_value(cursor, name, value)?,
@@ -245,6 +259,9 @@ fn less_than_in_value(cursor: &Cursor<'_>, opening: usize, name: &str) -> Box<Fi
         Code::BareLessThan,
         message,
     );
+    let error = cursor.repairable(error, |text| {
+        repairs::less_than_in_value(text, opening, cursor.offset)
+    });
     Box::new(
         cursor
             .anchor_of(opening, "\"")

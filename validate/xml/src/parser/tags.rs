@@ -7,6 +7,7 @@ use hashbrown::HashSet;
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
+use super::repairs::{self, Repair};
 use crate::text::{excerpt, join_words};
 use crate::tree::{IdRole, NameId, NamespaceId, Origin, Span};
 use crate::{names, ns};
@@ -71,7 +72,8 @@ impl Parser<'_> {
         if !cursor.is_at_name() {
             let message =
                 "\"<\" begins a tag, but no name follows it; for a less-than sign write &lt;";
-            return Err(cursor.error(cursor.anchor_of(start, "<"), Code::BareLessThan, message));
+            let error = cursor.error(cursor.anchor_of(start, "<"), Code::BareLessThan, message);
+            return Err(cursor.repairable(error, |text| repairs::bare_less_than(text, start)));
         }
         let name = cursor.token();
         let origin = cursor.origin(start);
@@ -119,7 +121,10 @@ impl Parser<'_> {
                 return Ok(true);
             }
             if !has_space || !cursor.is_at_name() {
-                return Err(broken_start_tag(cursor, element));
+                let error = broken_start_tag(cursor, element);
+                return Err(
+                    cursor.repairable(error, |text| repairs::after_value(text, cursor.offset))
+                );
             }
             let start = cursor.offset;
             if written.len() == MOST_ATTRIBUTES {
@@ -352,7 +357,12 @@ fn missing_value(cursor: &Cursor<'_>, offset: usize, name: &str, element: &str) 
     let message = format!(
         "\"{name}\" in the tag <{element} has no value; write {name}=\"…\", or end the tag with \">\" before it"
     );
-    let error = cursor.malformed_at(offset, message);
+    let error = cursor.repairable(cursor.malformed_at(offset, message), |text| {
+        let tag = text[..offset].rfind('<')?;
+        // A tag that has a value or an end is not text.
+        let rest = text[tag + 1..].split('<').next()?;
+        (!rest.contains(['=', '>'])).then(|| Repair::change(tag..tag + 1, "&lt;"))
+    });
     Box::new(error.with_hint("If the \"<\" is a less-than sign and not a tag, write it as &lt;."))
 }
 
@@ -367,7 +377,10 @@ fn repeated_attribute(
         excerpt(element),
         excerpt(attribute.name)
     );
-    cursor.error_at(attribute.offset, Code::DuplicateAttribute, message)
+    let error = cursor.error_at(attribute.offset, Code::DuplicateAttribute, message);
+    cursor.repairable(error, |text| {
+        repairs::repeated_attribute(text, attribute.offset)
+    })
 }
 
 #[cold]
@@ -392,5 +405,7 @@ fn undeclared_prefix(cursor: &Cursor<'_>, offset: usize, qualified: &str) -> Box
     } else {
         cursor.anchor(offset)
     };
-    cursor.error(anchor, Code::Namespace, message)
+    cursor.repairable(cursor.error(anchor, Code::Namespace, message), |text| {
+        repairs::declare_prefix(text, &prefix, namespace).filter(|_| namespace.starts_with("http"))
+    })
 }

@@ -1,12 +1,14 @@
 //! What the head of a file says about it: its root element and its schemas.
 
 mod head;
+mod model_lines;
 mod schemas;
 
-use corpus_finding::{Code, Finding};
+use corpus_finding::{Code, Finding, Fix};
 
 use crate::{Document, NodeKind, ns};
 pub use head::read_prolog;
+pub use model_lines::check_model_lines;
 pub use schemas::{SchemaKind, SchemaReference};
 
 /// What [`read_prolog`] finds.
@@ -88,5 +90,19 @@ pub fn check_root(document: &Document) -> Option<Finding> {
         }
         _ => return None,
     };
-    Some(root.finding(code, message))
+    let tag = root.written().zip(root.written_name());
+    let fix = tag
+        .filter(|_| code == Code::NoNamespace)
+        .and_then(|(whole, name)| {
+            let edit = match root.namespace() {
+                "" => name.replace(format!("{} xmlns=\"{tei}\"", name.text())),
+                other => {
+                    let start_tag = whole.text().split('>').next()?;
+                    let start = start_tag.find(other)?;
+                    whole.part(start..start + other.len()).replace(tei)
+                }
+            };
+            Some(Fix::new("Use the TEI namespace", vec![edit]))
+        });
+    Some(root.finding(code, message).with_fixes(fix))
 }

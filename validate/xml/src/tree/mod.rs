@@ -28,6 +28,7 @@ use namespace_nodes::NamespaceNodes;
 pub use node::Node;
 use places::Places;
 pub(crate) use places::Position;
+pub(crate) use position::tag_end;
 pub use value_part::ValuePart;
 pub(crate) use writer::{Origin, Writer};
 pub use written::Written;

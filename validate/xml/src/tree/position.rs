@@ -92,7 +92,7 @@ fn literal_end(text: &str, quote: usize) -> Option<usize> {
     after(text, quote + 1, text.get(quote..=quote)?)
 }
 
-pub(super) fn tag_end(text: &str, mut offset: usize) -> Option<usize> {
+pub(crate) fn tag_end(text: &str, mut offset: usize) -> Option<usize> {
     loop {
         offset += text.get(offset..)?.find(['>', '"', '\''])?;
         if text[offset..].starts_with('>') {

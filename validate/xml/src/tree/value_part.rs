@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use corpus_finding::{Finding, Suggestion, SuggestionKind, TextRange};
+use corpus_finding::{Finding, Fix, Suggestion, SuggestionKind, TextRange};
 
 use super::position::tag_end;
 use super::{Node, NodeKind, Written};
@@ -48,15 +48,20 @@ impl ValuePart<'_> {
             return finding;
         };
         let suggestion = Suggestion::new(kind, escaped(meant, self.quote()));
-        let fix = match &self.written {
-            Some(written) if self.is_replaceable => Some(
-                suggestion
-                    .fix(vec![written.replace(&suggestion.text)])
-                    .safe_if(is_safe),
-            ),
-            _ => None,
-        };
+        let fix = self.follow(&suggestion, is_safe);
         finding.with_fixes(fix).with_suggestion(suggestion)
+    }
+
+    /// The fix that puts `value` in its place, if that can be done.
+    pub fn fix(&self, value: &str, is_safe: bool) -> Option<Fix> {
+        let text = escaped(value, self.quote());
+        self.follow(&Suggestion::new(SuggestionKind::Value, text), is_safe)
+    }
+
+    fn follow(&self, suggestion: &Suggestion, is_safe: bool) -> Option<Fix> {
+        let written = self.written.as_ref().filter(|_| self.is_replaceable)?;
+        let fix = suggestion.fix(vec![written.replace(&suggestion.text)]);
+        Some(fix.safe_if(is_safe))
     }
 
     /// Whether other text in its range would change this piece and nothing else.

@@ -6,7 +6,7 @@ mod pointer;
 
 use std::sync::Arc;
 
-use corpus_finding::{Code, Finding, Severity};
+use corpus_finding::{Code, Finding, Fix, Severity};
 
 use crate::encoding::decode_plain;
 use crate::parser::{Usage, check_characters, with_line_feeds};
@@ -172,7 +172,17 @@ impl Includer<'_> {
                 excerpt(file),
                 excerpt(id)
             );
-            return Err(at_attribute(element, "href", Code::XIncludeInvalid, message).into());
+            let written = element.attribute_node("", "href").and_then(Node::written);
+            let fix = written.filter(|_| pointer.is_none()).and_then(|written| {
+                let (text, hash) = (written.text(), written.text().rfind('#')?);
+                let quote = text.chars().next_back()?;
+                let edit = written
+                    .part(hash..hash + 1)
+                    .replace(format!("{quote} xpointer={quote}"));
+                Some(Fix::new("Move the identifier to xpointer", vec![edit]))
+            });
+            let error = at_attribute(element, "href", Code::XIncludeInvalid, message);
+            return Err(Box::new(error.with_fixes(fix)).into());
         }
         let target = if href.is_empty() {
             element.document().uri().to_owned()

@@ -50,6 +50,17 @@ pub enum Refusal {
     Impossible(String),
 }
 
+impl Refusal {
+    pub(super) fn into_sentence(self) -> String {
+        match self {
+            Self::Impossible(reason) => reason,
+            Self::Failing(findings) => {
+                Vec::from_iter(findings.iter().map(Finding::to_string)).join("; ")
+            }
+        }
+    }
+}
+
 impl From<String> for Refusal {
     fn from(reason: String) -> Self {
         Self::Impossible(reason)

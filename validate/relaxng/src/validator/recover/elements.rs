@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use corpus_xml::{Node, NodeId};
 
+use super::additions;
 use crate::names::NameId;
 use crate::pattern::{Named, PatternId};
 use crate::validator::derive::Opening;
@@ -47,6 +48,24 @@ impl<'d> Walk<'_, 'd> {
                 parent.map_or("", wording::name)
             );
             self.report_name(element, remedy.words.clone(), remedy.typo, cause);
+            if let Some(parent) = parent.filter(|_| later.is_allowed()) {
+                self.offer(|walk| {
+                    let needed = walk.memory.needed_before.get(&(walk.state, name));
+                    let mut needed = needed.map_or(Vec::new(), |needed| needed.to_vec());
+                    // One that comes later is out of order, and not missing.
+                    let table = &walk.deriver.grammar.names;
+                    let is_there = |name: &NameId| {
+                        let mut children = parent.child_elements();
+                        children.any(|it| {
+                            it.id() > element.id() && it.local_name() == table.local(*name)
+                        })
+                    };
+                    if needed.iter().any(is_there) {
+                        needed.clear();
+                    }
+                    additions::elements(walk.speller(parent), &needed, (parent, Some(element)))
+                });
+            }
         }
         entry
     }

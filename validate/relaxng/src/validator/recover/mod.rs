@@ -1,11 +1,12 @@
 //! Reports each error and repairs the state, so that no error is the echo of another.
 
+mod additions;
 mod elements;
 mod values;
 
 use std::rc::Rc;
 
-use corpus_finding::{Code, Finding};
+use corpus_finding::{Code, Finding, Fix};
 use corpus_xml::{Anchor, Location, Node, NodeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -70,6 +71,17 @@ impl<'d> Walk<'_, 'd> {
 
     fn report(&mut self, code: Code, node: Node, anchor: Anchor, words: Words, cause: String) {
         self.add(self.finding(code, node, anchor, words, cause));
+    }
+
+    /// Adds fixes to the finding that was reported last, unless the file has too many findings for that.
+    fn offer(&mut self, fixes: impl FnOnce(&Self) -> Vec<Fix>) {
+        if self.is_stopped() || self.findings.len() > MOST_ADVICE {
+            return;
+        }
+        let fixes = fixes(self);
+        let last = self.findings.pop();
+        self.findings
+            .extend(last.map(|last| last.with_fixes(fixes)));
     }
 
     /// Reports an element or attribute whose name is not allowed.
@@ -222,6 +234,9 @@ impl<'d> Walk<'_, 'd> {
                 words,
                 cause,
             );
+            self.offer(|walk| {
+                additions::attributes(walk.speller(element), &missing.names, missing.all)
+            });
         }
         self.deriver.close_leniently(self.state)
     }
@@ -291,6 +306,10 @@ impl<'d> Walk<'_, 'd> {
                 words,
                 cause,
             );
+            let next = self.expected(Named::Element);
+            let mut names = missing.names.clone();
+            names.retain(|name| next.names.contains(name));
+            self.offer(|walk| additions::elements(walk.speller(element), &names, (element, None)));
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::pattern::{NOT_ALLOWED, PatternId};
 use crate::validator::derive::Step;
 use crate::validator::values::{Place, is_blank};
 use crate::validator::walk::{Mode, UNCHECKED, Walk};
-use crate::validator::wording::{self, Expectation, Explanation};
+use crate::validator::wording::{self, Expectation, Explanation, Respellings};
 
 impl<'d> Walk<'_, 'd> {
     fn expectation(&mut self, mut leaves: Vec<PatternId>) -> Rc<Expectation> {
@@ -88,12 +88,12 @@ impl<'d> Walk<'_, 'd> {
             explanation.words,
             cause,
         );
-        self.add(part.suggest(
-            finding,
-            SuggestionKind::Value,
-            explanation.meant.as_deref(),
-            is_safe,
-        ));
+        let meant = explanation.meant.as_deref();
+        let finding = part.suggest(finding, SuggestionKind::Value, meant, is_safe);
+        let Respellings { values, is_certain } = explanation.respellings;
+        let is_safe = is_certain && !node.is_element();
+        let fixes = values.iter().filter_map(|value| part.fix(value, is_safe));
+        self.add(finding.with_fixes(fixes));
     }
 
     /// Gives the state to go on from.

@@ -13,7 +13,7 @@ use crate::pattern::Named;
 use crate::phrases::{listed, quoted};
 pub(super) use misplaced::{Remedy, Situation};
 pub(super) use typos::Typo;
-pub(super) use values::{Expectation, Explanation};
+pub(super) use values::{Expectation, Explanation, Respellings};
 
 /// The most names in a message, and in a hint.
 const FEW: usize = 8;
@@ -46,6 +46,11 @@ pub(super) fn name(node: Node<'_>) -> &str {
     &name[..name.floor_char_boundary(LONGEST_NAME)]
 }
 
+fn rank(spelled: &str) -> usize {
+    let usual = USUAL.iter().position(|usual| *usual == spelled);
+    usual.unwrap_or(USUAL.len())
+}
+
 fn prefix(node: Node<'_>) -> &str {
     node.name().map_or("", |name| name.prefix())
 }
@@ -60,7 +65,7 @@ pub(super) struct Speller<'a> {
 
 impl Speller<'_> {
     /// Whether a namespace of the document is this one of the schema.
-    fn is_same(self, written: &str, wanted: &str) -> bool {
+    pub fn is_same(self, written: &str, wanted: &str) -> bool {
         written == wanted || self.in_example && (written, wanted) == (ns::TEI_EXAMPLES, ns::TEI)
     }
 
@@ -127,12 +132,7 @@ impl Speller<'_> {
     fn any_of(self, names: &[NameId], kind: Named, most: usize) -> String {
         let mut spelled = self.sorted(names, kind);
         if spelled.len() > most {
-            spelled.sort_by_key(|name| {
-                USUAL
-                    .iter()
-                    .position(|usual| usual == name)
-                    .unwrap_or(USUAL.len())
-            });
+            spelled.sort_by_key(|name| rank(name));
         }
         listed(spelled, "or", most)
     }
@@ -141,15 +141,22 @@ impl Speller<'_> {
         if !missing.all {
             return self.any_of(&missing.names, kind, FEW);
         }
-        listed(
-            missing
-                .names
-                .iter()
-                .map(|&name| self.spell(name, kind))
-                .collect(),
-            "and",
-            FEW,
-        )
+        self.all_of(&missing.names, kind)
+    }
+
+    pub fn all_of(self, names: &[NameId], kind: Named) -> String {
+        let spelled = names.iter().map(|&name| self.spell(name, kind));
+        listed(spelled.collect(), "and", FEW)
+    }
+
+    /// `names` in the order in which they are offered.
+    pub fn usual_first(self, names: &[NameId], kind: Named) -> Vec<NameId> {
+        let mut names = names.to_vec();
+        names.sort_by_cached_key(|&name| {
+            let spelled = self.spell(name, kind);
+            (rank(&spelled), spelled)
+        });
+        names
     }
 
     /// Text or a phrase between two paragraphs is a common mistake. `holds_it` tells whether an element could take it.

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use corpus_xml::{Node, is_only_case_variant, nearest, normalize_space, shortened};
-use corpus_xsd::Datatype;
+use corpus_xsd::{Datatype, read_date};
 
 use super::{MANY, MOST_ADVICE, Words, name};
 use crate::describe::is_date_among;
@@ -23,6 +23,15 @@ pub(in crate::validator) struct Explanation {
     pub meant: Option<String>,
     /// No other listed value differs from the refused one in letter case alone.
     pub is_only_case_variant: bool,
+    pub respellings: Respellings,
+}
+
+/// The refused value as its datatype writes it.
+#[derive(Default)]
+pub(in crate::validator) struct Respellings {
+    pub values: Vec<String>,
+    /// Whether nothing else can have been meant.
+    pub is_certain: bool,
 }
 
 /// What a value should have been.
@@ -137,10 +146,35 @@ impl Expectation {
         let listed = self.values.iter().map(String::as_str);
         Explanation {
             words: Words { message, hint },
+            respellings: match meant {
+                Some(_) => Respellings::default(),
+                None => self.respellings(grammar, node, refused),
+            },
             is_only_case_variant: meant.as_ref().is_some_and(|meant| {
                 is_only_case_variant(&normalize_space(refused), meant, listed)
             }),
             meant,
+        }
+    }
+
+    fn respellings(&self, grammar: &Grammar, node: Node, refused: &str) -> Respellings {
+        let datatypes = grammar.datatypes_among(&self.leaves);
+        let fits = |text: &str, is_kind: &dyn Fn(&str) -> bool| {
+            let mut of_kind = datatypes.iter().filter(|datatype| is_kind(datatype.name()));
+            of_kind.any(|datatype| datatype.check(text, &Place(node)).is_ok())
+        };
+        let lower = refused.trim_ascii().to_lowercase();
+        if lower != refused.trim_ascii() && fits(&lower, &|name| name == "boolean") {
+            return Respellings {
+                values: vec![lower],
+                is_certain: true,
+            };
+        }
+        let is_date = |name: &str| matches!(name, "date" | "dateTime" | "gYear" | "gYearMonth");
+        let readings = read_date(refused, |date| fits(date, &is_date));
+        Respellings {
+            values: readings.dates,
+            is_certain: readings.is_certain,
         }
     }
 
