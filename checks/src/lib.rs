@@ -59,6 +59,12 @@ pub mod editing {
     pub use crate::policies::editing::mark::Refusal;
 }
 
+/// Checks of text that is being typed. Internal to `corpus`.
+#[doc(hidden)]
+pub mod live {
+    pub use crate::policies::live::*;
+}
+
 /// Editorial workflows: where a document stands, and how a step is recorded.
 pub mod workflow {
     pub use crate::families::workflow::{

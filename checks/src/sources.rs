@@ -139,6 +139,35 @@ impl Sources {
         self.input(input.purpose, &input.uri).state == input.state
     }
 
+    /// All that was read so far.
+    pub fn inputs(&self) -> Vec<Input> {
+        let states = self.states.lock().unwrap_or_else(PoisonError::into_inner);
+        let each = states.iter().map(|((purpose, uri), state)| Input {
+            purpose: *purpose,
+            uri: uri.clone(),
+            state: *state,
+        });
+        each.collect()
+    }
+
+    /// Forgets that the file at `path` was read, because it has changed. Tells whether that is
+    /// enough, which it is not if a schema or `doc()` has read it.
+    pub fn forget_part(&self, path: &str) -> bool {
+        let mut states = self.states.lock().unwrap_or_else(PoisonError::into_inner);
+        let locator = &self.settings.locator;
+        let is_it = |target: Target| match target {
+            Target::Path(file) | Target::Pinned(Pin { path: file, .. }) => file == path,
+            _ => false,
+        };
+        let read = states.extract_if(|(_, uri), _| match locator.locate(uri) {
+            Target::Remote(url) => locator.beside_listed_file(&url).any(is_it),
+            local => is_it(local),
+        });
+        read.filter(|((purpose, _), _)| *purpose != Purpose::Part)
+            .count()
+            == 0
+    }
+
     /// The snapshots to look in, in order.
     fn snapshots(&self, purpose: Purpose) -> impl Iterator<Item = &Arc<dyn Snapshot>> {
         let (own, newer) = (Some(&self.documents), self.newer_rules.as_ref());

@@ -26,6 +26,8 @@ use corpus_repository::{Corpus, Revision};
 
 pub use mail::{MailJob, MailOutcome, last_report_point, send_reports_now};
 pub use supervisor::run;
+#[doc(hidden)]
+pub use watcher::Watcher;
 
 /// What a daemon is started with.
 #[derive(Debug, Clone, Default)]

@@ -44,7 +44,8 @@ impl Flags {
     }
 }
 
-pub(crate) struct Watcher {
+/// Watches the folders of one corpus.
+pub struct Watcher {
     events: RecommendedWatcher,
     flags: Arc<Flags>,
     state_folder: PathBuf,

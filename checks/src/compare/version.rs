@@ -49,6 +49,22 @@ impl Version {
         version
     }
 
+    /// Some documents, each with its findings from the corpus pass. `reader` has their files.
+    pub fn of_documents(
+        documents: Vec<(Arc<FileResult>, Vec<Finding>)>,
+        reader: &crate::passes::Checker,
+    ) -> Self {
+        let mut version = Self {
+            files: Some(Files::of(reader)),
+            ..Self::default()
+        };
+        for (result, elsewhere) in documents {
+            version.add(&result, [&result.findings[..], &elsewhere].concat());
+            version.results.insert(result.path.clone(), result);
+        }
+        version
+    }
+
     /// Takes in the identifiers of `file`, and all that counts against it.
     pub(super) fn add(&mut self, file: &FileResult, findings: Vec<Finding>) {
         let identifiers = file

@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 
 use rustc_hash::FxHashMap;
 
-use super::{Fact, FileResult, Key, Space, Suggestions};
+use super::{Fact, FileResult, Key, Layers, Space, Suggestions};
 
 type SpaceSuggestions<'a> = (Vec<&'a str>, OnceCell<Suggestions<'a>>);
 
@@ -15,6 +15,8 @@ pub(crate) struct Definitions<'a> {
     first: FxHashMap<Key, u32>,
     spaces: OnceCell<FxHashMap<Space, SpaceSuggestions<'a>>>,
     offered: RefCell<FxHashMap<Key, Option<&'a str>>>,
+    /// If it is present, it has the definitions.
+    layers: Option<Layers<'a>>,
 }
 
 impl<'a> Definitions<'a> {
@@ -43,11 +45,20 @@ impl<'a> Definitions<'a> {
             first,
             spaces: OnceCell::new(),
             offered: RefCell::default(),
+            layers: None,
+        }
+    }
+
+    /// Definitions that are sorted already.
+    pub fn over(layers: Layers<'a>) -> Self {
+        Self {
+            layers: Some(layers),
+            ..Self::new(std::iter::empty())
         }
     }
 
     pub fn has(&self, key: Key) -> bool {
-        self.first.contains_key(&key)
+        self.first.contains_key(&key) || self.layers.as_ref().is_some_and(|it| it.has(key))
     }
 
     /// Each definition of `key`, with the path of its file.
@@ -59,11 +70,17 @@ impl<'a> Definitions<'a> {
         let entries = self.entries[start..]
             .iter()
             .take_while(move |(other, ..)| *other == key);
-        entries.map(|&(_, file, fact)| (file.path.as_str(), fact))
+        let layered = self.layers.iter().flat_map(move |layers| layers.of(key));
+        (entries.map(|&(_, file, fact)| (file.path.as_str(), fact))).chain(layered)
     }
 
     /// The target in `space` that is most like `value`.
     pub fn nearest(&self, space: Space, value: &str) -> Option<&'a str> {
+        if let Some(layers) = &self.layers {
+            let mut offered = self.offered.borrow_mut();
+            let known = offered.entry(space.key(value));
+            return *known.or_insert_with(|| layers.around(space, value).nearest(value));
+        }
         let spaces = self.spaces.get_or_init(|| {
             let mut spaces: FxHashMap<Space, SpaceSuggestions<'a>> = FxHashMap::default();
             for &(_, _, fact) in self

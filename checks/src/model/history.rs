@@ -102,6 +102,11 @@ impl Entry {
 }
 
 impl History {
+    /// Where `revisionDesc` is, or else the root.
+    pub fn point(&self) -> corpus_finding::Point {
+        corpus_finding::Point::new(self.position.0, self.position.1)
+    }
+
     /// The latest entry that has a date, else the latest.
     pub fn latest(&self) -> Option<&Entry> {
         self.entries

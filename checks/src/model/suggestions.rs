@@ -1,7 +1,7 @@
 //! Finds the nearest of very many values without comparing with each.
 
 /// How many neighbours on each side are compared.
-const REACH: usize = 64;
+pub(super) const REACH: usize = 64;
 
 /// Values sorted from both ends. One typo leaves a value's beginning or its end intact, so the
 /// intended one is close by in one of the two orders.
@@ -10,7 +10,7 @@ pub(crate) struct Suggestions<'a> {
     by_end: Vec<&'a str>,
 }
 
-fn forwards(value: &str) -> impl DoubleEndedIterator<Item = u8> {
+pub(super) fn forwards(value: &str) -> impl DoubleEndedIterator<Item = u8> {
     value.bytes().map(|byte| byte.to_ascii_lowercase())
 }
 

@@ -120,7 +120,7 @@ fn check_text(document: &Document, settings: &Settings, result: &mut FileResult)
 }
 
 /// Whether a file that no collection claims is a document.
-fn looks_like_document(parsed: &Result<Document, Finding>, bytes: &[u8]) -> bool {
+pub(super) fn looks_like_document(parsed: &Result<Document, Finding>, bytes: &[u8]) -> bool {
     let names_schema = |references: &[SchemaReference]| {
         references.iter().any(|reference| {
             matches!(

@@ -10,6 +10,7 @@ mod index;
 mod selection;
 mod standing;
 mod status;
+mod typing;
 
 pub use self::checker::{Checker, Environment};
 pub use self::document::DOCUMENT_ROOTS;
@@ -22,3 +23,4 @@ pub(crate) use self::index::{Overview, shared_causes};
 pub use self::selection::Selection;
 pub use self::standing::Standing;
 pub use self::status::{DocumentStatus, LastChange, Status};
+pub(crate) use self::typing::check_typed;

@@ -4,4 +4,5 @@ pub(crate) mod baseline;
 pub(crate) mod editing;
 pub(crate) mod gate;
 pub(crate) mod impact;
+pub(crate) mod live;
 pub(crate) mod period;

@@ -12,6 +12,7 @@ mod hook;
 mod hooks;
 mod init;
 mod log;
+mod lsp;
 mod mark;
 mod report;
 mod schema;
@@ -52,6 +53,8 @@ pub enum Command {
     Hook(hook::Arguments),
     /// Watch repositories, serve the dashboard and send reports, until stopped
     Daemon(daemon::Arguments),
+    /// Run the language server, which shows findings in an editor while you type
+    Lsp(lsp::Arguments),
     /// Print or send the quality assurance (QA) report
     Report(report::Arguments),
     /// Write the dashboard as static web pages, for GitHub Pages or GitLab Pages
@@ -80,6 +83,7 @@ impl Command {
             Self::Hooks(arguments) => hooks::run(arguments, context),
             Self::Hook(arguments) => hook::run(arguments, context),
             Self::Daemon(arguments) => daemon::run(arguments, context),
+            Self::Lsp(arguments) => lsp::run(arguments, context),
             Self::Report(arguments) => report::run(arguments, context),
             Self::Site(arguments) => site::run(arguments, context),
             Self::State(arguments) => state::run(arguments, context),

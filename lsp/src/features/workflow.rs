@@ -1,0 +1,84 @@
+//! Where a document stands, and the recording of its next step.
+
+use corpus_checks::live::{Move, Moves};
+use corpus_checks::workflow::{History, Mark, record_step};
+use corpus_finding::TextRange;
+use serde_json::{Value, json};
+
+use super::{Handled, Outcome, Reply, Request, failure};
+use crate::protocol::{Failure, field};
+
+pub const MARK: &str = "corpus.mark";
+
+pub(super) fn command(title: &str, uri: &str, step: &str) -> Value {
+    json!({ "title": title, "command": MARK, "arguments": [{ "uri": uri, "step": step }] })
+}
+
+fn standing(request: &mut Request<'_>) -> Option<(History, Moves)> {
+    let (workbench, path) = (&mut request.project.workbench, &request.path);
+    let history = workbench.result(path).document.as_ref()?.history.clone();
+    let moves = Moves::of(workbench.checker().rules().workflow_of(path)?, &history);
+    Some((history, moves))
+}
+
+pub(super) fn steps(mut request: Request<'_>) -> Handled {
+    let (_, moves) = standing(&mut request).unwrap_or_default();
+    let list = |moves: &[Move]| {
+        Vec::from_iter((moves.iter()).map(|it| json!({ "track": it.track, "step": it.step })))
+    };
+    Ok(json!({ "next": list(&moves.next), "back": list(&moves.back) }).into())
+}
+
+pub(super) fn lenses(mut request: Request<'_>) -> Handled {
+    let (history, moves) = standing(&mut request).unwrap_or_default();
+    let range = request.text.range(TextRange::empty_at(history.point()));
+    let mut commands = Vec::new();
+    for state in &history.tracks {
+        let step = state.step.as_deref().unwrap_or("no step yet");
+        commands.push(json!({ "title": format!("{}: {step}", state.name), "command": "" }));
+        for Move { step, .. } in moves.next.iter().filter(|it| it.track == state.name) {
+            commands.push(command(&format!("Mark as {step}"), &request.uri(), step));
+        }
+    }
+    let lens = |command| json!({ "range": range, "command": command });
+    Ok(Value::from_iter(commands.into_iter().map(lens)).into())
+}
+
+pub(super) fn mark(request: Request<'_>) -> Handled {
+    let step: String = field(request.parameters, "step")?;
+    let note: Option<String> = field(request.parameters, "message")?;
+    request.project.require_rules()?;
+    // Errors that involve other files block an approval.
+    if request.lacks_scan() {
+        return Ok(Outcome::AfterScan);
+    }
+    let Request { project, path, .. } = request;
+    if let Some(error) = &project.scan_error {
+        return Err(Failure::refused(error));
+    }
+    let elsewhere = (project.review(&path)).errors_elsewhere(&project.workbench.result(&path));
+    let (checker, who) = (project.workbench.checker(), project.who());
+    let content = (checker.snapshot()).read(&path, checker.rules().limits().file_size);
+    let mark = Mark {
+        step: &step,
+        who: who.as_deref(),
+        when: None,
+        note: note.as_deref().filter(|note| !note.trim().is_empty()),
+        now: &jiff::ZonedDateTime::now(),
+    };
+    let bytes = content.map_err(Failure::refused)?.bytes;
+    let marked = record_step(checker, &path, &bytes, &mark, &elsewhere).map_err(|refusal| {
+        let mut failure = failure(&format!("\"{step}\" is refused"), refusal);
+        let mut words = failure.message.split(|it: char| !it.is_alphanumeric());
+        if who.is_none() && words.any(|word| word == "who") {
+            failure.message +=
+                "\nSay who you are in the editor's setting corpus.who, such as #ada.";
+        }
+        failure
+    })?;
+    let edit = request.places.replacement(&path, &marked.bytes)?;
+    Ok(Outcome::Ready(Reply {
+        remarks: marked.remarks,
+        ..Reply::applying(format!("Mark as {step}"), edit)
+    }))
+}
