@@ -11,6 +11,10 @@ from validators import Contest
 
 GRAMMAR = ("--no-cache", "--only", "relaxng")
 SCHEMAS = ("--no-cache", "--only", "relaxng,schematron")
+TEXT_CHECKS = """
+[text]
+checks = ["replacement-character", "invisible-character", "private-use", "mojibake", "mixed-script", "language-tag"]
+"""
 
 
 def contest(bench: Bench, corpus: Corpus) -> Contest:
@@ -49,6 +53,17 @@ def catalogue(bench: Bench) -> Iterator[Row]:
         yield growth("The same", costs["schemas"], "The earlier build", costs["schemas before"])
     yield Row(f"{files}, every rule, filling the cache", costs["filling"])
     yield Row(f"{files}, every rule, from the cache", costs["cached"])
+
+
+def text(bench: Bench) -> Iterator[Row]:
+    """What the text checks add to the quickest check, on English descriptions and on German plays."""
+    for name, corpus in ((f"{bench.files:,} files", corpora.catalogue(bench, bench.files)), ("The longest plays", corpora.plays(bench))):
+        rules = bench.work / "text-checks.toml"
+        corpora.write(rules, (corpus.folder / "corpus.toml").read_text(encoding="utf-8") + TEXT_CHECKS)
+        rivals = contest(bench, corpus)
+        with_text = rivals.corpus("--no-cache", "--only", "relaxng,text", "--config", str(rules))
+        costs = interleaved(bench.runs, {"with": with_text, "without": rivals.corpus(*GRAMMAR)})
+        yield growth(f"{name}, RELAX NG and all text checks", costs["with"], "RELAX NG alone", costs["without"])
 
 
 def one_file(bench: Bench) -> Iterator[Row]:

@@ -16,6 +16,7 @@ mod init;
 mod limits;
 mod mail;
 mod packaging;
+mod query;
 mod released_state;
 mod report;
 mod schemas;

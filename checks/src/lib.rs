@@ -52,6 +52,11 @@ pub mod change {
     pub use crate::policies::period::PeriodChanges;
 }
 
+/// Searching the documents with an XPath.
+pub mod query {
+    pub use crate::passes::query::{Match, Search, Searched, XPathMistake};
+}
+
 /// Editorial workflows: where a document stands, and how a step is recorded.
 pub mod workflow {
     pub use crate::families::workflow::{

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use corpus_config::{ConfigError, CorpusConfig, Override, Pin};
+use corpus_config::{ConfigError, CorpusConfig, HouseRule, Level, Override, Pin};
 use corpus_finding::{Family, digest};
 use corpus_xml::{Document, Limits, Node};
 
 use crate::families::identity::IdentityRules;
 use crate::families::pointer::PointerRules;
+use crate::families::rule::HouseRules;
 use crate::families::workflow::{self, Workflow, WorkflowOutline};
 use crate::model::{History, Snapshot};
 use crate::settings::{CollectionRules, Compiler, RuleOptions, Settings, Target, Trial};
@@ -17,6 +18,8 @@ pub struct Rules {
     pub(crate) settings: Arc<Settings>,
     /// One for each collection.
     pub(crate) identity: Vec<IdentityRules>,
+    /// One for each collection.
+    pub(crate) house_rules: Vec<HouseRules>,
     pub(crate) pointers: PointerRules,
     workflows: Vec<Workflow>,
 }
@@ -32,9 +35,12 @@ impl Rules {
             workflows.map(|(name, written)| Workflow::compile(name, written, &compiler));
         let identity = config.collections.iter();
         let identity = identity.map(|collection| IdentityRules::compile(collection, &compiler));
+        let house_rules = config.collections.iter();
+        let house_rules = house_rules.map(|collection| HouseRules::compile(collection, &compiler));
         Ok(Self {
             workflows: workflows.collect::<Result<_, _>>()?,
             identity: identity.collect::<Result<_, _>>()?,
+            house_rules: house_rules.collect::<Result<_, _>>()?,
             pointers: PointerRules::compile(&settings, &compiler)?,
             settings: Arc::new(settings),
         })
@@ -90,6 +96,11 @@ impl Rules {
     pub fn overrides_for(&self, path: &str) -> impl Iterator<Item = &Override> {
         let positions = self.settings.overrides.covering(&[path]).into_iter();
         positions.map(|position| &self.settings.config.overrides[position])
+    }
+
+    /// The severity that breaking `rule` has in the document at `path`. A rule that is off does not run.
+    pub fn level_of(&self, rule: &HouseRule, path: &str) -> Level {
+        self.settings.level_of_house_rule(rule, &[path])
     }
 
     /// The workflow of the document at `path`.

@@ -2,25 +2,20 @@
 
 use std::collections::BTreeMap;
 
+use corpus_finding::Family;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::house_rule::{self, HouseRule};
 use crate::overrides::Override;
 use crate::text::{ConfigError, Setting, SettingsText, in_order, offer};
+use crate::text_checks::TextChecks;
 use crate::workflow::Workflow;
 
 /// The first halves of finding codes.
-pub const FAMILIES: [&str; 9] = [
-    "xml",
-    "schema",
-    "relaxng",
-    "schematron",
-    "identity",
-    "pointer",
-    "workflow",
-    "file",
-    "push",
-];
+pub fn family_names() -> Vec<&'static str> {
+    Family::ALL.iter().map(|family| family.name()).collect()
+}
 
 /// The rules of a corpus. Paths are relative to the corpus root.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -51,6 +46,9 @@ pub struct CorpusConfig {
     /// Severities for some files, a code or one rule. The last match wins, and has priority over `severity`.
     #[serde(default, rename = "override")]
     pub overrides: Vec<Override>,
+    /// Warnings about characters and language tags.
+    #[serde(default, rename = "text")]
+    pub text_checks: TextChecks,
     /// A file belongs to the first collection that matches it.
     #[serde(default, rename = "collection")]
     pub collections: Vec<Collection>,
@@ -109,6 +107,9 @@ pub struct Collection {
     /// Rules for pointers.
     #[serde(default)]
     pub pointer: Vec<PointerRule>,
+    /// House rules.
+    #[serde(default)]
+    pub rule: Vec<HouseRule>,
 }
 
 /// What an identifier must look like.
@@ -173,8 +174,9 @@ impl CorpusConfig {
     fn check_severities(&self) -> Result<(), ConfigError> {
         for (code, _) in &self.severity {
             let family = code.split('/').next().unwrap_or_default();
-            if !FAMILIES.contains(&family) {
-                let message = format!("unknown family `{family}`; {}", offer(family, &FAMILIES));
+            if Family::from_name(family).is_none() {
+                let offer = offer(family, &family_names());
+                let message = format!("unknown family `{family}`; {offer}");
                 return Err(self.text.error(code, message));
             }
         }
@@ -207,6 +209,7 @@ impl CorpusConfig {
                 .chain(&collection.exclude)
                 .chain(schemas);
             self.text.check_paths(paths)?;
+            house_rule::check(&collection.rule, &self.text)?;
         }
         for (name, workflow) in &self.workflows {
             workflow.check(name, &self.text)?;

@@ -2,8 +2,10 @@
 //!
 //! This crate reads their text. It does no I/O.
 
+mod compat;
 mod corpus;
 mod daemon;
+mod house_rule;
 mod limits;
 mod lock;
 mod mail;
@@ -11,10 +13,14 @@ mod overrides;
 mod preset;
 mod server;
 mod text;
+mod text_checks;
 mod workflow;
 
-pub use corpus::{Collection, CorpusConfig, FAMILIES, IdentityRule, Level, Odd, PointerRule};
+#[expect(deprecated, reason = "a released name")]
+pub use compat::FAMILIES;
+pub use corpus::{Collection, CorpusConfig, IdentityRule, Level, Odd, PointerRule, family_names};
 pub use daemon::{Daemon, Http};
+pub use house_rule::HouseRule;
 pub use limits::LimitSettings;
 pub use lock::{Lock, Pin};
 pub use mail::{Mail, Report, Tls};
@@ -22,6 +28,7 @@ pub use overrides::Override;
 pub use preset::Preset;
 pub use server::{Block, Gate, ServerConfig};
 pub use text::{ConfigError, Setting, SettingsText, decoded_text};
+pub use text_checks::{TextCheck, TextChecks};
 pub use workflow::{Order, Track, Workflow};
 
 /// The name of the rules file at the corpus root.

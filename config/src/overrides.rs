@@ -4,7 +4,7 @@ use corpus_finding::{Code, Family};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::corpus::Level;
+use crate::corpus::{Level, family_names};
 use crate::text::{ConfigError, Setting, SettingsText, offer};
 
 /// A severity for some files, a code or one rule. Every key that is given must match.
@@ -16,7 +16,7 @@ pub struct Override {
     pub files: Option<Vec<Setting>>,
     /// A finding code or a family.
     pub code: Option<Setting>,
-    /// The id of a Schematron assertion, rule or pattern, the ident of an ODD's `constraintSpec`, or the name that `corpus check` shows for a rule.
+    /// The name of a house rule, the id of a Schematron assertion, rule or pattern, the ident of an ODD's `constraintSpec`, or the name that `corpus check` shows for a rule.
     pub rule: Option<Setting>,
     /// The severity that the findings get. A rule that is "off" does not run.
     pub severity: Setting<Level>,
@@ -62,8 +62,7 @@ fn check_code(written: &str) -> Result<(), String> {
     } else if let Some(code) = codes().find(|code| code.name().ends_with(&format!("/{written}"))) {
         return Err(format!("unknown code `{written}`; did you mean `{code}`?"));
     } else {
-        let families = Family::ALL.iter().map(|family| family.name());
-        ("family", family, families.collect())
+        ("family", family, family_names())
     };
     Err(format!(
         "unknown {noun} `{wrong}`; {}",

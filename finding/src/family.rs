@@ -18,6 +18,10 @@ pub enum Family {
     Identity,
     /// References.
     Pointer,
+    /// The house rules of `corpus.toml`.
+    Rule,
+    /// Characters and language tags.
+    Text,
     /// The steps in `revisionDesc`.
     Workflow,
     /// The file as a file.
@@ -37,6 +41,8 @@ impl Family {
         Self::Schematron,
         Self::Identity,
         Self::Pointer,
+        Self::Rule,
+        Self::Text,
         Self::Workflow,
         Self::File,
         Self::Push,
@@ -51,6 +57,8 @@ impl Family {
             Self::Schematron => "schematron",
             Self::Identity => "identity",
             Self::Pointer => "pointer",
+            Self::Rule => "rule",
+            Self::Text => "text",
             Self::Workflow => "workflow",
             Self::File => "file",
             Self::Push => "push",

@@ -177,6 +177,28 @@ codes! {
     PointerLimit "pointer/limit" Pointer Error [Limit, StopsCheck]
         "The pointer check stopped before the end of the document."
 
+    HouseRuleFailed "rule/failed" Rule Error []
+        "The document breaks a house rule of corpus.toml."
+    HouseRuleEvaluation "rule/evaluation" Rule Error [RuleFailed]
+        "A house rule failed to run here."
+    HouseRuleLimit "rule/limit" Rule Error [Limit, StopsCheck]
+        "The house rules stopped before the end of the document."
+
+    ReplacementCharacter "text/replacement-character" Text Warning [RangeIsFault]
+        "The character U+FFFD stands where another character was lost."
+    InvisibleCharacter "text/invisible-character" Text Warning [RangeIsFault]
+        "The text has a soft hyphen or another character that cannot be seen."
+    PrivateUse "text/private-use" Text Warning [RangeIsFault]
+        "A private-use character is not declared."
+    Mojibake "text/mojibake" Text Warning [RangeIsFault]
+        "Some text was encoded as UTF-8 twice."
+    MixedScript "text/mixed-script" Text Warning [RangeIsFault]
+        "A Greek or Cyrillic word has a Latin letter, or the reverse."
+    LanguageTag "text/language-tag" Text Warning [RangeIsFault]
+        "A language tag is not in the IANA registry, or has been replaced."
+    TextLimit "text/limit" Text Error [Limit, StopsCheck]
+        "The text checks stopped before the end of the document."
+
     UnknownStep "workflow/unknown-step" Workflow Error []
         "A status value is not a step of the workflow."
     SkippedStep "workflow/skipped-step" Workflow Error []

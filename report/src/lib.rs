@@ -8,6 +8,7 @@ pub mod findings;
 mod json;
 mod markdown;
 pub mod qa;
+pub mod query;
 pub mod schemas;
 mod sheet;
 pub mod status;

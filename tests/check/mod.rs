@@ -2,12 +2,14 @@
 
 mod arguments;
 mod formats;
+mod house_rules;
 mod identity;
 mod narrowing;
 mod overrides;
 mod pointers;
 mod settings;
 mod stdin;
+mod text;
 mod workflows;
 
 use crate::support::Folder;

@@ -3,7 +3,6 @@
 use std::fs;
 use std::path::Path;
 
-use corpus_config::FAMILIES;
 use corpus_finding::{Code, Family};
 
 use crate::support::Folder;
@@ -11,8 +10,10 @@ use crate::support::edition::{edition, poem};
 
 #[test]
 fn the_table_of_codes_the_manual_and_the_settings_agree() {
-    let families: Vec<&str> = Family::ALL.iter().map(|family| family.name()).collect();
-    assert_eq!(families, FAMILIES);
+    #[expect(deprecated, reason = "no released family may go")]
+    for released in corpus_config::FAMILIES {
+        assert!(Family::from_name(released).is_some(), "{released}");
+    }
 
     let mut in_manual = Vec::new();
     let pages = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/findings");

@@ -3,5 +3,7 @@
 pub(crate) mod file;
 pub(crate) mod identity;
 pub(crate) mod pointer;
+pub(crate) mod rule;
 pub(crate) mod schema;
+pub(crate) mod text;
 pub(crate) mod workflow;

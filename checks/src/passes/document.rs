@@ -4,7 +4,7 @@ use corpus_finding::{Code, Family, Finding};
 use corpus_xml::{Document, NodeId, SchemaKind, SchemaReference, ns};
 
 use super::{Checker, Depth};
-use crate::families::{pointer, schema, workflow};
+use crate::families::{pointer, schema, text, workflow};
 use crate::model::{DocumentResult, Extent, FileResult, comparable};
 use crate::settings::Settings;
 
@@ -75,8 +75,13 @@ fn check_document(
     };
     result.facts_only = depth == Depth::Facts;
     if !result.facts_only {
-        check_text(document, settings, result);
+        check_xml(document, settings, result);
+        text::check(document, settings, result);
         summary.schemas = schema::apply(&checker.schemas, document, result);
+        if let Some(collection) = collection {
+            let (sources, pool) = (&checker.sources, &checker.schemas.pool);
+            rules.house_rules[collection.index].check(document, sources, pool, checker.now, result);
+        }
     }
     let identity = collection.map(|collection| &rules.identity[collection.index]);
     summary.id = match identity.filter(|identity| !identity.is_empty()) {
@@ -96,7 +101,7 @@ fn check_document(
 }
 
 /// What the XML parser has to say of a well-formed document.
-fn check_text(document: &Document, settings: &Settings, result: &mut FileResult) {
+fn check_xml(document: &Document, settings: &Settings, result: &mut FileResult) {
     // Each example of an ODD is a small document of its own.
     let is_in_example = |finding: &Finding| {
         let node = finding
@@ -119,7 +124,7 @@ fn check_text(document: &Document, settings: &Settings, result: &mut FileResult)
 }
 
 /// Whether a file that no collection claims is a document.
-fn looks_like_document(parsed: &Result<Document, Finding>, bytes: &[u8]) -> bool {
+pub(super) fn looks_like_document(parsed: &Result<Document, Finding>, bytes: &[u8]) -> bool {
     let names_schema = |references: &[SchemaReference]| {
         references.iter().any(|reference| {
             matches!(

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{Checker, Depth, Prior, Progress, Selection, by_path, check_each, corpus_pass};
 use crate::families::file::names;
 use crate::families::schema::problems;
-use crate::model::{Definitions, FileEntry, FileKind, FileResult, SnapshotError};
+use crate::model::{Definitions, FileResult, SnapshotError};
 use crate::rules::Rules;
 
 /// The counts that end a check.
@@ -55,16 +55,7 @@ impl Evaluation {
             entries.retain(|entry| is_selected(&entry.path));
         }
         let named: HashSet<&str> = selection.files.iter().map(String::as_str).collect();
-        if !named.is_empty() {
-            entries.retain(|entry| !named.contains(entry.path.as_str()));
-            for &path in &named {
-                entries.push(FileEntry {
-                    path: path.to_owned(),
-                    kind: snapshot.kind(path)?.unwrap_or(FileKind::File),
-                });
-            }
-            entries.sort_by(|a, b| a.path.cmp(&b.path));
-        }
+        selection.add_named_files(&mut entries, &**snapshot)?;
         let depth = |path: &str| match (named.contains(path), is_selected(path)) {
             (true, _) => Depth::AsDocument,
             (false, true) => Depth::Full,

@@ -115,13 +115,11 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
             .push(Fact::of_file(Role::Target, Space::FILES, &comparable(path)));
     }
     let may_be_document = depth == Depth::AsDocument || settings.may_be_document(path);
-    if entry.kind == FileKind::Submodule {
-        if settings.may_be_document(&format!("{path}/any.xml")) {
-            result.findings.push(file::submodule(path));
-        }
-    } else if entry.kind == FileKind::Link && !may_be_document && hides_documents(checker, path) {
-        result.findings.push(file::linked_folder(path));
-    } else if may_be_document || rules.pointers.has_targets_in(path, settings) {
+    if let Some(warning) = unentered_folder(checker, entry, may_be_document) {
+        result.findings.push(warning);
+    } else if entry.kind != FileKind::Submodule
+        && (may_be_document || rules.pointers.has_targets_in(path, settings))
+    {
         if entry.kind == FileKind::Link {
             // The link's target is another path, whose change must reach this result.
             result
@@ -144,6 +142,24 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
         }
     }
     finish(checker, result, None)
+}
+
+/// The warning for a submodule or a linked folder that may hold documents.
+pub(super) fn unentered_folder(
+    checker: &Checker,
+    entry: &FileEntry,
+    may_be_document: bool,
+) -> Option<Finding> {
+    let (settings, path) = (&checker.rules().settings, &entry.path);
+    match entry.kind {
+        FileKind::Submodule if settings.may_be_document(&format!("{path}/any.xml")) => {
+            Some(file::submodule(path))
+        }
+        FileKind::Link if !may_be_document && hides_documents(checker, path) => {
+            Some(file::linked_folder(path))
+        }
+        _ => None,
+    }
 }
 
 /// Whether a link leads to no file, and a collection would have looked for documents below it.

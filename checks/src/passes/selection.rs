@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use crate::model::{FileEntry, FileKind, Snapshot, SnapshotError};
 use crate::rules::Rules;
 
 /// The part of a corpus that was asked for. The default is all of it.
@@ -31,6 +32,26 @@ impl Selection {
             };
             self.is_everything() || files.contains(path) || self.folders.iter().any(is_under)
         }
+    }
+
+    /// Adds the named files to `entries`, which stay sorted. Git may ignore them, so no listing has them.
+    pub(super) fn add_named_files(
+        &self,
+        entries: &mut Vec<FileEntry>,
+        snapshot: &dyn Snapshot,
+    ) -> Result<(), SnapshotError> {
+        let named: HashSet<&str> = self.files.iter().map(String::as_str).collect();
+        if !named.is_empty() {
+            entries.retain(|entry| !named.contains(entry.path.as_str()));
+            for path in named {
+                entries.push(FileEntry {
+                    path: path.to_owned(),
+                    kind: snapshot.kind(path)?.unwrap_or(FileKind::File),
+                });
+            }
+            entries.sort_by(|a, b| a.path.cmp(&b.path));
+        }
+        Ok(())
     }
 
     /// Whether these files can be checked without a look at the others.

@@ -2,7 +2,7 @@
 
 use corpus_config::{ConfigError, CorpusConfig, Setting};
 use corpus_xml::{Limits, ns};
-use corpus_xpath::{Expression, StaticContext};
+use corpus_xpath::{Error, Expression, StaticContext};
 use regex::Regex;
 
 use super::Globs;
@@ -30,13 +30,27 @@ impl<'a> Compiler<'a> {
 
     /// Compiles `source`, which is all or part of `setting`.
     pub fn xpath(&self, setting: &Setting, source: &str) -> Result<Expression, ConfigError> {
-        Expression::compile(source, &self.context).map_err(|error| {
-            let mut message = format!("the XPath `{source:.200}` has a mistake: {error}");
-            if let Some(suggestion) = error.suggestion(source) {
-                message += &format!("; {suggestion}");
-            }
-            self.error(setting, message)
-        })
+        Expression::compile(source, &self.context)
+            .map_err(|error| self.xpath_error(setting, source, &error))
+    }
+
+    /// The mistake of `source`, which is all or part of `setting`.
+    pub fn xpath_error(&self, setting: &Setting, source: &str, error: &Error) -> ConfigError {
+        let mut message = format!("the XPath `{source:.200}` has a mistake: {error}");
+        if let Some(suggestion) = error.suggestion(source) {
+            message += &format!("; {suggestion}");
+        }
+        self.error(setting, message)
+    }
+
+    /// The context of an XPath that may read other files, by paths from the corpus root. Element names
+    /// without a prefix are in `namespace`, unless `[namespaces]` binds the empty prefix.
+    pub fn reading_context(&self, namespace: &str) -> StaticContext {
+        let context = self.context.clone().with_base_uri("file:///");
+        if namespace.is_empty() || context.namespace("").is_some() {
+            return context;
+        }
+        context.with_namespace("", namespace)
     }
 
     pub fn regex(&self, setting: &Setting) -> Result<Regex, ConfigError> {

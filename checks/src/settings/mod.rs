@@ -7,6 +7,7 @@ mod locator;
 mod overrides;
 mod selecting;
 mod severity;
+mod template;
 mod trial;
 
 use std::sync::Arc;
@@ -23,6 +24,7 @@ pub(crate) use self::locator::Locator;
 pub use self::locator::{Target, setting_uri, sha256_hex};
 use self::overrides::Overrides;
 pub(crate) use self::selecting::{Selected, select_values};
+pub(crate) use self::template::{TemplatePart, template_parts};
 pub use self::trial::Trial;
 use crate::model::{ContentId, Snapshot, has_extension};
 

@@ -1,6 +1,6 @@
 //! Applies `--only`, `[[override]]` and `[severity]` to findings.
 
-use corpus_config::Level;
+use corpus_config::{HouseRule, Level};
 use corpus_finding::{Code, Finding, Severity};
 
 use super::Settings;
@@ -25,27 +25,45 @@ impl Settings {
         if code.is_about_rights() {
             return Some(finding.severity);
         }
-        let level = |key: &str| {
-            let mut entries = self.config.severity.iter();
-            entries.find_map(|(name, level)| (name.as_str() == key).then_some(*level))
-        };
         let paths: &[&str] = if finding.is_about_schema() {
             &[document]
         } else {
             &[document, &finding.place.path]
         };
         let has_rule_name = |rule: &str| finding.rule_names().any(|name| name == rule);
-        let overridden = self.overrides.level(paths, code, has_rule_name);
-        match overridden
-            .or_else(|| level(code.name()))
-            .or_else(|| level(code.family().name()))
-        {
+        match self.level(paths, code, has_rule_name) {
             None => Some(finding.severity),
             Some(Level::Error) => Some(Severity::Error),
             Some(Level::Warning) => Some(Severity::Warning),
             Some(Level::Info) => Some(Severity::Info),
             Some(Level::Off) => None,
         }
+    }
+
+    /// The level of a house rule's findings in the files at `paths`. Nothing turns on a rule that is itself off.
+    pub fn level_of_house_rule(&self, rule: &HouseRule, paths: &[&str]) -> Level {
+        let own = rule.severity.unwrap_or(Level::Error);
+        if own == Level::Off {
+            return own;
+        }
+        self.level(paths, Code::HouseRuleFailed, |name| name == *rule.name)
+            .unwrap_or(own)
+    }
+
+    fn level(
+        &self,
+        paths: &[&str],
+        code: Code,
+        has_rule_name: impl Fn(&str) -> bool,
+    ) -> Option<Level> {
+        let listed = |key: &str| {
+            let mut entries = self.config.severity.iter();
+            entries.find_map(|(name, level)| (name.as_str() == key).then_some(*level))
+        };
+        self.overrides
+            .level(paths, code, has_rule_name)
+            .or_else(|| listed(code.name()))
+            .or_else(|| listed(code.family().name()))
     }
 
     /// `finding` with the severity that the settings want, unless they leave it out.

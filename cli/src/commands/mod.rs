@@ -12,6 +12,7 @@ mod hooks;
 mod init;
 mod log;
 mod mark;
+mod query;
 mod report;
 mod schema;
 mod state;
@@ -36,6 +37,8 @@ pub enum Command {
     Log(log::Arguments),
     /// Record a workflow step in documents
     Mark(mark::Arguments),
+    /// Search the documents with an XPath, or count the values that it finds
+    Query(query::Arguments),
     /// Write corpus.toml, based on your files or on a preset
     Init(init::Arguments),
     /// Explain a finding code, or the rules that apply to a file
@@ -67,6 +70,7 @@ impl Command {
             Self::Status(arguments) => status::run(arguments, context),
             Self::Log(arguments) => log::run(arguments, context),
             Self::Mark(arguments) => mark::run(arguments, context),
+            Self::Query(arguments) => query::run(arguments, context),
             Self::Init(arguments) => init::run(arguments, context),
             Self::Explain(arguments) => explain::run(arguments, context),
             Self::Schema(arguments) => schema::run(arguments, context),

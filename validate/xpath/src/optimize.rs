@@ -41,6 +41,11 @@ impl<'p> Optimizer<'p> {
         self.visit(expr, Place::TOP)
     }
 
+    /// Optimizes the operands of an expression, and keeps its own operation.
+    pub fn optimize_operands(&mut self, expr: Expr) -> Expr {
+        self.visit_operands(expr, Place::TOP)
+    }
+
     /// Optimizes the expression of a cell.
     pub fn optimize_within(&mut self, expr: Expr, scope: Scope) -> Expr {
         self.visit(

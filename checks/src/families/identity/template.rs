@@ -7,7 +7,7 @@ use corpus_xpath::Expression;
 use regex::{Captures, Regex};
 
 use crate::model::{comparable, file_name};
-use crate::settings::Compiler;
+use crate::settings::{Compiler, TemplatePart, template_parts};
 
 const BUILT_IN: [&str; 4] = ["stem", "name", "dir", "path"];
 
@@ -69,16 +69,16 @@ impl Template {
             .flat_map(|pattern| pattern.capture_names().flatten());
         let known: Vec<&str> = BUILT_IN.into_iter().chain(groups).collect();
         let mut pieces = Vec::new();
-        let mut rest = setting.as_str();
-        while let Some((text, after)) = rest.split_once('{') {
-            pieces.push(Piece::Text(text.to_owned()));
-            let end = closing_brace(after)
-                .ok_or_else(|| compiler.error(setting, "a `{` is never closed".to_owned()))?;
-            let inside = after[..end].trim();
-            pieces.push(match inside.strip_prefix('=') {
-                Some(source) => Piece::XPath(Box::new(compiler.xpath(setting, source.trim())?)),
-                None if known.contains(&inside) => Piece::Field(inside.to_owned()),
-                None => {
+        for part in template_parts(setting, compiler)? {
+            pieces.push(match part {
+                TemplatePart::Text(text) => Piece::Text(text.to_owned()),
+                TemplatePart::XPath(source) => {
+                    Piece::XPath(Box::new(compiler.xpath(setting, source)?))
+                }
+                TemplatePart::Field(inside) if known.contains(&inside) => {
+                    Piece::Field(inside.to_owned())
+                }
+                TemplatePart::Field(inside) => {
                     let mut message = format!(
                         "unknown field {{{inside}}} (the fields are {{{}}})",
                         known.join("}, {")
@@ -89,9 +89,7 @@ impl Template {
                     return Err(compiler.error(setting, message));
                 }
             });
-            rest = &after[end + 1..];
         }
-        pieces.push(Piece::Text(rest.to_owned()));
         Ok(Self(pieces))
     }
 
@@ -132,21 +130,4 @@ impl Template {
         });
         texts.collect()
     }
-}
-
-/// The offset of the `}` that ends a field. An XPath may have braces and strings of its own.
-fn closing_brace(text: &str) -> Option<usize> {
-    let (mut depth, mut quote) = (0, None);
-    for (offset, character) in text.char_indices() {
-        match (quote, character) {
-            (Some(open), _) if character == open => quote = None,
-            (Some(_), _) => {}
-            (None, '\'' | '"') => quote = Some(character),
-            (None, '{') => depth += 1,
-            (None, '}') if depth == 0 => return Some(offset),
-            (None, '}') => depth -= 1,
-            (None, _) => {}
-        }
-    }
-    None
 }

@@ -30,7 +30,8 @@ pub(crate) struct Schemas {
     sources: Arc<Sources>,
     cache: Arc<SchemaCache>,
     loaded: Mutex<HashMap<SchemaUse, Arc<OnceLock<Arc<LoadedSchema>>>>>,
-    pool: DocumentPool,
+    /// What `doc()` has read. House rules and queries share it.
+    pub pool: DocumentPool,
     now: i64,
 }
 

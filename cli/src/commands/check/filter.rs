@@ -14,7 +14,7 @@ use crate::terminal;
 pub struct Filter {
     /// Show and count only these codes or families; `corpus explain` lists them
     #[arg(long = "code", value_name = "CODE", value_delimiter = ',', value_parser = Topic::parse)]
-    codes: Vec<Topic>,
+    pub(super) codes: Vec<Topic>,
     /// Show no warnings and no infos
     #[arg(long)]
     errors_only: bool,

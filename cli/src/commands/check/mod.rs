@@ -5,6 +5,7 @@ mod framework;
 mod output;
 mod redirection;
 mod stdin;
+mod unlisted;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -13,7 +14,7 @@ use anyhow::bail;
 use corpus_checks::baseline::KnownErrors;
 use corpus_checks::change::Verdict;
 use corpus_checks::{Checker, Evaluation, Finding};
-use corpus_config::FAMILIES;
+use corpus_config::family_names;
 use corpus_report::findings::CheckReport;
 use corpus_repository::{Accepted, CheckOptions, Corpus, Revision};
 use corpus_store::StoredMemory;
@@ -55,7 +56,7 @@ pub struct Arguments {
     #[arg(long = "schema", value_name = "FILE")]
     schemas: Vec<String>,
     /// Run only these checks; xml and schema always run
-    #[arg(long, value_name = "FAMILY", value_delimiter = ',', value_parser = FAMILIES)]
+    #[arg(long, value_name = "FAMILY", value_delimiter = ',', value_parser = family_names())]
     only: Vec<String>,
     /// Show the errors that corpus.baseline lists, and let them fail
     #[arg(long)]
@@ -118,6 +119,7 @@ fn check(
     let known = (!arguments.no_baseline).then(|| KnownErrors::load(&**checker.snapshot()));
     let known = corpus.unless_objects_missing(known.transpose())?.flatten();
     super::explain::warn_of_unknown_codes(checker.rules().config());
+    unlisted::warn(&options.only, &arguments.filter.codes, checker.rules());
     let memory = StoredMemory::new(&corpus, &options);
     let since = arguments.since.first().map(String::as_str);
     let replaces = arguments.replaces.as_deref();

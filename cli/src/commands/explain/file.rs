@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::bail;
 use corpus_checks::workflow::{History, Source, Workflow};
 use corpus_checks::{Checker, SchemaUse, Standing, Target};
-use corpus_config::{Collection, IdentityRule, Override, PointerRule, Setting};
+use corpus_config::{Collection, HouseRule, IdentityRule, Override, PointerRule, Setting};
 use corpus_report::text::{STRONG, escape_controls};
 use corpus_repository::{CheckOptions, Corpus};
 
@@ -40,6 +40,7 @@ pub fn write(corpus: &Corpus, path: &str, out: &mut dyn Write) -> anyhow::Result
         .severity
         .iter()
         .map(|(code, level)| format!("{code}: {}", format!("{level:?}").to_lowercase()));
+    let text_checks = rules.config().text_checks.checks.iter();
     let parts = [
         (
             "Collection",
@@ -60,6 +61,18 @@ pub fn write(corpus: &Corpus, path: &str, out: &mut dyn Write) -> anyhow::Result
                 .flat_map(|collection| &collection.pointer)
                 .map(pointer)
                 .collect(),
+        ),
+        (
+            "House rules",
+            collection
+                .iter()
+                .flat_map(|collection| &collection.rule)
+                .map(|rule| house_rule(rule, &checker, path))
+                .collect(),
+        ),
+        (
+            "Text checks",
+            text_checks.map(|check| check.code().to_string()).collect(),
         ),
         (
             "Workflow",
@@ -215,6 +228,22 @@ fn pointer(rule: &PointerRule) -> String {
         format!("; placeholders: {}", listed(&rule.placeholders))
     };
     format!("{} must lead to {goal}{placeholders}", rule.select)
+}
+
+fn house_rule(rule: &HouseRule, checker: &Checker, path: &str) -> String {
+    let text = &checker.rules().config().text;
+    let demand = match &rule.test {
+        Some(test) => format!("must pass the test {test}"),
+        None => "must not occur".to_owned(),
+    };
+    format!(
+        "{}: {} {demand}: {} ({}:{})",
+        rule.name,
+        rule.select,
+        format!("{:?}", checker.rules().level_of(rule, path)).to_lowercase(),
+        text.file(),
+        text.position(&rule.name).0
+    )
 }
 
 fn workflow(workflow: &Workflow, history: &History) -> Vec<String> {

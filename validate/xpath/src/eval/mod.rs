@@ -9,6 +9,7 @@ mod files;
 mod keys;
 mod lookup;
 mod operators;
+mod origins;
 mod paths;
 mod session;
 
