@@ -201,7 +201,7 @@ fn letters_of_another_alphabet() {
 #[test]
 fn language_tags() {
     let good =
-        "la grc de-AT de-1901 zh-hans EN x-sicel la-x-medieval qaa-Latn sr-Latn-RS und zxx tok";
+        "la grc de-AT de-1901 zh-hans EN x-sicel la-x-medieval qaa-Latn sr-Latn-RS und zxx tok qu";
     assert_finds(
         "text/language-tag",
         &[
@@ -211,8 +211,8 @@ fn language_tags() {
             ),
             ("<language ident='deu'/><moduleRef ident='deu'/>", "deu=de"),
             (
-                "<textLang mainLang='iw' otherLangs='la en_US xx'/>",
-                "iw=he | en_US=en-US | xx",
+                "<textLang mainLang='iw' otherLangs='la en_US xx qb'/>",
+                "iw=he | en_US=en-US | xx | qb",
             ),
             (
                 "<ref targetLang='gre'/><p xml:lang='Latin'/>",

@@ -120,8 +120,13 @@ fn complaint(written: &str) -> Option<String> {
     let Some(mut tag) = parse(written) else {
         return Some("is not a language tag such as \"la\" or \"de-AT\"".to_owned());
     };
-    // The registry takes over each new code of ISO 639-3, and our copy of that list is the newer one.
+    let unregistered = || Some("is not a registered language tag".to_owned());
     let language = tag.primary_language();
+    // The crate takes anything that sorts between "qaa" and "qtz" for a private code.
+    if language.len() != 3 && ("qaa"..="qtz").contains(&language) {
+        return unregistered();
+    }
+    // The registry takes over each new code of ISO 639-3, and our copy of that list is the newer one.
     if Language::from_639_3(language).is_some_and(|it| it.to_639_1().is_none())
         && tag.validate() == Err(ValidationError::PrimaryLanguageNotInRegistry)
     {
@@ -132,9 +137,7 @@ fn complaint(written: &str) -> Option<String> {
         Ok(()) | Err(ValidationError::WrongVariantPrefix) => {
             return replacement(written).map(|_| "has been replaced in the registry".to_owned());
         }
-        Err(ValidationError::PrimaryLanguageNotInRegistry) => {
-            return Some("is not a registered language tag".to_owned());
-        }
+        Err(ValidationError::PrimaryLanguageNotInRegistry) => return unregistered(),
         Err(ValidationError::ScriptNotInRegistry) => "script",
         Err(ValidationError::RegionNotInRegistry) => "region",
         Err(_) => "subtag",
