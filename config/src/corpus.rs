@@ -34,14 +34,14 @@ pub struct CorpusConfig {
     pub namespaces: BTreeMap<String, String>,
     /// A URL, or a URL prefix that ends in "/", and the local file or folder to use instead.
     #[serde(default, deserialize_with = "in_order")]
-    #[schemars(with = "BTreeMap<String, String>", !default)]
+    #[schemars(with = "Option<BTreeMap<String, String>>", !default)]
     pub urls: Vec<(Setting, Setting)>,
     /// How ODDs are compiled.
     #[serde(default)]
     pub odd: Odd,
     /// A finding code or a family, and the severity that it gets.
     #[serde(default, deserialize_with = "in_order")]
-    #[schemars(with = "BTreeMap<String, Level>", !default)]
+    #[schemars(with = "Option<BTreeMap<String, Level>>", !default)]
     pub severity: Vec<(Setting, Level)>,
     /// Severities for some files, a code or one rule. The last match wins, and has priority over `severity`.
     #[serde(default, rename = "override")]

@@ -59,6 +59,7 @@ fn editors_get_the_keys_from_the_json_schema() {
     let run = Folder::plain().corpus(&["generate", "json-schema", "corpus"]);
     let schema = run.exits(0).says("\"mixed-script\"").json();
     assert!(schema["properties"]["text"].is_object());
+    assert!(schema["required"].is_null(), "an empty file is legal");
     assert!(schema["definitions"]["Collection"]["properties"]["rule"].is_object());
     assert_eq!(
         schema["definitions"]["HouseRule"]["required"],
