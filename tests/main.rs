@@ -17,6 +17,7 @@ mod init;
 mod limits;
 mod mail;
 mod packaging;
+mod query;
 mod released_state;
 mod report;
 mod schemas;
