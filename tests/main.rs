@@ -16,6 +16,7 @@ mod init;
 mod limits;
 mod mail;
 mod packaging;
+mod quick_fixes;
 mod released_state;
 mod report;
 mod schemas;

@@ -1,6 +1,6 @@
 //! The schemas of a corpus, and where each comes from.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use corpus_checks::{Checker, Evaluation, Purpose, Target};
 use corpus_xml::{Resolver, uri};
@@ -163,4 +163,30 @@ pub fn used_schemas(checker: &Checker, evaluation: &Evaluation) -> Vec<UsedSchem
         (one.role, other.documents, &one.name).cmp(&(other.role, one.documents, &other.name))
     });
     schemas
+}
+
+/// A Schematron Quick Fix that is never offered, and the place of the cause.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[non_exhaustive]
+pub struct LeftOutFix {
+    pub path: String,
+    pub line: u32,
+    pub id: String,
+    pub reason: String,
+}
+
+/// The quick fixes that cannot be compiled, in the schemas that the documents of `evaluation` use.
+pub fn left_out_fixes(checker: &Checker, evaluation: &Evaluation) -> BTreeSet<LeftOutFix> {
+    let uses = evaluation.documents().flat_map(|result| &result.schemas);
+    let uses: HashSet<_> = uses.filter(|schema| schema.rules).collect();
+    let mut fixes = BTreeSet::new();
+    for outline in uses.into_iter().map(|schema| checker.outline(schema)) {
+        fixes.extend(outline.left_out_fixes().iter().map(|fix| LeftOutFix {
+            path: uri::to_path(&fix.location.uri).unwrap_or_else(|| fix.location.uri.to_string()),
+            line: fix.location.line,
+            id: fix.id.clone(),
+            reason: fix.reason.clone(),
+        }));
+    }
+    fixes
 }

@@ -26,16 +26,16 @@ pub struct Editor {
     edits: Vec<Edit>,
 }
 
-fn not_written(node: Node<'_>) -> EditError {
+pub(crate) fn not_written(node: Node<'_>) -> EditError {
     EditError::NotWritten(node.local_name().to_owned())
 }
 
-fn written(node: Node<'_>) -> Result<Written<'_>, EditError> {
+pub(crate) fn written(node: Node<'_>) -> Result<Written<'_>, EditError> {
     node.written().ok_or_else(|| not_written(node))
 }
 
 /// The parent of `node`, if that is an element of the same file.
-fn parent_in_file<'a>(node: Node<'a>, style: Style<'a>) -> Result<Node<'a>, EditError> {
+pub(crate) fn parent_in_file<'a>(node: Node<'a>, style: Style<'a>) -> Result<Node<'a>, EditError> {
     node.parent()
         .filter(|parent| parent.is_element() && style.own(*parent).is_some())
         .ok_or_else(|| EditError::Outermost(node.local_name().to_owned()))
@@ -179,7 +179,7 @@ impl Editor {
         }
     }
 
-    fn replace(&mut self, Style(source): Style<'_>, bytes: Range<usize>, text: String) {
+    pub(crate) fn replace(&mut self, Style(source): Style<'_>, bytes: Range<usize>, text: String) {
         self.edits
             .push(Edit::new(&*source.uri, source.range(bytes), text));
     }

@@ -102,7 +102,7 @@ pub(crate) fn valid_name(name: &str) -> Result<&str, EditError> {
     }
 }
 
-fn allowed(text: &str) -> Result<&str, EditError> {
+pub(crate) fn allowed(text: &str) -> Result<&str, EditError> {
     let is_forbidden = |character: &char| {
         matches!(character, '\0'..='\u{1f}' | '\u{fffe}' | '\u{ffff}')
             && !corpus_xml::is_space(*character)

@@ -33,4 +33,10 @@ pub enum EditError {
     /// This is not an XML name.
     #[error("\"{0}\" is not a valid XML name")]
     BadName(String),
+    /// The result would not be well-formed, for this reason.
+    #[error("it would not be well-formed: {0}")]
+    Malformed(&'static str),
+    /// Working out the edits would take too much time or memory.
+    #[error("the change is too large; make it by hand")]
+    TooLarge,
 }

@@ -7,12 +7,22 @@
 #![warn(missing_docs)]
 
 mod apply;
+mod changes;
+mod content;
+mod difference;
 mod editor;
 mod element;
 mod error;
+mod habits;
+mod markup;
+mod namespaces;
+mod splices;
 mod style;
+mod text_map;
 
 pub use apply::apply;
+pub use content::{Change, Content, NewName, Position};
 pub use editor::{Editor, Side};
 pub use element::NewElement;
 pub use error::EditError;
+pub use habits::Habits;

@@ -1,8 +1,9 @@
 //! The schemas of a corpus, and what a change to them would do.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use corpus_analysis::schemas::{Role, State, UsedSchema, used_schemas};
+use corpus_analysis::schemas::{LeftOutFix, Role, State, UsedSchema, left_out_fixes, used_schemas};
 use corpus_checks::{Affected, Checker, Evaluation, Impact, Severity};
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
@@ -18,6 +19,8 @@ const LONGEST_MESSAGE: usize = 200;
 #[derive(Serialize)]
 pub struct SchemaList {
     schemas: Vec<UsedSchema>,
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    left_out_fixes: BTreeSet<LeftOutFix>,
 }
 
 impl SchemaList {
@@ -25,6 +28,7 @@ impl SchemaList {
     pub fn new(checker: &Checker, evaluation: &Evaluation) -> Self {
         Self {
             schemas: used_schemas(checker, evaluation),
+            left_out_fixes: left_out_fixes(checker, evaluation),
         }
     }
 
@@ -69,6 +73,13 @@ impl SchemaList {
                 row.state.name(),
                 escape_controls(&row.name)
             )?;
+        }
+        for fix in &self.left_out_fixes {
+            let line = format!(
+                "{}:{}: the quick fix \"{}\" is left out: {}",
+                fix.path, fix.line, fix.id, fix.reason
+            );
+            writeln!(out, "{}", escape_controls(&line))?;
         }
         let has = |state| self.schemas.iter().any(|row| row.state == state);
         if has(State::Downloaded) || has(State::Remote) {

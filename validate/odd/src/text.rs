@@ -2,6 +2,8 @@
 
 use corpus_xml::{Document, DocumentBuilder, Node, ns};
 
+use crate::markup::QUICK_FIXES;
+
 pub fn rules(rules: &Document) -> String {
     file(rules, Vec::new())
 }
@@ -68,6 +70,7 @@ fn has_element_content(element: Node) -> bool {
             element.local_name(),
             "schema" | "pattern" | "rule" | "diagnostics"
         ),
+        QUICK_FIXES => element.local_name() == "fixes",
         _ => false,
     };
     is_structural && element.child_elements().next().is_some()

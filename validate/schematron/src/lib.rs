@@ -1,13 +1,16 @@
 //! ISO Schematron and Schematron 1.5, with the findings that SchXslt gives on Saxon.
 //!
 //! A [`Schema`] is compiled once and shared between threads. A rule that cannot run is reported in
-//! [`Compilation::problems`] or [`Validation::problems`], and the others still run.
+//! [`Compilation::problems`] or [`Validation::problems`], and the others still run. A finding has
+//! the fixes that the schema's Schematron Quick Fixes give for it.
 
 mod compat;
 mod compile;
+mod fixes;
 mod problems;
 mod rules;
 mod switches;
+mod template;
 mod validate;
 
 use std::sync::Arc;
@@ -19,8 +22,10 @@ use corpus_xpath::Program;
 
 #[expect(deprecated, reason = "released names")]
 pub use compat::{Loaded, Outcome};
+pub use fixes::{EntryFix, LeftOutFix, UserEntry};
 use rules::RuleSet;
 pub use switches::{DocumentSwitches, RuleIndex, Switches};
+pub use template::FixError;
 
 /// Compiled rules.
 #[derive(Default)]
@@ -28,6 +33,7 @@ pub struct Schema {
     program: Program,
     rule_sets: Vec<RuleSet>,
     index: Arc<RuleIndex>,
+    left_out_fixes: Vec<LeftOutFix>,
 }
 
 /// The result of compiling a schema.
@@ -111,6 +117,11 @@ impl Schema {
         limits: &Limits,
     ) -> Validation {
         validate::validate(self, switches, document, pool, limits)
+    }
+
+    /// The quick fixes that are never offered, because they cannot be compiled.
+    pub fn left_out_fixes(&self) -> &[LeftOutFix] {
+        &self.left_out_fixes
     }
 
     /// The names of its rules, by which they can be switched off.

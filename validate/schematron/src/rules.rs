@@ -3,6 +3,7 @@
 use corpus_xml::{Anchor, Severity};
 use corpus_xpath::{Dispatcher, Pattern, Query};
 
+use crate::fixes::QuickFix;
 use crate::switches::PartId;
 
 /// The rules that run in one walk of a document.
@@ -42,6 +43,8 @@ pub(crate) struct Assertion {
     pub diagnostics: Vec<Message>,
     /// The address of more documentation.
     pub see: Option<String>,
+    /// Best first.
+    pub fixes: Vec<QuickFix>,
 }
 
 pub(crate) type Message = Vec<Part>;

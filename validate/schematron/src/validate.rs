@@ -6,6 +6,7 @@ use corpus_finding::{Code, Finding, Place};
 use corpus_xml::{Anchor, Document, Limits, Node, NodeKind, normalize_space};
 use corpus_xpath::{DocumentPool, Error, ErrorKind, MadeTrees, Session};
 
+use crate::fixes::{self, Fixable};
 use crate::problems::{Problems, excerpt, of_error, of_rule};
 use crate::rules::{Assertion, Message, Part, Placed, Rule, RuleSet};
 use crate::switches::{DocumentSwitches, PartId, RuleIndex, Switches};
@@ -30,6 +31,7 @@ pub(crate) fn validate(
         limits,
         findings: Vec::new(),
         finding_bytes: 0,
+        fixable: Vec::new(),
         problems: Problems::default(),
         index: &schema.index,
         switches,
@@ -39,7 +41,18 @@ pub(crate) fn validate(
     if let Err(Stopped(limit)) = schema.rule_sets.iter().try_for_each(|set| run.apply(set)) {
         run.findings.push(*limit);
     }
-    let usage = run.session.finish();
+    let mut usage = run.session.finish();
+    if !run.fixable.is_empty() {
+        let fixer = fixes::Setting {
+            schema,
+            document,
+            pool,
+            limits,
+        };
+        let of_fixes = fixer.add_fixes(&run.fixable, &mut run.findings);
+        usage.reads.extend(of_fixes.reads);
+        usage.used_clock |= of_fixes.used_clock;
+    }
     Validation {
         findings: run.findings,
         problems: run.problems.into_vec(),
@@ -58,6 +71,7 @@ struct Run<'a> {
     limits: &'a Limits,
     findings: Vec<Finding>,
     finding_bytes: usize,
+    fixable: Vec<Fixable<'a>>,
     problems: Problems,
     index: &'a RuleIndex,
     switches: Option<&'a DocumentSwitches>,
@@ -231,7 +245,16 @@ impl<'a> Run<'a> {
             .with_cause(self.cause(assertion, node));
         finding.severity = assertion.severity;
         finding.hint = (!hints.is_empty()).then(|| hints.join(" "));
-        self.add(finding)
+        let is_in_document = finding.node.is_some();
+        self.add(finding)?;
+        if is_in_document && !assertion.fixes.is_empty() {
+            self.fixable.push(Fixable {
+                finding: self.findings.len() - 1,
+                fixes: &assertion.fixes,
+                node: node.id(),
+            });
+        }
+        Ok(())
     }
 
     /// A message's text. A value that is not available is reported and left out.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use corpus_xml::{Limits, Location, ns};
 
-use crate::program::Variable;
+use crate::program::{Input, Variable};
 
 pub(crate) const FUNCTIONS: &str = "http://www.w3.org/2005/xpath-functions";
 
@@ -18,6 +18,7 @@ pub struct StaticContext {
     pub(crate) limits: Limits,
     /// Outermost first. The keys are expanded names.
     scopes: Vec<Arc<HashMap<String, Variable>>>,
+    pub(crate) regex_groups: Option<Input>,
 }
 
 /// The part of the static context that functions need while they run.
@@ -109,6 +110,13 @@ impl StaticContext {
                 .scopes
                 .push(Arc::new(HashMap::from([(name, variable)]))),
         }
+        self
+    }
+
+    /// Allows XSLT's `regex-group()`. `groups` holds the whole match and then each group, as strings.
+    #[must_use]
+    pub fn with_regex_groups(mut self, groups: Input) -> Self {
+        self.regex_groups = Some(groups);
         self
     }
 

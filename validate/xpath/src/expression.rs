@@ -54,7 +54,27 @@ impl fmt::Debug for Expression {
 #[derive(Clone)]
 pub struct Item<'a>(pub(crate) value::Item<'a>);
 
+impl<'a> From<Node<'a>> for Item<'a> {
+    fn from(node: Node<'a>) -> Self {
+        Self(value::Item::Node(node))
+    }
+}
+
 impl<'a> Item<'a> {
+    /// An `xs:string`.
+    pub fn string(text: &str) -> Self {
+        Self(value::Item::Atomic(value::Atomic::string(text.to_owned())))
+    }
+
+    /// Text that takes the type that is expected of it, as the value of a node does.
+    pub fn untyped(text: &str) -> Self {
+        let text = text.to_owned().into();
+        Self(value::Item::Atomic(value::Atomic::String(
+            text,
+            value::AtomicType::Untyped,
+        )))
+    }
+
     /// The node, unless this is an atomic value.
     pub fn as_node(&self) -> Option<Node<'a>> {
         self.0.as_node()

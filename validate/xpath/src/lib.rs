@@ -21,9 +21,10 @@ mod value;
 
 pub use context::StaticContext;
 pub use error::{Error, ErrorKind};
-pub use eval::{MadeTrees, Session, Usage};
+pub use eval::{ContextItem, MadeTrees, Session, Usage};
 pub use expression::{Expression, Item};
+pub use functions::{RegexGroups, RegexSite};
 pub use pattern::{Dispatcher, Pattern};
 pub use pool::DocumentPool;
-pub use program::{Binding, Program, Query, Variable};
+pub use program::{Binding, Input, Program, Query, Variable};
 pub use syntax::variable_references;

@@ -33,8 +33,49 @@ pub struct Query {
 /// A variable of a [`Program`]. It is evaluated when it is first needed.
 #[derive(Clone)]
 pub struct Variable {
-    pub(crate) cell: usize,
+    pub(crate) storage: Storage,
     pub(crate) traits: Traits,
+}
+
+/// Where a session keeps the value of a variable.
+#[derive(Clone, Copy)]
+pub(crate) enum Storage {
+    Cell(usize),
+    Slot(usize),
+}
+
+/// A variable whose value the caller gives to the [`Session`](crate::Session), and may change between queries.
+///
+/// Only queries may name it, and not the values of other variables.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Input(pub(crate) usize);
+
+impl Input {
+    /// For [`StaticContext::with_variable`].
+    pub fn variable(self) -> Variable {
+        Variable {
+            storage: Storage::Slot(self.0),
+            traits: Traits {
+                uses: Uses::NOTHING,
+                free_slot: Some(self.0),
+                height: 1,
+                class: Class::Any,
+                is_ordered: false,
+                searches: false,
+                is_foreign: true,
+            },
+        }
+    }
+}
+
+impl Variable {
+    pub(crate) fn reference(&self) -> Expr {
+        let operation = match self.storage {
+            Storage::Cell(cell) => Operation::Cell(cell),
+            Storage::Slot(slot) => Operation::Variable(slot),
+        };
+        Expr::reference(operation, self.traits)
+    }
 }
 
 /// The context in which a variable is evaluated.
@@ -138,9 +179,15 @@ impl Program {
         traits.is_foreign |= binding == Binding::Document;
         let expr = Optimizer::new(self).optimize_within(expr, scope);
         Ok(Variable {
-            cell: self.add_cell(expr, scope),
+            storage: Storage::Cell(self.add_cell(expr, scope)),
             traits,
         })
+    }
+
+    /// Makes a variable that is empty until a session is given its value.
+    pub fn add_input(&mut self) -> Input {
+        self.slot_count += 1;
+        Input(self.slot_count - 1)
     }
 
     /// Makes a variable whose value is the root of a document.
@@ -157,7 +204,7 @@ impl Program {
             ..expr.traits
         };
         Variable {
-            cell: self.add_cell(expr, Scope::Session),
+            storage: Storage::Cell(self.add_cell(expr, Scope::Session)),
             traits,
         }
     }

@@ -39,6 +39,12 @@ impl SchemaOutline {
         &self.problems
     }
 
+    /// Its quick fixes that cannot be compiled.
+    pub fn left_out_fixes(&self) -> &[corpus_schematron::LeftOutFix] {
+        let rules = self.schema.rules.as_ref();
+        rules.map_or(&[], |rules| rules.left_out_fixes())
+    }
+
     /// The paths of the files that it consists of, as far as they are in the corpus.
     pub fn paths(&self) -> &[String] {
         &self.paths

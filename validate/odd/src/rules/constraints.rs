@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::contexts::Subject;
 use super::{Writer, sch};
-use crate::markup::{children, ident, is_schematron, tei_name, trimmed};
+use crate::markup::{QUICK_FIXES, children, ident, is_schematron, tei_name, trimmed};
 use crate::tree::Element;
 
 /// Leaves out each constraint that makes the tests of an English one in another language.
@@ -36,6 +36,8 @@ struct Loose<'a> {
     variables: Vec<Node<'a>>,
     rules: Vec<Node<'a>>,
     assertions: Vec<Node<'a>>,
+    /// Quick fixes and groups of them.
+    fixes: Vec<Node<'a>>,
 }
 
 impl<'a> Writer<'a> {
@@ -76,13 +78,18 @@ impl<'a> Writer<'a> {
             variables,
             rules,
             assertions,
+            fixes,
         } = loose;
+        if assertions.is_empty() && rules.is_empty() {
+            self.fixes.extend(&fixes);
+        }
         if !assertions.is_empty() {
             match self.context(subject) {
                 Some(context) => {
                     let rule = sch("rule")
                         .attribute("context", context)
-                        .children(variables.iter().chain(&assertions).map(|node| iso(*node)));
+                        .children(variables.iter().chain(&assertions).map(|node| iso(*node)))
+                        .copies(fixes.iter().copied());
                     self.patterns
                         .push(sch("pattern").at(constraint).child(rule));
                 }
@@ -94,10 +101,12 @@ impl<'a> Writer<'a> {
             }
         }
         if !rules.is_empty() {
+            let with_fixes = |rule| iso(rule).copies(fixes.iter().copied());
             self.patterns.push(
                 sch("pattern")
                     .at(constraint)
-                    .children(variables.into_iter().chain(rules).map(iso)),
+                    .children(variables.into_iter().map(iso))
+                    .children(rules.into_iter().map(with_fixes)),
             );
         } else if assertions.is_empty() {
             self.globals.extend(variables);
@@ -109,6 +118,11 @@ impl<'a> Writer<'a> {
             if node.namespace() == ns::XSLT {
                 self.globals.push(node);
                 continue;
+            }
+            if node.has_name(QUICK_FIXES, "fixes") {
+                self.fixes.extend(node.child_elements());
+            } else if node.namespace() == QUICK_FIXES {
+                loose.fixes.push(node);
             }
             if !is_schematron(node) {
                 if matches!(tei_name(node), "assert" | "report" | "rule" | "pattern") {

@@ -9,7 +9,7 @@ use corpus_xml::{Node, ns};
 use rustc_hash::FxHashSet;
 
 use crate::Model;
-use crate::markup::ident;
+use crate::markup::{QUICK_FIXES, ident};
 use crate::problems::Stopped;
 use crate::tree::Element;
 use crate::unify::{Kind, Role, Spec, SpecId};
@@ -57,6 +57,7 @@ pub fn write<'a>(model: &'a Model<'a>) -> Result<Element<'a>, Stopped> {
         globals: Vec::new(),
         patterns: Vec::new(),
         diagnostics: Vec::new(),
+        fixes: Vec::new(),
         pattern_ids: FxHashSet::default(),
     };
     for (node, subject) in constraints {
@@ -90,6 +91,8 @@ struct Writer<'a> {
     globals: Vec<Node<'a>>,
     patterns: Vec<Element<'a>>,
     diagnostics: Vec<Node<'a>>,
+    /// The quick fixes that any rule may name.
+    fixes: Vec<Node<'a>>,
     pattern_ids: FxHashSet<&'a str>,
 }
 
@@ -97,6 +100,8 @@ impl<'a> Writer<'a> {
     fn finish(self) -> Element<'a> {
         let diagnostics =
             (!self.diagnostics.is_empty()).then(|| sch("diagnostics").copies(self.diagnostics));
+        let fixes = (!self.fixes.is_empty())
+            .then(|| Element::new(QUICK_FIXES, "sqf:fixes").copies(self.fixes));
         // Schematron asks for at least one pattern.
         let placeholder = self.patterns.is_empty().then(|| sch("pattern"));
         sch("schema")
@@ -107,6 +112,7 @@ impl<'a> Writer<'a> {
             .children(self.patterns)
             .children(placeholder)
             .children(diagnostics)
+            .children(fixes)
     }
 }
 

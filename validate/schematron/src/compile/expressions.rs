@@ -138,18 +138,26 @@ impl<'s> Compiler<'s> {
         let mut filled = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
             let parameters = &self.instances[pattern].parameters;
-            let found = parameters.iter().find_map(|(name, value)| {
-                piece
-                    .strip_prefix(name)
-                    .filter(|rest| !rest.starts_with(char::is_alphanumeric))
-                    .map(|rest| (*value, rest))
-            });
-            let (value, rest) = found.unwrap_or(("$", piece));
+            let (value, rest) = parameter_at(piece, parameters);
             self.grow(node, value.len() + parameters.len())?;
             filled.extend([value, rest]);
         }
         Some(filled.into())
     }
+}
+
+/// What stands for a `$` and the parameter that `piece`, which follows it, begins with; and the rest of `piece`.
+pub(super) fn parameter_at<'t>(
+    piece: &'t str,
+    parameters: &[(&str, &'t str)],
+) -> (&'t str, &'t str) {
+    let found = parameters.iter().find_map(|(name, value)| {
+        piece
+            .strip_prefix(name)
+            .filter(|rest| !rest.starts_with(char::is_alphanumeric))
+            .map(|rest| (*value, rest))
+    });
+    found.unwrap_or(("$", piece))
 }
 
 /// The element, with the attribute that holds `expression` underlined if one does.
@@ -163,7 +171,7 @@ fn anchor_of(element: Node, expression: &str) -> Anchor {
     }
 }
 
-fn with_namespaces_of(node: Node, context: StaticContext) -> StaticContext {
+pub(super) fn with_namespaces_of(node: Node, context: StaticContext) -> StaticContext {
     node.namespaces()
         .into_iter()
         .fold(context, |context, (prefix, uri)| {

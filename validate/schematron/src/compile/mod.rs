@@ -2,11 +2,13 @@
 
 mod content;
 mod expressions;
+mod fixes;
 mod idents;
 mod parts;
 mod patterns;
 mod rules;
 mod source;
+mod templates;
 mod variables;
 
 use std::collections::HashMap;
@@ -19,6 +21,7 @@ use corpus_xpath::{Program, StaticContext};
 use crate::problems::{Problems, excerpt, of_rule};
 use crate::switches::{PartId, RuleIndex};
 use crate::{Compilation, Schema};
+use fixes::SchemaFixes;
 use idents::Vocabulary;
 use patterns::Instance;
 pub(crate) use source::read;
@@ -53,6 +56,7 @@ struct Compiler<'s> {
     mentions: Vec<(PartId, String)>,
     /// By the URI of a schema file.
     vocabularies: HashMap<&'s str, Vocabulary<'s>>,
+    fixes: SchemaFixes<'s>,
     problems: Problems,
     wrong_names: usize,
 }
@@ -82,6 +86,7 @@ pub(crate) fn compile(
         declared: HashMap::new(),
         mentions: Vec::new(),
         vocabularies: HashMap::new(),
+        fixes: SchemaFixes::default(),
         wrong_names: 0,
         problems: Problems::default(),
     };
@@ -99,6 +104,7 @@ pub(crate) fn compile(
             program: compiler.program,
             rule_sets,
             index: Arc::new(index),
+            left_out_fixes: compiler.fixes.left_out,
         },
         problems,
     }
@@ -137,6 +143,7 @@ impl<'s> Compiler<'s> {
         {
             self.xslt_key(key);
         }
+        self.declare_global_fixes(&top);
         Some(self.rule_sets(&top))
     }
 

@@ -87,14 +87,16 @@ impl<'s> Compiler<'s> {
         };
         let mut body = Vec::new();
         self.rule_body(rule, abstract_rules, &mut Vec::new(), &[], &mut body);
-        let mut assertions = Vec::new();
-        for Member { node, brought_by } in body {
+        let (mut assertions, mut written_as) = (Vec::new(), Vec::new());
+        for Member { node, brought_by } in &body {
+            let node = *node;
             match element(node) {
                 Element::Schematron("assert" | "report") => {
-                    let part = self.add_assertion_part(node, &brought_by, &scope);
+                    let part = self.add_assertion_part(node, brought_by, &scope);
                     assertions.extend(self.within(node.attribute("id"), |this| {
                         this.in_part(part, |this| this.assertion(node, rule, &scope))
-                    }))
+                    }));
+                    written_as.resize(assertions.len(), node);
                 }
                 Element::Schematron("let") | Element::Xslt("variable") => {
                     self.declare_local(node, &mut scope);
@@ -108,6 +110,8 @@ impl<'s> Compiler<'s> {
                 _ => self.stray(node),
             }
         }
+        let members = body.iter().map(|member| member.node);
+        self.add_fixes(assertions.iter_mut().zip(written_as), members, &scope);
         Some(Rule {
             pattern,
             context,
@@ -193,6 +197,7 @@ impl<'s> Compiler<'s> {
             message,
             diagnostics,
             see,
+            fixes: Vec::new(),
         })
     }
 

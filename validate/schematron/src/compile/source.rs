@@ -10,7 +10,7 @@ use crate::problems::excerpt;
 const LARGEST_SCHEMA: usize = 16 << 20;
 const ELEMENT_SIZE: usize = 64;
 
-const QUICK_FIXES: &str = "http://www.schematron-quickfix.com/validator/process";
+pub(super) const QUICK_FIXES: &str = "http://www.schematron-quickfix.com/validator/process";
 
 /// An element's vocabulary, with its local name.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,11 +29,20 @@ pub(super) fn element(node: Node<'_>) -> Element<'_> {
     }
 }
 
+/// The local name of an element of Schematron Quick Fixes.
+pub(super) fn quick_fix_name(node: Node<'_>) -> Option<&str> {
+    (node.is_element() && node.namespace() == QUICK_FIXES).then(|| node.local_name())
+}
+
+fn belongs_to_schema(node: Node) -> bool {
+    element(node) != Element::Foreign || quick_fix_name(node).is_some()
+}
+
 pub(super) fn describe(node: Node) -> String {
     format!("<{}>", node.name().map_or("", |name| name.qualified()))
 }
 
-/// A schema's root, or the Schematron and XSLT that is embedded anywhere in a grammar.
+/// A schema's root, or the Schematron, XSLT and quick fixes that are embedded anywhere in a grammar.
 pub(super) fn outermost_rules(root: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     let mut taken_until = 0;
     std::iter::once(root)
@@ -42,9 +51,9 @@ pub(super) fn outermost_rules(root: Node<'_>) -> impl Iterator<Item = Node<'_>> 
             if node.id().index() < taken_until || !node.is_element() {
                 return false;
             }
-            let is_taken = element(*node) != Element::Foreign;
-            // Quick fixes and examples may hold Schematron, but no rules of this schema.
-            if is_taken || matches!(node.namespace(), QUICK_FIXES | ns::TEI_EXAMPLES) {
+            let is_taken = belongs_to_schema(*node);
+            // Examples may hold Schematron, but no rules of this schema.
+            if is_taken || node.namespace() == ns::TEI_EXAMPLES {
                 taken_until = node.subtree_end();
             }
             is_taken
@@ -179,7 +188,7 @@ impl<'s> Compiler<'s> {
             }
             None => document.root_element(),
         };
-        match found.filter(|found| element(*found) != Element::Foreign) {
+        match found.filter(|found| belongs_to_schema(*found)) {
             None => self.refuse_name(
                 reference,
                 "href",

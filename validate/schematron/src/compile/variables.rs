@@ -197,13 +197,8 @@ impl<'s> Compiler<'s> {
             }
             None => self.content_expression(node)?,
         };
-        if let Some(atomic) = declared_type.filter(|name| {
-            name.contains(':') && !name.contains('(') && !name.contains("anyAtomicType")
-        }) {
-            let atomic = atomic.trim_end_matches(['?', '*', '+']);
-            text = format!(
-                "data(({text})) ! (if (. instance of xs:untypedAtomic) then {atomic}(.) else .)"
-            );
+        if let Some(converted) = declared_type.and_then(|name| converted(&text, name)) {
+            text = converted;
         }
         Some(
             self.expression(node, &text, scope, |program, text, context| {
@@ -225,6 +220,16 @@ impl<'s> Compiler<'s> {
         copy_content(node, &mut builder);
         Some(self.program.define_tree(Arc::new(builder.finish())))
     }
+}
+
+/// The expression that gives the untyped values of `text` the declared type, if that is atomic.
+pub(super) fn converted(text: &str, declared_type: &str) -> Option<String> {
+    let name = declared_type.trim();
+    let is_atomic = name.contains(':') && !name.contains('(') && !name.contains("anyAtomicType");
+    let atomic = name.trim_end_matches(['?', '*', '+']);
+    is_atomic.then(|| {
+        format!("data(({text})) ! (if (. instance of xs:untypedAtomic) then {atomic}(.) else .)")
+    })
 }
 
 /// Copies as XSLT does from a stylesheet: without comments and without text that is only white space.

@@ -2,6 +2,7 @@
 
 mod files;
 mod findings;
+mod fixes;
 mod limits;
 mod problems;
 mod ranges;

@@ -6,12 +6,14 @@ mod cells;
 mod comparisons;
 mod expressions;
 mod files;
+mod instructions;
 mod keys;
 mod lookup;
 mod operators;
 mod paths;
 mod session;
 
+pub use instructions::ContextItem;
 pub(crate) use keys::KeyIndex;
 pub(crate) use lookup::Index;
 pub(crate) use paths::sort_nodes;

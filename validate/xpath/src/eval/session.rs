@@ -237,7 +237,7 @@ impl<'a> Session<'a> {
         Ok(text)
     }
 
-    fn write_value(
+    pub(super) fn write_value(
         &mut self,
         expr: &'a Expr,
         only_first: bool,

@@ -16,9 +16,11 @@ mod strings;
 mod uris;
 
 use std::ops::RangeInclusive;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub(crate) use call::Call;
+pub(crate) use regexes::REGEX_GROUP;
+pub use regexes::{RegexGroups, RegexSite};
 
 use crate::context::{FUNCTIONS, Site, expanded_name};
 use crate::error::{Error, Result};
@@ -102,8 +104,7 @@ impl Function {
 pub(crate) struct Callee {
     pub function: &'static Function,
     site: Arc<Site>,
-    /// The first regular expression that is used here, which is nearly always the only one.
-    regex: OnceLock<Option<Box<regexes::Compiled>>>,
+    regex: RegexSite,
 }
 
 impl Callee {
@@ -111,7 +112,7 @@ impl Callee {
         Self {
             function,
             site,
-            regex: OnceLock::new(),
+            regex: RegexSite::default(),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::rc::Rc;
+use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 
 use corpus_xml::is_space;
@@ -19,7 +20,8 @@ pub(super) const TABLE: &[Function] = &[
             call.required_string(1)?,
             call.required_string(2)?,
         );
-        with_regex(call, &text, &pattern, &flags, |_, regex| {
+        let site = &call.callee.regex;
+        with_regex(call.session, site, &text, &pattern, &flags, |_, regex| {
             regex
                 .is_match(&text)
                 .map_err(|error| failure(&pattern, error))
@@ -30,6 +32,47 @@ pub(super) const TABLE: &[Function] = &[
     Function::plain("tokenize", 1..=3, tokenize),
 ];
 
+/// It is in no table, since only some places allow it. The parser adds the groups as a second argument.
+pub(crate) static REGEX_GROUP: Function = Function::plain("regex-group", 2..=2, |call| {
+    let (number, groups) = (call.integer(0)?, call.sequence(1)?);
+    let group = usize::try_from(number).ok().and_then(|at| groups.get(at));
+    Ok(group.unwrap_or(Item::Atomic(Atomic::string(""))).into())
+});
+
+/// A place where a regular expression is used. It keeps the first one, which is nearly always the only one.
+#[derive(Default)]
+pub struct RegexSite(OnceLock<Option<Box<Compiled>>>);
+
+/// The bytes of a whole match, and then of each group that took part in it.
+pub type RegexGroups = Vec<Option<Range<usize>>>;
+
+impl Session<'_> {
+    /// The matches of a regular expression, as `xsl:analyze-string` finds them.
+    pub fn find_matches(
+        &mut self,
+        site: &RegexSite,
+        text: &str,
+        pattern: &str,
+        flags: &str,
+    ) -> std::result::Result<Vec<RegexGroups>, Error> {
+        let mut matches = Vec::new();
+        self.with_scratch_memory(|session| {
+            each_match_at(
+                session,
+                site,
+                text,
+                [pattern, flags],
+                |session, _, groups| {
+                    matches.push(groups.to_vec());
+                    session.budget.allocate(size_of_val(groups))
+                },
+            )
+        })
+        .map_err(|error| *error)?;
+        Ok(matches)
+    }
+}
+
 /// The price of building an automaton, which only a pattern that changes has to pay.
 const COMPILATION_STEPS: usize = 20_000;
 const STATE_STEPS: usize = 100;
@@ -37,7 +80,7 @@ const ATTEMPT_STEPS: usize = 8;
 const MATCH_STEPS: usize = 16;
 const REGEXES_KEPT: usize = 8;
 
-pub(super) struct Compiled {
+struct Compiled {
     pattern: String,
     flags: String,
     regex: std::result::Result<Regex, RegexError>,
@@ -54,16 +97,15 @@ fn failure(pattern: &str, error: RegexError) -> Box<Error> {
 
 /// Does `work`, which searches `text`, with the compiled pattern.
 fn with_regex<'a, T>(
-    call: &mut Call<'_, 'a>,
+    session: &mut Session<'a>,
+    site: &RegexSite,
     text: &str,
     pattern: &str,
     flags: &str,
     work: impl FnOnce(&mut Session<'a>, &Regex) -> Result<T>,
 ) -> Result<T> {
-    let session = &mut *call.session;
-    let first = call
-        .callee
-        .regex
+    let first = site
+        .0
         .get_or_init(|| lasting_regex(session, pattern, flags));
     let changing;
     let regex = if let Some(first) = first
@@ -133,10 +175,20 @@ fn changing_regex(
 pub(super) fn each_match<'a>(
     call: &mut Call<'_, 'a>,
     text: &str,
+    regex: [&str; 2],
+    visit: impl FnMut(&mut Session<'a>, Range<usize>, &[Option<Range<usize>>]) -> Result<()>,
+) -> Result<Range<usize>> {
+    each_match_at(call.session, &call.callee.regex, text, regex, visit)
+}
+
+fn each_match_at<'a>(
+    session: &mut Session<'a>,
+    site: &RegexSite,
+    text: &str,
     [pattern, flags]: [&str; 2],
     mut visit: impl FnMut(&mut Session<'a>, Range<usize>, &[Option<Range<usize>>]) -> Result<()>,
 ) -> Result<Range<usize>> {
-    with_regex(call, text, pattern, flags, |session, regex| {
+    with_regex(session, site, text, pattern, flags, |session, regex| {
         if regex
             .is_match("")
             .map_err(|error| failure(pattern, error))?

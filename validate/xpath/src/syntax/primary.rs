@@ -81,10 +81,7 @@ impl Parser<'_> {
             return Ok(Expr::reference(Operation::Variable(*slot), *traits));
         }
         match self.context.variable(&name) {
-            Some(variable) => self.checked(Expr::reference(
-                Operation::Cell(variable.cell),
-                variable.traits,
-            )),
+            Some(variable) => self.checked(variable.reference()),
             None => Ok(self.defer(
                 Error::new("XPST0008", format!("the variable ${name} is not declared")).at(offset),
             )),
@@ -182,6 +179,13 @@ impl Parser<'_> {
                 return Ok(Operation::Root);
             }
             _ => {}
+        }
+        if let (FUNCTIONS, "regex-group", 1, Some(groups)) =
+            (namespace, local, count, self.context.regex_groups)
+        {
+            arguments.push(groups.variable().reference());
+            let callee = Callee::new(&functions::REGEX_GROUP, site);
+            return Ok(Operation::Call(Box::new(callee)));
         }
         let function = functions::find(namespace, local)?;
         if !function.arity.contains(&count) {
