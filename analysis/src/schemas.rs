@@ -177,7 +177,8 @@ pub struct LeftOutFix {
 
 /// The quick fixes that cannot be compiled, in the schemas that the documents of `evaluation` use.
 pub fn left_out_fixes(checker: &Checker, evaluation: &Evaluation) -> BTreeSet<LeftOutFix> {
-    let uses = evaluation.documents().flat_map(|result| &result.schemas);
+    let documents = evaluation.documents().flat_map(|result| &result.document);
+    let uses = documents.flat_map(|document| &document.schemas);
     let uses: HashSet<_> = uses.filter(|schema| schema.rules).collect();
     let mut fixes = BTreeSet::new();
     for outline in uses.into_iter().map(|schema| checker.outline(schema)) {

@@ -48,6 +48,7 @@ fn article() -> String {
         <p>Read <ptr target="https://www.tei-c.org/Vault/P5/4.9.0/doc/tei-p5-doc/en/html/?a=1&#38;b=2"/>.</p>
         <p>Read <ptr target='https://journals.openedition.org/jtei/123'/>.</p>
       </div>
+      <div xml:id="two"><head>Two</head><p>More.</p></div>
     </body>
     <back><div type="bibliography"><listBibl>
       <bibl xml:id="doe"><author>Doe, Jo</author>. <date>2020</date>. <title level="m">Pens</title>.</bibl>
