@@ -92,7 +92,9 @@ impl<'s> Compiler<'s> {
                     None => vec![no_such_fix(node, id)],
                 };
                 for fix in fixes {
-                    if fix.as_ref().is_ok_and(|fix| !taken.insert(*fix)) {
+                    let identity =
+                        |fix: &Node| (std::ptr::from_ref(fix.document()).addr(), fix.id());
+                    if fix.as_ref().is_ok_and(|fix| !taken.insert(identity(fix))) {
                         continue;
                     }
                     let id = fix

@@ -201,7 +201,7 @@ impl<'a> Evaluator<'a> {
                 self.value(value, at)?,
             ),
             Instruction::Comment(value) => Content::Comment(self.value(value, at)?),
-            Instruction::ProcessingInstruction(target, value) => {
+            Instruction::Pi(target, value) => {
                 Content::Instruction(self.text(target, at)?, self.value(value, at)?)
             }
             Instruction::Copy(template) => return self.shallow_copy(template, at, output),

@@ -28,7 +28,8 @@ pub(crate) enum Instruction {
     Element(Name, Template),
     Attribute(Name, Value),
     Comment(Value),
-    ProcessingInstruction(Template, Value),
+    /// A processing instruction, with its target.
+    Pi(Template, Value),
     /// The first branch whose test holds, or that has none, runs.
     Choose(Vec<(Option<Expression>, Template)>),
     ForEach(Expression, Template),

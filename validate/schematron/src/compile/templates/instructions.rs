@@ -102,7 +102,7 @@ impl<'s> TemplateCompiler<'_, 's> {
                 self.value(node, visible)?,
             ),
             "comment" => Instruction::Comment(self.value(node, visible)?),
-            "processing-instruction" => Instruction::ProcessingInstruction(
+            "processing-instruction" => Instruction::Pi(
                 self.value_template(node, required(node, "name")?, visible)?,
                 self.value(node, visible)?,
             ),
