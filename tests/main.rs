@@ -18,6 +18,7 @@ mod limits;
 mod mail;
 mod packaging;
 mod query;
+mod quick_fixes;
 mod released_state;
 mod report;
 mod schemas;

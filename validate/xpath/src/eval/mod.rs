@@ -6,6 +6,7 @@ mod cells;
 mod comparisons;
 mod expressions;
 mod files;
+mod instructions;
 mod keys;
 mod lookup;
 mod operators;
@@ -13,6 +14,7 @@ mod origins;
 mod paths;
 mod session;
 
+pub use instructions::ContextItem;
 pub(crate) use keys::KeyIndex;
 pub(crate) use lookup::Index;
 pub(crate) use paths::sort_nodes;
