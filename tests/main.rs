@@ -17,6 +17,8 @@ mod init;
 mod limits;
 mod mail;
 mod packaging;
+mod query;
+mod quick_fixes;
 mod released_state;
 mod report;
 mod schemas;

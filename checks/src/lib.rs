@@ -65,6 +65,11 @@ pub mod live {
     pub use crate::policies::live::*;
 }
 
+/// Searching the documents with an XPath.
+pub mod query {
+    pub use crate::passes::query::{Match, Search, Searched, XPathMistake};
+}
+
 /// Editorial workflows: where a document stands, and how a step is recorded.
 pub mod workflow {
     pub use crate::families::workflow::{
