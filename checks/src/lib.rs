@@ -5,8 +5,9 @@
 //! Nothing here does I/O: bytes come from the snapshot, and what was read is recorded.
 //!
 //! The modules are floors, and each uses only those below it. From the bottom, they are `model`,
-//! `settings`, `sources`, `families`, `rules`, `passes`, `compare` and `policies`.
+//! `settings`, `sources`, `families`, `rules`, `passes`, `compare`, `policies` and `assist`.
 
+pub mod assist;
 mod compare;
 mod compat;
 mod families;

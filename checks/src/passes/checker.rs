@@ -30,7 +30,7 @@ pub struct Environment {
 pub struct Checker {
     rules: Arc<Rules>,
     pub(crate) sources: Arc<Sources>,
-    pub(super) schemas: Schemas,
+    pub(crate) schemas: Schemas,
     pub(super) now: i64,
     pub(super) reusable: bool,
 }

@@ -4,8 +4,9 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom.
-const FLOORS: [&str; 9] = [
-    "model", "settings", "sources", "families", "rules", "passes", "compare", "policies", "compat",
+const FLOORS: [&str; 10] = [
+    "model", "settings", "sources", "families", "rules", "passes", "compare", "policies", "assist",
+    "compat",
 ];
 /// The modules within these floors know nothing of one another.
 const SEPARATE: [&str; 2] = ["families", "policies"];

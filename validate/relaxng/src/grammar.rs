@@ -1,7 +1,7 @@
 //! A compiled schema.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use corpus_finding::Finding;
 use corpus_xml::{Document, Limits, Node, NodeId, Resolver, normalize_space, ns};
@@ -29,6 +29,8 @@ pub struct Grammar {
     pub(crate) id_kinds: FxHashMap<(NameId, NameId), IdKind>,
     /// For each element name, the names of the elements that may contain it.
     pub(crate) parents: OnceLock<FxHashMap<NameId, Vec<NameId>>>,
+    /// The documentation that an editor has asked for. It asks again at each keystroke.
+    documentation: Mutex<FxHashMap<Origin, Option<Arc<str>>>>,
 }
 
 /// An `element` or `attribute` pattern.
@@ -46,7 +48,7 @@ pub(crate) struct Enumeration {
 }
 
 /// An element of one of the schema's documents.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Origin {
     pub document: u32,
     pub node: NodeId,
@@ -91,6 +93,7 @@ impl Grammar {
             enumerations: Vec::new(),
             id_kinds: FxHashMap::default(),
             parents: OnceLock::new(),
+            documentation: Mutex::default(),
         }
     }
 
@@ -158,6 +161,24 @@ impl Grammar {
 
     pub(crate) fn node(&self, origin: Origin) -> Node<'_> {
         self.documents[origin.document as usize].node(origin.node)
+    }
+
+    /// What the schema says of an element, by the first of its definitions that says anything.
+    pub fn element_documentation(&self, namespace: &str, local: &str) -> Option<Arc<str>> {
+        let name = self.names.find(namespace, local)?;
+        self.element_declarations()
+            .filter(|element| element.class.names.contains(&name))
+            .find_map(|element| self.shared_documentation(element.origin))
+    }
+
+    /// As [`Self::documentation`], but read only once.
+    pub(crate) fn shared_documentation(&self, origin: Origin) -> Option<Arc<str>> {
+        let mut known = self
+            .documentation
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let read = || self.documentation(origin).map(Arc::from);
+        known.entry(origin).or_insert_with(read).clone()
     }
 
     /// The `a:documentation` of an element or attribute, or that which follows a value.

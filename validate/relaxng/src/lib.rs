@@ -23,7 +23,9 @@ pub use compat::read_documents;
 pub use describe::{AttributeDescription, ElementDescription, ValueDescription};
 pub use grammar::Grammar;
 pub use read::read_schema_files;
-pub use validator::{Expected, ExpectedName, Validator};
+pub use validator::{
+    Expected, ExpectedName, ExpectedValue, ExpectedValues, Piece, Selection, Validator,
+};
 
 use corpus_finding::{Code, Finding};
 use corpus_xml::Anchor;

@@ -37,7 +37,7 @@ pub use ids::check_ids;
 pub use limits::Limits;
 pub use location::{Anchor, Location};
 pub use normalization::check_nfc;
-pub use parser::{ParseOptions, as_schema_fault};
+pub use parser::{HalfTags, ParseOptions, Recovered, as_schema_fault};
 pub use prolog::{
     Prolog, SchemaKind, SchemaReference, check_model_lines, check_root, read_prolog,
     schema_references,

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use corpus_finding::{Point, TextRange};
 
 use crate::names::is_name_char;
+use crate::tree::Gaps;
 use crate::{Anchor, Location, is_space};
 
 /// Bytes between checkpoints. Unlike an index of lines, checkpoints bound both the memory for a
@@ -24,6 +25,8 @@ pub struct SourceText {
     /// Its text, without a byte order mark.
     pub text: String,
     checkpoints: OnceLock<Vec<Point>>,
+    /// Set if it was read in spite of faults.
+    pub(crate) gaps: OnceLock<Gaps>,
 }
 
 impl SourceText {
@@ -33,6 +36,7 @@ impl SourceText {
             uri: uri.into(),
             text,
             checkpoints: OnceLock::new(),
+            gaps: OnceLock::new(),
         })
     }
 

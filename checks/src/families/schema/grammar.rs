@@ -1,7 +1,9 @@
 //! The one interface of grammars, whatever language they are written in.
 
+use std::sync::Arc;
+
 use corpus_finding::{Family, Finding};
-use corpus_relaxng::{ElementDescription, Expected};
+use corpus_relaxng::{ElementDescription, Expected, ExpectedValues, Selection};
 use corpus_xml::{Document, Limits, Node};
 
 /// A compiled grammar, which all threads share. Its findings name files by URI.
@@ -23,4 +25,26 @@ pub(super) trait Grammar: Send + Sync {
 
     /// What may come in `parent` before its child `before`, or else at its end.
     fn expected_at(&self, parent: Node<'_>, before: Option<Node<'_>>, limits: &Limits) -> Expected;
+
+    /// The attributes that `element` may get, if its attribute `without` is left out.
+    fn expected_in_tag<'d>(
+        &self,
+        element: Node<'d>,
+        without: Option<Node<'d>>,
+        limits: &Limits,
+    ) -> Expected;
+
+    /// The values of an attribute or element. In a list, those that may follow the items `earlier`.
+    fn expected_values(
+        &self,
+        node: Node<'_>,
+        earlier: &str,
+        limits: &Limits,
+    ) -> Option<ExpectedValues>;
+
+    /// The elements that may be put around `selection`.
+    fn wrappers(&self, selection: &Selection<'_>, limits: &Limits) -> Expected;
+
+    /// What it says of an element, wherever that stands.
+    fn element_documentation(&self, namespace: &str, local: &str) -> Option<Arc<str>>;
 }

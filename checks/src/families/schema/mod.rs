@@ -3,6 +3,7 @@
 mod applying;
 mod cache;
 mod choice;
+mod expectations;
 mod grammar;
 mod inspection;
 mod loading;
@@ -20,6 +21,7 @@ use corpus_schematron::DocumentPool;
 
 pub(crate) use self::applying::apply;
 pub use self::cache::SchemaCache;
+pub(crate) use self::expectations::Grammars;
 use self::loading::LoadedSchema;
 pub use self::outline::SchemaOutline;
 use crate::model::SchemaUse;

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use corpus_finding::{Family, Finding};
-use corpus_relaxng::{ElementDescription, Expected, Validator};
+use corpus_relaxng::{ElementDescription, Expected, ExpectedValues, Selection, Validator};
 use corpus_xml::{Document, Limits, Node};
 
 use super::grammar::Grammar;
@@ -59,5 +59,31 @@ impl Grammar for RelaxNg {
 
     fn expected_at(&self, parent: Node<'_>, before: Option<Node<'_>>, limits: &Limits) -> Expected {
         self.with_validator(|validator| validator.expected_at(parent, before, limits))
+    }
+
+    fn expected_in_tag<'d>(
+        &self,
+        element: Node<'d>,
+        without: Option<Node<'d>>,
+        limits: &Limits,
+    ) -> Expected {
+        self.with_validator(|validator| validator.expected_in_tag(element, without, limits))
+    }
+
+    fn expected_values(
+        &self,
+        node: Node<'_>,
+        earlier: &str,
+        limits: &Limits,
+    ) -> Option<ExpectedValues> {
+        self.with_validator(|validator| validator.expected_values(node, earlier, limits))
+    }
+
+    fn wrappers(&self, selection: &Selection<'_>, limits: &Limits) -> Expected {
+        self.with_validator(|validator| validator.wrappers(selection, limits))
+    }
+
+    fn element_documentation(&self, namespace: &str, local: &str) -> Option<Arc<str>> {
+        self.grammar.element_documentation(namespace, local)
     }
 }

@@ -15,7 +15,7 @@ use corpus_xml::{Anchor, Document, Limits, Node};
 
 use crate::Grammar;
 use derive::{Cache, Deriver};
-pub use expected::{Expected, ExpectedName};
+pub use expected::{Expected, ExpectedName, ExpectedValue, ExpectedValues, Piece, Selection};
 use walk::{Mode, Walk};
 
 /// Checks documents, and gets quicker as it does. Keep one for each thread.
@@ -65,10 +65,47 @@ impl Validator {
     /// `before`, or with `None` at its end. Errors earlier in the document are passed over in the
     /// same way as by [`Validator::check`].
     pub fn expected_at(&mut self, parent: Node, before: Option<Node>, limits: &Limits) -> Expected {
-        let root = parent.document().root_element().unwrap_or(parent);
-        self.with_walk(root, Mode::Document, limits, |walk| {
-            walk.expected_at(parent, before)
+        self.ask(parent, limits, |walk| walk.expected_at(parent, before))
+    }
+
+    /// The attributes that `element` may get, if its attribute `without` is left out.
+    pub fn expected_in_tag<'d>(
+        &mut self,
+        element: Node<'d>,
+        without: Option<Node<'d>>,
+        limits: &Limits,
+    ) -> Expected {
+        self.ask(element, limits, |walk| {
+            walk.expected_in_tag(element, without)
         })
+    }
+
+    /// The values of an attribute or element. In a list, they are those that may follow the items
+    /// `earlier`. `None` if the grammar does not allow the node, or a limit was reached.
+    pub fn expected_values(
+        &mut self,
+        node: Node,
+        earlier: &str,
+        limits: &Limits,
+    ) -> Option<ExpectedValues> {
+        self.ask(node, limits, |walk| walk.expected_values(node, earlier))
+    }
+
+    /// What is expected where `selection` begins, with only those elements that can hold all of it,
+    /// and that the rest of the parent may follow.
+    pub fn wrappers(&mut self, selection: &Selection, limits: &Limits) -> Expected {
+        self.ask(selection.parent, limits, |walk| walk.wrappers(selection))
+    }
+
+    /// Runs `question` on a new walk through the document of `node`.
+    fn ask<'d, T>(
+        &mut self,
+        node: Node<'d>,
+        limits: &Limits,
+        question: impl Fn(&mut Walk<'_, 'd>) -> T,
+    ) -> T {
+        let root = node.document().root_element().unwrap_or(node);
+        self.with_walk(root, Mode::Document, limits, question)
     }
 
     fn run(&mut self, root: Node, mode: Mode, limits: &Limits) -> Vec<Finding> {

@@ -187,9 +187,9 @@ impl<'a, 'd> Walk<'a, 'd> {
         }
     }
 
-    /// Enters an element and reads its attributes. Gives the index of the node after them.
+    /// Enters an element. Its attributes come next.
     #[inline]
-    pub fn open_start_tag(&mut self, element: Node<'d>) -> usize {
+    pub fn open_element(&mut self, element: Node<'d>) {
         let entry = if self.mode != Mode::Document && self.open.is_empty() {
             self.enter_example(element)
         } else {
@@ -209,6 +209,12 @@ impl<'a, 'd> Walk<'a, 'd> {
             entry,
         });
         self.state = entry.content;
+    }
+
+    /// Enters an element and reads its attributes. Gives the index of the node after them.
+    #[inline]
+    fn open_start_tag(&mut self, element: Node<'d>) -> usize {
+        self.open_element(element);
         let mut next = element.id().index() + 1;
         for attribute in element.attributes() {
             self.attribute(attribute);
@@ -248,7 +254,8 @@ impl<'a, 'd> Walk<'a, 'd> {
         next
     }
 
-    fn attribute(&mut self, attribute: Node<'d>) {
+    #[inline]
+    pub fn attribute(&mut self, attribute: Node<'d>) {
         let step = self
             .deriver
             .step(self.state, Opening::Attribute, self.name_of(attribute));

@@ -17,25 +17,30 @@ impl Parser<'_> {
     /// elements open.
     pub(super) fn content(&mut self, cursor: &mut Cursor<'_>, floor: usize) -> Parsed {
         loop {
-            match cursor.rest_bytes() {
-                [b'<', b'/', ..] => {
-                    self.end_tag(cursor, floor)?;
-                    if self.tree.depth() == 0 {
-                        return Ok(());
-                    }
-                }
-                [b'<', b'?', ..] => self.instruction(cursor)?,
-                [b'<', b'!', b'-', b'-', ..] => self.comment(cursor)?,
-                [b'<', b'!', ..] => self.section(cursor)?,
+            if self.recovery.is_some() {
+                self.follow_plan(cursor);
+            }
+            let (start, depth) = (cursor.offset, self.tree.depth());
+            let outcome = match cursor.rest_bytes() {
+                [b'<', b'/', ..] => self.end_tag(cursor, floor),
+                [b'<', b'?', ..] => self.instruction(cursor),
+                [b'<', b'!', b'-', b'-', ..] => self.comment(cursor),
+                [b'<', b'!', ..] => self.section(cursor),
                 [b'<', ..] => {
                     let is_outermost_in_file =
-                        floor > 0 && self.tree.depth() == floor && !cursor.is_in_internal_entity();
-                    self.element(cursor, is_outermost_in_file)?;
+                        floor > 0 && depth == floor && !cursor.is_in_internal_entity();
+                    self.element(cursor, is_outermost_in_file)
                 }
-                [b'&', ..] => self.reference_in_content(cursor)?,
-                [] if self.tree.depth() == floor => return Ok(()),
-                [] => return Err(self.unclosed_element(cursor)),
-                _ => self.text(cursor)?,
+                [b'&', ..] => self.reference_in_content(cursor),
+                [] if depth == floor => return Ok(()),
+                [] => Err(self.unclosed_element(cursor)),
+                _ => self.text(cursor),
+            };
+            if let Err(error) = outcome {
+                self.resume(cursor, (start, depth), error)?;
+            }
+            if self.tree.depth() == 0 {
+                return Ok(());
             }
         }
     }

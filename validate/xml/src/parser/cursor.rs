@@ -1,5 +1,6 @@
 //! Reading the smallest pieces of XML from one file or entity.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use corpus_finding::{Code, Finding};
@@ -48,6 +49,8 @@ pub(super) struct Cursor<'a> {
     pub has_carriage_returns: bool,
     /// The text may have `]]>` in it.
     pub has_section_ends: bool,
+    /// Errors get their fixes.
+    pub offers_fixes: Cell<bool>,
 }
 
 impl<'a> Cursor<'a> {
@@ -81,6 +84,7 @@ impl<'a> Cursor<'a> {
             reference: None,
             has_carriage_returns: memchr::memchr(b'\r', bytes).is_some(),
             has_section_ends: memchr::memmem::find(bytes, b"]]>").is_some(),
+            offers_fixes: Cell::new(true),
         }
     }
 
@@ -97,6 +101,7 @@ impl<'a> Cursor<'a> {
             reference: Some((self.file_offset(offset), name)),
             has_carriage_returns: false,
             has_section_ends: true,
+            offers_fixes: Cell::new(false),
         }
     }
 

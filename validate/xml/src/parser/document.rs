@@ -11,36 +11,63 @@ use crate::text::excerpt;
 
 impl Parser<'_> {
     pub(super) fn document(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
-        self.declaration(cursor, false)?;
-        self.miscellany(cursor)?;
-        if cursor.is_at("<!DOCTYPE") {
-            self.doctype(cursor)?;
-            self.miscellany(cursor)?;
+        if let Err(error) = self.declaration(cursor, false) {
+            self.resume(cursor, (0, 0), error)?;
         }
-        if !cursor.is_at("<") || cursor.is_at("</") || cursor.is_at("<!") {
-            return Err(no_root(cursor));
-        }
-        self.element(cursor, false)?;
+        self.up_to_root(cursor)?;
         if self.tree.depth() > 0 {
             self.content(cursor, 0)?;
         }
         self.miscellany(cursor)?;
         if cursor.peek().is_some() {
-            return Err(after_root(cursor));
+            self.survive(cursor, after_root(cursor))?;
         }
         Ok(())
+    }
+
+    /// Reads the rest of the prolog, and the start tag of the root.
+    fn up_to_root(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
+        let mut has_doctype = false;
+        loop {
+            self.miscellany(cursor)?;
+            let (start, node_count) = (cursor.offset, self.tree.document.node_count());
+            if !has_doctype && cursor.is_at("<!DOCTYPE") {
+                has_doctype = true;
+                if let Err(error) = self.doctype(cursor) {
+                    self.resume_after_doctype(cursor, start, error)?;
+                }
+            } else if !cursor.is_at("<") || cursor.is_at("</") || cursor.is_at("<!") {
+                self.survive(cursor, no_root(cursor))?;
+                cursor.eat("<");
+                let Some(length) = cursor.rest().find('<') else {
+                    cursor.offset = cursor.text.len();
+                    return Ok(());
+                };
+                cursor.offset += length;
+            } else {
+                self.element(cursor, false)?;
+                // After a "<" on its own, the root is still to come.
+                if self.tree.document.node_count() > node_count {
+                    return Ok(());
+                }
+            }
+        }
     }
 
     /// Passes white space, comments and processing instructions.
     fn miscellany(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
         loop {
             cursor.skip_space();
-            if cursor.is_at("<!--") {
-                self.comment(cursor)?;
+            let start = cursor.offset;
+            let outcome = if cursor.is_at("<!--") {
+                self.comment(cursor)
             } else if cursor.is_at("<?") {
-                self.instruction(cursor)?;
+                self.instruction(cursor)
             } else {
                 return Ok(());
+            };
+            if let Err(error) = outcome {
+                self.resume(cursor, (start, 0), error)?;
             }
         }
     }

@@ -9,6 +9,7 @@ mod document;
 mod dtd;
 mod end_tags;
 mod entities;
+mod recovery;
 mod references;
 mod repairs;
 mod tags;
@@ -24,6 +25,9 @@ pub(crate) use content::with_line_feeds;
 use cursor::{Cursor, Parsed};
 use dtd::Dtd;
 pub(crate) use entities::Usage;
+use recovery::Recovery;
+pub(crate) use recovery::recover_file;
+pub use recovery::{HalfTags, Recovered};
 pub(crate) use references::built_in_entity;
 use tags::RawAttribute;
 
@@ -148,6 +152,8 @@ struct Parser<'p> {
     attributes: Vec<RawAttribute>,
     is_version_1_1: bool,
     is_standalone: bool,
+    /// Set if reading goes on after a fault.
+    recovery: Option<Box<Recovery>>,
 }
 
 impl<'p> Parser<'p> {
@@ -162,6 +168,7 @@ impl<'p> Parser<'p> {
             attributes: Vec::new(),
             is_version_1_1: false,
             is_standalone: false,
+            recovery: None,
         }
     }
 

@@ -186,7 +186,13 @@ impl Parser<'_> {
                     );
                 }
                 Some(b'<') => return Err(less_than_in_value(cursor, opening, name)),
-                Some(b'&') => self.reference_in_value(cursor, name, value)?,
+                Some(b'&') => {
+                    let start = cursor.offset;
+                    if let Err(error) = self.reference_in_value(cursor, name, value) {
+                        self.survive(cursor, error)?;
+                        value.push_str(&cursor.text[start..cursor.offset]);
+                    }
+                }
                 Some(byte) => {
                     value.push(if byte.is_ascii_whitespace() {
                         ' '

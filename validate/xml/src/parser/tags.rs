@@ -14,13 +14,15 @@ use crate::{names, ns};
 
 /// In bytes. Each name in a namespace costs the length of the namespace to compare and to hash.
 const LONGEST_NAMESPACE: usize = 4096;
+/// Far above any real tag; it bounds what is held before the tree's limits are checked.
+pub(super) const MOST_ATTRIBUTES: usize = 1 << 20;
 
 /// An attribute as written, before its prefix is resolved.
 #[derive(Clone)]
 pub(super) struct RawAttribute {
-    name: Range<usize>,
-    has_colon: bool,
-    value: Span,
+    pub name: Range<usize>,
+    pub has_colon: bool,
+    pub value: Span,
 }
 
 /// An attribute as written or as defaulted by the DTD.
@@ -73,7 +75,8 @@ impl Parser<'_> {
             let message =
                 "\"<\" begins a tag, but no name follows it; for a less-than sign write &lt;";
             let error = cursor.error(cursor.anchor_of(start, "<"), Code::BareLessThan, message);
-            return Err(cursor.repairable(error, |text| repairs::bare_less_than(text, start)));
+            let error = cursor.repairable(error, |text| repairs::bare_less_than(text, start));
+            return self.resume_after_bracket(cursor, start, error);
         }
         let name = cursor.token();
         let origin = cursor.origin(start);
@@ -82,7 +85,12 @@ impl Parser<'_> {
             self.tree.rebase_element(cursor.file.uri.clone());
         }
         let mut written = std::mem::take(&mut self.attributes);
-        let is_empty = self.scan_attributes(cursor, name.0, &mut written)?;
+        let is_empty = match self.scan_attributes(cursor, name.0, &mut written) {
+            Ok(is_empty) => is_empty,
+            Err(error) => {
+                self.resume_in_tag(cursor, start + 1 + name.0.len(), &mut written, error)?
+            }
+        };
         if self.dtd.has_attribute_lists() {
             self.resolve_with_dtd(cursor, start, name, &written)?;
         } else {
@@ -109,8 +117,6 @@ impl Parser<'_> {
         element: &str,
         written: &mut Vec<RawAttribute>,
     ) -> Parsed<bool> {
-        // Far above any real tag; it bounds what is held before the tree's limits are checked.
-        const MOST_ATTRIBUTES: usize = 1 << 20;
         written.clear();
         loop {
             let has_space = cursor.skip_space();
@@ -235,11 +241,13 @@ impl Parser<'_> {
                 .tree
                 .attribute(name, attribute.value, attribute.origin, attribute.id_role)
             {
-                return Err(repeated_attribute(cursor, element, attribute));
+                self.survive_in_tag(cursor, repeated_attribute(cursor, element, attribute))?;
             }
         }
-        if in_other_namespaces > 1 {
-            self.check_expanded_names(cursor, element, attributes)?;
+        if in_other_namespaces > 1
+            && let Err(error) = self.check_expanded_names(cursor, element, attributes)
+        {
+            self.survive_in_tag(cursor, error)?;
         }
         Ok(())
     }
@@ -275,7 +283,8 @@ impl Parser<'_> {
                 continue;
             };
             if !seen.insert(attribute.name) {
-                return Err(repeated_attribute(cursor, element, attribute));
+                self.survive_in_tag(cursor, repeated_attribute(cursor, element, attribute))?;
+                continue;
             }
             let uri = self.tree.value(attribute.value).to_owned();
             if uri.len() > LONGEST_NAMESPACE {
@@ -295,11 +304,11 @@ impl Parser<'_> {
                 self.tree.declare(prefix, namespace);
                 continue;
             };
-            return Err(cursor.error_at(
-                attribute.offset,
-                Code::Namespace,
-                format!("{} {fault}", excerpt(attribute.name)),
-            ));
+            let message = format!("{} {fault}", excerpt(attribute.name));
+            self.survive_in_tag(
+                cursor,
+                cursor.error_at(attribute.offset, Code::Namespace, message),
+            )?;
         }
         Ok(())
     }
@@ -318,10 +327,9 @@ impl Parser<'_> {
                 "\"{}\" is not a valid name; a name has at most one colon, between a prefix and a name",
                 excerpt(qualified)
             );
-            return Err(cursor.error_at(offset, Code::Namespace, message));
-        }
-        if namespace == NamespaceId::NONE {
-            return Err(undeclared_prefix(cursor, offset, qualified));
+            self.survive_in_tag(cursor, cursor.error_at(offset, Code::Namespace, message))?;
+        } else if namespace == NamespaceId::NONE {
+            self.survive_in_tag(cursor, undeclared_prefix(cursor, offset, qualified))?;
         }
         Ok(name)
     }

@@ -8,6 +8,7 @@ mod namespace_nodes;
 mod node;
 mod places;
 mod position;
+mod unfinished;
 mod value_part;
 mod writer;
 mod written;
@@ -29,6 +30,7 @@ pub use node::Node;
 use places::Places;
 pub(crate) use places::Position;
 pub(crate) use position::tag_end;
+pub(crate) use unfinished::{ElementGap, Gaps};
 pub use value_part::ValuePart;
 pub(crate) use writer::{Origin, Writer};
 pub use written::Written;
@@ -208,7 +210,7 @@ impl Document {
         Node::new(self, 0)
     }
 
-    /// The outermost element. Only a built document can lack one.
+    /// The outermost element. Only a built or recovered document can lack one.
     pub fn root_element(&self) -> Option<Node<'_>> {
         self.root().child_elements().next()
     }

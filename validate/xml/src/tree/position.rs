@@ -34,16 +34,29 @@ impl<'a> Node<'a> {
         let (text, start) = self.document.places.text_at(data.position)?;
         let end = match self.kind() {
             NodeKind::Document => text.len(),
-            NodeKind::Element => tag_end(text, self.document.places.text_at(data.payload[1])?.1)?,
-            NodeKind::Attribute => {
-                literal_end(text, start + text.get(start..)?.find(['"', '\''])?)?
-            }
+            NodeKind::Element => match self.gap().and_then(|gap| gap.end_tag.as_ref()) {
+                Some(end_tag) => end_tag.end,
+                None if data.payload[1] == data.position => self.written_start_tag()?.bytes.end,
+                None => tag_end(text, self.document.places.text_at(data.payload[1])?.1)?,
+            },
+            NodeKind::Attribute => match self.value_gap() {
+                Some(value) => value.end,
+                None => literal_end(text, start + text.get(start..)?.find(['"', '\''])?)?,
+            },
             NodeKind::Text => text_end(text, start)?,
             NodeKind::Comment => after(text, start + "<!--".len(), "-->")?,
             NodeKind::ProcessingInstruction => after(text, start, "?>")?,
             NodeKind::Namespace => return None,
         };
         Some(start..end)
+    }
+
+    /// Where the start tag and the end tag of an element in the document's own file begin.
+    pub(crate) fn tag_offsets(self) -> Option<(usize, usize)> {
+        let data = self.data();
+        let (start, end_tag) = (data.position as usize, data.payload[1] as usize);
+        let is_own = !data.has(NodeData::IMPLIED) && start < self.document.source.text.len();
+        (self.is_element() && is_own).then_some((start, end_tag))
     }
 
     /// Where `piece` first stands in the node as it is written.

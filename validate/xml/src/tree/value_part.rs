@@ -76,7 +76,7 @@ impl ValuePart<'_> {
         }
         self.node
             .written()
-            .and_then(|whole| whole.text().chars().next_back())
+            .and_then(|whole| whole.text().chars().find(|it| matches!(it, '"' | '\'')))
             .or(Some('"'))
     }
 }

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use corpus_finding::{Code, Edit, Finding, Suggestion, SuggestionKind, TextRange};
 
-use super::position::tag_end;
 use super::{Node, NodeData, NodeKind};
 use crate::{Anchor, SourceText, is_space, token_ranges};
 
@@ -82,8 +81,10 @@ impl<'a> Node<'a> {
     pub fn written_end_name(self) -> Option<Written<'a>> {
         let (source, start) = self.written_start().filter(|_| self.is_element())?;
         let (_, end_tag) = self.document.places.source_at(self.data().payload[1])?;
+        if end_tag == start || self.gap().is_some_and(|gap| gap.end_tag.is_some()) {
+            return None;
+        }
         self.name_at(source, end_tag + "</".len())
-            .filter(|_| end_tag != start)
     }
 
     /// What lies between an attribute's quotation marks or an element's tags, or all of a text. It
@@ -92,12 +93,18 @@ impl<'a> Node<'a> {
         let whole = self.written()?;
         match self.kind() {
             NodeKind::Attribute => {
+                if let Some(bytes) = self.value_gap().cloned() {
+                    return Some(Written { bytes, ..whole });
+                }
                 let text = whole.text();
                 Some(whole.part(text.find(['"', '\''])? + 1..text.len() - 1))
             }
             NodeKind::Element => {
-                let start = tag_end(&whole.source.text, whole.bytes.start)?;
-                let end = self.written_end_name()?.bytes.start - "</".len();
+                let start = self.written_start_tag()?.bytes.end;
+                let end = match self.gap().and_then(|gap| gap.end_tag.as_ref()) {
+                    Some(end_tag) => end_tag.start,
+                    None => self.written_end_name()?.bytes.start - "</".len(),
+                };
                 Some(Written {
                     bytes: start..end,
                     ..whole
@@ -181,7 +188,7 @@ impl<'a> Node<'a> {
         finding
     }
 
-    fn written_start(self) -> Option<(&'a SourceText, usize)> {
+    pub(super) fn written_start(self) -> Option<(&'a SourceText, usize)> {
         let data = self.data();
         if data.has(NodeData::IMPLIED) {
             return None;

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use corpus_finding::Finding;
 use hashbrown::HashMap;
 
-use crate::parser::{Usage, parse_file};
-use crate::{Document, Limits, ParseOptions};
+use crate::parser::{Usage, parse_file, recover_file};
+use crate::{Document, HalfTags, Limits, ParseOptions};
 
 /// Editions include the same few lists in the header of every document, and those are often larger
 /// than the documents. So each thread keeps the latest, up to this many files and bytes of XML.
@@ -26,7 +26,15 @@ thread_local! {
     static RECENT: RefCell<VecDeque<Recent>> = const { RefCell::new(VecDeque::new()) };
 }
 
+/// What has gone wrong so far, if including goes on after a fault.
+pub(super) struct Recovery {
+    pub half_tags: HalfTags,
+    pub faults: Vec<Finding>,
+    pub is_checkable: bool,
+}
+
 pub(super) struct Files {
+    pub recovery: Option<Recovery>,
     /// Each file as it is written, by URI.
     parsed: HashMap<String, Arc<Document>>,
     /// Files with their includes replaced, by URI.
@@ -42,6 +50,7 @@ impl Files {
     pub fn new(outermost: &Arc<Document>, usage: Usage) -> Self {
         let parsed = HashMap::from([(outermost.uri().to_owned(), outermost.clone())]);
         Self {
+            recovery: None,
             parsed,
             expanded: HashMap::new(),
             usage,
@@ -64,8 +73,9 @@ impl Files {
             Some(document) => document,
             None => {
                 let before = self.usage.clone();
-                let document = Arc::new(parse_file(&bytes, uri, options, &mut self.usage)?);
-                if self.usage == before {
+                let (document, is_well_formed) = self.parse_anew(uri, &bytes, options)?;
+                let document = Arc::new(document);
+                if is_well_formed && self.usage == before {
                     remember(Recent {
                         bytes,
                         limits: options.limits.clone(),
@@ -88,6 +98,26 @@ impl Files {
         }
         self.parsed.insert(uri.to_owned(), document.clone());
         Ok(document)
+    }
+
+    /// Also tells whether the file is well-formed.
+    fn parse_anew(
+        &mut self,
+        uri: &str,
+        bytes: &[u8],
+        options: &ParseOptions<'_>,
+    ) -> Result<(Document, bool), Box<Finding>> {
+        let Some(recovery) = &mut self.recovery else {
+            return Ok((parse_file(bytes, uri, options, &mut self.usage)?, true));
+        };
+        let mut file = recover_file(bytes, uri, options, &mut self.usage, recovery.half_tags);
+        let limit = file.faults.pop_if(|last| last.code().is_limit());
+        let is_well_formed = file.faults.is_empty();
+        recovery.faults.append(&mut file.faults);
+        recovery.is_checkable &= file.is_checkable;
+        limit.map_or(Ok((file.document, is_well_formed)), |limit| {
+            Err(Box::new(limit))
+        })
     }
 }
 

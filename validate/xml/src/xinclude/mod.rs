@@ -13,8 +13,8 @@ use crate::parser::{Usage, check_characters, with_line_feeds};
 use crate::source::Source;
 use crate::text::excerpt;
 use crate::tree::{Copier, Origin, Writer};
-use crate::{Document, Node, ParseOptions, ResolveError, limits, ns, uri};
-use files::Files;
+use crate::{Document, HalfTags, Node, ParseOptions, Recovered, ResolveError, limits, ns, uri};
+use files::{Files, Recovery};
 
 /// Replaces the XIncludes of `document`.
 pub(crate) fn expand(
@@ -26,28 +26,42 @@ pub(crate) fn expand(
         return Ok(document);
     }
     let document = Arc::new(document);
-    let mut includer = Includer {
-        options,
-        files: Files::new(&document, usage),
-        tree: Writer::for_copy_of(&document).within(options.limits),
-        chain: vec![(document.uri().to_owned(), None)],
-        depth: 0,
-        included_size: 0,
-    };
-    includer.copy(document.root())?;
-    let expanded = includer.tree.finish();
-    let roots = expanded
-        .root()
-        .children()
-        .filter(|node| node.is_element() || node.is_text());
-    if roots.count() != 1 || expanded.root_element().is_none() {
-        let root = document.root_element().unwrap_or(document.root());
-        return Err(invalid(
-            root,
-            "an include that is the root of its file must include exactly one element",
-        ));
+    Includer::new(&document, options, usage).expand(&document)
+}
+
+/// As [`expand`], but an include that fails is left out, and included files are recovered.
+pub(crate) fn expand_recovered(
+    recovered: Recovered,
+    options: &ParseOptions<'_>,
+    usage: Usage,
+    half_tags: HalfTags,
+) -> Recovered {
+    if !has_includes(&recovered.document) {
+        return recovered;
     }
-    Ok(expanded)
+    let document = Arc::new(recovered.document);
+    let mut includer = Includer::new(&document, options, usage);
+    includer.files.recovery = Some(Recovery {
+        half_tags,
+        faults: recovered.faults,
+        is_checkable: recovered.is_checkable,
+    });
+    let outcome = includer.expand(&document);
+    let recovery = includer.files.recovery;
+    let (mut faults, is_checkable) = recovery
+        .map(|it| (it.faults, it.is_checkable))
+        .unwrap_or_default();
+    match outcome {
+        Ok(document) => Recovered {
+            document,
+            faults,
+            is_checkable,
+        },
+        Err(fault) => {
+            faults.push(*fault);
+            Recovered::nothing(document.uri(), faults)
+        }
+    }
 }
 
 fn has_includes(document: &Document) -> bool {
@@ -83,7 +97,53 @@ struct Includer<'a> {
     included_size: usize,
 }
 
-impl Includer<'_> {
+impl<'a> Includer<'a> {
+    fn new(document: &Arc<Document>, options: &'a ParseOptions<'a>, usage: Usage) -> Self {
+        Self {
+            options,
+            files: Files::new(document, usage),
+            tree: Writer::for_copy_of(document).within(options.limits),
+            chain: vec![(document.uri().to_owned(), None)],
+            depth: 0,
+            included_size: 0,
+        }
+    }
+
+    fn expand(&mut self, document: &Document) -> Result<Document, Box<Finding>> {
+        self.copy(document.root())?;
+        let spent = Writer::new(Source::new("", String::new()), 1);
+        let expanded = std::mem::replace(&mut self.tree, spent).finish();
+        let roots = expanded
+            .root()
+            .children()
+            .filter(|node| node.is_element() || node.is_text());
+        if roots.count() != 1 || expanded.root_element().is_none() {
+            let root = document.root_element().unwrap_or(document.root());
+            return Err(invalid(
+                root,
+                "an include that is the root of its file must include exactly one element",
+            ));
+        }
+        Ok(expanded)
+    }
+
+    /// Notes the `error` of `include` if including may go on, and otherwise gives it back.
+    fn survive(&mut self, include: Node<'_>, error: Box<Finding>) -> Result<(), Box<Finding>> {
+        let most = self.options.limits.findings_per_file;
+        match &mut self.files.recovery {
+            Some(recovery)
+                if self.depth == 0 && !error.code().is_limit() && recovery.faults.len() < most =>
+            {
+                if !include.is_unfinished() {
+                    recovery.faults.push(*error);
+                }
+                recovery.is_checkable = false;
+                Ok(())
+            }
+            _ => Err(error),
+        }
+    }
+
     /// Copies `top` and all inside it, following its includes.
     fn copy(&mut self, top: Node<'_>) -> Result<(), Box<Finding>> {
         if top.is_element() {
@@ -94,7 +154,14 @@ impl Includer<'_> {
             let is_special = node.is_element() && node.namespace() == ns::XINCLUDE;
             if is_special && node.local_name() == "include" {
                 copier.skip(node);
-                self.include(node)?;
+                let (depth, open) = (self.depth, self.tree.depth());
+                if let Err(error) = self.include(node) {
+                    self.depth = depth;
+                    self.survive(node, error)?;
+                    while self.tree.depth() > open {
+                        self.tree.close_element(self.tree.current_position());
+                    }
+                }
             } else if is_special && node.local_name() == "fallback" {
                 return Err(invalid(
                     node,
@@ -288,8 +355,9 @@ impl Includer<'_> {
         }
         let inner = Writer::for_copy_of(document).within(self.options.limits);
         let outer = std::mem::replace(&mut self.tree, inner);
-        self.copy(document.root())?;
+        let outcome = self.copy(document.root());
         let expanded = Arc::new(std::mem::replace(&mut self.tree, outer).finish());
+        outcome?;
         expanded
             .parse_warnings()
             .iter()

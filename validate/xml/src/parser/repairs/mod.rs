@@ -68,7 +68,7 @@ impl Cursor<'_> {
         error: Box<Finding>,
         repairs: impl FnOnce(&str) -> R,
     ) -> Box<Finding> {
-        if self.is_in_internal_entity() {
+        if !self.offers_fixes.get() {
             return error;
         }
         let changes_text = |repair: &Repair| {
@@ -88,7 +88,7 @@ impl Cursor<'_> {
 }
 
 /// The name that `text` begins with. It may be empty.
-fn name_at(text: &str) -> &str {
+pub(super) fn name_at(text: &str) -> &str {
     let end = text.find(|it| !is_name_char(it)).unwrap_or(text.len());
     if text.starts_with(is_name_start) {
         &text[..end]
