@@ -56,6 +56,8 @@ pub mod change {
 pub mod editing {
     pub use crate::policies::editing::draft::{Amendment, Changes, Draft, FileChange, Finished};
     pub use crate::policies::editing::mark::Refusal;
+    pub use crate::policies::editing::references::{Name, Reference, References};
+    pub use crate::policies::editing::rename::{Remark, Removed, Renamed, Renaming, merge, rename};
 }
 
 /// Editorial workflows: where a document stands, and how a step is recorded.

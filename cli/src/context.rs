@@ -12,7 +12,7 @@ use corpus_platform::paths;
 use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::Checkout;
 
-use crate::{pattern, terminal};
+use crate::{pattern, terminal, writing};
 
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
@@ -55,6 +55,7 @@ impl Context {
     /// The corpus that the command is about.
     pub fn corpus(&self) -> anyhow::Result<Corpus> {
         let corpus = Corpus::discover(&self.directory, self.config.as_deref())?;
+        writing::recover(&corpus)?;
         if let Err(error) = corpus.server() {
             terminal::warning(&format!("{error}; continuing with the default settings"));
         }
@@ -79,7 +80,9 @@ impl Context {
         let rules = rules.filter_map(|rules| checkout.file(&rules.path).ok());
         let mut corpora = Vec::new();
         for file in rules.filter(|file| file.is_file()) {
-            corpora.push(Corpus::discover(file.parent().unwrap_or(&file), None)?);
+            let corpus = Corpus::discover(file.parent().unwrap_or(&file), None)?;
+            writing::recover(&corpus)?;
+            corpora.push(corpus);
         }
         Ok(if corpora.is_empty() {
             vec![top]

@@ -9,6 +9,7 @@ pub mod findings;
 mod json;
 mod markdown;
 pub mod qa;
+pub mod references;
 pub mod schemas;
 mod sheet;
 pub mod status;

@@ -6,7 +6,8 @@
 //!
 //! 1. on a like finding in the same document (see `pairing`);
 //! 2. on the same clash of identifiers, under another value;
-//! 3. on an error that moved to another document together with its text.
+//! 3. on an error that moved to another document together with its text;
+//! 4. on an error whose line changed only by a renamed identifier (see `renamed_ids`).
 //!
 //! What is left may still be old without such an excuse: it could not be seen before, it lies in a
 //! file that many documents share, or a witness has it on the very same line.
@@ -17,6 +18,7 @@ use corpus_finding::{Code, Family, Finding, Point};
 
 use super::likeness::{Passages, line_hashes, similarity};
 use super::own_rules::Evaluate;
+use super::renamed_ids::RenamedIds;
 use super::repairs::Repairs;
 use super::{Older, Version, heirs, pairing};
 use crate::model::{FileResult, Sides, shared_cause};
@@ -42,7 +44,8 @@ pub(super) fn find(new: &Version, older: &Sides<Older>, evaluate: Evaluate<'_>) 
         {
             *is_old = ledger.was_unseen(path, finding)
                 || ledger.is_old_clash(path, finding)
-                || ledger.has_moved(path, finding, &mut moved);
+                || ledger.has_moved(path, finding, &mut moved)
+                || ledger.has_renamed_id(path, finding);
         }
         ledger.hear_readable_versions(path, findings, excused);
         ledger.hear_witnesses(path, findings, excused);
@@ -86,6 +89,7 @@ struct Ledger<'a> {
     own_errors: HashMap<(usize, &'a str), OwnErrors<'a>>,
     lines: HashMap<FileKey, Vec<u64>>,
     repairs: Repairs,
+    renamed_ids: RenamedIds,
     passages: HashMap<FileKey, Passages>,
 }
 
@@ -101,6 +105,7 @@ impl<'a> Ledger<'a> {
             own_errors: HashMap::new(),
             lines: HashMap::new(),
             repairs: Repairs::default(),
+            renamed_ids: RenamedIds::default(),
             passages: HashMap::new(),
         };
         for (pair, fork) in older.pairs() {
@@ -314,6 +319,18 @@ impl<'a> Ledger<'a> {
                 && !self.spent.contains(&self.root(old))
                 && finding.related.iter().all(|place| was_partner(&place.path))
                 && (!is_within_file || self.is_beside_same_text(excuse, finding))
+                && self.spend(excuse)
+        })
+    }
+
+    /// Whether it is an old one in which only an identifier has changed.
+    fn has_renamed_id(&mut self, path: &'a str, finding: &Finding) -> bool {
+        self.excuses(path).into_iter().any(|excuse| {
+            let (side, old) = ((excuse.side, self.side(excuse.side)), excuse.finding);
+            old.code() == finding.code()
+                && (old.is_error() || !finding.is_error())
+                && !self.spent.contains(&self.root(old))
+                && self.renamed_ids.is_same(side, self.new, old, finding)
                 && self.spend(excuse)
         })
     }

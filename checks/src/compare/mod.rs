@@ -21,6 +21,7 @@ mod own_rules;
 mod pairing;
 mod permanence;
 mod plan;
+mod renamed_ids;
 mod renames;
 mod renumbering;
 mod repairs;

@@ -8,7 +8,7 @@ use corpus_xml::SourceText;
 
 use super::files::Files;
 use crate::model::{FileResult, Key, Role, underline_token};
-use crate::passes::Evaluation;
+use crate::passes::{Checker, Evaluation};
 
 /// Findings about names concern folders too, so they are compared all together, under this path.
 pub(crate) const NAMES: &str = "";
@@ -39,6 +39,12 @@ impl Version {
             version.results.insert(result.path.clone(), result.clone());
         }
         version
+    }
+
+    /// Lets a comparison read the files of `checker`, which made the results.
+    pub fn with_files_of(mut self, checker: &Checker) -> Self {
+        self.files = Some(Files::of(checker));
+        self
     }
 
     /// One document. `elsewhere` are those of its findings that only the corpus pass gives.

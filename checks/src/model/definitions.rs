@@ -62,8 +62,7 @@ impl<'a> Definitions<'a> {
         entries.map(|&(_, file, fact)| (file.path.as_str(), fact))
     }
 
-    /// The target in `space` that is most like `value`.
-    pub fn nearest(&self, space: Space, value: &str) -> Option<&'a str> {
+    fn suggestions(&self, space: Space) -> Option<&Suggestions<'a>> {
         let spaces = self.spaces.get_or_init(|| {
             let mut spaces: FxHashMap<Space, SpaceSuggestions<'a>> = FxHashMap::default();
             for &(_, _, fact) in self
@@ -76,15 +75,21 @@ impl<'a> Definitions<'a> {
             spaces
         });
         let (values, suggestions) = spaces.get(&space)?;
-        let search = || {
-            suggestions
-                .get_or_init(|| Suggestions::new(values.iter().copied()))
-                .nearest(value)
-        };
+        Some(suggestions.get_or_init(|| Suggestions::new(values.iter().copied())))
+    }
+
+    /// The target in `space` that is most like `value`.
+    pub fn nearest(&self, space: Space, value: &str) -> Option<&'a str> {
         *self
             .offered
             .borrow_mut()
             .entry(space.key(value))
-            .or_insert_with(search)
+            .or_insert_with(|| self.suggestions(space)?.nearest(value))
+    }
+
+    /// Whether `meant` is the only target in `space` that differs from `value` in letter case alone.
+    pub fn is_only_case_variant(&self, space: Space, value: &str, meant: &str) -> bool {
+        let suggestions = self.suggestions(space);
+        suggestions.is_some_and(|all| all.is_only_case_variant(value, meant))
     }
 }

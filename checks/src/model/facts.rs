@@ -62,6 +62,8 @@ pub(crate) struct Detail {
     pub written: Option<Box<str>>,
     /// The file that a pointer leads into.
     pub file: Option<Box<str>>,
+    /// The file that `xml:base` names, for a pointer that may be an identifier without its `#`.
+    pub base: Option<Box<str>>,
     /// The whole attribute value, which may be one key with spaces in it and not a list.
     pub whole: Option<Key>,
     /// The range of the value, if it is too far from the fact's place for `Fact::columns`.
@@ -135,6 +137,17 @@ impl Fact {
 
     pub(crate) fn detail_mut(&mut self) -> &mut Detail {
         self.detail.get_or_insert_default()
+    }
+
+    /// A pointer as it was written.
+    pub(crate) fn written(&self) -> &str {
+        let written = self.detail().and_then(|detail| detail.written.as_deref());
+        written.unwrap_or(&self.value)
+    }
+
+    /// The file in which a pointer looks for its identifier.
+    pub(crate) fn file(&self) -> Option<&str> {
+        self.detail()?.file.as_deref()
     }
 
     pub(crate) fn key(&self) -> Key {

@@ -24,6 +24,21 @@ impl<'a> Suggestions<'a> {
         Self { by_start, by_end }
     }
 
+    /// Whether `meant` differs from `value` in letter case alone, and no other value does.
+    pub fn is_only_case_variant(&self, value: &str, meant: &str) -> bool {
+        if value.to_lowercase() != meant.to_lowercase() {
+            return false;
+        }
+        // The order ignores the case of ASCII letters, so the variants share their place up to the first other letter.
+        let ascii = &value[..value.find(|it: char| !it.is_ascii()).unwrap_or(value.len())];
+        let first = self
+            .by_start
+            .partition_point(|other| forwards(other).lt(forwards(ascii)));
+        let begins_alike = |other: &&str| forwards(other).take(ascii.len()).eq(forwards(ascii));
+        let candidates = self.by_start[first..].iter().copied();
+        corpus_xml::is_only_case_variant(value, meant, candidates.take_while(begins_alike))
+    }
+
     pub fn nearest(&self, value: &str) -> Option<&'a str> {
         let start = self
             .by_start

@@ -8,7 +8,7 @@ use anyhow::{Context as _, bail};
 use clap::builder::NonEmptyStringValueParser;
 use corpus_checks::workflow::{Mark, Refusal, record_step};
 use corpus_checks::{Checker, Evaluation, Finding, Selection};
-use corpus_files::{Destination, Transaction};
+use corpus_files::Destination;
 use corpus_platform::stop;
 use corpus_report::findings::one_line;
 use corpus_report::text::{counted, escape_controls};
@@ -93,7 +93,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     }
 
     let write = || -> anyhow::Result<()> {
-        let mut transaction = Transaction::default();
+        let mut transaction = writing::transaction(&corpus)?;
         for (path, old, marked) in &accepted {
             let file = context.checkout(&corpus).file(path)?;
             transaction.write(

@@ -12,6 +12,8 @@ mod hooks;
 mod init;
 mod log;
 mod mark;
+mod refs;
+mod rename;
 mod report;
 mod schema;
 mod state;
@@ -36,6 +38,10 @@ pub enum Command {
     Log(log::Arguments),
     /// Record a workflow step in documents
     Mark(mark::Arguments),
+    /// List the pointers to a document or an identifier, or the entries that nothing cites
+    Refs(refs::Arguments),
+    /// Rename a document or an identifier, or merge two entries, and change every pointer to it
+    Rename(rename::Arguments),
     /// Write corpus.toml, based on your files or on a preset
     Init(init::Arguments),
     /// Explain a finding code, or the rules that apply to a file
@@ -67,6 +73,8 @@ impl Command {
             Self::Status(arguments) => status::run(arguments, context),
             Self::Log(arguments) => log::run(arguments, context),
             Self::Mark(arguments) => mark::run(arguments, context),
+            Self::Refs(arguments) => refs::run(arguments, context),
+            Self::Rename(arguments) => rename::run(arguments, context),
             Self::Init(arguments) => init::run(arguments, context),
             Self::Explain(arguments) => explain::run(arguments, context),
             Self::Schema(arguments) => schema::run(arguments, context),

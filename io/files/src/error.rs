@@ -19,6 +19,18 @@ pub enum WriteError {
     /// The caller allows no link there.
     #[error("{} is a symbolic link, and corpus does not write through it; remove it", path.display())]
     Link { path: PathBuf },
+    /// Another transaction did not end in time.
+    #[error("another corpus command is still writing these files; try again when it has ended")]
+    Busy,
+    /// Another transaction died while the caller was at work.
+    #[error("another corpus command was stopped while it wrote these files; try again")]
+    Interrupted,
+    /// The record of an interrupted transaction cannot be read.
+    #[error(
+        "{} records a change that was interrupted, but it is damaged or comes from a newer corpus; run that version, or compare your files with `git status` and delete the record",
+        path.display()
+    )]
+    UnknownRecord { path: PathBuf },
     /// After `cause`, some files could not be put back.
     #[error(
         "{cause}; these files were already changed and could not be restored: {}",

@@ -5,11 +5,15 @@
 
 mod destination;
 mod error;
+mod record;
+mod recovery;
 mod shared;
 mod temporary;
 mod transaction;
 
 pub use destination::{Destination, Links};
 pub use error::WriteError;
+pub use record::RecordFile;
+pub use recovery::Recovery;
 pub use shared::{create_shared_folder, open_shared};
 pub use transaction::{Transaction, write};

@@ -20,25 +20,24 @@ pub(crate) fn existing(path: &Path) -> io::Result<Option<Metadata>> {
     }
 }
 
-/// Calls `create` with a free name beside `target`.
+/// Calls `create` with a free name beside `target`. A recorded transaction gives the `name`.
 fn beside<T>(
     target: &Path,
     access: Access,
+    name: Option<&str>,
     suffix: &str,
     create: impl FnMut(&Path) -> io::Result<T>,
 ) -> io::Result<NamedTempFile<T>> {
     let folder = folder_of(target);
-    if access != Access::LikeFolder {
+    if access != Access::LikeFolder && name.is_none() {
         return Builder::new()
             .prefix(".corpus-")
             .suffix(suffix)
             .make_in(folder, create);
     }
     // State is written for years. With a fixed name, what a crash leaves behind does not pile up.
-    let name = format!(
-        ".{}{suffix}",
-        target.file_name().unwrap_or_default().display()
-    );
+    let of_state = || format!(".{}", target.file_name().unwrap_or_default().display());
+    let name = name.map_or_else(of_state, str::to_owned) + suffix;
     let _ = fs::remove_file(folder.join(&name));
     Builder::new()
         .prefix(&name)
@@ -46,13 +45,19 @@ fn beside<T>(
         .make_in(folder, create)
 }
 
-/// A file with `bytes` that is on disk, and ready to be renamed to `target`.
-pub(crate) fn draft(target: &Path, bytes: &[u8], access: Access) -> io::Result<TempPath> {
-    let old = existing(target)?.filter(Metadata::is_file);
+/// A file with `bytes` that is on disk, and ready to be renamed to `target`. It takes the place of the file `model`.
+pub(crate) fn draft(
+    target: &Path,
+    model: &Path,
+    bytes: &[u8],
+    access: Access,
+    name: Option<&str>,
+) -> io::Result<TempPath> {
+    let old = existing(model)?.filter(Metadata::is_file);
     // The old file may be secret, so nobody else may open the new one before it has the same mode.
     let is_private = old.is_some() && access == Access::Unchanged;
     let create = |path: &Path| files::create_new(path, is_private);
-    let (mut file, path) = beside(target, access, ".new", create)?.into_parts();
+    let (mut file, path) = beside(target, access, name, ".new", create)?.into_parts();
     file.write_all(bytes)?;
     match (access, old) {
         (Access::Unchanged, Some(old)) => files::copy_access(&file, &old)?,
@@ -65,11 +70,17 @@ pub(crate) fn draft(target: &Path, bytes: &[u8], access: Access) -> io::Result<T
 }
 
 /// The file or link `source` once more, ready to be renamed to `target`.
-pub(crate) fn duplicate(source: &Path, target: &Path, access: Access) -> io::Result<TempPath> {
+pub(crate) fn duplicate(
+    source: &Path,
+    target: &Path,
+    access: Access,
+    name: Option<&str>,
+    suffix: &str,
+) -> io::Result<TempPath> {
     // Some file systems have no hard links, and Linux may refuse one to another user's file.
     let create =
         |path: &Path| files::create_hard_link(source, path).or_else(|_| copy(source, path));
-    Ok(beside(target, access, ".old", create)?.into_temp_path())
+    Ok(beside(target, access, name, suffix, create)?.into_temp_path())
 }
 
 fn copy(source: &Path, path: &Path) -> io::Result<()> {

@@ -7,16 +7,19 @@
 //!
 //! A reader therefore never sees half a file. A crash during the commit leaves each file whole, but
 //! may leave the first files new and the others old, so callers add the file that names the others last.
+//! A [recorded](Transaction::recorded) transaction is finished or undone after a crash, by the next process.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fs, io, mem};
 
 use corpus_platform::{busy, files};
 use tempfile::TempPath;
 
-use crate::destination::{Access, Destination, Expected};
+use crate::destination::{Access, Destination, Expected, Links};
 use crate::error::WriteError;
+use crate::record::{Line, Planned, Record, RecordFile, hash, hash_of};
 use crate::shared::{create_shared_folder, folder_of};
 use crate::temporary::{draft, duplicate, existing, move_into_place};
 
@@ -26,6 +29,7 @@ pub struct Transaction {
     changes: Vec<Change>,
     /// The folders that were created for the changes, outer ones first.
     new_folders: Vec<PathBuf>,
+    record: Option<Record>,
 }
 
 struct Change {
@@ -34,6 +38,10 @@ struct Change {
     content: Option<TempPath>,
     access: Access,
     expected: Expected,
+    /// In a recorded transaction, the name of its hidden files.
+    hidden: Option<String>,
+    /// Whether another change has a target that the file system takes for the same.
+    has_namesake: bool,
 }
 
 /// A change that has been made.
@@ -51,52 +59,90 @@ pub fn write(destination: Destination, bytes: &[u8]) -> Result<(), WriteError> {
 }
 
 impl Transaction {
+    /// A transaction that [`RecordFile::recover`] can end after a crash. It waits for others with the same record.
+    pub fn recorded(record: &RecordFile) -> Result<Self, WriteError> {
+        let mut transaction = Self::default();
+        transaction.record = Some(Record::begin(record)?);
+        Ok(transaction)
+    }
+
     /// Creates or replaces a file.
     pub fn write(&mut self, destination: Destination, bytes: &[u8]) -> Result<(), WriteError> {
-        let Destination { path, access, .. } = &destination;
-        if destination.creates_folders {
-            let folder = folder_of(path);
-            self.create_folder(folder, *access)
-                .map_err(WriteError::io(folder))?;
-        }
-        let target = destination.target()?;
-        let content = draft(&target, bytes, *access).map_err(WriteError::io(path))?;
+        let change = self.drafted(destination, None, bytes)?;
         // The file is replaced in one step, so there is no moment without it.
         self.changes
-            .retain(|change| change.content.is_some() || change.target != target);
-        self.changes.push(Change {
-            target,
-            content: Some(content),
-            access: *access,
-            expected: destination.expected,
-        });
+            .retain(|other| other.content.is_some() || other.target != change.target);
+        self.changes.push(change);
         Ok(())
     }
 
     /// Removes a file or a link, if it exists.
     pub fn remove(&mut self, path: &Path) {
-        self.push(path, None);
+        self.changes.push(Change::removal(path, Expected::Anything));
+    }
+
+    /// Removes a file, which must still have these bytes.
+    pub fn remove_expecting(&mut self, path: &Path, content: Arc<[u8]>) {
+        self.changes
+            .push(Change::removal(path, Expected::Content(content)));
     }
 
     /// Moves a file or a link, and replaces what is at `to`.
     pub fn rename(&mut self, from: &Path, to: &Path) -> Result<(), WriteError> {
-        let content = existing(from).and_then(|_| duplicate(from, to, Access::Unchanged));
-        self.push(to, Some(content.map_err(WriteError::io(from))?));
+        let mut change = Change::removal(to, Expected::Anything);
+        change.hidden = self.hidden_name(to)?;
+        let copy = |_| {
+            duplicate(
+                from,
+                to,
+                Access::Unchanged,
+                change.hidden.as_deref(),
+                ".new",
+            )
+        };
+        change.content = Some(
+            existing(from)
+                .and_then(copy)
+                .map_err(WriteError::io(from))?,
+        );
+        self.changes.push(change);
         self.remove(from);
+        Ok(())
+    }
+
+    /// Moves the file `from`, which must still hold `old`, to the free path `to`, and gives it the content `new`.
+    ///
+    /// It keeps its mode and owner. The two names may differ only in letter case.
+    pub fn move_and_write(
+        &mut self,
+        (from, old): (&Path, Arc<[u8]>),
+        (to, new): (&Path, &[u8]),
+    ) -> Result<(), WriteError> {
+        let destination = Destination::file(to).links(Links::Replace);
+        let destination = destination.creating_folders().expecting_no_file();
+        let creation = self.drafted(destination, Some(from), new)?;
+        let mut pair = [creation, Change::removal(from, Expected::Content(old))];
+        if is_other_spelling(from, to) {
+            pair.reverse();
+            pair.iter_mut()
+                .for_each(|change| change.has_namesake = true);
+        }
+        self.changes.extend(pair);
         Ok(())
     }
 
     /// Makes the changes in the order in which they were added, and returns when they are on disk.
     pub fn commit(mut self) -> Result<(), WriteError> {
-        for Change {
-            target, expected, ..
-        } in &self.changes
-        {
+        for change in &self.changes {
+            let target = &change.target;
             // A file that an editor holds open should stop the work before any other is changed.
             busy::retry(busy::WRITING, || files::require_replaceable(target))
                 .map_err(WriteError::io(target))?;
-            expected.check(target)?;
+            if !change.has_namesake || change.content.is_none() {
+                change.expected.check(target)?;
+            }
         }
+        self.record_plan()?;
         let mut applied = Vec::new();
         if let Err(cause) = self.apply(&mut applied) {
             return Err(undo(applied, cause));
@@ -105,25 +151,88 @@ impl Transaction {
         Ok(())
     }
 
-    fn push(&mut self, target: &Path, content: Option<TempPath>) {
-        self.changes.push(Change {
-            target: target.to_owned(),
-            content,
-            access: Access::Unchanged,
-            expected: Expected::Anything,
-        });
+    fn drafted(
+        &mut self,
+        destination: Destination,
+        model: Option<&Path>,
+        bytes: &[u8],
+    ) -> Result<Change, WriteError> {
+        let Destination { path, access, .. } = &destination;
+        if destination.creates_folders {
+            self.create_folder(folder_of(path), *access)?;
+        }
+        let target = destination.target()?;
+        let hidden = self.hidden_name(&target)?;
+        let content = draft(
+            &target,
+            model.unwrap_or(&target),
+            bytes,
+            *access,
+            hidden.as_deref(),
+        );
+        Ok(Change {
+            content: Some(content.map_err(WriteError::io(path))?),
+            target,
+            access: *access,
+            expected: destination.expected,
+            hidden,
+            has_namesake: false,
+        })
     }
 
-    fn create_folder(&mut self, folder: &Path, access: Access) -> io::Result<()> {
+    fn hidden_name(&mut self, target: &Path) -> Result<Option<String>, WriteError> {
+        let record = self.record.as_mut();
+        record
+            .map(|it| it.hidden_name(folder_of(target)))
+            .transpose()
+    }
+
+    fn record_plan(&mut self) -> Result<(), WriteError> {
+        let Some(record) = &mut self.record else {
+            return Ok(());
+        };
+        let mut plan = Vec::new();
+        for change in &mut self.changes {
+            let target = &change.target;
+            let hidden = match change.hidden.take() {
+                Some(hidden) => hidden,
+                None => record.hidden_name(folder_of(target))?,
+            };
+            let old = match &change.expected {
+                Expected::Content(content) => Ok(Some(hash(content))),
+                Expected::Nothing => Ok(None),
+                Expected::Anything => hash_of(target),
+            };
+            let new = change.content.as_deref().map_or(Ok(None), hash_of);
+            plan.push(Planned {
+                target: record.relative(target),
+                hidden: change.hidden.insert(hidden).clone(),
+                old: old.map_err(WriteError::io(target))?,
+                new: new.map_err(WriteError::io(target))?,
+                has_namesake: change.has_namesake,
+            });
+        }
+        // The plan counts on the hidden files, so their names must be on disk first.
+        for folder in BTreeSet::from_iter(self.changes.iter().map(|it| folder_of(&it.target))) {
+            files::sync_folder(folder).map_err(WriteError::io(folder))?;
+        }
+        record.add(&[Line::Plan(plan)])
+    }
+
+    fn create_folder(&mut self, folder: &Path, access: Access) -> Result<(), WriteError> {
         // Other processes rely on a state folder as soon as it exists, so it is never taken back.
         if access == Access::LikeFolder {
-            return create_shared_folder(folder);
+            return create_shared_folder(folder).map_err(WriteError::io(folder));
         }
         let is_missing = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
         let missing: Vec<&Path> = folder.ancestors().take_while(is_missing).collect();
-        self.new_folders
-            .extend(missing.into_iter().rev().map(Path::to_owned));
-        fs::create_dir_all(folder)
+        for missing in missing.into_iter().rev() {
+            if let Some(record) = &mut self.record {
+                record.add(&[Line::NewFolder(record.relative(missing))])?;
+            }
+            self.new_folders.push(missing.to_owned());
+        }
+        fs::create_dir_all(folder).map_err(WriteError::io(folder))
     }
 
     fn apply(&mut self, applied: &mut Vec<Applied>) -> Result<(), WriteError> {
@@ -152,6 +261,17 @@ impl Drop for Transaction {
 }
 
 impl Change {
+    fn removal(target: &Path, expected: Expected) -> Self {
+        Self {
+            target: target.to_owned(),
+            content: None,
+            access: Access::Unchanged,
+            expected,
+            hidden: None,
+            has_namesake: false,
+        }
+    }
+
     /// Gives `None` if there was nothing to do.
     fn apply(self) -> Result<Option<Applied>, WriteError> {
         let Self {
@@ -159,9 +279,14 @@ impl Change {
             content,
             access,
             expected,
+            hidden,
+            ..
         } = self;
         let backup = existing(&target)
-            .and_then(|old| old.map(|_| duplicate(&target, &target, access)).transpose())
+            .and_then(|old| {
+                old.map(|_| duplicate(&target, &target, access, hidden.as_deref(), ".old"))
+                    .transpose()
+            })
             .map_err(WriteError::io(&target))?;
         // Editors take no locks, so the best protection is to look again at the last moment.
         expected.check(&target)?;
@@ -176,6 +301,16 @@ impl Change {
         outcome.map_err(WriteError::io(&target))?;
         Ok(Some(Applied { target, backup }))
     }
+}
+
+/// Whether `other` opens the file at `path`, although its folder lists no such name.
+fn is_other_spelling(path: &Path, other: &Path) -> bool {
+    let is_same = fs::File::open(path).is_ok_and(|file| files::is_same_file(&file, other));
+    let mut entries = fs::read_dir(folder_of(other))
+        .into_iter()
+        .flatten()
+        .flatten();
+    is_same && !entries.any(|entry| Some(&*entry.file_name()) == other.file_name())
 }
 
 fn remove(path: &Path) -> io::Result<()> {

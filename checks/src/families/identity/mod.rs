@@ -2,6 +2,7 @@
 
 pub(crate) mod duplicate;
 mod template;
+pub(crate) mod ties;
 
 use corpus_config::{Collection, ConfigError};
 use corpus_finding::{Code, Family, Finding, Place};

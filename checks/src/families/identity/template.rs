@@ -150,3 +150,37 @@ fn closing_brace(text: &str) -> Option<usize> {
     }
     None
 }
+
+/// A piece of a template that is not fixed text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Slot<'a> {
+    Field(&'a str),
+    /// The XPath that is the piece with this number.
+    Computed(usize),
+}
+
+impl Template {
+    /// The text of each piece for `node`, and where it comes from unless it is fixed.
+    pub fn pieces(
+        &self,
+        fields: &Fields<'_>,
+        node: Node<'_>,
+        limits: &Limits,
+    ) -> Option<Vec<(Option<Slot<'_>>, String)>> {
+        let each = self.0.iter().enumerate().map(|(number, piece)| {
+            Some(match piece {
+                Piece::Text(text) => (None, text.clone()),
+                Piece::Field(name) => (Some(Slot::Field(name)), fields.get(name)?.to_owned()),
+                Piece::XPath(expression) => {
+                    let items = expression.select(node, limits).ok()?;
+                    let texts = items.iter().map(|item| comparable(&item.string_value()));
+                    (
+                        Some(Slot::Computed(number)),
+                        Vec::from_iter(texts).join(" "),
+                    )
+                }
+            })
+        });
+        each.collect()
+    }
+}

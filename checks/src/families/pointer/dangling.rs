@@ -2,7 +2,8 @@
 
 use corpus_finding::{Code, Finding, Place, TextRange};
 
-use super::{PointerRules, respelling};
+use super::PointerRules;
+use super::repairs::Dangling;
 use crate::model::{Definitions, Fact, Space, quoted};
 
 /// What a pointer's finding is about, and in which space a better value might be.
@@ -24,7 +25,7 @@ fn fault<'a, 'd: 'a>(fact: &'a Fact, definitions: &Definitions<'d>) -> Option<Fa
     if let Some((path, _)) = definitions.of(fact.space.unreadable()).next() {
         return Some(Fault::Unreadable(path));
     }
-    Some(match detail.and_then(|detail| detail.file.as_deref()) {
+    Some(match fact.file() {
         Some(file) if !definitions.has(Space::FILES.key(file)) => Fault::NoFile(file),
         None if fact.space == Space::FILES => Fault::NoFile(&fact.value),
         _ => Fault::NoTarget,
@@ -47,11 +48,13 @@ pub(crate) fn check(
     rules: &PointerRules,
 ) -> Option<Finding> {
     let fault = fault(fact, definitions)?;
-    let detail = fact.detail();
-    let pointer = detail
-        .and_then(|detail| detail.written.as_deref())
-        .unwrap_or(&fact.value);
     let (place, site) = (fact.place(path), fact.site());
+    let dangling = Dangling {
+        fact,
+        owner: path,
+        holder: &place.path,
+        definitions,
+    };
     let (complaint, meant) = match fault {
         Fault::Unreadable(file) => {
             let message = format!(
@@ -66,9 +69,7 @@ pub(crate) fn check(
             ));
         }
         Fault::NoFile(file) => {
-            let nearest = definitions.nearest(Space::FILES, file);
-            let meant =
-                nearest.and_then(|meant| respelling::with_file(pointer, &place.path, file, meant));
+            let meant = dangling.for_file(file);
             (format!("leads to {file}, which does not exist"), meant)
         }
         Fault::NoTarget => {
@@ -76,22 +77,21 @@ pub(crate) fn check(
                 .key_spaces
                 .iter()
                 .find(|keys| keys.space == fact.space);
-            let files = detail
-                .and_then(|detail| detail.file.as_deref())
+            let files = fact
+                .file()
                 .or(keys.map(|keys| keys.description.as_str()))
                 .unwrap_or_default();
-            let nearest = definitions.nearest(fact.space, &fact.value);
-            let meant = nearest.and_then(|meant| respelling::with_key(pointer, &fact.value, meant));
+            let meant = dangling.for_target(rules);
             (format!("has no target in {files}"), meant)
         }
     };
-    let message = format!("the pointer {} {complaint}", quoted(pointer));
+    let message = format!("the pointer {} {complaint}", quoted(fact.written()));
     // The value and not its spelling, so that a moved file's adjusted `../` leaves an old error old.
     let finding = Finding::new(Code::Dangling, place, message)
         .with_range(site.range)
         .with_cause(&fact.value);
     Some(match meant {
-        Some(meant) => site.suggest(finding, &meant, false),
+        Some(meant) => site.suggest(finding, &meant.pointer, meant.is_certain),
         None => finding,
     })
 }

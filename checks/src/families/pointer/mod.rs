@@ -1,9 +1,15 @@
 //! Pointer rules, and what files offer to them as targets.
 
 pub(crate) mod dangling;
+mod file_links;
+pub(crate) mod links;
 mod prefixes;
+pub(crate) mod reach;
 mod reading;
+mod redirecting;
+pub(crate) mod repairs;
 mod respelling;
+pub(crate) mod site;
 mod tokens;
 
 use corpus_config::ConfigError;
@@ -15,7 +21,7 @@ use regex::Regex;
 pub use self::prefixes::{Expansion, Prefixes};
 pub(crate) use self::reading::check;
 use crate::model::{Fact, FileResult, Role, Space, comparable, has_extension};
-use crate::settings::{Compiler, Globs, Settings, select_values};
+use crate::settings::{CollectionRules, Compiler, Globs, Settings, select_values};
 
 const EVERY_ID: &str = "//@xml:id";
 
@@ -102,6 +108,16 @@ impl PointerRule {
                 .collect::<Result<_, _>>()?,
         })
     }
+
+    fn is_placeholder(&self, pointer: &str) -> bool {
+        self.placeholders.iter().any(|it| it.is_match(pointer))
+    }
+
+    /// The key that is left when a beginning that the rule lists, or `#`, is cut off.
+    fn stripped<'a>(&self, pointer: &'a str) -> Option<&'a str> {
+        let mut starts = self.strip.iter().map(String::as_str).chain(["#"]);
+        starts.find_map(|start| pointer.strip_prefix(start))
+    }
 }
 
 impl PointerRules {
@@ -121,6 +137,47 @@ impl PointerRules {
 
     pub fn is_empty(&self) -> bool {
         self.by_collection.iter().all(Vec::is_empty)
+    }
+
+    fn of(&self, collection: Option<&CollectionRules>) -> &[PointerRule] {
+        let rules = collection.and_then(|collection| self.by_collection.get(collection.index));
+        rules.map_or(&[], Vec::as_slice)
+    }
+
+    /// The rules that look up keys, each with the number of its key space.
+    fn key_rules(&self) -> impl Iterator<Item = (&PointerRule, usize)> {
+        let rules = self.by_collection.iter().flatten();
+        rules.filter_map(|rule| match rule.lookup {
+            Lookup::Keys(index) => Some((rule, index)),
+            _ => None,
+        })
+    }
+
+    fn with_keys(&self, space: Space) -> impl Iterator<Item = &PointerRule> {
+        let rules = self.key_rules();
+        rules.filter_map(move |(rule, index)| {
+            (self.key_spaces[index].space == space).then_some(rule)
+        })
+    }
+
+    /// The rule whose `strip` has a URL or a prefix with which `pointer` begins. That shows a key wherever it stands.
+    fn stripping(&self, pointer: &str) -> Option<(&PointerRule, usize)> {
+        let fits = |start: &String| start.contains(':') && pointer.starts_with(start);
+        self.key_rules()
+            .find(|(rule, _)| rule.strip.iter().any(fits))
+    }
+
+    /// `pointer` without the beginning that some rule strips from its keys.
+    pub fn bare_key<'a>(&self, pointer: &'a str) -> Option<&'a str> {
+        self.key_rules()
+            .find_map(|(rule, _)| rule.stripped(pointer))
+    }
+
+    /// The `files` of a rule that finds its targets in the file at `old`, and would not at `new`.
+    pub fn files_without(&self, old: &str, new: &str) -> Option<&str> {
+        let mut spaces = self.key_spaces_of(old);
+        let lost = spaces.find(|keys| !keys.files.matches(new));
+        lost.map(|keys| keys.description.as_str())
     }
 
     /// Whether some rule resolves pointers as URIs, so that any file may be a target.

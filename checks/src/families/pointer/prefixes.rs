@@ -1,11 +1,13 @@
 //! Expands abbreviated pointers such as `psn:ada` by the document's `prefixDef`s.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
 
-use corpus_xml::{Document, Limits, Node, ns};
+use corpus_xml::{Document, Limits, Node, NodeId, ns};
 use corpus_xsd::Regex;
 
+use super::repairs::Meant;
 use crate::model::quoted;
 
 /// Schemes that are written without `//` and need no `prefixDef`.
@@ -26,13 +28,14 @@ pub(super) struct BadPrefix {
     /// The end of a sentence that begins with the pointer.
     pub complaint: String,
     /// The pointer with the prefix that was probably meant.
-    pub meant: Option<String>,
+    pub meant: Option<Meant>,
 }
 
 struct Definition<'a> {
+    element: NodeId,
     source: &'a str,
     pattern: Option<Regex>,
-    replacement: &'a str,
+    replacement: Cow<'a, str>,
 }
 
 /// The `prefixDef`s of one document.
@@ -59,6 +62,21 @@ impl<'a> Prefixes<'a> {
             .map_or_else(|fault| Expansion::Fault(fault.complaint), Expansion::Uri)
     }
 
+    /// Expands as if the `replacementPattern` `attribute` had the value `pattern`.
+    pub(super) fn set_replacement(&mut self, attribute: Node<'_>, pattern: String) {
+        let all = self
+            .definitions
+            .get_or_insert_with(|| read_definitions(self.document, self.limits));
+        let element = attribute.parent().map(Node::id);
+        if let Some(found) = all
+            .values_mut()
+            .flatten()
+            .find(|it| Some(it.element) == element)
+        {
+            found.replacement = pattern.into();
+        }
+    }
+
     /// The URI that one pointer stands for.
     pub(super) fn resolve(&mut self, pointer: &str) -> Result<String, BadPrefix> {
         let is_prefix = |prefix: &str| !prefix.is_empty() && !prefix.contains(['/', '#', '?']);
@@ -81,7 +99,14 @@ impl<'a> Prefixes<'a> {
                     "has the prefix {}, which no <prefixDef> defines",
                     quoted(prefix)
                 ),
-                meant: nearest.map(|nearest| format!("{nearest}:{rest}")),
+                meant: nearest.map(|nearest| Meant {
+                    pointer: format!("{nearest}:{rest}"),
+                    is_certain: corpus_xml::is_only_case_variant(
+                        prefix,
+                        nearest,
+                        all.keys().copied(),
+                    ),
+                }),
             });
         };
         match definitions
@@ -117,9 +142,10 @@ fn read_definitions<'a>(
         let source = attribute("matchPattern");
         let pattern = Regex::xpath(&format!("^(?:{source})$"), "", limits).ok();
         let definition = Definition {
+            element: element.id(),
             source,
             pattern,
-            replacement: attribute("replacementPattern"),
+            replacement: attribute("replacementPattern").into(),
         };
         definitions
             .entry(attribute("ident").trim())

@@ -83,6 +83,8 @@ pub struct Draft {
     selection: Selection,
     /// By original path.
     files: BTreeMap<String, FileChange>,
+    /// Whether comparisons may read the files, as the gate needs to for errors beside a renamed identifier.
+    pub(super) compares_texts: bool,
 }
 
 impl From<SnapshotError> for Refusal {
@@ -109,6 +111,7 @@ impl Draft {
             environment,
             selection,
             files: BTreeMap::new(),
+            compares_texts: false,
         }
     }
 
@@ -219,7 +222,14 @@ impl Draft {
             let then = then.map_or(Some(&file.old_path), |it| it.path.as_ref())?;
             Some((then.as_str(), file.path.as_deref()?)).filter(|(then, now)| then != now)
         });
-        let [old, new] = [older, &self.current].map(|it| Version::of_evaluation(&it.evaluation));
+        let [old, new] = [older, &self.current].map(|state| {
+            let version = Version::of_evaluation(&state.evaluation);
+            if self.compares_texts {
+                version.with_files_of(&state.checker)
+            } else {
+                version
+            }
+        });
         Comparison::between_moved(old, new, moves)
     }
 

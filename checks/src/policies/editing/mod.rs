@@ -2,3 +2,5 @@
 
 pub(crate) mod draft;
 pub(crate) mod mark;
+pub(crate) mod references;
+pub(crate) mod rename;
