@@ -17,6 +17,7 @@ mod limits;
 mod mail;
 mod packaging;
 mod released_state;
+mod renaming;
 mod report;
 mod schemas;
 mod status;

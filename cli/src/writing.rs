@@ -10,6 +10,7 @@ use clap::builder::NonEmptyStringValueParser;
 use corpus_checks::editing::{Amendment, Draft, Finished, Refusal};
 use corpus_checks::{Finding, Selection, sha256_hex};
 use corpus_files::{Destination, RecordFile, Recovery, Transaction, WriteError};
+use corpus_finding::Code;
 use corpus_platform::{paths, stop};
 use corpus_report::findings::one_line;
 use corpus_report::text::{counted, escape_controls};
@@ -270,6 +271,7 @@ pub fn write_refusals(
             .message
             .split(|character: char| !character.is_alphanumeric())
             .any(|word| word == "who")
+            && finding.code() != Code::HistoryRewritten
     };
     if who.is_none() && refused.iter().flatten().any(mentions_who) {
         writeln!(

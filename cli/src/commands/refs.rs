@@ -9,6 +9,7 @@ use corpus_checks::editing::{Name, References};
 use corpus_report::references;
 use corpus_report::text::counted;
 use corpus_repository::{CheckOptions, Corpus};
+use corpus_snapshot::StoreError;
 
 use crate::context::Context;
 use crate::{Exit, terminal, writing};
@@ -62,7 +63,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let References {
         found, unsearched, ..
     } = corpus
-        .unless_objects_missing(Ok::<_, corpus_snapshot::StoreError>(answer))?
+        .unless_objects_missing(Ok::<_, StoreError>(answer))?
         .map_err(writing::error)?;
 
     let mut out: Box<dyn Write> = match arguments.format {

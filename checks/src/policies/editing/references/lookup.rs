@@ -133,6 +133,14 @@ impl Survey<'_> {
         if let Some(file) = file {
             all.retain(|found| found.hosts.iter().any(|host| host == file));
         }
+        // A copy of an authority file that no rule knows is not what the user means.
+        let rules = self.checker.rules();
+        let is_ruled = |path: &String| {
+            rules.settings.may_be_document(path) || rules.pointers.has_keys_in(path)
+        };
+        if all.iter().any(|found| found.hosts.iter().any(is_ruled)) {
+            all.retain(|found| found.hosts.iter().any(is_ruled));
+        }
         if all.len() <= 1 {
             let found = all.pop().map(Subject::Identifier);
             return found.ok_or_else(|| self.unknown(name, file, &value));

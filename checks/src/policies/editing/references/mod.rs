@@ -2,17 +2,19 @@
 
 pub(super) mod lookup;
 pub(super) mod survey;
+mod usage;
 
 use std::collections::{BTreeMap, HashSet};
 
-use corpus_finding::{Place, TextRange, digest};
-use corpus_xml::{Node, normalize_space, ns, shortened};
+use corpus_finding::{Place, TextRange};
+use corpus_xml::{Node, normalize_space, shortened};
 
 pub use self::lookup::Name;
 use self::lookup::Subject;
 use self::survey::{Host, Survey};
+use self::usage::{Entry, Usage};
 use super::mark::Refusal;
-use crate::families::pointer::links::{Address, Job, Link};
+use crate::families::pointer::links::{Address, Link};
 use crate::families::pointer::reach::Reach;
 use crate::families::pointer::site::Site;
 use crate::model::{comparable, label};
@@ -177,33 +179,32 @@ impl References {
     /// The entries of authority lists that no pointer outside themselves cites.
     pub fn unused(checker: &Checker) -> Result<Self, Refusal> {
         let survey = Survey::new(checker)?;
-        let (mut cited, mut entries) = (HashSet::new(), BTreeMap::new());
-        let mut answer = Self::default();
-        for (path, citations, own_entries) in survey.each(|host| {
-            let links = host.links(&survey.targets);
-            let is_part = survey.is_part(&host.path);
-            let path = links.failed_rule.as_ref().map(|_| host.path.clone());
-            let all = links.pointers.iter().chain(&links.files);
-            (
-                path,
-                citations(host, all, is_part),
-                entries_of(host, is_part),
-            )
-        }) {
-            answer.unsearched.extend(path);
-            cited.extend(citations);
-            for (place, reference, names) in own_entries {
-                let (_, known) = entries.entry(place).or_insert((reference, Vec::new()));
-                known.extend(names);
+        let (mut cited, mut cited_files) = (HashSet::new(), HashSet::new());
+        let (mut entries, mut answer) = (BTreeMap::<Place, Entry>::new(), Self::default());
+        let usages = survey.each(|host| Usage::of(host, &survey));
+        for usage in usages {
+            answer.unsearched.extend(usage.unsearched);
+            cited.extend(usage.citations);
+            cited_files.extend(usage.cited_files);
+            for (place, entry) in usage.entries {
+                match entries.get_mut(&place) {
+                    Some(known) => {
+                        known.names.extend(entry.names);
+                        known.is_key |= entry.is_key;
+                    }
+                    None => drop(entries.insert(place, entry)),
+                }
             }
         }
-        let is_unused = |(_, names): &(_, Vec<u64>)| !names.iter().any(|it| cited.contains(it));
-        answer.found.extend(
-            entries
-                .into_values()
-                .filter(is_unused)
-                .map(|(entry, _)| entry),
-        );
+        // Where rules name the authority files, a list that only its own document uses is none of them.
+        let has_keys = entries.values().any(|entry| entry.is_key);
+        let is_authority =
+            |entry: &Entry| entry.is_key || !has_keys || cited_files.contains(&entry.host);
+        let is_cited = |entry: &Entry| entry.names.iter().any(|name| cited.contains(name));
+        let unused = entries
+            .into_values()
+            .filter(|it| is_authority(it) && !is_cited(it));
+        answer.found.extend(unused.map(|entry| entry.reference));
         Ok(Self::joined(vec![answer], &survey))
     }
 
@@ -221,54 +222,4 @@ impl References {
         all.unsearched.sort();
         all
     }
-}
-
-/// Hashes of the addresses, names and files that `links` ask for.
-fn citations<'l, 'a: 'l>(
-    host: &Host<'_>,
-    links: impl Iterator<Item = &'l Link<'a>>,
-    is_part: bool,
-) -> HashSet<u64> {
-    let own = comparable(&host.path);
-    let each = links.filter_map(|link| {
-        let (name, hash) = match (&link.reach, link.address(&own)) {
-            (Reach::Name(name), _) if !is_part => (name, digest(name)),
-            (Reach::File { id: name, .. } | Reach::Key { key: name, .. }, Some(address)) => {
-                (name, digest(address))
-            }
-            (_, Some(address)) => return Some(digest(address)),
-            (Reach::File { path, .. }, None) if link.job == Job::Pointer => (path, digest(path)),
-            _ => return None,
-        };
-        let mut around = link.site.node().into_iter().flat_map(Node::ancestors);
-        let is_own = around.any(|it| it.attribute_ns(ns::XML, "id") == Some(name));
-        (!is_own).then_some(hash)
-    });
-    each.collect()
-}
-
-/// Each entry with the place of its element, and the hashes of one of its names.
-fn entries_of(host: &Host<'_>, is_part: bool) -> Vec<(Place, Reference, Vec<u64>)> {
-    let definitions = host.definitions();
-    let is_list = is_part || definitions.iter().any(|it| it.is_key() && !it.is_of_root());
-    let wanted = definitions.iter().filter(|it| it.is_of_entry());
-    let entries =
-        wanted.filter(|it| !is_list || !it.is_of_root() || it.entry.local_name() != "TEI");
-    let each = entries.map(|definition| {
-        let value = &definition.value;
-        let site = Site::Value(definition.node, 0..definition.node.string_value().len());
-        let mut reference = Reference::new(host, &site, value);
-        reference.element = definition.entry.local_name().to_owned();
-        let first = definition.entry.child_elements().next();
-        reference.text = opening_words(first.unwrap_or(definition.entry));
-        let mut names = Vec::from_iter(definition.addresses.iter().map(digest));
-        names.push(digest(value));
-        names.extend(
-            definition
-                .is_of_root()
-                .then(|| digest(comparable(&host.path))),
-        );
-        (host.place(definition.entry), reference, names)
-    });
-    each.collect()
 }

@@ -1,0 +1,91 @@
+//! What `rename` lists, and then writes nothing.
+
+use super::*;
+
+#[test]
+fn all_that_cannot_be_rewritten_is_listed() {
+    let prefix =
+        "<prefixDef ident='p' matchPattern='([a-z]+)' replacementPattern='persons.xml#$1'/>";
+    let folder = letters(&[
+        ("prefix.xml", &format!("{prefix}\n<name target='p:ada'/>")),
+        (
+            "scheme.xml",
+            "<ptr target=\"persons.xml#xpath(id('ada'))\"/>",
+        ),
+        ("computed.xml", "<name n='byron,ada'/>"),
+        ("broken.xml", "<p>\n<name key='&#97;da'>"),
+        ("harmless.xml", "<p>Canada"),
+    ]);
+    let rule =
+        "[[collection.pointer]]\nselect = \"//@n/tokenize(., ',')\"\nfiles = ['persons.xml']";
+    folder.write("corpus.toml", format!("{RULES}{rule}"));
+    let entity = "<!DOCTYPE TEI [<!ENTITY her 'ada'>]>";
+    folder.write(
+        "entity.xml",
+        format!("{entity}{}", tei("<name key='&her;'/>")),
+    );
+    refused(&folder, &["ada", "ada2"], 1)
+        .says("prefix.xml:3:15: \"p:ada\" in @target cannot lead to the new name")
+        .says("uses an XPointer scheme")
+        .says("computed.xml:1:1: a rule in corpus.toml computes the pointer \"ada\"")
+        .says("broken.xml:3:1: this file cannot be read as XML")
+        .says("entity.xml:2:12: \"ada\" in @key comes from an entity")
+        .says("Nothing was written, because of 5 problems.");
+}
+
+#[test]
+fn a_file_that_the_rules_need_stays() {
+    let folder = letters(&[("l.xml", "")]);
+    refused(&folder, &["persons.xml", "people.xml"], 1)
+        .says("corpus.toml:12:1: this setting names persons.xml");
+    refused(&folder, &["l.xml", "l.txt"], 1).says("would no longer be checked");
+    refused(&folder, &["l.xml", "../l.xml"], 2).says("not a path inside the corpus");
+    std::os::unix::fs::symlink("l.xml", folder.path.join("link.xml")).unwrap();
+    refused(&folder, &["l.xml", "m.xml"], 1).says("symbolic link");
+}
+
+#[test]
+fn a_permanent_identifier_stays_but_its_file_may_move() {
+    let folder = letters(&[]);
+    let rule = "[[collection.identity]]\nselect = '//tei:text/@xml:id'\nequals = '{stem}'\nrequired = false\npermanent = true";
+    folder.write("corpus.toml", format!("{RULES}{rule}"));
+    folder
+        .write("a.xml", tei("<text xml:id='a'/>"))
+        .write("c.xml", tei("<text xml:id='c'/>"))
+        .commit("Add");
+    for arguments in [
+        &["a", "b"][..],
+        &["a.xml", "b.xml"],
+        &["--merge", "a.xml", "c.xml"],
+    ] {
+        refused(&folder, arguments, 1)
+            .says("\"a\" is permanent")
+            .says("others may cite it");
+    }
+    rename(&folder, &["a.xml", "old/a.xml"]);
+}
+
+#[test]
+fn a_name_must_be_free_and_legal() {
+    let folder = letters(&[("l.xml", "<ref target='persons.xml#ada-name'/>")]);
+    refused(&folder, &["ada", "byron"], 2)
+        .says("already exists in persons.xml:5")
+        .says("--merge");
+    refused(&folder, &["l.xml", "persons.xml"], 2).says("--merge");
+    refused(&folder, &["ada", "1 a"], 2).says("cannot be an xml:id");
+    refused(&folder, &["--merge", "ada", "biron"], 2).says("did you mean \"byron\"?");
+    refused(&folder, &["--merge", "ada", "#ada"], 2).says("nothing to merge");
+    refused(&folder, &["--merge", "ada", "byron"], 1)
+        .says("l.xml:2:14:")
+        .says("inside the entry that is removed");
+}
+
+#[test]
+fn a_shared_file_cannot_serve_two_names() {
+    let body = "<l xml:id='first'/><xi:include href='part.xml'/>";
+    let folder = Folder::plain();
+    folder.write("a.xml", tei(body)).write("b.xml", tei(body));
+    folder.write("part.xml", "<note corresp='#first'/>");
+    refused(&folder, &["a.xml#first", "start"], 1)
+        .says("part.xml:1:16: documents that include this file");
+}
