@@ -20,6 +20,7 @@ mod packaging;
 mod query;
 mod quick_fixes;
 mod released_state;
+mod renaming;
 mod report;
 mod schemas;
 mod status;

@@ -23,7 +23,7 @@ pub struct Workflow {
     pub initial: Option<Setting>,
     /// The tracks, by name. Each track advances independently of the others.
     #[serde(default, deserialize_with = "in_order")]
-    #[schemars(with = "BTreeMap<String, Track>", !default)]
+    #[schemars(with = "Option<BTreeMap<String, Track>>", !default)]
     tracks: Vec<(Setting, Track)>,
     /// The steps of a workflow that has only one track. That track is named `status`.
     steps: Option<Setting<Vec<Setting>>>,

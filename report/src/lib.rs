@@ -11,6 +11,7 @@ mod json;
 mod markdown;
 pub mod qa;
 pub mod query;
+pub mod references;
 pub mod schemas;
 mod sheet;
 pub mod status;

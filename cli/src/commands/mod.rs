@@ -14,6 +14,8 @@ mod init;
 mod log;
 mod mark;
 mod query;
+mod refs;
+mod rename;
 mod report;
 mod schema;
 mod site;
@@ -43,6 +45,10 @@ pub enum Command {
     Mark(mark::Arguments),
     /// Search the documents with an XPath, or count the values that it finds
     Query(query::Arguments),
+    /// List the pointers to a document or an identifier, or the entries that nothing cites
+    Refs(refs::Arguments),
+    /// Rename a document or an identifier, or merge two entries, and change every pointer to it
+    Rename(rename::Arguments),
     /// Write corpus.toml, based on your files or on a preset
     Init(init::Arguments),
     /// Explain a finding code, or the rules that apply to a file
@@ -78,6 +84,8 @@ impl Command {
             Self::Log(arguments) => log::run(arguments, context),
             Self::Mark(arguments) => mark::run(arguments, context),
             Self::Query(arguments) => query::run(arguments, context),
+            Self::Refs(arguments) => refs::run(arguments, context),
+            Self::Rename(arguments) => rename::run(arguments, context),
             Self::Init(arguments) => init::run(arguments, context),
             Self::Explain(arguments) => explain::run(arguments, context),
             Self::Schema(arguments) => schema::run(arguments, context),
