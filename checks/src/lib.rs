@@ -56,8 +56,12 @@ pub mod change {
 /// Changes to documents, checked in memory before they are written.
 pub mod editing {
     pub use crate::policies::editing::draft::{Amendment, Changes, Draft, FileChange, Finished};
-    pub use crate::policies::editing::fix::{Applied, Fixed, Objection, Rejected, Wanted, fix};
+    pub use crate::policies::editing::fix::{
+        Applied, Fixed, Objection, Rejected, Renamed, Wanted, fix,
+    };
     pub use crate::policies::editing::mark::Refusal;
+    pub use crate::policies::editing::references::{Name, Reference, References};
+    pub use crate::policies::editing::rename::{Remark, Removed, Renamed, Renaming, merge, rename};
 }
 
 /// Checks of text that is being typed. Internal to `corpus`.

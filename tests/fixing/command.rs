@@ -199,3 +199,44 @@ fn a_link_and_its_target_are_one_file() {
     folder.corpus(&["fix"]).exits(0);
     assert!(folder.read("a.xml").ends_with("<a/>") && folder.path.join("b.xml").is_symlink());
 }
+
+#[test]
+fn another_number_is_offered_only_if_git_shows_the_rename() {
+    let pointers =
+        |one: &str, other: &str| format!(r#"<l corresp="{one}.xml#{one} {other}.xml p009.xml"/>"#);
+    let clone = with_poem(&pointers("p006", "p007"));
+    let rule = "[[collection.pointer]]\nselect = \"//tei:l/@corresp\"\n[workflow.edition]\n";
+    clone.edit("corpus.toml", "[workflow.edition]\n", rule);
+    let write = |id: &str, line: &str| {
+        clone.write(
+            &format!("poems/{id}.xml"),
+            poem(id, &["created"], &format!("<l>{line}</l>\n").repeat(9)),
+        );
+    };
+    write("p006", "The sea");
+    write("p007", "The land");
+    write("p090", "The sky");
+    clone.commit("Add poems");
+    clone.remove("poems/p006.xml");
+    write("p060", "The sea");
+    clone.commit("Renumber one");
+    clone.remove("poems/p007.xml");
+    write("p070", "The land");
+    clone.corpus(&["fix"]).says("Nothing was fixed");
+    clone
+        .corpus(&["fix", "--unsafe"])
+        .exits(1)
+        .says("Left: 1 error");
+    assert_eq!(clone.read(POEM), draft(&pointers("p060", "p070")));
+}
+
+#[test]
+fn a_missing_identifier_is_added() {
+    let clone = with_poem("<l/>");
+    clone.edit(POEM, r#" xml:id="a""#, "");
+    clone
+        .corpus(&["fix", "--unsafe"])
+        .exits(0)
+        .says(r#"Add xml:id="a""#);
+    assert!(clone.read(POEM).starts_with(r#"<TEI xml:id="a" xmlns="#));
+}

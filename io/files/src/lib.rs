@@ -6,6 +6,8 @@
 mod destination;
 mod error;
 mod generated;
+mod record;
+mod recovery;
 mod shared;
 mod temporary;
 mod transaction;
@@ -13,5 +15,7 @@ mod transaction;
 pub use destination::{Destination, Links};
 pub use error::WriteError;
 pub use generated::{GENERATED_LIST, GeneratedFolder};
+pub use record::RecordFile;
+pub use recovery::Recovery;
 pub use shared::{create_shared_folder, open_shared};
 pub use transaction::{Transaction, write};

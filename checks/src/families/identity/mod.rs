@@ -1,7 +1,9 @@
 //! Identifiers: that they are there, agree with the file's name, and occur once.
 
+mod addition;
 pub(crate) mod duplicate;
 mod template;
+pub(crate) mod ties;
 
 use corpus_config::{Collection, ConfigError};
 use corpus_finding::{Code, Family, Finding, Place};
@@ -9,6 +11,7 @@ use corpus_xml::{Document, Node};
 use corpus_xpath::Expression;
 use regex::Regex;
 
+use self::addition::Holder;
 use self::template::{Fields, Template};
 use crate::model::{Allowance, Fact, FileResult, Role, Space, comparable, label, quoted};
 use crate::settings::{Compiler, Selected, Settings, select_values};
@@ -25,6 +28,7 @@ pub(crate) struct IdentityRules {
 struct IdentityRule {
     source: String,
     select: Expression,
+    holder: Option<Holder>,
     space: Space,
     equals: Option<Template>,
     matches: Option<Regex>,
@@ -48,6 +52,7 @@ impl IdentityRules {
             Ok(IdentityRule {
                 source: rule.select.to_string(),
                 select: compiler.xpath(&rule.select, &rule.select)?,
+                holder: Holder::of(&rule.select, compiler),
                 space: Space::identifiers(&rule.select),
                 equals: equals.transpose()?,
                 matches: rule
@@ -169,6 +174,9 @@ impl IdentityRule {
             .equals
             .as_ref()
             .and_then(|template| template.fill_from_path(fields));
+        let fix = self.holder.as_ref().zip(expected.as_ref());
+        let fix =
+            fix.and_then(|(holder, value)| holder.fix(value, root.document(), settings.limits()));
         let advice = expected
             .map(|value| format!(" with the value {}", quoted(&value)))
             .unwrap_or_default();
@@ -176,10 +184,10 @@ impl IdentityRule {
             "this document has no identifier at `{}`; add one{advice}",
             self.source
         );
+        let finding = root.finding(Code::IdentifierMissing, message);
         settings
             .locator
-            .finding(Code::IdentifierMissing, root, message)
-            .with_cause(&self.source)
+            .with_paths(finding.with_cause(&self.source).with_fixes(fix))
     }
 
     fn check_value(

@@ -3,3 +3,5 @@
 pub(crate) mod draft;
 pub(crate) mod fix;
 pub(crate) mod mark;
+pub(crate) mod references;
+pub(crate) mod rename;

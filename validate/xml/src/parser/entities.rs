@@ -122,7 +122,7 @@ impl Parser<'_> {
         let is_certain = code == Code::UndeclaredEntity;
         cursor.repairable(Box::new(error), |text| {
             // If the file that declares it is only missing, the reference is no plain text.
-            let may_fix = is_certain || html_characters(name).is_some();
+            let may_fix = (is_certain && meant.is_none()) || html_characters(name).is_some();
             may_fix.then(|| repairs::undeclared_entity(text, bytes, is_certain, &is_declared))
         })
     }

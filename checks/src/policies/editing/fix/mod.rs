@@ -7,6 +7,7 @@
 mod attempt;
 mod blame;
 mod choice;
+mod renamed;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -15,6 +16,7 @@ use corpus_finding::Finding;
 use self::attempt::Attempt;
 pub use self::choice::Wanted;
 use self::choice::{Candidate, Key, choose};
+pub use self::renamed::Renamed;
 use super::draft::Draft;
 
 /// Far more than real fixes need. It ends a run in which fixes undo each other.
@@ -83,7 +85,7 @@ pub fn fix(draft: Draft, wanted: &Wanted<'_>) -> Result<Fixed, String> {
         let share = |file: &str| run.shares.get(file).copied().unwrap_or(usize::MAX);
         let findings = run.draft.evaluation().findings_with_fixes();
         let findings = findings.iter().map(|(document, it)| (*document, &**it));
-        let chosen = choose(findings, wanted, is_open, share);
+        let chosen = choose(findings, run.draft.evaluation(), wanted, is_open, share);
         if !chosen.is_empty() {
             is_stale |= run.round(chosen)? && !run.rejected.is_empty();
         } else if std::mem::take(&mut is_stale) {
