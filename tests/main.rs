@@ -2,6 +2,7 @@
 
 mod support;
 
+mod assist;
 mod check;
 mod codes;
 mod daemon;

@@ -8,7 +8,7 @@ use corpus_relaxng::{ExpectedName, ExpectedValues};
 use corpus_xml::{Node, Written, escaped, is_space};
 
 use super::Typed;
-use super::markup::{Markup, Template};
+use super::markup::{Markup, Template, respell, spelled_at};
 use super::spot::Spot;
 
 /// What may be typed at a place. The items are not narrowed to what has been typed of them.
@@ -129,7 +129,7 @@ impl Typed<'_> {
                 .and_then(|(parent, bytes)| whole.place(parent, bytes.start)),
         };
         let names = place.map(|(parent, before)| whole.grammars.elements(parent, before));
-        spelled_for(element, names.unwrap_or_default())
+        spelled_at(element, names.unwrap_or_default())
     }
 
     fn element_names(&self, element: Node<'_>, offset: usize) -> Option<Offer> {
@@ -162,7 +162,8 @@ impl Typed<'_> {
         let end_tag = Completion::missing_end_tag(element.parent()?, "/");
         // Without a ">", the letters after the cursor are the text that was there before.
         let end = if element.lacks_bracket() {
-            offset
+            // Some editors type the ">" together with the "<".
+            offset + usize::from(tag.source.text[offset..].starts_with('>'))
         } else {
             tag.bytes.end
         };
@@ -174,13 +175,16 @@ impl Typed<'_> {
 
     fn content(&self, parent: Node<'_>, offset: usize) -> Option<Offer> {
         let (whole, markup) = (self.whole(), Markup::at(parent));
-        if let Some(values) = self.text_values(parent, offset) {
-            return Some(values);
+        let (bytes, mut items) = self
+            .text_values(parent, offset)
+            .unwrap_or((offset..offset, Vec::new()));
+        if !bytes.is_empty() {
+            return Some((bytes, items));
         }
         let names = whole
             .place(parent, offset)
             .map(|(parent, before)| whole.grammars.elements(parent, before));
-        let names = names.unwrap_or_default();
+        let names = spelled_at(parent, names.unwrap_or_default());
         let element = |name| {
             Completion::of_name(
                 CompletionKind::Element,
@@ -189,10 +193,8 @@ impl Typed<'_> {
             )
         };
         let end_tag = Completion::missing_end_tag(parent, "</");
-        Some((
-            offset..offset,
-            names.iter().map(element).chain(end_tag).collect(),
-        ))
+        items.extend(names.iter().map(element).chain(end_tag));
+        Some((bytes, items))
     }
 
     fn end_name(&self, element: Node<'_>, word: Range<usize>, offset: usize) -> Option<Offer> {
@@ -215,6 +217,9 @@ impl Typed<'_> {
         let mut names = whole
             .grammars
             .attributes(whole.counterpart(element)?, without);
+        names
+            .iter_mut()
+            .for_each(|name| respell(element, name, false));
         names.retain(|name| renamed.is_none() || name.qualified.is_some());
         let item = |name: &ExpectedName| {
             let text = match renamed {
@@ -316,27 +321,4 @@ fn value_items(expected: ExpectedValues, text: impl Fn(&str) -> String) -> Vec<C
         )
     });
     items.collect()
-}
-
-/// The grammars spell names for the parent. A root has none, and the host's prefixes do not hold
-/// in a fragment, so there the element's own declarations count.
-fn spelled_for(element: Node<'_>, mut names: Vec<ExpectedName>) -> Vec<ExpectedName> {
-    if element.parent().is_some_and(Node::is_element) {
-        return names;
-    }
-    let bound = element.namespaces();
-    for name in &mut names {
-        let prefix = bound
-            .iter()
-            .find(|(_, namespace)| *namespace == name.namespace);
-        name.qualified = match prefix {
-            Some(("", _)) => Some(name.local.clone()),
-            Some((prefix, _)) => Some(format!("{prefix}:{}", name.local)),
-            None if name.namespace.is_empty() && element.lookup_namespace("").is_none() => {
-                Some(name.local.clone())
-            }
-            None => None,
-        };
-    }
-    names
 }

@@ -4,6 +4,7 @@ use corpus_finding::{Point, TextRange};
 use corpus_xml::{Node, SchemaReference, escaped, ns, uri};
 
 use super::Typed;
+use super::spot::own_bytes;
 use crate::settings::Target;
 
 /// An address in the text.
@@ -55,7 +56,7 @@ impl Typed<'_> {
         let href = node
             .attribute_node("", "href")
             .filter(|it| !it.value().is_empty())?;
-        super::spot::own_bytes(href)?;
+        own_bytes(href)?;
         let target = uri::resolve(&node.base_uri(), href.value());
         Some(self.link(href.value_range(), LinkKind::Include, &target))
     }

@@ -147,3 +147,39 @@ impl<'d> Markup<'d> {
         format!(" {name}={quote}{}{quote}", escaped(namespace, Some(quote)))
     }
 }
+
+/// `elements` with the prefixes that hold at `place`. The grammars spell names for the whole
+/// document, but a host's prefixes do not hold in a fragment, and an element may declare its own.
+pub(super) fn spelled_at(place: Node<'_>, mut elements: Vec<ExpectedName>) -> Vec<ExpectedName> {
+    for element in &mut elements {
+        respell(place, element, true);
+        for attribute in &mut element.required_attributes {
+            respell(place, attribute, false);
+        }
+    }
+    elements
+}
+
+/// As [`spelled_at`], for one element or attribute.
+pub(super) fn respell(place: Node<'_>, name: &mut ExpectedName, is_element: bool) {
+    let fits = |prefix: &&str| {
+        let bound = place
+            .lookup_namespace(prefix)
+            .filter(|_| is_element || !prefix.is_empty());
+        bound.unwrap_or("") == name.namespace && (bound.is_some() || prefix.is_empty())
+    };
+    let spelled = name.qualified.as_ref();
+    let old = spelled.map(|it| it.split_once(':').map_or("", |(prefix, _)| prefix));
+    if old.is_some_and(|prefix| fits(&prefix)) {
+        return;
+    }
+    let declared = place.namespaces().into_iter().map(|(prefix, _)| prefix);
+    name.qualified = [""]
+        .into_iter()
+        .chain(declared)
+        .find(fits)
+        .map(|prefix| match prefix {
+            "" => name.local.clone(),
+            prefix => format!("{prefix}:{}", name.local),
+        });
+}

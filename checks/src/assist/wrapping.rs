@@ -9,7 +9,7 @@ use corpus_xml::Node;
 use corpus_xml::names::is_name_char;
 
 use super::Typed;
-use super::markup::{Markup, Template};
+use super::markup::{Markup, Template, spelled_at};
 use super::spot::{Spot, own_bytes};
 use super::whole::is_same_file;
 
@@ -32,7 +32,7 @@ impl Typed<'_> {
         let Some((parent, selection)) = self.selection(range) else {
             return Vec::new();
         };
-        let mut names = self.whole().grammars.wrappers(&selection);
+        let mut names = spelled_at(parent, self.whole().grammars.wrappers(&selection));
         // A new default namespace would change the names inside it.
         let is_text = selection
             .inside

@@ -14,6 +14,7 @@ use std::sync::Arc;
 use corpus_finding::{Code, Finding};
 
 use super::cursor::{Cursor, Parsed};
+use super::repairs::ASIDES;
 use super::{ParseOptions, Parser, Usage, accidents, check_size};
 use crate::names::is_name_start;
 use crate::source::Source;
@@ -318,8 +319,7 @@ fn next_start_tag(text: &str, from: usize) -> Option<usize> {
 /// The end of the markup at `start` that is not a tag: a comment, a CDATA section, an instruction
 /// or a declaration. If it is never closed, it ends with its line or before the next markup.
 pub(super) fn aside_end(text: &str, start: usize) -> usize {
-    const PAIRS: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
-    let pair = PAIRS.iter().find(|pair| text[start..].starts_with(pair.0));
+    let pair = ASIDES.iter().find(|pair| text[start..].starts_with(pair.0));
     let closed = pair.and_then(|(open, close)| {
         let inside = text[start + open.len()..].split(open).next()?;
         Some(start + open.len() + inside.find(close)? + close.len())

@@ -17,6 +17,9 @@ pub(super) use self::tags::*;
 use super::cursor::Cursor;
 use crate::names::{is_name_char, is_name_start};
 
+/// How comments, CDATA sections and processing instructions begin and end.
+pub(super) const ASIDES: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
+
 /// A fix, with offsets in the cursor's text.
 pub(super) struct Repair {
     title: String,
@@ -99,15 +102,11 @@ pub(super) fn name_at(text: &str) -> &str {
 
 /// The offsets of each `&` and `<` from `start` on, outside comments, CDATA sections and processing instructions.
 fn marks(text: &str, mut start: usize) -> impl Iterator<Item = usize> {
-    const SKIPPED: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
     std::iter::from_fn(move || {
         loop {
             let at = start + memchr::memchr2(b'&', b'<', &text.as_bytes()[start..])?;
             start = at + 1;
-            match SKIPPED
-                .iter()
-                .find(|(open, _)| text[at..].starts_with(open))
-            {
+            match ASIDES.iter().find(|(open, _)| text[at..].starts_with(open)) {
                 Some((open, close)) => {
                     start = at + open.len() + text[at + open.len()..].find(close)?
                 }
