@@ -16,6 +16,7 @@ mod git_formats;
 mod hosting;
 mod init;
 mod limits;
+mod lsp;
 mod mail;
 mod packaging;
 mod query;

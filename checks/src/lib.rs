@@ -27,6 +27,8 @@ pub use model::{
     InputState, ObjectId, Overlay, Purpose, ReadError, STACK_SIZE, SchemaUse, Snapshot,
     SnapshotError, comparable, file_name, fit_workers_into, has_same_content, join_path, workers,
 };
+#[doc(hidden)]
+pub use model::{folded, push_folded};
 pub use passes::{
     Answer, Checker, DOCUMENT_ROOTS, DocumentStatus, Environment, Evaluation, Index, LastChange,
     Prior, Progress, Query, Selection, Standing, Status, Summary,
@@ -67,6 +69,9 @@ pub mod editing {
 /// Checks of text that is being typed. Internal to `corpus`.
 #[doc(hidden)]
 pub mod live {
+    pub use crate::policies::editing::references::cursor::{Cursor, Goal, Mention, Offers};
+    pub use crate::policies::editing::references::directory::Directory;
+    pub use crate::policies::editing::references::page::{Entry, Page};
     pub use crate::policies::live::*;
 }
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::sync::mpsc::Sender;
 
 use corpus_checks::editing::Draft;
-use corpus_checks::live::{Review, Scan, ScanDepth, Workbench};
+use corpus_checks::live::{Directory, Page, Review, Scan, ScanDepth, Workbench};
 use corpus_checks::{
-    Checker, Environment, Overlay, Prior, RuleOptions, Rules, Sealed, Selection, Snapshot,
+    Checker, Environment, FileResult, Overlay, Prior, RuleOptions, Rules, Sealed, Selection, Snapshot,
 };
 use corpus_config::{CORPUS_FILE, ConfigError, LOCK_FILE};
 use corpus_download::Downloads;
@@ -52,6 +52,11 @@ pub struct Project {
     depth: ScanDepth,
     is_scanning: bool,
     needs_scan: bool,
+    directory: Option<Arc<Directory>>,
+    /// The page of each file with unsaved changes, and the result that shows what it was made from.
+    pages: BTreeMap<String, (Arc<FileResult>, Option<Arc<Page>>)>,
+    is_listing: bool,
+    needs_listing: bool,
 }
 
 fn environment(corpus: &Corpus, settings: &Settings) -> Environment {
@@ -117,6 +122,10 @@ impl Project {
             },
             is_scanning: false,
             needs_scan: true,
+            directory: None,
+            pages: BTreeMap::new(),
+            is_listing: false,
+            needs_listing: false,
         };
         project.load_rules();
         Ok(project)
@@ -210,9 +219,7 @@ impl Project {
         }
         let (id, events, depth) = (self.id, self.events.clone(), self.depth);
         let (corpus, previous) = (self.corpus.reopen(), self.workbench.scan().cloned());
-        let (rules, saved) = (self.workbench.checker().rules(), self.workbench.saved());
-        let environment = self.workbench.environment().clone();
-        let checker = Checker::new(rules.clone(), saved.clone(), &environment);
+        let (checker, environment) = (self.saved_checker(), self.workbench.environment().clone());
         let scan = move || {
             let commit = last_commit(&corpus);
             Scan::new(&checker, commit, &environment, depth, previous.as_deref())
@@ -236,7 +243,70 @@ impl Project {
         if self.needs_scan {
             self.scan();
         }
+        self.list_entries();
         before != status(&self.workbench)
+    }
+
+    /// Starts to make the directory for the latest scan, or has that follow the one that is being made.
+    fn list_entries(&mut self) {
+        self.needs_listing = self.is_listing;
+        let Some(scan) = self.workbench.scan().filter(|_| !self.is_listing).cloned() else {
+            return;
+        };
+        self.is_listing = true;
+        let (id, events, previous) = (self.id, self.events.clone(), self.directory.clone());
+        let checker = self.saved_checker();
+        let list = move || Ok(Arc::new(Directory::new(&checker, scan.results(), previous.as_deref())));
+        in_background(list, move |it| drop(events.send(Event::Listed(id, it.ok()))));
+    }
+
+    pub fn finish_listing(&mut self, directory: Option<Arc<Directory>>) {
+        (self.directory, self.is_listing) = (directory, false);
+        self.pages.clear();
+        if self.needs_listing {
+            self.list_entries();
+        }
+    }
+
+    fn current_directory(&self) -> Option<&Arc<Directory>> {
+        (self.directory.as_ref()).filter(|it| it.fits(self.workbench.checker()))
+    }
+
+    /// Whether the first directory under these rules is still to come.
+    pub fn lacks_directory(&self) -> bool {
+        self.current_directory().is_none() && (self.is_busy() || self.is_listing)
+    }
+
+    pub fn directory(&self) -> Arc<Directory> {
+        self.current_directory().cloned().unwrap_or_default()
+    }
+
+    /// The pages that the directory has not got right, because open files have changes. That of
+    /// the document `typed` is left out, since it would have to be made at each keystroke.
+    pub fn unsaved_pages(&mut self, typed: Option<&String>) -> Vec<Arc<Page>> {
+        let Some(directory) = self.current_directory().cloned() else {
+            return Vec::new();
+        };
+        let mut known = std::mem::take(&mut self.pages);
+        for path in self.open.keys() {
+            let hosts = self.workbench.host_of(path).into_iter().chain([path.clone()]);
+            for path in hosts.filter(|path| Some(path) != typed) {
+                let (result, checker) = (self.workbench.result(&path), self.workbench.checker());
+                let is_same = |(then, _): &(Arc<FileResult>, _)| Arc::ptr_eq(then, &result);
+                let page = known.remove(&path).filter(is_same).map(|(_, page)| page);
+                self.pages.entry(path.clone()).or_insert_with(|| {
+                    let has_changed = || !directory.is_current(checker, &path);
+                    let read = || has_changed().then(|| Page::read(checker, &path, false))?.map(Arc::new);
+                    (result, page.unwrap_or_else(read))
+                });
+            }
+        }
+        self.pages.values().filter_map(|(_, page)| page.clone()).collect()
+    }
+
+    fn saved_checker(&self) -> Checker {
+        let (rules, saved) = (self.workbench.checker().rules(), self.workbench.saved());
+        Checker::new(rules.clone(), saved.clone(), self.workbench.environment())
     }
 
     /// From now on, scans run all checks on all documents.

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 
-use corpus_checks::live::Scan;
+use corpus_checks::live::{Directory, Scan};
 use serde_json::{Value, json};
 
 use crate::client::Client;
@@ -23,6 +23,7 @@ pub enum Event {
     /// The saved files of this project may have changed.
     Saved(usize),
     Scanned(usize, Result<Arc<Scan>, Failure>),
+    Listed(usize, Option<Arc<Directory>>),
     /// The job of the request with this id has ended.
     Done(Value, Result<Reply, Failure>),
 }
@@ -155,6 +156,12 @@ impl Server {
                     self.notify("corpus/documentsChanged", json!({}));
                 }
                 self.mark_stale(id);
+                self.can_resume = true;
+            }
+            Event::Listed(id, directory) => {
+                if let Some(project) = self.workspace.projects.get_mut(&id) {
+                    project.finish_listing(directory);
+                }
                 self.can_resume = true;
             }
             Event::Done(id, reply) => match self.take_pending(&id) {

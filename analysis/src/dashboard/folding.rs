@@ -1,9 +1,9 @@
-//! Text without case and accents, which few people type as the edition has them.
+//! A table with which a browser takes case and accents out of a text, as a search here does.
 
 use std::collections::HashSet;
 use std::ops::RangeInclusive;
 
-use unicode_normalization::char::{decompose_compatible, is_combining_mark};
+use corpus_checks::push_folded;
 
 /// Folding changes no character outside these.
 const FOLDABLE: [RangeInclusive<char>; 5] = [
@@ -13,26 +13,6 @@ const FOLDABLE: [RangeInclusive<char>; 5] = [
     '\u{2f800}'..='\u{2faff}',
     '\u{e0100}'..='\u{e01ef}',
 ];
-
-/// Each character is folded on its own, so that a table can do the same in a browser.
-fn push_folded(character: char, text: &mut String) {
-    decompose_compatible(character, |part| {
-        if !is_combining_mark(part) {
-            let letters = part.to_lowercase();
-            text.extend(letters.map(|letter| if letter == 'ς' { 'σ' } else { letter }));
-        }
-    });
-}
-
-pub(super) fn folded(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_ascii_lowercase();
-    }
-    let mut folded = String::new();
-    text.chars()
-        .for_each(|character| push_folded(character, &mut folded));
-    folded
-}
 
 /// Each character that folding changes, with the result, as far as that matters to a search in `texts`.
 ///
@@ -55,6 +35,8 @@ pub(super) fn folding_table(texts: &[String]) -> Vec<(char, String)> {
 
 #[cfg(test)]
 mod tests {
+    use corpus_checks::folded;
+
     use super::*;
 
     #[test]

@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashSet};
 
+use corpus_checks::folded;
 use corpus_checks::workflow::last_second_of;
 use corpus_checks::{DocumentStatus, Evaluation, Finding, Status};
 use corpus_finding::FaultKey;
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::folding::folded;
 use super::query::{Condition, Paging, Query};
 use crate::causes::cause_id;
 use crate::counts::{is_failing, track_names, workflow_of};

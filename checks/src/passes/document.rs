@@ -59,7 +59,7 @@ pub(super) fn examine(checker: &Checker, bytes: &[u8], depth: Depth, result: &mu
     });
 }
 
-fn check_document(
+pub(super) fn check_document(
     checker: &Checker,
     document: &Document,
     depth: Depth,

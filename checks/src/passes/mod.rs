@@ -24,4 +24,4 @@ pub(crate) use self::index::{Overview, shared_causes};
 pub use self::selection::Selection;
 pub use self::standing::Standing;
 pub use self::status::{DocumentStatus, LastChange, Status};
-pub(crate) use self::typing::check_typed;
+pub(crate) use self::typing::{check_file, check_typed};

@@ -5,7 +5,7 @@ use corpus_checks::editing::{Amendment, Wanted, fix};
 use corpus_finding::{Code, Finding};
 use serde_json::{Value, json};
 
-use super::{Handled, Outcome, Reply, Request, failure, workflow};
+use super::{Handled, Outcome, Reply, Request, asking, failure, structure, workflow};
 use crate::diagnostics;
 use crate::protocol::{Answer, Failure, Range, field};
 
@@ -29,10 +29,18 @@ pub(super) fn list(mut request: Request<'_>) -> Handled {
     let (review, mut actions) = (request.project.review(&request.path), Vec::new());
     for finding in review.findings.iter().filter(|_| is_wanted(QUICK_FIX)) {
         if diagnostics::range_of(finding, &request.path, &request.places).touches(range) {
-            actions.extend(fixes(finding, &mut request)?);
+            actions.extend(fixes(finding, &review.document, &mut request)?);
         }
     }
     actions.sort_by_key(|action| action["isPreferred"] != true);
+    // Editors also ask on their own for each selection, to show a light bulb. That is for fixes.
+    let is_automatic = request.parameters["context"]["triggerKind"] == 2;
+    if is_wanted(REWRITE) && (!is_automatic || is_named(REWRITE)) {
+        actions.extend(structure::wrappings(&mut request)?.into_iter().map(|wrapping| {
+            let title = format!("Wrap in <{}>", wrapping["name"].as_str().unwrap_or_default());
+            json!({ "title": title, "kind": REWRITE, "edit": wrapping["edit"] })
+        }));
+    }
     let has_safe_fix = |it: &Finding| {
         it.place.path == request.path && it.automatic_fix().is_some_and(|fix| fix.safe)
     };
@@ -56,7 +64,7 @@ pub(super) fn list(mut request: Request<'_>) -> Handled {
     })))
 }
 
-fn fixes(finding: &Finding, request: &mut Request<'_>) -> Result<Vec<Value>, Failure> {
+fn fixes(finding: &Finding, document: &str, request: &mut Request<'_>) -> Result<Vec<Value>, Failure> {
     let diagnostic = diagnostics::diagnostic(finding, &request.path, &request.places);
     let action =
         |title: &str| json!({ "title": title, "kind": QUICK_FIX, "diagnostics": [diagnostic] });
@@ -65,6 +73,11 @@ fn fixes(finding: &Finding, request: &mut Request<'_>) -> Result<Vec<Value>, Fai
         let mut action = action(&fix.title);
         action["isPreferred"] = fix.safe.into();
         action["edit"] = request.places.edit(&fix.edits)?;
+        actions.push(action);
+    }
+    for command in asking::commands(finding, document, request) {
+        let mut action = action(command["title"].as_str().unwrap_or_default());
+        action["command"] = command;
         actions.push(action);
     }
     let rules = request.project.workbench.checker().rules();

@@ -1,12 +1,18 @@
 //! The answers to requests, with one file for each group.
 
 mod actions;
+mod asking;
+mod completion;
 mod documents;
+mod pointers;
+mod structure;
 mod workflow;
 
 use std::sync::Arc;
 
+use corpus_checks::assist::Typed;
 use corpus_checks::editing::Refusal;
+use corpus_checks::live::{Cursor, Directory, Page};
 use corpus_finding::Point;
 use serde_json::{Value, json};
 
@@ -73,7 +79,54 @@ struct Request<'a> {
     places: Places,
 }
 
+/// What questions about the text of an open file are answered from.
+#[derive(Default)]
+struct Sources {
+    bytes: Arc<[u8]>,
+    /// The document that includes the file.
+    host: Option<String>,
+    directory: Arc<Directory>,
+    unsaved: Vec<Arc<Page>>,
+}
+
 impl Request<'_> {
+    /// Enough for questions that are not about pointers.
+    fn own_sources(&mut self) -> Sources {
+        let host = self.project.workbench.host_of(&self.path);
+        let checker = self.project.workbench.checker();
+        let content = (checker.snapshot()).read(&self.path, checker.rules().limits().file_size);
+        Sources {
+            bytes: content.map(|content| content.bytes).unwrap_or_default(),
+            host,
+            ..Sources::default()
+        }
+    }
+
+    fn sources(&mut self) -> Sources {
+        let own = self.own_sources();
+        Sources {
+            directory: self.project.directory(),
+            unsaved: (self.project).unsaved_pages(Some(own.host.as_ref().unwrap_or(&self.path))),
+            ..own
+        }
+    }
+
+    fn typed(&self, sources: &Sources) -> Typed<'_> {
+        let checker = self.project.workbench.checker();
+        Typed::new(checker, &self.path, &sources.bytes, sources.host.as_deref())
+    }
+
+    fn cursor<'a>(&'a self, sources: &'a Sources, point: Point) -> Cursor<'a> {
+        Cursor {
+            checker: self.project.workbench.checker(),
+            directory: &sources.directory,
+            unsaved: &sources.unsaved,
+            host: sources.host.as_ref().unwrap_or(&self.path),
+            path: &self.path,
+            point,
+        }
+    }
+
     fn point(&self) -> Result<Point, Failure> {
         Ok(self.text.point(field(self.parameters, "position")?))
     }
@@ -107,12 +160,22 @@ fn failure(what: &str, refusal: Refusal) -> Failure {
 
 pub fn capabilities(client: &Client) -> Value {
     let units = Units::NAMES.into_iter().find(|it| it.0 == client.units);
+    let can_prepare = client.can("/textDocument/rename/prepareSupport");
     json!({
         "positionEncoding": units.map(|(_, name)| name),
         "textDocumentSync": { "openClose": true, "change": 2, "save": true },
         "codeActionProvider": { "codeActionKinds": actions::KINDS },
         "codeLensProvider": {},
-        "executeCommandProvider": { "commands": [workflow::MARK, actions::FIX_ALL] },
+        "completionProvider": { "triggerCharacters": completion::TRIGGERS },
+        "hoverProvider": true,
+        "definitionProvider": true,
+        "referencesProvider": true,
+        "renameProvider": if can_prepare { json!({ "prepareProvider": true }) } else { json!(true) },
+        "documentLinkProvider": {},
+        "documentSymbolProvider": true,
+        "workspaceSymbolProvider": true,
+        "linkedEditingRangeProvider": true,
+        "executeCommandProvider": { "commands": [workflow::MARK, actions::FIX_ALL, asking::FIX] },
         "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
     })
 }
@@ -127,6 +190,18 @@ pub fn answer(
     let command = parameters["command"].as_str().filter(|_| is_command);
     let handler: fn(Request<'_>) -> Handled = match command.unwrap_or(method) {
         "corpus/documents" => return Ok(documents::list(workspace, client)),
+        "workspace/symbol" => return pointers::symbols(parameters, workspace, client),
+        "corpus/wrappers" => structure::wrappers,
+        "textDocument/completion" => completion::list,
+        "textDocument/definition" => pointers::definition,
+        "textDocument/documentLink" => structure::links,
+        "textDocument/documentSymbol" => structure::outline,
+        "textDocument/hover" => pointers::hover,
+        "textDocument/linkedEditingRange" => structure::both_tags,
+        "textDocument/prepareRename" => pointers::prepare_rename,
+        "textDocument/references" => pointers::references,
+        "textDocument/rename" => pointers::rename,
+        asking::FIX if is_command => asking::fix,
         "corpus/steps" => workflow::steps,
         "textDocument/codeAction" => actions::list,
         "textDocument/codeLens" => workflow::lenses,

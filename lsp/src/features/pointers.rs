@@ -157,7 +157,6 @@ pub(super) fn rename(mut request: Request<'_>) -> Handled {
     let (corpus, places) = (&request.project.corpus, request.places);
     let new = Name::new(&typed, corpus.relative_path(&corpus.root().join(file)));
     let (drafting, who) = (request.project.drafting(Selection::default()), request.project.who());
-    let corpus = corpus.reopen();
     Ok(Outcome::Job(Box::new(move || {
         let what = format!("{} cannot be renamed", goal.label());
         let renamed = match editing::rename(&drafting()?, &goal.name(), &new) {
@@ -165,10 +164,6 @@ pub(super) fn rename(mut request: Request<'_>) -> Handled {
             Ok(Renaming::Blocked(obstacles)) => return Err(refused(&what, obstacles.iter().map(line))),
             Err(refusal) => return Err(failure(&what, refusal)),
         };
-        if let Some(path) = corpus.ignored_destination(&renamed.draft) {
-            let reason = format!("git ignores {path}, so it would be no part of the corpus");
-            return Err(refused(&what, [reason].into_iter()));
-        }
         let (old, new) = renamed.names.first().cloned().unwrap_or_default();
         let finished = renamed.draft.finish(Amendment {
             who: who.as_deref(),

@@ -1,5 +1,6 @@
 //! Pointer rules, and what files offer to them as targets.
 
+pub(crate) mod completing;
 pub(crate) mod dangling;
 mod file_links;
 pub(crate) mod links;
@@ -178,6 +179,10 @@ impl PointerRules {
         let mut spaces = self.key_spaces_of(old);
         let lost = spaces.find(|keys| !keys.files.matches(new));
         lost.map(|keys| keys.description.as_str())
+    }
+
+    pub fn is_key_space(&self, space: Space) -> bool {
+        self.key_spaces.iter().any(|keys| keys.space == space)
     }
 
     /// Whether some rule resolves pointers as URIs, so that any file may be a target.

@@ -49,6 +49,17 @@ impl Schemas {
         }
     }
 
+    /// What `work` makes of the Schematron rules of a schema that a document has `used`.
+    pub fn with_rules<T>(
+        &self,
+        used: &SchemaUse,
+        work: impl FnOnce(&corpus_schematron::Schema) -> Option<T>,
+    ) -> Option<T> {
+        let mut wanted = used.clone();
+        wanted.loaded = false;
+        work(self.get(&wanted).rules.as_ref()?)
+    }
+
     fn get(&self, wanted: &SchemaUse) -> Arc<LoadedSchema> {
         let slot = self
             .loaded

@@ -3,6 +3,7 @@
 //! A [`Workbench`] has the unsaved texts and their results. What the other files define comes from a
 //! [`Scan`], which the caller makes on another thread whenever the saved files change.
 
+mod asking;
 mod review;
 mod scan;
 mod steps;

@@ -11,7 +11,7 @@ use crate::compare::known::{KnownErrors, Present};
 use crate::compare::{Comparison, Route, Version};
 use crate::families::file::names;
 use crate::model::{Definitions, FileResult, Layers, Overlay, Role, Stock, file_name};
-use crate::passes::{Checker, Depth, assemble, corpus_pass};
+use crate::passes::{Checker, Depth, assemble, check_file, corpus_pass};
 
 /// A new document is compared with so many that are gone, in case it is one of them.
 const MOST_DEPARTED: usize = 8;
@@ -80,7 +80,7 @@ impl Workbench {
             review.findings = self.findings_of(&checked);
             review.is_partial = self.scan().is_none() && self.checker.rules().spans_files();
         } else if self.checker.rules().pointers.has_keys_in(&review.document) {
-            review.findings = checked.result.gap_reasons().cloned().collect();
+            review.findings.clone_from(&checked.result.findings);
         } else {
             review.findings = self.faults_of_schema(path);
         }
@@ -201,7 +201,7 @@ impl Workbench {
             let checker = &committed.checker;
             let known = committed.checked.entry(path.to_owned()).or_insert_with(|| {
                 let exists = checker.snapshot().id(path).is_some();
-                exists.then(|| Checked::new(checker, path, Depth::Full))
+                exists.then(|| Checked::new(checker, check_file(checker, path, Depth::Full)))
             });
             known.clone()
         };

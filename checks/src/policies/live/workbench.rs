@@ -69,8 +69,7 @@ pub(super) struct Checked {
 }
 
 impl Checked {
-    pub fn new(checker: &Checker, path: &str, depth: Depth) -> Arc<Self> {
-        let result = check_typed(checker, path, depth);
+    pub fn new(checker: &Checker, result: Arc<FileResult>) -> Arc<Self> {
         Arc::new(Self {
             stock: Stock::new(vec![result.clone()]),
             parts: parts(checker, &result),
@@ -303,7 +302,7 @@ impl Workbench {
         } else {
             Depth::Full
         };
-        let checked = Checked::new(&self.checker, path, depth);
+        let checked = Checked::new(&self.checker, check_typed(&self.checker, path, depth));
         self.checked.insert(path.to_owned(), checked.clone());
         checked
     }

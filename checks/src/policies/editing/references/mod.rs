@@ -1,6 +1,10 @@
 //! Who cites a document or an identifier, and which entries nobody cites.
 
+pub(crate) mod cursor;
+pub(crate) mod directory;
+mod labels;
 pub(super) mod lookup;
+pub(crate) mod page;
 pub(super) mod survey;
 mod usage;
 

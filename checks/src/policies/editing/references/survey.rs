@@ -125,7 +125,7 @@ fn is_entry(element: Node<'_>) -> bool {
 }
 
 /// The element that the value in `node` names.
-fn entry_of<'a>(node: Node<'a>, root: Node<'a>) -> Node<'a> {
+pub(super) fn entry_of<'a>(node: Node<'a>, root: Node<'a>) -> Node<'a> {
     let element = if node.is_element() {
         node
     } else {
