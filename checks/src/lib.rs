@@ -56,7 +56,7 @@ pub mod change {
 pub mod editing {
     pub use crate::policies::editing::draft::{Amendment, Changes, Draft, FileChange, Finished};
     pub use crate::policies::editing::fix::{
-        Applied, Fixed, Objection, Rejected, Renamed, Wanted, fix,
+        Applied, EarlierNames, Fixed, Objection, Rejected, Wanted, fix,
     };
     pub use crate::policies::editing::mark::Refusal;
     pub use crate::policies::editing::references::{Name, Reference, References};

@@ -1,12 +1,12 @@
 //! The renames that git shows, committed or not.
 
-use corpus_checks::editing::{Draft, Renamed};
+use corpus_checks::editing::{Draft, EarlierNames};
 use corpus_checks::{ContentId, join_path};
 use corpus_repository::Corpus;
 use corpus_snapshot::StoreError;
 
-pub fn renamed(corpus: &Corpus, draft: &Draft) -> Result<Renamed, StoreError> {
-    let mut renamed = Renamed::default();
+pub fn renamed(corpus: &Corpus, draft: &Draft) -> Result<EarlierNames, StoreError> {
+    let mut renamed = EarlierNames::default();
     let Some(git) = corpus.git() else {
         return Ok(renamed);
     };

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use anyhow::anyhow;
 use corpus_checks::FileResult;
 use corpus_checks::baseline::KnownErrors;
-use corpus_checks::editing::{Renamed, Wanted, fix};
+use corpus_checks::editing::{EarlierNames, Wanted, fix};
 use corpus_finding::{Code, Finding};
 use corpus_repository::{CheckOptions, Revision};
 
@@ -65,7 +65,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let renamed = LazyCell::new(|| {
         history::renamed(&corpus, &draft).unwrap_or_else(|error| {
             terminal::warning(&format!("{error}; continuing without the git history"));
-            Renamed::default()
+            EarlierNames::default()
         })
     });
     let further_fix = |result: &FileResult, finding: &Finding| {

@@ -16,7 +16,7 @@ use corpus_finding::Finding;
 use self::attempt::Attempt;
 pub use self::choice::Wanted;
 use self::choice::{Candidate, Key, choose};
-pub use self::renamed::Renamed;
+pub use self::renamed::EarlierNames;
 use super::draft::Draft;
 
 /// Far more than real fixes need. It ends a run in which fixes undo each other.

@@ -10,12 +10,12 @@ use crate::policies::editing::draft::Draft;
 
 /// The present paths and identifiers of documents, by their earlier ones.
 #[derive(Debug, Default)]
-pub struct Renamed {
+pub struct EarlierNames {
     paths: BTreeMap<String, String>,
     ids: BTreeMap<String, String>,
 }
 
-impl Renamed {
+impl EarlierNames {
     /// Notes that the document at `path` in `draft` once lay at `old_path` and held `old_bytes`. The first note of a name counts.
     pub fn add(&mut self, draft: &Draft, path: &str, old_path: &str, old_bytes: &[u8]) {
         // A path that is in use again is not the cause of a dangling pointer.
