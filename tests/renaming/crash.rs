@@ -58,9 +58,11 @@ fn kill(mut child: Child) {
 
 fn restore(folder: &Folder, before: &Files) {
     let _ = fs::remove_dir_all(folder.path.join("new"));
-    before
-        .iter()
-        .for_each(|(path, bytes)| drop(folder.write(path, bytes)));
+    for (path, bytes) in before {
+        if fs::read(folder.path.join(path)).ok().as_ref() != Some(bytes) {
+            folder.write(path, bytes);
+        }
+    }
 }
 
 #[test]

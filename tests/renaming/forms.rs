@@ -193,3 +193,26 @@ fn git_learns_of_another_letter_case() {
     assert_holds(&folder, "l.xml", &["'Ada.xml'"]);
     assert_eq!(folder.git(&["ls-files", "Ada.xml", "ada.xml"]), "Ada.xml");
 }
+
+#[test]
+fn an_entry_with_a_file_of_its_own_is_merged_as_that_file() {
+    let rule = "[[collection.identity]]\nselect = '//tei:person/@xml:id'\nequals = '{stem}'\nrequired = false";
+    let folder = letters(&[
+        ("persons1.xml", "<person xml:id='persons1'/>"),
+        ("persons2.xml", "<person xml:id='persons2'/>"),
+        (
+            "l.xml",
+            "<name key='persons1' target='persons1.xml#persons1'/>",
+        ),
+    ]);
+    folder
+        .write("corpus.toml", format!("{RULES}{rule}"))
+        .commit("Rule");
+    rename(&folder, &["--merge", "persons1", "persons2"]).says("Removed persons1.xml, which held:");
+    assert_holds(
+        &folder,
+        "l.xml",
+        &["key='persons2' target='persons2.xml#persons2'"],
+    );
+    assert!(!folder.path.join("persons1.xml").exists());
+}

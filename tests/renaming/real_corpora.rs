@@ -30,7 +30,7 @@ fn a_place_of_the_bodleian() {
         .filter(|(path, _)| path.ends_with(".xml"))
     {
         let text = String::from_utf8(bytes.clone()).unwrap();
-        *bytes = text.replace("\"place_7002445\"", "\"england\"").into();
+        *bytes = text.replace("place_7002445\"", "england\"").into();
     }
     rename(&folder, &["place_7002445", "england"]).says("Changed 935 pointers");
     assert!(files(&folder) == expected);

@@ -40,6 +40,9 @@ fn a_file_that_the_rules_need_stays() {
         .says("corpus.toml:12:1: this setting names persons.xml");
     refused(&folder, &["l.xml", "l.txt"], 1).says("would no longer be checked");
     refused(&folder, &["l.xml", "../l.xml"], 2).says("not a path inside the corpus");
+    folder.write(".gitignore", "tmp/\n");
+    refused(&folder, &["l.xml", "tmp/"], 2).says("git ignores tmp/l.xml");
+    refused(&folder, &["l.xml", "persons.xml/l.xml"], 2).says("is a file");
     std::os::unix::fs::symlink("l.xml", folder.path.join("link.xml")).unwrap();
     refused(&folder, &["l.xml", "m.xml"], 1).says("symbolic link");
 }

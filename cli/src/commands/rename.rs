@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use anyhow::bail;
 use clap::builder::NonEmptyStringValueParser;
 use corpus_checks::editing::{self, FileChange, Finished, Name, Remark, Renamed, Renaming};
 use corpus_checks::file_name;
@@ -55,6 +56,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
             return Ok(Exit::Failing);
         }
     };
+    refuse_ignored_path(&renamed, &corpus)?;
     let note = match (renamed.names.first(), arguments.merge) {
         (Some((old, new)), false) => format!("Renamed {old} to {new}"),
         _ => format!("Merged {} into {}", arguments.old, arguments.new),
@@ -95,6 +97,21 @@ fn with_typed_case(mut new: Name, old: &Name) -> Name {
     new
 }
 
+/// A file that git ignores is no part of the corpus, so every pointer to it would break.
+fn refuse_ignored_path(renamed: &Renamed, corpus: &Corpus) -> anyhow::Result<()> {
+    let changes = renamed.draft.changes();
+    for path in changes.filter_map(|it| it.path.as_ref().filter(|new| **new != it.old_path)) {
+        let question = GitProgram::new(
+            corpus.root(),
+            ["check-ignore", "-q", "--", &format!("./{path}")],
+        );
+        if corpus.git().is_some() && question.run().is_ok() {
+            bail!("git ignores {path}, so it would be no part of the corpus; choose another path");
+        }
+    }
+    Ok(())
+}
+
 /// Where letter case does not count, git would keep the old name, and every pointer would break on the server.
 fn tell_git_of_case(change: &FileChange, corpus: &Corpus, context: &Context) {
     let (old, Some(new)) = (&change.old_path, &change.path) else {
@@ -105,6 +122,10 @@ fn tell_git_of_case(change: &FileChange, corpus: &Corpus, context: &Context) {
         return;
     }
     let git = |arguments: &[&str]| GitProgram::new(corpus.root(), arguments).run();
+    let tracked = git(&["--literal-pathspecs", "ls-files", "--", old]);
+    if tracked.is_ok_and(|listed| listed.is_empty()) {
+        return;
+    }
     let removed = git(&["update-index", "--force-remove", "--", old]);
     if let Err(error) = removed.and_then(|_| git(&["update-index", "--add", "--", new])) {
         terminal::warning(&format!(

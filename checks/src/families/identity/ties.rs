@@ -12,8 +12,8 @@ use crate::settings::{Selected, select_values};
 pub(crate) struct Identifier<'a> {
     pub selected: Selected<'a>,
     pub is_permanent: bool,
-    /// Whether it is the identifier of the document.
-    pub is_first: bool,
+    /// Whether its rule selects nothing else, and it has the value of the document's identifier.
+    pub names_document: bool,
     /// What `equals` wants it to be.
     pub expected: Option<String>,
     rule: usize,
@@ -44,16 +44,20 @@ impl IdentityRules {
     ) -> Vec<Identifier<'a>> {
         let path = comparable(path);
         let fields = Fields::new(&path, self.path.as_ref());
-        let mut found = Vec::new();
+        let (mut found, mut document_id) = (Vec::new(), None);
         for (number, rule) in self.rules.iter().enumerate() {
             let values = select_values(&rule.select, document, limits).unwrap_or_default();
-            for (index, selected) in values.into_iter().enumerate() {
+            let is_alone = values.len() == 1;
+            if number == 0 && is_alone {
+                document_id = Some(values[0].value.clone());
+            }
+            for selected in values {
                 let template = rule.equals.as_ref();
                 found.push(Identifier {
                     expected: template
                         .and_then(|it| it.fill(&fields, selected.node, limits).ok()?),
                     is_permanent: self.keeps_permanent(rule.space),
-                    is_first: (number, index) == (0, 0),
+                    names_document: is_alone && document_id.as_ref() == Some(&selected.value),
                     rule: number,
                     selected,
                 });

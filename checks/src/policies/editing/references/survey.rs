@@ -233,9 +233,11 @@ impl<'c> Host<'c> {
             }
             let value = &identifier.selected.value;
             let url = value.contains("://").then(|| Address::Url(value.clone()));
+            let is_tied = identifier.is_tied();
             let mut definition = define(identifier.selected, url);
             definition.is_permanent = identifier.is_permanent;
-            if identifier.is_first && !definition.is_of_entry() {
+            // A list may happen to have one entry. That is the document only if the file is named after it.
+            if identifier.names_document && (is_tied || !definition.is_of_entry()) {
                 definition.entry = root;
             }
             all.push(definition);
@@ -247,6 +249,9 @@ impl<'c> Host<'c> {
             if is_same {
                 first.addresses.append(&mut later.addresses);
                 first.is_permanent |= later.is_permanent;
+                if later.is_of_root() {
+                    first.entry = later.entry;
+                }
             }
             is_same
         });

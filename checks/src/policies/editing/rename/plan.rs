@@ -287,6 +287,13 @@ fn require_free_path(survey: &Survey<'_>, old: &str, new: &str) -> Result<(), St
     if new.contains(char::is_control) {
         return Err("the new path has a control character".to_owned());
     }
+    for folder in new.match_indices('/').map(|(end, _)| &new[..end]) {
+        if snapshot.kind(folder).map_err(|error| error.0)?.is_some() {
+            return Err(format!(
+                "{folder} is a file, a symbolic link or another repository, so {new} cannot be written"
+            ));
+        }
+    }
     if snapshot.kind(new).map_err(|error| error.0)?.is_some() {
         return Err(format!(
             "{new} already exists; if the two are the same document, use --merge"
