@@ -216,3 +216,21 @@ fn an_entry_with_a_file_of_its_own_is_merged_as_that_file() {
     );
     assert!(!folder.path.join("persons1.xml").exists());
 }
+
+#[test]
+fn an_old_error_may_quote_the_old_name() {
+    let body =
+        "<l xml:id='one'>Some words of a text</l>\n<ref target='one'/>\n<ref target='a.xml#lost'/>";
+    let folder = letters(&[("a.xml", body)]);
+    folder.corpus(&["baseline"]).exits(0).says("2 known errors");
+    folder.commit("Old errors");
+    for names in [["one", "two"], ["a.xml", "b.xml"]] {
+        rename(&folder, &names);
+        folder.corpus(&["check"]).exits(0);
+        folder.commit("Rename");
+    }
+    assert_holds(&folder, "b.xml", &["target='two'", "target='b.xml#lost'"]);
+    folder.remove("corpus.baseline").commit("No baseline");
+    folder.edit("b.xml", "#lost", "#gone");
+    folder.corpus(&["check", "--since", "HEAD"]).exits(1);
+}

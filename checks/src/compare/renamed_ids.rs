@@ -1,4 +1,4 @@
-//! Recognizes an error after an `xml:id` was renamed.
+//! Recognizes an error after an `xml:id` or a file was renamed.
 //!
 //! `pairing` knows an error by its element's content, or by the nearest identifier above it. A new
 //! identifier can change both at once, and the cause too if the message quotes a pointer to it.
@@ -9,6 +9,7 @@ use corpus_finding::{Family, Finding};
 
 use super::likeness::lines;
 use super::{Older, Version};
+use crate::model::file_name;
 
 /// A change that renames more in one file is no rename of one thing.
 const MOST_IN_ONE_FILE: usize = 8;
@@ -34,7 +35,7 @@ fn ids(text: &str) -> Vec<String> {
     each.collect()
 }
 
-/// The identifiers that have taken the place of others, in files that have as many as before.
+/// The identifiers that have taken the place of others, in files that have as many as before, and the new names of files.
 fn pairs(older: &Older, new: &Version) -> Vec<(String, String)> {
     let files = older.version.files.as_ref().zip(new.files.as_ref());
     let edited = files.and_then(|(old, new)| old.edited_in(new).ok());
@@ -54,6 +55,9 @@ fn pairs(older: &Older, new: &Version) -> Vec<(String, String)> {
             && changed.clone().all(is_renamed)
         {
             pairs.extend(changed.map(|(then, now)| (then.clone(), now.clone())));
+        }
+        if file_name(origin) != file_name(&path) {
+            pairs.push((file_name(origin).to_owned(), file_name(&path).to_owned()));
         }
         if pairs.len() > MOST_IN_ALL {
             return Vec::new();

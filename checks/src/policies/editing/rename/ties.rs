@@ -162,9 +162,8 @@ impl<'a> Ties<'a> {
         if tied.is_empty() {
             return Some(outcome);
         }
-        if self.rules_at(&outcome.path).is_none() {
-            return None;
-        }
+        // A tie cannot hold outside the collections.
+        self.rules_at(&outcome.path)?;
         for _ in 0..=LONGEST_CHAIN {
             // What cannot be edited or parsed is reported later.
             let Some(edited) = self.edited(&outcome) else {
