@@ -193,3 +193,44 @@ fn git_learns_of_another_letter_case() {
     assert_holds(&folder, "l.xml", &["'Ada.xml'"]);
     assert_eq!(folder.git(&["ls-files", "Ada.xml", "ada.xml"]), "Ada.xml");
 }
+
+#[test]
+fn an_entry_with_a_file_of_its_own_is_merged_as_that_file() {
+    let rule = "[[collection.identity]]\nselect = '//tei:person/@xml:id'\nequals = '{stem}'\nrequired = false";
+    let folder = letters(&[
+        ("persons1.xml", "<person xml:id='persons1'/>"),
+        ("persons2.xml", "<person xml:id='persons2'/>"),
+        (
+            "l.xml",
+            "<name key='persons1' target='persons1.xml#persons1'/>",
+        ),
+    ]);
+    folder
+        .write("corpus.toml", format!("{RULES}{rule}"))
+        .commit("Rule");
+    rename(&folder, &["--merge", "persons1", "persons2"]).says("Removed persons1.xml, which held:");
+    assert_holds(
+        &folder,
+        "l.xml",
+        &["key='persons2' target='persons2.xml#persons2'"],
+    );
+    assert!(!folder.path.join("persons1.xml").exists());
+}
+
+#[test]
+fn an_old_error_may_quote_the_old_name() {
+    let body =
+        "<l xml:id='one'>Some words of a text</l>\n<ref target='one'/>\n<ref target='a.xml#lost'/>";
+    let folder = letters(&[("a.xml", body)]);
+    folder.corpus(&["baseline"]).exits(0).says("2 known errors");
+    folder.commit("Old errors");
+    for names in [["one", "two"], ["a.xml", "b.xml"]] {
+        rename(&folder, &names);
+        folder.corpus(&["check"]).exits(0);
+        folder.commit("Rename");
+    }
+    assert_holds(&folder, "b.xml", &["target='two'", "target='b.xml#lost'"]);
+    folder.remove("corpus.baseline").commit("No baseline");
+    folder.edit("b.xml", "#lost", "#gone");
+    folder.corpus(&["check", "--since", "HEAD"]).exits(1);
+}
