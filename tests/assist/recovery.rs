@@ -84,6 +84,9 @@ fn one_mistake_gives_one_fault_and_the_tree_that_was_meant() {
         ("<p><a k='1<2'/></p>", "<p><ak='1&lt;2'/></p>"),
         ("<p><a k='1&2'/></p>", "<p><ak='1&amp;2'/></p>"),
         ("<p><a n='1'<b/></a></p>", "<p><an='1'><b/></a></p>"),
+        ("<p><aword more</a></p>", "<p><aword/></p>"),
+        ("<p>a <xi:</p>", "<p>a</p>"),
+        ("<d>\n <p><p>\n  a\n </p>\n</d>", "<d><p/><p>a</p></d>"),
         ("<p>a & b</p>", "<p>a&amp;b</p>"),
         ("<p><x:a>b</x:a></p>", "<p><x:a>b</x:a></p>"),
         ("<d><p>a</p>", "<d><p>a</p></d>"),
@@ -147,6 +150,7 @@ fn unfinished_markup_neither_hides_findings_nor_adds_any() {
         "<p x:y='1'/>",
         "<p><hi>a</ho></p>",
         "<p>a",
+        "a <lb/></p>",
     ] {
         let recovered = recover(&document(&format!(
             "  <p bad='1'/>\n  {typed}\n  <p/><bogus/>"

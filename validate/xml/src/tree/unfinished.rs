@@ -26,6 +26,8 @@ pub(crate) struct ElementGap {
     pub end_tag: Option<Range<usize>>,
     /// The file ends inside the element.
     pub is_cut_off: bool,
+    /// The content that likely belongs to children whose start tags are missing.
+    pub orphans: Vec<Range<usize>>,
 }
 
 /// An attribute that lacks one or both quotation marks. It ends with its value.
@@ -74,6 +76,21 @@ impl<'a> Node<'a> {
         source.gaps.get()?.values.get(&start)
     }
 
+    fn is_orphan(self) -> bool {
+        let Some((gap, own)) = self.parent().and_then(Node::gap).zip(self.range()) else {
+            return false;
+        };
+        gap.orphans
+            .iter()
+            .any(|it| own.start < it.end && it.start < own.end)
+    }
+
+    fn may_lack_child(self) -> bool {
+        let mut children = self.child_elements();
+        self.gap().is_some_and(|gap| !gap.orphans.is_empty())
+            || children.any(|child| child.is_unfinished() || child.has_guessed_end())
+    }
+
     fn has_guessed_end(self) -> bool {
         self.lacks_end_tag() && self.gap().is_some_and(|gap| !gap.is_cut_off)
     }
@@ -93,10 +110,8 @@ impl Document {
         let is_about_start_tag = matches!(code, Code::ElementNotAllowed | Code::MissingAttribute);
         node.is_unfinished()
             || node.lacks_end_tag() && !is_about_start_tag
-            || is_misplaced && node.parent().is_some_and(Node::has_guessed_end)
-            || code == Code::MissingElement
-                && node
-                    .child_elements()
-                    .any(|child| child.is_unfinished() || child.has_guessed_end())
+            || is_misplaced
+                && (node.is_orphan() || node.parent().is_some_and(Node::has_guessed_end))
+            || code == Code::MissingElement && node.may_lack_child()
     }
 }

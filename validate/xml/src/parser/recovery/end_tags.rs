@@ -118,9 +118,15 @@ impl Parser<'_> {
         cursor.offset = if has_bracket { stop + 1 } else { name_end };
         match mismatch {
             Mismatch::Late => {}
-            Mismatch::Stray => self.survive(cursor, error)?,
-            Mismatch::Misspelled => {
+            Mismatch::Stray => {
                 self.survive(cursor, error)?;
+                if has_bracket && !found.is_empty() {
+                    let bytes = likely_start(&text[..start])..start;
+                    self.note_gap(|gap| gap.orphans.push(bytes));
+                }
+            }
+            Mismatch::Misspelled => {
+                self.survive_echo(cursor, error)?;
                 self.close_with(cursor, start..cursor.offset);
             }
             Mismatch::Outer => {
@@ -175,4 +181,16 @@ impl Parser<'_> {
         self.note_gap(|gap| gap.end_tag = Some(bytes));
         self.tree.close_element(position);
     }
+}
+
+/// Where an element whose start tag is missing began, given the text `before` its end tag: on the
+/// same line, or with the lines above that are indented further.
+fn likely_start(before: &str) -> usize {
+    let margin = |line: &str| line.len() - line.trim_start_matches(is_space).len();
+    let mut lines = before.rsplit(['\n', '\r']);
+    let own = lines.next().unwrap_or_default();
+    let is_blank = |line: &str| margin(line) == line.len();
+    let above =
+        lines.take_while(|line| is_blank(own) && (is_blank(line) || margin(line) > own.len()));
+    before.len() - own.len() - above.map(|line| line.len() + 1).sum::<usize>()
 }

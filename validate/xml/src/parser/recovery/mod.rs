@@ -229,6 +229,23 @@ impl Parser<'_> {
         self.survive_unclosed(cursor, error, None)
     }
 
+    /// As [`Self::survive`], but says nothing if the open element's start tag has a fault already.
+    fn survive_echo(&mut self, cursor: &Cursor<'_>, error: Box<Finding>) -> Parsed {
+        let start = self.tree.current_position() as usize;
+        let reported = self.recovery.as_ref().map_or(0, |it| it.faults.len());
+        self.survive(cursor, error)?;
+        if let Some(recovery) = &mut self.recovery
+            && recovery
+                .gaps
+                .elements
+                .get(&start)
+                .is_some_and(|gap| gap.start_tag_end.is_some())
+        {
+            recovery.faults.truncate(reported);
+        }
+        Ok(())
+    }
+
     fn survive_unclosed(
         &mut self,
         cursor: &Cursor<'_>,

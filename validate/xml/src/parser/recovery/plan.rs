@@ -38,6 +38,10 @@ impl Plan {
             if !end_tag.is_some_and(Range::is_empty) {
                 continue;
             }
+            if let Some(twin) = tree.twin_after(unclosed) {
+                plan.ends.insert(unclosed.start, twin.start);
+                continue;
+            }
             let mut culprit = unclosed;
             while tree.half_tag_end(culprit).is_none() && searches < MOST_SEARCHES {
                 searches += 1;
@@ -128,6 +132,14 @@ impl<'a> FirstTree<'a> {
         before
             .ends_with(['\n', '\r'])
             .then_some(offset - before.len())
+    }
+
+    /// An element of the same name that begins right after the start tag of `element`. A new one
+    /// is often typed in front of an old one.
+    fn twin_after(&self, element: Element<'a>) -> Option<Element<'a>> {
+        let child = Element::of(element.node.first_child()?)?;
+        let is_whole = |it| self.half_tag_end(it).is_none();
+        (child.has_name_of(element) && is_whole(element) && is_whole(child)).then_some(child)
     }
 
     /// The element in `owner` that ends with the end tag that was written for `owner`.

@@ -41,7 +41,7 @@ impl Parser<'_> {
         cursor: &Cursor<'_>,
         error: Box<Finding>,
     ) -> Parsed {
-        self.survive(cursor, error)?;
+        self.survive_echo(cursor, error)?;
         self.note_gap(|gap| gap.start_tag_end = Some(cursor.offset));
         Ok(())
     }
