@@ -9,6 +9,8 @@ HEADER = "| Work | Time | CPU time | Peak memory | Compared with | Ratio |\n|---
 
 
 def seconds(value: float) -> str:
+    if value < 0.01:
+        return f"{value * 1000:.1f} ms"
     return f"{value * 1000:.0f} ms" if value < 1 else f"{value:.2f} s"
 
 

@@ -7,7 +7,8 @@ use std::sync::mpsc::Sender;
 use corpus_checks::editing::Draft;
 use corpus_checks::live::{Directory, Page, Review, Scan, ScanDepth, Workbench};
 use corpus_checks::{
-    Checker, Environment, FileResult, Overlay, Prior, RuleOptions, Rules, Sealed, Selection, Snapshot,
+    Checker, Environment, FileResult, Overlay, Prior, RuleOptions, Rules, Sealed, Selection,
+    Snapshot,
 };
 use corpus_config::{CORPUS_FILE, ConfigError, LOCK_FILE};
 use corpus_download::Downloads;
@@ -256,8 +257,16 @@ impl Project {
         self.is_listing = true;
         let (id, events, previous) = (self.id, self.events.clone(), self.directory.clone());
         let checker = self.saved_checker();
-        let list = move || Ok(Arc::new(Directory::new(&checker, scan.results(), previous.as_deref())));
-        in_background(list, move |it| drop(events.send(Event::Listed(id, it.ok()))));
+        let list = move || {
+            Ok(Arc::new(Directory::new(
+                &checker,
+                scan.results(),
+                previous.as_deref(),
+            )))
+        };
+        in_background(list, move |it| {
+            drop(events.send(Event::Listed(id, it.ok())))
+        });
     }
 
     pub fn finish_listing(&mut self, directory: Option<Arc<Directory>>) {
@@ -289,19 +298,30 @@ impl Project {
         };
         let mut known = std::mem::take(&mut self.pages);
         for path in self.open.keys() {
-            let hosts = self.workbench.host_of(path).into_iter().chain([path.clone()]);
+            let hosts = self
+                .workbench
+                .host_of(path)
+                .into_iter()
+                .chain([path.clone()]);
             for path in hosts.filter(|path| Some(path) != typed) {
                 let (result, checker) = (self.workbench.result(&path), self.workbench.checker());
                 let is_same = |(then, _): &(Arc<FileResult>, _)| Arc::ptr_eq(then, &result);
                 let page = known.remove(&path).filter(is_same).map(|(_, page)| page);
                 self.pages.entry(path.clone()).or_insert_with(|| {
                     let has_changed = || !directory.is_current(checker, &path);
-                    let read = || has_changed().then(|| Page::read(checker, &path, false))?.map(Arc::new);
+                    let read = || {
+                        has_changed()
+                            .then(|| Page::read(checker, &path, false))?
+                            .map(Arc::new)
+                    };
                     (result, page.unwrap_or_else(read))
                 });
             }
         }
-        self.pages.values().filter_map(|(_, page)| page.clone()).collect()
+        self.pages
+            .values()
+            .filter_map(|(_, page)| page.clone())
+            .collect()
     }
 
     fn saved_checker(&self) -> Checker {

@@ -53,7 +53,9 @@ pub fn position(text: &str, offset: usize) -> Value {
 
 pub fn offset(text: &str, position: &Value) -> usize {
     let start = line_starts(text)[position["line"].as_u64().unwrap() as usize];
-    let units = text[start..].encode_utf16().take(position["character"].as_u64().unwrap() as usize);
+    let units = text[start..]
+        .encode_utf16()
+        .take(position["character"].as_u64().unwrap() as usize);
     start + String::from_utf16(&Vec::from_iter(units)).unwrap().len()
 }
 
@@ -76,8 +78,17 @@ pub fn edited(text: &str, edits: &[Value]) -> String {
 
 /// The text at `key` in each of `list`.
 pub fn each<'a>(list: &'a Value, key: &str) -> Vec<&'a str> {
-    let items = list.as_array().unwrap_or_else(|| panic!("no list: {list}")).iter();
-    items.map(|it| it.pointer(&format!("/{key}")).and_then(Value::as_str).unwrap_or("")).collect()
+    let items = list
+        .as_array()
+        .unwrap_or_else(|| panic!("no list: {list}"))
+        .iter();
+    items
+        .map(|it| {
+            it.pointer(&format!("/{key}"))
+                .and_then(Value::as_str)
+                .unwrap_or("")
+        })
+        .collect()
 }
 
 impl Editor {
@@ -94,7 +105,9 @@ impl Editor {
         std::thread::spawn(move || {
             let mut header = String::new();
             while output.read_line(&mut header).unwrap() > 0 {
-                let length = header.strip_prefix("Content-Length: ").expect("only the protocol");
+                let length = header
+                    .strip_prefix("Content-Length: ")
+                    .expect("only the protocol");
                 let mut body = vec![0; length.trim().parse::<usize>().unwrap() + 2];
                 if output.read_exact(&mut body).is_ok() {
                     let _ = sender.send(serde_json::from_slice(&body).unwrap());
@@ -121,7 +134,10 @@ impl Editor {
     /// `given` replaces some parameters of `initialize`.
     pub fn start_with(folder: &Folder, mut given: Value) -> Self {
         let mut editor = Self::spawn(folder);
-        for (name, usual) in [("rootUri", json!(editor.uri(""))), ("capabilities", capabilities())] {
+        for (name, usual) in [
+            ("rootUri", json!(editor.uri(""))),
+            ("capabilities", capabilities()),
+        ] {
             given.as_object_mut().unwrap().entry(name).or_insert(usual);
         }
         editor.ask("initialize", given);
@@ -134,7 +150,11 @@ impl Editor {
         if path.contains(':') {
             return path.to_owned();
         }
-        format!("file://{}/{}", self.folder.path.display(), path.replace(' ', "%20"))
+        format!(
+            "file://{}/{}",
+            self.folder.path.display(),
+            path.replace(' ', "%20")
+        )
     }
 
     pub fn write_raw(&mut self, bytes: &[u8]) {
@@ -159,7 +179,8 @@ impl Editor {
         match message["method"].as_str() {
             Some("textDocument/publishDiagnostics") => {
                 let uri = message["params"]["uri"].as_str().unwrap();
-                self.published.insert(uri.to_owned(), message["params"].clone());
+                self.published
+                    .insert(uri.to_owned(), message["params"].clone());
             }
             Some(_) => self.heard.push(message),
             None => return Some(message),
@@ -189,14 +210,20 @@ impl Editor {
     #[track_caller]
     pub fn ask(&mut self, method: &str, parameters: Value) -> Value {
         let response = self.request(method, parameters);
-        response.get("result").unwrap_or_else(|| panic!("{method}: {response}")).clone()
+        response
+            .get("result")
+            .unwrap_or_else(|| panic!("{method}: {response}"))
+            .clone()
     }
 
     /// The message of the error with which it is answered.
     #[track_caller]
     pub fn refusal(&mut self, method: &str, parameters: Value) -> String {
         let response = self.request(method, parameters);
-        response["error"]["message"].as_str().unwrap_or_else(|| panic!("{response}")).to_owned()
+        response["error"]["message"]
+            .as_str()
+            .unwrap_or_else(|| panic!("{response}"))
+            .to_owned()
     }
 
     pub fn text(&self, path: &str) -> &str {
@@ -214,7 +241,8 @@ impl Editor {
             return self.change(path, json!({ "text": text }), text.to_owned());
         }
         self.open.insert(path.to_owned(), (1, text.to_owned()));
-        let document = json!({ "uri": self.uri(path), "languageId": "xml", "version": 1, "text": text });
+        let document =
+            json!({ "uri": self.uri(path), "languageId": "xml", "version": 1, "text": text });
         self.notify("textDocument/didOpen", json!({ "textDocument": document }));
         self
     }
@@ -223,13 +251,17 @@ impl Editor {
         let version = self.open[path].0 + 1;
         self.open.insert(path.to_owned(), (version, text));
         let document = json!({ "uri": self.uri(path), "version": version });
-        self.notify("textDocument/didChange", json!({ "textDocument": document, "contentChanges": [change] }));
+        self.notify(
+            "textDocument/didChange",
+            json!({ "textDocument": document, "contentChanges": [change] }),
+        );
         self
     }
 
     pub fn splice(&mut self, path: &str, bytes: std::ops::Range<usize>, new: &str) -> &mut Self {
         let mut text = self.text(path).to_owned();
-        let range = json!({ "start": position(&text, bytes.start), "end": position(&text, bytes.end) });
+        let range =
+            json!({ "start": position(&text, bytes.start), "end": position(&text, bytes.end) });
         text.replace_range(bytes, new);
         self.change(path, json!({ "range": range, "text": new }), text)
     }
@@ -273,9 +305,14 @@ impl Editor {
     pub fn diagnostics_if(&mut self, path: &str, is_expected: impl Fn(&Value) -> bool) -> Value {
         let (uri, version) = (self.uri(path), json!(self.open.get(path).map(|it| it.0)));
         loop {
-            let latest = self.published.get(&uri).filter(|it| it["version"] == version);
+            let latest = self
+                .published
+                .get(&uri)
+                .filter(|it| it["version"] == version);
             let list = latest.map(|it| &it["diagnostics"]);
-            if let Some(list) = list.filter(|it| !each(it, "code").contains(&"pending") && is_expected(it)) {
+            if let Some(list) =
+                list.filter(|it| !each(it, "code").contains(&"pending") && is_expected(it))
+            {
                 return list.clone();
             }
             self.listen();
@@ -296,19 +333,33 @@ impl Editor {
     /// Makes a `WorkspaceEdit`: in the open texts, and else on disk.
     pub fn apply(&mut self, edit: &Value) {
         let root = self.uri("");
-        let path = |uri: &Value| uri.as_str().unwrap().strip_prefix(&root).unwrap().to_owned();
+        let path = |uri: &Value| {
+            uri.as_str()
+                .unwrap()
+                .strip_prefix(&root)
+                .unwrap()
+                .to_owned()
+        };
         for change in edit["documentChanges"].as_array().unwrap() {
             if change["kind"] == "rename" {
-                let [old, new] = ["oldUri", "newUri"].map(|key| self.folder.path.join(path(&change[key])));
+                let [old, new] =
+                    ["oldUri", "newUri"].map(|key| self.folder.path.join(path(&change[key])));
                 std::fs::rename(old, new).unwrap();
                 continue;
             }
-            let (path, edits) = (path(&change["textDocument"]["uri"]), change["edits"].as_array().unwrap());
-            assert_eq!(change["textDocument"]["version"], json!(self.open.get(&path).map(|it| it.0)));
+            let (path, edits) = (
+                path(&change["textDocument"]["uri"]),
+                change["edits"].as_array().unwrap(),
+            );
+            assert_eq!(
+                change["textDocument"]["version"],
+                json!(self.open.get(&path).map(|it| it.0))
+            );
             if self.open.contains_key(&path) {
                 self.set(&path, &edited(self.text(&path), edits));
             } else {
-                self.folder.write(&path, edited(&self.folder.read(&path), edits));
+                self.folder
+                    .write(&path, edited(&self.folder.read(&path), edits));
             }
         }
     }
@@ -318,7 +369,12 @@ impl Editor {
     pub fn run(&mut self, command: &Value) {
         self.heard.clear();
         self.ask("workspace/executeCommand", command.clone());
-        let request = self.heard.iter().find(|it| it["method"] == "workspace/applyEdit").unwrap().clone();
+        let request = self
+            .heard
+            .iter()
+            .find(|it| it["method"] == "workspace/applyEdit")
+            .unwrap()
+            .clone();
         self.send(json!({ "jsonrpc": "2.0", "id": request["id"], "result": { "applied": true } }));
         self.apply(&request["params"]["edit"]);
     }

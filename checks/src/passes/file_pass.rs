@@ -169,7 +169,11 @@ fn hides_documents(checker: &Checker, link: &str) -> bool {
 }
 
 /// Gives each finding its range and the severity that the rules want. `bytes` are the file's.
-pub(super) fn finish(checker: &Checker, mut result: FileResult, bytes: Option<&[u8]>) -> FileResult {
+pub(super) fn finish(
+    checker: &Checker,
+    mut result: FileResult,
+    bytes: Option<&[u8]>,
+) -> FileResult {
     let (rules, path) = (checker.rules(), result.path.as_str());
     let settings = &*rules.settings;
     let history = result.document.as_ref().map(|document| &document.history);

@@ -101,11 +101,7 @@ fn with_typed_case(mut new: Name, old: &Name) -> Name {
 fn refuse_ignored_path(renamed: &Renamed, corpus: &Corpus) -> anyhow::Result<()> {
     let changes = renamed.draft.changes();
     for path in changes.filter_map(|it| it.path.as_ref().filter(|new| **new != it.old_path)) {
-        let question = GitProgram::new(
-            corpus.root(),
-            ["check-ignore", "-q", "--", &format!("./{path}")],
-        );
-        if corpus.git().is_some() && question.run().is_ok() {
+        if corpus.ignores(path) {
             bail!("git ignores {path}, so it would be no part of the corpus; choose another path");
         }
     }

@@ -10,7 +10,7 @@ use corpus_checks::{
 use corpus_config::{CORPUS_FILE, ConfigError, SERVER_FILE, ServerConfig};
 use corpus_download::{Downloads, user_cache};
 use corpus_platform::paths;
-use corpus_snapshot::{Checkout, CommitId, FolderSnapshot, Git, KnownIds, StoreError};
+use corpus_snapshot::{Checkout, CommitId, FolderSnapshot, Git, GitProgram, KnownIds, StoreError};
 use corpus_state::Journal;
 use corpus_state::outbox::Outbox;
 
@@ -268,6 +268,12 @@ impl Corpus {
         let shared = pairs.take_while(|(one, other)| one == other).count();
         let up = root[shared..].iter().map(|_| "..");
         Vec::from_iter(up.chain(names[shared..].iter().map(String::as_str))).join("/")
+    }
+
+    /// Whether git would ignore a new file at `path`, which would then be no part of the corpus.
+    pub fn ignores(&self, path: &str) -> bool {
+        let arguments = ["check-ignore", "-q", "--", &format!("./{path}")];
+        self.git.is_some() && GitProgram::new(&self.root, arguments).run().is_ok()
     }
 
     /// Translates between the paths of the checks and the working files as they are now.

@@ -36,10 +36,17 @@ pub(super) fn list(mut request: Request<'_>) -> Handled {
     // Editors also ask on their own for each selection, to show a light bulb. That is for fixes.
     let is_automatic = request.parameters["context"]["triggerKind"] == 2;
     if is_wanted(REWRITE) && (!is_automatic || is_named(REWRITE)) {
-        actions.extend(structure::wrappings(&mut request)?.into_iter().map(|wrapping| {
-            let title = format!("Wrap in <{}>", wrapping["name"].as_str().unwrap_or_default());
-            json!({ "title": title, "kind": REWRITE, "edit": wrapping["edit"] })
-        }));
+        actions.extend(
+            structure::wrappings(&mut request)?
+                .into_iter()
+                .map(|wrapping| {
+                    let title = format!(
+                        "Wrap in <{}>",
+                        wrapping["name"].as_str().unwrap_or_default()
+                    );
+                    json!({ "title": title, "kind": REWRITE, "edit": wrapping["edit"] })
+                }),
+        );
     }
     let has_safe_fix = |it: &Finding| {
         it.place.path == request.path && it.automatic_fix().is_some_and(|fix| fix.safe)
@@ -64,7 +71,11 @@ pub(super) fn list(mut request: Request<'_>) -> Handled {
     })))
 }
 
-fn fixes(finding: &Finding, document: &str, request: &mut Request<'_>) -> Result<Vec<Value>, Failure> {
+fn fixes(
+    finding: &Finding,
+    document: &str,
+    request: &mut Request<'_>,
+) -> Result<Vec<Value>, Failure> {
     let diagnostic = diagnostics::diagnostic(finding, &request.path, &request.places);
     let action =
         |title: &str| json!({ "title": title, "kind": QUICK_FIX, "diagnostics": [diagnostic] });

@@ -15,7 +15,10 @@ pub const FIX: &str = "corpus.fixWithEntries";
 /// Names a finding in one version of its file.
 fn id_of(finding: &Finding, request: &Request<'_>) -> String {
     let (version, place) = (request.project.open[&request.path].version, &finding.place);
-    format!("{version}:{}:{}:{:x}", place.line, place.column, finding.cause)
+    format!(
+        "{version}:{}:{}:{:x}",
+        place.line, place.column, finding.cause
+    )
 }
 
 /// A `Command` for each such fix of `finding`. An editor that cannot ask gets those that have defaults.
@@ -46,7 +49,10 @@ pub(super) fn fix(request: Request<'_>) -> Handled {
     let values: BTreeMap<String, String> = field(request.parameters, "values")?;
     let review = request.project.review(&request.path);
     let found = id.split_once('/').and_then(|(id, position)| {
-        let finding = review.findings.iter().find(|it| id_of(it, &request) == id)?;
+        let finding = review
+            .findings
+            .iter()
+            .find(|it| id_of(it, &request) == id)?;
         Some((finding, position.parse().ok()?))
     });
     let Some((finding, position)) = found else {
@@ -54,7 +60,11 @@ pub(super) fn fix(request: Request<'_>) -> Handled {
         return Err(Failure::new(ErrorCode::Refused, message));
     };
     let values = Vec::from_iter(values.iter().map(|(name, value)| (&**name, &**value)));
-    let fix = (request.project.workbench).fix_with_entries((&review.document, finding), position, &values);
+    let fix = (request.project.workbench).fix_with_entries(
+        (&review.document, finding),
+        position,
+        &values,
+    );
     let fix = fix.map_err(Failure::refused)?;
     let edit = request.places.edit(&fix.edits)?;
     Ok(Outcome::Ready(Reply::applying(fix.title, edit)))

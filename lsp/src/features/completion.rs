@@ -25,7 +25,9 @@ mod kind {
 pub(super) fn list(mut request: Request<'_>) -> Handled {
     let (point, sources) = (request.point()?, request.sources());
     let typed = request.typed(&sources);
-    let attribute = typed.attribute_at(point).and_then(|it| typed.in_whole_document(it));
+    let attribute = typed
+        .attribute_at(point)
+        .and_then(|it| typed.in_whole_document(it));
     let offers = attribute.and_then(|it| request.cursor(&sources, point).offers(it));
     if offers.is_some() && request.project.lacks_directory() {
         return Ok(Outcome::AfterScan);

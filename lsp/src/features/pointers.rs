@@ -63,7 +63,10 @@ pub(super) fn hover(mut request: Request<'_>) -> Handled {
         });
         let paragraphs = Vec::from_iter(paragraphs);
         if !paragraphs.is_empty() {
-            return show(range, &Vec::from_iter(paragraphs.iter().map(String::as_str)));
+            return show(
+                range,
+                &Vec::from_iter(paragraphs.iter().map(String::as_str)),
+            );
         } else if request.project.lacks_directory() {
             return Ok(Outcome::AfterScan);
         }
@@ -82,7 +85,9 @@ pub(super) fn definition(mut request: Request<'_>) -> Handled {
         Ok(mention) => mention.map(|it| it.goals).unwrap_or_default(),
         Err(answer) => return answer,
     };
-    let locations = goals.iter().map(|it| request.places.location(it.path(), it.entry.range));
+    let locations = goals
+        .iter()
+        .map(|it| request.places.location(it.path(), it.entry.range));
     Ok(Value::from_iter(locations).into())
 }
 
@@ -101,10 +106,16 @@ pub(super) fn references(mut request: Request<'_>) -> Handled {
         let references = references.map_err(|it| failure("the pointers cannot be listed", it))?;
         let own = has_declaration.then(|| places.location(goal.path(), goal.entry.range));
         let found = references.found.iter();
-        let locations = own.into_iter().chain(found.map(|it| places.location(&it.path, it.range)));
+        let locations = own
+            .into_iter()
+            .chain(found.map(|it| places.location(&it.path, it.range)));
         let unsearched = (!references.unsearched.is_empty()).then(|| {
             let files = references.unsearched.into_iter();
-            refused("These files cannot be read, so they were not searched", files).message
+            refused(
+                "These files cannot be read, so they were not searched",
+                files,
+            )
+            .message
         });
         Ok(Reply {
             remarks: Vec::from_iter(unsearched),
@@ -124,7 +135,9 @@ fn subject(request: &mut Request<'_>) -> Result<(TextRange, Goal), Handled> {
     match <[Goal; 1]>::try_from(goals) {
         Ok([goal]) => Ok((range, goal)),
         Err(goals) if goals.is_empty() => Err(refuse("this pointer has no target in the corpus")),
-        Err(_) => Err(refuse("this key is defined in several places; rename it in one of them")),
+        Err(_) => Err(refuse(
+            "this key is defined in several places; rename it in one of them",
+        )),
     }
 }
 
@@ -138,13 +151,21 @@ pub(super) fn prepare_rename(mut request: Request<'_>) -> Handled {
 }
 
 fn line(remark: &Remark) -> String {
-    format!("{}:{}: {}", remark.place.path, remark.place.line, remark.message)
+    format!(
+        "{}:{}: {}",
+        remark.place.path, remark.place.line, remark.message
+    )
 }
 
 pub(super) fn rename(mut request: Request<'_>) -> Handled {
-    let typed = field::<String>(request.parameters, "newName")?.trim().to_owned();
+    let typed = field::<String>(request.parameters, "newName")?
+        .trim()
+        .to_owned();
     if typed.is_empty() {
-        return Err(Failure::new(ErrorCode::InvalidParameters, "the new name is empty"));
+        return Err(Failure::new(
+            ErrorCode::InvalidParameters,
+            "the new name is empty",
+        ));
     }
     request.project.require_rules()?;
     let goal = match subject(&mut request) {
@@ -156,14 +177,30 @@ pub(super) fn rename(mut request: Request<'_>) -> Handled {
     let file = join_path(folder, typed.split('#').next().unwrap_or_default());
     let (corpus, places) = (&request.project.corpus, request.places);
     let new = Name::new(&typed, corpus.relative_path(&corpus.root().join(file)));
-    let (drafting, who) = (request.project.drafting(Selection::default()), request.project.who());
+    let (drafting, who) = (
+        request.project.drafting(Selection::default()),
+        request.project.who(),
+    );
+    let corpus = corpus.reopen();
     Ok(Outcome::Job(Box::new(move || {
         let what = format!("{} cannot be renamed", goal.label());
         let renamed = match editing::rename(&drafting()?, &goal.name(), &new) {
             Ok(Renaming::Possible(renamed)) => renamed,
-            Ok(Renaming::Blocked(obstacles)) => return Err(refused(&what, obstacles.iter().map(line))),
+            Ok(Renaming::Blocked(obstacles)) => {
+                return Err(refused(&what, obstacles.iter().map(line)));
+            }
             Err(refusal) => return Err(failure(&what, refusal)),
         };
+        let moved = renamed.draft.changes();
+        let paths = moved.filter_map(|it| it.path.as_ref().filter(|new| **new != it.old_path));
+        if let Some(path) = Vec::from_iter(paths)
+            .into_iter()
+            .find(|path| corpus.ignores(path))
+        {
+            return Err(Failure::refused(format!(
+                "{what}: git ignores {path}; choose another path"
+            )));
+        }
         let (old, new) = renamed.names.first().cloned().unwrap_or_default();
         let finished = renamed.draft.finish(Amendment {
             who: who.as_deref(),
@@ -178,14 +215,20 @@ pub(super) fn rename(mut request: Request<'_>) -> Handled {
     })))
 }
 
-pub(super) fn symbols(parameters: &Value, workspace: &mut Workspace, client: &Arc<Client>) -> Handled {
+pub(super) fn symbols(
+    parameters: &Value,
+    workspace: &mut Workspace,
+    client: &Arc<Client>,
+) -> Handled {
     let query: String = field(parameters, "query")?;
     workspace.find_corpora();
     if workspace.projects.values().any(|it| it.lacks_directory()) {
         return Ok(Outcome::AfterScan);
     }
     let projects = workspace.projects.values_mut();
-    let corpora = Vec::from_iter(projects.map(|it| (it.directory(), it.unsaved_pages(None), it.places(client))));
+    let corpora = Vec::from_iter(
+        projects.map(|it| (it.directory(), it.unsaved_pages(None), it.places(client))),
+    );
     Ok(Outcome::Job(Box::new(move || {
         let mut symbols = Vec::new();
         for (directory, unsaved, places) in &corpora {

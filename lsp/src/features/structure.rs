@@ -27,7 +27,11 @@ fn nested(symbol: &Symbol, request: &Request<'_>) -> Value {
         "range": request.text.range(symbol.range),
         "selectionRange": request.text.range(symbol.name_range),
     });
-    value["children"] = symbol.children.iter().map(|it| nested(it, request)).collect();
+    value["children"] = symbol
+        .children
+        .iter()
+        .map(|it| nested(it, request))
+        .collect();
     value
 }
 
@@ -52,16 +56,24 @@ pub(super) fn outline(mut request: Request<'_>) -> Handled {
 
 pub(super) fn links(mut request: Request<'_>) -> Handled {
     let sources = request.own_sources();
-    let links = request.typed(&sources).links().into_iter().filter_map(|link| {
-        let target = match link.target {
-            Target::Path(path) | Target::HostPath(path) => request.places.uri(&path),
-            Target::Pinned(pin) => request.places.uri(&pin.path),
-            // Another scheme, such as `command:`, could make the editor do anything.
-            Target::Remote(url) if url.starts_with("http://") || url.starts_with("https://") => url,
-            Target::Remote(_) => return None,
-        };
-        Some(json!({ "range": request.text.range(link.range), "target": target }))
-    });
+    let links = request
+        .typed(&sources)
+        .links()
+        .into_iter()
+        .filter_map(|link| {
+            let target = match link.target {
+                Target::Path(path) | Target::HostPath(path) => request.places.uri(&path),
+                Target::Pinned(pin) => request.places.uri(&pin.path),
+                // Another scheme, such as `command:`, could make the editor do anything.
+                Target::Remote(url)
+                    if url.starts_with("http://") || url.starts_with("https://") =>
+                {
+                    url
+                }
+                Target::Remote(_) => return None,
+            };
+            Some(json!({ "range": request.text.range(link.range), "target": target }))
+        });
     Ok(Value::from_iter(links).into())
 }
 
@@ -80,10 +92,14 @@ pub(super) fn wrappings(request: &mut Request<'_>) -> Result<Vec<Value>, Failure
         return Ok(Vec::new());
     }
     let sources = request.own_sources();
-    let each = request.typed(&sources).wrappers(range).into_iter().map(|wrapper| {
-        let edit = request.places.edit(&wrapper.edits)?;
-        Ok(json!({ "name": wrapper.name, "description": wrapper.description, "edit": edit }))
-    });
+    let each = request
+        .typed(&sources)
+        .wrappers(range)
+        .into_iter()
+        .map(|wrapper| {
+            let edit = request.places.edit(&wrapper.edits)?;
+            Ok(json!({ "name": wrapper.name, "description": wrapper.description, "edit": edit }))
+        });
     each.collect()
 }
 

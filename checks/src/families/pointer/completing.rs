@@ -94,7 +94,8 @@ impl<'a> Blank<'a> {
         if is_pointer_attribute(self.node) {
             let all = self.node.document().nodes();
             let definitions = all.filter(|it| it.is_element() && it.has_name(ns::TEI, "prefixDef"));
-            starts.extend(definitions.filter_map(|it| Some(format!("{}:", it.attribute("ident")?))));
+            starts
+                .extend(definitions.filter_map(|it| Some(format!("{}:", it.attribute("ident")?))));
         }
         starts.extend(self.rule().iter().flat_map(|rule| rule.strip.clone()));
         starts.extend(is_pointer_attribute(self.node).then(|| "#".to_owned()));
@@ -120,7 +121,8 @@ impl<'a> Reading<'a> {
             selected.is_ok_and(|all| all.iter().any(|it| it.node.id() == attribute.id()))
         };
         let rules = self.rules.of(collection).iter().enumerate();
-        let ruled = (rules.filter(selects_it)).min_by_key(|(_, it)| matches!(it.lookup, Lookup::Uri));
+        let ruled =
+            (rules.filter(selects_it)).min_by_key(|(_, it)| matches!(it.lookup, Lookup::Uri));
         let (form, scope) = match ruled.map(|(number, rule)| (number, rule, &rule.lookup)) {
             Some((_, rule, &Lookup::Keys(space))) => {
                 (Form::Key(attribute, rule, space), Scope::Keys(space))
@@ -131,10 +133,12 @@ impl<'a> Reading<'a> {
             Some(_) => (Form::Uri(attribute), Scope::Uri),
             None if attribute.is_id_reference() => (Form::IdReference, Scope::Identifiers),
             None if attribute.local_name() == "key" => (Form::Name, Scope::Names),
-            None if is_pointer_attribute(attribute) => match self.rules.stripping(attribute.value()) {
-                Some((rule, space)) => (Form::Key(attribute, rule, space), Scope::Keys(space)),
-                None => (Form::Uri(attribute), Scope::Uri),
-            },
+            None if is_pointer_attribute(attribute) => {
+                match self.rules.stripping(attribute.value()) {
+                    Some((rule, space)) => (Form::Key(attribute, rule, space), Scope::Keys(space)),
+                    None => (Form::Uri(attribute), Scope::Uri),
+                }
+            }
             None => return None,
         };
         Some(Blank {
@@ -156,9 +160,11 @@ impl<'a> Reading<'a> {
 
     /// The pointer from `blank` to `name` in the file at `path`, or with no name to that file.
     pub fn spelled(&mut self, blank: &Blank<'a>, path: &str, name: &str) -> Option<String> {
-        let usual = (blank.spellings.iter()).map(|(before, after)| format!("{before}{name}{after}"));
+        let usual =
+            (blank.spellings.iter()).map(|(before, after)| format!("{before}{name}{after}"));
         let base = self.local_path(&self.base_of(blank.node), "");
-        let relative = base.map(|base| as_reference(&relative_path(&base, path)).replace(':', "%3A"));
+        let relative =
+            base.map(|base| as_reference(&relative_path(&base, path)).replace(':', "%3A"));
         let mut candidates = Vec::new();
         if name.is_empty() {
             candidates.extend(relative);
@@ -167,14 +173,16 @@ impl<'a> Reading<'a> {
             candidates.extend(is_own.then(|| format!("#{name}")));
             candidates.extend(usual.chain(relative.map(|file| format!("{file}#{name}"))));
         }
-        candidates.into_iter().find(|candidate| {
-            match self.reach(&blank.form, candidate) {
+        candidates
+            .into_iter()
+            .find(|candidate| match self.reach(&blank.form, candidate) {
                 Some(Reach::File { path: file, id }) => file == path && id == name,
-                Some(Reach::Key { key, file, .. }) => key == name && file.is_none_or(|it| it == path),
+                Some(Reach::Key { key, file, .. }) => {
+                    key == name && file.is_none_or(|it| it == path)
+                }
                 Some(Reach::Own { key, .. } | Reach::Name(key)) => key == name,
                 Some(Reach::Bare(id)) => blank.scope == Scope::Identifiers && id == name,
                 _ => false,
-            }
-        })
+            })
     }
 }

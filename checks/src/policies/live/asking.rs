@@ -18,9 +18,14 @@ impl Workbench {
             return None;
         }
         let (result, checker) = (self.result(path), &self.checker);
-        let content = checker.snapshot().read(path, checker.rules().limits().file_size);
+        let content = checker
+            .snapshot()
+            .read(path, checker.rules().limits().file_size);
         let (recovered, _) = checker.recover_file(path, &content.ok()?.bytes);
-        let mut schemas = result.document.iter().flat_map(|document| &document.schemas);
+        let mut schemas = result
+            .document
+            .iter()
+            .flat_map(|document| &document.schemas);
         schemas.find_map(|used| {
             (checker.schemas).with_rules(used, |rules| work(self, rules, &recovered.document))
         })
@@ -44,8 +49,11 @@ impl Workbench {
     ) -> Result<Fix, String> {
         let outcome = self.with_rules(path, finding, |Self { checker, .. }, rules, document| {
             let (pool, limits) = (&checker.schemas.pool, checker.rules().limits());
-            let has_fixes = !rules.entry_fixes(finding, document, pool, limits).is_empty();
-            has_fixes.then(|| rules.fix_with_entries(finding, position, values, document, pool, limits))
+            let has_fixes = !rules
+                .entry_fixes(finding, document, pool, limits)
+                .is_empty();
+            has_fixes
+                .then(|| rules.fix_with_entries(finding, position, values, document, pool, limits))
         });
         let outcome = outcome.ok_or("the finding has no such fix")?;
         let mut fix = outcome.map_err(|error| error.to_string())?;

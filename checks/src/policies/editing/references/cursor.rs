@@ -132,10 +132,16 @@ impl<'a> Cursor<'a> {
     fn own_page(&self, document: &'a Document, is_wanted: impl Fn(&Address) -> bool) -> Page {
         let collection = self.checker.rules().collection_of(self.host);
         let targets = self.reading(document).targets(collection).into_iter();
-        let wanted = targets.filter(|(target, address)| !target.value.is_empty() && is_wanted(address));
+        let wanted =
+            targets.filter(|(target, address)| !target.value.is_empty() && is_wanted(address));
         let entries = wanted.map(|(target, _)| {
             let element = entry_of(target.node, document.root_element().unwrap_or(target.node));
-            Entry::new((self.checker, self.host), &target.value, target.node, element)
+            Entry::new(
+                (self.checker, self.host),
+                &target.value,
+                target.node,
+                element,
+            )
         });
         Page::new(self.host, entries)
     }
@@ -158,20 +164,24 @@ impl<'a> Cursor<'a> {
         }
         match (&link.reach, &address) {
             (Reach::Key { space, key, .. }, _) => {
-                (self.other_pages()).for_each(|page| add(page, key, &|it| it.spaces.contains(space)));
+                (self.other_pages())
+                    .for_each(|page| add(page, key, &|it| it.spaces.contains(space)));
             }
             (Reach::Name(key), _) => {
-                (self.directory.pages(self.unsaved)).for_each(|page| add(page, key, &|it| it.is_listed));
+                (self.directory.pages(self.unsaved))
+                    .for_each(|page| add(page, key, &|it| it.is_listed));
             }
             (_, Some(Address::Url(url))) => {
-                (self.directory.pages(self.unsaved)).for_each(|page| add(page, url, &|it| it.is_url));
+                (self.directory.pages(self.unsaved))
+                    .for_each(|page| add(page, url, &|it| it.is_url));
             }
             (Reach::File { path, .. } | Reach::Scheme { path }, _) => {
                 let id = match &link.reach {
                     Reach::File { id, .. } => id,
                     _ => "",
                 };
-                let has_it = |page: &&Page| page.path == *path && page.with_key(id).next().is_some();
+                let has_it =
+                    |page: &&Page| page.path == *path && page.with_key(id).next().is_some();
                 let is_meant = |entry: &Entry| entry.is_anchor || id.is_empty();
                 if let Some(page) = self.other_pages().find(has_it) {
                     add(page, id, &is_meant);
@@ -235,12 +245,15 @@ impl<'a> Cursor<'a> {
             Some(written.range()).filter(|it| it.start.line == it.end.line)
         };
         let range = range.unwrap_or(TextRange::empty_at(self.point));
-        let typed = written.source.slice(TextRange::new(range.start, self.point))?;
+        let typed = written
+            .source
+            .slice(TextRange::new(range.start, self.point))?;
         let (start, name) = typed.split_at(typed.rfind(['#', ':', '/']).map_or(0, |at| at + 1));
 
         let links = self.links(document);
         let others = links.iter().filter(|link| {
-            !link.site.node().is_some_and(|it| it.id() == attribute.id()) || !link.value.starts_with(typed)
+            !link.site.node().is_some_and(|it| it.id() == attribute.id())
+                || !link.value.starts_with(typed)
         });
         let habits = others.filter_map(Habit::of);
         blank.learn(start, habits.chain(self.directory.habits.iter().cloned()));
@@ -252,36 +265,57 @@ impl<'a> Cursor<'a> {
             (Scope::Uri | Scope::Identifiers, Address::Anchor { .. }) => true,
             _ => false,
         });
-        let named = (scope == Scope::Uri && start.ends_with('#')).then(|| reading.file_named(&blank, start));
-        let named = named.flatten().and_then(|path| self.page_with_anchors(&path));
+        let named = (scope == Scope::Uri && start.ends_with('#'))
+            .then(|| reading.file_named(&blank, start));
+        let named = named
+            .flatten()
+            .and_then(|path| self.page_with_anchors(&path));
         let (mut pages, mut found) = (vec![&own], Vec::new());
         let is_own = |page: &Page| std::ptr::eq(page, &own);
         let mut look = |pages: &[&Page], is_wanted: &dyn Fn(&Page, &Entry) -> bool| {
             let further = search(pages, name, MOST_OFFERS - found.len(), &|page, entry| {
-                is_wanted(page, entry) && !found.iter().any(|it: &Goal| it.entry == *entry && (it.host == page.path || entry.included.is_some()))
+                is_wanted(page, entry)
+                    && !found.iter().any(|it: &Goal| {
+                        it.entry == *entry && (it.host == page.path || entry.included.is_some())
+                    })
             });
             found.extend(further);
         };
         match (scope, &named) {
             (_, Some(page)) => look(&[page.as_ref()], &|_, entry| entry.is_anchor),
             (Scope::Keys(space), _) => {
-                pages.extend(self.other_pages().filter(|page| page.spaces.contains(&space)));
-                look(&pages, &|page, entry| is_own(page) || entry.spaces.contains(&space));
+                pages.extend(
+                    self.other_pages()
+                        .filter(|page| page.spaces.contains(&space)),
+                );
+                look(&pages, &|page, entry| {
+                    is_own(page) || entry.spaces.contains(&space)
+                });
             }
             (Scope::Uri | Scope::Names, _) => {
                 let cited = HashSet::<&str>::from_iter(links.iter().filter_map(Link::file));
-                let (first, later): (Vec<_>, Vec<_>) =
-                    self.other_pages().partition(|page| cited.contains(&*page.path));
-                pages.extend(first.iter().chain(later.iter().filter(|page| page.has_list)));
+                let (first, later): (Vec<_>, Vec<_>) = self
+                    .other_pages()
+                    .partition(|page| cited.contains(&*page.path));
+                pages.extend(
+                    first
+                        .iter()
+                        .chain(later.iter().filter(|page| page.has_list)),
+                );
                 let is_reachable = |page: &Page, entry: &Entry| match scope {
                     Scope::Names => entry.is_listed,
-                    _ => entry.is_anchor && (entry.is_listed || is_own(page) || cited.contains(&*page.path)),
+                    _ => {
+                        entry.is_anchor
+                            && (entry.is_listed || is_own(page) || cited.contains(&*page.path))
+                    }
                 };
                 let usual = usual_targets(attribute);
-                let has_usual = |page: &&Page| page.elements.iter().any(|it| usual.contains(&&**it));
-                look(&Vec::from_iter(pages.iter().copied().filter(has_usual)), &|page, entry| {
-                    usual.contains(&&*entry.element) && is_reachable(page, entry)
-                });
+                let has_usual =
+                    |page: &&Page| page.elements.iter().any(|it| usual.contains(&&**it));
+                look(
+                    &Vec::from_iter(pages.iter().copied().filter(has_usual)),
+                    &|page, entry| usual.contains(&&*entry.element) && is_reachable(page, entry),
+                );
                 look(&pages, &is_reachable);
                 if scope == Scope::Uri && !name.is_empty() && !start.ends_with('#') {
                     look(&[first, later].concat(), &|_, entry| entry.key.is_empty());
@@ -289,7 +323,9 @@ impl<'a> Cursor<'a> {
             }
             _ => look(&pages, &|_, _| true),
         }
-        let quote = written.source.text[..written.bytes.start].chars().next_back();
+        let quote = written.source.text[..written.bytes.start]
+            .chars()
+            .next_back();
         let items = found.into_iter().filter_map(|goal| {
             let pointer = reading.spelled(&blank, &comparable(&goal.host), &goal.entry.key)?;
             Some((escaped(&pointer, quote), goal))
@@ -303,7 +339,10 @@ impl<'a> Cursor<'a> {
 
     /// The targets in the file at `path`. Of an authority list, which may be huge, only the entries.
     fn page_with_anchors(&self, path: &str) -> Option<Arc<Page>> {
-        let known = self.directory.shared_page(self.unsaved, path).filter(|it| it.has_list);
+        let known = self
+            .directory
+            .shared_page(self.unsaved, path)
+            .filter(|it| it.has_list);
         known.or_else(|| Page::read(self.checker, path, true).map(Arc::new))
     }
 }
@@ -311,5 +350,8 @@ impl<'a> Cursor<'a> {
 fn usual_targets(attribute: Node<'_>) -> &'static [&'static str] {
     let names = [Some(attribute), attribute.parent()].map(|it| it.map(Node::local_name));
     let usual = |name| USUAL_TARGETS.iter().find(|(known, _)| Some(*known) == name);
-    names.into_iter().find_map(usual).map_or(&[], |(_, targets)| targets)
+    names
+        .into_iter()
+        .find_map(usual)
+        .map_or(&[], |(_, targets)| targets)
 }

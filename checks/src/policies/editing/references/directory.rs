@@ -38,7 +38,10 @@ impl Directory {
                 || rules.pointers.has_keys_in(path)
         };
         let page = |result: &Arc<FileResult>| {
-            let parts = result.inputs.iter().filter(|it| it.purpose == Purpose::Part);
+            let parts = result
+                .inputs
+                .iter()
+                .filter(|it| it.purpose == Purpose::Part);
             let id = result.id.or_else(|| checker.snapshot().id(&result.path));
             let source = (id, parts.cloned().collect());
             let known = previous.and_then(|it| it.page(&result.path));
@@ -50,7 +53,10 @@ impl Directory {
                 }),
             }
         };
-        let files = results.par_iter().with_max_len(16).filter(|it| is_xml(&it.path));
+        let files = results
+            .par_iter()
+            .with_max_len(16)
+            .filter(|it| is_xml(&it.path));
         let pages: Vec<Arc<Page>> = workers(|| files.filter_map(page).collect());
 
         let mut targets = Targets::default();
@@ -77,7 +83,9 @@ impl Directory {
     }
 
     fn page(&self, path: &str) -> Option<&Arc<Page>> {
-        let found = self.pages.binary_search_by(|page| page.path.as_str().cmp(path));
+        let found = self
+            .pages
+            .binary_search_by(|page| page.path.as_str().cmp(path));
         found.ok().map(|number| &self.pages[number])
     }
 
@@ -85,7 +93,8 @@ impl Directory {
     pub fn is_current(&self, checker: &Checker, path: &str) -> bool {
         self.page(path).is_some_and(|page| {
             let source = &page.source;
-            source.0 == checker.snapshot().id(path) && source.1.iter().all(|it| checker.is_current(it))
+            source.0 == checker.snapshot().id(path)
+                && source.1.iter().all(|it| checker.is_current(it))
         })
     }
 
@@ -143,11 +152,18 @@ fn habits(checker: &Checker, results: &[Arc<FileResult>], targets: &Targets) -> 
             *count += 1;
             is_needed |= *count <= MOST_SAMPLES;
         }
-        let Some(host) = is_needed.then(|| Host::open(checker, &result.path)).flatten() else {
+        let Some(host) = is_needed
+            .then(|| Host::open(checker, &result.path))
+            .flatten()
+        else {
             continue;
         };
         let links = host.links(targets).pointers;
-        for habit in links.iter().filter_map(Habit::of).filter(|it| it.space.is_some()) {
+        for habit in links
+            .iter()
+            .filter_map(Habit::of)
+            .filter(|it| it.space.is_some())
+        {
             match counts.iter_mut().find(|(known, _)| *known == habit) {
                 Some((_, count)) => *count += 1,
                 None => counts.push((habit, 1)),

@@ -5,12 +5,31 @@ use corpus_xml::{Node, normalize_space, shortened};
 use super::opening_words;
 
 const NAMES: [&str; 16] = [
-    "persName", "placeName", "orgName", "objectName", "eventName", "name", "geogName",
-    "settlement", "country", "region", "title", "label", "head", "catDesc", "term", "form",
+    "persName",
+    "placeName",
+    "orgName",
+    "objectName",
+    "eventName",
+    "name",
+    "geogName",
+    "settlement",
+    "country",
+    "region",
+    "title",
+    "label",
+    "head",
+    "catDesc",
+    "term",
+    "form",
 ];
 /// These hold the names of what they stand in.
 const HOLDERS: [&str; 6] = [
-    "teiHeader", "fileDesc", "titleStmt", "analytic", "monogr", "objectIdentifier",
+    "teiHeader",
+    "fileDesc",
+    "titleStmt",
+    "analytic",
+    "monogr",
+    "objectIdentifier",
 ];
 const MOST_NAMES: usize = 20;
 const LONGEST: usize = 120;
@@ -21,7 +40,10 @@ fn words(element: Node<'_>) -> String {
     let is_mixed = own_text.map(Node::value).any(|it| !it.trim().is_empty());
     let texts = element.descendants().filter(|node| node.is_text());
     let texts = Vec::from_iter(texts.map(Node::value).take(LONGEST));
-    shortened(&normalize_space(&texts.join(if is_mixed { "" } else { " " })), LONGEST)
+    shortened(
+        &normalize_space(&texts.join(if is_mixed { "" } else { " " })),
+        LONGEST,
+    )
 }
 
 fn add_names(element: Node<'_>, names: &mut Vec<String>) {
@@ -51,8 +73,15 @@ pub(super) fn names(entry: Node<'_>) -> Vec<String> {
 }
 
 fn date_in_attributes(element: Node<'_>) -> Option<String> {
-    let value = |name: &str| element.attribute(name).or_else(|| element.attribute(&format!("{name}-iso")));
-    let (start, end) = (value("from").or(value("notBefore")), value("to").or(value("notAfter")));
+    let value = |name: &str| {
+        element
+            .attribute(name)
+            .or_else(|| element.attribute(&format!("{name}-iso")))
+    };
+    let (start, end) = (
+        value("from").or(value("notBefore")),
+        value("to").or(value("notAfter")),
+    );
     let span = || format!("{}/{}", start.unwrap_or("…"), end.unwrap_or("…"));
     (value("when").map(str::to_owned)).or_else(|| start.or(end).map(|_| span()))
 }
@@ -61,7 +90,9 @@ fn date_in_attributes(element: Node<'_>) -> Option<String> {
 pub(super) fn dates(entry: Node<'_>) -> String {
     let of = |name: &str| {
         let element = entry.child_elements().find(|it| it.local_name() == name)?;
-        let dated = element.child_elements().find(|it| it.local_name() == "date");
+        let dated = element
+            .child_elements()
+            .find(|it| it.local_name() == "date");
         date_in_attributes(element)
             .or_else(|| date_in_attributes(dated?))
             .or_else(|| Some(words(dated.unwrap_or(element))).filter(|it| !it.is_empty()))
@@ -72,7 +103,12 @@ pub(super) fn dates(entry: Node<'_>) -> String {
         (None, Some(death)) => format!("died {death}"),
         (None, None) => (of("floruit").map(|date| format!("active {date}")))
             .or_else(|| of("date"))
-            .or_else(|| entry.attributes().nth(1).and_then(|_| date_in_attributes(entry)))
+            .or_else(|| {
+                entry
+                    .attributes()
+                    .nth(1)
+                    .and_then(|_| date_in_attributes(entry))
+            })
             .unwrap_or_default(),
     }
 }

@@ -131,7 +131,9 @@ impl Search {
         if typed.is_empty() {
             return vec![search(StartOfKey)];
         }
-        [WholeKey, StartOfKey, StartOfWord, Anywhere].map(search).into()
+        [WholeKey, StartOfKey, StartOfWord, Anywhere]
+            .map(search)
+            .into()
     }
 }
 
@@ -142,7 +144,11 @@ impl Page {
             ..Self::default()
         };
         for (entry, names) in entries {
-            let key = if entry.key.is_empty() { file_name(path) } else { &entry.key };
+            let key = if entry.key.is_empty() {
+                file_name(path)
+            } else {
+                &entry.key
+            };
             page.starts.push(page.words.len());
             page.words += &format!("\n{}\t {}", words(key), words(&names.join(" ")));
             for space in &entry.spaces {
@@ -177,7 +183,8 @@ impl Page {
             if !(has_all || is_url || definition.is_of_entry()) {
                 return None;
             }
-            let (entry, names) = Entry::new((checker, path), &definition.value, definition.node, element);
+            let (entry, names) =
+                Entry::new((checker, path), &definition.value, definition.node, element);
             let spaces = addresses.iter().filter_map(|address| match address {
                 Address::Key { space, .. } => Some(*space),
                 _ => None,
@@ -202,12 +209,19 @@ impl Page {
 
     pub(super) fn with_key<'a>(&'a self, key: &'a str) -> impl Iterator<Item = &'a Entry> {
         let entry = move |number: &u32| &self.entries[*number as usize];
-        let first = self.by_key.partition_point(|number| *entry(number).key < *key);
+        let first = self
+            .by_key
+            .partition_point(|number| *entry(number).key < *key);
         (self.by_key[first..].iter().map(entry)).take_while(move |entry| *entry.key == *key)
     }
 
     fn line(&self, number: usize) -> Range<usize> {
-        self.starts[number]..self.starts.get(number + 1).copied().unwrap_or(self.words.len())
+        self.starts[number]
+            ..self
+                .starts
+                .get(number + 1)
+                .copied()
+                .unwrap_or(self.words.len())
     }
 
     /// The entries that `search` finds, in the order of the file.
