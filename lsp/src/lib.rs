@@ -45,6 +45,7 @@ pub fn serve(
     let (sender, events) = mpsc::channel();
     transport::read_in_background(input, sender.clone());
     let (outbox, writer) = transport::write_in_background(output);
+    let Ok(writer) = writer else { return false };
     let has_shut_down = server::Server::new(options, outbox, sender).run(&events);
     let _ = writer.join();
     has_shut_down

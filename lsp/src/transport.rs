@@ -79,9 +79,11 @@ pub fn read_in_background(input: impl Read + Send + 'static, events: Sender<Even
 /// The thread ends when the sender is dropped and all is written.
 pub fn write_in_background(
     mut output: impl Write + Send + 'static,
-) -> (Sender<Value>, JoinHandle<()>) {
+) -> (Sender<Value>, io::Result<JoinHandle<()>>) {
     let (sender, messages) = mpsc::channel::<Value>();
-    let writer = thread::spawn(move || {
+    // An outline is as deep as its document.
+    let thread = thread::Builder::new().stack_size(corpus_checks::STACK_SIZE);
+    let writer = thread.spawn(move || {
         for message in messages {
             let body = message.to_string();
             let framed = format!("Content-Length: {}\r\n\r\n{body}", body.len());

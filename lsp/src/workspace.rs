@@ -152,7 +152,6 @@ impl Workspace {
             (id, project) = self.project_for(&folder.unwrap_or(&self.options.directory).clone())?;
             let name = file.uri.replace(|it: char| !it.is_alphanumeric(), "-");
             path = format!("{name}.xml");
-            project.workbench.set_nameless(&path);
         }
         let key = key(&file.uri);
         project.set_text(&path, file);

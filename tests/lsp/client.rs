@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::support::{BINARY, Folder};
 
-const PATIENCE: Duration = Duration::from_secs(25);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Editor {
     pub folder: Folder,

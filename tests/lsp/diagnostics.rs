@@ -138,7 +138,7 @@ fn open_files_follow_the_unsaved_files_that_they_depend_on() {
     editor.replace(
         "persons.xml",
         "<person xml:id=\"sappho\"",
-        "<person xml:id=\"homer\"/><pers",
+        "<person xml:id=\"homer\"/><pers <person",
     );
     editor.shows("persons.xml", &["xml/not-well-formed"]);
     editor.shows(P1, &[]);
@@ -194,7 +194,7 @@ fn a_fragment_is_checked_through_its_document_and_other_xml_is_left_alone() {
         .replace("parts/l.xml", ">a<", "><nme/><persName key='homr'/><");
     let found = editor.shows("parts/l.xml", &[UNKNOWN, DANGLING]);
     assert_eq!(slice(editor.text("parts/l.xml"), &found[0]["range"]), "nme");
-    let offered = editor.ask_at("completion", "parts/l.xml", "'ho|mr'");
+    let offered = editor.ask_at("completion", "parts/l.xml", "'hom|r'");
     assert_eq!(each(&offered["items"], "label"), ["homer"]);
     let found = editor.open(P1).shows(P1, &[UNKNOWN, DANGLING]);
     assert_eq!(
@@ -223,6 +223,29 @@ fn it_needs_no_settings_no_git_and_no_saved_file() {
         editor
             .set("bare.xml", &p1("<l/>"))
             .shows("bare.xml", &["schema/none"]);
+    }
+}
+
+#[test]
+fn a_document_outside_the_collections_is_checked_as_if_it_were_named() {
+    let folder = edition();
+    let mut editor = Editor::start(&folder);
+    let text = MODEL.replace("poem.rnc", "schema/poem.rnc") + &p1("<l><nme/></l>");
+    editor
+        .set("draft.xml", &text)
+        .shows("draft.xml", &[UNKNOWN]);
+    let found = editor
+        .set("draft.xml", &p1(""))
+        .shows("draft.xml", &["schema/none"]);
+    assert_eq!(found[0]["severity"], 3);
+    for other in [
+        "persons.xml",
+        "styles.xml",
+        "corpus.toml",
+        "schema/poem.rnc",
+        "schema/poem.sch",
+    ] {
+        assert_eq!(editor.open(other).diagnostics(other), json!([]), "{other}");
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use corpus_xml::{Document, MemoryResolver, ParseOptions};
 use fastrand::Rng;
 use serde_json::Value;
 
@@ -155,7 +156,12 @@ fn compare(folder: &Folder, files: usize, edits: usize) {
             };
             let shown = Vec::from_iter(shown.filter(|it| is_own(it.1, it.2)));
             let context = format!("seed {seed}, {path}, edit {step}:\n{text}");
-            if expected.iter().any(|it| it.1 == "xml/not-well-formed") {
+            let options = ParseOptions {
+                resolver: &MemoryResolver::default(),
+                limits: &Default::default(),
+                xinclude: false,
+            };
+            if Document::parse(text.as_bytes(), path, &options).is_err() {
                 assert!(
                     expected.iter().all(|it| shown.contains(it)),
                     "{expected:#?} {shown:#?} {context}"

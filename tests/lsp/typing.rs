@@ -54,6 +54,24 @@ fn completion_has_elements_attributes_values_and_the_end_tag() {
 }
 
 #[test]
+fn a_trigger_character_opens_a_list_only_in_a_tag() {
+    let mut editor = Editor::start(&edition());
+    for (body, has_items) in [
+        ("<l>a |</l>", false),
+        ("<l>a/|</l>", false),
+        ("<l>a <|</l>", true),
+        ("<l |></l>", true),
+        ("<l>a</|", true),
+    ] {
+        let mut parameters = editor.set(P1, &p1(&body.replace('|', ""))).at(P1, body);
+        let typed = &body[body.find('|').unwrap() - 1..][..1];
+        parameters["context"] = json!({ "triggerKind": 2, "triggerCharacter": typed });
+        let list = editor.ask("textDocument/completion", parameters);
+        assert_eq!(list["items"] != json!([]), has_items, "{body}");
+    }
+}
+
+#[test]
 fn a_selection_is_wrapped_and_both_tags_are_edited() {
     let mut editor = Editor::start(&edition());
     let selected = editor

@@ -68,7 +68,8 @@ impl Checker {
         let content = self.snapshot().read(path, self.rules().limits().file_size);
         content.is_ok_and(|content| {
             let (parsed, _) = self.parse_file(path, &content.bytes);
-            !content.bytes.is_empty() && document::looks_like_document(&parsed, &content.bytes)
+            corpus_xml::read_prolog(&content.bytes, path).root.is_some()
+                && document::looks_like_document(&parsed, &content.bytes)
         })
     }
 }

@@ -11,6 +11,7 @@ pub const TRIGGERS: [&str; 7] = ["<", "/", " ", "\"", "'", "#", ":"];
 
 const ITEM: &str = "/textDocument/completion/completionItem";
 const SNIPPET: u8 = 2;
+const BY_CHARACTER: u8 = 2;
 
 /// The numbers of `CompletionItemKind`.
 mod kind {
@@ -32,7 +33,15 @@ pub(super) fn list(mut request: Request<'_>) -> Handled {
     if offers.is_some() && request.project.lacks_directory() {
         return Ok(Outcome::AfterScan);
     }
-    let completions = typed.completions(point);
+    let mut completions = typed.completions(point);
+    // A space or a quotation mark in running text must open no list.
+    if request.parameters["context"]["triggerKind"] == BY_CHARACTER && attribute.is_none() {
+        let is_in_tag =
+            |it: &Completion| it.kind != CompletionKind::Value && !it.text.plain().starts_with('<');
+        let has_typed_tag = !completions.range.is_empty()
+            && request.parameters["context"]["triggerCharacter"] == "<";
+        (completions.items).retain(|item| has_typed_tag || is_in_tag(item));
+    }
     let range = request.text.range(completions.range);
     let each = completions.items.iter();
     let mut items = Vec::from_iter(each.map(|item| of_grammar(item, range, &request)));

@@ -176,6 +176,14 @@ pub(super) fn rename(mut request: Request<'_>) -> Handled {
     let folder = goal.host.rsplit_once('/').map_or("", |(folder, _)| folder);
     let file = join_path(folder, typed.split('#').next().unwrap_or_default());
     let (corpus, places) = (&request.project.corpus, request.places);
+    if corpus
+        .git()
+        .is_some_and(|git| git.hides_files(corpus.prefix()))
+    {
+        return Err(Failure::refused(
+            "this is a sparse checkout, so a rename could break files that are not here; run `git sparse-checkout disable`",
+        ));
+    }
     let new = Name::new(&typed, corpus.relative_path(&corpus.root().join(file)));
     let (drafting, who) = (
         request.project.drafting(Selection::default()),

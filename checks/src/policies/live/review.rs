@@ -10,7 +10,7 @@ use super::workbench::{Checked, Setting, Workbench};
 use crate::compare::known::{KnownErrors, Present};
 use crate::compare::{Comparison, Route, Version};
 use crate::families::file::names;
-use crate::model::{Definitions, FileResult, Layers, Overlay, Role, Stock, file_name};
+use crate::model::{Definitions, Fact, FileResult, Layers, Overlay, Role, Stock, file_name};
 use crate::passes::{Checker, Depth, assemble, check_file, corpus_pass};
 
 /// A new document is compared with so many that are gone, in case it is one of them.
@@ -78,6 +78,17 @@ impl Workbench {
         };
         if checked.result.document.is_some() {
             review.findings = self.findings_of(&checked);
+            if !self
+                .checker
+                .rules()
+                .settings
+                .may_be_document(&review.document)
+            {
+                // Nothing asks such a file to have a schema.
+                let findings = review.findings.iter_mut();
+                let lacking = findings.filter(|it| it.code() == Code::NoSchema);
+                lacking.for_each(|finding| finding.severity = Severity::Info);
+            }
             review.is_partial = self.scan().is_none() && self.checker.rules().spans_files();
         } else if self.checker.rules().pointers.has_keys_in(&review.document) {
             review.findings.clone_from(&checked.result.findings);
@@ -177,7 +188,7 @@ impl Workbench {
         let older = comparison.first_baseline().result_for(path);
         let is_gone = |finding: &Finding| {
             let mut facts = older.iter().flat_map(|old| {
-                let is_meant = |fact: &&crate::model::Fact| {
+                let is_meant = |fact: &&Fact| {
                     matches!(fact.role, Role::Identifier { .. })
                         && fact.place(&old.path) == finding.place
                 };
@@ -201,7 +212,7 @@ impl Workbench {
             let checker = &committed.checker;
             let known = committed.checked.entry(path.to_owned()).or_insert_with(|| {
                 let exists = checker.snapshot().id(path).is_some();
-                exists.then(|| Checked::new(checker, check_file(checker, path, Depth::Full)))
+                exists.then(|| Checked::new(checker, check_file(checker, path, Depth::AsDocument)))
             });
             known.clone()
         };

@@ -101,8 +101,6 @@ pub struct Workbench {
     pub(super) committed: Option<Committed>,
     pub(super) scan: Option<Arc<Scan>>,
     pub(super) open: BTreeSet<String>,
-    /// The open files that have no place in the corpus yet.
-    nameless: BTreeSet<String>,
     /// The open files, and those that include them.
     pub(super) checked: HashMap<String, Arc<Checked>>,
     pub(super) settings: HashMap<String, Setting>,
@@ -125,7 +123,6 @@ impl Workbench {
             committed: None,
             scan: None,
             open: BTreeSet::new(),
-            nameless: BTreeSet::new(),
             checked: HashMap::new(),
             settings: HashMap::new(),
         };
@@ -166,7 +163,11 @@ impl Workbench {
                 .result(path)
                 .is_some_and(|it| it.document.is_some())
         };
-        (self.checked).retain(|path, it| it.result.document.is_some() || !is_document(path));
+        self.checked
+            .retain(|path, checked| match checked.result.document {
+                Some(_) => is_document(path) || !scan.hosts.contains_key(path),
+                None => !is_document(path),
+            });
         self.scan = Some(scan);
         self.settings.values_mut().for_each(|it| it.known = None);
     }
@@ -254,16 +255,10 @@ impl Workbench {
         }
     }
 
-    /// Has the open file at `path` checked as a document if it looks like one, whatever the collections say.
-    pub fn set_nameless(&mut self, path: &str) {
-        self.nameless.insert(path.to_owned());
-    }
-
     /// Goes back to the saved content of `path`.
     pub fn close(&mut self, path: &str) {
         let before = self.desk.id(path);
         self.open.remove(path);
-        self.nameless.remove(path);
         self.lay_out();
         if self.desk.id(path) != before {
             self.forget(path);
@@ -295,8 +290,8 @@ impl Workbench {
         }
         // A document stays one when it loses what made it look like one.
         let saved = self.scan().and_then(|scan| scan.saved.result(path));
-        let is_document = saved.is_some_and(|result| result.document.is_some())
-            || (self.nameless.contains(path) && self.checker.looks_like_document(path));
+        let is_document =
+            saved.is_some_and(|result| result.document.is_some()) || self.is_stray_document(path);
         let depth = if is_document {
             Depth::AsDocument
         } else {
@@ -305,6 +300,18 @@ impl Workbench {
         let checked = Checked::new(&self.checker, check_typed(&self.checker, path, depth));
         self.checked.insert(path.to_owned(), checked.clone());
         checked
+    }
+
+    /// Whether it is a document that no collection has, and that serves no other file. `check` takes
+    /// it when it is named.
+    fn is_stray_document(&self, path: &str) -> bool {
+        let rules = self.checker.rules();
+        !rules.settings.may_be_document(path)
+            && !rules.pointers.has_keys_in(path)
+            && !self
+                .scan()
+                .is_some_and(|scan| scan.hosts.contains_key(path))
+            && self.checker.looks_like_document(path)
     }
 
     /// The file through which the one at `path` is checked, unless that is a document itself.
