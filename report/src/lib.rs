@@ -10,6 +10,8 @@ pub mod findings;
 mod json;
 mod markdown;
 pub mod qa;
+pub mod query;
+pub mod references;
 pub mod schemas;
 mod sheet;
 pub mod status;

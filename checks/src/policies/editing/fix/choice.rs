@@ -4,14 +4,17 @@ use std::collections::{BTreeMap, HashMap};
 
 use corpus_finding::{Edit, Finding, Fix, Point, Surroundings};
 
+use crate::model::FileResult;
+use crate::passes::Evaluation;
+
 /// Which fixes the user asks for.
 pub struct Wanted<'a> {
     /// Whether a finding without a safe fix gets its first one.
     pub allows_unsafe: bool,
     /// Whether a finding, which is given with the path of its document, is to be fixed.
     pub is_selected: &'a dyn Fn(&str, &Finding) -> bool,
-    /// A fix that the checks cannot know of, for a finding that has none.
-    pub further_fix: &'a dyn Fn(&str, &Finding) -> Option<Fix>,
+    /// An unsafe fix that the checks cannot know of, for a finding of a document. It comes before their own.
+    pub further_fix: &'a dyn Fn(&FileResult, &Finding) -> Option<Fix>,
 }
 
 /// A fix and its finding.
@@ -43,16 +46,25 @@ impl Candidate {
 }
 
 impl Wanted<'_> {
-    fn candidate(&self, document: &str, finding: &Finding) -> Option<Candidate> {
+    fn candidate(
+        &self,
+        document: &str,
+        finding: &Finding,
+        evaluation: &Evaluation,
+    ) -> Option<Candidate> {
         if !(self.is_selected)(document, finding) {
             return None;
         }
         let fix = match finding.automatic_fix() {
-            Some(fix) => fix.clone(),
-            None if self.allows_unsafe => (self.further_fix)(document, finding)?,
-            None => return None,
+            Some(fix) if fix.safe => fix.clone(),
+            _ if !self.allows_unsafe => return None,
+            own => {
+                let result = evaluation.result(document);
+                let further = result.and_then(|result| (self.further_fix)(result, finding));
+                further.or_else(|| own.cloned())?
+            }
         };
-        (fix.safe || self.allows_unsafe).then(|| Candidate {
+        Some(Candidate {
             document: document.to_owned(),
             finding: finding.clone(),
             fix,
@@ -82,11 +94,13 @@ impl Taken {
 /// Fixes that do not overlap, by the file of their finding. The safe ones come first, and `share` limits their number.
 pub(super) fn choose<'a>(
     findings: impl Iterator<Item = (&'a str, &'a Finding)>,
+    evaluation: &Evaluation,
     wanted: &Wanted<'_>,
     is_open: impl Fn(&Candidate) -> bool,
     share: impl Fn(&str) -> usize,
 ) -> BTreeMap<String, Vec<Candidate>> {
-    let candidates = findings.filter_map(|(document, finding)| wanted.candidate(document, finding));
+    let candidates =
+        findings.filter_map(|(document, finding)| wanted.candidate(document, finding, evaluation));
     let mut candidates: Vec<Candidate> = candidates.filter(is_open).collect();
     candidates.sort_by_cached_key(|it| {
         let finding = &it.finding;

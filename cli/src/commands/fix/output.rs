@@ -1,95 +1,20 @@
-//! `corpus fix`.
+//! What `corpus fix` says: each fix, and what is left.
 
 use std::collections::HashSet;
 use std::io::{self, Write};
-use std::path::PathBuf;
 
-use anyhow::anyhow;
 use corpus_checks::baseline::KnownErrors;
-use corpus_checks::editing::{Draft, Fixed, Objection, Wanted, fix};
+use corpus_checks::editing::{Draft, Fixed, Objection};
 use corpus_config::BASELINE_FILE;
 use corpus_finding::{Finding, Place, distinct_faults};
 use corpus_report::findings::one_line;
 use corpus_report::text::{GOOD, counted, escape_controls};
-use corpus_repository::{CheckOptions, Revision};
 
-use super::check::require_documents;
-use super::explain::Topic;
-use crate::context::Context;
-use crate::{Exit, writing};
-
-#[derive(clap::Args)]
-pub struct Arguments {
-    /// Files or folders to fix [default: the whole corpus]
-    #[arg(value_name = "PATH")]
-    paths: Vec<PathBuf>,
-    /// Also apply the first fix of every other finding. It may change text or identifiers, so read the result
-    #[arg(long = "unsafe")]
-    allows_unsafe: bool,
-    /// Fix and count only these codes or families; `corpus explain` lists them
-    #[arg(long = "code", value_name = "CODE", value_delimiter = ',', value_parser = Topic::parse)]
-    codes: Vec<Topic>,
-    /// Use this schema instead of the documents' own (repeatable)
-    #[arg(long = "schema", value_name = "FILE")]
-    schemas: Vec<String>,
-    #[command(flatten)]
-    writing: writing::Options,
-}
-
-pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
-    let corpus = context.corpus()?;
-    let snapshot = corpus.snapshot(corpus.default_revision()?)?;
-    let selection = context.selection(&corpus, &*snapshot, &arguments.paths)?;
-    let known = KnownErrors::load(&*snapshot)?;
-    let schemas = arguments.schemas.iter();
-    let options = CheckOptions {
-        schemas: schemas.map(|it| context.schema_uri(&corpus, it)).collect(),
-        downloads: context.downloads(Revision::Working),
-        beyond_repository: selection.files.iter().any(|path| path.starts_with("../")),
-        ..CheckOptions::default()
-    };
-    let draft = writing::draft(&corpus, &options, &selection.files)?;
-    require_documents(&corpus, draft.checker(), draft.evaluation())?;
-
-    let is_in_paths = selection.matcher();
-    let has_code = |finding: &Finding| {
-        let codes = &arguments.codes;
-        codes.is_empty() || codes.iter().any(|topic| topic.covers(finding.code()))
-    };
-    let is_selected = |document: &str, finding: &Finding| {
-        has_code(finding) && (is_in_paths(document) || is_in_paths(&finding.place.path))
-    };
-    let wanted = Wanted {
-        allows_unsafe: arguments.allows_unsafe,
-        is_selected: &is_selected,
-        further_fix: &|_, _| None,
-    };
-    let fixed = fix(draft, &wanted).map_err(|reason| anyhow!("nothing was written: {reason}"))?;
-    let note = "Corrected with corpus fix.";
-    let Some(finished) = arguments
-        .writing
-        .finish(&fixed.draft, note, &corpus, context)?
-    else {
-        return Ok(Exit::Failing);
-    };
-
-    let rest = Rest::of(&finished.draft, known.as_ref(), &is_in_paths, &is_selected);
-    let mut out = arguments.writing.output();
-    // The files are written and the verdict stands, even if nobody reads this to the end.
-    let _ = write_fixes(&fixed, &mut out)
-        .and_then(|()| arguments.writing.write_amended(&finished, &mut out))
-        .and_then(|()| write_summary(&fixed, &rest, &arguments, &mut out))
-        .and_then(|()| out.flush());
-    Ok(if rest.errors == 0 {
-        Exit::Done
-    } else {
-        Exit::Failing
-    })
-}
+use super::Arguments;
 
 /// What is left of the selected findings.
-struct Rest {
-    errors: usize,
+pub struct Rest {
+    pub errors: usize,
     known: usize,
     with_unsafe_fix: usize,
     /// The number of documents that could not be checked in full.
@@ -99,7 +24,7 @@ struct Rest {
 }
 
 impl Rest {
-    fn of(
+    pub fn of(
         draft: &Draft,
         known: Option<&KnownErrors>,
         is_in_paths: &dyn Fn(&str) -> bool,
@@ -140,7 +65,7 @@ impl Rest {
     }
 }
 
-fn write_fixes(fixed: &Fixed, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_fixes(fixed: &Fixed, out: &mut dyn Write) -> io::Result<()> {
     let line = |verb: &str, finding: &Finding, title: &str| {
         let Place { path, line, column } = &finding.place;
         let text = format!(
@@ -165,7 +90,7 @@ fn write_fixes(fixed: &Fixed, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn write_summary(
+pub fn write_summary(
     fixed: &Fixed,
     rest: &Rest,
     arguments: &Arguments,
