@@ -6,7 +6,6 @@ import subprocess
 import time
 from collections.abc import Callable
 from pathlib import Path
-from types import TracebackType
 from typing import IO, Any
 
 from measure import ENVIRONMENT, Bench, Cost, Failure
@@ -15,7 +14,7 @@ Json = Any
 
 
 class Editor:
-    """One server with one open file. Use it in a `with` block. It needs Linux for CPU time and memory."""
+    """One server with one open file. It needs Linux for CPU time and memory."""
 
     def __init__(self, bench: Bench, folder: Path, path: str) -> None:
         self.uri = (folder / path).as_uri()
@@ -34,10 +33,7 @@ class Editor:
         self.diagnostics(complete=False)
         self.first_diagnostics = Cost(time.perf_counter() - started, self.cpu(), self.memory())
 
-    def __enter__(self) -> "Editor":
-        return self
-
-    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None) -> None:
+    def close(self) -> None:
         self.process.kill()
         self.process.communicate()
 

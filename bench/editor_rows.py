@@ -4,6 +4,7 @@ import random
 import shutil
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 import corpora
@@ -81,11 +82,11 @@ def typing(bench: Bench) -> Iterator[Row]:
     path = corpora.typical_file(corpus)
 
     def start() -> Cost:
-        with Editor(bench, corpus.folder, path) as editor:
+        with closing(Editor(bench, corpus.folder, path)) as editor:
             return editor.first_diagnostics
 
     yield from beside_jing(bench, corpus, path, {f"`corpus lsp`: from its start to the first diagnostics, {bench.files:,} files": start})
-    with Editor(bench, corpus.folder, path) as editor:
+    with closing(Editor(bench, corpus.folder, path)) as editor:
         key = key_of(editor)
         content = editor.text.index("<msContents>") + len("<msContents>")
         name = editor.text[key[0] : key[1]]
@@ -123,7 +124,7 @@ def with_entries(bench: Bench, small: corpora.Corpus) -> corpora.Corpus:
     def fill(folder: Path) -> str:
         shutil.copytree(small.folder / "documents", folder / "documents")
         generator = random.Random(1)
-        syllables = "ab al an bé ca do er fü gi ha in jo ka lo ma né or pa ri su ta ul ve wi".split()
+        syllables = [consonant + vowel for consonant in "bdgklnrst" for vowel in "aéioü"]
 
         def word() -> str:
             return "".join(generator.choices(syllables, k=4)).capitalize()
@@ -140,7 +141,7 @@ def with_entries(bench: Bench, small: corpora.Corpus) -> corpora.Corpus:
 def many_entries(bench: Bench) -> Iterator[Row]:
     corpus = with_entries(bench, corpora.catalogue(bench, bench.files))
     path = corpora.typical_file(corpus)
-    with Editor(bench, corpus.folder, path) as editor:
+    with closing(Editor(bench, corpus.folder, path)) as editor:
         key, last = key_of(editor), f"added_{ENTRIES}"
         trials = {
             f"Completion of a key among {ENTRIES:,} more entries, by key": completion(editor, key, last[:-1], last),

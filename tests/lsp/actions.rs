@@ -126,7 +126,7 @@ fn the_lens_shows_each_track_and_records_a_legal_step() {
     assert!(
         editor
             .refusal("workspace/executeCommand", mark("readyForPublicationTrans"))
-            .contains("skipped-step")
+            .contains("readyForQMTrans")
     );
     editor.run(&mark("readyForQMMeta"));
     assert!(editor.text(P1).contains("See &lt;l"));

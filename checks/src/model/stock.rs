@@ -14,6 +14,9 @@ const QUICKLY_SORTED: usize = 1000;
 /// The number of a result, and of its fact.
 type Slot = (u32, u32);
 
+/// Targets sorted from their starts, and from their ends.
+type Orders = [Vec<Slot>; 2];
+
 /// The identifiers and targets of some files.
 #[derive(Default)]
 pub(crate) struct Stock {
@@ -22,7 +25,7 @@ pub(crate) struct Stock {
     /// Sorted.
     keys: Vec<(Key, Slot)>,
     /// The targets of each space, and the same in the two orders of [`Suggestions`].
-    spaces: FxHashMap<Space, (Vec<Slot>, OnceLock<[Vec<Slot>; 2]>)>,
+    spaces: FxHashMap<Space, (Vec<Slot>, OnceLock<Orders>)>,
 }
 
 fn compare(one: &str, other: &str, from_the_end: bool) -> Ordering {
@@ -87,7 +90,7 @@ impl Stock {
         &self.results[file as usize].facts[number as usize]
     }
 
-    fn orders(&self, space: Space) -> Option<&[Vec<Slot>; 2]> {
+    fn orders(&self, space: Space) -> Option<&Orders> {
         let (slots, orders) = self.spaces.get(&space)?;
         let sorted = |from_the_end| {
             let valued = slots.iter().map(|slot| (&*self.fact(*slot).value, *slot));

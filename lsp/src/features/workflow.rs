@@ -1,11 +1,11 @@
 //! Where a document stands, and the recording of its next step.
 
 use corpus_checks::live::{Move, Moves};
-use corpus_checks::workflow::{History, Mark, record_step};
+use corpus_checks::workflow::{History, Mark, Refusal, record_step};
 use corpus_finding::TextRange;
 use serde_json::{Value, json};
 
-use super::{Handled, Outcome, Reply, Request, failure};
+use super::{Handled, Outcome, Reply, Request, failure, refused};
 use crate::protocol::{Failure, field};
 
 pub const MARK: &str = "corpus.mark";
@@ -68,7 +68,16 @@ pub(super) fn mark(request: Request<'_>) -> Handled {
     };
     let bytes = content.map_err(Failure::refused)?.bytes;
     let marked = record_step(checker, &path, &bytes, &mark, &elsewhere).map_err(|refusal| {
-        let mut failure = failure(&format!("\"{step}\" is refused"), refusal);
+        let what = format!("\"{step}\" is refused");
+        let mut failure = match refusal {
+            // Their lines are those of a text that is not written, and the editor shows the errors.
+            Refusal::Failing(findings) => {
+                let messages = findings.iter().map(|finding| finding.full_message());
+                let without_advice = |it: &str| it.split("; `corpus check`").take(1).collect();
+                refused(&what, messages.map(|message| without_advice(&message)))
+            }
+            other => failure(&what, other),
+        };
         let mut words = failure.message.split(|it: char| !it.is_alphanumeric());
         if who.is_none() && words.any(|word| word == "who") {
             failure.message +=

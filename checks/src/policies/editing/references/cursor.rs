@@ -252,7 +252,7 @@ impl<'a> Cursor<'a> {
 
         let links = self.links(document);
         let others = links.iter().filter(|link| {
-            !link.site.node().is_some_and(|it| it.id() == attribute.id())
+            link.site.node().is_none_or(|it| it.id() != attribute.id())
                 || !link.value.starts_with(typed)
         });
         let habits = others.filter_map(Habit::of);
