@@ -92,7 +92,7 @@ def typing(bench: Bench) -> Iterator[Row]:
         name = editor.text[key[0] : key[1]]
         trials = {
             "Diagnostics after a keystroke in a key": keystroke(editor, key[1], "x", "pointer/dangling"),
-            "Diagnostics after a keystroke that begins a tag": keystroke(editor, content, "<", "xml/not-well-formed"),
+            "Diagnostics after a keystroke that begins a tag": keystroke(editor, content, "<", "xml/bare-less-than"),
             "Completion of an element": completion(editor, (content, content), "<", "msItem"),
             "Completion of a key": completion(editor, key, name[:-1], name),
         }
