@@ -68,7 +68,12 @@ fn without_rules_the_usual_pointers_follow() {
     run("ada", "augusta")
         .says("warning: l.xml:2:")
         .says("was left as it is");
-    run("#s1", "s2");
+    let lost_schema = "<?xml-model href='lost.rng'?>";
+    folder.write(
+        "m.xml",
+        format!("{lost_schema}{}", tei("<ref target='l.xml#s1'/>")),
+    );
+    run("#s1", "s2").says("could not be checked, such as");
     run("l.xml#l1", "l2");
     let pieces = [
         "ref='persons.xml#augusta' key='augusta' who='#augusta' n='#ada'",
@@ -233,4 +238,15 @@ fn an_old_error_may_quote_the_old_name() {
     folder.remove("corpus.baseline").commit("No baseline");
     folder.edit("b.xml", "#lost", "#gone");
     folder.corpus(&["check", "--since", "HEAD"]).exits(1);
+}
+
+#[test]
+fn what_stands_between_two_changes_keeps_its_spelling() {
+    let folder = edition();
+    let line = "<l corresp=\"p1.xml&#35;p1\"/>";
+    folder
+        .write("poems/p4.xml", poem("p4", &["created"], line))
+        .commit("Add");
+    rename(&folder, &["p1", "p7"]);
+    assert_holds(&folder, "poems/p4.xml", &["p7.xml&#35;p7"]);
 }

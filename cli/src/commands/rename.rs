@@ -82,6 +82,12 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     if let Some(more) = renamed.doubts.len().checked_sub(MOST_DOUBTS + 1) {
         terminal::warning(&format!("… and {} more", more + 1));
     }
+    if let Some(first) = renamed.unchecked.first() {
+        terminal::warning(&format!(
+            "{} could not be checked, such as {first}, and the gate accepts no edit of such a document; `corpus check` says why",
+            counted(renamed.unchecked.len(), "changed document")
+        ));
+    }
     Ok(Exit::Done)
 }
 

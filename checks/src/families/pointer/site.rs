@@ -34,6 +34,22 @@ impl<'a> Site<'a> {
         }
     }
 
+    /// As [`Site::edit`]. The parts before and after a `#` are edited apart, so that it keeps its spelling.
+    pub fn edits(&self, new: &str) -> Option<Vec<Edit>> {
+        if let Self::Value(node, bytes) = self
+            && let Some((old_file, old_id)) = node.string_value()[bytes.clone()].split_once('#')
+            && let Some((file, id)) = new.split_once('#')
+            && [(old_file, file), (old_id, id)]
+                .iter()
+                .all(|(old, new)| !old.is_empty() && old != new)
+        {
+            let before = Self::Value(*node, bytes.start..bytes.start + old_file.len());
+            let after = Self::Value(*node, bytes.end - old_id.len()..bytes.end);
+            return Some(vec![before.edit(file)?, after.edit(id)?]);
+        }
+        Some(vec![self.edit(new)?])
+    }
+
     /// The edit that makes it `new`. There is none if the part that must change is not spelled out here.
     pub fn edit(&self, new: &str) -> Option<Edit> {
         let (node, bytes) = match self {

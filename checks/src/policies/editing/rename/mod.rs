@@ -18,6 +18,7 @@ use super::draft::{Changes, Draft};
 use super::mark::Refusal;
 use super::references::Name;
 use super::references::survey::Survey;
+use crate::model::Extent;
 
 /// Something to tell about a place.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,6 +59,8 @@ pub struct Renamed {
     pub pointers: usize,
     /// The values that may be pointers to the old name, and that stay as they are.
     pub doubts: Vec<Remark>,
+    /// The changed documents to which no schema could be applied. The gate accepts no edit of them.
+    pub unchecked: Vec<String>,
     /// What a merge removes.
     pub removed: Option<Removed>,
     /// Whether entries of `corpus.baseline` had to be written anew.
@@ -90,6 +93,13 @@ fn sorted(mut remarks: Vec<Remark>) -> Vec<Remark> {
     remarks.sort();
     remarks.dedup();
     remarks
+}
+
+fn unchecked(draft: &Draft) -> Vec<String> {
+    let edited = draft.changes().filter(|it| it.before != it.after);
+    let results = edited.filter_map(|it| draft.evaluation().result(it.path.as_ref()?));
+    let unchecked = results.filter(|it| it.gaps.iter().any(|gap| gap.extent == Extent::Whole));
+    unchecked.map(|result| result.path.clone()).collect()
 }
 
 fn carry_out(before: &Draft, survey: &Survey<'_>, plan: Plan) -> Result<Renaming, Refusal> {
@@ -132,6 +142,7 @@ fn carry_out(before: &Draft, survey: &Survey<'_>, plan: Plan) -> Result<Renaming
     draft.compares_texts = true;
     let names = plan.moved.into_iter().chain(plan.values);
     Ok(Renaming::Possible(Box::new(Renamed {
+        unchecked: unchecked(&draft),
         draft,
         names: names
             .filter(|(old, new)| old != new || plan.removed.is_some())

@@ -176,7 +176,7 @@ impl<'a> Rewriter<'a> {
                     .then(|| link.site.removal(has_kept_before))
                     .flatten(),
             ) {
-                Some((spot, edit)) => self.record(spot, String::new(), edit),
+                Some((spot, edit)) => self.record(spot, String::new(), vec![edit]),
                 None => {
                     has_kept_before = true;
                     self.write(link, new);
@@ -356,8 +356,8 @@ impl<'a> Rewriter<'a> {
         {
             return;
         }
-        match link.site.edit(&new) {
-            Some(edit) => self.record(spot, new, edit),
+        match link.site.edits(&new) {
+            Some(edits) => self.record(spot, new, edits),
             None => {
                 let message = format!(
                     "{} comes from an entity or the DTD, or is mixed with markup; write it out there",
@@ -368,9 +368,11 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    fn record(&mut self, spot: Spot, text: String, mut edit: Edit) {
-        edit.path = path_of(self.host, &edit.path);
-        self.done.edits.push(edit);
+    fn record(&mut self, spot: Spot, text: String, edits: Vec<Edit>) {
+        for mut edit in edits {
+            edit.path = path_of(self.host, &edit.path);
+            self.done.edits.push(edit);
+        }
         self.done.changed.insert(spot, text);
     }
 }
