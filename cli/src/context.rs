@@ -54,7 +54,20 @@ impl Context {
 
     /// The corpus that the command is about.
     pub fn corpus(&self) -> anyhow::Result<Corpus> {
-        let corpus = Corpus::discover(&self.directory, self.config.as_deref())?;
+        self.corpus_in(&self.directory)
+    }
+
+    /// The corpus to which the file or folder `argument` belongs, wherever the command was started.
+    pub fn corpus_of(&self, argument: &Path) -> anyhow::Result<Corpus> {
+        let named = self.file(argument);
+        match named.ancestors().find(|folder| folder.is_dir()) {
+            Some(folder) => self.corpus_in(&paths::real(folder)?),
+            None => self.corpus(),
+        }
+    }
+
+    fn corpus_in(&self, folder: &Path) -> anyhow::Result<Corpus> {
+        let corpus = Corpus::discover(folder, self.config.as_deref())?;
         if let Err(error) = corpus.server() {
             terminal::warning(&format!("{error}; continuing with the default settings"));
         }

@@ -88,7 +88,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         since: judgement.since.as_deref(),
         made_to_fail: judgement.made_to_fail,
     };
-    check::write(&report, format, Layout::default())?;
+    check::write(&report, format, check::layout(&corpus))?;
     let advice = advice(&judgement, &report);
     advice.iter().for_each(|sentence| terminal::note(sentence));
     write_files(&arguments, &report, context)?;

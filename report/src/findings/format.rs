@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{CheckReport, Layout, github, gitlab, json, junit, markdown, sarif, text};
+use super::{CheckReport, Layout, github, gitlab, json, junit, markdown, oxygen, sarif, text};
 
 type Writer = fn(&CheckReport<'_>, &Layout, &mut dyn Write) -> io::Result<()>;
 
@@ -45,6 +45,7 @@ formats! {
     Junit "junit" junit::write, "JUnit XML, for the test reports of CI systems"
     Gitlab "gitlab" gitlab::write, "A Code Quality report for GitLab"
     Markdown "markdown" markdown::write, "A table for the page of a job, or for a comment"
+    Oxygen "oxygen" oxygen::write, "Linked messages, for a validation engine in the oXygen editor"
 }
 
 impl Format {

@@ -8,6 +8,7 @@ mod gitlab;
 mod json;
 mod junit;
 mod markdown;
+mod oxygen;
 mod sarif;
 mod site;
 mod source;
@@ -43,6 +44,8 @@ pub struct Layout {
     pub most_rows: usize,
     /// Makes the links of Markdown.
     pub links: Option<Links>,
+    /// The absolute path of the corpus root, with `/` between its names, for the URLs of files.
+    pub root: String,
 }
 
 impl Default for Layout {
@@ -52,6 +55,7 @@ impl Default for Layout {
             by_cause: false,
             most_rows: usize::MAX,
             links: None,
+            root: String::new(),
         }
     }
 }

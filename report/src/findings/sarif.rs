@@ -17,7 +17,7 @@ use crate::text::counted;
 /// GitHub refuses a file with more.
 const MOST_RESULTS: usize = 25_000;
 
-const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC
+pub(super) const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'/')
     .remove(b'.')
     .remove(b'-')

@@ -21,7 +21,7 @@ use corpus_store::StoredMemory;
 use self::filter::Filter;
 pub(super) use self::framework::check_unless_staged;
 use self::output::Output;
-pub(super) use self::output::{format_parser, write};
+pub(super) use self::output::{format_parser, layout, write};
 use crate::context::Context;
 use crate::{Exit, terminal};
 
@@ -72,7 +72,14 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     arguments.output.validate()?;
     arguments.filter.require_running(&arguments.only)?;
-    check(arguments, context.corpus()?, None, context)
+    let corpus = match arguments.paths.as_slice() {
+        // oXygen starts its engine in one folder, whichever edition the open file belongs to.
+        [path] if arguments.output.is_for_oxygen() && path.is_absolute() => {
+            context.corpus_of(path)?
+        }
+        _ => context.corpus()?,
+    };
+    check(arguments, corpus, None, context)
 }
 
 /// With `shown`, only the findings in those files count.
@@ -166,7 +173,7 @@ fn check(
         made_to_fail: verdict.and_then(|verdict| verdict.made_to_fail),
     };
     let exit = Exit::of(&report);
-    arguments.output.write(&report)?;
+    arguments.output.write(&report, &corpus)?;
     // Freeing a whole corpus takes a noticeable part of the run, and the process ends here.
     std::mem::forget((evaluation, checker));
     Ok(exit)

@@ -4,7 +4,9 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use anyhow::bail;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use corpus_platform::paths;
 use corpus_report::findings::{CheckReport, Format, Layout};
+use corpus_repository::Corpus;
 
 use crate::terminal;
 
@@ -40,6 +42,11 @@ impl Output {
         self.format == Format::Junit
     }
 
+    /// Whether the oXygen editor reads the output.
+    pub fn is_for_oxygen(&self) -> bool {
+        self.format == Format::Oxygen
+    }
+
     /// Refuses options that do not go together.
     pub fn validate(&self) -> anyhow::Result<()> {
         if self.by_cause && !self.format.can_list_causes() {
@@ -51,11 +58,18 @@ impl Output {
         Ok(())
     }
 
-    pub fn write(&self, report: &CheckReport<'_>) -> io::Result<()> {
-        let mut layout = Layout::default();
+    pub fn write(&self, report: &CheckReport<'_>, corpus: &Corpus) -> io::Result<()> {
+        let mut layout = layout(corpus);
         layout.by_cause = self.by_cause;
         write(report, self.format, layout)
     }
+}
+
+/// The usual layout for the findings of `corpus`.
+pub fn layout(corpus: &Corpus) -> Layout {
+    let mut layout = Layout::default();
+    layout.root = paths::slashed(corpus.root());
+    layout
 }
 
 /// Writes `report` to standard output.
