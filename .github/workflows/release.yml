@@ -35,6 +35,11 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
+      # It bundles the extension for VS Code.
+      - uses: actions/setup-node@v6
+        with:
+          node-version: "24"
+          package-manager-cache: false
       - run: rustup toolchain install stable --profile minimal --no-self-update && rustup default stable
       - name: Build the packages
         env:

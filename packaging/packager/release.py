@@ -7,7 +7,7 @@ import re
 import shutil
 from pathlib import Path
 
-from . import archives, checksums, debian, project, wheel
+from . import archives, checksums, debian, project, vsix, wheel
 from .build import build
 from .contents import contents
 from .licences import licence_files
@@ -37,6 +37,9 @@ def parse_arguments() -> argparse.Namespace:
         type=repository_url,
         help="also write the install scripts and COMMIT, for a release in this repository",
     )
+    parser.add_argument(
+        "--only-vsix", action="store_true", help="write only the extension for VS Code"
+    )
     return parser.parse_args()
 
 
@@ -54,6 +57,10 @@ def main() -> None:
     target = choose_target(arguments.target, arguments.binary)
     program = arguments.binary.resolve() if arguments.binary else build(target, "release")
     out = (arguments.out or project.target_folder() / "dist").resolve()
+    if arguments.only_vsix:
+        version, licences = version_of(program, target), licence_files(target)
+        print(vsix.write_vsix(out, program, target, version, licences, project.source_time()))
+        return
     for package in write_packages(out, program, target):
         print(package)
     if arguments.repository:
@@ -111,6 +118,8 @@ def write_packages(out: Path, program: Path, target: Target) -> list[Path]:
                 date=date,
             )
         )
+    if vsix.platform_name(target) and shutil.which("npm"):
+        packages.append(vsix.write_vsix(out, program, target, version, licences, date))
     checksums.write(out, packages)
     return packages
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import zipfile
 from pathlib import Path
 
 from . import checksums, glibc
@@ -136,6 +138,7 @@ def check_packages(work: Path, packages: Path, target: Target) -> None:
     if target.is_linux:
         check_debian_package(work / "debian", package(".deb"), target)
     check_wheel(work / "venv", package(".whl"), target)
+    check_extension(work / "extension", package(".vsix"), target)
     check_install_script(work / "script", packages, target)
 
 
@@ -170,6 +173,18 @@ def check_wheel(venv: Path, wheel: Path, target: Target) -> None:
     (info,) = venv.glob("**/corpus_tei-*.dist-info")
     require_files(info / "licenses", list(LICENCES))
     run_demo(wheel.name, programs / target.program_name)
+
+
+def check_extension(folder: Path, vsix: Path, target: Target) -> None:
+    program = f"extension/bin/{target.program_name}"
+    with zipfile.ZipFile(vsix) as archive:
+        archive.extractall(folder)
+        # VS Code takes the mode from the archive, but Python does not.
+        (folder / program).chmod(archive.getinfo(program).external_attr >> 16 & 0o777)
+    manifest = json.loads((folder / "extension/package.json").read_bytes())
+    require_files(folder, ["extension.vsixmanifest", "[Content_Types].xml"])
+    require_files(folder / "extension", [manifest["main"], "README.md", *LICENCES])
+    run_demo(vsix.name, folder / program)
 
 
 def check_install_script(folder: Path, packages: Path, target: Target) -> None:

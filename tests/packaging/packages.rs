@@ -15,6 +15,7 @@ fn the_linux_packages_keep_their_names_and_have_checksums() {
             "corpus-{VERSION}-{processor}-unknown-linux-gnu.tar.gz: OK"
         ))
         .says(&format!("corpus_{VERSION}_"))
+        .says(".vsix: OK")
         .says(&format!("corpus_tei-{VERSION}-py3-none-manylinux_2_"));
 }
 
@@ -24,7 +25,13 @@ fn a_windows_program_is_packaged_with_the_licences_of_its_own_libraries() {
     let folder = folder_with(&WINDOWS);
     let stem = format!("corpus-{VERSION}-x86_64-pc-windows-gnu");
     let wheel = format!("corpus_tei-{VERSION}-py3-none-win_amd64.whl");
-    for package in [format!("{stem}.zip"), wheel] {
+    let extension = format!("corpus-{VERSION}-win32-x64.vsix");
+    let libraries = ["-p", &extension, "*/THIRD-PARTY-LICENSES"];
+    Run::of(folder.command("unzip").args(libraries))
+        .says("======== vscode-languageclient v")
+        .says("Copyright (c) Microsoft")
+        .omits("======== eslint");
+    for package in [format!("{stem}.zip"), wheel, extension.clone()] {
         let unzip = |member| Run::of(folder.command("unzip").args(["-p", &package, member]));
         unzip("*/corpus.exe").exits(0).says("corpus for Windows");
         unzip("*/LICENSE-MIT").exits(0).says("Permission is hereby");

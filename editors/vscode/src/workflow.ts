@@ -1,0 +1,97 @@
+// Recording a step, sending work back, and saying who does it.
+import { ConfigurationTarget, Uri, window, workspace } from "vscode";
+import { MARK, type Mark, type Step, documentsRequest, stepsRequest } from "./protocol";
+import type { Server } from "./server";
+import { Row } from "./view";
+
+/** Gives false if the user cancels. */
+export async function sayWho(server: Server): Promise<boolean> {
+  const section = workspace.getConfiguration("corpus");
+  const who = await window.showInputBox({
+    title: "Who are you?",
+    prompt: "This is written to @who when you record a step.",
+    placeHolder: "For example, #ada",
+    value: section.get("who", ""),
+    ignoreFocusOut: true,
+  });
+  if (who === undefined) {
+    return false;
+  }
+  // The settings of a workspace are often committed, and then everyone would have this name.
+  await section.update("who", who.trim() || undefined, ConfigurationTarget.Global);
+  await server.sendSettings();
+  return true;
+}
+
+/** Adds the entry and saves the file. The lens on `revisionDesc` ends here too. */
+export async function mark(server: Server, entry: Mark): Promise<void> {
+  const { who } = await (await server.client()).sendRequest(documentsRequest, {});
+  if (!who && !(await sayWho(server))) {
+    return;
+  }
+  const document = await workspace.openTextDocument(Uri.parse(entry.uri));
+  await server.execute(MARK, entry);
+  await document.save();
+  window.setStatusBarMessage(`Recorded: ${entry.step}`, 5000);
+}
+
+/** The row of the view or the file that a menu names, or else the file in the editor. */
+async function documentOf(server: Server, target: unknown): Promise<string> {
+  const named = target instanceof Row ? target.uri : target;
+  const uri = named instanceof Uri ? named : window.activeTextEditor?.document.uri;
+  if (!uri) {
+    throw new Error("Open a document first.");
+  }
+  const { document } = await window.showTextDocument(uri);
+  return (await server.client()).code2ProtocolConverter.asUri(document.uri);
+}
+
+/** Tracks can share a step, and one entry moves them all. */
+async function chooseStep(title: string, steps: Step[]): Promise<string | undefined> {
+  const items = [...new Set(steps.map(({ step }) => step))].map((label) => {
+    const tracks = steps.filter(({ step }) => step === label).flatMap(({ track }) => track ?? []);
+    return { label, description: tracks.join(", ") };
+  });
+  return (await window.showQuickPick(items, { title, matchOnDescription: true }))?.label;
+}
+
+export async function recordStep(server: Server, target: unknown): Promise<void> {
+  const uri = await documentOf(server, target);
+  const { next } = await (await server.client()).sendRequest(stepsRequest, { uri });
+  if (next.length === 0) {
+    throw new Error("This document has no next step. It is finished, or it is in no workflow.");
+  }
+  const step = await chooseStep("Which step has the document reached?", next);
+  if (step === undefined) {
+    return;
+  }
+  const note = await window.showInputBox({
+    title: `Record ${step}`,
+    prompt: "What did you do? You can leave this empty.",
+    ignoreFocusOut: true,
+  });
+  if (note !== undefined) {
+    await mark(server, { uri, step, message: note.trim() || undefined });
+  }
+}
+
+export async function sendBack(server: Server, target: unknown): Promise<void> {
+  const uri = await documentOf(server, target);
+  const { back } = await (await server.client()).sendRequest(stepsRequest, { uri });
+  if (back.length === 0) {
+    throw new Error("This document has no earlier step to go back to.");
+  }
+  const step = await chooseStep("To which step does the document go back?", back);
+  if (step === undefined) {
+    return;
+  }
+  const reason = await window.showInputBox({
+    title: `Send back to ${step}`,
+    prompt: "What must be done? This becomes the text of the entry.",
+    validateInput: (text) => (text.trim() ? undefined : "Please give a reason."),
+    ignoreFocusOut: true,
+  });
+  if (reason !== undefined) {
+    await mark(server, { uri, step, message: reason.trim() });
+  }
+}
