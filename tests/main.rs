@@ -7,6 +7,7 @@ mod codes;
 mod daemon;
 mod dashboard;
 mod editing;
+mod editors;
 mod file_forms;
 mod first_contact;
 mod fixing;

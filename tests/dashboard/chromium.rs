@@ -5,6 +5,7 @@ use std::process::{Child, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
 use crate::support::Folder;
@@ -139,9 +140,48 @@ impl Browser {
             "no {selector} with {words} in:\n{:?}",
             self.texts("body")
         );
+        self.click_at(&middle);
+    }
+
+    /// Clicks at `[x, y]`.
+    pub fn click_at(&mut self, point: &Value) {
         for kind in ["mousePressed", "mouseReleased"] {
-            self.call("Input.dispatchMouseEvent", json!({ "type": kind, "x": middle[0], "y": middle[1], "button": "left", "clickCount": 1 }));
+            self.call("Input.dispatchMouseEvent", json!({ "type": kind, "x": point[0], "y": point[1], "button": "left", "clickCount": 1 }));
         }
+    }
+
+    /// Presses a key, such as `Enter` or `Ctrl+Shift+P`.
+    pub fn key(&mut self, keys: &str) {
+        let modifiers =
+            2 * u8::from(keys.contains("Ctrl+")) + 8 * u8::from(keys.contains("Shift+"));
+        let name = keys.rsplit('+').next().unwrap();
+        let (code, number) = match name {
+            "Backspace" => (name.to_owned(), 8),
+            "Tab" => (name.to_owned(), 9),
+            "Enter" => (name.to_owned(), 13),
+            "Escape" => (name.to_owned(), 27),
+            "End" => (name.to_owned(), 35),
+            "ArrowRight" => (name.to_owned(), 39),
+            "F1" => (name.to_owned(), 112),
+            "." => ("Period".to_owned(), 190),
+            letter => (format!("Key{letter}"), letter.as_bytes()[0]),
+        };
+        for kind in ["rawKeyDown", "keyUp"] {
+            self.call("Input.dispatchKeyEvent", json!({ "type": kind, "key": name, "code": code, "windowsVirtualKeyCode": number, "modifiers": modifiers }));
+        }
+    }
+
+    /// Enters `text` where the cursor is.
+    pub fn insert(&mut self, text: &str) {
+        self.call("Input.insertText", json!({ "text": text }));
+    }
+
+    /// What the window shows, as a PNG file.
+    pub fn screenshot(&mut self) -> Vec<u8> {
+        let picture = self.call("Page.captureScreenshot", json!({}));
+        BASE64_STANDARD
+            .decode(picture["data"].as_str().unwrap())
+            .unwrap()
     }
 
     /// Clicks on a link or button.
@@ -156,7 +196,7 @@ impl Browser {
 
     pub fn fill(&mut self, field: &str, text: &str) {
         self.click(&format!("input[name={field}]"), "");
-        self.call("Input.insertText", json!({ "text": text }));
+        self.insert(text);
     }
 
     pub fn choose(&mut self, menu: &str, value: &str) {

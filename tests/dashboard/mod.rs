@@ -1,7 +1,7 @@
 //! The dashboard and its API.
 
 mod browser;
-mod chromium;
+pub mod chromium;
 mod site;
 
 use std::io::{Read, Write};
