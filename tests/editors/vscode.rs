@@ -35,6 +35,9 @@ const RULE_WITH_QUESTION: &str = r#"<pattern xmlns:sqf="http://www.schematron-qu
 fn a_poem_is_corrected_marked_up_and_sent_to_review() {
     let edition = example();
     edition.edit("schema/edition.sch", "</schema>", RULE_WITH_QUESTION);
+    // Even a trusted folder cannot choose the program.
+    let settings = json!({ "corpus.path": edition.path.join("absent") });
+    edition.write(".vscode/settings.json", settings.to_string());
     edition.commit("Add a rule");
     let mut code = Workbench::open(&edition, Trust::Trusted);
     code.click(".activitybar .action-label[aria-label^=Corpus]", "");

@@ -40,6 +40,8 @@ fn user_settings() -> Value {
         "workbench.startupEditor": "none",
         "workbench.secondarySideBar.defaultVisibility": "hidden",
         "workbench.reduceMotion": "on",
+        "editor.stickyScroll.enabled": false,
+        "editor.fontSize": 13,
         "editor.minimap.enabled": false,
         "editor.cursorBlinking": "solid",
     })

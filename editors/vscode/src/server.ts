@@ -1,5 +1,5 @@
 // Starts `corpus lsp`, and keeps it running.
-import { EventEmitter, commands, window, workspace } from "vscode";
+import { CancellationTokenSource, EventEmitter, commands, window, workspace } from "vscode";
 import {
   CloseAction,
   DidChangeConfigurationNotification,
@@ -25,10 +25,10 @@ class QuietClient extends LanguageClient {
   }
 }
 
-function settings() {
+export function settings() {
   const section = workspace.getConfiguration("corpus");
   return {
-    who: section.get("who", "").trim() || undefined,
+    who: section.get("who", "").trim() || null,
     offline: section.get("offline", false),
     untrusted: !workspace.isTrusted,
   };
@@ -41,6 +41,8 @@ export class Server {
   /** The last start. Each one waits for the one before, so that only one program runs. */
   private current = Promise.resolve<LanguageClient | undefined>(undefined);
   private crashes: number[] = [];
+  /** Whether the last edit that the server asked for was made. */
+  private edit = Promise.resolve(false);
 
   constructor(
     private readonly extensionFolder: string,
@@ -70,8 +72,12 @@ export class Server {
     return client;
   }
 
-  async execute(command: string, argument: unknown): Promise<void> {
+  /** Runs a command of the server, and tells whether it changed a document. */
+  async execute(command: string, argument: unknown): Promise<boolean> {
+    const before = this.edit;
     await (await this.client()).sendRequest(ExecuteCommandRequest.type, { command, arguments: [argument] });
+    // The server answers without waiting for its edit.
+    return this.edit !== before && this.edit;
   }
 
   async sendSettings(): Promise<void> {
@@ -114,10 +120,19 @@ export class Server {
     // The default folder is the workspace, and Windows looks there first for any program that corpus starts.
     const program = { command, args: ["lsp"], options: { cwd: this.extensionFolder } };
     const client = new QuietClient("corpus", "Corpus", program, {
-      documentSelector: [{ scheme: "file", language: "xml" }],
+      documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "xml" })),
       initializationOptions: { ...settings(), clientCommands: [ASK_AND_FIX] },
       initializationFailedHandler: () => false,
-      middleware: this.middleware,
+      middleware: {
+        ...this.middleware,
+        workspace: {
+          handleApplyEdit: (parameters, next) => {
+            const result = Promise.resolve(next(parameters, new CancellationTokenSource().token));
+            this.edit = result.then((answer) => "applied" in answer && answer.applied, () => false);
+            return result;
+          },
+        },
+      },
       outputChannel: this.log,
       errorHandler: {
         error: () => ({ action: ErrorAction.Continue }),

@@ -1,7 +1,7 @@
 // Recording a step, sending work back, and saying who does it.
 import { ConfigurationTarget, Uri, window, workspace } from "vscode";
 import { MARK, type Mark, type Step, documentsRequest, stepsRequest } from "./protocol";
-import type { Server } from "./server";
+import { type Server, settings } from "./server";
 import { Row } from "./view";
 
 /** Gives false if the user cancels. */
@@ -25,14 +25,14 @@ export async function sayWho(server: Server): Promise<boolean> {
 
 /** Adds the entry and saves the file. The lens on `revisionDesc` ends here too. */
 export async function mark(server: Server, entry: Mark): Promise<void> {
-  const { who } = await (await server.client()).sendRequest(documentsRequest, {});
+  const who = settings().who ?? (await (await server.client()).sendRequest(documentsRequest, {})).who;
   if (!who && !(await sayWho(server))) {
     return;
   }
   const document = await workspace.openTextDocument(Uri.parse(entry.uri));
-  await server.execute(MARK, entry);
-  await document.save();
-  window.setStatusBarMessage(`Recorded: ${entry.step}`, 5000);
+  if ((await server.execute(MARK, entry)) && (await document.save())) {
+    window.setStatusBarMessage(`Recorded: ${entry.step}`, 5000);
+  }
 }
 
 /** The row of the view or the file that a menu names, or else the file in the editor. */
