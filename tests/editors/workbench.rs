@@ -136,13 +136,13 @@ impl Workbench {
         })
     }
 
-    /// The script for the first visible match of `selector` that shows `words`.
+    /// The script for the first visible match of `selector` that shows `words`, whatever the spaces.
     fn element(selector: &str, words: &str) -> String {
-        let (selector, words) = (json!(selector), json!(words));
+        let (selector, words) = (json!(selector), json!(words.replace(' ', "")));
         format!(
             r"[...document.querySelectorAll({selector})].find(element =>
                 element.checkVisibility({{ visibilityProperty: true }})
-                && element.innerText.replace(/\s+/g, ' ').includes({words}))"
+                && element.innerText.replace(/\s/g, '').includes({words}))"
         )
     }
 
