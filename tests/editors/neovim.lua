@@ -44,6 +44,15 @@ local function complete_a_key()
   vim.lsp.util.apply_text_edits({ (list.items or list)[1].textEdit }, vim.api.nvim_get_current_buf(), encoding)
 end
 
+-- A list that opened after each word would make Enter insert a tag.
+local function type_a_space()
+  vim.fn.search([[nec \zsscire]])
+  local parameters = vim.lsp.util.make_position_params(0, 'utf-16')
+  parameters.context = { triggerKind = 2, triggerCharacter = ' ' }
+  local list = ask('textDocument/completion', parameters) or {}
+  seen.offered_in_text = #(list.items or list)
+end
+
 local function record_a_step()
   local lenses, client = ask('textDocument/codeLens', { textDocument = vim.lsp.util.make_text_document_params() })
   local lens = vim.iter(lenses):find(function(it) return it.command.title:find('readyForQMTrans') end)
@@ -56,6 +65,7 @@ vim.schedule(function()
     wait_for('the placeholder', function() return #vim.diagnostic.get(0) > 0 end)
     fix_a_typo()
     complete_a_key()
+    type_a_space()
     record_a_step()
     vim.cmd('silent write')
   end, debug.traceback)

@@ -3,8 +3,6 @@
 use std::fs;
 use std::path::Path;
 
-use serde_json::json;
-
 use super::installed;
 use crate::first_contact::{checkout, example};
 use crate::support::{BINARY, Run};
@@ -33,7 +31,8 @@ fn a_typo_is_fixed_a_key_completes_and_a_step_is_recorded() {
 
     assert_eq!(seen["underlined"], "mte");
     assert_eq!(seen["odd"], "xml");
-    assert_eq!(seen["code"], json!("relaxng/attribute-not-allowed"));
+    assert_eq!(seen["code"], "relaxng/attribute-not-allowed");
+    assert_eq!(seen["offered_in_text"], 0);
     let poem = edition.read("poems/p093.xml");
     for text in [
         r#"<!-- 𐌰 é --><lg met="elegiac">"#,

@@ -51,8 +51,9 @@ fn a_poem_is_corrected_marked_up_and_sent_to_review() {
     record_a_step(&mut code, &edition);
     send_work_back(&mut code, &edition);
     use_the_lens(&mut code, &edition);
-    edition.check(&[]).exits(0);
     assert_eq!(code.texts(NOTIFICATION), [""; 0]);
+    approve_in_vain(&mut code);
+    edition.check(&[]).exits(0);
 }
 
 /// The typo is made in the start tag, and the end tag follows it.
@@ -152,6 +153,17 @@ fn use_the_lens(code: &mut Workbench, edition: &Folder) {
     code.screenshot("lens");
     code.click(".codelens-decoration a", "readyForQMMeta");
     is_saved(edition, POEM, &["\"readyForQMMeta\"", "\"#reviewer\""]);
+}
+
+fn approve_in_vain(code: &mut Workbench) {
+    code.go_to("p031.xml", 8, 9);
+    code.type_text("stray");
+    code.sees(".squiggly-error", "");
+    code.run("Corpus: Record a Step");
+    code.choose("Which step", "readyForPublicationTrans");
+    code.answer("What did you do?", "");
+    code.sees(NOTIFICATION, r#""readyForPublicationTrans" is refused"#);
+    code.screenshot("refused");
 }
 
 fn write_script(file: &Path, body: &str) {
