@@ -2,6 +2,7 @@
 
 mod support;
 
+mod assist;
 mod check;
 mod codes;
 mod daemon;
@@ -16,9 +17,13 @@ mod git_formats;
 mod hosting;
 mod init;
 mod limits;
+mod lsp;
 mod mail;
 mod packaging;
+mod query;
+mod quick_fixes;
 mod released_state;
+mod renaming;
 mod report;
 mod schemas;
 mod status;

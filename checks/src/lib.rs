@@ -5,8 +5,9 @@
 //! Nothing here does I/O: bytes come from the snapshot, and what was read is recorded.
 //!
 //! The modules are floors, and each uses only those below it. From the bottom, they are `model`,
-//! `settings`, `sources`, `families`, `rules`, `passes`, `compare` and `policies`.
+//! `settings`, `sources`, `families`, `rules`, `passes`, `compare`, `policies` and `assist`.
 
+pub mod assist;
 mod compare;
 mod compat;
 mod families;
@@ -26,6 +27,8 @@ pub use model::{
     InputState, ObjectId, Overlay, Purpose, ReadError, STACK_SIZE, SchemaUse, Snapshot,
     SnapshotError, comparable, file_name, fit_workers_into, has_same_content, join_path, workers,
 };
+#[doc(hidden)]
+pub use model::{folded, push_folded};
 pub use passes::{
     Answer, Checker, DOCUMENT_ROOTS, DocumentStatus, Environment, Evaluation, Index, LastChange,
     Prior, Progress, Query, Selection, Standing, Status, Summary,
@@ -55,14 +58,26 @@ pub mod change {
 /// Changes to documents, checked in memory before they are written.
 pub mod editing {
     pub use crate::policies::editing::draft::{Amendment, Changes, Draft, FileChange, Finished};
-    pub use crate::policies::editing::fix::{Applied, Fixed, Objection, Rejected, Wanted, fix};
+    pub use crate::policies::editing::fix::{
+        Applied, EarlierNames, Fixed, Objection, Rejected, Wanted, fix,
+    };
     pub use crate::policies::editing::mark::Refusal;
+    pub use crate::policies::editing::references::{Name, Reference, References};
+    pub use crate::policies::editing::rename::{Remark, Removed, Renamed, Renaming, merge, rename};
 }
 
 /// Checks of text that is being typed. Internal to `corpus`.
 #[doc(hidden)]
 pub mod live {
+    pub use crate::policies::editing::references::cursor::{Cursor, Goal, Mention, Offers};
+    pub use crate::policies::editing::references::directory::Directory;
+    pub use crate::policies::editing::references::page::{Entry, Page};
     pub use crate::policies::live::*;
+}
+
+/// Searching the documents with an XPath.
+pub mod query {
+    pub use crate::passes::query::{Match, Search, Searched, XPathMistake};
 }
 
 /// Editorial workflows: where a document stands, and how a step is recorded.

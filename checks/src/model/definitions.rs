@@ -74,13 +74,7 @@ impl<'a> Definitions<'a> {
         (entries.map(|&(_, file, fact)| (file.path.as_str(), fact))).chain(layered)
     }
 
-    /// The target in `space` that is most like `value`.
-    pub fn nearest(&self, space: Space, value: &str) -> Option<&'a str> {
-        if let Some(layers) = &self.layers {
-            let mut offered = self.offered.borrow_mut();
-            let known = offered.entry(space.key(value));
-            return *known.or_insert_with(|| layers.around(space, value).nearest(value));
-        }
+    fn suggestions(&self, space: Space) -> Option<&Suggestions<'a>> {
         let spaces = self.spaces.get_or_init(|| {
             let mut spaces: FxHashMap<Space, SpaceSuggestions<'a>> = FxHashMap::default();
             for &(_, _, fact) in self
@@ -93,15 +87,26 @@ impl<'a> Definitions<'a> {
             spaces
         });
         let (values, suggestions) = spaces.get(&space)?;
-        let search = || {
-            suggestions
-                .get_or_init(|| Suggestions::new(values.iter().copied()))
-                .nearest(value)
+        Some(suggestions.get_or_init(|| Suggestions::new(values.iter().copied())))
+    }
+
+    /// The target in `space` that is most like `value`.
+    pub fn nearest(&self, space: Space, value: &str) -> Option<&'a str> {
+        let search = || match &self.layers {
+            Some(layers) => layers.around(space, value).nearest(value),
+            None => self.suggestions(space)?.nearest(value),
         };
-        *self
-            .offered
-            .borrow_mut()
-            .entry(space.key(value))
-            .or_insert_with(search)
+        let mut offered = self.offered.borrow_mut();
+        *offered.entry(space.key(value)).or_insert_with(search)
+    }
+
+    /// Whether `meant` is the only target in `space` that differs from `value` in letter case alone.
+    pub fn is_only_case_variant(&self, space: Space, value: &str, meant: &str) -> bool {
+        if let Some(layers) = &self.layers {
+            let near = layers.around(space, value);
+            return near.is_only_case_variant(value, meant);
+        }
+        let suggestions = self.suggestions(space);
+        suggestions.is_some_and(|all| all.is_only_case_variant(value, meant))
     }
 }

@@ -15,6 +15,7 @@ export async function reportingErrors(action: () => unknown): Promise<void> {
   try {
     await action();
   } catch (error) {
-    void window.showErrorMessage(reasonOf(error));
+    // Without a button, VS Code shows only the first line.
+    void window.showErrorMessage(reasonOf(error), "Close");
   }
 }

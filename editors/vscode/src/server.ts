@@ -149,7 +149,7 @@ export class Server {
     });
     client.onNotification(ShowMessageNotification.type, ({ type, message }) => {
       const isProblem = type === MessageType.Error || type === MessageType.Warning;
-      void (isProblem ? window.showWarningMessage : window.showInformationMessage)(withoutLinks(message));
+      void (isProblem ? window.showWarningMessage : window.showInformationMessage)(withoutLinks(message), "Close");
     });
     await client.start();
     hasStarted = true;

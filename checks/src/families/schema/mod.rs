@@ -3,6 +3,7 @@
 mod applying;
 mod cache;
 mod choice;
+mod expectations;
 mod grammar;
 mod inspection;
 mod loading;
@@ -20,6 +21,7 @@ use corpus_schematron::DocumentPool;
 
 pub(crate) use self::applying::apply;
 pub use self::cache::SchemaCache;
+pub(crate) use self::expectations::Grammars;
 use self::loading::LoadedSchema;
 pub use self::outline::SchemaOutline;
 use crate::model::SchemaUse;
@@ -30,7 +32,8 @@ pub(crate) struct Schemas {
     sources: Arc<Sources>,
     cache: Arc<SchemaCache>,
     loaded: Mutex<HashMap<SchemaUse, Arc<OnceLock<Arc<LoadedSchema>>>>>,
-    pool: DocumentPool,
+    /// What `doc()` has read. House rules and queries share it.
+    pub pool: DocumentPool,
     now: i64,
 }
 
@@ -44,6 +47,17 @@ impl Schemas {
             pool,
             now,
         }
+    }
+
+    /// What `work` makes of the Schematron rules of a schema that a document has `used`.
+    pub fn with_rules<T>(
+        &self,
+        used: &SchemaUse,
+        work: impl FnOnce(&corpus_schematron::Schema) -> Option<T>,
+    ) -> Option<T> {
+        let mut wanted = used.clone();
+        wanted.loaded = false;
+        work(self.get(&wanted).rules.as_ref()?)
     }
 
     fn get(&self, wanted: &SchemaUse) -> Arc<LoadedSchema> {

@@ -75,7 +75,14 @@ impl Attempt {
             let findings = unfinished(&attempt.draft, &step).into_iter().chain(brought);
             // Another file is not changed only because a fix would break it.
             let is_own = |it: &Candidate| chosen.contains_key(&it.finding.place.path);
-            let next = choose(findings, &wanted, is_own, |_| usize::MAX).into_values();
+            let next = choose(
+                findings,
+                attempt.draft.evaluation(),
+                &wanted,
+                is_own,
+                |_| usize::MAX,
+            )
+            .into_values();
             step = next
                 .filter(|it| can_edit(&attempt.draft, it).is_ok())
                 .flatten()

@@ -71,9 +71,8 @@ pub(in crate::parser) fn less_than_in_value(text: &str, opening: usize, at: usiz
         return vec![escape.safe_if(true)];
     }
     let closing = unclosed_value(text, opening).filter(|it| it.edits[0].0.end <= at);
-    let mut repairs = Vec::from_iter(closing);
-    repairs.insert(if is_closed { 0 } else { repairs.len() }, escape);
-    repairs
+    let escape = (is_closed || closing.is_none()).then_some(escape);
+    escape.into_iter().chain(closing).collect()
 }
 
 /// No straight quotation mark begins the value at `start`.
