@@ -185,10 +185,16 @@ fn only_the_packaged_program_runs_and_its_failures_are_told() {
     let settings = json!({ "corpus.path": trap, "corpus.who": "#intruder" });
     edition
         .write(".vscode/settings.json", settings.to_string())
+        .write("broken.odd", "<TEI></tei>")
+        .write("broken.sch", "<schema></scheme>")
         .edit(POEM, "<lg met=", "<lg mte=");
 
     let mut code = Workbench::open(&edition, Trust::Restricted);
     code.sees(".statusbar-item", "Restricted Mode");
+    for name in ["broken.odd", "broken.sch"] {
+        code.go_to(name, 1, 1);
+        code.sees(".squiggly-error", "");
+    }
     code.go_to("p092.xml", 28, 1);
     code.sees_underlined("mte");
     code.click(".activitybar .action-label[aria-label^=Corpus]", "");

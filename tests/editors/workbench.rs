@@ -251,17 +251,8 @@ impl Workbench {
     /// Opens the menu of fixes for the place of the cursor, which has `title` as its first.
     #[track_caller]
     pub fn open_fixes(&mut self, title: &str) {
-        // The menu has only the fixes that were known when it opened.
-        eventually(title, || {
-            self.key("Ctrl+.");
-            self.sees(".action-widget, .monaco-editor-overlaymessage", "");
-            let first = self.texts(".action-widget .monaco-list-row.focused");
-            if first.iter().any(|text| text.contains(title)) {
-                return Some(());
-            }
-            self.key("Escape");
-            None
-        });
+        self.key("Ctrl+.");
+        self.sees(".action-widget .monaco-list-row.focused", title);
     }
 
     pub fn screenshot(&mut self, name: &str) {
