@@ -16,7 +16,7 @@ end
 
 local function ask(method, parameters)
   local client = vim.lsp.get_clients({ name = 'corpus' })[1]
-  local answer = assert(client:request_sync(method, parameters, PATIENCE_MS, 0))
+  local answer = assert(client:request_sync(method, parameters, PATIENCE_MS, vim.api.nvim_get_current_buf()))
   assert(not answer.err, vim.inspect(answer.err))
   return answer.result, client
 end
@@ -41,6 +41,7 @@ local function complete_a_key()
   vim.fn.search([[key="caes\zs"]])
   local encoding = vim.lsp.get_clients({ name = 'corpus' })[1].offset_encoding
   local list = ask('textDocument/completion', vim.lsp.util.make_position_params(0, encoding))
+  assert(#(list.items or list) > 0, 'no key is offered')
   vim.lsp.util.apply_text_edits({ (list.items or list)[1].textEdit }, vim.api.nvim_get_current_buf(), encoding)
 end
 

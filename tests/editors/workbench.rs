@@ -42,6 +42,7 @@ fn user_settings() -> Value {
         "workbench.reduceMotion": "on",
         "editor.stickyScroll.enabled": false,
         "editor.fontSize": 13,
+        "workbench.hover.delay": 600_000,
         "editor.minimap.enabled": false,
         "editor.cursorBlinking": "solid",
     })
@@ -251,7 +252,22 @@ impl Workbench {
     /// Opens the menu of fixes for the place of the cursor, which has `title` as its first.
     #[track_caller]
     pub fn open_fixes(&mut self, title: &str) {
-        self.key("Ctrl+.");
+        const NO_FIXES: &str = ".monaco-editor-overlaymessage";
+        self.sees(".codicon[class*=lightbulb], .codicon-light-bulb", "");
+        // If findings arrive just then, VS Code cancels its request and says that there are no fixes.
+        eventually("the menu of fixes", || {
+            self.key("Ctrl+.");
+            self.sees(&format!(".action-widget, {NO_FIXES}"), "");
+            let is_open = self.texts(NO_FIXES).is_empty();
+            eventually("the end of the message", || {
+                let is_gone = self.texts(NO_FIXES).is_empty();
+                if !is_gone {
+                    self.key("Escape");
+                }
+                is_gone.then_some(())
+            });
+            is_open.then_some(())
+        });
         self.sees(".action-widget .monaco-list-row.focused", title);
     }
 
