@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 
 use rustc_hash::FxHashMap;
 
-use super::{Fact, FileResult, Key, Space, Suggestions};
+use super::{Fact, FileResult, Key, Layers, Space, Suggestions};
 
 type SpaceSuggestions<'a> = (Vec<&'a str>, OnceCell<Suggestions<'a>>);
 
@@ -15,6 +15,8 @@ pub(crate) struct Definitions<'a> {
     first: FxHashMap<Key, u32>,
     spaces: OnceCell<FxHashMap<Space, SpaceSuggestions<'a>>>,
     offered: RefCell<FxHashMap<Key, Option<&'a str>>>,
+    /// If it is present, it has the definitions.
+    layers: Option<Layers<'a>>,
 }
 
 impl<'a> Definitions<'a> {
@@ -43,11 +45,20 @@ impl<'a> Definitions<'a> {
             first,
             spaces: OnceCell::new(),
             offered: RefCell::default(),
+            layers: None,
+        }
+    }
+
+    /// Definitions that are sorted already.
+    pub fn over(layers: Layers<'a>) -> Self {
+        Self {
+            layers: Some(layers),
+            ..Self::new(std::iter::empty())
         }
     }
 
     pub fn has(&self, key: Key) -> bool {
-        self.first.contains_key(&key)
+        self.first.contains_key(&key) || self.layers.as_ref().is_some_and(|it| it.has(key))
     }
 
     /// Each definition of `key`, with the path of its file.
@@ -59,7 +70,8 @@ impl<'a> Definitions<'a> {
         let entries = self.entries[start..]
             .iter()
             .take_while(move |(other, ..)| *other == key);
-        entries.map(|&(_, file, fact)| (file.path.as_str(), fact))
+        let layered = self.layers.iter().flat_map(move |layers| layers.of(key));
+        (entries.map(|&(_, file, fact)| (file.path.as_str(), fact))).chain(layered)
     }
 
     fn suggestions(&self, space: Space) -> Option<&Suggestions<'a>> {
@@ -80,15 +92,20 @@ impl<'a> Definitions<'a> {
 
     /// The target in `space` that is most like `value`.
     pub fn nearest(&self, space: Space, value: &str) -> Option<&'a str> {
-        *self
-            .offered
-            .borrow_mut()
-            .entry(space.key(value))
-            .or_insert_with(|| self.suggestions(space)?.nearest(value))
+        let search = || match &self.layers {
+            Some(layers) => layers.around(space, value).nearest(value),
+            None => self.suggestions(space)?.nearest(value),
+        };
+        let mut offered = self.offered.borrow_mut();
+        *offered.entry(space.key(value)).or_insert_with(search)
     }
 
     /// Whether `meant` is the only target in `space` that differs from `value` in letter case alone.
     pub fn is_only_case_variant(&self, space: Space, value: &str, meant: &str) -> bool {
+        if let Some(layers) = &self.layers {
+            let near = layers.around(space, value);
+            return near.is_only_case_variant(value, meant);
+        }
         let suggestions = self.suggestions(space);
         suggestions.is_some_and(|all| all.is_only_case_variant(value, meant))
     }

@@ -11,6 +11,7 @@ pub(crate) mod query;
 mod selection;
 mod standing;
 mod status;
+mod typing;
 
 pub use self::checker::{Checker, Environment};
 pub use self::document::DOCUMENT_ROOTS;
@@ -23,3 +24,4 @@ pub(crate) use self::index::{Overview, shared_causes};
 pub use self::selection::Selection;
 pub use self::standing::Standing;
 pub use self::status::{DocumentStatus, LastChange, Status};
+pub(crate) use self::typing::{check_file, check_typed};
