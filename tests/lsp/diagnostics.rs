@@ -250,6 +250,17 @@ fn a_document_outside_the_collections_is_checked_as_if_it_were_named() {
 }
 
 #[test]
+fn a_schema_that_is_open_alone_must_be_well_formed() {
+    let (rules, mut editor) = ("schema/poem.sch", Editor::start(&edition()));
+    editor.open(rules).replace(rules, "</pattern>", "</patern>");
+    let found = editor.diagnostics(rules);
+    assert!(
+        each(&found, "message").concat().contains("patern"),
+        "{found}"
+    );
+}
+
+#[test]
 fn a_skipped_check_is_said_even_if_its_finding_is_off() {
     let folder = Folder::plain();
     folder.write(

@@ -10,7 +10,9 @@ use super::workbench::{Checked, Setting, Workbench};
 use crate::compare::known::{KnownErrors, Present};
 use crate::compare::{Comparison, Route, Version};
 use crate::families::file::names;
-use crate::model::{Definitions, Fact, FileResult, Layers, Overlay, Role, Stock, file_name};
+use crate::model::{
+    Definitions, Fact, FileResult, Layers, Overlay, Role, Stock, file_name, has_extension,
+};
 use crate::passes::{Checker, Depth, assemble, check_file, corpus_pass};
 
 /// A new document is compared with so many that are gone, in case it is one of them.
@@ -94,6 +96,10 @@ impl Workbench {
             review.findings.clone_from(&checked.result.findings);
         } else {
             review.findings = self.faults_of_schema(path);
+            if review.findings.is_empty() && ["rng", "sch"].iter().any(|it| has_extension(path, it))
+            {
+                review.findings.extend(self.fault_of_xml(path));
+            }
         }
         if host.is_some() {
             let stops_check = |it: &Finding| it.is_error() && it.is_about_schema();
@@ -102,6 +108,16 @@ impl Workbench {
                 .retain(|it| it.place.path == path || stops_check(it) || is_unparsed(it));
         }
         review
+    }
+
+    fn fault_of_xml(&self, path: &str) -> Option<Finding> {
+        let (checker, rules) = (&self.checker, self.checker.rules());
+        let content = checker
+            .snapshot()
+            .read(path, rules.limits().file_size)
+            .ok()?;
+        let fault = checker.parse_file(path, &content.bytes).0.err()?;
+        Some(rules.settings.locator.with_paths(fault))
     }
 
     /// What the open documents have found wrong in the schema or the settings at `path`.
