@@ -186,15 +186,14 @@ fn only_the_packaged_program_runs_and_its_failures_are_told() {
     edition
         .write(".vscode/settings.json", settings.to_string())
         .write("broken.odd", "<TEI></tei>")
-        .write("broken.sch", "<schema></scheme>")
         .edit(POEM, "<lg met=", "<lg mte=");
 
     let mut code = Workbench::open(&edition, Trust::Restricted);
     code.sees(".statusbar-item", "Restricted Mode");
-    for name in ["broken.odd", "broken.sch"] {
-        code.go_to(name, 1, 1);
-        code.sees(".squiggly-error", "");
-    }
+    code.go_to("edition.sch", 1, 1);
+    code.sees("[id='status.editor.mode']", "XML");
+    code.go_to("broken.odd", 1, 1);
+    code.sees(".squiggly-error", "");
     code.go_to("p092.xml", 28, 1);
     code.sees_underlined("mte");
     code.click(".activitybar .action-label[aria-label^=Corpus]", "");
