@@ -3,6 +3,9 @@ import { type Event, ThemeColor, ThemeIcon, type TreeDataProvider, TreeItem, Tre
 import { type CorpusDocument, type Documents, documentsRequest } from "./protocol";
 import type { Server } from "./server";
 
+/** A longer list starts closed, because it would hide the lists below it. */
+const MOST_OPEN_ROWS = 15;
+
 /** A row. Its children are made only when it is opened, because a corpus can have thousands. */
 export class Row extends TreeItem {
   children: () => Row[] = () => [];
@@ -31,9 +34,9 @@ function documentRow(parent: string, document: CorpusDocument): Row {
   return row;
 }
 
-function group(id: string, label: string, documents: CorpusDocument[], isOpen = false): Row {
+function group(id: string, label: string, documents: CorpusDocument[], isUrgent = false): Row {
   const { Collapsed, Expanded } = TreeItemCollapsibleState;
-  const row = new Row(label, isOpen ? Expanded : Collapsed);
+  const row = new Row(label, isUrgent && documents.length <= MOST_OPEN_ROWS ? Expanded : Collapsed);
   row.id = id;
   row.description = String(documents.length);
   row.children = () => documents.map((document) => documentRow(id, document));
