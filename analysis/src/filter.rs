@@ -135,7 +135,7 @@ impl Filter {
                     .as_ref()
                     .is_none_or(|who| names_person(document, who))
                 && (!self.ready || document.ready)
-                && (!self.failing || document.errors > 0)
+                && (!self.failing || document.errors > 0 || document.unchecked)
                 && (!self.unchecked || document.unchecked)
                 && (!self.waiting
                     || in_review(&status.workflows, document)

@@ -115,6 +115,10 @@ fn what_could_not_be_checked_is_not_ready() {
     assert_eq!(poems(&folder, &["--ready"]), "");
     assert_eq!(poems(&folder, &["--unchecked"]), "p1 p2 p3");
     assert_eq!(poems(&folder, &["--failing"]), "p1 p2 p3");
+
+    let hidden = "\n[severity]\n\"schema/unavailable\" = \"off\"\n";
+    folder.write("corpus.toml", folder.read("corpus.toml") + hidden);
+    assert_eq!(poems(&folder, &["--failing"]), "p1 p2 p3");
 }
 
 #[test]

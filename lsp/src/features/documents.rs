@@ -48,6 +48,10 @@ fn rows(status: &Status, places: &Places, who: Option<&str>) -> Vec<Value> {
         waiting: true,
         ..Filter::default()
     });
+    let failing = passing(Filter {
+        failing: true,
+        ..Filter::default()
+    });
     let mine = who.map(|who| {
         passing(Filter {
             who: Some(who.to_owned()),
@@ -64,7 +68,7 @@ fn rows(status: &Status, places: &Places, who: Option<&str>) -> Vec<Value> {
             "ready": document.ready,
             "waiting": waiting.contains(path),
             "mine": mine.as_ref().is_some_and(|mine| mine.contains(path)),
-            "failing": document.errors > 0,
+            "failing": failing.contains(path),
             "errors": document.errors,
         })
     });
