@@ -84,7 +84,13 @@ impl Server {
                     self.mark_stale(id);
                 }
             }
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
+            "textDocument/didSave" => {
+                for project in self.workspace.projects.values() {
+                    project.downloads.forget_quick_failures();
+                }
+                projects.into_iter().for_each(|id| self.look_again(id));
+            }
+            "workspace/didChangeWatchedFiles" => {
                 projects.into_iter().for_each(|id| self.look_again(id));
             }
             "workspace/didChangeConfiguration" => {

@@ -37,6 +37,7 @@ pub struct Project {
     events: Sender<Event>,
     _watch: Watch,
     settings: Settings,
+    pub downloads: Downloads,
     pub corpus: Corpus,
     /// The root as the editor spells it, which may be through a link.
     pub root_uri: String,
@@ -60,10 +61,10 @@ pub struct Project {
     needs_listing: bool,
 }
 
-fn environment(corpus: &Corpus, settings: &Settings) -> Environment {
+fn environment(corpus: &Corpus, settings: &Settings, downloads: &Downloads) -> Environment {
     let mut options = CheckOptions::default();
     if !settings.offline {
-        options.downloads = Downloads::on_first_use(|note| eprintln!("{}", note.escape_debug()));
+        options.downloads = downloads.clone();
     }
     let mut environment = corpus.environment(&options);
     if settings.untrusted {
@@ -96,18 +97,20 @@ impl Project {
         events: Sender<Event>,
     ) -> Result<Self, Failure> {
         let corpus = corpus.with_hidden_files();
+        let downloads = Downloads::on_first_use(|note| eprintln!("{}", note.escape_debug()));
         let no_rules = Rules::load(&Overlay::default(), RuleOptions::default());
         let workbench = Workbench::new(
             Arc::new(no_rules.map_err(Failure::refused)?),
             saved_files(&corpus, &settings).map_err(Failure::refused)?,
             last_commit(&corpus),
-            environment(&corpus, &settings),
+            environment(&corpus, &settings, &downloads),
         );
         let mut project = Self {
             id,
             _watch: Watch::new(corpus.reopen(), is_whole_folder, id, events.clone()),
             events,
             settings,
+            downloads,
             root_uri: uris::of_file(corpus.root()),
             corpus,
             workbench,
@@ -195,7 +198,7 @@ impl Project {
             == (self.settings.offline, self.settings.untrusted);
         self.settings = settings.clone();
         if !reads_the_same {
-            (self.workbench).set_environment(environment(&self.corpus, settings));
+            (self.workbench).set_environment(environment(&self.corpus, settings, &self.downloads));
             self.look_again();
         }
     }

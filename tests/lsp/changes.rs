@@ -4,7 +4,9 @@ use serde_json::json;
 
 use super::client::{Editor, each};
 use super::{P1, p1};
+use crate::schemas::web::{Answer, Web};
 use crate::support::edition::{CONFIG, edition, poem};
+use crate::support::{BINARY, Folder};
 
 #[test]
 fn it_follows_schemas_rules_and_authority_files() {
@@ -49,6 +51,24 @@ fn it_follows_a_checkout() {
     editor.diagnostics_if(P1, |list| {
         each(list, "code") == ["pointer/dangling"] && list[0]["data"]["old"] == true
     });
+}
+
+#[test]
+fn a_failed_download_is_tried_again_when_a_file_is_saved() {
+    let (web, folder) = (Web::start(), Folder::plain());
+    web.answer("/a.rnc", Answer::Raw("HTTP/1.1 503 Busy\r\n\r\n"));
+    let line = format!("<?xml-model href='{}'?>", web.url("/a.rnc"));
+    folder.write(
+        "a.xml",
+        line + "<TEI xmlns='http://www.tei-c.org/ns/1.0'><b/></TEI>",
+    );
+    let mut editor = Editor::spawn_online(&folder, folder.command(BINARY)).initialized(json!({}));
+    editor.open("a.xml").shows("a.xml", &["schema/unavailable"]);
+
+    web.serve("/a.rnc", "element * { empty }");
+    let saved = json!({ "textDocument": { "uri": editor.uri("a.xml") } });
+    editor.notify("textDocument/didSave", saved);
+    editor.shows("a.xml", &["relaxng/element-not-allowed"]);
 }
 
 #[test]

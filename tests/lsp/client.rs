@@ -98,7 +98,12 @@ impl Editor {
     }
 
     pub fn spawn_command(folder: &Folder, mut command: Command) -> Self {
-        command.args(["--offline", "lsp", "--stdio"]);
+        command.arg("--offline");
+        Self::spawn_online(folder, command)
+    }
+
+    pub fn spawn_online(folder: &Folder, mut command: Command) -> Self {
+        command.args(["lsp", "--stdio"]);
         let mut server = (command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()).unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = mpsc::channel();
@@ -132,17 +137,20 @@ impl Editor {
     }
 
     /// `given` replaces some parameters of `initialize`.
-    pub fn start_with(folder: &Folder, mut given: Value) -> Self {
-        let mut editor = Self::spawn(folder);
+    pub fn start_with(folder: &Folder, given: Value) -> Self {
+        Self::spawn(folder).initialized(given)
+    }
+
+    pub fn initialized(mut self, mut given: Value) -> Self {
         for (name, usual) in [
-            ("rootUri", json!(editor.uri(""))),
+            ("rootUri", json!(self.uri(""))),
             ("capabilities", capabilities()),
         ] {
             given.as_object_mut().unwrap().entry(name).or_insert(usual);
         }
-        editor.ask("initialize", given);
-        editor.notify("initialized", json!({}));
-        editor
+        self.ask("initialize", given);
+        self.notify("initialized", json!({}));
+        self
     }
 
     /// A `path` with a colon is a URI already.

@@ -7,7 +7,7 @@ mod impact;
 mod odd;
 mod pinning;
 mod show;
-mod web;
+pub mod web;
 
 use crate::support::edition::poem;
 

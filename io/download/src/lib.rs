@@ -12,6 +12,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use corpus_checks::{Content, ReadError, sha256_hex};
 use corpus_files::{Destination, Transaction, WriteError};
@@ -30,6 +31,9 @@ pub fn user_cache() -> PathBuf {
 #[derive(Clone, Default)]
 pub struct Downloads(Option<Arc<Run>>);
 
+/// A download that fails within this time is cheap to try again.
+const QUICK_FAILURE: Duration = Duration::from_secs(5);
+
 type Outcome = Result<Content, Failure>;
 
 /// The downloads of one command.
@@ -38,6 +42,7 @@ struct Run {
     uses_cache: bool,
     tell: fn(&str),
     outcomes: Mutex<HashMap<String, Arc<OnceLock<Outcome>>>>,
+    quick_failures: Mutex<Vec<String>>,
     /// The URLs that were redirected, and where they led.
     moved: Mutex<BTreeMap<String, String>>,
 }
@@ -59,8 +64,17 @@ impl Downloads {
             uses_cache,
             tell,
             outcomes: Mutex::default(),
+            quick_failures: Mutex::default(),
             moved: Mutex::default(),
         })))
+    }
+
+    /// Lets the next read try again what failed at once, as it does without a network.
+    #[doc(hidden)]
+    pub fn forget_quick_failures(&self) {
+        let Some(run) = &self.0 else { return };
+        let urls = std::mem::take(&mut *lock(&run.quick_failures));
+        lock(&run.outcomes).retain(|url, _| !urls.contains(url));
     }
 
     /// The content of `url`, if it has at most `max_size` bytes.
@@ -162,8 +176,14 @@ impl Run {
     }
 
     fn download(&self, url: &str, max_size: usize) -> Outcome {
+        let started = Instant::now();
         let reply = self.client.get(url, max_size, &|| {
             (self.tell)(&format!("downloading {url}"))
+        });
+        let reply = reply.inspect_err(|failure| {
+            if !failure.is_missing && started.elapsed() < QUICK_FAILURE {
+                lock(&self.quick_failures).push(url.to_owned());
+            }
         })?;
         self.keep(url, &reply.bytes, &reply.url);
         if reply.url != url {
