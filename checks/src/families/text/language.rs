@@ -151,7 +151,9 @@ fn complaint(written: &str) -> Option<String> {
 fn replacement(written: &str) -> Option<(usize, String)> {
     let tag = parse(written)?;
     let language = tag.primary_language();
-    let current = parse(language)?.canonicalize().ok()?.into_string();
+    let current = LanguageTag::canonicalize(&parse(language)?)
+        .ok()?
+        .into_string();
     (current != language).then_some((language.len(), current))
 }
 
