@@ -50,7 +50,8 @@ impl Job {
             let added = self.temporary.read("path");
             bash.env("PATH", format!("{}:/usr/bin:/bin", added.trim_end()));
         }
-        bash.env("GITHUB_ACTION_PATH", &self.action.path)
+        bash.env("GITHUB_ACTIONS", "true")
+            .env("GITHUB_ACTION_PATH", &self.action.path)
             .env("GITHUB_OUTPUT", self.temporary.path.join("output"))
             .env("GITHUB_PATH", self.temporary.path.join("path"))
             .env("GITHUB_SERVER_URL", &self.server.url)

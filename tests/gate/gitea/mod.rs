@@ -34,6 +34,10 @@ impl Project {
         let rights = json!({"permission": "write"});
         gitea.ask("ada", "PUT", &format!("{API}/collaborators/bob"), &rights);
         clone.git(&["push", "-q", &gitea.url("ada", REPOSITORY), "main"]);
+        // Gitea notes the first push in the background. Until then, its web editor fails.
+        eventually("a repository with files", || {
+            (gitea.ask("ada", "GET", API, &Value::Null)["empty"] == false).then_some(())
+        });
         clone.git(&["remote", "add", "origin", &gitea.url("bob", REPOSITORY)]);
         let server = clone.sibling(&format!("gitea/data/gitea-repositories/{REPOSITORY}"));
         server
