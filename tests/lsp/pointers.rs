@@ -54,6 +54,30 @@ fn a_target_is_found_by_key_or_name_whatever_its_accents() {
 }
 
 #[test]
+fn an_entry_with_the_typed_name_comes_before_those_that_only_mention_it() {
+    let town = |number| {
+        format!(
+            "<place xml:id='t{number}'><country>Kent</country><placeName>Town</placeName></place>"
+        )
+    };
+    let places = String::from_iter((0..150).map(town))
+        + "<place xml:id='a'><placeName>East Kent</placeName></place>
+        <place xml:id='b'><placeName>Kentish Town</placeName></place>
+        <place xml:id='c'><placeName>Cantium</placeName><placeName>Kent</placeName></place>
+        <place xml:id='d'><settlement>Dover</settlement><region>Kent</region></place>";
+    let folder = with_people();
+    folder.write("persons.xml", poem("persons", &[], &places));
+    folder.edit("corpus.toml", "tei:person/", "tei:place/");
+    let mut editor = Editor::start(&folder);
+    for (typed, first) in [("kent", "c b a t0 "), ("ken", "b c a t0 "), ("dov", "d")] {
+        let keys = offered(&mut editor, &format!("<l><persName key='{typed}|'/></l>"));
+        assert!(keys.starts_with(first), "{typed}: {keys}");
+    }
+    let list = (editor.set(P1, &p1("<l><persName key='t0'/></l>"))).ask_at("completion", P1, "t0|");
+    assert_eq!(list["items"][0]["detail"], "Town");
+}
+
+#[test]
 fn a_target_is_offered_in_the_form_that_is_in_use() {
     let folder = with_people();
     let mut editor = Editor::start(&folder);

@@ -4,7 +4,7 @@ use corpus_xml::{Node, normalize_space, shortened};
 
 use super::opening_words;
 
-const NAMES: [&str; 16] = [
+const NAMES: [&str; 13] = [
     "persName",
     "placeName",
     "orgName",
@@ -12,9 +12,6 @@ const NAMES: [&str; 16] = [
     "eventName",
     "name",
     "geogName",
-    "settlement",
-    "country",
-    "region",
     "title",
     "label",
     "head",
@@ -22,6 +19,8 @@ const NAMES: [&str; 16] = [
     "term",
     "form",
 ];
+/// These say where an entry lies. They are its names only if it has no other.
+const WHEREABOUTS: [&str; 3] = ["settlement", "country", "region"];
 /// These hold the names of what they stand in.
 const HOLDERS: [&str; 6] = [
     "teiHeader",
@@ -46,30 +45,45 @@ fn words(element: Node<'_>) -> String {
     )
 }
 
-fn add_names(element: Node<'_>, names: &mut Vec<String>) {
-    for child in element.child_elements() {
-        if names.len() == MOST_NAMES {
-            return;
-        } else if NAMES.contains(&child.local_name()) {
-            names.extend(Some(words(child)).filter(|name| !name.is_empty()));
-        } else if HOLDERS.contains(&child.local_name()) {
-            add_names(child, names);
-        }
-    }
+/// The words by which an entry is found.
+#[derive(Default)]
+pub(super) struct Names {
+    /// The main name is first. Without any name, the entry's first words stand for one.
+    pub own: Vec<String>,
+    pub whereabouts: Vec<String>,
 }
 
-/// The names of `entry`, the main one first. Without any, its first words stand for one.
-pub(super) fn names(entry: Node<'_>) -> Vec<String> {
-    let mut names = Vec::new();
-    // A title within a sentence does not name the sentence.
-    let own_text = entry.children().filter(|child| child.is_text());
-    if own_text.map(Node::value).all(|it| it.trim().is_empty()) {
-        add_names(entry, &mut names);
+impl Names {
+    pub fn of(entry: Node<'_>) -> Self {
+        let mut names = Self::default();
+        // A title within a sentence does not name the sentence.
+        let own_text = entry.children().filter(|child| child.is_text());
+        if own_text.map(Node::value).all(|it| it.trim().is_empty()) {
+            names.add_from(entry);
+        }
+        if names.own.is_empty() {
+            let first = names.whereabouts.first().cloned();
+            names
+                .own
+                .push(first.unwrap_or_else(|| opening_words(entry)));
+        }
+        names
     }
-    if names.is_empty() {
-        names.push(opening_words(entry));
+
+    fn add_from(&mut self, element: Node<'_>) {
+        for child in element.child_elements() {
+            let name = || Some(words(child)).filter(|name| !name.is_empty());
+            if self.own.len() + self.whereabouts.len() == MOST_NAMES {
+                return;
+            } else if NAMES.contains(&child.local_name()) {
+                self.own.extend(name());
+            } else if WHEREABOUTS.contains(&child.local_name()) {
+                self.whereabouts.extend(name());
+            } else if HOLDERS.contains(&child.local_name()) {
+                self.add_from(child);
+            }
+        }
     }
-    names
 }
 
 fn date_in_attributes(element: Node<'_>) -> Option<String> {

@@ -6,7 +6,7 @@ use corpus_finding::TextRange;
 use corpus_xml::Node;
 use memchr::memmem::Finder;
 
-use super::labels;
+use super::labels::{self, Names};
 use super::survey::Host;
 use crate::families::pointer::links::Address;
 use crate::model::{ContentId, Input, file_name, folded};
@@ -44,12 +44,12 @@ impl Entry {
         key: &str,
         node: Node<'_>,
         element: Node<'_>,
-    ) -> (Self, Vec<String>) {
-        let names = labels::names(element);
+    ) -> (Self, Names) {
+        let names = Names::of(element);
         let place = checker.rules().settings.locator.place(&node.location());
         let entry = Self {
             key: key.into(),
-            name: names[0].as_str().into(),
+            name: names.own[0].as_str().into(),
             dates: labels::dates(element).into(),
             element: element.local_name().into(),
             included: (place.path != host).then(|| place.path.into()),
@@ -81,7 +81,8 @@ pub struct Page {
     pub(super) has_list: bool,
     /// The numbers of the entries, sorted by key.
     by_key: Vec<u32>,
-    /// For each entry a line feed, its key, and a space before each word of its names. All are folded.
+    /// For each entry a line feed, its key, a tab, each name in `<` and `>`, and its whereabouts.
+    /// All are folded. A space stands before each word of a name, and a comma before those of the whereabouts.
     words: String,
     /// Where each entry begins in `words`.
     starts: Vec<usize>,
@@ -91,8 +92,11 @@ pub struct Page {
 #[derive(Clone, Copy)]
 enum Closeness {
     WholeKey,
+    WholeName,
     StartOfKey,
+    StartOfName,
     StartOfWord,
+    /// Also in the whereabouts.
     Anywhere,
 }
 
@@ -113,13 +117,15 @@ pub(super) struct Search {
 impl Search {
     /// The best matches first.
     pub fn all(typed: &str) -> Vec<Self> {
-        use Closeness::{Anywhere, StartOfKey, StartOfWord, WholeKey};
+        use Closeness::{Anywhere, StartOfKey, StartOfName, StartOfWord, WholeKey, WholeName};
         let typed = words(typed);
         let longest = typed.split(' ').max_by_key(|it| it.len()).unwrap_or("");
         let search = |closeness| {
             let needle = match closeness {
                 WholeKey => format!("\n{typed}\t"),
+                WholeName => format!("< {typed}>"),
                 StartOfKey => format!("\n{typed}"),
+                StartOfName => format!("< {typed}"),
                 StartOfWord => format!(" {longest}"),
                 Anywhere => longest.to_owned(),
             };
@@ -131,14 +137,21 @@ impl Search {
         if typed.is_empty() {
             return vec![search(StartOfKey)];
         }
-        [WholeKey, StartOfKey, StartOfWord, Anywhere]
-            .map(search)
-            .into()
+        [
+            WholeKey,
+            WholeName,
+            StartOfKey,
+            StartOfName,
+            StartOfWord,
+            Anywhere,
+        ]
+        .map(search)
+        .into()
     }
 }
 
 impl Page {
-    pub(super) fn new(path: &str, entries: impl Iterator<Item = (Entry, Vec<String>)>) -> Self {
+    pub(super) fn new(path: &str, entries: impl Iterator<Item = (Entry, Names)>) -> Self {
         let mut page = Self {
             path: path.to_owned(),
             ..Self::default()
@@ -150,7 +163,13 @@ impl Page {
                 &entry.key
             };
             page.starts.push(page.words.len());
-            page.words += &format!("\n{}\t {}", words(key), words(&names.join(" ")));
+            page.words += &format!("\n{}\t", words(key));
+            for name in &names.own {
+                page.words += &format!("< {}>", words(name));
+            }
+            for name in &names.whereabouts {
+                page.words += &format!(",{}", words(name).replace(' ', ","));
+            }
             for space in &entry.spaces {
                 if !page.spaces.contains(space) {
                     page.spaces.push(*space);
