@@ -2,6 +2,7 @@
 
 mod commands;
 mod context;
+mod filters;
 mod pattern;
 mod remote;
 mod terminal;

@@ -13,6 +13,7 @@ use corpus_store::StoredMemory;
 
 use super::check::{warn_of_hidden_files, what_a_document_is};
 use crate::context::Context;
+use crate::filters::{self, Filters};
 use crate::{Exit, remote, terminal};
 
 #[derive(clap::Args)]
@@ -37,38 +38,12 @@ pub struct Arguments {
     format: OutputFormat,
     #[command(flatten)]
     filters: Filters,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Filters (a document must match all that you give)")]
-struct Filters {
-    /// A track of the document is at STEP. `none` means that the track has no entry yet
-    #[arg(long, value_name = "STEP")]
-    state: Option<String>,
     /// Look only at this track
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", help_heading = filters::HEADING)]
     track: Option<String>,
     /// An entry of the document names WHO, with or without `#` or a URL before the name
-    #[arg(long, value_name = "WHO")]
+    #[arg(long, value_name = "WHO", help_heading = filters::HEADING)]
     who: Option<String>,
-    /// The document belongs to this collection
-    #[arg(long, value_name = "NAME")]
-    collection: Option<String>,
-    /// The document is ready for publication
-    #[arg(long)]
-    ready: bool,
-    /// The document has errors, or could not be checked
-    #[arg(long)]
-    failing: bool,
-    /// The document could not be checked completely
-    #[arg(long)]
-    unchecked: bool,
-    /// The document is waiting for review
-    #[arg(long)]
-    waiting: bool,
-    /// The document is not ready and has had no new entry for this long, such as 30d, 6w, 3m or 1y
-    #[arg(long, value_name = "TIME", value_parser = crate::time::days)]
-    stale: Option<i64>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -85,34 +60,6 @@ enum OutputFormat {
     Markdown,
 }
 
-impl From<Filters> for Filter {
-    fn from(
-        Filters {
-            state,
-            track,
-            who,
-            collection,
-            ready,
-            failing,
-            unchecked,
-            waiting,
-            stale,
-        }: Filters,
-    ) -> Self {
-        Self {
-            collection,
-            state,
-            track,
-            who,
-            ready,
-            failing,
-            unchecked,
-            waiting,
-            stale_days: stale,
-        }
-    }
-}
-
 /// The status of the paths that were asked for, from any source.
 struct Answer {
     revision: Option<String>,
@@ -127,7 +74,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         Some(url) => from_server(url, &arguments, &corpus, context)?,
         None => from_here(&arguments, &corpus, context)?,
     };
-    let filter = Filter::from(arguments.filters);
+    let filter = arguments.filters.with(arguments.track, arguments.who);
     filter.check(&answer.status)?;
     let format = match arguments.format {
         OutputFormat::Text if filter == Filter::default() && arguments.paths.is_empty() => {
