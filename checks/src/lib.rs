@@ -83,7 +83,8 @@ pub mod query {
 /// Editorial workflows: where a document stands, and how a step is recorded.
 pub mod workflow {
     pub use crate::families::workflow::{
-        Source, Track, Workflow, change_elements, last_second_of, revision_desc,
+        Source, Track, TrackEntry, Workflow, change_elements, entry_date, entry_tracks,
+        last_second_of, revision_desc,
     };
     pub use crate::model::{DAY, Entry, History, TrackState};
     pub use crate::policies::editing::mark::{Mark, Marked, Refusal, record_step};

@@ -203,6 +203,8 @@ codes! {
 
     UnknownStep "workflow/unknown-step" Workflow Error []
         "A status value is not a step of the workflow."
+    UnknownTrack "workflow/unknown-track" Workflow Error []
+        "An entry names a track that does not exist, or that does not have the entry's step."
     SkippedStep "workflow/skipped-step" Workflow Error []
         "A track skips a step that it must not skip."
     EarlyAmend "workflow/early-amend" Workflow Error []

@@ -115,9 +115,13 @@ impl Timeline {
 
 fn cells(entry: &TimelineEntry) -> [String; 4] {
     let who = entry.who.join(" ");
+    let mut step = entry.step.as_deref().unwrap_or("(note)").to_owned();
+    if !entry.tracks.is_empty() {
+        step += &format!(" ({} only)", entry.tracks.join(", "));
+    }
     [
         entry.when.as_deref().unwrap_or("(no date)"),
-        entry.step.as_deref().unwrap_or("(note)"),
+        &step,
         &who,
         &entry.text,
     ]

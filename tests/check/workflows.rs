@@ -140,3 +140,30 @@ fn a_single_value_comes_from_revision_desc_or_any_xpath() {
         "checked"
     );
 }
+
+#[test]
+fn entries_may_be_dated_in_other_ways() {
+    let outcome = |first: &str, second: &str| {
+        let entries = format!(
+            "<change status='checked' {first}</change><change status='draft' {second}</change>"
+        );
+        let oldest = "<change status='draft' when='2001'/>";
+        outcome_of(
+            STEPS,
+            &format!("<revisionDesc>{entries}{oldest}</revisionDesc>"),
+        )
+    };
+    for (first, second) in [
+        ("notAfter='2020-01-01'>", "notBefore='2024'>"),
+        ("from='2019' to='2020'>", "from='2018' to='2024-06'>"),
+        ("when-iso='20200101'>", "from='2024'>"),
+        ("><date when='2020-01-01'/>", "><date>2024-06-01</date>"),
+    ] {
+        assert_eq!(outcome(first, second), "draft", "{first} {second}");
+    }
+    assert_eq!(
+        outcome("to='spring'>", ">See <date when='1588'/>"),
+        "checked"
+    );
+    assert_eq!(outcome("to='2999'>", "when='2024'>"), "checked bad-date");
+}

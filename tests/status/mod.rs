@@ -1,6 +1,7 @@
 //! `corpus status`.
 
 pub mod hostile;
+mod tracks;
 
 use serde_json::{Value, json};
 

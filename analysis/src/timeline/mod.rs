@@ -66,8 +66,11 @@ pub struct Commit {
 pub struct TimelineEntry {
     /// `None` for a plain note.
     pub step: Option<String>,
-    /// `@when` as it is written.
+    /// Its date: `@when` as it is written, or else the date that it gives in another way.
     pub when: Option<String>,
+    /// The tracks for which alone it counts. Empty if it names none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tracks: Vec<String>,
     /// The pointers in `@who`.
     pub who: Vec<String>,
     /// Its text, with white space normalized.
@@ -189,7 +192,8 @@ impl<'a> Timelines<'a> {
         for ((entry, element), source) in history.entries.iter().zip(&elements).zip(sources).rev() {
             brought.entry(source).or_default().push(TimelineEntry {
                 step: entry.step().map(str::to_owned),
-                when: entry.when.clone(),
+                when: entry.date.clone(),
+                tracks: entry.tracks.clone(),
                 who: entry.who.clone(),
                 text: text_of(*element),
             });

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use corpus_checks::workflow::{Entry, change_elements, revision_desc};
+use corpus_checks::workflow::{Entry, change_elements, entry_date, entry_tracks, revision_desc};
 use corpus_checks::{Checker, ContentId, FileKind, Purpose, ReadError};
 use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::{CommitId, FileCommit, FileLog, FileLogs, Git, StoreError};
@@ -250,10 +250,8 @@ impl Recognizer {
             .iter()
             .flat_map(|(_, entry, _)| &entry.steps)
             .map(|(name, _)| name.as_str());
-        let mut attributes: Vec<String> = step_attributes
-            .chain(["when", "who"])
-            .map(str::to_owned)
-            .collect();
+        let mut attributes: Vec<String> =
+            step_attributes.chain(["who"]).map(str::to_owned).collect();
         attributes.sort();
         attributes.dedup();
         let mut recognizer = Self {
@@ -273,6 +271,8 @@ impl Recognizer {
         self.attributes
             .iter()
             .map(|name| normalize_space(element.attribute(name).unwrap_or_default()).into_owned())
+            .chain([entry_date(element).unwrap_or_default()])
+            .chain(entry_tracks(element))
             .collect()
     }
 

@@ -26,6 +26,10 @@ pub struct Entry {
     pub steps: Vec<(String, String)>,
     /// `@when` as it is written.
     pub when: Option<String>,
+    /// `@when`, or else the date that it gives in another way, in the form of `@when`.
+    pub date: Option<String>,
+    /// The tracks that its `<?corpus track="…"?>` names, sorted. Without any, it counts for all.
+    pub tracks: Vec<String>,
     /// The pointers in `@who`.
     pub who: Vec<String>,
     /// The line of its start tag.
@@ -44,7 +48,7 @@ pub struct TrackState {
     pub name: String,
     /// `None` if it has no entry yet.
     pub step: Option<String>,
-    /// The `@when` of the entry that reached the step; for a single value, of the latest entry.
+    /// The date of the entry that reached the step; for a single value, of the latest entry.
     pub since: Option<String>,
     /// A hash of what the track covers, while it stands at its last step.
     pub(crate) covered: Option<u64>,
@@ -85,6 +89,11 @@ impl Entry {
         self.steps.first().map(|(_, step)| step.as_str())
     }
 
+    /// Whether it is meant for the track with this name: it names that track, or none.
+    pub fn counts_for(&self, track: &str) -> bool {
+        self.tracks.is_empty() || self.tracks.iter().any(|name| name == track)
+    }
+
     pub(crate) fn value_of(&self, attribute: &str) -> Option<&str> {
         self.steps
             .iter()
@@ -111,7 +120,7 @@ impl History {
     pub fn latest(&self) -> Option<&Entry> {
         self.entries
             .iter()
-            .rfind(|entry| entry.when.is_some())
+            .rfind(|entry| entry.date.is_some())
             .or(self.entries.last())
     }
 

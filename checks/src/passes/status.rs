@@ -48,7 +48,7 @@ pub struct DocumentStatus {
 /// The date and authors of an entry.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct LastChange {
-    /// `@when` as it is written.
+    /// Its date: `@when` as it is written, or else the date that it gives in another way.
     pub when: Option<String>,
     /// The pointers in `@who`.
     pub who: Vec<String>,
@@ -106,7 +106,7 @@ impl Evaluation {
             errors,
             warnings: warnings.count(),
             last_change: history.latest().map(|entry| LastChange {
-                when: entry.when.clone(),
+                when: entry.date.clone(),
                 who: entry.who.clone(),
             }),
             contributors: contributors.into_iter().cloned().collect(),

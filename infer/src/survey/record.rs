@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use corpus_checks::workflow::{change_elements, revision_desc};
+use corpus_checks::workflow::{change_elements, entry_date, revision_desc};
 use corpus_xml::{Document, Node};
 
 use super::comparable;
@@ -67,9 +67,7 @@ impl Record {
             ] {
                 record.add(place, Some(change), name);
             }
-            let when = change
-                .attribute("when")
-                .map(str::trim)
+            let when = entry_date(change)
                 .filter(|when| when.starts_with(|first: char| first.is_ascii_digit()));
             record
                 .dates

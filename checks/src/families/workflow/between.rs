@@ -93,13 +93,13 @@ impl Transition<'_> {
     /// Whether the new version has an amendment, or a step back on `track`, that `past` lacks.
     pub fn records_change_since(&self, past: &Past<'_>, track: &Track) -> bool {
         let reopens = |entry: &Entry| {
-            let position = track
-                .attribute()
-                .and_then(|name| track.position(entry.value_of(name)?));
+            let position = track.position_after(entry);
             position.is_some_and(|position| position + 1 < track.steps.len())
         };
         let mut new_entries = without(&self.history.entries, past.entries()).into_iter();
-        new_entries.any(|entry| self.workflow.is_amendment(entry) || reopens(entry))
+        let amends =
+            |entry: &Entry| self.workflow.is_amendment(entry) && entry.counts_for(&track.name);
+        new_entries.any(|entry| amends(entry) || reopens(entry))
     }
 
     fn is_accepted_step(&self, track: &Track, step: &str) -> bool {
@@ -117,8 +117,10 @@ impl Transition<'_> {
         })
     }
 
-    fn place_of(&self, step: &str) -> Place {
-        let has_step = |entry: &&Entry| entry.steps.iter().any(|(_, value)| value == step);
+    fn place_of(&self, track: &Track, step: &str) -> Place {
+        let has_step = |entry: &&Entry| {
+            entry.counts_for(&track.name) && entry.steps.iter().any(|(_, value)| value == step)
+        };
         let entry = self.history.entries.iter().rfind(has_step);
         entry.map_or_else(
             || self.history.place(self.path),
@@ -130,20 +132,28 @@ impl Transition<'_> {
         let mut name = entry
             .step()
             .map_or("note".to_owned(), |step| format!("entry \"{step}\""));
-        if let Some(when) = &entry.when {
+        if let Some(when) = &entry.date {
             name += &format!(" of {when}");
         }
         if !entry.who.is_empty() {
             name += &format!(" by {}", entry.who.join(" "));
         }
+        if !entry.tracks.is_empty() {
+            name += &format!(" for {}", entry.tracks.join(" "));
+        }
+        let has_tracks = |entry: &Entry| !entry.tracks.is_empty();
+        let parts = if has_tracks(entry) || self.history.entries.iter().any(has_tracks) {
+            "step, track, date or @who"
+        } else {
+            "step, date or @who"
+        };
         let advice = if self.pasts.binding().count() > 1 {
             "if both sides of a merge added entries to <revisionDesc>, keep both entries"
         } else {
             "restore it and add a new entry (after a merge conflict, keep both entries)"
         };
-        let message = format!(
-            "the accepted {name} was removed, or its step, date or @who was changed; {advice}"
-        );
+        let message =
+            format!("the accepted {name} was removed, or its {parts} was changed; {advice}");
         Finding::new(
             Code::HistoryRewritten,
             self.history.place(self.path),
@@ -161,7 +171,11 @@ impl Transition<'_> {
             "the track \"{}\" moves to \"{step}\" although the document has {errors}; `corpus check` shows what to fix first",
             track.name
         );
-        Finding::new(Code::ApprovedWithErrors, self.place_of(step), message)
+        Finding::new(
+            Code::ApprovedWithErrors,
+            self.place_of(track, step),
+            message,
+        )
     }
 
     /// `now` is what the track covers in the new version, if it stands at its last step.
@@ -196,7 +210,7 @@ impl Transition<'_> {
         );
         Some(Finding::new(
             Code::ChangedAfterApproval,
-            self.place_of(last),
+            self.place_of(track, last),
             message,
         ))
     }

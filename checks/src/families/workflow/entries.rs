@@ -3,6 +3,7 @@
 use corpus_xml::{Document, Node, ns};
 
 use super::dates::{Span, chronological};
+use super::{entry_date, entry_tracks};
 use crate::model::{Entry, History, comparable};
 use crate::settings::Locator;
 
@@ -64,6 +65,8 @@ fn entry(change: Node<'_>, step_attributes: &[&str], locator: &Locator) -> Entry
     Entry {
         steps: steps.collect(),
         when: change.attribute("when").map(comparable),
+        date: entry_date(change),
+        tracks: entry_tracks(change),
         who: who.split_whitespace().map(str::to_owned).collect(),
         line: location.line,
         column: location.column,
@@ -87,7 +90,7 @@ impl<'a> Entries<'a> {
             .collect();
         let spans = written
             .iter()
-            .map(|entry| Span::parse(entry.when.as_deref()?).ok())
+            .map(|entry| Span::parse(entry.date.as_deref()?).ok())
             .collect();
         Self {
             written,

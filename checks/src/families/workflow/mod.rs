@@ -1,11 +1,14 @@
 //! Editorial workflows: where a document stands, and whether it got there legally.
 
+mod addressing;
 pub(crate) mod between;
 mod covers;
 mod dates;
+mod dating;
 mod entries;
 mod outline;
 pub(crate) mod past;
+mod progress;
 mod reading;
 pub(crate) mod record;
 mod within;
@@ -17,10 +20,13 @@ use corpus_finding::digest;
 use corpus_xml::{Document, Limits};
 use corpus_xpath::Expression;
 
+pub use self::addressing::entry_tracks;
 pub(crate) use self::dates::Span;
 pub use self::dates::last_second_of;
+pub use self::dating::entry_date;
 pub use self::entries::{change_elements, revision_desc};
 pub use self::outline::{TrackOutline, WorkflowOutline};
+pub use self::progress::TrackEntry;
 pub(crate) use self::reading::read;
 pub(crate) use self::within::unknown_step;
 use crate::model::{Entry, History, TrackState};
@@ -244,7 +250,8 @@ impl Workflow {
             })
     }
 
-    fn is_amendment(&self, entry: &Entry) -> bool {
+    /// Whether `entry` records a change after approval.
+    pub fn is_amendment(&self, entry: &Entry) -> bool {
         entry
             .steps
             .iter()

@@ -98,9 +98,8 @@ impl<'a> Past<'a> {
     /// Whether it has an entry for `step` on `track` that `other` lacks.
     pub fn has_step_entry_beyond(&self, other: &Past<'_>, track: &Track, step: &str) -> bool {
         let records_it = |entry: &Entry| {
-            track
-                .attribute()
-                .is_some_and(|name| entry.value_of(name) == Some(step))
+            let position = track.position_after(entry);
+            position.is_some_and(|position| track.steps[position] == step)
         };
         without(self.entries(), other.entries())
             .into_iter()

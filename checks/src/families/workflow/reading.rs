@@ -5,7 +5,7 @@ use corpus_finding::{Code, Finding};
 use corpus_xml::{Document, Node};
 
 use super::entries::{Entries, MOST_ENTRIES, attribute_value, change_elements, revision_desc};
-use super::{Source, Track, Workflow, within};
+use super::{Source, Track, Workflow, addressing, within};
 use crate::model::{Entry, FileResult, History, TrackState, bounded};
 use crate::settings::{Selected, Settings, select_values};
 
@@ -53,6 +53,7 @@ pub(crate) fn read<'a>(
             .all(|found| !found.code().is_rule_failure());
         findings.extend(of_tracks);
         findings.extend(within::illegal_steps(workflow, reading.entries(), locator));
+        findings.extend(addressing::unknown_tracks(workflow, &entries, locator));
         if is_step_known {
             findings.extend(within::no_status(workflow, &reading.history, &result.path));
         }
@@ -92,7 +93,7 @@ fn observe<'a>(document: &'a Document, settings: &Settings) -> Reading<'a> {
         .or_else(|| latest("status"))
         .or_else(|| latest("type"))
     {
-        let since = history.latest().and_then(|entry| entry.when.clone());
+        let since = history.latest().and_then(|entry| entry.date.clone());
         history
             .tracks
             .push(TrackState::new("status", Some(step), since));
@@ -152,16 +153,11 @@ impl Workflow {
         let mut single = None;
         let mut step = None;
         match &track.source {
-            Source::Entries(attribute) => {
-                let is_on_track = |entry: &&Entry| {
-                    entry
-                        .value_of(attribute)
-                        .is_some_and(|step| track.position(step).is_some())
-                };
-                reached_by = history.entries.iter().rfind(is_on_track);
-                step = reached_by
-                    .and_then(|entry| entry.value_of(attribute))
-                    .map(str::to_owned);
+            Source::Entries(_) => {
+                step = track.entries(history).last().map(|it| it.step.to_owned());
+                // An entry that repeats the step does not start the wait again.
+                let stay = track.stay_at(step.as_deref().unwrap_or_default(), history);
+                reached_by = stay.iter().map(|it| it.entry).find(|it| it.date.is_some());
             }
             Source::RevisionDesc(attribute) => {
                 single = revision_desc(document).and_then(|element| {
@@ -193,7 +189,7 @@ impl Workflow {
         let mut state = TrackState {
             name: track.name.clone(),
             step: step.or_else(|| track.initial.map(|initial| track.steps[initial].clone())),
-            since: reached_by.and_then(|entry| entry.when.clone()),
+            since: reached_by.and_then(|entry| entry.date.clone()),
             covered: None,
         };
         if self.amend.is_some() && track.is_finished(&state) {

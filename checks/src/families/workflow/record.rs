@@ -13,14 +13,21 @@ use crate::model::{Entry, History, Sides};
 const MOST_NOTES: usize = 200;
 
 /// What may not change in an accepted entry.
-type Record<'a> = (&'a [(String, String)], Option<&'a str>, BTreeSet<&'a str>);
+#[derive(PartialEq, Eq, Hash)]
+struct Record<'a> {
+    steps: &'a [(String, String)],
+    tracks: &'a [String],
+    date: Option<&'a str>,
+    who: BTreeSet<&'a str>,
+}
 
 fn record(entry: &Entry) -> Record<'_> {
-    (
-        &entry.steps,
-        entry.when.as_deref(),
-        entry.who.iter().map(String::as_str).collect(),
-    )
+    Record {
+        steps: &entry.steps,
+        tracks: &entry.tracks,
+        date: entry.date.as_deref(),
+        who: entry.who.iter().map(String::as_str).collect(),
+    }
 }
 
 /// The entries of `entries` that `others` do not have, counting repetitions.
@@ -68,10 +75,12 @@ impl<'a> EntryChanges<'a> {
             let mut unknown = without(&history.entries, past.entries());
             unknown.truncate(MOST_NOTES);
             for (number, entry) in without(missing, lost.clone()).into_iter().enumerate() {
-                let names_its_step = |new: &&Entry| {
-                    number < MOST_NOTES && is_note_with_its_step(workflow, past, entry, new)
+                let completes_it = |new: &&Entry| {
+                    number < MOST_NOTES
+                        && (is_note_with_its_step(workflow, past, entry, new)
+                            || has_only_gained_date(entry, new))
                 };
-                match unknown.iter().position(names_its_step) {
+                match unknown.iter().position(completes_it) {
                     Some(found) => added = without(added, [unknown.swap_remove(found)]),
                     None => lost.push(entry),
                 }
@@ -145,7 +154,7 @@ fn required<'a>(
                 let own = without(without(&new.entries, entries), past.entries());
                 let is_rewritten = |old: &Entry| {
                     own.iter().any(|new| {
-                        new.steps == old.steps && (new.when == old.when || new.who == old.who)
+                        new.steps == old.steps && (new.date == old.date || new.who == old.who)
                     })
                 };
                 removed.retain(|old| !is_rewritten(old));
@@ -156,10 +165,22 @@ fn required<'a>(
     required
 }
 
+/// Whether `new` is `old`, whose date could not be read and now can, as in `<date when="2020-03">March</date>`.
+fn has_only_gained_date(old: &Entry, new: &Entry) -> bool {
+    let undated = Record {
+        date: None,
+        ..record(new)
+    };
+    new.when.is_none() && record(old) == undated
+}
+
 /// Whether `new` is the plain `note` of `past`, which now names the step at which the document stood then.
 fn is_note_with_its_step(workflow: &Workflow, past: &Past<'_>, note: &Entry, new: &Entry) -> bool {
-    let ((_, when, who), (steps, new_when, new_who)) = (record(note), record(new));
-    if !note.steps.is_empty() || steps.is_empty() || (when, who) != (new_when, new_who) {
+    let (then, now) = (record(note), record(new));
+    if !note.steps.is_empty()
+        || new.steps.is_empty()
+        || (then.date, then.who) != (now.date, now.who)
+    {
         return false;
     }
     let entries = past.entries();
@@ -167,9 +188,11 @@ fn is_note_with_its_step(workflow: &Workflow, past: &Past<'_>, note: &Entry, new
         .iter()
         .position(|entry| std::ptr::eq(entry, note))
         .unwrap_or(0)];
-    steps.iter().all(|(attribute, step)| {
+    new.steps.iter().all(|(attribute, step)| {
         let reads_it = |track: &&Track| {
-            track.position(step).is_some() && track.attribute().is_none_or(|own| own == attribute)
+            new.counts_for(&track.name)
+                && track.position(step).is_some()
+                && track.attribute().is_none_or(|own| own == attribute)
         };
         let mut tracks = workflow.tracks.iter().filter(reads_it).peekable();
         tracks.peek().is_some()
@@ -180,7 +203,7 @@ fn is_note_with_its_step(workflow: &Workflow, past: &Past<'_>, note: &Entry, new
                 let mut positions = earlier
                     .iter()
                     .rev()
-                    .filter_map(|entry| track.position(entry.value_of(attribute)?));
+                    .filter_map(|entry| track.position_after(entry));
                 positions.next().or(track.initial) == track.position(step)
             })
     })

@@ -1,13 +1,13 @@
 //! The workflow rules within one version of a file.
 
-use corpus_finding::{Code, Finding, Place, Suggestion, SuggestionKind};
+use corpus_finding::{Code, Finding, Place, Severity, Suggestion, SuggestionKind};
 use corpus_xml::{Document, Node};
 use corpus_xsd::read_date;
 
-use super::Workflow;
 use super::dates::Span;
 use super::entries::{Entries, revision_desc};
 use super::reading::Reading;
+use super::{Source, Track, Workflow};
 use crate::model::{DAY, Entry, FileResult, History, ValueSite, quoted};
 use crate::settings::Locator;
 
@@ -57,9 +57,7 @@ pub(super) fn illegal_steps<'e, 'a>(
     let tracks = &workflow.tracks;
     let mut positions: Vec<Option<usize>> = tracks.iter().map(|track| track.initial).collect();
     // A single value has no past to consult, so it cannot show that an amendment came early.
-    let mut approved = tracks
-        .iter()
-        .any(|track| track.required && track.attribute().is_none());
+    let mut approved = Vec::from_iter(tracks.iter().map(|track| track.attribute().is_none()));
     let mut findings = Vec::new();
     for (entry, element) in entries {
         for (attribute, step) in &entry.steps {
@@ -72,9 +70,18 @@ pub(super) fn illegal_steps<'e, 'a>(
                     .filter(|(_, track)| track.attribute() == Some(attribute))
             };
             if Some(step) == workflow.amend.as_ref() {
-                if !approved {
+                let states = || tracks.iter().zip(&approved);
+                let early = if entry.tracks.is_empty() {
+                    let is_due = states().any(|(track, approved)| track.required && *approved);
+                    (!is_due).then(|| "no track had".to_owned())
+                } else {
+                    states()
+                        .find(|(track, approved)| entry.counts_for(&track.name) && !**approved)
+                        .map(|(track, _)| format!("the track \"{}\" had not", track.name))
+                };
+                if let Some(subject) = early {
                     let message = format!(
-                        "\"{step}\" records a change after approval, but no track had reached its last step at that date; use a step, or a note without @{attribute}"
+                        "\"{step}\" records a change after approval, but {subject} reached its last step at that date; use a step, or a note without @{attribute}"
                     );
                     findings.push(
                         Finding::new(Code::EarlyAmend, place(), message).with_range(site().range),
@@ -87,6 +94,10 @@ pub(super) fn illegal_steps<'e, 'a>(
                 let Some(position) = track.position(step) else {
                     continue;
                 };
+                is_known = true;
+                if !entry.counts_for(&track.name) {
+                    continue;
+                }
                 let skipped = track.skipped(positions[index], position);
                 if !skipped.is_empty() {
                     findings.push(
@@ -94,8 +105,7 @@ pub(super) fn illegal_steps<'e, 'a>(
                     );
                 }
                 positions[index] = Some(position);
-                approved |= track.required && position + 1 == track.steps.len();
-                is_known = true;
+                approved[index] |= position + 1 == track.steps.len();
             }
             if !is_known {
                 let steps = reading()
@@ -122,7 +132,10 @@ pub(super) fn bad_dates(
 ) -> Vec<Finding> {
     let mut findings = Vec::new();
     for (entry, &element) in entries.written.iter().zip(&entries.elements) {
-        let Some(when) = &entry.when else { continue };
+        let Some(when) = &entry.when else {
+            findings.extend(other_date_ahead(entry, element, now, locator, result));
+            continue;
+        };
         let fault = match Span::parse(when).map(|span| span.start - DAY) {
             Err(reason) => format!("is not a date: {reason}"),
             Ok(accepted_from) if accepted_from > now => {
@@ -146,6 +159,30 @@ pub(super) fn bad_dates(
         findings.push(locator.with_paths(finding.with_range(part.range()).with_fixes(fixes)));
     }
     findings
+}
+
+/// A step that is dated in the future would hide all the steps that are recorded until then.
+fn other_date_ahead(
+    entry: &Entry,
+    element: Node<'_>,
+    now: i64,
+    locator: &Locator,
+    result: &mut FileResult,
+) -> Option<Finding> {
+    let (step, date) = (entry.step()?, entry.date.as_deref()?);
+    let accepted_from = Span::parse(date).ok()?.start - DAY;
+    if accepted_from <= now {
+        result.limit_in_time(Some(accepted_from), None);
+        return None;
+    }
+    result.limit_in_time(None, Some(accepted_from));
+    let message = format!(
+        "the date of this entry, {date}, is in the future, so {} counts as the latest step; add a @when with the day on which the work was done",
+        quoted(step)
+    );
+    let mut finding = locator.finding(Code::BadDate, element, message);
+    finding.severity = Severity::Warning;
+    Some(finding)
 }
 
 pub(super) fn entry_order(
@@ -200,9 +237,14 @@ pub(super) fn status_mismatch(
 ) -> Option<Finding> {
     let element = revision_desc(document)?;
     let declared = element.attribute("status")?.trim();
-    let newest_first = reading.elements.iter().rev();
-    let (entry, latest) = newest_first
-        .filter_map(|&entry| Some((entry, entry.attribute("status")?.trim())))
+    let is_declared =
+        |track: &&Track| matches!(&track.source, Source::RevisionDesc(name) if name == "status");
+    let track = workflow.tracks.iter().find(is_declared);
+    let entries = reading.history.entries.iter().zip(&reading.elements);
+    let (entry, latest) = entries
+        .rev()
+        .filter(|(entry, _)| track.is_none_or(|track| entry.counts_for(&track.name)))
+        .filter_map(|(_, &entry)| Some((entry, entry.attribute("status")?.trim())))
         .find(|(_, status)| Some(*status) != workflow.amend.as_deref())?;
     if latest == declared {
         return None;

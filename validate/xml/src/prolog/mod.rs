@@ -9,7 +9,7 @@ use corpus_finding::{Code, Finding, Fix};
 use crate::{Document, NodeKind, ns};
 pub use head::read_prolog;
 pub use model_lines::check_model_lines;
-pub use schemas::{SchemaKind, SchemaReference};
+pub use schemas::{SchemaKind, SchemaReference, pseudo_attributes};
 
 /// What [`read_prolog`] finds.
 #[derive(Debug, Clone, Default, PartialEq)]

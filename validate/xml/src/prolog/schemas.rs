@@ -151,7 +151,7 @@ fn kind_of(href: &str, language: &str, media_type: &str) -> SchemaKind {
 }
 
 /// Each `name="value"` in `text`, whatever stands between them.
-pub(super) fn pseudo_attributes(mut text: &str) -> impl Iterator<Item = (&str, String)> {
+pub fn pseudo_attributes(mut text: &str) -> impl Iterator<Item = (&str, String)> {
     std::iter::from_fn(move || {
         let (before, after) = text.split_once('=')?;
         let name = before
