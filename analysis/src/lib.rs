@@ -6,6 +6,7 @@
 pub mod age;
 pub mod cause_counts;
 pub mod causes;
+pub mod changes;
 pub mod counts;
 pub mod dashboard;
 pub mod filter;

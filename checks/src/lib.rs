@@ -55,6 +55,14 @@ pub mod change {
     pub use crate::policies::period::PeriodChanges;
 }
 
+/// What changed in the text and the markup of documents.
+pub mod diff {
+    pub use crate::compare::content::{
+        ContentChanges, Line, MarkupChange, MarkupEdit, Passage, Piece, PieceKind,
+    };
+    pub use crate::policies::diff::{Differ, Differences, DocumentDiff, Outcome};
+}
+
 /// Changes to documents, checked in memory before they are written.
 pub mod editing {
     pub use crate::policies::editing::draft::{Amendment, Changes, Draft, FileChange, Finished};

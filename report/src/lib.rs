@@ -3,6 +3,7 @@
 //! The values come from `corpus-checks` and `corpus-analysis`. The constructors here only call those.
 
 pub mod author_mail;
+pub mod changes;
 pub mod dashboard;
 pub mod diff;
 pub mod element;

@@ -19,6 +19,8 @@ macro_rules! embedded {
 }
 
 const TEMPLATES: &[(&str, &str)] = embedded! {
+    "changes.html",
+    "changes/document.html",
     "dashboard/all.html",
     "dashboard/document.html",
     "dashboard/documents.html",
@@ -29,6 +31,7 @@ const TEMPLATES: &[(&str, &str)] = embedded! {
     "dashboard/refusal.html",
     "dashboard/repositories.html",
     "dashboard/row.html",
+    "dashboard/style.css",
     "report.html",
     "report.md",
     "report.txt",

@@ -1,8 +1,10 @@
 //! One document's entries beside the commits that brought them.
 
+mod decisions;
 mod past;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 
 use corpus_checks::workflow::Entry;
 use corpus_checks::{Checker, Evaluation, Purpose};
@@ -11,6 +13,7 @@ use corpus_snapshot::{CommitId, FileCommit, HistoryGap, StoreError};
 use corpus_xml::{Document, Node, normalize_space, uri};
 use serde::Serialize;
 
+pub use self::decisions::{Decision, Latest, Sought};
 use self::past::{Log, Logs, Origin, Past, Version};
 
 const SHORT_ID: usize = 8;
@@ -77,6 +80,18 @@ pub struct TimelineEntry {
     pub text: String,
 }
 
+impl Commit {
+    fn of(commit: FileCommit) -> Self {
+        Self {
+            id: commit.id.to_string(),
+            date: commit.time.date().to_string(),
+            time: commit.time.timestamp(),
+            author: commit.author,
+            subject: commit.subject,
+        }
+    }
+}
+
 impl DocumentLog {
     /// The timeline of the document at `path` in `revision`.
     pub fn build(corpus: &Corpus, revision: Revision, path: &str) -> Result<Self, StoreError> {
@@ -132,7 +147,8 @@ impl<'a> Timelines<'a> {
         Self::new(corpus, checker, revision, &paths)
     }
 
-    fn new(
+    /// Reads the history once for the files at `paths`.
+    pub fn new(
         corpus: &'a Corpus,
         checker: &'a Checker,
         revision: Revision,
@@ -149,13 +165,9 @@ impl<'a> Timelines<'a> {
     /// The timeline of the document at `path`.
     pub fn of(&self, path: &str) -> Result<DocumentLog, StoreError> {
         let rules = self.checker.rules();
-        let content = self.checker.snapshot().read(path, rules.limits().file_size);
-        let content = content.map_err(|cause| StoreError::Unreadable {
-            path: path.to_owned(),
-            cause,
-        })?;
+        let bytes = self.bytes(path)?;
         let own_log = self.log(path)?;
-        let (document, notice) = self.latest_readable(path, &content.bytes, &own_log)?;
+        let (document, notice) = self.latest_readable(path, &bytes, &own_log)?;
         let (history, elements) = rules.history_with_elements(path, &document);
 
         let mut by_file: BTreeMap<String, Vec<(usize, &Entry, Node<'_>)>> = BTreeMap::new();
@@ -208,6 +220,17 @@ impl<'a> Timelines<'a> {
         })
     }
 
+    fn bytes(&self, path: &str) -> Result<Arc<[u8]>, StoreError> {
+        let largest = self.checker.rules().limits().file_size;
+        let content = self.checker.snapshot().read(path, largest);
+        content
+            .map(|it| it.bytes)
+            .map_err(|cause| StoreError::Unreadable {
+                path: path.to_owned(),
+                cause,
+            })
+    }
+
     fn log(&self, path: &str) -> Result<Log, StoreError> {
         match self.prepared.of(path) {
             Some(log) => Ok(log),
@@ -258,15 +281,8 @@ impl<'a> Timelines<'a> {
         };
         let mut events = vec![event(Source::Uncommitted, uncommitted_rename, None)];
         for commit in commits {
-            let shown = Commit {
-                id: commit.id.to_string(),
-                date: commit.time.date().to_string(),
-                time: commit.time.timestamp(),
-                author: commit.author,
-                subject: commit.subject,
-            };
-            let source = Source::Commit(commit.id);
-            events.push(event(source, commit.renamed_from, Some(shown)));
+            let (source, renamed_from) = (Source::Commit(commit.id), commit.renamed_from.clone());
+            events.push(event(source, renamed_from, Some(Commit::of(commit))));
         }
         events.push(event(Source::Unknown, None, None));
         events.retain(|event| {

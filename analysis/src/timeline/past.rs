@@ -124,6 +124,12 @@ impl<'a> Past<'a> {
         Some(checkout.respelled(&self.corpus.relative_path(&file)))
     }
 
+    /// Whether `commit` has a file at this path from the top of the repository.
+    pub fn has_file(&self, commit: CommitId, path: &str) -> bool {
+        let blob = self.tip.map(|(git, _)| git.blob_at(commit, path));
+        matches!(blob, Some(Ok(Some(_))))
+    }
+
     pub fn path_in_corpus(&self, from_top: &str) -> String {
         let prefix = self.corpus.prefix();
         match from_top

@@ -8,6 +8,8 @@
 
 mod ancestry;
 mod by_history;
+pub(crate) mod changed_documents;
+pub(crate) mod content;
 mod departures;
 mod excuses;
 mod files;

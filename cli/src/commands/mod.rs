@@ -5,6 +5,7 @@ mod check;
 mod ci;
 mod daemon;
 mod demo;
+mod diff;
 mod explain;
 mod fix;
 mod generate;
@@ -40,6 +41,8 @@ pub enum Command {
     Ci(ci::Arguments),
     /// Show the progress of the work, and which documents need attention
     Status(status::Arguments),
+    /// Show what changed in the text, word by word, and in the markup
+    Diff(diff::Arguments),
     /// Show the timeline of one document
     Log(log::Arguments),
     /// Record a workflow step in documents
@@ -84,6 +87,7 @@ impl Command {
             Self::Baseline(arguments) => baseline::run(arguments, context),
             Self::Ci(arguments) => ci::run(arguments, context),
             Self::Status(arguments) => status::run(arguments, context),
+            Self::Diff(arguments) => diff::run(arguments, context),
             Self::Log(arguments) => log::run(arguments, context),
             Self::Mark(arguments) => mark::run(arguments, context),
             Self::Query(arguments) => query::run(arguments, context),
