@@ -53,6 +53,9 @@ fn the_tour_runs_whatever_the_users_git_settings_are_and_leaves_nothing() {
     .exits(0)
     .says("did you mean <persName>?")
     .says("pre-receive hook declined")
+    .says("corpus fix --unsafe")
+    .says("[-assidue-]{+adsidue+}")
+    .says("added the tag <quote> around \"quo signo?\"")
     .says("readyForPublication")
     .says("Dashboard: http://127.0.0.1:")
     .says(".eml");

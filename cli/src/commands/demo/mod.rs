@@ -19,6 +19,8 @@ use crate::context::Context;
 
 /// The folder that stands in for a mail server.
 const MAIL: &str = "mail";
+/// The poem that the editor works on.
+const POEM: &str = "poems/p092.xml";
 const SETTINGS: &str = r#"version = 1
 
 [http]
@@ -52,6 +54,7 @@ pub fn run(arguments: Arguments, _: &Context) -> anyhow::Result<Exit> {
     let mut daemon = set_up(&stage)?;
     let dashboard = format!("http://{}", daemon.wait_for("listening on http://")?);
     push_a_mistake(&stage)?;
+    fix_and_compare(&stage)?;
     push_an_approval(&stage)?;
     stage.heading("The daemon knows the status of the edition")?;
     stage.show(SERVER, &["corpus", "status"])?.succeeded()?;
@@ -117,21 +120,42 @@ fn commit(stage: &Stage, message: &str) -> anyhow::Result<()> {
 }
 
 fn push_a_mistake(stage: &Stage) -> anyhow::Result<()> {
-    const POEM: &str = "poems/p092.xml";
     stage.heading("An editor mistypes an element and a person's key, and the push is refused")?;
     let file = stage.path(CLONE).join(POEM);
     let name = r#"<persName key="lesbia">Lesbia</persName>"#;
     let text =
         fs::read_to_string(&file)?.replacen(name, r#"<persname key="lesbia">Lesbia</persname>"#, 1);
     let text = text.replacen(name, r#"<persName key="lesbai">Lesbia</persName>"#, 1);
+    let text = text.replacen("assidue", "adsidue", 1);
+    let text = text.replacen("quo signo?", "<quote>quo signo?</quote>", 1);
     corpus_files::write(Destination::file(file), text.as_bytes())?;
-    commit(stage, "Mark up the names in poem 92")?;
+    commit(stage, "Revise poem 92")?;
     let push = stage.show(CLONE, &["git", "push"])?;
     ensure!(
         push.text.contains(POEM) && !push.is_success,
         "the gate did not refuse the mistakes in {POEM}"
     );
-    stage.run(CLONE, &["git", "reset", "--quiet", "--hard", "origin/main"])
+    Ok(())
+}
+
+fn fix_and_compare(stage: &Stage) -> anyhow::Result<()> {
+    stage.heading(
+        "corpus fix corrects the element. The key is only a guess, so that needs --unsafe",
+    )?;
+    let safe = stage.show(CLONE, &["corpus", "fix"])?;
+    ensure!(
+        !safe.is_success,
+        "corpus fix changed the key without --unsafe"
+    );
+    stage
+        .show(CLONE, &["corpus", "fix", "--unsafe"])?
+        .succeeded()?;
+    stage.heading("The editor reads what has changed, and the push is accepted")?;
+    stage
+        .show(CLONE, &["corpus", "diff", "--since", "origin/main"])?
+        .succeeded()?;
+    commit(stage, "Fix the names in poem 92")?;
+    stage.show(CLONE, &["git", "push", "--quiet"])?.succeeded()
 }
 
 fn push_an_approval(stage: &Stage) -> anyhow::Result<()> {
@@ -181,6 +205,7 @@ In another terminal:
 
   corpus status --state readyForQMMeta     # what is waiting for review
   corpus log poems/p005.xml                # one poem's history
+  corpus diff --since HEAD~3               # what changed, word by word
   corpus schema show change                # what the schema says about an element
   corpus mark readyForQMMeta poems/p092.xml --who \"#editor\"
   git commit -am \"Ask for review\"
