@@ -13,12 +13,13 @@ const MOST_EXAMPLES: usize = 3;
 const MANY_SINGLES: usize = 4;
 
 /// Errors that have one cause.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Cause {
     pub code: String,
-    /// `None`, as is the message, for errors that have only their code in common.
+    /// In a report, `None` for errors that have only their code in common.
     pub id: Option<String>,
+    /// `None` for such errors.
     pub message: Option<String>,
     pub errors: usize,
     /// As `errors`, but one in an included file counts once.
@@ -29,7 +30,7 @@ pub struct Cause {
 }
 
 /// How many errors and warnings there are.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct FindingCounts {
     /// One in an included file counts for each document that includes it.
@@ -53,7 +54,7 @@ impl FindingCounts {
 }
 
 /// One error.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Example {
     pub path: String,
@@ -86,6 +87,8 @@ impl Example {
 pub(crate) struct Group<'a> {
     pub findings: Vec<&'a Finding>,
     pub documents: HashSet<&'a str>,
+    /// Whether the findings have only their code in common.
+    pub is_merged: bool,
 }
 
 /// Groups findings, each given with the documents that include its file, by cause and severity.
@@ -148,20 +151,23 @@ pub fn findings_within(
     findings
 }
 
-/// The errors among `findings`. Documents that include one file may give a fault in it different
-/// causes, for example under different grammars. Here all take the cause from the first document.
-fn errors_with_one_cause_each(findings: &[Finding]) -> Vec<Cow<'_, Finding>> {
+/// Those of `findings` that have `severity`. Documents that include one file may give a fault in it
+/// different causes, for example under different grammars. Here all take the cause from the first document.
+pub(crate) fn with_one_cause_each(
+    findings: &[Finding],
+    severity: Severity,
+) -> Vec<Cow<'_, Finding>> {
     let mut firsts = HashMap::new();
-    let mut errors = Vec::new();
-    for finding in findings.iter().filter(|finding| finding.is_error()) {
+    let mut chosen = Vec::new();
+    for finding in findings.iter().filter(|one| one.severity == severity) {
         let first: &Finding = firsts.entry(finding.fault_key()).or_insert(finding);
-        let mut error = Cow::Borrowed(finding);
+        let mut copy = Cow::Borrowed(finding);
         if first.cause != finding.cause && first.document_path() != finding.document_path() {
-            error.to_mut().cause = first.cause;
+            copy.to_mut().cause = first.cause;
         }
-        errors.push(error);
+        chosen.push(copy);
     }
-    errors
+    chosen
 }
 
 /// The errors among `findings` by cause, those that concern the most documents first.
@@ -171,28 +177,36 @@ pub fn causes<'a>(
     is_wanted: &dyn Fn(&FileResult) -> bool,
     link: &dyn Fn(&Finding) -> Option<String>,
 ) -> Vec<Cause> {
-    let errors = errors_with_one_cause_each(findings);
+    let errors = with_one_cause_each(findings, Severity::Error);
     let results = evaluation.results().iter().map(|result| &**result);
     let groups = group_by_cause(
         errors.iter().map(|error| (&**error, [].as_slice())),
         results.filter(|result| is_wanted(result)),
     );
-    let (mut shared, mut singles) = (Vec::new(), BTreeMap::<&str, Vec<Group<'_>>>::new());
+    let groups = merge_singles(groups).into_iter();
+    groups.filter_map(|group| group.summary(link)).collect()
+}
+
+/// `groups` in their order, with one for all causes of a code that each concern one document, if those are many.
+pub(crate) fn merge_singles(groups: Vec<Group<'_>>) -> Vec<Group<'_>> {
+    let (mut kept, mut singles) = (Vec::new(), BTreeMap::<&str, Vec<Group<'_>>>::new());
     for group in groups {
         match group.findings.first() {
             Some(first) if group.documents.len() <= 1 => {
                 singles.entry(first.code_name()).or_default().push(group)
             }
-            _ => shared.push(group),
+            _ => kept.push(group),
         }
     }
-    let mut causes = Vec::new();
     for groups in singles.into_values() {
         if groups.len() < MANY_SINGLES {
-            shared.extend(groups);
+            kept.extend(groups);
             continue;
         }
-        let mut merged = Group::default();
+        let mut merged = Group {
+            is_merged: true,
+            ..Group::default()
+        };
         for group in groups {
             merged.findings.extend(group.findings);
             merged.documents.extend(group.documents);
@@ -200,31 +214,26 @@ pub fn causes<'a>(
         merged
             .findings
             .sort_by_key(|finding| (&finding.place, &finding.message));
-        causes.extend(merged.summary(link).map(|cause| Cause {
-            id: None,
-            message: None,
-            ..cause
-        }));
+        kept.push(merged);
     }
-    causes.extend(shared.iter().filter_map(|group| group.summary(link)));
-    causes.sort_by_cached_key(|cause| {
-        let first = cause
-            .examples
-            .first()
-            .map(|example| (example.path.clone(), example.line));
-        (
-            Reverse(cause.documents),
-            Reverse(cause.errors),
-            first,
-            cause.code.clone(),
-            cause.message.clone(),
-        )
+    sort_groups(&mut kept);
+    kept
+}
+
+/// Puts those first that concern the most documents.
+pub(crate) fn sort_groups(groups: &mut [Group<'_>]) {
+    groups.sort_by_key(|group| {
+        let first = group.findings.first().map(|&first| {
+            let place = (&first.place.path, first.place.line);
+            (place, first.code_name(), &first.message, first.cause)
+        });
+        let size = (group.documents.len(), group.findings.len());
+        (Reverse(size), first)
     });
-    causes
 }
 
 impl Group<'_> {
-    fn summary(&self, link: &dyn Fn(&Finding) -> Option<String>) -> Option<Cause> {
+    pub(crate) fn summary(&self, link: &dyn Fn(&Finding) -> Option<String>) -> Option<Cause> {
         let first = self.findings.first()?;
         let by_file = self
             .findings
@@ -232,8 +241,8 @@ impl Group<'_> {
             .filter_map(|in_file| in_file.first());
         Some(Cause {
             code: first.code_name().to_owned(),
-            id: Some(cause_id(first)),
-            message: Some(first.full_message().into_owned()),
+            id: (!self.is_merged).then(|| cause_id(first)),
+            message: (!self.is_merged).then(|| first.full_message().into_owned()),
             errors: self.findings.len(),
             distinct_errors: distinct_faults(self.findings.iter().copied()).len(),
             documents: self.documents.len(),
@@ -263,7 +272,7 @@ mod tests {
             found("shared.xml", "not in <l>", "b.xml"),
             found("b.xml", "not in <l>", "b.xml"),
         ];
-        let errors = errors_with_one_cause_each(&findings);
+        let errors = with_one_cause_each(&findings, Severity::Error);
         assert_eq!(
             Vec::from_iter(errors.iter().map(|error| error.cause)),
             [findings[0].cause, findings[0].cause, findings[2].cause]

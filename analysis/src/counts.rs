@@ -1,7 +1,7 @@
 //! The counts of a status: what the terminal, the mail and the dashboard all show.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use corpus_checks::workflow::TrackState;
 use corpus_checks::{DocumentStatus, TrackOutline, WorkflowOutline};
@@ -14,6 +14,8 @@ use crate::age::days_since;
 pub const NO_STEP: &str = "(no entry)";
 /// What stands for the values that are no step of their track.
 pub const UNKNOWN_STEP: &str = "(unknown step)";
+/// What stands for the rare values outside workflows.
+pub const OTHER_VALUES: &str = "(other values)";
 /// What text calls a document that is ready for publication.
 pub const READY: &str = "readyForPublication";
 /// Values outside a workflow are free text, so there may be as many as documents.
@@ -44,6 +46,16 @@ pub struct TrackCounts {
     pub required: bool,
     pub documents: usize,
     pub steps: Vec<StepCount>,
+}
+
+/// The status values in one collection that follows no workflow.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct FoundValues {
+    /// `None` in a corpus without collections.
+    pub collection: Option<String>,
+    #[serde(flatten)]
+    pub counts: TrackCounts,
 }
 
 /// How many documents stand at one step.
@@ -84,6 +96,15 @@ pub struct Waiting {
     /// The steps at which it waits: one for each track that does.
     pub steps: Vec<String>,
     /// The longest wait among them, if an entry has a date.
+    pub days: Option<i64>,
+}
+
+/// How long one track of a document has waited for review.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct Wait<'a> {
+    pub track: &'a str,
+    /// `None` if the step has no date.
     pub days: Option<i64>,
 }
 
@@ -140,6 +161,18 @@ pub fn in_review<'a>(
         .map(|(_, state)| state)
 }
 
+/// The wait of each track of a document that stands at a review step.
+pub fn waits<'a>(
+    workflows: &'a [WorkflowOutline],
+    document: &'a DocumentStatus,
+    now: Timestamp,
+) -> impl Iterator<Item = Wait<'a>> {
+    in_review(workflows, document).map(move |state| Wait {
+        track: &state.name,
+        days: state.since.as_ref().and_then(|when| days_since(when, now)),
+    })
+}
+
 /// The documents that wait for review, the longest wait first.
 pub fn waiting(
     workflows: &[WorkflowOutline],
@@ -155,8 +188,8 @@ pub fn waiting(
         steps: in_review(workflows, document)
             .filter_map(|state| state.step.clone())
             .collect(),
-        days: in_review(workflows, document)
-            .filter_map(|state| days_since(state.since.as_deref()?, now))
+        days: waits(workflows, document, now)
+            .filter_map(|wait| wait.days)
             .max(),
     });
     let mut waiting: Vec<_> = each.collect();
@@ -282,7 +315,7 @@ impl TrackCounts {
             .filter_map(|(value, count)| StepCount::unless_empty(value, StepKind::Work, count))
             .collect();
         steps.extend(StepCount::unless_empty(
-            "(other values)",
+            OTHER_VALUES,
             StepKind::Other,
             rare.iter().map(|(_, count)| count).sum(),
         ));
@@ -298,6 +331,35 @@ impl TrackCounts {
             documents: members.len(),
             steps,
         })
+    }
+}
+
+impl FoundValues {
+    /// Each collection without a workflow in which some document records a status.
+    pub fn all(documents: &[DocumentStatus]) -> Vec<Self> {
+        let mut collections = BTreeMap::<_, Vec<_>>::new();
+        for document in documents.iter().filter(|one| one.workflow.is_none()) {
+            let members = collections.entry(&document.collection).or_default();
+            members.push(document);
+        }
+        let each = collections.into_iter().filter_map(|(name, members)| {
+            Some(Self {
+                collection: name.clone(),
+                counts: TrackCounts::of_found_values(&members)?,
+            })
+        });
+        each.collect()
+    }
+
+    /// Whether `document` is one of those that count under [`OTHER_VALUES`].
+    pub fn is_rare(&self, document: &DocumentStatus) -> bool {
+        let value = document
+            .tracks
+            .first()
+            .and_then(|state| state.step.as_ref());
+        let mut steps = self.counts.steps.iter();
+        document.collection == self.collection
+            && value.is_some_and(|value| !steps.any(|step| step.name == *value))
     }
 }
 

@@ -89,7 +89,7 @@ impl Filter {
         self.track.as_ref().is_none_or(|track| track == name)
     }
 
-    fn known_steps<'a>(&self, status: &'a Status) -> BTreeSet<&'a str> {
+    pub(crate) fn known_steps<'a>(&self, status: &'a Status) -> BTreeSet<&'a str> {
         let tracks = status
             .workflows
             .iter()

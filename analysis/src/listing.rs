@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 /// A list of which a mail or a page may show only the beginning.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Listing<T> {
     pub total: usize,

@@ -6,11 +6,13 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use corpus_analysis::paths::encoded;
+use corpus_finding::Code;
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::{Serde, Value};
 use minijinja::{AutoEscape, Environment, Error, HtmlEscape, Output, State, escape_formatter};
 use serde::Serialize;
 
+use crate::findings::explanation_html;
 use crate::markdown;
 use crate::text::{counted, escape_controls, share, short_commit, shortened, wait_in_words};
 
@@ -22,6 +24,7 @@ const TEMPLATES: &[(&str, &str)] = embedded! {
     "changes.html",
     "changes/document.html",
     "dashboard/all.html",
+    "dashboard/causes.html",
     "dashboard/document.html",
     "dashboard/documents.html",
     "dashboard/layout.html",
@@ -87,6 +90,11 @@ fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
     environment.add_filter("sparkline", sparkline);
     environment.add_filter("colours", colours);
     environment.add_filter("page_of", crate::dashboard::page_of);
+    environment.add_filter("page_of_causes", crate::dashboard::page_of_causes);
+    environment.add_filter("explanation", |code: &str| {
+        let html = Code::from_name(code).map(explanation_html);
+        Value::from_safe_string(html.unwrap_or_default())
+    });
     environment
 }
 

@@ -33,6 +33,20 @@ fn a_reader_finds_the_way_from_the_overview_to_a_faulty_line() {
         assert!(browser.fits());
         browser.follow("Next");
         assert_eq!(browser.texts("tbody tr").len(), 13);
+        browser.fill("page", "1");
+        browser.follow("Go");
+        assert_eq!(browser.texts(".pages [aria-current]"), ["1"]);
+        assert!(browser.fits());
+        let label = "getComputedStyle(document.querySelector('tbody td'), '::before').content";
+        assert_eq!(browser.evaluate(label) == "\"meta:\"", width == 360);
+
+        browser.choose("track", "meta");
+        browser.choose("state", "hasTranscript");
+        browser.follow("Show");
+        assert_eq!(browser.texts("h1"), ["0 documents"]);
+        browser.follow("in all tracks");
+        assert_eq!(browser.texts("#mistake"), [""; 0]);
+        browser.follow("Clear");
         browser.follow("Condition");
         assert_eq!(browser.texts("tbody th a")[0], "Élégie");
 

@@ -1,8 +1,12 @@
 //! The dashboard and its API.
 
 mod browser;
+mod causes;
 pub mod chromium;
+mod counts;
+mod list;
 mod site;
+mod varied;
 
 use std::io::{Read, Write};
 use std::net::TcpStream;
@@ -68,6 +72,13 @@ fn get(address: &str, target: &str) -> Run {
     get_with(address, target, "")
 }
 
+/// The names of the files on a page of the list, without `.xml`.
+fn listed(page: &Run) -> Vec<&str> {
+    let links = page.stdout.split("<a href=\"document?path=").skip(1);
+    let paths = links.filter_map(|link| link.split(".xml\"").next());
+    paths.filter_map(|path| path.rsplit('/').next()).collect()
+}
+
 #[test]
 fn the_list_is_filtered_sorted_and_paged() {
     let folder = large_edition();
@@ -113,7 +124,7 @@ fn the_list_is_filtered_sorted_and_paged() {
     get(&address, "/api/documents?serach=x")
         .exits(400)
         .says("search");
-    get(&address, "/documents?sort=size")
+    get(&address, "/api/documents?sort=size")
         .exits(400)
         .says("sorted by");
 }
@@ -214,6 +225,9 @@ fn several_repositories_share_a_dashboard() {
         .exits(307)
         .says("location: ./edition/");
     get(&address, "/r/other/").exits(404);
+    get(&address, "/r/old%20letters/no/page")
+        .exits(404)
+        .says(r#"<a href="./../../../r/old%20letters/documents">Documents"#);
     first
         .corpus(&["status", "--server", &format!("http://{address}")])
         .exits(2)
@@ -238,6 +252,7 @@ fn a_token_guards_pages_and_api_alike() {
         "/documents",
         "/document?path=poems/p1.xml",
         "/pushes",
+        "/causes",
         "/api/status",
         "/api/repositories",
         "/r/server/",
@@ -305,6 +320,9 @@ fn text_from_documents_and_commits_stays_text() {
         "/",
         "/documents",
         "/pushes",
+        "/causes",
+        &format!("/causes?code={path}"),
+        &format!("/documents?code={path}&page={path}"),
         &format!("/document?path={path}"),
         &format!("/documents?who={path}"),
         &format!("/documents?state={path}"),

@@ -3,24 +3,28 @@
 //! The filters and orders of the daemon's list are run here in advance. The script only looks up
 //! their results and intersects them, so it does not need to know what a filter means.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use corpus_checks::{DocumentStatus, Evaluation, Status};
+use corpus_checks::{DocumentStatus, Status};
+use corpus_finding::Severity;
 use jiff::Timestamp;
 use serde::{Serialize, Serializer};
 
-use super::Overview;
+use super::catalogue::{Catalogue, CodeCauses, SEVERITIES};
 use super::folding::folding_table;
+use super::order::{self, in_path_order, sort};
 use super::query::{Condition, Paging, Query};
-use super::search::{MOST_WORDS, ORDERS, searched_text, sort};
-use crate::causes::cause_id;
+use super::search::{MOST_WORDS, OTHER_ROWS, searched_text};
 use crate::counts::track_names;
-use crate::filter::{FilterError, OTHER_STATES, idle_days, place_and_name};
+use crate::filter::{Filter, FilterError, OTHER_STATES, idle_days, place_and_name};
 
-/// What `list.js` calls `Index`. A document is known by its number in the order of paths.
+/// What `list.js` calls `Index`. A document is known by its number in the status.
 #[derive(Serialize)]
 pub struct ListIndex<'a> {
     filters: Vec<Lookup<'a>>,
+    codes: Vec<IndexedCode<'a>>,
+    /// Each track with the values that `state` can have in it.
+    states: Vec<(&'a str, BTreeSet<&'a str>)>,
     /// Each pointer to a person, as its place and name.
     people: Vec<((&'a str, &'a str), Members)>,
     /// For each document, the highest `stale` that it passes.
@@ -30,6 +34,10 @@ pub struct ListIndex<'a> {
     folding: Vec<(char, String)>,
     /// All documents in each order.
     orders: Vec<(String, Vec<usize>)>,
+    /// The order `waiting` when a track is chosen.
+    queues: Vec<(&'a str, Vec<usize>)>,
+    conditions: [Condition; 5],
+    severities: [Severity; 3],
     most_words: usize,
     usual_per_page: usize,
     most_per_page: usize,
@@ -41,6 +49,16 @@ pub struct ListIndex<'a> {
 struct Lookup<'a> {
     parameters: &'a [&'a str],
     results: Vec<(serde_json::Value, Members)>,
+}
+
+/// The findings that have one code and one severity.
+#[derive(Serialize)]
+struct IndexedCode<'a> {
+    code: &'a str,
+    severity: Severity,
+    members: Members,
+    /// Each as its id, its message and its documents.
+    causes: Vec<(&'a str, Option<String>, Members)>,
 }
 
 /// The numbers of some documents, ascending. Each is written as its distance from the one before.
@@ -63,11 +81,12 @@ impl Serialize for Members {
 }
 
 impl<'a> ListIndex<'a> {
-    /// It knows the causes that `overview` shows, and the next most frequent ones.
+    /// It knows the first `most_causes` causes of each code. `shown` gives a message as the page shows it.
     pub fn new(
         status: &'a Status,
-        evaluation: &Evaluation,
-        overview: &Overview,
+        catalogue: &'a Catalogue,
+        most_causes: usize,
+        shown: impl Fn(&str) -> String,
         now: Timestamp,
     ) -> Result<Self, FilterError> {
         let documents = &status.documents;
@@ -79,6 +98,14 @@ impl<'a> ListIndex<'a> {
         let idle_days = documents.iter().map(|document| {
             idle_days(document, now).map(|days| u32::try_from(days).unwrap_or(u32::MAX))
         });
+        let codes = catalogue.codes.iter();
+        let sorter = Sorter::new(status, now);
+        let orders = order::orders(status).into_iter();
+        let orders = orders.map(|name| sorter.order(&name, None).map(|order| (name, order)));
+        let reviewed = status.workflows.iter().flat_map(|outline| &outline.tracks);
+        let reviewed = reviewed.filter(|track| !track.review.is_empty());
+        let reviewed = BTreeSet::from_iter(reviewed.map(|track| track.name.as_str()));
+        let queue = |track| Ok((track, sorter.order("waiting", Some(track))?));
         Ok(Self {
             filters: vec![
                 Lookup::new(
@@ -93,18 +120,38 @@ impl<'a> ListIndex<'a> {
                         document.workflow.as_ref().map(|name| [name])
                     }),
                 ),
-                by_progress(status, evaluation, now),
-                by_error(status, evaluation, &overview.cause_ids),
+                by_progress(status, now),
             ],
+            codes: Vec::from_iter(codes.map(|code| IndexedCode::new(code, most_causes, &shown))),
+            states: states(status),
             people: people.into_iter().collect(),
             idle_days: idle_days.collect(),
             folding: folding_table(&texts),
             texts,
-            orders: orders(status)?,
+            orders: orders.collect::<Result<_, _>>()?,
+            queues: reviewed.into_iter().map(queue).collect::<Result<_, _>>()?,
+            conditions: Condition::ALL,
+            severities: SEVERITIES,
             most_words: MOST_WORDS,
             usual_per_page: Paging::USUAL,
             most_per_page: Paging::MOST,
         })
+    }
+}
+
+impl<'a> IndexedCode<'a> {
+    fn new(code: &'a CodeCauses, most_causes: usize, shown: impl Fn(&str) -> String) -> Self {
+        let causes = code.causes.iter().take(most_causes).chain(&code.singles);
+        let causes = causes.map(|cause| {
+            let message = cause.message.as_deref().map(&shown);
+            (&*cause.id, message, Members(cause.documents.clone()))
+        });
+        Self {
+            code: &code.code,
+            severity: code.severity,
+            members: Members(code.documents.clone()),
+            causes: causes.collect(),
+        }
     }
 }
 
@@ -133,19 +180,37 @@ fn members_by<'a, K: Ord, I: IntoIterator<Item = K>>(
     members
 }
 
+/// The tracks that a workflow or a document has.
+fn all_tracks(status: &Status) -> BTreeSet<&str> {
+    let outlines = status.workflows.iter().flat_map(|outline| &outline.tracks);
+    let declared = outlines.map(|track| track.name.as_str());
+    declared.chain(track_names(&status.documents)).collect()
+}
+
+fn states(status: &Status) -> Vec<(&str, BTreeSet<&str>)> {
+    let each = all_tracks(status).into_iter().map(|track| {
+        let filter = Filter {
+            track: Some(track.to_owned()),
+            ..Filter::default()
+        };
+        let mut states = filter.known_steps(status);
+        states.extend(OTHER_STATES.into_iter().chain(OTHER_ROWS));
+        (track, states)
+    });
+    each.collect()
+}
+
 /// The chosen track changes what a state and a condition mean.
-fn by_progress(status: &Status, evaluation: &Evaluation, now: Timestamp) -> Lookup<'static> {
+fn by_progress(status: &Status, now: Timestamp) -> Lookup<'static> {
     // Status values can be free text, so trying each on all documents would take too long.
     let candidates = members_by(status, |document| {
         let tracks = document.tracks.iter();
         let steps = tracks.filter_map(|state| state.step.as_deref());
-        steps.chain(OTHER_STATES).map(Some).chain([None])
+        let states = steps.chain(OTHER_STATES).chain(OTHER_ROWS);
+        states.map(Some).chain([None])
     });
-    let outlines = status.workflows.iter().flat_map(|outline| &outline.tracks);
-    let declared = outlines.map(|track| track.name.as_str());
-    let tracks = BTreeSet::from_iter(declared.chain(track_names(&status.documents)));
-    let (mut results, no_faults) = (BTreeMap::new(), HashSet::new());
-    for track in tracks.into_iter().map(Some).chain([None]) {
+    let mut results = BTreeMap::new();
+    for track in all_tracks(status).into_iter().map(Some).chain([None]) {
         for (&state, candidates) in &candidates {
             for show in Condition::ALL.into_iter().map(Some).chain([None]) {
                 let query = Query {
@@ -155,11 +220,11 @@ fn by_progress(status: &Status, evaluation: &Evaluation, now: Timestamp) -> Look
                     ..Query::default()
                 };
                 let filter = query.filter();
-                let passes = filter.test(status, now);
+                let (passes, is_admitted) = (filter.test(status, now), query.test(status));
                 let mut found = candidates.0.clone();
                 found.retain(|&number| {
                     let document = &status.documents[number];
-                    passes(document) && query.admits(document, evaluation, &no_faults)
+                    passes(document) && is_admitted(document)
                 });
                 if !found.is_empty() {
                     results.insert((track, state, show), Members(found));
@@ -170,49 +235,29 @@ fn by_progress(status: &Status, evaluation: &Evaluation, now: Timestamp) -> Look
     Lookup::new(&["track", "state", "show"], results)
 }
 
-/// With both a code and a cause, one error must have both.
-fn by_error(status: &Status, evaluation: &Evaluation, cause_ids: &[String]) -> Lookup<'static> {
-    let errors_of = |path: &str| {
-        let result = evaluation.result(path).into_iter();
-        let findings = result.flat_map(|result| evaluation.findings_of(result));
-        findings.filter(|finding| finding.is_error())
-    };
-    // Documents that include one file can give a fault in it different causes. It counts for each.
-    let indexed: HashSet<&str> = cause_ids.iter().map(String::as_str).collect();
-    let mut causes_of_faults = HashMap::<_, BTreeSet<&str>>::new();
-    let results = evaluation.results().iter();
-    for error in results.flat_map(|result| errors_of(&result.path)) {
-        if let Some(cause) = indexed.get(cause_id(error).as_str()) {
-            let causes = causes_of_faults.entry(error.fault_key()).or_default();
-            causes.insert(cause);
-        }
-    }
-    let results = members_by(status, |document| {
-        let mut keys = BTreeSet::new();
-        for error in errors_of(&document.path) {
-            let code = Some(error.code_name());
-            keys.insert((code, None));
-            let causes = causes_of_faults.get(&error.fault_key());
-            for &cause in causes.into_iter().flatten() {
-                keys.extend([(None, Some(cause)), (code, Some(cause))]);
-            }
-        }
-        keys
-    });
-    Lookup::new(&["code", "cause"], results)
+/// Gives the numbers of all documents in some order.
+struct Sorter<'a> {
+    status: &'a Status,
+    by_path: Vec<&'a DocumentStatus>,
+    numbers: HashMap<&'a String, usize>,
+    now: Timestamp,
 }
 
-fn orders(status: &Status) -> Result<Vec<(String, Vec<usize>)>, FilterError> {
-    let paths = status.documents.iter().map(|document| &document.path);
-    let numbers: HashMap<_, _> = paths.zip(0..).collect();
-    let tracks = track_names(&status.documents).into_iter();
-    let names = ORDERS.map(str::to_owned).into_iter();
-    let names = names.chain(tracks.map(|track| format!("track:{track}")));
-    let each = names.map(|name| {
-        let mut documents = Vec::from_iter(&status.documents);
-        sort(&mut documents, &name, status)?;
-        let order = documents.iter().map(|document| numbers[&document.path]);
-        Ok((name, order.collect()))
-    });
-    each.collect()
+impl<'a> Sorter<'a> {
+    fn new(status: &'a Status, now: Timestamp) -> Self {
+        let paths = status.documents.iter().map(|document| &document.path);
+        Self {
+            status,
+            by_path: in_path_order(status),
+            numbers: paths.zip(0..).collect(),
+            now,
+        }
+    }
+
+    fn order(&self, name: &str, track: Option<&str>) -> Result<Vec<usize>, FilterError> {
+        let mut documents = self.by_path.clone();
+        sort(&mut documents, name, track, self.status, self.now)?;
+        let number = |document: &DocumentStatus| self.numbers[&document.path];
+        Ok(documents.into_iter().map(number).collect())
+    }
 }

@@ -1,45 +1,51 @@
 //! The overview: progress, its trend and what needs attention.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 
 use corpus_checks::{Evaluation, Status};
+use corpus_finding::Severity;
 use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::{CommitId, StoreError};
 use jiff::ZonedDateTime;
 use jiff::civil::Date;
 use serde::Serialize;
 
-use crate::causes::{Cause, FindingCounts, causes};
-use crate::counts::{Totals, TrackCounts, Waiting, waiting};
+use super::{Catalogue, in_path_order};
+use crate::causes::{Cause, FindingCounts};
+use crate::counts::{FoundValues, Totals, TrackCounts, Waiting, waiting};
 use crate::listing::Listing;
 use crate::trend::{TrendBuilder, TrendMemory, TrendPoint, main_line, tip};
 
 /// The list of documents has the rest.
 const MOST_WAITING: usize = 8;
-const MOST_CAUSES: usize = 12;
-/// A bookmark of a cause should still work when other causes have become more frequent.
-const MOST_INDEXED_CAUSES: usize = 100;
 
 /// The overview of one repository, with the keys of its JSON.
 #[derive(Serialize)]
 pub struct Overview {
     summary: Totals,
     tracks: Vec<TrackCounts>,
+    /// The last of `tracks`, if that has no workflow, for each collection.
+    status_values: Vec<FoundValues>,
     trend: Vec<TrendPoint>,
     waiting: Vec<Waiting>,
     #[serde(flatten)]
     counts: FindingCounts,
     causes: Listing<Cause>,
-    /// The ids of the most frequent causes, beginning with those that are shown.
-    #[serde(skip)]
-    pub(super) cause_ids: Vec<String>,
+    causes_by_severity: BTreeMap<Severity, usize>,
 }
 
-/// Keeps the last overview of each repository, because its trend is slow to work out.
+/// Keeps the last overview and catalogue of each repository, because they are slow to work out.
 #[derive(Default)]
 pub struct OverviewCache {
     repositories: Mutex<HashMap<String, Arc<Mutex<Memory>>>>,
+    /// Apart from the overviews, so that a list does not wait for a trend.
+    catalogues: Mutex<HashMap<String, Arc<LazyCatalogue>>>,
+}
+
+struct LazyCatalogue {
+    evaluation: Weak<Evaluation>,
+    catalogue: OnceLock<Arc<Catalogue>>,
 }
 
 #[derive(Default)]
@@ -61,6 +67,29 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl OverviewCache {
+    /// The causes in the repository called `name`. `status` is that of `evaluation`.
+    pub fn catalogue(
+        &self,
+        name: &str,
+        evaluation: &Arc<Evaluation>,
+        status: &Status,
+    ) -> Arc<Catalogue> {
+        let evaluated = Arc::downgrade(evaluation);
+        let mut catalogues = locked(&self.catalogues);
+        let last = catalogues.get(name);
+        let lazy = match last.filter(|last| last.evaluation.ptr_eq(&evaluated)) {
+            Some(last) => last.clone(),
+            None => Arc::new(LazyCatalogue {
+                evaluation: evaluated,
+                catalogue: OnceLock::new(),
+            }),
+        };
+        catalogues.insert(name.to_owned(), lazy.clone());
+        drop(catalogues);
+        let build = || Arc::new(Catalogue::new(evaluation, status));
+        lazy.catalogue.get_or_init(build).clone()
+    }
+
     /// The overview of the repository called `name`. `evaluation` and `status` are those of `revision`.
     pub fn overview(
         &self,
@@ -90,6 +119,7 @@ impl OverviewCache {
             revision,
             evaluation,
             status,
+            &self.catalogue(name, evaluation, status),
             now,
             &mut memory.trend,
         )?);
@@ -109,29 +139,26 @@ impl Overview {
         revision: Revision,
         evaluation: &Evaluation,
         status: &Status,
+        catalogue: &Catalogue,
         now: &ZonedDateTime,
         memory: &mut TrendMemory,
     ) -> Result<Self, StoreError> {
-        let (workflows, documents) = (&status.workflows, Vec::from_iter(&status.documents));
+        let (workflows, documents) = (&status.workflows, in_path_order(status));
         let mut tracks = TrackCounts::all(workflows, &documents);
         let line = main_line(corpus, revision, now)?;
         let trend =
             TrendBuilder::new(corpus, evaluation, &[]).trace(&line, now, &mut tracks, memory);
         let mut waiting = waiting(workflows, &documents, now.timestamp());
         waiting.truncate(MOST_WAITING);
-        let findings = evaluation.findings();
-        let mut causes = Listing::from_iter(causes(&findings, evaluation, &|_| true, &|_| None));
-        let frequent = causes.entries.iter().take(MOST_INDEXED_CAUSES);
-        let cause_ids = frequent.filter_map(|cause| cause.id.clone()).collect();
-        causes.entries.truncate(MOST_CAUSES);
         Ok(Self {
             summary: Totals::of(workflows, &documents),
             tracks,
+            status_values: FoundValues::all(&status.documents),
             trend,
             waiting,
-            counts: FindingCounts::of(&findings),
-            causes,
-            cause_ids,
+            counts: catalogue.counts.clone(),
+            causes: catalogue.frequent.clone(),
+            causes_by_severity: catalogue.totals(),
         })
     }
 }

@@ -1,26 +1,22 @@
 //! The list of documents: filtered, searched, sorted and cut into pages here, so that a browser gets little.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
-use corpus_checks::folded;
-use corpus_checks::workflow::last_second_of;
-use corpus_checks::{DocumentStatus, Evaluation, Finding, Status};
-use corpus_finding::FaultKey;
+use corpus_checks::{DocumentStatus, Status};
 use jiff::Timestamp;
-use serde::Serialize;
 
+use super::folding::searchable;
+use super::order::{sort, sort_by_path};
 use super::query::{Condition, Paging, Query};
-use crate::causes::cause_id;
-use crate::counts::{is_failing, track_names, workflow_of};
+use super::{Catalogue, Choices};
+use crate::counts::{
+    FoundValues, NO_STEP, OTHER_VALUES, StepKind, UNKNOWN_STEP, is_failing, step_kinds,
+};
 use crate::filter::{Filter, FilterError};
 
-/// Values outside a workflow are free text, so there may be as many as documents.
-const MOST_CHOICES: usize = 100;
 pub(super) const MOST_WORDS: usize = 10;
-
-/// What [`sort`] knows besides the tracks.
-pub(super) const ORDERS: [&str; 4] = ["path", "title", "changed", "condition"];
+/// The rows of the overview that stand for no single step. `state` takes their names.
+pub(super) const OTHER_ROWS: [&str; 3] = [NO_STEP, UNKNOWN_STEP, OTHER_VALUES];
 
 /// One page of the documents that a query finds.
 #[non_exhaustive]
@@ -28,54 +24,68 @@ pub struct DocumentList<'a> {
     pub paging: Paging,
     pub documents: Vec<&'a DocumentStatus>,
     pub choices: Choices<'a>,
+    /// Why the list is empty, if a person has named something that the corpus does not have.
+    pub mistake: Option<FilterError>,
 }
 
-/// What the menus of the search form offer.
-#[derive(Serialize)]
-#[non_exhaustive]
-pub struct Choices<'a> {
-    collections: BTreeSet<&'a String>,
-    tracks: Vec<&'a str>,
-    steps: Vec<&'a String>,
-}
-
-/// The documents of `status` that `query` asks for.
+/// The documents of `status` that `query` asks for. It needs the catalogue if it [names findings](Query::names_findings).
 pub fn search<'a>(
     status: &'a Status,
-    evaluation: &Evaluation,
+    catalogue: Option<&Catalogue>,
     query: &Query,
     now: Timestamp,
 ) -> Result<DocumentList<'a>, FilterError> {
     let filter = query.filter();
-    filter.check(status)?;
+    let mistake = match filter.check(status) {
+        Err(error) if !query.is_from_person => return Err(error),
+        outcome => outcome.err(),
+    };
     let words: Vec<String> = query
         .search
         .iter()
         .flat_map(|search| search.split_whitespace())
         .take(MOST_WORDS)
-        .map(folded)
+        .map(searchable)
         .collect();
-    let faults = query.faults_of_cause(evaluation);
-    let mut found: Vec<_> = filter
-        .apply(status, now)
-        .filter(|document| {
-            query.admits(document, evaluation, &faults) && has_words(document, &words)
-        })
-        .collect();
-    sort(&mut found, query.sort.as_deref().unwrap_or("path"), status)?;
+    let with_findings: Option<HashSet<usize>> =
+        catalogue.map(|catalogue| catalogue.documents(query).into_iter().collect());
+    let (passes, is_admitted) = (filter.test(status, now), query.test(status));
+    let mut found = Vec::new();
+    for (number, document) in status.documents.iter().enumerate() {
+        if with_findings
+            .as_ref()
+            .is_none_or(|set| set.contains(&number))
+            && passes(document)
+            && is_admitted(document)
+            && has_words(document, &words)
+        {
+            found.push(document);
+        }
+    }
+    sort_by_path(&mut found);
+    sort(
+        &mut found,
+        query.order(),
+        query.track.as_deref(),
+        status,
+        now,
+    )?;
     let paging = Paging::new(query, found.len());
     Ok(DocumentList {
         documents: paging.of(found.into_iter()).collect(),
         paging,
-        choices: choices(status),
+        choices: Choices::of(status),
+        mistake,
     })
 }
 
 impl Query {
+    /// The conditions that `corpus status` has too.
     pub(super) fn filter(&self) -> Filter {
+        let is_step = |state: &String| !OTHER_ROWS.contains(&state.as_str());
         Filter {
             collection: self.collection.clone(),
-            state: self.state.clone(),
+            state: self.state.clone().filter(is_step),
             track: self.track.clone(),
             who: self.who.as_ref().map(|who| who.trim().to_owned()),
             ready: self.show == Some(Condition::Ready),
@@ -86,44 +96,30 @@ impl Query {
         }
     }
 
-    /// The faults that have the wanted cause in some document. The overview counts them under it in all.
-    fn faults_of_cause<'a>(&self, evaluation: &'a Evaluation) -> HashSet<FaultKey<'a>> {
-        let Some(cause) = &self.cause else {
-            return HashSet::new();
+    /// The further conditions by which each figure of the overview leads to just the documents that it counts.
+    pub(super) fn test(&self, status: &Status) -> impl Fn(&DocumentStatus) -> bool {
+        let found_values = match self.state.as_deref() {
+            Some(OTHER_VALUES) => FoundValues::all(&status.documents),
+            _ => Vec::new(),
         };
-        let results = evaluation.results().iter();
-        results
-            .flat_map(|result| evaluation.findings_of(result))
-            .filter(|finding| finding.is_error() && cause_id(finding) == *cause)
-            .map(Finding::fault_key)
-            .collect()
-    }
-
-    /// The conditions by which each figure of the overview leads to just the documents that it counts.
-    pub(super) fn admits(
-        &self,
-        document: &DocumentStatus,
-        evaluation: &Evaluation,
-        faults: &HashSet<FaultKey<'_>>,
-    ) -> bool {
-        let is_wanted = |finding: &Finding| {
-            finding.is_error()
-                && self
-                    .code
-                    .as_ref()
-                    .is_none_or(|code| code == finding.code_name())
-                && (self.cause.is_none() || faults.contains(&finding.fault_key()))
-        };
-        let has_error = || {
-            evaluation
-                .result(&document.path)
-                .is_some_and(|result| evaluation.findings_of(result).any(is_wanted))
-        };
-        (self.workflow.is_none() || self.workflow == document.workflow)
-            && (self.show != Some(Condition::Failing) || is_failing(document))
-            && (self.show != Some(Condition::Warnings) || document.warnings > 0)
-            && ((self.code.is_none() && self.cause.is_none())
-                || (document.errors > 0 && has_error()))
+        let counts = |name: &str| self.track.as_ref().is_none_or(|track| track == name);
+        move |document| {
+            let mut tracks = document.tracks.iter();
+            let is_in_row = match self.state.as_deref() {
+                Some(NO_STEP) => {
+                    document.tracks.is_empty()
+                        || tracks.any(|state| counts(&state.name) && state.step.is_none())
+                }
+                Some(UNKNOWN_STEP) => step_kinds(&status.workflows, document)
+                    .any(|(track, kind)| counts(track) && kind == StepKind::Other),
+                Some(OTHER_VALUES) => found_values.iter().any(|values| values.is_rare(document)),
+                _ => true,
+            };
+            is_in_row
+                && (self.workflow.is_none() || self.workflow == document.workflow)
+                && (self.show != Some(Condition::Failing) || is_failing(document))
+                && (self.show != Some(Condition::Warnings) || document.warnings > 0)
+        }
     }
 }
 
@@ -134,7 +130,7 @@ pub(super) fn searched_text(document: &DocumentStatus) -> String {
         document.title.as_ref(),
         document.id.as_ref(),
     ];
-    Vec::from_iter(texts.into_iter().flatten().map(|text| folded(text))).join("\n")
+    Vec::from_iter(texts.into_iter().flatten().map(|text| searchable(text))).join("\n")
 }
 
 fn has_words(document: &DocumentStatus, words: &[String]) -> bool {
@@ -143,91 +139,4 @@ fn has_words(document: &DocumentStatus, words: &[String]) -> bool {
     }
     let text = searched_text(document);
     words.iter().all(|word| text.contains(word))
-}
-
-/// `documents` come sorted by path, which then settles ties.
-pub(super) fn sort(
-    documents: &mut [&DocumentStatus],
-    order: &str,
-    status: &Status,
-) -> Result<(), FilterError> {
-    let key = order.strip_prefix('-').unwrap_or(order);
-    match (key, key.strip_prefix("track:")) {
-        ("path", _) => {}
-        ("title", _) => documents.sort_by_cached_key(|document| {
-            folded(document.title.as_ref().unwrap_or(&document.path))
-        }),
-        ("changed", _) => documents.sort_by_cached_key(|document| {
-            last_second_of(document.last_change.as_ref()?.when.as_ref()?)
-        }),
-        ("condition", _) => documents.sort_by_cached_key(|document| {
-            (
-                Reverse(document.errors),
-                document.ready,
-                Reverse(document.warnings),
-            )
-        }),
-        (_, Some(track)) => {
-            documents.sort_by_cached_key(|&document| place_on(track, document, status))
-        }
-        _ => {
-            return Err(FilterError(format!(
-                "documents cannot be sorted by `{key}`; use path, title, changed, condition or track:NAME"
-            )));
-        }
-    }
-    if key != order {
-        documents.reverse();
-    }
-    Ok(())
-}
-
-/// Steps sort in the order of their track, and values outside a workflow by name.
-fn place_on<'a>(
-    track: &str,
-    document: &'a DocumentStatus,
-    status: &Status,
-) -> Option<(Option<usize>, &'a str)> {
-    let step = document
-        .tracks
-        .iter()
-        .find(|state| state.name == track)?
-        .step
-        .as_deref()?;
-    let outline = workflow_of(&status.workflows, document)
-        .and_then(|workflow| workflow.tracks.iter().find(|outline| outline.name == track));
-    Some((
-        outline.and_then(|outline| outline.steps.iter().position(|candidate| candidate == step)),
-        step,
-    ))
-}
-
-fn choices(status: &Status) -> Choices<'_> {
-    let (mut collections, mut found) = (BTreeSet::new(), BTreeSet::new());
-    for document in &status.documents {
-        collections.extend(&document.collection);
-        if document.workflow.is_none() {
-            found.extend(
-                document
-                    .tracks
-                    .iter()
-                    .filter_map(|state| state.step.as_ref()),
-            );
-        }
-    }
-    let declared = status
-        .workflows
-        .iter()
-        .flat_map(|workflow| &workflow.tracks)
-        .flat_map(|track| &track.steps);
-    let mut seen = BTreeSet::new();
-    let steps: Vec<_> = declared
-        .chain(found.into_iter().take(MOST_CHOICES))
-        .filter(|step| seen.insert(*step))
-        .collect();
-    Choices {
-        collections,
-        tracks: track_names(&status.documents),
-        steps,
-    }
 }

@@ -1,6 +1,7 @@
 //! The dashboard and its API over HTTP: read-only, and bounded in what one client can take.
 
 mod guard;
+mod parameters;
 mod routes;
 
 use std::convert::Infallible;

@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use axum::response::{IntoResponse, Response};
-use corpus_report::dashboard::{Dashboard, ICON, Page, PageError, Query, STYLE, Scan, View};
+use corpus_report::dashboard::{Dashboard, ICON, Page, PageError, STYLE, Scan, View};
 use hyper::header::{self, HeaderName, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::{StatusCode, Uri};
-use percent_encoding::percent_decode_str;
+use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use tokio::sync::Semaphore;
 
 use super::Scans;
 use super::guard::{Guard, Refusal};
+use super::parameters;
 use crate::Published;
 
 /// How many pages are made at once. The gate and the scans need the cores too.
@@ -66,6 +67,24 @@ impl Address {
         } else {
             typed(HTML, page.html(&self.top, has_siblings))
         }
+    }
+
+    /// A person who may see the dashboard can go on from a refusal to the pages of a repository.
+    fn refuse_within(&self, scans: &[Scan<'_>], refusal: Refusal) -> Response {
+        let scan = match scans {
+            [only] => Some(only),
+            _ => chosen(scans, self).ok(),
+        };
+        let Some(scan) = scan.filter(|_| !self.is_api) else {
+            return self.refuse(refusal);
+        };
+        let (mut home, has_siblings) = (self.top.clone(), scans.len() > 1);
+        if has_siblings {
+            home += &format!("r/{}/", utf8_percent_encode(scan.name, NON_ALPHANUMERIC));
+        }
+        let Refusal(status, cause) = refusal;
+        let page = Page::refusal_within(scan, &home, &cause);
+        (status, self.show(page, has_siblings)).into_response()
     }
 
     fn refuse(&self, Refusal(status, cause): Refusal) -> Response {
@@ -136,38 +155,40 @@ impl Routes {
         let job = tokio::task::spawn_blocking(move || {
             // The turn lasts as long as the work, even if the client has left.
             let _turn = turn;
-            self.page(&address, &request.uri)
+            let published = (self.scans)();
+            let scans = Vec::from_iter(published.iter().map(|published| scan(published)));
+            self.page(&scans, &address, &request.uri)
+                .unwrap_or_else(|refusal| address.refuse_within(&scans, refusal))
         });
         let failure =
             "corpus failed while making this page; please report this with the daemon's log";
-        job.await.unwrap_or_else(|_| {
-            Err(Refusal(
-                StatusCode::INTERNAL_SERVER_ERROR,
-                failure.to_owned(),
-            ))
-        })
+        job.await
+            .map_err(|_| Refusal(StatusCode::INTERNAL_SERVER_ERROR, failure.to_owned()))
     }
 
-    fn page(&self, address: &Address, uri: &Uri) -> Result<Response, Refusal> {
-        let published = (self.scans)();
-        let scans: Vec<Scan<'_>> = published.iter().map(|published| scan(published)).collect();
+    fn page(&self, scans: &[Scan<'_>], address: &Address, uri: &Uri) -> Result<Response, Refusal> {
         let has_siblings = scans.len() > 1;
         let view = match (address.is_api, address.page.as_str()) {
             (false, "") if has_siblings && address.repository.is_none() => {
-                return Ok(address.show(Page::repositories(&scans), false));
+                return Ok(address.show(Page::repositories(scans), false));
             }
-            (true, "repositories") => return Ok(address.show(Page::repositories(&scans), false)),
-            (true, "status") => return Ok(typed(JSON, chosen(&scans, address)?.status_json())),
+            (true, "repositories") => return Ok(address.show(Page::repositories(scans), false)),
+            (true, "status") => return Ok(typed(JSON, chosen(scans, address)?.status_json())),
             (false, "") | (true, "overview") => View::Overview,
             (_, "documents") => View::Documents,
             (_, "document") => View::Document,
+            (_, "causes") => View::Causes,
             (_, "pushes") => View::Pushes,
             _ => return Err(not_found("there is no such page".to_owned())),
         };
-        match self
-            .dashboard
-            .page(chosen(&scans, address)?, view, &query(uri)?)
-        {
+        let scan = chosen(scans, address)?;
+        let written = uri.query().unwrap_or_default();
+        let query = if address.is_api {
+            parameters::of_script(written)?
+        } else {
+            parameters::of_person(written)
+        };
+        match self.dashboard.page(scan, view, &query) {
             Ok(page) => Ok(address.show(page, has_siblings)),
             Err(error @ PageError::Query(_)) => {
                 Err(Refusal(StatusCode::BAD_REQUEST, error.to_string()))
@@ -220,25 +241,5 @@ fn chosen<'a>(scans: &'a [Scan<'a>], address: &Address) -> Result<&'a Scan<'a>, 
             "choose a repository; this daemon has {}",
             addresses.join(", ")
         ))
-    })
-}
-
-/// A form sends its empty fields too, and those ask for nothing.
-fn query(uri: &Uri) -> Result<Query, Refusal> {
-    let is_filled = |pair: &&str| {
-        pair.split_once('=')
-            .is_some_and(|(_, value)| !value.is_empty())
-    };
-    let filled: Vec<&str> = uri
-        .query()
-        .unwrap_or_default()
-        .split('&')
-        .filter(is_filled)
-        .collect();
-    serde_urlencoded::from_str(&filled.join("&")).map_err(|error| {
-        Refusal(
-            StatusCode::BAD_REQUEST,
-            format!("the address is not valid: {error}"),
-        )
     })
 }

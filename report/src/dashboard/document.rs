@@ -1,5 +1,7 @@
 //! One document: where it stands, its findings in their source lines, and its timeline.
 
+use std::collections::BTreeMap;
+
 use corpus_analysis::counts::workflow_of;
 use corpus_analysis::qa::Links;
 use corpus_analysis::timeline::{DocumentLog, Event};
@@ -9,7 +11,7 @@ use corpus_snapshot::StoreError;
 use serde_json::{Value, json};
 
 use super::{PageError, Scan};
-use crate::findings::{RecentSources, finding_json};
+use crate::findings::{RecentSources, explanation, finding_json};
 use crate::status::Row;
 
 pub(super) const MOST_FINDINGS: usize = 200;
@@ -34,7 +36,9 @@ pub(super) fn document(scan: &Scan<'_>, path: &str) -> Result<Value, PageError> 
     let log = DocumentLog::build(scan.corpus, scan.revision, path);
     let details = Details::new(scan, &documents[index], log);
     let findings = details.quote(MOST_FINDINGS, &*scan.corpus.snapshot(scan.revision)?, None);
-    Ok(details.content(scan, &findings, &details.events))
+    let mut content = details.content(scan, &findings, &details.events);
+    content["explanations"] = details.explanations(MOST_FINDINGS);
+    Ok(content)
 }
 
 impl<'a> Details<'a> {
@@ -77,6 +81,14 @@ impl<'a> Details<'a> {
         each.collect()
     }
 
+    /// How to fix the first `count` findings, by their codes.
+    pub fn explanations(&self, count: usize) -> Value {
+        let findings = self.findings.iter().take(count);
+        let each = findings.map(|finding| (finding.code_name(), finding.code()));
+        let codes = BTreeMap::from_iter(each).into_iter();
+        Value::from_iter(codes.map(|(name, code)| (name, explanation(code))))
+    }
+
     /// The content of a page that shows these of the findings and events.
     pub fn content(&self, scan: &Scan<'_>, findings: &[Value], events: &[Event]) -> Value {
         json!({
@@ -100,6 +112,14 @@ fn with_source(finding: &Finding, sources: &mut RecentSources<'_>) -> Value {
     entry["source"] = excerpt(&finding.place.path, finding.range(), CONTEXT);
     for (index, related) in finding.related_ranges().enumerate() {
         entry["related"][index]["source"] = excerpt(&related.place.path, related.range, 0);
+    }
+    let automatic = finding.automatic_fix();
+    if let Some(index) = finding
+        .fixes()
+        .iter()
+        .position(|fix| Some(fix) == automatic)
+    {
+        entry["fixes"][index]["automatic"] = true.into();
     }
     entry
 }

@@ -16,8 +16,8 @@ use corpus_snapshot::StoreError;
 use jiff::{Timestamp, ZonedDateTime};
 use serde_json::{Value, json};
 
-pub(crate) use self::site::page_of;
 pub use self::site::{Site, SiteOptions};
+pub(crate) use self::site::{page_of, page_of_causes};
 use crate::status::{Filter, FilterError, Format, Source, StatusReport};
 use crate::templates::render;
 
@@ -56,6 +56,8 @@ pub enum View {
     Document,
     /// A part of the push journal.
     Pushes,
+    /// The causes of errors, warnings and other findings.
+    Causes,
 }
 
 /// Why there is no page.
@@ -76,6 +78,8 @@ pub enum PageError {
 pub struct Page {
     template: &'static str,
     content: Value,
+    /// The relative URL of the repository's overview, unless the page is next to that.
+    home: String,
 }
 
 /// Makes pages, and remembers of each repository what is slow to work out.
@@ -118,6 +122,11 @@ impl Dashboard {
     /// One view of a repository. This may read git history, and so may take a while.
     pub fn page(&self, scan: &Scan<'_>, view: View, query: &Query) -> Result<Page, PageError> {
         let now = ZonedDateTime::now();
+        let query = &query.clone().with_known_order(scan.status);
+        let catalogue = || {
+            self.overviews
+                .catalogue(scan.name, scan.evaluation, scan.status)
+        };
         let mut page = match view {
             View::Overview => {
                 let overview = self.overviews.overview(
@@ -131,12 +140,16 @@ impl Dashboard {
                 Page::new("dashboard/overview.html", json!(overview))
             }
             View::Documents => {
-                let found = search(scan.status, scan.evaluation, query, now.timestamp())?;
-                Page::new(
-                    "dashboard/documents.html",
-                    list::documents(&found, scan.status, query),
-                )
+                let (catalogue, now) = (query.names_findings().then(catalogue), now.timestamp());
+                let found = search(scan.status, catalogue.as_deref(), query, now)?;
+                let mut content = list::documents(&found, scan.status, query, now);
+                content["cause"] = json!(catalogue.as_ref().and_then(|all| all.cause(query)));
+                Page::new("dashboard/documents.html", content)
             }
+            View::Causes => Page::new(
+                "dashboard/causes.html",
+                list::causes(&catalogue().list(query), query),
+            ),
             View::Document => Page::new(
                 "dashboard/document.html",
                 document::document(scan, query.path().unwrap_or_default())?,
@@ -147,6 +160,9 @@ impl Dashboard {
             }
         };
         page.content["repository"] = scan.description(&now);
+        if !query.ignored().is_empty() {
+            page.content["ignored"] = query.ignored().into();
+        }
         Ok(page)
     }
 }
@@ -154,7 +170,11 @@ impl Dashboard {
 impl Page {
     fn new(template: &'static str, mut content: Value) -> Self {
         content["version"] = crate::json::VERSION.into();
-        Self { template, content }
+        Self {
+            template,
+            content,
+            home: String::new(),
+        }
     }
 
     /// The repositories of a daemon, each of which has its pages under `r/NAME/`.
@@ -179,12 +199,25 @@ impl Page {
         Self::new("dashboard/refusal.html", json!({ "error": message }))
     }
 
+    /// A refusal that links to the pages of `scan`. `home` is the relative URL of its overview, and ends in `/`.
+    pub fn refusal_within(scan: &Scan<'_>, home: &str, message: &str) -> Self {
+        let mut page = Self::refusal(message);
+        page.content["repository"] = scan.description(&ZonedDateTime::now());
+        page.home = home.to_owned();
+        page
+    }
+
     /// `top` is the relative URL of the daemon's first page, such as `./` or `../../`.
     /// With `has_siblings`, the page links there as the list of repositories.
     pub fn html(mut self, top: &str, has_siblings: bool) -> String {
         self.content["top"] = top.into();
-        self.content["pages"] =
-            json!({ "overview": "./", "list": "documents", "pushes": "pushes" });
+        let home = &self.home;
+        self.content["pages"] = json!({
+            "overview": if home.is_empty() { "./" } else { home },
+            "list": format!("{home}documents"),
+            "causes": format!("{home}causes"),
+            "pushes": format!("{home}pushes"),
+        });
         self.content["has_siblings"] = has_siblings.into();
         render(self.template, &self.content)
     }

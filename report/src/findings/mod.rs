@@ -2,6 +2,7 @@
 
 mod by_cause;
 mod compat;
+mod explanation;
 mod format;
 mod github;
 mod gitlab;
@@ -23,6 +24,8 @@ pub use corpus_analysis::qa::Links;
 use corpus_checks::{Evaluation, Snapshot, Summary};
 use corpus_finding::{Fault, Finding, Listing, distinct_faults};
 
+pub use self::explanation::explanation;
+pub(crate) use self::explanation::explanation_html;
 pub use self::format::Format;
 pub use self::github::annotation;
 pub use self::json::finding_json;

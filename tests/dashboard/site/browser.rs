@@ -45,6 +45,11 @@ fn a_reader_finds_a_faulty_line_in_the_bodleian_catalogue() {
             (browser.texts(".pager .faint") == ["Page 1 of 12"]).then_some(())
         });
 
+        browser.fill("page", "7");
+        browser.evaluate("document.querySelector('.jump button').click()");
+        assert_eq!(browser.texts(".pages"), ["1 … 6 7 8 … 12"]);
+        assert!(browser.fits());
+
         browser.fill("search", "LYELL");
         assert_eq!(browser.texts("#list h1"), ["6 documents"]);
         browser.choose("show", "failing");
@@ -95,16 +100,16 @@ fn a_site_works_from_disk_and_without_scripts_and_text_stays_text() {
 
     let query = "code=<img src=code>&state=<img src=state>&sort=<img src=sort>&cause=0&fbclid=1";
     browser.open(&format!("{address}documents.html?{query}"));
-    let notes = [
-        "<img src=code>",
-        "<img src=state>",
-        "ignored: sort=<img src=sort>",
-    ];
+    let notes = ["<img src=state>", "ignored: sort=<img src=sort>"];
     shows(&mut browser, &notes);
     shows(
         &mut browser,
         &["No document matches", "may have been fixed"],
     );
+    browser.open(&format!("{address}documents.html?code=<img src=code>"));
+    shows(&mut browser, &["<img src=code>"]);
+    browser.follow("Causes");
+    shows(&mut browser, &["<img src=value>"]);
     assert_eq!(browser.complaints, [""; 0]);
 
     site.folder.remove("list-data.js");

@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
+pub use self::host::host;
 use super::{get, large_edition, serve};
 use crate::status::hostile;
 use crate::support::edition::{edition, poem};
@@ -31,15 +32,15 @@ fn files_in(folder: &Path) -> BTreeMap<String, String> {
 }
 
 /// A site that was written next to its corpus.
-struct Site {
+pub struct Site {
     folder: Folder,
-    files: BTreeMap<String, String>,
+    pub files: BTreeMap<String, String>,
     run: Run,
 }
 
 impl Site {
     #[track_caller]
-    fn of(corpus: &Folder, options: &[&str]) -> Self {
+    pub fn of(corpus: &Folder, options: &[&str]) -> Self {
         let folder = corpus.sibling("site");
         let arguments = [&["site", "--out", "../site"], options].concat();
         let run = corpus.corpus(&arguments).exits(0);
@@ -84,6 +85,7 @@ fn the_pages_are_those_of_the_daemon_apart_from_their_links() {
     };
     for (page, target) in [
         (site.files["index.html"].as_str(), "/"),
+        (site.files["causes.html"].as_str(), "/causes"),
         (site.page("poems/q17.xml"), "/document?path=poems/q17.xml"),
         (site.page("poems/p3.xml"), "/document?path=poems/p3.xml"),
     ] {
@@ -120,7 +122,7 @@ fn every_link_is_relative_and_leads_to_a_file_with_a_harmless_name() {
         let file = site.folder.path.join(path);
         for attribute in [" href=\"", " src=\"", " action=\""] {
             for link in text.split(attribute).skip(1) {
-                let target = link.split(['"', '?']).next().unwrap();
+                let target = link.split(['"', '?', '#']).next().unwrap();
                 let is_file = file.with_file_name(target).is_file();
                 let works = target.is_empty() || (is_file && !target.starts_with('/'));
                 assert!(works, "{path}: {target}");
@@ -228,9 +230,44 @@ fn long_pages_are_cut_to_the_size_of_the_site_and_say_so() {
     let page = site.page("poems/q7.xml");
     let shown = page.matches("<article").count();
     assert!(shown > 20 && page.contains(&format!("and {} more,", 150 - shown)));
+    let advice = "causes/pointer-dangling-error-1.html";
+    assert!(page.contains(&format!(r#"href="../{advice}">How to fix"#)));
+    assert!(site.files[advice].contains("Use the suggested target"));
+    assert!(!page.contains("Use the suggested target"));
+    assert!(
+        site.page("poems/p4.xml")
+            .contains("Use the suggested target")
+    );
     let page = site.page("poems/p1.xml");
     let left_out = 2001 - page.matches(r#"class="entry""#).count();
     assert!(page.contains(&format!("1 older commit and {left_out} older entries")));
     assert_eq!(site.page("poems/p4.xml").matches("<article").count(), 5);
     site.run.says("within 1 MB").says("for 21 documents");
+}
+
+#[test]
+fn all_causes_have_pages_as_far_as_the_size_of_the_site_allows() {
+    let folder = edition();
+    for number in 0..10 {
+        let keys = (0..90).map(|key| format!(r#"<persName key="k{number}x{key}"/>"#));
+        let body = format!("<l>\n{}</l>", Vec::from_iter(keys).join("\n"));
+        let id = format!("q{number}");
+        folder.write(&format!("poems/{id}.xml"), poem(&id, &["created"], &body));
+    }
+    let causes_in = |site: &Site| -> usize {
+        let pages = site
+            .files
+            .iter()
+            .filter(|file| file.0.starts_with("causes/"));
+        let links = pages.flat_map(|(_, text)| text.split("?cause=").skip(1));
+        let is_known = |link: &&str| site.files["list-data.js"].contains(&link[..16]);
+        links.filter(is_known).count()
+    };
+    assert_eq!(causes_in(&Site::of(&folder, &[])), 900);
+
+    let site = Site::of(&folder, &["--max-size", "1"]);
+    assert!(site.files.values().map(String::len).sum::<usize>() <= 1_000_000);
+    let left_out = 900 - causes_in(&site);
+    assert!(site.mentions(&format!("no room for {left_out} rarer causes")));
+    site.run.says(&format!("leaves out {left_out} rare causes"));
 }

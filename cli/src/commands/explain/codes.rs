@@ -1,25 +1,14 @@
-//! What each finding means. The long text is that of the manual, so the two cannot differ.
+//! What each finding means.
 
 use std::io::{self, Write};
 
 use corpus_finding::{Code, Family};
+use corpus_report::findings::explanation;
 use corpus_report::text::STRONG;
-use include_dir::{Dir, include_dir};
-
-static PAGES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/../docs/findings");
-
-/// What stands under the heading `## family/name` on the family's page.
-fn section(code: Code) -> Option<&'static str> {
-    let page = PAGES.get_file(format!("{}.md", code.family()))?;
-    let parts = page.contents_utf8()?.split("\n## ");
-    let mut sections = parts.filter_map(|part| part.split_once('\n'));
-    let (_, text) = sections.find(|(heading, _)| heading.trim() == code.name())?;
-    Some(text.trim())
-}
 
 pub fn write_sections(codes: &[Code], out: &mut dyn Write) -> io::Result<()> {
     let explained = |code: &Code| {
-        let text = section(*code).unwrap_or(code.summary());
+        let text = explanation(*code);
         format!("{STRONG}{code}{STRONG:#}\n\n{text}\n")
     };
     let each: Vec<String> = codes.iter().map(explained).collect();

@@ -1,7 +1,8 @@
 //! The pages of all documents, within a given number of bytes.
 //!
 //! Each page gets an equal share. What the short pages leave is shared again among the long ones.
-//! A page that is still too long shows its first findings and its newest history.
+//! A page that is still too long links to the explanations of its findings and does not repeat them.
+//! If that is not enough, it shows its first findings and its newest history.
 
 use corpus_analysis::qa::Links;
 use corpus_analysis::timeline::{Event, Timelines};
@@ -92,11 +93,15 @@ impl<'a> DocumentPages<'a> {
         let (commits, entries) = count(&details.events);
         let whole = (findings * LINES_PER_FINDING).max(commits + entries);
         let (mut lines, mut may_grow) = (whole.min(share / USUAL_LINE), true);
+        let mut may_explain = findings > 0;
         loop {
+            let explains = may_explain && lines == whole;
             let shown = findings.min(lines.div_ceil(LINES_PER_FINDING));
-            let file = self.page(details, frame, shown, lines);
+            let file = self.page(details, frame, shown, lines, explains);
             let size = file.1.len();
-            if size > share && lines > 0 {
+            if size > share && explains {
+                may_explain = false;
+            } else if size > share && lines > 0 {
                 (lines, may_grow) = (lines * share / size, false);
             } else if may_grow && lines < whole {
                 lines = whole.min(2 * lines + 1);
@@ -113,12 +118,16 @@ impl<'a> DocumentPages<'a> {
         frame: &Frame,
         findings: usize,
         lines: usize,
+        explains: bool,
     ) -> (String, String) {
         let (path, events) = (&details.document.path, newest(&details.events, lines));
         let (all, shown) = (count(&details.events), count(&events));
         let findings = details.quote(findings, self.snapshot, Some(self.links));
         let mut content = details.content(self.scan, &findings, &events);
         content["left_out"] = json!({ "commits": all.0 - shown.0, "entries": all.1 - shown.1 });
+        if explains {
+            content["explanations"] = details.explanations(findings.len());
+        }
         content["link"] = json!(self.links.to(path, 1, 1));
         frame.file(&page_of(path), "dashboard/document.html", content)
     }

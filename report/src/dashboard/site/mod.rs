@@ -1,5 +1,6 @@
 //! The dashboard as static files, for a host that runs no program.
 
+mod causes;
 mod documents;
 mod list;
 mod names;
@@ -15,7 +16,7 @@ use jiff::ZonedDateTime;
 use serde_json::{Value, json};
 
 use self::documents::DocumentPages;
-pub(crate) use self::names::page_of;
+pub(crate) use self::names::{page_of, page_of_causes};
 use self::privacy::without_mail_addresses;
 use super::{ICON, PageError, STYLE, Scan};
 use crate::templates::render;
@@ -26,6 +27,8 @@ const MEGABYTE: usize = 1_000_000;
 const USUAL_SIZE: usize = 75 * MEGABYTE;
 /// A larger corpus gets more room, or its pages would show nothing.
 const USUAL_DOCUMENTS: usize = 11_000;
+/// The causes may take one in this many of a site's bytes.
+const SHARE_OF_CAUSES: usize = 4;
 const MOST_PUSHES: usize = 200;
 const VERDICTS: [Outcome; 5] = [
     Outcome::Accepted,
@@ -70,6 +73,7 @@ impl Frame {
         content["pages"] = json!({
             "overview": format!("{top}{}", names::OVERVIEW),
             "list": format!("{top}{}", names::LIST),
+            "causes": format!("{top}{}", names::CAUSES),
             "pushes": self.has_pushes.then(|| format!("{top}{}", names::PUSHES)),
         });
         content["top"] = top.into();
@@ -111,7 +115,25 @@ impl Site {
         };
         frame.repository["notices"] = json!([]);
 
-        let overview = OverviewCache::default().overview(
+        let count = scan.status.documents.len();
+        let usual_size = USUAL_SIZE.max(USUAL_SIZE / USUAL_DOCUMENTS * count);
+        let max_size = options.max_size.unwrap_or(usual_size);
+        let limit = max_size.div_ceil(MEGABYTE);
+
+        let cache = OverviewCache::default();
+        let catalogue = cache.catalogue(scan.name, scan.evaluation, scan.status);
+        let most_causes = causes::most_that_fit(&catalogue, max_size / SHARE_OF_CAUSES);
+        let codes = catalogue.codes.iter();
+        let rare = codes.map(|code| code.causes.len().saturating_sub(most_causes));
+        let rare: usize = rare.sum();
+        if rare > 0 {
+            notices.push(format!(
+                "to keep the site within {limit} MB, the list of causes leaves out {}; its pages say so, and --max-size allows more",
+                counted(rare, "rare cause")
+            ));
+        }
+
+        let overview = cache.overview(
             scan.name,
             corpus,
             scan.revision,
@@ -126,18 +148,21 @@ impl Site {
             ("icon.svg".to_owned(), ICON.to_owned()),
             frame.file(names::OVERVIEW, "dashboard/overview.html", json!(overview)),
         ];
-        files.extend(list::files(scan, &overview, &frame, now.timestamp())?);
+        files.extend(list::files(
+            scan,
+            &catalogue,
+            most_causes,
+            &frame,
+            now.timestamp(),
+        )?);
+        files.extend(causes::files(&catalogue, most_causes, &frame));
         for (path, content) in pushes {
             files.push(frame.file(&path, "dashboard/pushes.html", content));
         }
 
-        let count = scan.status.documents.len();
-        let usual_size = USUAL_SIZE.max(USUAL_SIZE / USUAL_DOCUMENTS * count);
-        let max_size = options.max_size.unwrap_or(usual_size);
         let mut site = Self { files, notices };
         let (pages, cut) = documents.render(&frame, max_size.saturating_sub(site.size()));
         site.files.extend(pages);
-        let limit = max_size.div_ceil(MEGABYTE);
         if cut > 0 {
             site.notices.push(format!(
                 "to keep the site within {limit} MB, findings or older history are left out for {}; each such page says so, and --max-size allows more",

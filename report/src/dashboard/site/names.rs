@@ -4,6 +4,7 @@ use corpus_checks::{file_name, sha256_hex};
 
 pub(super) const OVERVIEW: &str = "index.html";
 pub(super) const LIST: &str = "documents.html";
+pub(super) const CAUSES: &str = "causes.html";
 pub(super) const PUSHES: &str = "pushes.html";
 
 const LONGEST_HINT: usize = 32;
@@ -23,4 +24,10 @@ pub(crate) fn page_of(path: &str) -> String {
     let hint: String = letters.take(LONGEST_HINT).collect();
     let hash = &sha256_hex(path.as_bytes())[..HASH_DIGITS];
     format!("document/{}{hash}.html", hint.to_ascii_lowercase())
+}
+
+/// A page of the causes that have one code and one severity. `page` is counted from 1.
+pub(crate) fn page_of_causes(code: &str, severity: &str, page: usize) -> String {
+    let code = code.replace(|character: char| !character.is_ascii_alphanumeric(), "-");
+    format!("causes/{code}-{severity}-{page}.html")
 }
