@@ -5,6 +5,7 @@ mod causes;
 pub mod chromium;
 mod counts;
 mod list;
+mod review;
 mod site;
 mod varied;
 

@@ -2,19 +2,24 @@
 
 use std::collections::BTreeMap;
 
-use corpus_analysis::counts::workflow_of;
+use corpus_analysis::changes::{Comparer, DocumentChanges};
+use corpus_analysis::counts::{in_review, workflow_of};
 use corpus_analysis::qa::Links;
-use corpus_analysis::timeline::{DocumentLog, Event};
-use corpus_checks::{DocumentStatus, Snapshot};
+use corpus_analysis::timeline::{DocumentLog, Event, Timelines};
+use corpus_checks::{Checker, DocumentStatus, Snapshot};
 use corpus_finding::{Finding, TextRange};
+use corpus_repository::CheckOptions;
 use corpus_snapshot::StoreError;
 use serde_json::{Value, json};
 
 use super::{PageError, Scan};
+use crate::changes::View;
 use crate::findings::{RecentSources, explanation, finding_json};
 use crate::status::Row;
 
 pub(super) const MOST_FINDINGS: usize = 200;
+/// Of the changes since the last review: the passages, and as many changes to the markup.
+pub(super) const MOST_CHANGES: usize = 200;
 /// The lines shown above and below a finding.
 const CONTEXT: u32 = 2;
 const LONGEST_LINE: usize = 300;
@@ -26,6 +31,8 @@ pub(super) struct Details<'a> {
     pub findings: Vec<&'a Finding>,
     pub events: Vec<Event>,
     notices: Vec<String>,
+    /// What changed since the last review, if it waits for one.
+    review: Option<Vec<DocumentChanges>>,
 }
 
 pub(super) fn document(scan: &Scan<'_>, path: &str) -> Result<Value, PageError> {
@@ -33,11 +40,19 @@ pub(super) fn document(scan: &Scan<'_>, path: &str) -> Result<Value, PageError> 
     let index = documents
         .binary_search_by(|document| document.path.as_str().cmp(path))
         .map_err(|_| PageError::NoDocument(path.to_owned()))?;
-    let log = DocumentLog::build(scan.corpus, scan.revision, path);
-    let details = Details::new(scan, &documents[index], log);
+    let read = || {
+        let checker = scan
+            .corpus
+            .checker(scan.revision, &CheckOptions::default())?;
+        let timelines = Timelines::new(scan.corpus, &checker, scan.revision, &[path])?;
+        let details = Details::new(scan, &documents[index], timelines.of(path));
+        Ok(details.with_review(scan, &checker, &timelines))
+    };
+    let details = read().unwrap_or_else(|error| Details::new(scan, &documents[index], Err(error)));
     let findings = details.quote(MOST_FINDINGS, &*scan.corpus.snapshot(scan.revision)?, None);
     let mut content = details.content(scan, &findings, &details.events);
     content["explanations"] = details.explanations(MOST_FINDINGS);
+    content["review"] = details.review(MOST_CHANGES);
     Ok(content)
 }
 
@@ -60,7 +75,44 @@ impl<'a> Details<'a> {
             findings,
             events,
             notices,
+            review: None,
         }
+    }
+
+    /// Adds what a reviewer must read. `checker` and `timelines` are those of the scan's revision.
+    pub fn with_review(
+        self,
+        scan: &Scan<'_>,
+        checker: &Checker,
+        timelines: &Timelines<'_>,
+    ) -> Self {
+        let waiting = in_review(&scan.status.workflows, self.document);
+        let waiting = Vec::from_iter(waiting.map(|track| track.name.as_str()));
+        if waiting.is_empty() || scan.corpus.git().is_none() {
+            return self;
+        }
+        let comparer = Comparer {
+            corpus: scan.corpus,
+            revision: scan.revision,
+            checker,
+        };
+        let review = Some(comparer.for_review(timelines, &self.document.path, &waiting));
+        Self { review, ..self }
+    }
+
+    /// The rows that the longest list of changes needs.
+    pub fn change_count(&self) -> usize {
+        let each = self.review.iter().flatten().map(|it| &it.diff.changes);
+        let longest = each.map(|it| it.text.len().max(it.markup.len())).max();
+        longest.unwrap_or(0).min(MOST_CHANGES)
+    }
+
+    /// The first `count` rows of each list of changes.
+    pub fn review(&self, count: usize) -> Value {
+        let views = |all: &Vec<DocumentChanges>| {
+            Vec::from_iter(all.iter().map(|changes| View::of(changes, Some(count))))
+        };
+        json!(self.review.as_ref().map(views))
     }
 
     /// The first `count` findings with their source lines.

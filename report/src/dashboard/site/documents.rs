@@ -13,7 +13,7 @@ use serde_json::json;
 
 use super::{Frame, page_of};
 use crate::dashboard::Scan;
-use crate::dashboard::document::{Details, MOST_FINDINGS};
+use crate::dashboard::document::{Details, MOST_CHANGES, MOST_FINDINGS};
 
 /// The length of a page is counted in lines of the timeline. A finding counts as this many.
 const LINES_PER_FINDING: usize = 3;
@@ -45,7 +45,8 @@ impl<'a> DocumentPages<'a> {
             let each = scan.status.documents.par_iter().map(|document| {
                 let log = timelines.of(&document.path);
                 let gap = log.as_ref().ok().and_then(|log| log.gap);
-                (gap, Details::new(scan, document, log))
+                let details = Details::new(scan, document, log);
+                (gap, details.with_review(scan, checker, &timelines))
             });
             each.unzip()
         });
@@ -92,6 +93,7 @@ impl<'a> DocumentPages<'a> {
         let findings = details.findings.len().min(MOST_FINDINGS);
         let (commits, entries) = count(&details.events);
         let whole = (findings * LINES_PER_FINDING).max(commits + entries);
+        let whole = whole.max(details.change_count());
         let (mut lines, mut may_grow) = (whole.min(share / USUAL_LINE), true);
         let mut may_explain = findings > 0;
         loop {
@@ -106,7 +108,8 @@ impl<'a> DocumentPages<'a> {
             } else if may_grow && lines < whole {
                 lines = whole.min(2 * lines + 1);
             } else {
-                let is_cut = shown < findings || lines < commits + entries;
+                let is_cut =
+                    shown < findings || lines < (commits + entries).max(details.change_count());
                 return Rendered { file, is_cut };
             }
         }
@@ -128,6 +131,7 @@ impl<'a> DocumentPages<'a> {
         if explains {
             content["explanations"] = details.explanations(findings.len());
         }
+        content["review"] = details.review(lines.min(MOST_CHANGES));
         content["link"] = json!(self.links.to(path, 1, 1));
         frame.file(&page_of(path), "dashboard/document.html", content)
     }
