@@ -246,6 +246,7 @@ fn the_approval_of_a_single_value_is_the_commit_that_set_it() {
         ("done", "two"),
         ("<", "x"),
         ("done", "three"),
+        ("review", "asked"),
         ("draft", "four"),
         ("review", "five"),
     ] {

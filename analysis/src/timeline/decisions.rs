@@ -105,7 +105,10 @@ impl Timelines<'_> {
         track: &Track,
         sought: Sought<'_>,
     ) -> Result<Latest, StoreError> {
-        let counts = |it: &TrackEntry<'_>| it.is_approval || (it.is_send_back && sought.send_backs);
+        let counts = |it: &TrackEntry<'_>| {
+            let from = it.from.and_then(|from| track.position(from));
+            it.is_approval || (sought.send_backs && is_send_back(track, from, it.step))
+        };
         let decisions = Vec::from_iter(track.entries(&subject.history).filter(counts));
         let file_of = |element: &Node<'_>| uri::to_path(&element.location().uri);
         for decision in decisions.into_iter().rev() {
@@ -147,13 +150,14 @@ impl Timelines<'_> {
                 return Latest::Unknown(HistoryGap::Partial);
             };
             let Some(now) = now else { continue };
+            let step = track.steps[now].as_str();
             let before: Result<Vec<_>, _> = change.before.iter().map(|it| position(*it)).collect();
             let Ok(before) = before else {
                 return Latest::Unknown(HistoryGap::Partial);
             };
-            let went_back = sought.send_backs && before.iter().any(|then| *then > Some(now));
+            let went_back =
+                sought.send_backs && before.iter().any(|then| is_send_back(track, *then, step));
             if !before.contains(&Some(now)) && (now + 1 == track.steps.len() || went_back) {
-                let step = track.steps[now].as_str();
                 let entry = track.entries(&subject.history).filter(|it| it.step == step);
                 return self.decision(subject, (track, step), &change.commit, entry.last());
             }
@@ -191,6 +195,14 @@ impl Timelines<'_> {
             index: entry.map(|it| it.index),
         }))
     }
+}
+
+/// Editors too move a track back: they reopen approved work, or ask for a new review. They often edit the
+/// text in the same commit, and a comparison with that commit would hide those edits.
+fn is_send_back(track: &Track, from: Option<usize>, to: &str) -> bool {
+    from > track.position(to)
+        && from != Some(track.steps.len() - 1)
+        && !track.review.iter().any(|step| step == to)
 }
 
 /// The clone lacks a version.
