@@ -81,3 +81,13 @@ fn a_finding_says_how_to_fix_it_as_explain_does() {
     assert_eq!(page.matches("How to fix this").count(), 2);
     assert_eq!(page.matches("corpus schema show").count(), 1);
 }
+
+#[test]
+fn a_finding_about_no_document_promises_no_list() {
+    let folder = edition();
+    folder.write("notes.txt", "").write("NOTES.txt", "");
+    let (_daemon, address) = serve(&folder, "");
+    get(&address, "/causes")
+        .says("outside the documents")
+        .omits("?cause=");
+}
