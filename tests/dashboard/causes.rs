@@ -85,7 +85,7 @@ fn a_finding_says_how_to_fix_it_as_explain_does() {
 #[test]
 fn a_finding_about_no_document_promises_no_list() {
     let folder = edition();
-    folder.write("notes.txt", "").write("NOTES.txt", "");
+    folder.write("cafe\u{301}.txt", "");
     let (_daemon, address) = serve(&folder, "");
     get(&address, "/causes")
         .says("outside the documents")

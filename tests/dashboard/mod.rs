@@ -217,7 +217,7 @@ fn several_repositories_share_a_dashboard() {
     });
     get(&address, "/")
         .exits(200)
-        .says("r/edition/")
+        .says(r#"r/edition/documents?show=waiting">1 waiting"#)
         .says("r/old%20letters/");
     get(&address, "/r/old%20letters/")
         .exits(200)
