@@ -85,8 +85,15 @@ fn a_finding_says_how_to_fix_it_as_explain_does() {
 #[test]
 fn a_finding_about_no_document_promises_no_list() {
     let folder = edition();
-    folder.write("cafe\u{301}.txt", "");
-    let (_daemon, address) = serve(&folder, "");
+    // Only git has both names, because some file systems cannot.
+    let blob = folder.git(&["rev-parse", "HEAD:corpus.toml"]);
+    for name in ["notes.txt", "NOTES.txt"] {
+        let entry = format!("100644,{},{name}", blob.trim());
+        folder.git(&["update-index", "--add", "--cacheinfo", &entry]);
+    }
+    folder.git(&["commit", "-qm", "Add notes"]);
+    let server = folder.bare_origin();
+    let (_daemon, address) = serve(&server, "");
     get(&address, "/causes")
         .says("outside the documents")
         .omits("?cause=");
