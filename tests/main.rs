@@ -19,6 +19,7 @@ mod init;
 mod limits;
 mod lsp;
 mod mail;
+mod merging;
 mod packaging;
 mod query;
 mod quick_fixes;

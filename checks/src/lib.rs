@@ -83,6 +83,12 @@ pub mod live {
     pub use crate::policies::live::*;
 }
 
+/// The conflicts of a git merge that need no person. Internal to `corpus`.
+#[doc(hidden)]
+pub mod merging {
+    pub use crate::policies::editing::merging::{Conflict, LineMerge, Resolution, Resolved};
+}
+
 /// Searching the documents with an XPath.
 pub mod query {
     pub use crate::passes::query::{Match, Search, Searched, XPathMistake};

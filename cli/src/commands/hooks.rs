@@ -30,9 +30,9 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 enum Action {
-    /// Install the gate in a bare repository, or the client hooks in a clone
+    /// Install the gate in a bare repository, or the client hooks and the merge driver in a clone
     Install,
-    /// Remove the hooks of corpus, and restore the hooks and settings that were there before
+    /// Remove the hooks and the merge driver of corpus, and restore the hooks and settings that were there before
     Uninstall,
     /// Print the pre-receive hook, for a host that keeps hooks outside the repository
     Script,

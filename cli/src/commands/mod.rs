@@ -15,6 +15,7 @@ mod init;
 mod log;
 mod lsp;
 mod mark;
+mod merge_driver;
 mod query;
 mod refs;
 mod rename;
@@ -63,6 +64,8 @@ pub enum Command {
     Hooks(hooks::Arguments),
     /// Run the check of a git hook. The installed hooks call this command
     Hook(hook::Arguments),
+    /// Merge two versions of an XML file. Git calls this command after `corpus hooks install`
+    MergeDriver(merge_driver::Arguments),
     /// Watch repositories, serve the dashboard and send reports, until stopped
     Daemon(daemon::Arguments),
     /// Run the language server, which shows findings in an editor while you type
@@ -98,6 +101,7 @@ impl Command {
             Self::Schema(arguments) => schema::run(arguments, context),
             Self::Hooks(arguments) => hooks::run(arguments, context),
             Self::Hook(arguments) => hook::run(arguments, context),
+            Self::MergeDriver(arguments) => merge_driver::run(arguments, context),
             Self::Daemon(arguments) => daemon::run(arguments, context),
             Self::Lsp(arguments) => lsp::run(arguments, context),
             Self::Report(arguments) => report::run(arguments, context),

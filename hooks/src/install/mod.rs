@@ -1,6 +1,7 @@
 //! Puts hooks in place and takes them away, leaving other hooks as they were.
 
 mod detection;
+mod merge_driver;
 mod prospects;
 mod script;
 
@@ -34,7 +35,7 @@ pub fn server_script(program: &Path) -> String {
     .text()
 }
 
-/// Installs the hooks of one repository: the gate in a bare one, the client hooks in a clone.
+/// Installs the hooks of one repository: the gate in a bare one, the client hooks and the merge driver in a clone.
 pub struct Installer<'a> {
     corpus: &'a Corpus,
     git: &'a Git,
@@ -181,6 +182,8 @@ impl<'a> Installer<'a> {
             }
             done.extend(self.host_advice().map(str::to_owned));
             done.extend(self.state_warnings());
+        } else {
+            done.extend(merge_driver::register(self.corpus, self.git, program)?);
         }
         Ok(done)
     }
@@ -220,6 +223,9 @@ impl<'a> Installer<'a> {
             }
         }
         transaction.commit()?;
+        if !self.corpus.is_bare() {
+            done.extend(merge_driver::unregister(self.git)?);
+        }
         if let Some(earlier) = self.git.local_setting(EARLIER_PUSH_OPTIONS)? {
             self.git.set_local_setting(
                 PUSH_OPTIONS,

@@ -7,7 +7,8 @@ use corpus_platform::paths;
 const TEMPLATE: &str = include_str!("../../templates/hook.sh");
 const SIGNATURE: &str = "# Installed by `corpus hooks install`";
 /// Where the install scripts, pipx and uv put the program. A clone's hooks look there if it has moved.
-const USUAL_PLACES: &str = r#" "$HOME/.local/bin/corpus" "$USERPROFILE/.local/bin/corpus.exe""#;
+pub(super) const USUAL_PLACES: &str =
+    r#" "$HOME/.local/bin/corpus" "$USERPROFILE/.local/bin/corpus.exe""#;
 /// Set in each repository that wants the hooks of a shared folder.
 pub(super) const WANTED_SETTING: &str = "corpus.hooks";
 

@@ -12,6 +12,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use checkout::Checkout;
 pub use error::{ExportFault, MissingCause, RepositoryFault, StoreError};
 pub use folder::{FolderSnapshot, KnownIds, read_file};
+pub use git::line_merge::{LineMerge, LineMerger};
 pub use git::program::{GitProgram, GitProgramError, hide_credentials};
 pub use git::{Authorship, Baselines, CommitId, DatedCommit, FileCommit, Git, Graph, Walk};
 pub use git::{FileChange, FileLog, FileLogs, HistoryGap};

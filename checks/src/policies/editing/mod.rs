@@ -3,5 +3,6 @@
 pub(crate) mod draft;
 pub(crate) mod fix;
 pub(crate) mod mark;
+pub(crate) mod merging;
 pub(crate) mod references;
 pub(crate) mod rename;

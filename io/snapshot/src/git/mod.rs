@@ -11,6 +11,7 @@ mod graph;
 mod habits;
 mod history;
 mod ids;
+pub mod line_merge;
 mod missing;
 mod past_tip;
 pub mod program;
