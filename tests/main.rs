@@ -23,6 +23,7 @@ mod merging;
 mod packaging;
 mod query;
 mod quick_fixes;
+mod release;
 mod released_state;
 mod renaming;
 mod report;

@@ -89,6 +89,12 @@ pub mod merging {
     pub use crate::policies::editing::merging::{Conflict, LineMerge, Resolution, Resolved};
 }
 
+/// The ready documents, with all that they need. Internal to `corpus`.
+#[doc(hidden)]
+pub mod release {
+    pub use crate::policies::editing::release::{Dangling, Differences, Need, Release, Released};
+}
+
 /// Searching the documents with an XPath.
 pub mod query {
     pub use crate::passes::query::{Match, Search, Searched, XPathMistake};

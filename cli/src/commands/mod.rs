@@ -18,6 +18,7 @@ mod mark;
 mod merge_driver;
 mod query;
 mod refs;
+mod release;
 mod rename;
 mod report;
 mod schema;
@@ -74,6 +75,8 @@ pub enum Command {
     Report(report::Arguments),
     /// Write the dashboard as static web pages, for GitHub Pages or GitLab Pages
     Site(site::Arguments),
+    /// Write the documents that are ready for publication, with all that they need, to a folder or a ZIP file
+    Release(release::Arguments),
     /// Export or import the stored state
     State(state::Arguments),
     /// Try the whole system on a temporary copy of the example edition
@@ -106,6 +109,7 @@ impl Command {
             Self::Lsp(arguments) => lsp::run(arguments, context),
             Self::Report(arguments) => report::run(arguments, context),
             Self::Site(arguments) => site::run(arguments, context),
+            Self::Release(arguments) => release::run(arguments, context),
             Self::State(arguments) => state::run(arguments, context),
             Self::Demo(arguments) => demo::run(arguments, context),
             Self::Generate(arguments) => generate::run(arguments, context),

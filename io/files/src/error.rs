@@ -25,6 +25,12 @@ pub enum WriteError {
     /// A user's file has the name of a generated one.
     #[error("{} would be overwritten, and corpus did not write it; move it, or choose another folder", path.display())]
     InTheWay { path: PathBuf },
+    /// A folder holds a site and a release is to be written, or the reverse.
+    #[error("{} holds the files of another corpus command; a site and a release each need their own folder", path.display())]
+    OtherCommand { path: PathBuf },
+    /// A generated file would have a name that is not safe on every system.
+    #[error("{name:?} cannot be the name of a file on every system; rename it")]
+    BadName { name: String },
     /// Another transaction did not end in time.
     #[error("another corpus command is still writing these files; try again when it has ended")]
     Busy,

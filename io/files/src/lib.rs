@@ -14,7 +14,7 @@ mod transaction;
 
 pub use destination::{Destination, Links};
 pub use error::WriteError;
-pub use generated::{GENERATED_LIST, GeneratedFolder};
+pub use generated::{GENERATED_LIST, GeneratedFolder, require_plain_name};
 pub use record::RecordFile;
 pub use recovery::Recovery;
 pub use shared::{create_shared_folder, open_shared};

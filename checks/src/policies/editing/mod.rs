@@ -5,4 +5,5 @@ pub(crate) mod fix;
 pub(crate) mod mark;
 pub(crate) mod merging;
 pub(crate) mod references;
+pub(crate) mod release;
 pub(crate) mod rename;
