@@ -38,11 +38,30 @@ fn it_has_all_that_the_documents_read_and_point_to_and_nothing_else() {
         .commit("Link everything");
     let run = release(&corpus, &[]).exits(0);
     run.says("poems/missing.png (in poems/p3.xml:14)")
-        .says("Git LFS pointer, and not the content, of 1 file: scans/map.png");
+        .says("only the LFS pointer of 1 file: scans/map.png");
     let expected = "corpus.toml,islands.xml,parts/a.txt,parts/all.ent,parts/motto.txt,persons.xml,places.xml,poems/p3.xml,\
         scans/Blätt 1.png,scans/map.png,schema/parts/all.rnc,schema/poem.rnc,schema/poem.sch,styles.xml";
     assert_eq!(released(&corpus).join(","), expected);
     passes_alone(&corpus, ".");
+}
+
+#[test]
+fn a_file_in_git_lfs_has_its_content_if_that_was_fetched() {
+    let (corpus, hash) = (edition(), sha256_hex(b"A picture"));
+    let pointer =
+        format!("version https://git-lfs.github.com/spec/v1\noid sha256:{hash}\nsize 9\n");
+    let object = format!(".git/lfs/objects/{}/{}/{hash}", &hash[..2], &hash[2..4]);
+    corpus
+        .write("a.png", pointer)
+        .write("poems/p3.xml", ready("p3", "<l corresp='../a.png'/>"))
+        .commit("Add it");
+    release(corpus.write(&object, "A pict"), &[])
+        .exits(0)
+        .says("git lfs fetch");
+    release(corpus.write(&object, "A picture"), &[])
+        .exits(0)
+        .omits("LFS");
+    assert_eq!(corpus.sibling("release").read("a.png"), "A picture");
 }
 
 #[test]

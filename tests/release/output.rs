@@ -54,13 +54,16 @@ fn files_that_are_not_from_a_release_are_never_replaced() {
 #[test]
 fn a_release_among_the_working_files_is_no_part_of_the_corpus() {
     let corpus = edition();
-    for _ in 0..2 {
+    let run = || {
         corpus
             .corpus(&["release", "--out", "poems/out"])
             .exits(0)
-            .omits("warning");
-    }
+            .omits("warning")
+    };
+    run().says("add it to .gitignore");
     assert_eq!(corpus.check(&[]).exits(0).json()["summary"]["files"], 3);
+    corpus.write(".gitignore", "out/\n");
+    run().omits(".gitignore");
     assert_eq!(
         corpus.check(&["-C", "poems/out"]).exits(0).json()["summary"]["files"],
         1

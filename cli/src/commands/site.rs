@@ -102,7 +102,7 @@ fn name_of(corpus: &Corpus) -> String {
 }
 
 /// Whether `git add` in the corpus's repository would take what is in `folder`.
-fn could_be_committed(corpus: &Corpus, folder: &Path) -> bool {
+pub(super) fn could_be_committed(corpus: &Corpus, folder: &Path) -> bool {
     let levels = corpus.prefix().split_terminator('/').count();
     let path = corpus.relative_path(folder);
     let steps_up = path.split('/').take_while(|name| *name == "..").count();

@@ -1,6 +1,7 @@
 //! `corpus release`.
 
 mod archive;
+mod large_files;
 mod manifest;
 mod remarks;
 
@@ -106,6 +107,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let gathered = Release::gather(&checker, &evaluation).map_err(writing::error);
     git.require_objects()?;
     let mut release = gathered?;
+    let unfetched = large_files::fill_in(&mut release, &git.common_folder()?);
     let mut printed = terminal::output();
     remarks::write_dangling(&release, &mut printed)?;
     printed.flush()?;
@@ -152,7 +154,8 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         counted(release.files.len() - release.documents.len(), "other file"),
     )?;
     printed.flush()?;
-    remarks::of_release(&release, &layout, known.len());
+    remarks::of_release(&release, &layout, known.len(), &unfetched);
+    remarks::of_place(&corpus, &out);
     Ok(Exit::Done)
 }
 

@@ -13,11 +13,11 @@ use corpus_snapshot::GitProgram;
 
 use super::Layout;
 use super::manifest::{MANIFEST_FILE, Since};
+use crate::commands::site::could_be_committed;
 use crate::terminal;
 
 const NAMES_SHOWN: usize = 3;
 const ERRORS_SHOWN: usize = 20;
-const LFS_POINTER: &[u8] = b"version https://git-lfs.";
 
 /// Warns of `names`, if there are any. `sentence` gets their number, as in "2 files".
 fn warn_of(names: &[impl AsRef<str>], noun: &str, sentence: impl Fn(&str) -> String) {
@@ -140,7 +140,7 @@ pub(super) fn write_differences(since: &Since, out: &mut dyn Write) -> io::Resul
 }
 
 /// `known` is the number of errors in the release's `corpus.baseline`.
-pub(super) fn of_release(release: &Release, layout: &Layout, known: usize) {
+pub(super) fn of_release(release: &Release, layout: &Layout, known: usize, unfetched: &[String]) {
     if !release.dangling.is_empty() {
         terminal::warning(&format!(
             "the release has {}; see the list in {MANIFEST_FILE}",
@@ -152,17 +152,11 @@ pub(super) fn of_release(release: &Release, layout: &Layout, known: usize) {
     warn_of(&Vec::from_iter(absent), "linked file", |files| {
         format!("the release lacks {files} that the commit does not have")
     });
-    let stand_ins = release
-        .files
-        .iter()
-        .filter(|(_, bytes)| bytes.starts_with(LFS_POINTER));
-    warn_of(
-        &Vec::from_iter(stand_ins.map(|(path, _)| path)),
-        "file",
-        |files| {
-            format!("the release has only the Git LFS pointer, and not the content, of {files}")
-        },
-    );
+    warn_of(unfetched, "file", |files| {
+        format!(
+            "run `git lfs fetch` and release again; the release has only the LFS pointer of {files}"
+        )
+    });
     if known > 0 {
         terminal::note(&format!(
             "{BASELINE_FILE} in the release lists {}, so that `corpus check` passes there",
@@ -173,6 +167,15 @@ pub(super) fn of_release(release: &Release, layout: &Layout, known: usize) {
         terminal::note(&format!(
             "the corpus needs files above its folder, so it is in {}/ of the release",
             layout.root
+        ));
+    }
+}
+
+pub(super) fn of_place(corpus: &Corpus, out: &Path) {
+    let path = corpus.relative_path(out);
+    if could_be_committed(corpus, out) && !corpus.ignores(&path) {
+        terminal::note(&format!(
+            "{path} is inside the repository; add it to .gitignore, so that nobody commits it"
         ));
     }
 }
