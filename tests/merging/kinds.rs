@@ -196,6 +196,18 @@ fn different_attributes_of_one_element_are_merged() {
             "<l>a <hi n='1' rend='/'>b</hi></l>",
         ],
         [
+            "<p>a\nb\nc</p>",
+            "<p n='1'>a\nb\nd</p>",
+            "<p rend='x'>a\nb\nc</p>",
+            "<p n='1' rend='x'>a\nb\nd</p>",
+        ],
+        [
+            "<l>a <hi>b</hi></l>",
+            "<l n='1'>a <hi n='2'>b</hi></l>",
+            "<l rend='x'>a <hi rend='y'>b</hi></l>",
+            "<l n='1' rend='x'>a <hi n='2' rend='y'>b</hi></l>",
+        ],
+        [
             "<pb n='1' ed='a' />",
             "<pb ed='a' />",
             "<pb n='1' ed='&amp;' />",
@@ -221,6 +233,7 @@ fn other_edits_of_one_line_or_of_neighbours_stay_conflicts() {
         [("'1'", "'5'"), (" n='1'", "")],
         [("'1'", "'5'"), ("one", "uno")],
         [("'1'", "'5'"), ("'2'", "'2' rend='a'")],
+        [("'1'>one two", "'5'>a new line"), ("'1'", "'1' rend='a'")],
         [("one", "uno"), ("two", "due")],
         [("one", "uno"), ("three", "tre")],
         [("one two", "onetwo"), ("'1'", "'5'")],
@@ -260,6 +273,11 @@ fn the_work_of_one_side_gets_the_indentation_of_the_other() {
         assert_eq!(merged(&base, &layout(&base), &edited), layout(&edited));
         assert_eq!(merged(&base, &edited, &layout(&base)), layout(&edited));
     }
+    let [base, edited] =
+        [&base, &base.replace("two", "due")].map(|it| format!("<?a?>\n<?b?>\n{it}"));
+    let joined = |text: &str| String::from_iter(text.lines().map(str::trim));
+    assert_eq!(merged(&base, &joined(&base), &edited), joined(&edited));
+
     let [base, ours, theirs, expected] = two_marks();
     assert_eq!(
         merged(&base, &layouts[2](&ours), &theirs),

@@ -125,7 +125,11 @@ impl LineMerger {
             arguments.extend(["-L".into(), self.labels[index].clone().into()]);
         }
         arguments.extend(order.map(|index| files[index].clone().into()));
-        outcome(GitProgram::new(&self.folder, arguments), &files[1])
+        outcome(
+            GitProgram::new(&self.folder, arguments),
+            &files[1],
+            versions[1],
+        )
     }
 
     fn merge_commits(
@@ -169,7 +173,7 @@ impl LineMerger {
             "--no-verify-signatures",
             "theirs",
         ]);
-        Ok(match outcome(merge, &top.join("file"))? {
+        Ok(match outcome(merge, &top.join("file"), versions[1])? {
             LineMerge::Conflicted(bytes) => LineMerge::Conflicted(self.relabelled(&bytes)),
             other => other,
         })
@@ -193,15 +197,24 @@ impl LineMerger {
     }
 }
 
-/// Runs a merge that leaves its result in `file`.
-fn outcome(merge: GitProgram, file: &Path) -> Result<LineMerge, GitProgramError> {
+/// Runs a merge that puts its result in the place of `ours` in `file`.
+fn outcome(merge: GitProgram, file: &Path, ours: &[u8]) -> Result<LineMerge, GitProgramError> {
     let read = || fs::read(file).map_err(GitProgramError::CannotRun);
     match merge.run() {
         Ok(_) => Ok(LineMerge::Clean(read()?)),
-        Err(GitProgramError::Failed {
-            code: Some(1..=127),
-            ..
-        }) => Ok(LineMerge::Conflicted(read()?)),
+        Err(
+            error @ GitProgramError::Failed {
+                code: Some(1..=127),
+                ..
+            },
+        ) => {
+            // Without markers, it has failed in another way and left our version.
+            let bytes = read()?;
+            if bytes == ours {
+                return Err(error);
+            }
+            Ok(LineMerge::Conflicted(bytes))
+        }
         Err(error) => Err(error),
     }
 }

@@ -6,7 +6,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use corpus_xml::{is_space, ns};
+use corpus_xml::{Node, is_space, ns};
 
 use super::pairing::stretches;
 use super::version::{Splice, Version};
@@ -38,7 +38,7 @@ impl Token<'_> {
         let stays_separated = !old.is_empty() && !new.is_empty();
         old.replace("\r\n", "\n") == new.replace("\r\n", "\n")
             || match self.meaning {
-                Meaning::Separator => has_line_end && stays_separated,
+                Meaning::Separator => stays_separated,
                 Meaning::Nothing => has_line_end || stays_separated,
                 Meaning::Content => false,
             }
@@ -53,7 +53,8 @@ impl Token<'_> {
 fn meanings(version: &Version) -> (HashSet<usize>, Vec<Range<usize>>) {
     let (text, mut free, mut fixed) = (version.text(), HashSet::new(), Vec::new());
     free.insert(text.len());
-    free.extend(version.root().map(|root| root.bytes.start));
+    let outermost = version.document.root().children().filter_map(Node::range);
+    free.extend(outermost.flat_map(|bytes| [bytes.start, bytes.end]));
     for element in version.elements() {
         free.insert(element.attribute_bytes().end);
         let Some(inside) = element.inside() else {

@@ -88,9 +88,16 @@ fn partner(round: Round, old: &Part<'_>, new: &Part<'_>, index: usize) -> Option
         Round::IdOrAll | Round::StartTag => true,
         Round::Content => !has_other_id || !is_blank(old.content()),
         Round::Name if has_other_id => return None,
-        Round::Name => !old.has_own_text() && !new.has_own_text(),
+        Round::Name => begins_alike(old, new) || old.node.local_name() == "revisionDesc",
     };
     Some(Partner { index, is_certain })
+}
+
+/// Whether two elements have the same words, or the same content on the line of their start tag.
+fn begins_alike(old: &Part<'_>, new: &Part<'_>) -> bool {
+    let is_same = |texts: [&str; 2]| texts[0].split_whitespace().eq(texts[1].split_whitespace());
+    is_same([old, new].map(|it| it.content().lines().next().unwrap_or_default()))
+        || is_same([&old.node.string_value(), &new.node.string_value()])
 }
 
 /// After the first round, a key that one list has more often than the other pairs nothing.
