@@ -15,6 +15,8 @@ pub mod paths;
 pub mod pushes;
 pub mod qa;
 pub mod schemas;
+pub mod sent_back;
+pub mod standing;
 pub mod timeline;
 mod trend;
 

@@ -103,9 +103,9 @@ pub mod query {
 /// Editorial workflows: where a document stands, and how a step is recorded.
 pub mod workflow {
     pub use crate::families::workflow::{
-        Source, Track, TrackEntry, Workflow, change_elements, entry_date, entry_tracks,
-        last_second_of, revision_desc,
+        Passage, Source, Track, TrackEntry, Workflow, change_elements, entry_date, entry_text,
+        entry_tracks, last_second_of, new_entries, revision_desc,
     };
-    pub use crate::model::{DAY, Entry, History, TrackState};
+    pub use crate::model::{DAY, Entry, History, SendBack, TrackState};
     pub use crate::policies::editing::mark::{Mark, Marked, Refusal, record_step};
 }

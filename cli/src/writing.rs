@@ -21,7 +21,7 @@ use corpus_store::StoredMemory;
 use crate::context::Context;
 use crate::terminal;
 
-const WHO_SETTING: &str = "corpus.who";
+pub const WHO_SETTING: &str = "corpus.who";
 const MOST_FINDINGS: usize = 10;
 
 #[derive(clap::Args)]

@@ -64,6 +64,8 @@ pub struct Report {
     /// The collections that the report covers. The default is all of them.
     #[serde(default)]
     pub collections: Vec<String>,
+    /// Report only on the documents whose change entries name this editor, such as `ada`.
+    pub who: Option<Setting>,
     /// A URL template with `{path}`, `{line}` and `{commit}` that opens a line on the project's git host.
     pub link: Option<Setting>,
 }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use corpus_analysis::standing::{Basis, Standing};
 use corpus_checks::{
     Checker, Evaluation, FileResult, Index, Input, InputState, Prior, Selection, Status, Target,
 };
@@ -27,6 +28,9 @@ pub(crate) struct Scan {
     pub revision: Revision,
     pub evaluation: Arc<Evaluation>,
     pub status: Arc<Status>,
+    /// What kept the status from being complete.
+    pub notices: Vec<String>,
+    basis: Basis,
     /// Absent if files of a commit could not be read, since the gate must not build on their lost facts.
     pub index: Option<Arc<Index>>,
     pub checked_at: Timestamp,
@@ -198,10 +202,11 @@ impl Scanner {
         let checker = self.checker(site, revision, last.as_deref())?;
         let digest = checker.rules().digest();
         let last = last.filter(|last| last.evaluation.rules().digest() == digest);
-        if let Some(last) = last
-            .as_ref()
-            .filter(|last| !self.is_behind && last.still_holds(revision, &checker))
-        {
+        let has_same_history =
+            (last.as_ref()).is_some_and(|last| last.basis.still_holds(&self.corpus, revision));
+        if let Some(last) = last.as_ref().filter(|last| {
+            !self.is_behind && has_same_history && last.still_holds(revision, &checker)
+        }) {
             return Ok(last.clone());
         }
 
@@ -219,6 +224,7 @@ impl Scanner {
         let is_same = |one: &Arc<FileResult>, other| Arc::ptr_eq(one, other) || one == other;
         if let Some(last) = last.filter(|last| {
             last.revision == revision
+                && has_same_history
                 && last.evaluation.results().len() == evaluation.results().len()
         }) && last
             .evaluation
@@ -264,11 +270,14 @@ impl Scan {
             .flat_map(|result| &result.inputs)
             .filter(may_change)
             .collect();
+        let standing = Standing::of(&corpus, revision, &evaluation, &CheckOptions::default());
         Self {
+            notices: standing.notices,
+            basis: standing.basis,
             inputs: inputs.into_iter().cloned().collect(),
             expires: evaluation.expires(),
             index: (!lacks_objects).then(|| Arc::new(Index::new(&evaluation))),
-            status: Arc::new(evaluation.status()),
+            status: Arc::new(standing.status),
             evaluation: Arc::new(evaluation),
             corpus,
             revision,

@@ -119,6 +119,7 @@ impl Site {
 
     pub fn notices(&self) -> Vec<String> {
         let mut notices: Vec<String> = lock(&self.notices).values().cloned().collect();
+        notices.extend(self.scan().iter().flat_map(|scan| scan.notices.clone()));
         notices.extend(
             self.scan()
                 .as_ref()

@@ -42,6 +42,7 @@ const TEMPLATES: &[(&str, &str)] = embedded! {
     "sentences/editor",
     "sentences/faults",
     "sentences/period",
+    "sentences/sent-back",
     "sentences/to-fix",
     "sentences/track",
     "sentences/trend",

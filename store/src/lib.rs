@@ -8,6 +8,7 @@
 mod cache;
 mod compat;
 mod memory;
+mod notes;
 
 pub use cache::{Cache, CacheError};
 pub use compat::durable;

@@ -21,7 +21,7 @@ const LOCK_TIMEOUT: Duration = Duration::from_secs(2);
 /// The daemon and the cache of one corpus, as a command uses them.
 pub struct StoredMemory<'a> {
     pub(crate) corpus: &'a Corpus,
-    options: &'a CheckOptions,
+    pub(crate) options: &'a CheckOptions,
     /// Set once the daemon has failed to answer, so that a hanging one is waited for once.
     daemon_failed: AtomicBool,
 }
@@ -82,7 +82,7 @@ impl<'a> StoredMemory<'a> {
     }
 
     /// A cache that root made in another user's repository would be closed to that user's hooks.
-    fn is_root_as_guest(&self) -> bool {
+    pub(crate) fn is_root_as_guest(&self) -> bool {
         self.corpus
             .git()
             .is_some_and(|git| is_root_in_other_users_folder(git.folder()))

@@ -3,6 +3,7 @@
 mod editor;
 mod limits;
 mod markdown;
+mod origins;
 mod period;
 mod trend;
 

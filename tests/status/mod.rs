@@ -1,7 +1,9 @@
 //! `corpus status`.
 
 pub mod hostile;
+mod sent_back;
 mod tracks;
+mod waits;
 
 use serde_json::{Value, json};
 

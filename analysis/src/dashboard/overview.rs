@@ -146,8 +146,9 @@ impl Overview {
         let (workflows, documents) = (&status.workflows, in_path_order(status));
         let mut tracks = TrackCounts::all(workflows, &documents);
         let line = main_line(corpus, revision, now)?;
-        let trend =
-            TrendBuilder::new(corpus, evaluation, &[]).trace(&line, now, &mut tracks, memory);
+        let trend = TrendBuilder::new(corpus, evaluation, &[])
+            .with_status(status)
+            .trace(&line, now, &mut tracks, memory);
         let mut waiting = waiting(workflows, &documents, now.timestamp());
         waiting.truncate(MOST_WAITING);
         Ok(Self {

@@ -5,14 +5,16 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use corpus_checks::change::EditAfterApproval;
 use corpus_checks::workflow::{Entry, last_second_of};
-use corpus_state::{Outcome, PushRecord};
+use corpus_state::PushRecord;
 use serde::Serialize;
 
+use super::changes::SentBack;
 use super::pairs::{Named, Pair};
 use super::{PeriodKind, Subject};
 use crate::counts::{waiting, workflow_of};
 use crate::listing::Listing;
 use crate::pushes::{Push, went_through};
+use crate::sent_back::Returned;
 
 #[derive(Debug, Serialize)]
 pub struct Attention {
@@ -23,6 +25,9 @@ pub struct Attention {
     /// Only in a report for one editor.
     #[serde(skip_serializing_if = "Option::is_none")]
     to_fix: Option<Listing<Failing>>,
+    /// Only in a report for one editor: what waits for them, however long ago it was sent back.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) sent_back: Option<Listing<SentBack>>,
 }
 
 /// A document that has errors, or could not be checked.
@@ -65,7 +70,7 @@ struct RuleChange {
 }
 
 impl Attention {
-    pub(super) fn new(subject: &Subject<'_>) -> Self {
+    pub(super) fn new(subject: &Subject<'_>, overrides: &[&PushRecord]) -> Self {
         let by_path: HashMap<&str, _> = subject
             .documents
             .iter()
@@ -96,17 +101,23 @@ impl Attention {
                 Reverse(edit.when.as_deref().and_then(last_second_of)),
             )
         });
-        let overrides = subject
-            .own_pushes()
-            .filter(|record| record.verdict == Outcome::Overridden);
+        let sent_back = |who| {
+            let own = Returned::all(subject.documents)
+                .into_iter()
+                .filter(|it| it.is_for(who));
+            own.map(|returned| SentBack::new(&returned, subject))
+                .collect()
+        };
         Self {
             waiting: reviews.collect(),
             edited_after_approval: edits.into_iter().collect(),
             overrides: overrides
+                .iter()
                 .map(|record| Push::new(record, subject.now.time_zone()))
                 .collect(),
             rule_changes: rule_changes(subject).collect(),
             to_fix: subject.who.map(|_| to_fix(subject)),
+            sent_back: subject.who.map(sent_back),
         }
     }
 
@@ -115,6 +126,10 @@ impl Attention {
             && self.edited_after_approval.total == 0
             && self.overrides.total == 0
             && self.rule_changes.total == 0
+            && self
+                .sent_back
+                .as_ref()
+                .is_none_or(|listing| listing.total == 0)
             && self
                 .to_fix
                 .as_ref()

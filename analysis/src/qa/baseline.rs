@@ -141,3 +141,17 @@ pub fn changes_since(
         |proposal| PeriodChanges::new(proposal, current),
     )
 }
+
+/// All of `commit` under the rules of `current`, reusing what still holds of that.
+pub fn evaluate_like(
+    corpus: &Corpus,
+    commit: CommitId,
+    current: &Evaluation,
+) -> Result<Evaluation, StoreError> {
+    let snapshot = corpus
+        .require_git()?
+        .passing_snapshot(commit, corpus.prefix())?;
+    let environment = corpus.environment(&CheckOptions::default());
+    let checker = Checker::new(current.rules().clone(), snapshot, &environment);
+    Ok(checker.evaluate(&Selection::default(), &current.to_prior(), &|_, _| ())?)
+}

@@ -3,27 +3,40 @@
 use std::collections::HashMap;
 
 use corpus_checks::{Finding, TrackOutline};
+use corpus_state::PushRecord;
 use serde::Serialize;
 
 use super::Subject;
+use super::origins::{Origin, Present};
 use super::pairs::{Named, Pair, Version};
 use crate::causes::Example;
 use crate::counts::workflow_of;
 use crate::listing::Listing;
 use crate::pushes::{Push, went_through};
+use crate::sent_back::Returned;
 
 #[derive(Debug, Serialize)]
 pub struct Changes {
     newly_ready: Listing<Named>,
     no_longer_ready: Listing<Named>,
     steps_reached: Listing<Reached>,
-    pub(super) sent_back: Listing<SentBack>,
+    sent_back: Listing<SentBack>,
     added: Listing<Named>,
     removed: Listing<String>,
-    errors_brought: Listing<Example>,
+    errors_brought: Listing<Brought>,
     errors_mended: Listing<Example>,
     pushes_accepted: usize,
     pushes_refused: Listing<Push>,
+    /// Those whose errors are all fixed.
+    overrides_fixed: Listing<Push>,
+}
+
+#[derive(Debug, Serialize)]
+struct Brought {
+    #[serde(flatten)]
+    error: Example,
+    #[serde(flatten)]
+    origin: Origin,
 }
 
 /// The documents that have moved on to one step.
@@ -39,6 +52,29 @@ pub(super) struct SentBack {
     document: Named,
     from: String,
     to: String,
+    tracks: Vec<String>,
+    when: Option<String>,
+    /// The reviewer.
+    by: Vec<String>,
+    /// Who had submitted the work.
+    editors: Vec<String>,
+    reason: Option<String>,
+}
+
+impl SentBack {
+    pub fn new(returned: &Returned<'_>, subject: &Subject<'_>) -> Self {
+        let owned = |list: &[&str]| list.iter().map(|it| (*it).to_owned()).collect();
+        Self {
+            document: Named::new(returned.document, 1, subject.links),
+            from: returned.from.join(" and "),
+            to: returned.to.to_owned(),
+            tracks: owned(&returned.tracks),
+            when: returned.when.map(str::to_owned),
+            by: returned.by.to_vec(),
+            editors: owned(&returned.editors),
+            reason: returned.reason.map(str::to_owned),
+        }
+    }
 }
 
 /// One track of one document, from one step to another.
@@ -50,7 +86,11 @@ struct Move<'a> {
 }
 
 impl Changes {
-    pub(super) fn new(subject: &Subject<'_>, removed: &[Version<'_>]) -> Self {
+    pub(super) fn new(
+        subject: &Subject<'_>,
+        removed: &[Version<'_>],
+        fixed_overrides: &[&PushRecord],
+    ) -> Self {
         let pairs = if subject.baseline.is_some() {
             subject.pairs
         } else {
@@ -71,16 +111,29 @@ impl Changes {
                 moved.track.steps.get(moved.from?)?.clone(),
                 moved.track.steps.get(moved.to)?.clone(),
             );
+            // If the work has moved on since, only the steps are known.
+            let mut tracks = moved.pair.now.status.tracks.iter();
+            let state = tracks.find(|state| state.name == moved.track.name)?;
+            let known = state.sent_back.as_deref().cloned().unwrap_or_default();
             Some(SentBack {
                 document: named(moved.pair),
                 from,
                 to,
+                tracks: vec![state.name.clone()],
+                when: known.when,
+                by: known.by,
+                editors: known.editors,
+                reason: known.reason,
             })
         });
         let (brought, fixed) = (
             files_in_turn(&subject.changes.errors_brought),
             files_in_turn(&subject.changes.errors_fixed),
         );
+        // A clone that lacks old files cannot tell, and the errors are then listed without names.
+        let origins = |present: &Present<'_>| present.origins(subject.start, &brought).ok();
+        let origins = subject.present.as_ref().and_then(origins);
+        let mut origins = origins.into_iter().flatten();
         let (accepted, refused): (Vec<_>, Vec<_>) = subject
             .own_pushes()
             .partition(|record| went_through(record));
@@ -96,11 +149,18 @@ impl Changes {
                 .collect(),
             errors_brought: brought
                 .into_iter()
-                .map(|finding| Example::new(finding, subject.links.to_finding(finding)))
+                .map(|finding| Brought {
+                    error: Example::new(finding, subject.links.to_finding(finding)),
+                    origin: origins.next().unwrap_or_default(),
+                })
                 .collect(),
             errors_mended: fixed
                 .into_iter()
                 .map(|finding| Example::new(finding, None))
+                .collect(),
+            overrides_fixed: fixed_overrides
+                .iter()
+                .map(|record| Push::new(record, subject.now.time_zone()))
                 .collect(),
             pushes_accepted: accepted.len(),
             pushes_refused: refused

@@ -4,6 +4,8 @@ mod attention;
 mod baseline;
 mod changes;
 mod links;
+mod origins;
+mod overrides;
 mod pairs;
 mod point;
 mod scope;
@@ -11,9 +13,9 @@ mod scope;
 use corpus_checks::change::PeriodChanges;
 use corpus_checks::{DocumentStatus, Evaluation, Finding, Status, WorkflowOutline};
 use corpus_finding::Code;
-use corpus_repository::{Corpus, Revision};
-use corpus_snapshot::StoreError;
-use corpus_state::PushRecord;
+use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_snapshot::{CommitId, DatedCommit, StoreError};
+use corpus_state::{Outcome, PushRecord};
 use jiff::ZonedDateTime;
 use serde::Serialize;
 
@@ -21,6 +23,7 @@ use self::attention::Attention;
 use self::baseline::{Baseline, Period, PeriodKind};
 use self::changes::Changes;
 pub use self::links::{Links, check_link};
+use self::origins::Present;
 use self::pairs::{Pair, pair, versions};
 pub use self::point::Point;
 use self::scope::Scopes;
@@ -30,6 +33,7 @@ use crate::counts::{Totals, TrackCounts};
 use crate::filter::{advice_if_unknown, is_same_person, names_person};
 use crate::listing::Listing;
 use crate::pushes::is_by_host;
+use crate::standing::Standing;
 use crate::trend::{TrendBuilder, TrendMemory, TrendPoint, main_line};
 
 /// What a report is to cover.
@@ -92,12 +96,24 @@ struct Subject<'a> {
     who: Option<&'a str>,
     links: &'a Links,
     now: &'a ZonedDateTime,
+    /// `None` without a commit.
+    present: Option<Present<'a>>,
+    /// The commit at the beginning of the period.
+    start: Option<CommitId>,
 }
 
 impl Content {
-    /// Whether the first section lists anything. An editor finds there what was sent back, too.
+    /// How often work was sent back to the editor whom it is for, and has not moved on.
+    pub fn sent_back_to_editor(&self) -> usize {
+        self.attention
+            .sent_back
+            .as_ref()
+            .map_or(0, |list| list.total)
+    }
+
+    /// Whether the first section lists anything.
     pub fn needs_attention(&self) -> bool {
-        !self.attention.is_empty() || (self.who.is_some() && self.changes.sent_back.total > 0)
+        !self.attention.is_empty()
     }
 }
 
@@ -113,6 +129,20 @@ impl Subject<'_> {
             };
             self.who.is_none_or(is_pusher)
         })
+    }
+
+    /// The overrides among those pushes: first the ones with errors left, then the ones without.
+    fn overrides(&self, line: &[DatedCommit]) -> (Vec<&PushRecord>, Vec<&PushRecord>) {
+        let mut judged = 0;
+        let is_open = |record: &&PushRecord| {
+            judged += 1;
+            let is_fixed = |present| overrides::is_fixed(record, present, line);
+            judged > overrides::MOST_JUDGED || !self.present.as_ref().is_some_and(is_fixed)
+        };
+        let pushes = self.own_pushes();
+        pushes
+            .filter(|record| record.verdict == Outcome::Overridden)
+            .partition(is_open)
     }
 }
 
@@ -159,7 +189,7 @@ impl Qa {
             Some(tip) => baseline::changes_since(corpus, start, tip.id, revision, evaluation)?,
             None => PeriodChanges::default(),
         };
-        let status = evaluation.status();
+        let status = Standing::of(corpus, revision, evaluation, &CheckOptions::default()).status;
         let earlier_documents = baseline.as_ref().map_or(&[][..], |it| &it.status.documents);
         if let Some(who) = who {
             scopes.limit_to_editor(
@@ -202,10 +232,19 @@ impl Qa {
             who,
             links: &links,
             now,
+            present: line.first().map(|tip| Present {
+                corpus,
+                evaluation,
+                revision,
+                tip: tip.id,
+            }),
+            start,
         };
+        let (open_overrides, fixed_overrides) = subject.overrides(&line);
 
         let mut tracks = TrackCounts::all(workflows, &documents);
         let trend = TrendBuilder::new(corpus, evaluation, &options.collections)
+            .with_status(&status)
             .only(scope.paths.as_ref())
             .trace(&line, now, &mut tracks, &mut TrendMemory::default());
         if baseline.is_some() {
@@ -225,8 +264,8 @@ impl Qa {
             who: who.map(str::to_owned),
             since,
             summary: Totals::of(workflows, &documents),
-            attention: Attention::new(&subject),
-            changes: Changes::new(&subject, &removed),
+            attention: Attention::new(&subject, &open_overrides),
+            changes: Changes::new(&subject, &removed, &fixed_overrides),
             tracks,
             trend,
             counts: FindingCounts::of(&findings),

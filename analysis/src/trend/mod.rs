@@ -5,6 +5,7 @@ mod sampling;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use corpus_checks::Status;
 use corpus_checks::workflow::History;
 use corpus_checks::{Checker, ContentId, Evaluation, FileKind, Rules, WorkflowOutline, workers};
 use corpus_repository::{CheckOptions, Corpus, Revision};
@@ -127,6 +128,20 @@ impl<'a> TrendBuilder<'a> {
         });
         tracer.versions = versions.collect();
         tracer
+    }
+
+    /// A malformed document stands where `status` says, which its file alone may not tell.
+    pub fn with_status(mut self, status: &Status) -> Self {
+        let failing = status.documents.iter();
+        for document in failing.filter(|it| it.errors > 0 || it.unchecked) {
+            let mut history = History::default();
+            history.tracks.clone_from(&document.tracks);
+            let position = self.position(&document.path, &history);
+            if let Some(version) = self.versions.get_mut(&document.path) {
+                version.position = Some(position);
+            }
+        }
+        self
     }
 
     /// It counts only the documents at `paths`, if those are given.
@@ -296,10 +311,15 @@ impl<'a> TrendBuilder<'a> {
                 bytes.len(),
             );
         };
-        let history = checker
-            .parse_file(path, &bytes)
-            .0
-            .map(|document| self.rules.history(workflow, &document));
+        let history = checker.parse_file(path, &bytes).0.map_or_else(
+            |_| {
+                checker
+                    .check_bytes(path, &bytes)
+                    .document
+                    .map(|it| it.history)
+            },
+            |document| Some(self.rules.history(workflow, &document)),
+        );
         version(
             Some(self.position(path, &history.unwrap_or_default())),
             bytes.len(),

@@ -17,6 +17,8 @@ pub struct History {
     pub tracks: Vec<TrackState>,
     /// Where `revisionDesc` is, or else the root.
     pub(crate) position: (u32, u32),
+    /// Whether it was read from a file that is not well-formed, and the fault may have spoilt it.
+    pub is_doubtful: bool,
 }
 
 /// One `change` element.
@@ -48,10 +50,31 @@ pub struct TrackState {
     pub name: String,
     /// `None` if it has no entry yet.
     pub step: Option<String>,
-    /// The date of the entry that reached the step; for a single value, of the latest entry.
+    /// The date of the entry that reached the step. For a single value, a status that has read
+    /// git's history has the day of the commit that set it.
     pub since: Option<String>,
+    /// Set if the track came to its step by moving back.
+    pub sent_back: Option<Box<SendBack>>,
+    /// The included file that holds its single value.
+    pub included: Option<String>,
     /// A hash of what the track covers, while it stands at its last step.
     pub(crate) covered: Option<u64>,
+}
+
+/// A move back, after which an editor must act.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SendBack {
+    /// The step that the track left.
+    pub from: String,
+    /// Its date.
+    pub when: Option<String>,
+    /// The reviewer: the pointers in the entry's `@who`, or else the name of the commit's author.
+    pub by: Vec<String>,
+    /// Who had submitted the work, in the same form. Empty if that is not known.
+    pub editors: Vec<String>,
+    /// The text of the entry, or else the subject of the commit.
+    pub reason: Option<String>,
 }
 
 impl TrackState {
@@ -61,6 +84,8 @@ impl TrackState {
             name: name.to_owned(),
             step,
             since,
+            sent_back: None,
+            included: None,
             covered: None,
         }
     }
@@ -74,12 +99,7 @@ impl TrackState {
 
     /// The state of a track in a document that cannot be read.
     pub(crate) fn unknown(name: &str) -> Self {
-        Self {
-            name: name.to_owned(),
-            step: None,
-            since: None,
-            covered: None,
-        }
+        Self::new(name, None, None)
     }
 }
 

@@ -29,7 +29,7 @@ pub(crate) use self::facts::{Fact, Key, Role, Space};
 pub(crate) use self::file_result::shared_cause;
 pub use self::file_result::{DocumentResult, FileResult, SchemaUse};
 pub use self::folding::{folded, push_folded};
-pub use self::history::{DAY, Entry, History, TrackState};
+pub use self::history::{DAY, Entry, History, SendBack, TrackState};
 pub use self::ids::{ContentId, IdFormat, ObjectId};
 pub use self::input::{Input, InputState, Purpose};
 pub use self::line_ends::has_same_content;

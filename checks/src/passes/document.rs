@@ -3,7 +3,7 @@
 use corpus_finding::{Code, Family, Finding};
 use corpus_xml::{Document, NodeId, SchemaKind, SchemaReference, ns};
 
-use super::{Checker, Depth};
+use super::{Checker, Depth, malformed};
 use crate::families::{pointer, schema, text, workflow};
 use crate::model::{DocumentResult, Extent, FileResult, comparable};
 use crate::settings::Settings;
@@ -53,8 +53,9 @@ pub(super) fn examine(checker: &Checker, bytes: &[u8], depth: Depth, result: &mu
     result.document = Some(match parsed {
         Ok(document) => check_document(checker, &document, depth, result),
         Err(fault) => {
+            let summary = malformed::summary(checker, bytes, &fault, result);
             result.stop_at(settings.locator.with_paths(fault));
-            blank(checker, &result.path)
+            summary
         }
     });
 }
@@ -153,7 +154,7 @@ pub(super) fn looks_like_document(parsed: &Result<Document, Finding>, bytes: &[u
     }
 }
 
-fn title(document: &Document) -> Option<String> {
+pub(super) fn title(document: &Document) -> Option<String> {
     let mut element = document.root_element()?;
     for name in ["teiHeader", "fileDesc", "titleStmt", "title"] {
         element = element

@@ -7,6 +7,7 @@ mod document;
 mod evaluation;
 mod file_pass;
 mod index;
+mod malformed;
 pub(crate) mod query;
 mod selection;
 mod standing;

@@ -1,11 +1,17 @@
 //! Where each document stands.
 
+use std::collections::BTreeSet;
+
 use corpus_finding::Severity;
+use corpus_xml::Document;
 use serde::{Deserialize, Serialize};
 
 use super::Evaluation;
-use crate::families::workflow::WorkflowOutline;
-use crate::model::{FileResult, TrackState};
+use super::document::title;
+use crate::families::workflow::record::keeps_entries;
+use crate::families::workflow::{Workflow, WorkflowOutline};
+use crate::model::{FileResult, History, TrackState};
+use crate::rules::Rules;
 
 /// The documents of a corpus and the workflows that they follow.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -41,7 +47,7 @@ pub struct DocumentStatus {
     pub warnings: usize,
     /// Its latest entry.
     pub last_change: Option<LastChange>,
-    /// Everyone whom its entries name.
+    /// Everyone whom its entries name, and the editor to whom it was sent back.
     pub contributors: Vec<String>,
 }
 
@@ -55,7 +61,7 @@ pub struct LastChange {
 }
 
 impl Evaluation {
-    /// Where the documents stand.
+    /// Where the documents stand, as far as their files tell. It does not read git's history.
     pub fn status(&self) -> Status {
         let documents = self
             .documents()
@@ -77,39 +83,68 @@ impl Evaluation {
         let warnings = self
             .findings_of(result)
             .filter(|finding| finding.severity == Severity::Warning && !finding.is_about_schema());
-        let tracks = match workflow.filter(|_| !document.parsed) {
-            Some(workflow) => workflow
-                .tracks
-                .iter()
-                .map(|track| TrackState::unknown(&track.name))
-                .collect(),
-            None => history.tracks.clone(),
-        };
-        let mut contributors: Vec<&String> = history
-            .entries
-            .iter()
-            .flat_map(|entry| &entry.who)
-            .collect();
-        contributors.sort();
-        contributors.dedup();
-        Some(DocumentStatus {
+        let mut status = DocumentStatus {
             path: result.path.clone(),
             collection: document.collection.clone(),
             workflow: workflow.map(|workflow| workflow.name.clone()),
             id: document.id.clone(),
             title: document.title.clone(),
-            tracks,
+            tracks: Vec::new(),
             ready: errors == 0
+                && document.parsed
                 && !result.is_unchecked()
                 && workflow.is_some_and(|workflow| workflow.is_finished(history)),
             unchecked: result.is_unchecked(),
             errors,
             warnings: warnings.count(),
-            last_change: history.latest().map(|entry| LastChange {
-                when: entry.date.clone(),
-                who: entry.who.clone(),
-            }),
-            contributors: contributors.into_iter().cloned().collect(),
-        })
+            last_change: None,
+            contributors: Vec::new(),
+        };
+        status.take_history(history, workflow);
+        Some(status)
+    }
+}
+
+impl DocumentStatus {
+    fn take_history(&mut self, history: &History, workflow: Option<&Workflow>) {
+        self.tracks = match workflow {
+            Some(workflow) if history.tracks.is_empty() => {
+                let tracks = workflow.tracks.iter();
+                tracks
+                    .map(|track| TrackState::unknown(&track.name))
+                    .collect()
+            }
+            _ => history.tracks.clone(),
+        };
+        self.last_change = history.latest().map(|entry| LastChange {
+            when: entry.date.clone(),
+            who: entry.who.clone(),
+        });
+        let entries = history.entries.iter();
+        let contributors = BTreeSet::from_iter(entries.flat_map(|entry| &entry.who));
+        self.contributors = contributors.into_iter().cloned().collect();
+    }
+
+    /// For a document that is not well-formed: takes from `earlier`, its last version that was,
+    /// what the fault has spoilt. `recovered` is what could be read in spite of the fault.
+    pub fn fall_back_on(&mut self, earlier: &Document, recovered: &History, rules: &Rules) {
+        // A title that lacks its end tag takes in the text after it.
+        self.title = title(earlier).or(self.title.take());
+        let workflow = rules.workflow_of(&self.path);
+        let (history, _) = rules.history_with_elements(&self.path, earlier);
+        let is_step = |index: usize, step: &str| {
+            let track = workflow.and_then(|workflow| workflow.tracks.get(index));
+            track.is_none_or(|track| track.position(step).is_some())
+        };
+        let has_lost_step = history.tracks.iter().enumerate().any(|(index, state)| {
+            let now = recovered
+                .tracks
+                .get(index)
+                .and_then(|it| it.step.as_deref());
+            state.step.is_some() && !now.is_some_and(|step| is_step(index, step))
+        });
+        if has_lost_step || !keeps_entries(&history, recovered) {
+            self.take_history(&history, workflow);
+        }
     }
 }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, bail};
+use corpus_analysis::standing::Standing;
 use corpus_checks::change::invalid_rules;
 use corpus_ci::{Base, CiError, Host, Job, Judgement, Remote};
 use corpus_config::{BASELINE_FILE, CORPUS_FILE};
@@ -12,7 +13,7 @@ use corpus_files::{Destination, Transaction};
 use corpus_report::findings::{CheckReport, Format, Layout, Links, annotation};
 use corpus_report::status::{self, Filter, Source, StatusReport};
 use corpus_report::text::counted;
-use corpus_repository::{Corpus, Revision};
+use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_snapshot::StoreError;
 
 use super::check::{self, require_documents};
@@ -167,11 +168,18 @@ fn append_summary(
     report.write_with(Format::Markdown, &layout, &mut page)?;
     advice.map_or(Ok(()), |advice| writeln!(page, "\n{advice}"))?;
     writeln!(page)?;
+    let options = CheckOptions::default();
+    let standing = Standing::of(
+        corpus,
+        corpus.default_revision()?,
+        report.evaluation,
+        &options,
+    );
     let status = StatusReport {
         revision: commit.as_deref(),
         source: Source::Direct,
-        status: &report.evaluation.status(),
-        notices: &[],
+        status: &standing.status,
+        notices: &standing.notices,
         now: jiff::Timestamp::now(),
     };
     status.write(&Filter::default(), status::Format::Markdown, &mut page)?;

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use corpus_analysis::standing::Standing;
 use corpus_files::GeneratedFolder;
 use corpus_platform::{paths, stop};
 use corpus_report::dashboard::{Scan, Site, SiteOptions};
@@ -79,11 +80,12 @@ fn build(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::R
     let options = context.options(revision);
     let checker = corpus.checker(revision, &options)?;
     let evaluation = evaluate_all(corpus, &checker, &options)?;
+    let standing = Standing::of(corpus, revision, &evaluation, &options);
     let scan = Scan {
         name: &arguments.name.clone().unwrap_or_else(|| name_of(corpus)),
         corpus,
         revision,
-        status: &evaluation.status(),
+        status: &standing.status,
         evaluation: &Arc::new(evaluation),
         checked_at: jiff::Timestamp::now(),
         notices: &[],

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use anyhow::bail;
 use clap::ValueEnum;
+use corpus_analysis::standing::Standing;
 use corpus_checks::{Selection, Status};
-use corpus_report::status::{Filter, Format, Source, StatusReport};
+use corpus_report::status::{Filter, Format, Reader, Source, StatusReport};
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_socket::DaemonStatus;
 use corpus_store::StoredMemory;
@@ -14,6 +15,7 @@ use corpus_store::StoredMemory;
 use super::check::{warn_of_hidden_files, what_a_document_is};
 use crate::context::Context;
 use crate::filters::{self, Filters};
+use crate::writing::WHO_SETTING;
 use crate::{Exit, remote, terminal};
 
 #[derive(clap::Args)]
@@ -44,6 +46,9 @@ pub struct Arguments {
     /// An entry of the document names WHO, with or without `#` or a URL before the name
     #[arg(long, value_name = "WHO", help_heading = filters::HEADING)]
     who: Option<String>,
+    /// A reviewer sent the document back, and it has not moved on. With --who, it was sent back to WHO
+    #[arg(long, help_heading = filters::HEADING)]
+    sent_back: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -76,10 +81,13 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     };
     let filter = arguments.filters.with(arguments.track, arguments.who);
     filter.check(&answer.status)?;
+    let is_whole =
+        filter == Filter::default() && arguments.paths.is_empty() && !arguments.sent_back;
+    let mut reader = Reader::default();
+    reader.names = own_names(&corpus);
+    reader.wants_only_sent_back = arguments.sent_back;
     let format = match arguments.format {
-        OutputFormat::Text if filter == Filter::default() && arguments.paths.is_empty() => {
-            Format::Summary
-        }
+        OutputFormat::Text if is_whole => Format::Summary,
         OutputFormat::Text => Format::Rows,
         OutputFormat::Json => Format::Json,
         OutputFormat::Csv => Format::Csv,
@@ -97,11 +105,19 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         notices: &answer.notices,
         now: jiff::Timestamp::now(),
     };
-    report.write(&filter, format, &mut out)?;
+    report.write_for(&reader, &filter, format, &mut out)?;
     out.flush()?;
     // Freeing a whole corpus takes a noticeable part of the run, and the process ends here.
     std::mem::forget(answer.status);
     Ok(Exit::Done)
+}
+
+/// How entries and commits name the user.
+fn own_names(corpus: &Corpus) -> Vec<String> {
+    let setting = |name| corpus.git()?.setting(name).ok()?;
+    let pointers = setting(WHO_SETTING).unwrap_or_default();
+    let pointers = pointers.split_whitespace().map(str::to_owned);
+    pointers.chain(setting("user.name")).collect()
 }
 
 fn has_any(status: &Status, selection: &Selection) -> bool {
@@ -212,7 +228,9 @@ fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyho
     let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
         StoredMemory::new(corpus, &options).check(&checker, &selection, progress)
     }))?;
-    let status = evaluation.status();
+    let Standing {
+        status, notices, ..
+    } = Standing::of(corpus, revision, &evaluation, &options);
     if status.documents.is_empty() {
         bail!(
             "no document matched in {}; {}",
@@ -225,6 +243,6 @@ fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyho
         revision: commit(revision),
         source: Source::Direct,
         status,
-        notices: corpus.notices(),
+        notices: [notices, corpus.notices()].concat(),
     })
 }

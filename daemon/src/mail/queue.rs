@@ -101,11 +101,12 @@ impl Subject<'_> {
             link,
             now: when.to_zoned_datetime(subscription.zone.clone()),
         };
-        let report = QaReport::build(
+        let report = QaReport::build_for(
             &self.corpus.reopen(),
             self.evaluation,
             self.revision,
             &options,
+            subscription.who.as_deref(),
         )?;
         let point = Some(serde_json::to_value(report.point())?);
         Ok((

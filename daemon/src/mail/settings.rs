@@ -78,6 +78,8 @@ pub(crate) struct Subscription {
     pub schedule: Schedule,
     pub zone: TimeZone,
     pub collections: Vec<String>,
+    /// The one editor whom it is for.
+    pub who: Option<String>,
     pub link: Option<String>,
 }
 
@@ -277,11 +279,17 @@ impl Subscription {
             .iter()
             .map(|recipient| recipient.email.to_string())
             .collect();
-        let scope = if report.collections.is_empty() {
+        let mut scope = if report.collections.is_empty() {
             String::new()
         } else {
             format!(" on {}", report.collections.join(", "))
         };
+        if let Some(who) = &report.who {
+            if who.trim().is_empty() {
+                return Err(text.error(who, "name an editor, such as `ada`, or leave `who` out"));
+            }
+            scope += &format!(" for {}", who.trim());
+        }
         let description = || format!("every {} to {}{scope}", report.every, addresses.join(", "));
         Ok(Self {
             name: report
@@ -292,6 +300,7 @@ impl Subscription {
             schedule,
             zone: zone.transpose()?.unwrap_or_else(TimeZone::system),
             collections: report.collections.clone(),
+            who: report.who.as_ref().map(|who| who.trim().to_owned()),
             link: report.link.as_ref().map(Setting::to_string),
         })
     }

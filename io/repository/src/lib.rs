@@ -5,11 +5,13 @@
 
 mod accepted;
 mod ancestry;
+mod blame;
 mod build_id;
 mod changes;
 mod corpus;
 mod machine;
 
 pub use accepted::{Accepted, Descent};
+pub use blame::{Blame, Comparisons};
 pub use build_id::build_id;
 pub use corpus::{CheckOptions, Corpus, Revision};

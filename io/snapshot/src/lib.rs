@@ -15,7 +15,7 @@ pub use folder::{FolderSnapshot, KnownIds, read_file};
 pub use git::line_merge::{LineMerge, LineMerger};
 pub use git::program::{GitProgram, GitProgramError, hide_credentials};
 pub use git::{Authorship, Baselines, CommitId, DatedCommit, FileCommit, Git, Graph, Walk};
-pub use git::{FileChange, FileLog, FileLogs, HistoryGap};
+pub use git::{Description, FileChange, FileLog, FileLogs, FileStep, Follower, HistoryGap, Onward};
 
 /// A panic in one thread must not stop the others.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -4,6 +4,8 @@ use serde_json::Value;
 
 use crate::text::shortened;
 
+const LONGEST_REASON: usize = 2000;
+
 /// How much of a report is shown.
 #[derive(Clone, Copy)]
 pub struct Allowance {
@@ -56,6 +58,10 @@ impl Allowance {
             // Half a link is no use.
             Value::String(link) if key == "link" && link.len() > self.characters * 2 => {
                 *value = Value::Null
+            }
+            // An editor needs all of what the reviewer asks for.
+            Value::String(text) if key == "reason" && self.entries >= 10 => {
+                *text = shortened(text, LONGEST_REASON).into_owned()
             }
             Value::String(text) if key != "link" => {
                 *text = shortened(text, self.characters).into_owned()

@@ -92,6 +92,8 @@ impl QaReport {
         ] {
             parts.extend((count > 0).then(|| format!("{count} {condition}")));
         }
+        let sent_back = self.qa.content.sent_back_to_editor();
+        parts.extend((sent_back > 0).then(|| format!("{sent_back} sent back")));
         let mut name = shortened(&self.qa.content.name, LONGEST_NAME).into_owned();
         if let Some(who) = &self.qa.content.who {
             name += &format!(" ({})", shortened(who, LONGEST_NAME));

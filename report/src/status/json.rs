@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 
 use corpus_analysis::counts::Totals;
-use corpus_checks::workflow::TrackState;
+use corpus_checks::workflow::{SendBack, TrackState};
 use corpus_checks::{DocumentStatus, LastChange, Status, WorkflowOutline};
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -33,6 +33,11 @@ pub struct Row<'a> {
     tracks: &'a [TrackState],
     #[serde(serialize_with = "dates")]
     since: &'a [TrackState],
+    #[serde(
+        serialize_with = "send_backs",
+        skip_serializing_if = "has_no_send_back"
+    )]
+    sent_back: &'a [TrackState],
     ready: bool,
     unchecked: bool,
     errors: usize,
@@ -49,6 +54,15 @@ fn dates<S: Serializer>(tracks: &[TrackState], serializer: S) -> Result<S::Ok, S
     serializer.collect_map(tracks.iter().map(|state| (&state.name, &state.since)))
 }
 
+fn send_backs<S: Serializer>(tracks: &[TrackState], serializer: S) -> Result<S::Ok, S::Error> {
+    let each = tracks.iter();
+    serializer.collect_map(each.filter_map(|state| Some((&state.name, state.sent_back.as_ref()?))))
+}
+
+fn has_no_send_back(tracks: &&[TrackState]) -> bool {
+    tracks.iter().all(|state| state.sent_back.is_none())
+}
+
 impl<'a> Row<'a> {
     pub fn of(document: &'a DocumentStatus) -> Self {
         Self {
@@ -59,6 +73,7 @@ impl<'a> Row<'a> {
             workflow: document.workflow.as_deref(),
             tracks: &document.tracks,
             since: &document.tracks,
+            sent_back: &document.tracks,
             ready: document.ready,
             unchecked: document.unchecked,
             errors: document.errors,
@@ -118,6 +133,8 @@ struct ReceivedRow {
     workflow: Option<String>,
     tracks: HashMap<String, Option<String>>,
     since: HashMap<String, Option<String>>,
+    #[serde(default)]
+    sent_back: HashMap<String, Box<SendBack>>,
     ready: bool,
     unchecked: bool,
     errors: usize,
@@ -170,11 +187,13 @@ impl ReceivedRow {
             None => self.tracks.keys().cloned().collect(),
         };
         let state = |name: &String| {
-            TrackState::new(
+            let mut state = TrackState::new(
                 name,
                 self.tracks.remove(name).flatten(),
                 self.since.remove(name).flatten(),
-            )
+            );
+            state.sent_back = self.sent_back.remove(name);
+            state
         };
         DocumentStatus {
             tracks: names.iter().map(state).collect(),

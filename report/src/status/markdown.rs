@@ -4,10 +4,12 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use corpus_analysis::counts::{Totals, TrackCounts, is_failing, waiting};
+use corpus_analysis::sent_back::Returned;
 use corpus_checks::DocumentStatus;
 
 use super::StatusReport;
 use super::screen::{bar, track_heading};
+use super::sent_back::in_words;
 use crate::markdown::escaped;
 use crate::text::{counted, wait_in_words};
 
@@ -40,6 +42,20 @@ pub(super) fn write(
         }
     }
 
+    let sent_back = Returned::all(documents);
+    let acts = sent_back.chunk_by(|one, other| one.document.path == other.document.path);
+    let rows = Vec::from_iter(acts.map(|acts| {
+        let words = acts.iter().map(|returned| match returned.reason {
+            Some(reason) => format!("{}: “{reason}”", in_words(returned, true)),
+            None => in_words(returned, true),
+        });
+        format!(
+            "{}: {}",
+            acts[0].document.path,
+            Vec::from_iter(words).join("; ")
+        )
+    }));
+    write_list("Sent back", rows.into_iter(), out)?;
     let waiting = waiting(workflows, documents, report.now);
     let rows = waiting.iter().map(|document| {
         let wait = document.days.map(wait_in_words).unwrap_or_default();

@@ -8,6 +8,7 @@ use corpus_analysis::counts::{READY, StepKind, Totals, TrackCounts, is_failing, 
 use corpus_checks::{DocumentStatus, Severity};
 
 use super::StatusReport;
+use super::sent_back::List;
 use super::table::{Cell, write_columns};
 use crate::text::{
     FAINT, GOOD, STRONG, counted, escape_controls, severity_style, share, short_commit,
@@ -31,6 +32,7 @@ pub(super) fn step_style(kind: StepKind) -> Style {
 pub(super) fn write(
     report: &StatusReport<'_>,
     documents: &[&DocumentStatus],
+    reader: &[String],
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let workflows = &report.status.workflows;
@@ -57,6 +59,10 @@ pub(super) fn write(
             out,
             "{FAINT}{lack} is set up; `corpus init` can suggest one.{FAINT:#}"
         )?;
+    }
+
+    for list in List::own_and_others(documents, reader, LISTED) {
+        list.write(out)?;
     }
 
     let waiting = waiting(workflows, documents, report.now);

@@ -7,8 +7,9 @@ use corpus_analysis::counts::{READY, step_kinds, track_names};
 use corpus_checks::{DocumentStatus, Severity, Status};
 use unicode_width::UnicodeWidthStr;
 
-use super::StatusReport;
 use super::screen::{step_style, write_notices};
+use super::sent_back::List;
+use super::{Filter, StatusReport};
 use crate::sheet::Sheet;
 use crate::text::{FAINT, GOOD, STRONG, counted, escape_controls, severity_style, shortened};
 
@@ -140,10 +141,10 @@ fn condition(document: &DocumentStatus) -> Cell {
 pub(super) fn write_text(
     report: &StatusReport<'_>,
     documents: &[&DocumentStatus],
-    only_track: Option<&str>,
+    filter: &Filter,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let tracks = only_track.map_or_else(
+    let tracks = filter.track.as_deref().map_or_else(
         || track_names(documents.iter().copied()),
         |track| vec![track],
     );
@@ -175,6 +176,7 @@ pub(super) fn write_text(
     } else {
         write_columns(&rows, "", out)?;
         writeln!(out, "\n{}", counted(documents.len(), "document"))?;
+        List::whole(documents, filter.who.as_deref()).write(out)?;
     }
     write_notices(report.notices, out)
 }

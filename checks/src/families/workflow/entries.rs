@@ -1,6 +1,6 @@
 //! The `change` entries of a document, as they are written.
 
-use corpus_xml::{Document, Node, ns};
+use corpus_xml::{Document, Node, normalize_space, ns};
 
 use super::dates::{Span, chronological};
 use super::{entry_date, entry_tracks};
@@ -9,6 +9,7 @@ use crate::settings::Locator;
 
 /// An entry takes many times the memory of its markup.
 pub(super) const MOST_ENTRIES: usize = 250_000;
+const LONGEST_TEXT: usize = 2000;
 
 /// The document's own `revisionDesc`: not that of a nested `TEI`.
 pub fn revision_desc(document: &Document) -> Option<Node<'_>> {
@@ -37,6 +38,17 @@ pub fn change_elements(revision_desc: Node<'_>) -> impl Iterator<Item = Node<'_>
             .take_while(|&above| above != revision_desc)
             .all(is_list)
     })
+}
+
+/// The text of a `change` on one line, as far as a status keeps it.
+pub fn entry_text(change: Node<'_>) -> Option<String> {
+    let text = change.string_value();
+    let text = normalize_space(&text);
+    match text.char_indices().nth(LONGEST_TEXT) {
+        Some((end, _)) => Some(format!("{}…", &text[..end])),
+        None if text.is_empty() => None,
+        None => Some(text.into_owned()),
+    }
 }
 
 pub(super) fn attribute_value(element: Node<'_>, name: &str) -> Option<String> {
@@ -144,6 +156,7 @@ impl<'a> Entries<'a> {
             newest_first,
             tracks: Vec::new(),
             position,
+            is_doubtful: false,
         };
         (history, elements)
     }

@@ -11,6 +11,7 @@ pub(crate) mod past;
 mod progress;
 mod reading;
 pub(crate) mod record;
+mod send_back;
 mod within;
 
 use std::collections::BTreeSet;
@@ -24,10 +25,12 @@ pub use self::addressing::entry_tracks;
 pub(crate) use self::dates::Span;
 pub use self::dates::last_second_of;
 pub use self::dating::entry_date;
-pub use self::entries::{change_elements, revision_desc};
+pub use self::entries::{change_elements, entry_text, revision_desc};
 pub use self::outline::{TrackOutline, WorkflowOutline};
 pub use self::progress::TrackEntry;
 pub(crate) use self::reading::read;
+pub use self::record::new_entries;
+pub use self::send_back::Passage;
 pub(crate) use self::within::unknown_step;
 use crate::model::{Entry, History, TrackState};
 use crate::settings::Compiler;
@@ -123,6 +126,11 @@ impl Track {
             .as_ref()
             .map(|covers| covers.select(document.root(), limits));
         Ok(items.transpose()?.map(|items| covers::digest(&items)))
+    }
+
+    /// Whether its step is one value, which keeps no record of earlier steps.
+    pub fn is_single_value(&self) -> bool {
+        self.attribute().is_none()
     }
 
     /// The attribute of `change` that holds its step, unless the step is a single value.

@@ -29,13 +29,13 @@ pub(crate) fn read<'a>(
     let locator = &settings.locator;
     let entries = Entries::read(document, &workflow.step_attributes(), locator);
     let newest_first = workflow.is_newest_first(&entries, settings);
-    let (mut history, elements) = entries.history(document, newest_first);
+    let (history, elements) = entries.history(document, newest_first);
+    let mut reading = Reading { history, elements };
     let mut of_tracks = Vec::new();
     for track in &workflow.tracks {
-        let state = workflow.state(track, &history, document, settings, &mut of_tracks);
-        history.tracks.push(state);
+        let state = workflow.state(track, &reading, document, settings, &mut of_tracks);
+        reading.history.tracks.push(state);
     }
-    let reading = Reading { history, elements };
     if let Some((result, now)) = checking {
         let mut findings = within::bad_dates(&entries, now, locator, result);
         let unread = revision_desc(document).and_then(|all| change_elements(all).nth(MOST_ENTRIES));
@@ -134,7 +134,7 @@ impl Workflow {
     fn state(
         &self,
         track: &Track,
-        history: &History,
+        Reading { history, elements }: &Reading<'_>,
         document: &Document,
         settings: &Settings,
         findings: &mut Vec<Finding>,
@@ -149,16 +149,10 @@ impl Workflow {
                 .map(|root| root.finding(Code::WorkflowEvaluation, message));
             findings.extend(failure.map(|failure| settings.locator.about(document, failure)));
         };
-        let mut reached_by = history.latest();
         let mut single = None;
         let mut step = None;
         match &track.source {
-            Source::Entries(_) => {
-                step = track.entries(history).last().map(|it| it.step.to_owned());
-                // An entry that repeats the step does not start the wait again.
-                let stay = track.stay_at(step.as_deref().unwrap_or_default(), history);
-                reached_by = stay.iter().map(|it| it.entry).find(|it| it.date.is_some());
-            }
+            Source::Entries(_) => step = track.entries(history).last().map(|it| it.step.to_owned()),
             Source::RevisionDesc(attribute) => {
                 single = revision_desc(document).and_then(|element| {
                     let (node, value) = (
@@ -186,12 +180,18 @@ impl Workflow {
             }
         }
         let step = step.or_else(|| single.as_ref().map(|(_, found)| found.value.clone()));
-        let mut state = TrackState {
-            name: track.name.clone(),
-            step: step.or_else(|| track.initial.map(|initial| track.steps[initial].clone())),
-            since: reached_by.and_then(|entry| entry.date.clone()),
-            covered: None,
-        };
+        let step = step.or_else(|| track.initial.map(|initial| track.steps[initial].clone()));
+        // Neither a note nor an entry that repeats the step starts the wait again.
+        let stay = track.stay_at(step.as_deref().unwrap_or_default(), history);
+        let since = stay.iter().find_map(|it| it.entry.date.clone());
+        let mut state = TrackState::new(&track.name, step, since);
+        state.sent_back = (stay.first()).and_then(|it| track.send_back(it, history, elements));
+        if !matches!(track.source, Source::Entries(_)) {
+            let holder = single.as_ref().map(|(holder, _)| *holder);
+            state.included = holder
+                .or_else(|| revision_desc(document))
+                .and_then(|holder| settings.locator.included_path(&holder.location(), document));
+        }
         if self.amend.is_some() && track.is_finished(&state) {
             let covered = track.covered(document, settings.limits());
             state.covered = covered.map_err(evaluation_failed).unwrap_or_default();

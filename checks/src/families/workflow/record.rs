@@ -49,6 +49,11 @@ pub(super) fn without<'a>(
     entries.into_iter().filter(is_missing).collect()
 }
 
+/// The entries of `new` that `old` does not have, oldest first.
+pub fn new_entries<'a>(old: &'a History, new: &'a History) -> Vec<&'a Entry> {
+    without(&new.entries, &old.entries)
+}
+
 /// Whether `new` has every entry of `old`.
 pub(crate) fn keeps_entries(old: &History, new: &History) -> bool {
     without(&old.entries, &new.entries).is_empty()

@@ -35,7 +35,9 @@ pub use self::authors::Authorship;
 pub use self::commits::{Baselines, CommitId};
 use self::error::cannot_open;
 use self::extensions::allow_reftable;
-pub use self::file_log::{FileChange, FileCommit, FileLog, FileLogs, HistoryGap};
+pub use self::file_log::{
+    Description, FileChange, FileCommit, FileLog, FileLogs, FileStep, Follower, HistoryGap, Onward,
+};
 pub use self::graph::{Graph, Walk};
 pub(crate) use self::habits::Habits;
 pub use self::history::DatedCommit;

@@ -1,5 +1,6 @@
 //! The commits that changed files, through their renames.
 
+mod following;
 mod renames;
 mod trees;
 mod uncommitted;
@@ -13,6 +14,7 @@ use git2::Commit;
 use jiff::tz::{Offset, TimeZone};
 use jiff::{Timestamp, ZonedDateTime};
 
+pub use self::following::{FileStep, Follower, Onward};
 use super::{CommitId, Git};
 use crate::error::StoreError;
 
@@ -70,7 +72,7 @@ pub struct FileLogs(HashMap<String, StoredLog>);
 
 #[derive(Default)]
 struct StoredLog {
-    changes: Vec<Arc<StoredChange>>,
+    changes: Vec<StoredChange>,
     breaks: Vec<(ContentId, HistoryGap)>,
 }
 
@@ -82,11 +84,51 @@ struct StoredChange {
     before: Vec<ContentId>,
 }
 
-struct Description {
-    id: CommitId,
-    author: String,
-    time: ZonedDateTime,
-    subject: String,
+/// What a history shows of a commit.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Description {
+    pub id: CommitId,
+    /// The name of its author.
+    pub author: String,
+    /// The address of its author.
+    pub address: String,
+    /// When it was written, in the author's time zone.
+    pub time: ZonedDateTime,
+    /// The first line of its message.
+    pub subject: String,
+}
+
+impl Follower for Vec<StoredLog> {
+    fn changed(&mut self, commit: &Description, steps: &[FileStep]) -> Vec<Onward> {
+        let commit = Arc::new(commit.clone());
+        for step in steps {
+            let is_new_path = step.before.iter().all(|(name, _)| *name != step.path);
+            let first_name = step.before.first().map(|(name, _)| name.clone());
+            let change = StoredChange {
+                commit: commit.clone(),
+                path: step.path.clone(),
+                renamed_from: if is_new_path { first_name } else { None },
+                content: step.content,
+                before: step.before.iter().map(|(_, content)| *content).collect(),
+            };
+            let changes = &mut self[step.file].changes;
+            match changes.last_mut() {
+                // Two branches led here under different names. The order of a hash map must not choose.
+                Some(last) if last.commit.id == commit.id => {
+                    if change.path < last.path {
+                        *last = change;
+                    }
+                }
+                _ => changes.push(change),
+            }
+        }
+        vec![Onward::All; steps.len()]
+    }
+
+    fn broke_off(&mut self, file: usize, content: ContentId, gap: HistoryGap) {
+        self[file].breaks.push((content, gap));
+    }
 }
 
 impl Description {
@@ -97,6 +139,7 @@ impl Description {
         Self {
             id: CommitId::new(commit.id()),
             author: String::from_utf8_lossy(author.name_bytes()).into_owned(),
+            address: String::from_utf8_lossy(author.email_bytes()).into_owned(),
             time: Timestamp::from_second(author.when().seconds())
                 .unwrap_or_default()
                 .to_zoned_datetime(TimeZone::fixed(offset)),
@@ -142,7 +185,8 @@ impl Git {
 
     /// As [`Git::file_log`] for each of `paths`, in one walk through the history.
     pub fn file_logs(&self, tip: CommitId, paths: &[&str]) -> Result<FileLogs, StoreError> {
-        let logs = self.with(|repository| Ok(walk::logs(repository, tip, paths)?))?;
+        let mut logs = Vec::from_iter(paths.iter().map(|_| StoredLog::default()));
+        self.follow(tip, paths, &mut logs)?;
         let paths = paths.iter().map(|path| (*path).to_owned());
         Ok(FileLogs(paths.zip(logs).collect()))
     }

@@ -13,7 +13,7 @@ use git2::{Commit, Oid, Repository, Sort};
 
 use super::renames::{Deleted, DeletedFile};
 use super::trees::{FEW_PATHS, blob_at, blobs_at, differences};
-use super::{Description, HistoryGap, StoredChange, StoredLog};
+use super::{Description, FileStep, Follower, HistoryGap, Onward};
 use crate::git::CommitId;
 use crate::git::ids::content_id;
 use crate::git::missing::is_missing;
@@ -28,6 +28,14 @@ struct Trail {
     logs: Vec<usize>,
 }
 
+/// A changed file, as a parent has it.
+#[derive(Clone)]
+struct Source {
+    parent: CommitId,
+    path: Arc<str>,
+    blob: Oid,
+}
+
 /// A parent, compared with its child.
 struct Parent<'a> {
     id: CommitId,
@@ -40,19 +48,19 @@ struct Parent<'a> {
 struct Walk<'a> {
     repository: &'a Repository,
     pending: HashMap<CommitId, Followed>,
-    logs: Vec<StoredLog>,
+    follower: &'a mut dyn Follower,
 }
 
-/// The log of each of `paths`.
-pub(super) fn logs(
+pub(super) fn follow(
     repository: &Repository,
     tip: CommitId,
     paths: &[&str],
-) -> Result<Vec<StoredLog>, git2::Error> {
+    follower: &mut dyn Follower,
+) -> Result<(), git2::Error> {
     let mut walk = Walk {
         repository,
         pending: HashMap::new(),
-        logs: paths.iter().map(|_| StoredLog::default()).collect(),
+        follower,
     };
     let top = repository.find_commit(tip.oid())?.tree_id();
     for (number, blob) in blobs_at(repository, top, paths)?.into_iter().enumerate() {
@@ -71,7 +79,7 @@ pub(super) fn logs(
             walk.visit(&repository.find_commit(id)?, followed)?;
         }
     }
-    Ok(walk.logs)
+    Ok(())
 }
 
 /// To libgit2, the oldest commit of a shallow clone looks like one that added every file.
@@ -113,12 +121,21 @@ impl<'a> Walk<'a> {
     fn break_off<'t>(&mut self, trails: impl IntoIterator<Item = &'t Trail>, gap: HistoryGap) {
         for trail in trails {
             for &log in &trail.logs {
-                self.logs[log].breaks.push((content_id(trail.blob), gap));
+                self.follower.broke_off(log, content_id(trail.blob), gap);
             }
         }
     }
 
     fn visit(&mut self, commit: &Commit<'_>, mut followed: Followed) -> Result<(), git2::Error> {
+        if self.follower.landmark() == Some(CommitId::new(commit.id())) {
+            followed.retain(|path, trail| {
+                (trail.logs).retain(|&log| self.follower.passes_landmark(log, path));
+                !trail.logs.is_empty()
+            });
+        }
+        if followed.is_empty() {
+            return Ok(());
+        }
         if has_hidden_parents(commit) {
             self.break_off(followed.values(), HistoryGap::Shallow);
             return Ok(());
@@ -140,12 +157,37 @@ impl<'a> Walk<'a> {
             }
             None => followed,
         };
-        let description = Arc::new(Description::of(commit));
+        let (mut steps, mut ways) = (Vec::new(), Vec::new());
         for (path, trail) in differing {
             let has_same = |parent: &&Parent<'_>| !parent.differing.contains_key(&path);
-            match parents.iter().find(has_same) {
-                Some(parent) => self.follow(parent.id, path, trail),
-                None => self.record(commit, &description, &mut parents, path, &trail)?,
+            if let Some(parent) = parents.iter().find(has_same) {
+                self.follow(parent.id, path, trail);
+                continue;
+            }
+            let sources = self.sources(commit, &mut parents, &path, &trail)?;
+            for &file in &trail.logs {
+                let before = sources.iter();
+                steps.push(FileStep {
+                    file,
+                    path: path.clone(),
+                    content: content_id(trail.blob),
+                    before: before
+                        .map(|it| (it.path.clone(), content_id(it.blob)))
+                        .collect(),
+                });
+                ways.push(sources.clone());
+            }
+        }
+        if steps.is_empty() {
+            return Ok(());
+        }
+        let answers = self.follower.changed(&Description::of(commit), &steps);
+        for ((step, sources), onward) in steps.iter().zip(ways).zip(answers) {
+            for (index, Source { parent, path, blob }) in sources.into_iter().enumerate() {
+                if onward == Onward::All || onward == Onward::One(index) {
+                    let logs = vec![step.file];
+                    self.follow(parent, path, Trail { blob, logs });
+                }
             }
         }
         Ok(())
@@ -185,20 +227,19 @@ impl<'a> Walk<'a> {
         Ok(parents)
     }
 
-    /// Notes that `commit` changed the file at `path`, and follows the file into each parent that has it.
-    fn record(
+    /// The file that `commit` changed at `path`, in each parent that has it.
+    fn sources(
         &mut self,
         commit: &Commit<'_>,
-        description: &Arc<Description>,
         parents: &mut [Parent<'a>],
-        path: Arc<str>,
+        path: &Arc<str>,
         trail: &Trail,
-    ) -> Result<(), git2::Error> {
-        let mut sources: Vec<(Arc<str>, Oid)> = Vec::new();
+    ) -> Result<Vec<Source>, git2::Error> {
+        let mut sources = Vec::new();
         for parent in parents {
-            let (name, blob) = match parent.differing.get(&path) {
+            let (name, blob) = match parent.differing.get(path) {
                 Some(&Some(blob)) => (path.clone(), blob),
-                _ => match parent.source_of(self.repository, commit, &path, trail.blob) {
+                _ => match parent.source_of(self.repository, commit, path, trail.blob) {
                     Ok(Some(source)) => (source.path.into(), source.blob),
                     Ok(None) => continue,
                     Err(error) if is_missing(&error) => {
@@ -208,32 +249,13 @@ impl<'a> Walk<'a> {
                     Err(error) => return Err(error),
                 },
             };
-            let logs = trail.logs.clone();
-            self.follow(parent.id, name.clone(), Trail { blob, logs });
-            sources.push((name, blob));
+            sources.push(Source {
+                parent: parent.id,
+                path: name,
+                blob,
+            });
         }
-        let is_new_path = sources.iter().all(|(name, _)| *name != path);
-        let first_name = sources.first().map(|(name, _)| name.clone());
-        let change = Arc::new(StoredChange {
-            commit: description.clone(),
-            path,
-            renamed_from: if is_new_path { first_name } else { None },
-            content: content_id(trail.blob),
-            before: sources.iter().map(|(_, blob)| content_id(*blob)).collect(),
-        });
-        for &log in &trail.logs {
-            let changes = &mut self.logs[log].changes;
-            match changes.last_mut() {
-                // Two branches led here under different names. The order of a hash map must not choose.
-                Some(last) if last.commit.id == description.id => {
-                    if change.path < last.path {
-                        *last = change.clone();
-                    }
-                }
-                _ => changes.push(change.clone()),
-            }
-        }
-        Ok(())
+        Ok(sources)
     }
 }
 
