@@ -70,6 +70,7 @@ pub mod editing {
         Applied, EarlierNames, Fixed, Objection, Rejected, Wanted, fix,
     };
     pub use crate::policies::editing::mark::Refusal;
+    pub use crate::policies::editing::new::{Created, Naming, NewDocument, create};
     pub use crate::policies::editing::references::{Name, Reference, References};
     pub use crate::policies::editing::rename::{Remark, Removed, Renamed, Renaming, merge, rename};
 }
@@ -107,5 +108,7 @@ pub mod workflow {
         entry_tracks, last_second_of, new_entries, revision_desc,
     };
     pub use crate::model::{DAY, Entry, History, SendBack, TrackState};
-    pub use crate::policies::editing::mark::{Mark, Marked, Refusal, record_step};
+    pub use crate::policies::editing::mark::{
+        Mark, Marked, Refusal, TrackMove, joined_changes, record_step, record_steps,
+    };
 }

@@ -41,7 +41,7 @@ pub(crate) struct Sources {
     pub documents: Arc<dyn Snapshot>,
     /// The snapshot whose schemas are used, when old documents are judged by newer rules.
     newer_rules: Option<Arc<dyn Snapshot>>,
-    outside: Arc<dyn Outside>,
+    pub outside: Arc<dyn Outside>,
     states: Mutex<HashMap<(Purpose, Arc<str>), InputState>>,
 }
 

@@ -1,6 +1,6 @@
 //! What every command starts from.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::OnceLock;
 
 use anyhow::{Context as _, bail};
@@ -106,16 +106,39 @@ impl Context {
 
     /// The path from the corpus root that an argument names.
     pub fn path(&self, corpus: &Corpus, argument: &Path) -> String {
-        let base = if corpus.is_bare() {
-            corpus.root()
-        } else {
-            &self.directory
+        let is_there = |path: &str| {
+            let file = self.checkout(corpus).file(path);
+            file.is_ok_and(|file| file.symlink_metadata().is_ok())
         };
-        let path = corpus.relative_path(&paths::of_argument(base, argument));
-        if corpus.is_bare() {
-            return path;
+        let mut readings = self.readings(corpus, argument);
+        if readings.len() == 1 {
+            return readings.remove(0);
         }
-        self.checkout(corpus).respelled(&path)
+        let has_folder = |path: &str| match path.rsplit_once('/') {
+            Some((folder, _)) => is_there(folder),
+            None => true,
+        };
+        // A path that is new, or gone, still shows by its folder how it is meant.
+        let found = readings.iter().position(|path| is_there(path));
+        let found = found.or_else(|| readings.iter().position(|path| has_folder(path)));
+        readings.swap_remove(found.unwrap_or(0))
+    }
+
+    /// What an argument can name, as paths from the corpus root: first from the current folder, and
+    /// then from the root, because that is how all commands print paths.
+    fn readings(&self, corpus: &Corpus, argument: &Path) -> Vec<String> {
+        let from = |base| corpus.relative_path(&paths::of_argument(base, argument));
+        if corpus.is_bare() {
+            return vec![from(corpus.root())];
+        }
+        let mut readings = vec![from(&self.directory)];
+        // `./a.xml` and `../a.xml` say where they start.
+        if let Some(Component::Normal(_)) = argument.components().next() {
+            readings.push(from(corpus.root()));
+            readings.dedup();
+        }
+        let checkout = self.checkout(corpus);
+        Vec::from_iter(readings.iter().map(|path| checkout.respelled(path)))
     }
 
     /// The file or folder of this machine that an argument names.
@@ -135,15 +158,23 @@ impl Context {
         snapshot: &dyn Snapshot,
         argument: &Path,
     ) -> anyhow::Result<Vec<String>> {
-        let path = self.path(corpus, argument);
-        if !pattern::is_pattern(&path) || exists(snapshot, &path)? {
-            return Ok(vec![path]);
+        let readings = self.readings(corpus, argument);
+        let is_pattern = pattern::is_pattern(&readings[0]);
+        for path in readings {
+            if path.is_empty() || exists(snapshot, &path)? {
+                return Ok(vec![path]);
+            } else if is_pattern {
+                let ignores_case = self.checkout(corpus).ignores_case();
+                let matches = pattern::expand(&path, snapshot, ignores_case)?;
+                if !matches.is_empty() {
+                    return Ok(matches);
+                }
+            }
         }
-        let matches = pattern::expand(&path, snapshot, self.checkout(corpus).ignores_case())?;
-        if matches.is_empty() {
+        if is_pattern {
             bail!("{}: no file matches this pattern", argument.display());
         }
-        Ok(matches)
+        Ok(vec![self.path(corpus, argument)])
     }
 
     /// The files and folders of `snapshot` that arguments name.

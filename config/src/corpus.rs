@@ -95,6 +95,8 @@ pub struct Collection {
     /// Glob patterns for the files to leave out.
     #[serde(default)]
     pub exclude: Vec<Setting>,
+    /// The file from which `corpus new` makes a document. It is no document itself, even if `files` matches it.
+    pub template: Option<Setting>,
     /// `.rng`, `.rnc`, `.sch` or `.odd` files or URLs. Without this key, each document is checked against the schemas that it names.
     pub schemas: Option<Vec<Setting>>,
     /// The name of a workflow.
@@ -207,6 +209,7 @@ impl CorpusConfig {
                 .files
                 .iter()
                 .chain(&collection.exclude)
+                .chain(&collection.template)
                 .chain(schemas);
             self.text.check_paths(paths)?;
             house_rule::check(&collection.rule, &self.text)?;

@@ -90,6 +90,17 @@ impl Editor {
         Ok(())
     }
 
+    /// Replaces all that an element holds, markup too, with a text.
+    pub fn set_content(&mut self, element: Node<'_>, text: &str) -> Result<(), EditError> {
+        let whole = written(element)?;
+        let text = content(text, Style(whole.source))?;
+        match element.written_value() {
+            Some(old) => self.edits.push(old.replace(text)),
+            None => self.fill(element, &whole, text),
+        }
+        Ok(())
+    }
+
     /// Gives an attribute, or both tags of an element, another name. `name` includes any prefix.
     pub fn rename(&mut self, node: Node<'_>, name: &str) -> Result<(), EditError> {
         let (name, first) = (valid_name(name)?, node.written_name());

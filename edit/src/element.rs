@@ -12,7 +12,9 @@ pub struct NewElement<'a> {
     pub name: &'a str,
     /// Its attributes' names and values, in order.
     pub attributes: Vec<(&'a str, &'a str)>,
-    /// Its text, if it has no child.
+    /// The target and the data of a processing instruction that comes first in it.
+    pub instruction: Option<(&'a str, &'a str)>,
+    /// Its text, which follows any child on the same line.
     pub text: &'a str,
     /// An element within it.
     pub child: Option<Box<NewElement<'a>>>,
@@ -26,6 +28,7 @@ impl<'a> NewElement<'a> {
         Self {
             name,
             attributes: attributes.to_vec(),
+            instruction: None,
             text: "",
             child: None,
             model: None,
@@ -59,7 +62,12 @@ impl<'a> NewElement<'a> {
         let attributes = attributes
             .map(|(name, value)| attribute(name, value, quote))
             .collect::<Result<String, _>>()?;
+        let instruction = self.instruction.map(instruction).transpose()?;
         let content = match &self.child {
+            Some(child) if !self.text.is_empty() => {
+                let child = child.markup(parent, style, layout)?;
+                format!("{child} {}", content(self.text, style)?)
+            }
             Some(child) => {
                 let inner = layout.deeper();
                 let child = child.markup(parent, style, &inner)?;
@@ -67,6 +75,7 @@ impl<'a> NewElement<'a> {
             }
             None => content(self.text, style)?,
         };
+        let content = instruction.unwrap_or_default() + &content;
         if !content.is_empty() {
             return Ok(format!("<{name}{attributes}>{content}</{name}>"));
         }
@@ -75,6 +84,15 @@ impl<'a> NewElement<'a> {
         let space = if is_spaced { " " } else { "" };
         Ok(format!("<{name}{attributes}{space}/>"))
     }
+}
+
+fn instruction((target, data): (&str, &str)) -> Result<String, EditError> {
+    if data.contains("?>") {
+        return Err(EditError::Malformed(
+            "a processing instruction would contain ?>",
+        ));
+    }
+    Ok(format!("<?{} {}?>", valid_name(target)?, allowed(data)?))
 }
 
 /// An attribute with the space before it.

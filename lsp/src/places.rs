@@ -113,9 +113,12 @@ impl Places {
         self.workspace_edit(files.collect())
     }
 
-    /// A `WorkspaceEdit` that gives the file at `path` these bytes.
-    pub fn replacement(&self, path: &str, bytes: &[u8]) -> Answer {
-        self.workspace_edit(vec![self.file_edits(path, bytes)?])
+    /// A `WorkspaceEdit` that gives each of `files` its new bytes.
+    pub fn replacements(&self, files: &[corpus_checks::editing::FileChange]) -> Answer {
+        let each = files
+            .iter()
+            .map(|it| self.file_edits(&it.old_path, &it.after));
+        self.workspace_edit(each.collect::<Result<_, _>>()?)
     }
 
     /// A `WorkspaceEdit` that makes the changes of `draft`.

@@ -44,11 +44,13 @@ pub fn write(change: &FileChange, is_for_terminal: bool, out: &mut dyn Write) ->
                 quoted("", new)
             )?;
         }
+        Some(_) if change.is_new => writeln!(diff, "new file mode 100644")?,
         Some(_) => {}
     }
     let after = new.map_or(&[][..], |_| &change.after);
     let [before, after] = [&change.before, after].map(|it| lines_of(it, is_for_terminal));
     if before != after {
+        let from = if change.is_new { "/dev/null" } else { &from };
         writeln!(diff, "--- {from}\n+++ {}", new.map_or("/dev/null", |_| &to))?;
         let patch = diffy::create_patch_bytes(&before, &after).to_bytes();
         // Its own first two lines have no paths.

@@ -91,7 +91,7 @@ fn illegal_steps_are_refused() {
 fn what_is_no_document_is_an_error_of_use() {
     let folder = edition();
     refuses(&folder, &["created", "persons.xml"], 2).says("no collection");
-    refuses(&folder, &["created", "poems"], 2).says("is a folder");
+    refuses(&folder, &["created", "schema"], 2).says("no document matched");
     refuses(&folder, &["created", "poems/p9.xml"], 2).says("no such file");
     refuses(
         &folder,

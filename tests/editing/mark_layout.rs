@@ -152,18 +152,63 @@ fn a_file_that_writes_times_gets_a_time() {
 }
 
 #[test]
-fn entries_in_another_file_are_left_to_the_editor() {
+fn the_entry_joins_the_list_that_holds_the_steps() {
+    let notes = "<listChange><change when=\"2022\">A note</change></listChange>";
+    let steps = "<change status=\"a\" when=\"2020\"/><change status=\"b\" when=\"2021\"/>";
+    let new = "⟦<change status=\"c\" when=\"2024\"/>⟧";
+    assert_header(
+        "c",
+        &format!("<revisionDesc><listChange>{steps}{new}</listChange>{notes}</revisionDesc>"),
+    );
+}
+
+#[test]
+fn an_entry_without_when_is_placed_by_its_other_date() {
+    let [a, later] = [
+        "<change status=\"a\" to=\"2020\"/>",
+        "<change><date when=\"2025\"/></change>",
+    ];
+    let new = "⟦<change status=\"b\" when=\"2024\"/>⟧";
+    assert_header(
+        "b",
+        &format!("<revisionDesc>{later}{new}{a}</revisionDesc>"),
+    );
+}
+
+#[test]
+fn a_list_of_items_gets_an_item_or_must_be_converted() {
     let folder = Folder::plain();
-    let include = r#"<include xmlns="http://www.w3.org/2001/XInclude" href="parts/header.xml"/>"#;
+    let grammar = format!(
+        "default namespace = '{TEI}'
+        start = element TEI {{ element teiHeader {{ element revisionDesc {{ attribute status {{ text }}?, (items | change+) }} }} }}
+        items = element list {{ element item {{ mixed {{ element date {{ attribute when {{ text }} }} }} }}+ }}
+        change = element change {{ attribute * {{ text }}* }}"
+    );
+    let text = |status: &str, new: &str| {
+        format!(
+            "<TEI xmlns='{TEI}'><teiHeader><revisionDesc{status}><list>{new}<item><date when='2020'/> Typed.</item></list></revisionDesc></teiHeader></TEI>"
+        )
+    };
+    let rules = CONFIG.replace("[]", "['s.rnc']");
+    folder
+        .write("s.rnc", grammar)
+        .write("x.xml", text("", ""))
+        .write("corpus.toml", &rules);
+    let mark = || folder.corpus(&["mark", "a", "x.xml", "--when", "2024", "-m", "Read."]);
+    mark()
+        .exits(2)
+        .says("rename that <list> to <listChange>")
+        .omits("relaxng/");
+
+    folder.write("corpus.toml", rules + "from = 'revisionDesc/@status'");
+    mark().exits(0);
+    let item = "<item><date when='2024'/> a: Read.</item>";
+    assert_eq!(folder.read("x.xml"), text(" status='a'", item));
+
     folder
         .write("corpus.toml", CONFIG)
-        .write("x.xml", format!("<TEI xmlns='{TEI}'>{include}</TEI>"));
-    folder.write(
-        "parts/header.xml",
-        format!("<teiHeader xmlns='{TEI}'><revisionDesc/></teiHeader>"),
-    );
-    folder
-        .corpus(&["mark", "a", "x.xml"])
-        .exits(2)
-        .says("included file parts/header.xml");
+        .write("x.xml", text("", ""));
+    mark().exits(0);
+    let item = "<item><change status='a' when='2024'>Read.</change></item>";
+    assert_eq!(folder.read("x.xml"), text("", item));
 }

@@ -139,6 +139,35 @@ fn the_lens_shows_each_track_and_records_a_legal_step() {
 }
 
 #[test]
+fn one_track_is_sent_back_in_an_included_header() {
+    let (folder, p3, part) = (edition(), "poems/p3.xml", "history.xml");
+    let text = folder.read(p3);
+    let history = &text[text.find("<revisionDesc>").unwrap()..text.find("</teiHeader>").unwrap()];
+    let include = "<include xmlns='http://www.w3.org/2001/XInclude' href='../history.xml'/>";
+    let root = "<revisionDesc xmlns='http://www.tei-c.org/ns/1.0'>";
+    folder
+        .edit(p3, history, include)
+        .write(part, history.replace("<revisionDesc>", root));
+    let mut editor = Editor::start(&folder);
+    editor.open(p3).open(part);
+    let uri = editor.uri(p3);
+    let back = editor.ask("corpus/steps", json!({ "uri": uri }))["back"].clone();
+    for track in ["meta", "transcription"] {
+        let offer = json!({ "track": track, "step": "created" });
+        assert!(back.as_array().unwrap().contains(&offer), "{back}");
+    }
+    let entry = json!({ "uri": uri, "step": "created", "track": "meta", "message": "No date" });
+    editor.run(&json!({ "command": "corpus.mark", "arguments": [entry] }));
+    assert!(
+        editor
+            .text(part)
+            .contains("<?corpus track=\"meta\"?>No date")
+    );
+    let steps = editor.ask("corpus/steps", json!({ "uri": uri }));
+    assert_eq!(each(&steps["next"], "step"), ["readyForQMMeta", "update"]);
+}
+
+#[test]
 fn an_edit_of_an_approved_text_shows_at_once_with_its_amendment() {
     let (p3, mut editor) = ("poems/p3.xml", Editor::start(&edition()));
     editor.open(p3).replace(p3, "finished", "changed");

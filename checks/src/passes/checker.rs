@@ -65,6 +65,17 @@ impl Checker {
         )
     }
 
+    /// A checker like this one for other files.
+    pub(crate) fn for_files(&self, snapshot: Arc<dyn Snapshot>) -> Self {
+        let environment = Environment {
+            outside: self.sources.outside.clone(),
+            schemas: self.schemas.cache.clone(),
+            now: self.now,
+            reusable: self.reusable,
+        };
+        Self::new(self.rules.clone(), snapshot, &environment)
+    }
+
     fn over(
         rules: Arc<Rules>,
         documents: Arc<dyn Snapshot>,

@@ -28,6 +28,9 @@ impl Standing {
         let collections = &checker.rules().settings.collections;
         if entry.kind == FileKind::Submodule {
             no("it is a submodule")
+        } else if let Some(collection) = checker.rules().settings.template_owner(path) {
+            let name = &collection.settings().name;
+            no(&format!("it is the template of the collection \"{name}\""))
         } else if let Some(collection) = collections
             .iter()
             .find(|collection| collection.files.matches(path))

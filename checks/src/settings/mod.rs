@@ -67,6 +67,8 @@ pub struct CollectionRules {
     pub(crate) index: usize,
     pub(crate) files: Globs,
     exclude: Globs,
+    /// The path of its template from the corpus root.
+    pub(crate) template: Option<String>,
     settings: Collection,
 }
 
@@ -93,6 +95,8 @@ impl Settings {
                 index,
                 files: Globs::compile(&collection.files, &config.text)?,
                 exclude: Globs::compile(&collection.exclude, &config.text)?,
+                template: (collection.template.as_ref())
+                    .and_then(|written| corpus_xml::uri::to_path(&setting_uri(written))),
                 settings: collection.clone(),
             });
         }
@@ -129,9 +133,18 @@ impl Settings {
 
     /// The first collection that matches `path`.
     pub fn collection_of(&self, path: &str) -> Option<&CollectionRules> {
+        if self.template_owner(path).is_some() {
+            return None;
+        }
         self.collections
             .iter()
             .find(|collection| collection.files.matches(path) && !collection.exclude.matches(path))
+    }
+
+    /// The first collection whose template is at `path`.
+    pub fn template_owner(&self, path: &str) -> Option<&CollectionRules> {
+        let mut all = self.collections.iter();
+        all.find(|collection| collection.template.as_deref() == Some(path))
     }
 
     /// Whether the file at `path` is a document, or will be one if its content says so.

@@ -16,6 +16,7 @@ mod log;
 mod lsp;
 mod mark;
 mod merge_driver;
+mod new;
 mod query;
 mod refs;
 mod release;
@@ -47,6 +48,8 @@ pub enum Command {
     Diff(diff::Arguments),
     /// Show the timeline of one document
     Log(log::Arguments),
+    /// Make a document from the template of a collection, and print its path
+    New(new::Arguments),
     /// Record a workflow step in documents
     Mark(mark::Arguments),
     /// Search the documents with an XPath, or count the values that it finds
@@ -95,6 +98,7 @@ impl Command {
             Self::Status(arguments) => status::run(arguments, context),
             Self::Diff(arguments) => diff::run(arguments, context),
             Self::Log(arguments) => log::run(arguments, context),
+            Self::New(arguments) => new::run(arguments, context),
             Self::Mark(arguments) => mark::run(arguments, context),
             Self::Query(arguments) => query::run(arguments, context),
             Self::Refs(arguments) => refs::run(arguments, context),

@@ -37,6 +37,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let corpus = context.corpus()?;
+    let writer = writing::Writer::start(&corpus, arguments.writing.diff)?;
     let options = CheckOptions {
         downloads: context.downloads(Revision::Working),
         ..CheckOptions::default()
@@ -61,9 +62,10 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         (Some((old, new)), false) => format!("Renamed {old} to {new}"),
         _ => format!("Merged {} into {}", arguments.old, arguments.new),
     };
-    let Some(finished) = arguments
-        .writing
-        .finish(&renamed.draft, &note, &corpus, context)?
+    let Some(finished) =
+        arguments
+            .writing
+            .finish(writer, &renamed.draft, &note, &corpus, context)?
     else {
         return Ok(Exit::Failing);
     };

@@ -23,6 +23,8 @@ export interface Documents {
 export interface Step {
   track: string | null;
   step: string;
+  /** Whether the entry must name the track, because the step would be wrong for another that has it. */
+  alone?: boolean;
 }
 
 export interface Steps {
@@ -33,6 +35,8 @@ export interface Steps {
 export interface Mark {
   uri: string;
   step: string;
+  /** The only track that is to move. */
+  track?: string;
   message?: string;
 }
 

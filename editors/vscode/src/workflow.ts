@@ -30,7 +30,14 @@ export async function mark(server: Server, entry: Mark): Promise<void> {
     return;
   }
   const document = await workspace.openTextDocument(Uri.parse(entry.uri));
-  if ((await server.execute(MARK, entry)) && (await document.save())) {
+  const versions = new Map(workspace.textDocuments.map((open) => [open, open.version]));
+  if (!(await server.execute(MARK, entry))) {
+    return;
+  }
+  // The entry may have gone into an included header.
+  const changed = workspace.textDocuments.filter((open) => open.isDirty && open.version !== versions.get(open));
+  const saved = await Promise.all([...new Set([document, ...changed])].map(async (open) => !open.isDirty || open.save()));
+  if (saved.every(Boolean)) {
     window.setStatusBarMessage(`Recorded: ${entry.step}`, 5000);
   }
 }
@@ -46,13 +53,9 @@ async function documentOf(server: Server, target: unknown): Promise<string> {
   return (await server.client()).code2ProtocolConverter.asUri(document.uri);
 }
 
-/** Tracks can share a step, and one entry moves them all. */
-async function chooseStep(title: string, steps: Step[]): Promise<string | undefined> {
-  const items = [...new Set(steps.map(({ step }) => step))].map((label) => {
-    const tracks = steps.filter(({ step }) => step === label).flatMap(({ track }) => track ?? []);
-    return { label, description: tracks.join(", ") };
-  });
-  return (await window.showQuickPick(items, { title, matchOnDescription: true }))?.label;
+async function chooseStep(title: string, steps: Step[]): Promise<Step | undefined> {
+  const items = steps.map((choice) => ({ label: choice.step, description: choice.track ?? "", choice }));
+  return (await window.showQuickPick(items, { title, matchOnDescription: true }))?.choice;
 }
 
 export async function recordStep(server: Server, target: unknown): Promise<void> {
@@ -61,17 +64,19 @@ export async function recordStep(server: Server, target: unknown): Promise<void>
   if (next.length === 0) {
     throw new Error("This document has no next step. It is finished, or it is in no workflow.");
   }
-  const step = await chooseStep("Which step has the document reached?", next);
-  if (step === undefined) {
+  const choice = await chooseStep("Which step has the document reached?", next);
+  if (choice === undefined) {
     return;
   }
+  const { step } = choice;
+  const track = choice.alone ? (choice.track ?? undefined) : undefined;
   const note = await window.showInputBox({
     title: `Record ${step}`,
     prompt: "What did you do? You can leave this empty.",
     ignoreFocusOut: true,
   });
   if (note !== undefined) {
-    await mark(server, { uri, step, message: note.trim() || undefined });
+    await mark(server, { uri, step, track, message: note.trim() || undefined });
   }
 }
 
@@ -81,10 +86,13 @@ export async function sendBack(server: Server, target: unknown): Promise<void> {
   if (back.length === 0) {
     throw new Error("This document has no earlier step to go back to.");
   }
-  const step = await chooseStep("To which step does the document go back?", back);
-  if (step === undefined) {
+  const choice = await chooseStep("Which track goes back, and to which step?", back);
+  if (choice === undefined) {
     return;
   }
+  // Tracks can share a step, and the others must stay where they are.
+  const { step } = choice;
+  const track = choice.track ?? undefined;
   const reason = await window.showInputBox({
     title: `Send back to ${step}`,
     prompt: "What must be done? This becomes the text of the entry.",
@@ -92,6 +100,6 @@ export async function sendBack(server: Server, target: unknown): Promise<void> {
     ignoreFocusOut: true,
   });
   if (reason !== undefined) {
-    await mark(server, { uri, step, message: reason.trim() });
+    await mark(server, { uri, step, track, message: reason.trim() });
   }
 }

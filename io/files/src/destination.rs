@@ -101,7 +101,8 @@ impl Destination {
         }
     }
 
-    /// Refuses unless the file still has these bytes.
+    /// Refuses unless the file still has these bytes. This makes the write an edit of that file: it
+    /// is refused if the file is read-only, and it is seen under all of the file's names (hard links).
     pub fn expecting(self, content: impl Into<Arc<[u8]>>) -> Self {
         Self {
             expected: Expected::Content(content.into()),
@@ -125,6 +126,17 @@ impl Destination {
             Links::Refuse if path.is_symlink() => Err(WriteError::Link { path }),
             Links::Refuse | Links::Replace => Ok(path),
         }
+    }
+}
+
+/// Even root leaves a file alone that someone has protected.
+pub(crate) fn refuse_read_only(path: &Path) -> Result<(), WriteError> {
+    match path.symlink_metadata() {
+        Ok(found) if found.is_file() && found.permissions().readonly() => {
+            let path = path.to_owned();
+            Err(WriteError::ReadOnly { path })
+        }
+        _ => Ok(()),
     }
 }
 

@@ -16,6 +16,12 @@ pub enum WriteError {
     /// The caller expected no file there.
     #[error("{} already exists", path.display())]
     Exists { path: PathBuf },
+    /// The file is write-protected.
+    #[error("{} is read-only; make it writable if it may be changed", path.display())]
+    ReadOnly { path: PathBuf },
+    /// Two names of one file were to get different contents.
+    #[error("{} and {} are one file (hard links), but need different changes; replace one of them with a copy", path.display(), other.display())]
+    SameFile { path: PathBuf, other: PathBuf },
     /// The caller allows no link there.
     #[error("{} is a symbolic link, and corpus does not write through it; remove it", path.display())]
     Link { path: PathBuf },

@@ -3,14 +3,17 @@
 //! The one way to write files: a [`Transaction`] changes all of its files or none. Files that only
 //! grow or serve as locks are opened with [`open_shared`].
 
+mod change;
 mod destination;
 mod error;
 mod generated;
+mod in_place;
 mod record;
 mod recovery;
 mod shared;
 mod temporary;
 mod transaction;
+mod turn;
 
 pub use destination::{Destination, Links};
 pub use error::WriteError;
@@ -19,3 +22,4 @@ pub use record::RecordFile;
 pub use recovery::Recovery;
 pub use shared::{create_shared_folder, open_shared};
 pub use transaction::{Transaction, write};
+pub use turn::Turn;

@@ -5,10 +5,10 @@
 //! releases when the process dies, so a running transaction is never taken for a dead one.
 
 use std::collections::HashSet;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::SystemTime;
 
 use corpus_platform::files;
 use serde::{Deserialize, Serialize};
@@ -16,11 +16,9 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use crate::error::WriteError;
 use crate::shared::open_shared;
+use crate::turn::Turn;
 
 pub(crate) const VERSION: u32 = 1;
-/// How long a transaction waits for another to end.
-const PATIENCE: Duration = Duration::from_secs(60);
-const INTERVAL: Duration = Duration::from_millis(20);
 
 /// Where the transactions in one folder of working files keep their record.
 #[derive(Debug, Clone)]
@@ -51,6 +49,9 @@ pub(crate) struct Planned {
     pub new: Option<String>,
     /// Whether the file system takes another target of the plan for the same file.
     pub has_namesake: bool,
+    /// Whether the target is overwritten, and not replaced.
+    #[serde(default)]
+    pub is_in_place: bool,
 }
 
 pub(crate) fn hash(bytes: &[u8]) -> String {
@@ -82,22 +83,6 @@ impl RecordFile {
             root: root.into(),
         }
     }
-
-    /// Takes the lock. Gives `None` if another process still has it after `patience`.
-    pub(crate) fn lock(&self, patience: Duration) -> Result<Option<File>, WriteError> {
-        // The lock has a file of its own, which is never removed, so all processes lock the same one.
-        let path = self.path.with_extension("lock");
-        let file = open_shared(&path).map_err(WriteError::io(&path))?;
-        let deadline = Instant::now() + patience;
-        loop {
-            match files::try_lock(&file) {
-                Ok(()) => return Ok(Some(file)),
-                Err(TryLockError::Error(error)) => return Err(WriteError::io(&path)(error)),
-                Err(TryLockError::WouldBlock) if Instant::now() >= deadline => return Ok(None),
-                Err(TryLockError::WouldBlock) => std::thread::sleep(INTERVAL),
-            }
-        }
-    }
 }
 
 /// An open record. Dropping it removes it.
@@ -107,12 +92,12 @@ pub(crate) struct Record {
     prefix: String,
     names: usize,
     folders: HashSet<PathBuf>,
-    _lock: File,
 }
 
 impl Record {
-    pub fn begin(place: &RecordFile) -> Result<Self, WriteError> {
-        let lock = place.lock(PATIENCE)?.ok_or(WriteError::Busy)?;
+    /// It must be dropped before `turn` is.
+    pub fn begin(turn: &Turn) -> Result<Self, WriteError> {
+        let place = &turn.place;
         // Another process has died since this one read the files, so what it read may be half of a change.
         if place.path.exists() {
             return Err(WriteError::Interrupted);
@@ -124,7 +109,6 @@ impl Record {
             prefix: format!(".corpus-{:x}-{:x}-", std::process::id(), now.as_micros()),
             names: 0,
             folders: HashSet::new(),
-            _lock: lock,
         };
         record.add(&[Line::Version(VERSION), Line::Prefix(record.prefix.clone())])?;
         Ok(record)

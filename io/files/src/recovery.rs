@@ -3,18 +3,22 @@
 //! The record says what each target held and was to hold, so its content shows how far the work
 //! came, and what the user has done since. The rest is finished from the hidden files. If the user
 //! has edited a file that was still waiting, the finished part is undone from the backups instead.
-//! No file is replaced or removed unless it holds exactly the old or the new content.
+//! No file is replaced or removed unless it holds exactly the old or the new content, or, if it was
+//! written in place, a mix of the two.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{fs, io};
 
 use corpus_platform::{busy, files};
 
 use crate::error::WriteError;
-use crate::record::{Line, Planned, RecordFile, VERSION, hash_of, is_absent};
+use crate::in_place::{is_torn, overwrite};
+use crate::record::{Line, Planned, RecordFile, VERSION, hash, hash_of, is_absent};
 use crate::shared::folder_of;
+use crate::temporary::copy;
+use crate::turn::Turn;
 
 /// How long a command that only reads waits for a running transaction.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -67,10 +71,33 @@ impl Step {
             step.state = State::New;
         } else if content == step.planned.old {
             step.state = State::Old;
+        } else if step.planned.is_in_place {
+            step.state = step.repair()?;
         } else if step.planned.new.is_some() && !step.hidden("new").exists() {
             step.state = State::EditedAfter;
         }
         Ok(step)
+    }
+
+    /// The state of a target that is written in place and has neither content. A torn one gets the new.
+    fn repair(&self) -> Result<State, WriteError> {
+        let whole = |suffix, expected: &Option<String>| {
+            let bytes = fs::read(self.hidden(suffix)).ok()?;
+            (Some(hash(&bytes)) == *expected).then_some(bytes)
+        };
+        let (old, new) = (
+            whole("old", &self.planned.old),
+            whole("new", &self.planned.new),
+        );
+        Ok(match (fs::read(&self.target), old, new) {
+            (Ok(found), Some(old), Some(new)) if is_torn(&found, &old, &new) => {
+                self.put(self.planned.new.as_ref(), "new")?;
+                State::New
+            }
+            // The backup is made just before the write.
+            (_, None, Some(_)) => State::EditedBefore,
+            _ => State::EditedAfter,
+        })
     }
 
     fn hidden(&self, suffix: &str) -> PathBuf {
@@ -95,6 +122,15 @@ impl Step {
     /// Puts the hidden file with `suffix` in place, or without any `content` removes the target.
     fn put(&self, content: Option<&String>, suffix: &str) -> Result<(), WriteError> {
         let attempt = || match content {
+            Some(_) if self.planned.is_in_place => {
+                // This process may die too.
+                if self.state == State::Old {
+                    let _ = fs::remove_file(self.hidden("old"));
+                    copy(&self.target, &self.hidden("old"))?;
+                    files::sync_folder(folder_of(&self.target))?;
+                }
+                overwrite(&self.target, &self.hidden(suffix))
+            }
             Some(_) => fs::rename(self.hidden(suffix), &self.target),
             None => fs::remove_file(&self.target),
         };
@@ -155,15 +191,31 @@ fn remove_hidden(folder: &Path, prefix: &str) -> io::Result<()> {
     Ok(())
 }
 
+impl Turn {
+    /// As [`RecordFile::recover`], for a process that died while this one waited.
+    pub fn recover(&self) -> Result<Option<Recovery>, WriteError> {
+        if self.lock.is_err() {
+            return Ok(None);
+        }
+        self.place.end_interrupted()
+    }
+}
+
 impl RecordFile {
     /// Finishes or undoes a transaction that was interrupted. If there is none, this costs one file lookup.
     pub fn recover(&self) -> Result<Option<Recovery>, WriteError> {
-        if self.path.symlink_metadata().is_err() {
+        let (exists, start) = (|| self.path.symlink_metadata().is_ok(), Instant::now());
+        if !exists() {
             return Ok(None);
         }
-        let Some(_lock) = self.lock(PATIENCE)? else {
-            return Ok(Some(Recovery::Running));
-        };
+        match self.lock(&mut || exists() && start.elapsed() < PATIENCE)? {
+            Some(_lock) => self.end_interrupted(),
+            None => Ok(exists().then_some(Recovery::Running)),
+        }
+    }
+
+    /// The caller has the lock.
+    fn end_interrupted(&self) -> Result<Option<Recovery>, WriteError> {
         let text = match fs::read(&self.path) {
             Err(error) if is_absent(&error) => return Ok(None),
             text => text.map_err(WriteError::io(&self.path))?,

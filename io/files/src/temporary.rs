@@ -90,7 +90,18 @@ pub(crate) fn duplicate(
     Ok(beside(target, access, name, suffix, create)?.into_temp_path())
 }
 
-fn copy(source: &Path, path: &Path) -> io::Result<()> {
+/// As [`duplicate`], but always the very file or always a copy of it.
+pub(crate) fn made_from(
+    create: fn(&Path, &Path) -> io::Result<()>,
+    (source, target): (&Path, &Path),
+    name: Option<&str>,
+    suffix: &str,
+) -> io::Result<TempPath> {
+    let create = |path: &Path| create(source, path);
+    Ok(beside(target, Access::Unchanged, name, suffix, create)?.into_temp_path())
+}
+
+pub(crate) fn copy(source: &Path, path: &Path) -> io::Result<()> {
     if source.is_symlink() {
         return files::create_link(&fs::read_link(source)?, path);
     }

@@ -8,20 +8,25 @@
 //! A reader therefore never sees half a file. A crash during the commit leaves each file whole, but
 //! may leave the first files new and the others old, so callers add the file that names the others last.
 //! A [recorded](Transaction::recorded) transaction is finished or undone after a crash, by the next process.
+//!
+//! The exception is the edit of a file that has hard links, which is written in place (`in_place.rs`).
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{fs, io, mem};
+use std::{fs, mem};
 
-use corpus_platform::{busy, files};
-use tempfile::TempPath;
+use corpus_platform::busy;
+use corpus_platform::files::{self, FileId};
 
-use crate::destination::{Access, Destination, Expected, Links};
+use crate::change::{Applied, Change, undo};
+use crate::destination::{Access, Destination, Expected, Links, refuse_read_only};
 use crate::error::WriteError;
+use crate::in_place;
 use crate::record::{Line, Planned, Record, RecordFile, hash, hash_of};
 use crate::shared::{create_shared_folder, folder_of};
-use crate::temporary::{draft, duplicate, existing, move_into_place};
+use crate::temporary::{draft, duplicate, existing, made_from};
+use crate::turn::Turn;
 
 /// Changes that wait for [`Transaction::commit`]. Dropping it changes nothing.
 #[derive(Default)]
@@ -31,26 +36,11 @@ pub struct Transaction {
     removed: BTreeSet<PathBuf>,
     /// The folders that were created for the changes, outer ones first.
     new_folders: Vec<PathBuf>,
+    /// The files that are written in place, each with its path and the hash of its new content.
+    linked: HashMap<FileId, (PathBuf, String)>,
     record: Option<Record>,
-}
-
-struct Change {
-    target: PathBuf,
-    /// `None` removes the target.
-    content: Option<TempPath>,
-    access: Access,
-    expected: Expected,
-    /// In a recorded transaction, the name of its hidden files.
-    hidden: Option<String>,
-    /// Whether another change has a target that the file system takes for the same.
-    has_namesake: bool,
-}
-
-/// A change that has been made.
-struct Applied {
-    target: PathBuf,
-    /// `None` if there was no file.
-    backup: Option<TempPath>,
+    /// It comes last, so that it ends when all else is cleaned up.
+    turn: Option<Turn>,
 }
 
 /// Writes one file, and returns when it is on disk.
@@ -63,14 +53,39 @@ pub fn write(destination: Destination, bytes: &[u8]) -> Result<(), WriteError> {
 impl Transaction {
     /// A transaction that [`RecordFile::recover`] can end after a crash. It waits for others with the same record.
     pub fn recorded(record: &RecordFile) -> Result<Self, WriteError> {
+        Self::in_turn(record.take_turn(|| ())?)
+    }
+
+    /// As [`Transaction::recorded`], for a caller that took its turn before it read the files.
+    /// After a [`Turn::record_failure`], it keeps no record.
+    pub fn in_turn(turn: Turn) -> Result<Self, WriteError> {
         let mut transaction = Self::default();
-        transaction.record = Some(Record::begin(record)?);
+        transaction.record = turn
+            .lock
+            .is_ok()
+            .then(|| Record::begin(&turn))
+            .transpose()?;
+        transaction.turn = Some(turn);
         Ok(transaction)
     }
 
     /// Creates or replaces a file.
     pub fn write(&mut self, destination: Destination, bytes: &[u8]) -> Result<(), WriteError> {
-        let change = self.drafted(destination, None, bytes)?;
+        let mut is_in_place = false;
+        if let Expected::Content(_) = destination.expected {
+            let target = destination.target()?;
+            refuse_read_only(&target)?;
+            if let Some(id) = files::id_if_hard_linked(&target) {
+                if !self.claim(id, &target, bytes)? {
+                    return Ok(());
+                }
+                is_in_place = true;
+            }
+        }
+        let change = Change {
+            is_in_place,
+            ..self.drafted(destination, None, bytes)?
+        };
         // The file is replaced in one step, so there is no moment without it.
         if self.removed.remove(&change.target) {
             self.changes
@@ -126,21 +141,63 @@ impl Transaction {
     ) -> Result<(), WriteError> {
         let destination = Destination::file(to).links(Links::Replace);
         let destination = destination.creating_folders().expecting_no_file();
-        let creation = self.drafted(destination, Some(from), new)?;
+        let mut creation = self.drafted(destination, Some(from), new)?;
+        let mut edit = None;
+        // A file with other names must stay the same file, so it is moved first, and then edited.
+        if let Some(id) = files::id_if_hard_linked(from) {
+            refuse_read_only(from)?;
+            let hidden = self.hidden_name(to)?;
+            let link = |source: &Path, link: &Path| fs::hard_link(source, link);
+            let link = made_from(link, (from, to), hidden.as_deref(), ".new");
+            let moved = Change {
+                content: Some(link.map_err(WriteError::io(to))?),
+                hidden,
+                ..Change::removal(to, Expected::Nothing)
+            };
+            let drafted = mem::replace(&mut creation, moved);
+            if *old != *new && self.claim(id, from, new)? {
+                edit = Some(Change {
+                    expected: Expected::Content(old.clone()),
+                    has_namesake: true,
+                    is_in_place: true,
+                    ..drafted
+                });
+            }
+        }
         let mut pair = [creation, Change::removal(from, Expected::Content(old))];
         if is_other_spelling(from, to) {
             pair.reverse();
             pair.iter_mut()
                 .for_each(|change| change.has_namesake = true);
         }
-        self.changes.extend(pair);
+        self.changes.extend(pair.into_iter().chain(edit));
         Ok(())
+    }
+
+    /// Notes that the file `id` gets `bytes`. Gives false if it gets them already, under another name.
+    fn claim(&mut self, id: FileId, path: &Path, bytes: &[u8]) -> Result<bool, WriteError> {
+        let new = hash(bytes);
+        match self.linked.get(&id) {
+            Some((_, known)) if *known == new => Ok(false),
+            Some((other, _)) => Err(WriteError::SameFile {
+                path: path.to_owned(),
+                other: other.clone(),
+            }),
+            None => {
+                in_place::open(path).map_err(WriteError::io(path))?;
+                self.linked.insert(id, (path.to_owned(), new));
+                Ok(true)
+            }
+        }
     }
 
     /// Makes the changes in the order in which they were added, and returns when they are on disk.
     pub fn commit(mut self) -> Result<(), WriteError> {
         for change in &self.changes {
             let target = &change.target;
+            if let Expected::Content(_) = change.expected {
+                refuse_read_only(target)?;
+            }
             // A file that an editor holds open should stop the work before any other is changed.
             busy::retry(busy::WRITING, || files::require_replaceable(target))
                 .map_err(WriteError::io(target))?;
@@ -183,6 +240,7 @@ impl Transaction {
             expected: destination.expected,
             hidden,
             has_namesake: false,
+            is_in_place: false,
         })
     }
 
@@ -216,6 +274,7 @@ impl Transaction {
                 old: old.map_err(WriteError::io(target))?,
                 new: new.map_err(WriteError::io(target))?,
                 has_namesake: change.has_namesake,
+                is_in_place: change.is_in_place,
             });
         }
         // The plan counts on the hidden files, so their names must be on disk first.
@@ -243,7 +302,7 @@ impl Transaction {
 
     fn apply(&mut self, applied: &mut Vec<Applied>) -> Result<(), WriteError> {
         for change in mem::take(&mut self.changes) {
-            applied.extend(change.apply()?);
+            change.apply(applied)?;
         }
         let changed = applied
             .iter()
@@ -266,49 +325,6 @@ impl Drop for Transaction {
     }
 }
 
-impl Change {
-    fn removal(target: &Path, expected: Expected) -> Self {
-        Self {
-            target: target.to_owned(),
-            content: None,
-            access: Access::Unchanged,
-            expected,
-            hidden: None,
-            has_namesake: false,
-        }
-    }
-
-    /// Gives `None` if there was nothing to do.
-    fn apply(self) -> Result<Option<Applied>, WriteError> {
-        let Self {
-            target,
-            content,
-            access,
-            expected,
-            hidden,
-            ..
-        } = self;
-        let backup = existing(&target)
-            .and_then(|old| {
-                old.map(|_| duplicate(&target, &target, access, hidden.as_deref(), ".old"))
-                    .transpose()
-            })
-            .map_err(WriteError::io(&target))?;
-        // Editors take no locks, so the best protection is to look again at the last moment.
-        expected.check(&target)?;
-        let outcome = match (content, expected) {
-            (Some(content), Expected::Nothing) => {
-                content.persist_noclobber(&target).map_err(io::Error::from)
-            }
-            (Some(content), _) => move_into_place(content, &target).map_err(|(error, _)| error),
-            (None, _) if backup.is_some() => remove(&target),
-            (None, _) => return Ok(None),
-        };
-        outcome.map_err(WriteError::io(&target))?;
-        Ok(Some(Applied { target, backup }))
-    }
-}
-
 /// Whether `other` opens the file at `path`, although its folder lists no such name.
 fn is_other_spelling(path: &Path, other: &Path) -> bool {
     let is_same = fs::File::open(path).is_ok_and(|file| files::is_same_file(&file, other));
@@ -317,32 +333,4 @@ fn is_other_spelling(path: &Path, other: &Path) -> bool {
         .flatten()
         .flatten();
     is_same && !entries.any(|entry| Some(&*entry.file_name()) == other.file_name())
-}
-
-fn remove(path: &Path) -> io::Result<()> {
-    busy::retry(busy::WRITING, || fs::remove_file(path))
-}
-
-/// Restores the files after `cause`, and gives the error to report.
-fn undo(applied: Vec<Applied>, cause: WriteError) -> WriteError {
-    let mut paths = Vec::new();
-    for Applied { target, backup } in applied.into_iter().rev() {
-        let is_restored = match backup {
-            // A backup that cannot be put back is the only copy of the old content, so it stays.
-            Some(backup) => move_into_place(backup, &target)
-                .map_err(|(_, backup)| backup.keep())
-                .is_ok(),
-            None => remove(&target).is_ok(),
-        };
-        if !is_restored {
-            paths.push(target);
-        }
-    }
-    if paths.is_empty() {
-        return cause;
-    }
-    WriteError::NotUndone {
-        cause: Box::new(cause),
-        paths,
-    }
 }

@@ -1,7 +1,7 @@
 //! Where a document stands, and the recording of its next step.
 
 use corpus_checks::live::{Move, Moves};
-use corpus_checks::workflow::{History, Mark, Refusal, record_step};
+use corpus_checks::workflow::{History, Mark, Refusal, record_steps};
 use corpus_finding::TextRange;
 use serde_json::{Value, json};
 
@@ -23,10 +23,16 @@ fn standing(request: &mut Request<'_>) -> Option<(History, Moves)> {
 
 pub(super) fn steps(mut request: Request<'_>) -> Handled {
     let (_, moves) = standing(&mut request).unwrap_or_default();
-    let list = |moves: &[Move]| {
-        Vec::from_iter((moves.iter()).map(|it| json!({ "track": it.track, "step": it.step })))
-    };
-    Ok(json!({ "next": list(&moves.next), "back": list(&moves.back) }).into())
+    let plain = |it: &Move| json!({ "track": it.track, "step": it.step });
+    let next = moves.next.iter().map(|it| {
+        let mut step = plain(it);
+        if it.is_alone {
+            step["alone"] = true.into();
+        }
+        step
+    });
+    let back = moves.back.iter().map(plain);
+    Ok(json!({ "next": Value::from_iter(next), "back": Value::from_iter(back) }).into())
 }
 
 pub(super) fn lenses(mut request: Request<'_>) -> Handled {
@@ -36,8 +42,16 @@ pub(super) fn lenses(mut request: Request<'_>) -> Handled {
     for state in &history.tracks {
         let step = state.step.as_deref().unwrap_or("no step yet");
         commands.push(json!({ "title": format!("{}: {step}", state.name), "command": "" }));
-        for Move { step, .. } in moves.next.iter().filter(|it| it.track == state.name) {
-            commands.push(command(&format!("Mark as {step}"), &request.uri(), step));
+        for next in moves.next.iter().filter(|it| it.track == state.name) {
+            let mut command = command(
+                &format!("Mark as {}", next.step),
+                &request.uri(),
+                &next.step,
+            );
+            if next.is_alone {
+                command["arguments"][0]["track"] = next.track.as_str().into();
+            }
+            commands.push(command);
         }
     }
     let lens = |command| json!({ "range": range, "command": command });
@@ -47,6 +61,7 @@ pub(super) fn lenses(mut request: Request<'_>) -> Handled {
 pub(super) fn mark(request: Request<'_>) -> Handled {
     let step: String = field(request.parameters, "step")?;
     let note: Option<String> = field(request.parameters, "message")?;
+    let track: Option<String> = field(request.parameters, "track")?;
     request.project.require_rules()?;
     // Errors that involve other files block an approval.
     if request.lacks_scan() {
@@ -58,7 +73,6 @@ pub(super) fn mark(request: Request<'_>) -> Handled {
     }
     let elsewhere = (project.review(&path)).errors_elsewhere(&project.workbench.result(&path));
     let (checker, who) = (project.workbench.checker(), project.who());
-    let content = (checker.snapshot()).read(&path, checker.rules().limits().file_size);
     let mark = Mark {
         step: &step,
         who: who.as_deref(),
@@ -66,8 +80,8 @@ pub(super) fn mark(request: Request<'_>) -> Handled {
         note: note.as_deref().filter(|note| !note.trim().is_empty()),
         now: &jiff::ZonedDateTime::now(),
     };
-    let bytes = content.map_err(Failure::refused)?.bytes;
-    let marked = record_step(checker, &path, &bytes, &mark, &elsewhere).map_err(|refusal| {
+    let outcome = record_steps(checker, &[(&path, elsewhere)], &mark, track.as_deref()).remove(0);
+    let mut marked = outcome.map_err(|refusal| {
         let what = format!("\"{step}\" is refused");
         let mut failure = match refusal {
             // Their lines are those of a text that is not written, and the editor shows the errors.
@@ -85,7 +99,14 @@ pub(super) fn mark(request: Request<'_>) -> Handled {
         }
         failure
     })?;
-    let edit = request.places.replacement(&path, &marked.bytes)?;
+    if track.is_none() && marked.moves.len() > 1 {
+        let back = marked.moves.iter().filter(|it| it.is_back);
+        marked.remarks.extend(back.map(|it| {
+            let (track, from) = (&it.track, it.from.as_deref().unwrap_or_default());
+            format!("\"{step}\" counts for every track that has it, so it sends \"{track}\" back from \"{from}\". If you did not mean that, undo it.")
+        }));
+    }
+    let edit = request.places.replacements(&marked.files)?;
     Ok(Outcome::Ready(Reply {
         remarks: marked.remarks,
         ..Reply::applying(format!("Mark as {step}"), edit)

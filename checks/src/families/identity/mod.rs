@@ -2,6 +2,7 @@
 
 mod addition;
 pub(crate) mod duplicate;
+mod filling;
 mod template;
 pub(crate) mod ties;
 
@@ -78,6 +79,10 @@ impl IdentityRules {
         self.rules
             .iter()
             .any(|rule| rule.permanent && rule.space == space)
+    }
+
+    pub fn path_pattern(&self) -> Option<&Regex> {
+        self.path.as_ref()
     }
 
     pub fn is_empty(&self) -> bool {

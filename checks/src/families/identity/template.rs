@@ -36,7 +36,7 @@ impl<'a> Fields<'a> {
     }
 
     /// `None` for a group of a pattern that the path does not match, which is reported on its own.
-    fn get(&self, field: &str) -> Option<&'a str> {
+    pub fn get(&self, field: &str) -> Option<&'a str> {
         if self
             .pattern
             .is_some_and(|pattern| pattern.capture_names().any(|name| name == Some(field)))

@@ -30,7 +30,7 @@ use crate::sources::Sources;
 /// The schemas of one snapshot, each loaded when the first document needs it.
 pub(crate) struct Schemas {
     sources: Arc<Sources>,
-    cache: Arc<SchemaCache>,
+    pub cache: Arc<SchemaCache>,
     loaded: Mutex<HashMap<SchemaUse, Arc<OnceLock<Arc<LoadedSchema>>>>>,
     /// What `doc()` has read. House rules and queries share it.
     pub pool: DocumentPool,

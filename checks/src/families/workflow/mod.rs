@@ -76,7 +76,7 @@ pub struct Track {
     /// Where its step is recorded.
     pub source: Source,
     skippable: Vec<String>,
-    initial: Option<usize>,
+    pub(crate) initial: Option<usize>,
     lenient_until: Option<usize>,
     covers: Option<Expression>,
 }

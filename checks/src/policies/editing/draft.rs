@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use corpus_finding::{Code, Edit, Family, Finding};
 
-use super::mark::{Mark, Refusal, record_step};
+use super::mark::{Mark, Refusal, record_steps};
 use crate::compare::{Comparison, Route, Version};
 use crate::model::{FileResult, Overlay, SnapshotError};
 use crate::passes::{Checker, Environment, Evaluation, Selection};
@@ -46,6 +46,20 @@ pub struct FileChange {
     pub before: Arc<[u8]>,
     /// What it will hold.
     pub after: Arc<[u8]>,
+    /// Whether there is no such file now.
+    pub is_new: bool,
+}
+
+impl FileChange {
+    pub(super) fn edited(path: &str, before: Arc<[u8]>, after: Arc<[u8]>) -> Self {
+        Self {
+            old_path: path.to_owned(),
+            path: Some(path.to_owned()),
+            before,
+            after,
+            is_new: false,
+        }
+    }
 }
 
 /// What the entry says that an approved document gets when it is changed.
@@ -180,9 +194,7 @@ impl Draft {
             .entry(old_path.to_owned())
             .or_insert_with(|| FileChange {
                 old_path: old_path.to_owned(),
-                path: Some(path.to_owned()),
-                before: content.bytes.clone(),
-                after: content.bytes,
+                ..FileChange::edited(path, content.bytes.clone(), content.bytes)
             });
         Ok(file)
     }
@@ -271,34 +283,43 @@ impl Draft {
     }
 
     fn amended(&self, paths: &[String], amendment: Amendment<'_>) -> Result<Self, Refusal> {
-        let (mut files, origins) = (self.files.clone(), self.origins());
+        let mut by_step: BTreeMap<&str, Vec<(&str, Vec<Finding>)>> = BTreeMap::new();
         for path in paths {
             let workflow = self.checker().rules().workflow_of(path);
-            let Some(step) = workflow.and_then(|workflow| workflow.amend.as_deref()) else {
-                continue;
-            };
-            let mark = Mark {
-                step,
-                who: amendment.who,
-                when: None,
-                note: Some(amendment.note),
-                now: amendment.now,
-            };
-            let file = self.open(path, &origins, &mut files)?;
-            let record =
-                |mark: &Mark<'_>| record_step(self.checker(), path, &file.after, mark, &[]);
-            // A schema may allow no text in an entry.
-            let marked = record(&mark).or_else(|_| record(&Mark { note: None, ..mark }));
-            let marked = marked.map_err(|refusal| match refusal {
-                Refusal::Impossible(reason) => format!(
-                    "{path} is approved, so the change needs an entry \"{step}\", but {reason}"
-                )
-                .into(),
-                failing => failing,
-            })?;
-            file.after = marked.bytes.into();
+            if let Some(step) = workflow.and_then(|workflow| workflow.amend.as_deref()) {
+                by_step.entry(step).or_default().push((path, Vec::new()));
+            }
         }
-        self.checked(files)
+        let mut edits = Vec::new();
+        for (step, mut documents) in by_step {
+            // A schema may allow no text in an entry.
+            for note in [Some(amendment.note), None] {
+                let mark = Mark {
+                    step,
+                    who: amendment.who,
+                    when: None,
+                    note,
+                    now: amendment.now,
+                };
+                let outcomes = record_steps(self.checker(), &documents, &mark, None);
+                for (document, outcome) in std::mem::take(&mut documents).into_iter().zip(outcomes)
+                {
+                    match outcome {
+                        Ok(marked) => edits.extend(marked.edits),
+                        Err(_) if note.is_some() => documents.push(document),
+                        Err(Refusal::Impossible(reason)) => {
+                            let path = document.0;
+                            return Err(format!(
+                                "{path} is approved, so the change needs an entry \"{step}\", but {reason}"
+                            )
+                            .into());
+                        }
+                        Err(failing) => return Err(failing),
+                    }
+                }
+            }
+        }
+        self.with(&edits.into())
     }
 
     fn refuse_errors(&self, comparison: &Comparison) -> Result<(), Refusal> {

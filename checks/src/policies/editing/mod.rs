@@ -4,6 +4,7 @@ pub(crate) mod draft;
 pub(crate) mod fix;
 pub(crate) mod mark;
 pub(crate) mod merging;
+pub(crate) mod new;
 pub(crate) mod references;
 pub(crate) mod release;
 pub(crate) mod rename;

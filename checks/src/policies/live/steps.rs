@@ -11,15 +11,17 @@ pub struct Move {
     pub track: String,
     /// The step, or the workflow's `amend` value.
     pub step: String,
+    /// Whether the entry must name the track, because the step would be wrong for another that has it.
+    pub is_alone: bool,
 }
 
-/// The legal steps of a document. One that several tracks share is listed once.
+/// The legal steps of a document. One that leads several tracks on is listed once.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Moves {
     /// Those that lead on, and the amendment.
     pub next: Vec<Move>,
-    /// Those that send work back.
+    /// Those that send one track back.
     pub back: Vec<Move>,
 }
 
@@ -34,24 +36,29 @@ impl Moves {
         let (tracks, mut moves) = (Vec::from_iter(tracks), Self::default());
         for &(track, own) in &tracks {
             for (position, step) in track.steps.iter().enumerate() {
-                // An entry counts for every track that has its step.
-                let mut moved = (tracks.iter())
-                    .filter_map(|&(track, from)| Some((track, from, track.position(step)?)));
-                let skips = moved
-                    .clone()
-                    .any(|(it, from, to)| !it.skipped(from, to).is_empty());
-                let list = if skips || Some(position) == own {
+                if Some(position) == own || !track.skipped(own, position).is_empty() {
                     continue;
-                } else if Some(position) < own {
+                }
+                // An entry counts for every track that has its step, unless it names one.
+                let mut others = (tracks.iter())
+                    .filter(|(other, _)| other.name != track.name)
+                    .filter_map(|&(other, from)| Some((other, from, other.position(step)?)));
+                let is_back = Some(position) < own;
+                let is_alone = others.any(|(other, from, to)| {
+                    is_back || Some(to) < from || !other.skipped(from, to).is_empty()
+                });
+                let list = if is_back {
                     &mut moves.back
-                } else if moved.all(|(_, from, to)| from <= Some(to)) {
-                    &mut moves.next
                 } else {
-                    continue;
+                    &mut moves.next
                 };
-                if !list.iter().any(|known| known.step == *step) {
+                if is_alone || !list.iter().any(|known| known.step == *step) {
                     let (track, step) = (track.name.clone(), step.clone());
-                    list.push(Move { track, step });
+                    list.push(Move {
+                        track,
+                        step,
+                        is_alone,
+                    });
                 }
             }
         }
@@ -59,7 +66,11 @@ impl Moves {
         let approved = states.find(|(track, state)| track.required && track.is_finished(state));
         if let Some(((track, _), amend)) = approved.zip(workflow.amend.as_ref()) {
             let (track, step) = (track.name.clone(), amend.clone());
-            moves.next.push(Move { track, step });
+            moves.next.push(Move {
+                track,
+                step,
+                is_alone: false,
+            });
         }
         moves
     }

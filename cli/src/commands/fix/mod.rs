@@ -40,6 +40,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let corpus = context.corpus()?;
+    let writer = writing::Writer::start(&corpus, arguments.writing.diff)?;
     let snapshot = corpus.snapshot(corpus.default_revision()?)?;
     let selection = context.selection(&corpus, &*snapshot, &arguments.paths)?;
     let known = KnownErrors::load(&*snapshot)?;
@@ -81,7 +82,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let note = "Corrected with corpus fix.";
     let Some(finished) = arguments
         .writing
-        .finish(&fixed.draft, note, &corpus, context)?
+        .finish(writer, &fixed.draft, note, &corpus, context)?
     else {
         return Ok(Exit::Failing);
     };

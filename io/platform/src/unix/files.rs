@@ -82,6 +82,15 @@ pub fn is_same_file(file: &File, path: &Path) -> bool {
     open.dev() == named.dev() && open.ino() == named.ino()
 }
 
+/// Tells a file from all others of this machine.
+pub type FileId = (u64, u64);
+
+/// The id of the ordinary file at `path`, if it has more than one name.
+pub fn id_if_hard_linked(path: &Path) -> Option<FileId> {
+    let file = fs::symlink_metadata(path).ok()?;
+    (file.is_file() && file.nlink() > 1).then(|| (file.dev(), file.ino()))
+}
+
 /// Whether this process runs as root, and `folder` belongs to another user.
 pub fn is_root_in_other_users_folder(folder: &Path) -> bool {
     rustix::process::geteuid().is_root()

@@ -86,6 +86,17 @@ pub fn is_same_file(file: &File, path: &Path) -> bool {
     matches!((open, Handle::from_path(path)), (Ok(open), Ok(named)) if open == named)
 }
 
+pub type FileId = (u64, u64);
+
+pub fn id_if_hard_linked(path: &Path) -> Option<FileId> {
+    if !fs::symlink_metadata(path).ok()?.is_file() {
+        return None;
+    }
+    let file = system_calls::information(&File::open(path).ok()?).ok()?;
+    let index = (u64::from(file.nFileIndexHigh) << 32) | u64::from(file.nFileIndexLow);
+    (file.nNumberOfLinks > 1).then_some((u64::from(file.dwVolumeSerialNumber), index))
+}
+
 pub fn is_root_in_other_users_folder(_folder: &Path) -> bool {
     false
 }

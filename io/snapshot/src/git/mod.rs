@@ -1,5 +1,6 @@
 //! All use of git2.
 
+mod all_paths;
 mod authors;
 mod branches;
 mod commits;

@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
-use corpus_finding::{Code, Finding, Severity};
+use corpus_finding::{Code, Edit, Finding, Severity};
 
-use super::{Marked, Refusal};
+use super::{Marked, Refusal, TrackMove, edited_files, read};
 use crate::compare::{Comparison, Route, Version};
-use crate::families::workflow::Workflow;
-use crate::model::{FileResult, History};
+use crate::families::workflow::{Track, Workflow};
+use crate::model::{FileResult, History, Overlay};
 use crate::passes::Checker;
 
 /// A document that is to get a step.
 pub(super) struct Candidate<'a> {
     pub checker: &'a Checker,
     pub step: &'a str,
+    pub track: Option<&'a str>,
+    pub bytes: Arc<[u8]>,
     pub before: Arc<FileResult>,
     pub errors_elsewhere: &'a [Finding],
 }
@@ -26,10 +28,27 @@ fn history_of(result: &FileResult) -> History {
 }
 
 impl Candidate<'_> {
-    /// `bytes` are the document with the step recorded.
-    pub fn judge(&self, bytes: Vec<u8>) -> Result<Marked, Refusal> {
+    /// `edits` record the step.
+    pub fn judge(&self, edits: Vec<Edit>) -> Result<Marked, Refusal> {
         let (rules, path) = (self.checker.rules(), self.before.path.as_str());
-        let after = Arc::new(self.checker.check_bytes(path, &bytes));
+        let files = edited_files(&edits, |file| {
+            if file == path {
+                return Ok(self.bytes.clone());
+            }
+            read(self.checker, file)
+        })?;
+        let own = files.iter().find(|file| file.old_path == path);
+        let bytes = own.map_or(&self.bytes, |file| &file.after).to_vec();
+        let after = Arc::new(if files.iter().all(|file| file.old_path == path) {
+            self.checker.check_bytes(path, &bytes)
+        } else {
+            let mut overlay = Overlay::new(self.checker.snapshot().clone());
+            for file in &files {
+                overlay = overlay.with_file(&file.old_path, &*file.after);
+            }
+            let checker = self.checker.for_files(Arc::new(overlay));
+            checker.check_bytes(path, &bytes)
+        });
         let (history, workflow) = (history_of(&after), rules.workflow_of(path));
         let version =
             |result: &Arc<FileResult>| Version::of_document(result.clone(), self.errors_elsewhere);
@@ -68,9 +87,36 @@ impl Candidate<'_> {
         );
         Ok(Marked {
             bytes,
+            files,
+            edits,
+            moves: workflow.map_or_else(Vec::new, |workflow| self.moves(workflow, &history)),
+            needs_corpus_pass: after.facts.len() != self.before.facts.len(),
             warnings,
             remarks,
         })
+    }
+
+    fn is_meant(&self, track: &Track) -> bool {
+        track.position(self.step).is_some() && self.track.is_none_or(|name| name == track.name)
+    }
+
+    fn moves(&self, workflow: &Workflow, after: &History) -> Vec<TrackMove> {
+        let states = history_of(&self.before)
+            .tracks
+            .into_iter()
+            .zip(&after.tracks);
+        let each = workflow.tracks.iter().zip(states);
+        let moves = each.filter_map(|(track, (then, now))| {
+            let [from, to] = [&then, now].map(|state| track.position(state.step.as_deref()?));
+            (from != to || self.is_meant(track)).then_some(TrackMove {
+                track: track.name.clone(),
+                ends_approval: track.is_finished(&then) && to < from,
+                from: then.step,
+                to: now.step.clone()?,
+                is_back: to < from,
+            })
+        });
+        moves.collect()
     }
 
     /// A track fails to reach the step when a later entry outranks the new one, or the order is in doubt.
@@ -82,7 +128,7 @@ impl Candidate<'_> {
         let mut remarks = Vec::new();
         for (track, state) in workflow.tracks.iter().zip(&after.tracks) {
             let (name, stands_at) = (&track.name, state.step.as_deref().unwrap_or_default());
-            if track.position(self.step).is_none() || stands_at == self.step {
+            if !self.is_meant(track) || stands_at == self.step {
                 continue;
             }
             if after.newest_first != history_of(&self.before).newest_first

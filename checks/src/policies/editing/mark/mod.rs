@@ -2,19 +2,24 @@
 
 mod entry;
 mod judging;
+mod marking;
+mod sharing;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use corpus_edit::{EditError, Editor};
+use corpus_edit::EditError;
 use corpus_finding::{Edit, Finding};
-use corpus_xml::{Document, Node, uri};
+use rayon::prelude::*;
 
-use self::entry::NewEntry;
+use self::entry::Form;
 use self::judging::Candidate;
-use crate::families::workflow::{Source, Track, Workflow, revision_desc, unknown_step};
-use crate::model::History;
+use self::marking::Marking;
+use super::draft::FileChange;
+use crate::model::workers;
 use crate::passes::Checker;
-use crate::settings::select_values;
+
+const LIST_OF_ITEMS: &str = "its <revisionDesc> holds a <list> of <item>s, where the schema allows no <change>; first rename that <list> to <listChange>, and each <item> to <change>";
 
 /// A step to record.
 pub struct Mark<'a> {
@@ -33,12 +38,36 @@ pub struct Mark<'a> {
 /// A document with a step recorded.
 #[non_exhaustive]
 pub struct Marked {
-    /// The whole file.
+    /// The whole file. It is unchanged if the entry goes into an included one.
     pub bytes: Vec<u8>,
+    /// Each file that changes.
+    pub files: Vec<FileChange>,
+    /// The same as edits, which name the files by their paths.
+    pub edits: Vec<Edit>,
+    /// Each track that the entry counts for, in the order of the workflow.
+    pub moves: Vec<TrackMove>,
+    /// Whether the entry has a pointer or an identifier that only the corpus pass can check.
+    pub needs_corpus_pass: bool,
     /// The warnings that the step brings.
     pub warnings: Vec<Finding>,
     /// What else the editor should know, as sentences.
     pub remarks: Vec<String>,
+}
+
+/// What an entry does to one track.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TrackMove {
+    /// The track's name.
+    pub track: String,
+    /// The step at which it stood.
+    pub from: Option<String>,
+    /// The step at which it stands now. That may be the same.
+    pub to: String,
+    /// Whether that is an earlier step.
+    pub is_back: bool,
+    /// Whether it has left its last step.
+    pub ends_approval: bool,
 }
 
 /// Why a step was not recorded.
@@ -76,6 +105,7 @@ impl From<EditError> for Refusal {
 /// `bytes`, the document at `path`, with `mark` recorded and every other byte as it was.
 ///
 /// `errors_elsewhere` are those of its errors that only the corpus pass finds. They block an approval.
+/// Entries in an included file need [`record_steps`].
 pub fn record_step(
     checker: &Checker,
     path: &str,
@@ -83,198 +113,117 @@ pub fn record_step(
     mark: &Mark<'_>,
     errors_elsewhere: &[Finding],
 ) -> Result<Marked, Refusal> {
+    let marked = record(checker, path, bytes.into(), mark, None, errors_elsewhere)?;
+    if let Some(included) = marked.files.iter().find(|file| file.old_path != path) {
+        let file = &included.old_path;
+        return Err(format!("its entries are in the included file {file}").into());
+    }
+    Ok(marked)
+}
+
+/// Records `mark` in each of `documents`, wherever its entries are, and changes no other byte.
+///
+/// With a `track`, the step counts for that track alone. Each path comes with those of its errors that
+/// only the corpus pass finds. They block an approval.
+pub fn record_steps(
+    checker: &Checker,
+    documents: &[(&str, Vec<Finding>)],
+    mark: &Mark<'_>,
+    track: Option<&str>,
+) -> Vec<Result<Marked, Refusal>> {
+    let one = |(path, errors_elsewhere): &(&str, Vec<Finding>)| {
+        let bytes = read(checker, path)?;
+        record(checker, path, bytes, mark, track, errors_elsewhere)
+    };
+    let mut outcomes: Vec<_> = workers(|| documents.par_iter().map(one).collect());
+    sharing::refuse_shared_files(checker, documents.iter().map(|it| it.0), &mut outcomes);
+    outcomes
+}
+
+/// The changes of all of `marked` together. Documents may have their headers in one file.
+pub fn joined_changes<'a>(
+    marked: impl IntoIterator<Item = &'a Marked>,
+) -> Result<Vec<FileChange>, Refusal> {
+    let (mut edits, mut before) = (Vec::new(), BTreeMap::new());
+    for one in marked {
+        edits.extend_from_slice(&one.edits);
+        before.extend(one.files.iter().map(|it| (&*it.old_path, &it.before)));
+    }
+    edited_files(&edits, |path| Ok(before[path].clone()))
+}
+
+pub(super) fn read(checker: &Checker, path: &str) -> Result<Arc<[u8]>, Refusal> {
+    let content = (checker.snapshot()).read(path, checker.rules().limits().file_size);
+    let content = content.map_err(|error| format!("{path} cannot be read: {error}"))?;
+    Ok(content.bytes)
+}
+
+/// What `edits` make of the files that they name.
+fn edited_files(
+    edits: &[Edit],
+    read: impl Fn(&str) -> Result<Arc<[u8]>, Refusal>,
+) -> Result<Vec<FileChange>, Refusal> {
+    let mut by_file: BTreeMap<&str, Vec<&Edit>> = BTreeMap::new();
+    for edit in edits {
+        by_file.entry(&edit.path).or_default().push(edit);
+    }
+    let each = by_file.into_iter().map(|(path, edits)| {
+        let before = read(path)?;
+        let after = corpus_edit::apply(&before, edits)?.into();
+        Ok(FileChange::edited(path, before, after))
+    });
+    each.collect()
+}
+
+fn record(
+    checker: &Checker,
+    path: &str,
+    bytes: Arc<[u8]>,
+    mark: &Mark<'_>,
+    track: Option<&str>,
+    errors_elsewhere: &[Finding],
+) -> Result<Marked, Refusal> {
     let rules = checker.rules();
-    if !rules.config().collections.is_empty() && rules.collection_of(path).is_none() {
+    if rules.settings.template_owner(path).is_some() {
+        return Err("it is a template, and no document".to_owned().into());
+    } else if !rules.config().collections.is_empty() && rules.collection_of(path).is_none() {
         return Err("it belongs to no collection, so no workflow applies to it"
             .to_owned()
             .into());
     }
     let malformed = |fault| Refusal::Failing(vec![rules.settings.locator.with_paths(fault)]);
-    let document = checker.parse_file(path, bytes).0.map_err(malformed)?;
-    let (history, elements) = rules.history_with_elements(path, &document);
-    let marking = Marking {
-        checker,
-        path,
-        document: &document,
-        history,
-        elements,
-        workflow: rules.workflow_of(path),
-        mark,
-    };
-    marking.refuse_unknown_step()?;
-
+    let document = checker.parse_file(path, &bytes).0.map_err(malformed)?;
+    let marking = Marking::new(checker, path, &document, mark, track)?;
     let candidate = Candidate {
         checker,
         step: mark.step,
-        before: Arc::new(checker.check_bytes(path, bytes)),
+        track,
+        before: Arc::new(checker.check_bytes(path, &bytes)),
+        bytes,
         errors_elsewhere,
     };
-    let attempt = |attributes: &[&str]| {
-        candidate.judge(corpus_edit::apply(bytes, &marking.edits(attributes)?)?)
+    let attempt = |attributes: &[&str], form| candidate.judge(marking.edits(attributes, form)?);
+    let in_form = |form| {
+        let required = marking.required_attributes();
+        // Beside a single value the entry is only a record, which need not name the step if the schema objects.
+        if required.is_empty()
+            && let Some(optional) = marking.usual_attribute()
+            && let Ok(marked) = attempt(&[optional], form)
+        {
+            return Ok(marked);
+        }
+        attempt(&required, form)
     };
-    let required = marking.required_attributes();
-    // Beside a single value the entry is only a record, which need not name the step if the schema objects.
-    if required.is_empty()
-        && let Some(optional) = marking.usual_attribute()
-        && let Ok(marked) = attempt(&[optional])
-    {
-        return Ok(marked);
+    if !marking.has_only_items() {
+        return in_form(Form::Change);
     }
-    attempt(&required)
-}
-
-/// One step in one document.
-struct Marking<'a> {
-    checker: &'a Checker,
-    path: &'a str,
-    document: &'a Document,
-    history: History,
-    /// The element of each entry of `history`.
-    elements: Vec<Node<'a>>,
-    workflow: Option<&'a Workflow>,
-    mark: &'a Mark<'a>,
-}
-
-impl<'a> Marking<'a> {
-    fn tracks(&self) -> impl Iterator<Item = &'a Track> + use<'a> {
-        self.workflow
-            .into_iter()
-            .flat_map(|workflow| &workflow.tracks)
-    }
-
-    fn moving_tracks(&self) -> impl Iterator<Item = &'a Track> {
-        self.tracks()
-            .filter(|track| track.position(self.mark.step).is_some())
-    }
-
-    fn is_amendment(&self, step: &str) -> bool {
-        self.workflow
-            .is_some_and(|workflow| workflow.amend.as_deref() == Some(step))
-    }
-
-    fn refuse_unknown_step(&self) -> Result<(), Refusal> {
-        let Some(workflow) = self.workflow else {
-            return Ok(());
-        };
-        if self.is_amendment(self.mark.step) || self.moving_tracks().next().is_some() {
-            return Ok(());
-        }
-        let steps = self
-            .tracks()
-            .flat_map(|track| &track.steps)
-            .chain(&workflow.amend)
-            .map(String::as_str);
-        Err(Refusal::Failing(vec![unknown_step(
-            self.mark.step,
-            steps.collect(),
-            self.history.place(self.path),
-            None,
-        )]))
-    }
-
-    /// The attribute in which the file's entries name steps, unless a track would misread the step there.
-    fn usual_attribute(&self) -> Option<&'a str> {
-        let is_used = |name: &&str| {
-            self.elements
-                .iter()
-                .any(|element| element.attribute(name).is_some())
-        };
-        let usual = ["status", "type"]
-            .into_iter()
-            .find(is_used)
-            .unwrap_or("status");
-        self.tracks()
-            .all(|track| track.attribute().is_none())
-            .then_some(usual)
-    }
-
-    /// The attributes of the new entry that must hold the step.
-    fn required_attributes(&self) -> Vec<&'a str> {
-        if self.workflow.is_none() || self.is_amendment(self.mark.step) {
-            return self
-                .usual_attribute()
-                .or_else(|| self.tracks().find_map(Track::attribute))
-                .into_iter()
-                .collect();
-        }
-        let mut attributes: Vec<&str> = self.moving_tracks().filter_map(Track::attribute).collect();
-        attributes.sort_unstable();
-        attributes.dedup();
-        attributes
-    }
-
-    /// The edits for a new entry that has the step in `attributes`.
-    fn edits(&self, attributes: &[&str]) -> Result<Vec<Edit>, Refusal> {
-        let mut editor = Editor::default();
-        let entry = NewEntry::new(self.mark, attributes, &self.history, &self.elements);
-        let mut of_revision_desc = Vec::new();
-        for track in self.moving_tracks() {
-            match &track.source {
-                Source::Entries(_) => {}
-                Source::RevisionDesc(name) => of_revision_desc.push(name.as_str()),
-                Source::XPath(expression) => {
-                    let selected =
-                        select_values(expression, self.document, self.checker.rules().limits())
-                            .unwrap_or_default();
-                    let stored = selected
-                        .iter()
-                        .find(|found| !found.value.is_empty())
-                        .or(selected.first());
-                    let holder = stored.filter(|found| {
-                        !found.is_computed && found.node.child_elements().next().is_none()
-                    });
-                    let unknown = || {
-                        format!(
-                            "the `from` of the track \"{}\" selects nothing that could hold the step; record it by hand",
-                            track.name
-                        )
-                    };
-                    editor.set_value(holder.ok_or_else(unknown)?.node, self.mark.step)?;
-                }
-            }
-        }
-        if entry.is_latest() && self.status_mirrors(attributes) {
-            of_revision_desc.push("status");
-        }
-        of_revision_desc.sort_unstable();
-        of_revision_desc.dedup();
-        let values: Vec<_> = of_revision_desc
-            .into_iter()
-            .map(|name| (name, self.mark.step))
-            .collect();
-        entry.write(&mut editor, self.document, &values)?;
-        let edits = editor.finish();
-        if let Some(elsewhere) = edits.iter().find(|edit| edit.path != self.document.uri()) {
-            let file = uri::to_path(&elsewhere.path).unwrap_or_else(|| elsewhere.path.clone());
-            return Err(format!(
-                "its entries are in the included file {file}; add the entry there by hand"
-            )
-            .into());
-        }
-        Ok(edits)
-    }
-
-    /// Whether `revisionDesc/@status` repeats the latest step of the entries, and is no track of its own.
-    fn status_mirrors(&self, attributes: &[&str]) -> bool {
-        let Some(declared) =
-            revision_desc(self.document).and_then(|element| element.attribute("status"))
-        else {
-            return false;
-        };
-        let is_track = self
-            .tracks()
-            .any(|track| matches!(&track.source, Source::RevisionDesc(name) if name == "status"));
-        let latest = |name| {
-            self.history
-                .entries
-                .iter()
-                .rev()
-                .filter_map(|entry| entry.value_of(name))
-                .find(|step| !self.is_amendment(step))
-        };
-        let is_mirror = attributes
-            .iter()
-            .any(|&name| name == "status" || latest(name) == Some(declared.trim()));
-        is_mirror && !is_track && !self.is_amendment(self.mark.step)
-    }
+    // TEI has no place for a `change` in or beside a `list`, but a project's own schema may have one.
+    let rejects_element = |outcome: &Result<Marked, Refusal>| matches!(outcome, Err(Refusal::Failing(all)) if all.iter().any(|it| it.code().rejects_element()));
+    let plain = marking
+        .required_attributes()
+        .is_empty()
+        .then_some(Form::Item);
+    let forms = plain.into_iter().chain([Form::ChangeInItem, Form::Change]);
+    let outcome = forms.map(in_form).find(|it| !rejects_element(it));
+    outcome.unwrap_or_else(|| Err(LIST_OF_ITEMS.to_owned().into()))
 }

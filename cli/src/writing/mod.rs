@@ -1,23 +1,20 @@
 //! What the commands that change documents share: the start of a draft, and its way to the disk.
 
-use std::collections::HashSet;
-use std::fs;
-use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
+mod disk;
 
-use anyhow::{Context as _, anyhow, bail};
+use std::io::{self, Write};
+
+use anyhow::{anyhow, bail};
 use clap::builder::NonEmptyStringValueParser;
 use corpus_checks::editing::{Amendment, Draft, Finished, Refusal};
-use corpus_checks::{Finding, Selection, sha256_hex};
-use corpus_files::{Destination, RecordFile, Recovery, Transaction, WriteError};
+use corpus_checks::{Finding, Selection};
 use corpus_finding::Code;
-use corpus_platform::{paths, stop};
 use corpus_report::findings::one_line;
 use corpus_report::text::{counted, escape_controls};
 use corpus_repository::{CheckOptions, Corpus, Revision};
-use corpus_snapshot::Checkout;
 use corpus_store::StoredMemory;
 
+pub use self::disk::{Writer, recover};
 use crate::context::Context;
 use crate::terminal;
 
@@ -45,9 +42,6 @@ pub fn who(given: Option<String>, corpus: &Corpus) -> anyhow::Result<Option<Stri
 
 /// Checks all working files, as the start of a change. The files in `named` count as documents.
 pub fn draft(corpus: &Corpus, options: &CheckOptions, named: &[String]) -> anyhow::Result<Draft> {
-    if corpus.is_bare() {
-        bail!("a bare repository has no working files to change; run this command in a clone");
-    }
     if corpus.lacks_hidden_files() {
         bail!(
             "this is a sparse checkout, so a change could break files that are not here; run `git sparse-checkout disable`"
@@ -65,14 +59,19 @@ pub fn draft(corpus: &Corpus, options: &CheckOptions, named: &[String]) -> anyho
     Ok(Draft::new(checker, evaluation, selection, environment))
 }
 
+/// Where a command says what it did. With `--diff`, standard output has only the diff. Flush it.
+pub fn output(is_diff: bool) -> Box<dyn Write> {
+    if is_diff {
+        Box::new(anstream::stderr())
+    } else {
+        Box::new(terminal::output())
+    }
+}
+
 impl Options {
-    /// Where a command says what it did. With `--diff`, standard output has only the diff. Flush it.
+    /// See [`output`].
     pub fn output(&self) -> Box<dyn Write> {
-        if self.diff {
-            Box::new(anstream::stderr())
-        } else {
-            Box::new(terminal::output())
-        }
+        output(self.diff)
     }
 
     /// Writes `draft`, or prints its diff. `note` is the text of the entry that an approved document gets.
@@ -80,6 +79,7 @@ impl Options {
     /// If the change would bring an error, it says so and gives `None`.
     pub fn finish(
         &self,
+        writer: Writer,
         draft: &Draft,
         note: &str,
         corpus: &Corpus,
@@ -108,16 +108,7 @@ impl Options {
                 return Ok(None);
             }
         };
-        if self.diff {
-            let (mut out, is_terminal) = (terminal::raw_output(), io::stdout().is_terminal());
-            for change in finished.draft.changes() {
-                corpus_report::diff::write(change, is_terminal, &mut out)?;
-            }
-            out.flush()?;
-        } else {
-            stop::postponed(|| save(&finished.draft, corpus, context))
-                .context("nothing was written")?;
-        }
+        writer.write(finished.draft.changes(), corpus, context)?;
         Ok(Some(finished))
     }
 
@@ -149,104 +140,6 @@ pub fn error(refusal: Refusal) -> anyhow::Error {
             anyhow!(Vec::from_iter(findings.iter().map(one_line)).join("\n"))
         }
     }
-}
-
-/// Several corpora and working trees may share a state folder, and each has its own record.
-fn record_file(corpus: &Corpus) -> RecordFile {
-    let (state, root) = (corpus.state_folder(), corpus.root());
-    let top = corpus.git().and_then(|git| git.working_folder());
-    // A clone that holds its own state can be moved or copied.
-    let name = match top {
-        Some(top) if state.starts_with(top) => corpus.prefix().as_bytes(),
-        _ => root.as_os_str().as_encoded_bytes(),
-    };
-    let name = format!("writing-{}.jsonl", &sha256_hex(name)[..16]);
-    RecordFile::new(state.join(name), root)
-}
-
-/// Finishes or undoes what a command was writing when it was killed.
-pub fn recover(corpus: &Corpus) -> anyhow::Result<()> {
-    const STOPPED: &str = "an earlier corpus command was stopped while it was writing";
-    let recovery = record_file(corpus).recover();
-    match recovery.with_context(|| format!("{STOPPED}, and its work cannot be ended"))? {
-        None => {}
-        Some(Recovery::Running) => {
-            terminal::warning(
-                "another corpus command is writing files now, so some may still change",
-            );
-        }
-        Some(Recovery::Finished) => {
-            terminal::note(&format!("{STOPPED}; its change is now complete"))
-        }
-        Some(Recovery::Undone) => terminal::note(&format!("{STOPPED}; no file has its change now")),
-        Some(Recovery::Partial(files)) => {
-            let files = Vec::from_iter(files.iter().map(|file| paths::slashed(file))).join("\n  ");
-            terminal::warning(&format!(
-                "{STOPPED}, and files were edited since; its change is now in all files but these:\n  {files}"
-            ));
-        }
-    }
-    Ok(())
-}
-
-/// A transaction for the working files of `corpus`, which the next command ends if this one is killed.
-pub fn transaction(corpus: &Corpus) -> anyhow::Result<Transaction> {
-    match Transaction::recorded(&record_file(corpus)) {
-        // A user may be allowed to write documents, and nothing else.
-        Err(error @ WriteError::Io { .. }) => {
-            terminal::warning(&format!(
-                "{error}; if this command is killed, it may leave only some files changed"
-            ));
-            Ok(Transaction::default())
-        }
-        outcome => Ok(outcome?),
-    }
-}
-
-/// The file that a new `path` will be. Its folders that exist keep their names on disk.
-fn new_file(checkout: &Checkout, corpus: &Corpus, path: &str) -> anyhow::Result<PathBuf> {
-    let (folder, name) = match path.rsplit_once('/') {
-        Some((folder, name)) => (checkout.file(folder).ok(), name),
-        None => (Some(corpus.root().to_owned()), path),
-    };
-    let file = folder.and_then(|folder| paths::join(&folder, name));
-    file.with_context(|| format!("no file can have the path {path} on this system"))
-}
-
-fn save(draft: &Draft, corpus: &Corpus, context: &Context) -> anyhow::Result<()> {
-    if draft.changes().next().is_none() {
-        return Ok(());
-    }
-    let checkout = context.checkout(corpus);
-    let (mut transaction, mut written, mut gone) =
-        (transaction(corpus)?, HashSet::new(), Vec::new());
-    for change in draft.changes() {
-        let (old, before) = (checkout.file(&change.old_path)?, change.before.clone());
-        match &change.path {
-            // A link and its target are one file, and get the same change.
-            Some(path) if *path == change.old_path => {
-                if written.insert((checkout.real_file(path), change.after.clone())) {
-                    transaction.write(Destination::file(old).expecting(before), &change.after)?;
-                }
-                continue;
-            }
-            Some(path) => {
-                let new = new_file(checkout, corpus, path)?;
-                transaction.move_and_write((&old, before), (&new, &change.after))?;
-            }
-            None => transaction.remove_expecting(&old, before),
-        }
-        gone.push(old);
-    }
-    transaction.commit()?;
-    // As in git, a folder goes with its last file.
-    for file in gone {
-        let mut folders = file.ancestors().skip(1);
-        let is_needed =
-            |folder| context.directory.starts_with(folder) || corpus.root().starts_with(folder);
-        folders.find(|folder| is_needed(*folder) || fs::remove_dir(folder).is_err());
-    }
-    Ok(())
 }
 
 /// Lists the errors that stand against a change, in groups.
