@@ -70,10 +70,11 @@ impl Comparer<'_> {
         selection: &Selection,
         sought: Sought<'_>,
     ) -> Result<Changes, StoreError> {
-        let (rules, is_selected) = (self.checker.rules(), selection.matcher());
+        let is_selected = selection.matcher();
         let files = self.checker.snapshot().files()?;
         let paths = files.iter().map(|entry| entry.path.as_str());
-        let paths = paths.filter(|path| is_selected(path) && rules.workflow_of(path).is_some());
+        let paths =
+            paths.filter(|path| is_selected(path) && self.checker.workflow_of(path).is_some());
         let mut paths = Vec::from_iter(paths.chain(selection.files.iter().map(String::as_str)));
         paths.sort_unstable();
         paths.dedup();

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
+use corpus_checks::workflow::RECORDING_PERCENT;
 use corpus_checks::workflow::TrackState;
 use corpus_checks::{DocumentStatus, TrackOutline, WorkflowOutline};
 use jiff::Timestamp;
@@ -34,6 +35,15 @@ pub struct Totals {
     pub failing: usize,
     pub unchecked: usize,
     pub with_warnings: usize,
+}
+
+/// Whether `corpus init` would write a workflow: there are no rules yet, and enough documents record a status.
+pub fn init_offers_workflow(documents: &[DocumentStatus]) -> bool {
+    let has_step = |it: &&DocumentStatus| it.tracks.iter().any(|track| track.step.is_some());
+    let recording = documents.iter().filter(has_step).count();
+    documents.iter().all(|it| it.collection.is_none())
+        && recording > 0
+        && recording * 100 >= documents.len() * RECORDING_PERCENT
 }
 
 /// Where the documents stand on one track.

@@ -20,6 +20,10 @@ mod sources;
 
 pub use corpus_finding::{Finding, Place, Severity};
 pub use families::pointer::{Expansion, Prefixes};
+#[doc(hidden)]
+pub use families::pointer::{
+    corpus_header::shared_with_parts, lacks_included_text, pointer_ranges,
+};
 pub use families::schema::{SchemaCache, SchemaOutline};
 pub use families::workflow::{TrackOutline, WorkflowOutline};
 pub use model::{
@@ -107,6 +111,9 @@ pub mod workflow {
         Passage, Source, Track, TrackEntry, Workflow, change_elements, entry_date, entry_text,
         entry_tracks, last_second_of, new_entries, revision_desc,
     };
+    /// `corpus init` writes a workflow if this share of the documents records a status.
+    pub const RECORDING_PERCENT: usize = 25;
+
     pub use crate::model::{DAY, Entry, History, SendBack, TrackState};
     pub use crate::policies::editing::mark::{
         Mark, Marked, Refusal, TrackMove, joined_changes, record_step, record_steps,

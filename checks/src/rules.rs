@@ -10,7 +10,8 @@ use crate::families::identity::IdentityRules;
 use crate::families::pointer::PointerRules;
 use crate::families::rule::HouseRules;
 use crate::families::workflow::{self, Workflow, WorkflowOutline};
-use crate::model::{History, Snapshot};
+use crate::model::{FileResult, History, Snapshot};
+use crate::passes::DocumentStatus;
 use crate::settings::{CollectionRules, Compiler, RuleOptions, Settings, Target, Trial};
 
 /// Everything that decides a verdict, apart from the files and schemas themselves.
@@ -87,7 +88,7 @@ impl Rules {
         self.settings.locator.pins.values()
     }
 
-    /// The first collection that matches `path`.
+    /// The first collection that matches `path`. [`Checker::collection_of`](crate::Checker::collection_of) also heeds `roots`.
     pub fn collection_of(&self, path: &str) -> Option<&CollectionRules> {
         self.settings.collection_of(path)
     }
@@ -103,9 +104,29 @@ impl Rules {
         self.settings.level_of_house_rule(rule, &[path])
     }
 
-    /// The workflow of the document at `path`.
+    /// The workflow of the first collection that matches `path`, whatever `roots` that has.
     pub fn workflow_of(&self, path: &str) -> Option<&Workflow> {
-        let name = self.collection_of(path)?.settings().workflow.as_deref()?;
+        self.workflow_in(self.collection_of(path))
+    }
+
+    /// The workflow of `document`, which lies at `path`.
+    pub fn workflow_of_document(&self, path: &str, document: &Document) -> Option<&Workflow> {
+        self.workflow_in(self.settings.collection_of_document(path, document))
+    }
+
+    /// The workflow of a document that was checked.
+    pub fn workflow_of_result(&self, result: &FileResult) -> Option<&Workflow> {
+        self.workflow_in(self.settings.collection_of_result(result))
+    }
+
+    /// The workflow of a row of the status.
+    pub fn workflow_of_status(&self, document: &DocumentStatus) -> Option<&Workflow> {
+        let name = document.workflow.as_ref()?;
+        self.workflows.iter().find(|known| known.name == *name)
+    }
+
+    pub(crate) fn workflow_in(&self, collection: Option<&CollectionRules>) -> Option<&Workflow> {
+        let name = collection?.settings().workflow.as_deref()?;
         self.workflows.iter().find(|known| known.name == *name)
     }
 
@@ -125,7 +146,12 @@ impl Rules {
         path: &str,
         document: &'a Document,
     ) -> (History, Vec<Node<'a>>) {
-        let reading = workflow::read(self.workflow_of(path), document, &self.settings, None);
+        let reading = workflow::read(
+            self.workflow_of_document(path, document),
+            document,
+            &self.settings,
+            None,
+        );
         (reading.history, reading.elements)
     }
 

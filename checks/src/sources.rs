@@ -134,6 +134,21 @@ impl Sources {
         })
     }
 
+    /// The collection of the file at `path`, which is read if its root element matters.
+    pub fn collection_of(&self, path: &str) -> Option<&crate::settings::CollectionRules> {
+        self.settings.collection_with_root(path, || {
+            let content = self
+                .documents
+                .read(path, self.settings.limits().file_size)
+                .ok()?;
+            Some(
+                corpus_xml::read_prolog(&content.bytes, &uri::from_path(path))
+                    .root?
+                    .1,
+            )
+        })
+    }
+
     /// Whether a recorded input would read the same here.
     pub fn is_current(&self, input: &Input) -> bool {
         self.input(input.purpose, &input.uri).state == input.state

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::house_rule::{self, HouseRule};
+use crate::identity::IdentityRule;
 use crate::overrides::Override;
 use crate::text::{ConfigError, Setting, SettingsText, in_order, offer};
 use crate::text_checks::TextChecks;
@@ -92,6 +93,9 @@ pub struct Collection {
     pub name: Setting,
     /// Glob patterns for the collection's files. `*` matches within one folder, and `**` also matches subfolders.
     pub files: Vec<Setting>,
+    /// If it is not empty, only files with one of these root elements belong to the collection.
+    #[serde(default)]
+    pub roots: Vec<Setting>,
     /// Glob patterns for the files to leave out.
     #[serde(default)]
     pub exclude: Vec<Setting>,
@@ -112,27 +116,6 @@ pub struct Collection {
     /// House rules.
     #[serde(default)]
     pub rule: Vec<HouseRule>,
-}
-
-/// What an identifier must look like.
-#[derive(Debug, Clone, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct IdentityRule {
-    /// An XPath that selects the identifiers.
-    pub select: Setting,
-    /// A template for the expected value. It can use `{stem}`, `{name}`, `{dir}`, `{path}`, the named groups of `path`, and `{= XPath}`.
-    pub equals: Option<Setting>,
-    /// A regular expression that each value must match.
-    pub matches: Option<Setting>,
-    /// Whether every document must have this identifier. The default is true.
-    pub required: Option<bool>,
-    /// Whether a value may occur only once in the corpus, among rules with the same `select`.
-    #[serde(default)]
-    pub unique: bool,
-    /// Whether a value must stay in the corpus after the server has accepted it. It may move to another file.
-    #[serde(default)]
-    pub permanent: bool,
 }
 
 /// Values that must point to a target that exists.
@@ -212,6 +195,16 @@ impl CorpusConfig {
                 .chain(&collection.template)
                 .chain(schemas);
             self.text.check_paths(paths)?;
+            let is_no_name = |root: &&Setting| {
+                root.is_empty()
+                    || root.contains(|it: char| it.is_whitespace() || "<>/*".contains(it))
+            };
+            if let Some(root) = collection.roots.iter().find(is_no_name) {
+                let message = format!(
+                    "`{root}` is not the name of an element; write it as in `roots = [\"TEI\"]`"
+                );
+                return Err(self.text.error(root, message));
+            }
             house_rule::check(&collection.rule, &self.text)?;
         }
         for (name, workflow) in &self.workflows {

@@ -6,6 +6,7 @@ mod compat;
 mod corpus;
 mod daemon;
 mod house_rule;
+mod identity;
 mod limits;
 mod lock;
 mod mail;
@@ -19,9 +20,10 @@ mod workflow;
 
 #[expect(deprecated, reason = "a released name")]
 pub use compat::FAMILIES;
-pub use corpus::{Collection, CorpusConfig, IdentityRule, Level, Odd, PointerRule, family_names};
+pub use corpus::{Collection, CorpusConfig, Level, Odd, PointerRule, family_names};
 pub use daemon::{Daemon, Http};
 pub use house_rule::HouseRule;
+pub use identity::IdentityRule;
 pub use limits::LimitSettings;
 pub use lock::{Lock, Pin};
 pub use mail::{Mail, Report, Tls};

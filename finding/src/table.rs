@@ -240,6 +240,8 @@ codes! {
         "A symbolic link cannot be followed."
     Submodule "file/submodule" File Warning [NoSource]
         "The files of a submodule were not checked."
+    NoCollection "file/no-collection" File Warning [NoSource]
+        "A TEI file was not checked, because no collection matches it."
     Unreadable "file/unreadable" File Error [NoSource, StopsCheck]
         "The file could not be read."
     InternalError "file/internal-error" File Error [NoSource, StopsCheck]

@@ -3,14 +3,21 @@
 use std::collections::{BTreeSet, HashSet};
 
 use crate::draft::list_setting;
+use crate::layout::{by_subfolder, folder_of};
 use crate::paths;
 use crate::share::tally;
 use crate::survey::{File, Survey};
 
-/// Up to so many folders are listed. More are matched by the folder above them.
+/// Up to so many folders at the top are listed. More are matched by one pattern.
 const MOST_FOLDERS: usize = 3;
 /// So many files that end alike are left out by one pattern.
 const FEWEST_ALIKE: usize = 3;
+/// If other vocabularies need more patterns in `exclude`, `roots` keeps them out.
+const MOST_FOR_OTHER_ROOTS: usize = 3;
+/// Only with more patterns than this may the files be listed by name, which leaves out future files.
+const MOST_PATTERNS: usize = 30;
+/// A wider pattern also matches future files, which is worth so many more patterns in `exclude`.
+const WORTH_OF_WIDTH: usize = 3;
 
 /// A pattern that matches just `path`.
 pub fn literal(path: &str) -> String {
@@ -22,74 +29,200 @@ pub fn literal(path: &str) -> String {
     globset::escape(path).chars().map(spelt).collect()
 }
 
-/// The patterns for `files`. They also match files that are added later.
-pub fn patterns(files: &[&File]) -> Vec<String> {
-    let base = paths::common_folder(files.iter().map(|file| file.path.as_str()));
-    folders(files, base)
-        .into_iter()
-        .map(|folder| pattern(folder, files))
-        .collect()
+/// The settings that say which files a collection has.
+#[derive(Default)]
+pub struct Patterns {
+    pub files: Vec<String>,
+    pub exclude: Vec<String>,
+    roots: Vec<String>,
+    /// How many files `exclude` keeps out.
+    strangers: usize,
 }
 
-fn folders<'a>(files: &[&'a File], base: &'a str) -> BTreeSet<&'a str> {
-    let subfolder =
-        |file: &&'a File| paths::folders(&file.path).find(|folder| folder.len() > base.len());
-    let subfolders: Option<BTreeSet<&str>> = files.iter().map(subfolder).collect();
-    // The top folder holds much else, so a few folders in it are better named.
-    subfolders
-        .filter(|subfolders| base.is_empty() && subfolders.len() <= MOST_FOLDERS)
-        .unwrap_or([base].into())
+/// Where a pattern looks.
+#[derive(Clone, Copy)]
+enum Reach<'a> {
+    /// In a folder and below it.
+    Below(&'a str),
+    /// In a folder itself.
+    In(&'a str),
+    /// In the folders with this name below a folder.
+    Named(&'a str, &'a str),
 }
 
-fn is_flat(folder: &str, files: &[&File]) -> bool {
-    folder.is_empty() && files.iter().all(|file| !file.path.contains('/'))
-}
+impl Reach<'_> {
+    fn has(self, path: &str) -> bool {
+        match self {
+            Self::Below(folder) => path.starts_with(folder),
+            Self::In(folder) => paths::folder(path) == folder,
+            Self::Named(above, name) => {
+                path.starts_with(above) && paths::folder_name(paths::folder(path)) == name
+            }
+        }
+    }
 
-fn pattern(folder: &str, files: &[&File]) -> String {
-    if is_flat(folder, files) {
-        "*.xml".to_owned()
-    } else {
-        format!("{}**/*.xml", literal(folder))
+    fn pattern(self, ending: &str) -> String {
+        let start = match self {
+            Self::Below(folder) => format!("{}**/", literal(folder)),
+            Self::In(folder) => literal(folder),
+            Self::Named(above, name) => format!("{}**/{}/", literal(above), literal(name)),
+        };
+        format!("{start}*{}", literal(ending))
     }
 }
 
-/// The settings `files` and `exclude` of a collection.
-pub fn settings(files: &[&File], survey: &Survey, by_name: bool) -> Vec<String> {
-    if by_name {
-        return vec![list_setting(
-            "files",
-            &files
-                .iter()
-                .map(|file| literal(&file.path))
-                .collect::<Vec<_>>(),
-        )];
+/// How a file's name ends, as a pattern must spell it.
+fn extension_with_dot(file: &File) -> Option<String> {
+    match file.extension() {
+        "" => None,
+        other if other.eq_ignore_ascii_case("xml") => Some(".xml".to_owned()),
+        other => Some(format!(".{other}")),
     }
-    let members: HashSet<&str> = files.iter().map(|file| file.path.as_str()).collect();
-    let folders = folders(files, paths::common_folder(members.iter().copied()));
-    let is_flat = folders.iter().all(|folder| is_flat(folder, files));
-    let is_matched = |path: &&str| {
-        folders.iter().any(|folder| path.starts_with(folder)) && !(is_flat && path.contains('/'))
-    };
-    let strangers = survey
-        .files
-        .iter()
-        .map(|file| file.path.as_str())
-        .filter(is_matched)
-        .filter(|path| !members.contains(path));
-    let excluded = exclusions(strangers.collect(), &members);
-    let exclude = (!excluded.is_empty()).then(|| list_setting("exclude", &excluded));
-    [list_setting("files", &patterns(files))]
-        .into_iter()
-        .chain(exclude)
-        .collect()
 }
 
-fn exclusions(mut strangers: Vec<&str>, members: &HashSet<&str>) -> Vec<String> {
+impl Patterns {
+    pub fn by_name(files: &[&File]) -> Self {
+        Self {
+            files: Vec::from_iter(files.iter().map(|file| literal(&file.path))),
+            ..Self::default()
+        }
+    }
+
+    /// The patterns for `files`. Where they can, they also match files that are added later.
+    pub fn of(files: &[&File], survey: &Survey) -> Self {
+        let extensions = files.iter().map(|file| extension_with_dot(file));
+        let Some(extensions) = extensions.collect::<Option<BTreeSet<String>>>() else {
+            return Self::by_name(files);
+        };
+        let (base, parts) = (folder_of(files), by_subfolder(files));
+        let reach = |folder| {
+            if folder == base {
+                Reach::In(base)
+            } else {
+                Reach::Below(folder)
+            }
+        };
+        let parts = Vec::from_iter(parts.into_keys().map(reach));
+        // The top folder holds much else, so a few folders in it are better named.
+        let is_top = base.is_empty() && parts.len() <= MOST_FOLDERS;
+        let is_flat = files.iter().any(|file| !file.path.contains('/'));
+        let widest = match parts.len() {
+            count if is_top && (count == 1 || !is_flat) => parts.clone(),
+            _ => vec![Reach::Below(base)],
+        };
+        let parent = Reach::Named(base, paths::folder_name(paths::folder(&files[0].path)));
+        let named = files
+            .iter()
+            .all(|file| parent.has(&file.path))
+            .then(|| vec![parent]);
+        let last_word = endings(&files[0].path)
+            .last()
+            .filter(|it| !it.starts_with('/'));
+        let last_word = last_word.filter(|ending| files.iter().all(|it| it.path.ends_with(ending)));
+        let last_word = last_word.map(|ending| BTreeSet::from([ending.to_owned()]));
+
+        let members: HashSet<&str> = files.iter().map(|file| file.path.as_str()).collect();
+        let within = |reaches: &[Reach<'_>], endings| {
+            Self::within(reaches, endings, files, &members, survey)
+        };
+        let wide = within(&widest, &extensions);
+        if wide.exclude.is_empty() {
+            return wide;
+        }
+        let narrow = [
+            last_word.as_ref().map(|ending| within(&widest, ending)),
+            named.map(|named| within(&named, &extensions)),
+            Some(within(&parts, &extensions)),
+            (wide.length() > MOST_PATTERNS).then(|| Self::by_name(files)),
+        ];
+        let narrow = narrow.into_iter().flatten().min_by_key(Self::length);
+        // A few files among many others would otherwise claim all that is added there.
+        let is_minority = wide.strangers > files.len();
+        let margin = if is_minority { 0 } else { WORTH_OF_WIDTH };
+        narrow
+            .filter(|it| it.length() + margin < wide.length())
+            .unwrap_or(wide)
+    }
+
+    fn length(&self) -> usize {
+        self.files.len() + self.exclude.len()
+    }
+
+    fn within(
+        reaches: &[Reach<'_>],
+        endings: &BTreeSet<String>,
+        files: &[&File],
+        members: &HashSet<&str>,
+        survey: &Survey,
+    ) -> Self {
+        let is_matched = |file: &&File| {
+            let has_ending = |it: &String| {
+                file.path.ends_with(it) || extension_with_dot(file).as_ref() == Some(it)
+            };
+            !members.contains(file.path.as_str())
+                && endings.iter().any(has_ending)
+                && reaches.iter().any(|reach| reach.has(&file.path))
+        };
+        let mut strangers = Vec::from_iter(survey.files.iter().filter(is_matched));
+        let roots = BTreeSet::from_iter(files.iter().filter_map(|file| file.root.as_ref()));
+        let has_other_root =
+            |file: &&File| file.root.as_ref().is_some_and(|root| !roots.contains(root));
+        let others = Vec::from_iter(strangers.iter().copied().filter(has_other_root));
+        // Documents of another kind will get company that no list can foresee.
+        let uses_roots = others.iter().any(|file| file.may_be_document())
+            || exclusions(&others, members).len() > MOST_FOR_OTHER_ROOTS;
+        if uses_roots {
+            strangers.retain(|file| !has_other_root(file));
+        }
+        let each = reaches
+            .iter()
+            .flat_map(|reach| endings.iter().map(|it| reach.pattern(it)));
+        Self {
+            files: each.collect(),
+            exclude: exclusions(&strangers, members),
+            strangers: strangers.len(),
+            roots: Vec::from_iter(roots.into_iter().filter(|_| uses_roots).cloned()),
+        }
+    }
+
+    /// Names `strangers` in `exclude` too, so that `corpus check` knows that they are left out on purpose.
+    pub fn disown(&mut self, strangers: &[&File], documents: &HashSet<&str>) {
+        self.exclude.extend(exclusions(strangers, documents));
+        self.exclude.sort();
+        self.exclude.dedup();
+    }
+
+    pub fn settings(&self) -> Vec<String> {
+        let lists = [
+            ("files", &self.files),
+            ("roots", &self.roots),
+            ("exclude", &self.exclude),
+        ];
+        let filled = lists.into_iter().filter(|(_, values)| !values.is_empty());
+        Vec::from_iter(filled.map(|(key, values)| list_setting(key, values)))
+    }
+}
+
+fn exclusions(strangers: &[&File], members: &HashSet<&str>) -> Vec<String> {
+    if strangers.is_empty() {
+        return Vec::new();
+    }
+    let folders = members.iter().flat_map(|member| paths::folders(member));
+    let inhabited: HashSet<&str> = folders.collect();
+    let own_folder = |path| paths::folders(path).find(|folder| !inhabited.contains(folder));
+    let mut strangers = Vec::from_iter(strangers.iter().map(|file| file.path.as_str()));
     let mut patterns = BTreeSet::new();
-    for (ending, count) in tally(strangers.iter().flat_map(|path| endings(path))) {
-        let is_safe = || !members.iter().any(|member| member.ends_with(ending));
-        if count >= FEWEST_ALIKE && strangers.iter().any(|path| path.ends_with(ending)) && is_safe()
-        {
+
+    let places = BTreeSet::from_iter(
+        strangers
+            .iter()
+            .map(|path| own_folder(path).unwrap_or(path)),
+    );
+    let own_endings: HashSet<&str> = members.iter().flat_map(|member| endings(member)).collect();
+    let loose = places.iter().filter(|place| !place.ends_with('/'));
+    for (ending, count) in tally(loose.flat_map(|path| endings(path))) {
+        let is_needed = || strangers.iter().any(|path| path.ends_with(ending));
+        if count >= FEWEST_ALIKE && !own_endings.contains(ending) && is_needed() {
             let start = if ending.starts_with('/') {
                 "**"
             } else {
@@ -99,15 +232,22 @@ fn exclusions(mut strangers: Vec<&str>, members: &HashSet<&str>) -> Vec<String> 
             strangers.retain(|path| !path.ends_with(ending));
         }
     }
-    let inhabited: HashSet<&str> = members
+    let own_names: HashSet<&str> = inhabited
         .iter()
-        .flat_map(|member| paths::folders(member))
+        .map(|folder| paths::folder_name(folder))
         .collect();
-    patterns.extend(strangers.into_iter().map(|path| {
-        match paths::folders(path).find(|folder| !inhabited.contains(folder)) {
-            Some(folder) => format!("{}**", literal(folder)),
-            None => literal(path),
+    let folders = places.iter().filter(|place| place.ends_with('/'));
+    let names = tally(folders.map(|folder| paths::folder_name(folder)));
+    let names = names
+        .into_iter()
+        .filter(|(name, count)| *count >= FEWEST_ALIKE && !own_names.contains(name));
+    let names: HashSet<&str> = names.map(|(name, _)| name).collect();
+    patterns.extend(strangers.into_iter().map(|path| match own_folder(path) {
+        Some(folder) if names.contains(paths::folder_name(folder)) => {
+            format!("**/{}/**", literal(paths::folder_name(folder)))
         }
+        Some(folder) => format!("{}**", literal(folder)),
+        None => literal(path),
     }));
     patterns.into_iter().collect()
 }

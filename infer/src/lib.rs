@@ -1,19 +1,24 @@
 //! Proposes a `corpus.toml`: from what the files show, or from a preset fitted to them.
 //!
 //! One pass over the files makes a survey, and each inference works on that. A rule is proposed only
-//! if nearly all files obey it, so that what it finds are exceptions. Nothing here does I/O.
+//! if nearly all files obey it, so that what it finds are exceptions. The checker then runs the rules.
+//! The evidence has the numbers of that run, and a rule that does worse than the survey expected is
+//! withdrawn. Nothing here does I/O.
 
 mod draft;
 mod globs;
 mod identity;
 mod layout;
 mod paths;
+mod plan;
 mod pointers;
 mod preset;
 mod project;
+mod run;
 mod schemas;
 mod share;
 mod survey;
+mod text_checks;
 mod urls;
 mod workflow;
 
@@ -22,13 +27,14 @@ use std::sync::Arc;
 use corpus_checks::{Progress, SnapshotError};
 use corpus_config::{ConfigError, Preset};
 
-use crate::draft::Draft;
 use crate::layout::Layout;
-use crate::pointers::Targets;
+use crate::plan::Plan;
 pub use crate::project::Project;
+pub use crate::run::Outcome;
+use crate::run::Run;
+use crate::schemas::{Chooser, Trials};
 use crate::survey::Survey;
 use crate::urls::Urls;
-use crate::workflow::Workflows;
 
 /// A `corpus.toml`, and the reasons for it.
 #[derive(Debug, Clone, Default)]
@@ -40,6 +46,8 @@ pub struct Proposal {
     pub evidence: Vec<(String, Vec<String>)>,
     /// What only the user can do or decide.
     pub advice: Vec<String>,
+    /// What `corpus check` finds under these rules.
+    pub outcome: Outcome,
 }
 
 /// Why nothing can be proposed.
@@ -67,38 +75,25 @@ pub fn infer(
     progress: Progress<'_>,
 ) -> Result<Proposal, InferError> {
     let (survey, urls) = survey(project, progress)?;
-    let layout = Layout::of(&survey);
+    let checker = project.checker(&urls.settings())?;
+    let trials = Trials::new(project, &survey, urls.settings());
+    let layout = Layout::of(&survey, |files| trials.divide(files));
     if layout.collections.is_empty() {
         return Err(InferError::NoDocuments);
     }
-    let mut draft = Draft::default();
-    draft.comment("`corpus init` wrote these rules based on your files. Change any rule that does not suit your project.");
-    draft.line("version = 1");
-    urls.write(&mut draft);
-    layout.explain_omissions(&mut draft);
-
-    let checker = project.checker(&urls.settings())?;
-    let targets = Targets::new(&survey, &layout, checker.rules());
-    let workflows = Workflows::infer(&layout.collections, edits);
-    for collection in &layout.collections {
-        let files = &collection.files;
-        draft.heading(format!("Collection \"{}\"", collection.name));
-        draft.table("[[collection]]");
-        draft.text("name", &collection.name);
-        draft.evidence(collection.description());
-        draft.lines(&globs::settings(files, &survey, collection.holds_registers));
-        schemas::choose(files, collection.holds_registers, &survey, &urls, project)?
-            .write(&mut draft);
-        if let Some(name) = workflows.name_for(collection) {
-            draft.text("workflow", name);
+    let chooser = Chooser {
+        survey: &survey,
+        trials: &trials,
+        rules: checker.rules(),
+    };
+    let mut plan = Plan::new(&layout, &urls, &chooser, &checker, edits);
+    loop {
+        let run = Run::new(project, plan.draft().as_text(), progress)?;
+        // Each round withdraws a rule, so this ends.
+        if !plan.learn_from(&run) {
+            return Ok(run.conclude(plan.draft(), |finding| plan.keeps(finding)));
         }
-        if !collection.holds_registers {
-            identity::write(files, &mut draft);
-        }
-        pointers::write(files, &targets, &mut draft);
     }
-    workflows.write(&mut draft);
-    draft.finish(project)
 }
 
 /// `preset`, fitted to the files of `project`. `partners` are the prefixes that ENRICH identifiers may have.
@@ -109,7 +104,8 @@ pub fn fit(
     progress: Progress<'_>,
 ) -> Result<Proposal, InferError> {
     let (survey, urls) = survey(project, progress)?;
-    preset::fit(preset, partners, &survey, urls, project)?.finish(project)
+    let draft = preset::fit(preset, partners, &survey, urls, project)?;
+    Ok(Run::new(project, draft.as_text(), progress)?.conclude(draft, |_| true))
 }
 
 fn survey(project: &Project, progress: Progress<'_>) -> Result<(Survey, Urls), InferError> {

@@ -19,8 +19,13 @@ pub fn folder(path: &str) -> &str {
     &path[..path.len() - name(path).len()]
 }
 
+/// The last name of a folder's path.
+pub fn folder_name(folder: &str) -> &str {
+    name(folder.trim_end_matches('/'))
+}
+
 /// The folders that hold `path`, outermost first, each with a final `/`.
-pub fn folders(path: &str) -> impl Iterator<Item = &str> {
+pub fn folders(path: &str) -> impl DoubleEndedIterator<Item = &str> {
     path.match_indices('/').map(|(slash, _)| &path[..=slash])
 }
 

@@ -1,9 +1,13 @@
 //! Fits a preset to the files that are there, by replacing the lines that depend on them.
 
+use std::collections::HashSet;
+
 use corpus_config::{CorpusConfig, Preset};
 
 use crate::draft::{Draft, list_setting, quoted};
+use crate::globs::Patterns;
 use crate::layout::Layout;
+use crate::schemas::{Chooser, Trials};
 use crate::share::{self, Share, listed, tally};
 use crate::survey::record::Place;
 use crate::survey::{File, Survey, comparable};
@@ -27,7 +31,7 @@ pub fn fit(
     urls: Urls,
     project: &Project,
 ) -> Result<Draft, InferError> {
-    let layout = Layout::of(survey);
+    let layout = Layout::of(survey, |files| vec![files]);
     let mut files: Vec<&File> = layout.texts().collect();
     let is_of_its_kind = |file: &&File| match preset {
         Preset::Spear => paths::stem(&file.path)
@@ -58,11 +62,13 @@ pub fn fit(
         files,
     };
     fitting.draft.line(preset.text().trim_end());
-    layout.explain_omissions(&mut fitting.draft);
+    layout
+        .omissions
+        .explain(fitting.files.len(), &mut fitting.draft);
     fitting
         .draft
         .heading(format!("Preset \"{}\"", preset.name()));
-    fitting.fit_files();
+    fitting.fit_files(&layout);
     let urls = fitting.fit_schemas(preset, urls, project)?;
     match preset {
         Preset::Rhodomanologia => fitting.fit_root_id(),
@@ -109,18 +115,33 @@ impl<'a> Fitting<'a> {
         tally(ids.flatten())
     }
 
-    fn fit_files(&mut self) {
+    fn fit_files(&mut self, layout: &Layout<'_>) {
         if self.files.is_empty() {
             return self
                 .draft
                 .evidence("There are no documents yet, so it applies to every .xml file.");
         }
+        let mut patterns = Patterns::of(&self.files, self.survey);
+        let documents = self.files.iter().map(|file| file.path.as_str());
+        let documents: HashSet<&str> = documents.collect();
+        let all = layout
+            .collections
+            .iter()
+            .flat_map(|it| it.files.iter().copied());
+        let mut others = Vec::from_iter(all.filter(|file| !documents.contains(&*file.path)));
+        if !others.is_empty() {
+            let paths = Vec::from_iter(others.iter().map(|file| &file.path));
+            self.draft
+                .evidence(format!("It is not meant for {}.", listed(&paths)));
+        }
+        others.extend(layout.omissions.by_products());
+        patterns.disown(&others, &documents);
         self.draft.evidence(format!(
             "It applies to {}: {}.",
-            listed(&globs::patterns(&self.files)),
+            listed(&patterns.files),
             share::files(self.files.len())
         ));
-        let settings = globs::settings(&self.files, self.survey, false);
+        let settings = patterns.settings();
         self.draft
             .replace_line("files = [\"**/*.xml\"]", |draft| draft.lines(&settings));
     }
@@ -151,7 +172,13 @@ impl<'a> Fitting<'a> {
             urls.forget_remote();
             return Ok(urls);
         }
-        let choice = schemas::choose(&self.files, false, self.survey, &urls, project)?;
+        let checker = project.checker(&urls.settings())?;
+        let chooser = Chooser {
+            survey: self.survey,
+            trials: &Trials::new(project, self.survey, urls.settings()),
+            rules: checker.rules(),
+        };
+        let choice = chooser.choose(&self.files, false);
         match url {
             Some(url) if !choice.is_local => {
                 self.draft.evidence(format!(

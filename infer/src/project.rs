@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use corpus_checks::{Checker, Environment, RuleOptions, Rules, Snapshot};
 use corpus_config::{CORPUS_FILE, ConfigError};
+use corpus_finding::Family;
 use corpus_xml::Limits;
 
 /// What the caller supplies. Any `corpus.toml` among the files is ignored.
@@ -19,21 +20,29 @@ pub struct Project {
 impl Project {
     /// A checker under `settings`, which is the text of a `corpus.toml`.
     pub(crate) fn checker(&self, settings: &str) -> Result<Checker, ConfigError> {
-        self.checker_with_schemas(settings, Vec::new())
+        self.checker_with(settings, RuleOptions::default())
     }
 
-    /// The same, with URIs that replace the documents' own schemas. It runs no Schematron.
-    pub(crate) fn checker_with_schemas(
+    /// The same, but it only validates against the grammar with this URI.
+    pub(crate) fn validator(
         &self,
         settings: &str,
-        schemas: Vec<String>,
+        grammar: String,
     ) -> Result<Checker, ConfigError> {
+        let grammars = Family::ALL.iter().filter(|family| family.is_grammar());
+        let options = RuleOptions {
+            only: grammars.map(|family| family.name().to_owned()).collect(),
+            schemas: vec![grammar],
+            ..RuleOptions::default()
+        };
+        self.checker_with(settings, options)
+    }
+
+    fn checker_with(&self, settings: &str, options: RuleOptions) -> Result<Checker, ConfigError> {
         let options = RuleOptions {
             config: Some((CORPUS_FILE.to_owned(), settings.as_bytes().into())),
-            only: vec!["relaxng".to_owned()],
-            schemas,
             limits: self.limits.clone(),
-            ..RuleOptions::default()
+            ..options
         };
         let rules = Rules::load(&*self.snapshot, options)?;
         Ok(Checker::new(

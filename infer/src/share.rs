@@ -72,9 +72,11 @@ pub fn files(count: usize) -> String {
     format!("{count} file{}", if count == 1 { "" } else { "s" })
 }
 
+/// How many names a list shows.
+pub const SHOWN: usize = 6;
+
 /// The first few of `names`, and how many more there are.
 pub fn listed<T: AsRef<str>>(names: &[T]) -> String {
-    const SHOWN: usize = 6;
     let shown = names
         .iter()
         .take(SHOWN)

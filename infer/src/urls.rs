@@ -7,6 +7,7 @@ use corpus_xml::SchemaKind;
 use regex::Regex;
 
 use crate::draft::{Draft, quoted};
+use crate::schemas::{SMALL_SAMPLE, State, Trial, Trials};
 use crate::share::{self, is_misspelling, listed, tally};
 use crate::survey::{File, Kind, Survey};
 use crate::{InferError, Project, paths, schemas};
@@ -14,8 +15,7 @@ use crate::{InferError, Project, paths, schemas};
 /// The name under which the TEI publishes the specifications that an ODD customizes.
 pub const ODD_SOURCE: &str = "p5subset.xml";
 /// A URL in a schema that a rule reads or that a grammar includes.
-const READ_BY_SCHEMA: &str =
-    r#"(?:\bdoc(?:ument)?\(\s*|include\s+(?:href=)?)(?:['"]|&quot;|&apos;)(https?://[^'"&\s<>]+)"#;
+const READ_BY_SCHEMA: &str = r#"(?:doc(?:ument)?\([ \t\r\n]*|include[ \t\r\n]+(?:href=)?)(?:['"]|&quot;|&apos;)(https?://[^'"& \t\r\n<>]+)"#;
 
 /// Only the commonest so many URLs are looked for.
 const MOST_URLS: usize = 100;
@@ -50,9 +50,11 @@ impl Urls {
                 .find(|path| paths::name(path) == ODD_SOURCE)
                 .cloned();
         }
-        let named = tally(survey.documents().flat_map(|file| {
+        let trials = Trials::new(project, survey, urls.settings());
+        let named = tally(survey.candidates().flat_map(|file| {
             let schemas = file
                 .grammars()
+                .chain(file.grammar())
                 .chain(file.schemas_of(SchemaKind::Schematron));
             schemas
                 .chain(file.parts.iter().map(|part| &**part))
@@ -67,6 +69,16 @@ impl Urls {
                 share::files(count),
                 if count == 1 { "s" } else { "" }
             );
+            let is_user = |file: &&File| file.grammars().chain(file.grammar()).any(|it| it == url);
+            let validated = Vec::from_iter(survey.candidates().filter(is_user));
+            // Two projects may both call their grammar `schema.rng`.
+            let is_another = |local: &&str| {
+                let trial =
+                    (!validated.is_empty()).then(|| trials.run(local, &validated, SMALL_SAMPLE));
+                trial.is_some_and(|it| {
+                    it.state == State::Loaded && it.valid.count == 0 && validated.len() > 1
+                })
+            };
             if let Some((common, _)) = named
                 .iter()
                 .find(|&&common| is_misspelling((url, count), common))
@@ -74,11 +86,18 @@ impl Urls {
                 urls.evidence.push(format!(
                     "{users}, which looks like a typo of {common}; `corpus check` will report it."
                 ));
-            } else if let Some(local) = namesake(url, survey) {
+            } else if let Some(local) = namesake(url, survey).filter(|it| !is_another(it)) {
                 urls.add(url, local, format!("{users}; {local} has the same name."));
-            } else if let Some((local, valid)) = urls.relative(url, survey, project)? {
+            } else if let Some(Trial {
+                grammar: local,
+                valid,
+                ..
+            }) = relative(url, &validated, &trials)
+            {
                 urls.add(url, local, format!("{users}; {local} has a matching name, and {valid} sampled files are valid against it."));
-            } else {
+            } else if validated.is_empty()
+                || validated.iter().any(|file| file.kind == Kind::Document)
+            {
                 urls.remote.push(url.to_owned());
             }
         }
@@ -123,37 +142,6 @@ impl Urls {
                 );
             }
         }
-    }
-
-    /// A grammar whose name is a word of `url`, if the documents that name `url` are valid against it.
-    fn relative<'a>(
-        &self,
-        url: &str,
-        survey: &'a Survey,
-        project: &Project,
-    ) -> Result<Option<(&'a str, share::Share)>, InferError> {
-        let users: Vec<&File> = survey
-            .documents()
-            .filter(|file| file.grammars().any(|grammar| grammar == url))
-            .collect();
-        let words: Vec<String> = paths::words(url).collect();
-        let is_named_after = |path: &&str| {
-            let mut own = paths::words(paths::stem(path))
-                .filter(|word| word != "tei" && word != "schema")
-                .peekable();
-            own.peek().is_some() && own.all(|word| words.contains(&word))
-        };
-        let grammars =
-            schemas::grammars(survey).filter(|path| paths::extension(path).starts_with("rn"));
-        let best = schemas::best_fit(
-            grammars.filter(is_named_after).collect(),
-            &users,
-            self,
-            project,
-        )?;
-        Ok(best
-            .filter(|trial| trial.valid.at_least(50))
-            .map(|trial| (trial.grammar, trial.valid)))
     }
 
     pub fn stands_in_for(&self, url: &str) -> bool {
@@ -201,24 +189,56 @@ impl Urls {
     }
 }
 
-/// The file with the name that `url` ends in. Of several, the one with most ids, then the likest path.
+/// A grammar whose name is a word of `url`, if the `users` of that URL are valid against it.
+fn relative<'a>(url: &str, users: &[&File], trials: &Trials<'a>) -> Option<Trial<'a>> {
+    let words: Vec<String> = paths::words(url).collect();
+    let is_named_after = |path: &&str| {
+        let mut own = paths::words(paths::stem(path))
+            .filter(|word| word != "tei" && word != "schema")
+            .peekable();
+        own.peek().is_some() && own.all(|word| words.contains(&word))
+    };
+    let grammars = trials
+        .grammars()
+        .filter(|path| paths::extension(path).starts_with("rn"));
+    trials
+        .best(grammars.filter(is_named_after), users)
+        .filter(Trial::fits)
+}
+
+/// The file with the name that `url` ends in. Of several, the one whose path is most like the URL's,
+/// unless it is an old copy that lacks entries which the documents cite.
 pub fn namesake<'a>(url: &str, survey: &'a Survey) -> Option<&'a str> {
     let url = url.split(['?', '#']).next().unwrap_or(url);
-    let namesakes = survey
-        .paths
-        .iter()
-        .filter(|path| paths::name(path).eq_ignore_ascii_case(paths::name(url)));
+    let is_namesake = |path: &&String| paths::name(path).eq_ignore_ascii_case(paths::name(url));
+    let namesakes = Vec::from_iter(survey.paths.iter().filter(is_namesake));
+    let uses = survey
+        .documents()
+        .filter(|_| namesakes.len() > 1)
+        .flat_map(|file| &file.pointers);
+    let pointers = uses
+        .flat_map(|it| &it.open)
+        .filter_map(|it| it.written.split_once('#'));
+    let cited = pointers.filter(|(file, _)| paths::name(file) == paths::name(url));
+    let cited: BTreeSet<&str> = cited.map(|(_, id)| id).collect();
     let rank = |path: &&String| {
         let shared_ending = path
             .rsplit('/')
             .zip(url.rsplit('/'))
             .take_while(|(one, other)| one == other)
             .count();
+        let has = |id: &&&str| survey.file(path).is_some_and(|file| file.has_id(id));
         (
-            survey.file(path).map_or(0, |file| file.ids.len()),
+            cited.iter().filter(has).count(),
             shared_ending,
+            shared_ending == path.split('/').count(),
+            survey.file(path).map_or(0, |file| file.ids.len()),
             std::cmp::Reverse(path.len()),
         )
     };
-    namesakes.max_by_key(rank).map(String::as_str)
+    namesakes
+        .iter()
+        .copied()
+        .max_by_key(rank)
+        .map(String::as_str)
 }

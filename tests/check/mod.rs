@@ -1,11 +1,13 @@
 //! `corpus check`: its arguments, output formats and rules.
 
 mod arguments;
+mod collections;
 mod formats;
 mod house_rules;
 mod identity;
 mod narrowing;
 mod overrides;
+mod pointer_forms;
 mod pointers;
 mod settings;
 mod stdin;

@@ -111,3 +111,57 @@ fn odd_names_and_values_give_a_file_that_loads_and_stay_text() {
     let run = folder.check(&["--only", "identity,workflow"]).exits(0);
     assert_eq!(run.json()["summary"]["files"], 6);
 }
+
+#[test]
+fn its_numbers_are_those_of_the_check_and_its_next_steps_fit_them() {
+    let folder = letters(40, |number| Tei {
+        body: match number {
+            1 => "CafÃ©".to_owned(),
+            2 => r#"<seg xml:id="s"/><ref target="s"/>"#.to_owned(),
+            _ => "soft\u{ad}hyphen".to_owned() + r##"<seg xml:id="s"/><ref target="#s"/>"##,
+        },
+        ..Tei::default()
+    });
+    folder.git(&[
+        "remote",
+        "add",
+        "origin",
+        "git@gitlab.example.org:edition.git",
+    ]);
+    init(&folder)
+        .says("mojibake (warns in 1 file)")
+        .says("so they are off: invisible-character (warns in 38 files).")
+        .says("38 of 39 pointers")
+        .says("finds 1 error and 1 warning in 40 documents")
+        .says("It has a safe fix for 1 finding")
+        .says("corpus baseline")
+        .says("--ci gitlab")
+        .omits("--ci github");
+    assert_eq!(
+        findings(&folder),
+        [
+            "letters/l1.xml:4 text/mojibake",
+            "letters/l2.xml:4 pointer/dangling"
+        ]
+    );
+}
+
+#[test]
+fn status_sends_nobody_to_an_init_that_has_no_workflow_to_offer() {
+    let folder = letters(3, |_| Tei::default());
+    folder.corpus(&["status"]).exits(0).omits("corpus init");
+    let folder = letters(3, |_| Tei {
+        header: r#"<revisionDesc status="draft"/>"#.to_owned(),
+        ..Tei::default()
+    });
+    folder.corpus(&["status"]).exits(0).says("corpus init");
+    folder.write(
+        "corpus.toml",
+        "[[collection]]\nname = 'all'\nfiles = ['**/*.xml']\nschemas = []\n",
+    );
+    folder
+        .corpus(&["status"])
+        .exits(0)
+        .omits("corpus init")
+        .says("[workflow]");
+}

@@ -129,3 +129,18 @@ fn without_identifiers_it_says_that_copies_go_unnoticed() {
     }))
     .says("a copy of a file will not be detected");
 }
+
+#[test]
+fn a_rule_does_not_apply_to_files_of_another_kind() {
+    let folder = letters(80, |_| Tei::default());
+    folder.write("letters/about.xml", Tei::default().text());
+    for number in 1..=3 {
+        folder.write(
+            &format!("letters/essays/e{number}.xml"),
+            with_id(&format!("essay-{}", number * 7)).text(),
+        );
+    }
+    init(&folder).says("equals the file name in 80 of 80 files");
+    assert_clean(&folder);
+    assert_catches_copy(&folder, "letters/l1.xml", "letters/l99.xml");
+}

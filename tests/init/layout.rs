@@ -123,3 +123,120 @@ fn documents_may_lie_in_the_top_folder_or_each_in_its_own() {
     assert_clean(&nested);
     assert_catches_copy(&nested, "work1/text.xml", "work9/text.xml");
 }
+
+/// The name of each collection, with its number of documents.
+fn collections(folder: &Folder) -> Vec<String> {
+    let mut names = Vec::from_iter(
+        documents(folder)
+            .iter()
+            .map(|it| it.split(' ').next().unwrap().to_owned()),
+    );
+    names.sort();
+    Vec::from_iter(
+        names
+            .chunk_by(String::eq)
+            .map(|all| format!("{} {}", all[0], all.len())),
+    )
+}
+
+#[test]
+fn documents_are_found_whatever_their_extension_and_every_other_file_is_named() {
+    let folder = project(1..=5, |number| {
+        (
+            format!("words/w{number}.tei"),
+            with_id(&format!("w{number}")),
+        )
+    });
+    folder
+        .write("words/broken.tei", "<TEI><p></TEI>")
+        .write("mei.rnc", "element mei { empty }");
+    for name in ["a", "b"] {
+        folder.write(
+            &format!("music/{name}.mei"),
+            r#"<?xml-model href="../mei.rnc"?><mei/>"#,
+        );
+    }
+    let maven = r#"<project xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="u https://example.org/m.xsd"/>"#;
+    folder
+        .write("pom.xml", maven)
+        .write("words/w1.tei.bak", with_id("w1").text())
+        .write("edition.odd", presets::RHODOMANOLOGIA_ODD)
+        .write("scan.jpg", "");
+    init(&folder)
+        .says("Documents: 8 of 14 files.")
+        .says("Backup copies: words/w1.tei.bak.")
+        .says("describe a schema: edition.odd.")
+        .says("Other XML that names no schema: pom.xml.")
+        .says("Schemas and other files: 2 .rnc, 1 .jpg.")
+        .says("finds 1 error and no warnings in 8 documents");
+    assert_eq!(collections(&folder), ["music 2", "words 6"]);
+    assert_eq!(findings(&folder), ["words/broken.tei:1 xml/mismatched-tag"]);
+}
+
+#[test]
+fn roots_keep_other_xml_out_of_a_collection() {
+    let folder = project(1..=5, |number| {
+        (format!("records/r{}.xml", number * 7), Tei::default())
+    });
+    for number in (1..40).filter(|number| number % 7 != 0) {
+        folder.write(&format!("records/r{number}.xml"), "<other/>");
+    }
+    init(&folder).says("XML with the root <other>, which names no schema: 34 files in records/.");
+    assert_has(&folder, "roots = [\"TEI\"]\n#");
+    assert_eq!(collections(&folder), ["records 5"]);
+}
+
+#[test]
+fn a_second_version_of_the_same_texts_is_a_collection_of_its_own() {
+    for (paths, names) in [
+        (
+            ["plain/tei/#.xml", "tagged/tei/#.xml"],
+            ["plain 4", "tagged 4"],
+        ),
+        (
+            ["texts/#.xml", "texts/archive/#.xml"],
+            ["archive 4", "texts 4"],
+        ),
+        (
+            ["texts/#/plain/t.xml", "texts/#/tagged/t.xml"],
+            ["texts 4", "texts-tagged 4"],
+        ),
+        (
+            ["texts/#.xml", "texts/#.ana.xml"],
+            ["texts 4", "texts-ana 4"],
+        ),
+    ] {
+        let folder = project(0..=7, |number| {
+            let id = format!("n{}", number / 2);
+            (paths[number % 2].replace('#', &id), with_id(&id))
+        });
+        init(&folder).says("Another collection repeats them.");
+        assert_eq!(collections(&folder), names);
+        assert_has(&folder, r#"unique = "collection""#);
+        assert_clean(&folder);
+        assert_catches_copy(
+            &folder,
+            &paths[0].replace('#', "n1"),
+            &paths[0].replace('#', "n9"),
+        );
+    }
+}
+
+#[test]
+fn many_collections_still_give_a_short_file() {
+    let folder = project(0..=35, |number| {
+        let tei = Tei {
+            publication: format!("<idno>n{number}</idno>"),
+            body: r##"<seg xml:id="s"/><ref target="#s"/><said who="s"/><persName key="ada"/>"##
+                .to_owned(),
+            ..with_id(&format!("n{number}"))
+        };
+        (format!("part{}/n{number}.xml", number % 6), tei)
+    });
+    init(folder.write("part0/persons.xml", register(&["ada", "bo"])));
+    assert!(folder.read("corpus.toml").lines().count() < 150);
+    assert_has(&folder, "identity = [\n    { select = ");
+    assert_clean(&folder);
+    folder.edit("part5/n5.xml", "ada", "eve");
+    assert_eq!(findings(&folder), ["part5/n5.xml:4 pointer/dangling"]);
+}

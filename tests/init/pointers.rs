@@ -109,3 +109,72 @@ fn placeholders_are_warnings_and_do_not_hide_the_rule() {
         ]
     );
 }
+
+#[test]
+fn to_a_part_of_another_document_by_its_key() {
+    assert_guards(
+        "",
+        r#"<seg xml:id="s1"/><ref target="l10 l3#s1 l4"/>"#,
+        ("#s1", "#s2"),
+    );
+}
+
+#[test]
+fn an_attribute_that_holds_a_pointer_on_one_element_may_hold_a_date_on_another() {
+    let anchors =
+        r##"<anchor xml:id="a"/><app from="#a"/>"##.to_owned() + &r##"<app from="#a"/>"##.repeat(9);
+    assert_guards(
+        "",
+        &format!(r#"{anchors}<date from="1850"/>"#),
+        (r##"from="#a""##, r##"from="#b""##),
+    );
+}
+
+#[test]
+fn the_grammar_tells_whether_a_stray_value_is_a_broken_pointer() {
+    for (datatype, expected) in [("xsd:anyURI", 1), ("xsd:gYear", 0)] {
+        let folder = letters(5, |number| Tei {
+            body: r##"<seg xml:id="s"/>"##.to_owned()
+                + &r##"<ref source="#s"/>"##.repeat(9)
+                + if number == 1 {
+                    r#"<bibl source="1850"/>"#
+                } else {
+                    ""
+                },
+            ..Tei::default()
+        });
+        let bibl =
+            format!("element bibl {{ attribute source {{ {datatype} }} }} | element * - bibl {{");
+        init(folder.edit("schema/edition.rnc", "element * {", &bibl));
+        assert_eq!(findings(&folder).len(), expected, "{datatype}");
+    }
+}
+
+#[test]
+fn keys_of_a_register_that_is_not_here_are_passed_over() {
+    let others = r#"<persName key="viaf:1"/><persName key="viaf:2"/><persName key="viaf:3"/>"#;
+    let folder = assert_guards(
+        "",
+        &(r#"<persName key="ada"/>"#.repeat(40) + others),
+        ("ada", "eve"),
+    );
+    assert_has(&folder, "[not(contains(., 'viaf:'))]");
+}
+
+#[test]
+fn a_rule_that_does_worse_in_the_check_than_expected_is_switched_off() {
+    // Only a value with `#` makes the survey look at an attribute that TEI does not know.
+    let folder = letters(6, |number| Tei {
+        body: format!(
+            r#"<seg xml:id="s"/><ref target="{0}s"/><seg link="{1}"/>"#,
+            '#',
+            ["#s", "left"][number / 5]
+        ),
+        ..Tei::default()
+    });
+    init(&folder)
+        .says("The rule for seg/@link is switched off: it refused 2 values")
+        .says("6 of 6 pointers in @target");
+    assert_has(&folder, "# [[collection.pointer]]");
+    assert_clean(&folder);
+}

@@ -72,19 +72,19 @@ fn documents_that_name_no_grammar_get_the_one_that_fits() {
 }
 
 #[test]
-fn beside_an_xsd_the_grammar_is_proposed_and_the_named_rules_stay() {
+fn in_place_of_a_lost_grammar_a_local_one_is_proposed_and_the_named_rules_stay() {
     let prolog = r#"<?xml-model href="../edition.xsd"?><?xml-model href="../rules.sch"?>"#;
     let folder = letters(3, |_| Tei {
         prolog: prolog.to_owned(),
         ..Tei::default()
     });
-    init(&folder).says("cannot check against XSD or a DTD");
+    init(&folder).says("edition.xsd, which is not in the repository");
     assert_has(&folder, r#"schemas = ["schema/edition.rnc", "rules.sch"]"#);
     folder
         .remove("schema/edition.rnc")
         .corpus(&["init", "--force"])
         .exits(0)
-        .says("count as unchecked");
+        .says("3 documents could not be checked in full");
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn an_odd_is_proposed_even_before_its_source_is_downloaded() {
 }
 
 #[test]
-fn a_grammar_under_which_most_files_fail_is_proposed_with_the_usual_error() {
+fn a_grammar_under_which_most_files_fail_is_only_mentioned() {
     let folder = letters(3, |_| Tei::default());
     folder.edit(
         "schema/edition.rnc",
@@ -114,5 +114,70 @@ fn a_grammar_under_which_most_files_fail_is_proposed_with_the_usual_error() {
     );
     init(&folder)
         .says("0 of 3 sampled files")
-        .says("The most common error is: @xml:id is not allowed");
+        .says("The most common error is: @xml:id is not allowed")
+        .says("TEI All is used");
+}
+
+#[test]
+fn the_grammar_that_some_files_name_comes_before_any_other() {
+    let remote = "https://example.org/own.rng";
+    let folder = letters(10, |number| {
+        if number < 4 {
+            naming(remote)
+        } else {
+            Tei::default()
+        }
+    });
+    init(&folder).says("Only 3 of 10 files name a grammar");
+    assert_has(&folder, &format!("schemas = [\"{remote}\"]"));
+}
+
+#[test]
+fn each_folder_gets_the_grammar_that_fits_it() {
+    let kind = |number: usize| ["in", "in", "out"][number % 3];
+    let folder = project(1..=9, |number| {
+        let tei = Tei {
+            id: format!(r#"l{number}" type="{}"#, kind(number)),
+            ..Tei::default()
+        };
+        (format!("letters/{}/l{number}.xml", kind(number)), tei)
+    });
+    folder
+        .remove("schema/edition.rnc")
+        .write("recipe.rnc", "element recipe { text }");
+    for kind in ["in", "out"] {
+        let start = format!(
+            "TEI {{ attribute type {{ '{kind}' }}, attribute xml:id {{ text }}, element * {{ content }}* }}"
+        );
+        folder.write(
+            &format!("schema/{kind}.rnc"),
+            ANY_TEI.replace("TEI { content }", &start),
+        );
+    }
+    init(&folder)
+        .says("schema/in.rnc fits best: 6 of 6")
+        .says("schema/out.rnc fits best: 3 of 3");
+    assert_clean(&folder);
+}
+
+#[test]
+fn of_several_copies_the_best_path_stands_for_a_url_unless_it_lacks_what_is_cited() {
+    let url = "https://example.org/data/lists/persons.xml";
+    let folder = letters(3, |_| Tei {
+        header: format!(r#"<include xmlns="http://www.w3.org/2001/XInclude" href="{url}"/>"#),
+        ..Tei::default()
+    });
+    folder
+        .write("lists/persons.xml", register(&["ada"]))
+        .write("tool/lists/persons.xml", register(&["ada", "bo"]))
+        .write("old/persons.xml", register(&["ada", "cy", "di"]));
+    init(&folder);
+    assert_has(&folder, r#"= "lists/persons.xml""#);
+    folder.edit(
+        "letters/l1.xml",
+        "<p></p>",
+        &format!(r#"<p><name ref="{url}#bo"/></p>"#),
+    );
+    folder.corpus(&["init", "--force"]).exits(0);
+    assert_has(&folder, r#"= "tool/lists/persons.xml""#);
 }

@@ -24,6 +24,7 @@ const MOST_WAITING: usize = 8;
 #[derive(Serialize)]
 pub struct Overview {
     summary: Totals,
+    init_offers_workflow: bool,
     tracks: Vec<TrackCounts>,
     /// The last of `tracks`, if that has no workflow, for each collection.
     status_values: Vec<FoundValues>,
@@ -153,6 +154,7 @@ impl Overview {
         waiting.truncate(MOST_WAITING);
         Ok(Self {
             summary: Totals::of(workflows, &documents),
+            init_offers_workflow: crate::counts::init_offers_workflow(&status.documents),
             tracks,
             status_values: FoundValues::all(&status.documents),
             trend,

@@ -210,7 +210,7 @@ impl Qa {
             .as_ref()
             .map(|baseline| versions(&documents_before, &baseline.evaluation))
             .unwrap_or_default();
-        scopes.narrow(&mut changes, &findings, evaluation.rules());
+        scopes.narrow(&mut changes, &findings, evaluation, baseline.as_ref());
         // The report has a list of its own for these.
         changes
             .errors_brought

@@ -90,16 +90,23 @@ impl<'a> Scopes<'a> {
     }
 
     /// Drops the errors of other documents. `findings` are those of the scope now.
-    pub fn narrow(&self, changes: &mut PeriodChanges, findings: &[Finding], rules: &Rules) {
+    pub fn narrow(
+        &self,
+        changes: &mut PeriodChanges,
+        findings: &[Finding],
+        now: &Evaluation,
+        baseline: Option<&Baseline>,
+    ) {
+        let before = baseline.map_or(now, |it| &it.evaluation);
         let is_own_schema = |fault: &Finding| {
             fault.is_about_schema() && findings.iter().any(|own| own.cause == fault.cause)
         };
         changes
             .errors_brought
-            .retain(|error| self.now.has_finding(error, rules) || is_own_schema(error));
+            .retain(|error| self.now.has_finding(error, now) || is_own_schema(error));
         changes
             .errors_fixed
-            .retain(|error| self.before.has_finding(error, rules));
+            .retain(|error| self.before.has_finding(error, before));
     }
 }
 
@@ -113,9 +120,12 @@ impl Scope<'_> {
             && self.paths.as_ref().is_none_or(|paths| paths.contains(path))
     }
 
-    fn has_finding(&self, finding: &Finding, rules: &Rules) -> bool {
+    fn has_finding(&self, finding: &Finding, evaluation: &Evaluation) -> bool {
         let path = finding.document_path();
-        let collection = rules.collection_of(path);
+        if let Some(result) = evaluation.result(path) {
+            return self.has_result(result);
+        }
+        let collection = evaluation.rules().collection_of(path);
         self.has(path, collection.map(|it| &*it.settings().name))
     }
 

@@ -18,10 +18,7 @@ pub(super) fn tracks<'a>(
     rules: &'a Rules,
     document: &DocumentStatus,
 ) -> impl Iterator<Item = (&'a Workflow, usize)> + use<'a> {
-    let workflow = document
-        .workflow
-        .as_ref()
-        .and_then(|_| rules.workflow_of(&document.path));
+    let workflow = rules.workflow_of_status(document);
     workflow.into_iter().flat_map(|workflow| {
         let numbers = 0..workflow.tracks.len();
         let single = numbers.filter(|&number| workflow.tracks[number].is_single_value());
@@ -178,7 +175,7 @@ impl Case<'_> {
         }
         state.since = Some(latest.date.clone());
         state.sent_back = None;
-        if subject.is_move_back(latest) {
+        if subject.track().is_return(latest.earlier_step(), &step) {
             self.read_entries(versions);
             let latest = &self.trace.course[0];
             let mut sent_back = SendBack::default();

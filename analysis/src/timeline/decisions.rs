@@ -66,7 +66,7 @@ impl Timelines<'_> {
     /// The latest committed decision on the document at `path`.
     pub fn latest_decision(&self, path: &str, sought: Sought<'_>) -> Result<Latest, StoreError> {
         let rules = self.checker.rules();
-        let Some(workflow) = rules.workflow_of(path) else {
+        let Some(workflow) = self.checker.workflow_of(path) else {
             return Ok(Latest::Never);
         };
         let log = self.log(path)?;
@@ -200,9 +200,8 @@ impl Timelines<'_> {
 /// Editors too move a track back: they reopen approved work, or ask for a new review. They often edit the
 /// text in the same commit, and a comparison with that commit would hide those edits.
 fn is_send_back(track: &Track, from: Option<usize>, to: &str) -> bool {
-    from > track.position(to)
-        && from != Some(track.steps.len() - 1)
-        && !track.review.iter().any(|step| step == to)
+    let is_reopened = from == Some(track.steps.len() - 1);
+    !is_reopened && track.is_return(from.map(|from| track.steps[from].as_str()), to)
 }
 
 /// The clone lacks a version.

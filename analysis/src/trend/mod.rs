@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use corpus_checks::Status;
-use corpus_checks::workflow::History;
+use corpus_checks::workflow::{History, Workflow};
 use corpus_checks::{Checker, ContentId, Evaluation, FileKind, Rules, WorkflowOutline, workers};
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_snapshot::{CommitId, DatedCommit, StoreError};
@@ -109,15 +109,17 @@ impl<'a> TrendBuilder<'a> {
             paths: None,
             versions: HashMap::new(),
         };
-        let results = evaluation
-            .results()
-            .iter()
-            .filter(|result| tracer.may_count(&result.path));
-        let versions = results.map(|result| {
-            let position = result
+        let results = evaluation.results().iter().filter(|result| {
+            let collection = result
                 .document
                 .as_ref()
-                .map(|document| tracer.position(&result.path, &document.history));
+                .and_then(|it| it.collection.as_ref());
+            tracer.may_count(&result.path, collection)
+        });
+        let versions = results.map(|result| {
+            let position = result.document.as_ref().map(|document| {
+                tracer.position(rules.workflow_of_result(result), &document.history)
+            });
             (
                 result.path.clone(),
                 Version {
@@ -136,7 +138,7 @@ impl<'a> TrendBuilder<'a> {
         for document in failing.filter(|it| it.errors > 0 || it.unchecked) {
             let mut history = History::default();
             history.tracks.clone_from(&document.tracks);
-            let position = self.position(&document.path, &history);
+            let position = self.position(self.rules.workflow_of_status(document), &history);
             if let Some(version) = self.versions.get_mut(&document.path) {
                 version.position = Some(position);
             }
@@ -200,7 +202,7 @@ impl<'a> TrendBuilder<'a> {
         points.collect()
     }
 
-    fn may_count(&self, path: &str) -> bool {
+    fn may_count(&self, path: &str, collection: Option<&String>) -> bool {
         if self.paths.is_some_and(|paths| !paths.contains(path)) {
             return false;
         }
@@ -209,15 +211,12 @@ impl<'a> TrendBuilder<'a> {
                 .rsplit_once('.')
                 .is_some_and(|(_, extension)| extension.eq_ignore_ascii_case("xml"));
         }
-        let name = self
-            .rules
-            .collection_of(path)
-            .map(|collection| &*collection.settings().name);
-        name.is_some_and(|name| self.collections.is_empty() || self.collections.contains(name))
+        collection
+            .is_some_and(|name| self.collections.is_empty() || self.collections.contains(name))
     }
 
-    fn position(&self, path: &str, history: &History) -> Position {
-        let Some(workflow) = self.rules.workflow_of(path) else {
+    fn position(&self, workflow: Option<&Workflow>, history: &History) -> Position {
+        let Some(workflow) = workflow else {
             return Position::default();
         };
         let slots = workflow.tracks.iter().enumerate().map(|(index, track)| {
@@ -251,7 +250,12 @@ impl<'a> TrendBuilder<'a> {
             &self.corpus.environment(&CheckOptions::default()),
         );
         let mut files = snapshot.files()?;
-        files.retain(|file| file.kind != FileKind::Submodule && self.may_count(&file.path));
+        files.retain(|file| {
+            let collection = checker
+                .collection_of(&file.path)
+                .map(|it| &*it.settings().name);
+            file.kind != FileKind::Submodule && self.may_count(&file.path, collection)
+        });
         let changed: Vec<_> = workers(|| {
             files
                 .par_iter()
@@ -281,7 +285,7 @@ impl<'a> TrendBuilder<'a> {
         checker: &Checker,
         path: &str,
     ) -> Option<Result<(String, Version, usize), StoreError>> {
-        let (id, workflow) = (checker.snapshot().id(path), self.rules.workflow_of(path));
+        let (id, workflow) = (checker.snapshot().id(path), checker.workflow_of(path));
         if self
             .versions
             .get(path)
@@ -321,7 +325,7 @@ impl<'a> TrendBuilder<'a> {
             |document| Some(self.rules.history(workflow, &document)),
         );
         version(
-            Some(self.position(path, &history.unwrap_or_default())),
+            Some(self.position(Some(workflow), &history.unwrap_or_default())),
             bytes.len(),
         )
     }

@@ -58,11 +58,12 @@ impl OwnRules {
 
     /// How much of `workflow` they judged in the document at `path`. `rules` are the new ones.
     pub fn judged(&self, path: &str, workflow: &Workflow, rules: &Rules) -> Judged {
-        let Some(own) = self.rules() else {
+        let Some(checker) = &self.checker else {
             return Judged::Nothing;
         };
+        let own = checker.rules();
         let is_as_strict = |code: &Code| refuses(own, *code, path) || !refuses(rules, *code, path);
-        let judged = judged_by(own.workflow_of(path), workflow);
+        let judged = judged_by(checker.workflow_of(path), workflow);
         if JUDGED_BY_WORKFLOWS.iter().all(is_as_strict) {
             judged
         } else {
@@ -72,8 +73,9 @@ impl OwnRules {
 
     /// Whether they refused to remove an identifier of `space` from the document at `path`.
     pub fn kept_permanent(&self, space: Space, path: &str) -> bool {
-        self.rules().is_some_and(|own| {
-            let identity = own
+        self.checker.as_ref().is_some_and(|checker| {
+            let own = checker.rules();
+            let identity = checker
                 .collection_of(path)
                 .map(|collection| &own.identity[collection.index]);
             identity.is_some_and(|identity| identity.keeps_permanent(space))
@@ -83,12 +85,8 @@ impl OwnRules {
 
     /// Whether one of their collections has the file at `path`.
     pub fn collect(&self, path: &str) -> bool {
-        self.rules()
-            .is_some_and(|own| own.collection_of(path).is_some())
-    }
-
-    fn rules(&self) -> Option<&Rules> {
-        Some(self.checker.as_ref()?.rules())
+        let checker = self.checker.as_ref();
+        checker.is_some_and(|own| own.collection_of(path).is_some())
     }
 }
 

@@ -198,7 +198,9 @@ impl<'a> Scope<'a> {
         let definitions = Definitions::new(files.iter().copied());
         for file in files {
             let between_files = corpus_pass::check(file, &definitions, checked.checker.rules());
-            version.add(file, [&file.findings[..], &between_files].concat());
+            let remaining = corpus_pass::remaining(file, &definitions);
+            let own = remaining.as_ref().unwrap_or(&file.findings);
+            version.add(file, [&own[..], &between_files].concat());
         }
         version.set_findings(NAMES, checked.name_findings.clone());
         version

@@ -49,7 +49,7 @@ pub(super) fn for_each(
     for result in comparison.new.documents() {
         let path = result.path.as_str();
         let document = result.document.as_ref().filter(|document| document.parsed);
-        let Some((document, workflow)) = document.zip(rules.workflow_of(path)) else {
+        let Some((document, workflow)) = document.zip(rules.workflow_of_result(result)) else {
             continue;
         };
         let subject = Subject {
@@ -131,7 +131,7 @@ impl<'a> Subject<'a> {
         };
         // It may come from a collection with another workflow.
         past.judged = past.judged.min(judged_by(
-            self.rules.workflow_of(&result.path),
+            self.rules.workflow_of_result(result),
             self.workflow,
         ));
         past

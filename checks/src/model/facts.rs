@@ -18,6 +18,21 @@ impl Space {
     /// The paths of all files.
     pub(crate) const FILES: Self = Self(1);
 
+    /// The files that a `teiCorpus` includes.
+    pub(crate) const PARTS: Self = Self(2);
+    /// What the header of a `teiCorpus` declares for those files.
+    pub(crate) const HEADERS: Self = Self(3);
+
+    /// A folder that holds files. Its only value is the empty one.
+    pub(crate) fn folder(path: &str) -> Self {
+        Self(digest(("folder", path.trim_end_matches('/'))))
+    }
+
+    /// The identifiers inside the documents that have keys in this space, each as `key#id`.
+    pub(crate) fn inside(self) -> Self {
+        Self(digest(("inside", self.0)))
+    }
+
     /// The values that identity rules with this `select` find.
     pub(crate) fn identifiers(select: &str) -> Self {
         Self(digest(("identifiers", select.trim())))
@@ -66,6 +81,10 @@ pub(crate) struct Detail {
     pub base: Option<Box<str>>,
     /// The whole attribute value, which may be one key with spaces in it and not a list.
     pub whole: Option<Key>,
+    /// The key of its own file as a part of a `teiCorpus`, for a pointer that may lead into that.
+    pub part: Option<Key>,
+    /// The number of the collection within which alone an identifier must be unique.
+    pub collection: Option<u32>,
     /// The range of the value, if it is too far from the fact's place for `Fact::columns`.
     range: Option<TextRange>,
 }
@@ -160,7 +179,24 @@ impl Fact {
 
     /// Whether this is a value that can be offered in place of a mistyped one.
     pub(crate) fn is_offerable(&self) -> bool {
-        self.role == Role::Target && &*self.value != UNREADABLE
+        self.role == Role::Target && !matches!(&*self.value, UNREADABLE | "")
+    }
+
+    /// The key of another reading under which a pointer is right too: as a folder, or as `key#id`.
+    pub(crate) fn other_key(&self) -> Option<Key> {
+        if self.space == Space::FILES {
+            return Some(Space::folder(&self.value).key(""));
+        }
+        self.value
+            .contains('#')
+            .then(|| self.space.inside().key(&self.value))
+    }
+
+    /// The two halves of a pointer of the form `key#id`.
+    pub(crate) fn key_and_id(&self) -> Option<(&str, &str)> {
+        self.value
+            .split_once('#')
+            .filter(|_| self.space != Space::FILES)
     }
 
     /// Every key on which a finding about this fact depends.
@@ -173,6 +209,9 @@ impl Fact {
         [
             Some(self.key()),
             detail.and_then(|detail| detail.whole),
+            detail.and_then(|detail| detail.part),
+            self.other_key().filter(|_| self.is_pointer()),
+            self.key_and_id().map(|(key, _)| self.space.key(key)),
             file,
             unreadable,
         ]

@@ -9,8 +9,10 @@ use corpus_xml::{Document, Resolver};
 
 use super::{Evaluation, Prior, Progress, Selection, Standing, file_pass};
 use crate::families::schema::{SchemaCache, SchemaOutline, Schemas};
+use crate::families::workflow::Workflow;
 use crate::model::{FileResult, Input, Purpose, SchemaUse, Snapshot, SnapshotError};
 use crate::rules::Rules;
+use crate::settings::CollectionRules;
 use crate::sources::{Outside, Sources};
 
 /// What checks need beside the rules and the files.
@@ -110,6 +112,16 @@ impl Checker {
     /// The files that it checks.
     pub fn snapshot(&self) -> &Arc<dyn Snapshot> {
         &self.sources.documents
+    }
+
+    /// The collection of the file at `path`.
+    pub fn collection_of(&self, path: &str) -> Option<&CollectionRules> {
+        self.sources.collection_of(path)
+    }
+
+    /// The workflow of the document at `path`.
+    pub fn workflow_of(&self, path: &str) -> Option<&Workflow> {
+        self.rules.workflow_in(self.collection_of(path))
     }
 
     /// Whether something that a result has read would read the same here.

@@ -5,9 +5,14 @@ use std::collections::HashSet;
 use corpus_finding::{Code, Finding};
 
 use crate::families::identity::duplicate;
-use crate::families::pointer::dangling;
+use crate::families::pointer::{corpus_header, dangling};
 use crate::model::{Definitions, FileResult, bounded};
 use crate::rules::Rules;
+
+/// The findings of `file` on its own that still stand, if other files make some of them wrong.
+pub(crate) fn remaining(file: &FileResult, definitions: &Definitions<'_>) -> Option<Vec<Finding>> {
+    corpus_header::remaining(file, definitions)
+}
 
 /// What is wrong with `file` in the light of what all files define.
 pub(crate) fn check(
@@ -22,6 +27,7 @@ pub(crate) fn check(
     let pointers = file.facts.iter().filter(|fact| fact.is_pointer());
     let dangling = pointers
         .filter_map(|fact| dangling::check(path, fact, definitions, &rules.pointers))
+        .chain(corpus_header::findings_from_facts(file, definitions))
         .filter(|finding| {
             finding.code() != Code::UnreadableTarget || unreadable.insert(finding.cause)
         });

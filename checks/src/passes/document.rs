@@ -6,15 +6,14 @@ use corpus_xml::{Document, NodeId, SchemaKind, SchemaReference, ns};
 use super::{Checker, Depth, malformed};
 use crate::families::{pointer, schema, text, workflow};
 use crate::model::{DocumentResult, Extent, FileResult, comparable};
-use crate::settings::Settings;
+use crate::settings::{CollectionRules, Settings};
 
 /// The roots of documents, with those of TEI P4 so that it can be named for what it is.
 pub const DOCUMENT_ROOTS: [&str; 4] = ["TEI", "teiCorpus", "TEI.2", "teiCorpus.2"];
 const LONGEST_TITLE: usize = 200;
 
 /// What is known of a document that has not been read.
-pub(super) fn blank(checker: &Checker, path: &str) -> DocumentResult {
-    let collection = checker.rules().collection_of(path);
+pub(super) fn blank(collection: Option<&CollectionRules>) -> DocumentResult {
     DocumentResult {
         collection: collection.map(|collection| collection.settings().name.to_string()),
         ..DocumentResult::default()
@@ -24,18 +23,33 @@ pub(super) fn blank(checker: &Checker, path: &str) -> DocumentResult {
 pub(super) fn examine(checker: &Checker, bytes: &[u8], depth: Depth, result: &mut FileResult) {
     let rules = checker.rules();
     let settings = &*rules.settings;
-    let collection = settings.collection_of(&result.path);
     let (parsed, inputs) = checker.parse_file(&result.path, bytes);
+    let root = match &parsed {
+        Ok(document) => document.root_element().map(|it| it.local_name().to_owned()),
+        Err(fault) => corpus_xml::read_prolog(bytes, &fault.place.path)
+            .root
+            .map(|(_, name)| name),
+    };
+    let collection = settings.collection_with_root(&result.path, || root.as_ref());
     result.inputs.extend(inputs);
     rules
         .pointers
         .collect_targets(parsed.as_ref().ok(), settings, result);
+    // One broken part must not take the header away from all the others.
+    if parsed.is_err() && rules.pointers.resolves_uris() && root.as_deref() == Some("teiCorpus") {
+        let (recovered, inputs) = checker.recover_file(&result.path, bytes);
+        result.inputs.extend(inputs);
+        pointer::corpus_header::offer(&recovered.document, result);
+    }
 
     if let Some(collection) = collection {
         result
             .findings
             .extend(rules.identity[collection.index].check_path(&result.path));
-    } else if !settings.may_be_document(&result.path) || !looks_like_document(&parsed, bytes) {
+    } else if !settings.collections.is_empty()
+        || !settings.may_be_document(&result.path)
+        || !looks_like_document(&parsed, bytes)
+    {
         if depth != Depth::AsDocument {
             if let Err(fault) = parsed {
                 let extent = if rules.pointers.has_keys_in(&result.path) {
@@ -53,7 +67,7 @@ pub(super) fn examine(checker: &Checker, bytes: &[u8], depth: Depth, result: &mu
     result.document = Some(match parsed {
         Ok(document) => check_document(checker, &document, depth, result),
         Err(fault) => {
-            let summary = malformed::summary(checker, bytes, &fault, result);
+            let summary = malformed::summary(checker, collection, bytes, &fault, result);
             result.stop_at(settings.locator.with_paths(fault));
             summary
         }
@@ -68,11 +82,11 @@ pub(super) fn check_document(
 ) -> DocumentResult {
     let rules = checker.rules();
     let settings = &*rules.settings;
-    let collection = settings.collection_of(&result.path);
+    let collection = settings.collection_of_document(&result.path, document);
     let mut summary = DocumentResult {
         parsed: true,
         title: title(document),
-        ..blank(checker, &result.path)
+        ..blank(collection)
     };
     result.facts_only = depth == Depth::Facts;
     if !result.facts_only {
@@ -95,7 +109,7 @@ pub(super) fn check_document(
     if let Some(collection) = collection {
         pointer::check(&rules.pointers, collection, document, settings, result);
     }
-    let workflow = rules.workflow_of(&result.path);
+    let workflow = rules.workflow_in(collection);
     summary.history =
         workflow::read(workflow, document, settings, Some((result, checker.now))).history;
     summary

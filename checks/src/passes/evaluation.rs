@@ -34,8 +34,16 @@ pub struct Evaluation {
     /// The numbers of the results that were asked for.
     selected: Vec<usize>,
     name_findings: Vec<Finding>,
-    /// What the corpus pass finds, by path. The gate does without it.
-    between_files: OnceLock<HashMap<String, Vec<Finding>>>,
+    /// The gate does without it.
+    between_files: OnceLock<BetweenFiles>,
+}
+
+/// The outcome of the corpus pass, by path.
+#[derive(Default)]
+struct BetweenFiles {
+    found: HashMap<String, Vec<Finding>>,
+    /// What is left of a file's own findings, where the pass took some back.
+    remaining: HashMap<String, Vec<Finding>>,
 }
 
 impl Evaluation {
@@ -131,50 +139,53 @@ impl Evaluation {
         self.selected().filter(|result| result.document.is_some())
     }
 
-    fn between_files(&self) -> &HashMap<String, Vec<Finding>> {
+    fn between_files(&self) -> &BetweenFiles {
         self.between_files.get_or_init(|| {
             let definitions = Definitions::new(self.results.iter().map(|result| &**result));
-            let each = self.selected().map(|result| {
-                (
-                    result,
-                    corpus_pass::check(result, &definitions, &self.rules),
-                )
-            });
-            let mut by_path: HashMap<_, _> = each
-                .filter(|(_, findings)| !findings.is_empty())
-                .map(|(result, findings)| (result.path.clone(), findings))
-                .collect();
-            for finding in &self.name_findings {
-                by_path
-                    .entry(finding.place.path.clone())
-                    .or_default()
-                    .push(finding.clone());
+            let mut all = BetweenFiles::default();
+            for result in self.selected() {
+                let found = corpus_pass::check(result, &definitions, &self.rules);
+                if !found.is_empty() {
+                    all.found.insert(result.path.clone(), found);
+                }
+                let remaining = corpus_pass::remaining(result, &definitions);
+                all.remaining
+                    .extend(remaining.map(|it| (result.path.clone(), it)));
             }
-            by_path
+            for finding in &self.name_findings {
+                let found = all.found.entry(finding.place.path.clone());
+                found.or_default().push(finding.clone());
+            }
+            all
         })
+    }
+
+    /// Those findings of a file on its own that no other file makes wrong.
+    fn own_findings<'a>(&'a self, result: &'a FileResult) -> &'a [Finding] {
+        let remaining = self.between_files().remaining.get(&result.path);
+        remaining.unwrap_or(&result.findings)
     }
 
     /// All that counts against one file, faults of its schemas included, in no particular order.
     pub fn findings_of<'a>(&'a self, result: &'a FileResult) -> impl Iterator<Item = &'a Finding> {
-        result
-            .findings
+        let found = self.between_files().found.get(&result.path);
+        self.own_findings(result)
             .iter()
-            .chain(self.between_files().get(&result.path).into_iter().flatten())
+            .chain(found.into_iter().flatten())
     }
 
     /// Each finding with the path of its document.
     pub(crate) fn owned_findings(&self) -> impl Iterator<Item = (&str, &Finding)> {
-        let own = self.selected().flat_map(|result| {
-            result
-                .findings
-                .iter()
-                .map(|finding| (result.path.as_str(), finding))
-        });
-        own.chain(
-            self.between_files().iter().flat_map(|(path, findings)| {
-                findings.iter().map(|finding| (path.as_str(), finding))
-            }),
-        )
+        let own = self
+            .selected()
+            .map(|result| (&result.path, self.own_findings(result)));
+        let found = self
+            .between_files()
+            .found
+            .iter()
+            .map(|(path, it)| (path, &it[..]));
+        let all = own.chain(found);
+        all.flat_map(|(path, findings)| findings.iter().map(|it| (path.as_str(), it)))
     }
 
     /// Each finding with the path of its document, and with the fixes that only the whole corpus shows.

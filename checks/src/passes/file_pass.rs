@@ -79,7 +79,7 @@ pub(super) fn result(
     Arc::new(outcome.unwrap_or_else(|_| {
         let mut result = FileResult::new(&entry.path);
         result.stop_at(file::internal_error(&entry.path));
-        result.document = Some(document::blank(checker, &entry.path));
+        result.document = Some(document::blank(checker.rules().collection_of(&entry.path)));
         result
     }))
 }
@@ -112,7 +112,7 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
     if rules.pointers.resolves_uris() {
         result
             .facts
-            .push(Fact::of_file(Role::Target, Space::FILES, &comparable(path)));
+            .extend(as_target(&comparable(path), entry.kind));
     }
     let may_be_document = depth == Depth::AsDocument || settings.may_be_document(path);
     if let Some(warning) = unentered_folder(checker, entry, may_be_document) {
@@ -136,12 +136,20 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
                 rules.pointers.collect_targets(None, settings, &mut result);
                 if may_be_document {
                     result.stop_at(file::unreadable(entry, &error));
-                    result.document = Some(document::blank(checker, path));
+                    result.document = Some(document::blank(rules.collection_of(path)));
                 }
             }
         }
     }
     finish(checker, result, None)
+}
+
+/// A pointer may lead to a file, and to each folder that holds one.
+fn as_target(path: &str, kind: FileKind) -> impl Iterator<Item = Fact> {
+    let folders = path.match_indices('/').map(|(slash, _)| &path[..slash]);
+    let folders = folders.chain((kind != FileKind::File).then_some(path));
+    let folders = folders.map(|folder| Fact::of_file(Role::Target, Space::folder(folder), ""));
+    folders.chain([Fact::of_file(Role::Target, Space::FILES, path)])
 }
 
 /// The warning for a submodule or a linked folder that may hold documents.
@@ -178,7 +186,7 @@ pub(super) fn finish(
     let settings = &*rules.settings;
     let history = result.document.as_ref().map(|document| &document.history);
     let is_lenient = rules
-        .workflow_of(path)
+        .workflow_of_result(&result)
         .zip(history)
         .is_some_and(|(workflow, history)| workflow.is_lenient(history));
     let mut texts = HashMap::new();

@@ -7,6 +7,7 @@ use super::Checker;
 use super::document::{blank, title};
 use crate::families::workflow::{self, Source, revision_desc};
 use crate::model::{DocumentResult, FileResult};
+use crate::settings::CollectionRules;
 
 const END_OF_HEADER: &[u8] = b"</teiHeader>";
 /// Reading on after faults can take many passes over the text.
@@ -15,14 +16,15 @@ const MOST_BYTES: usize = 2 << 20;
 /// `fault` is the first of the file.
 pub(super) fn summary(
     checker: &Checker,
+    collection: Option<&CollectionRules>,
     bytes: &[u8],
     fault: &Finding,
     result: &mut FileResult,
 ) -> DocumentResult {
-    let mut summary = blank(checker, &result.path);
+    let mut summary = blank(collection);
     summary.history.is_doubtful = true;
     let rules = checker.rules();
-    let workflow = rules.workflow_of(&result.path);
+    let workflow = rules.workflow_in(collection);
     let mut tracks = workflow.iter().flat_map(|workflow| &workflow.tracks);
     let needs_text = tracks.any(|track| matches!(track.source, Source::XPath(_)));
     let bytes = match memchr::memmem::find(bytes, END_OF_HEADER) {

@@ -13,6 +13,7 @@ mod selection;
 mod standing;
 mod status;
 mod typing;
+mod unclaimed;
 
 pub use self::checker::{Checker, Environment};
 pub use self::document::DOCUMENT_ROOTS;

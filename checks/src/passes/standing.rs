@@ -35,8 +35,13 @@ impl Standing {
             .iter()
             .find(|collection| collection.files.matches(path))
         {
+            let key = if collection.matches(path) {
+                "roots"
+            } else {
+                "exclude"
+            };
             no(&format!(
-                "the `exclude` of the collection \"{}\" leaves it out",
+                "the `{key}` of the collection \"{}\" leaves it out",
                 collection.settings().name
             ))
         } else if !collections.is_empty() {

@@ -75,7 +75,7 @@ impl Evaluation {
     fn document_status(&self, result: &FileResult) -> Option<DocumentStatus> {
         let document = result.document.as_ref()?;
         let history = &document.history;
-        let workflow = self.rules.workflow_of(&result.path);
+        let workflow = self.rules.workflow_of_result(result);
         let errors = self
             .findings_of(result)
             .filter(|finding| finding.is_error())
@@ -130,7 +130,7 @@ impl DocumentStatus {
     pub fn fall_back_on(&mut self, earlier: &Document, recovered: &History, rules: &Rules) {
         // A title that lacks its end tag takes in the text after it.
         self.title = title(earlier).or(self.title.take());
-        let workflow = rules.workflow_of(&self.path);
+        let workflow = rules.workflow_of_status(self);
         let (history, _) = rules.history_with_elements(&self.path, earlier);
         let is_step = |index: usize, step: &str| {
             let track = workflow.and_then(|workflow| workflow.tracks.get(index));

@@ -31,12 +31,14 @@ pub(crate) fn check_typed(checker: &Checker, path: &str, depth: Depth) -> Arc<Fi
     let mut result = FileResult::clone(&strict);
     result.inputs.extend(inputs);
     result.findings.clear();
-    if let Some(collection) = rules.collection_of(path) {
+    if let Some(collection) = rules.settings.collection_of_result(&strict) {
         (result.findings).extend(rules.identity[collection.index].check_path(path));
     }
     if recovered.is_checkable {
         let document = &recovered.document;
-        result.facts.retain(|fact| fact.space == Space::FILES);
+        result
+            .facts
+            .retain(|fact| fact.space == Space::FILES || fact.value.is_empty());
         (rules.pointers).collect_targets(Some(document), &rules.settings, &mut result);
         if !is_broken_list {
             let mut summary = document::check_document(checker, document, depth, &mut result);

@@ -12,9 +12,9 @@ mod trial;
 
 use std::sync::Arc;
 
-use corpus_config::{CORPUS_FILE, Collection, ConfigError, CorpusConfig, LOCK_FILE, Lock};
+use corpus_config::{CORPUS_FILE, Collection, ConfigError, CorpusConfig, LOCK_FILE, Lock, Setting};
 use corpus_finding::{Family, digest};
-use corpus_xml::Limits;
+use corpus_xml::{Document, Limits};
 
 pub(crate) use self::compiler::Compiler;
 pub(crate) use self::files::DEFAULT_CATALOG;
@@ -26,7 +26,7 @@ use self::overrides::Overrides;
 pub(crate) use self::selecting::{Selected, select_values};
 pub(crate) use self::template::{TemplatePart, template_parts};
 pub use self::trial::Trial;
-use crate::model::{ContentId, Snapshot, has_extension};
+use crate::model::{ContentId, FileResult, Snapshot, has_extension};
 
 /// What the caller adds to, or puts in place of, the snapshot's own rules.
 #[derive(Debug, Clone, Default)]
@@ -76,6 +76,20 @@ impl CollectionRules {
     /// The collection as `corpus.toml` gives it.
     pub fn settings(&self) -> &Collection {
         &self.settings
+    }
+
+    pub(crate) fn matches(&self, path: &str) -> bool {
+        self.files.matches(path) && !self.exclude.matches(path)
+    }
+
+    /// A root in the wrong letter case is a mistake in a document, and must not hide it from the check.
+    pub(crate) fn admits(&self, root: &str) -> bool {
+        let is_it = |name: &Setting| {
+            name.rsplit(':')
+                .next()
+                .is_some_and(|it| it.eq_ignore_ascii_case(root))
+        };
+        self.settings.roots.is_empty() || self.settings.roots.iter().any(is_it)
     }
 }
 
@@ -131,14 +145,52 @@ impl Settings {
         &self.options.limits
     }
 
-    /// The first collection that matches `path`.
+    /// The first collection that matches `path`, whatever `roots` it has.
     pub fn collection_of(&self, path: &str) -> Option<&CollectionRules> {
         if self.template_owner(path).is_some() {
             return None;
         }
         self.collections
             .iter()
-            .find(|collection| collection.files.matches(path) && !collection.exclude.matches(path))
+            .find(|collection| collection.matches(path))
+    }
+
+    /// The collection of the file at `path`. `root` gives the local name of its root element, and is
+    /// asked only if that matters. A file whose root is unknown belongs to the first that matches.
+    pub fn collection_with_root<T: AsRef<str>>(
+        &self,
+        path: &str,
+        root: impl FnOnce() -> Option<T>,
+    ) -> Option<&CollectionRules> {
+        let first = self.collection_of(path)?;
+        let Some(root) = (!first.settings.roots.is_empty()).then(root).flatten() else {
+            return Some(first);
+        };
+        let mut others = self.collections[first.index..].iter();
+        others.find(|it| it.admits(root.as_ref()) && it.matches(path))
+    }
+
+    /// The collection of `document`, which lies at `path`.
+    pub fn collection_of_document(
+        &self,
+        path: &str,
+        document: &Document,
+    ) -> Option<&CollectionRules> {
+        self.collection_with_root(path, || document.root_element().map(|it| it.local_name()))
+    }
+
+    /// The collection in which a file was checked.
+    pub fn collection_of_result(&self, result: &FileResult) -> Option<&CollectionRules> {
+        let name = result.document.as_ref()?.collection.as_ref()?;
+        self.collections
+            .iter()
+            .find(|it| *it.settings.name == *name)
+    }
+
+    /// Whether the rules say that the file at `path` is no document.
+    pub fn is_left_out(&self, path: &str) -> bool {
+        self.template_owner(path).is_some()
+            || self.collections.iter().any(|it| it.exclude.matches(path))
     }
 
     /// The first collection whose template is at `path`.

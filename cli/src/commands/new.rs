@@ -65,7 +65,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         writing::who(arguments.who, &corpus)?,
         jiff::ZonedDateTime::now(),
     );
-    let mut wanted = NewDocument::new(&path, &now);
+    let mut wanted = NewDocument::new(&arguments.collection, &path, &now);
     wanted.title = arguments.title.as_deref();
     wanted.who = who.as_deref();
     wanted.when = arguments.when.as_deref();

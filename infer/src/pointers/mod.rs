@@ -1,196 +1,152 @@
-//! Pointer rules, for the attributes whose values nearly all resolve.
+//! Pointer rules, for each element and attribute whose values nearly all resolve.
 
+mod datatypes;
 mod reading;
 mod targets;
+mod wording;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use self::datatypes::Datatypes;
 use self::reading::{Lookup, Reading, Values, resolve_as_a_rule};
 pub use self::targets::Targets;
-use crate::draft::Draft;
-use crate::share::{Share, listed};
+use crate::share::Share;
 use crate::survey::File;
+use crate::survey::pointers::is_always_pointer;
 
 /// Fewer pointers on an element do not show that it uses an attribute in a way of its own.
 const FEWEST_TO_DIFFER: usize = 5;
 /// Fewer pointers may resolve by chance.
 const FEWEST_RESOLVED: usize = 2;
-const MOST_PLACEHOLDERS: usize = 8;
 
-/// The attributes that are looked up in one way.
-#[derive(Default)]
-struct Rule<'a> {
-    /// XPaths, and how people would say them.
-    selects: Vec<(String, String)>,
-    resolved: Share,
-    strip: BTreeSet<String>,
+/// The pointer rules of one collection.
+pub struct Pointers<'a> {
+    uses: Vec<Use<'a>>,
+    /// For each attribute, the elements on which the files have it.
+    elements: BTreeMap<&'a str, Vec<&'a str>>,
+}
+
+/// One attribute on elements of one name.
+struct Use<'a> {
+    attribute: &'a str,
+    /// An XPath step.
+    element: &'a str,
+    reading: Reading,
     placeholders: BTreeSet<&'a str>,
+    /// How many of its pointers the check refused.
+    refused: usize,
+    is_in_force: bool,
 }
 
 type ByElement<'a> = BTreeMap<&'a str, Values<'a>>;
 
-pub fn write(files: &[&File], targets: &Targets<'_>, draft: &mut Draft) {
-    let mut attributes: BTreeMap<&str, ByElement<'_>> = BTreeMap::new();
-    for usage in files.iter().flat_map(|file| &file.pointers) {
-        attributes
-            .entry(&usage.attribute)
-            .or_default()
-            .entry(&usage.element)
-            .or_default()
-            .add(usage);
-    }
-    let mut rules: BTreeMap<Lookup, Rule<'_>> = BTreeMap::new();
-    for (attribute, elements) in &attributes {
-        let mut by_lookup: BTreeMap<Lookup, Vec<(&str, Reading)>> = BTreeMap::new();
-        for (element, reading) in readings(elements, targets) {
-            by_lookup
-                .entry(reading.lookup.clone())
-                .or_default()
-                .push((element, reading));
+fn local_name(step: &str) -> &str {
+    step.rsplit(':').next().unwrap_or(step)
+}
+
+impl<'a> Pointers<'a> {
+    pub fn of(files: &[&'a File], targets: &Targets<'_>, datatypes: &Datatypes<'_>) -> Self {
+        let mut attributes: BTreeMap<&str, ByElement<'_>> = BTreeMap::new();
+        for &file in files {
+            for usage in &file.pointers {
+                let elements = attributes.entry(&usage.attribute).or_default();
+                elements.entry(&usage.element).or_default().add(file, usage);
+            }
         }
-        by_lookup.retain(|_, users| {
-            users
+        let mut uses = Vec::new();
+        for (attribute, elements) in &attributes {
+            let found = readings(attribute, elements, targets, datatypes);
+            let resolved = |lookup: &Lookup| -> usize {
+                let alike = found
+                    .iter()
+                    .filter(|(_, reading)| reading.lookup == *lookup);
+                alike.map(|(_, reading)| reading.resolved.count).sum()
+            };
+            for (element, reading) in found
                 .iter()
-                .map(|(_, reading)| reading.resolved.count)
-                .sum::<usize>()
-                >= FEWEST_RESOLVED
-        });
-        for (lookup, users) in by_lookup {
-            rules
-                .entry(lookup)
-                .or_default()
-                .add(attribute, &users, elements);
+                .filter(|(_, it)| resolved(&it.lookup) >= FEWEST_RESOLVED)
+            {
+                let placeholders = elements[element].placeholders.iter().copied();
+                uses.push(Use {
+                    attribute,
+                    element,
+                    reading: reading.clone(),
+                    placeholders: placeholders
+                        .filter(|it| !targets.has_key(&reading.lookup, it))
+                        .collect(),
+                    refused: 0,
+                    is_in_force: true,
+                });
+            }
+        }
+        let each = attributes
+            .iter()
+            .map(|(attribute, elements)| (*attribute, elements.keys().copied().collect()));
+        Self {
+            uses,
+            elements: each.collect(),
         }
     }
-    rules
-        .iter()
-        .for_each(|(lookup, rule)| rule.write(lookup, targets, draft));
+
+    pub fn checks(&self, attribute: &str) -> bool {
+        self.uses.iter().any(|it| it.attribute == attribute)
+    }
+
+    pub fn forget_run(&mut self) {
+        let in_force = self.uses.iter_mut().filter(|it| it.is_in_force);
+        in_force.for_each(|it| it.refused = 0);
+    }
+
+    /// Counts a pointer that the check refused. `element` is an XPath step.
+    pub fn count(&mut self, element: &str, attribute: &str) {
+        let is_meant = |it: &&mut Use<'_>| (it.element, it.attribute) == (element, attribute);
+        if let Some(known) = self.uses.iter_mut().find(is_meant) {
+            known.refused += 1;
+        }
+    }
+
+    /// Withdraws each element of which the check refused more pointers than expected. Gives whether there was one.
+    pub fn withdraw_surprises(&mut self) -> bool {
+        let surprising =
+            |it: &&mut Use<'_>| it.is_in_force && it.refused > it.reading.resolved.rest();
+        let surprises = self.uses.iter_mut().filter(surprising);
+        surprises.map(|it| it.is_in_force = false).count() > 0
+    }
 }
 
 /// The elements on which an attribute can be checked, and how.
-fn readings<'a>(elements: &ByElement<'a>, targets: &Targets<'_>) -> Vec<(&'a str, Reading)> {
-    let as_uris: Vec<Reading> = elements
-        .values()
-        .map(|values| values.as_uris(targets))
-        .collect();
+fn readings<'a>(
+    attribute: &str,
+    elements: &ByElement<'a>,
+    targets: &Targets<'_>,
+    datatypes: &Datatypes<'_>,
+) -> Vec<(&'a str, Reading)> {
+    let as_uris = Vec::from_iter(elements.values().map(|values| values.as_uris(targets)));
     let overall = as_uris
         .iter()
-        .fold(Share::default(), |sum, reading| sum + reading.resolved);
+        .fold(Share::default(), |sum, it| sum + it.resolved);
     let each = elements
         .iter()
         .zip(as_uris)
         .filter_map(|((element, values), as_uri)| {
+            let is_pointer = || datatypes.is_pointer(local_name(element), attribute);
+            let reading = values.reading(targets);
+            // A date or a word from a list is at most by chance the key of something.
+            let reading =
+                reading.filter(|it| it.lookup == Lookup::Uri || is_pointer() != Some(false));
             // Where URIs are the rule, a few stray values on one element are faults and no other convention.
-            let strays = resolve_as_a_rule(overall) && as_uri.resolved.rest() < FEWEST_TO_DIFFER;
+            let has_few_strays = || {
+                resolve_as_a_rule(overall)
+                    && as_uri.resolved.rest() < FEWEST_TO_DIFFER
+                    && match as_uri.resolved.rest() {
+                        0 => is_always_pointer(attribute),
+                        _ => is_pointer().unwrap_or_else(|| values.look_like_pointers()),
+                    }
+            };
             Some((
                 *element,
-                values.reading(targets).or(strays.then_some(as_uri))?,
+                reading.or_else(|| has_few_strays().then(|| as_uri.clone()))?,
             ))
         });
     each.collect()
-}
-
-impl<'a> Rule<'a> {
-    fn add(&mut self, attribute: &str, users: &[(&'a str, Reading)], elements: &ByElement<'a>) {
-        let filter = if users.iter().any(|(_, reading)| reading.skips_urls) {
-            "[not(contains(., '://'))]"
-        } else {
-            ""
-        };
-        let name = |element: &'a str| element.rsplit(':').next().unwrap_or(element);
-        let others: Vec<&str> = elements
-            .keys()
-            .copied()
-            .filter(|element| users.iter().all(|(user, _)| user != element))
-            .collect();
-        // Beside keys, an attribute of the same name may mean something else on another element.
-        let are_uris = users
-            .iter()
-            .all(|(_, reading)| reading.lookup == Lookup::Uri);
-        if are_uris && others.is_empty() {
-            self.selects
-                .push((format!("//@{attribute}"), format!("@{attribute}")));
-        } else if are_uris && others.len() * 2 < users.len() {
-            let parents: Vec<String> = others
-                .iter()
-                .map(|other| format!("parent::{other}"))
-                .collect();
-            let names: Vec<&str> = others.iter().map(|other| name(other)).collect();
-            let select = format!("//@{attribute}[not({})]", parents.join(" or "));
-            self.selects.push((
-                select,
-                format!("@{attribute} (except on {})", listed(&names)),
-            ));
-        } else {
-            let each = users.iter().map(|(element, _)| {
-                (
-                    format!("//{element}/@{attribute}{filter}"),
-                    format!("{}/@{attribute}", name(element)),
-                )
-            });
-            self.selects.extend(each);
-        }
-        for (element, reading) in users {
-            self.resolved = self.resolved + reading.resolved;
-            self.strip.extend(reading.strip.iter().cloned());
-            self.placeholders.extend(
-                elements
-                    .get(element)
-                    .into_iter()
-                    .flat_map(|values| &values.placeholders),
-            );
-        }
-    }
-
-    fn write(&self, lookup: &Lookup, targets: &Targets<'_>, draft: &mut Draft) {
-        let authorities: Vec<_> = match lookup {
-            Lookup::Keys(numbers) => numbers
-                .iter()
-                .filter_map(|number| targets.authorities.get(*number))
-                .collect(),
-            _ => Vec::new(),
-        };
-        let files: Vec<&String> = authorities
-            .iter()
-            .flat_map(|authority| &authority.files)
-            .collect();
-        let (outcome, target) = match lookup {
-            Lookup::Uri => (
-                "have a target in their own document or in the file that they name".to_owned(),
-                None,
-            ),
-            Lookup::OwnIds => (
-                "match an xml:id in their own document".to_owned(),
-                Some("//@xml:id"),
-            ),
-            Lookup::Keys(_) => (
-                format!("have a target in {}", listed(&files)),
-                authorities.first().and_then(|authority| authority.target),
-            ),
-        };
-        let (selects, labels): (Vec<&str>, Vec<&str>) = self
-            .selects
-            .iter()
-            .map(|(select, label)| (select.as_str(), label.as_str()))
-            .unzip();
-        draft.table("[[collection.pointer]]");
-        draft.reason(&format!(
-            "{} pointers in {} {outcome}.",
-            self.resolved,
-            listed(&labels)
-        ));
-        draft.text("select", &selects.join(" | "));
-        draft.list("files", &files);
-        if let Some(target) = target {
-            draft.text("target", target);
-        }
-        // The first beginning that fits is cut off, so a longer one must come before its own start.
-        draft.list("strip", &self.strip.iter().rev().collect::<Vec<_>>());
-        let patterns = self
-            .placeholders
-            .iter()
-            .take(MOST_PLACEHOLDERS)
-            .map(|written| format!("^{}$", regex::escape(written)));
-        draft.list("placeholders", &patterns.collect::<Vec<_>>());
-    }
 }

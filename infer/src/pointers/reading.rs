@@ -1,17 +1,25 @@
 //! Finds the way of reading an attribute's values in which nearly all of them resolve.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::targets::{Authority, ROOT_ID, Targets};
-use crate::share::Share;
-use crate::survey::key;
+use crate::share::{Share, is_misspelling};
 use crate::survey::pointers::{Destination, Pointer, PointerUse};
+use crate::survey::{File, key};
 
 /// One register may be spread over so many files.
 const MOST_FILES: usize = 3;
 /// Fewer values may be the ids of other documents by chance.
 const FEWEST_DOCUMENTS: usize = 3;
-const PLACEHOLDER_WORDS: [&str; 6] = ["none", "null", "tba", "tbd", "todo", "unknown"];
+/// So many different values that begin alike, and never resolve, point to something that is not here.
+const FEWEST_FOREIGN: usize = 3;
+const MOST_FOREIGN_STARTS: usize = 3;
+/// Such as `???`, `#`, `...`, `xxx` or `TODO`.
+pub const PLACEHOLDER_PATTERNS: [&str; 3] = [
+    r"^[^\p{L}\p{N}]*$",
+    r"\?\?|\.\.\.",
+    "(?i)^#*(xx+|none|null|tba|tbd|todo|unknown)$",
+];
 
 /// Whether so many pointers resolve that the rest are faults. Pointers far outnumber files, so a
 /// tenth of them is too many to report unless they are few.
@@ -36,125 +44,166 @@ pub struct Reading {
     pub resolved: Share,
     /// What is cut off before a key.
     pub strip: BTreeSet<String>,
-    /// Whether URLs stand among the keys and must be passed over.
-    pub skips_urls: bool,
+    /// The beginnings of values that are passed over. `://` stands for any URL.
+    pub skipped: BTreeSet<String>,
 }
 
 /// The values of one attribute, over many documents.
 #[derive(Default)]
 pub struct Values<'a> {
     settled: usize,
-    open: Vec<&'a Pointer>,
+    open: Vec<(&'a File, &'a Pointer)>,
     pub placeholders: BTreeSet<&'a str>,
 }
 
-/// Such as `???`, `#`, `...`, `xxx` or `TODO`.
+/// Whether one of [`PLACEHOLDER_PATTERNS`] matches. They take longer to compile than a small corpus takes to check.
 fn is_placeholder(written: &str) -> bool {
-    let word = written.trim_start_matches('#').to_lowercase();
+    let word = written.trim_start_matches('#');
     !word.contains(char::is_alphanumeric)
         || word.contains("??")
         || word.contains("...")
-        || (word.len() >= 2 && word.chars().all(|letter| letter == 'x'))
-        || PLACEHOLDER_WORDS.contains(&word.as_str())
+        || (word.len() >= 2
+            && word
+                .bytes()
+                .all(|letter| letter.eq_ignore_ascii_case(&b'x')))
+        || ["none", "null", "tba", "tbd", "todo", "unknown"]
+            .iter()
+            .any(|it| it.eq_ignore_ascii_case(word))
+}
+
+/// What a kind of keys begins with: `viaf:`, `place_`, or the `Q` of `Q42`.
+fn start_of(written: &str) -> Option<&str> {
+    let hash = usize::from(written.starts_with('#'));
+    let length = hash + written[hash..].find(|it: char| !it.is_ascii_alphabetic())?;
+    match written.as_bytes()[length] {
+        _ if length == hash => None,
+        b':' | b'_' | b'-' => Some(&written[..=length]),
+        next => next.is_ascii_digit().then(|| &written[..length]),
+    }
 }
 
 impl<'a> Values<'a> {
-    pub fn add(&mut self, usage: &'a PointerUse) {
+    pub fn add(&mut self, file: &'a File, usage: &'a PointerUse) {
         self.settled += usage.settled;
         for pointer in &usage.open {
             if is_placeholder(&pointer.written) {
                 self.placeholders.insert(&pointer.written);
             } else {
-                self.open.push(pointer);
+                self.open.push((file, pointer));
             }
         }
     }
 
-    /// The share of values for which `resolves` is true, among those for which it has an answer.
-    fn share(&self, settled_resolve: bool, resolves: impl Fn(&Pointer) -> Option<bool>) -> Share {
-        let each = self.open.iter().filter_map(|pointer| {
-            Some(Share {
-                count: if resolves(pointer)? { pointer.count } else { 0 },
-                total: pointer.count,
-            })
-        });
-        each.fold(
-            Share {
-                count: if settled_resolve { self.settled } else { 0 },
-                total: self.settled,
+    pub fn look_like_pointers(&self) -> bool {
+        let mut open = self.open.iter().map(|(_, pointer)| pointer);
+        open.all(|it| {
+            it.written.contains(['#', '/']) || matches!(it.destination, Destination::BareId)
+        })
+    }
+
+    /// Counts the values for which `resolves` has an answer.
+    fn tried(&self, lookup: Lookup, resolves: impl Fn(&File, &Pointer) -> Option<bool>) -> Reading {
+        let answers = self
+            .open
+            .iter()
+            .filter_map(|(file, it)| Some((*it, resolves(file, it)?)));
+        let answers = Vec::from_iter(answers);
+        let settled = Share {
+            count: if matches!(lookup, Lookup::Keys(_)) {
+                0
+            } else {
+                self.settled
             },
-            |sum, share| sum + share,
-        )
+            total: self.settled,
+        };
+        let count = |skipped: &BTreeSet<String>| {
+            let is_skipped =
+                |it: &Pointer| skipped.iter().any(|start| it.written.starts_with(start));
+            let counted = answers.iter().filter(|(it, _)| !is_skipped(it));
+            counted.fold(settled, |sum, (it, resolves)| {
+                let (count, total) = (if *resolves { it.count } else { 0 }, it.count);
+                sum + Share { count, total }
+            })
+        };
+        let mut skipped = foreign_starts(&answers, settled.count > 0);
+        let (all, mut resolved) = (count(&BTreeSet::new()), count(&skipped));
+        if resolved.total * 2 < all.total {
+            (skipped, resolved) = (BTreeSet::new(), all);
+        }
+        Reading {
+            lookup,
+            resolved,
+            strip: BTreeSet::new(),
+            skipped,
+        }
     }
 
     pub fn as_uris(&self, targets: &Targets<'_>) -> Reading {
-        let resolved = self.share(true, |pointer| match &pointer.destination {
+        self.tried(Lookup::Uri, |file, pointer| match &pointer.destination {
             Destination::Url => targets.has(&pointer.written),
             Destination::Uri(uri) => targets.has(uri),
             Destination::OwnElement => Some(true),
+            Destination::Header(name) => Some(targets.is_in_header_above(file, *name)),
+            Destination::Unchecked => None,
             Destination::BareId | Destination::Nowhere => Some(false),
-        });
-        Reading {
-            lookup: Lookup::Uri,
-            resolved,
-            strip: BTreeSet::new(),
-            skips_urls: false,
-        }
+        })
     }
 
-    /// The first reading that works, if any does.
+    /// The first reading that works, if any does. One that passes over nothing comes first.
     pub fn reading(&self, targets: &Targets<'_>) -> Option<Reading> {
-        let works = |reading: &Reading| resolve_as_a_rule(reading.resolved);
-        let as_uris = Some(self.as_uris(targets)).filter(works);
-        as_uris
-            .or_else(|| Some(self.as_own_ids()).filter(works))
-            .or_else(|| self.as_keys(&targets.authorities).filter(works))
+        let ways: [&dyn Fn() -> Option<Reading>; 3] = [
+            &|| Some(self.as_uris(targets)),
+            &|| Some(self.as_own_ids()),
+            &|| self.as_keys(targets),
+        ];
+        let mut partial = None;
+        for reading in ways.into_iter().filter_map(|way| way()) {
+            if resolve_as_a_rule(reading.resolved) {
+                if reading.skipped.iter().all(|start| start == "://") {
+                    return Some(reading);
+                }
+                partial.get_or_insert(reading);
+            }
+        }
+        partial
     }
 
     fn has_urls(&self) -> bool {
-        self.open.iter().any(|pointer| is_url(pointer))
+        self.open.iter().any(|(_, pointer)| is_url(pointer))
     }
 
     fn as_own_ids(&self) -> Reading {
-        let resolved = self.share(true, |pointer| {
+        let mut reading = self.tried(Lookup::OwnIds, |_, pointer| {
             (!is_url(pointer)).then_some(matches!(pointer.destination, Destination::BareId))
         });
-        Reading {
-            lookup: Lookup::OwnIds,
-            resolved,
-            strip: BTreeSet::new(),
-            skips_urls: self.has_urls(),
-        }
+        reading
+            .skipped
+            .extend(self.has_urls().then(|| "://".to_owned()));
+        reading
     }
 
-    fn as_keys(&self, authorities: &[Authority]) -> Option<Reading> {
-        let mut unresolved: BTreeMap<&str, usize> = BTreeMap::new();
-        for pointer in &self.open {
+    fn as_keys(&self, targets: &Targets<'_>) -> Option<Reading> {
+        let mut unresolved: HashMap<&str, usize> = HashMap::new();
+        for (_, pointer) in &self.open {
             *unresolved.entry(&pointer.written).or_default() += pointer.count;
         }
-        let mut unresolved: Vec<(Citation<'_>, usize)> = unresolved
-            .into_iter()
-            .map(|(written, count)| (Citation::of(written), count))
-            .collect();
+        let each = unresolved.into_iter();
+        let mut unresolved =
+            Vec::from_iter(each.map(|(written, count)| (Citation::of(written), count)));
         let (mut chosen, mut strip, mut resolved) =
-            (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+            (BTreeSet::new(), BTreeSet::new(), HashSet::new());
         let mut target = None;
         while chosen.len() < MOST_FILES {
-            let hits = |authority: &Authority| -> usize {
-                unresolved
+            let hits = |authority: &Authority<'_>| -> usize {
+                let found = unresolved
                     .iter()
-                    .filter(|(citation, _)| citation.cut(authority).is_some())
-                    .map(|(_, count)| count)
-                    .sum()
+                    .filter(|(citation, _)| citation.cut(authority).is_some());
+                found.map(|(_, count)| count).sum()
             };
-            let usable = authorities
-                .iter()
-                .enumerate()
-                .filter(|(_, authority)| target.is_none_or(|target| target == authority.target));
-            let best = usable
-                .map(|(number, authority)| (hits(authority), number, authority))
-                .rev()
-                .max_by_key(|(hits, ..)| *hits);
+            let usable = targets.authorities.iter().enumerate();
+            let usable = usable.filter(|(_, it)| target.is_none_or(|target| target == it.target));
+            let best = usable.map(|(number, authority)| (hits(authority), number, authority));
+            let best = best.rev().max_by_key(|(hits, ..)| *hits);
             let Some((_, number, authority)) = best.filter(|(hits, ..)| *hits > 0) else {
                 break;
             };
@@ -162,62 +211,137 @@ impl<'a> Values<'a> {
                 let Some(cut) = citation.cut(authority) else {
                     return true;
                 };
-                strip.extend((!matches!(cut, "" | "#")).then(|| cut.to_owned()));
+                strip.extend((!matches!(cut, "" | "#")).then_some(cut));
                 resolved.insert(citation.written);
                 false
             });
             target = Some(authority.target);
             chosen.insert(number);
         }
-        if target == Some(Some(ROOT_ID)) && resolved.len() < FEWEST_DOCUMENTS {
+        if chosen.is_empty() || (target == Some(Some(ROOT_ID)) && resolved.len() < FEWEST_DOCUMENTS)
+        {
             return None;
         }
-        let skips_urls = self.has_urls() && !resolved.iter().any(|written| written.contains("://"));
-        let resolved = self.share(false, |pointer| {
-            (!(skips_urls && is_url(pointer))).then(|| resolved.contains(&*pointer.written))
+        let cites_urls = resolved.iter().any(|written| written.contains("://"));
+        let is_on_the_web = |pointer: &Pointer| is_url(pointer) && !cites_urls;
+        let mut reading = self.tried(Lookup::Keys(chosen), |_, pointer| {
+            (!is_on_the_web(pointer)).then(|| resolved.contains(&*pointer.written))
         });
-        (!chosen.is_empty()).then_some(Reading {
-            lookup: Lookup::Keys(chosen),
-            resolved,
-            strip,
-            skips_urls,
-        })
+        reading
+            .skipped
+            .extend((self.has_urls() && !cites_urls).then(|| "://".to_owned()));
+        reading.strip.extend(strip.into_iter().map(str::to_owned));
+        Some(reading)
     }
+}
+
+/// The beginnings that only unresolved values have, if they are too many to be mistakes.
+fn foreign_starts(answers: &[(&Pointer, bool)], has_own_targets: bool) -> BTreeSet<String> {
+    let mut failing: BTreeMap<&str, HashSet<&str>> = BTreeMap::new();
+    for (pointer, _) in answers.iter().filter(|(_, resolves)| !resolves) {
+        // The survey does not keep the pointers that have a target in their own document.
+        let is_own = has_own_targets && pointer.written.starts_with('#');
+        let is_comparable = !is_own && !matches!(pointer.destination, Destination::BareId);
+        let start = if is_url(pointer) {
+            host_of(&pointer.written)
+        } else {
+            start_of(&pointer.written)
+        };
+        if let Some(start) = start.filter(|it| is_comparable && !it.contains('\'')) {
+            failing.entry(start).or_default().insert(&pointer.written);
+        }
+    }
+    failing.retain(|start, values| values.len() >= FEWEST_FOREIGN || start.contains("://"));
+    if failing.is_empty() {
+        return BTreeSet::new();
+    }
+    let resolved = answers.iter().filter(|(_, resolves)| *resolves);
+    let resolved = Vec::from_iter(resolved.map(|(pointer, _)| &*pointer.written));
+    let sound = HashSet::<&str>::from_iter(
+        resolved
+            .iter()
+            .filter_map(|it| host_of(it).or(start_of(it))),
+    );
+    let is_foreign = |start: &&str| {
+        let is_typo = sound
+            .iter()
+            .any(|it| is_misspelling((start, 1), (it, resolved.len())));
+        !is_typo && !resolved.iter().any(|written| written.starts_with(start))
+    };
+    let starts = BTreeSet::from_iter(failing.into_keys().filter(is_foreign).map(str::to_owned));
+    if starts.len() > MOST_FOREIGN_STARTS {
+        BTreeSet::new()
+    } else {
+        starts
+    }
+}
+
+/// A URL up to the `/` after its host.
+fn host_of(url: &str) -> Option<&str> {
+    let start = url.find("://")? + "://".len();
+    Some(&url[..=start + url[start..].find('/')?])
 }
 
 fn is_url(pointer: &Pointer) -> bool {
     matches!(pointer.destination, Destination::Url)
 }
 
-/// A pointer as a key: whole, or after its last `#`, `/` or `:`.
+/// A pointer as a key: whole, or after its last `#`, `/` or `:`. Or a document's key and an identifier in it.
 struct Citation<'a> {
     written: &'a str,
-    start: &'a str,
-    whole_key: u64,
-    end_key: u64,
+    whole: u64,
+    /// What comes before the key, and the key.
+    end: (&'a str, u64),
+    /// The same for what comes before `#`, and the identifier after it.
+    part: Option<((&'a str, u64), &'a str)>,
 }
 
 impl<'a> Citation<'a> {
     fn of(written: &'a str) -> Self {
-        let (start, end) = written.split_at(
-            written
-                .rfind(['#', '/', ':'])
-                .map_or(0, |separator| separator + 1),
-        );
+        let split = |text: &'a str| {
+            let (start, end) = text.split_at(text.rfind(['#', '/', ':']).map_or(0, |it| it + 1));
+            (start, key(end))
+        };
+        let part = written
+            .split_once('#')
+            .filter(|(document, _)| !document.is_empty());
         Self {
             written,
-            start,
-            whole_key: key(written),
-            end_key: key(end),
+            whole: key(written),
+            end: split(written),
+            part: part.map(|(document, id)| (split(document), id)),
         }
     }
 
     /// What must be cut off for it to be a key of `authority`.
-    fn cut(&self, authority: &Authority) -> Option<&'a str> {
-        if authority.keys.contains(&self.whole_key) {
-            Some("")
-        } else {
-            authority.keys.contains(&self.end_key).then_some(self.start)
+    fn cut(&self, authority: &Authority<'_>) -> Option<&'a str> {
+        if authority.keys.contains(&self.whole) {
+            return Some("");
+        }
+        if let Some(((start, document), id)) = self.part
+            && let Some(file) = authority.documents.get(&document)
+        {
+            return file.has_id(id).then_some(start);
+        }
+        authority.keys.contains(&self.end.1).then_some(self.end.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_patterns_match_what_is_taken_for_a_placeholder() {
+        let patterns = regex::RegexSet::new(PLACEHOLDER_PATTERNS).unwrap();
+        for written in [
+            "", "#", "???", "p??", "a...", "#XX", "x", "TODO", "#unknown", "p1", "é", "none1",
+        ] {
+            assert_eq!(
+                patterns.is_match(written),
+                is_placeholder(written),
+                "{written}"
+            );
         }
     }
 }

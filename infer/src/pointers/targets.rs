@@ -1,13 +1,15 @@
 //! What pointers may lead to.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use corpus_checks::{Rules, Target};
 
+use super::reading::Lookup;
+use crate::globs;
+use crate::globs::Patterns;
 use crate::layout::Layout;
 use crate::survey::identifiers::Standing;
 use crate::survey::{File, Kind, Survey, comparable, key};
-use crate::{globs, paths};
 
 /// Only the largest so many files are tried as authority files.
 const MOST_AUTHORITIES: usize = 40;
@@ -16,30 +18,33 @@ const MOST_AUTHORITIES: usize = 40;
 pub const ROOT_ID: &str = "/*/@xml:id";
 
 /// Keys that pointers may cite.
-pub struct Authority {
+pub struct Authority<'a> {
     /// Glob patterns.
     pub files: Vec<String>,
     /// The XPath of the keys, unless they are the files' `xml:id`s.
     pub target: Option<&'static str>,
     pub keys: HashSet<u64>,
+    /// The document of each key, if the keys are those of whole documents.
+    pub documents: HashMap<u64, &'a File>,
 }
 
 pub struct Targets<'a> {
-    pub authorities: Vec<Authority>,
+    pub authorities: Vec<Authority<'a>>,
+    /// For the path of each part of a `teiCorpus`, those that include it.
+    hosts: HashMap<String, Vec<&'a File>>,
     survey: &'a Survey,
     rules: &'a Rules,
 }
 
 impl<'a> Targets<'a> {
-    pub fn new(survey: &'a Survey, layout: &Layout<'_>, rules: &'a Rules) -> Self {
+    pub fn new(survey: &'a Survey, layout: &Layout<'a>, rules: &'a Rules) -> Self {
         let texts: HashSet<&str> = layout.texts().map(|file| file.path.as_str()).collect();
+        let by_products = layout.omissions.by_products();
+        let by_products: HashSet<&str> = by_products.map(|file| file.path.as_str()).collect();
         let is_authority = |file: &&File| {
-            let stands_apart = !texts.contains(file.path.as_str())
-                || (file.is_register && !paths::stem(&file.path).contains(char::is_numeric));
-            stands_apart
-                && file.kind != Kind::Odd
-                && !layout.is_omitted(&file.path)
-                && paths::name(&file.path) != crate::urls::ODD_SOURCE
+            (!texts.contains(file.path.as_str()) || file.is_named_register())
+                && !matches!(file.kind, Kind::Odd | Kind::OddSource)
+                && !by_products.contains(file.path.as_str())
         };
         let mut files: Vec<&File> = survey.files.iter().filter(is_authority).collect();
         files.sort_by_key(|file| (!file.is_register, std::cmp::Reverse(file.ids.len())));
@@ -51,6 +56,7 @@ impl<'a> Targets<'a> {
                 files,
                 target,
                 keys,
+                documents: HashMap::new(),
             })
         };
         for file in &files {
@@ -73,20 +79,59 @@ impl<'a> Targets<'a> {
             .iter()
             .filter(|collection| !collection.holds_registers)
         {
-            let identifiers = collection.files.iter().flat_map(|file| &file.identifiers);
-            let roots = identifiers.filter(|identifier| identifier.standing == Standing::Root);
-            add(
-                globs::patterns(&collection.files),
-                Some(ROOT_ID),
-                roots.map(|root| key(&root.value)).collect(),
-            );
+            let documents = collection.files.iter().filter_map(|file| {
+                let mut identifiers = file.identifiers.iter();
+                let root = identifiers.find(|identifier| identifier.standing == Standing::Root)?;
+                Some((key(&root.value), *file))
+            });
+            let documents: HashMap<u64, &File> = documents.collect();
+            authorities.push(Authority {
+                files: Patterns::of(&collection.files, survey).files,
+                target: Some(ROOT_ID),
+                keys: documents.keys().copied().collect(),
+                documents,
+            });
         }
         authorities.retain(|authority| !authority.keys.is_empty());
+        let mut hosts: HashMap<String, Vec<&File>> = HashMap::new();
+        for host in survey.files.iter().filter(|file| !file.shared.is_empty()) {
+            for part in host
+                .parts
+                .iter()
+                .filter_map(|part| corpus_xml::uri::to_path(part))
+            {
+                hosts.entry(part).or_default().push(host);
+            }
+        }
         Self {
             authorities,
+            hosts,
             survey,
             rules,
         }
+    }
+
+    pub fn authorities_of(&self, lookup: &Lookup) -> impl Iterator<Item = &Authority<'a>> {
+        let numbers = match lookup {
+            Lookup::Keys(numbers) => Some(numbers),
+            _ => None,
+        };
+        numbers
+            .into_iter()
+            .flatten()
+            .map(|number| &self.authorities[*number])
+    }
+
+    /// Whether what looks like a placeholder is a real key, as `unknown` may be.
+    pub fn has_key(&self, lookup: &Lookup, written: &str) -> bool {
+        let key = key(written.trim_start_matches('#'));
+        self.authorities_of(lookup).any(|it| it.keys.contains(&key))
+    }
+
+    /// Whether a `teiCorpus` that includes `file` has the identifier or prefix with this key in its header.
+    pub fn is_in_header_above(&self, file: &File, name: u64) -> bool {
+        let mut hosts = self.hosts.get(&file.path).into_iter().flatten();
+        hosts.any(|host| host.shared.binary_search(&name).is_ok())
     }
 
     /// Whether `uri` leads to something. `None` if it leads to the web, which is never checked.
@@ -99,7 +144,11 @@ impl<'a> Targets<'a> {
         };
         Some(match self.survey.file(&path).filter(|_| !id.is_empty()) {
             Some(file) => file.has_id(id),
-            None => self.survey.has(&path) || self.survey.has(&comparable(&path)),
+            None => {
+                self.survey.has(&path)
+                    || self.survey.has(&comparable(&path))
+                    || self.survey.has_folder(&path)
+            }
         })
     }
 }

@@ -1,6 +1,6 @@
 //! The values that may identify a document.
 
-use corpus_xml::{Document, Node, ns};
+use corpus_xml::{Document, Node, NodeId, ns};
 
 use super::{comparable, step};
 
@@ -29,6 +29,8 @@ pub struct Identifier {
     pub standing: Standing,
     /// The first value that it selects.
     pub value: Box<str>,
+    /// The node of that value.
+    pub node: NodeId,
     /// Whether it selects more than one.
     pub repeats: bool,
 }
@@ -65,7 +67,7 @@ impl Reader {
             _ if is_described => Standing::Described,
             _ => Standing::Incidental,
         };
-        if let Some(id) = element.attribute_ns(ns::XML, "id") {
+        if let Some(id) = element.attribute_node(ns::XML, "id") {
             let standing = if standing == Standing::Published {
                 Standing::Incidental
             } else {
@@ -73,7 +75,7 @@ impl Reader {
             };
             self.add(format!("{path}/@xml:id"), standing, id);
         }
-        if let Some(number) = element.attribute("n").filter(|_| depth == 1) {
+        if let Some(number) = element.attribute_node("", "n").filter(|_| depth == 1) {
             self.add(format!("{path}/@n"), Standing::Incidental, number);
         }
         if element.has_name(ns::TEI, "idno") {
@@ -81,7 +83,7 @@ impl Reader {
                 Some(kind) => format!("[@type='{}']", kind.replace('\'', "''")),
                 None => "[not(@type)]".to_owned(),
             };
-            self.add(path, standing, &element.string_value());
+            self.add(path, standing, element);
         } else if depth < DEEPEST {
             let (mut previous, mut run) = ("", 0);
             for child in element.child_elements() {
@@ -98,12 +100,12 @@ impl Reader {
         }
     }
 
-    fn add(&mut self, select: String, standing: Standing, value: &str) {
+    fn add(&mut self, select: String, standing: Standing, node: Node<'_>) {
         if let Some(known) = self.found.iter_mut().find(|known| *known.select == select) {
             known.repeats = true;
             return;
         }
-        let value = comparable(value);
+        let value = comparable(&node.string_value());
         // A value that will not count is kept empty, because it still is the first of its place.
         let counts = value.len() <= LONGEST_VALUE
             && (standing != Standing::Incidental || self.may_agree_with_name(&value));
@@ -112,6 +114,7 @@ impl Reader {
             select: select.into(),
             standing,
             value,
+            node: node.id(),
             repeats: false,
         });
     }

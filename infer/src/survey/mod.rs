@@ -3,12 +3,15 @@
 pub mod identifiers;
 pub mod pointers;
 pub mod record;
+mod sniffing;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use corpus_checks::comparable;
-use corpus_checks::{Checker, DOCUMENT_ROOTS, FileKind, Progress, SnapshotError, workers};
+use corpus_checks::{
+    Checker, DOCUMENT_ROOTS, FileKind, Progress, SnapshotError, shared_with_parts, workers,
+};
 use corpus_xml::{Document, MemoryResolver, Node, ParseOptions, SchemaKind, ns, read_prolog, uri};
 use rayon::prelude::*;
 
@@ -20,6 +23,9 @@ use crate::paths;
 /// The elements of which authority files consist.
 const ENTRIES: &str = "bibl biblFull biblStruct category char collection event glyph institution \
     interp item nym object org person personGrp place repository respStmt term witness";
+/// The roots of web pages, pictures and the settings of programs.
+const TOOL_ROOTS: &str =
+    "html svg project web-app stylesheet package plist beans catalog schema grammar configuration";
 /// Any document may have a few entries in its header: its editors, witnesses or speakers.
 const FEWEST_IN_HEADER: usize = 8;
 /// The bytes of text that a register may have beside its entries, however short they are.
@@ -32,10 +38,14 @@ pub struct Survey {
     pub files: Vec<File>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
     Document,
+    /// XML of another vocabulary that names an XSD or a DTD, as the files of many tools do.
+    Foreign,
     Odd,
+    /// The TEI's own specifications.
+    OddSource,
     #[default]
     Other,
 }
@@ -45,6 +55,8 @@ pub enum Kind {
 pub struct File {
     pub path: String,
     pub kind: Kind,
+    /// The local name of its root element.
+    pub root: Option<String>,
     /// Whether it is well-formed. If not, only its schemas are known.
     pub parsed: bool,
     /// Whether it consists of entries, as an authority file does.
@@ -58,6 +70,8 @@ pub struct File {
     pub ids: Vec<u64>,
     /// The sorted keys of the `idno`s of a register.
     pub idnos: Vec<u64>,
+    /// For a `teiCorpus`, the sorted keys of what its parts may point to.
+    pub shared: Vec<u64>,
     pub pointers: Vec<PointerUse>,
     pub record: Record,
 }
@@ -68,7 +82,7 @@ pub fn key(value: &str) -> u64 {
 }
 
 /// The XPath step for an element, whatever its namespace.
-fn step(element: Node<'_>) -> String {
+pub fn step(element: Node<'_>) -> String {
     format!(
         "{}:{}",
         if element.namespace() == ns::TEI {
@@ -88,10 +102,7 @@ impl Survey {
             .into_iter()
             .filter(|entry| entry.kind != FileKind::Submodule);
         let paths: Vec<String> = entries.map(|entry| entry.path).collect();
-        let xml: Vec<&String> = paths
-            .iter()
-            .filter(|path| paths::extension(path) == "xml")
-            .collect();
+        let xml = sniffing::xml_among(&paths, checker);
         let done = AtomicUsize::new(0);
         let read = |path: &&String| {
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, xml.len());
@@ -105,12 +116,27 @@ impl Survey {
         self.files.iter().filter(|file| file.kind == Kind::Document)
     }
 
+    /// The files that may become documents.
+    pub fn candidates(&self) -> impl Iterator<Item = &File> {
+        self.files.iter().filter(|file| file.may_be_document())
+    }
+
     pub fn file(&self, path: &str) -> Option<&File> {
         self.files.get(
             self.files
                 .binary_search_by(|file| file.path.as_str().cmp(path))
                 .ok()?,
         )
+    }
+
+    pub fn has_folder(&self, path: &str) -> bool {
+        let folder = format!("{}/", path.trim_end_matches('/'));
+        let first = self.paths.partition_point(|known| *known < folder);
+        path.is_empty()
+            || self
+                .paths
+                .get(first)
+                .is_some_and(|it| it.starts_with(&folder))
     }
 
     pub fn has(&self, path: &str) -> bool {
@@ -148,16 +174,21 @@ impl File {
         file.schemas = prolog
             .schemas
             .into_iter()
+            .filter(|schema| !schema.uri.is_empty())
             .map(|schema| (schema.kind, schema.uri))
             .collect();
-        let names_schema = file.grammars().next().is_some()
-            || file.schemas_of(SchemaKind::Schematron).next().is_some();
-        if names_schema
-            || prolog
-                .root
-                .is_none_or(|(_, root)| DOCUMENT_ROOTS.contains(&root.as_str()))
-        {
-            file.kind = Kind::Document;
+        // A root in the wrong letter case is a mistake in a document.
+        let known = |root: &str| {
+            DOCUMENT_ROOTS
+                .iter()
+                .find(|it| it.eq_ignore_ascii_case(root))
+        };
+        file.root = prolog
+            .root
+            .map(|(_, root)| known(&root).map_or(root, |it| (*it).to_owned()));
+        file.kind = file.kind_by_prolog();
+        if file.kind == Kind::Other && file.root.is_none() {
+            return file;
         }
         let (parsed, inputs) = checker.parse_file(path, &content.bytes);
         file.parts = inputs.into_iter().map(|input| input.uri).collect();
@@ -168,6 +199,24 @@ impl File {
             file.examine(&document, checker);
         }
         file
+    }
+
+    fn kind_by_prolog(&self) -> Kind {
+        let names = |kind| self.schemas_of(kind).next().is_some();
+        match self.root.as_deref() {
+            Some(root) if DOCUMENT_ROOTS.contains(&root) => Kind::Document,
+            Some(root) if TOOL_ROOTS.split(' ').any(|it| it == root) => Kind::Other,
+            _ if [SchemaKind::RelaxNg, SchemaKind::Odd, SchemaKind::Schematron]
+                .into_iter()
+                .any(names) =>
+            {
+                Kind::Document
+            }
+            None if self.extension().eq_ignore_ascii_case("txt") => Kind::Other,
+            None => Kind::Document,
+            Some(_) if self.grammar().is_some() => Kind::Foreign,
+            Some(_) => Kind::Other,
+        }
     }
 
     fn examine(&mut self, document: &Document, checker: &Checker) {
@@ -186,10 +235,10 @@ impl File {
         if elements().any(|element| element.has_name(ns::TEI, "schemaSpec")) {
             self.kind = Kind::Odd;
         } else if elements().any(|element| element.has_name(ns::TEI, "moduleSpec")) {
-            // The TEI's own specifications, kept as the source of an ODD.
-            self.kind = Kind::Other;
+            self.kind = Kind::OddSource;
         }
-        if self.kind == Kind::Document {
+        self.shared = sorted_keys(shared_with_parts(document).into_iter());
+        if self.may_be_document() {
             self.identifiers = identifiers::read(document, &self.path);
             self.pointers = pointers::read(document, checker.rules().limits());
             self.record = Record::read(document);
@@ -203,7 +252,31 @@ impl File {
             .map(|(_, uri)| uri.as_str())
     }
 
-    /// The URIs of the grammars that it names and that can be checked.
+    pub fn may_be_document(&self) -> bool {
+        matches!(self.kind, Kind::Document | Kind::Foreign | Kind::Odd)
+    }
+
+    /// Whether it is an authority file, and not one of many numbered entries.
+    pub fn is_named_register(&self) -> bool {
+        self.is_register && !paths::stem(&self.path).contains(char::is_numeric)
+    }
+
+    /// As it is written.
+    pub fn extension(&self) -> &str {
+        paths::name(&self.path)
+            .rsplit_once('.')
+            .map_or("", |(_, it)| it)
+    }
+
+    /// The URI of the grammar that it is checked against. An XSD or a DTD counts only if there is no other.
+    pub fn grammar(&self) -> Option<&str> {
+        let others = [SchemaKind::Xsd, SchemaKind::Dtd].into_iter();
+        self.grammars()
+            .chain(others.flat_map(|kind| self.schemas_of(kind)))
+            .next()
+    }
+
+    /// The URIs of the RELAX NG schemas and ODDs that it names.
     pub fn grammars(&self) -> impl Iterator<Item = &str> {
         self.schemas_of(SchemaKind::RelaxNg)
             .chain(self.schemas_of(SchemaKind::Odd))

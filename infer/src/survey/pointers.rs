@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use corpus_checks::{Expansion, Prefixes};
+use corpus_checks::{Expansion, Prefixes, lacks_included_text, pointer_ranges};
 use corpus_xml::{Document, Limits, Node, NodeKind, ns, uri};
 use percent_encoding::percent_decode_str;
 
-use super::{comparable, step};
+use super::{comparable, key, step};
 
 /// The attributes that TEI gives to pointers and keys. Any other counts where its value begins with `#`.
-const POINTER_ATTRIBUTES: [&str; 32] = [
+const POINTER_ATTRIBUTES: [&str; 34] = [
     "active",
     "ana",
     "change",
@@ -40,9 +40,19 @@ const POINTER_ATTRIBUTES: [&str; 32] = [
     "spanTo",
     "start",
     "target",
+    "toWhom",
+    "url",
     "who",
     "wit",
 ];
+
+/// Other elements of the TEI use these names for values that are no pointers.
+const AMBIGUOUS: [&str; 7] = ["active", "class", "code", "key", "scheme", "start", "url"];
+
+/// Whether an attribute with this name holds pointers on any element.
+pub fn is_always_pointer(attribute: &str) -> bool {
+    POINTER_ATTRIBUTES.contains(&attribute) && !AMBIGUOUS.contains(&attribute)
+}
 
 /// The values of one attribute on elements of one name.
 pub struct PointerUse {
@@ -71,6 +81,10 @@ pub enum Destination {
     OwnElement,
     /// Nowhere, but it is an `xml:id` of its document without the `#`.
     BareId,
+    /// Nowhere, unless a `teiCorpus` around the document has the identifier or the prefix with this key.
+    Header(u64),
+    /// The check will pass it over: it is an XPointer scheme, or its target may be in a missing include.
+    Unchecked,
     Nowhere,
 }
 
@@ -91,10 +105,8 @@ pub fn read(document: &Document, limits: &Limits) -> Vec<PointerUse> {
         let (_, counts) = uses
             .entry((name, element.local_name(), element.namespace()))
             .or_insert((element, Counts::new()));
-        for pointer in value
-            .split_ascii_whitespace()
-            .chain(value.trim_ascii().is_empty().then_some(""))
-        {
+        let pointers = pointer_ranges(value).map(|bytes| &value[bytes]);
+        for pointer in pointers.chain(value.trim_ascii().is_empty().then_some("")) {
             counts.entry(pointer).or_insert((0, element)).0 += 1;
         }
     }
@@ -136,10 +148,20 @@ fn destination(written: &str, element: Node<'_>, prefixes: &mut Prefixes<'_>) ->
     if document.element_by_id(written).is_some() {
         return Destination::BareId;
     }
+    let elsewhere = |name: &str| {
+        if lacks_included_text(document) {
+            Destination::Unchecked
+        } else {
+            Destination::Header(key(name))
+        }
+    };
     let Expansion::Uri(expanded) = prefixes.expand(written) else {
-        return Destination::Nowhere;
+        return elsewhere(written.split_inclusive(':').next().unwrap_or(written));
     };
     let (file, fragment) = expanded.split_once('#').unwrap_or((&expanded, ""));
+    if fragment.contains('(') {
+        return Destination::Unchecked;
+    }
     let id = comparable(&percent_decode_str(fragment).decode_utf8_lossy());
     let has_base = || {
         element
@@ -149,7 +171,8 @@ fn destination(written: &str, element: Node<'_>, prefixes: &mut Prefixes<'_>) ->
     };
     match file {
         "" if document.element_by_id(&id).is_some() => Destination::OwnElement,
-        "" if !has_base() => Destination::Nowhere,
+        "" if id.is_empty() && !has_base() => Destination::Nowhere,
+        "" if !has_base() => elsewhere(&id),
         _ => Destination::Uri(format!("{}#{id}", uri::resolve(&element.base_uri(), file)).into()),
     }
 }

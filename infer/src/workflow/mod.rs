@@ -16,11 +16,13 @@ use crate::layout::Collection;
 use crate::share::{Share, listed};
 use crate::survey::record::{Place, Record};
 use crate::survey::{File, parse_alone};
+use corpus_checks::workflow::RECORDING_PERCENT as RECORDING;
 
-/// The share of files, in percent, that must record a status for there to be a workflow.
-const RECORDING: usize = 25;
 /// The share of files, in percent, that must keep to a direction for it to be declared.
 const ORDERLY: usize = 95;
+/// A workflow is not used if so many percent of the files break it, and these are not only a few.
+const MOST_BROKEN: usize = 10;
+const FEWEST_BROKEN: usize = 5;
 const FEWEST_ORDERLY: usize = 3;
 
 /// One for each place at which collections keep their status.
@@ -35,6 +37,9 @@ struct Workflow {
     /// How many changes of status git's history showed.
     moves_in_git: usize,
     plan: Plan,
+    /// The documents that follow it, and those in which the check found its rules broken.
+    broken: Share,
+    is_in_force: bool,
 }
 
 /// The direction in which entries are written, among the files whose dates show one.
@@ -153,7 +158,8 @@ impl Workflows {
             let name = if workflows.is_empty() {
                 "editorial".to_owned()
             } else {
-                format!("editorial-{}", workflows.len() + 1)
+                let words = Vec::from_iter(crate::paths::words(place.setting()));
+                format!("editorial-by-{}", words.join("-"))
             };
             let collections = collections
                 .iter()
@@ -167,6 +173,11 @@ impl Workflows {
                 direction,
                 moves_in_git,
                 plan,
+                broken: Share {
+                    count: 0,
+                    total: files.len(),
+                },
+                is_in_force: true,
             });
         }
         Self(workflows)
@@ -175,8 +186,24 @@ impl Workflows {
     pub fn name_for(&self, collection: &Collection<'_>) -> Option<&str> {
         self.0
             .iter()
-            .find(|workflow| workflow.collections.contains(&collection.name))
+            .find(|workflow| {
+                workflow.is_in_force && workflow.collections.contains(&collection.name)
+            })
             .map(|workflow| workflow.name.as_str())
+    }
+
+    /// Takes in how many documents of each collection have workflow errors, and withdraws each
+    /// workflow that too many break. Gives whether there was one.
+    pub fn withdraw_broken(&mut self, failing: impl Fn(&str) -> usize) -> bool {
+        let mut has_withdrawn = false;
+        for workflow in self.0.iter_mut().filter(|it| it.is_in_force) {
+            let Share { total, .. } = workflow.broken;
+            let count = workflow.collections.iter().map(|name| failing(name)).sum();
+            workflow.broken = Share { count, total };
+            workflow.is_in_force = count < FEWEST_BROKEN || !workflow.broken.at_least(MOST_BROKEN);
+            has_withdrawn |= !workflow.is_in_force;
+        }
+        has_withdrawn
     }
 
     pub fn write(&self, draft: &mut Draft) {
@@ -200,6 +227,16 @@ impl Workflow {
             self.recording,
             self.place.setting()
         ));
+        if !self.is_in_force {
+            let sentence = format!(
+                "No collection uses this workflow, because {} files break it. Correct it, and then add `workflow = \"{}\"`.",
+                self.broken, self.name
+            );
+            draft.lasting_comment(&sentence);
+            draft.evidence(sentence);
+        } else if self.broken.count > 0 {
+            draft.evidence(format!("{} files break its rules.", self.broken));
+        }
         draft.text("from", self.place.setting());
         let counts: Vec<String> = plan
             .counts

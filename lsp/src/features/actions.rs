@@ -91,8 +91,7 @@ fn fixes(
         action["command"] = command;
         actions.push(action);
     }
-    let rules = request.project.workbench.checker().rules();
-    let amend = rules
+    let amend = (request.project.workbench.checker())
         .workflow_of(&request.path)
         .and_then(|it| it.amend.as_deref());
     if let Some(step) = amend.filter(|_| finding.code() == Code::ChangedAfterApproval) {

@@ -17,7 +17,7 @@ pub(super) fn command(title: &str, uri: &str, step: &str) -> Value {
 fn standing(request: &mut Request<'_>) -> Option<(History, Moves)> {
     let (workbench, path) = (&mut request.project.workbench, &request.path);
     let history = workbench.result(path).document.as_ref()?.history.clone();
-    let moves = Moves::of(workbench.checker().rules().workflow_of(path)?, &history);
+    let moves = Moves::of(workbench.checker().workflow_of(path)?, &history);
     Some((history, moves))
 }
 

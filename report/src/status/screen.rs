@@ -55,10 +55,12 @@ pub(super) fn write(
         } else {
             "No workflow"
         };
-        writeln!(
-            out,
-            "{FAINT}{lack} is set up; `corpus init` can suggest one.{FAINT:#}"
-        )?;
+        let advice = if corpus_analysis::counts::init_offers_workflow(&report.status.documents) {
+            "`corpus init` can suggest one"
+        } else {
+            "to follow editorial steps, add a workflow to corpus.toml"
+        };
+        writeln!(out, "{FAINT}{lack} is set up; {advice}.{FAINT:#}")?;
     }
 
     for list in List::own_and_others(documents, reader, LISTED) {

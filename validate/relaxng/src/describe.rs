@@ -44,6 +44,8 @@ pub struct AttributeDescription {
     pub datatype: Option<String>,
     /// The values that the schema lists, in its order.
     pub values: Vec<ValueDescription>,
+    /// Whether it holds URIs or references to identifiers. `None` if its type leaves that open.
+    pub is_pointer: Option<bool>,
 }
 
 /// A value that a schema lists.
@@ -154,14 +156,30 @@ impl Grammar {
                 Pattern::List(item) => view.leaves(item, false),
                 _ => vec![leaf],
             });
+        let items = Vec::from_iter(items);
+        let datatypes = self.datatypes_among(&items);
+        let is_any = |names: &[&str]| datatypes.iter().any(|it| names.contains(&it.name()));
+        let is_open = is_any(&[
+            "string",
+            "token",
+            "normalizedString",
+            "NCName",
+            "Name",
+            "NMTOKEN",
+            "NMTOKENS",
+        ]) || items
+            .iter()
+            .any(|&it| matches!(self.patterns.get(it), Pattern::Text));
+        let is_pointer = is_any(&["anyURI", "IDREF", "IDREFS"]);
         AttributeDescription {
+            is_pointer: (is_pointer || !is_open).then_some(is_pointer),
             name,
             documentation: declared
                 .iter()
                 .find_map(|attribute| self.documentation(attribute.origin)),
             required,
             datatype: (!kinds.is_empty()).then(|| listed(kinds, "or", 8)),
-            values: self.listed_values(&items.collect::<Vec<_>>()),
+            values: self.listed_values(&items),
         }
     }
 

@@ -13,13 +13,16 @@ pub(crate) fn check(path: &str, fact: &Fact, definitions: &Definitions<'_>) -> O
     if !is_unique(fact) {
         return None;
     }
+    let scope = |fact: &Fact| fact.detail().and_then(|detail| detail.collection);
     let place = fact.place(path);
     // A file that several documents include, or that is also a document itself, is still one place.
     let is_elsewhere =
         |(owner, other): &(&str, &Fact)| *owner == path || other.place(owner) != place;
     let mut others: Vec<_> = definitions
         .of(fact.key())
-        .filter(|(_, other)| !std::ptr::eq(*other, fact) && is_unique(other))
+        .filter(|(_, other)| {
+            !std::ptr::eq(*other, fact) && is_unique(other) && scope(other) == scope(fact)
+        })
         .filter(is_elsewhere)
         .take(PLACES_SHOWN)
         .map(|(owner, other)| (other.place(owner), other.site().range))

@@ -35,6 +35,7 @@ struct IdentityRule {
     matches: Option<Regex>,
     required: bool,
     unique: bool,
+    is_local: bool,
     permanent: bool,
 }
 
@@ -63,6 +64,7 @@ impl IdentityRules {
                     .transpose()?,
                 required: rule.required.unwrap_or(true),
                 unique: rule.unique,
+                is_local: rule.unique_within_collection,
                 permanent: rule.permanent,
             })
         });
@@ -135,6 +137,10 @@ impl IdentityRules {
                 .next()
                 .is_some_and(|first| std::ptr::eq(first, rule));
             let unique = siblings().any(|other| other.unique);
+            let is_local = unique && siblings().all(|other| !other.unique || other.is_local);
+            let collection =
+                is_local.then(|| settings.collection_of_document(&result.path, document));
+            let collection = collection.flatten().map(|it| it.index as u32);
             let permanent = siblings().any(|other| other.permanent);
             let is_shared = is_first && (unique || permanent) && settings.runs(Family::Identity);
             for selected in &values {
@@ -151,9 +157,11 @@ impl IdentityRules {
                     );
                     let included = settings.locator.included_path(&location, document);
                     let fact = Fact::of_file(role, rule.space, &selected.value);
-                    result
-                        .facts
-                        .push(fact.at(location.point(), selected.site(), included));
+                    let mut fact = fact.at(location.point(), selected.site(), included);
+                    if collection.is_some() {
+                        fact.detail_mut().collection = collection;
+                    }
+                    result.facts.push(fact);
                 }
             }
         }

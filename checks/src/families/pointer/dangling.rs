@@ -10,12 +10,20 @@ use crate::model::{Definitions, Fact, Space, quoted};
 enum Fault<'a> {
     NoFile(&'a str),
     NoTarget,
+    /// The key leads to the document at `path`, which lacks the identifier after the `#`.
+    NoPart {
+        path: &'a str,
+        id: &'a str,
+    },
     Unreadable(&'a str),
 }
 
 fn fault<'a, 'd: 'a>(fact: &'a Fact, definitions: &Definitions<'d>) -> Option<Fault<'a>> {
     let detail = fact.detail();
-    if definitions.has(fact.key())
+    if fact.space == Space::HEADERS
+        || (fact.space == Space::FILES && fact.value.is_empty())
+        || definitions.has(fact.key())
+        || fact.other_key().is_some_and(|key| definitions.has(key))
         || detail
             .and_then(|detail| detail.whole)
             .is_some_and(|key| definitions.has(key))
@@ -24,6 +32,11 @@ fn fault<'a, 'd: 'a>(fact: &'a Fact, definitions: &Definitions<'d>) -> Option<Fa
     }
     if let Some((path, _)) = definitions.of(fact.space.unreadable()).next() {
         return Some(Fault::Unreadable(path));
+    }
+    if let Some((key, id)) = fact.key_and_id()
+        && let Some((path, _)) = definitions.of(fact.space.key(key)).next()
+    {
+        return Some(Fault::NoPart { path, id });
     }
     Some(match fact.file() {
         Some(file) if !definitions.has(Space::FILES.key(file)) => Fault::NoFile(file),
@@ -37,6 +50,7 @@ pub(crate) fn space_to_search(fact: &Fact, definitions: &Definitions<'_>) -> Opt
     match fault(fact, definitions)? {
         Fault::NoFile(_) => Some(Space::FILES),
         Fault::NoTarget => Some(fact.space),
+        Fault::NoPart { .. } => Some(fact.space.inside()),
         Fault::Unreadable(_) => None,
     }
 }
@@ -71,6 +85,10 @@ pub(crate) fn check(
         Fault::NoFile(file) => {
             let meant = dangling.for_file(file);
             (format!("leads to {file}, which does not exist"), meant)
+        }
+        Fault::NoPart { path, id } => {
+            let complaint = format!("leads to {path}, which has no identifier {}", quoted(id));
+            (complaint, dangling.for_part())
         }
         Fault::NoTarget => {
             let keys = rules

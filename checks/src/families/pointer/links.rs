@@ -7,7 +7,7 @@ use corpus_xml::{Node, NodeKind, ns, token_ranges};
 
 use super::reach::{Reach, Reading, decoded};
 use super::site::Site;
-use super::{Lookup, PointerRule};
+use super::{Lookup, PointerRule, pointer_ranges};
 use crate::model::{comparable, file_name};
 use crate::settings::{CollectionRules, Selected, select_values};
 
@@ -246,6 +246,10 @@ impl<'a> Reading<'a> {
                     };
                     // It is an error for its rule, but it may still lead somewhere as a URI.
                     if is_unknown_key && link.value.contains('#') {
+                        if let Some(whole) = self.key_before_id(&link, targets) {
+                            links.push(Link { is_token, ..whole });
+                            continue;
+                        }
                         let value = link.value.clone();
                         let as_uri = self.link(site, value, Form::Uri(node), Job::Pointer);
                         let leads_somewhere = |link: &Link<'_>| match &link.reach {
@@ -268,6 +272,18 @@ impl<'a> Reading<'a> {
             self.add_unruled(attribute, targets, &mut links);
         }
         Ok(links)
+    }
+
+    /// For a `link` of the form `key#id`, the link that its key is.
+    fn key_before_id(&mut self, link: &Link<'a>, targets: &Targets) -> Option<Link<'a>> {
+        let Site::Value(node, bytes) = &link.site else {
+            return None;
+        };
+        let key = bytes.start..bytes.start + node.string_value()[bytes.clone()].find('#')?;
+        let value = link.value.split('#').next()?.to_owned();
+        let whole = self.link(Site::Value(*node, key), value, link.form.clone(), link.job)?;
+        let is_known = targets.addresses.contains_key(&whole.address("")?);
+        (is_known && matches!(whole.reach, Reach::Key { .. })).then_some(whole)
     }
 
     fn as_url(&mut self, value: &str, targets: &Targets) -> Option<Form<'a>> {
@@ -295,7 +311,7 @@ impl<'a> Reading<'a> {
         {
             return;
         }
-        for bytes in token_ranges(text) {
+        for bytes in pointer_ranges(text) {
             let value = comparable(&text[bytes.clone()]);
             let form = if attribute.is_id_reference() {
                 Form::IdReference
@@ -403,7 +419,7 @@ fn tokens<'a>(selected: &Selected<'a>, is_list: bool) -> Vec<(Site<'a>, String)>
         selected.node.string_value()
     };
     let ranges = if is_list {
-        token_ranges(&text).collect()
+        pointer_ranges(&text).collect()
     } else {
         Vec::from([trimmed_range(&text)])
     };

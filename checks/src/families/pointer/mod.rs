@@ -1,6 +1,7 @@
 //! Pointer rules, and what files offer to them as targets.
 
 pub(crate) mod completing;
+pub(crate) mod corpus_header;
 pub(crate) mod dangling;
 mod file_links;
 pub(crate) mod links;
@@ -21,10 +22,14 @@ use regex::Regex;
 
 pub use self::prefixes::{Expansion, Prefixes};
 pub(crate) use self::reading::check;
+pub use self::reading::lacks_included_text;
+pub use self::tokens::pointer_ranges;
 use crate::model::{Fact, FileResult, Role, Space, comparable, has_extension};
 use crate::settings::{CollectionRules, Compiler, Globs, Settings, select_values};
 
 const EVERY_ID: &str = "//@xml:id";
+/// The keys of a file that has no more than these are its own, and `key#id` leads into it.
+const MOST_OWN_KEYS: usize = 3;
 
 /// The pointer rules of a corpus. With `--only` for other families, there are none.
 #[derive(Default)]
@@ -208,6 +213,9 @@ impl PointerRules {
         settings: &Settings,
         result: &mut FileResult,
     ) {
+        if let Some(document) = document.filter(|_| self.resolves_uris()) {
+            corpus_header::offer(document, result);
+        }
         let FileResult { path, facts, .. } = result;
         if self.offers_anchors(path, settings) {
             let space = Space::anchors(&comparable(path));
@@ -220,11 +228,17 @@ impl PointerRules {
         for keys in self.key_spaces_of(path) {
             match document.map(|document| select_values(&keys.target, document, settings.limits()))
             {
-                Some(Ok(values)) => facts.extend(
-                    values
-                        .iter()
-                        .map(|key| Fact::of_file(Role::Target, keys.space, &key.value)),
-                ),
+                Some(Ok(values)) => {
+                    let target = |space, value: &str| Fact::of_file(Role::Target, space, value);
+                    facts.extend(values.iter().map(|key| target(keys.space, &key.value)));
+                    let is_cited_whole =
+                        keys.target_source != EVERY_ID && values.len() <= MOST_OWN_KEYS;
+                    for key in values.iter().filter(|_| is_cited_whole) {
+                        let ids = document.into_iter().flat_map(xml_ids);
+                        let inside = ids.map(|id| format!("{}#{}", key.value, comparable(id)));
+                        facts.extend(inside.map(|value| target(keys.space.inside(), &value)));
+                    }
+                }
                 _ => facts.push(Fact::unreadable(keys.space)),
             }
         }

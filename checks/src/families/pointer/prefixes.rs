@@ -29,6 +29,8 @@ pub(super) struct BadPrefix {
     pub complaint: String,
     /// The pointer with the prefix that was probably meant.
     pub meant: Option<Meant>,
+    /// Whether the document has no `prefixDef` for it, so that one elsewhere may serve.
+    pub is_undefined: bool,
 }
 
 struct Definition<'a> {
@@ -99,6 +101,7 @@ impl<'a> Prefixes<'a> {
                     "has the prefix {}, which no <prefixDef> defines",
                     quoted(prefix)
                 ),
+                is_undefined: true,
                 meant: nearest.map(|nearest| Meant {
                     pointer: format!("{nearest}:{rest}"),
                     is_certain: corpus_xml::is_only_case_variant(
@@ -125,6 +128,7 @@ impl<'a> Prefixes<'a> {
                         "does not match the matchPattern `{patterns}` of its <prefixDef>"
                     ),
                     meant: None,
+                    is_undefined: false,
                 })
             }
         }

@@ -30,6 +30,7 @@ pub(crate) fn check(
         allowance: Allowance::new(result, settings.limits()),
         result,
         own_ids: OnceCell::new(),
+        has_passed_over: false,
     };
     for rule in rules.of(Some(collection)) {
         if let Err(error) = reader.apply(rule)
@@ -54,6 +55,14 @@ struct Reader<'a> {
     result: &'a mut FileResult,
     allowance: Allowance,
     own_ids: OnceCell<Suggestions<'a>>,
+    /// Whether it was said that pointers may lead into a missing include.
+    has_passed_over: bool,
+}
+
+/// Whether an `xi:fallback` stands in `document` for a file that could not be read.
+pub fn lacks_included_text(document: &Document) -> bool {
+    let mut warnings = document.parse_warnings().iter();
+    warnings.any(|warning| warning.code() == Code::XIncludeFallback)
 }
 
 impl<'a> Reader<'a> {
@@ -113,7 +122,9 @@ impl<'a> Reader<'a> {
                             let meant = repairs::mended(pointer.value, reaches)
                                 .or_else(|| repairs::nearest(pointer.value, key, targets));
                             let meant = meant.filter(|_| joined.is_none());
-                            self.report(Code::Dangling, pointer, NO_TARGET, meant);
+                            if joined.is_some() || !self.passes_over(pointer, meant.as_ref()) {
+                                self.report(Code::Dangling, pointer, NO_TARGET, meant);
+                            }
                         }
                     }
                 }
@@ -158,6 +169,24 @@ impl<'a> Reader<'a> {
         });
     }
 
+    /// Whether what `pointer` lacks may be in an include that could not be read. That is said once.
+    fn passes_over(&mut self, pointer: Pointer<'_, '_>, meant: Option<&Meant>) -> bool {
+        if meant.is_some_and(|it| it.is_certain) || !lacks_included_text(self.reading.document) {
+            return false;
+        }
+        if !std::mem::replace(&mut self.has_passed_over, true) {
+            let complaint = "may depend on an included file that could not be read, so pointers like it were not checked";
+            self.report(Code::PointerUnchecked, pointer, complaint, None);
+        }
+        true
+    }
+
+    /// Notes that a `teiCorpus` around the document may declare `name`.
+    fn cite_header(&mut self, name: &str, pointer: Pointer<'_, '_>) {
+        let part = Space::PARTS.key(&self.reading.own_path);
+        self.cite(Space::HEADERS, name, pointer).detail_mut().part = Some(part);
+    }
+
     fn cite(&mut self, space: Space, value: &str, pointer: Pointer<'_, '_>) -> &mut Fact {
         let (location, locator) = (pointer.node.location(), &self.reading.settings.locator);
         let included = locator.included_path(&location, self.reading.document);
@@ -184,6 +213,13 @@ impl<'a> Reader<'a> {
         let reach = match self.reading.of_uri(pointer.node, pointer.value) {
             Ok(reach) => reach,
             Err(fault) => {
+                if fault.is_undefined {
+                    if self.passes_over(pointer, fault.meant.as_ref()) {
+                        return;
+                    }
+                    let prefix = pointer.value.split_inclusive(':').next();
+                    self.cite_header(prefix.unwrap_or_default(), pointer);
+                }
                 return self.report(Code::BadPrefix, pointer, &fault.complaint, fault.meant);
             }
         };
@@ -214,8 +250,14 @@ impl<'a> Reader<'a> {
                 let own_ids = self
                     .own_ids
                     .get_or_init(|| Suggestions::new(xml_ids(document)));
-                repairs::without_space(pointer.value, &id, |id| self.reading.has_id(id))
-                    .or_else(|| repairs::nearest(pointer.value, &id, own_ids))
+                let meant =
+                    repairs::without_space(pointer.value, &id, |id| self.reading.has_id(id))
+                        .or_else(|| repairs::nearest(pointer.value, &id, own_ids));
+                if self.passes_over(pointer, meant.as_ref()) {
+                    return;
+                }
+                self.cite_header(&id, pointer);
+                meant
             }
             Reach::File { path, id } if id.is_empty() || !rules.offers_anchors(&path, settings) => {
                 let may_be_id = !pointer.value.contains(['#', '/', ':']) && has_base(pointer.node);

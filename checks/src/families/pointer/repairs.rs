@@ -125,6 +125,23 @@ impl Dangling<'_, '_> {
         })
     }
 
+    /// If it has the form `key#id`, and the document with that key lacks the identifier.
+    pub fn for_part(&self) -> Option<Meant> {
+        let (space, value) = (self.fact.space.inside(), &*self.fact.value);
+        let nearest = self.definitions.nearest(space, value)?;
+        let ((key, id), (nearest_key, nearest_id)) =
+            (value.split_once('#')?, nearest.split_once('#')?);
+        let start = self
+            .fact
+            .written()
+            .strip_suffix(id)
+            .filter(|_| key == nearest_key)?;
+        Some(Meant {
+            pointer: format!("{start}{nearest_id}"),
+            is_certain: self.definitions.is_only_case_variant(space, value, nearest),
+        })
+    }
+
     /// If its key or identifier does not exist.
     pub fn for_target(&self, rules: &PointerRules) -> Option<Meant> {
         let (pointer, definitions) = (self.fact.written(), self.definitions);

@@ -37,7 +37,7 @@ pub(super) fn choose(
     sources: &Sources,
 ) -> Choice {
     let settings = &*sources.settings;
-    let collection = settings.collection_of(path);
+    let collection = sources.collection_of(path);
     let configured = collection.and_then(|collection| collection.settings().schemas.as_ref());
     let mut choice = Choice::default();
     if !settings.options.schemas.is_empty() {

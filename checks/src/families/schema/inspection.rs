@@ -58,6 +58,9 @@ impl Schemas {
             .files()?
             .iter()
             .filter(|entry| settings.may_be_document(&entry.path))
+            .filter(|entry| {
+                settings.collections.is_empty() || self.sources.collection_of(&entry.path).is_some()
+            })
         {
             for (schema, _) in self.schemas_of(&entry.path).0 {
                 *counts.entry(schema).or_default() += 1;

@@ -31,6 +31,11 @@ impl Track {
         self.position(to).is_some_and(|to| Some(to) < from)
     }
 
+    /// Whether the move gives the work back to its editor. A move back to a review asks for a new one.
+    pub fn is_return(&self, from: Option<&str>, to: &str) -> bool {
+        self.is_move_back(from, to) && !self.review.iter().any(|review| review == to)
+    }
+
     /// Who had submitted the work that went back to `step`. `earlier` are the moves before, latest first.
     ///
     /// That is who first asked for a review since the track was last at `step`. If nobody did, it is
@@ -58,7 +63,7 @@ impl Track {
         history: &History,
         elements: &[Node<'_>],
     ) -> Option<Box<SendBack>> {
-        if !arrival.is_send_back {
+        if !self.is_return(arrival.from, arrival.step) {
             return None;
         }
         let before = self.entries(history).filter(|it| it.index < arrival.index);

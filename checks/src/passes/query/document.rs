@@ -83,7 +83,10 @@ impl<'a> Scope<'a> {
         if let Some(warning) = unentered_folder(checker, entry, may_be_document) {
             return failed(false, warning);
         }
-        if entry.kind == FileKind::Submodule || !may_be_document {
+        let has_other_root =
+            || !settings.collections.is_empty() && checker.collection_of(path).is_none();
+        if entry.kind == FileKind::Submodule || !may_be_document || (!is_named && has_other_root())
+        {
             return None;
         }
         let content = match checker.snapshot().read(path, settings.limits().file_size) {

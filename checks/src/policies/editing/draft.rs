@@ -258,7 +258,7 @@ impl Draft {
         let is_approved_repair = |result: &&FileResult| {
             let old = comparison.first_baseline().result_for(&result.path);
             let history = result.document.as_ref().map(|document| &document.history);
-            let workflow = rules.workflow_of(&result.path).zip(history);
+            let workflow = rules.workflow_of_result(result).zip(history);
             old.is_some_and(FileResult::is_malformed)
                 && workflow.is_some_and(|(workflow, history)| {
                     let mut tracks = workflow.tracks.iter().zip(&history.tracks);
@@ -285,7 +285,7 @@ impl Draft {
     fn amended(&self, paths: &[String], amendment: Amendment<'_>) -> Result<Self, Refusal> {
         let mut by_step: BTreeMap<&str, Vec<(&str, Vec<Finding>)>> = BTreeMap::new();
         for path in paths {
-            let workflow = self.checker().rules().workflow_of(path);
+            let workflow = self.checker().workflow_of(path);
             if let Some(step) = workflow.and_then(|workflow| workflow.amend.as_deref()) {
                 by_step.entry(step).or_default().push((path, Vec::new()));
             }

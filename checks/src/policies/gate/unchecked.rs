@@ -118,7 +118,7 @@ fn is_pointed_into(path: &str, comparison: &Comparison) -> bool {
 /// Whether a schema that `corpus.toml` gives to the document did not load. That is never the
 /// editor's typo, so it does not count as an old error of the document.
 fn lacks_configured_schema(result: &FileResult, rules: &Rules) -> bool {
-    let collection = rules.collection_of(&result.path);
+    let collection = rules.settings.collection_of_result(result);
     let mut schemas = result
         .document
         .iter()

@@ -62,7 +62,14 @@ fn version(
             }
         }
         let between_files = definitions.map(|all| corpus_pass::check(result, all, rules));
-        results.push((result.clone(), between_files.unwrap_or_default()));
+        let result = match definitions.and_then(|all| corpus_pass::remaining(result, all)) {
+            Some(findings) => Arc::new(FileResult {
+                findings,
+                ..FileResult::clone(result)
+            }),
+            None => result.clone(),
+        };
+        results.push((result, between_files.unwrap_or_default()));
     }
     let reader = Checker::new(rules.clone(), Arc::new(files), &workbench.environment);
     Version::of_documents(results, &reader)

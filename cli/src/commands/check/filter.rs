@@ -85,6 +85,7 @@ fn tells_of_gap(finding: &Finding, evaluation: &Evaluation) -> bool {
     match code {
         Code::Symlink
         | Code::Submodule
+        | Code::NoCollection
         | Code::XIncludeFallback
         | Code::UnreadableTarget
         | Code::PointerUnchecked => true,

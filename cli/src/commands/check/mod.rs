@@ -157,6 +157,10 @@ fn check(
     if !has_new_errors(&findings) {
         require_documents(&corpus, &checker, &evaluation)?;
     }
+    if selection.is_everything() && !is_judged {
+        findings.extend(checker.unclaimed_files(&evaluation));
+        Finding::sort(&mut findings);
+    }
     if let Some(paths) = shown {
         findings.retain(|finding| {
             finding.is_about_schema()

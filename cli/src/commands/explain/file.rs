@@ -32,7 +32,7 @@ pub fn write(corpus: &Corpus, path: &str, out: &mut dyn Write) -> anyhow::Result
         }
     };
     let rules = checker.rules();
-    let collection = rules
+    let collection = checker
         .collection_of(path)
         .map(|collection| collection.settings());
     let severities = rules
@@ -76,7 +76,7 @@ pub fn write(corpus: &Corpus, path: &str, out: &mut dyn Write) -> anyhow::Result
         ),
         (
             "Workflow",
-            rules
+            checker
                 .workflow_of(path)
                 .map(|found| workflow(found, &history))
                 .unwrap_or_default(),
@@ -202,7 +202,14 @@ fn identifier(rule: &IdentityRule) -> String {
         rule.matches
             .as_ref()
             .map(|pattern| format!("matches {pattern}")),
-        rule.unique.then(|| "is unique".to_owned()),
+        rule.unique.then(|| {
+            let scope = if rule.unique_within_collection {
+                " in this collection"
+            } else {
+                ""
+            };
+            format!("is unique{scope}")
+        }),
         rule.permanent.then(|| "is permanent".to_owned()),
     ];
     format!(

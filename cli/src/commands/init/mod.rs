@@ -1,6 +1,7 @@
 //! `corpus init`.
 
 mod hosting;
+mod next_steps;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -89,19 +90,8 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         "{GOOD}Wrote {}.{GOOD:#} Next:",
         escape_controls(&shown.to_string_lossy())
     )?;
-    let usual = [
-        "Run `corpus check` to see the findings, and `corpus status` to see the progress of the work.",
-    ];
-    let in_git = corpus.git().map(
-        |_| "Commit the file. To check each commit automatically, run `corpus hooks install`. On GitHub or GitLab, run `corpus init --ci github` or `--ci gitlab`.",
-    );
-    for step in proposal
-        .advice
-        .iter()
-        .map(String::as_str)
-        .chain(usual)
-        .chain(in_git)
-    {
+    let usual = next_steps::for_project(&proposal.outcome, &corpus);
+    for step in proposal.advice.iter().chain(&usual) {
         writeln!(out, "  {step}")?;
     }
     out.flush()?;
@@ -155,5 +145,5 @@ fn write_evidence(proposal: &Proposal, out: &mut impl Write) -> io::Result<()> {
             .try_for_each(|sentence| writeln!(out, "  {}", escape_controls(sentence)))?;
         writeln!(out)?;
     }
-    Ok(())
+    writeln!(out, "{}\n", next_steps::outcome_in_words(&proposal.outcome))
 }

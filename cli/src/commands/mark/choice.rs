@@ -107,7 +107,7 @@ impl Chooser<'_> {
 
     /// `is_read` is false for a document that is not well-formed, whose steps are not certain.
     fn reason_to_leave(&self, document: &DocumentStatus, is_read: bool) -> Option<Reason> {
-        let Some(workflow) = self.rules.workflow_of(&document.path) else {
+        let Some(workflow) = self.rules.workflow_of_status(document) else {
             // Without any rules, the step is whatever status the documents show.
             if !self.rules.config().collections.is_empty() {
                 return Some(Reason::NoWorkflow);

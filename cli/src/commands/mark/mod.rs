@@ -139,7 +139,7 @@ fn is_approval(checker: &Checker, selection: &Selection, step: &str) -> bool {
     let workflows = selection
         .files
         .iter()
-        .filter_map(|path| checker.rules().workflow_of(path));
+        .filter_map(|path| checker.workflow_of(path));
     workflows
         .flat_map(|workflow| &workflow.tracks)
         .any(|track| track.steps.last().is_some_and(|last| last == step))

@@ -74,8 +74,9 @@ pub(super) fn of_working_files(corpus: &Corpus, rules: &Rules, out: &Path) {
 /// A lead who has approved a document expects it in the release.
 pub(super) fn of_approved_documents(evaluation: &Evaluation, status: &Status) {
     let is_approved = |path: &&str| {
-        let document = evaluation.result(path).and_then(|it| it.document.as_ref());
-        let workflow = evaluation.rules().workflow_of(path);
+        let result = evaluation.result(path);
+        let document = result.and_then(|it| it.document.as_ref());
+        let workflow = result.and_then(|it| evaluation.rules().workflow_of_result(it));
         workflow
             .zip(document)
             .is_some_and(|(workflow, it)| workflow.is_finished(&it.history))

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use corpus_finding::{Code, Edit, Finding, Severity};
 
+use super::headers::Headers;
 use super::{Marked, Refusal, TrackMove, edited_files, read};
 use crate::compare::{Comparison, Route, Version};
 use crate::families::workflow::{Track, Workflow};
@@ -18,6 +19,7 @@ pub(super) struct Candidate<'a> {
     pub bytes: Arc<[u8]>,
     pub before: Arc<FileResult>,
     pub errors_elsewhere: &'a [Finding],
+    pub headers: &'a Headers<'a>,
 }
 
 fn history_of(result: &FileResult) -> History {
@@ -39,7 +41,7 @@ impl Candidate<'_> {
         })?;
         let own = files.iter().find(|file| file.old_path == path);
         let bytes = own.map_or(&self.bytes, |file| &file.after).to_vec();
-        let after = Arc::new(if files.iter().all(|file| file.old_path == path) {
+        let after = if files.iter().all(|file| file.old_path == path) {
             self.checker.check_bytes(path, &bytes)
         } else {
             let mut overlay = Overlay::new(self.checker.snapshot().clone());
@@ -48,8 +50,9 @@ impl Candidate<'_> {
             }
             let checker = self.checker.for_files(Arc::new(overlay));
             checker.check_bytes(path, &bytes)
-        });
-        let (history, workflow) = (history_of(&after), rules.workflow_of(path));
+        };
+        let after = Arc::new(self.headers.excuse(after));
+        let (history, workflow) = (history_of(&after), rules.workflow_of_result(&after));
         let version =
             |result: &Arc<FileResult>| Version::of_document(result.clone(), self.errors_elsewhere);
         let comparison = Comparison::between(version(&self.before), version(&after));

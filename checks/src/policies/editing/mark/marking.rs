@@ -43,7 +43,7 @@ impl<'a> Marking<'a> {
             document,
             history,
             elements,
-            workflow: checker.rules().workflow_of(path),
+            workflow: checker.rules().workflow_of_document(path, document),
             mark,
             track,
         };

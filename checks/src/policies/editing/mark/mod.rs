@@ -1,6 +1,7 @@
 //! Records a step in a document, and says whether the result is acceptable.
 
 mod entry;
+mod headers;
 mod judging;
 mod marking;
 mod sharing;
@@ -13,6 +14,7 @@ use corpus_finding::{Edit, Finding};
 use rayon::prelude::*;
 
 use self::entry::Form;
+use self::headers::Headers;
 use self::judging::Candidate;
 use self::marking::Marking;
 use super::draft::FileChange;
@@ -113,7 +115,15 @@ pub fn record_step(
     mark: &Mark<'_>,
     errors_elsewhere: &[Finding],
 ) -> Result<Marked, Refusal> {
-    let marked = record(checker, path, bytes.into(), mark, None, errors_elsewhere)?;
+    let marked = record(
+        checker,
+        path,
+        bytes.into(),
+        mark,
+        None,
+        errors_elsewhere,
+        &Headers::new(checker),
+    )?;
     if let Some(included) = marked.files.iter().find(|file| file.old_path != path) {
         let file = &included.old_path;
         return Err(format!("its entries are in the included file {file}").into());
@@ -131,9 +141,18 @@ pub fn record_steps(
     mark: &Mark<'_>,
     track: Option<&str>,
 ) -> Vec<Result<Marked, Refusal>> {
+    let headers = Headers::new(checker);
     let one = |(path, errors_elsewhere): &(&str, Vec<Finding>)| {
         let bytes = read(checker, path)?;
-        record(checker, path, bytes, mark, track, errors_elsewhere)
+        record(
+            checker,
+            path,
+            bytes,
+            mark,
+            track,
+            errors_elsewhere,
+            &headers,
+        )
     };
     let mut outcomes: Vec<_> = workers(|| documents.par_iter().map(one).collect());
     sharing::refuse_shared_files(checker, documents.iter().map(|it| it.0), &mut outcomes);
@@ -182,11 +201,12 @@ fn record(
     mark: &Mark<'_>,
     track: Option<&str>,
     errors_elsewhere: &[Finding],
+    headers: &Headers<'_>,
 ) -> Result<Marked, Refusal> {
     let rules = checker.rules();
     if rules.settings.template_owner(path).is_some() {
         return Err("it is a template, and no document".to_owned().into());
-    } else if !rules.config().collections.is_empty() && rules.collection_of(path).is_none() {
+    } else if !rules.config().collections.is_empty() && checker.collection_of(path).is_none() {
         return Err("it belongs to no collection, so no workflow applies to it"
             .to_owned()
             .into());
@@ -198,7 +218,8 @@ fn record(
         checker,
         step: mark.step,
         track,
-        before: Arc::new(checker.check_bytes(path, &bytes)),
+        before: Arc::new(headers.excuse(checker.check_bytes(path, &bytes))),
+        headers,
         bytes,
         errors_elsewhere,
     };

@@ -51,7 +51,10 @@ pub(super) fn shown_direction<'a>(
 }
 
 pub(super) fn direction(parser: &Parser<'_>, sides: &[Version; 2]) -> Direction {
-    let workflow = parser.checker.rules().workflow_of(parser.path);
+    let workflow = parser
+        .checker
+        .rules()
+        .workflow_of_document(parser.path, &sides[0].document);
     Direction {
         // Newest first is also the answer for a side that shows no direction.
         is_newest_first: sides.iter().all(|side| read(parser, side).0.newest_first),
@@ -63,7 +66,7 @@ fn read(parser: &Parser<'_>, version: &Version) -> (History, Vec<Finding>) {
     let (rules, mut result) = (parser.checker.rules(), FileResult::new(parser.path));
     // No date is in the future, because the clock has no say in a merge.
     let checking = Some((&mut result, i64::MAX));
-    let workflow = rules.workflow_of(parser.path);
+    let workflow = rules.workflow_of_document(parser.path, &version.document);
     let reading = workflow::read(workflow, &version.document, &rules.settings, checking);
     let findings = result.findings.into_iter();
     let findings = findings.filter_map(|it| rules.settings.apply_severity_in(parser.path, it));
@@ -79,7 +82,10 @@ pub(super) fn flaws(parser: &Parser<'_>, version: &Version) -> Flaws {
         steps_back: 0,
         progress: 0,
     };
-    let workflow = parser.checker.rules().workflow_of(parser.path);
+    let workflow = parser
+        .checker
+        .rules()
+        .workflow_of_document(parser.path, &version.document);
     for track in workflow.map_or(&[] as &[Track], |it| &it.tracks) {
         let entries = history.entries.iter();
         let positions = Vec::from_iter(entries.filter_map(|entry| track.position_after(entry)));

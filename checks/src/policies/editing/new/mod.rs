@@ -19,6 +19,8 @@ use crate::passes::{Checker, Evaluation, Selection};
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct NewDocument<'a> {
+    /// The name of its collection.
+    pub collection: &'a str,
     /// Its path, from a [`Naming`].
     pub path: &'a str,
     /// The local time.
@@ -35,8 +37,9 @@ pub struct NewDocument<'a> {
 
 impl<'a> NewDocument<'a> {
     /// A document that takes all else from the template.
-    pub fn new(path: &'a str, now: &'a jiff::ZonedDateTime) -> Self {
+    pub fn new(collection: &'a str, path: &'a str, now: &'a jiff::ZonedDateTime) -> Self {
         Self {
+            collection,
             path,
             now,
             title: None,
@@ -65,7 +68,8 @@ pub fn create(
     check: impl FnOnce(&Checker, &Selection) -> Result<Evaluation, SnapshotError>,
 ) -> Result<Created, Refusal> {
     let (rules, path) = (checker.rules(), wanted.path);
-    let collection = rules.collection_of(path);
+    let mut collections = rules.settings.collections.iter();
+    let collection = collections.find(|it| *it.settings().name == *wanted.collection);
     let (collection, template) = collection
         .and_then(|it| Some((it, it.template.as_deref()?)))
         .ok_or_else(|| format!("{path} is in no collection that has a template"))?;
@@ -83,7 +87,10 @@ pub fn create(
     }
     let remarks = text.fill_identifiers(&rules.identity[collection.index]);
     let mut remarks = remarks.map_err(of_template)?;
-    if let Some(track) = rules.workflow_of(path).and_then(|it| it.tracks.first()) {
+    if let Some(track) = rules
+        .workflow_in(Some(collection))
+        .and_then(|it| it.tracks.first())
+    {
         let step = &track.steps[track.initial.unwrap_or(0)];
         let sample = text.remove_steps(step).map_err(of_template)?;
         let record = |who| {

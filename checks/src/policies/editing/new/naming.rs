@@ -7,6 +7,7 @@ use regex::Regex;
 use super::numbers::{Numbered, example, series};
 use crate::model::{comparable, file_name, has_extension, join_path, quoted};
 use crate::passes::Checker;
+use crate::policies::editing::mark::read;
 use crate::settings::CollectionRules;
 
 /// The names of one collection's documents.
@@ -16,6 +17,8 @@ pub struct Naming<'a> {
     /// All files of the corpus, sorted.
     present: Vec<String>,
     earlier: Vec<String>,
+    /// The root element of the template.
+    root: Option<String>,
 }
 
 fn folder_of(path: &str) -> &str {
@@ -40,18 +43,21 @@ impl<'a> Naming<'a> {
                 quoted(collection)
             ));
         };
-        if all[index].template.is_none() {
+        let Some(template) = all[index].template.as_deref() else {
             return Err(format!(
                 "the collection {} has no template; save an empty document as a file such as templates/new.xml, and add `template = \"templates/new.xml\"` to that [[collection]] in corpus.toml",
                 quoted(collection)
             ));
-        }
+        };
+        let bytes = read(checker, template).unwrap_or_default();
+        let root = corpus_xml::read_prolog(&bytes, template).root;
         let files = checker.snapshot().files().map_err(|error| error.0)?;
         Ok(Self {
             checker,
             collection: &all[index],
             present: files.into_iter().map(|file| file.path).collect(),
             earlier: Vec::new(),
+            root: root.map(|(_, name)| name),
         })
     }
 
@@ -74,9 +80,15 @@ impl<'a> Naming<'a> {
         self.checker.rules().identity[self.collection.index].path_pattern()
     }
 
+    /// The collection that a copy of the template at `path` would be in.
+    fn owner(&self, path: &str) -> Option<&'a CollectionRules> {
+        let settings = &self.checker.rules().settings;
+        settings.collection_with_root(path, || self.root.as_ref())
+    }
+
     fn is_member(&self, path: &str) -> bool {
-        let owner = self.checker.rules().collection_of(path);
-        owner.is_some_and(|it| it.index == self.collection.index)
+        self.owner(path)
+            .is_some_and(|it| it.index == self.collection.index)
     }
 
     fn fits(&self, path: &str) -> bool {
@@ -184,7 +196,7 @@ impl<'a> Naming<'a> {
                 .map(|it| format!("; use a name like {it}"))
                 .unwrap_or_default()
         };
-        let (name, owner) = (self.name(), self.checker.rules().collection_of(path));
+        let (name, owner) = (self.name(), self.owner(path));
         if self.exists(path) {
             Err(format!("{path} already exists"))
         } else if path

@@ -117,7 +117,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn links(&self, document: &'a Document) -> Vec<Link<'a>> {
-        let collection = self.checker.rules().collection_of(self.host);
+        let collection = self.checker.collection_of(self.host);
         let links = (self.reading(document)).pointers(collection, &self.directory.targets);
         // The diagnostics report a rule that fails.
         links.unwrap_or_default()
@@ -130,7 +130,7 @@ impl<'a> Cursor<'a> {
 
     /// The targets in `document` itself that have a wanted address.
     fn own_page(&self, document: &'a Document, is_wanted: impl Fn(&Address) -> bool) -> Page {
-        let collection = self.checker.rules().collection_of(self.host);
+        let collection = self.checker.collection_of(self.host);
         let targets = self.reading(document).targets(collection).into_iter();
         let wanted =
             targets.filter(|(target, address)| !target.value.is_empty() && is_wanted(address));
@@ -236,7 +236,7 @@ impl<'a> Cursor<'a> {
     pub fn offers(&self, attribute: Node<'a>) -> Option<Offers> {
         let document = attribute.document();
         let mut reading = self.reading(document);
-        let mut blank = reading.blank(attribute, self.checker.rules().collection_of(self.host))?;
+        let mut blank = reading.blank(attribute, self.checker.collection_of(self.host))?;
         let written = attribute.written_value()?;
         let range = if blank.is_list {
             let mut tokens = written.tokens().map(|token| token.range());

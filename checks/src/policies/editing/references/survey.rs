@@ -210,7 +210,7 @@ impl<'c> Host<'c> {
             return Vec::new();
         };
         let rules = self.checker.rules();
-        let collection = rules.collection_of(&self.path);
+        let collection = self.checker.collection_of(&self.path);
         let define = |selected: Selected<'_>, address: Option<Address>| {
             let node = document.node(selected.node.id());
             Definition {
@@ -262,7 +262,7 @@ impl<'c> Host<'c> {
         let mut links = Links::default();
         if let Some(document) = &self.document {
             let mut reading = self.reading(document);
-            match reading.pointers(self.checker.rules().collection_of(&self.path), targets) {
+            match reading.pointers(self.checker.collection_of(&self.path), targets) {
                 Ok(pointers) => links.pointers = pointers,
                 Err(select) => links.failed_rule = Some(select),
             }

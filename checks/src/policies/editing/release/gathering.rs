@@ -102,9 +102,10 @@ impl<'c> Gatherer<'c> {
     ) -> Result<Self, Refusal> {
         let (rules, snapshot) = (checker.rules(), checker.snapshot());
         let ready = HashSet::<&str>::from_iter(ready.iter().map(|it| it.path.as_str()));
-        let documents = evaluation.documents().map(|it| it.path.as_str());
-        let unready: HashSet<&str> = documents
-            .filter(|path| rules.workflow_of(path).is_some() && !ready.contains(path))
+        let unready: HashSet<&str> = (evaluation.documents())
+            .filter(|result| rules.workflow_of_result(result).is_some())
+            .map(|result| result.path.as_str())
+            .filter(|path| !ready.contains(path))
             .collect();
         let sorted = BTreeSet::from_iter(unready.iter().copied()).into_iter();
         let unready_contents = sorted
@@ -131,7 +132,7 @@ impl<'c> Gatherer<'c> {
 
     /// The document that is not ready and that `path` stands for, if there is one.
     fn unready_at(&self, path: &str) -> Option<&'c str> {
-        if self.checker.rules().workflow_of(path).is_some() {
+        if self.checker.workflow_of(path).is_some() {
             return self.unready.get(path).copied();
         }
         let id = self.checker.snapshot().id(path)?;

@@ -129,7 +129,7 @@ impl Plan {
         }
         let rules = survey.checker.rules();
         let has_rules = |path: &&String| {
-            let collection = rules.collection_of(path);
+            let collection = survey.checker.collection_of(path);
             collection.is_some_and(|it| !rules.identity[it.index].is_empty())
         };
         let path = old.hosts.iter().find(has_rules).unwrap_or(&old.hosts[0]);

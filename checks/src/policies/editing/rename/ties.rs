@@ -76,7 +76,10 @@ impl<'a> Ties<'a> {
 
     fn rules_at(&self, path: &str) -> Option<&'a IdentityRules> {
         let rules = self.host.checker.rules();
-        Some(&rules.identity[rules.collection_of(path)?.index])
+        let collection = rules
+            .settings
+            .collection_of_document(path, self.host.document.as_ref()?)?;
+        Some(&rules.identity[collection.index])
     }
 
     fn identifiers_of<'d>(&self, path: &str, document: &'d Document) -> Vec<Identifier<'d>> {

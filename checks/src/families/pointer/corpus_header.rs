@@ -1,0 +1,105 @@
+//! A part of a `teiCorpus` may point to what the header of that corpus declares.
+//!
+//! A file does not know who includes it. So its own check reports such a pointer as usual, and also
+//! leaves a fact. The corpus pass takes the finding back if a `teiCorpus` has both the file and the target.
+
+use std::collections::HashSet;
+
+use corpus_finding::{Code, Finding, Point};
+use corpus_xml::{Document, ns, uri};
+
+use crate::model::{Definitions, Fact, FileResult, Purpose, Role, Space, comparable, quoted};
+
+/// The identifiers that a `teiCorpus` has outside its `TEI` elements, and its prefixes, each with a colon.
+pub fn shared_with_parts(document: &Document) -> Vec<String> {
+    let root = document.root_element();
+    let mut waiting = Vec::from_iter(root.filter(|it| it.has_name(ns::TEI, "teiCorpus")));
+    let mut shared = Vec::new();
+    while let Some(element) = waiting.pop() {
+        shared.extend(element.attribute_ns(ns::XML, "id").map(comparable));
+        if element.has_name(ns::TEI, "prefixDef") {
+            shared.extend(
+                element
+                    .attribute("ident")
+                    .map(|it| format!("{}:", it.trim())),
+            );
+        }
+        waiting.extend(
+            element
+                .child_elements()
+                .filter(|it| !it.has_name(ns::TEI, "TEI")),
+        );
+    }
+    shared
+}
+
+/// Records what `document`, whose result has its inputs already, offers to the files that it includes.
+pub(crate) fn offer(document: &Document, result: &mut FileResult) {
+    let shared = shared_with_parts(document);
+    if shared.is_empty() {
+        return;
+    }
+    let parts = result
+        .inputs
+        .iter()
+        .filter(|it| it.purpose == Purpose::Part);
+    let parts = parts.filter_map(|input| uri::to_path(&input.uri));
+    let parts = parts.map(|path| Fact::of_file(Role::Target, Space::PARTS, &comparable(&path)));
+    let shared = shared
+        .iter()
+        .map(|it| Fact::of_file(Role::Target, Space::HEADERS, it));
+    result.facts.extend(parts.chain(shared));
+}
+
+/// Whether a `teiCorpus` that includes the file at `path` has what the pointer `fact` needs.
+fn is_in_header(path: &str, fact: &Fact, definitions: &Definitions<'_>) -> bool {
+    let mut hosts = definitions.of(Space::PARTS.key(&comparable(path)));
+    hosts.any(|(host, _)| definitions.of(fact.key()).any(|(owner, _)| owner == host))
+}
+
+/// The pointers of `file` that have no target in it.
+pub(crate) fn facts(file: &FileResult) -> impl Iterator<Item = &Fact> {
+    file.facts
+        .iter()
+        .filter(|it| it.is_pointer() && it.space == Space::HEADERS)
+}
+
+/// The findings of `file` that remain, if a header takes any back.
+pub(crate) fn remaining(file: &FileResult, definitions: &Definitions<'_>) -> Option<Vec<Finding>> {
+    if file.findings.is_empty() {
+        return None;
+    }
+    let settled = facts(file).filter(|fact| is_in_header(&file.path, fact, definitions));
+    let settled: HashSet<(String, Point)> = settled
+        .map(|fact| (fact.place(&file.path).path, fact.site().range.start))
+        .collect();
+    let stands = |finding: &&Finding| {
+        !matches!(finding.code(), Code::Dangling | Code::BadPrefix)
+            || !settled.contains(&(finding.place.path.clone(), finding.range().start))
+    };
+    (!settled.is_empty()).then(|| file.findings.iter().filter(stands).cloned().collect())
+}
+
+/// For a file that a change did not touch, the gate has only some facts and no findings. These stand for them.
+pub(crate) fn findings_from_facts<'a>(
+    file: &'a FileResult,
+    definitions: &'a Definitions<'_>,
+) -> impl Iterator<Item = Finding> {
+    let lost = facts(file)
+        .filter(|it| file.document.is_none() && !is_in_header(&file.path, it, definitions));
+    lost.map(|fact| {
+        let code = if fact.value.ends_with(':') {
+            Code::BadPrefix
+        } else {
+            Code::Dangling
+        };
+        let message = format!(
+            "the pointer {} has no target in this document, or in a <teiCorpus> that includes it",
+            quoted(fact.written())
+        );
+        let finding = Finding::new(code, fact.place(&file.path), message);
+        finding
+            .with_range(fact.site().range)
+            .with_cause(fact.written())
+    })
+}
