@@ -101,7 +101,7 @@ pub struct Collection {
     pub exclude: Vec<Setting>,
     /// The file from which `corpus new` makes a document. It is no document itself, even if `files` matches it.
     pub template: Option<Setting>,
-    /// `.rng`, `.rnc`, `.sch` or `.odd` files or URLs. Without this key, each document is checked against the schemas that it names.
+    /// `.rng`, `.rnc`, `.xsd`, `.dtd`, `.sch` or `.odd` files or URLs. Without this key, each document is checked against the schemas that it names.
     pub schemas: Option<Vec<Setting>>,
     /// The name of a workflow.
     pub workflow: Option<Setting>,

@@ -70,7 +70,7 @@ pub struct Track {
     pub covers: Option<Setting>,
     /// Whether a document must reach the last step of this track to be ready. The default is true.
     pub required: Option<bool>,
-    /// Before this step, `relaxng` and `schematron` errors are only warnings.
+    /// Before this step, `relaxng`, `xsd`, `dtd` and `schematron` errors are only warnings.
     pub lenient_until: Option<Setting>,
 }
 

@@ -43,6 +43,14 @@ impl Code {
         self.row().family
     }
 
+    /// The code of `family` that has the same second half, if there is one. The families of
+    /// grammars use the same second half for the same mistake.
+    pub fn in_family(self, family: Family) -> Option<Self> {
+        let half = |code: Self| code.name().split_once('/').map(|(_, half)| half);
+        let mut codes = Self::ALL.iter().copied();
+        codes.find(|code| code.family() == family && half(*code) == half(self))
+    }
+
     /// Its severity, unless the check or `corpus.toml` chooses another.
     pub fn severity(self) -> Severity {
         self.row().severity

@@ -12,6 +12,10 @@ pub enum Family {
     Schema,
     /// A RELAX NG grammar.
     RelaxNg,
+    /// A W3C XML Schema.
+    Xsd,
+    /// A DTD.
+    Dtd,
     /// Schematron rules.
     Schematron,
     /// Identifiers and file names.
@@ -38,6 +42,8 @@ impl Family {
         Self::Xml,
         Self::Schema,
         Self::RelaxNg,
+        Self::Xsd,
+        Self::Dtd,
         Self::Schematron,
         Self::Identity,
         Self::Pointer,
@@ -54,6 +60,8 @@ impl Family {
             Self::Xml => "xml",
             Self::Schema => "schema",
             Self::RelaxNg => "relaxng",
+            Self::Xsd => "xsd",
+            Self::Dtd => "dtd",
             Self::Schematron => "schematron",
             Self::Identity => "identity",
             Self::Pointer => "pointer",
@@ -78,7 +86,7 @@ impl Family {
 
     /// Whether its findings come from a grammar, in any schema language.
     pub fn is_grammar(self) -> bool {
-        self == Self::RelaxNg
+        matches!(self, Self::RelaxNg | Self::Xsd | Self::Dtd)
     }
 
     /// Whether its findings come from applying a schema to a document.

@@ -138,6 +138,44 @@ codes! {
     RelaxNgLimit "relaxng/limit" RelaxNg Error [Limit, StopsCheck]
         "The check against the grammar stopped before the end of the document."
 
+    XsdElementNotAllowed "xsd/element-not-allowed" Xsd Error [RangeIsFault, RejectsElement]
+        "The XSD does not allow this element here."
+    XsdAttributeNotAllowed "xsd/attribute-not-allowed" Xsd Error [RangeIsFault]
+        "The XSD does not allow this attribute here."
+    XsdTextNotAllowed "xsd/text-not-allowed" Xsd Error [RangeIsFault]
+        "The XSD does not allow text here."
+    XsdMissingElement "xsd/missing-element" Xsd Error [RejectsElement]
+        "An element lacks a child that the XSD requires."
+    XsdMissingAttribute "xsd/missing-attribute" Xsd Error []
+        "An element lacks an attribute that the XSD requires."
+    XsdInvalidValue "xsd/invalid-value" Xsd Error [RangeIsFault]
+        "The XSD does not allow this value."
+    XsdDuplicateId "xsd/duplicate-id" Xsd Error [RangeIsFault, Clash]
+        "Two attributes of the type ID have the same value."
+    XsdUnknownId "xsd/unknown-id" Xsd Error [RangeIsFault]
+        "An attribute of the type IDREF names an identifier that does not exist."
+    XsdLimit "xsd/limit" Xsd Error [Limit, StopsCheck]
+        "The check against the XSD stopped before the end of the document."
+
+    DtdElementNotAllowed "dtd/element-not-allowed" Dtd Error [RangeIsFault, RejectsElement]
+        "The DTD does not allow this element here."
+    DtdAttributeNotAllowed "dtd/attribute-not-allowed" Dtd Error [RangeIsFault]
+        "The DTD does not allow this attribute here."
+    DtdTextNotAllowed "dtd/text-not-allowed" Dtd Error [RangeIsFault]
+        "The DTD does not allow text here."
+    DtdMissingElement "dtd/missing-element" Dtd Error [RejectsElement]
+        "An element lacks a child that the DTD requires."
+    DtdMissingAttribute "dtd/missing-attribute" Dtd Error []
+        "An element lacks an attribute that the DTD requires."
+    DtdInvalidValue "dtd/invalid-value" Dtd Error [RangeIsFault]
+        "The DTD does not allow this value."
+    DtdDuplicateId "dtd/duplicate-id" Dtd Error [RangeIsFault, Clash]
+        "Two attributes of the type ID have the same value."
+    DtdUnknownId "dtd/unknown-id" Dtd Error [RangeIsFault]
+        "An attribute of the type IDREF names an identifier that does not exist."
+    DtdLimit "dtd/limit" Dtd Error [Limit, StopsCheck]
+        "The check against the DTD stopped before the end of the document."
+
     Assert "schematron/assert" Schematron Error []
         "A Schematron rule requires something that is not true here."
     Report "schematron/report" Schematron Error []

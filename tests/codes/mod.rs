@@ -118,8 +118,7 @@ fn assert_fixes_work(fixture: &Fixture, finding: &Value, all: &[Value]) {
         let remaining = findings_after(fixture, fix);
         // What is added empty must still be filled in, and a repair uncovers what it has hidden.
         let may_show_more = finding["code"].as_str().is_some_and(|code| {
-            code.starts_with("relaxng/missing-")
-                || (code.starts_with("xml/") && fix["safe"] == false)
+            code.contains("/missing-") || (code.starts_with("xml/") && fix["safe"] == false)
         });
         assert!(
             count(&remaining) < count(all) && (may_show_more || remaining.len() < all.len()),

@@ -128,7 +128,7 @@ fn a_mistyped_address_is_offered_the_one_that_the_other_files_use() {
 }
 
 #[test]
-fn only_an_xsd_or_a_dtd_is_not_checked_and_the_odd_is_offered() {
+fn without_its_only_xsd_or_dtd_a_document_is_unchecked() {
     let folder = project();
     let instance = r#"xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance""#;
     for text in [
@@ -142,8 +142,7 @@ fn only_an_xsd_or_a_dtd_is_not_checked_and_the_odd_is_offered() {
         document(r#"<!DOCTYPE TEI SYSTEM "tei.dtd">"#, SOUND),
     ] {
         folder.write(DOCUMENT, text);
-        assert_named(&folder, 1, "schema/unsupported", "was not checked");
-        let run = folder.check(&[]).exits(1).says("ODD");
+        let run = folder.check(&[]).exits(1).says("texts/tei.");
         assert_eq!(run.json()["summary"]["unchecked"], 1);
     }
 }

@@ -14,7 +14,8 @@ use crate::passes::{Evaluation, Prior, Selection};
 use crate::rules::Rules;
 use crate::settings::{DEFAULT_CATALOG, Target};
 
-const SCHEMA_EXTENSIONS: [&str; 4] = ["rng", "rnc", "sch", "odd"];
+/// A DTD may be there only for its entities, so it is a rule file only if it is read as a schema.
+const SCHEMA_EXTENSIONS: [&str; 5] = ["rng", "rnc", "xsd", "sch", "odd"];
 
 #[derive(Default)]
 pub(crate) struct RuleChanges {

@@ -1,7 +1,7 @@
 //! One parse of a file gives its findings and its facts.
 
 use corpus_finding::{Code, Family, Finding};
-use corpus_xml::{Document, NodeId, SchemaKind, SchemaReference, ns};
+use corpus_xml::{Document, NamedSchema, Naming, NodeId, SchemaKind, ns};
 
 use super::{Checker, Depth, malformed};
 use crate::families::{pointer, schema, text, workflow};
@@ -141,12 +141,10 @@ fn check_xml(document: &Document, settings: &Settings, result: &mut FileResult) 
 
 /// Whether a file that no collection claims is a document.
 pub(super) fn looks_like_document(parsed: &Result<Document, Finding>, bytes: &[u8]) -> bool {
-    let names_schema = |references: &[SchemaReference]| {
-        references.iter().any(|reference| {
-            matches!(
-                reference.kind,
-                SchemaKind::RelaxNg | SchemaKind::Schematron | SchemaKind::Odd
-            )
+    // A DOCTYPE or `xsi:schemaLocation` does not count, since build files and web pages have them too.
+    let names_schema = |named: &[NamedSchema]| {
+        named.iter().any(|it| {
+            matches!(it.naming, Naming::Instruction(_)) && it.reference.kind != SchemaKind::Other
         })
     };
     match parsed {
@@ -154,13 +152,13 @@ pub(super) fn looks_like_document(parsed: &Result<Document, Finding>, bytes: &[u
             document
                 .root_element()
                 .is_some_and(|root| DOCUMENT_ROOTS.contains(&root.local_name()))
-                || names_schema(&corpus_xml::schema_references(document))
+                || names_schema(&corpus_xml::named_schemas(document))
         }
         Err(fault) => {
             let prolog = corpus_xml::read_prolog(bytes, &fault.place.path);
             // An empty file or an LFS pointer has no root to go by, and may well stand for a document.
             let has_known_cause = fault.code() != Code::NotWellFormed;
-            names_schema(&prolog.schemas)
+            names_schema(&corpus_xml::read_named_schemas(bytes, &fault.place.path))
                 || prolog.root.map_or(has_known_cause, |(_, name)| {
                     DOCUMENT_ROOTS.contains(&name.as_str())
                 })

@@ -81,7 +81,7 @@ fn is_own_copy(path: &str) -> bool {
 pub(super) fn copy_path(url: &str) -> String {
     const LONGEST_STEM: usize = 40;
     const HASH_DIGITS: usize = 12;
-    const SCHEMA_EXTENSIONS: [&str; 4] = ["rng", "rnc", "sch", "odd"];
+    const SCHEMA_EXTENSIONS: [&str; 6] = ["rng", "rnc", "xsd", "dtd", "sch", "odd"];
     let name = url
         .split('?')
         .next()

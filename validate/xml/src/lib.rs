@@ -39,8 +39,8 @@ pub use location::{Anchor, Location};
 pub use normalization::check_nfc;
 pub use parser::{HalfTags, ParseOptions, Recovered, as_schema_fault};
 pub use prolog::{
-    Prolog, SchemaKind, SchemaReference, check_model_lines, check_root, pseudo_attributes,
-    read_prolog, schema_references,
+    NamedSchema, Naming, Prolog, SchemaKind, SchemaReference, check_model_lines, check_root,
+    named_schemas, pseudo_attributes, read_named_schemas, read_prolog, schema_references,
 };
 pub use reference::FileReference;
 pub use resolver::{MemoryResolver, ResolveError, Resolver};

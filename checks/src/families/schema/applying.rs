@@ -1,8 +1,8 @@
 //! Applies its schemas to one document, and records what could not be checked.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use corpus_finding::{Code, Family, Finding};
+use corpus_finding::{Code, Family, Finding, Severity};
 use corpus_schematron::DocumentSwitches;
 use corpus_xml::Document;
 
@@ -19,7 +19,7 @@ pub(crate) fn apply(
     let settings = &*schemas.sources.settings;
     let is_odd = odd_document::check(document, schemas, result);
     let text = document.root().written().map(|whole| whole.source);
-    let references = || corpus_xml::schema_references(document);
+    let references = || corpus_xml::named_schemas(document);
     let mut choice = choice::choose(references, &result.path, text, &schemas.sources);
     result.inputs.append(&mut choice.inputs);
     let wrong_root = corpus_xml::check_root(document).filter(|_| !choice.is_exempt);
@@ -39,15 +39,18 @@ pub(crate) fn apply(
         root_is_accepted: false,
     };
     let mut uses = Vec::new();
-    for (wanted, origin) in choice.schemas {
-        let schema = schemas.get(&wanted);
+    for chosen in choice.schemas {
+        let schema = schemas.get_set(&chosen.set);
         let switches = switching::for_document(&schema.rule_index, run.result, settings);
         let switches = switches.as_ref();
-        let faults = problems::of_schema(&schema, &wanted.uri, &origin, text, switches, settings);
-        let loaded = schema.is_usable(&faults);
-        run.faults.extend(faults);
-        run.apply(&schema, switches);
-        uses.push(SchemaUse { loaded, ..wanted });
+        let faults = problems::of_schema(&schema, &chosen.origin, text, switches, settings);
+        uses.extend(chosen.uses(schema.is_usable(&faults)));
+        if chosen.only_warns {
+            run.advise(&schema, faults);
+        } else {
+            run.faults.extend(faults);
+            run.apply(&schema, switches);
+        }
     }
     let Run {
         findings,
@@ -120,13 +123,7 @@ impl Run<'_> {
             self.grammars.loaded += 1;
             if settings.runs(grammar.family()) {
                 let findings = grammar.validate(self.document, settings.limits());
-                let root = self
-                    .document
-                    .root_element()
-                    .map(|root| root.id().index() as u32);
-                let rejects_root =
-                    |found: &Finding| found.node == root && found.code().rejects_element();
-                self.root_is_accepted |= !findings.iter().any(rejects_root);
+                self.root_is_accepted |= grammar.accepts_root(self.document, &findings);
                 self.record(findings);
             }
         }
@@ -134,6 +131,31 @@ impl Run<'_> {
             && settings.runs(Family::Schematron)
         {
             self.run_rules(rules, switches);
+        }
+    }
+
+    /// Applies a grammar that cannot make the document fail. `faults` are its own.
+    fn advise(&mut self, schema: &LoadedSchema, faults: Vec<Finding>) {
+        let settings = &*self.schemas.sources.settings;
+        let lowered = |mut found: Finding| {
+            found.severity = found.severity.max(Severity::Warning);
+            found
+        };
+        self.result.inputs.extend(schema.inputs.iter().cloned());
+        if schema.grammar.is_none()
+            && self.grammars.loaded == 0
+            && let Some(reason) = faults.iter().find(|fault| fault.is_error())
+        {
+            self.result.note_gap(Extent::NoGrammar, reason, false);
+        }
+        self.faults.extend(faults.into_iter().map(lowered));
+        let grammar = schema.grammar.as_ref();
+        if let Some(grammar) = grammar.filter(|grammar| settings.runs(grammar.family())) {
+            let findings = grammar.validate(self.document, settings.limits());
+            self.root_is_accepted |= grammar.accepts_root(self.document, &findings);
+            let known: HashSet<_> = self.findings.iter().filter_map(|it| it.node).collect();
+            let is_new = |found: &Finding| found.node.is_none_or(|node| !known.contains(&node));
+            self.record(findings.into_iter().filter(is_new).map(lowered).collect());
         }
     }
 

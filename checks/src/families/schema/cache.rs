@@ -2,21 +2,20 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::loading::LoadedSchema;
-use crate::model::SchemaUse;
+use super::loading::{LoadedSchema, SchemaSet};
 use crate::sources::Sources;
 
 /// Compiled schemas, kept from one snapshot to the next.
 #[derive(Default)]
 pub struct SchemaCache {
     /// The most recently compiled last, each with the digest of the rules that it was made under.
-    entries: Mutex<Vec<(u64, SchemaUse, Arc<LoadedSchema>)>>,
+    entries: Mutex<Vec<(u64, SchemaSet, Arc<LoadedSchema>)>>,
 }
 
 impl SchemaCache {
     const CAPACITY: usize = 16;
 
-    pub(super) fn get_or_load(&self, wanted: &SchemaUse, sources: &Sources) -> Arc<LoadedSchema> {
+    pub(super) fn get_or_load(&self, wanted: &SchemaSet, sources: &Sources) -> Arc<LoadedSchema> {
         let digest = sources.settings.digest;
         let entries = || self.entries.lock().unwrap_or_else(PoisonError::into_inner);
         let candidates: Vec<Arc<LoadedSchema>> = entries()

@@ -19,11 +19,11 @@ pub(crate) struct Grammars {
 impl Schemas {
     /// The grammars that `document`, the file at `path`, is checked against.
     pub fn grammars_of(&self, path: &str, document: &Document) -> Grammars {
-        let references = || corpus_xml::schema_references(document);
+        let references = || corpus_xml::named_schemas(document);
         let choice = choice::choose(references, path, None, &self.sources);
-        let wanted = choice.schemas.iter().filter(|(wanted, _)| wanted.grammar);
+        let wanted = choice.schemas.iter().filter(|it| it.set.first.grammar);
         Grammars {
-            schemas: wanted.map(|(wanted, _)| self.get(wanted)).collect(),
+            schemas: wanted.map(|it| self.get_set(&it.set)).collect(),
             limits: self.sources.settings.limits().clone(),
         }
     }

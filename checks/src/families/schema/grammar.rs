@@ -14,6 +14,13 @@ pub(super) trait Grammar: Send + Sync {
     /// Every independent error in a document.
     fn validate(&self, document: &Document, limits: &Limits) -> Vec<Finding>;
 
+    /// Whether it knows the root of `document`, in which it has found `findings`.
+    fn accepts_root(&self, document: &Document, findings: &[Finding]) -> bool {
+        let root = document.root_element().map(|root| root.id().into());
+        let rejects_root = |found: &Finding| found.node == root && found.code().rejects_element();
+        !findings.iter().any(rejects_root)
+    }
+
     /// The errors in one element of an ODD's example. If that is only `feasible`, it may lack parts.
     fn validate_example(&self, element: Node<'_>, limits: &Limits, feasible: bool) -> Vec<Finding>;
 

@@ -9,7 +9,8 @@ use corpus_relaxng::ElementDescription;
 use corpus_xml::{Document, ParseOptions, Resolver, uri};
 
 use super::choice::{Choice, choose, whole};
-use super::loading::{Language, LoadedSchema, as_problems, compile_odd, language};
+use super::language::{Language, language};
+use super::loading::{LoadedSchema, as_problems, compile_odd};
 use super::origin::Origin;
 use super::{SchemaOutline, Schemas, problems, switching};
 use crate::model::{Purpose, SchemaUse, SnapshotError};
@@ -25,14 +26,15 @@ impl Schemas {
             .documents
             .read(path, settings.limits().file_size)
         {
-            Ok(content) => corpus_xml::read_prolog(&content.bytes, &uri::from_path(path)).schemas,
+            Ok(content) => corpus_xml::read_named_schemas(&content.bytes, &uri::from_path(path)),
             Err(_) => Vec::new(),
         };
         let choice = choose(references, path, None, &self.sources);
-        let placed = choice
-            .schemas
-            .into_iter()
-            .map(|(schema, origin)| (schema, origin.place));
+        let placed = choice.schemas.iter().flat_map(|chosen| {
+            chosen
+                .uses(false)
+                .map(|it| (it, chosen.origin.place.clone()))
+        });
         (placed.collect(), choice.problems)
     }
 
@@ -104,7 +106,7 @@ impl Schemas {
             uri: wanted.uri.clone(),
             paths: paths.collect(),
             limits: settings.limits().clone(),
-            problems: problems::of_schema(&schema, &wanted.uri, &origin, None, None, settings),
+            problems: problems::of_schema(&schema, &origin, None, None, settings),
             unused_lookups: switching::unused_lookups(&schema.rule_index, &self.sources),
             rule_files: rule_files.unwrap_or_default(),
             schema,
@@ -184,7 +186,7 @@ impl Schemas {
                     .ok()?
                     .rules,
             )]),
-            Language::Schematron => Some(
+            Language::Schematron | Language::Xsd => Some(
                 schema
                     .inputs
                     .iter()
@@ -192,7 +194,7 @@ impl Schemas {
                     .map(Arc::new)
                     .collect(),
             ),
-            Language::Foreign(_) => None,
+            Language::Dtd => None,
         }
     }
 }

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use corpus_finding::{Code, Family, Finding, Place};
 use corpus_schematron::{Compilation, RuleIndex, Schema};
-use corpus_xml::{Document, ResolveError, Resolver, ns};
+use corpus_xml::{Document, ParseOptions, ResolveError, Resolver, decode_lossily, ns};
 
 use super::grammar::Grammar;
+use super::language::{Language, language};
 use super::relaxng::RelaxNg;
+use super::xsd;
 use crate::model::{
     Input, Purpose, STACK_SIZE, SchemaUse, decoded_text, has_extension, underline_token,
 };
@@ -20,8 +22,8 @@ pub(super) struct LoadedSchema {
     pub inputs: Vec<Input>,
     /// Faults within the schema.
     pub problems: Vec<Finding>,
-    /// Why the file itself cannot be read. That is reported where it is named.
-    pub unavailable: Option<ResolveError>,
+    /// The files of its [`SchemaSet`] that cannot be read, and why. That is reported where they are named.
+    pub unavailable: Vec<(Arc<str>, ResolveError)>,
     pub rules: Option<Schema>,
     /// It also has the rules that did not compile.
     pub rule_index: Arc<RuleIndex>,
@@ -32,28 +34,24 @@ pub(super) struct LoadedSchema {
     pub stands_for_grammar: bool,
 }
 
-/// What a schema file turns out to be. Its content decides, since names and `type`s mislead.
-pub(super) enum Language {
-    RelaxNg,
-    Schematron,
-    Odd,
-    Foreign(&'static str),
+/// What is compiled together.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct SchemaSet {
+    pub first: SchemaUse,
+    /// The other files of an XSD, which `xsi:schemaLocation` gives for other namespaces.
+    pub others: Vec<Arc<str>>,
 }
 
-pub(super) fn language(bytes: &[u8], uri: &str) -> Language {
-    match corpus_xml::read_prolog(bytes, uri)
-        .root
-        .as_ref()
-        .map(|(namespace, _)| namespace.as_str())
-    {
-        Some(ns::SCHEMATRON | ns::SCHEMATRON_1_5) => Language::Schematron,
-        Some(ns::TEI) => Language::Odd,
-        Some(ns::XSD) => Language::Foreign("a W3C XML Schema (XSD)"),
-        Some(ns::RELAX_NG) => Language::RelaxNg,
-        _ if has_extension(uri, "sch") => Language::Schematron,
-        _ if has_extension(uri, "odd") => Language::Odd,
-        _ if has_extension(uri, "dtd") => Language::Foreign("a DTD"),
-        _ => Language::RelaxNg,
+impl SchemaSet {
+    pub fn of(first: SchemaUse) -> Self {
+        Self {
+            first,
+            others: Vec::new(),
+        }
+    }
+
+    pub fn uris(&self) -> impl Iterator<Item = &Arc<str>> {
+        std::iter::once(&self.first.uri).chain(&self.others)
     }
 }
 
@@ -81,7 +79,8 @@ pub(super) fn compile_odd(
 }
 
 impl LoadedSchema {
-    pub fn load(wanted: &SchemaUse, sources: &Sources) -> Self {
+    pub fn load(set: &SchemaSet, sources: &Sources) -> Self {
+        let wanted = &set.first;
         let recorder = Recorder::new(sources, Purpose::Schema);
         let mut loader = Loader {
             wanted,
@@ -89,10 +88,18 @@ impl LoadedSchema {
             resolver: &recorder,
             schema: Self::default(),
         };
-        match recorder.read(&wanted.uri) {
-            Ok(bytes) => loader.load(language(&bytes, &wanted.uri)),
-            Err(reason) => {
-                loader.schema.unavailable = Some(reason);
+        let mut files = Vec::new();
+        for uri in set.uris() {
+            match recorder.read(uri) {
+                Ok(bytes) => files.push((&**uri, bytes)),
+                Err(reason) => loader.schema.unavailable.push((uri.clone(), reason)),
+            }
+        }
+        match files.first() {
+            Some((uri, bytes)) if loader.schema.unavailable.is_empty() => {
+                loader.load(language(bytes, uri), &files);
+            }
+            _ => {
                 loader.schema.stands_for_grammar =
                     wanted.grammar && !has_extension(&wanted.uri, "sch");
             }
@@ -106,7 +113,7 @@ impl LoadedSchema {
 
     /// Whether it checks anything at all, given the `faults` that it has for a document.
     pub fn is_usable(&self, faults: &[Finding]) -> bool {
-        let has_failed = self.unavailable.is_some() || faults.iter().any(Finding::is_error);
+        let has_failed = !self.unavailable.is_empty() || faults.iter().any(Finding::is_error);
         !has_failed || self.grammar.is_some() || self.rules.is_some()
     }
 }
@@ -119,7 +126,8 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn load(&mut self, language: Language) {
+    /// `files` are those of the set, with their URIs.
+    fn load(&mut self, language: Language, files: &[(&str, Arc<[u8]>)]) {
         let (uri, limits) = (&*self.wanted.uri, self.settings.limits());
         self.schema.stands_for_grammar =
             self.wanted.grammar && !matches!(language, Language::Schematron);
@@ -131,7 +139,10 @@ impl Loader<'_> {
             Language::RelaxNg => {
                 match corpus_relaxng::read_schema_files(uri, self.resolver, limits) {
                     Ok(documents) => self.compile(
-                        || corpus_relaxng::Grammar::compile_files(&documents, limits),
+                        || {
+                            corpus_relaxng::Grammar::compile_files(&documents, limits)
+                                .map(RelaxNg::boxed)
+                        },
                         &documents,
                     ),
                     Err(faults) => self.report(faults),
@@ -142,16 +153,32 @@ impl Loader<'_> {
                     self.report(compiled.warnings);
                     let (grammar, resolver) = (Arc::new(compiled.grammar), self.resolver);
                     self.compile(
-                        || corpus_relaxng::Grammar::compile(grammar, resolver, limits),
+                        || {
+                            corpus_relaxng::Grammar::compile(grammar, resolver, limits)
+                                .map(RelaxNg::boxed)
+                        },
                         &[Arc::new(compiled.rules)],
                     );
                 }
                 Err(faults) => self.report(faults),
             },
-            Language::Foreign(language) => {
-                let message = format!(
-                    "this is {language}, which corpus does not support; use the project's ODD or a RELAX NG schema instead"
-                );
+            Language::Xsd => {
+                let resolver = self.resolver;
+                let uris: Vec<&str> = files.iter().map(|(uri, _)| *uri).collect();
+                let options = ParseOptions {
+                    resolver,
+                    limits,
+                    xinclude: false,
+                };
+                let with_rules = files
+                    .iter()
+                    .filter(|(_, bytes)| self.wanted.rules && mentions_schematron(bytes))
+                    .filter_map(|(uri, bytes)| Document::parse(bytes, uri, &options).ok());
+                let with_rules: Vec<_> = with_rules.map(Arc::new).collect();
+                self.compile(|| xsd::load(&uris, resolver, limits), &with_rules);
+            }
+            Language::Dtd => {
+                let message = "this is a DTD, which corpus does not support; use the project's ODD or a RELAX NG schema instead";
                 self.report(vec![Finding::new(
                     Code::SchemaUnsupported,
                     Place::start_of(uri),
@@ -164,7 +191,7 @@ impl Loader<'_> {
     /// Compiles the grammar and its rules side by side, since a check of one file waits for both.
     fn compile(
         &mut self,
-        grammar: impl FnOnce() -> Result<corpus_relaxng::Grammar, Vec<Finding>>,
+        grammar: impl FnOnce() -> Result<Box<dyn Grammar>, Vec<Finding>>,
         with_rules: &[Arc<Document>],
     ) {
         let (wanted, resolver, limits) = (self.wanted, self.resolver, self.settings.limits());
@@ -187,7 +214,7 @@ impl Loader<'_> {
             (grammar, loaded)
         });
         match grammar {
-            Some(Ok(grammar)) => self.schema.grammar = Some(Box::new(RelaxNg::new(grammar))),
+            Some(Ok(grammar)) => self.schema.grammar = Some(grammar),
             Some(Err(faults)) => self.report(faults),
             None => {}
         }
@@ -214,6 +241,11 @@ impl Loader<'_> {
             .problems
             .extend(as_problems(faults, self.resolver, self.settings));
     }
+}
+
+fn mentions_schematron(bytes: &[u8]) -> bool {
+    let text = decode_lossily(bytes);
+    text.contains(ns::SCHEMATRON) || text.contains(ns::SCHEMATRON_1_5)
 }
 
 /// The faults that loading a schema gave, as they are reported.

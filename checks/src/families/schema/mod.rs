@@ -6,13 +6,16 @@ mod choice;
 mod expectations;
 mod grammar;
 mod inspection;
+mod language;
 mod loading;
+mod named;
 mod odd_document;
 mod origin;
 mod outline;
 pub(crate) mod problems;
 mod relaxng;
 mod switching;
+mod xsd;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -22,7 +25,7 @@ use corpus_schematron::DocumentPool;
 pub(crate) use self::applying::apply;
 pub use self::cache::SchemaCache;
 pub(crate) use self::expectations::Grammars;
-use self::loading::LoadedSchema;
+use self::loading::{LoadedSchema, SchemaSet};
 pub use self::outline::SchemaOutline;
 use crate::model::SchemaUse;
 use crate::sources::Sources;
@@ -31,7 +34,7 @@ use crate::sources::Sources;
 pub(crate) struct Schemas {
     sources: Arc<Sources>,
     pub cache: Arc<SchemaCache>,
-    loaded: Mutex<HashMap<SchemaUse, Arc<OnceLock<Arc<LoadedSchema>>>>>,
+    loaded: Mutex<HashMap<SchemaSet, Arc<OnceLock<Arc<LoadedSchema>>>>>,
     /// What `doc()` has read. House rules and queries share it.
     pub pool: DocumentPool,
     now: i64,
@@ -61,6 +64,10 @@ impl Schemas {
     }
 
     fn get(&self, wanted: &SchemaUse) -> Arc<LoadedSchema> {
+        self.get_set(&SchemaSet::of(wanted.clone()))
+    }
+
+    fn get_set(&self, wanted: &SchemaSet) -> Arc<LoadedSchema> {
         let slot = self
             .loaded
             .lock()

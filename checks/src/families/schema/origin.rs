@@ -14,6 +14,8 @@ pub(super) struct Origin {
     /// The address as it is written there. It is empty for a schema from the command line.
     address: String,
     is_setting: bool,
+    /// The URI and the address of each other file that is named in the same place.
+    others: Vec<(String, String)>,
 }
 
 impl Origin {
@@ -22,6 +24,7 @@ impl Origin {
             place: Place::start_of(&locator.display(uri)),
             address: String::new(),
             is_setting: false,
+            others: Vec::new(),
         }
     }
 
@@ -31,6 +34,7 @@ impl Origin {
             place: Place::at(text.file(), Point::new(line, column)),
             address: setting.to_string(),
             is_setting: true,
+            others: Vec::new(),
         }
     }
 
@@ -39,6 +43,27 @@ impl Origin {
             place: locator.place(&reference.location),
             address: reference.href.clone(),
             is_setting: false,
+            others: Vec::new(),
+        }
+    }
+
+    pub fn add_other(&mut self, uri: &str, address: &str) {
+        self.others.push((uri.to_owned(), address.to_owned()));
+    }
+
+    /// As [`Self::finding`], for the address of the file `uri`.
+    pub fn finding_about(
+        &self,
+        uri: &str,
+        code: Code,
+        message: String,
+        document: Option<&SourceText>,
+    ) -> Finding {
+        let finding = self.finding(code, message, document);
+        let other = self.others.iter().find(|(known, _)| known == uri);
+        match other.and_then(|(_, address)| self.range_in(document?, address)) {
+            Some(range) => finding.with_range(range),
+            None => finding,
         }
     }
 
@@ -51,13 +76,13 @@ impl Origin {
                 self.address.chars().count(),
             ))
         } else {
-            document.and_then(|document| self.range_in(document))
+            document.and_then(|document| self.range_in(document, &self.address))
         };
         Finding::new(code, self.place.clone(), message).with_range(range.unwrap_or_default())
     }
 
-    fn range_in(&self, document: &SourceText) -> Option<TextRange> {
-        let (start, address) = (document.offset(self.place.point())?, self.address.trim());
+    fn range_in(&self, document: &SourceText, address: &str) -> Option<TextRange> {
+        let (start, address) = (document.offset(self.place.point())?, address.trim());
         let rest = &document.text[start..];
         let is_whole_value =
             |offset: &usize| rest[..*offset].ends_with(['"', '\'', ' ', '\t', '\n']);

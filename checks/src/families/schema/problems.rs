@@ -16,24 +16,23 @@ const PLACES_SHOWN: usize = 3;
 /// A URL further than this from a known one is another URL and not a typo.
 const MOST_TYPOS: usize = 3;
 
-/// The faults of the schema at `uri`, which `origin` names. `document` is the text of the document that is checked.
+/// The faults of the schema that `origin` names. `document` is the text of the document that is checked.
 pub(super) fn of_schema(
     schema: &LoadedSchema,
-    uri: &str,
     origin: &Origin,
     document: Option<&SourceText>,
     switches: Option<&DocumentSwitches>,
     settings: &Settings,
 ) -> Vec<Finding> {
-    let unavailable = schema.unavailable.as_ref().map(|reason| {
+    let unavailable = schema.unavailable.iter().map(|(uri, reason)| {
         let reason = match reason {
             ResolveError::NotFound => "there is no such file",
             ResolveError::Unavailable(reason) => reason,
         };
         let message = format!("{}: {reason}", cannot_be_read(uri, settings));
         origin
-            .finding(Code::SchemaUnavailable, message, document)
-            .with_cause(uri)
+            .finding_about(uri, Code::SchemaUnavailable, message, document)
+            .with_cause(&**uri)
     });
     let all = schema.problems.iter().cloned().enumerate();
     let remaining = all.filter_map(|(position, problem)| match switches {

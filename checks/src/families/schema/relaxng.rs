@@ -22,6 +22,10 @@ impl RelaxNg {
         }
     }
 
+    pub fn boxed(grammar: corpus_relaxng::Grammar) -> Box<dyn Grammar> {
+        Box::new(Self::new(grammar))
+    }
+
     fn with_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
         let idle = || {
             self.validators

@@ -61,7 +61,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
             .flat_map(|(_, outline)| outline.element_names())
             .collect();
         if names.is_empty() {
-            bail!("there is no RELAX NG grammar or ODD to look in; name one with --schema");
+            bail!("there is no grammar or ODD to look in; name one with --schema");
         }
         let offer = corpus_xml::nearest(name, names)
             .map(|nearest| format!("; {}", Suggestion::new(SuggestionKind::Element, nearest)));

@@ -1,7 +1,7 @@
 //! A forgiving reader of the head of a file, which finds out what a broken file is meant to be.
 
 use super::schemas::{self, SchemaKind, SchemaReference, XSD_INSTANCE, pseudo_attributes};
-use super::{Prolog, schema_references};
+use super::{NamedSchema, Naming, Prolog, named_schemas};
 use crate::encoding::decode_lossily;
 use crate::source::Source;
 use crate::{Document, names};
@@ -17,22 +17,39 @@ enum Reading {
     Forgiving,
 }
 
+#[derive(Default)]
+struct Head {
+    root: Option<(String, String)>,
+    schemas: Vec<NamedSchema>,
+}
+
 /// Reads the root element's name and the schemas that a file names, even if it is not well-formed.
 pub fn read_prolog(bytes: &[u8], uri: &str) -> Prolog {
+    let Head { root, schemas } = read(bytes, uri);
+    let schemas = schemas.into_iter().map(|named| named.reference).collect();
+    Prolog { root, schemas }
+}
+
+/// The schemas of [`read_prolog`], with the way in which each is named.
+pub fn read_named_schemas(bytes: &[u8], uri: &str) -> Vec<NamedSchema> {
+    read(bytes, uri).schemas
+}
+
+fn read(bytes: &[u8], uri: &str) -> Head {
     let (_, head) = scan(bytes, uri, Reading::Strict);
     head.and_then(|head| read_exactly(&head, uri))
         .unwrap_or_else(|| scan(bytes, uri, Reading::Forgiving).0)
 }
 
 /// What the head seems to say, and its text up to the `>` of the root's start tag.
-fn scan(bytes: &[u8], uri: &str, reading: Reading) -> (Prolog, Option<String>) {
-    let mut prolog = Prolog::default();
+fn scan(bytes: &[u8], uri: &str, reading: Reading) -> (Head, Option<String>) {
+    let mut prolog = Head::default();
     for size in HEAD_SIZES {
         let head = Source::new(
             uri,
             decode_lossily(&bytes[..size.min(bytes.len())]).into_owned(),
         );
-        prolog = Prolog::default();
+        prolog = Head::default();
         let end = read_head(&head, reading, &mut prolog);
         if end.is_some() || size >= bytes.len() {
             return (prolog, end.map(|end| head.text[..end].to_owned()));
@@ -42,7 +59,7 @@ fn scan(bytes: &[u8], uri: &str, reading: Reading) -> (Prolog, Option<String>) {
 }
 
 /// Gives the offset of the `>` of the root's start tag, or `None` if the text ends before it.
-fn read_head(head: &Source, reading: Reading, prolog: &mut Prolog) -> Option<usize> {
+fn read_head(head: &Source, reading: Reading, prolog: &mut Head) -> Option<usize> {
     let (text, mut offset) = (head.text.as_str(), 0);
     loop {
         let start = offset + text[offset..].find('<')?;
@@ -72,6 +89,7 @@ fn read_head(head: &Source, reading: Reading, prolog: &mut Prolog) -> Option<usi
             if declaration.starts_with("DOCTYPE") {
                 let reference = |href| {
                     SchemaReference::new(href, SchemaKind::Dtd, &head.uri, head.location(start))
+                        .named_by(Naming::Doctype)
                 };
                 prolog
                     .schemas
@@ -89,7 +107,7 @@ fn read_head(head: &Source, reading: Reading, prolog: &mut Prolog) -> Option<usi
     }
 }
 
-fn read_root(head: &Source, start: usize, end: usize, prolog: &mut Prolog) {
+fn read_root(head: &Source, start: usize, end: usize, prolog: &mut Head) {
     let tag = &head.text[start + 1..end];
     let (name, rest) = tag.split_at(name_length(tag));
     let attributes: Vec<_> = pseudo_attributes(rest)
@@ -128,14 +146,14 @@ fn read_root(head: &Source, start: usize, end: usize, prolog: &mut Prolog) {
 
 /// Parses a head that stops before the `>` of the root's start tag. A DOCTYPE can give the root
 /// its namespace by an entity or a default, and only the parser follows those.
-fn read_exactly(head: &str, uri: &str) -> Option<Prolog> {
+fn read_exactly(head: &str, uri: &str) -> Option<Head> {
     let document = Document::parse_str(&format!("{}/>", head.trim_end_matches('/')), uri).ok()?;
     let root = document
         .root_element()
         .map(|root| (root.namespace().to_owned(), root.local_name().to_owned()));
-    Some(Prolog {
+    Some(Head {
         root,
-        schemas: schema_references(&document),
+        schemas: named_schemas(&document),
     })
 }
 

@@ -7,9 +7,9 @@ mod schemas;
 use corpus_finding::{Code, Finding, Fix};
 
 use crate::{Document, NodeKind, ns};
-pub use head::read_prolog;
+pub use head::{read_named_schemas, read_prolog};
 pub use model_lines::check_model_lines;
-pub use schemas::{SchemaKind, SchemaReference, pseudo_attributes};
+pub use schemas::{NamedSchema, Naming, SchemaKind, SchemaReference, pseudo_attributes};
 
 /// What [`read_prolog`] finds.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -22,6 +22,12 @@ pub struct Prolog {
 
 /// The schemas that a document names, in the order written.
 pub fn schema_references(document: &Document) -> Vec<SchemaReference> {
+    let named = named_schemas(document).into_iter();
+    named.map(|named| named.reference).collect()
+}
+
+/// As [`schema_references`], with the way in which each is named.
+pub fn named_schemas(document: &Document) -> Vec<NamedSchema> {
     let base = document.uri();
     let mut references = Vec::new();
     for node in document
@@ -39,13 +45,11 @@ pub fn schema_references(document: &Document) -> Vec<SchemaReference> {
         }
     }
     if let Some((href, position)) = &document.external_dtd {
-        references.push(SchemaReference::new(
-            href,
-            SchemaKind::Dtd,
-            base,
-            document.location(*position),
-        ));
-        references.sort_by_key(|reference| (reference.location.line, reference.location.column));
+        references.push(
+            SchemaReference::new(href, SchemaKind::Dtd, base, document.location(*position))
+                .named_by(Naming::Doctype),
+        );
+        references.sort_by_key(|named| named.reference.location.point());
     }
     if let Some(root) = document.root_element() {
         for attribute in root

@@ -37,7 +37,36 @@ pub struct SchemaReference {
     pub location: Location,
 }
 
+/// How a document names a schema.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Naming {
+    /// By `<?xml-model?>` or `<?oxygen?>`, with its `group`, which is empty if there is none.
+    Instruction(String),
+    /// By the DOCTYPE.
+    Doctype,
+    /// By `xsi:schemaLocation` for this namespace, or by `xsi:noNamespaceSchemaLocation` for "".
+    Instance(String),
+}
+
+/// A [`SchemaReference`], and how the document makes it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NamedSchema {
+    /// The schema.
+    pub reference: SchemaReference,
+    /// How it is named.
+    pub naming: Naming,
+}
+
 impl SchemaReference {
+    pub(super) fn named_by(self, naming: Naming) -> NamedSchema {
+        NamedSchema {
+            reference: self,
+            naming,
+        }
+    }
+
     pub(super) fn new(href: &str, kind: SchemaKind, base: &str, location: Location) -> Self {
         let (uri, kind) = match href.trim_matches(is_space) {
             "" => (String::new(), SchemaKind::Other),
@@ -59,7 +88,7 @@ pub(super) fn of_instruction(
     data: &str,
     base: &str,
     location: impl Fn() -> Location,
-) -> Vec<SchemaReference> {
+) -> Vec<NamedSchema> {
     match target {
         "xml-model" => {
             let get = |wanted| {
@@ -74,10 +103,11 @@ pub(super) fn of_instruction(
                 &get("type").unwrap_or_default(),
             );
             let phase = get("phase").filter(|phase| !phase.is_empty());
-            vec![SchemaReference {
+            let reference = SchemaReference {
                 phase,
                 ..SchemaReference::new(&href, kind, base, location())
-            }]
+            };
+            vec![reference.named_by(Naming::Instruction(get("group").unwrap_or_default()))]
         }
         "oxygen" => pseudo_attributes(data)
             .filter_map(|(name, href)| {
@@ -87,7 +117,8 @@ pub(super) fn of_instruction(
                     "NVDLSchema" => SchemaKind::Other,
                     _ => return None,
                 };
-                Some(SchemaReference::new(&href, kind, base, location()))
+                let reference = SchemaReference::new(&href, kind, base, location());
+                Some(reference.named_by(Naming::Instruction(String::new())))
             })
             .collect(),
         _ => Vec::new(),
@@ -100,16 +131,18 @@ pub(super) fn of_instance_attribute(
     value: &str,
     base: &str,
     location: &Location,
-) -> Vec<SchemaReference> {
-    let reference = |href| SchemaReference::new(href, SchemaKind::Xsd, base, location.clone());
+) -> Vec<NamedSchema> {
+    let named = |namespace: &str, href: &str| {
+        SchemaReference::new(href, SchemaKind::Xsd, base, location.clone())
+            .named_by(Naming::Instance(namespace.to_owned()))
+    };
     match local {
-        "schemaLocation" => value
-            .split_ascii_whitespace()
-            .skip(1)
-            .step_by(2)
-            .map(reference)
-            .collect(),
-        "noNamespaceSchemaLocation" => vec![reference(value.trim_matches(is_space))],
+        "schemaLocation" => {
+            let words: Vec<&str> = value.split_ascii_whitespace().collect();
+            let pairs = words.chunks_exact(2);
+            pairs.map(|pair| named(pair[0], pair[1])).collect()
+        }
+        "noNamespaceSchemaLocation" => vec![named("", value.trim_matches(is_space))],
         _ => Vec::new(),
     }
 }

@@ -1,0 +1,180 @@
+//! Which of the schemas that a document names apply to it.
+//!
+//! `xml-model` lines come first. `xsi:schemaLocation` counts only if they give no grammar, and the
+//! DOCTYPE only if neither does. Documents often have these two for the sake of other programs.
+
+use corpus_finding::{Code, Finding, Place, Severity};
+use corpus_xml::{NamedSchema, Naming, SchemaKind, SchemaReference, SourceText, ns};
+
+use super::choice::{Choice, Chosen, whole};
+use super::origin::Origin;
+use crate::model::SchemaUse;
+use crate::settings::Settings;
+use crate::sources::Sources;
+
+impl Choice {
+    pub(super) fn follow_document(
+        &mut self,
+        named: Vec<NamedSchema>,
+        path: &str,
+        text: Option<&SourceText>,
+        sources: &Sources,
+    ) {
+        let settings = &*sources.settings;
+        let lines = || named.iter().filter(|it| group_of(it).is_some());
+        let has_kind = |kinds: &[SchemaKind]| lines().any(|it| kinds.contains(&it.reference.kind));
+        let has_relax_ng = has_kind(&[SchemaKind::RelaxNg, SchemaKind::Odd]);
+        let has_grammar = has_relax_ng || has_kind(&[SchemaKind::Xsd, SchemaKind::Dtd]);
+        let only_warns = has_relax_ng || tolerates(Code::SchemaUnsupported, path, settings);
+
+        let mut foreign = Vec::new();
+        for reference in lines_in_force(&named) {
+            let (grammar, rules) = match reference.kind {
+                SchemaKind::RelaxNg | SchemaKind::Xsd | SchemaKind::Dtd => (true, false),
+                SchemaKind::Schematron => (false, true),
+                SchemaKind::Odd => (true, true),
+                SchemaKind::Other => {
+                    foreign.push(reference);
+                    continue;
+                }
+            };
+            let mut chosen = self.chosen(reference, grammar, rules, sources);
+            chosen.only_warns =
+                only_warns && matches!(reference.kind, SchemaKind::Xsd | SchemaKind::Dtd);
+            self.add(chosen);
+        }
+        if !has_grammar {
+            if let Some(set) = self.instance_set(&named, sources) {
+                self.schemas.push(Chosen { only_warns, ..set });
+            } else {
+                let doctype = named.iter().find(|it| it.naming == Naming::Doctype);
+                foreign.extend(doctype.map(|it| &it.reference));
+            }
+        }
+        // What another schema finds too is reported with the higher severity.
+        self.schemas.sort_by_key(|chosen| chosen.only_warns);
+
+        let is_checked = has_relax_ng || self.schemas.iter().any(|it| it.set.first.grammar);
+        for reference in foreign {
+            let uri = self.uri_of(&reference.href, &reference.uri, sources);
+            let mut problem = unsupported(reference, &uri, text, settings);
+            if is_checked {
+                problem.severity = Severity::Warning;
+            }
+            self.problems.push(problem);
+        }
+        if self.schemas.is_empty() && self.problems.is_empty() {
+            let message = "this document names no schema, so it was not validated; add an <?xml-model?> line, or set `schemas` in corpus.toml";
+            self.problems
+                .push(Finding::new(Code::NoSchema, Place::start_of(path), message));
+        }
+    }
+
+    fn chosen(
+        &mut self,
+        reference: &SchemaReference,
+        grammar: bool,
+        rules: bool,
+        sources: &Sources,
+    ) -> Chosen {
+        let wanted = SchemaUse {
+            grammar,
+            rules,
+            phase: if rules { reference.phase.clone() } else { None },
+            ..whole(&self.uri_of(&reference.href, &reference.uri, sources))
+        };
+        Chosen::new(
+            wanted,
+            Origin::reference(reference, &sources.settings.locator),
+        )
+    }
+
+    /// The one schema that all the `xsi:` attributes make together.
+    fn instance_set(&mut self, named: &[NamedSchema], sources: &Sources) -> Option<Chosen> {
+        // The attributes of the XML namespace are built in.
+        let is_needed = |it: &&NamedSchema| {
+            it.reference.kind == SchemaKind::Xsd
+                && matches!(&it.naming, Naming::Instance(namespace) if namespace != ns::XML)
+        };
+        let mut references = named.iter().filter(is_needed).map(|it| &it.reference);
+        let mut chosen = self.chosen(references.next()?, true, false, sources);
+        for reference in references {
+            let uri = self.uri_of(&reference.href, &reference.uri, sources);
+            if !chosen.set.uris().any(|known| **known == uri) {
+                chosen.origin.add_other(&uri, &reference.href);
+                chosen.set.others.push(uri.into());
+            }
+        }
+        Some(chosen)
+    }
+
+    /// Projects name one file twice, as grammar and as Schematron. It is read once.
+    fn add(&mut self, chosen: Chosen) {
+        let wanted = &chosen.set.first;
+        let joins = |known: &&mut Chosen| {
+            let (only_warns, known) = (known.only_warns, &known.set.first);
+            only_warns == chosen.only_warns
+                && known.uri == wanted.uri
+                && (!known.rules || !wanted.rules || known.phase == wanted.phase)
+        };
+        match self.schemas.iter_mut().find(joins) {
+            Some(known) => {
+                let known = &mut known.set.first;
+                known.grammar |= wanted.grammar;
+                known.rules |= wanted.rules;
+                known.phase = known.phase.take().or(wanted.phase.clone());
+            }
+            None => self.schemas.push(chosen),
+        }
+    }
+}
+
+fn group_of(named: &NamedSchema) -> Option<&str> {
+    match &named.naming {
+        Naming::Instruction(group) => Some(group),
+        _ => None,
+    }
+}
+
+/// The lines without a `group`. The others are alternatives that a user must ask for. But if they
+/// are all that can be checked, the first group is better than no check.
+fn lines_in_force(named: &[NamedSchema]) -> impl Iterator<Item = &SchemaReference> {
+    let known = named
+        .iter()
+        .filter(|it| it.reference.kind != SchemaKind::Other);
+    let groups: Vec<&str> = known.filter_map(group_of).collect();
+    let chosen = if groups.contains(&"") {
+        Some("")
+    } else {
+        groups.first().copied()
+    };
+    let is_in_force = move |group: &str| group.is_empty() || chosen.is_none_or(|it| it == group);
+    named
+        .iter()
+        .filter(move |it| group_of(it).is_some_and(is_in_force))
+        .map(|it| &it.reference)
+}
+
+/// Whether the rules let the document at `path` pass although it is not validated, for this reason.
+fn tolerates(reason: Code, path: &str, settings: &Settings) -> bool {
+    let finding = Finding::new(reason, Place::start_of(path), "");
+    settings.severity_in(path, &finding) != Some(Severity::Error)
+}
+
+fn unsupported(
+    reference: &SchemaReference,
+    uri: &str,
+    text: Option<&SourceText>,
+    settings: &Settings,
+) -> Finding {
+    let name = settings.locator.display(uri);
+    let what = match reference.kind {
+        _ if reference.href.is_empty() => "this <?xml-model?> has no href".to_owned(),
+        SchemaKind::Dtd => format!("{name} is a DTD"),
+        _ => format!("{name} is in a schema language that corpus does not know"),
+    };
+    let message = format!(
+        "{what}, so the document was not checked against it; use the project's ODD or a RELAX NG schema instead, and name it under `schemas` in corpus.toml"
+    );
+    Origin::reference(reference, &settings.locator).finding(Code::SchemaUnsupported, message, text)
+}
