@@ -1,5 +1,7 @@
 //! Gives the bytes behind URIs, and records what was read.
 
+mod listing;
+
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -197,6 +199,9 @@ impl Sources {
     }
 
     fn fetch(&self, purpose: Purpose, uri: &str) -> Result<Content, ReadError> {
+        if let Some(listing) = self.fetch_listing(uri) {
+            return listing;
+        }
         match self.settings.locator.locate(uri) {
             Target::Remote(url) => {
                 let mut beside = self.settings.locator.beside_listed_file(&url);
@@ -300,5 +305,9 @@ impl Resolver for Recorder<'_> {
 impl Resolver for Sources {
     fn read(&self, uri: &str) -> Result<Arc<[u8]>, ResolveError> {
         Ok(Sources::read(self, Purpose::Lookup, uri).0?.bytes)
+    }
+
+    fn list(&self, uri: &str) -> Result<Vec<String>, ResolveError> {
+        Ok(listing::members(&Resolver::read(self, uri)?))
     }
 }

@@ -318,7 +318,7 @@ fn a_rule_that_does_not_compile_can_be_switched_off() {
             "<pattern><rule context='{context}'>{inside}<assert id='bad' test='{test}'/></rule></pattern>"
         )
     };
-    let function = "<xsl:function name='my:f'><xsl:sequence select='1'/></xsl:function>";
+    let function = "<xsl:function name='my:f'><xsl:iterate select='1'/></xsl:function>";
     for patterns in [
         rule("tei:p", "", "1 +"),
         rule("tei:p[collection()]", "", "1"),

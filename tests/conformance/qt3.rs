@@ -1,4 +1,5 @@
-//! The cases of the W3C's QT3 suite that apply to XPath 2.0. `docs/schematron.md` has the counts.
+//! The cases of the W3C's QT3 suite that apply to XPath 2.0, and those of `format-integer()`.
+//! `docs/schematron.md` has the counts.
 //!
 //! A case applies unless its dependencies, or its set's, ask for something else: see [`is_met`].
 //! A case that expects an error passes only with the right code.
@@ -84,6 +85,7 @@ fn is_met(dependency: Node) -> bool {
         ),
         "xml-version" => value.starts_with("1.0"),
         "xsd-version" => value == "1.1",
+        "format-integer-sequence" => value != "一",
         "language" | "default-language" => value == "en",
         "unicode-normalization-form" => value != "FULLY-NORMALIZED",
         _ => false,
@@ -276,7 +278,10 @@ fn xpath_2_cases() {
         let set = files.document(&file_of(entry).unwrap()).unwrap();
         let set = set.root_element().unwrap();
         for case in children(set, "test-case").filter(|case| {
+            // The one function of XPath 3 that has a set of its own here.
+            let is_taken = set.attribute("name") == Some("fn-format-integer");
             children(set, "dependency")
+                .filter(|_| !is_taken)
                 .chain(children(*case, "dependency"))
                 .all(is_met)
         }) {
@@ -289,5 +294,5 @@ fn xpath_2_cases() {
     }
     println!("{passed} of {applicable} cases pass");
     assert!(applicable > 14_000, "the suite is incomplete");
-    assert!(passed * 100 >= applicable * 99);
+    assert!(passed >= 14_818);
 }

@@ -2,7 +2,7 @@
 
 mod actions;
 mod changes;
-mod client;
+pub mod client;
 mod diagnostics;
 mod pointers;
 mod protocol;

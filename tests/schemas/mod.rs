@@ -1,6 +1,7 @@
 //! Where schemas come from, and the `corpus schema` commands.
 
 mod catalogs;
+mod collections;
 mod downloads;
 mod https;
 mod impact;

@@ -22,10 +22,9 @@ use corpus_xpath::Program;
 
 #[expect(deprecated, reason = "released names")]
 pub use compat::{Loaded, Outcome};
-pub use fixes::{EntryFix, LeftOutFix, UserEntry};
+pub use fixes::{EntryFix, FixError, LeftOutFix, UserEntry};
 use rules::RuleSet;
 pub use switches::{DocumentSwitches, RuleIndex, Switches};
-pub use template::FixError;
 
 /// Compiled rules.
 #[derive(Default)]

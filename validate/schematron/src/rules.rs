@@ -38,7 +38,8 @@ pub(crate) struct Rule {
 pub(crate) struct Assertion {
     pub is_report: bool,
     pub test: Placed<Query>,
-    pub severity: Severity,
+    /// `None` if the beginning of the message decides.
+    pub severity: Option<Severity>,
     pub message: Message,
     pub diagnostics: Vec<Message>,
     /// The address of more documentation.

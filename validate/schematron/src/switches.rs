@@ -31,6 +31,8 @@ pub(crate) struct SchemaPart {
     /// The code of its findings, if it is an assertion.
     pub code: Option<Code>,
     pub needs: Vec<PartId>,
+    /// Whether its faults matter only if another part needs it.
+    pub is_optional: bool,
     /// The context of the rule that it is in.
     pub context: Arc<str>,
 }

@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 
 use corpus_finding::{Code, Finding, Place};
-use corpus_xml::{Anchor, Document, Limits, Node, NodeKind, normalize_space};
+use corpus_xml::{Anchor, Document, Limits, Node, NodeKind, Severity, normalize_space};
 use corpus_xpath::{DocumentPool, Error, ErrorKind, MadeTrees, Session};
 
 use crate::fixes::{self, Fixable};
 use crate::problems::{Problems, excerpt, of_error, of_rule};
 use crate::rules::{Assertion, Message, Part, Placed, Rule, RuleSet};
 use crate::switches::{DocumentSwitches, PartId, RuleIndex, Switches};
+use crate::template::Broken;
 use crate::{FailedLookup, Schema, Validation};
 
 /// The mean length that a finding may have when there are as many as the limit allows.
@@ -240,10 +241,11 @@ impl<'a> Run<'a> {
         } else {
             Code::Assert
         };
+        let severity = assertion.severity.unwrap_or_else(|| severity_of(&message));
         let mut finding = self
             .finding(code, message, node, &assertion.test)
             .with_cause(self.cause(assertion, node));
-        finding.severity = assertion.severity;
+        finding.severity = severity;
         finding.hint = (!hints.is_empty()).then(|| hints.join(" "));
         let is_in_document = finding.node.is_some();
         self.add(finding)?;
@@ -302,6 +304,7 @@ impl<'a> Run<'a> {
         const UNKNOWN_KEY: &str = "XTDE1260";
         let expression = excerpt(&source.text);
         match error.kind {
+            _ if Broken::is_cause_of(error) => Ok(()),
             ErrorKind::Limit => {
                 let message = format!(
                     "the remaining rules were not checked: in {expression}, {}",
@@ -310,10 +313,10 @@ impl<'a> Run<'a> {
                 let finding = self
                     .finding(Code::SchematronLimit, message, node, source)
                     .with_cause(error.message.clone());
-                Err(Stopped(Box::new(source.anchor.relate_to(
-                    finding,
-                    "the check stopped in this expression",
-                ))))
+                let finding = source
+                    .anchor
+                    .relate_to(finding, "the check stopped in this expression");
+                Err(Stopped(Box::new(with_place_of(error, finding, source))))
             }
             ErrorKind::Invalid if error.code != UNKNOWN_KEY => {
                 let message = format!("a rule could not be checked here: {error}, in {expression}");
@@ -321,7 +324,8 @@ impl<'a> Run<'a> {
                 let finding = self
                     .finding(Code::SchematronEvaluation, message, node, source)
                     .with_cause(cause);
-                self.add(source.anchor.relate_to(finding, "this expression failed"))
+                let finding = source.anchor.relate_to(finding, "this expression failed");
+                self.add(with_place_of(error, finding, source))
             }
             _ => {
                 let problem = of_error(error, &source.text, &source.anchor);
@@ -409,6 +413,25 @@ impl<'a> Run<'a> {
             .with_cause("findings-per-file");
         limit.node = finding.node;
         Err(Stopped(Box::new(limit)))
+    }
+}
+
+/// As oXygen reads a message that has neither a `severity` nor a `role`.
+fn severity_of(message: &str) -> Severity {
+    match message.split_once(':') {
+        Some(("Warning", _)) => Severity::Warning,
+        Some(("Info", _)) => Severity::Info,
+        _ => Severity::Error,
+    }
+}
+
+/// Also points at the XSLT in which the expression of `source` met an error.
+fn with_place_of<T>(error: &Error, finding: Finding, source: &Placed<T>) -> Finding {
+    match error.location.as_deref() {
+        Some(place) if *place != source.anchor.location => {
+            Anchor::from(place.clone()).relate_to(finding, "it was running this XSLT")
+        }
+        _ => finding,
     }
 }
 

@@ -7,6 +7,13 @@ use std::sync::Arc;
 pub trait Resolver: Send + Sync {
     /// Reads the file at the absolute URI `uri`.
     fn read(&self, uri: &str) -> Result<Arc<[u8]>, ResolveError>;
+
+    /// The sorted URIs of the files that `corpus_xpath::FolderQuery` reads `uri` to stand for.
+    fn list(&self, _uri: &str) -> Result<Vec<String>, ResolveError> {
+        Err(ResolveError::Unavailable(
+            "folders cannot be listed here".to_owned(),
+        ))
+    }
 }
 
 /// Why a file is not available.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use corpus_xml::{Limits, Location, ns};
 
 use crate::program::{Input, Variable};
+use crate::routine::Functions;
 
 pub(crate) const FUNCTIONS: &str = "http://www.w3.org/2005/xpath-functions";
 
@@ -19,6 +20,10 @@ pub struct StaticContext {
     /// Outermost first. The keys are expanded names.
     scopes: Vec<Arc<HashMap<String, Variable>>>,
     pub(crate) regex_groups: Option<Input>,
+    pub(crate) current: Option<Input>,
+    /// The group, and its key.
+    pub(crate) group: Option<[Input; 2]>,
+    pub(crate) functions: Option<Arc<Functions>>,
 }
 
 /// The part of the static context that functions need while they run.
@@ -117,6 +122,27 @@ impl StaticContext {
     #[must_use]
     pub fn with_regex_groups(mut self, groups: Input) -> Self {
         self.regex_groups = Some(groups);
+        self
+    }
+
+    /// Lets `current()` give the value of an input, which need not be a node.
+    #[must_use]
+    pub fn with_current(mut self, current: Input) -> Self {
+        self.current = Some(current);
+        self
+    }
+
+    /// Allows XSLT's `current-group()` and `current-grouping-key()`, which give these two inputs.
+    #[must_use]
+    pub fn with_group(mut self, group: [Input; 2]) -> Self {
+        self.group = Some(group);
+        self
+    }
+
+    /// Names routines of the [`Program`](crate::Program) that this context is used with.
+    #[must_use]
+    pub fn with_functions(mut self, functions: Functions) -> Self {
+        self.functions = Some(Arc::new(functions));
         self
     }
 

@@ -17,7 +17,7 @@ pub struct Error {
     pub offset: usize,
     /// Whose fault it is.
     pub kind: ErrorKind,
-    /// For a file that is not available, the place of the expression that asks for it, if its context has one.
+    /// The place of the expression that asks for a file which is not available, or of the XSLT that failed.
     pub location: Option<Box<Location>>,
 }
 

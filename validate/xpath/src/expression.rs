@@ -80,6 +80,14 @@ impl<'a> Item<'a> {
         self.0.as_node()
     }
 
+    /// What `number()` gives for the item.
+    pub fn number(&self) -> f64 {
+        match &self.0 {
+            value::Item::Node(node) => value::Atomic::string(node.string_value()).to_double(),
+            value::Item::Atomic(value) => value.to_double(),
+        }
+    }
+
     /// What `string()` gives for the item.
     pub fn string_value(&self) -> Cow<'_, str> {
         match &self.0 {

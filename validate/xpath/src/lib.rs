@@ -7,24 +7,31 @@
 //! expression that do not depend on the context are computed once a session or, if they only read other
 //! files, once a [`DocumentPool`].
 
+mod collection;
 mod context;
 mod error;
 mod eval;
 mod expression;
+mod folder;
 mod functions;
 mod optimize;
 mod pattern;
 mod pool;
 mod program;
+mod routine;
 mod syntax;
 mod value;
 
 pub use context::StaticContext;
 pub use error::{Error, ErrorKind};
-pub use eval::{ContextItem, MadeTrees, Session, Usage};
+pub use eval::{
+    ContextItem, GroupKey, Items, MadeTrees, SavedInputs, Session, SortAs, SortKeys, TreeTop, Usage,
+};
 pub use expression::{Expression, Item};
-pub use functions::{RegexGroups, RegexSite};
+pub use folder::FolderQuery;
+pub use functions::{NumberStyle, RegexGroups, RegexSite};
 pub use pattern::{Dispatcher, Pattern};
 pub use pool::DocumentPool;
 pub use program::{Binding, Input, Program, Query, Variable};
-pub use syntax::variable_references;
+pub use routine::{Dependence, Functions, Routine, RoutineId};
+pub use syntax::{ValueType, variable_references};

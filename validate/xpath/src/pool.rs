@@ -1,13 +1,15 @@
 //! The files that expressions read, and the values computed from them, shared by all threads of a run.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 
 use corpus_xml::{Document, Limits, ParseOptions, ResolveError, Resolver};
 
+use crate::collection::Collection;
 use crate::error::Result;
 use crate::eval::{Index, KeyIndex, Usage};
+use crate::folder::FolderQuery;
 use crate::program::Program;
 use crate::value::StoredList;
 
@@ -15,12 +17,14 @@ use crate::value::StoredList;
 ///
 /// Nothing in it is ever refreshed, so make one for each run over a snapshot.
 pub struct DocumentPool {
-    resolver: Arc<dyn Resolver>,
+    pub(crate) resolver: Arc<dyn Resolver>,
     pub(crate) limits: Limits,
     pub(crate) now_unix_seconds: i64,
     /// Lists that only grow lend their members out without a lock.
     files: boxcar::Vec<File>,
     positions: RwLock<HashMap<String, usize>>,
+    /// For each file that a list of members depends on, the positions of the collections in `files`.
+    collections: RwLock<HashMap<String, Vec<usize>>>,
     programs: boxcar::Vec<SharedValues>,
     adding_program: Mutex<()>,
 }
@@ -30,15 +34,19 @@ pub struct DocumentPool {
 struct File {
     parsed: OnceLock<Parsed>,
     text: OnceLock<std::result::Result<String, Failure>>,
+    collection: OnceLock<Result<Box<Collection>>>,
 }
 
 pub(crate) struct Parsed {
     pub document: std::result::Result<Arc<Document>, Failure>,
     /// The URI itself and those of its entities.
     pub reads: Vec<String>,
+    /// The size of the file.
+    pub bytes: usize,
 }
 
 /// Why a file gave nothing.
+#[derive(Clone)]
 pub(crate) enum Failure {
     Missing,
     /// It may exist, but it is out of reach or past a limit.
@@ -88,6 +96,7 @@ impl DocumentPool {
             now_unix_seconds,
             files: boxcar::Vec::new(),
             positions: RwLock::default(),
+            collections: RwLock::default(),
             programs: boxcar::Vec::new(),
             adding_program: Mutex::new(()),
         }
@@ -144,7 +153,9 @@ impl DocumentPool {
                 resolver: &*self.resolver,
                 reads: Mutex::default(),
             };
+            let mut size = 0;
             let document = recorder.read(uri).map_err(Failure::from).and_then(|bytes| {
+                size = bytes.len();
                 let options = ParseOptions {
                     resolver: &recorder,
                     limits: &self.limits,
@@ -164,12 +175,51 @@ impl DocumentPool {
             });
             Parsed {
                 document,
+                bytes: size,
                 reads: recorder
                     .reads
                     .into_inner()
                     .unwrap_or_else(PoisonError::into_inner),
             }
         })
+    }
+
+    pub(crate) fn collection(
+        &self,
+        location: &str,
+        parameters: Option<&str>,
+    ) -> Result<&Collection> {
+        let key = parameters.map_or(location.to_owned(), |it| format!("{location}?{it}"));
+        let found = self.file(&key).collection.get_or_init(|| {
+            let query = FolderQuery::parse(parameters.unwrap_or_default(), &self.limits)?;
+            let collection = Collection::find(self, location, query, parameters.is_some());
+            let mut known = self
+                .collections
+                .write()
+                .unwrap_or_else(PoisonError::into_inner);
+            for read in &collection.reads {
+                known
+                    .entry(read.clone())
+                    .or_default()
+                    .extend(self.position(&key));
+            }
+            Ok(Box::new(collection))
+        });
+        found.as_deref().map_err(Clone::clone)
+    }
+
+    /// The collections that were listed by some of these reads.
+    pub(crate) fn collections_among(&self, reads: &BTreeSet<String>) -> Vec<&Collection> {
+        if reads.is_empty() {
+            return Vec::new();
+        }
+        let known = self
+            .collections
+            .read()
+            .unwrap_or_else(PoisonError::into_inner);
+        let positions = reads.iter().filter_map(|uri| known.get(uri)).flatten();
+        let found = positions.filter_map(|position| self.files[*position].collection.get());
+        found.filter_map(|it| it.as_deref().ok()).collect()
     }
 
     pub(crate) fn text(&self, uri: &str) -> &std::result::Result<String, Failure> {

@@ -1,13 +1,14 @@
 //! Expressions that are compiled together and share variables, keys and remembered values.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use corpus_xml::Document;
 
 use crate::optimize::Optimizer;
-use crate::syntax::{Class, Expr, Operation, Traits, Uses, parse};
+use crate::routine::{Need, Routine, RoutineId};
+use crate::syntax::{Class, Expr, Operation, Traits, Uses, ValueType, parse};
 use crate::value::{StoredItem, StoredList};
 use crate::{Error, Pattern, StaticContext};
 
@@ -17,9 +18,13 @@ pub struct Program {
     pub(crate) id: u64,
     pub(crate) cells: Vec<Cell>,
     pub(crate) keys: HashMap<String, Vec<Key>>,
-    /// Every `for`, `let`, `some` and `every` has a slot of its own, as nothing is recursive.
+    /// Every `for`, `let`, `some` and `every` has a slot of its own. A recursive call puts its value back.
     pub(crate) slot_count: usize,
     pub(crate) lookup_count: usize,
+    pub(crate) routines: Vec<Option<Box<dyn Routine>>>,
+    pub(crate) called: Vec<RoutineId>,
+    /// The slots of which more is read than the text.
+    pub(crate) slots_with_nodes: HashSet<usize>,
     /// The bytes of the regular expressions that its calls have asked to keep.
     pub(crate) regex_total: AtomicUsize,
 }
@@ -65,6 +70,13 @@ impl Input {
                 is_foreign: true,
             },
         }
+    }
+
+    /// As [`Self::variable`], for an input that is given the value of `original`.
+    pub fn copy_of(self, original: &Variable) -> Variable {
+        let mut copy = self.variable();
+        copy.traits.is_foreign = original.traits.is_foreign;
+        copy
     }
 }
 
@@ -126,6 +138,9 @@ impl Default for Program {
             keys: HashMap::new(),
             slot_count: 0,
             lookup_count: 0,
+            routines: Vec::new(),
+            called: Vec::new(),
+            slots_with_nodes: HashSet::new(),
             regex_total: AtomicUsize::new(0),
         }
     }
@@ -134,7 +149,27 @@ impl Default for Program {
 impl Program {
     /// Compiles an expression.
     pub fn compile(&mut self, text: &str, context: &StaticContext) -> Result<Query, Error> {
-        let expr = parse(text, context, &mut self.slot_count).map_err(|error| *error)?;
+        self.query(text, context, Need::Nodes)
+    }
+
+    pub(crate) fn parse(
+        &mut self,
+        text: &str,
+        context: &StaticContext,
+        need: Need,
+    ) -> Result<Expr, Error> {
+        let mut expr = parse(text, context, &mut self.slot_count).map_err(|error| *error)?;
+        self.note_needs(&mut expr, need);
+        Ok(expr)
+    }
+
+    pub(crate) fn query(
+        &mut self,
+        text: &str,
+        context: &StaticContext,
+        need: Need,
+    ) -> Result<Query, Error> {
+        let expr = self.parse(text, context, need)?;
         let expr = Optimizer::new(self).optimize(expr);
         Ok(Query {
             expr,
@@ -148,7 +183,7 @@ impl Program {
         text: &str,
         context: &StaticContext,
     ) -> Result<Pattern, Error> {
-        let expr = parse(text, context, &mut self.slot_count).map_err(|error| *error)?;
+        let expr = self.parse(text, context, Need::Nodes)?;
         Pattern::new(expr, self).map_err(|error| *error)
     }
 
@@ -159,7 +194,29 @@ impl Program {
         context: &StaticContext,
         binding: Binding,
     ) -> Result<Variable, Error> {
-        let expr = parse(text, context, &mut self.slot_count).map_err(|error| *error)?;
+        let expr = self.parse(text, context, Need::Nodes)?;
+        Ok(self.variable_of(expr, binding))
+    }
+
+    /// As [`Self::define`], for a variable with a declared type.
+    pub fn define_as(
+        &mut self,
+        text: &str,
+        context: &StaticContext,
+        binding: Binding,
+        declared: ValueType,
+    ) -> Result<Variable, Error> {
+        let need = if declared.is_atomic() {
+            Need::Values
+        } else {
+            Need::Nodes
+        };
+        let expr = self.parse(text, context, need)?;
+        let converted = Expr::new(Operation::Convert(Box::new(declared)), vec![expr]);
+        Ok(self.variable_of(converted, binding))
+    }
+
+    pub(crate) fn variable_of(&mut self, expr: Expr, binding: Binding) -> Variable {
         let mut traits = expr.traits;
         let follows_node = match binding {
             Binding::Document => false,
@@ -178,10 +235,13 @@ impl Program {
         traits.uses = uses;
         traits.is_foreign |= binding == Binding::Document;
         let expr = Optimizer::new(self).optimize_within(expr, scope);
-        Ok(Variable {
-            storage: Storage::Cell(self.add_cell(expr, scope)),
+        let cell = self.add_cell(expr, scope);
+        // Until an expression is compiled that needs more of the variable.
+        self.set_wants_text(cell, true);
+        Variable {
+            storage: Storage::Cell(cell),
             traits,
-        })
+        }
     }
 
     /// Makes a variable that is empty until a session is given its value.

@@ -1,13 +1,13 @@
-//! Mixed content: messages, and the simple XSLT in them and in variables, which is rewritten as XPath.
+//! Mixed content: messages, and the XSLT in them and in keys.
 
-use corpus_finding::Code;
 use corpus_xml::{Node, is_space, ns};
+use corpus_xpath::{Program, Query};
 
 use super::Compiler;
 use super::expressions::Scope;
 use super::source::{Element, describe, element};
 
-use crate::rules::{Message, Part};
+use crate::rules::{Message, Part, Placed};
 
 /// Whether a node is text that survives in an XSLT stylesheet, which is what other processors make of a schema.
 pub(super) fn is_kept_text(node: Node) -> bool {
@@ -32,13 +32,17 @@ pub(super) fn is_kept_text(node: Node) -> bool {
                 == Some("preserve"))
 }
 
-fn string_literal(text: &str) -> String {
-    format!("'{}'", text.replace('\'', "''"))
-}
-
 impl<'s> Compiler<'s> {
     /// A part that cannot be compiled is reported and left out, so that the assertion still runs.
     pub(super) fn message(&mut self, parent: Node<'s>, scope: &Scope<'s>) -> Message {
+        // A variable is visible in the rest of the message.
+        if parent
+            .child_elements()
+            .any(|child| element(child) == Element::Xslt("variable"))
+        {
+            let all: Vec<_> = parent.children().collect();
+            return Vec::from_iter(self.instructions(&all, parent, scope));
+        }
         let mut parts = Vec::new();
         for node in parent.children() {
             if self.grow(node, node.value().len()).is_none() {
@@ -59,7 +63,10 @@ impl<'s> Compiler<'s> {
                 {
                     node.attribute("select").map(str::to_owned)
                 }
-                Element::Xslt(_) => self.instruction(node),
+                Element::Xslt(_) => {
+                    parts.extend(self.instructions(&[node], node, scope));
+                    continue;
+                }
                 _ => {
                     parts.extend(self.message(node, scope));
                     continue;
@@ -67,94 +74,30 @@ impl<'s> Compiler<'s> {
             };
             parts.extend(
                 expression
-                    .and_then(|text| self.query(node, &text, scope))
+                    .and_then(|text| self.expression(node, &text, scope, Program::compile_for_text))
                     .map(|query| Part::Value(Box::new(query))),
             );
         }
         parts
     }
 
-    /// The expression for the content of a variable or key.
-    pub(super) fn content_expression(&mut self, parent: Node<'s>) -> Option<String> {
-        let content: Vec<_> = parent
-            .children()
-            .filter(|node| node.is_element() || is_kept_text(*node))
-            .collect();
-        match content.as_slice() {
-            [] => Some(
-                if parent.attribute("as").is_some() {
-                    "()"
-                } else {
-                    "''"
-                }
-                .to_owned(),
-            ),
-            [only]
-                if matches!(element(*only), Element::Xslt("sequence" | "copy-of"))
-                    && parent.attribute("as").is_some() =>
-            {
-                self.required(*only, "select").map(str::to_owned)
-            }
-            _ => Some(format!(
-                "xs:untypedAtomic({})",
-                self.text_expression(parent)?
-            )),
-        }
+    /// The part of a message that `nodes` make. Errors in it are shown at `holder`.
+    fn instructions(
+        &mut self,
+        nodes: &[Node<'s>],
+        holder: Node<'s>,
+        scope: &Scope<'s>,
+    ) -> Option<Part> {
+        let (body, dependence) = self.with_templates(scope, |it| it.text(nodes, holder))?;
+        let query = self.program.query_of(body, dependence);
+        let placed = self.placed(query, &describe(holder), holder.anchor())?;
+        Some(Part::Value(Box::new(placed)))
     }
 
-    /// The expression for the text that an element's content makes.
-    fn text_expression(&mut self, parent: Node<'s>) -> Option<String> {
-        let mut parts = vec!["''".to_owned()];
-        for node in parent.children() {
-            if node.is_element() {
-                parts.push(self.instruction(node)?);
-            } else if is_kept_text(node) {
-                parts.push(string_literal(node.value()));
-            }
-        }
-        Some(format!("concat({}, '')", parts.join(", ")))
-    }
-
-    fn instruction(&mut self, node: Node<'s>) -> Option<String> {
-        match (element(node), node.attribute("select")) {
-            (Element::Xslt("value-of") | Element::Schematron("value-of"), Some(select)) => {
-                let separator = string_literal(node.attribute("separator").unwrap_or(" "));
-                Some(format!("string-join(({select}), {separator})"))
-            }
-            (Element::Xslt("text" | "value-of"), None) => self.text_expression(node),
-            (Element::Xslt("if"), _) => Some(format!("({} '')", self.branch(node)?)),
-            (Element::Xslt("choose"), _) => {
-                let (whens, otherwise): (Vec<_>, Vec<_>) = node
-                    .child_elements()
-                    .partition(|branch| branch.local_name() == "when");
-                let branches = whens
-                    .into_iter()
-                    .map(|when| self.branch(when))
-                    .collect::<Option<String>>()?;
-                let last = otherwise
-                    .first()
-                    .map_or(Some("''".to_owned()), |otherwise| {
-                        self.text_expression(*otherwise)
-                    })?;
-                Some(format!("({branches}{last})"))
-            }
-            _ => self.refuse(
-                Code::SchemaUnsupported,
-                node,
-                format!(
-                    "{} is not supported in a message or a variable",
-                    describe(node)
-                ),
-            ),
-        }
-    }
-
-    /// A conditional up to and including its `else`.
-    fn branch(&mut self, node: Node<'s>) -> Option<String> {
-        Some(format!(
-            "if ({}) then {} else ",
-            self.required(node, "test")?,
-            self.text_expression(node)?
-        ))
+    /// What the content of a key gives.
+    pub(super) fn content_query(&mut self, key: Node<'s>) -> Option<Placed<Query>> {
+        let (body, dependence) = self.with_templates(&Scope::default(), |it| it.content(key))?;
+        let query = self.program.query_of(body, dependence);
+        self.placed(query, &describe(key), key.anchor())
     }
 }

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use corpus_xml::{Anchor, Node, normalize_space};
+use corpus_xml::{Anchor, Node, normalize_space, ns};
 use corpus_xpath::{Error, Pattern, Program, Query, StaticContext, variable_references};
 
 use super::Compiler;
+use super::stylesheets::is_in_stylesheet;
 use super::variables::Definition;
 use crate::problems::of_error;
 use crate::rules::Placed;
@@ -78,8 +79,7 @@ impl<'s> Compiler<'s> {
         let text = self.with_parameters(node, text, scope)?;
         self.note_expression(&anchor.location, &text);
         let mut context = self
-            .context
-            .clone()
+            .context_at(node)
             .with_base_uri(node.base_uri())
             .with_location(anchor.location.clone());
         let mut names_broken_variable = false;
@@ -89,7 +89,8 @@ impl<'s> Compiler<'s> {
             Vec::new()
         } {
             let local = scope.locals.get(name.as_str()).cloned();
-            let Some(definition) = local.or_else(|| self.global(&name, scope.pattern)) else {
+            let Some(definition) = local.or_else(|| self.global_at(node, &name, scope.pattern))
+            else {
                 continue;
             };
             self.need(definition.part);
@@ -105,20 +106,35 @@ impl<'s> Compiler<'s> {
             }
             compiled => compiled,
         };
+        self.need_called_functions();
         match compiled {
-            Ok(compiled) => {
-                return Some(Placed {
-                    compiled,
-                    text: normalize_space(&text).into_owned(),
-                    anchor,
-                    rule_id: self.rule_id.map(str::to_owned),
-                    part: self.part?,
-                });
-            }
+            Ok(compiled) => return self.placed(compiled, &text, anchor),
             Err(error) if error.code == "XPST0008" && names_broken_variable => {}
             Err(error) => return self.report(of_error(&error, &text, &anchor)),
         }
         None
+    }
+
+    /// Something that was compiled for the current part.
+    pub(super) fn placed<T>(&self, compiled: T, text: &str, anchor: Anchor) -> Option<Placed<T>> {
+        Some(Placed {
+            compiled,
+            text: normalize_space(text).into_owned(),
+            anchor,
+            rule_id: self.rule_id.map(str::to_owned),
+            part: self.part?,
+        })
+    }
+
+    /// The context of an expression on a Schematron element, a key or a variable.
+    pub(super) fn context_at(&self, node: Node) -> StaticContext {
+        let has_own_context = node.namespace() == ns::XSLT
+            && (is_in_stylesheet(node) || node.attribute("xpath-default-namespace").is_some());
+        if has_own_context {
+            self.xslt_context(node)
+        } else {
+            self.context.clone()
+        }
     }
 
     /// Fills in the parameters of an abstract pattern.
@@ -161,7 +177,7 @@ pub(super) fn parameter_at<'t>(
 }
 
 /// The element, with the attribute that holds `expression` underlined if one does.
-fn anchor_of(element: Node, expression: &str) -> Anchor {
+pub(super) fn anchor_of(element: Node, expression: &str) -> Anchor {
     let is_holder = |attribute: &Node| {
         attribute.value() == expression && !matches!(attribute.local_name(), "id" | "name")
     };

@@ -10,12 +10,13 @@ use super::expressions::Scope;
 use super::patterns::is_abstract;
 use super::source::{Element, QUICK_FIXES, element, quick_fix_name};
 use super::templates::{
-    Compiled, Fault, TemplateCompiler, Visible, fault, is_variable, required, unsupported,
+    Compiled, TemplateCompiler, Visible, fault, is_variable, required, unsupported,
 };
 use crate::LeftOutFix;
 use crate::fixes::{Action, Activity, Binding, Entry, NewContent, NodeType, QuickFix};
 use crate::problems::excerpt;
 use crate::rules::Assertion;
+use crate::switches::PartId;
 use crate::template::{Source, Template};
 
 #[derive(Default)]
@@ -24,6 +25,8 @@ pub(super) struct SchemaFixes<'s> {
     /// How much has been compiled.
     pub size: usize,
     pub left_out: Vec<LeftOutFix>,
+    /// Each fix that was compiled, with the part that records what it needs.
+    pub parts: Vec<(&'s str, PartId)>,
     listed: HashSet<(&'s str, Location)>,
 }
 
@@ -102,16 +105,21 @@ impl<'s> Compiler<'s> {
                         .ok()
                         .and_then(|fix| fix.attribute("id"))
                         .unwrap_or(id);
-                    match fix.and_then(|fix| FixCompiler::compile(self, fix, &local, scope)) {
-                        Ok(fix) => assertion.fixes.push(fix),
-                        Err(fault) => self.leave_out(id, fault),
+                    let part = self.add_optional_part();
+                    let compile = |this: &mut Self| FixCompiler::compile(this, fix?, &local, scope);
+                    match self.in_part(part, compile) {
+                        Ok(fix) => {
+                            assertion.fixes.push(fix);
+                            self.fixes.parts.push((id, part));
+                        }
+                        Err(fault) => self.leave_out(id, fault.location, fault.reason),
                     }
                 }
             }
         }
     }
 
-    fn leave_out(&mut self, id: &'s str, Fault { location, reason }: Fault) {
+    pub(super) fn leave_out(&mut self, id: &'s str, location: Location, reason: String) {
         if self.fixes.listed.insert((id, location.clone())) {
             self.fixes.left_out.push(LeftOutFix {
                 id: id.to_owned(),
@@ -145,7 +153,7 @@ impl<'c, 's> FixCompiler<'c, 's> {
         scope: &'c Scope<'s>,
     ) -> Compiled<QuickFix> {
         let mut this = Self {
-            templates: TemplateCompiler::new(compiler, scope),
+            templates: TemplateCompiler::of_fix(compiler, scope),
             local,
             fix: QuickFix::default(),
             trail: Vec::new(),
@@ -269,9 +277,7 @@ impl<'c, 's> FixCompiler<'c, 's> {
 
     fn default(&mut self, node: Node<'s>, visible: &Visible) -> Compiled<Source> {
         let text = node.attribute("default").unwrap_or("''");
-        Ok(Source::Select(
-            self.templates.expression(node, text, visible)?,
-        ))
+        self.templates.selecting(node, text, visible)
     }
 
     fn bind(
@@ -282,9 +288,10 @@ impl<'c, 's> FixCompiler<'c, 's> {
         visible: &mut Visible,
     ) -> Compiled<()> {
         let declared_type = node.attribute("type").or(node.attribute("as"));
-        let variable = self
+        let value = self
             .templates
-            .declare(node, source, declared_type, visible)?;
+            .value_of_variable(node, source, declared_type)?;
+        let variable = self.templates.declare_as(node, value, visible)?;
         self.fix.bindings.push(Binding { variable, entry });
         Ok(())
     }

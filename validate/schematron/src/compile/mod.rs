@@ -4,14 +4,17 @@ mod content;
 mod expressions;
 mod fixes;
 mod idents;
+mod library;
 mod parts;
 mod patterns;
+mod reach;
 mod rules;
 mod source;
+mod stylesheets;
 mod templates;
 mod variables;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use corpus_finding::{Code, Finding};
@@ -23,6 +26,7 @@ use crate::switches::{PartId, RuleIndex};
 use crate::{Compilation, Schema};
 use fixes::SchemaFixes;
 use idents::Vocabulary;
+use library::Library;
 use patterns::Instance;
 pub(crate) use source::read;
 use source::{Element, element};
@@ -38,6 +42,11 @@ struct Compiler<'s> {
     size: usize,
     program: Program,
     context: StaticContext,
+    /// Whether the query binding has the conversions of XPath 1.0.
+    is_compatible: bool,
+    library: Library<'s>,
+    /// How deep in other instructions those are that are being compiled.
+    nesting: usize,
     /// By name, in the order in which they take precedence.
     globals: HashMap<&'s str, Vec<Global<'s>>>,
     /// How many global variables are waiting for one another to be compiled.
@@ -50,7 +59,7 @@ struct Compiler<'s> {
     index: RuleIndex,
     /// The part that is being compiled.
     part: Option<PartId>,
-    /// The functions and keys, by name.
+    /// The keys, by name.
     declared: HashMap<&'s str, Vec<PartId>>,
     /// The expressions of each part, which may name those.
     mentions: Vec<(PartId, String)>,
@@ -76,6 +85,9 @@ pub(crate) fn compile(
         size: 0,
         program: Program::default(),
         context: StaticContext::default().with_limits(limits),
+        is_compatible: false,
+        library: Library::default(),
+        nesting: 0,
         globals: HashMap::new(),
         waiting_globals: 0,
         instances: Vec::new(),
@@ -95,10 +107,12 @@ pub(crate) fn compile(
         .filter_map(|document| document.root_element())
         .collect();
     let rule_sets = compiler.schema(&roots, phase).unwrap_or_default();
+    compiler.compile_routines();
     compiler.link_declared_parts();
+    let problems = compiler.reachable_problems();
     let mut index = compiler.index;
     index.finish();
-    let problems = index.name_problems(compiler.problems.into_vec());
+    let problems = index.name_problems(problems);
     Compilation {
         schema: Schema {
             program: compiler.program,
@@ -108,6 +122,14 @@ pub(crate) fn compile(
         },
         problems,
     }
+}
+
+/// Whether `node` is XSLT that counts for the whole schema, wherever it stands.
+fn is_shared_declaration(node: Node) -> bool {
+    matches!(
+        element(node),
+        Element::Xslt("function" | "template" | "include" | "import")
+    )
 }
 
 impl<'s> Compiler<'s> {
@@ -136,7 +158,14 @@ impl<'s> Compiler<'s> {
         }
         let phase = self.phase(main, &top, phase)?;
         self.instances = self.instances(&top, phase.as_deref());
-        self.declare_globals(&top, phase.as_deref().unwrap_or_default());
+        let declarations = self.declarations(self.own_declarations(&top));
+        self.declare_routines(&declarations);
+        self.declare_globals(&top, phase.as_deref().unwrap_or_default(), &declarations);
+        for declaration in &declarations {
+            if element(declaration.node) == Element::Xslt("key") {
+                self.xslt_key(declaration.node);
+            }
+        }
         for &key in top
             .iter()
             .filter(|node| element(**node) == Element::Xslt("key"))
@@ -145,6 +174,22 @@ impl<'s> Compiler<'s> {
         }
         self.declare_global_fixes(&top);
         Some(self.rule_sets(&top))
+    }
+
+    /// The functions, templates and references to stylesheets, at the top or in a pattern or a rule.
+    fn own_declarations(&self, top: &[Node<'s>]) -> Vec<Node<'s>> {
+        let in_patterns = self.instances.iter().flat_map(|pattern| &pattern.body);
+        let is_holder =
+            |node: &&Node| matches!(element(**node), Element::Schematron("pattern" | "rule"));
+        let outer = top.iter().chain(in_patterns);
+        let inner = outer
+            .clone()
+            .filter(is_holder)
+            .flat_map(|holder| holder.child_elements());
+        let mut seen = HashSet::new();
+        let all = outer.copied().chain(inner);
+        all.filter(|node| is_shared_declaration(*node) && seen.insert(*node))
+            .collect()
     }
 
     fn set_binding(&mut self, schema: Node<'s>) -> Option<()> {
@@ -159,6 +204,7 @@ impl<'s> Compiler<'s> {
                 ));
             }
         };
+        self.is_compatible = is_compatible;
         self.context = self.context.clone().with_compatibility(is_compatible);
         Some(())
     }
@@ -183,10 +229,6 @@ impl<'s> Compiler<'s> {
             }
             Element::Schematron("pattern" | "rule" | "rules" | "phase" | "let" | "properties")
             | Element::Xslt("key" | "variable" | "param" | "output") => {}
-            Element::Xslt("function") => {
-                let part = self.add_declared_part(node);
-                self.in_part(part, |this| this.stray(node));
-            }
             _ => self.stray(node),
         }
     }
@@ -199,6 +241,7 @@ impl<'s> Compiler<'s> {
             .is_some_and(|parent| element(parent) == Element::Foreign);
         let _: Option<()> = match element(node) {
             Element::Foreign | Element::Schematron("title" | "p") => None,
+            _ if is_shared_declaration(node) => None,
             Element::Schematron(local) if local != "group" && !is_embedded => self.refuse(
                 Code::SchemaInvalid,
                 node,

@@ -10,6 +10,7 @@ use super::Compiler;
 use super::expressions::Scope;
 use super::idents::{Vocabulary, is_node_number, joined_idents};
 use super::source::{Element, element};
+use super::stylesheets::is_in_stylesheet;
 use crate::switches::{Lookup, Name, PartId, SchemaPart};
 
 /// A longer id is not recommended, and a longer word is not put into a derived name.
@@ -66,6 +67,13 @@ impl<'s> Compiler<'s> {
         };
         self.index.parts.push(part);
         self.index.parts.len() - 1
+    }
+
+    /// Adds a part whose faults matter only if a rule needs it.
+    pub(super) fn add_optional_part(&mut self) -> PartId {
+        let part = self.add_part(Vec::new(), None);
+        self.index.parts[part].is_optional = true;
+        part
     }
 
     /// Runs `compile` for `part`, to which its expressions and its problems then belong.
@@ -159,9 +167,10 @@ impl<'s> Compiler<'s> {
         }
     }
 
-    /// Adds a function or a key, which the expressions that mention its name need.
+    /// Adds a key, which the expressions that mention its name need.
     pub(super) fn add_declared_part(&mut self, declaration: Node<'s>) -> PartId {
         let part = self.add_part(Vec::new(), None);
+        self.index.parts[part].is_optional = is_in_stylesheet(declaration);
         let name = declaration.attribute("name").unwrap_or_default().trim();
         self.declared.entry(name).or_default().push(part);
         for node in declaration.descendants() {
@@ -175,7 +184,10 @@ impl<'s> Compiler<'s> {
     /// Notes an expression of the current part.
     pub(super) fn note_expression(&mut self, location: &Location, text: &str) {
         let Some(part) = self.part else { return };
-        if text.contains("doc") || text.contains("unparsed-text") {
+        if ["doc", "unparsed-text", "collection"]
+            .iter()
+            .any(|name| text.contains(name))
+        {
             self.index.lookups.push(Lookup {
                 part,
                 location: location.clone(),
@@ -185,7 +197,7 @@ impl<'s> Compiler<'s> {
         self.mentions.push((part, text.to_owned()));
     }
 
-    /// Lets each part need the functions and keys that it mentions.
+    /// Lets each part need the keys that it mentions.
     pub(super) fn link_declared_parts(&mut self) {
         if self.declared.is_empty() {
             return;

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use corpus_finding::{Code, Suggestion, SuggestionKind};
-use corpus_xml::Node;
+use corpus_xml::{Node, Severity};
 
 use super::Compiler;
 use super::expressions::Scope;
@@ -162,11 +162,14 @@ impl<'s> Compiler<'s> {
             });
         };
         let Some(&model) = patterns.get(id.trim()).filter(|model| is_abstract(**model)) else {
-            return self.refuse_name(
-                pattern,
-                "is-a",
-                id,
-                format!("the schema has no abstract pattern {}", excerpt(id)),
+            // Generated TEI schemas have such patterns, and other processors pass over them.
+            let message = format!("the schema has no abstract pattern {}", excerpt(id));
+            let problem = pattern.anchor().finding(Code::SchemaInvalid, message);
+            let problem = problem.with_range(pattern.attribute_part("is-a").range());
+            return self.report(
+                problem
+                    .with_severity(Severity::Warning)
+                    .with_hint("This pattern checks nothing."),
             );
         };
         body.extend(self.children(model));
@@ -191,7 +194,13 @@ impl<'s> Compiler<'s> {
     }
 
     pub(super) fn rule_sets(&mut self, top: &[Node<'s>]) -> Vec<RuleSet> {
-        let mut shared: Vec<Node> = named(top, "rule").collect();
+        // Of two with one id, the later counts. So those of patterns come first.
+        let mut shared: Vec<Node> = named(top, "pattern")
+            .flat_map(|pattern| pattern.child_elements())
+            .collect();
+        shared.extend(self.instances.iter().flat_map(|pattern| &pattern.body));
+        shared.retain(|node| element(*node) == Element::Schematron("rule"));
+        shared.extend(named(top, "rule"));
         shared.extend(named(top, "rules").flat_map(|rules| self.children(rules)));
         let shared = by_id(shared.into_iter().filter(|rule| is_abstract(*rule)));
         let (mut main, mut sets) = (Vec::new(), Vec::new());

@@ -8,6 +8,7 @@ use super::Compiler;
 use super::expressions::Scope;
 use super::patterns::is_abstract;
 use super::source::{Element, element};
+use super::templates::is_variable;
 use crate::problems::excerpt;
 use crate::rules::{Assertion, Rule};
 
@@ -88,7 +89,8 @@ impl<'s> Compiler<'s> {
         let mut body = Vec::new();
         self.rule_body(rule, abstract_rules, &mut Vec::new(), &[], &mut body);
         let (mut assertions, mut written_as) = (Vec::new(), Vec::new());
-        for Member { node, brought_by } in &body {
+        let ahead = self.declare_ahead(&body, &mut scope);
+        for (position, Member { node, brought_by }) in body.iter().enumerate() {
             let node = *node;
             match element(node) {
                 Element::Schematron("assert" | "report") => {
@@ -98,13 +100,17 @@ impl<'s> Compiler<'s> {
                     }));
                     written_as.resize(assertions.len(), node);
                 }
-                Element::Schematron("let") | Element::Xslt("variable") => {
+                _ if is_variable(node) && position < ahead => {}
+                _ if is_variable(node) => {
                     self.declare_local(node, &mut scope);
+                }
+                Element::Xslt("key") => {
+                    self.xslt_key(node);
                 }
                 Element::Schematron("key") => {
                     let value = self.required(node, "path");
                     value.and_then(|value| {
-                        self.key(node, node.attribute("match").unwrap_or(text), value)
+                        self.key(node, node.attribute("match").unwrap_or(text), Some(value))
                     });
                 }
                 _ => self.stray(node),
@@ -118,6 +124,21 @@ impl<'s> Compiler<'s> {
             is_widened: false,
             assertions,
         })
+    }
+
+    /// Declares a rule's variables before its assertions, as SchXslt does, up to the first that hides
+    /// another. Gives the position of that one.
+    fn declare_ahead(&mut self, body: &[Member<'s>], scope: &mut Scope<'s>) -> usize {
+        for (position, member) in body.iter().enumerate() {
+            if is_variable(member.node) {
+                let name = member.node.attribute("name").unwrap_or_default();
+                if scope.locals.contains_key(name.trim()) {
+                    return position;
+                }
+                self.declare_local(member.node, scope);
+            }
+        }
+        body.len()
     }
 
     /// Collects a rule's children, with those of the rules that it extends in place.
@@ -193,7 +214,7 @@ impl<'s> Compiler<'s> {
         Some(Assertion {
             is_report: node.local_name() == "report",
             test: test?,
-            severity: severity(inherited("role").unwrap_or_default()),
+            severity: inherited("severity").or(inherited("role")).map(severity),
             message,
             diagnostics,
             see,
@@ -210,21 +231,22 @@ impl<'s> Compiler<'s> {
         let pattern = self.required(key, "match")?;
         self.lacks(key, "collation")
             .and(self.lacks(key, "composite"))?;
-        let value = key
-            .attribute("use")
-            .map(str::to_owned)
-            .or_else(|| self.content_expression(key))?;
-        self.key(key, pattern, &value)
+        self.key(key, pattern, key.attribute("use"))
     }
 
-    fn key(&mut self, key: Node<'s>, pattern: &str, value: &str) -> Option<()> {
+    /// Without a `value`, the content of `key` gives it.
+    fn key(&mut self, key: Node<'s>, pattern: &str, value: Option<&str>) -> Option<()> {
         let (name, scope) = (self.required(key, "name")?, Scope::default());
         let (pattern, value) = (
             self.pattern(key, pattern, &scope)?,
-            self.query(key, value, &scope)?,
+            match value {
+                Some(value) => self.query(key, value, &scope)?,
+                None => self.content_query(key)?,
+            },
         );
+        let context = self.context_at(key);
         self.program
-            .add_key(name.trim(), &self.context, pattern.compiled, value.compiled);
+            .add_key(name.trim(), &context, pattern.compiled, value.compiled);
         Some(())
     }
 }

@@ -199,7 +199,7 @@ impl<'s> Compiler<'s> {
         }
     }
 
-    fn document(&mut self, uri: String, reference: Node<'s>) -> Option<&'s Document> {
+    pub(super) fn document(&mut self, uri: String, reference: Node<'s>) -> Option<&'s Document> {
         if let Some(document) = self.included.get(&uri) {
             return Some(document);
         }

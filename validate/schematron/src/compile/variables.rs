@@ -8,6 +8,7 @@ use corpus_xpath::{Binding, Variable};
 use super::Compiler;
 use super::expressions::Scope;
 use super::source::{Element, element};
+use super::stylesheets::Declaration;
 use crate::problems::excerpt;
 use crate::switches::PartId;
 
@@ -24,6 +25,8 @@ pub(super) struct Global<'s> {
     node: Node<'s>,
     level: Level,
     state: State,
+    /// Another of a stylesheet, with the same name and rank.
+    rival: Option<Node<'s>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +34,8 @@ enum Level {
     Phase,
     Schema,
     Pattern(usize),
+    /// With the rank of its stylesheet.
+    Stylesheet(usize),
 }
 
 enum State {
@@ -47,7 +52,12 @@ fn is_variable(node: &Node) -> bool {
 }
 
 impl<'s> Compiler<'s> {
-    pub(super) fn declare_globals(&mut self, top: &[Node<'s>], phase: &[Node<'s>]) {
+    pub(super) fn declare_globals(
+        &mut self,
+        top: &[Node<'s>],
+        phase: &[Node<'s>],
+        declarations: &[Declaration<'s>],
+    ) {
         let patterns = self
             .instances
             .iter()
@@ -69,6 +79,9 @@ impl<'s> Compiler<'s> {
             .into_iter()
             .filter_map(|(level, node)| self.declare_global(node, level))
             .collect();
+        for declaration in declarations.iter().filter(|it| is_variable(&it.node)) {
+            self.declare_of_stylesheet(*declaration);
+        }
         for (name, position) in declared {
             self.compile_global(name, position);
         }
@@ -87,6 +100,7 @@ impl<'s> Compiler<'s> {
             node,
             level,
             state: State::Declared,
+            rival: None,
         });
         let position = namesakes.len() - 1;
         if clashes {
@@ -95,8 +109,58 @@ impl<'s> Compiler<'s> {
         Some((name, position))
     }
 
+    /// It is compiled only if it is named, and any variable of the schema hides it.
+    fn declare_of_stylesheet(&mut self, Declaration { node, rank }: Declaration<'s>) -> Option<()> {
+        let level = Level::Stylesheet(rank);
+        let namesakes = self
+            .globals
+            .entry(node.attribute("name")?.trim())
+            .or_default();
+        match namesakes.first_mut() {
+            None => namesakes.push(Global {
+                node,
+                level,
+                state: State::Declared,
+                rival: None,
+            }),
+            Some(first) if first.level == level => first.rival = first.rival.or(Some(node)),
+            Some(_) => {}
+        }
+        Some(())
+    }
+
+    /// As [`Self::global`], for a name that `node` may write with another prefix than its variable has.
+    pub(super) fn global_at(
+        &mut self,
+        node: Node<'s>,
+        name: &str,
+        pattern: Option<usize>,
+    ) -> Option<Definition> {
+        let Some((prefix, local)) = name
+            .split_once(':')
+            .filter(|_| !self.globals.contains_key(name))
+        else {
+            return self.global(name, pattern);
+        };
+        self.grow(node, self.globals.len())?;
+        let namespace = node
+            .lookup_namespace(prefix)
+            .or(self.context.namespace(prefix))?;
+        let sought = Some((namespace.to_owned(), local));
+        let is_sought = |(name, namesakes): &(&&'s str, &Vec<Global<'s>>)| {
+            self.expanded(namesakes[0].node, name) == sought
+        };
+        let name = self
+            .globals
+            .iter()
+            .filter(is_sought)
+            .map(|(name, _)| *name)
+            .min()?;
+        self.global(name, pattern)
+    }
+
     /// The global variable that a name means in a pattern.
-    pub(super) fn global(&mut self, name: &str, pattern: Option<usize>) -> Option<Definition> {
+    fn global(&mut self, name: &str, pattern: Option<usize>) -> Option<Definition> {
         let namesakes = self.globals.get(name)?;
         let rank = |global: &Global| {
             if let Level::Pattern(pattern) = global.level {
@@ -122,6 +186,7 @@ impl<'s> Compiler<'s> {
         } else {
             None
         };
+        let (level, rival) = (global.level, global.rival);
         let (node, scope) = (
             global.node,
             Scope {
@@ -134,10 +199,15 @@ impl<'s> Compiler<'s> {
             Vec::new(),
             pattern.map(|pattern| self.instances[pattern].part),
         );
+        self.index.parts[part].is_optional = matches!(level, Level::Stylesheet(_));
+        let rule_id = self.rule_id.take();
         let variable = self.in_part(part, |this| {
             this.check_depth(node, this.waiting_globals)?;
+            this.lacks_rival(node, rival)?;
+            this.lacks_condition(node)?;
             this.variable(node, &scope, Binding::Document)
         });
+        self.rule_id = rule_id;
         let definition = Definition { variable, part };
         self.waiting_globals -= 1;
         self.globals.get_mut(name)?.get_mut(position)?.state = State::Done(definition.clone());
@@ -182,30 +252,25 @@ impl<'s> Compiler<'s> {
         scope: &Scope<'s>,
         binding: Binding,
     ) -> Option<Variable> {
-        let declared_type = node.attribute("as").map(str::trim);
-        let is_fixed = || {
-            node.descendants()
-                .all(|inner| element(inner) == Element::Foreign)
-        };
-        let mut text = match node.attribute("value").or(node.attribute("select")) {
-            Some(text) => text.to_owned(),
-            None if node.child_elements().next().is_some()
-                && is_fixed()
-                && declared_type.is_none() =>
-            {
+        let declared_type = node.attribute("as");
+        let Some(text) = node.attribute("value").or(node.attribute("select")) else {
+            if declared_type.is_none() && is_fixed_markup(node) {
                 return self.tree(node);
             }
-            None => self.content_expression(node)?,
+            let (body, dependence) = self.with_templates(scope, |it| it.content(node))?;
+            return Some(self.program.define_by(body, dependence, binding));
         };
-        if let Some(converted) = declared_type.and_then(|name| converted(&text, name)) {
-            text = converted;
-        }
-        Some(
-            self.expression(node, &text, scope, |program, text, context| {
-                program.define(text, context, binding)
-            })?
-            .compiled,
-        )
+        let declared = self.with_templates(scope, |it| it.type_of_variable(node, declared_type))?;
+        let defined = self.expression(
+            node,
+            text,
+            scope,
+            |program, text, context| match &declared {
+                Some(declared) => program.define_as(text, context, binding, declared.clone()),
+                None => program.define(text, context, binding),
+            },
+        );
+        Some(defined?.compiled)
     }
 
     /// A variable whose value is the markup that it contains.
@@ -222,14 +287,15 @@ impl<'s> Compiler<'s> {
     }
 }
 
-/// The expression that gives the untyped values of `text` the declared type, if that is atomic.
-pub(super) fn converted(text: &str, declared_type: &str) -> Option<String> {
-    let name = declared_type.trim();
-    let is_atomic = name.contains(':') && !name.contains('(') && !name.contains("anyAtomicType");
-    let atomic = name.trim_end_matches(['?', '*', '+']);
-    is_atomic.then(|| {
-        format!("data(({text})) ! (if (. instance of xs:untypedAtomic) then {atomic}(.) else .)")
-    })
+/// Whether the content of `variable` has elements, and nothing to evaluate.
+fn is_fixed_markup(variable: Node) -> bool {
+    let has_braces = |node: Node| node.value().contains(['{', '}']);
+    let is_fixed = |inner: Node| {
+        element(inner) == Element::Foreign
+            && !inner.attributes().any(has_braces)
+            && !(has_braces(inner) && super::templates::expands_text(inner))
+    };
+    variable.child_elements().next().is_some() && variable.descendants().all(is_fixed)
 }
 
 /// Copies as XSLT does from a stylesheet: without comments and without text that is only white space.

@@ -2,16 +2,16 @@
 
 use corpus_edit::{Change, Content, NewName};
 use corpus_xml::{Node, NodeKind};
-use corpus_xpath::ContextItem;
+use corpus_xpath::{ContextItem, Item};
 
 use super::fixer::Fixer;
-use super::{Action, Activity, NewContent, NodeType};
-use crate::template::{FixError, Outcome, Search, Source};
+use super::{Action, Activity, FixError, NewContent, NodeType, Outcome};
+use crate::template::{Search, Source};
 
 /// The price of a change, which also bounds the memory that changes take.
 const CHANGE_STEPS: usize = 100;
 
-impl<'a> Fixer<'a> {
+impl<'a> Fixer<'_, 'a> {
     pub fn add_changes(
         &mut self,
         activity: &'a Activity,
@@ -22,7 +22,7 @@ impl<'a> Fixer<'a> {
             Some(anchors) => self
                 .evaluator
                 .select(anchors, &ContextItem::new(node, 1, 1))?,
-            None => vec![node.into()],
+            None => Item::from(node).into(),
         };
         for (item, position) in anchors.iter().zip(1..) {
             self.evaluator.session.spend(CHANGE_STEPS)?;
@@ -85,7 +85,7 @@ impl<'a> Fixer<'a> {
     ) -> Outcome<Vec<Content<'a>>> {
         let (evaluator, source) = (&mut self.evaluator, &new.source);
         let kind = match new.node_type {
-            None => return evaluator.nodes(source, at),
+            None => return Ok(evaluator.nodes(source, at)?),
             Some(NodeType::OfAnchor) => anchor.kind(),
             Some(NodeType::Given(kind)) => kind,
         };

@@ -5,9 +5,8 @@ use corpus_xml::{Document, Limits, Node, NodeId};
 use corpus_xpath::DocumentPool;
 
 use super::fixer::{Fixer, Variant};
-use super::{QuickFix, Setting};
+use super::{FixError, Outcome, QuickFix, Setting};
 use crate::Schema;
-use crate::template::{FixError, Outcome};
 
 /// A quick fix that has a `user-entry`.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -49,7 +48,8 @@ impl Schema {
             limits,
         };
         let storage = setting.storage();
-        let offers = setting.entry_offers(&mut setting.fixer(&storage), finding);
+        let mut session = setting.session(&storage);
+        let offers = setting.entry_offers(&mut Fixer::new(&mut session), finding);
         offers.into_iter().map(|(_, offer)| offer).collect()
     }
 
@@ -71,7 +71,8 @@ impl Schema {
             limits,
         };
         let storage = setting.storage();
-        let mut fixer = setting.fixer(&storage);
+        let mut session = setting.session(&storage);
+        let mut fixer = Fixer::new(&mut session);
         let offers = setting.entry_offers(&mut fixer, finding);
         let (variant, offer) = offers
             .get(position)
@@ -89,7 +90,7 @@ impl Schema {
 impl<'a> Setting<'a> {
     fn entry_offers(
         self,
-        fixer: &mut Fixer<'a>,
+        fixer: &mut Fixer<'_, 'a>,
         finding: &Finding,
     ) -> Vec<(Variant<'a>, EntryFix)> {
         let Some(node) = self.node_of(finding) else {
@@ -124,7 +125,7 @@ impl<'a> Setting<'a> {
     }
 }
 
-impl<'a> Fixer<'a> {
+impl<'a> Fixer<'_, 'a> {
     fn entry_fix(&mut self, variant: &Variant<'a>) -> Outcome<EntryFix> {
         let (title, at) = (self.offer(variant, &[])?, variant.context());
         let mut entries: Vec<UserEntry> = Vec::new();
@@ -132,7 +133,7 @@ impl<'a> Fixer<'a> {
             if entries.iter().any(|earlier| earlier.name == entry.name) {
                 continue;
             }
-            let default = entry.has_default.then_some(&variable.source);
+            let default = entry.has_default.then_some(&variable.value.source);
             entries.push(UserEntry {
                 name: entry.name.clone(),
                 title: self.title(&entry.title, &entry.name, &at)?,

@@ -3,17 +3,17 @@
 use corpus_edit::{Editor, Habits};
 use corpus_finding::{Edit, Fix};
 use corpus_xml::{Node, normalize_space, shortened};
-use corpus_xpath::{ContextItem, Item};
+use corpus_xpath::{ContextItem, Item, Session};
 
-use super::QuickFix;
-use crate::template::{Evaluator, FixError, Outcome, Template};
+use super::{FixError, Outcome, QuickFix};
+use crate::template::{Evaluator, Template};
 
 /// How many items of `use-for-each` are tried.
 const MOST_VARIANTS: usize = 50;
 const LONGEST_TITLE: usize = 300;
 
-pub(super) struct Fixer<'a> {
-    pub evaluator: Evaluator<'a>,
+pub(super) struct Fixer<'s, 'a> {
+    pub evaluator: Evaluator<'s, 'a>,
     habits: Habits,
 }
 
@@ -31,10 +31,10 @@ impl<'a> Variant<'a> {
     }
 }
 
-impl<'a> Fixer<'a> {
-    pub fn new(evaluator: Evaluator<'a>) -> Self {
+impl<'s, 'a> Fixer<'s, 'a> {
+    pub fn new(session: &'s mut Session<'a>) -> Self {
         Self {
-            evaluator,
+            evaluator: Evaluator::new(session),
             habits: Habits::default(),
         }
     }
@@ -42,12 +42,14 @@ impl<'a> Fixer<'a> {
     /// The fixes that need no user entry and can run.
     pub fn fixes(&mut self, quick_fixes: &'a [QuickFix], node: Node<'a>) -> Vec<Fix> {
         let mut fixes = Vec::new();
+        let allocated = self.evaluator.session.allocated();
         for fix in quick_fixes {
             if fix.entries().next().is_none() {
                 for variant in self.variants(fix, node) {
                     fixes.extend(self.fix(&variant, &[]));
                 }
             }
+            self.evaluator.session.release(allocated);
         }
         fixes
     }
@@ -63,7 +65,7 @@ impl<'a> Fixer<'a> {
             return vec![variant(None)];
         };
         let items = self.evaluator.select(items, &at).unwrap_or_default();
-        let each = items.into_iter().take(MOST_VARIANTS);
+        let each = items.iter().take(MOST_VARIANTS);
         each.map(|item| variant(Some(item))).collect()
     }
 
@@ -73,12 +75,14 @@ impl<'a> Fixer<'a> {
         let (fix, at) = (variant.fix, variant.context());
         self.evaluator.anchor = Some(variant.node);
         if let Some((current, _)) = &fix.for_each {
-            self.evaluator.set(*current, variant.current.clone());
+            self.evaluator
+                .session
+                .set(*current, variant.current.clone());
         }
         for binding in &fix.bindings {
             let entry = binding.entry.as_ref();
             match entry.and_then(|entry| values.iter().find(|(name, _)| *name == entry.name)) {
-                Some((_, value)) => self.evaluator.bind_to_text(&binding.variable, value, &at),
+                Some((_, value)) => self.evaluator.bind_to_text(&binding.variable, value),
                 None => self.evaluator.bind(&binding.variable, &at),
             }
         }

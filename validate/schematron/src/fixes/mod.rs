@@ -5,6 +5,7 @@
 
 mod activities;
 mod entries;
+mod error;
 mod fixer;
 
 use corpus_edit::Position;
@@ -13,8 +14,10 @@ use corpus_xml::{Document, Limits, Location, NodeId, NodeKind};
 use corpus_xpath::{DocumentPool, Input, MadeTrees, Session, Usage};
 
 use crate::Schema;
-use crate::template::{Evaluator, Expression, Name, Search, Source, Template, Trees, Variable};
+use crate::template::{Expression, Name, Search, Source, Template, Variable};
 pub use entries::{EntryFix, UserEntry};
+pub use error::FixError;
+use error::Outcome;
 use fixer::Fixer;
 
 /// The fixes of one document may take this fraction of `xpath-steps`.
@@ -113,15 +116,15 @@ pub(crate) struct Setting<'a> {
 /// What a session of fixes borrows.
 struct Storage {
     limits: Limits,
-    made_by_functions: MadeTrees,
-    made_by_variables: Trees,
+    trees: MadeTrees,
 }
 
 impl Setting<'_> {
     /// Gives findings the fixes that need no user entry, until the budget is used up.
     pub fn add_fixes(self, fixable: &[Fixable], findings: &mut [Finding]) -> Usage {
         let storage = self.storage();
-        let mut fixer = self.fixer(&storage);
+        let mut session = self.session(&storage);
+        let mut fixer = Fixer::new(&mut session);
         for one in fixable {
             if fixer.evaluator.session.retain(0).is_err() {
                 break;
@@ -132,7 +135,7 @@ impl Setting<'_> {
                 *finding = finding.clone().with_fixes(fixes);
             }
         }
-        fixer.evaluator.session.finish()
+        session.finish()
     }
 
     fn storage(self) -> Storage {
@@ -141,17 +144,15 @@ impl Setting<'_> {
                 xpath_steps: self.limits.xpath_steps / SHARE_OF_STEPS,
                 ..self.limits.clone()
             },
-            made_by_functions: MadeTrees::default(),
-            made_by_variables: Trees::default(),
+            trees: MadeTrees::default(),
         }
     }
 }
 
 impl<'a> Setting<'a> {
-    fn fixer(self, storage: &'a Storage) -> Fixer<'a> {
+    fn session(self, storage: &'a Storage) -> Session<'a> {
         let program = &self.schema.program;
         let session = Session::new(program, Some(self.document), self.pool, &storage.limits);
-        let session = session.making(&storage.made_by_functions);
-        Fixer::new(Evaluator::new(session, &storage.made_by_variables))
+        session.making(&storage.trees)
     }
 }

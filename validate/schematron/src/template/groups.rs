@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use corpus_xpath::{ContextItem, Item, RegexGroups};
 
-use super::{Analysis, Evaluator, Outcome, Output, Search};
+use super::{Analysis, Evaluator, Outcome, Output, Search, placed};
 
-impl<'a> Evaluator<'a> {
+impl<'a> Evaluator<'_, 'a> {
     /// The matches of `search` in `text`.
     pub fn matches(
         &mut self,
@@ -31,22 +31,30 @@ impl<'a> Evaluator<'a> {
         self.session
             .spend(each.clone().map(|bytes| bytes.len()).sum())?;
         let groups: Vec<String> = each.map(|bytes| text[bytes].to_owned()).collect();
-        self.set(
+        self.session.set(
             search.groups,
             groups.iter().map(|group| Item::string(group)),
         );
         Ok(groups)
     }
 
+    #[inline(never)]
     pub(super) fn analyze(
         &mut self,
         analysis: &'a Analysis,
         at: &ContextItem<'a>,
         output: &mut Output<'a>,
     ) -> Outcome {
-        let text = self.value_of(&analysis.text, at)?;
+        let text = self.compute(&analysis.text, at, true);
+        let text = text.map_err(|error| placed(error, &analysis.text.location))?;
+        let text: String = text
+            .iter()
+            .take(1)
+            .map(|it| it.string_value().into_owned())
+            .collect();
+        let matches = self.matches(&analysis.search, &text, at);
         let (mut parts, mut done) = (Vec::new(), 0);
-        for found in self.matches(&analysis.search, &text, at)? {
+        for found in matches.map_err(|error| placed(error, &analysis.text.location))? {
             let whole = found.first().cloned().flatten().unwrap_or(done..done);
             parts.push((done..whole.start, &analysis.other, Vec::new()));
             done = whole.end;
@@ -56,7 +64,10 @@ impl<'a> Evaluator<'a> {
         parts.retain(|(bytes, ..)| !bytes.is_empty());
         for ((bytes, template, found), position) in parts.iter().zip(1..) {
             self.enter_match(&analysis.search, &text, found)?;
-            let part = ContextItem::new(Item::string(&text[bytes.clone()]), position, parts.len());
+            let part = Item::string(&text[bytes.clone()]);
+            self.session
+                .set_items(analysis.current, part.clone().into());
+            let part = ContextItem::new(part, position, parts.len());
             self.run(template, &part, output)?;
         }
         Ok(())

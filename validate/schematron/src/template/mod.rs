@@ -1,17 +1,24 @@
-//! XSLT instructions that make nodes, as a tree, and their evaluation.
+//! XSLT instructions as a tree, and their evaluation. Functions, variables, messages and quick fixes
+//! all use it.
 
+mod calls;
 mod evaluator;
 mod groups;
+mod loops;
 mod names;
+mod numbering;
+mod output;
 mod trees;
 
-use std::fmt;
+use corpus_edit::NewName;
+use corpus_xml::Location;
+use corpus_xpath::{
+    Error, ErrorKind, Input, Pattern, Query, RegexSite, RoutineId, StaticContext, ValueType,
+};
 
-use corpus_edit::{EditError, NewName};
-use corpus_xpath::{Input, Query, RegexSite, StaticContext};
-
-pub(crate) use evaluator::{Evaluator, Output};
-pub(crate) use trees::Trees;
+pub(crate) use calls::{Body, BodyKind, Broken, Parameter};
+pub(crate) use evaluator::Evaluator;
+use output::Output;
 
 /// Instructions that run in turn. An attribute value template is one too, which makes only text.
 pub(crate) type Template = Vec<Instruction>;
@@ -21,10 +28,13 @@ pub(crate) enum Instruction {
     /// Text in which `$1` stands for a group of the match that is being replaced.
     Replacement(String),
     ValueOf(Value),
-    /// Copies nodes, and makes text of other items.
+    /// Gives items as they are.
+    Sequence(Source),
+    /// Gives copies of nodes, and other items as they are.
     CopyOf(Expression),
     /// Copies the context item. An element gets this content in place of its own.
     Copy(Template),
+    Document(Template),
     Element(Name, Template),
     Attribute(Name, Value),
     Comment(Value),
@@ -32,20 +42,25 @@ pub(crate) enum Instruction {
     Pi(Template, Value),
     /// The first branch whose test holds, or that has none, runs.
     Choose(Vec<(Option<Expression>, Template)>),
-    ForEach(Expression, Template),
+    ForEach(Box<Loop>),
     AnalyzeString(Box<Analysis>),
-    Variable(Variable),
+    Number(Box<Numbering>),
+    Variable(Box<Variable>),
+    /// Runs a named template, with these values for its parameters.
+    Call(RoutineId, Vec<(String, Computation)>),
+    /// An `xsl:message` that fails with its text, if the first template says so.
+    Terminate(Template, Source, Location),
 }
 
 pub(crate) struct Expression {
     pub query: Query,
-    /// The variables that it names.
-    pub inputs: Vec<Input>,
+    /// The element that it is written on.
+    pub location: Location,
 }
 
 /// What a `select` attribute gives, or else the content of its element.
 pub(crate) enum Source {
-    Select(Expression),
+    Select(Box<Expression>),
     Content(Template),
 }
 
@@ -55,13 +70,18 @@ pub(crate) struct Value {
     pub separator: Option<Template>,
 }
 
+/// The value of a variable, a parameter or a function.
+pub(crate) struct Computation {
+    pub source: Source,
+    /// Whether content gives its items one by one, and not as a tree.
+    pub is_sequence: bool,
+    pub declared: Option<ValueType>,
+    pub location: Location,
+}
+
 pub(crate) struct Variable {
     pub input: Input,
-    pub source: Source,
-    /// Whether content gives its nodes one by one, and not as a tree.
-    pub is_sequence: bool,
-    /// Gives the value its declared type.
-    pub conversion: Option<Expression>,
+    pub value: Computation,
 }
 
 pub(crate) enum Name {
@@ -87,46 +107,83 @@ pub(crate) struct Search {
 }
 
 pub(crate) struct Analysis {
-    pub text: Expression,
+    pub text: Computation,
     pub search: Search,
+    /// What `current()` reads.
+    pub current: Input,
     pub matching: Template,
     pub other: Template,
 }
 
-/// Why a quick fix gives no edits.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct FixError {
-    /// The reason, as a clause.
-    pub message: String,
+/// `xsl:for-each`, `xsl:for-each-group` or `xsl:perform-sort`.
+pub(crate) struct Loop {
+    pub select: Expression,
+    /// With what `current-group()` and `current-grouping-key()` read.
+    pub grouping: Option<(Grouping, [Input; 2])>,
+    pub sorts: Vec<Sort>,
+    /// What `current()` reads.
+    pub current: Input,
+    pub body: Template,
 }
 
-impl FixError {
-    pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self {
-            message: message.into(),
-        }
-    }
+pub(crate) enum Grouping {
+    By(Expression),
+    Adjacent(Expression),
+    StartingWith(Pattern),
+    EndingWith(Pattern),
 }
 
-impl fmt::Display for FixError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.message)
-    }
+pub(crate) struct Sort {
+    pub key: Computation,
+    pub order: Template,
+    pub data_type: Template,
+    /// Whether it follows XSLT 1.0, where a key is the text of its first item.
+    pub is_compatible: bool,
 }
 
-impl std::error::Error for FixError {}
-
-impl From<corpus_xpath::Error> for FixError {
-    fn from(error: corpus_xpath::Error) -> Self {
-        Self::new(error.to_string())
-    }
+/// `xsl:number`. A template is empty if its attribute is not there.
+pub(crate) struct Numbering {
+    pub value: Option<Expression>,
+    pub select: Option<Expression>,
+    pub level: Level,
+    pub count: Option<Pattern>,
+    pub from: Option<Pattern>,
+    pub format: Template,
+    pub ordinal: Template,
+    pub language: Template,
+    pub grouping_separator: Template,
+    pub grouping_size: Template,
+    pub start_at: Template,
 }
 
-impl From<EditError> for FixError {
-    fn from(error: EditError) -> Self {
-        Self::new(format!("the file cannot be changed: {error}"))
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Level {
+    Single,
+    Multiple,
+    Any,
 }
 
-pub(crate) type Outcome<T = ()> = Result<T, FixError>;
+/// The error is boxed, so that deep recursion takes little stack.
+pub(crate) type Outcome<T = ()> = Result<T, Box<Error>>;
+
+/// An error that every XSLT processor would raise.
+#[cold]
+fn error(code: &'static str, message: impl Into<String>) -> Box<Error> {
+    Box::new(Error {
+        code: code.into(),
+        message: message.into(),
+        offset: 0,
+        kind: ErrorKind::Invalid,
+        location: None,
+    })
+}
+
+/// Gives an error its place, unless it has a more exact one.
+#[cold]
+fn placed(error: impl Into<Box<Error>>, location: &Location) -> Box<Error> {
+    let mut error = error.into();
+    error
+        .location
+        .get_or_insert_with(|| Box::new(location.clone()));
+    error
+}

@@ -1,13 +1,13 @@
 //! The names of new elements and attributes.
 
 use corpus_edit::NewName;
-use corpus_xml::NodeKind;
+use corpus_xml::{NodeKind, names};
 use corpus_xpath::ContextItem;
 
-use super::{Evaluator, FixError, Name, Outcome};
+use super::{Evaluator, Name, Outcome, error};
 use crate::problems::excerpt;
 
-impl<'a> Evaluator<'a> {
+impl<'a> Evaluator<'_, 'a> {
     /// What the schema does not say about the namespace comes from the node that is being changed.
     pub fn name(
         &mut self,
@@ -21,14 +21,33 @@ impl<'a> Evaluator<'a> {
         };
         let text = self.text(&computed.name, at)?;
         let text = text.trim();
+        let (wrong_name, wrong_prefix) = match kind {
+            NodeKind::Attribute => ("XTDE0850", "XTDE0860"),
+            _ => ("XTDE0820", "XTDE0830"),
+        };
+        if !text.splitn(2, ':').all(names::is_ncname) {
+            return Err(error(
+                wrong_name,
+                format!("{} is not a valid XML name", excerpt(text)),
+            ));
+        }
         if let Some(namespace) = &computed.namespace {
-            return Ok(NewName::new(&self.text(namespace, at)?, text));
+            let namespace = self.text(namespace, at)?;
+            // A prefix cannot stand for no namespace.
+            let local = text.split_once(':').filter(|_| namespace.is_empty());
+            return Ok(NewName::new(
+                &namespace,
+                local.map_or(text, |(_, local)| local),
+            ));
         }
         let namespace = match text.split_once(':') {
             Some((prefix, _)) => (computed.prefixes.namespace(prefix))
                 .or_else(|| self.anchor?.lookup_namespace(prefix))
                 .ok_or_else(|| {
-                    FixError::new(format!("the prefix {} is not declared", excerpt(prefix)))
+                    error(
+                        wrong_prefix,
+                        format!("the prefix {} is not declared", excerpt(prefix)),
+                    )
                 })?,
             None if kind != NodeKind::Element => "",
             None => (computed.default_namespace.as_deref())

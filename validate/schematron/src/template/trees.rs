@@ -1,110 +1,121 @@
-//! The values of variables that have content.
+//! Turns what instructions give into values that expressions can read.
 
 use corpus_edit::Content;
-use corpus_xml::{Document, DocumentBuilder, Location, Node, NodeKind};
-use corpus_xpath::Item;
+use corpus_xml::{DocumentBuilder, Location, Node, NodeKind};
+use corpus_xpath::{Item, Items, Session, TreeTop};
 
-use super::{Evaluator, FixError, Outcome};
+use super::output::Made;
+use super::{Evaluator, Outcome, Output, error};
 
-const URI_START: &str = "urn:variable:";
-/// What a tree takes before it has any nodes, and what each node adds.
-const TREE_BYTES: usize = 4096;
 const NODE_BYTES: usize = 64;
 
-/// Owns the trees that variables make in one session.
-#[derive(Default)]
-pub(crate) struct Trees(boxcar::Vec<Document>);
+impl<'a> Evaluator<'_, 'a> {
+    /// Each item by itself. With `as_text`, a new node gives only its value.
+    pub(super) fn as_items(&mut self, mut output: Output<'a>, as_text: bool) -> Outcome<Items<'a>> {
+        if let [Made::Items(only)] = output.as_mut_slice() {
+            return Ok(std::mem::take(only));
+        }
+        let mut all = Vec::new();
+        for made in output {
+            let item = match made {
+                Made::Items(items) => {
+                    self.session.allocate(items.len() * size_of::<Item>())?;
+                    all.extend(items.iter());
+                    continue;
+                }
+                Made::Document(content) => self.as_document(&content, as_text)?,
+                Made::Node(node) if as_text && is_untyped(&node) => {
+                    Item::untyped(&self.value_of_node(&node)?)
+                }
+                Made::Node(node) => self.lone_node(&node)?.into(),
+            };
+            all.push(item);
+        }
+        Ok(all.into_iter().collect())
+    }
 
-impl Trees {
-    pub(super) fn holds(&self, node: Node) -> bool {
-        node.document().uri().starts_with(URI_START)
+    /// A document node with this content, or with `as_text` only its value.
+    pub(super) fn as_document(
+        &mut self,
+        content: &[Content<'a>],
+        as_text: bool,
+    ) -> Outcome<Item<'a>> {
+        if content.iter().any(is_attribute) {
+            let message = "an attribute needs an element; a variable that holds one needs `as`";
+            return Err(error("XTDE0420", message));
+        }
+        if as_text {
+            return Ok(Item::untyped(&self.text_of(content)?));
+        }
+        let tree = self
+            .session
+            .make_tree(TreeTop::Document, |session, builder, location| {
+                build(session, content, builder, location)
+            });
+        tree.map(Item::from)
+    }
+
+    fn lone_node(&mut self, node: &Content<'a>) -> Outcome<Node<'a>> {
+        let top = match node.kind() {
+            NodeKind::Attribute => TreeTop::Attribute,
+            _ => TreeTop::Child,
+        };
+        self.session.make_tree(top, |session, builder, location| {
+            if let Content::Text(text) = node {
+                builder.lone_text(text);
+                return Ok(session.retain(text.len())?);
+            }
+            build(session, std::slice::from_ref(node), builder, location)
+        })
     }
 }
 
-impl<'a> Evaluator<'a> {
-    /// `content` as one tree, or else each of its nodes by itself.
-    pub(super) fn items(
-        &mut self,
-        content: Vec<Content<'a>>,
-        is_sequence: bool,
-    ) -> Outcome<Vec<Item<'a>>> {
-        let one_by_one = is_sequence || matches!(content.as_slice(), [Content::Text(_)]);
-        if !one_by_one {
-            return Ok(vec![self.tree(&content, false)?.into()]);
-        }
-        let mut items = Vec::new();
-        for made in &content {
-            items.push(match made {
-                Content::Copy(node) => (*node).into(),
-                Content::Text(text) => Item::untyped(text),
-                _ => {
-                    let holder = self.tree(std::slice::from_ref(made), true)?.first_child();
-                    let node = holder.and_then(|it| it.attributes().next().or(it.first_child()));
-                    node.ok_or_else(|| FixError::new("a variable lost its content"))?
-                        .into()
-                }
-            });
-        }
-        Ok(items)
-    }
+fn is_untyped(node: &Content) -> bool {
+    matches!(
+        node.kind(),
+        NodeKind::Text | NodeKind::Element | NodeKind::Attribute
+    )
+}
 
-    /// An attribute needs an element to hold it.
-    fn tree(&mut self, content: &[Content<'a>], has_holder: bool) -> Outcome<Node<'a>> {
-        self.session.retain(TREE_BYTES)?;
-        let Trees(trees) = self.trees;
-        // Trees are ordered by their URIs, which must therefore sort as their numbers do.
-        let uri = format!("{URI_START}{:010}", trees.count());
-        let (mut builder, location) = (DocumentBuilder::new(&uri), Location::start_of(&uri));
-        if has_holder {
-            builder.start_element("", "variable", location.clone());
-        } else if content
-            .iter()
-            .any(|made| made.kind() == NodeKind::Attribute)
-        {
-            return Err(FixError::new("a variable that holds attributes needs `as`"));
-        }
-        self.build(content, &mut builder, &location)?;
-        Ok(trees[trees.push(builder.finish())].root())
-    }
+pub(super) fn is_attribute(node: &Content) -> bool {
+    node.kind() == NodeKind::Attribute
+}
 
-    fn build(
-        &mut self,
-        content: &[Content<'a>],
-        builder: &mut DocumentBuilder,
-        location: &Location,
-    ) -> Outcome {
-        let (attributes, children): (Vec<_>, Vec<_>) = content
-            .iter()
-            .partition(|made| made.kind() == NodeKind::Attribute);
-        for made in attributes.into_iter().chain(children) {
-            self.session.retain(bytes_of(made))?;
-            match made {
-                Content::Text(text) => builder.text(text),
-                Content::Copy(node) => builder.copy(*node),
-                Content::Comment(text) => builder.comment(text),
-                Content::Attribute(name, value) => {
-                    builder.attribute(&name.namespace, &name.qualified(), value);
-                }
-                Content::Element(name, inner) => {
-                    builder.start_element(&name.namespace, &name.qualified(), location.clone());
-                    self.build(inner, builder, location)?;
-                    builder.end_element();
-                }
-                _ => {
-                    return Err(FixError::new(
-                        "a new processing instruction in a variable is not supported",
-                    ));
-                }
+fn build(
+    session: &mut Session,
+    content: &[Content],
+    builder: &mut DocumentBuilder,
+    location: &Location,
+) -> Outcome {
+    let attributes = content.iter().filter(|made| is_attribute(made));
+    for made in attributes.chain(content.iter().filter(|made| !is_attribute(made))) {
+        session.retain(bytes_of(made))?;
+        match made {
+            Content::Text(text) => builder.text(text),
+            Content::Copy(node) if !node.is_namespace() => builder.copy(*node),
+            Content::Comment(text) => builder.comment(text),
+            Content::Instruction(target, data) => builder.instruction(target, data),
+            Content::Attribute(name, value) => {
+                builder.attribute(&name.namespace, &name.qualified(), value);
             }
+            Content::Element(name, inner) => {
+                builder.start_element(&name.namespace, &name.qualified(), location.clone());
+                build(session, inner, builder, location)?;
+                builder.end_element();
+            }
+            Content::Copy(namespace) => {
+                builder.declare_namespace(namespace.local_name(), namespace.value());
+            }
+            _ => return Err(error("XTDE0410", "this kind of node cannot be made")),
         }
-        Ok(())
     }
+    Ok(())
 }
 
 /// Without the content of a new element.
 fn bytes_of(made: &Content<'_>) -> usize {
     match made {
-        Content::Element(..) => NODE_BYTES,
+        Content::Element(name, _) => NODE_BYTES + name.local.len(),
         Content::Copy(node) => std::iter::once(*node)
             .chain(node.descendants())
             .flat_map(|inner| std::iter::once(inner).chain(inner.attributes()))

@@ -223,7 +223,7 @@ fn a_fix_that_cannot_run_is_left_out() {
         ["a", "<sqf:add select='1 div 0'/>", "<a/>", ""],
         ["a", "<sqf:add select='1 +'/>", "<a/>", ""],
         ["a", "<sqf:add select=\"doc('absent.xml')\"/>", "<a/>", ""],
-        ["a", "<sqf:add><xsl:number/></sqf:add>", "<a/>", ""],
+        ["a", "<sqf:add><xsl:iterate/></sqf:add>", "<a/>", ""],
         ["a", "<sqf:delete match='1'/>", "<a/>", ""],
         ["a", "<sqf:delete match='b'/>", "<a/>", ""],
         ["a", "<sqf:call-fix ref='f'/>", "<a/>", ""],
@@ -234,7 +234,7 @@ fn a_fix_that_cannot_run_is_left_out() {
 #[test]
 fn the_schema_tells_which_fixes_it_cannot_compile() {
     let fixes = "<sqf:fix id='a'><sqf:call-fix ref='b'/></sqf:fix><sqf:fix id='b'><sqf:call-fix ref='a'/></sqf:fix>
-        <sqf:fix id='c'><sqf:add><xsl:number/></sqf:add></sqf:fix>";
+        <sqf:fix id='c'><sqf:add><xsl:iterate/></sqf:add></sqf:fix>";
     let loaded = schema(&rule("a", "a c d", fixes)).load();
     assert_eq!(loaded.problems, []);
     let left_out = loaded.schema.left_out_fixes().iter();
@@ -242,7 +242,7 @@ fn the_schema_tells_which_fixes_it_cannot_compile() {
         Vec::from_iter(left_out.map(|fix| (&*fix.id, fix.location.line, &*fix.reason))),
         [
             ("a", 4, "the fix `a` calls itself"),
-            ("c", 5, "<xsl:number> is not supported here"),
+            ("c", 5, "<xsl:iterate> is not supported here"),
             ("d", 4, "there is no quick fix `d`"),
         ]
     );

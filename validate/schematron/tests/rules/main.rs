@@ -6,7 +6,9 @@ mod fixes;
 mod limits;
 mod problems;
 mod ranges;
+mod saxon;
 mod structure;
+mod xslt;
 
 use std::sync::Arc;
 

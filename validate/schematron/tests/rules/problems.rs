@@ -6,7 +6,7 @@ use crate::{NAMESPACES, Setup, codes_and_lines, messages};
 fn what_is_unsupported_or_wrong_is_reported_once() {
     let setup = Setup::new(
         r#"<ns prefix="my" uri="urn:my"/>
-        <xsl:function name="my:f"/>
+        <xsl:function name="my:f"><xsl:param name="a"/><xsl:iterate/></xsl:function>
         <pattern><rule context="a"><let name="v" value="my:f(.)"/>
         <assert test="$v">hidden</assert><assert test="not($v)">hidden</assert>
         <assert test="map { 1: 2 }">hidden</assert>
@@ -20,11 +20,10 @@ fn what_is_unsupported_or_wrong_is_reported_once() {
     assert_eq!(
         codes_and_lines(&outcome.problems),
         [
-            (unsupported, 2),
-            (unsupported, 3),
             (unsupported, 5),
             (invalid, 6),
-            (invalid, 7)
+            (invalid, 7),
+            (unsupported, 2)
         ]
     );
     assert_eq!(messages(&outcome.findings), ["shown"]);

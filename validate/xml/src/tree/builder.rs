@@ -20,6 +20,13 @@ impl DocumentBuilder {
         }
     }
 
+    /// As [`Self::new`], for one of many documents that have only a few nodes.
+    pub fn small(uri: &str) -> Self {
+        Self {
+            writer: Writer::new(Source::new(uri, String::new()), 4),
+        }
+    }
+
     /// Opens an element.
     pub fn start_element(&mut self, namespace: &str, qualified_name: &str, location: Location) {
         self.start_element_at(namespace, qualified_name, location.into());
@@ -98,6 +105,19 @@ impl DocumentBuilder {
     pub fn comment(&mut self, text: &str) {
         let value = self.writer.store(text);
         self.writer.push(NodeKind::Comment, 0, value, self.origin());
+    }
+
+    /// Adds a text node that is joined to no other, and may be empty.
+    pub fn lone_text(&mut self, text: &str) {
+        let value = self.writer.store(text);
+        self.writer.push(NodeKind::Text, 0, value, self.origin());
+    }
+
+    /// Adds a processing instruction.
+    pub fn instruction(&mut self, target: &str, data: &str) {
+        let (name, _) = self.writer.intern(target, NamespaceId::NONE);
+        let (kind, value) = (NodeKind::ProcessingInstruction, self.writer.store(data));
+        self.writer.push(kind, name, value, self.origin());
     }
 
     /// Ends the open element.

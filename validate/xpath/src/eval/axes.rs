@@ -7,6 +7,7 @@ use corpus_xml::{Document, Node, NodeId, NodeKind};
 
 use super::Session;
 use super::budget::Budget;
+use super::made::holder_count;
 use crate::error::Result;
 use crate::syntax::{Axis, NameTest, NodeTest};
 
@@ -17,7 +18,7 @@ pub(super) struct Walk<'a> {
     origin: Node<'a>,
     /// For the axes that follow links.
     next: Option<Node<'a>>,
-    /// For the axes that scan a stretch of the document.
+    /// For the axes that scan a stretch of the document. For those that go up, the nodes to leave out.
     indexes: Range<usize>,
     /// If set, the indexes are into this list and not into the document.
     namesakes: Option<Rc<[NodeId]>>,
@@ -38,6 +39,9 @@ impl<'a> Session<'a> {
         let mut walk = Walk::new(axis, test, origin);
         if axis == Axis::Namespace {
             walk.indexes = self.namespace_indexes(origin)?;
+        }
+        if self.has_holders && axis.goes_up() {
+            walk.indexes = 0..holder_count(origin);
         }
         if let (Axis::Following | Axis::Preceding, Some(NodeKind::Element), NameTest::Exact(key)) =
             (axis, test.kind, &test.name)
@@ -125,9 +129,14 @@ impl<'a> Walk<'a> {
             }
             Axis::PrecedingSibling => return self.follow(budget, |node| node.previous_sibling()),
             Axis::Ancestor | Axis::AncestorOrSelf => {
-                return self.follow(budget, |node| node.parent());
+                let found = self.follow(budget, |node| node.parent())?;
+                return Ok(found.filter(|node| node.id().index() >= unseen));
             }
-            Axis::Parent | Axis::Itself => return self.follow(budget, |_| None),
+            Axis::Parent => {
+                let found = self.follow(budget, |_| None)?;
+                return Ok(found.filter(|node| node.id().index() >= unseen));
+            }
+            Axis::Itself => return self.follow(budget, |_| None),
             Axis::Attribute => nodes
                 .take_while(|node| is_attribute(*node))
                 .find(|node| test.matches(*node)),

@@ -1,6 +1,7 @@
 //! The bound on a session's time and memory.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use corpus_xml::Document;
 
@@ -28,6 +29,8 @@ pub(crate) struct Budget<'a> {
     /// Documents are only measured when the budget runs out.
     unmeasured: Vec<&'a Document>,
     admitted: HashSet<*const Document>,
+    /// Their documents are only looked at then too.
+    collections: Vec<&'a [Arc<Document>]>,
 }
 
 impl<'a> Budget<'a> {
@@ -41,6 +44,7 @@ impl<'a> Budget<'a> {
             allowed_bytes: limit / STEPS_PER_HELD_BYTE,
             unmeasured: document.into_iter().collect(),
             admitted: HashSet::new(),
+            collections: Vec::new(),
         }
     }
 
@@ -48,6 +52,17 @@ impl<'a> Budget<'a> {
     pub fn admit(&mut self, document: &'a Document) {
         if self.admitted.insert(document) {
             self.unmeasured.push(document);
+        }
+    }
+
+    /// As [`Self::admit`], for the documents of a collection.
+    pub fn admit_all(&mut self, documents: &'a [Arc<Document>]) {
+        let is_new = !self
+            .collections
+            .iter()
+            .any(|known| std::ptr::eq(*known, documents));
+        if is_new {
+            self.collections.push(documents);
         }
     }
 
@@ -103,6 +118,9 @@ impl<'a> Budget<'a> {
 
     #[cold]
     fn extend(&mut self) -> Result<()> {
+        for document in self.collections.clone().into_iter().flatten() {
+            self.admit(document);
+        }
         for document in std::mem::take(&mut self.unmeasured) {
             let text: usize = document.nodes().map(|node| node.value().len()).sum();
             let size = document.node_count() + text / TEXT_BYTES_PER_NODE;

@@ -153,11 +153,13 @@ impl<'a> Session<'a> {
         }
         self.usage.used_clock |= usage.used_clock;
         for uri in &usage.reads {
-            if self.note_read(uri)
-                && let Some(document) = pool.document(uri)
-            {
-                self.budget.admit(document);
+            if self.note_read(uri) {
+                pool.document(uri)
+                    .inspect(|document| self.budget.admit(document));
             }
+        }
+        for collection in pool.collections_among(&usage.reads) {
+            self.budget.admit_all(collection.parsed());
         }
         value
             .as_ref()

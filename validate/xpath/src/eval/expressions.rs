@@ -1,7 +1,7 @@
 //! The two ways to evaluate an expression: for its items, and for its truth.
 
 use super::budget::EXPRESSION_STEPS;
-use super::{Focus, Session};
+use super::{Focus, Items, Session};
 use crate::error::{Error, Result};
 use crate::functions::Call;
 use crate::syntax::{Class, Expr, Operation as Op};
@@ -14,12 +14,16 @@ impl<'a> Session<'a> {
             (Op::Literal(value), _) => Ok(value.borrowed().into()),
             (Op::Constant(list), _) => Ok(list.sequence()),
             (Op::ContextItem, _) => Ok(focus.item()?.clone().into()),
-            (Op::Root, _) => Ok(focus.node()?.document().root().into()),
+            (Op::Root, _) => Ok(self.root_of(focus.node()?).into()),
             (Op::Current, _) => self
                 .current
                 .map(Sequence::from)
                 .ok_or_else(|| Error::new("XTDE1360", "there is no current node")),
-            (Op::Variable(slot), _) => Ok(self.slots.get(*slot).cloned().unwrap_or_default()),
+            (Op::Variable(slot), _) => match self.slots.get(*slot) {
+                None | Some(Sequence::Empty) => self.pending_value(*slot),
+                Some(value) => Ok(value.clone()),
+            },
+            (Op::Invoke(invocation), arguments) => self.invoke(invocation, arguments, focus),
             (Op::Cell(cell), _) => self.cell(*cell, focus),
             (Op::Call(callee), arguments) => (callee.function.body)(&mut Call {
                 session: self,
@@ -104,6 +108,10 @@ impl<'a> Session<'a> {
                         ),
                     )),
                 }
+            }
+            (Op::Convert(declared), [operand]) => {
+                let value = Items(self.evaluate(operand, focus)?);
+                Ok(self.conform(value, declared)?.0)
             }
             (Op::Cast(cast), [operand]) => self.cast(cast, operand, focus),
             (Op::Castable(cast), [operand]) => {

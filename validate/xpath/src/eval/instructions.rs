@@ -6,7 +6,41 @@ use crate::value::Sequence;
 use crate::{Error, Input, Item, Query};
 
 /// An item as the context of a query, with what `position()` and `last()` give.
-pub struct ContextItem<'a>(Focus<'a>);
+#[derive(Clone)]
+pub struct ContextItem<'a>(pub(super) Focus<'a>);
+
+/// The value of a query or a variable. Cheap to clone.
+#[derive(Clone, Default)]
+pub struct Items<'a>(pub(crate) Sequence<'a>);
+
+impl<'a> Items<'a> {
+    /// How many there are.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Each in turn.
+    pub fn iter(&self) -> impl Iterator<Item = Item<'a>> {
+        self.0.iter().map(Item)
+    }
+}
+
+impl<'a> From<Item<'a>> for Items<'a> {
+    fn from(item: Item<'a>) -> Self {
+        Self(item.0.into())
+    }
+}
+
+impl<'a> FromIterator<Item<'a>> for Items<'a> {
+    fn from_iter<T: IntoIterator<Item = Item<'a>>>(items: T) -> Self {
+        Self(Vec::from_iter(items.into_iter().map(|item| item.0)).into())
+    }
+}
 
 impl<'a> ContextItem<'a> {
     /// The item at `position`, counted from 1, in a sequence of `size` items.
@@ -16,6 +50,11 @@ impl<'a> ContextItem<'a> {
             position,
             size,
         })
+    }
+
+    /// The context of a function, which has no item.
+    pub fn absent() -> Self {
+        Self(Focus::on(None))
     }
 
     /// The item.
@@ -47,6 +86,29 @@ impl<'a> Session<'a> {
         })
     }
 
+    /// As [`Session::select_at`]. The items count as memory in use, until [`Session::release`].
+    pub fn items_at(&mut self, query: &'a Query, context: &ContextItem<'a>) -> Result<Items<'a>> {
+        let focus = &context.0;
+        self.current = focus.item.as_ref().and_then(|item| item.as_node());
+        let (value, _) = self.keeping_result(|session| session.evaluate(&query.expr, focus))?;
+        Ok(Items(value))
+    }
+
+    /// Counts memory that the caller uses for a while against the budget.
+    pub fn allocate(&mut self, bytes: usize) -> Result<()> {
+        self.budget.allocate(bytes)
+    }
+
+    /// The memory that is in use for a while.
+    pub fn allocated(&self) -> usize {
+        self.budget.working
+    }
+
+    /// Gives back all that was allocated since [`Session::allocated`] gave `earlier`.
+    pub fn release(&mut self, earlier: usize) {
+        self.budget.working = earlier;
+    }
+
     /// As [`Session::value_of`], but the text does not count as kept.
     pub fn value_at(
         &mut self,
@@ -70,14 +132,13 @@ impl<'a> Session<'a> {
         let value = self.run_at(context, |session, focus| {
             session.evaluate(&query.expr, focus)
         })?;
-        self.set_sequence(input, value);
+        self.set_items(input, Items(value));
         Ok(())
     }
 
     /// Gives `input` these items.
     pub fn set(&mut self, input: Input, items: impl IntoIterator<Item = Item<'a>>) {
-        let items: Vec<_> = items.into_iter().map(|item| item.0).collect();
-        self.set_sequence(input, items.into());
+        self.set_items(input, items.into_iter().collect());
     }
 
     /// Counts the caller's own work against the budget.
@@ -88,12 +149,6 @@ impl<'a> Session<'a> {
     /// Counts memory that the caller keeps against the budget.
     pub fn retain(&mut self, bytes: usize) -> std::result::Result<(), Error> {
         self.budget.retain(bytes).map_err(|error| *error)
-    }
-
-    fn set_sequence(&mut self, input: Input, value: Sequence<'a>) {
-        if let Some(slot) = self.slots.get_mut(input.0) {
-            *slot = value;
-        }
     }
 
     fn run_at<T>(

@@ -4,7 +4,8 @@ use corpus_xml::Node;
 
 use super::{Focus, Session};
 use crate::optimize::Optimizer;
-use crate::syntax::{Class, Expr, Operation, parse};
+use crate::routine::Need;
+use crate::syntax::{Class, Expr, Operation};
 use crate::{Error, Item, Program, Query, StaticContext};
 
 /// The two sides of `nodes/step` or `items ! step`, if the step may give values.
@@ -24,7 +25,7 @@ impl Program {
         text: &str,
         context: &StaticContext,
     ) -> Result<Query, Error> {
-        let expr = parse(text, context, &mut self.slot_count).map_err(|error| *error)?;
+        let expr = self.parse(text, context, Need::Nodes)?;
         let mut optimizer = Optimizer::new(self);
         Ok(Query {
             expr: match sides(&expr) {

@@ -11,6 +11,7 @@ use super::KeyIndex;
 use super::budget::Budget;
 use super::cells::{Remembered, Reused};
 use super::lookup::LookupState;
+use super::routines::Calls;
 use crate::Pattern;
 use crate::error::{Error, Result};
 use crate::pool::{DocumentPool, SharedValues};
@@ -34,6 +35,9 @@ pub struct Session<'a> {
     /// The elements whose namespace nodes are paid for.
     pub(super) with_namespace_nodes: HashSet<Node<'a>>,
     pub(crate) made_trees: Option<&'a MadeTrees>,
+    /// Whether a node without a parent has been made.
+    pub(super) has_holders: bool,
+    pub(super) calls: Calls<'a>,
     /// By slot.
     pub(super) reused: HashMap<usize, Reused<'a>>,
     pub(super) lookups: Vec<LookupState<'a>>,
@@ -43,7 +47,7 @@ pub struct Session<'a> {
     pub(crate) regexes: HashMap<(String, String, bool), Rc<Regex>>,
 }
 
-/// Owns the trees that `analyze-string()` makes in one session.
+/// Owns the trees that `analyze-string()` and XSLT instructions make in one session.
 #[derive(Default)]
 pub struct MadeTrees(pub(crate) boxcar::Vec<Document>);
 
@@ -57,6 +61,7 @@ pub struct Usage {
 }
 
 /// The context item, position and size.
+#[derive(Clone)]
 pub(crate) struct Focus<'a> {
     pub item: Option<Item<'a>>,
     pub position: usize,
@@ -146,6 +151,8 @@ impl<'a> Session<'a> {
             namesakes: HashMap::new(),
             with_namespace_nodes: HashSet::new(),
             made_trees: None,
+            has_holders: false,
+            calls: Calls::default(),
             reused: HashMap::new(),
             keys: HashMap::new(),
             regexes: HashMap::new(),

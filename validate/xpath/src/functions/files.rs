@@ -3,8 +3,9 @@
 use corpus_xml::{Node, uri};
 
 use super::{Call, Function, Outcome};
+use crate::collection::Collection;
 use crate::error::{Error, ErrorKind, Result, quote};
-use crate::eval::sort_nodes;
+use crate::eval::{MadeTrees, sort_nodes};
 use crate::pool::Failure;
 use crate::syntax::Uses;
 use crate::value::lexical::trim;
@@ -19,6 +20,24 @@ pub(super) const TABLE: &[Function] = &[
     })
     .using(Uses::OUTSIDE),
     Function::nodes("document", 1..=2, document).using(Uses::OUTSIDE),
+    Function::nodes("collection", 1..=1, |call| {
+        let collection = collection(call)?;
+        match call.session.load_members(collection)? {
+            Ok(roots) => Ok(roots.sequence()),
+            Err((member, failure)) => {
+                let file = Target {
+                    uri: member.clone(),
+                    written: String::new(),
+                };
+                Err(unavailable(call, "FODC0002", &file, failure))
+            }
+        }
+    })
+    .using(Uses::OUTSIDE),
+    Function::plain("uri-collection", 1..=1, |call| {
+        Ok(collection(call)?.uris().sequence())
+    })
+    .using(Uses::OUTSIDE),
     Function::plain("doc-available", 1..=1, |call| {
         let Some(file) = target(call)? else {
             return Ok(false.into());
@@ -80,6 +99,39 @@ fn target(call: &mut Call) -> Result<Option<Target>> {
     }))
 }
 
+/// The collection that the first argument names.
+fn collection<'a>(call: &mut Call<'_, 'a>) -> Result<&'a Collection> {
+    call.session.budget.spend(REQUEST_STEPS)?;
+    let Some(reference) = call.optional_string(0)? else {
+        return Err(Error::new(
+            "FODC0002",
+            "a collection needs the name of a folder",
+        ));
+    };
+    // Resolving would change the backslashes of a pattern.
+    let (location, parameters) = match trim(&reference).split_once('?') {
+        Some((location, parameters)) => (location, Some(parameters)),
+        None => (trim(&reference), None),
+    };
+    let written = if location.is_empty() { "." } else { location };
+    let file = Target {
+        uri: call.resolve(written),
+        written: written.to_owned(),
+    };
+    let collection = call
+        .session
+        .load_collection(without_fragment(&file.uri), parameters)?;
+    match &collection.members {
+        Ok(_) => Ok(collection),
+        Err(Failure::Missing) => {
+            let failure =
+                Failure::Unavailable("there is no such folder, or it is empty".to_owned());
+            Err(unavailable(call, "FODC0002", &file, &failure))
+        }
+        Err(failure) => Err(unavailable(call, "FODC0002", &file, failure)),
+    }
+}
+
 fn without_fragment(uri: &str) -> &str {
     uri.split_once('#').map_or(uri, |(file, _)| file)
 }
@@ -121,7 +173,10 @@ fn document<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
     let mut found = Vec::new();
     for item in references.iter() {
         call.session.budget.spend(REQUEST_STEPS)?;
-        let base = anchor.or(item.as_node()).map(|node| node.base_uri());
+        let holder = anchor.or(item.as_node());
+        let base = holder
+            .filter(|node| !MadeTrees::is_made(*node))
+            .map(|node| node.base_uri());
         let reference = call.session.atomize(item)?;
         let reference = call.as_string(0, reference)?;
         let uri = base.map_or_else(

@@ -6,6 +6,7 @@ mod call;
 mod dates;
 mod files;
 mod format_date;
+mod format_integer;
 mod format_number;
 mod names;
 mod nodes;
@@ -19,6 +20,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 pub(crate) use call::Call;
+pub use format_integer::NumberStyle;
 pub(crate) use regexes::REGEX_GROUP;
 pub use regexes::{RegexGroups, RegexSite};
 
@@ -81,6 +83,23 @@ impl Function {
         }
     }
 
+    /// Whether it gives the same for a node as for the node's text.
+    pub fn only_reads_values(&self) -> bool {
+        let tables = [
+            strings::TABLE,
+            regexes::TABLE,
+            numbers::TABLE,
+            aggregates::TABLE,
+            uris::TABLE,
+            format_integer::TABLE,
+        ];
+        let mut functions = tables.into_iter().flatten();
+        matches!(
+            self.name,
+            "data" | "distinct-values" | "index-of" | "doc" | "doc-available"
+        ) || functions.any(|function| function.name == self.name)
+    }
+
     const fn implying(self, implied: Implied) -> Self {
         Self { implied, ..self }
     }
@@ -117,7 +136,7 @@ impl Callee {
     }
 }
 
-static TABLES: [&[Function]; 13] = [
+static TABLES: [&[Function]; 14] = [
     strings::TABLE,
     sequences::TABLE,
     nodes::TABLE,
@@ -130,6 +149,7 @@ static TABLES: [&[Function]; 13] = [
     names::TABLE,
     uris::TABLE,
     format_date::TABLE,
+    format_integer::TABLE,
     format_number::TABLE,
 ];
 

@@ -7,7 +7,7 @@ use corpus_xml::{Node, NodeKind, is_space, name_key, names};
 use super::{Call, Function, Implied, Outcome};
 use crate::context::FUNCTIONS;
 use crate::error::Result;
-use crate::eval::sort_nodes;
+use crate::eval::{MadeTrees, sort_nodes};
 use crate::syntax::Uses;
 use crate::value::{Atomic, Item, Sequence, is_above};
 
@@ -52,7 +52,7 @@ pub(super) const TABLE: &[Function] = &[
     })
     .implying(Implied::Item),
     Function::nodes("root", 1..=1, |call| {
-        Ok(call.node(0)?.map(|node| node.document().root()).into())
+        Ok(call.node(0)?.map(|node| call.session.root_of(node)).into())
     })
     .foreign(),
     Function::plain("base-uri", 0..=1, |call| {
@@ -65,7 +65,7 @@ pub(super) const TABLE: &[Function] = &[
     Function::plain("document-uri", 0..=1, |call| {
         let root = call
             .node(0)?
-            .filter(|node| node.kind() == NodeKind::Document);
+            .filter(|node| node.kind() == NodeKind::Document && !MadeTrees::is_made(*node));
         Ok(root.map(|root| Atomic::uri(root.document().uri())).into())
     })
     .implying(Implied::Item)

@@ -14,5 +14,6 @@ pub use lexer::variable_references;
 pub(crate) use node_test::{Axis, NameTest, NodeTest};
 pub(crate) use parser::parse;
 pub(crate) use sequence_type::SequenceType;
+pub use sequence_type::ValueType;
 pub(crate) use traits::{Class, Traits, Uses};
 pub(crate) use tree::{Cast, Expr, Lookup, Operation};

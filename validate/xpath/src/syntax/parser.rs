@@ -11,6 +11,16 @@ use crate::error::{Error, Result, quote};
 
 /// Parses an expression. Its variables take the slots from `slot_count` on.
 pub(crate) fn parse(text: &str, context: &StaticContext, slot_count: &mut usize) -> Result<Expr> {
+    parse_whole(text, context, slot_count, |parser| parser.expression())
+}
+
+/// Parses all of `text` by one rule of the grammar.
+pub(super) fn parse_whole<T>(
+    text: &str,
+    context: &StaticContext,
+    slot_count: &mut usize,
+    rule: impl FnOnce(&mut Parser) -> Result<T>,
+) -> Result<T> {
     let tokens = tokenize(text)?;
     let mut parser = Parser {
         text,
@@ -22,11 +32,11 @@ pub(crate) fn parse(text: &str, context: &StaticContext, slot_count: &mut usize)
         bindings: Vec::new(),
         deferred: None,
     };
-    let expr = parser.expression()?;
+    let parsed = rule(&mut parser)?;
     if parser.peek() != Token::End {
         return Err(parser.expected("an operator or the end"));
     }
-    parser.deferred.map_or(Ok(expr), Err)
+    parser.deferred.map_or(Ok(parsed), Err)
 }
 
 pub(super) struct Parser<'t> {

@@ -5,6 +5,7 @@ use corpus_xml::ns;
 use super::lexer::{Token, syntax_error};
 use super::parser::Parser;
 use super::{Cast, Expr, Operation};
+use crate::Input;
 use crate::context::FUNCTIONS;
 use crate::error::{Error, Result};
 use crate::functions::{self, Callee, Implied};
@@ -120,9 +121,25 @@ impl Parser<'_> {
         mut arguments: Vec<Expr>,
         offset: usize,
     ) -> Result<Expr> {
+        if let Some(input) = self
+            .input_function(namespace, local)
+            .filter(|_| arguments.is_empty())
+        {
+            return Ok(input.variable().reference());
+        }
         match self.resolve_call(namespace, local, &mut arguments) {
             Ok(operation) => self.build(operation, arguments),
             Err(error) => Ok(self.defer(error.at(offset))),
+        }
+    }
+
+    /// The input that one of XSLT's functions gives here.
+    fn input_function(&self, namespace: &str, local: &str) -> Option<Input> {
+        match (namespace, local) {
+            (FUNCTIONS, "current") => self.context.current,
+            (FUNCTIONS, "current-group") => Some(self.context.group?[0]),
+            (FUNCTIONS, "current-grouping-key") => Some(self.context.group?[1]),
+            _ => None,
         }
     }
 
@@ -140,6 +157,11 @@ impl Parser<'_> {
                 format!("{local}() does not take {count} argument(s)"),
             )
         };
+        if let Some(functions) = &self.context.functions
+            && let Some(found) = functions.find((namespace, local), count)
+        {
+            return found.map(Operation::Invoke);
+        }
         let site = self.context.site.clone();
         if namespace == ns::XSD
             && let Some(target) = AtomicType::named(local).filter(|target| !target.is_abstract())
@@ -157,6 +179,12 @@ impl Parser<'_> {
         match (namespace, local, arguments.as_slice()) {
             (FUNCTIONS, "true" | "false", []) => {
                 return Ok(Operation::Literal(Atomic::Boolean(local == "true")));
+            }
+            (FUNCTIONS, "collection" | "uri-collection", []) => {
+                return Err(Error::unsupported(
+                    "FODC0002",
+                    format_args!("{local}() without the name of a folder"),
+                ));
             }
             (FUNCTIONS, "not", [_]) => return Ok(Operation::Not),
             (FUNCTIONS, "boolean", [_]) => return Ok(Operation::And),

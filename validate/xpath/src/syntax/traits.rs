@@ -118,6 +118,7 @@ fn own_uses(operation: &Operation) -> Uses {
         Operation::Root => Uses::ROOT,
         Operation::Current => Uses::CURRENT,
         Operation::Call(callee) => callee.function.uses,
+        Operation::Invoke(invocation) => invocation.uses,
         _ => Uses::NOTHING,
     }
 }
@@ -156,6 +157,8 @@ fn class(operation: &Operation, operands: &[Expr]) -> Class {
         Op::Literal(value) if !value.is_numeric() => Class::Plain,
         Op::Cast(cast) if !cast.target.is_a(AtomicType::Numeric) => Class::Plain,
         Op::Call(callee) => callee.function.class,
+        Op::Invoke(invocation) => invocation.class,
+        Op::Convert(declared) => declared.class(),
         _ => Class::Any,
     }
 }
@@ -181,6 +184,7 @@ fn is_foreign(operation: &Operation, operands: &[Expr]) -> bool {
             !axis.goes_down() && !matches!(axis, Axis::Attribute | Axis::Itself)
         }
         Operation::Call(callee) => callee.function.is_foreign || any_of(operands),
+        Operation::Invoke(invocation) => invocation.is_foreign,
         Operation::Path | Operation::Map => any_of(operands),
         _ => any_of(sources(operation, operands).unwrap_or(operands)),
     }

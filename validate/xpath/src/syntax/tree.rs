@@ -3,9 +3,10 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::{Axis, NodeTest, SequenceType, Traits};
+use super::{Axis, NodeTest, SequenceType, Traits, ValueType};
 use crate::context::Site;
 use crate::functions::Callee;
+use crate::routine::Invocation;
 use crate::value::arithmetic::Operator;
 use crate::value::compare::Comparison;
 use crate::value::{Atomic, AtomicType, StoredList};
@@ -71,6 +72,10 @@ pub(crate) enum Operation {
     Cast(Cast),
     Castable(Cast),
     Call(Box<Callee>),
+    /// The arguments.
+    Invoke(Invocation),
+    /// Gives a value its declared type.
+    Convert(Box<ValueType>),
 }
 
 pub(crate) struct Cast {

@@ -1,14 +1,14 @@
 //! Attribute value templates, and the names and regular expressions that they give.
 
 use corpus_xml::{Node, ns};
-use corpus_xpath::RegexSite;
+use corpus_xpath::{Program, RegexSite};
 
 use super::{Compiled, TemplateCompiler, Visible, fault, required};
 use crate::compile::source::QUICK_FIXES;
 use crate::problems::excerpt;
 use crate::template::{ComputedName, Instruction, Name, Search, Source, Template, Value};
 
-/// A schema has these as its default namespace for its own sake, and not for new elements.
+/// A schema has these as its default namespace for its own sake, and not for the elements that a fix adds.
 const SCHEMA_LANGUAGES: [&str; 5] = [
     ns::SCHEMATRON,
     ns::SCHEMATRON_1_5,
@@ -50,14 +50,21 @@ impl<'s> TemplateCompiler<'_, 's> {
                     format!("{} has a brace without its partner", excerpt(&text)),
                 );
             };
-            template.push(fixed_text(std::mem::take(&mut fixed), visible));
+            if !fixed.is_empty() {
+                template.push(fixed_text(std::mem::take(&mut fixed), visible));
+            }
+            let select =
+                self.filled_expression(node, &after[..end], visible, Program::compile_for_text)?;
             template.push(Instruction::ValueOf(Value {
-                source: Source::Select(self.filled_expression(node, &after[..end], visible)?),
+                source: Source::Select(Box::new(select)),
                 separator: None,
             }));
             rest = &after[end + 1..];
         }
-        template.push(fixed_text(fixed + rest, visible));
+        fixed.push_str(rest);
+        if !fixed.is_empty() {
+            template.push(fixed_text(fixed, visible));
+        }
         Ok(template)
     }
 
@@ -66,7 +73,7 @@ impl<'s> TemplateCompiler<'_, 's> {
         let namespace = node.attribute("namespace");
         let namespace = namespace.map(|text| self.value_template(node, text, visible));
         let default = node.lookup_namespace("");
-        let default = default.filter(|default| !SCHEMA_LANGUAGES.contains(default));
+        let default = default.filter(|default| !self.is_fix || !SCHEMA_LANGUAGES.contains(default));
         Ok(Name::Computed(Box::new(ComputedName {
             name: self.value_template(node, required(node, attribute)?, visible)?,
             namespace: namespace.transpose()?,
