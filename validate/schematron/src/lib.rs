@@ -13,10 +13,11 @@ mod switches;
 mod template;
 mod validate;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use corpus_finding::Finding;
-use corpus_xml::{Document, FileReference, Limits, Resolver};
+use corpus_finding::{Finding, TextRange};
+use corpus_xml::{Document, FileReference, Limits, Location, Resolver};
 pub use corpus_xpath::DocumentPool;
 use corpus_xpath::Program;
 
@@ -31,6 +32,8 @@ pub use switches::{DocumentSwitches, RuleIndex, Switches};
 pub struct Schema {
     program: Program,
     rule_sets: Vec<RuleSet>,
+    /// What to underline for an error in the XSLT element at each place.
+    ranges: HashMap<Location, TextRange>,
     index: Arc<RuleIndex>,
     left_out_fixes: Vec<LeftOutFix>,
 }

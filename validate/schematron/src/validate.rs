@@ -1,9 +1,9 @@
 //! Running rules on a document.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use corpus_finding::{Code, Finding, Place};
-use corpus_xml::{Anchor, Document, Limits, Node, NodeKind, Severity, normalize_space};
+use corpus_finding::{Code, Finding, Place, TextRange};
+use corpus_xml::{Anchor, Document, Limits, Location, Node, NodeKind, Severity, normalize_space};
 use corpus_xpath::{DocumentPool, Error, ErrorKind, MadeTrees, Session};
 
 use crate::fixes::{self, Fixable};
@@ -35,6 +35,7 @@ pub(crate) fn validate(
         fixable: Vec::new(),
         problems: Problems::default(),
         index: &schema.index,
+        ranges: &schema.ranges,
         switches,
         failed_lookups: Vec::new(),
         failed_on_web: HashSet::new(),
@@ -75,6 +76,7 @@ struct Run<'a> {
     fixable: Vec<Fixable<'a>>,
     problems: Problems,
     index: &'a RuleIndex,
+    ranges: &'a HashMap<Location, TextRange>,
     switches: Option<&'a DocumentSwitches>,
     failed_lookups: Vec<FailedLookup>,
     /// Each part that could not read a URL, with the place of the expression that asked for it.
@@ -316,7 +318,9 @@ impl<'a> Run<'a> {
                 let finding = source
                     .anchor
                     .relate_to(finding, "the check stopped in this expression");
-                Err(Stopped(Box::new(with_place_of(error, finding, source))))
+                Err(Stopped(Box::new(
+                    self.with_place_of(error, finding, source),
+                )))
             }
             ErrorKind::Invalid if error.code != UNKNOWN_KEY => {
                 let message = format!("a rule could not be checked here: {error}, in {expression}");
@@ -325,10 +329,13 @@ impl<'a> Run<'a> {
                     .finding(Code::SchematronEvaluation, message, node, source)
                     .with_cause(cause);
                 let finding = source.anchor.relate_to(finding, "this expression failed");
-                self.add(with_place_of(error, finding, source))
+                self.add(self.with_place_of(error, finding, source))
             }
             _ => {
-                let problem = of_error(error, &source.text, &source.anchor);
+                let mut problem = of_error(error, &source.text, &source.anchor);
+                if let Some(xslt) = self.place_in_xslt(error, source) {
+                    problem.set_range(xslt.range);
+                }
                 let problem = self.with_rule_of(source, problem);
                 if error.kind == ErrorKind::Unavailable {
                     self.add_failed_lookup(problem, error, source);
@@ -337,6 +344,23 @@ impl<'a> Run<'a> {
                 }
                 Ok(())
             }
+        }
+    }
+
+    /// Where the expression of `source` met an error, if that is in some XSLT that it ran.
+    fn place_in_xslt<T>(&self, error: &Error, source: &Placed<T>) -> Option<Anchor> {
+        let place = error
+            .location
+            .as_deref()
+            .filter(|it| **it != source.anchor.location)?;
+        let range = self.ranges.get(place).copied().unwrap_or_default();
+        Some(Anchor::new(place.clone(), range))
+    }
+
+    fn with_place_of<T>(&self, error: &Error, finding: Finding, source: &Placed<T>) -> Finding {
+        match self.place_in_xslt(error, source) {
+            Some(xslt) => xslt.relate_to(finding, "it was running this XSLT"),
+            None => finding,
         }
     }
 
@@ -422,16 +446,6 @@ fn severity_of(message: &str) -> Severity {
         Some(("Warning", _)) => Severity::Warning,
         Some(("Info", _)) => Severity::Info,
         _ => Severity::Error,
-    }
-}
-
-/// Also points at the XSLT in which the expression of `source` met an error.
-fn with_place_of<T>(error: &Error, finding: Finding, source: &Placed<T>) -> Finding {
-    match error.location.as_deref() {
-        Some(place) if *place != source.anchor.location => {
-            Anchor::from(place.clone()).relate_to(finding, "it was running this XSLT")
-        }
-        _ => finding,
     }
 }
 

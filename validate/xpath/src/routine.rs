@@ -7,7 +7,8 @@
 use std::any::Any;
 use std::collections::HashMap;
 
-use crate::context::StaticContext;
+use crate::context::{FUNCTIONS, StaticContext};
+use crate::error::quote;
 use crate::program::{Binding, Program, Query, Variable};
 use crate::syntax::{Class, Expr, Operation, Uses, ValueType};
 use crate::{ContextItem, Error, Items, Session};
@@ -72,6 +73,21 @@ impl Functions {
         let names = self.0.entry(namespace.to_owned()).or_default();
         let overloads = names.entry(local.to_owned()).or_default();
         overloads.push((arity, invocation));
+    }
+
+    /// For a name that no function has, an error if only its namespace is wrong.
+    pub(crate) fn wrong_namespace(&self, (namespace, local): (&str, &str)) -> Option<Box<Error>> {
+        let with_name = self.0.iter().filter(|(_, names)| names.contains_key(local));
+        let meant = with_name.map(|(meant, _)| meant).min()?;
+        let advice = match namespace {
+            FUNCTIONS => "write it with the prefix of that namespace".to_owned(),
+            _ => format!("its prefix here stands for {}", quote(namespace)),
+        };
+        let message = format!(
+            "{local}() is defined in the namespace {}; {advice}",
+            quote(meant)
+        );
+        Some(Error::new("XPST0017", message))
     }
 
     /// `None` if no function has the namespace, so that the name is not the schema's own.

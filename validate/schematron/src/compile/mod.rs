@@ -17,8 +17,8 @@ mod variables;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use corpus_finding::{Code, Finding};
-use corpus_xml::{Document, Limits, Node, Resolver, ns};
+use corpus_finding::{Code, Finding, TextRange};
+use corpus_xml::{Document, Limits, Location, Node, Resolver, ns};
 use corpus_xpath::{Program, StaticContext};
 
 use crate::problems::{Problems, excerpt, of_rule};
@@ -68,6 +68,7 @@ struct Compiler<'s> {
     fixes: SchemaFixes<'s>,
     problems: Problems,
     wrong_names: usize,
+    ranges: HashMap<Location, TextRange>,
 }
 
 pub(crate) fn compile(
@@ -100,6 +101,7 @@ pub(crate) fn compile(
         vocabularies: HashMap::new(),
         fixes: SchemaFixes::default(),
         wrong_names: 0,
+        ranges: HashMap::new(),
         problems: Problems::default(),
     };
     let roots: Vec<Node> = documents
@@ -117,6 +119,7 @@ pub(crate) fn compile(
         schema: Schema {
             program: compiler.program,
             rule_sets,
+            ranges: compiler.ranges,
             index: Arc::new(index),
             left_out_fixes: compiler.fixes.left_out,
         },

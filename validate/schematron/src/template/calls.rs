@@ -123,7 +123,11 @@ impl Body {
             && !error.message.starts_with(IN_FUNCTION)
             && error.code != "XTTE0780"
         {
-            error.message = format!("{IN_FUNCTION}{name}(), {}", error.message);
+            let advice = match &*error.code {
+                "XPDY0002" | "XTDE1360" => "; give the node to the function as a parameter",
+                _ => "",
+            };
+            error.message = format!("{IN_FUNCTION}{name}(), {}{advice}", error.message);
         }
         super::placed(error, &self.result.location)
     }
@@ -141,6 +145,7 @@ impl<'a> Evaluator<'_, 'a> {
     ) -> Outcome {
         let routine: &dyn Any = self.session.routine(template)?;
         let body: &'a Body = routine.downcast_ref().ok_or_else(Broken::error)?;
+        let before = self.session.allocated();
         let mut values = Vec::with_capacity(body.parameters.len());
         for Parameter { name, variable } in &body.parameters {
             values.push(match arguments.iter().find(|(given, _)| given == name) {
@@ -151,6 +156,7 @@ impl<'a> Evaluator<'_, 'a> {
                 None => None,
             });
         }
+        let taken = self.session.allocated().saturating_sub(before);
         let saved = self.session.save(&body.inputs);
         let outcome = self.session.as_call(|session| {
             let mut evaluator = Evaluator::new(session);
@@ -167,6 +173,7 @@ impl<'a> Evaluator<'_, 'a> {
             evaluator.push(output, Made::Items(items))
         });
         self.session.restore(saved);
+        self.give_back(taken);
         outcome
     }
 }

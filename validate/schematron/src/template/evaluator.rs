@@ -50,6 +50,12 @@ impl<'s, 'a> Evaluator<'s, 'a> {
         result
     }
 
+    /// Gives back memory that an instruction took for itself, before it gave its output.
+    pub(super) fn give_back(&mut self, bytes: usize) {
+        let rest = self.session.allocated().saturating_sub(bytes);
+        self.session.release(rest);
+    }
+
     /// The text that a template makes.
     pub fn text(&mut self, template: &'a Template, at: &ContextItem<'a>) -> Outcome<String> {
         match template.as_slice() {

@@ -45,34 +45,63 @@ impl<'a> Evaluator<'_, 'a> {
         at: &ContextItem<'a>,
         output: &mut Output<'a>,
     ) -> Outcome {
-        let text = self.compute(&analysis.text, at, true);
-        let text = text.map_err(|error| placed(error, &analysis.text.location))?;
-        let text: String = text
-            .iter()
-            .take(1)
-            .map(|it| it.string_value().into_owned())
-            .collect();
-        let matches = self.matches(&analysis.search, &text, at);
-        let (mut parts, mut done) = (Vec::new(), 0);
-        for found in matches.map_err(|error| placed(error, &analysis.text.location))? {
-            let whole = found.first().cloned().flatten().unwrap_or(done..done);
-            parts.push((done..whole.start, &analysis.other, Vec::new()));
-            done = whole.end;
-            parts.push((whole, &analysis.matching, found));
-        }
-        parts.push((done..text.len(), &analysis.other, Vec::new()));
-        parts.retain(|(bytes, ..)| !bytes.is_empty());
-        for ((bytes, template, found), position) in parts.iter().zip(1..) {
+        let before = self.session.allocated();
+        let cut = self.parts(analysis, at);
+        let (text, parts) = cut.map_err(|error| placed(error, &analysis.text.location))?;
+        let taken = self.session.allocated().saturating_sub(before);
+        for ((bytes, found), position) in parts.iter().zip(1..) {
             self.enter_match(&analysis.search, &text, found)?;
             let part = Item::string(&text[bytes.clone()]);
             self.session
                 .set_items(analysis.current, part.clone().into());
-            let part = ContextItem::new(part, position, parts.len());
-            self.run(template, &part, output)?;
+            let template = if found.is_empty() {
+                &analysis.other
+            } else {
+                &analysis.matching
+            };
+            self.run(
+                template,
+                &ContextItem::new(part, position, parts.len()),
+                output,
+            )?;
         }
+        self.give_back(taken);
         Ok(())
     }
+
+    /// The text that is analyzed, and its parts.
+    #[inline(never)]
+    fn parts(
+        &mut self,
+        analysis: &'a Analysis,
+        at: &ContextItem<'a>,
+    ) -> Outcome<(String, Vec<Part>)> {
+        let first = self.compute(&analysis.text, at, true)?.iter().next();
+        let text = first.map_or(String::new(), |item| item.string_value().into_owned());
+        let search = &analysis.search;
+        let (regex, flags) = (self.text(&search.regex, at)?, self.text(&search.flags, at)?);
+        let matches = self
+            .session
+            .find_all_matches(&search.site, &text, &regex, &flags)?;
+        // The groups of each part are copies of its text.
+        let groups = matches.first().map_or(0, Vec::len);
+        let bytes = matches.len() * 2 * size_of::<Part>() + text.len() * (2 + groups);
+        self.session.allocate(bytes)?;
+        let (mut parts, mut done) = (Vec::new(), 0);
+        for found in matches {
+            let whole = found.first().cloned().flatten().unwrap_or(done..done);
+            parts.push((done..whole.start, Vec::new()));
+            done = whole.end;
+            parts.push((whole, found));
+        }
+        parts.push((done..text.len(), Vec::new()));
+        parts.retain(|(bytes, found)| !(bytes.is_empty() && found.is_empty()));
+        Ok((text, parts))
+    }
 }
+
+/// Some bytes of a text. Only a match has groups.
+type Part = (Range<usize>, RegexGroups);
 
 /// `text` with each `$1` replaced by that group, and `\$` by `$`. A number that no group has stays.
 pub(super) fn with_groups(text: &str, groups: &[String]) -> String {

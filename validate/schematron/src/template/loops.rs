@@ -30,11 +30,14 @@ impl<'a> Evaluator<'_, 'a> {
         at: &ContextItem<'a>,
         output: &mut Output<'a>,
     ) -> Outcome {
+        let before = self.session.allocated();
         let turns = self.turns(each, at)?;
+        let taken = self.session.allocated().saturating_sub(before);
         for (turn, position) in turns.iter().zip(1..) {
             let at = self.enter(each, turn, position, turns.len());
             self.run(&each.body, &at, output)?;
         }
+        self.give_back(taken);
         Ok(())
     }
 
@@ -57,7 +60,7 @@ impl<'a> Evaluator<'_, 'a> {
     #[inline(never)]
     fn turns(&mut self, each: &'a Loop, at: &ContextItem<'a>) -> Outcome<Vec<Turn<'a>>> {
         let items = self.select(&each.select, at)?;
-        self.session.spend(items.len())?;
+        self.session.allocate(items.len() * size_of::<Turn>())?;
         let turns = match &each.grouping {
             None => {
                 let alone = |item| Turn {

@@ -119,6 +119,10 @@ fn an_error_in_a_function_names_it_and_points_at_its_instruction() {
         assert_eq!(finding.code().name(), "schematron/evaluation");
         assert!(finding.message.contains(start), "{}", finding.message);
         assert_eq!(finding.related.last().unwrap().line, line);
+        assert_ne!(
+            finding.related_ranges().last().unwrap().range,
+            Default::default()
+        );
     }
 }
 
@@ -282,6 +286,30 @@ fn the_work_and_the_memory_of_functions_are_limited() {
         assert_eq!(codes_and_lines(&findings), [("schematron/limit", 1)]);
         assert!(findings[0].message.contains(part), "{findings:?}");
     }
+}
+
+#[test]
+fn a_loop_holds_memory_only_while_it_runs() {
+    let run = |body: &str| {
+        let function =
+            format!("<xsl:function name='f:f'><xsl:param name='list'/>{body}</xsl:function>");
+        let limits = Limits {
+            xpath_steps: 8_000_000,
+            ..Limits::default()
+        };
+        let setup = Setup {
+            limits,
+            ..schema(&function, "<report test='f:f(1 to 200)'/>")
+        };
+        messages(&with_full_stack(|| setup.run("<a/>")).findings)
+    };
+    let side_by_side =
+        "<xsl:for-each select='$list'><xsl:for-each select='reverse($list)'/></xsl:for-each>";
+    assert!(run(side_by_side).is_empty());
+    let nested = "<xsl:for-each select='$list'><xsl:sequence select='f:f($list)'/></xsl:for-each>";
+    assert!(run(nested)[0].contains("too large"));
+    let kept = "<xsl:for-each select='1 to 400'><xsl:variable name='v' select='$list ! (. + current())'/><xsl:sequence select='$v'/></xsl:for-each>";
+    assert!(run(kept)[0].contains("too large"));
 }
 
 #[test]

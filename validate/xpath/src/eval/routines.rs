@@ -5,7 +5,7 @@ use super::{ContextItem, Focus, Items, Session};
 use crate::error::{Error, ErrorKind, Result};
 use crate::routine::Invocation;
 use crate::syntax::Expr;
-use crate::value::{Item, Sequence};
+use crate::value::Sequence;
 use crate::{Input, Routine, RoutineId};
 
 /// How many calls may be in progress.
@@ -111,16 +111,11 @@ impl<'a> Session<'a> {
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<Sequence<'a>>,
     ) -> Result<(Sequence<'a>, usize)> {
-        let before = self.budget.working;
-        let result = work(self);
-        let mut bytes = self.budget.working.saturating_sub(before);
-        self.budget.working = before;
-        let value = result?;
-        // A longer list than was allocated is shared, and weighing it would take time.
-        if value.len() <= 1 + bytes / size_of::<Item>() {
-            bytes = bytes.min(value.weight());
-        }
+        let value = self.with_scratch_memory(work)?;
+        // A shared list is paid for by its other owner, and weighing it would take time.
+        let bytes = if value.is_shared() { 0 } else { value.weight() };
         self.budget.working += bytes;
+        self.budget.allocate(0)?;
         Ok((value, bytes))
     }
 
@@ -174,9 +169,12 @@ impl<'a> Session<'a> {
 
     fn replace_input(&mut self, slot: usize, value: Sequence<'a>, pending: Option<Pending<'a>>) {
         if let Some(place) = self.slots.get_mut(slot) {
-            *place = value;
+            let is_still_held = std::mem::replace(place, value).is_shared();
             let old = std::mem::replace(self.input_state(slot), InputState { pending, bytes: 0 });
             self.budget.retained -= old.bytes;
+            if is_still_held {
+                self.budget.working += old.bytes;
+            }
         }
     }
 

@@ -47,7 +47,7 @@ pub struct RegexSite(OnceLock<Option<Box<Compiled>>>);
 pub type RegexGroups = Vec<Option<Range<usize>>>;
 
 impl Session<'_> {
-    /// The matches of a regular expression, as `xsl:analyze-string` finds them.
+    /// The matches of a regular expression, which must not match the empty string.
     pub fn find_matches(
         &mut self,
         site: &RegexSite,
@@ -71,6 +71,62 @@ impl Session<'_> {
         .map_err(|error| *error)?;
         Ok(matches)
     }
+
+    /// The matches as `xsl:analyze-string` finds them, the empty ones too. They count as memory in use.
+    pub fn find_all_matches(
+        &mut self,
+        site: &RegexSite,
+        text: &str,
+        pattern: &str,
+        flags: &str,
+    ) -> Result<Vec<RegexGroups>> {
+        with_regex(self, site, text, pattern, flags, |session, regex| {
+            let may_be_empty = !has_start_anchor(pattern) && matches!(regex.is_match(""), Ok(true));
+            let mut matches = Vec::new();
+            for groups in regex
+                .captures(text)
+                .map_err(|error| failure(pattern, error))?
+            {
+                let groups = groups.map_err(|error| failure(pattern, error))?;
+                session.budget.spend(MATCH_STEPS * groups.len())?;
+                session.budget.allocate(size_of_val(groups.as_slice()))?;
+                let whole = groups.first().cloned().flatten().unwrap_or_default();
+                matches.push(groups.to_vec());
+                if may_be_empty && !whole.is_empty() {
+                    matches.extend(empty_match_at(session, regex, text, whole.end)?);
+                }
+            }
+            Ok(matches)
+        })
+    }
+}
+
+fn has_start_anchor(pattern: &str) -> bool {
+    let mut places = pattern.match_indices('^');
+    places.any(|(at, _)| !pattern[..at].ends_with(['[', '\\']))
+}
+
+/// XSLT finds an empty match right after another match, which the library passes over.
+fn empty_match_at(
+    session: &mut Session,
+    regex: &Regex,
+    text: &str,
+    at: usize,
+) -> Result<Option<RegexGroups>> {
+    let next = regex
+        .captures(&text[at..])
+        .ok()
+        .and_then(|mut all| all.next()?.ok());
+    let whole = next.as_ref().and_then(|groups| groups.first()?.clone());
+    let searched = whole.as_ref().map_or(text.len() - at, |whole| whole.end);
+    session.budget.spend(MATCH_STEPS + searched)?;
+    let empty = next.filter(|_| whole == Some(0..0));
+    Ok(empty.map(|groups| {
+        groups
+            .iter()
+            .map(|group| group.as_ref().map(|_| at..at))
+            .collect()
+    }))
 }
 
 /// The price of building an automaton, which only a pattern that changes has to pay.

@@ -215,7 +215,11 @@ impl Parser<'_> {
             let callee = Callee::new(&functions::REGEX_GROUP, site);
             return Ok(Operation::Call(Box::new(callee)));
         }
-        let function = functions::find(namespace, local)?;
+        let function = functions::find(namespace, local).map_err(|unknown| {
+            let own = self.context.functions.as_ref();
+            own.and_then(|own| own.wrong_namespace((namespace, local)))
+                .unwrap_or(unknown)
+        })?;
         if !function.arity.contains(&count) {
             return Err(wrong_count());
         }

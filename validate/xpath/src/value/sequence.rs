@@ -130,6 +130,11 @@ impl<'a> Sequence<'a> {
         }
     }
 
+    /// Whether another sequence keeps its list alive too.
+    pub fn is_shared(&self) -> bool {
+        matches!(self, Self::Many(list) if Rc::strong_count(list) > 1)
+    }
+
     /// The effective boolean value.
     pub fn truth(&self) -> Result<bool> {
         let truth = match self {

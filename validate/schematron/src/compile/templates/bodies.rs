@@ -3,6 +3,7 @@
 use corpus_xml::Node;
 use corpus_xpath::Dependence;
 
+use super::vocabulary::check_element;
 use super::{Compiled, TemplateCompiler, Visible, fault, required, unsupported};
 use crate::compile::library::parameters;
 use crate::compile::source::{Element, element};
@@ -19,6 +20,10 @@ fn is_yes(node: Node, attribute: &str) -> bool {
 impl<'s> TemplateCompiler<'_, 's> {
     /// An `xsl:function`, or an `xsl:template` that has a name.
     pub fn callable(&mut self, node: Node<'s>) -> Compiled<Body> {
+        self.grow(node, node.subtree_end() - node.id().index())?;
+        std::iter::once(node)
+            .chain(node.descendants())
+            .try_for_each(check_element)?;
         let is_function = element(node) == Element::Xslt("function");
         let name = required(node, "name")?.trim();
         let owner = format!("{name}{}", if is_function { "()" } else { "" });

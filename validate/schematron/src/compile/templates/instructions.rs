@@ -5,7 +5,8 @@ use corpus_xml::{Node, ns};
 use corpus_xpath::Program;
 
 use super::value_templates::fixed_text;
-use super::{Compiled, TemplateCompiler, Visible, fault, is_in_callable, required, unsupported};
+use super::vocabulary::no_instruction;
+use super::{Compiled, TemplateCompiler, Visible, is_in_callable, required, unsupported};
 use crate::compile::content::is_kept_text;
 use crate::compile::source::{Element, describe, element, quick_fix_name};
 use crate::compile::stylesheets::inherited;
@@ -15,18 +16,6 @@ use crate::template::{Analysis, Computation, Instruction, Name, Source, Template
 const INLINE: [&str; 9] = [
     "name", "emph", "span", "dir", "assert", "report", "rule", "include", "extends",
 ];
-
-/// XSLT's own elements that mean nothing where an instruction stands, with where they belong.
-fn proper_place(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "param" => "at the beginning of a function or a template",
-        "sort" => "at the beginning of <xsl:for-each>",
-        "when" | "otherwise" => "in <xsl:choose>",
-        "matching-substring" | "non-matching-substring" => "in <xsl:analyze-string>",
-        "with-param" => "in <xsl:call-template>",
-        _ => return None,
-    })
-}
 
 /// Whether braces in the text `node` hold expressions, as XSLT 3.0 allows.
 pub(in crate::compile) fn expands_text(node: Node) -> bool {
@@ -194,12 +183,7 @@ impl<'s> TemplateCompiler<'_, 's> {
             "number" => self.number(node, visible)?,
             "call-template" => self.call_template(node, visible)?,
             "analyze-string" => self.analyze_string(node, visible)?,
-            _ => {
-                return match proper_place(name) {
-                    Some(place) => fault(node, format!("{} must stand {place}", describe(node))),
-                    None => unsupported(node),
-                };
-            }
+            _ => return no_instruction(node, name),
         })
     }
 

@@ -7,6 +7,7 @@ mod bodies;
 mod instructions;
 mod loops;
 mod value_templates;
+mod vocabulary;
 
 pub(super) use instructions::{expands_text, is_variable};
 
@@ -14,7 +15,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use corpus_finding::{Code, Finding};
-use corpus_xml::{Location, Node};
+use corpus_xml::{Anchor, Location, Node};
 use corpus_xpath::{
     Dependence, Error, Input, Pattern, Program, StaticContext, ValueType, variable_references,
 };
@@ -210,6 +211,9 @@ impl<'c, 's> TemplateCompiler<'c, 's> {
     pub fn enter(&mut self, node: Node) -> Compiled<()> {
         let limit = self.compiler.limits.schema_depth;
         self.depth += 1;
+        if node.attribute("name").is_some() {
+            self.note_place(node, node.anchor());
+        }
         if self.depth > limit {
             let reason = format!("it is nested too deeply (limit `schema-depth` = {limit})");
             return refusal(Code::SchemaLimit, node, reason);
@@ -398,6 +402,7 @@ impl<'c, 's> TemplateCompiler<'c, 's> {
         let names = variable_references(text);
         self.grow(node, text.len() + names.len() * visible.variables.len())?;
         self.compiler.note_expression(&node.location(), text);
+        self.note_place(node, anchor_of(node, text));
         let mut context = self
             .context_at(node)
             .with_base_uri(node.base_uri())
@@ -432,6 +437,15 @@ impl<'c, 's> TemplateCompiler<'c, 's> {
             }
             fault
         })
+    }
+
+    /// Notes what to underline for an error at `node`. With several expressions, that is its name.
+    fn note_place(&mut self, node: Node, anchor: Anchor) {
+        let known = self.compiler.ranges.entry(anchor.location);
+        let range = known.or_insert(anchor.range);
+        if *range != anchor.range {
+            *range = node.anchor().range;
+        }
     }
 
     /// A variable of the rule or a global one. The inner `None` is one that could not be compiled.
