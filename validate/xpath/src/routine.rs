@@ -41,6 +41,8 @@ pub(crate) struct Invocation {
     pub uses: Uses,
     pub is_foreign: bool,
     pub wants_text: bool,
+    /// A bit for each of the first parameters that has an atomic type.
+    atomized: u32,
 }
 
 /// What the value of some queries comes from.
@@ -54,15 +56,21 @@ pub struct Dependence {
 }
 
 impl Functions {
-    /// Adds a function with this many parameters, whose result has this type if that is known.
+    /// Adds a function, with the types that its parameters and its result are declared to have.
     pub fn add(
         &mut self,
         (namespace, local): (&str, &str),
-        arity: usize,
+        parameters: &[Option<ValueType>],
         result: Option<&ValueType>,
         routine: RoutineId,
     ) {
+        let is_atomic =
+            |declared: &Option<ValueType>| declared.as_ref().is_some_and(ValueType::is_atomic);
+        let bits = parameters.iter().zip(0..u32::BITS);
         let invocation = Invocation {
+            atomized: bits
+                .map(|(declared, bit)| u32::from(is_atomic(declared)) << bit)
+                .sum(),
             routine,
             class: result.map_or(Class::Any, ValueType::class),
             // It may read global variables, and make nodes that only its session can hold.
@@ -72,7 +80,7 @@ impl Functions {
         };
         let names = self.0.entry(namespace.to_owned()).or_default();
         let overloads = names.entry(local.to_owned()).or_default();
-        overloads.push((arity, invocation));
+        overloads.push((parameters.len(), invocation));
     }
 
     /// For a name that no function has, an error if only its namespace is wrong.
@@ -156,6 +164,7 @@ impl Program {
         Query {
             expr: Expr::leaf(Operation::Invoke(Invocation {
                 routine: id,
+                atomized: 0,
                 class: Class::Any,
                 uses,
                 is_foreign: dependence.is_foreign,
@@ -185,6 +194,15 @@ impl Program {
         self.query(text, context, Need::Text)
     }
 
+    /// As [`Self::compile`], for a query whose items are all atomized.
+    pub fn compile_for_values(
+        &mut self,
+        text: &str,
+        context: &StaticContext,
+    ) -> Result<Query, Error> {
+        self.query(text, context, Need::Values)
+    }
+
     /// Notes what `expr` calls, and which of its calls and variables must give real nodes.
     pub(crate) fn note_needs(&mut self, expr: &mut Expr, need: Need) {
         use Operation as Op;
@@ -206,6 +224,7 @@ impl Program {
                 Op::Value(_) | Op::Arithmetic { .. } | Op::Sign { .. } | Op::Range => true,
                 Op::Cast(_) | Op::Castable(_) => true,
                 Op::Call(callee) => callee.function.only_reads_values(),
+                Op::Invoke(call) => index < 32 && call.atomized >> index & 1 == 1,
                 Op::Sequence => need == Need::Values,
                 Op::If | Op::For(_) | Op::Let(_) | Op::Map => index > 0 && need == Need::Values,
                 _ => false,

@@ -70,12 +70,19 @@ impl<'s> Compiler<'s> {
                 part: None,
             };
             self.library.routines.insert(id, declared);
-            if let (namespace, local, Some(arity)) = &signature {
+            if let (namespace, local, Some(_)) = &signature {
                 // A type that is wrong is reported with the rest of the function.
-                let result = node.attribute("as").and_then(|text| {
-                    ValueType::parse(text, &self.xslt_context(node), String::new(), "").ok()
-                });
-                functions.add((namespace, local), *arity, result.as_ref(), id);
+                let declared = |node: Node| {
+                    ValueType::parse(
+                        node.attribute("as")?,
+                        &self.xslt_context(node),
+                        String::new(),
+                        "",
+                    )
+                    .ok()
+                };
+                let types: Vec<_> = parameters(node).map(declared).collect();
+                functions.add((namespace, local), &types, declared(node).as_ref(), id);
             }
         }
         if !self.library.routines.is_empty() {

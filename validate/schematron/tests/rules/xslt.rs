@@ -315,8 +315,10 @@ fn a_loop_holds_memory_only_while_it_runs() {
 #[test]
 fn text_that_is_only_read_is_not_kept() {
     let function = "<xsl:function name='f:f'><xsl:param name='v'/><xsl:variable name='t'><xsl:value-of select='$v'/>!</xsl:variable>
-        <xsl:value-of select='$t'/></xsl:function>";
-    let rule = "<let name='v'><xsl:value-of select='f:f(@n)'/></let><assert test=\"$v = '1!'\"/>";
+        <xsl:value-of select='$t'/></xsl:function>
+        <xsl:function name='f:g' as='xs:string'><xsl:param name='s' as='xs:string'/><xsl:if test='$s'><xsl:sequence select='f:f($s)'/></xsl:if></xsl:function>";
+    let rule =
+        "<let name='v'><xsl:value-of select='f:f(@n)'/></let><assert test=\"f:g($v) = '1!!'\"/>";
     // A tree for each node would need 1 MB.
     let limits = Limits {
         xpath_steps: 2_000_000,

@@ -140,7 +140,9 @@ impl DocumentBuilder {
 
     /// Ends the elements that are still open and gives the document.
     pub fn finish(self) -> Document {
-        self.writer.finish()
+        let mut document = self.writer.finish();
+        document.names.shrink_to_fit();
+        document
     }
 
     fn origin(&self) -> Origin {

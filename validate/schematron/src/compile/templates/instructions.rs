@@ -146,7 +146,15 @@ impl<'s> TemplateCompiler<'_, 's> {
                     .unwrap_or(Instruction::Text(text))
             }
             "value-of" => Instruction::ValueOf(self.value(node, visible)?),
-            "sequence" => Instruction::Sequence(self.source(node, visible)?),
+            "sequence" => Instruction::Sequence(match node.attribute("select") {
+                Some(select) if self.is_atomized(node) => {
+                    let text = self.with_parameters(node, select)?;
+                    let select =
+                        self.filled_expression(node, &text, visible, Program::compile_for_values)?;
+                    Source::Select(Box::new(select))
+                }
+                _ => self.source(node, visible)?,
+            }),
             "copy-of" => {
                 Instruction::CopyOf(self.expression(node, required(node, "select")?, visible)?)
             }
@@ -185,6 +193,21 @@ impl<'s> TemplateCompiler<'_, 's> {
             "analyze-string" => self.analyze_string(node, visible)?,
             _ => return no_instruction(node, name),
         })
+    }
+
+    /// Whether what an instruction gives goes straight into a value with an atomic type.
+    fn is_atomized(&mut self, instruction: Node<'s>) -> bool {
+        const PASSING_ON: &str = "if choose when otherwise for-each for-each-group analyze-string matching-substring non-matching-substring";
+        let passes_on = |outer: &Node| {
+            PASSING_ON
+                .split(' ')
+                .any(|name| element(*outer) == Element::Xslt(name))
+        };
+        let holder = instruction.ancestors().find(|outer| !passes_on(outer));
+        let holder =
+            holder.filter(|it| is_variable(*it) || element(*it) == Element::Xslt("function"));
+        let declared = holder.and_then(|it| self.type_of_variable(it, it.attribute("as")).ok()?);
+        declared.is_some_and(|declared| declared.is_atomic())
     }
 
     fn value(&mut self, node: Node<'s>, visible: &Visible) -> Compiled<Value> {
