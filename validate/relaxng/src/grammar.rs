@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::names::{NameClass, NameId, NameTable};
 use crate::pattern::{NOT_ALLOWED, Named, Pattern, PatternId, Patterns};
+use crate::typed::Typing;
 use crate::{compile, read};
 
 /// A RELAX NG schema, simplified and checked against the specification's restrictions.
@@ -29,6 +30,8 @@ pub struct Grammar {
     pub(crate) id_kinds: FxHashMap<(NameId, NameId), IdKind>,
     /// For each element name, the names of the elements that may contain it.
     pub(crate) parents: OnceLock<FxHashMap<NameId, Vec<NameId>>>,
+    /// Set if the grammar was built from a language with types.
+    pub(crate) typing: Option<Arc<dyn Typing>>,
     /// The documentation that an editor has asked for. It asks again at each keystroke.
     documentation: Mutex<FxHashMap<Origin, Option<Arc<str>>>>,
 }
@@ -38,6 +41,8 @@ pub(crate) struct Declaration {
     pub class: NameClass,
     pub content: PatternId,
     pub origin: Origin,
+    /// The number by which the grammar's typing knows it.
+    pub label: u32,
 }
 
 /// A run of `value` patterns of one type.
@@ -47,10 +52,12 @@ pub(crate) struct Enumeration {
     pub values: Vec<Origin>,
 }
 
-/// An element of one of the schema's documents.
+/// A node of one of the schema's documents.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Origin {
+pub struct Origin {
+    /// The index of the document.
     pub document: u32,
+    /// The node in it.
     pub node: NodeId,
 }
 
@@ -93,6 +100,7 @@ impl Grammar {
             enumerations: Vec::new(),
             id_kinds: FxHashMap::default(),
             parents: OnceLock::new(),
+            typing: None,
             documentation: Mutex::default(),
         }
     }
@@ -186,6 +194,9 @@ impl Grammar {
         let is_documentation =
             |node: &Node| node.has_name(ns::RELAX_NG_ANNOTATIONS, "documentation");
         let node = self.node(origin);
+        if let Some(typing) = &self.typing {
+            return typing.documentation(node);
+        }
         let found = if node.local_name() == "value" {
             let mut following =
                 std::iter::successors(node.next_sibling(), |node| node.next_sibling());

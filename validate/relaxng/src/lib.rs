@@ -16,6 +16,8 @@ mod phrases;
 mod read;
 #[cfg(test)]
 mod tests;
+#[doc(hidden)]
+pub mod typed;
 mod validator;
 
 #[expect(deprecated, reason = "a released name")]

@@ -5,15 +5,21 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+/// A pattern of one grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct PatternId(u32);
+pub struct PatternId(u32);
 
-pub(crate) const NOT_ALLOWED: PatternId = PatternId(0);
-pub(crate) const EMPTY: PatternId = PatternId(1);
-pub(crate) const TEXT: PatternId = PatternId(2);
+/// Matches nothing.
+pub const NOT_ALLOWED: PatternId = PatternId(0);
+/// Matches only the absence of anything.
+pub const EMPTY: PatternId = PatternId(1);
+/// Matches any text.
+pub const TEXT: PatternId = PatternId(2);
+/// As the most repetitions: any number. No document has this many nodes.
+pub const UNBOUNDED: u32 = u32::MAX;
 
 impl PatternId {
-    pub fn index(self) -> usize {
+    pub(crate) fn index(self) -> usize {
         self.0 as usize
     }
 }
@@ -28,6 +34,8 @@ pub(crate) enum Pattern {
     Group(PatternId, PatternId),
     Interleave(PatternId, PatternId),
     OneOrMore(PatternId),
+    /// An item, and the least and the most times that it occurs. RELAX NG itself has no counts.
+    Repeat(PatternId, u32, u32),
     /// The rest of an element or attribute, and what may follow it.
     After(PatternId, PatternId),
     List(PatternId),
@@ -152,7 +160,9 @@ impl Patterns {
             Pattern::Group(first, second) | Pattern::Interleave(first, second) => {
                 [first, second].into()
             }
-            Pattern::OneOrMore(only) | Pattern::After(only, _) => SmallVec::from_slice(&[only]),
+            Pattern::OneOrMore(only) | Pattern::Repeat(only, ..) | Pattern::After(only, _) => {
+                SmallVec::from_slice(&[only])
+            }
             _ => SmallVec::new(),
         }
     }
@@ -247,6 +257,46 @@ impl Patterns {
         match self.get(item) {
             Pattern::NotAllowed | Pattern::Empty | Pattern::OneOrMore(_) => item,
             _ => self.intern(Pattern::OneOrMore(item), self.traits(item)),
+        }
+    }
+
+    pub fn repeat(&mut self, item: PatternId, least: u32, most: u32) -> PatternId {
+        let traits = self.traits(item);
+        let least = if traits.nullable { 0 } else { least };
+        match (item, least, most) {
+            (_, _, 0) | (EMPTY, ..) | (NOT_ALLOWED, 0, _) => EMPTY,
+            (NOT_ALLOWED, ..) | (_, 1, 1) => item,
+            (_, 0, 1) if traits.nullable => item,
+            (_, 0, 1) => self.either(item, EMPTY),
+            (_, 1, UNBOUNDED) => self.one_or_more(item),
+            (_, 0, UNBOUNDED) => {
+                let repeated = self.one_or_more(item);
+                self.either(repeated, EMPTY)
+            }
+            _ => {
+                let nullable = least == 0;
+                self.intern(
+                    Pattern::Repeat(item, least, most),
+                    Traits { nullable, ..traits },
+                )
+            }
+        }
+    }
+
+    /// Joins parts in a balanced tree, so that a long sequence is not a deep one.
+    pub fn balanced(
+        &mut self,
+        join: fn(PatternId, PatternId) -> Pattern,
+        parts: &[PatternId],
+    ) -> PatternId {
+        match parts {
+            [] => EMPTY,
+            [only] => *only,
+            _ => {
+                let (first, second) = parts.split_at(parts.len() / 2);
+                let (first, second) = (self.balanced(join, first), self.balanced(join, second));
+                self.both(join, first, second)
+            }
         }
     }
 

@@ -3,7 +3,7 @@
 use corpus_xml::shortened;
 
 /// "a, b or c". Past `most` items, the rest are counted.
-pub(crate) fn listed(mut items: Vec<String>, conjunction: &str, most: usize) -> String {
+pub fn listed(mut items: Vec<String>, conjunction: &str, most: usize) -> String {
     if items.len() > most {
         let rest = items.len() - (most - 1);
         items.truncate(most - 1);
@@ -16,6 +16,7 @@ pub(crate) fn listed(mut items: Vec<String>, conjunction: &str, most: usize) -> 
     }
 }
 
-pub(crate) fn quoted(text: &str) -> String {
+/// A text in quotation marks, shortened if it is long.
+pub fn quoted(text: &str) -> String {
     format!("\"{}\"", shortened(text, 60))
 }

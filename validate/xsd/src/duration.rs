@@ -62,7 +62,7 @@ impl<'a> Fields<'a> {
         (parts == ["", ""]).then_some(fields)
     }
 
-    fn total(&self) -> Option<Duration> {
+    pub fn total(&self) -> Option<Duration> {
         let sum = |numbers: &[&str], units: &[i128]| {
             numbers
                 .iter()

@@ -1,7 +1,8 @@
-//! XML Schema's datatypes and regular expressions, shared by RELAX NG and XPath.
+//! XML Schema's datatypes and regular expressions, shared by the grammars and XPath.
 //!
-//! [`Datatype`] follows XML Schema 1.0 as Jing reads it. The free-standing parsers serve XPath
-//! and follow XML Schema 1.1 as Saxon does: they know a year 0, `24:00:00` and `+INF`.
+//! [`Datatype`] follows XML Schema 1.0 as Jing reads it, or in an XML Schema as Xerces does. The
+//! free-standing parsers serve XPath and follow XML Schema 1.1 as Saxon does: they know a year 0,
+//! `24:00:00` and `+INF`.
 
 mod binary;
 mod datatype;

@@ -63,6 +63,13 @@ impl<'a> Decimal<'a> {
         if self.negative { -size } else { size }
     }
 
+    pub fn without_trailing_zeros(self) -> Self {
+        Self {
+            fraction: self.fraction.trim_end_matches('0'),
+            ..self
+        }
+    }
+
     pub fn fraction_digits(self) -> usize {
         self.fraction.len()
     }

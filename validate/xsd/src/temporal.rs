@@ -175,6 +175,19 @@ impl Temporal {
             .map(|()| value)
     }
 
+    /// Reads a value as Xerces does: with `24:00:00` and the old form `--12--`, but no year 0.
+    pub(crate) fn parse_as_xerces(kind: TemporalKind, text: &str) -> Result<Temporal, Fault> {
+        if let (TemporalKind::GMonth, Some("--")) = (kind, text.get(4..6)) {
+            return Self::parse_current(kind, &[&text[..4], &text[6..]].concat());
+        }
+        match Self::parse_current(kind, text)? {
+            Temporal { year: 0, .. } if text.trim_start_matches('-').starts_with("0000") => {
+                Err(Fault::YearZero)
+            }
+            value => Ok(value),
+        }
+    }
+
     fn blank(kind: TemporalKind) -> Temporal {
         Temporal {
             kind,

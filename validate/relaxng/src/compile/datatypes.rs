@@ -119,7 +119,7 @@ impl<'d> Reader<'d> {
                 self.charge(100 * value.matches('\\').count(), parameter)?;
                 datatype
                     .add_pattern(value, self.limits)
-                    .and_then(|size| self.charge_regex(size))
+                    .and_then(|size| Regex::charge(&mut self.regex_total, size, self.limits))
                     .map_err(|error| regex_fault(parameter, &error))?;
             } else {
                 datatype
@@ -131,17 +131,6 @@ impl<'d> Reader<'d> {
         self.grammar.datatypes.push(datatype);
         self.datatypes.insert(key, index);
         Ok(index)
-    }
-
-    fn charge_regex(&mut self, size: usize) -> Result<(), RegexError> {
-        let (limit, shares) = (self.limits.regex_size, Regex::SHARES_PER_SCHEMA);
-        self.regex_total = self.regex_total.saturating_add(size);
-        if self.regex_total / shares > limit {
-            return Err(RegexError::TooLarge(format!(
-                "the schema's regular expressions are too large together ({shares} times the limit `regex-size` = {limit})"
-            )));
-        }
-        Ok(())
     }
 }
 

@@ -130,6 +130,7 @@ impl Expander<'_> {
             class: class.clone(),
             content,
             origin,
+            label: 0,
         });
         patterns.named(
             kind,
@@ -185,8 +186,8 @@ impl Expander<'_> {
                 expanded.dedup();
                 patterns.choice(&expanded)
             }
-            Combine::Group => balanced(patterns, Pattern::Group, &expanded),
-            Combine::Interleave => balanced(patterns, Pattern::Interleave, &expanded),
+            Combine::Group => patterns.balanced(Pattern::Group, &expanded),
+            Combine::Interleave => patterns.balanced(Pattern::Interleave, &expanded),
         })
     }
 }
@@ -205,25 +206,5 @@ fn wrap(patterns: &mut Patterns, wrapper: Wrapper, inner: PatternId) -> PatternI
             datatype,
             except: inner,
         }),
-    }
-}
-
-/// Joins parts in a balanced tree, so that a long sequence is not a deep one.
-fn balanced(
-    patterns: &mut Patterns,
-    join: fn(PatternId, PatternId) -> Pattern,
-    parts: &[PatternId],
-) -> PatternId {
-    match parts {
-        [] => EMPTY,
-        [only] => *only,
-        _ => {
-            let (first, second) = parts.split_at(parts.len() / 2);
-            let (first, second) = (
-                balanced(patterns, join, first),
-                balanced(patterns, join, second),
-            );
-            patterns.both(join, first, second)
-        }
     }
 }

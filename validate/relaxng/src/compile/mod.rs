@@ -23,7 +23,7 @@ use crate::names::NameClass;
 use crate::pattern::{Named, PatternId};
 use crate::{Fault, LARGEST_SCHEMA, invalid, too_large};
 
-const MOST_STEPS: usize = 50_000_000;
+pub(crate) const MOST_STEPS: usize = 50_000_000;
 const MOST_FAULTS: usize = 100;
 
 pub(crate) fn compile(

@@ -147,7 +147,7 @@ impl Checker<'_> {
                 self.check_interleave(first, second, origin)?;
                 kinds
             }
-            Pattern::OneOrMore(item) => {
+            Pattern::OneOrMore(item) | Pattern::Repeat(item, ..) => {
                 let kinds = self.forbid(item, GROUPED_ATTRIBUTE, "a repetition", origin)?;
                 REPETITION | kinds & !LONE_WILDCARD_ATTRIBUTE | data_in_sequence(kinds, kinds)
             }

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use crate::analysis::View;
 use crate::grammar::Grammar;
 use crate::names::NameId;
-use crate::pattern::{EMPTY, NOT_ALLOWED, Named, Pattern, PatternId, Patterns};
+use crate::pattern::{EMPTY, NOT_ALLOWED, Named, Pattern, PatternId, Patterns, UNBOUNDED};
 
 /// The entries that a cache may keep from one document to the next, at about 50 bytes each.
 const KEPT_ENTRIES: usize = 300_000;
@@ -42,6 +42,8 @@ pub(super) struct Step {
     pub content: PatternId,
     /// What may follow. If it is not allowed, `content` is a choice of `After`s, or not allowed.
     pub follow: PatternId,
+    /// In a grammar with types, the first declaration that a start tag matches.
+    pub declaration: Option<u32>,
 }
 
 impl Step {
@@ -146,9 +148,24 @@ impl<'a> Deriver<'a> {
     #[cold]
     fn new_step(&mut self, state: PatternId, opening: Opening, name: NameId) -> Step {
         let derivative = self.derive(state, Operation::Open(opening, name));
-        let patterns = self.patterns();
-        let mut pairs = afters(patterns, derivative);
+        let mut pairs = afters(self.patterns(), derivative);
         pairs.sort_unstable();
+        let step = if self.is_typed(opening) {
+            self.typed_step(&pairs)
+        } else {
+            self.merged_step(&pairs)
+        };
+        self.cache.steps[opening as usize].insert((state, name), step);
+        step
+    }
+
+    /// If so, the first half of an `After` is the element's own pattern, and not its content.
+    fn is_typed(&self, opening: Opening) -> bool {
+        self.grammar.typing.is_some() && opening != Opening::Attribute
+    }
+
+    fn merged_step(&mut self, pairs: &[(PatternId, PatternId)]) -> Step {
+        let patterns = self.patterns();
         let merged: Alternatives = pairs
             .chunk_by(|one, other| one.0 == other.0)
             .map(|same_content| {
@@ -162,15 +179,15 @@ impl<'a> Deriver<'a> {
             })
             .collect();
         let merged = patterns.choice(&merged);
-        let step = match patterns.get(merged) {
-            Pattern::After(content, follow) => Step { content, follow },
-            _ => Step {
-                content: merged,
-                follow: NOT_ALLOWED,
-            },
+        let (content, follow) = match patterns.get(merged) {
+            Pattern::After(content, follow) => (content, follow),
+            _ => (merged, NOT_ALLOWED),
         };
-        self.cache.steps[opening as usize].insert((state, name), step);
-        step
+        Step {
+            content,
+            follow,
+            declaration: None,
+        }
     }
 
     /// The contents of a step, each with what may follow it.
@@ -249,11 +266,16 @@ impl<'a> Deriver<'a> {
             _ => {}
         }
         match (self.cache.patterns.get(pattern), operation) {
-            (Pattern::Named(_, index), Operation::Open(_, name)) => {
+            (Pattern::Named(_, index), Operation::Open(opening, name)) => {
                 let declaration = self.grammar.declaration(index);
                 let matches = declaration.class.contains(name, &self.grammar.names);
+                let content = if self.is_typed(opening) {
+                    pattern
+                } else {
+                    declaration.content
+                };
                 return if matches {
-                    self.patterns().after(declaration.content, EMPTY)
+                    self.patterns().after(content, EMPTY)
                 } else {
                     NOT_ALLOWED
                 };
@@ -359,6 +381,11 @@ impl<'a> Deriver<'a> {
             }
             Pattern::OneOrMore(item) => {
                 let again = self.patterns().either(pattern, EMPTY);
+                return part(self, item, &|patterns, rest| patterns.group(rest, again));
+            }
+            Pattern::Repeat(item, least, most) => {
+                let most = if most == UNBOUNDED { most } else { most - 1 };
+                let again = self.patterns().repeat(item, least.saturating_sub(1), most);
                 return part(self, item, &|patterns, rest| patterns.group(rest, again));
             }
             Pattern::Interleave(first, second) => (

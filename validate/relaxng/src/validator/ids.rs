@@ -1,10 +1,12 @@
-//! DTD compatibility: identifiers are unique, and references find them.
+//! Identifiers are unique, and references find them.
+
+use std::collections::HashMap;
+use std::ops::Range;
 
 use corpus_finding::{Code, Finding, SuggestionKind};
 use corpus_xml::{Node, is_space, nearest_identifier, ns, token_ranges};
 use corpus_xsd::{IdKind, is_ncname};
 use rustc_hash::FxHashSet;
-use std::collections::HashMap;
 
 use super::{finding_at, wording};
 use crate::grammar::Grammar;
@@ -14,7 +16,7 @@ use crate::phrases::quoted;
 /// The search for a suggestion reads every identifier, so only the first findings get one.
 const MOST_SUGGESTIONS: usize = 100;
 
-/// At most `room` findings. A value that is no name has been reported as invalid already.
+/// RELAX NG's DTD compatibility. A value that is no name has been reported as invalid already.
 pub(super) fn check(grammar: &Grammar, root: Node, names: &[NameId], room: usize) -> Vec<Finding> {
     let name_of = |node: Node| names.get(node.name_index()?).copied();
     let typed_names: FxHashSet<NameId> = grammar.id_kinds.keys().map(|names| names.1).collect();
@@ -22,73 +24,115 @@ pub(super) fn check(grammar: &Grammar, root: Node, names: &[NameId], room: usize
         let name = name_of(attribute).filter(|name| typed_names.contains(name))?;
         grammar.id_kinds.get(&(name_of(attribute.parent()?)?, name))
     };
-    let mut identifiers = HashMap::<&str, Node>::new();
-    let (mut referrers, mut findings) = (Vec::new(), Vec::new());
+    let mut identifiers = Identifiers::new(room);
     for attribute in std::iter::once(root)
         .chain(root.descendants())
         .flat_map(Node::attributes)
     {
-        let value = attribute.value().trim_matches(is_space);
+        let text = attribute.value();
+        let value = text.trim_matches(is_space);
+        let names = || token_ranges(text).filter(|bytes| is_ncname(&text[bytes.clone()]));
         match kind_of(attribute) {
-            Some(IdKind::Id) if is_ncname(value) => {
-                let first = *identifiers.entry(value).or_insert(attribute);
-                // The check for well-formedness reports an `xml:id` that repeats another.
-                let is_reported = [first, attribute]
-                    .iter()
-                    .all(|node| node.has_name(ns::XML, "id"));
-                if first != attribute && !is_reported && findings.len() < room {
-                    findings.push(duplicate(attribute, first, value));
-                }
-            }
+            Some(IdKind::Id) if is_ncname(value) => identifiers.define(attribute, value),
             // A single reference with a space in it has been reported as invalid already.
-            Some(IdKind::Reference) if is_ncname(value) => referrers.push(attribute),
-            Some(IdKind::References) => referrers.push(attribute),
+            Some(IdKind::Reference) if !is_ncname(value) => {}
+            Some(IdKind::Reference | IdKind::References) => {
+                identifiers.refer(attribute, text, names().collect())
+            }
             _ => {}
         }
     }
-    for attribute in referrers {
-        let value = attribute.value();
-        let is_unknown = |id: &str| is_ncname(id) && !identifiers.contains_key(id);
-        let unknown: Vec<_> = token_ranges(value)
-            .filter(|bytes| is_unknown(&value[bytes.clone()]))
-            .take(room - findings.len())
-            .collect();
-        if unknown.is_empty() {
-            continue;
-        }
-        for (bytes, part) in unknown.iter().zip(attribute.value_parts(unknown.clone())) {
-            let id = &value[bytes.clone()];
-            let mut meant = None;
-            if findings.len() < MOST_SUGGESTIONS {
-                meant = nearest_identifier(id, identifiers.keys().copied());
-            }
-            let message = format!(
-                "@{} refers to {}, but no element has that identifier",
-                wording::name(attribute),
-                quoted(id)
-            );
-            let finding = finding_at(
-                attribute,
-                attribute.location().into(),
-                Code::UnknownId,
-                message,
-            )
-            .with_cause(id);
-            findings.push(part.suggest(finding, SuggestionKind::Value, meant, false));
-        }
-    }
-    findings
+    identifiers.finish()
 }
 
-fn duplicate(attribute: Node, first: Node, value: &str) -> Finding {
+/// The identifiers of a document and the references to them. Each is in an attribute or an element.
+pub struct Identifiers<'d> {
+    holders: HashMap<&'d str, Node<'d>>,
+    excused: FxHashSet<&'d str>,
+    referrers: Vec<(Node<'d>, &'d str, Vec<Range<usize>>)>,
+    findings: Vec<Finding>,
+    room: usize,
+}
+
+impl<'d> Identifiers<'d> {
+    /// It will give at most `room` findings.
+    pub fn new(room: usize) -> Self {
+        Identifiers {
+            holders: HashMap::new(),
+            excused: FxHashSet::default(),
+            referrers: Vec::new(),
+            findings: Vec::new(),
+            room,
+        }
+    }
+
+    /// Notes that `holder` has the identifier `id`.
+    pub fn define(&mut self, holder: Node<'d>, id: &'d str) {
+        let first = *self.holders.entry(id).or_insert(holder);
+        // The check for well-formedness reports an `xml:id` that repeats another.
+        let is_reported = || [first, holder].iter().all(|it| it.has_name(ns::XML, "id"));
+        if first != holder && !is_reported() && self.findings.len() < self.room {
+            self.findings.push(duplicate(holder, first, id));
+        }
+    }
+
+    /// Notes a value that may be an identifier. Its type is unknown because of an error.
+    pub fn excuse(&mut self, value: &'d str) {
+        self.excused.insert(value);
+    }
+
+    /// Whether a reference to `id` would be no error.
+    pub fn has(&self, id: &str) -> bool {
+        self.holders.contains_key(id) || self.excused.contains(id)
+    }
+
+    /// Notes that these pieces of `text`, the value of `referrer`, must be identifiers.
+    pub fn refer(&mut self, referrer: Node<'d>, text: &'d str, pieces: Vec<Range<usize>>) {
+        self.referrers.push((referrer, text, pieces));
+    }
+
+    /// The repeated identifiers, and then the references that find nothing.
+    pub fn finish(mut self) -> Vec<Finding> {
+        let mut findings = std::mem::take(&mut self.findings);
+        for (referrer, text, mut unknown) in std::mem::take(&mut self.referrers) {
+            unknown.retain(|bytes| !self.has(&text[bytes.clone()]));
+            unknown.truncate(self.room - findings.len());
+            if unknown.is_empty() {
+                continue;
+            }
+            let holder = if referrer.is_element() {
+                format!("<{}>", wording::name(referrer))
+            } else {
+                format!("@{}", wording::name(referrer))
+            };
+            for (bytes, part) in unknown.iter().zip(referrer.value_parts(unknown.clone())) {
+                let id = &text[bytes.clone()];
+                let mut meant = None;
+                if findings.len() < MOST_SUGGESTIONS {
+                    meant = nearest_identifier(id, self.holders.keys().copied());
+                }
+                let message = format!(
+                    "{holder} refers to {}, but no element has that identifier",
+                    quoted(id)
+                );
+                let anchor = referrer.location().into();
+                let finding = finding_at(referrer, anchor, Code::UnknownId, message).with_cause(id);
+                findings.push(part.suggest(finding, SuggestionKind::Value, meant, false));
+            }
+        }
+        findings
+    }
+}
+
+fn duplicate(holder: Node, first: Node, value: &str) -> Finding {
     let message = format!(
         "the identifier {} is already used on {}; change one of them",
         quoted(value),
-        first.location().seen_from(&attribute.location())
+        first.location().seen_from(&holder.location())
     );
-    attribute
+    holder
         .finding(Code::DuplicateId, message)
-        .with_range(attribute.value_range())
+        .with_range(holder.value_range())
         .with_related(first.location(), first.value_range(), "first used here")
         .with_cause(value)
 }

@@ -4,6 +4,7 @@ mod derive;
 mod expected;
 mod ids;
 mod recover;
+mod typed;
 mod values;
 mod walk;
 mod wording;
@@ -14,8 +15,12 @@ use corpus_finding::{Code, Finding};
 use corpus_xml::{Anchor, Document, Limits, Node};
 
 use crate::Grammar;
+use crate::typed::Assignment;
 use derive::{Cache, Deriver};
 pub use expected::{Expected, ExpectedName, ExpectedValue, ExpectedValues, Piece, Selection};
+pub use ids::Identifiers;
+pub use values::Place;
+pub use walk::too_many_findings;
 use walk::{Mode, Walk};
 
 /// Checks documents, and gets quicker as it does. Keep one for each thread.
@@ -40,6 +45,18 @@ impl Validator {
         let root = document.root_element();
         root.map(|root| self.run(root, Mode::Document, limits))
             .unwrap_or_default()
+    }
+
+    /// As [`Validator::check`], for a grammar with types. It also tells which were chosen.
+    #[doc(hidden)]
+    pub fn check_typed<'d>(
+        &mut self,
+        root: Node<'d>,
+        limits: &Limits,
+    ) -> (Vec<Finding>, Vec<Assignment<'d>>) {
+        self.with_walk(root, Mode::Document, limits, |walk| {
+            (walk.run(), std::mem::take(&mut walk.progress.assignments))
+        })
     }
 
     /// Checks one element of an `egXML` against any definition of its name. The namespace of

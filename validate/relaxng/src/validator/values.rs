@@ -7,7 +7,7 @@ use super::derive::Deriver;
 use crate::pattern::{EMPTY, NOT_ALLOWED, Pattern, PatternId, TEXT};
 
 /// The node at which a value stands.
-pub(super) struct Place<'d>(pub Node<'d>);
+pub struct Place<'d>(pub Node<'d>);
 
 impl ValueContext for Place<'_> {
     fn namespace(&self, prefix: &str) -> Option<&str> {

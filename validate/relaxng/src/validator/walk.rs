@@ -2,6 +2,7 @@
 
 use corpus_finding::{Code, Finding};
 use corpus_xml::{Limits, Name, Node, NodeId, NodeKind, ns};
+use rustc_hash::FxHashMap;
 
 use super::derive::{Deriver, MOST_ENTRIES, Opening, Step};
 use super::ids;
@@ -10,6 +11,7 @@ use super::values::{Place, is_blank};
 use crate::grammar::{Declaration, Grammar};
 use crate::names::NameId;
 use crate::pattern::{EMPTY, NOT_ALLOWED, PatternId};
+use crate::typed::Progress;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mode {
@@ -59,10 +61,16 @@ pub(super) struct Walk<'a, 'd> {
     pub memory: Memory,
     pub findings: Vec<Finding>,
     most_findings: usize,
+
+    pub limits: &'a Limits,
+    /// Used only in a grammar with types.
+    pub progress: Progress<'d>,
+    /// For misplaced elements, by their name and content.
+    pub labels: FxHashMap<(NameId, PatternId), Option<u32>>,
 }
 
 impl<'a, 'd> Walk<'a, 'd> {
-    pub fn new(deriver: Deriver<'a>, root: Node<'d>, mode: Mode, limits: &Limits) -> Self {
+    pub fn new(deriver: Deriver<'a>, root: Node<'d>, mode: Mode, limits: &'a Limits) -> Self {
         let grammar = deriver.grammar;
         Walk {
             deriver,
@@ -80,6 +88,10 @@ impl<'a, 'd> Walk<'a, 'd> {
             memory: Memory::default(),
             findings: Vec::new(),
             most_findings: limits.findings_per_file,
+
+            limits,
+            progress: Progress::default(),
+            labels: FxHashMap::default(),
         }
     }
 
@@ -88,6 +100,7 @@ impl<'a, 'd> Walk<'a, 'd> {
         let stopped_at = self.walk();
         if self.mode == Mode::Document
             && stopped_at.is_none()
+            && self.deriver.grammar.typing.is_none()
             && !self.deriver.grammar.id_kinds.is_empty()
         {
             let room = self
@@ -111,15 +124,7 @@ impl<'a, 'd> Walk<'a, 'd> {
     fn limit_reached(&self, node: Node) -> Option<Finding> {
         let most = self.most_findings;
         if let Some(unlisted) = self.findings.get(most) {
-            let message = format!(
-                "there are more errors, which are not listed (limit `findings-per-file` = {most})"
-            );
-            let finding = Finding::new(Code::RelaxNgLimit, unlisted.place.clone(), message);
-            return Some(
-                finding
-                    .with_range(unlisted.range())
-                    .with_cause("findings-per-file"),
-            );
+            return Some(too_many_findings(unlisted, most));
         }
         let (reason, setting) = if self.deriver.exhausted {
             let reason = format!(
@@ -196,7 +201,9 @@ impl<'a, 'd> Walk<'a, 'd> {
             let step = self
                 .deriver
                 .step(self.state, self.opening(), self.name_of(element));
-            if step.is_allowed() {
+            if let Some(typing) = &self.deriver.grammar.typing {
+                self.typed_entry(&**typing, element, step)
+            } else if step.is_allowed() {
                 step.into()
             } else {
                 self.misplaced_element(element)
@@ -337,6 +344,7 @@ impl<'a, 'd> Walk<'a, 'd> {
                 self.state
             },
             follow: NOT_ALLOWED,
+            declaration: None,
         };
         let follow = self.deriver.follow(step, |deriver, rest| {
             takes_any || deriver.patterns().is_nullable(rest)
@@ -357,6 +365,15 @@ impl<'a, 'd> Walk<'a, 'd> {
             is_ambiguous: false,
         }
     }
+}
+
+/// The finding that takes the place of `unlisted` and all after it.
+pub fn too_many_findings(unlisted: &Finding, most: usize) -> Finding {
+    let message =
+        format!("there are more errors, which are not listed (limit `findings-per-file` = {most})");
+    Finding::new(Code::RelaxNgLimit, unlisted.place.clone(), message)
+        .with_range(unlisted.range())
+        .with_cause("findings-per-file")
 }
 
 fn classify(grammar: &Grammar, name: &Name, mode: Mode) -> NameId {

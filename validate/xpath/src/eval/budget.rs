@@ -19,7 +19,7 @@ const TEXT_BYTES_PER_NODE: usize = 20;
 
 pub(crate) struct Budget<'a> {
     limit: usize,
-    spent: usize,
+    pub spent: usize,
     allowed_steps: usize,
     /// The bytes of the values under construction. Callers wind it back when they drop them.
     pub working: usize,

@@ -17,6 +17,7 @@ mod origins;
 mod paths;
 mod routines;
 mod session;
+mod typed;
 
 pub use instructions::{ContextItem, Items};
 pub(crate) use keys::KeyIndex;
@@ -27,3 +28,4 @@ pub(crate) use paths::sort_nodes;
 pub use routines::SavedInputs;
 pub(crate) use session::Focus;
 pub use session::{MadeTrees, Session, Usage};
+pub use typed::NodeTypes;

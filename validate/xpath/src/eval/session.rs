@@ -27,6 +27,7 @@ pub struct Session<'a> {
     pub(crate) limits: &'a Limits,
     pub(crate) budget: Budget<'a>,
     pub(super) usage: Usage,
+    pub(super) node_types: Option<&'a super::NodeTypes>,
     pub(super) current: Option<Node<'a>>,
     pub(super) slots: Vec<Sequence<'a>>,
     pub(super) cells: Vec<Remembered<'a>>,
@@ -138,6 +139,7 @@ impl<'a> Session<'a> {
             limits,
             budget: Budget::new(limits.xpath_steps, document),
             usage: Usage::default(),
+            node_types: None,
             current: None,
             slots: vec![Sequence::Empty; program.slot_count],
             cells: program
@@ -304,7 +306,10 @@ impl<'a> Session<'a> {
     #[inline]
     pub(crate) fn atomize(&mut self, item: Item<'a>) -> Result<Atomic<'a>> {
         let value = match item {
-            Item::Node(node) => Atomic::String(self.string_value(node)?, value_type(node)),
+            Item::Node(node) => {
+                let untyped = Atomic::String(self.string_value(node)?, value_type(node));
+                self.typed(node, untyped)
+            }
             Item::Atomic(value) => value,
         };
         self.budget.scan(

@@ -1,11 +1,9 @@
 //! The built-in types: their forms, equality and order.
 
-use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use corpus_xml::normalize_space;
-
 use super::ValueContext;
+use super::derived::{Dialect, WhiteSpace};
 use super::rejection::Fault;
 use crate::duration::Fields;
 use crate::names::{self, Form};
@@ -94,17 +92,32 @@ pub fn is_language(text: &str) -> bool {
     })
 }
 
-/// All methods but `normalize` take normalized text, and those after `check` take legal text.
+/// All methods take normalized text, and those after `check` take legal text.
 impl Builtin {
-    pub fn normalize(self, text: &str) -> Cow<'_, str> {
+    pub fn white_space(self) -> WhiteSpace {
         match self {
-            Self::String => Cow::Borrowed(text),
-            Self::NormalizedString => Cow::Owned(text.replace(['\t', '\n', '\r'], " ")),
-            _ => normalize_space(text),
+            Self::String => WhiteSpace::Preserve,
+            Self::NormalizedString => WhiteSpace::Replace,
+            _ => WhiteSpace::Collapse,
         }
     }
 
-    pub fn check(self, text: &str, context: &dyn ValueContext) -> Result<(), Fault> {
+    /// The primitive type of the type `name`. Values of different ones are never equal.
+    pub fn primitive(self, name: &'static str) -> &'static str {
+        match self {
+            Self::String | Self::NormalizedString | Self::Token | Self::Language => "string",
+            Self::Name(_) | Self::Entity => "string",
+            Self::Integer(..) => "decimal",
+            _ => name,
+        }
+    }
+
+    pub fn check(
+        self,
+        text: &str,
+        dialect: Dialect,
+        context: &dyn ValueContext,
+    ) -> Result<(), Fault> {
         let legal = match self {
             Self::String | Self::NormalizedString | Self::Token => true,
             Self::Language => is_language(text),
@@ -121,12 +134,10 @@ impl Builtin {
             Self::Integer(least, most) => Decimal::parse_integer(text)
                 .is_some_and(|number| (least..=most).contains(&number.saturated())),
             Self::Float | Self::Double => is_floating(text),
-            Self::Duration => Fields::parse(text).is_some(),
-            Self::Temporal(kind) => {
-                return Temporal::parse_for_schema(kind, text)
-                    .map(drop)
-                    .map_err(Fault::Temporal);
+            Self::Duration => {
+                Fields::parse(text).is_some() && (dialect == Dialect::Jing || !text.contains(".S"))
             }
+            Self::Temporal(kind) => return temporal(kind, text, dialect).map(drop),
             Self::Hex => decode_hex(text).is_some(),
             Self::Base64 => decode_base64(text).is_some(),
         };
@@ -134,16 +145,19 @@ impl Builtin {
     }
 
     /// A spelling that equal values share, if it is not the text itself.
-    pub fn key(self, text: &str, context: &dyn ValueContext) -> Option<String> {
+    pub fn key(self, text: &str, dialect: Dialect, context: &dyn ValueContext) -> Option<String> {
         Some(match self {
             Self::QName => format!("{:?}", resolve(text, context).ok()?),
             Self::Boolean => matches!(text, "true" | "1").to_string(),
             Self::Decimal | Self::Integer(..) => Decimal::parse(text)?.to_string(),
             // Adding zero turns -0 into 0.
             Self::Float | Self::Double => format!("{:e}", self.floating(text)? + 0.0),
+            Self::Duration if dialect == Dialect::Xerces => {
+                format!("{:?}", Fields::parse(text)?.total()?)
+            }
             Self::Duration => format!("{:?}", Fields::parse(text)?),
             Self::Temporal(kind) => {
-                let value = Temporal::parse_for_schema(kind, text).ok()?;
+                let value = temporal(kind, text, dialect).ok()?;
                 format!("{} {}", value.instant(0), value.timezone.is_some())
             }
             Self::Hex => text.to_ascii_lowercase(),
@@ -172,13 +186,13 @@ impl Builtin {
             )
     }
 
-    pub fn compare(self, one: &str, other: &str) -> Option<Ordering> {
+    pub fn compare(self, one: &str, other: &str, dialect: Dialect) -> Option<Ordering> {
         match self {
             _ if one == other => Some(Ordering::Equal),
             Self::Float | Self::Double => self.floating(one)?.partial_cmp(&self.floating(other)?),
             Self::Duration => Fields::parse(one)?.compare(&Fields::parse(other)?),
             Self::Temporal(kind) => {
-                let parse = |text| Temporal::parse_for_schema(kind, text).ok();
+                let parse = |text| temporal(kind, text, dialect).ok();
                 parse(one)?.compare(&parse(other)?)
             }
             _ => Some(Decimal::parse(one)?.compare(Decimal::parse(other)?)),
@@ -203,6 +217,14 @@ impl Builtin {
             _ => text.chars().count(),
         }
     }
+}
+
+fn temporal(kind: TemporalKind, text: &str, dialect: Dialect) -> Result<Temporal, Fault> {
+    let value = match dialect {
+        Dialect::Jing => Temporal::parse_for_schema(kind, text),
+        Dialect::Xerces => Temporal::parse_as_xerces(kind, text),
+    };
+    value.map_err(Fault::Temporal)
 }
 
 fn check_name(text: &str, form: Form) -> Result<(), Fault> {

@@ -1,10 +1,13 @@
 //! The datatype library: built-in types restricted by facets.
 
 mod builtin;
+mod derived;
 mod rejection;
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::collections::HashSet;
+use std::sync::Arc;
 
 use corpus_xml::{Limits, nearest};
 
@@ -12,6 +15,7 @@ use crate::number::Decimal;
 use crate::{Regex, RegexError};
 pub use builtin::is_language;
 use builtin::{Builtin, TYPES};
+use derived::{Dialect, Variety, WhiteSpace};
 use rejection::Fault;
 pub use rejection::Rejection;
 
@@ -42,18 +46,22 @@ pub enum IdKind {
     References,
 }
 
-/// A built-in type of XML Schema with its facets.
-#[derive(Debug)]
+/// A built-in type of XML Schema, a list or a union, with its facets.
+#[derive(Clone, Debug)]
 pub struct Datatype {
     name: &'static str,
     noun: &'static str,
     builtin: Builtin,
     facets: Vec<Facet>,
+    dialect: Dialect,
+    white_space: WhiteSpace,
+    variety: Variety,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Facet {
-    Pattern(String, Box<Regex>),
+    Pattern(Arc<str>, Arc<Regex>),
+    Enumeration(Arc<HashSet<String>>),
     Length(Relation, usize),
     Bound(Relation, String),
     TotalDigits(usize),
@@ -100,6 +108,9 @@ impl Datatype {
                 noun,
                 builtin,
                 facets: Vec::new(),
+                dialect: Dialect::Jing,
+                white_space: builtin.white_space(),
+                variety: Variety::Atomic,
             }),
             None => Err(format!("XML Schema has no type {name:?}")),
         }
@@ -115,7 +126,7 @@ impl Datatype {
         let regex = Regex::schema(pattern, limits)?;
         let size = regex.size();
         self.facets
-            .push(Facet::Pattern(pattern.to_owned(), Box::new(regex)));
+            .push(Facet::Pattern(pattern.into(), Arc::new(regex)));
         Ok(size)
     }
 
@@ -128,15 +139,24 @@ impl Datatype {
                 count.ok_or_else(|| format!("{name} must be a whole number from {least} up"));
             count.map(|count| usize::try_from(count).unwrap_or(usize::MAX))
         };
-        let bound = || match self.check(value, &()) {
-            Ok(()) => Ok(crate::trim(value).to_owned()),
-            Err(_) => Err(format!("{name} must be {}", self.describe())),
+        let bound = || {
+            // In an XML Schema, an exclusive bound may repeat that of the base type.
+            let may_repeat = self.dialect == Dialect::Xerces && name.ends_with("Exclusive");
+            match self.check(value, &()) {
+                Err(it) if !(may_repeat && it.is_by_facet()) => {
+                    Err(format!("{name} must be {}", self.describe()))
+                }
+                _ => Ok(crate::trim(value).to_owned()),
+            }
         };
-        let (measured, ordered) = (
-            self.builtin.length_unit().is_some(),
-            self.builtin.is_ordered(),
-        );
+        let (measured, ordered) = (self.length_unit().is_some(), self.builtin.is_ordered());
         let facet = match name {
+            // XML Schema allows these on a qualified name, and gives them no meaning there.
+            "length" | "minLength" | "maxLength"
+                if self.builtin == Builtin::QName && self.dialect == Dialect::Xerces =>
+            {
+                return count(0).map(drop);
+            }
             "length" if measured => Facet::Length(Relation::Exactly, count(0)?),
             "minLength" if measured => Facet::Length(Relation::AtLeast, count(0)?),
             "maxLength" if measured => Facet::Length(Relation::AtMost, count(0)?),
@@ -148,6 +168,9 @@ impl Datatype {
             "fractionDigits" if self.builtin.is_decimal() => Facet::FractionDigits(count(0)?),
             "enumeration" => {
                 return Err("enumeration is not a parameter; use a choice of values".into());
+            }
+            _ if self.dialect == Dialect::Xerces => {
+                return Err(format!("{name} does not apply to {}", self.noun()));
             }
             _ => return Err(format!("the type {} has no parameter {name:?}", self.name)),
         };
@@ -177,7 +200,7 @@ impl Datatype {
 
     /// Whether `text` is a value of this type.
     pub fn check(&self, text: &str, context: &dyn ValueContext) -> Result<(), Rejection<'_>> {
-        self.check_normalized(&self.builtin.normalize(text), context)
+        self.check_normalized(&self.normalize(text), context)
             .map_err(|fault| Rejection {
                 datatype: self,
                 fault,
@@ -187,28 +210,31 @@ impl Datatype {
     /// A spelling of the value of `text` that all equal values share, and no others.
     /// `None` if `text` is not a value of this type.
     pub fn key<'a>(&self, text: &'a str, context: &dyn ValueContext) -> Option<Cow<'a, str>> {
-        let text = self.builtin.normalize(text);
+        let text = self.normalize(text);
         self.check_normalized(&text, context).ok()?;
-        Some(self.builtin.key(&text, context).map_or(text, Cow::Owned))
+        Some(self.other_key(&text, context).map_or(text, Cow::Owned))
     }
 
     fn check_normalized(&self, text: &str, context: &dyn ValueContext) -> Result<(), Fault> {
-        self.builtin.check(text, context)?;
+        let text = &*self.check_form(text, context)?;
+        let decimal = || match self.dialect {
+            Dialect::Jing => Decimal::parse(text),
+            Dialect::Xerces => Decimal::parse(text).map(Decimal::without_trailing_zeros),
+        };
         for (index, facet) in self.facets.iter().enumerate() {
             let holds = match facet {
                 Facet::Pattern(_, regex) => regex.is_match(text).map_err(Fault::Undecided)?,
-                Facet::Length(relation, length) => {
-                    relation.holds(self.builtin.length(text).cmp(length))
+                Facet::Enumeration(keys) => {
+                    keys.contains(self.other_key(text, context).as_deref().unwrap_or(text))
                 }
+                Facet::Length(relation, length) => relation.holds(self.length(text).cmp(length)),
                 Facet::Bound(relation, bound) => self
                     .builtin
-                    .compare(text, bound)
+                    .compare(text, bound, self.dialect)
                     .is_some_and(|order| relation.holds(order)),
-                Facet::TotalDigits(most) => {
-                    Decimal::parse(text).is_some_and(|n| n.total_digits() <= *most)
-                }
+                Facet::TotalDigits(most) => decimal().is_some_and(|n| n.total_digits() <= *most),
                 Facet::FractionDigits(most) => {
-                    Decimal::parse(text).is_some_and(|n| n.fraction_digits() <= *most)
+                    decimal().is_some_and(|n| n.fraction_digits() <= *most)
                 }
             };
             if !holds {

@@ -25,6 +25,14 @@ pub struct Rejection<'a> {
 }
 
 impl Rejection<'_> {
+    /// The fault as one of the list or union that the type is a part of.
+    pub(super) fn into_plain(self) -> Fault {
+        match self.fault {
+            Fault::Undecided(_) => self.fault,
+            _ => Fault::Form,
+        }
+    }
+
     /// The limit that kept the text from being checked, if it was not truly refused.
     pub fn limit(&self) -> Option<&RegexError> {
         match &self.fault {
@@ -51,7 +59,7 @@ impl Rejection<'_> {
             Fault::Temporal(fault) => fault.to_string(),
             Fault::Facet(index) => match self.datatype.facets.get(*index)? {
                 facet @ Facet::Pattern(..) if !facet.is_one_word() => return None,
-                facet => format!("it must be {}", facet.describe(self.datatype.builtin)),
+                facet => format!("it must be {}", facet.describe(self.datatype)),
             },
             Fault::Undecided(error) => error.to_string(),
         })
@@ -69,22 +77,23 @@ impl Datatype {
         let facets: Vec<_> = self
             .facets
             .iter()
-            .map(|facet| facet.describe(self.builtin))
+            .map(|facet| facet.describe(self))
             .collect();
+        let noun = self.noun();
         match facets.as_slice() {
-            [] => self.noun.to_owned(),
+            [] => noun.into_owned(),
             [only] if self.noun == "text" && self.facets.iter().all(Facet::is_one_word) => {
                 only.clone()
             }
             [_] if self.builtin == Builtin::AnyUri
                 && self.facets.iter().all(Facet::is_one_word) =>
             {
-                self.noun.to_owned()
+                noun.into_owned()
             }
             [only] if matches!(self.facets[..], [Facet::Pattern(..)]) => {
-                format!("{} {only}", self.noun)
+                format!("{noun} {only}")
             }
-            _ => format!("{} ({})", self.noun, facets.join(", ")),
+            _ => format!("{noun} ({})", facets.join(", ")),
         }
     }
 
@@ -104,14 +113,15 @@ impl Datatype {
 impl Facet {
     /// Whether this is one of the TEI's patterns for a word, which mean nothing to most readers.
     fn is_one_word(&self) -> bool {
-        matches!(self, Facet::Pattern(source, _) if [r"[^\p{C}\p{Z}]+", r"\S+"].contains(&source.as_str()))
+        matches!(self, Facet::Pattern(source, _) if [r"[^\p{C}\p{Z}]+", r"\S+"].contains(&&**source))
     }
 
-    fn describe(&self, builtin: Builtin) -> String {
-        let unit = builtin.length_unit().unwrap_or_default();
+    fn describe(&self, datatype: &Datatype) -> String {
+        let unit = datatype.length_unit().unwrap_or_default();
         match self {
             _ if self.is_one_word() => "one word without spaces".to_owned(),
             Facet::Pattern(source, _) => format!("matching {source}"),
+            Facet::Enumeration(_) => "one of the listed values".to_owned(),
             Facet::Length(relation, length) => format!("{} {length} {unit} long", relation.words()),
             Facet::Bound(relation, bound) => format!("{} {bound}", relation.words()),
             Facet::TotalDigits(count) => format!("of at most {count} digits"),

@@ -89,6 +89,18 @@ impl Regex {
         Ok(Self::new(parsed, run, limits))
     }
 
+    /// Adds the [size](Regex::size) of one expression to the `total` of its schema, which is limited.
+    pub fn charge(total: &mut usize, size: usize, limits: &Limits) -> Result<(), RegexError> {
+        let (limit, shares) = (limits.regex_size, Regex::SHARES_PER_SCHEMA);
+        *total = total.saturating_add(size);
+        if *total / shares > limit {
+            return Err(RegexError::TooLarge(format!(
+                "the schema's regular expressions are too large together ({shares} times the limit `regex-size` = {limit})"
+            )));
+        }
+        Ok(())
+    }
+
     /// An expression of XPath 3.1, with any of the flags `s`, `m`, `i`, `x` and `q`.
     pub fn xpath(pattern: &str, flags: &str, limits: &Limits) -> Result<Regex, RegexError> {
         Ok(Self::new(

@@ -200,7 +200,8 @@ impl<'d> Walk<'_, 'd> {
 
     #[cold]
     pub fn misplaced_attribute(&mut self, attribute: Node<'d>) {
-        if self.state == UNCHECKED {
+        let typing = self.deriver.grammar.typing.as_ref();
+        if self.state == UNCHECKED || typing.is_some_and(|it| it.is_always_allowed(attribute)) {
             return;
         }
         let remedy = self.remedy(attribute, Named::Attribute);

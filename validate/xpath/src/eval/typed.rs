@@ -1,0 +1,58 @@
+//! The types that an XML Schema gives to nodes, for its assertions.
+
+use std::collections::HashMap;
+
+use corpus_xml::{Document, Limits, Node, NodeId};
+
+use super::Session;
+use crate::value::{self, Atomic, AtomicType, cast::cast};
+use crate::{DocumentPool, Item, Program};
+
+/// For some nodes of a session's document, the local name of a built-in type of XML Schema.
+pub type NodeTypes = HashMap<NodeId, &'static str>;
+
+impl<'a> Session<'a> {
+    /// Starts a session in which the values of some nodes of `document` have types. Without a
+    /// pool, it can read neither other files nor the clock.
+    pub fn with_types(
+        program: &'a Program,
+        (document, types): (&'a Document, &'a NodeTypes),
+        pool: Option<&'a DocumentPool>,
+        limits: &'a Limits,
+    ) -> Self {
+        Self {
+            node_types: Some(types),
+            ..Self::start(program, Some(document), pool, limits)
+        }
+    }
+
+    /// The steps that it has taken, for a caller that shares one limit among many sessions.
+    pub fn steps_taken(&self) -> usize {
+        self.budget.spent
+    }
+
+    /// The value of `node`, which is `untyped` without a schema.
+    #[inline]
+    pub(super) fn typed(&self, node: Node<'a>, untyped: Atomic<'a>) -> Atomic<'a> {
+        let is_own = |own: &Document| std::ptr::eq(own, node.document());
+        match self.node_types.and_then(|types| types.get(&node.id())) {
+            Some(name) if self.document.is_some_and(is_own) => converted(untyped, name),
+            _ => untyped,
+        }
+    }
+}
+
+impl Item<'_> {
+    /// A value of the built-in type `name`. It stays untyped if XPath cannot hold it.
+    pub fn typed(text: &str, name: &str) -> Self {
+        let untyped = Atomic::String(text.to_owned().into(), AtomicType::Untyped);
+        Self(value::Item::Atomic(converted(untyped, name)))
+    }
+}
+
+fn converted<'a>(untyped: Atomic<'a>, name: &str) -> Atomic<'a> {
+    let target = AtomicType::named(name).filter(|it| !it.is_abstract());
+    target
+        .and_then(|target| cast(&untyped, target).ok())
+        .unwrap_or(untyped)
+}
