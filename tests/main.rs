@@ -30,3 +30,4 @@ mod report;
 mod schemas;
 mod status;
 mod windows;
+mod xsd;

@@ -154,6 +154,16 @@ codes! {
         "Two attributes of the type ID have the same value."
     XsdUnknownId "xsd/unknown-id" Xsd Error [RangeIsFault]
         "An attribute of the type IDREF names an identifier that does not exist."
+    XsdInvalidType "xsd/invalid-type" Xsd Error []
+        "The attribute xsi:type is missing, or names a type that is not allowed here."
+    XsdInvalidKey "xsd/invalid-key" Xsd Error []
+        "An element does not have exactly one value for a key of the XSD."
+    XsdDuplicateKey "xsd/duplicate-key" Xsd Error [RangeIsFault, Clash]
+        "Two elements have the same value, which the XSD requires to be unique."
+    XsdUnknownKey "xsd/unknown-key" Xsd Error [RangeIsFault]
+        "A reference names a key that does not exist."
+    XsdAssert "xsd/assert" Xsd Error []
+        "An assertion of the XSD requires something that is not true here."
     XsdLimit "xsd/limit" Xsd Error [Limit, StopsCheck]
         "The check against the XSD stopped before the end of the document."
 

@@ -106,11 +106,7 @@ fn isicily() {
 #[test]
 #[ignore = "needs CORPUS_TEST_DATA"]
 fn schnitzler() {
-    let expected = [
-        ("pointer/placeholder", 1),
-        ("schema/unavailable", 1),
-        ("schema/unsupported", 1),
-    ];
+    let expected = [("pointer/placeholder", 1), ("schema/unavailable", 1)];
     try_on(
         "schnitzler",
         "proposed → candidate → approved",

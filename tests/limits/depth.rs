@@ -108,6 +108,28 @@ fn patterns_within_one_element() {
 }
 
 #[test]
+fn groups_of_an_xsd() {
+    at_both_ends("schema-depth", |folder, limit| {
+        folder
+            .edit("corpus.toml", "schema.rnc", "schema.xsd")
+            .write(DOCUMENT, "<a><b/><b/></a>");
+        assert_deepest_passes(folder, "schema-depth", limit, |levels| {
+            let groups = numbered(levels, |number| {
+                let next = format!("<xs:group ref='g{}' maxOccurs='2'/>", number + 1);
+                format!(
+                    "<xs:group name='g{number}'><xs:choice><xs:element name='c'/>{next}</xs:choice></xs:group>"
+                )
+            });
+            let last = format!(
+                "<xs:group name='g{levels}'><xs:choice><xs:element name='b'/></xs:choice></xs:group>"
+            );
+            let body = groups + &last + &xsd::root("<xs:group ref='g0'/>");
+            folder.write("schema.xsd", xsd::schema(&body));
+        });
+    });
+}
+
+#[test]
 fn an_expression() {
     at_both_ends("expression-depth", |folder, limit| {
         let predicates = |levels| nested("self::a[", "1", "]", levels);

@@ -6,6 +6,7 @@ mod documents;
 mod findings;
 mod schemas;
 mod settings;
+mod xsd;
 
 use serde_json::Value;
 

@@ -158,3 +158,25 @@ fn a_result_is_reused_only_while_the_clock_gives_the_same() {
         prior = evaluation.to_prior();
     }
 }
+
+#[test]
+fn an_assertion_of_an_xsd_may_read_the_clock() {
+    const YEAR: i64 = 365 * 86_400;
+    let schema = r#"<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="a"><complexType>
+        <attribute name="when" type="date"/><assert test="@when lt current-date()"/>
+        </complexType></element></schema>"#;
+    let rules = "[[collection]]\nname = 'docs'\nfiles = ['docs/*.xml']\nschemas = ['s.xsd']";
+    let files = Files::new()
+        .with("corpus.toml", rules)
+        .with("s.xsd", schema)
+        .with(A, "<a when='2025-06-01'/>");
+    let mut prior = Default::default();
+    for (now, findings) in [(NOW, 1), (NOW + YEAR, 0)] {
+        let evaluation = files
+            .checker_at(now)
+            .evaluate(&Selection::default(), &prior, &|_, _| ())
+            .unwrap();
+        assert_eq!(evaluation.findings().len(), findings);
+        prior = evaluation.to_prior();
+    }
+}

@@ -19,6 +19,7 @@ pub struct StaticContext {
     pub(crate) limits: Limits,
     /// Outermost first. The keys are expanded names.
     scopes: Vec<Arc<HashMap<String, Variable>>>,
+    pub(crate) has_typed_nodes: bool,
     pub(crate) regex_groups: Option<Input>,
     pub(crate) current: Option<Input>,
     /// The group, and its key.
@@ -95,6 +96,13 @@ impl StaticContext {
     #[must_use]
     pub fn with_compatibility(mut self, is_compatible: bool) -> Self {
         Arc::make_mut(&mut self.site).is_compatible = is_compatible;
+        self
+    }
+
+    /// Says whether a schema will give types to the nodes. Tests of those types are then refused.
+    #[must_use]
+    pub fn with_typed_nodes(mut self, has_typed_nodes: bool) -> Self {
+        self.has_typed_nodes = has_typed_nodes;
         self
     }
 

@@ -6,6 +6,7 @@ use corpus_finding::{Code, Family, Finding, Severity};
 use corpus_schematron::DocumentSwitches;
 use corpus_xml::Document;
 
+use super::grammar::Grammar;
 use super::loading::LoadedSchema;
 use super::{Schemas, choice, odd_document, problems, switching};
 use crate::model::{DAY, Extent, FileResult, Purpose, SchemaUse};
@@ -122,8 +123,7 @@ impl Run<'_> {
         if let Some(grammar) = &schema.grammar {
             self.grammars.loaded += 1;
             if settings.runs(grammar.family()) {
-                let findings = grammar.validate(self.document, settings.limits());
-                self.root_is_accepted |= grammar.accepts_root(self.document, &findings);
+                let findings = self.validate(&**grammar);
                 self.record(findings);
             }
         }
@@ -151,12 +151,26 @@ impl Run<'_> {
         self.faults.extend(faults.into_iter().map(lowered));
         let grammar = schema.grammar.as_ref();
         if let Some(grammar) = grammar.filter(|grammar| settings.runs(grammar.family())) {
-            let findings = grammar.validate(self.document, settings.limits());
-            self.root_is_accepted |= grammar.accepts_root(self.document, &findings);
+            let findings = self.validate(&**grammar);
             let known: HashSet<_> = self.findings.iter().filter_map(|it| it.node).collect();
             let is_new = |found: &Finding| found.node.is_none_or(|node| !known.contains(&node));
             self.record(findings.into_iter().filter(is_new).map(lowered).collect());
         }
+    }
+
+    fn validate(&mut self, grammar: &dyn Grammar) -> Vec<Finding> {
+        let limits = self.schemas.sources.settings.limits();
+        let outcome = grammar.validate(self.document, limits, self.schemas.now);
+        self.root_is_accepted |= grammar.accepts_root(self.document, &outcome.findings);
+        if outcome.used_clock {
+            self.limit_to_today();
+        }
+        outcome.findings
+    }
+
+    fn limit_to_today(&mut self) {
+        let today = self.schemas.now.div_euclid(DAY) * DAY;
+        self.result.limit_in_time(Some(today), Some(today + DAY));
     }
 
     fn run_rules(
@@ -164,9 +178,7 @@ impl Run<'_> {
         rules: &corpus_schematron::Schema,
         switches: Option<&DocumentSwitches>,
     ) {
-        let Schemas {
-            sources, pool, now, ..
-        } = self.schemas;
+        let Schemas { sources, pool, .. } = self.schemas;
         let mut outcome =
             rules.check_with(switches, self.document, pool, sources.settings.limits());
         for lookup in &outcome.failed_lookups {
@@ -178,8 +190,7 @@ impl Run<'_> {
             .inputs
             .extend(reads.map(|uri| sources.input(Purpose::Lookup, uri)));
         if outcome.used_clock {
-            let today = now.div_euclid(DAY) * DAY;
-            self.result.limit_in_time(Some(today), Some(today + DAY));
+            self.limit_to_today();
         }
         let problems = outcome.problems.into_iter();
         self.faults

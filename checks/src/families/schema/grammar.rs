@@ -6,13 +6,30 @@ use corpus_finding::{Family, Finding};
 use corpus_relaxng::{ElementDescription, Expected, ExpectedValues, Selection};
 use corpus_xml::{Document, Limits, Node};
 
+/// What a grammar says of a document.
+pub(super) struct Validation {
+    /// Every independent error.
+    pub findings: Vec<Finding>,
+    /// Whether they depend on the date.
+    pub used_clock: bool,
+}
+
+impl From<Vec<Finding>> for Validation {
+    fn from(findings: Vec<Finding>) -> Self {
+        Self {
+            findings,
+            used_clock: false,
+        }
+    }
+}
+
 /// A compiled grammar, which all threads share. Its findings name files by URI.
 pub(super) trait Grammar: Send + Sync {
     /// The family of its findings.
     fn family(&self) -> Family;
 
-    /// Every independent error in a document.
-    fn validate(&self, document: &Document, limits: &Limits) -> Vec<Finding>;
+    /// Checks a document at the Unix time `now`.
+    fn validate(&self, document: &Document, limits: &Limits, now: i64) -> Validation;
 
     /// Whether it knows the root of `document`, in which it has found `findings`.
     fn accepts_root(&self, document: &Document, findings: &[Finding]) -> bool {

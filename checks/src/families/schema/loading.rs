@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use corpus_finding::{Code, Family, Finding, Place};
 use corpus_schematron::{Compilation, RuleIndex, Schema};
-use corpus_xml::{Document, ParseOptions, ResolveError, Resolver, decode_lossily, ns};
+use corpus_xml::{Document, ResolveError, Resolver};
 
 use super::grammar::Grammar;
 use super::language::{Language, language};
@@ -163,19 +163,11 @@ impl Loader<'_> {
                 Err(faults) => self.report(faults),
             },
             Language::Xsd => {
-                let resolver = self.resolver;
                 let uris: Vec<&str> = files.iter().map(|(uri, _)| *uri).collect();
-                let options = ParseOptions {
-                    resolver,
-                    limits,
-                    xinclude: false,
-                };
-                let with_rules = files
-                    .iter()
-                    .filter(|(_, bytes)| self.wanted.rules && mentions_schematron(bytes))
-                    .filter_map(|(uri, bytes)| Document::parse(bytes, uri, &options).ok());
-                let with_rules: Vec<_> = with_rules.map(Arc::new).collect();
-                self.compile(|| xsd::load(&uris, resolver, limits), &with_rules);
+                match corpus_xmlschema::SchemaFiles::read(&uris, self.resolver, limits) {
+                    Ok(files) => self.compile(|| xsd::compile(&files, limits), files.documents()),
+                    Err(faults) => self.report(faults),
+                }
             }
             Language::Dtd => {
                 let message = "this is a DTD, which corpus does not support; use the project's ODD or a RELAX NG schema instead";
@@ -241,11 +233,6 @@ impl Loader<'_> {
             .problems
             .extend(as_problems(faults, self.resolver, self.settings));
     }
-}
-
-fn mentions_schematron(bytes: &[u8]) -> bool {
-    let text = decode_lossily(bytes);
-    text.contains(ns::SCHEMATRON) || text.contains(ns::SCHEMATRON_1_5)
 }
 
 /// The faults that loading a schema gave, as they are reported.

@@ -6,7 +6,7 @@ use corpus_finding::{Family, Finding};
 use corpus_relaxng::{ElementDescription, Expected, ExpectedValues, Selection, Validator};
 use corpus_xml::{Document, Limits, Node};
 
-use super::grammar::Grammar;
+use super::grammar::{Grammar, Validation};
 
 pub(super) struct RelaxNg {
     grammar: Arc<corpus_relaxng::Grammar>,
@@ -15,9 +15,9 @@ pub(super) struct RelaxNg {
 }
 
 impl RelaxNg {
-    pub fn new(grammar: corpus_relaxng::Grammar) -> Self {
+    pub fn new(grammar: impl Into<Arc<corpus_relaxng::Grammar>>) -> Self {
         Self {
-            grammar: Arc::new(grammar),
+            grammar: grammar.into(),
             validators: Mutex::default(),
         }
     }
@@ -26,7 +26,7 @@ impl RelaxNg {
         Box::new(Self::new(grammar))
     }
 
-    fn with_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
+    pub fn with_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
         let idle = || {
             self.validators
                 .lock()
@@ -45,8 +45,8 @@ impl Grammar for RelaxNg {
         Family::RelaxNg
     }
 
-    fn validate(&self, document: &Document, limits: &Limits) -> Vec<Finding> {
-        self.with_validator(|validator| validator.check(document, limits))
+    fn validate(&self, document: &Document, limits: &Limits, _now: i64) -> Validation {
+        self.with_validator(|validator| validator.check(document, limits).into())
     }
 
     fn validate_example(&self, element: Node<'_>, limits: &Limits, feasible: bool) -> Vec<Finding> {

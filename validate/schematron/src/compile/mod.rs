@@ -145,7 +145,7 @@ impl<'s> Compiler<'s> {
         let main = *roots.first()?;
         if element(main) == Element::Schematron("schema") {
             self.set_binding(main)?;
-        } else if main.namespace() != ns::RELAX_NG {
+        } else if !matches!(main.namespace(), ns::RELAX_NG | ns::XSD) {
             return self.refuse(
                 Code::SchemaInvalid,
                 main,

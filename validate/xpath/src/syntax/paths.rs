@@ -198,6 +198,10 @@ impl Parser<'_> {
     fn admits_untyped(&mut self, kind: NodeKind) -> Result<bool> {
         let offset = self.offset();
         let (namespace, local) = self.name(self.element_namespace())?;
+        if self.context.has_typed_nodes && (&*namespace, local) != (ns::XSD, "anyType") {
+            let what = "a type in `element()` or `attribute()`";
+            return Err(Error::unsupported("XPST0008", what).at(offset));
+        }
         let is_known = AtomicType::named(local).is_some()
             || matches!(
                 local,
