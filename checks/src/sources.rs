@@ -1,5 +1,6 @@
 //! Gives the bytes behind URIs, and records what was read.
 
+mod doctypes;
 mod listing;
 
 use std::collections::HashMap;
@@ -7,8 +8,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use corpus_config::Pin;
 use corpus_finding::{Finding, digest};
-use corpus_xml::{Document, ParseOptions, ResolveError, Resolver, uri};
+use corpus_xml::dtd::DtdCache;
+use corpus_xml::{Document, HalfTags, ParseOptions, Recovered, ResolveError, Resolver, uri};
 
+use self::doctypes::DocumentRecorder;
 use crate::model::{Content, Input, InputState, Purpose, ReadError, Snapshot};
 use crate::settings::{Settings, Target, sha256_hex};
 
@@ -45,6 +48,9 @@ pub(crate) struct Sources {
     newer_rules: Option<Arc<dyn Snapshot>>,
     pub outside: Arc<dyn Outside>,
     states: Mutex<HashMap<(Purpose, Arc<str>), InputState>>,
+    /// The DTDs that were read as schemas, and those that were read as parts of documents.
+    schema_dtds: DtdCache,
+    part_dtds: DtdCache,
 }
 
 impl Sources {
@@ -60,6 +66,8 @@ impl Sources {
             newer_rules,
             outside,
             states: Mutex::default(),
+            schema_dtds: DtdCache::default(),
+            part_dtds: DtdCache::default(),
         }
     }
 
@@ -124,9 +132,38 @@ impl Sources {
         (work(&recorder), recorder.into_inputs())
     }
 
+    /// As [`Self::with_resolver`], to parse `bytes` as the file at `path`.
+    pub fn with_resolver_for<T>(
+        &self,
+        path: &str,
+        bytes: &[u8],
+        work: impl FnOnce(&dyn Resolver) -> T,
+    ) -> (T, Vec<Input>) {
+        let recorder = DocumentRecorder::new(self, path, bytes);
+        (work(&recorder), recorder.into_inputs())
+    }
+
+    /// As [`Self::parse`], but it reads on after a fault.
+    pub fn recover(
+        &self,
+        path: &str,
+        bytes: &[u8],
+        xinclude: bool,
+        half_tags: HalfTags,
+    ) -> (Recovered, Vec<Input>) {
+        self.with_resolver_for(path, bytes, |resolver| {
+            let options = ParseOptions {
+                resolver,
+                limits: self.settings.limits(),
+                xinclude,
+            };
+            Document::recover(bytes, &uri::from_path(path), &options, half_tags)
+        })
+    }
+
     /// Parses `bytes` as the file at `path`, with its entities and inclusions.
     pub fn parse(&self, path: &str, bytes: &[u8]) -> (Result<Document, Finding>, Vec<Input>) {
-        self.with_resolver(Purpose::Part, |resolver| {
+        self.with_resolver_for(path, bytes, |resolver| {
             let options = ParseOptions {
                 resolver,
                 limits: self.settings.limits(),
@@ -177,12 +214,16 @@ impl Sources {
             _ => false,
         };
         let read = states.extract_if(|(_, uri), _| match locator.locate(uri) {
-            Target::Remote(url) => locator.beside_listed_file(&url).any(is_it),
+            Target::Remote(url) => locator.beside_listed_schema(&url).any(is_it),
             local => is_it(local),
         });
-        read.filter(|((purpose, _), _)| *purpose != Purpose::Part)
-            .count()
-            == 0
+        let purposes: Vec<Purpose> = read.map(|((purpose, _), _)| purpose).collect();
+        drop(states);
+        if !purposes.is_empty() {
+            self.schema_dtds.clear();
+            self.part_dtds.clear();
+        }
+        purposes.iter().all(|purpose| *purpose == Purpose::Part)
     }
 
     /// The snapshots to look in, in order.
@@ -204,8 +245,12 @@ impl Sources {
         }
         match self.settings.locator.locate(uri) {
             Target::Remote(url) => {
-                let mut beside = self.settings.locator.beside_listed_file(&url);
-                let copy = beside.find_map(|target| self.fetch_local(purpose, target).ok());
+                let locator = &self.settings.locator;
+                let read = |target| self.fetch_local(purpose, target).ok();
+                let copy = match purpose {
+                    Purpose::Schema => locator.beside_listed_schema(&url).find_map(read),
+                    _ => locator.beside_listed_file(&url).find_map(read),
+                };
                 match (copy, purpose) {
                     (Some(content), _) => Ok(content),
                     (None, Purpose::Part) => Err(ReadError::Failed(
@@ -283,6 +328,17 @@ impl<'a> Recorder<'a> {
         }
     }
 
+    fn read_for(&self, purpose: Purpose, uri: &str) -> Result<Arc<[u8]>, ResolveError> {
+        let (outcome, input) = self.sources.read(purpose, uri);
+        self.note(input);
+        Ok(outcome?.bytes)
+    }
+
+    fn note(&self, input: Input) {
+        let mut inputs = self.inputs.lock().unwrap_or_else(PoisonError::into_inner);
+        inputs.push(input);
+    }
+
     pub fn into_inputs(self) -> Vec<Input> {
         self.inputs
             .into_inner()
@@ -292,12 +348,11 @@ impl<'a> Recorder<'a> {
 
 impl Resolver for Recorder<'_> {
     fn read(&self, uri: &str) -> Result<Arc<[u8]>, ResolveError> {
-        let (outcome, input) = self.sources.read(self.purpose, uri);
-        self.inputs
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push(input);
-        Ok(outcome?.bytes)
+        self.read_for(self.purpose, uri)
+    }
+
+    fn by_public_id(&self, public_id: &str) -> Option<String> {
+        self.sources.by_public_id(public_id)
     }
 }
 
@@ -309,5 +364,9 @@ impl Resolver for Sources {
 
     fn list(&self, uri: &str) -> Result<Vec<String>, ResolveError> {
         Ok(listing::members(&Resolver::read(self, uri)?))
+    }
+
+    fn by_public_id(&self, public_id: &str) -> Option<String> {
+        self.settings.locator.by_public_id(public_id)
     }
 }

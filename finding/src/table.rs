@@ -183,6 +183,8 @@ codes! {
         "Two attributes of the type ID have the same value."
     DtdUnknownId "dtd/unknown-id" Dtd Error [RangeIsFault]
         "An attribute of the type IDREF names an identifier that does not exist."
+    DtdStandalone "dtd/standalone" Dtd Error []
+        "The file says that it is standalone, but depends on its external DTD."
     DtdLimit "dtd/limit" Dtd Error [Limit, StopsCheck]
         "The check against the DTD stopped before the end of the document."
 

@@ -1,6 +1,7 @@
 //! Help with text that is being typed, through the library. `|` marks the cursor.
 
 mod completion;
+mod dtd;
 mod navigation;
 mod properties;
 mod recovery;

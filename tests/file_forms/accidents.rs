@@ -59,7 +59,7 @@ fn tei_p4() {
         "P4",
     );
     assert_recognized(
-        "<!DOCTYPE TEI.2 SYSTEM 'tei2.dtd'>\n<TEI.2/>",
+        "<!DOCTYPE TEI.2 [<!ENTITY sign '§'>]>\n<TEI.2/>",
         2,
         "xml/tei-p4",
         "P4",

@@ -1,8 +1,10 @@
 //! Where schemas come from, and the `corpus schema` commands.
 
 mod catalogs;
+mod choice;
 mod collections;
 mod downloads;
+mod dtd;
 mod https;
 mod impact;
 mod odd;

@@ -15,7 +15,7 @@ mod wrapping;
 use std::sync::{Arc, OnceLock};
 
 use corpus_finding::{Finding, Point, TextRange};
-use corpus_xml::{Document, HalfTags, Node, ParseOptions, Recovered, SourceText, uri};
+use corpus_xml::{Document, HalfTags, Node, Recovered, SourceText};
 
 pub use self::completion::{Completion, CompletionKind, Completions};
 pub use self::hover::Hover;
@@ -25,7 +25,6 @@ pub use self::outline::{Symbol, SymbolKind};
 use self::spot::Spot;
 use self::whole::Whole;
 pub use self::wrapping::Wrapper;
-use crate::model::Purpose;
 use crate::passes::Checker;
 
 /// The unsaved text of one file, which need not be well-formed. Includes and schemas are read only
@@ -48,19 +47,7 @@ impl<'a> Typed<'a> {
         text: impl AsRef<[u8]>,
         host: Option<&str>,
     ) -> Self {
-        let (own, _) = checker.with_resolver(Purpose::Part, |resolver| {
-            let options = ParseOptions {
-                resolver,
-                limits: checker.rules().limits(),
-                xinclude: false,
-            };
-            Document::recover(
-                text.as_ref(),
-                &uri::from_path(path),
-                &options,
-                HalfTags::Keep,
-            )
-        });
+        let (own, _) = (checker.sources).recover(path, text.as_ref(), false, HalfTags::Keep);
         Self {
             checker,
             path: path.to_owned(),

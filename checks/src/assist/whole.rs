@@ -9,7 +9,6 @@ use corpus_xml::{
 use super::Typed;
 use super::spot::own_bytes;
 use crate::families::schema::Grammars;
-use crate::model::Purpose;
 
 pub(super) struct Whole {
     /// `None` if the file's own tree is all of it.
@@ -30,6 +29,14 @@ impl Resolver for Unsaved<'_> {
             return Ok(self.bytes.clone());
         }
         self.saved.read(uri)
+    }
+
+    fn by_public_id(&self, public_id: &str) -> Option<String> {
+        self.saved.by_public_id(public_id)
+    }
+
+    fn dtd_files(&self) -> Option<&dyn corpus_xml::dtd::DtdFiles> {
+        self.saved.dtd_files()
     }
 }
 
@@ -122,7 +129,15 @@ fn expanded(typed: &Typed<'_>, path: &str) -> Option<Document> {
         let document = Document::recover(&bytes, &uri, &options, HalfTags::Keep).document;
         document.root_element().is_some().then_some(document)
     };
-    typed.checker.with_resolver(Purpose::Part, read).0
+    let sources = &typed.checker.sources;
+    if path == typed.path {
+        return sources.with_resolver_for(path, &typed.bytes, read).0;
+    }
+    let host = sources
+        .documents
+        .read(path, settings.limits().file_size)
+        .ok()?;
+    sources.with_resolver_for(path, &host.bytes, read).0
 }
 
 fn is_from(node: Node<'_>, file: &Document) -> bool {

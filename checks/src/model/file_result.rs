@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{ContentId, Extent, Fact, Gap, History, Input, schema_name};
 
+/// The roots of documents, in TEI P5 and P4.
+pub const DOCUMENT_ROOTS: [&str; 4] = ["TEI", "teiCorpus", "TEI.2", "teiCorpus.2"];
+
 /// The outcome for one path, with all that it depends on, so that it can be used again.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct FileResult {

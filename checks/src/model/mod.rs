@@ -27,7 +27,7 @@ pub(crate) use self::coverage::{Extent, Gap};
 pub(crate) use self::definitions::Definitions;
 pub(crate) use self::facts::{Fact, Key, Role, Space};
 pub(crate) use self::file_result::shared_cause;
-pub use self::file_result::{DocumentResult, FileResult, SchemaUse};
+pub use self::file_result::{DOCUMENT_ROOTS, DocumentResult, FileResult, SchemaUse};
 pub use self::folding::{folded, push_folded};
 pub use self::history::{DAY, Entry, History, SendBack, TrackState};
 pub use self::ids::{ContentId, IdFormat, ObjectId};

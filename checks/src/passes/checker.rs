@@ -174,6 +174,11 @@ impl Checker {
         self.schemas.named_schemas()
     }
 
+    /// Each different DTD that a DOCTYPE makes a document's grammar, with its name.
+    pub fn doctype_outlines(&self) -> Result<Vec<(String, SchemaOutline)>, SnapshotError> {
+        self.schemas.doctype_outlines()
+    }
+
     /// Loads all of the schema at `uri`.
     pub fn outline_at(&self, uri: &str) -> SchemaOutline {
         self.schemas.outline_at(uri)

@@ -5,11 +5,9 @@ use corpus_xml::{Document, NamedSchema, Naming, NodeId, SchemaKind, ns};
 
 use super::{Checker, Depth, malformed};
 use crate::families::{pointer, schema, text, workflow};
-use crate::model::{DocumentResult, Extent, FileResult, comparable};
+use crate::model::{DOCUMENT_ROOTS, DocumentResult, Extent, FileResult, comparable};
 use crate::settings::{CollectionRules, Settings};
 
-/// The roots of documents, with those of TEI P4 so that it can be named for what it is.
-pub const DOCUMENT_ROOTS: [&str; 4] = ["TEI", "teiCorpus", "TEI.2", "teiCorpus.2"];
 const LONGEST_TITLE: usize = 200;
 
 /// What is known of a document that has not been read.

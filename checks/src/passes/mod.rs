@@ -16,7 +16,6 @@ mod typing;
 mod unclaimed;
 
 pub use self::checker::{Checker, Environment};
-pub use self::document::DOCUMENT_ROOTS;
 pub(crate) use self::evaluation::assemble;
 pub use self::evaluation::{Evaluation, Summary};
 pub(crate) use self::file_pass::{Depth, by_path, check_each};
@@ -27,3 +26,4 @@ pub use self::selection::Selection;
 pub use self::standing::Standing;
 pub use self::status::{DocumentStatus, LastChange, Status};
 pub(crate) use self::typing::{check_file, check_typed};
+pub use crate::model::DOCUMENT_ROOTS;

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use corpus_xml::{Document, HalfTags, ParseOptions, Recovered, uri};
+use corpus_xml::{HalfTags, Recovered};
 
 use super::{Checker, Depth, document, file_pass};
-use crate::model::{FileEntry, FileKind, FileResult, Input, Purpose, Space};
+use crate::model::{FileEntry, FileKind, FileResult, Input, Space};
 
 /// The result of the file at `path`, as `check` has it.
 pub(crate) fn check_file(checker: &Checker, path: &str, depth: Depth) -> Arc<FileResult> {
@@ -55,14 +55,8 @@ pub(crate) fn check_typed(checker: &Checker, path: &str, depth: Depth) -> Arc<Fi
 impl Checker {
     /// As [`Checker::parse_file`], but it reads on after a fault.
     pub(crate) fn recover_file(&self, path: &str, bytes: &[u8]) -> (Recovered, Vec<Input>) {
-        self.with_resolver(Purpose::Part, |resolver| {
-            let options = ParseOptions {
-                resolver,
-                limits: self.rules().limits(),
-                xinclude: self.rules().config().xinclude.unwrap_or(true),
-            };
-            Document::recover(bytes, &uri::from_path(path), &options, HalfTags::Omit)
-        })
+        let xinclude = self.rules().config().xinclude.unwrap_or(true);
+        self.sources.recover(path, bytes, xinclude, HalfTags::Omit)
     }
 
     /// Whether the content of the file at `path` shows that it is a document.

@@ -7,7 +7,7 @@ use corpus_finding::{Code, Finding, Place};
 use corpus_xml::{Catalog, Document, Location, Node, NodeId, uri};
 use sha2::{Digest, Sha256};
 
-use crate::model::{Snapshot, surroundings};
+use crate::model::{Snapshot, has_extension, surroundings};
 
 /// Where the bytes of a URI are.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -119,13 +119,29 @@ impl Locator {
 
     /// Where `url` would lie if it was copied together with a schema that `[urls]` names.
     pub fn beside_listed_file(&self, url: &str) -> impl Iterator<Item = Target> {
-        self.urls
-            .iter()
-            .filter(|(listed, _)| !listed.ends_with('/'))
-            .filter_map(move |(listed, local)| {
-                let rest = url.strip_prefix(&listed[..=listed.rfind('/')?])?;
-                Some(self.target(&uri::resolve(local, &format!("./{rest}"))))
-            })
+        let files = self.urls.iter().filter(|(url, _)| !url.ends_with('/'));
+        files.filter_map(move |(listed, local)| self.beside(url, listed, local))
+    }
+
+    /// As [`Self::beside_listed_file`], and also together with a DTD or XSD that a catalog names.
+    pub fn beside_listed_schema(&self, url: &str) -> impl Iterator<Item = Target> {
+        let in_catalogs = self.catalogs.iter().flat_map(move |catalog| {
+            let is_schema = |it: &&str| has_extension(it, "dtd") || has_extension(it, "xsd");
+            let schemas = catalog.addresses().filter(is_schema);
+            schemas.filter_map(move |listed| self.beside(url, listed, &catalog.lookup(listed)?))
+        });
+        self.beside_listed_file(url).chain(in_catalogs)
+    }
+
+    fn beside(&self, url: &str, listed: &str, local: &str) -> Option<Target> {
+        let rest = url.strip_prefix(&listed[..=listed.rfind('/')?])?;
+        Some(self.target(&uri::resolve(local, &format!("./{rest}"))))
+    }
+
+    /// The URI that a catalog gives for a public identifier.
+    pub fn by_public_id(&self, public_id: &str) -> Option<String> {
+        let mut catalogs = self.catalogs.iter();
+        catalogs.find_map(|catalog| catalog.lookup_public(public_id))
     }
 
     /// The URLs that have a local file.

@@ -8,6 +8,7 @@ mod overrides;
 mod selecting;
 mod severity;
 mod template;
+mod tolerance;
 mod trial;
 
 use std::sync::Arc;
@@ -25,6 +26,7 @@ pub use self::locator::{Target, setting_uri, sha256_hex};
 use self::overrides::Overrides;
 pub(crate) use self::selecting::{Selected, select_values};
 pub(crate) use self::template::{TemplatePart, template_parts};
+pub(crate) use self::tolerance::Unvalidated;
 pub use self::trial::Trial;
 use crate::model::{ContentId, FileResult, Snapshot, has_extension};
 

@@ -46,6 +46,19 @@ impl Chooser<'_> {
     }
 
     pub fn choose(&self, files: &[&File], are_registers: bool) -> Choice {
+        // A DTD is not tried on its own, because each DOCTYPE may switch on other parts of it.
+        let with_doctype = Share::of(files, |file| file.follows_doctype());
+        if with_doctype.at_least(50) {
+            let reason = match with_doctype.total {
+                1 => "The file is checked against its own DOCTYPE.".to_owned(),
+                _ => format!("{with_doctype} files are checked against their own DOCTYPE."),
+            };
+            return Choice {
+                reason,
+                is_local: true,
+                ..Choice::default()
+            };
+        }
         let Some(usual) = commonest(files.iter().filter_map(|file| file.grammar())) else {
             return self.local(files, are_registers, "No file names a grammar.");
         };

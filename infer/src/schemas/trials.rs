@@ -198,7 +198,9 @@ impl<'a> Trials<'a> {
     pub fn divide<'f>(&self, files: Group<'f>) -> Vec<Group<'f>> {
         let parts = by_subfolder(&files);
         if !(2..=MOST_SUBFOLDERS).contains(&parts.len())
-            || files.iter().any(|file| file.grammar().is_some())
+            || files
+                .iter()
+                .any(|file| file.grammar().is_some() || file.follows_doctype())
             || self.grammars().nth(1).is_none()
         {
             return vec![files];

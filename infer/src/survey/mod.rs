@@ -12,7 +12,9 @@ pub use corpus_checks::comparable;
 use corpus_checks::{
     Checker, DOCUMENT_ROOTS, FileKind, Progress, SnapshotError, shared_with_parts, workers,
 };
-use corpus_xml::{Document, MemoryResolver, Node, ParseOptions, SchemaKind, ns, read_prolog, uri};
+use corpus_xml::{
+    Document, MemoryResolver, Naming, Node, ParseOptions, SchemaKind, ns, read_prolog, uri,
+};
 use rayon::prelude::*;
 
 use self::identifiers::Identifier;
@@ -63,6 +65,8 @@ pub struct File {
     pub is_register: bool,
     /// The URIs of the schemas that it names.
     pub schemas: Vec<(SchemaKind, String)>,
+    /// Whether its DOCTYPE declares its root element, and all of that DTD is at hand.
+    pub has_whole_dtd: bool,
     /// The URIs that it includes.
     pub parts: Vec<Arc<str>>,
     pub identifiers: Vec<Identifier>,
@@ -222,6 +226,7 @@ impl File {
     fn examine(&mut self, document: &Document, checker: &Checker) {
         let elements = || document.nodes().filter(|node| node.is_element());
         self.parsed = true;
+        self.examine_doctype(document);
         self.is_register = is_register(document);
         self.ids = sorted_keys(
             elements()
@@ -243,6 +248,33 @@ impl File {
             self.pointers = pointers::read(document, checker.rules().limits());
             self.record = Record::read(document);
         }
+    }
+
+    /// The address in a DOCTYPE does not show where the DTD is, or whether it is a grammar.
+    fn examine_doctype(&mut self, document: &Document) {
+        let Some(doctype) = document.doctype().filter(|it| it.is_complete()) else {
+            return;
+        };
+        let root = doctype.root.as_deref().unwrap_or_default();
+        self.has_whole_dtd = doctype.declarations.element(root).is_some();
+        let named = corpus_xml::named_schemas(document);
+        if let Some(named) = named.iter().find(|it| it.naming == Naming::Doctype)
+            && let Some(external) = &doctype.external
+        {
+            self.schemas.retain(|(_, uri)| *uri != named.reference.uri);
+            if external.uri != named.reference.uri {
+                self.parts.retain(|uri| **uri != named.reference.uri);
+            }
+            if !doctype.declarations.elements().is_empty() {
+                self.schemas.push((SchemaKind::Dtd, external.uri.clone()));
+            }
+        }
+    }
+
+    /// Whether its DOCTYPE is its grammar, and can be used.
+    pub fn follows_doctype(&self) -> bool {
+        let mut others = self.grammars().chain(self.schemas_of(SchemaKind::Xsd));
+        self.has_whole_dtd && others.next().is_none()
     }
 
     pub fn schemas_of(&self, wanted: SchemaKind) -> impl Iterator<Item = &str> {

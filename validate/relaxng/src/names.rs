@@ -30,6 +30,8 @@ struct Entry {
 }
 
 pub(crate) struct NameTable {
+    /// As in a DTD, a prefix is part of the local name, and only `xml:` stands for a namespace.
+    pub is_literal: bool,
     entries: Vec<Entry>,
     by_local: FxHashMap<Box<str>, SmallVec<[NameId; 2]>>,
     by_namespace: FxHashMap<Box<str>, NameId>,
@@ -43,6 +45,7 @@ impl Default for NameTable {
             others: NameId::FOREIGN,
         };
         Self {
+            is_literal: false,
             entries: vec![foreign],
             by_local: FxHashMap::default(),
             by_namespace: FxHashMap::default(),

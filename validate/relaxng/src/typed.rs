@@ -204,6 +204,13 @@ impl Builder {
         self.grammar
     }
 
+    /// The grammar of a DTD. It has no types, its names are literal, and its caller checks identifiers.
+    pub fn finish_dtd(mut self, start: PatternId) -> Grammar {
+        self.grammar.start = start;
+        self.grammar.names.is_literal = true;
+        self.grammar
+    }
+
     fn add_datatype(&mut self, datatype: Datatype) -> u32 {
         self.grammar.datatypes.push(datatype);
         self.grammar.datatypes.len() as u32 - 1

@@ -8,6 +8,8 @@
 
 mod catalog;
 mod compat;
+#[doc(hidden)]
+pub mod dtd;
 mod encoding;
 mod ids;
 mod limits;
@@ -40,7 +42,8 @@ pub use normalization::check_nfc;
 pub use parser::{HalfTags, ParseOptions, Recovered, as_schema_fault};
 pub use prolog::{
     NamedSchema, Naming, Prolog, SchemaKind, SchemaReference, check_model_lines, check_root,
-    named_schemas, pseudo_attributes, read_named_schemas, read_prolog, schema_references,
+    named_schemas, pseudo_attributes, read_named_schemas, read_prolog, root_mistake,
+    schema_references,
 };
 pub use reference::FileReference;
 pub use resolver::{MemoryResolver, ResolveError, Resolver};
@@ -51,5 +54,6 @@ pub use text::{
     shortened, token_ranges,
 };
 pub use tree::{
-    Document, DocumentBuilder, Name, Node, NodeId, NodeKind, ValuePart, Written, name_key,
+    Document, DocumentBuilder, Name, NamespaceAttribute, Node, NodeId, NodeKind, ValuePart,
+    Written, name_key,
 };

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use crate::dtd::DtdFiles;
+
 /// Gives the bytes that a URI stands for.
 pub trait Resolver: Send + Sync {
     /// Reads the file at the absolute URI `uri`.
@@ -13,6 +15,18 @@ pub trait Resolver: Send + Sync {
         Err(ResolveError::Unavailable(
             "folders cannot be listed here".to_owned(),
         ))
+    }
+
+    /// The URI that a catalog gives for the public identifier of a DTD or an entity. It is used if
+    /// the file's own address cannot be read.
+    fn by_public_id(&self, _public_id: &str) -> Option<String> {
+        None
+    }
+
+    /// What reads DTDs in place of [`Resolver::read`].
+    #[doc(hidden)]
+    fn dtd_files(&self) -> Option<&dyn DtdFiles> {
+        None
     }
 }
 

@@ -268,4 +268,8 @@ impl Resolver for Recorder<'_> {
             .push(uri.to_owned());
         self.resolver.read(uri)
     }
+
+    fn by_public_id(&self, public_id: &str) -> Option<String> {
+        self.resolver.by_public_id(public_id)
+    }
 }

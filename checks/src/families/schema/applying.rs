@@ -21,7 +21,7 @@ pub(crate) fn apply(
     let is_odd = odd_document::check(document, schemas, result);
     let text = document.root().written().map(|whole| whole.source);
     let references = || corpus_xml::named_schemas(document);
-    let mut choice = choice::choose(references, &result.path, text, &schemas.sources);
+    let mut choice = choice::choose(references, &result.path, Some(document), &schemas.sources);
     result.inputs.append(&mut choice.inputs);
     let wrong_root = corpus_xml::check_root(document).filter(|_| !choice.is_exempt);
     // An ODD has been checked by compiling it, and a wrong root is the better explanation.
@@ -39,13 +39,26 @@ pub(crate) fn apply(
         grammars: Tally::default(),
         root_is_accepted: false,
     };
-    let mut uses = Vec::new();
+    let has_schemas = !choice.schemas.is_empty();
+    let (mut uses, mut nothing_ran, mut lacks_dtd) = (Vec::new(), true, false);
     for chosen in choice.schemas {
-        let schema = schemas.get_set(&chosen.set);
+        let schema = schemas.get_chosen(&chosen);
         let switches = switching::for_document(&schema.rule_index, run.result, settings);
         let switches = switches.as_ref();
         let faults = problems::of_schema(&schema, &chosen.origin, text, switches, settings);
-        uses.extend(chosen.uses(schema.is_usable(&faults)));
+        let loaded = schema.is_usable(&faults);
+        nothing_ran &= !loaded;
+        // Under its own name, a document would seem to drop its schema when it is renamed.
+        if !chosen.is_in_document() {
+            uses.extend(chosen.uses(loaded));
+        }
+        lacks_dtd |= chosen.doctype.is_some() && !chosen.only_warns && schema.grammar.is_none();
+        if chosen.doctype.is_some() {
+            // The parser has warned of some of these.
+            let is_repeated =
+                |it: &Finding| !it.is_error() && faults.iter().any(|fault| fault.place == it.place);
+            run.result.findings.retain(|it| !is_repeated(it));
+        }
         if chosen.only_warns {
             run.advise(&schema, faults);
         } else {
@@ -61,7 +74,6 @@ pub(crate) fn apply(
         ..
     } = run;
 
-    let nothing_ran = !uses.iter().any(|schema| schema.loaded);
     let lacks_grammar = grammars.wanted > 0 && grammars.loaded == 0;
     result.skip(
         if lacks_grammar || nothing_ran {
@@ -84,7 +96,7 @@ pub(crate) fn apply(
     }
     // Only a grammar can tell that an unusual root is intended, and `--only` may leave grammars out.
     let runs_grammar = |family: &Family| family.is_grammar() && settings.runs(*family);
-    let can_judge_root = uses.is_empty() || Family::ALL.iter().any(runs_grammar);
+    let can_judge_root = !lacks_dtd && (!has_schemas || Family::ALL.iter().any(runs_grammar));
     match wrong_root {
         // All that the schemas found follows from this.
         Some(mistake) if can_judge_root && !root_is_accepted => {
@@ -122,7 +134,9 @@ impl Run<'_> {
         self.grammars.wanted += usize::from(schema.stands_for_grammar);
         if let Some(grammar) = &schema.grammar {
             self.grammars.loaded += 1;
-            if settings.runs(grammar.family()) {
+            if !settings.runs(grammar.family()) {
+                self.root_is_accepted = true;
+            } else {
                 let findings = self.validate(&**grammar);
                 self.record(findings);
             }

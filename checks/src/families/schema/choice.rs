@@ -1,7 +1,10 @@
 //! Decides which schemas apply to a document.
 
+use std::sync::Arc;
+
 use corpus_finding::Finding;
-use corpus_xml::{NamedSchema, SourceText, uri};
+use corpus_xml::dtd::Doctype;
+use corpus_xml::{Document, NamedSchema, uri};
 
 use super::loading::SchemaSet;
 use super::origin::Origin;
@@ -26,6 +29,8 @@ pub(super) struct Chosen {
     pub origin: Origin,
     /// Its errors are only warnings, and so are its own faults.
     pub only_warns: bool,
+    /// Set if it is the document's DOCTYPE. Then `set` has its first file, or else the document.
+    pub doctype: Option<Arc<Doctype>>,
 }
 
 impl Chosen {
@@ -34,7 +39,14 @@ impl Chosen {
             set: SchemaSet::of(wanted),
             origin,
             only_warns: false,
+            doctype: None,
         }
+    }
+
+    /// Whether it is a DOCTYPE that has all its declarations in the document.
+    pub fn is_in_document(&self) -> bool {
+        let doctype = self.doctype.as_ref();
+        doctype.is_some_and(|doctype| doctype.location.uri == self.set.first.uri)
     }
 
     /// One for each of its files.
@@ -57,15 +69,19 @@ pub(super) fn whole(uri: &str) -> SchemaUse {
     }
 }
 
-/// `references` gives the schemas that the document itself names, and `text` is its text if that is at hand.
+/// `references` gives the schemas that the document itself names.
+/// Without the parsed `document`, its DOCTYPE is not considered.
 pub(super) fn choose(
     references: impl FnOnce() -> Vec<NamedSchema>,
     path: &str,
-    text: Option<&SourceText>,
+    document: Option<&Document>,
     sources: &Sources,
 ) -> Choice {
     let settings = &*sources.settings;
-    let collection = sources.collection_of(path);
+    let collection = match document {
+        Some(document) => settings.collection_of_document(path, document),
+        None => sources.collection_of(path),
+    };
     let configured = collection.and_then(|collection| collection.settings().schemas.as_ref());
     let mut choice = Choice::default();
     if !settings.options.schemas.is_empty() {
@@ -80,7 +96,7 @@ pub(super) fn choose(
         }
         choice.is_exempt = configured.is_empty();
     } else {
-        choice.follow_document(references(), path, text, sources);
+        choice.follow_document(references(), path, document, sources);
     }
     if let Some(trial) = &settings.trial
         && !choice.is_exempt
@@ -109,6 +125,12 @@ impl Choice {
     }
 
     fn try_out(&mut self, trial: &Trial, settings: &Settings) {
+        // The parser has read it in place of the DOCTYPE's own DTD.
+        let is_tried =
+            |chosen: &Chosen| chosen.doctype.is_some() && *chosen.set.first.uri == trial.schema;
+        if self.schemas.iter().any(is_tried) {
+            return;
+        }
         let displaced: Vec<_> = self
             .schemas
             .extract_if(.., |chosen| {

@@ -20,10 +20,10 @@ impl Schemas {
     /// The grammars that `document`, the file at `path`, is checked against.
     pub fn grammars_of(&self, path: &str, document: &Document) -> Grammars {
         let references = || corpus_xml::named_schemas(document);
-        let choice = choice::choose(references, path, None, &self.sources);
+        let choice = choice::choose(references, path, Some(document), &self.sources);
         let wanted = choice.schemas.iter().filter(|it| it.set.first.grammar);
         Grammars {
-            schemas: wanted.map(|it| self.get_set(&it.set)).collect(),
+            schemas: wanted.map(|it| self.get_chosen(it)).collect(),
             limits: self.sources.settings.limits().clone(),
         }
     }

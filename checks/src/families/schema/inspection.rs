@@ -6,7 +6,7 @@ use std::sync::Arc;
 use corpus_finding::{Finding, Place};
 use corpus_odd::Background;
 use corpus_relaxng::ElementDescription;
-use corpus_xml::{Document, ParseOptions, Resolver, uri};
+use corpus_xml::{Document, HalfTags, ParseOptions, Resolver, decode_lossily, uri};
 
 use super::choice::{Choice, choose, whole};
 use super::language::{Language, language};
@@ -20,25 +20,52 @@ impl Schemas {
     /// The schemas that apply to the file at `path`, each with the place that names it, and what is
     /// wrong with that choice.
     pub fn schemas_of(&self, path: &str) -> (Vec<(SchemaUse, Place)>, Vec<Finding>) {
-        let settings = &*self.sources.settings;
-        let references = || match self
-            .sources
-            .documents
-            .read(path, settings.limits().file_size)
-        {
-            Ok(content) => corpus_xml::read_named_schemas(&content.bytes, &uri::from_path(path)),
-            Err(_) => Vec::new(),
-        };
-        let choice = choose(references, path, None, &self.sources);
+        let choice = self.choice_for(path, true);
         let placed = choice.schemas.iter().flat_map(|chosen| {
-            chosen
-                .uses(false)
-                .map(|it| (it, chosen.origin.place.clone()))
+            let uses = chosen.uses(false);
+            uses.map(|it| (it, chosen.origin.place.clone()))
         });
         (placed.collect(), choice.problems)
     }
 
-    /// Each schema that `corpus.toml` or a document names, the most used first. Nothing is validated.
+    /// Only `with_doctype` is the file parsed, and only if it has one.
+    fn choice_for(&self, path: &str, with_doctype: bool) -> Choice {
+        let limit = self.sources.settings.limits().file_size;
+        let content = self.sources.documents.read(path, limit);
+        let bytes = content.as_ref().map_or(&[][..], |content| &content.bytes);
+        let references = || corpus_xml::read_named_schemas(bytes, &uri::from_path(path));
+        let has_doctype = with_doctype && decode_lossily(bytes).contains("<!DOCTYPE");
+        let recovered =
+            has_doctype.then(|| self.sources.recover(path, bytes, false, HalfTags::Omit).0);
+        let document = recovered.as_ref().map(|recovered| &recovered.document);
+        choose(references, path, document, &self.sources)
+    }
+
+    /// Each different DTD that a DOCTYPE makes a document's grammar, with its name.
+    pub fn doctype_outlines(&self) -> Result<Vec<(String, SchemaOutline)>, SnapshotError> {
+        let settings = &*self.sources.settings;
+        let (mut seen, mut outlines) = (Vec::new(), Vec::new());
+        let files = self.sources.documents.files()?;
+        for entry in files.iter().filter(|it| settings.may_be_document(&it.path)) {
+            for chosen in self.choice_for(&entry.path, true).schemas {
+                let Some(declarations) = chosen.doctype.as_ref().map(|it| &it.declarations) else {
+                    continue;
+                };
+                if !seen.iter().any(|known| Arc::ptr_eq(known, declarations)) {
+                    seen.push(declarations.clone());
+                    let (wanted, schema) = (&chosen.set.first, self.get_chosen(&chosen));
+                    outlines.push((
+                        wanted.name(),
+                        self.outline_of(wanted, schema, &chosen.origin),
+                    ));
+                }
+            }
+        }
+        Ok(outlines)
+    }
+
+    /// Each schema that `corpus.toml` or a document names, the most used first. Nothing is validated,
+    /// and DOCTYPEs are left out.
     pub fn named_schemas(&self) -> Result<Vec<SchemaUse>, SnapshotError> {
         let settings = &*self.sources.settings;
         let configured = settings
@@ -64,7 +91,8 @@ impl Schemas {
                 settings.collections.is_empty() || self.sources.collection_of(&entry.path).is_some()
             })
         {
-            for (schema, _) in self.schemas_of(&entry.path).0 {
+            let choice = self.choice_for(&entry.path, false);
+            for schema in choice.schemas.iter().flat_map(|chosen| chosen.uses(false)) {
                 *counts.entry(schema).or_default() += 1;
             }
         }
@@ -86,8 +114,17 @@ impl Schemas {
             loaded: false,
             ..wanted.clone()
         });
+        let origin = Origin::command_line(&wanted.uri, &self.sources.settings.locator);
+        self.outline_of(wanted, schema, &origin)
+    }
+
+    fn outline_of(
+        &self,
+        wanted: &SchemaUse,
+        schema: Arc<LoadedSchema>,
+        origin: &Origin,
+    ) -> SchemaOutline {
         let settings = &*self.sources.settings;
-        let origin = Origin::command_line(&wanted.uri, &settings.locator);
         let paths =
             schema
                 .inputs
@@ -106,7 +143,7 @@ impl Schemas {
             uri: wanted.uri.clone(),
             paths: paths.collect(),
             limits: settings.limits().clone(),
-            problems: problems::of_schema(&schema, &origin, None, None, settings),
+            problems: problems::of_schema(&schema, origin, None, None, settings),
             unused_lookups: switching::unused_lookups(&schema.rule_index, &self.sources),
             rule_files: rule_files.unwrap_or_default(),
             schema,

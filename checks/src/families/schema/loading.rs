@@ -10,7 +10,7 @@ use corpus_xml::{Document, ResolveError, Resolver};
 use super::grammar::Grammar;
 use super::language::{Language, language};
 use super::relaxng::RelaxNg;
-use super::xsd;
+use super::{dtd, xsd};
 use crate::model::{
     Input, Purpose, STACK_SIZE, SchemaUse, decoded_text, has_extension, underline_token,
 };
@@ -170,12 +170,12 @@ impl Loader<'_> {
                 }
             }
             Language::Dtd => {
-                let message = "this is a DTD, which corpus does not support; use the project's ODD or a RELAX NG schema instead";
-                self.report(vec![Finding::new(
-                    Code::SchemaUnsupported,
-                    Place::start_of(uri),
-                    message,
-                )]);
+                let (grammar, faults) = dtd::load(uri, self.resolver, limits);
+                self.schema.grammar = grammar.filter(|_| self.wanted.grammar);
+                self.report(faults);
+                if !self.wanted.grammar {
+                    self.report_no_rules();
+                }
             }
         }
     }
@@ -217,15 +217,19 @@ impl Loader<'_> {
 
     fn keep_rules(&mut self, loaded: Compilation, must_have_some: bool) {
         if must_have_some && loaded.schema.is_empty() && loaded.problems.is_empty() {
-            let message = "this Schematron schema has no rules, so it checks nothing";
-            let place = Place::start_of(&self.wanted.uri);
-            self.report(vec![Finding::new(Code::NoRules, place, message)]);
+            self.report_no_rules();
         }
         let first = self.schema.problems.len();
         self.report(loaded.problems);
         self.schema.rule_problems = first..self.schema.problems.len();
         self.schema.rule_index = loaded.schema.index().clone();
         self.schema.rules = Some(loaded.schema).filter(|schema| !schema.is_empty());
+    }
+
+    fn report_no_rules(&mut self) {
+        let message = "this Schematron schema has no rules, so it checks nothing";
+        let place = Place::start_of(&self.wanted.uri);
+        self.report(vec![Finding::new(Code::NoRules, place, message)]);
     }
 
     fn report(&mut self, faults: Vec<Finding>) {

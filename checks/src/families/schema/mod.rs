@@ -3,6 +3,7 @@
 mod applying;
 mod cache;
 mod choice;
+mod dtd;
 mod expectations;
 mod grammar;
 mod inspection;
@@ -24,6 +25,8 @@ use corpus_schematron::DocumentPool;
 
 pub(crate) use self::applying::apply;
 pub use self::cache::SchemaCache;
+use self::choice::Chosen;
+use self::dtd::Doctypes;
 pub(crate) use self::expectations::Grammars;
 use self::loading::{LoadedSchema, SchemaSet};
 pub use self::outline::SchemaOutline;
@@ -35,6 +38,7 @@ pub(crate) struct Schemas {
     sources: Arc<Sources>,
     pub cache: Arc<SchemaCache>,
     loaded: Mutex<HashMap<SchemaSet, Arc<OnceLock<Arc<LoadedSchema>>>>>,
+    doctypes: Doctypes,
     /// What `doc()` has read. House rules and queries share it.
     pub pool: DocumentPool,
     now: i64,
@@ -47,6 +51,7 @@ impl Schemas {
             sources,
             cache,
             loaded: Mutex::default(),
+            doctypes: Doctypes::default(),
             pool,
             now,
         }
@@ -65,6 +70,17 @@ impl Schemas {
 
     fn get(&self, wanted: &SchemaUse) -> Arc<LoadedSchema> {
         self.get_set(&SchemaSet::of(wanted.clone()))
+    }
+
+    fn get_chosen(&self, chosen: &Chosen) -> Arc<LoadedSchema> {
+        match &chosen.doctype {
+            Some(doctype) => Arc::new(self.doctypes.load(
+                doctype,
+                !chosen.only_warns,
+                &self.sources,
+            )),
+            None => self.get_set(&chosen.set),
+        }
     }
 
     fn get_set(&self, wanted: &SchemaSet) -> Arc<LoadedSchema> {

@@ -4,12 +4,12 @@
 //! DOCTYPE only if neither does. Documents often have these two for the sake of other programs.
 
 use corpus_finding::{Code, Finding, Place, Severity};
-use corpus_xml::{NamedSchema, Naming, SchemaKind, SchemaReference, SourceText, ns};
+use corpus_xml::{Document, NamedSchema, Naming, Node, SchemaKind, SchemaReference, SourceText};
 
 use super::choice::{Choice, Chosen, whole};
 use super::origin::Origin;
 use crate::model::SchemaUse;
-use crate::settings::Settings;
+use crate::settings::{Settings, Unvalidated};
 use crate::sources::Sources;
 
 impl Choice {
@@ -17,15 +17,32 @@ impl Choice {
         &mut self,
         named: Vec<NamedSchema>,
         path: &str,
-        text: Option<&SourceText>,
+        document: Option<&Document>,
         sources: &Sources,
     ) {
         let settings = &*sources.settings;
+        let text = document
+            .and_then(|it| it.root().written())
+            .map(|whole| whole.source);
         let lines = || named.iter().filter(|it| group_of(it).is_some());
         let has_kind = |kinds: &[SchemaKind]| lines().any(|it| kinds.contains(&it.reference.kind));
         let has_relax_ng = has_kind(&[SchemaKind::RelaxNg, SchemaKind::Odd]);
         let has_grammar = has_relax_ng || has_kind(&[SchemaKind::Xsd, SchemaKind::Dtd]);
-        let only_warns = has_relax_ng || tolerates(Code::SchemaUnsupported, path, settings);
+        let has_rules = has_kind(&[SchemaKind::Schematron]);
+        let passes_without = |reason| {
+            let root = document
+                .and_then(corpus_xml::check_root)
+                .map(|it| it.code());
+            settings.tolerates(
+                path,
+                &Unvalidated {
+                    root,
+                    reason,
+                    has_rules,
+                },
+            )
+        };
+        let only_warns = || has_relax_ng || passes_without(Some(Code::SchemaUnsupported));
 
         let mut foreign = Vec::new();
         for reference in lines_in_force(&named) {
@@ -40,15 +57,26 @@ impl Choice {
             };
             let mut chosen = self.chosen(reference, grammar, rules, sources);
             chosen.only_warns =
-                only_warns && matches!(reference.kind, SchemaKind::Xsd | SchemaKind::Dtd);
+                matches!(reference.kind, SchemaKind::Xsd | SchemaKind::Dtd) && only_warns();
             self.add(chosen);
         }
         if !has_grammar {
             if let Some(set) = self.instance_set(&named, sources) {
-                self.schemas.push(Chosen { only_warns, ..set });
-            } else {
-                let doctype = named.iter().find(|it| it.naming == Naming::Doctype);
-                foreign.extend(doctype.map(|it| &it.reference));
+                self.schemas.push(Chosen {
+                    only_warns: only_warns(),
+                    ..set
+                });
+            } else if let Some(document) = document {
+                let external = named.iter().find(|it| it.naming == Naming::Doctype);
+                let reason = match external {
+                    Some(_) => Some(Code::SchemaUnsupported),
+                    None if has_rules || corpus_odd::is_odd(document) => None,
+                    None => Some(Code::NoSchema),
+                };
+                let external = external.map(|it| &it.reference);
+                let only_warns = || passes_without(reason);
+                self.schemas
+                    .extend(doctype(document, external, only_warns, settings));
             }
         }
         // What another schema finds too is reported with the higher severity.
@@ -91,11 +119,8 @@ impl Choice {
 
     /// The one schema that all the `xsi:` attributes make together.
     fn instance_set(&mut self, named: &[NamedSchema], sources: &Sources) -> Option<Chosen> {
-        // The attributes of the XML namespace are built in.
-        let is_needed = |it: &&NamedSchema| {
-            it.reference.kind == SchemaKind::Xsd
-                && matches!(&it.naming, Naming::Instance(namespace) if namespace != ns::XML)
-        };
+        let is_needed =
+            |it: &&NamedSchema| matches!(it.naming, Naming::Instance(_)) && it.displaces_doctype();
         let mut references = named.iter().filter(is_needed).map(|it| &it.reference);
         let mut chosen = self.chosen(references.next()?, true, false, sources);
         for reference in references {
@@ -129,6 +154,45 @@ impl Choice {
     }
 }
 
+/// The DOCTYPE as a grammar, if it declares elements, or names a DTD that may do so. `external` is
+/// its reference to that DTD.
+fn doctype(
+    document: &Document,
+    external: Option<&SchemaReference>,
+    only_warns: impl FnOnce() -> bool,
+    settings: &Settings,
+) -> Option<Chosen> {
+    let doctype = document.doctype()?;
+    let declarations = &doctype.declarations;
+    let may_declare_more = doctype.external.is_some() && !doctype.is_complete();
+    if declarations.elements().is_empty() && !may_declare_more {
+        return None;
+    }
+    let only_warns = only_warns();
+    let root = document.root_element().and_then(Node::name)?.qualified();
+    // A few declarations of elements are there for some other program.
+    if only_warns && !may_declare_more && declarations.element(root).is_none() {
+        return None;
+    }
+    let uri = match (&doctype.external, declarations.elements().first()) {
+        (Some(external), _) => external.uri.as_str().into(),
+        (None, first) => doctype.anchor(&first?.site).location.uri,
+    };
+    let origin = match external {
+        Some(reference) => Origin::reference(reference, &settings.locator),
+        None => Origin::at(settings.locator.place(&doctype.location)),
+    };
+    let wanted = SchemaUse {
+        rules: false,
+        ..whole(&uri)
+    };
+    Some(Chosen {
+        only_warns,
+        doctype: Some(doctype.clone()),
+        ..Chosen::new(wanted, origin)
+    })
+}
+
 fn group_of(named: &NamedSchema) -> Option<&str> {
     match &named.naming {
         Naming::Instruction(group) => Some(group),
@@ -155,12 +219,6 @@ fn lines_in_force(named: &[NamedSchema]) -> impl Iterator<Item = &SchemaReferenc
         .map(|it| &it.reference)
 }
 
-/// Whether the rules let the document at `path` pass although it is not validated, for this reason.
-fn tolerates(reason: Code, path: &str, settings: &Settings) -> bool {
-    let finding = Finding::new(reason, Place::start_of(path), "");
-    settings.severity_in(path, &finding) != Some(Severity::Error)
-}
-
 fn unsupported(
     reference: &SchemaReference,
     uri: &str,
@@ -170,7 +228,6 @@ fn unsupported(
     let name = settings.locator.display(uri);
     let what = match reference.kind {
         _ if reference.href.is_empty() => "this <?xml-model?> has no href".to_owned(),
-        SchemaKind::Dtd => format!("{name} is a DTD"),
         _ => format!("{name} is in a schema language that corpus does not know"),
     };
     let message = format!(

@@ -20,8 +20,13 @@ pub(super) struct Origin {
 
 impl Origin {
     pub fn command_line(uri: &str, locator: &Locator) -> Self {
+        Self::at(Place::start_of(&locator.display(uri)))
+    }
+
+    /// A place that has no address.
+    pub fn at(place: Place) -> Self {
         Self {
-            place: Place::start_of(&locator.display(uri)),
+            place,
             address: String::new(),
             is_setting: false,
             others: Vec::new(),

@@ -139,6 +139,10 @@ fn schemas(checker: &Checker, path: &str) -> Vec<String> {
     let (schemas, problems) = checker.schemas_of(path);
     let mut lines = Vec::new();
     for (schema, place) in &schemas {
+        if schema.name() == path && !schema.rules {
+            lines.push(format!("its own DOCTYPE, in line {}", place.line));
+            continue;
+        }
         lines.push(format!(
             "{}{}, named in {}:{}",
             schema.name(),
@@ -171,6 +175,7 @@ fn parts_used(schema: &SchemaUse) -> String {
         .map(|phase| format!(" (phase {phase})"))
         .unwrap_or_default();
     match (schema.grammar, schema.rules) {
+        (true, false) if schema.uri.ends_with(".dtd") => String::new(),
         (true, false) => " (the grammar, without any rules in it)".to_owned(),
         (false, _) => format!(" (Schematron rules){phase}"),
         (true, true) => phase,

@@ -117,5 +117,6 @@ fn load(
         .named_schemas()?
         .iter()
         .map(|schema| (schema.name(), checker.outline(schema)))
+        .chain(checker.doctype_outlines()?)
         .collect())
 }

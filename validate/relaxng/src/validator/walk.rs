@@ -102,6 +102,7 @@ impl<'a, 'd> Walk<'a, 'd> {
             && stopped_at.is_none()
             && self.deriver.grammar.typing.is_none()
             && !self.deriver.grammar.id_kinds.is_empty()
+            && !self.deriver.grammar.names.is_literal
         {
             let room = self
                 .most_findings
@@ -378,6 +379,9 @@ pub fn too_many_findings(unlisted: &Finding, most: usize) -> Finding {
 
 fn classify(grammar: &Grammar, name: &Name, mode: Mode) -> NameId {
     let (namespace, local) = (name.namespace(), name.local());
+    if grammar.names.is_literal && namespace != ns::XML {
+        return grammar.names.classify("", name.qualified());
+    }
     if mode != Mode::Document && namespace == ns::TEI_EXAMPLES {
         return grammar
             .names

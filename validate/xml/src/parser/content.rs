@@ -105,6 +105,9 @@ impl Parser<'_> {
                 "this CDATA section is never closed; end it with ]]>",
             ));
         };
+        if text.chars().all(crate::is_space) {
+            self.check_disguised_space(cursor, start, "a CDATA section");
+        }
         let value = self.span(cursor, inside..inside + text.len());
         self.tree.text(value, cursor.origin(start));
         Ok(())

@@ -111,6 +111,11 @@ impl<'a> Cursor<'a> {
         self.file_start == 0 && self.reference.is_none()
     }
 
+    /// Whether its anchors lie in the document's own file.
+    pub fn is_anchored_in_own_file(&self) -> bool {
+        self.file_start == 0
+    }
+
     #[inline]
     pub fn is_in_internal_entity(&self) -> bool {
         self.reference.is_some()

@@ -106,7 +106,10 @@ impl Parser<'_> {
         }
         if !is_entity {
             let is_answer = |value: &str| matches!(value, "yes" | "no");
-            self.is_standalone = setting(cursor, "standalone", is_answer, "no")? == Some("yes");
+            let start = cursor.offset;
+            if setting(cursor, "standalone", is_answer, "no")? == Some("yes") {
+                self.standalone = Some(cursor.anchor_over(start + 1, start..cursor.offset));
+            }
         }
         cursor.skip_space();
         cursor.expect(

@@ -1,7 +1,5 @@
 //! Entities: finding them, reading their files, and keeping their expansion within limits.
 
-use std::cell::OnceCell;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use corpus_finding::{Code, Edit, Finding, Suggestion, SuggestionKind};
@@ -9,9 +7,10 @@ use corpus_finding::{Code, Edit, Finding, Suggestion, SuggestionKind};
 use super::cursor::{Cursor, Parsed};
 use super::repairs::{self, html_characters};
 use super::{Parser, check_size};
+use crate::dtd::{Content, Entity, EntityFile, Request};
 use crate::source::Source;
 use crate::text::excerpt;
-use crate::{Decoded, ResolveError, limits, nearest_identifier, uri};
+use crate::{Decoded, Limits, ResolveError, limits, nearest_identifier};
 
 /// What a document has used of its limits, with all the files that it includes.
 #[derive(Clone, Default, PartialEq)]
@@ -21,38 +20,29 @@ pub(crate) struct Usage {
     entity_files: usize,
 }
 
-pub(super) struct Entity {
-    pub name: String,
-    pub content: Content,
-    /// It is declared in the document's own file, outside any parameter entity.
-    pub is_declared_in_document: bool,
-}
-
-pub(super) enum Content {
-    Internal(String),
-    External(EntityFile),
-    /// An image or the like, which can be named but not expanded.
-    Unparsed,
-}
-
-pub(super) struct EntityFile {
-    pub uri: String,
-    /// What messages call it.
-    pub name: String,
-    source: OnceCell<Result<Arc<Source>, ResolveError>>,
-}
-
-impl EntityFile {
-    /// The file whose address is `written` in the file at `base`.
-    pub fn new(base: &str, written: &str) -> Self {
-        let uri = uri::resolve(base, written);
+impl Usage {
+    pub(super) fn since(&self, earlier: &Self) -> Self {
         Self {
-            name: uri::shown(&uri, written),
-            uri,
-            source: OnceCell::new(),
+            expansion: self.expansion - earlier.expansion,
+            defaults: self.defaults - earlier.defaults,
+            entity_files: self.entity_files - earlier.entity_files,
         }
     }
+
+    /// The sum, unless it passes a limit.
+    pub(super) fn plus(&self, more: &Self, limits: &Limits) -> Option<Self> {
+        let sum = Self {
+            expansion: self.expansion + more.expansion,
+            defaults: self.defaults + more.defaults,
+            entity_files: self.entity_files + more.entity_files,
+        };
+        (sum.expansion <= limits.entity_expansion && sum.entity_files <= limits.file_size)
+            .then_some(sum)
+    }
 }
+
+/// The text of an entity file or DTD, or else the URI that was tried and why that failed.
+pub(super) type Loaded = Result<Arc<Source>, (String, ResolveError)>;
 
 impl Parser<'_> {
     /// The entity that `&name;` at `offset` stands for.
@@ -61,11 +51,14 @@ impl Parser<'_> {
         cursor: &Cursor<'_>,
         offset: usize,
         name: &str,
-    ) -> Parsed<Rc<Entity>> {
-        let Some(entity) = self.dtd.general.get(name) else {
+    ) -> Parsed<Arc<Entity>> {
+        let Some(entity) = self.dtd.general(name) else {
             return Err(self.undeclared_entity(cursor, offset, name));
         };
-        if self.is_standalone && !entity.is_declared_in_document && !self.dtd.is_in_external_part {
+        if self.standalone.is_some()
+            && !self.dtd.own_general.contains_key(name)
+            && !self.dtd.is_in_external_part
+        {
             let message = format!(
                 "&{}; is declared in another file, but this one says standalone=\"yes\"; delete standalone=\"yes\"",
                 excerpt(name)
@@ -81,7 +74,7 @@ impl Parser<'_> {
         let html = html_characters(name);
         let meant = match html {
             Some(_) => None,
-            None => nearest_identifier(name, self.dtd.general.keys().map(String::as_str)),
+            None => nearest_identifier(name, self.dtd.general_names()),
         };
         let remedy = match (html, meant) {
             (Some(references), _) => Some(format!("write {references} or the character itself")),
@@ -91,7 +84,7 @@ impl Parser<'_> {
             )),
         };
         let mut message = format!("the entity &{shown}; is not declared");
-        let (code, before_remedy) = match &self.dtd.first_unread {
+        let (code, before_remedy) = match &self.dtd.shared.first_unread {
             None => (Code::UndeclaredEntity, "; "),
             Some((file, reason)) => {
                 message += &format!(
@@ -117,7 +110,7 @@ impl Parser<'_> {
             }
             error = error.with_suggestion(suggestion);
         }
-        let is_declared = |name: &str| self.dtd.general.contains_key(name);
+        let is_declared = |name: &str| self.dtd.general(name).is_some();
         let bytes = offset..offset + "&;".len() + name.len();
         let is_certain = code == Code::UndeclaredEntity;
         cursor.repairable(Box::new(error), |text| {
@@ -132,10 +125,10 @@ impl Parser<'_> {
         &mut self,
         cursor: &Cursor<'_>,
         offset: usize,
-        entity: &Rc<Entity>,
+        entity: &Arc<Entity>,
         read: impl FnOnce(&mut Self, &mut Cursor<'_>) -> Parsed,
     ) -> Parsed {
-        let address = Rc::as_ptr(entity).addr();
+        let address = Arc::as_ptr(entity).addr();
         let name = || excerpt(&entity.name);
         if self.expanding.contains(&address) {
             return Err(cursor.malformed_at(
@@ -163,12 +156,12 @@ impl Parser<'_> {
                 read(self, &mut cursor.enter(offset, &entity.name, text))?;
             }
             Content::External(file) => {
-                let is_first_use = self.dtd.used_files.insert(address);
-                let source = self.load(file)?.map_err(|reason| {
+                let is_first_use = self.dtd.is_first_use(entity);
+                let source = self.load_entity(entity, file)?.map_err(|(tried, reason)| {
                     let message = format!(
                         "the entity \"{}\" is in the file {}, which cannot be read: {reason}",
                         name(),
-                        file.name
+                        file.name_of(&tried)
                     );
                     Box::new(
                         cursor
@@ -194,27 +187,53 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// The text of an entity file or DTD, or why it is not available. It is read once.
-    pub(super) fn load(&mut self, file: &EntityFile) -> Parsed<Result<Arc<Source>, ResolveError>> {
-        if let Some(known) = file.source.get() {
+    /// The file of `entity`. It is read once.
+    pub(super) fn load_entity(&mut self, entity: &Entity, file: &EntityFile) -> Parsed<Loaded> {
+        let key = (entity.is_parameter, entity.name.clone());
+        if let Some(known) = self.dtd.loaded.get(&key) {
             return Ok(known.clone());
         }
-        let bytes = self.options.resolver.read(&file.uri);
+        let loaded = self.load(file, entity.is_parameter)?;
+        self.dtd.loaded.insert(key, loaded.clone());
+        Ok(loaded)
+    }
+
+    pub(super) fn load(&mut self, file: &EntityFile, has_declarations: bool) -> Parsed<Loaded> {
+        let listed = self.address_by_public_id(file);
+        let uri = listed.unwrap_or_else(|| file.uri.clone());
+        let bytes = self.request(&uri, has_declarations);
         let size = bytes.as_ref().map_or(0, |bytes| bytes.len());
         self.usage.entity_files += size.max(limits::LEAST_FILE_SIZE);
-        check_size(self.usage.entity_files, &file.uri, self.options.limits)?;
-        let source = match bytes {
-            Ok(bytes) => {
-                let decoded = Decoded::new(&bytes, &file.uri)?;
-                decoded
-                    .warning
-                    .into_iter()
-                    .for_each(|warning| self.tree.warn(warning));
-                Ok(Source::new(&file.uri, decoded.text.into_owned()))
-            }
-            Err(reason) => Err(reason),
+        check_size(self.usage.entity_files, &uri, self.options.limits)?;
+        let bytes = match bytes {
+            Ok(bytes) => bytes,
+            Err(reason) => return Ok(Err((uri, reason))),
         };
-        Ok(file.source.get_or_init(|| source).clone())
+        let decoded = Decoded::new(&bytes, &uri)?;
+        if let Some(warning) = decoded.warning {
+            self.tree.warn(warning);
+        }
+        let source = Source::new(&uri, decoded.text.into_owned());
+        if has_declarations {
+            self.dtd.sources.push(source.clone());
+        }
+        Ok(Ok(source))
+    }
+
+    pub(super) fn request(
+        &mut self,
+        uri: &str,
+        is_for_declarations: bool,
+    ) -> Result<Arc<[u8]>, ResolveError> {
+        let resolver = self.options.resolver;
+        self.dtd.requests.push(Request {
+            uri: uri.to_owned(),
+            is_for_declarations,
+        });
+        match is_for_declarations.then(|| resolver.dtd_files()).flatten() {
+            Some(files) => files.read_declarations(uri),
+            None => resolver.read(uri),
+        }
     }
 
     /// A cursor on an entity file or DTD, after its declaration.
@@ -243,13 +262,17 @@ impl Parser<'_> {
     pub(super) fn count_declaration(&mut self, cursor: &Cursor<'_>, offset: usize) -> Parsed {
         // Far above any real DTD.
         const MOST_DECLARATIONS: usize = 1 << 20;
-        self.dtd.declaration_count += 1;
-        if self.dtd.declaration_count > MOST_DECLARATIONS {
+        if self.dtd.own_count + self.dtd.shared.count >= MOST_DECLARATIONS {
             return Err(cursor.error_at(
                 offset,
                 Code::XmlLimit,
                 format!("a DTD can have at most {MOST_DECLARATIONS} declarations"),
             ));
+        }
+        if cursor.is_in_own_file() {
+            self.dtd.own_count += 1;
+        } else {
+            self.dtd.shared_mut().count += 1;
         }
         Ok(())
     }

@@ -18,6 +18,7 @@ use std::sync::Arc;
 
 use corpus_finding::{Code, Finding};
 
+use crate::dtd::Doctype;
 use crate::source::Source;
 use crate::tree::Writer;
 use crate::{Anchor, Decoded, Document, Limits, MemoryResolver, Resolver, limits};
@@ -112,13 +113,28 @@ fn parse_source(
                 .document
                 .warnings
                 .extend(accidents::leftover_marker(source));
-            Ok(parser.tree.finish())
+            Ok(parser.finish())
         }
-        Err(error) => Err(match parser.tree.document.file(&error.place.path) {
-            Some(file) => Box::new(accidents::explain(*error, file)),
-            None => error,
-        }),
+        Err(error) => Err(parser.explained(error)),
     }
+}
+
+/// Reads a DTD that belongs to no document.
+pub(crate) fn parse_dtd(
+    uri: &str,
+    resolver: &dyn Resolver,
+    limits: &Limits,
+) -> Result<Doctype, Box<Finding>> {
+    let options = ParseOptions {
+        resolver,
+        limits,
+        xinclude: false,
+    };
+    let mut usage = Usage::default();
+    let mut parser = Parser::new(&Source::new("", String::new()), &options, &mut usage);
+    parser
+        .lone_dtd(uri)
+        .map_err(|error| parser.explained(error))
 }
 
 /// Refuses a file with a character that XML forbids.
@@ -151,7 +167,8 @@ struct Parser<'p> {
     /// The attributes of the start tag being read.
     attributes: Vec<RawAttribute>,
     is_version_1_1: bool,
-    is_standalone: bool,
+    /// Where the XML declaration says `standalone="yes"`.
+    standalone: Option<Anchor>,
     /// Set if reading goes on after a fault.
     recovery: Option<Box<Recovery>>,
 }
@@ -167,9 +184,22 @@ impl<'p> Parser<'p> {
             expanding: Vec::new(),
             attributes: Vec::new(),
             is_version_1_1: false,
-            is_standalone: false,
+            standalone: None,
             recovery: None,
         }
+    }
+
+    /// `error`, or the accident that has caused it.
+    fn explained(&self, error: Box<Finding>) -> Box<Finding> {
+        match self.tree.document.file(&error.place.path) {
+            Some(file) => Box::new(accidents::explain(*error, file)),
+            None => error,
+        }
+    }
+
+    fn finish(mut self) -> Document {
+        self.tree.document.doctype = self.take_doctype().map(Arc::new);
+        self.tree.finish()
     }
 
     fn check_limits(&self) -> Parsed {

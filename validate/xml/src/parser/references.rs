@@ -4,8 +4,8 @@ use corpus_finding::{Code, Finding};
 
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
-use super::entities::Content;
 use super::repairs::{self, Repair};
+use crate::dtd::Content;
 use crate::text::excerpt;
 use crate::tree::Span;
 
@@ -63,7 +63,7 @@ impl Parser<'_> {
                 ),
             };
             let error = cursor.error(anchor, Code::BareAmpersand, message);
-            let is_declared = |name: &str| self.dtd.general.contains_key(name);
+            let is_declared = |name: &str| self.dtd.general(name).is_some();
             return Err(cursor.repairable(error, |text| {
                 repairs::bare_ampersand(text, start, self.tree.depth() > 0, &is_declared)
             }));
@@ -121,6 +121,9 @@ impl Parser<'_> {
         let start = cursor.offset;
         match self.reference(cursor)? {
             Reference::Character(character) => {
+                if crate::is_space(character) {
+                    self.check_disguised_space(cursor, start, "a character reference");
+                }
                 let value = self.tree.store(character.encode_utf8(&mut [0; 4]));
                 self.tree.text(value, cursor.origin(start));
                 Ok(())
@@ -128,6 +131,7 @@ impl Parser<'_> {
             Reference::Entity(name) => {
                 let entity = self.general_entity(cursor, start, name)?;
                 let floor = self.tree.depth();
+                self.check_reference_in_empty(cursor, start, &entity);
                 self.expand(cursor, start, &entity, |parser, inner| {
                     parser.content(inner, floor)
                 })
@@ -189,6 +193,8 @@ impl Parser<'_> {
                 Some(b'&') => {
                     let start = cursor.offset;
                     if let Err(error) = self.reference_in_value(cursor, name, value) {
+                        // Another document may declare the entity that a default needs.
+                        self.dtd.is_private |= self.dtd.is_in_default;
                         self.survive(cursor, error)?;
                         value.push_str(&cursor.text[start..cursor.offset]);
                     }
@@ -220,6 +226,7 @@ impl Parser<'_> {
             }
             Reference::Entity(name) => {
                 let entity = self.general_entity(cursor, start, name)?;
+                self.dtd.note_use_in_value(name);
                 if !matches!(entity.content, Content::Internal(_)) {
                     let message = format!(
                         "&{}; refers to a file, which is not allowed in an attribute value; write the text itself",

@@ -8,6 +8,7 @@ use hashbrown::HashSet;
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use super::repairs::{self, Repair};
+use crate::dtd::AttributeType;
 use crate::text::{excerpt, join_words};
 use crate::tree::{IdRole, NameId, NamespaceId, Origin, Span};
 use crate::{names, ns};
@@ -169,36 +170,39 @@ impl Parser<'_> {
         let mut attributes: Vec<_> = written.iter().map(|raw| raw.within(cursor)).collect();
         if let Some(list) = &list {
             for attribute in &mut attributes {
-                let Some(kind) = list.kind_of(attribute.name) else {
+                let Some(declared) = list.get(attribute.name).filter(|it| it.shapes_tree) else {
                     continue;
                 };
-                attribute.id_role = kind.id_role();
+                attribute.id_role = declared.kind.id_role();
                 let value = self.tree.value(attribute.value);
-                if kind.is_tokenized() && value.contains(' ') {
-                    attribute.value = self.tree.store(&join_words(value.split(' ')));
+                if declared.kind != AttributeType::Text && value.contains(' ') {
+                    let collapsed = join_words(value.split(' '));
+                    if collapsed != value {
+                        self.check_standalone(cursor, start, declared, "removes spaces from");
+                        attribute.value = self.tree.store(&collapsed);
+                    }
                 }
             }
-            let given: HashSet<_> = attributes.iter().map(|attribute| attribute.name).collect();
-            for default in list
-                .defaults
-                .iter()
-                .filter(|default| !given.contains(default.name.as_str()))
-            {
-                self.charge_default(
-                    cursor,
-                    start,
-                    default.name.len() + self.tree.value(default.value).len(),
-                )?;
+            let given: HashSet<_> = match list.defaults().next() {
+                Some(_) => attributes.iter().map(|attribute| attribute.name).collect(),
+                None => HashSet::new(),
+            };
+            for (declared, value) in list.defaults() {
+                if given.contains(declared.name.as_str()) {
+                    continue;
+                }
+                self.charge_default(cursor, start, declared.name.len() + value.len())?;
+                self.check_standalone(cursor, start, declared, "gives the value of");
                 attributes.push(Attribute {
-                    name: &default.name,
-                    has_colon: default.name.contains(':'),
-                    value: default.value,
+                    name: &declared.name,
+                    has_colon: declared.name.contains(':'),
+                    value: self.tree.store(value),
                     offset: start,
                     origin: Origin {
                         is_implied: true,
                         ..cursor.origin(start)
                     },
-                    id_role: default.kind.id_role(),
+                    id_role: declared.kind.id_role(),
                 });
             }
         }

@@ -67,32 +67,33 @@ pub fn named_schemas(document: &Document) -> Vec<NamedSchema> {
     references
 }
 
+/// The code of [`check_root`] for a root element with this name.
+#[doc(hidden)]
+pub fn root_mistake(namespace: &str, local: &str) -> Option<Code> {
+    match (local, namespace) {
+        ("TEI.2" | "teiCorpus.2", _) => Some(Code::TeiP4),
+        ("TEI" | "teiCorpus", ns::TEI | ns::TEI_EXAMPLES) => None,
+        ("TEI" | "teiCorpus", _) => Some(Code::NoNamespace),
+        _ => None,
+    }
+}
+
 /// An error for a document that is meant as TEI but is not TEI P5 by its root element.
 pub fn check_root(document: &Document) -> Option<Finding> {
     let root = document.root_element()?;
     let (name, tei) = (root.local_name(), ns::TEI);
-    let (code, message) = match (name, root.namespace()) {
-        ("TEI.2" | "teiCorpus.2", _) => (
-            Code::TeiP4,
-            format!(
-                "<{name}> is the root of TEI P4, which TEI P5 has replaced; convert the file to P5"
-            ),
+    let code = root_mistake(root.namespace(), name)?;
+    let message = match (code, root.namespace()) {
+        (Code::TeiP4, _) => format!(
+            "<{name}> is the root of TEI P4, which TEI P5 has replaced; convert the file to P5"
         ),
-        ("TEI" | "teiCorpus", ns::TEI | ns::TEI_EXAMPLES) => return None,
-        ("TEI" | "teiCorpus", "") => (
-            Code::NoNamespace,
-            format!("<{name}> is not in the TEI namespace; add xmlns=\"{tei}\" to it"),
-        ),
-        ("TEI" | "teiCorpus", other) => {
+        (_, "") => format!("<{name}> is not in the TEI namespace; add xmlns=\"{tei}\" to it"),
+        (_, other) => {
             let other = crate::text::excerpt(other);
-            (
-                Code::NoNamespace,
-                format!(
-                    "<{name}> is in the namespace \"{other}\", not in the TEI namespace; write exactly \"{tei}\""
-                ),
+            format!(
+                "<{name}> is in the namespace \"{other}\", not in the TEI namespace; write exactly \"{tei}\""
             )
         }
-        _ => return None,
     };
     let tag = root.written().zip(root.written_name());
     let fix = tag
@@ -108,5 +109,11 @@ pub fn check_root(document: &Document) -> Option<Finding> {
             };
             Some(Fix::new("Use the TEI namespace", vec![edit]))
         });
-    Some(root.finding(code, message).with_fixes(fix))
+    let finding = root.finding(code, message).with_fixes(fix);
+    Some(match code {
+        Code::TeiP4 => finding.with_hint(
+            "To check it as P4, name its DTD in a DOCTYPE or under `schemas` in corpus.toml.",
+        ),
+        _ => finding,
+    })
 }

@@ -59,6 +59,22 @@ pub struct NamedSchema {
     pub naming: Naming,
 }
 
+impl NamedSchema {
+    /// Whether it is a grammar that is named in another way than by the DOCTYPE.
+    pub fn displaces_doctype(&self) -> bool {
+        let is_grammar = !matches!(
+            self.reference.kind,
+            SchemaKind::Schematron | SchemaKind::Other
+        );
+        match &self.naming {
+            Naming::Instruction(_) => is_grammar,
+            // The attributes of the XML namespace are built in.
+            Naming::Instance(namespace) => is_grammar && namespace != ns::XML,
+            Naming::Doctype => false,
+        }
+    }
+}
+
 impl SchemaReference {
     pub(super) fn named_by(self, naming: Naming) -> NamedSchema {
         NamedSchema {

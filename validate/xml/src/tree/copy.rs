@@ -178,6 +178,7 @@ impl Writer {
             .document
             .external_dtd
             .clone_from(&original.external_dtd);
+        writer.document.doctype.clone_from(&original.doctype);
         writer.document.unparsed_entities = original.unparsed_entities.clone();
         writer
     }

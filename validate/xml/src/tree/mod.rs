@@ -4,6 +4,7 @@ mod builder;
 mod copy;
 mod id_index;
 mod name;
+mod namespace_attributes;
 mod namespace_nodes;
 mod node;
 mod places;
@@ -25,6 +26,7 @@ pub(crate) use copy::Copier;
 use id_index::IdIndex;
 pub use name::{Name, name_key};
 pub(crate) use name::{NameId, NamespaceId};
+pub use namespace_attributes::NamespaceAttribute;
 use namespace_nodes::NamespaceNodes;
 pub use node::Node;
 use places::Places;
@@ -200,6 +202,8 @@ pub struct Document {
     pub(crate) converted_warnings: crate::compat::ConvertedWarnings,
     /// The system identifier of the DOCTYPE, and where the DOCTYPE stands.
     pub(crate) external_dtd: Option<(String, Position)>,
+    pub(crate) doctype: Option<Arc<crate::dtd::Doctype>>,
+    /// Those that it declares in its own file.
     pub(crate) unparsed_entities: std::collections::BTreeSet<String>,
 }
 
@@ -256,7 +260,9 @@ impl Document {
 
     /// Whether the DTD declares an unparsed entity (one with `NDATA`) of this name.
     pub fn has_unparsed_entity(&self, name: &str) -> bool {
-        self.unparsed_entities.contains(name)
+        let is_in_dtd =
+            |doctype: &Arc<crate::dtd::Doctype>| doctype.declarations.unparsed.contains(name);
+        self.unparsed_entities.contains(name) || self.doctype.as_ref().is_some_and(is_in_dtd)
     }
 
     /// Each identifier attribute that repeats a value, after the first one with that value.

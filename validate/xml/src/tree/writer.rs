@@ -68,6 +68,7 @@ impl Writer {
             warnings: Vec::new(),
             converted_warnings: Default::default(),
             external_dtd: None,
+            doctype: None,
             unparsed_entities: Default::default(),
         };
         Self {

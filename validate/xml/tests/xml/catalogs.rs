@@ -51,3 +51,36 @@ fn faults() {
         assert_finding(&error, "xml/catalog", &format!("{file}:{at}"), words);
     }
 }
+
+#[test]
+fn public_identifiers_are_looked_up_here_and_in_delegates() {
+    let first = catalog(
+        "<public publicId=' -//A//DTD  One//EN' uri='one.dtd'/><public uri='no-id.dtd'/>
+        <delegatePublic publicIdStartString='-//B//' catalog='b/catalog.xml'/>
+        <delegateSystem systemIdStartString='http://b/' catalog='b/catalog.xml'/>
+        <delegatePublic publicIdStartString='-//C//' catalog='broken.xml'/>",
+    );
+    let delegate = catalog(
+        "<public publicId='-//B//DTD Two//EN' uri='two.dtd'/><public publicId='-//C//DTD//EN' uri='c.dtd'/>
+        <system systemId='http://b/two.dtd' uri='two.dtd'/><system systemId='http://c/c.dtd' uri='c.dtd'/>",
+    );
+    let resolver = files(&[
+        ("catalog.xml", &first),
+        ("b/catalog.xml", &delegate),
+        ("broken.xml", "<"),
+    ]);
+    let loaded = Catalog::read("file:///catalog.xml", &resolver, &Limits::default()).unwrap();
+    let found = [
+        loaded.lookup_public("-//A//DTD\nOne//EN"),
+        loaded.lookup_public("-//B//DTD Two//EN"),
+        loaded.lookup("http://b/two.dtd"),
+        loaded.lookup_public("-//C//DTD//EN"),
+        loaded.lookup("http://c/c.dtd"),
+        loaded.lookup("-//A//DTD One//EN"),
+    ];
+    let (one, two) = (Some("file:///one.dtd"), Some("file:///b/two.dtd"));
+    assert_eq!(
+        found.each_ref().map(Option::as_deref),
+        [one, two, None, None, None, None]
+    );
+}

@@ -211,7 +211,7 @@ impl<'c> Gatherer<'c> {
             self.checker.snapshot().id(&path).map(|_| path)
         };
         let found = match locator.locate(&input.uri) {
-            Target::Remote(url) => locator.beside_listed_file(&url).find_map(in_corpus).ok_or_else(|| {
+            Target::Remote(url) => locator.beside_listed_schema(&url).find_map(in_corpus).ok_or_else(|| {
                 format!(
                     "{reader} needs {url}, which a release cannot download; run `corpus schema pin`, and commit the result"
                 )

@@ -61,6 +61,10 @@ impl Resolver for Edited<'_> {
     fn read(&self, uri: &str) -> Result<Arc<[u8]>, ResolveError> {
         Ok(self.apply(uri, self.files.read(uri)?))
     }
+
+    fn by_public_id(&self, public_id: &str) -> Option<String> {
+        self.files.by_public_id(public_id)
+    }
 }
 
 impl<'a> Ties<'a> {

@@ -39,6 +39,11 @@ impl Situation<'_> {
             return None;
         }
         let same = candidates.clone().find(|&name| names.local(name) == local);
+        let local = if names.is_literal {
+            name(self.node)
+        } else {
+            local
+        };
         if same.is_some() || !self.may_guess {
             return same;
         }
@@ -82,6 +87,9 @@ impl Situation<'_> {
         let meant = self.meant(speller, is_defined);
         let mut hint = speller.longer_list(&self.expected.names, Named::Element);
         let remedy = match meant {
+            Some(meant) if grammar.names.is_literal => {
+                return self.typo_remedy(fault, meant, speller);
+            }
             Some(meant) if grammar.names.local(meant) == self.node.local_name() => {
                 hint = None;
                 self.namespace_remedy(grammar.names.namespace(meant))

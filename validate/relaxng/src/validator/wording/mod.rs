@@ -66,13 +66,18 @@ pub(super) struct Speller<'a> {
 impl Speller<'_> {
     /// Whether a namespace of the document is this one of the schema.
     pub fn is_same(self, written: &str, wanted: &str) -> bool {
-        written == wanted || self.in_example && (written, wanted) == (ns::TEI_EXAMPLES, ns::TEI)
+        self.grammar.names.is_literal
+            || written == wanted
+            || self.in_example && (written, wanted) == (ns::TEI_EXAMPLES, ns::TEI)
     }
 
     /// The name as it must be typed here, with the prefix of `place` if that fits. `None` if the
     /// document has no prefix for its namespace.
     pub fn typed(self, name: NameId, kind: Named) -> Option<String> {
         let names = &self.grammar.names;
+        if names.is_literal {
+            return Some(names.plain(name));
+        }
         let (namespace, local) = (names.namespace(name), names.local(name));
         let fits = |prefix: &&str| {
             let bound = match (*prefix, kind) {

@@ -1,12 +1,13 @@
-//! Declarations of entities, elements and notations.
+//! Declarations of entities and notations.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::not_a_declaration;
+use crate::dtd::{Content, Entity, EntityFile};
 use crate::parser::Parser;
 use crate::parser::cursor::{Cursor, Parsed};
-use crate::parser::entities::{Content, Entity, EntityFile};
 use crate::parser::references::Reference;
+use crate::text::excerpt;
 
 impl Parser<'_> {
     pub(super) fn markup_declaration(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
@@ -18,8 +19,8 @@ impl Parser<'_> {
         match keyword {
             "<!ENTITY" => self.entity_declaration(cursor)?,
             "<!ATTLIST" => self.attribute_list_declaration(cursor)?,
-            "<!ELEMENT" => element_declaration(cursor)?,
-            _ => notation_declaration(cursor)?,
+            "<!ELEMENT" => self.element_declaration(cursor)?,
+            _ => self.notation_declaration(cursor)?,
         }
         cursor.skip_space();
         cursor.expect(">", "to end the declaration")
@@ -39,32 +40,91 @@ impl Parser<'_> {
             self.entity_value(cursor, Some(quote), &mut value)?;
             Content::Internal(value)
         } else {
-            let system = system_identifier(cursor)?;
+            let (system, public_id) = external_identifier(cursor)?;
             if cursor.skip_space() && !is_parameter && cursor.eat("NDATA") {
                 cursor.expect_space("after NDATA")?;
-                cursor.name("a notation")?;
+                self.notation_use(cursor)?;
                 Content::Unparsed
             } else {
-                Content::External(EntityFile::new(&cursor.file.uri, system))
+                Content::External(EntityFile::new(&cursor.file.uri, system, public_id))
             }
         };
         self.count_declaration(cursor, start)?;
-        let entities = if is_parameter {
-            &mut self.dtd.parameter
-        } else {
-            &mut self.dtd.general
-        };
-        let is_declared_in_document = cursor.is_in_own_file();
-        entities.entry(name.clone()).or_insert_with(|| {
-            if matches!(content, Content::Unparsed) {
-                self.tree.document.unparsed_entities.insert(name.clone());
-            }
-            Rc::new(Entity {
+        self.add_entity(
+            cursor,
+            Entity {
                 name,
+                is_parameter,
                 content,
-                is_declared_in_document,
-            })
-        });
+            },
+        );
+        Ok(())
+    }
+
+    /// The first declaration of an entity counts.
+    fn add_entity(&mut self, cursor: &Cursor<'_>, entity: Entity) {
+        let (name, is_unparsed) = (
+            entity.name.clone(),
+            matches!(entity.content, Content::Unparsed),
+        );
+        if cursor.is_in_own_file() && !entity.is_parameter {
+            if self.dtd.general(&name).is_none() {
+                let unparsed = &mut self.tree.document.unparsed_entities;
+                unparsed.extend(is_unparsed.then(|| name.clone()));
+                self.dtd.own_general.insert(name, Arc::new(entity));
+            }
+            return;
+        }
+        if let Content::External(file) = &entity.content
+            && cursor.is_anchored_in_own_file()
+        {
+            self.dtd.sign_file(file);
+        }
+        let shared = self.dtd.shared_mut();
+        let entities = if entity.is_parameter {
+            &mut shared.parameter
+        } else {
+            &mut shared.general
+        };
+        if !entities.contains_key(&name) {
+            shared.unparsed.extend(is_unparsed.then(|| name.clone()));
+            entities.insert(name, Arc::new(entity));
+        }
+    }
+
+    fn notation_use(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
+        let start = cursor.offset;
+        let name = cursor.name("a notation")?.to_owned();
+        if cursor.is_in_own_file() {
+            self.dtd
+                .own_notation_uses
+                .push((name, cursor.anchor(start)));
+        } else {
+            let site = self.dtd.site(cursor, start);
+            self.dtd.shared_mut().notation_uses.push((name, site));
+        }
+        Ok(())
+    }
+
+    fn notation_declaration(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
+        let start = cursor.offset;
+        self.count_declaration(cursor, start)?;
+        let name = cursor.colonless_name("a notation")?;
+        cursor.expect_space("after the name of the notation")?;
+        if !self.dtd.shared_mut().notations.insert(name.to_owned()) {
+            let message = format!(
+                "the notation \"{}\" is declared twice; remove one of the declarations",
+                excerpt(name)
+            );
+            self.fault(cursor, start, &message);
+        }
+        if !cursor.is_at("PUBLIC") {
+            return external_identifier(cursor).map(drop);
+        }
+        public_identifier(cursor)?;
+        if cursor.skip_space() && !cursor.is_at(">") {
+            cursor.literal("the address of a file")?;
+        }
         Ok(())
     }
 
@@ -113,110 +173,33 @@ impl Parser<'_> {
     }
 }
 
-/// Passes `SYSTEM "…"` or `PUBLIC "…" "…"` and gives the file's address.
-pub(super) fn system_identifier<'a>(cursor: &mut Cursor<'a>) -> Parsed<&'a str> {
+/// Passes `SYSTEM "…"` or `PUBLIC "…" "…"`, and gives the file's address and public identifier.
+pub(super) fn external_identifier<'a>(
+    cursor: &mut Cursor<'a>,
+) -> Parsed<(&'a str, Option<&'a str>)> {
+    let mut public_id = None;
     if cursor.is_at("PUBLIC") {
-        public_identifier(cursor)?;
+        public_id = Some(public_identifier(cursor)?);
     } else if !cursor.eat("SYSTEM") {
         return Err(cursor.expected("SYSTEM or PUBLIC"));
     }
     cursor.expect_space("and then the address of a file")?;
-    cursor.literal("the address of a file")
+    Ok((cursor.literal("the address of a file")?, public_id))
 }
 
-fn public_identifier(cursor: &mut Cursor<'_>) -> Parsed {
+fn public_identifier<'a>(cursor: &mut Cursor<'a>) -> Parsed<&'a str> {
     cursor.offset += "PUBLIC".len();
     cursor.expect_space("after PUBLIC")?;
     let start = cursor.offset + 1;
     let is_allowed = |character: char| {
         character.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(character)
     };
-    match cursor
-        .literal("a public identifier")?
-        .find(|character| !is_allowed(character))
-    {
+    let public_id = cursor.literal("a public identifier")?;
+    match public_id.find(|character| !is_allowed(character)) {
         Some(at) => Err(cursor.malformed_at(
             start + at,
             "this character is not allowed in a public identifier",
         )),
-        None => Ok(()),
-    }
-}
-
-fn notation_declaration(cursor: &mut Cursor<'_>) -> Parsed {
-    cursor.colonless_name("a notation")?;
-    cursor.expect_space("after the name of the notation")?;
-    if !cursor.is_at("PUBLIC") {
-        return system_identifier(cursor).map(drop);
-    }
-    public_identifier(cursor)?;
-    if cursor.skip_space() && !cursor.is_at(">") {
-        cursor.literal("the address of a file")?;
-    }
-    Ok(())
-}
-
-fn element_declaration(cursor: &mut Cursor<'_>) -> Parsed {
-    cursor.name("an element")?;
-    cursor.expect_space("after the name of the element")?;
-    if cursor.eat("EMPTY") || cursor.eat("ANY") {
-        return Ok(());
-    }
-    cursor.expect("(", "or EMPTY or ANY")?;
-    cursor.skip_space();
-    if cursor.eat("#PCDATA") {
-        mixed_content(cursor)
-    } else {
-        element_content(cursor)
-    }
-}
-
-fn mixed_content(cursor: &mut Cursor<'_>) -> Parsed {
-    let mut has_elements = false;
-    cursor.skip_space();
-    while cursor.eat("|") {
-        cursor.skip_space();
-        cursor.name("an element")?;
-        cursor.skip_space();
-        has_elements = true;
-    }
-    if cursor.eat(")*") || (!has_elements && cursor.eat(")")) {
-        return Ok(());
-    }
-    Err(cursor.expected("\"|\" or \")*\" in the content model"))
-}
-
-/// Passes a content model after its first parenthesis.
-fn element_content(cursor: &mut Cursor<'_>) -> Parsed {
-    // The separator of each open group, once it has shown one.
-    let mut groups = vec![None];
-    loop {
-        cursor.skip_space();
-        if cursor.eat("(") {
-            groups.push(None);
-            continue;
-        }
-        cursor.name("an element")?;
-        loop {
-            cursor.offset += usize::from(matches!(cursor.peek(), Some(b'?' | b'*' | b'+')));
-            let Some(separator) = groups.last_mut() else {
-                return Ok(());
-            };
-            cursor.skip_space();
-            if cursor.eat(")") {
-                groups.pop();
-                continue;
-            }
-            match cursor.peek() {
-                Some(next @ (b'|' | b',')) if *separator.get_or_insert(next) == next => {
-                    cursor.offset += 1
-                }
-                _ => {
-                    return Err(cursor
-                        .expected("\")\" or the separator of this group in the content model"));
-                }
-            }
-            break;
-        }
+        None => Ok(public_id),
     }
 }

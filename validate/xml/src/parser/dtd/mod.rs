@@ -1,56 +1,38 @@
-//! The DOCTYPE: its entities and attribute lists are used, and the rest is checked for syntax.
+//! The DOCTYPE. Its entities and attribute lists shape the tree, and the rest is kept for validation.
 
 mod attribute_lists;
+mod content_models;
 mod declarations;
-
-use std::rc::Rc;
+mod public_ids;
+mod sharing;
+mod state;
+mod validity;
 
 use corpus_finding::{Code, Finding, Severity};
-use hashbrown::{HashMap, HashSet};
 
 use super::Parser;
 use super::content::{scan_comment, scan_instruction};
 use super::cursor::{Cursor, Parsed};
-use super::entities::{Content, Entity, EntityFile};
-use crate::ResolveError;
+use crate::Location;
+use crate::dtd::{Content, Doctype, EntityFile, ExternalSubset};
 use crate::text::excerpt;
-use attribute_lists::AttributeList;
-
-#[derive(Default)]
-pub(super) struct Dtd {
-    pub general: HashMap<String, Rc<Entity>>,
-    parameter: HashMap<String, Rc<Entity>>,
-    attribute_lists: HashMap<String, Rc<AttributeList>>,
-    /// The name of the first part of the DTD that could not be read, and why.
-    pub first_unread: Option<(String, ResolveError)>,
-    /// The addresses of the external entities that have been referred to before.
-    pub used_files: HashSet<usize>,
-    /// What is being read lies outside the document's own file, where parameter entities may
-    /// stand inside declarations.
-    pub is_in_external_part: bool,
-    /// The number of INCLUDE sections that have not ended.
-    open_sections: usize,
-    pub declaration_count: usize,
-}
-
-impl Dtd {
-    #[inline]
-    pub fn has_attribute_lists(&self) -> bool {
-        !self.attribute_lists.is_empty()
-    }
-
-    pub fn attribute_list(&self, element: &str) -> Option<Rc<AttributeList>> {
-        self.attribute_lists.get(element).cloned()
-    }
-}
+pub(super) use state::Dtd;
 
 /// How far the gathering of one declaration has come.
+#[derive(Default)]
 struct Gathered {
     text: String,
     /// The character that ends it.
     end: char,
     is_complete: bool,
     has_references: bool,
+    open_groups: isize,
+    /// The fewest groups that were open since the innermost entity began.
+    fewest_groups: isize,
+    /// An entity opens or closes a group, but does not do both.
+    splits_group: bool,
+    /// An entity holds the character that ends it.
+    ends_in_entity: bool,
 }
 
 impl Parser<'_> {
@@ -58,14 +40,16 @@ impl Parser<'_> {
         let position = cursor.origin(cursor.offset).position;
         cursor.offset += "<!DOCTYPE".len();
         cursor.expect_space("after <!DOCTYPE")?;
-        cursor.name("the root element")?;
+        let root = cursor.name("the root element")?.to_owned();
+        self.dtd.head = Some((Some(root), self.tree.document.location(position)));
+        self.begin_sharing();
         let has_identifier = cursor.skip_space() && cursor.is_at_name();
         let system = if has_identifier {
-            Some(declarations::system_identifier(cursor)?)
+            Some(declarations::external_identifier(cursor)?)
         } else {
             None
         };
-        self.tree.document.external_dtd = system.map(|system| (system.to_owned(), position));
+        self.tree.document.external_dtd = system.map(|(system, _)| (system.to_owned(), position));
         cursor.skip_space();
         if cursor.eat("[") {
             self.declarations(cursor)?;
@@ -73,23 +57,62 @@ impl Parser<'_> {
             cursor.skip_space();
         }
         cursor.expect(">", "to end the DOCTYPE")?;
-        match system.filter(|system| !system.is_empty()) {
-            Some(system) => self.external_subset(EntityFile::new(&cursor.file.uri, system)),
-            None => Ok(()),
+        if let Some((system, public_id)) = system.filter(|(system, _)| !system.is_empty()) {
+            self.external_subset(EntityFile::new(&cursor.file.uri, system, public_id))?;
         }
+        self.end_declarations()
     }
 
-    fn external_subset(&mut self, file: EntityFile) -> Parsed {
-        match self.load(&file)? {
-            Ok(source) => {
-                let mut cursor = self.open(&source)?;
-                self.whole_declarations(&mut cursor)
-            }
-            Err(reason) => {
-                self.dtd.first_unread.get_or_insert((file.name, reason));
-                Ok(())
-            }
+    pub(super) fn lone_dtd(&mut self, uri: &str) -> Parsed<Doctype> {
+        let location = Location::start_of(uri);
+        self.external_subset(EntityFile::new(uri, uri, None))?;
+        self.end_declarations()?;
+        Ok(self.doctype_at(None, location))
+    }
+
+    fn external_subset(&mut self, mut file: EntityFile) -> Parsed {
+        let resolver = self.options.resolver;
+        let listed = file
+            .public_id
+            .as_ref()
+            .and_then(|id| resolver.by_public_id(id));
+        let uris: Vec<&str> = [&file.uri]
+            .into_iter()
+            .chain(&listed)
+            .map(String::as_str)
+            .collect();
+        if let Some(other) = resolver.dtd_files().and_then(|it| it.replacement(&uris)) {
+            file = EntityFile::new(&other, &other, None);
         }
+        self.dtd.sign_file(&file);
+        let (first, mut unavailable) = (self.dtd.sources.len(), None);
+        self.shared_step(|parser| {
+            let read = parser.read_dtd_file(&file, |parser| match parser.load(&file, true)? {
+                Ok(source) => {
+                    let mut cursor = parser.open(&source)?;
+                    parser.whole_declarations(&mut cursor).map(Ok)
+                }
+                Err(unavailable) => Ok(Err(unavailable)),
+            });
+            if let Err((tried, reason)) = read? {
+                parser.dtd.is_private = true;
+                let unread = (file.name_of(&tried), reason.clone());
+                parser.dtd.shared_mut().first_unread.get_or_insert(unread);
+                unavailable = Some((tried, reason));
+            }
+            Ok(())
+        })?;
+        self.dtd.external = match (unavailable, self.dtd.sources.get(first)) {
+            (Some((uri, reason)), _) => Some(ExternalSubset {
+                uri,
+                unavailable: Some(reason),
+            }),
+            (None, source) => source.map(|source| ExternalSubset {
+                uri: source.uri.to_string(),
+                unavailable: None,
+            }),
+        };
+        Ok(())
     }
 
     /// Reads an external subset or a parameter entity, which must hold whole declarations.
@@ -114,13 +137,18 @@ impl Parser<'_> {
         loop {
             cursor.skip_space();
             if cursor.is_at("<!--") {
-                scan_comment(cursor)?;
+                let range = scan_comment(cursor)?;
+                self.dtd.note_comment(cursor, range);
             } else if cursor.is_at("<?") {
                 scan_instruction(cursor)?;
             } else if cursor.is_at("<![") && !cursor.is_in_own_file() {
                 self.conditional_section(cursor)?;
             } else if cursor.is_at("<!") {
+                let start = cursor.offset;
                 self.declaration_with_references(cursor)?;
+                self.dtd.end_declaration(cursor, start);
+            } else if cursor.is_at("%") && cursor.is_in_own_file() {
+                self.own_reference(cursor)?;
             } else if cursor.is_at("%") {
                 self.expand_parameter(cursor, Self::whole_declarations)?;
             } else if self.dtd.open_sections > 0 && cursor.eat("]]>") {
@@ -144,6 +172,11 @@ impl Parser<'_> {
                 if inner.peek().is_some() {
                     return Err(inner.expected("the parameter entity to end with the declaration"));
                 }
+                if gathered.ends_in_entity {
+                    self.fault(cursor, cursor.offset, "a parameter entity holds the \">\" of this declaration, but not its beginning; move the \">\" out of the entity");
+                } else if gathered.splits_group && cursor.is_at("<!ELEMENT") {
+                    self.fault(cursor, cursor.offset, "a parameter entity in this declaration holds only one of a pair of parentheses; put both into the entity, or neither");
+                }
                 *cursor = ahead;
                 return Ok(());
             }
@@ -154,10 +187,8 @@ impl Parser<'_> {
     /// The text up to and with `end`, with the parameter entities outside literals replaced.
     fn gather(&mut self, cursor: &mut Cursor<'_>, end: char) -> Parsed<Gathered> {
         let mut gathered = Gathered {
-            text: String::new(),
             end,
-            is_complete: false,
-            has_references: false,
+            ..Gathered::default()
         };
         self.gather_into(cursor, &mut gathered, false)?;
         Ok(gathered)
@@ -177,16 +208,26 @@ impl Parser<'_> {
             if next == '%' && cursor.rest()[1..].starts_with(crate::names::is_name_start) {
                 gathered.has_references = true;
                 gathered.text.push(' ');
+                let (open, fewest) = (gathered.open_groups, gathered.fewest_groups);
+                gathered.fewest_groups = open;
                 self.expand_parameter(cursor, |parser, inner| {
                     parser.gather_into(inner, gathered, true)
                 })?;
+                gathered.splits_group |=
+                    gathered.open_groups != open || gathered.fewest_groups < open;
+                gathered.fewest_groups = gathered.fewest_groups.min(fewest);
+                gathered.ends_in_entity = gathered.is_complete;
                 gathered.text.push(' ');
                 continue;
             }
             if matches!(next, '"' | '\'') {
                 cursor.literal("a value")?;
+            } else if next.is_ascii_alphanumeric() {
+                cursor.token();
             } else {
                 cursor.offset += next.len_utf8();
+                gathered.open_groups += isize::from(next == '(') - isize::from(next == ')');
+                gathered.fewest_groups = gathered.fewest_groups.min(gathered.open_groups);
             }
             gathered.is_complete = next == gathered.end;
             cursor.append(start..cursor.offset, &mut gathered.text);
@@ -201,6 +242,9 @@ impl Parser<'_> {
         let start = cursor.offset;
         cursor.offset += "<![".len();
         let gathered = self.gather(cursor, '[')?;
+        if gathered.ends_in_entity {
+            self.fault(cursor, start, "a parameter entity holds the \"[\" of this conditional section, but not its beginning; move the \"[\" out of the entity");
+        }
         let keyword = gathered
             .text
             .trim_matches(crate::is_space)
@@ -208,6 +252,7 @@ impl Parser<'_> {
         match keyword.map(|keyword| keyword.trim_matches(crate::is_space)) {
             Some("INCLUDE") => self.dtd.open_sections += 1,
             Some("IGNORE") => {
+                self.dtd.comment = None;
                 let mut depth = 1;
                 while depth > 0 {
                     let Some(ignored) = cursor.until("]]>") else {
@@ -240,14 +285,15 @@ impl Parser<'_> {
         cursor.offset += "%".len();
         let name = cursor.name("a parameter entity after \"%\"")?;
         cursor.expect(";", "to end the reference to a parameter entity")?;
-        let Some(entity) = self.dtd.parameter.get(name).cloned() else {
+        let Some(entity) = self.dtd.shared.parameter.get(name).cloned() else {
             let message = format!(
                 "the parameter entity %{}; is not declared; declare it before this place, or delete it",
                 excerpt(name)
             );
-            if self.is_standalone && !self.dtd.is_in_external_part {
+            if self.standalone.is_some() && !self.dtd.is_in_external_part {
                 return Err(cursor.error_at(start, Code::UndeclaredEntity, message));
             }
+            self.fault(cursor, start, &message);
             self.tree.warn(
                 cursor
                     .anchor(start)
@@ -256,17 +302,25 @@ impl Parser<'_> {
             );
             return self.count_declaration(cursor, start);
         };
-        if let Content::External(file) = &entity.content
-            && let Err(reason) = self.load(file)?
+        let Content::External(file) = &entity.content else {
+            return self.expand(cursor, start, &entity, read);
+        };
+        let was_used = self.dtd.shared.used_files.contains(name);
+        let outcome =
+            self.read_dtd_file(file, |parser| match parser.load_entity(&entity, file)? {
+                Ok(_) => parser.expand(cursor, start, &entity, read).map(Ok),
+                Err(unavailable) => Ok(Err(unavailable)),
+            });
+        if let Err((tried, reason)) = outcome?
+            && !was_used
         {
-            if !self.dtd.used_files.insert(Rc::as_ptr(&entity).addr()) {
-                return Ok(());
-            }
+            self.dtd.shared_mut().used_files.insert(name.to_owned());
             let message = format!(
                 "%{}; is in the file {}, which cannot be read: {reason}",
                 excerpt(name),
-                file.name
+                file.name_of(&tried)
             );
+            self.fault_with_code(cursor, start, Code::SchemaUnavailable, &message);
             let warning = cursor
                 .anchor(start)
                 .finding(Code::EntityUnavailable, message);
@@ -275,12 +329,10 @@ impl Parser<'_> {
                     .with_severity(Severity::Warning)
                     .with_cause(excerpt(name)),
             );
-            self.dtd
-                .first_unread
-                .get_or_insert((file.name.clone(), reason));
-            return Ok(());
+            let unread = (file.name_of(&tried), reason);
+            self.dtd.shared_mut().first_unread.get_or_insert(unread);
         }
-        self.expand(cursor, start, &entity, read)
+        Ok(())
     }
 }
 

@@ -180,7 +180,7 @@ fn read(
         .and_then(|()| parser.document(&mut cursor));
     let recovery = parser.recovery.take().unwrap_or_default();
     let stop = outcome.err().map(|fault| *fault);
-    (parser.tree.finish(), *recovery, stop)
+    (parser.finish(), *recovery, stop)
 }
 
 struct Fault {
