@@ -63,11 +63,27 @@ pub struct CorpusConfig {
 
 /// How ODDs are compiled.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct Odd {
     /// The TEI specifications (`p5subset.xml`) that an ODD customizes.
     pub source: Option<Setting>,
+    /// What a `valList` without `mode` does in an `attDef` that is changed.
+    #[serde(default)]
+    #[schemars(!default)]
+    pub modeless_value_lists: ModelessValueLists,
+}
+
+/// Versions of the TEI Stylesheets differ on a `valList` without `mode`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ModelessValueLists {
+    /// The list has no effect, as in version 7.58. This is the default.
+    #[default]
+    Ignore,
+    /// The list takes the place of the earlier one.
+    Apply,
 }
 
 /// The severity of a finding.

@@ -20,7 +20,9 @@ mod workflow;
 
 #[expect(deprecated, reason = "a released name")]
 pub use compat::FAMILIES;
-pub use corpus::{Collection, CorpusConfig, Level, Odd, PointerRule, family_names};
+pub use corpus::{
+    Collection, CorpusConfig, Level, ModelessValueLists, Odd, PointerRule, family_names,
+};
 pub use daemon::{Daemon, Http};
 pub use house_rule::HouseRule;
 pub use identity::IdentityRule;

@@ -113,7 +113,7 @@ codes! {
     NoRules "schema/no-rules" Schema Warning []
         "A Schematron schema has no rules."
     OddMistake "schema/odd" Schema Warning []
-        "The ODD has a mistake that the TEI's own tools ignore."
+        "The ODD has a mistake, or the TEI's own tools read it differently."
     SchemaLimit "schema/limit" Schema Error [Limit]
         "The schema is too large or too deeply nested."
 

@@ -116,6 +116,123 @@ fn compiled_schemas_give_the_verdict_of_the_odd() {
     assert_eq!(folder.git(&["status", "--porcelain"]), "");
 }
 
+/// The folder with `changes` on line 2 of an ODD that is the schema of a valid document.
+fn customizing(attributes: &str, changes: &str) -> Folder {
+    let folder = with_odd();
+    let odd = format!(
+        "<TEI xmlns='http://www.tei-c.org/ns/1.0' xmlns:sch='http://purl.oclc.org/dsdl/schematron' \
+         xmlns:xsl='http://www.w3.org/1999/XSL/Transform'><schemaSpec ident='own' {attributes}>\
+         <moduleRef key='verse'/><elementSpec ident='lg' mode='replace'><content><elementRef key='l'/>\
+         </content><attList><attDef ident='type'/></attList></elementSpec>\n{changes}</schemaSpec></TEI>"
+    );
+    let document = "<TEI xmlns='http://www.tei-c.org/ns/1.0'><lg type='ode'><l/></lg></TEI>";
+    let collection = "[[collection]]\nname = 'all'\nfiles = ['*.xml', 'schema/own.odd']\n";
+    let model = "<?xml-model href='schema/own.odd' type='application/tei+xml'?>";
+    folder
+        .write("corpus.toml", format!("{SETTINGS}{collection}"))
+        .write("schema/own.odd", odd)
+        .write("p.xml", format!("{model}{document}"))
+        .write("q.xml", format!("{model}{document}"));
+    folder
+}
+
+#[test]
+fn a_warning_about_an_odd_shows_once_and_leaves_the_documents_checked() {
+    let change = |element| {
+        format!(
+            "<elementSpec ident='{element}' mode='change'><content><elementRef name='l' minOccurs='0'/></content></elementSpec>\n"
+        )
+    };
+    let folder = customizing("source='tei:3.5.0'", &(change("l") + &change("lg")));
+    let warnings = [1, 2, 3].map(|line| format!("schema/own.odd:{line} schema/odd"));
+    let run = folder.check(&[]).exits(0);
+    assert_eq!(run.findings(), warnings);
+    assert_eq!(run.json()["summary"]["unchecked"], 0);
+    folder
+        .corpus(&["schema", "compile", "schema/own.odd"])
+        .exits(0)
+        .says("the ODD asks for TEI P5 3.5.0")
+        .says("schema/own.odd:3:");
+}
+
+#[test]
+fn a_list_without_a_mode_applies_when_the_setting_says_so() {
+    let folder = customizing(
+        "",
+        "<elementSpec ident='lg' mode='change'><attList><attDef ident='type' mode='change'>\
+         <valList type='closed'><valItem ident='free'/></valList></attDef></attList></elementSpec>",
+    );
+    assert_eq!(
+        folder.check(&["p.xml"]).findings(),
+        ["schema/own.odd:2 schema/odd"]
+    );
+    folder.edit(
+        "corpus.toml",
+        "[odd]",
+        "[odd]\nmodeless-value-lists = 'apply'",
+    );
+    assert_eq!(
+        folder.check(&["p.xml"]).findings(),
+        ["p.xml:1 relaxng/invalid-value"]
+    );
+    folder.edit("corpus.toml", "'apply'", "'yes'");
+    folder.corpus(&["check"]).exits(2).says("apply");
+}
+
+#[test]
+fn a_grammar_that_does_not_load_is_not_written() {
+    let folder = customizing(
+        "",
+        "<elementSpec ident='l' mode='change'><content><dataRef name='int'/><textNode/></content></elementSpec>",
+    );
+    folder.commit("Customize");
+    folder
+        .corpus(&[
+            "schema",
+            "compile",
+            "schema/own.odd",
+            "--rng",
+            "own.rng",
+            "--sch",
+            "own.sch",
+        ])
+        .exits(2)
+        .says("schema/own.odd:2:")
+        .says("<l> cannot be written in RELAX NG");
+    assert_eq!(folder.git(&["status", "--porcelain"]), "");
+}
+
+#[test]
+fn functions_run_from_the_odd_and_from_its_schemas_in_another_folder() {
+    let folder = customizing(
+        "",
+        "<constraintDecl scheme='schematron'><xsl:include href='lines.xsl'/></constraintDecl>
+        <constraintSpec ident='long' scheme='schematron'><constraint><sch:ns prefix='f' uri='urn:f'/>
+        <xsl:function name='f:is-long' xmlns:f='urn:f'><xsl:param name='group'/><xsl:sequence select='f:lines($group) > 1'/></xsl:function>
+        <sch:rule context='tei:lg'><sch:assert test='f:is-long(.)'>too short</sch:assert></sch:rule></constraint></constraintSpec>",
+    );
+    folder.write(
+        "schema/lines.xsl",
+        "<xsl:stylesheet version='2.0' xmlns:xsl='http://www.w3.org/1999/XSL/Transform' xmlns:f='urn:f'>\
+         <xsl:function name='f:lines'><xsl:param name='group'/><xsl:sequence select='count($group/*)'/></xsl:function></xsl:stylesheet>",
+    );
+    folder
+        .corpus(&[
+            "schema",
+            "compile",
+            "schema/own.odd",
+            "--rng",
+            "own.rng",
+            "--sch",
+            "own.sch",
+        ])
+        .exits(0);
+    for schema in ["schema/own.odd", "own.rng", "own.sch"] {
+        let run = folder.check(&["--schema", schema, "p.xml"]);
+        assert_eq!(run.findings(), ["p.xml:1 schematron/assert"], "{schema}");
+    }
+}
+
 #[test]
 fn examples_are_as_valid_as_they_say() {
     let folder = with_odd();

@@ -11,7 +11,7 @@ use crate::markup::tei_name;
 use crate::problems::{Problems, Stopped};
 
 /// Roughly the memory that one pattern takes, in bytes.
-pub const PATTERN_SIZE: usize = 256;
+const PATTERN_SIZE: usize = 256;
 
 /// Declarations are compared with each other, so one counts for many patterns.
 const PATTERNS_PER_DECLARATION: usize = 16;
@@ -46,6 +46,10 @@ impl<'a> Budget<'a> {
                 ),
             )
         })
+    }
+
+    pub fn spend_on_text(&self, text: &str, origin: Node) -> Result<(), Stopped> {
+        self.spend(1 + text.len() / PATTERN_SIZE, origin)
     }
 
     pub fn spend_on_declarations(&self, document: &Document) -> Result<(), Stopped> {

@@ -20,12 +20,12 @@ pub struct Compiled {
 impl Compiled {
     /// The grammar as a file that stands alone, with the rules embedded.
     pub fn rng_text(&self) -> String {
-        text::grammar_with_rules(&self.grammar, &self.rules)
+        text::File::beside(&self.grammar).grammar_with_rules(&self.grammar, &self.rules)
     }
 
     /// The rules as a Schematron file.
     pub fn sch_text(&self) -> String {
-        text::rules(&self.rules)
+        text::File::beside(&self.rules).rules(&self.rules)
     }
 }
 

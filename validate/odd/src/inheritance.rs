@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::classes::{Classes, find_class};
 use crate::loader::Loader;
-use crate::markup::{Layers, ident, trimmed};
+use crate::markup::{Layers, Mode, ident, trimmed};
 use crate::problems::{Problems, Stopped};
 use crate::unify::{
     AttributeDefinition, AttributeItem, AttributeList, AttributeName, Customization, Kind, Role,
@@ -233,6 +233,9 @@ impl<'a> Heir<'_, 'a> {
         if let Some(mode) = definition.unchecked_mode {
             let subject = || format!("the attribute @{} of \"{}\"", ident(node), self.spec.ident);
             mode.check(original.is_some(), node, subject, self.problems);
+            if let Some(original) = original {
+                self.warn_of_change_in_class(mode, node, original);
+            }
         }
         let (name, layers) = match (definition.role, original) {
             (Role::Defines, _) => (definition.name, definition.layers.clone()),
@@ -253,6 +256,28 @@ impl<'a> Heir<'_, 'a> {
                 layers,
             })
         })
+    }
+
+    /// The Stylesheets let only an element change the attributes that it inherits.
+    fn warn_of_change_in_class(&self, mode: Mode, node: Node, original: &Attribute) {
+        let verb = match mode {
+            Mode::Add => return,
+            Mode::Replace => "replace",
+            Mode::Change => "change",
+            Mode::Delete => "delete",
+        };
+        if self.spec.kind == Kind::AttributeClass
+            && let Some(owner) = self.customization.specs.get(original.owner)
+        {
+            let (name, class, owner) = (ident(node), self.spec.ident, owner.ident);
+            self.problems.warn(
+                node,
+                format!(
+                    "\"{class}\" only inherits @{name}; corpus {verb}s it for the members of this \
+                     class, but the TEI Stylesheets do not; {verb} it in \"{owner}\" or on each element"
+                ),
+            );
+        }
     }
 
     /// The attributes that an `attRef` names, or `None` if it is not about a class.

@@ -2,7 +2,7 @@
 //!
 //! `unify` merges the customization with the specifications of its source. `classes` and
 //! `inheritance` work out what each class holds and which attributes each element has.
-//! `grammar` and `rules` then write the two schemas.
+//! `grammar` and `rules` then write the two schemas, and `written` makes sure that the grammar loads.
 
 mod background;
 mod budget;
@@ -14,11 +14,13 @@ mod grammar;
 mod inheritance;
 mod loader;
 mod markup;
+mod pointers;
 mod problems;
 mod rules;
 mod text;
 mod tree;
 mod unify;
+mod written;
 
 use corpus_finding::Finding;
 use corpus_xml::{Document, Limits, Resolver};
@@ -27,6 +29,7 @@ pub use background::Background;
 #[expect(deprecated, reason = "released names")]
 pub use compat::{Compiled, compile};
 pub use examples::{Example, Validity, examples};
+pub use written::faults::Provenance;
 
 use classes::Classes;
 use inheritance::Inheritance;
@@ -44,6 +47,14 @@ pub struct Options<'a> {
     pub limits: &'a Limits,
 }
 
+/// What to do where the versions of the TEI Stylesheets differ.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Dialect {
+    /// Whether a `valList` without `mode` takes effect in an `attDef` that is changed.
+    pub applies_modeless_value_lists: bool,
+}
+
 /// The schemas made from an ODD. Their nodes carry the locations of what they were made from.
 #[non_exhaustive]
 pub struct Schemas {
@@ -51,34 +62,66 @@ pub struct Schemas {
     pub grammar: Document,
     /// ISO Schematron.
     pub rules: Document,
-    /// Mistakes in the ODD that the TEI's own tools tolerate (`schema/odd`).
+    /// Mistakes that the TEI's own tools tolerate, and where they give other results (`schema/odd`).
     pub warnings: Vec<Finding>,
+    /// What loads the grammar so that its faults are at their causes in the ODD.
+    pub provenance: Provenance,
 }
 
 impl Schemas {
     /// The grammar as a file that stands alone, with the rules embedded, for editors.
     pub fn rng_text(&self) -> String {
-        text::grammar_with_rules(&self.grammar, &self.rules)
+        self.rng_text_at(self.grammar.uri())
     }
 
     /// The rules as a Schematron file.
     pub fn sch_text(&self) -> String {
-        text::rules(&self.rules)
+        self.sch_text_at(self.rules.uri())
+    }
+
+    /// [`Self::rng_text`] for a file at `uri`, from which it must find what the rules include.
+    pub fn rng_text_at(&self, uri: &str) -> String {
+        self.file_at(uri)
+            .grammar_with_rules(&self.grammar, &self.rules)
+    }
+
+    /// [`Self::sch_text`] for a file at `uri`, from which it must find what the rules include.
+    pub fn sch_text_at(&self, uri: &str) -> String {
+        self.file_at(uri).rules(&self.rules)
+    }
+
+    /// Why [`Self::rng_text`] is not correct RELAX NG. Each fault is at its cause in the ODD.
+    pub fn faults(&self, limits: &Limits) -> Vec<Finding> {
+        self.provenance
+            .faults_of_file(&self.rng_text(), &self.grammar, limits)
+    }
+
+    fn file_at<'a>(&'a self, uri: &'a str) -> text::File<'a> {
+        let releases = &self.provenance.releases;
+        text::File { uri, releases }
     }
 }
 
 /// Compiles the ODD at `uri`. On failure the list holds the errors alone.
 pub fn compile_schemas(uri: &str, options: &Options) -> Result<Schemas, Vec<Finding>> {
+    compile_dialect(uri, options, Dialect::default())
+}
+
+/// [`compile_schemas`] for an ODD that was written for another version of the TEI Stylesheets.
+pub fn compile_dialect(
+    uri: &str,
+    options: &Options,
+    dialect: Dialect,
+) -> Result<Schemas, Vec<Finding>> {
     let documents = Documents::default();
     let problems = Problems::default();
-    let loader = Loader::new(&documents, options, &problems);
+    let loader = Loader::new(&documents, options, dialect, &problems);
     let schemas = make_schemas(uri, &loader);
     let (errors, warnings) = problems.finish();
     match schemas {
-        Ok((grammar, rules)) if errors.is_empty() => Ok(Schemas {
-            grammar,
-            rules,
+        Ok(schemas) if errors.is_empty() => Ok(Schemas {
             warnings,
+            ..schemas
         }),
         _ => Err(errors),
     }
@@ -93,7 +136,7 @@ pub fn background(
 ) -> Option<Background> {
     let documents = Documents::default();
     let problems = Problems::default();
-    let loader = Loader::new(&documents, options, &problems);
+    let loader = Loader::new(&documents, options, Dialect::default(), &problems);
     background::of_element(&Model::new(uri, &loader).ok()?, namespace, local)
 }
 
@@ -124,10 +167,19 @@ impl<'a> Model<'a> {
     }
 }
 
-fn make_schemas<'a>(uri: &str, loader: &'a Loader<'a>) -> Result<(Document, Document), Stopped> {
+fn make_schemas<'a>(uri: &str, loader: &'a Loader<'a>) -> Result<Schemas, Stopped> {
     let model = Model::new(uri, loader)?;
     let origin = model.customization.schema_spec;
     let grammar = grammar::write(&model)?.into_document(uri, origin);
     let rules = rules::write(&model)?.into_document(uri, origin);
-    Ok((grammar, rules))
+    Ok(Schemas {
+        grammar: written::identifiers::reconcile(grammar, loader)?,
+        rules,
+        warnings: Vec::new(),
+        provenance: Provenance {
+            releases: model.customization.sources.releases(),
+            published: loader.problems.published(),
+            schema_spec: origin.anchor(),
+        },
+    })
 }

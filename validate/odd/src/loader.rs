@@ -1,17 +1,18 @@
 //! Reads each document of a compilation once, and keeps it for as long as its nodes are in use.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use corpus_finding::Code;
-use corpus_xml::{Document, FileReference, Limits, Node, ParseOptions, uri};
+use corpus_xml::{Document, FileReference, Limits, Node, NodeId, ParseOptions};
 use rustc_hash::FxHashMap;
 use typed_arena::Arena;
 
-use crate::Options;
 use crate::budget::Budget;
-use crate::markup::trimmed;
+use crate::pointers::is_prefix_definition;
 use crate::problems::{Problems, Stopped};
+use crate::{Dialect, Options};
 
 /// The documents read so far.
 #[derive(Default)]
@@ -40,16 +41,26 @@ pub struct Loader<'a> {
     pub limits: &'a Limits,
     pub problems: &'a Problems,
     pub budget: Budget<'a>,
+    pub dialect: Dialect,
+    /// By the URI of their document.
+    prefix_definitions: RefCell<FxHashMap<String, Rc<[NodeId]>>>,
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(documents: &'a Documents, options: &'a Options<'a>, problems: &'a Problems) -> Self {
+    pub fn new(
+        documents: &'a Documents,
+        options: &'a Options<'a>,
+        dialect: Dialect,
+        problems: &'a Problems,
+    ) -> Self {
         Loader {
             documents,
             options,
             limits: options.limits,
             budget: Budget::new(options.limits, problems),
             problems,
+            dialect,
+            prefix_definitions: RefCell::default(),
         }
     }
 
@@ -103,32 +114,18 @@ impl<'a> Loader<'a> {
             .map_err(|problem| self.problems.add(*problem))
     }
 
-    /// The URI of the specifications that the `source` of `holder` names, or of the default ones.
-    pub fn source_uri(&self, holder: Node) -> String {
-        let published =
-            match trimmed(holder, "source").and_then(|list| list.split_ascii_whitespace().next()) {
-                None => release_uri("current"),
-                Some(source) => match source.strip_prefix("tei:") {
-                    Some(version) => release_uri(version),
-                    None if is_on_tei_site(source) => source.to_owned(),
-                    None => return uri::resolve(&holder.base_uri(), source),
-                },
-            };
-        self.options.source.map_or(published, str::to_owned)
+    /// What stands for the releases on the TEI's web site.
+    pub fn default_source(&self) -> Option<&'a str> {
+        self.options.source
     }
-}
 
-fn release_uri(version: &str) -> String {
-    format!("https://www.tei-c.org/Vault/P5/{version}/xml/tei/odd/p5subset.xml")
-}
-
-/// Whether `source` is a release of P5, and not for example one of the site's customizations.
-fn is_on_tei_site(source: &str) -> bool {
-    let Some((host, path)) = source
-        .split_once("://")
-        .and_then(|(_, rest)| rest.split_once('/'))
-    else {
-        return false;
-    };
-    matches!(host, "tei-c.org" | "www.tei-c.org") && path.contains("p5subset")
+    pub fn prefix_definitions(&self, document: &Document) -> Rc<[NodeId]> {
+        let mut known = self.prefix_definitions.borrow_mut();
+        let found = known.entry(document.uri().to_owned()).or_insert_with(|| {
+            let nodes = document.root().descendants();
+            let definitions = nodes.filter(|node| is_prefix_definition(*node));
+            definitions.map(Node::id).collect()
+        });
+        found.clone()
+    }
 }

@@ -40,8 +40,40 @@ pub fn ident(node: Node<'_>) -> &str {
     trimmed(node, "ident").unwrap_or_default()
 }
 
+/// What a reference names. As in the TEI's tools, `name` may stand for `key`.
 pub fn key(node: Node<'_>) -> &str {
-    trimmed(node, "key").unwrap_or_default()
+    trimmed(node, key_attribute(node)).unwrap_or_default()
+}
+
+pub fn key_attribute(reference: Node) -> &'static str {
+    if reference.attribute("key").is_none() && reference.attribute("name").is_some() {
+        "name"
+    } else {
+        "key"
+    }
+}
+
+/// Warns if `reference` has `name` for `key`. The Stylesheets accept that only in content models.
+pub fn check_key(reference: Node, is_in_content: bool, problems: &Problems) {
+    if key_attribute(reference) == "name" {
+        let (kind, name) = (reference.local_name(), key(reference));
+        let stylesheets = if is_in_content {
+            "as the TEI Stylesheets do"
+        } else {
+            "but the TEI Stylesheets ignore this reference"
+        };
+        problems.warn(
+            reference,
+            format!(
+                "<{kind}> has no @name; corpus reads it as @key, {stylesheets}; write key=\"{name}\""
+            ),
+        );
+    }
+}
+
+pub fn is_in_example(node: Node) -> bool {
+    node.ancestors()
+        .any(|ancestor| ancestor.namespace() == ns::TEI_EXAMPLES)
 }
 
 /// The type of XML Schema that a `dataRef` gives by its name or by its URI.

@@ -65,7 +65,7 @@ impl Problems {
         )
     }
 
-    /// Notes a mistake that the TEI's own tools tolerate.
+    /// Notes a mistake that the TEI's own tools tolerate, or a place where they give other results.
     pub fn warn(&self, node: Node, message: impl Into<String>) {
         if !self.is_published(node) {
             self.add(node.anchor().finding(Code::OddMistake, message));
@@ -95,6 +95,10 @@ impl Problems {
         self.published
             .borrow_mut()
             .insert(document.uri().to_owned());
+    }
+
+    pub fn published(&self) -> FxHashSet<String> {
+        self.published.borrow().clone()
     }
 
     pub fn is_published(&self, node: Node) -> bool {

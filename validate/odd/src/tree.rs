@@ -40,6 +40,12 @@ impl<'a> Element<'a> {
         self
     }
 
+    /// Gives it an origin unless it has one.
+    pub fn or_at(mut self, origin: Node<'a>) -> Self {
+        self.origin.get_or_insert(origin);
+        self
+    }
+
     /// Binds a prefix. The empty one is the default namespace.
     pub fn prefix(mut self, prefix: &'a str, namespace: &'a str) -> Self {
         self.prefixes.push((prefix, namespace));

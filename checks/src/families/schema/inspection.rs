@@ -159,7 +159,10 @@ impl Schemas {
         let settings = &*self.sources.settings;
         let compile = |resolver: &dyn Resolver| {
             let (faults, compiled) = match compile_odd(uri, source, resolver, settings) {
-                Ok(mut compiled) => (std::mem::take(&mut compiled.warnings), Some(compiled)),
+                Ok(mut compiled) => match compiled.faults(settings.limits()) {
+                    faults if !faults.is_empty() => (faults, None),
+                    _ => (std::mem::take(&mut compiled.warnings), Some(compiled)),
+                },
                 Err(faults) => (faults, None),
             };
             (compiled, as_problems(faults, resolver, settings))

@@ -68,13 +68,17 @@ pub(super) fn compile_odd(
         .source
         .as_ref()
         .map(|source| setting_uri(source));
-    corpus_odd::compile_schemas(
+    let mut dialect = corpus_odd::Dialect::default();
+    dialect.applies_modeless_value_lists =
+        settings.config.odd.modeless_value_lists == corpus_config::ModelessValueLists::Apply;
+    corpus_odd::compile_dialect(
         uri,
         &corpus_odd::Options {
             source: source.or(configured.as_deref()),
             resolver,
             limits: settings.limits(),
         },
+        dialect,
     )
 }
 
@@ -151,10 +155,12 @@ impl Loader<'_> {
             Language::Odd => match compile_odd(uri, None, self.resolver, self.settings) {
                 Ok(compiled) => {
                     self.report(compiled.warnings);
-                    let (grammar, resolver) = (Arc::new(compiled.grammar), self.resolver);
+                    let grammar = Arc::new(compiled.grammar);
                     self.compile(
                         || {
-                            corpus_relaxng::Grammar::compile(grammar, resolver, limits)
+                            compiled
+                                .provenance
+                                .load(grammar, limits)
                                 .map(RelaxNg::boxed)
                         },
                         &[Arc::new(compiled.rules)],

@@ -39,10 +39,8 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
         .source
         .as_ref()
         .map(|source| context.schema_uri(&corpus, source));
-    let (compiled, problems) = checker.odd_schemas(
-        &context.schema_uri(&corpus, &arguments.odd),
-        source.as_deref(),
-    );
+    let odd_uri = context.schema_uri(&corpus, &arguments.odd);
+    let (compiled, problems) = checker.odd_schemas(&odd_uri, source.as_deref());
     require_sound(&arguments.odd, &problems)?;
     let Some(compiled) = compiled else {
         bail!("{} cannot be compiled", arguments.odd)
@@ -58,10 +56,15 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
     if rng == arguments.sch {
         bail!("--rng and --sch name the same file");
     }
-    let outputs = rng
-        .map(|file| (file, compiled.rng_text()))
-        .into_iter()
-        .chain(arguments.sch.map(|file| (file, compiled.sch_text())));
+    let uri = |file: &Path| match file.to_str() {
+        Some(name) if name != STANDARD_OUTPUT => context.schema_uri(&corpus, name),
+        _ => odd_uri.clone(),
+    };
+    let grammar = rng.map(|file| (file.clone(), compiled.rng_text_at(&uri(&file))));
+    let rules = arguments
+        .sch
+        .map(|file| (file.clone(), compiled.sch_text_at(&uri(&file))));
+    let outputs = grammar.into_iter().chain(rules);
     let (printed, files): (Vec<_>, Vec<_>) =
         outputs.partition(|(file, _)| file == Path::new(STANDARD_OUTPUT));
     let odd = paths::real(&context.file(arguments.odd.as_ref())).ok();

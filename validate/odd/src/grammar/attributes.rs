@@ -63,7 +63,7 @@ impl<'a> Writer<'a> {
                 default.string_value().trim().to_owned(),
             );
         }
-        let values = ValueList::in_force(layers, self.problems);
+        let values = ValueList::of_attribute(layers, self.model.loader);
         let samples = values.as_ref().and_then(|values| self.samples(values));
         let description = self
             .description(layers)
@@ -94,8 +94,9 @@ impl<'a> Writer<'a> {
             |datatype| self.occurrences(datatype),
         );
         let is_list = occurrences.most != Some(1);
+        self.is_in_list = is_list;
         let mut typed = || match datatype.and_then(|datatype| group(self.particles(datatype))) {
-            Some(pattern) if !is_list || pattern.name != "text" => pattern,
+            Some(pattern) => pattern,
             // RELAX NG allows no `text` in a list.
             _ if is_list => rng("data").attribute("type", "token"),
             _ => rng("text"),
@@ -108,6 +109,7 @@ impl<'a> Writer<'a> {
             }
             _ => typed(),
         };
+        self.is_in_list = false;
         let all = self
             .repeat(one, occurrences, attribute.layers.latest())
             .unwrap_or_else(|| rng("empty"));

@@ -7,10 +7,10 @@ use super::external::warn_of_stray_rules;
 use super::names::{Expansion, Symbol, ident_in};
 use super::patterns::{choice, combine, documentation, group, reference, rng};
 use crate::classes::find_class;
-use crate::markup::{Selection, children, ident, is_false, key, schema_type, tei_name, trimmed};
+use crate::markup::{Selection, check_key, is_false, key, tei_name, trimmed};
 use crate::problems::WrongValue;
 use crate::tree::Element;
-use crate::unify::{Kind, Openness, Spec, SpecId, ValueList};
+use crate::unify::{Content, Kind, Openness, Spec, SpecId, ValueList};
 
 /// RELAX NG cannot count, so each occurrence is written out. The TEI's tools stop here too.
 const MOST_COUNTED: usize = 400;
@@ -26,48 +26,65 @@ pub struct Occurrences {
 impl<'a> Writer<'a> {
     /// The content of an element, macro or datatype.
     pub fn content_of(&mut self, spec: &Spec<'a>) -> Option<Element<'a>> {
-        let values = ValueList::in_force(&spec.layers, self.problems);
-        let content = spec
-            .layers
-            .child("content")
-            .or(spec.layers.child("datatype"));
-        if let Some(values) =
-            values.filter(|values| values.openness == Openness::Closed || content.is_none())
+        let content = Content::of(spec, self.problems);
+        if let Some(values) = content.values(self.problems)
+            && (values.openness == Openness::Closed || content.model.is_none())
         {
-            return Some(self.values(&values, None));
+            return Some(self.values(&values, None).at(spec.layers.latest()));
         }
-        let content = content?;
-        let pattern = group(self.particles(content))?;
-        self.repeat(pattern, self.occurrences(content), content)
+        let model = content.model?;
+        let outer = std::mem::replace(&mut self.amendments, content.amendments);
+        let pattern = match tei_name(model) {
+            "dataRef" => self.nested(model, |writer| writer.data_reference(model)),
+            _ => group(self.particles(model)),
+        };
+        self.amendments = outer;
+        let repeated = self.repeat(pattern?, self.occurrences(model), model)?;
+        Some(repeated.or_at(model))
+    }
+
+    /// Runs `write` one level deeper in a content model.
+    fn nested<T: Default>(&mut self, parent: Node, write: impl FnOnce(&mut Self) -> T) -> T {
+        let limit = self.model.loader.limits.schema_depth;
+        if self.depth >= limit {
+            self.problems.too_deep(parent, "content models", limit);
+            return T::default();
+        }
+        self.depth += 1;
+        let written = write(self);
+        self.depth -= 1;
+        written
     }
 
     /// The patterns of the children of `parent`.
     pub fn particles(&mut self, parent: Node<'a>) -> Vec<Element<'a>> {
-        let limit = self.model.loader.limits.schema_depth;
-        if self.depth >= limit {
-            self.problems.too_deep(parent, "content models", limit);
-            return Vec::new();
-        }
-        self.depth += 1;
-        let particles = parent
-            .children()
-            .filter_map(|child| match child.kind() {
-                NodeKind::Element => self.particle(child),
-                NodeKind::ProcessingInstruction if child.local_name() == "NameList" => {
-                    self.every_element(child)
-                }
-                _ => None,
-            })
-            .collect();
-        self.depth -= 1;
-        particles
+        self.nested(parent, |writer| {
+            let children = parent.children();
+            children
+                .filter_map(|child| match child.kind() {
+                    NodeKind::Element => writer.particle(child),
+                    NodeKind::ProcessingInstruction if child.local_name() == "NameList" => {
+                        writer.every_element(child)
+                    }
+                    _ => None,
+                })
+                .collect()
+        })
     }
 
     fn particle(&mut self, node: Node<'a>) -> Option<Element<'a>> {
+        // What is written in the place of a reference can be written many times.
+        if !self.written_out.is_empty() {
+            self.model.loader.budget.spend(1, node).ok()?;
+        }
         if node.namespace() == ns::RELAX_NG {
-            return self.embedded(node);
+            return Some(self.embedded(node)?.or_at(node));
+        }
+        if matches!(tei_name(node), "elementRef" | "macroRef" | "classRef") {
+            check_key(node, true, self.problems);
         }
         let pattern = match tei_name(node) {
+            "sequence" if !self.is_in_list && is_list(node) => return self.list(node),
             "sequence" if is_false(node, "preserveOrder") => {
                 combine("interleave", self.particles(node))
             }
@@ -78,8 +95,12 @@ impl<'a> Writer<'a> {
             "classRef" => self.class_reference(node),
             "dataRef" => self.data_reference(node),
             "anyElement" => Some(self.any_element(node)),
-            "valList" => Some(self.values(&ValueList::new(node, self.problems), None)),
-            "textNode" => Some(rng("text")),
+            "valList" => {
+                let history = self.amendments.get(&node);
+                let lists = history.map_or(std::slice::from_ref(&node), Vec::as_slice);
+                ValueList::combined(lists, self.problems).map(|values| self.values(&values, None))
+            }
+            "textNode" => Some(self.text(node)),
             "empty" => Some(rng("empty")),
             "" | "desc" | "gloss" => {
                 warn_of_stray_rules(node, self.problems);
@@ -93,7 +114,16 @@ impl<'a> Writer<'a> {
                 None
             }
         };
-        self.repeat(pattern?, self.particle_occurrences(node), node)
+        let repeated = self.repeat(pattern?.or_at(node), self.particle_occurrences(node), node)?;
+        Some(repeated.or_at(node))
+    }
+
+    /// A sequence of datatypes, which stands for values with spaces between them.
+    fn list(&mut self, sequence: Node<'a>) -> Option<Element<'a>> {
+        self.is_in_list = true;
+        let items = self.particle(sequence);
+        self.is_in_list = false;
+        Some(rng("list").at(sequence).child(items?))
     }
 
     /// What the TEI's tools make of `<?NameList?>`: a choice of all the elements of the schema.
@@ -104,7 +134,7 @@ impl<'a> Writer<'a> {
             .map(|(id, _)| id)
             .collect();
         self.model.loader.budget.spend(elements.len(), node).ok()?;
-        Some(self.members(&elements, Expansion::Alternation))
+        Some(self.members(&elements, None, Expansion::Alternation))
     }
 
     /// A reference to whatever has this name, or `None` if the schema does not have it.
@@ -116,7 +146,7 @@ impl<'a> Writer<'a> {
     ) -> Option<Element<'a>> {
         let found = self
             .named_pattern(name, auto_prefix, node)
-            .or_else(|| self.borrowed_datatype(name))
+            .or_else(|| self.borrowed_datatype(name, node))
             .or_else(|| self.successor(name, node));
         if found.is_none() {
             self.model
@@ -127,10 +157,20 @@ impl<'a> Writer<'a> {
     }
 
     /// A schema may use the datatypes of its source without including their module.
-    fn borrowed_datatype(&mut self, name: &str) -> Option<Element<'a>> {
+    fn borrowed_datatype(&mut self, name: &str, node: Node) -> Option<Element<'a>> {
         let spec = self.model.customization.sources.find(name)?;
-        (spec.kind == Kind::Datatype && !self.specs.was_removed(name))
-            .then(|| self.refer(Symbol::Borrowed(spec)))
+        if spec.kind != Kind::Datatype || self.specs.was_removed(name) {
+            return None;
+        }
+        self.problems.warn(
+            node,
+            format!(
+                "\"{name}\" is not in the schema; corpus takes it from the source, but the TEI \
+                 Stylesheets do not check it; include the module \"{}\"",
+                spec.module
+            ),
+        );
+        Some(self.refer(Symbol::Borrowed(spec)))
     }
 
     /// What took the place of a macro that older releases of the TEI had.
@@ -144,7 +184,7 @@ impl<'a> Writer<'a> {
             let successor = format!("teidata.{}", name.strip_prefix("data.")?);
             (
                 self.named_pattern(&successor, true, node)
-                    .or_else(|| self.borrowed_datatype(&successor))?,
+                    .or_else(|| self.borrowed_datatype(&successor, node))?,
                 successor,
             )
         };
@@ -172,9 +212,28 @@ impl<'a> Writer<'a> {
         let Some(selection) = Selection::of(node) else {
             return Some(self.refer(Symbol::Members(class, expansion)));
         };
+        self.warn_of_indirect_members(class, selection, node);
         let selected = self.selected_elements(class, selection);
         self.model.loader.budget.spend(selected.len(), node).ok()?;
-        (!selected.is_empty()).then(|| self.members(&selected, expansion))
+        (!selected.is_empty()).then(|| self.members(&selected, self.specs.get(class), expansion))
+    }
+
+    /// The Stylesheets select only among the direct members of a class.
+    fn warn_of_indirect_members(&self, class: SpecId, selection: Selection, node: Node) {
+        let classes = &self.model.classes;
+        let elements = classes.elements(class, self.specs);
+        let is_indirect = |id| elements.contains(&id) && !classes.members(class).contains(&id);
+        let mut names = selection.names();
+        if let Some(name) = names.find(|name| self.specs.find(name).is_some_and(is_indirect)) {
+            self.problems.warn(
+                node,
+                format!(
+                    "<{name}> is only in a subclass of \"{}\"; corpus finds it there, but the TEI \
+                     Stylesheets do not; refer to that subclass",
+                    key(node)
+                ),
+            );
+        }
     }
 
     /// A selection may name elements of the class, or whole subclasses.
@@ -202,13 +261,28 @@ impl<'a> Writer<'a> {
     }
 
     /// The members of a model class, put together.
-    pub fn members(&mut self, members: &[SpecId], expansion: Expansion) -> Element<'a> {
+    pub fn members(
+        &mut self,
+        members: &[SpecId],
+        class: Option<&Spec>,
+        expansion: Expansion,
+    ) -> Element<'a> {
         let mut patterns = Vec::new();
         for &member in members {
             let pattern = match self.specs.kind(member) {
                 Some(Kind::ModelClass) => self.refer(Symbol::Members(member, expansion)),
                 Some(Kind::Element | Kind::Macro) => self.refer(Symbol::Spec(member)),
                 _ => continue,
+            };
+            let memberships = self.specs.get(member).map_or(&[][..], |it| &it.memberships);
+            let membership = memberships
+                .iter()
+                .find(|it| class.is_some_and(|class| key(**it) == class.ident));
+            let pattern = match membership {
+                Some(&membership) => {
+                    self.counted_member(pattern.at(membership), membership, expansion)
+                }
+                None => pattern,
             };
             patterns.push(match expansion {
                 Expansion::Alternation | Expansion::Sequence => pattern,
@@ -224,75 +298,43 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn data_reference(&mut self, node: Node<'a>) -> Option<Element<'a>> {
-        if let Some(name) = schema_type(node) {
-            let parameter = |name, value| rng("param").attribute("name", name).text(value);
-            let restriction = node
-                .attribute("restriction")
-                .map(|pattern| parameter("pattern", pattern));
-            let facets = children(node, "dataFacet").map(|facet| {
-                parameter(
-                    trimmed(facet, "name").unwrap_or_default(),
-                    facet.attribute("value").unwrap_or_default(),
-                )
-                .at(facet)
-            });
-            return Some(
-                rng("data")
-                    .at(node)
-                    .attribute("type", name)
-                    .children(restriction)
-                    .children(facets),
-            );
-        }
-        let name = match trimmed(node, "ref") {
-            Some(pointer) => self.datatype_at(pointer, node)?,
-            None => key(node),
+    /// A member of a class as often as the `min` and `max` of its `memberOf` say.
+    fn counted_member(
+        &mut self,
+        member: Element<'a>,
+        membership: Node<'a>,
+        expansion: Expansion,
+    ) -> Element<'a> {
+        let count = |name| trimmed(membership, name).and_then(|text| text.parse::<usize>().ok());
+        let mut least = count("min").unwrap_or(1).min(MOST_COUNTED);
+        let most = match trimmed(membership, "max") {
+            Some("unbounded") => None,
+            _ => Some(count("max").unwrap_or(1).max(least)).filter(|most| *most <= MOST_COUNTED),
         };
-        if node.attribute("restriction").is_some() || children(node, "dataFacet").next().is_some() {
-            self.problems.warn(
-                node,
-                "a restriction has no effect on a <dataRef> with @key; name a \
-                 datatype of XML Schema with @name",
-            );
+        // The TEI's tools ask for no more than one occurrence of an alternative.
+        if expansion == Expansion::Alternation {
+            least = least.min(1);
         }
-        self.reference_by_name(name, true, node)
-    }
-
-    /// The identifier of the `dataSpec` that `#…` names by its `xml:id` or its identifier.
-    fn datatype_at(&self, pointer: &'a str, node: Node<'a>) -> Option<&'a str> {
-        let found = pointer.strip_prefix('#').and_then(|name| {
-            let target = node.document().element_by_id(name);
-            let name = target
-                .filter(|target| tei_name(*target) == "dataSpec")
-                .map_or(name, ident);
-            let is_datatype = |spec: &Spec| spec.kind == Kind::Datatype;
-            let own = self.specs.find(name).and_then(|id| self.specs.get(id));
-            own.or_else(|| self.model.customization.sources.find(name))
-                .is_some_and(is_datatype)
-                .then_some(name)
-        });
-        if found.is_none() {
-            self.problems.unsupported(
-                node,
-                format!(
-                    "the datatype \"{pointer}\" cannot be checked; name one of the TEI \
-                     with @key or one of XML Schema with @name"
-                ),
-            );
-        }
-        found
+        self.repeat(member, Occurrences { least, most }, membership)
+            .unwrap_or_else(|| rng("empty"))
     }
 
     /// A choice of the values, each followed by its description, and of `others`.
     pub fn values(&self, values: &ValueList<'a>, others: Option<Element<'a>>) -> Element<'a> {
         let mut alternatives = Vec::new();
+        let filter = self.value_filter();
         for (value, layers) in values.items() {
             if self.model.loader.budget.spend(1, layers.first).is_err() {
                 break;
             }
-            alternatives
-                .push(rng("value").text(self.model.customization.name_in_documents(layers, value)));
+            let value = self.model.customization.name_in_documents(layers, value);
+            if filter
+                .as_ref()
+                .is_some_and(|it| it.check(value, &()).is_err())
+            {
+                continue;
+            }
+            alternatives.push(rng("value").text(value));
             alternatives.extend(self.description(layers).map(documentation));
         }
         alternatives.extend(others);
@@ -413,4 +455,12 @@ impl<'a> Writer<'a> {
         self.add_define(name.clone(), pattern, origin);
         reference(name)
     }
+}
+
+/// Whether a `sequence` holds only datatypes, and more than one value of them.
+fn is_list(sequence: Node) -> bool {
+    let parts = || sequence.child_elements();
+    let repeats = trimmed(sequence, "maxOccurs").is_some_and(|most| most != "1");
+    parts().all(|part| matches!(tei_name(part), "dataRef" | "valList"))
+        && (repeats || parts().count() > 1)
 }

@@ -39,6 +39,15 @@ impl<'a> Writer<'a> {
                 }
                 Some(shell(node, "").copies(annotations(node)).children(members))
             }
+            "text" => Some(self.text(node)),
+            "data" if !self.facets.is_empty() => self.embedded_data(node),
+            "value"
+                if self
+                    .value_filter()
+                    .is_some_and(|it| it.check(&node.string_value(), &()).is_err()) =>
+            {
+                Some(rng("notAllowed"))
+            }
             _ => self.modules.pattern(node).ok(),
         }
     }

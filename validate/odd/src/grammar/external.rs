@@ -1,13 +1,13 @@
 //! Copies external RELAX NG modules into the grammar, with all that they include.
 
 use corpus_relaxng::INHERITED_NAMESPACE;
-use corpus_xml::{FileReference, Node, ns, uri};
+use corpus_xml::{FileReference, Node, ns};
 use rustc_hash::FxHashSet;
 
 use super::patterns::{documentation, rng};
-use crate::budget::PATTERN_SIZE;
 use crate::loader::Loader;
 use crate::markup::{Selection, children, is_schematron, split_name, trimmed};
+use crate::pointers;
 use crate::problems::{Problems, Stopped};
 use crate::tree::Element;
 
@@ -154,9 +154,7 @@ impl<'a> Modules<'a> {
 
     fn paid_text(&self, node: Node) -> Result<String, Stopped> {
         let text = node.string_value();
-        self.loader
-            .budget
-            .spend(1 + text.len() / PATTERN_SIZE, node)?;
+        self.loader.budget.spend_on_text(&text, node)?;
         Ok(text.into_owned())
     }
 
@@ -228,7 +226,7 @@ impl<'a> Modules<'a> {
     ) -> Result<Element<'a>, Stopped> {
         let problems = self.loader.problems;
         let written = trimmed(reference, attribute).unwrap_or_default();
-        let uri = uri::resolve(&reference.base_uri(), written);
+        let uri = pointers::file_uri(written, reference, self.loader);
         if self.open.contains(&uri) {
             return Err(problems.invalid(
                 reference,

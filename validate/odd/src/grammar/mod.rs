@@ -5,6 +5,7 @@
 
 mod attributes;
 mod content;
+mod datatypes;
 mod embedded;
 mod external;
 mod names;
@@ -12,13 +13,16 @@ mod patterns;
 mod wildcards;
 
 use corpus_xml::{Node, ns};
+use corpus_xsd::is_ncname;
+use rustc_hash::FxHashSet;
 
 use crate::Model;
 use crate::documentation::describe;
-use crate::markup::{Layers, trimmed};
+use crate::markup::{Layers, child, trimmed};
 use crate::problems::{Problems, Stopped, WrongValue};
 use crate::tree::Element;
-use crate::unify::{Kind, Spec, SpecId, Specs};
+use crate::unify::{Amendments, Kind, Spec, SpecId, Specs};
+use datatypes::Facet;
 use external::Modules;
 use names::{Names, Symbol};
 use patterns::{choice, documentation, reference, rng};
@@ -26,10 +30,17 @@ use wildcards::Wildcards;
 
 pub fn write<'a>(model: &'a Model<'a>) -> Result<Element<'a>, Stopped> {
     let customization = &model.customization;
+    check_prefix(customization.schema_spec, model.loader.problems)?;
     let mut modules = Modules::new(model.loader, customization.namespace);
+    let mut seen = FxHashSet::default();
+    let is_needed = |module: &&Node<'a>| {
+        let identity = ["url", "prefix"].map(|name| trimmed(**module, name));
+        seen.insert((module.base_uri(), identity)) || child(**module, "content").is_some()
+    };
     let external: Vec<Element> = customization
         .external_modules
         .iter()
+        .filter(is_needed)
         .map(|module| modules.read(*module))
         .collect::<Result<_, _>>()?;
     let mut writer = Writer {
@@ -41,6 +52,10 @@ pub fn write<'a>(model: &'a Model<'a>) -> Result<Element<'a>, Stopped> {
         wildcards: Wildcards::default(),
         defines: Vec::new(),
         depth: 0,
+        amendments: Amendments::default(),
+        facets: Vec::new(),
+        is_in_list: false,
+        written_out: Vec::new(),
     };
     for (id, _) in customization.specs.of_kind(Kind::Element) {
         writer.names.request(Symbol::Spec(id));
@@ -65,6 +80,18 @@ pub fn write<'a>(model: &'a Model<'a>) -> Result<Element<'a>, Stopped> {
         .children(external))
 }
 
+fn check_prefix(schema_spec: Node, problems: &Problems) -> Result<(), Stopped> {
+    match trimmed(schema_spec, "prefix") {
+        Some(prefix) if !prefix.is_empty() && !is_ncname(prefix) => Err(problems.invalid_value(
+            &WrongValue::new(schema_spec, "prefix", prefix),
+            format!(
+                "@prefix must be an XML name without a colon, such as \"tei_\", not \"{prefix}\""
+            ),
+        )),
+        _ => Ok(()),
+    }
+}
+
 struct Writer<'a> {
     model: &'a Model<'a>,
     specs: &'a Specs<'a>,
@@ -75,6 +102,14 @@ struct Writer<'a> {
     defines: Vec<Element<'a>>,
     /// How deep in a content model the writer is.
     depth: usize,
+    /// The changes to the value lists of that content model.
+    amendments: Amendments<'a>,
+    /// What the `dataRef`s around this place ask of a value.
+    facets: Vec<Facet<'a>>,
+    /// Whether this place is an item in a list of values.
+    is_in_list: bool,
+    /// The datatypes and macros that are being written in the place of a reference.
+    written_out: Vec<&'a Spec<'a>>,
 }
 
 impl<'a> Writer<'a> {
@@ -122,7 +157,7 @@ impl<'a> Writer<'a> {
             Symbol::Spec(id) if spec.kind == Kind::Element => Some(self.element(*id, spec)),
             Symbol::Spec(_) | Symbol::Borrowed(_) => self.content_of(spec),
             Symbol::Members(class, expansion) => {
-                Some(self.members(self.model.classes.members(*class), *expansion))
+                Some(self.members(self.model.classes.members(*class), Some(spec), *expansion))
             }
             Symbol::Attributes(class) => {
                 self.attributes(self.model.inheritance.parts(*class), None)
@@ -162,6 +197,11 @@ impl<'a> Writer<'a> {
     }
 
     fn refer(&mut self, symbol: Symbol<'a>) -> Element<'a> {
-        reference(self.names.request(symbol))
+        match symbol.spec(self.specs) {
+            Some(spec) if self.must_write_out(spec) => {
+                self.write_out(spec).unwrap_or_else(|| rng("empty"))
+            }
+            _ => reference(self.names.request(symbol)),
+        }
     }
 }

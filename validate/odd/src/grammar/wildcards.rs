@@ -6,10 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::Writer;
 use super::patterns::{choice, reference, rng};
-use crate::inheritance::Attribute;
-use crate::markup::{child, schema_type, split_name, trimmed};
+use crate::markup::{split_name, trimmed};
 use crate::tree::Element;
-use crate::unify::Kind;
 
 /// A whole namespace, or one element of it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -48,7 +46,12 @@ impl<'a> Writer<'a> {
         if required.is_empty() {
             return reference(any);
         }
-        let exceptions = self.with_identified_elements(exceptions);
+        self.problems.warn(
+            node,
+            "corpus checks @require only for the outermost element, but the TEI Stylesheets \
+             make a Schematron rule for all the elements inside; write your own <constraintSpec> \
+             if you need that rule",
+        );
         let namespaces = required
             .into_iter()
             .filter(|&namespace| {
@@ -76,51 +79,10 @@ impl<'a> Writer<'a> {
         }
         let name = self.names.invent("anyElement.wildcard");
         self.wildcards.0.insert(exceptions.to_vec(), name.clone());
-        let names = excepting(
-            rng("anyName"),
-            self.with_identified_elements(exceptions.to_vec()).iter(),
-        );
+        let names = excepting(rng("anyName"), exceptions.iter());
         self.add_define(name.clone(), open_element(names, &name), node);
         name
     }
-
-    /// Adds the schema's elements that have an ID. Jing refuses a grammar in which a wildcard
-    /// matches one of them, because the attribute would then be both an ID and plain text.
-    fn with_identified_elements(&self, mut exceptions: Vec<Exception<'a>>) -> Vec<Exception<'a>> {
-        for (id, spec) in self.specs.of_kind(Kind::Element) {
-            let (namespace, local) = self.model.customization.element_name(spec);
-            let is_excepted = exceptions.iter().any(|known| {
-                known.namespace == namespace && known.local.is_none_or(|known| known == local)
-            });
-            if !is_excepted
-                && self
-                    .model
-                    .inheritance
-                    .all(id)
-                    .iter()
-                    .any(|attribute| has_id_type(attribute))
-            {
-                exceptions.push(Exception {
-                    namespace,
-                    local: Some(local),
-                });
-            }
-        }
-        exceptions
-    }
-}
-
-fn has_id_type(attribute: &Attribute) -> bool {
-    attribute.layers.child("datatype").is_some_and(|datatype| {
-        let name = child(datatype, "dataRef")
-            .and_then(schema_type)
-            .or_else(|| {
-                datatype
-                    .child_elements()
-                    .find_map(|data| trimmed(data, "type"))
-            });
-        matches!(name, Some("ID" | "IDREF" | "IDREFS"))
-    })
 }
 
 /// Reads a list of namespaces and prefixed element names.

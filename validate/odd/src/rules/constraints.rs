@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use super::contexts::Subject;
 use super::{Writer, sch};
 use crate::markup::{QUICK_FIXES, children, ident, is_schematron, tei_name, trimmed};
+use crate::problems::Problems;
 use crate::tree::Element;
 
 /// Leaves out each constraint that makes the tests of an English one in another language.
@@ -24,10 +25,38 @@ pub fn without_translations<'a>(constraints: &[Node<'a>]) -> impl Iterator<Item 
         .filter(|node| is_english(node))
         .map(expressions)
         .collect();
-    constraints
-        .iter()
-        .copied()
-        .filter(move |node| is_english(node) || !english.contains(&expressions(node)))
+    constraints.iter().copied().filter(move |node| {
+        let own = expressions(node);
+        is_english(node) || own.is_empty() || !english.contains(&own)
+    })
+}
+
+pub fn is_in_schematron(spec: Node) -> bool {
+    matches!(
+        trimmed(spec, "scheme"),
+        None | Some("schematron" | "isoschematron")
+    )
+}
+
+/// The Stylesheets take the constraints of one language, which is that of the TEI's own.
+fn warn_of_language(constraint: Node, problems: &Problems) {
+    let mut holders = std::iter::once(constraint).chain(constraint.ancestors());
+    let marked = holders.find_map(|node| Some((node, node.attribute_ns(ns::XML, "lang")?)));
+    if let Some((holder, language)) = marked
+        && !matches!(
+            language.split('-').next(),
+            Some("" | "en" | "und" | "mul" | "zxx")
+        )
+    {
+        problems.warn(
+            holder,
+            format!(
+                "corpus checks the constraints that have xml:lang=\"{language}\", but the TEI \
+                 Stylesheets use only those of one language, usually English; write \
+                 xml:lang=\"en\" on each <constraintSpec> that they must use"
+            ),
+        );
+    }
 }
 
 /// The parts of a constraint that need a pattern, and perhaps a rule, around them.
@@ -44,11 +73,14 @@ impl<'a> Writer<'a> {
     pub fn constraint(&mut self, spec: Node<'a>, subject: Subject<'a>) {
         // A `constraintDecl` holds what all constraints share, with no `constraint` around it.
         if tei_name(spec) == "constraintDecl" {
-            return self.read_constraint(spec, subject);
+            if is_in_schematron(spec) {
+                self.read_constraint(spec, subject);
+            }
+            return;
         }
         for constraint in children(spec, "constraint") {
-            let scheme = trimmed(spec, "scheme").unwrap_or("schematron");
-            if matches!(scheme, "schematron" | "isoschematron") {
+            if is_in_schematron(spec) {
+                warn_of_language(constraint, self.model.loader.problems);
                 let first = self.patterns.len();
                 self.read_constraint(constraint, subject);
                 // By this, an `[[override]]` can name the constraint.
@@ -61,6 +93,7 @@ impl<'a> Writer<'a> {
                 });
                 self.patterns.extend(named);
             } else {
+                let scheme = trimmed(spec, "scheme").unwrap_or_default();
                 let message = format!(
                     "the constraint \"{}\" is not checked: its scheme is \"{scheme}\", \
                      not \"schematron\"",
@@ -86,9 +119,8 @@ impl<'a> Writer<'a> {
         if !assertions.is_empty() {
             match self.context(subject) {
                 Some(context) => {
-                    let rule = sch("rule")
-                        .attribute("context", context)
-                        .children(variables.iter().chain(&assertions).map(|node| iso(*node)))
+                    let rule = sch("rule").attribute("context", context);
+                    let rule = with_parts(rule, variables.iter().chain(&assertions).copied())
                         .copies(fixes.iter().copied());
                     self.patterns
                         .push(sch("pattern").at(constraint).child(rule));
@@ -103,9 +135,7 @@ impl<'a> Writer<'a> {
         if !rules.is_empty() {
             let with_fixes = |rule| iso(rule).copies(fixes.iter().copied());
             self.patterns.push(
-                sch("pattern")
-                    .at(constraint)
-                    .children(variables.into_iter().map(iso))
+                with_parts(sch("pattern").at(constraint), variables.into_iter())
                     .children(rules.into_iter().map(with_fixes)),
             );
         } else if assertions.is_empty() {
@@ -114,7 +144,13 @@ impl<'a> Writer<'a> {
     }
 
     fn sort_children(&mut self, parent: Node<'a>, loose: &mut Loose<'a>) {
+        let is_assertion = |node: Node| matches!(node.local_name(), "assert" | "report");
+        let has_assertions = parent.child_elements().any(is_assertion);
         for node in parent.child_elements() {
+            if node.has_name(ns::XSLT, "variable") && has_assertions {
+                loose.variables.push(node);
+                continue;
+            }
             if node.namespace() == ns::XSLT {
                 self.globals.push(node);
                 continue;
@@ -185,7 +221,12 @@ fn iso_without<'a>(node: Node<'a>, left_out: &str) -> Element<'a> {
             copy = copy.attribute_ns(name.namespace(), name.qualified(), attribute.value());
         }
     }
-    node.children().fold(copy, |copy, child| {
+    with_parts(copy, node.children())
+}
+
+/// Appends copies of `parts`, with the Schematron among them in the ISO namespace.
+fn with_parts<'a>(parent: Element<'a>, parts: impl Iterator<Item = Node<'a>>) -> Element<'a> {
+    parts.fold(parent, |copy, child| {
         if is_schematron(child) {
             copy.child(iso(child))
         } else {

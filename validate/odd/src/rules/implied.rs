@@ -40,8 +40,7 @@ impl<'a> Writer<'a> {
             );
             self.add_rule(&self.bearers(attribute), report, attribute.layers.latest());
         }
-        let Some(values) = ValueList::in_force(&attribute.layers, self.model.loader.problems)
-        else {
+        let Some(values) = ValueList::of_attribute(&attribute.layers, self.model.loader) else {
             return;
         };
         for (value, layers) in values.items() {

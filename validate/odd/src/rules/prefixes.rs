@@ -22,13 +22,14 @@ pub struct Prefixes<'a>(Vec<(Cow<'a, str>, &'a str)>);
 
 impl<'a> Prefixes<'a> {
     /// Those that `sch:ns` declares, then those that the ODD binds around its constraints.
-    pub fn new(constraints: impl Iterator<Item = Node<'a>> + Clone, problems: &Problems) -> Self {
+    /// What is `inherited` from the sources comes second each time.
+    pub fn new(constraints: &[Node<'a>], inherited: &[Node<'a>], problems: &Problems) -> Self {
         let mut prefixes = Prefixes(Vec::new());
         let markup = || {
             constraints
-                .clone()
+                .iter()
                 .flat_map(|constraint| constraint.descendants())
-                .filter(|node| is_schematron(*node))
+                .filter(|node| is_schematron(*node) || node.namespace() == ns::XSLT)
         };
         for declaration in markup().filter(|node| node.local_name() == "ns") {
             let (Some(prefix), Some(namespace)) =
@@ -48,9 +49,13 @@ impl<'a> Prefixes<'a> {
                 );
             }
         }
-        for (prefix, namespace) in CUSTOMARY
-            .into_iter()
-            .chain(markup().flat_map(|node| node.namespaces()))
+        let declared = inherited
+            .iter()
+            .filter_map(|node| Some((trimmed(*node, "prefix")?, trimmed(*node, "uri")?)));
+        let bound = markup().chain(inherited.iter().copied());
+        for (prefix, namespace) in declared
+            .chain(CUSTOMARY)
+            .chain(bound.flat_map(|node| node.namespaces()))
         {
             if !matches!(prefix, "" | "xml") {
                 prefixes.bind(prefix, namespace);

@@ -1,9 +1,11 @@
 //! What one specification says about attributes, before any are inherited.
 
-use corpus_xml::names::is_ncname;
 use corpus_xml::{Node, ns};
+use corpus_xsd::is_ncname;
 
 use super::constraints;
+use super::replacements::Replacements;
+use super::spec::declaration_around;
 use crate::markup::{Layers, Mode, children, ident, split_name, tei_name, trimmed};
 use crate::problems::Problems;
 
@@ -25,6 +27,20 @@ impl<'a> AttributeName<'a> {
             local,
         }
     }
+}
+
+/// The attributes that are both deleted and defined.
+pub type ReplacedAttributes<'a> = Replacements<'a, AttributeName<'a>>;
+
+/// Those of `declarations`, which are about one specification.
+pub fn replaced_attributes<'a>(declarations: &[Node<'a>]) -> ReplacedAttributes<'a> {
+    let mut lists = declarations.to_vec();
+    let mut definitions = Vec::new();
+    while let Some(list) = lists.pop() {
+        lists.extend(children(list, "attList"));
+        definitions.extend(children(list, "attDef"));
+    }
+    Replacements::among(&definitions, AttributeName::of)
 }
 
 /// How a definition stands to an inherited attribute of the same name.
@@ -58,6 +74,14 @@ impl<'a> AttributeDefinition<'a> {
                 ),
             );
         }
+        if (name.namespace, name.local) == ("", "xmlns")
+            && matches!(mode, Mode::Add | Mode::Replace)
+        {
+            problems.invalid(
+                node,
+                "xmlns declares a namespace and is not an attribute; remove this <attDef>",
+            );
+        }
         let role = match mode {
             Mode::Add | Mode::Replace => Role::Defines,
             Mode::Change => Role::Changes,
@@ -86,12 +110,10 @@ impl<'a> AttributeDefinition<'a> {
 
     fn combine(&mut self, later: Self, mode: Mode, problems: &Problems) {
         let node = later.layers.first;
-        mode.check(
-            self.role != Role::Deletes,
-            node,
-            || format!("the attribute @{}", ident(node)),
-            problems,
-        );
+        if later.unchecked_mode.is_some() {
+            let subject = || format!("the attribute @{}", ident(node));
+            mode.check(self.role != Role::Deletes, node, subject, problems);
+        }
         match (mode, self.role) {
             (Mode::Change | Mode::Delete, Role::Deletes) => {}
             (Mode::Change, _) => {
@@ -135,16 +157,28 @@ pub struct AttributeList<'a> {
 
 impl<'a> AttributeList<'a> {
     /// Takes in an `attList`.
-    pub fn apply(&mut self, list: Node<'a>, problems: &Problems) {
+    pub fn apply(
+        &mut self,
+        list: Node<'a>,
+        replaced: &ReplacedAttributes<'a>,
+        problems: &Problems,
+    ) {
         if is_choice(list) {
-            let choice = self.read_nested(list, problems);
+            if list.parent().is_some_and(|it| tei_name(it) != "attList") {
+                problems.warn(
+                    list,
+                    "corpus allows only one of these attributes, but the TEI Stylesheets ignore \
+                     org=\"choice\" on the outermost <attList>; put this list inside another <attList>",
+                );
+            }
+            let choice = self.read_nested(list, replaced, problems);
             self.items.push(choice);
             return;
         }
         for node in list.child_elements() {
             if tei_name(node) == "attList" {
-                self.apply(node, problems);
-            } else if let Some(item) = self.read_item(node, false, problems) {
+                self.apply(node, replaced, problems);
+            } else if let Some(item) = self.read_item(node, false, replaced, problems) {
                 self.items.push(item);
             }
         }
@@ -171,10 +205,15 @@ impl<'a> AttributeList<'a> {
 
     /// Reads a choice, or a group inside one. Its items are not compared with each other,
     /// because two alternatives may define the same attribute.
-    fn read_nested(&mut self, list: Node<'a>, problems: &Problems) -> AttributeItem<'a> {
+    fn read_nested(
+        &mut self,
+        list: Node<'a>,
+        replaced: &ReplacedAttributes<'a>,
+        problems: &Problems,
+    ) -> AttributeItem<'a> {
         let items = list
             .child_elements()
-            .filter_map(|node| self.read_item(node, true, problems))
+            .filter_map(|node| self.read_item(node, true, replaced, problems))
             .collect();
         AttributeItem::List(AttributeList {
             is_choice: is_choice(list),
@@ -187,14 +226,22 @@ impl<'a> AttributeList<'a> {
         &mut self,
         node: Node<'a>,
         in_choice: bool,
+        replaced: &ReplacedAttributes<'a>,
         problems: &Problems,
     ) -> Option<AttributeItem<'a>> {
         match tei_name(node) {
-            "attList" => Some(self.read_nested(node, problems)),
+            "attList" => Some(self.read_nested(node, replaced, problems)),
             "attRef" => Some(AttributeItem::Reference(node)),
             "attDef" => {
                 let mode = Mode::of(node, problems);
-                let definition = AttributeDefinition::new(node, mode, problems);
+                let mut definition = AttributeDefinition::new(node, mode, problems);
+                if let Some(replacement) = replaced.definition(&definition.name) {
+                    if mode == Mode::Delete {
+                        warn_if_apart(node, replacement, problems);
+                        return None;
+                    }
+                    definition.unchecked_mode = None;
+                }
                 let Some(existing) = self.find(&definition) else {
                     return Some(AttributeItem::Definition(definition));
                 };
@@ -209,7 +256,14 @@ impl<'a> AttributeList<'a> {
     fn find(&mut self, wanted: &AttributeDefinition) -> Option<&mut AttributeDefinition<'a>> {
         self.items.iter_mut().find_map(|item| match item {
             AttributeItem::Definition(known) => {
-                wanted.concerns(known.name, &known.layers).then_some(known)
+                // An attribute of another namespace may take the place of the deleted one.
+                let is_successor = || {
+                    wanted.role == Role::Deletes
+                        && wanted.name != known.name
+                        && declaration_around(wanted.layers.first)
+                            == declaration_around(known.layers.first)
+                };
+                (wanted.concerns(known.name, &known.layers) && !is_successor()).then_some(known)
             }
             AttributeItem::List(list) => list.find(wanted),
             AttributeItem::Reference(_) => None,
@@ -222,6 +276,20 @@ impl<'a> AttributeList<'a> {
             |item| matches!(item, AttributeItem::Definition(known) if known.name == name),
         )?;
         Some(self.items.remove(position))
+    }
+}
+
+/// The Stylesheets read all changes to one specification as one, which its author may not expect.
+fn warn_if_apart(deletion: Node, definition: Node, problems: &Problems) {
+    if declaration_around(deletion) != declaration_around(definition) {
+        problems.warn(
+            deletion,
+            format!(
+                "@{} stays, as in the TEI Stylesheets, because {} defines it; remove one of the two",
+                ident(deletion),
+                definition.location().seen_from(&deletion.location())
+            ),
+        );
     }
 }
 

@@ -2,6 +2,7 @@
 
 use corpus_xml::Node;
 
+use super::replacements::Replacements;
 use crate::markup::{Mode, child, ident};
 use crate::problems::Problems;
 
@@ -10,16 +11,21 @@ pub fn apply<'a>(
     declared: impl IntoIterator<Item = Node<'a>>,
     problems: &Problems,
 ) {
+    let declared: Vec<Node> = declared.into_iter().collect();
+    let identity = |node: Node<'a>| (node.parent(), ident(node));
+    let replacements = Replacements::among(&declared, identity);
     for node in declared {
         let name = ident(node);
-        let mode = Mode::of(node, problems);
+        let mut mode = Mode::of(node, problems);
         let exists = !name.is_empty() && in_force.iter().any(|known| ident(*known) == name);
-        mode.check(
-            exists,
-            node,
-            || format!("the constraint \"{name}\""),
-            problems,
-        );
+        if !replacements.contains(&identity(node)) {
+            let subject = || format!("the constraint \"{name}\"");
+            mode.check(exists, node, subject, problems);
+        } else if mode == Mode::Delete {
+            continue;
+        } else if mode == Mode::Add {
+            mode = Mode::Replace;
+        }
         let keeps_rules = mode == Mode::Change && child(node, "constraint").is_none();
         if keeps_rules {
             continue;

@@ -2,20 +2,30 @@
 
 mod attributes;
 mod constraints;
+mod content;
 mod declarations;
+mod releases;
+mod repeats;
+mod replacements;
 mod sources;
 mod spec;
 mod values;
 
 use corpus_xml::{Document, FileReference, Node, ns};
+use rustc_hash::FxHashMap;
 
 pub use attributes::{AttributeDefinition, AttributeItem, AttributeList, AttributeName, Role};
+pub use content::{Amendments, Content};
 pub use spec::{Kind, Spec, SpecId, Specs};
 pub use values::{Openness, ValueList};
 
 use crate::loader::Loader;
-use crate::markup::{Layers, Mode, Selection, ident, key, split_name, tei_name, trimmed};
+use crate::markup::{
+    Layers, Mode, Selection, check_key, ident, is_in_example, key, key_attribute, split_name,
+    tei_name, trimmed,
+};
 use crate::problems::{Problems, Stopped, WrongValue};
+use attributes::{ReplacedAttributes, replaced_attributes};
 use declarations::Declarations;
 use sources::Sources;
 
@@ -23,7 +33,7 @@ use sources::Sources;
 pub struct Customization<'a> {
     pub schema_spec: Node<'a>,
     pub specs: Specs<'a>,
-    /// The `constraintSpec`s that belong to no specification.
+    /// The `constraintDecl`s, and the `constraintSpec`s that belong to no specification.
     pub constraints: Vec<Node<'a>>,
     /// The `moduleRef`s that have a `url`.
     pub external_modules: Vec<Node<'a>>,
@@ -108,10 +118,7 @@ pub fn schema_specs(document: &Document) -> impl Iterator<Item = Node<'_>> {
         .root()
         .descendants()
         .filter(|node| node.has_name(ns::TEI, "schemaSpec"))
-        .filter(|node| {
-            node.ancestors()
-                .all(|ancestor| ancestor.namespace() != ns::TEI_EXAMPLES)
-        })
+        .filter(|node| !is_in_example(*node))
 }
 
 fn unify<'a>(
@@ -125,6 +132,8 @@ fn unify<'a>(
         .or(schema_spec.language())
         .unwrap_or("en");
     let mut unifier = Unifier {
+        is_compiled: declarations.references.is_empty()
+            && sources::is_compiled(schema_spec, &declarations),
         loader,
         problems: loader.problems,
         result: Customization {
@@ -142,8 +151,18 @@ fn unify<'a>(
     }
     let mut specs = declarations.specs;
     specs.sort_by_cached_key(|node| Mode::of(*node, loader.problems));
+    repeats::warn_of_conflicts(&specs, loader.problems);
+    let mut changes: FxHashMap<&str, Vec<Node>> = FxHashMap::default();
+    for &node in &specs {
+        let nodes = changes.entry(ident(node)).or_default();
+        nodes.extend(Some(node).filter(|node| trimmed(*node, "mode") == Some("change")));
+    }
+    let replaced: FxHashMap<&str, ReplacedAttributes> = changes
+        .into_iter()
+        .map(|(name, nodes)| (name, replaced_attributes(&nodes)))
+        .collect();
     for node in specs {
-        unifier.declare(node);
+        unifier.declare(node, &replaced[ident(node)]);
     }
     constraints::apply(
         &mut unifier.result.constraints,
@@ -154,6 +173,8 @@ fn unify<'a>(
 }
 
 struct Unifier<'a> {
+    /// Whether the modes of the specifications only tell how they came about.
+    is_compiled: bool,
     loader: &'a Loader<'a>,
     problems: &'a Problems,
     result: Customization<'a>,
@@ -162,6 +183,7 @@ struct Unifier<'a> {
 impl<'a> Unifier<'a> {
     /// Takes from the source what a `moduleRef`, `elementRef` or the like names.
     fn import(&mut self, reference: Node<'a>) -> Result<(), Stopped> {
+        check_key(reference, false, self.problems);
         let holder = if reference.attribute("source").is_some() {
             reference
         } else {
@@ -185,9 +207,10 @@ impl<'a> Unifier<'a> {
             .collect();
         if members.is_empty() {
             let modules = source.iter().map(|(_, spec)| &*spec.module);
-            let value = self
-                .problems
-                .with_nearest(WrongValue::new(reference, "key", module), modules);
+            let value = self.problems.with_nearest(
+                WrongValue::new(reference, key_attribute(reference), module),
+                modules,
+            );
             self.problems.warn_of_value(
                 &value,
                 format!("the source has no module \"{module}\", or the module is empty"),
@@ -228,15 +251,17 @@ impl<'a> Unifier<'a> {
         let name = key(reference);
         let Some(spec) = source.find(name).and_then(|id| source.get(id)) else {
             let specified = source.iter().map(|(_, spec)| spec.ident);
-            self.problems.invalid_value(
-                &self
-                    .problems
-                    .with_nearest(WrongValue::new(reference, "key", name), specified),
-                format!(
-                    "<{}> names \"{name}\", which the source does not specify",
-                    reference.local_name()
-                ),
+            let value = WrongValue::new(reference, key_attribute(reference), name);
+            let value = self.problems.with_nearest(value, specified);
+            let message = format!(
+                "<{}> names \"{name}\", which the source does not specify",
+                reference.local_name()
             );
+            if key_attribute(reference) == "key" {
+                self.problems.invalid_value(&value, message);
+            } else {
+                self.problems.warn_of_value(&value, message);
+            }
             return;
         };
         let id = self.result.specs.import(spec);
@@ -248,7 +273,7 @@ impl<'a> Unifier<'a> {
     }
 
     /// Adds, replaces, changes or deletes one specification.
-    fn declare(&mut self, node: Node<'a>) {
+    fn declare(&mut self, node: Node<'a>, replaced: &ReplacedAttributes<'a>) {
         let mode = Mode::of(node, self.problems);
         let specs = &mut self.result.specs;
         let Some(existing) = specs.target_of(node, mode, self.result.namespace) else {
@@ -257,14 +282,14 @@ impl<'a> Unifier<'a> {
         mode.check(true, node, || spec::subject(node), self.problems);
         match (mode, specs.get_mut(existing)) {
             (Mode::Delete, _) | (_, None) => specs.remove(existing),
-            (Mode::Change, Some(spec)) => spec.change(node, self.problems),
+            (Mode::Change, Some(spec)) => spec.change(node, replaced, self.problems),
             (Mode::Add | Mode::Replace, Some(spec)) => spec.replace(node, self.problems),
         }
     }
 
     fn declare_absent(&mut self, node: Node<'a>, mode: Mode) {
         let name = ident(node);
-        if mode == Mode::Add {
+        if mode == Mode::Add || self.is_compiled && mode != Mode::Delete {
             let derived_module = format!("derived-module-{}", ident(self.result.schema_spec));
             self.result
                 .specs

@@ -3,12 +3,15 @@
 use std::rc::Rc;
 
 use corpus_xml::Node;
-use corpus_xml::names::is_ncname;
+use corpus_xsd::is_ncname;
 use rustc_hash::FxHashMap;
 
-use super::attributes::AttributeList;
+use super::attributes::{AttributeList, ReplacedAttributes, replaced_attributes};
 use super::constraints;
-use crate::markup::{Layers, Mode, Selection, children, ident, key, split_name, tei_name, trimmed};
+use super::replacements::Replacements;
+use crate::markup::{
+    Layers, Mode, Selection, check_key, children, ident, key, split_name, tei_name, trimmed,
+};
 use crate::problems::Problems;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,6 +41,11 @@ impl Kind {
     pub fn is_class(self) -> bool {
         matches!(self, Kind::ModelClass | Kind::AttributeClass)
     }
+}
+
+/// The specification that `node` is a part of.
+pub fn declaration_around(node: Node<'_>) -> Option<Node<'_>> {
+    node.ancestors().find(|above| Kind::of(*above).is_some())
 }
 
 /// What a specification is about, for messages.
@@ -89,7 +97,7 @@ impl<'a> Spec<'a> {
             constraints: Vec::new(),
             selection: None,
         };
-        spec.read_parts(node, problems);
+        spec.read_parts(node, &replaced_attributes(&[node]), problems);
         spec
     }
 
@@ -97,9 +105,14 @@ impl<'a> Spec<'a> {
         *self = Spec::new(node, &self.module, problems);
     }
 
-    pub fn change(&mut self, node: Node<'a>, problems: &Problems) {
+    pub fn change(
+        &mut self,
+        node: Node<'a>,
+        replaced: &ReplacedAttributes<'a>,
+        problems: &Problems,
+    ) {
         self.layers.push(node);
-        self.read_parts(node, problems);
+        self.read_parts(node, replaced, problems);
     }
 
     /// The namespace that an element's specification names.
@@ -107,21 +120,33 @@ impl<'a> Spec<'a> {
         self.layers.iter().rev().find_map(declared_namespace)
     }
 
-    fn read_parts(&mut self, node: Node<'a>, problems: &Problems) {
+    fn read_parts(
+        &mut self,
+        node: Node<'a>,
+        replaced: &ReplacedAttributes<'a>,
+        problems: &Problems,
+    ) {
         for (position, classes) in children(node, "classes").enumerate() {
             if position == 0 && trimmed(classes, "mode") != Some("change") {
                 self.memberships.clear();
             }
-            for membership in children(classes, "memberOf") {
+            let memberships: Vec<Node> = children(classes, "memberOf").collect();
+            let renewed = Replacements::among(&memberships, key);
+            for membership in memberships {
+                check_key(membership, false, problems);
+                let is_deletion = trimmed(membership, "mode") == Some("delete");
+                if is_deletion && renewed.contains(&key(membership)) {
+                    continue;
+                }
                 self.memberships
                     .retain(|known| key(*known) != key(membership));
-                if trimmed(membership, "mode") != Some("delete") {
+                if !is_deletion {
                     self.memberships.push(membership);
                 }
             }
         }
         for list in children(node, "attList") {
-            self.attributes.apply(list, problems);
+            self.attributes.apply(list, replaced, problems);
         }
         constraints::apply(
             &mut self.constraints,

@@ -1,14 +1,10 @@
 //! Attributes, their inheritance and their values.
 
-use crate::support::Customization;
+use crate::support::{Customization, with_attributes};
 
 /// A schema in which `element` has these changes to its attributes, and may stand in the root.
 fn attributes_of(element: &str, changes: &str) -> Customization {
-    Customization::changing(&format!(
-        r#"<elementSpec ident="{element}" mode="change">
-          <classes mode="change"><memberOf key="model.pLike"/></classes><attList>{changes}</attList>
-        </elementSpec>"#
-    ))
+    Customization::changing(&with_attributes(element, changes))
 }
 
 #[test]

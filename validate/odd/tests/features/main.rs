@@ -2,10 +2,17 @@
 
 mod attributes;
 mod content;
+mod datatypes;
+mod departures;
 mod documentation;
 mod faults;
+mod identifiers;
 mod idioms;
 mod modules;
+mod replacements;
 mod rules;
 mod selection;
+mod shared;
+mod sources;
 mod support;
+mod unloadable;

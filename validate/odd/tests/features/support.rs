@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use corpus_finding::Finding;
-use corpus_odd::{Options, Schemas};
+use corpus_odd::{Dialect, Options, Schemas};
 use corpus_relaxng::{Grammar, Validator};
 use corpus_schematron::{DocumentPool, Schema};
 use corpus_xml::{Document, Limits, MemoryResolver};
@@ -25,10 +25,31 @@ pub fn changing(changes: &str) -> String {
     odd("", &format!("{MODULES}{changes}"))
 }
 
+/// A change to `element` that gives it `attributes`, and lets it stand in the root.
+pub fn with_attributes(element: &str, attributes: &str) -> String {
+    format!(
+        r#"<elementSpec ident="{element}" mode="change"><classes mode="change"><memberOf key="model.pLike"/></classes><attList>{attributes}</attList></elementSpec>"#
+    )
+}
+
+/// A change that gives the root this content model.
+pub fn with_root_content(content: &str) -> String {
+    format!(r#"<elementSpec ident="TEI" mode="change"><content>{content}</content></elementSpec>"#)
+}
+
 pub fn compile(
     odd: &str,
     files: &[(&str, &str)],
     limits: &Limits,
+) -> Result<Schemas, Vec<Finding>> {
+    compile_dialect(odd, files, limits, Dialect::default())
+}
+
+pub fn compile_dialect(
+    odd: &str,
+    files: &[(&str, &str)],
+    limits: &Limits,
+    dialect: Dialect,
 ) -> Result<Schemas, Vec<Finding>> {
     let resolver = [("test.odd", odd), ("source.xml", SOURCE)]
         .iter()
@@ -36,13 +57,14 @@ pub fn compile(
         .fold(MemoryResolver::default(), |resolver, (path, text)| {
             resolver.with(format!("file:///{path}"), text.as_bytes())
         });
-    corpus_odd::compile_schemas(
+    corpus_odd::compile_dialect(
         "file:///test.odd",
         &Options {
             source: Some("file:///source.xml"),
             resolver: &resolver,
             limits,
         },
+        dialect,
     )
 }
 
@@ -61,7 +83,7 @@ pub fn only_error(result: Result<Schemas, Vec<Finding>>) -> String {
     summary(&errors[0])
 }
 
-fn summary(finding: &Finding) -> String {
+pub fn summary(finding: &Finding) -> String {
     format!(
         "{} {}: {}",
         finding.place.line,
@@ -82,8 +104,12 @@ pub struct Customization {
 impl Customization {
     #[track_caller]
     pub fn new(odd: &str, files: &[(&str, &str)]) -> Self {
+        Self::of(compile(odd, files, &Limits::default()).unwrap())
+    }
+
+    #[track_caller]
+    pub fn of(compiled: Schemas) -> Self {
         let limits = Limits::default();
-        let compiled = compile(odd, files, &limits).unwrap();
         let rng_text = compiled.rng_text();
         let reread = |text: &str| Arc::new(Document::parse_str(text, "file:///written").unwrap());
         let (rng_file, sch_file) = (reread(&rng_text), reread(&compiled.sch_text()));
@@ -101,6 +127,18 @@ impl Customization {
     #[track_caller]
     pub fn changing(changes: &str) -> Self {
         Customization::new(&changing(changes), &[])
+    }
+
+    /// Checks that there is one warning for each of `parts`, in that order, that has the part.
+    #[track_caller]
+    pub fn warns(&self, parts: &[&str]) -> &Self {
+        let mut pairs = self.warnings.iter().zip(parts);
+        assert!(
+            self.warnings.len() == parts.len() && pairs.all(|(it, part)| it.contains(part)),
+            "{:#?}",
+            self.warnings
+        );
+        self
     }
 
     pub fn accepts_document(&self, text: &str) -> bool {
