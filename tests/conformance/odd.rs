@@ -1,9 +1,13 @@
 //! Six real customizations, against the schemas that the TEI's own tools make of them.
 
+#[path = "odd/against_jing.rs"]
+mod against_jing;
+#[path = "odd/customizations.rs"]
+mod customizations;
+
 use std::collections::HashMap;
 use std::fs;
 use std::path::PathBuf;
-use std::process::Command;
 use std::sync::Arc;
 
 use corpus_finding::{Code, Finding};
@@ -147,22 +151,22 @@ fn assert_underlines_its_subject(finding: &Finding, document: &Document, source:
 }
 
 #[test]
-#[ignore = "needs CORPUS_TEST_DATA and jing"]
+#[ignore = "needs CORPUS_TEST_DATA, jing and a JDK"]
 fn jing_loads_the_written_grammars() {
     let (data, folder) = (Data::new(), tempfile::tempdir().unwrap());
-    for name in CUSTOMIZATIONS {
-        let path = folder.path().join(format!("{name}.rng"));
-        fs::write(&path, data.compile(name).rng_text()).unwrap();
-        let output = Command::new("jing")
-            .arg(&path)
-            .output()
-            .expect("jing is not installed");
-        assert!(
-            output.status.success(),
-            "{name}: {}",
-            String::from_utf8_lossy(&output.stdout)
+    let grammars = CUSTOMIZATIONS.map(|name| {
+        let (path, schemas) = (
+            folder.path().join(format!("{name}.rng")),
+            data.compile(name),
         );
-    }
+        assert_eq!(schemas.faults(&Limits::default()), []);
+        fs::write(&path, schemas.rng_text()).unwrap();
+        path
+    });
+    assert_eq!(
+        against_jing::verdicts(&grammars, folder.path()),
+        ["loads"; 6]
+    );
 }
 
 #[test]
