@@ -287,6 +287,40 @@ fn a_url_that_a_rule_computes_is_pinned() {
 }
 
 #[test]
+fn a_stylesheet_is_pinned_with_what_it_imports_and_reads() {
+    let (web, folder) = (Web::start(), Folder::repository());
+    let prefixes = "xmlns:xsl='http://www.w3.org/1999/XSL/Transform' xmlns:f='urn:f'";
+    let stylesheet =
+        |content| format!("<xsl:stylesheet version='2.0' {prefixes}>{content}</xsl:stylesheet>");
+    let function =
+        "<xsl:function name='f:keys'><xsl:sequence select='doc(\"keys.xml\")//k'/></xsl:function>";
+    web.serve("/all.xsl", &stylesheet("<xsl:import href='lib/keys.xsl'/>"))
+        .serve("/lib/keys.xsl", &stylesheet(function))
+        .serve("/lib/keys.xml", "<k>a</k>");
+    let rules = format!(
+        "<schema xmlns='http://purl.oclc.org/dsdl/schematron' {prefixes} queryBinding='xslt2'>\
+         <xsl:include href='{}'/><pattern><rule context='@n'><assert test='. = f:keys()'/></rule></pattern></schema>",
+        web.url("/all.xsl")
+    );
+    let model = "<?xml-model href='s.sch' schematypens='http://purl.oclc.org/dsdl/schematron'?>";
+    folder
+        .write("s.sch", rules)
+        .write("p.xml", format!("{model}<p n='a'>\n<p n='b'/></p>"));
+    assert_eq!(folder.check(&[]).findings(), ["s.sch:1 schema/unavailable"]);
+    online(&folder, &["schema", "pin"]).exits(0);
+    folder.commit("Pin");
+    let server = folder.bare_origin();
+    assert_eq!(server.check(&[]).findings(), ["p.xml:2 schematron/assert"]);
+    let expected = [
+        "s.sch schema local 1",
+        "all.xsl included pinned 1",
+        "keys.xsl included pinned 1",
+        "keys.xml read-by-rules pinned 1",
+    ];
+    assert_eq!(list(&server), expected);
+}
+
+#[test]
 fn pinning_writes_through_no_link() {
     let (_web, folder) = remote_edition();
     let elsewhere = folder.sibling("elsewhere");

@@ -440,7 +440,7 @@ impl<'a> Run<'a> {
     }
 }
 
-/// As oXygen reads a message that has neither a `severity` nor a `role`.
+/// As oXygen reads a message when no attribute names a severity.
 fn severity_of(message: &str) -> Severity {
     match message.split_once(':') {
         Some(("Warning", _)) => Severity::Warning,

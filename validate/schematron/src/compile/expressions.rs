@@ -110,6 +110,8 @@ impl<'s> Compiler<'s> {
         match compiled {
             Ok(compiled) => return self.placed(compiled, &text, anchor),
             Err(error) if error.code == "XPST0008" && names_broken_variable => {}
+            Err(error)
+                if matches!(&*error.code, "XPST0008" | "XPST0017") && self.lacks_stylesheet => {}
             Err(error) => return self.report(of_error(&error, &text, &anchor)),
         }
         None

@@ -45,6 +45,8 @@ struct Compiler<'s> {
     /// Whether the query binding has the conversions of XPath 1.0.
     is_compatible: bool,
     library: Library<'s>,
+    /// Whether a stylesheet could not be read. It may define any function or variable.
+    lacks_stylesheet: bool,
     /// How deep in other instructions those are that are being compiled.
     nesting: usize,
     /// By name, in the order in which they take precedence.
@@ -88,6 +90,7 @@ pub(crate) fn compile(
         context: StaticContext::default().with_limits(limits),
         is_compatible: false,
         library: Library::default(),
+        lacks_stylesheet: false,
         nesting: 0,
         globals: HashMap::new(),
         waiting_globals: 0,

@@ -180,7 +180,7 @@ impl<'s> Compiler<'s> {
                 extends,
                 "rule",
                 id,
-                format!("this pattern has no abstract rule {}", excerpt(id)),
+                format!("the schema has no abstract rule {}", excerpt(id)),
             )
         })
     }
@@ -214,7 +214,9 @@ impl<'s> Compiler<'s> {
         Some(Assertion {
             is_report: node.local_name() == "report",
             test: test?,
-            severity: inherited("severity").or(inherited("role")).map(severity),
+            severity: ["severity", "role"]
+                .into_iter()
+                .find_map(|attribute| severity(inherited(attribute)?)),
             message,
             diagnostics,
             see,
@@ -251,10 +253,12 @@ impl<'s> Compiler<'s> {
     }
 }
 
-fn severity(role: &str) -> Severity {
+/// `None` for a role such as "dates", which says nothing about the severity.
+fn severity(role: &str) -> Option<Severity> {
     match role.trim().to_lowercase().as_str() {
-        "warn" | "warning" | "nonfatal" => Severity::Warning,
-        "info" | "information" => Severity::Info,
-        _ => Severity::Error,
+        "warn" | "warning" | "nonfatal" => Some(Severity::Warning),
+        "info" | "information" => Some(Severity::Info),
+        "error" | "fatal" => Some(Severity::Error),
+        _ => None,
     }
 }

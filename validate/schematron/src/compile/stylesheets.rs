@@ -106,7 +106,9 @@ impl<'s> Compiler<'s> {
     ) -> Option<()> {
         self.lacks_condition(reference)?;
         let href = self.required(reference, "href")?.trim();
-        let document = self.document(uri::resolve(&reference.base_uri(), href), reference)?;
+        let document = self.document(uri::resolve(&reference.base_uri(), href), reference);
+        self.lacks_stylesheet |= document.is_none();
+        let document = document?;
         if trail.contains(&document.uri()) {
             let message = format!("this {} leads back to itself", describe(reference));
             return self.refuse_name(reference, "href", href, message);

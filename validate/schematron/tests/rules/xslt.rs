@@ -289,6 +289,16 @@ fn the_work_and_the_memory_of_functions_are_limited() {
 }
 
 #[test]
+fn a_missing_stylesheet_is_one_fault_and_the_other_rules_run() {
+    let rule =
+        "<report test='f:f()'>a</report><report test='$v'>b</report><report test='1'>c</report>";
+    let outcome = schema("<xsl:import href='absent.xsl'/>", rule).run("<a/>");
+    let codes: Vec<_> = outcome.problems.iter().map(|it| it.code().name()).collect();
+    assert_eq!(codes, ["schema/unavailable"]);
+    assert_eq!(messages(&outcome.findings), ["c"]);
+}
+
+#[test]
 fn a_loop_holds_memory_only_while_it_runs() {
     let run = |body: &str| {
         let function =
@@ -365,6 +375,10 @@ fn severity_comes_before_the_role_and_that_before_the_message() {
         ("", "", "Warnings: a", Error),
         ("", "", "a Warning: b", Error),
         ("", "role='error'", "Warning: a", Error),
+        ("", "role='dates'", "Warning: a", Warning),
+        ("", "role=''", "Info: a", Info),
+        ("", "role='dates'", "a", Error),
+        ("", "severity='' role='warn'", "Fatal: a", Warning),
         ("role='info'", "", "Warning: a", Info),
         ("", "severity='warning' role='info'", "Info: a", Warning),
         ("severity='info'", "role='warn'", "a", Info),
