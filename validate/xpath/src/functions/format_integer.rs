@@ -133,7 +133,9 @@ impl Digits {
             ));
             place -= 1;
             let separator = match self.separators.first() {
-                Some(first) if self.is_regular => (place > 0 && place % first.0 == 0).then_some(0),
+                Some(first) if self.is_regular => {
+                    (place > 0 && place.is_multiple_of(first.0)).then_some(0)
+                }
                 _ => (self.separators.binary_search_by_key(&place, |it| it.0)).ok(),
             };
             text.extend(separator.map(|index| self.separators[index].1.as_str()));
