@@ -122,8 +122,8 @@ fn customizing(attributes: &str, changes: &str) -> Folder {
     let odd = format!(
         "<TEI xmlns='http://www.tei-c.org/ns/1.0' xmlns:sch='http://purl.oclc.org/dsdl/schematron' \
          xmlns:xsl='http://www.w3.org/1999/XSL/Transform'><schemaSpec ident='own' {attributes}>\
-         <moduleRef key='verse'/><elementSpec ident='lg' mode='replace'><content><elementRef key='l'/>\
-         </content><attList><attDef ident='type'/></attList></elementSpec>\n{changes}</schemaSpec></TEI>"
+         <moduleRef key='verse'/><elementSpec ident='lg' mode='change'>\
+         <attList><attDef ident='type'/></attList></elementSpec>\n{changes}</schemaSpec></TEI>"
     );
     let document = "<TEI xmlns='http://www.tei-c.org/ns/1.0'><lg type='ode'><l/></lg></TEI>";
     let collection = "[[collection]]\nname = 'all'\nfiles = ['*.xml', 'schema/own.odd']\n";
@@ -184,6 +184,10 @@ fn a_grammar_that_does_not_load_is_not_written() {
     let folder = customizing(
         "",
         "<elementSpec ident='l' mode='change'><content><dataRef name='int'/><textNode/></content></elementSpec>",
+    );
+    assert_eq!(
+        folder.check(&[]).findings(),
+        ["schema/own.odd:2 schema/invalid"]
     );
     folder.commit("Customize");
     folder

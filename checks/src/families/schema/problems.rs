@@ -1,6 +1,6 @@
 //! Faults of schemas. Each concerns many documents and is reported once.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use corpus_finding::{Code, Finding, Place};
 use corpus_schematron::DocumentSwitches;
@@ -62,8 +62,15 @@ pub(crate) fn once_per_cause<'a>(
 ) -> Vec<Finding> {
     let mut merged: Vec<(Finding, usize)> = Vec::new();
     let mut indexes = HashMap::new();
+    let findings: Vec<_> = findings.collect();
+    // An ODD can be a document too. Its own faults are then the same as those of the documents that use it.
+    let in_schemas: HashSet<Place> = findings
+        .iter()
+        .filter(|(owner, it)| it.place.path != *owner || it.code() == Code::OddMistake)
+        .map(|(_, finding)| finding.place.clone())
+        .collect();
     for (owner, finding) in findings {
-        let is_in_document = finding.place.path == owner;
+        let is_in_document = finding.place.path == owner && !in_schemas.contains(&finding.place);
         let key = (
             finding.cause,
             finding.new,
