@@ -146,6 +146,16 @@ fn lists_and_unions() {
 }
 
 #[test]
+fn a_word_has_no_invisible_characters_although_jing_allows_them() {
+    let body = r"<xs:element name='a'><xs:simpleType><xs:restriction base='xs:token'>
+        <xs:pattern value='[^\p{C}\p{Z}]+'/></xs:restriction></xs:simpleType></xs:element>";
+    assert_cases(
+        body,
+        &[("<a>ab</a>", ""), ("<a>a\u{200e}b</a>", "invalid-value")],
+    );
+}
+
+#[test]
 fn the_xml_attributes_need_no_file() {
     let import = "<xs:import namespace='http://www.w3.org/XML/1998/namespace' schemaLocation='http://www.w3.org/2001/xml.xsd'/>";
     let body = root("<xs:attribute ref='xml:lang'/><xs:attribute ref='xml:id'/>");

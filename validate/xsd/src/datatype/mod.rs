@@ -123,7 +123,7 @@ impl Datatype {
 
     /// Adds a `pattern` facet, and gives its [`Regex::size`].
     pub fn add_pattern(&mut self, pattern: &str, limits: &Limits) -> Result<usize, RegexError> {
-        let regex = Regex::schema(pattern, limits)?;
+        let regex = Regex::facet(pattern, self.dialect == Dialect::Jing, limits)?;
         let size = regex.size();
         self.facets
             .push(Facet::Pattern(pattern.into(), Arc::new(regex)));

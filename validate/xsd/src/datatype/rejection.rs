@@ -1,6 +1,7 @@
 //! Why a text is not a value of a type, in words for people.
 
 use super::builtin::Builtin;
+use super::derived::Dialect;
 use super::{Datatype, Facet};
 use crate::{RegexError, temporal};
 
@@ -119,6 +120,13 @@ impl Facet {
     fn describe(&self, datatype: &Datatype) -> String {
         let unit = datatype.length_unit().unwrap_or_default();
         match self {
+            Facet::Pattern(source, _)
+                if source.contains(r"\p{C}")
+                    && self.is_one_word()
+                    && datatype.dialect == Dialect::Xerces =>
+            {
+                "one word without spaces or invisible characters".to_owned()
+            }
             _ if self.is_one_word() => "one word without spaces".to_owned(),
             Facet::Pattern(source, _) => format!("matching {source}"),
             Facet::Enumeration(_) => "one of the listed values".to_owned(),

@@ -68,9 +68,17 @@ enum Engine<'a> {
 }
 
 impl Regex {
-    /// An expression of XML Schema, which must match the whole of a text.
+    /// An expression of XML Schema, which must match the whole of a text. It is read as by Jing.
     pub fn schema(pattern: &str, limits: &Limits) -> Result<Regex, RegexError> {
-        let parsed = parse::parse(pattern, Flags::default(), limits)?;
+        Self::facet(pattern, true, limits)
+    }
+
+    pub(crate) fn facet(
+        pattern: &str,
+        follows_jing: bool,
+        limits: &Limits,
+    ) -> Result<Regex, RegexError> {
+        let parsed = parse::parse(pattern, Flags::schema(follows_jing), limits)?;
         let run = match &parsed.expression {
             Expression::Repeat {
                 item,

@@ -8,6 +8,7 @@ use super::{RegexError, classes};
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Flags {
     pub xpath: bool,
+    follows_jing: bool,
     pub multi_line: bool,
     pub ignore_case: bool,
     dot_matches_all: bool,
@@ -16,6 +17,13 @@ pub(super) struct Flags {
 }
 
 impl Flags {
+    pub fn schema(follows_jing: bool) -> Flags {
+        Flags {
+            follows_jing,
+            ..Flags::default()
+        }
+    }
+
     pub fn xpath(letters: &str) -> Result<Flags, RegexError> {
         if let Some(unknown) = letters.chars().find(|letter| !"smixq".contains(*letter)) {
             return Err(RegexError::Flags(format!(
@@ -24,6 +32,7 @@ impl Flags {
         }
         Ok(Flags {
             xpath: true,
+            follows_jing: false,
             multi_line: letters.contains('m'),
             ignore_case: letters.contains('i'),
             dot_matches_all: letters.contains('s'),
@@ -352,7 +361,7 @@ impl Parser<'_> {
     /// A class in brackets, after its `[`.
     fn bracketed(&mut self) -> Result<ClassUnicode, RegexError> {
         let negated = self.take('^');
-        if negated && !self.flags.xpath {
+        if negated && self.flags.follows_jing {
             self.skip_what_jing_ignores();
         }
         let mut ranges = self.member_or_range()?.ranges().to_vec();
