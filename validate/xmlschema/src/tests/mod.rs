@@ -1,3 +1,4 @@
+mod counts;
 mod documents;
 mod schemas;
 
