@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import corpora
 from corpora import Corpus
-from measure import Bench, Cost, Failure, Trial, interleaved
+from measure import Bench, Cost, Failure, Trial, interleaved, run
 from table import MEGABYTE, Row, growth, speed
 from validators import Contest
 
@@ -53,6 +53,23 @@ def catalogue(bench: Bench) -> Iterator[Row]:
         yield growth("The same", costs["schemas"], "The earlier build", costs["schemas before"])
     yield Row(f"{files}, every rule, filling the cache", costs["filling"])
     yield Row(f"{files}, every rule, from the cache", costs["cached"])
+
+
+def xsd(bench: Bench) -> Iterator[Row]:
+    """The catalogue, under the XSD that trang makes of its grammar."""
+    if not shutil.which("trang"):
+        return
+    corpus = corpora.catalogue(bench, bench.files)
+    folder = corpus.folder / "xsd"
+    folder.mkdir(exist_ok=True)
+    try:
+        run(corpus.folder, ["trang", corpus.schema, "xsd/main.xsd"])
+        rivals = Contest(bench, corpus.folder, "xsd/main.xsd", corpus.files)
+        ours = rivals.corpus("--no-cache", "--only", "xsd", "--schema", rivals.schema, "documents")
+        costs = interleaved(bench.runs, {"ours": ours} | rivals.xerces())
+    finally:
+        shutil.rmtree(folder)
+    yield speed(f"{bench.files:,} files, no cache, XSD", costs["ours"], "Xerces", costs.get("xerces"))
 
 
 def text(bench: Bench) -> Iterator[Row]:

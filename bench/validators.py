@@ -5,13 +5,14 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from measure import Bench, Cost, Failure, Trial, timed
+from measure import Bench, Cost, Failure, Trial, run, timed
 
-CORPUS_ERROR = re.compile(r"^(.+?):\d+:\d+: error\[(?:relaxng/|xml/)", re.MULTILINE)
+CORPUS_ERROR = re.compile(r"^(.+?):\d+:\d+: error\[(?:relaxng/|xsd/|xml/)", re.MULTILINE)
 CORPUS_UNCHECKED = re.compile(r"^.*error\[(?:schema/|file/|\w+/limit).*", re.MULTILINE)
 JING_ERROR = re.compile(r"^(.+?):\d+:\d+: (?:error|fatal):", re.MULTILINE)
 XMLLINT_ERROR = re.compile(r"^(.+) fails to validate$", re.MULTILINE)
 TEI_RS_ERROR = re.compile(r"^(.+?):\d+:\d+: error", re.MULTILINE)
+XERCES = Path(__file__).resolve().parent.parent / "tests/differential/Xerces.java"
 
 
 class Contest:
@@ -46,6 +47,13 @@ class Contest:
     def jing(self) -> dict[str, Trial]:
         """RELAX NG alone. Like the other peers, it gives no trial if it is not installed."""
         return self.peer("jing", ["jing", self.schema], (0, 1), JING_ERROR)
+
+    def xerces(self) -> dict[str, Trial]:
+        """The JDK's validator, for an XSD. Its caller is compiled first, and writes errors as Jing does."""
+        if not shutil.which("javac"):
+            return {}
+        run(self.bench.work, ["javac", "-d", ".", str(XERCES)])
+        return self.peer("xerces", ["java", "-cp", str(self.bench.work), "Xerces", self.schema], (0, 1), JING_ERROR)
 
     def xmllint(self) -> dict[str, Trial]:
         return self.peer("xmllint", ["xmllint", "--noout", "--nonet", "--relaxng", self.schema], (0, 3), XMLLINT_ERROR)
