@@ -102,6 +102,15 @@ fn a_document_that_passes_without_its_dtd_gets_only_warnings_from_it() {
         "[severity]\n'schema/unsupported' = 'warning'",
     );
     assert_gives(&folder, DOCTYPE, "", &[&warning]);
+    let signs = "<!DOCTYPE TEI SYSTEM 'signs.dtd'>";
+    assert_gives(&folder, signs, "", &["warning schema/none"]);
+    let foreign = format!("<?xml-model href='a.nvdl'?><!DOCTYPE TEI [{DTD}]>");
+    assert_gives(
+        &folder,
+        &foreign,
+        "",
+        &["warning schema/unsupported", &warning],
+    );
     folder.write("corpus.toml", "[severity]\ndtd = 'error'");
     assert_gives(
         &folder,
@@ -147,6 +156,7 @@ fn lines_with_a_group_are_alternatives() {
     assert_gives(&folder, &format!("{lax}{strict}"), "", &[]);
     assert_gives(&folder, &format!("{strict}{lax}"), "", &refused);
     assert_gives(&folder, &format!("{RULES}{lax}{DOCTYPE}"), "", &[]);
+    assert_gives(&folder, &format!("{RULES}{strict}{lax}"), "", &refused);
 }
 
 #[test]

@@ -44,6 +44,8 @@ impl Choice {
         };
         let only_warns = || has_relax_ng || passes_without(Some(Code::SchemaUnsupported));
 
+        let external = named.iter().find(|it| it.naming == Naming::Doctype);
+
         let mut foreign = Vec::new();
         for reference in lines_in_force(&named) {
             let (grammar, rules) = match reference.kind {
@@ -67,11 +69,12 @@ impl Choice {
                     ..set
                 });
             } else if let Some(document) = document {
-                let external = named.iter().find(|it| it.naming == Naming::Doctype);
-                let reason = match external {
-                    Some(_) => Some(Code::SchemaUnsupported),
-                    None if has_rules || corpus_odd::is_odd(document) => None,
-                    None => Some(Code::NoSchema),
+                let reason = if external.is_some() || !foreign.is_empty() {
+                    Some(Code::SchemaUnsupported)
+                } else if has_rules || corpus_odd::is_odd(document) {
+                    None
+                } else {
+                    Some(Code::NoSchema)
                 };
                 let external = external.map(|it| &it.reference);
                 let only_warns = || passes_without(reason);
@@ -93,8 +96,12 @@ impl Choice {
         }
         if self.schemas.is_empty() && self.problems.is_empty() {
             let message = "this document names no schema, so it was not validated; add an <?xml-model?> line, or set `schemas` in corpus.toml";
-            self.problems
-                .push(Finding::new(Code::NoSchema, Place::start_of(path), message));
+            let mut problem = Finding::new(Code::NoSchema, Place::start_of(path), message);
+            // A DTD that would only have warned does no more by declaring no elements.
+            if external.is_some() && only_warns() {
+                problem.severity = Severity::Warning;
+            }
+            self.problems.push(problem);
         }
     }
 
@@ -200,18 +207,15 @@ fn group_of(named: &NamedSchema) -> Option<&str> {
     }
 }
 
-/// The lines without a `group`. The others are alternatives that a user must ask for. But if they
-/// are all that can be checked, the first group is better than no check.
+/// The lines without a `group`. The others are alternatives that a user must ask for. But if only
+/// they have a grammar, or anything to check, the first such group is better than no check.
 fn lines_in_force(named: &[NamedSchema]) -> impl Iterator<Item = &SchemaReference> {
-    let known = named
-        .iter()
-        .filter(|it| it.reference.kind != SchemaKind::Other);
-    let groups: Vec<&str> = known.filter_map(group_of).collect();
-    let chosen = if groups.contains(&"") {
-        Some("")
-    } else {
-        groups.first().copied()
+    let group_with = |is_wanted: fn(&&NamedSchema) -> bool| {
+        let groups = named.iter().filter(is_wanted).filter_map(group_of);
+        groups.min_by_key(|group| !group.is_empty())
     };
+    let chosen = group_with(|it| it.displaces_doctype())
+        .or_else(|| group_with(|it| it.reference.kind != SchemaKind::Other));
     let is_in_force = move |group: &str| group.is_empty() || chosen.is_none_or(|it| it == group);
     named
         .iter()
