@@ -112,7 +112,7 @@ fn groups_of_an_xsd() {
     at_both_ends("schema-depth", |folder, limit| {
         folder
             .edit("corpus.toml", "schema.rnc", "schema.xsd")
-            .write(DOCUMENT, "<a><b/><b/></a>");
+            .write(DOCUMENT, "<a><b/></a>");
         assert_deepest_passes(folder, "schema-depth", limit, |levels| {
             let groups = numbered(levels, |number| {
                 let next = format!("<xs:group ref='g{}' maxOccurs='2'/>", number + 1);
