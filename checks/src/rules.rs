@@ -11,7 +11,6 @@ use crate::families::pointer::PointerRules;
 use crate::families::rule::HouseRules;
 use crate::families::workflow::{self, Workflow, WorkflowOutline};
 use crate::model::{FileResult, History, Snapshot};
-use crate::passes::DocumentStatus;
 use crate::settings::{CollectionRules, Compiler, RuleOptions, Settings, Target, Trial};
 
 /// Everything that decides a verdict, apart from the files and schemas themselves.
@@ -117,12 +116,6 @@ impl Rules {
     /// The workflow of a document that was checked.
     pub fn workflow_of_result(&self, result: &FileResult) -> Option<&Workflow> {
         self.workflow_in(self.settings.collection_of_result(result))
-    }
-
-    /// The workflow of a row of the status.
-    pub fn workflow_of_status(&self, document: &DocumentStatus) -> Option<&Workflow> {
-        let name = document.workflow.as_ref()?;
-        self.workflows.iter().find(|known| known.name == *name)
     }
 
     pub(crate) fn workflow_in(&self, collection: Option<&CollectionRules>) -> Option<&Workflow> {

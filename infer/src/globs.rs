@@ -56,7 +56,8 @@ impl Reach<'_> {
             Self::Below(folder) => path.starts_with(folder),
             Self::In(folder) => paths::folder(path) == folder,
             Self::Named(above, name) => {
-                path.starts_with(above) && paths::folder_name(paths::folder(path)) == name
+                let below = paths::folder(path).strip_prefix(above);
+                below.is_some_and(|it| !it.is_empty() && paths::folder_name(it) == name)
             }
         }
     }

@@ -127,14 +127,13 @@ impl Urls {
             return;
         };
         let text = String::from_utf8_lossy(&bytes);
-        for url in pattern
-            .captures_iter(&text)
-            .filter_map(|found| Some(found.get(1)?.as_str()))
-        {
+        let found = pattern.captures_iter(&text);
+        let read = BTreeSet::from_iter(found.filter_map(|found| Some(found.get(1)?.as_str())));
+        for &url in &read {
             let is_new = is_remote(url, rules)
                 && !self.stands_in_for(url)
                 && paths::extension(schema) != "xml";
-            if let Some(local) = is_new.then(|| namesake(url, survey)).flatten() {
+            if let Some(local) = is_new.then(|| namesake_among(url, &read, survey)).flatten() {
                 self.add(
                     url,
                     local,
@@ -209,6 +208,12 @@ fn relative<'a>(url: &str, users: &[&File], trials: &Trials<'a>) -> Option<Trial
 /// The file with the name that `url` ends in. Of several, the one whose path is most like the URL's,
 /// unless it is an old copy that lacks entries which the documents cite.
 pub fn namesake<'a>(url: &str, survey: &'a Survey) -> Option<&'a str> {
+    namesake_among(url, &BTreeSet::new(), survey)
+}
+
+/// The same for one of the URLs that a schema has `read`. Their copies are usually in one folder.
+fn namesake_among<'a>(url: &str, read: &BTreeSet<&str>, survey: &'a Survey) -> Option<&'a str> {
+    let names = BTreeSet::from_iter(read.iter().map(|url| paths::name(url)));
     let url = url.split(['?', '#']).next().unwrap_or(url);
     let is_namesake = |path: &&String| paths::name(path).eq_ignore_ascii_case(paths::name(url));
     let namesakes = Vec::from_iter(survey.paths.iter().filter(is_namesake));
@@ -228,9 +233,13 @@ pub fn namesake<'a>(url: &str, survey: &'a Survey) -> Option<&'a str> {
             .take_while(|(one, other)| one == other)
             .count();
         let has = |id: &&&str| survey.file(path).is_some_and(|file| file.has_id(id));
+        let is_companion = |other: &&String| {
+            paths::folder(other) == paths::folder(path) && names.contains(paths::name(other))
+        };
         (
             cited.iter().filter(has).count(),
             shared_ending,
+            survey.paths.iter().filter(is_companion).count(),
             shared_ending == path.split('/').count(),
             survey.file(path).map_or(0, |file| file.ids.len()),
             std::cmp::Reverse(path.len()),

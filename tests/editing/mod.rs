@@ -9,4 +9,5 @@ mod mark_choice;
 mod mark_included;
 mod mark_layout;
 mod new;
+mod whole_way;
 mod writing;

@@ -44,7 +44,7 @@ fn a_document_gets_its_identifiers_and_only_the_first_step() {
     let line = "<l xml:id='l1' corresp='#p4 ../persons.xml#homer'/>";
     let expected = poem("p4", &["created"], line).replace("Poem p4", "Tom &amp; Jerry");
     assert_eq!(folder.read("poems/p4.xml"), expected);
-    folder.check(&[]).exits(0).says("4 documents");
+    folder.corpus(&["check"]).exits(0).says("4 documents");
     folder
         .corpus(&["explain", TEMPLATE])
         .says("the template of");

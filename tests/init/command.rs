@@ -163,5 +163,5 @@ fn status_sends_nobody_to_an_init_that_has_no_workflow_to_offer() {
         .corpus(&["status"])
         .exits(0)
         .omits("corpus init")
-        .says("[workflow]");
+        .says("add a workflow to corpus.toml");
 }

@@ -240,3 +240,39 @@ fn many_collections_still_give_a_short_file() {
     folder.edit("part5/n5.xml", "ada", "eve");
     assert_eq!(findings(&folder), ["part5/n5.xml:4 pointer/dangling"]);
 }
+
+#[test]
+fn in_any_tree_every_document_is_checked_and_nothing_else() {
+    const FOLDERS: [&str; 6] = ["", "a/", "a/a/", "a/b/", "b/", "b [1]/a/"];
+    const ENDINGS: [&str; 4] = [".xml", "_ocr.xml", ".tei", ".XML"];
+    for seed in 0..40 {
+        let (folder, mut random) = (Folder::plain(), fastrand::Rng::with_seed(seed));
+        folder.write("schema/edition.rnc", ANY_TEI);
+        let mut expected = Vec::new();
+        for is_document in [true, false] {
+            let folders = random.choose_multiple(FOLDERS, 1 + seed as usize % 3);
+            let endings = random.choose_multiple(ENDINGS, 1 + seed as usize % 2);
+            for number in 0..random.usize(1..9) {
+                let [place, ending] = [&folders, &endings].map(|it| random.choice(it).unwrap());
+                if is_document {
+                    let path = format!("{place}d{number}{ending}");
+                    folder.write(&path, Tei::default().text());
+                    expected.push(path);
+                } else {
+                    folder.write(&format!("{place}x{number}{ending}"), "<other/>");
+                }
+            }
+        }
+        init(&folder);
+        let listed = folder.corpus(&["status", "--format", "paths"]).stdout;
+        let mut listed = Vec::from_iter(listed.lines());
+        listed.sort_unstable();
+        expected.sort();
+        assert_eq!(
+            listed,
+            expected,
+            "seed {seed}:\n{}",
+            folder.read("corpus.toml")
+        );
+    }
+}

@@ -181,3 +181,22 @@ fn of_several_copies_the_best_path_stands_for_a_url_unless_it_lacks_what_is_cite
     folder.corpus(&["init", "--force"]).exits(0);
     assert_has(&folder, r#"= "tool/lists/persons.xml""#);
 }
+
+#[test]
+fn the_lists_that_one_schema_reads_are_taken_from_one_folder() {
+    let folder = letters(3, |_| Tei::default());
+    let model = r#"<?xml-model href="../rules.sch" schematypens="http://purl.oclc.org/dsdl/schematron"?><TEI"#;
+    let test =
+        "doc('https://example.org/a/places.xml') and doc('https://example.org/a/persons.xml')";
+    let rules = format!(
+        r#"<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2"><pattern><rule context="/"><assert test="{test}"/></rule></pattern></schema>"#
+    );
+    folder
+        .edit("letters/l1.xml", "<TEI", model)
+        .write("rules.sch", rules)
+        .write("places.xml", register(&["rome", "lodz"]))
+        .write("lists/places.xml", register(&["oslo"]))
+        .write("lists/persons.xml", register(&["ada"]));
+    folder.corpus(&["init"]).exits(0);
+    assert_has(&folder, r#"= "lists/places.xml""#);
+}

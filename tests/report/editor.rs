@@ -77,11 +77,12 @@ fn an_editor_sees_only_their_own_documents_and_pushes() {
             .omits("p2.xml")
             .stdout;
         if let Some((needs, rest)) = text.split_once("What changed?") {
+            // Ada created that poem, but another editor had submitted it.
             assert!(
-                needs.contains("Sent back: 2") && needs.contains("To fix: 2"),
+                !needs.contains("Sent back") && needs.contains("To fix: 2"),
                 "{text}"
             );
-            assert!(!rest.contains("Sent back"), "{text}");
+            assert!(rest.contains("Sent back: 2"), "{text}");
         }
     }
 }

@@ -300,7 +300,7 @@ fn pushes_are_told_once() {
         .exits(0);
     let first = report(&server, &[]);
     assert_eq!(
-        each(&first["attention"]["overrides"], "reason"),
+        each(&first["changes"]["overrides_fixed"], "reason"),
         json!(["the printer waits"])
     );
     assert_eq!(

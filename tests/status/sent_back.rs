@@ -64,3 +64,13 @@ fn it_shows_for_the_submitter_until_it_moves_on() {
     add(&folder, "readyForQMMeta", 5, "ada", "");
     folder.corpus(&["status"]).omits("Sent back");
 }
+
+#[test]
+fn a_request_for_a_new_review_waits_and_is_not_sent_back() {
+    let folder = edition();
+    add(&folder, "readyForQMMeta", 1, "ada", "");
+    add(&folder, "readyForPublicationMeta", 2, "rita", "");
+    add(&folder, "readyForQMMeta", 3, "ada", "Please look again");
+    folder.corpus(&["status"]).omits("Sent back");
+    assert!(poems(&folder, &["--waiting", "--track", "meta"]).contains("p1"));
+}

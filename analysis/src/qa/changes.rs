@@ -21,6 +21,9 @@ pub struct Changes {
     no_longer_ready: Listing<Named>,
     steps_reached: Listing<Reached>,
     sent_back: Listing<SentBack>,
+    /// Only in a report for one editor: those of `sent_back` that do not need that editor now.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sent_back_to_others: Option<Listing<SentBack>>,
     added: Listing<Named>,
     removed: Listing<String>,
     errors_brought: Listing<Brought>,
@@ -106,7 +109,7 @@ impl Changes {
         };
         let (forward, back): (Vec<_>, Vec<_>) =
             moves(pairs, subject).partition(|moved| moved.from < Some(moved.to));
-        let sent_back = back.iter().filter_map(|moved| {
+        let sent_back = |moved: &Move<'_>| {
             let (from, to) = (
                 moved.track.steps.get(moved.from?)?.clone(),
                 moved.track.steps.get(moved.to)?.clone(),
@@ -125,7 +128,15 @@ impl Changes {
                 editors: known.editors,
                 reason: known.reason,
             })
-        });
+        };
+        let to_others = |who| {
+            let is_own = |moved: &Move<'_>| {
+                let mut all = Returned::of(moved.pair.now.status).into_iter();
+                all.any(|it| it.tracks.contains(&&*moved.track.name) && it.is_for(who))
+            };
+            let others = back.iter().filter(|moved| !is_own(moved));
+            others.filter_map(sent_back).collect()
+        };
         let (brought, fixed) = (
             files_in_turn(&subject.changes.errors_brought),
             files_in_turn(&subject.changes.errors_fixed),
@@ -141,7 +152,8 @@ impl Changes {
             newly_ready: documents(|pair| pair.now.status.ready && !was_ready(pair)),
             no_longer_ready: documents(|pair| !pair.now.status.ready && was_ready(pair)),
             steps_reached: by_step(&forward, subject),
-            sent_back: sent_back.collect(),
+            sent_back: back.iter().filter_map(sent_back).collect(),
+            sent_back_to_others: subject.who.map(to_others),
             added: documents(|pair| pair.before.is_none()),
             removed: removed
                 .iter()

@@ -105,6 +105,14 @@ impl Evaluation {
     }
 }
 
+impl Rules {
+    /// The workflow of a row of the status.
+    pub fn workflow_of_status(&self, document: &DocumentStatus) -> Option<&Workflow> {
+        let name = document.workflow.as_ref()?;
+        self.workflows.iter().find(|known| known.name == *name)
+    }
+}
+
 impl DocumentStatus {
     fn take_history(&mut self, history: &History, workflow: Option<&Workflow>) {
         self.tracks = match workflow {

@@ -122,9 +122,10 @@ impl<'a> Omissions<'a> {
             }
         }
         let copies = published_copies(&candidates);
+        let folders = HashSet::from_iter(candidates.iter().flat_map(|it| paths::folders(&it.path)));
         let (mut kept, mut by_products) = (Vec::new(), Vec::new());
         for &file in &candidates {
-            match by_product(&file.path, &copies) {
+            match by_product(&file.path, &copies, &folders) {
                 Some((reason, place)) => by_products.push((reason, place, file)),
                 None => kept.push(file),
             }
@@ -251,14 +252,25 @@ fn lower_name(folder: &str) -> String {
 }
 
 /// Why `path` is no part of the corpus, and the folder or file that shows it.
-fn by_product<'a>(path: &'a str, copies: &BTreeMap<&str, Share>) -> Option<(Reason<'a>, &'a str)> {
+fn by_product<'a>(
+    path: &'a str,
+    copies: &BTreeMap<&str, Share>,
+    folders: &HashSet<&str>,
+) -> Option<(Reason<'a>, &'a str)> {
+    // Beside `in/`, an `out/` has the letters that were sent.
+    let is_outgoing = |folder: &str| {
+        let parent = folder.strip_suffix("out/");
+        parent.is_some_and(|parent| folders.contains(&*format!("{parent}in/")))
+    };
     let is_template =
         |name: &str| paths::words(name).any(|word| TEMPLATE_WORDS.contains(&word.as_str()));
     let by_folder = paths::folders(path).find_map(|folder| {
         let reason = match lower_name(folder) {
             name if is_template(&name) => Reason::Template,
             name if name.starts_with('.') => Reason::Hidden,
-            name if OUTPUT_FOLDERS.contains(&name.as_str()) => Reason::Output,
+            name if OUTPUT_FOLDERS.contains(&name.as_str()) && !is_outgoing(folder) => {
+                Reason::Output
+            }
             _ if copies.get(folder).is_some_and(|share| share.at_least(50)) => Reason::Copy,
             _ => return None,
         };

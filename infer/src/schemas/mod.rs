@@ -147,7 +147,7 @@ impl Chooser<'_> {
                     ..
                 },
             ) if trial.nearly_fits() => format!(
-                "{lack} {grammar} comes nearest, but only {valid} sampled files are valid against it. The most common error is: {error}."
+                "{lack} {grammar} comes nearest, but {valid} sampled files are valid against it. The most common error is: {error}."
             ),
             _ => format!("{lack} No grammar in the repository fits."),
         };

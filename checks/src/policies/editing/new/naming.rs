@@ -232,7 +232,9 @@ impl<'a> Naming<'a> {
         let (neighbours, pattern) = (self.neighbours(), self.pattern());
         let first = pattern.and_then(example).and_then(|example| {
             let in_folders = self.folders().into_iter().map(|it| join_path(it, &example));
-            in_folders.chain([example.clone()]).find(|it| self.fits(it))
+            let whole = example.contains('/').then(|| example.clone());
+            let mut paths = whole.into_iter().chain(in_folders).chain([example.clone()]);
+            paths.find(|it| self.fits(it))
         });
         let mut members = series(&neighbours, pattern);
 
@@ -265,7 +267,12 @@ impl<'a> Naming<'a> {
             }
         };
         if let Some(number) = number {
-            return Ok(path_for(number));
+            // The document that has the number may be in another folder than the latest one.
+            let owner = members.iter().find(|it| it.number == number);
+            let taken = owner
+                .map(|it| it.with(it.digits))
+                .filter(|it| self.exists(it));
+            return Ok(taken.unwrap_or_else(|| path_for(number)));
         }
         // A file that git ignores is in no list.
         let numbers = self.highest(&model).saturating_add(1)..u64::MAX;

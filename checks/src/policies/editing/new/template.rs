@@ -17,7 +17,7 @@ const LONGEST_CHAIN: usize = 5;
 
 /// A word in quotation marks, or in a list of pointers, that may be a relative path.
 static REFERENCE: LazyLock<Regex> =
-    LazyLock::new(|| Regex::new(r#"(?:["']|\s\.\./)[^\s"'<>#:]+"#).expect("the pattern is valid"));
+    LazyLock::new(|| Regex::new(r#"(?:["']|\s\.\./)[^\s"'<>#:?]+"#).expect("the pattern is valid"));
 
 /// The document so far.
 pub(super) struct Text<'a> {
