@@ -108,8 +108,8 @@ pub mod query {
 /// Editorial workflows: where a document stands, and how a step is recorded.
 pub mod workflow {
     pub use crate::families::workflow::{
-        Passage, Source, Track, TrackEntry, Workflow, change_elements, entry_date, entry_text,
-        entry_tracks, last_second_of, new_entries, revision_desc,
+        Passage, RETIRED_WORDS, Source, Track, TrackEntry, Workflow, change_elements, entry_date,
+        entry_text, entry_tracks, last_second_of, new_entries, revision_desc,
     };
     /// `corpus init` writes a workflow if this share of the documents records a status.
     pub const RECORDING_PERCENT: usize = 25;

@@ -21,7 +21,7 @@ pub struct Rules {
     /// One for each collection.
     pub(crate) house_rules: Vec<HouseRules>,
     pub(crate) pointers: PointerRules,
-    workflows: Vec<Workflow>,
+    pub(crate) workflows: Vec<Workflow>,
 }
 
 impl Rules {

@@ -180,4 +180,16 @@ initial = "draft"
         &format!("<idno>urn:work-1</idno>{history}"),
     );
     assert_eq!(folder.read("data/1.xml"), expected);
+
+    folder.edit(
+        "corpus.toml",
+        "initial = \"draft\"",
+        "skippable = ['withdrawn']",
+    );
+    new(&folder, &[]).exits(0);
+    assert!(
+        folder
+            .read("data/2.xml")
+            .contains("<revisionDesc status='draft'>")
+    );
 }

@@ -1,5 +1,7 @@
 //! What the usual names of steps mean. This decides only where dates and history do not.
 
+use corpus_checks::workflow::RETIRED_WORDS;
+
 /// How far a document at some step has got.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Meaning {
@@ -20,20 +22,7 @@ pub enum Meaning {
 
 /// Beginnings of words. The first row that fits decides.
 const MEANINGS: [(Meaning, &[&str]); 11] = [
-    (
-        Meaning::Retired,
-        &[
-            "deprecat",
-            "withdrawn",
-            "expired",
-            "obsolete",
-            "supersed",
-            "deleted",
-            "rejected",
-            "retired",
-            "redirect",
-        ],
-    ),
+    (Meaning::Retired, &RETIRED_WORDS),
     (
         Meaning::Planned,
         &["planned", "todo", "empty", "stub", "placeholder"],

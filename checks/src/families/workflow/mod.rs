@@ -46,6 +46,19 @@ const REVIEW_WORDS: [&str; 7] = [
     "candidate",
 ];
 
+/// Beginnings of step names that mean that a document is no longer worked on.
+pub const RETIRED_WORDS: [&str; 9] = [
+    "deprecat",
+    "withdrawn",
+    "expired",
+    "obsolete",
+    "supersed",
+    "deleted",
+    "rejected",
+    "retired",
+    "redirect",
+];
+
 /// The steps that the documents of a collection go through.
 #[non_exhaustive]
 pub struct Workflow {
@@ -113,6 +126,17 @@ impl Track {
             .filter(|step| !self.skippable.contains(step))
             .map(String::as_str)
             .collect()
+    }
+
+    /// The step of a new document. A track may begin with a step like `deprecated`, which is not that.
+    pub(crate) fn starting_step(&self) -> &str {
+        let is_retired = |step: &&String| {
+            let name = step.to_lowercase();
+            self.skippable.contains(step) && RETIRED_WORDS.iter().any(|it| name.starts_with(it))
+        };
+        let usual = self.steps.iter().take_while(is_retired).count();
+        let step = self.steps.get(self.initial.unwrap_or(usual));
+        step.unwrap_or(&self.steps[0])
     }
 
     /// A hash of what it approves in `document`, if it says what that is.

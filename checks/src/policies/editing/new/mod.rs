@@ -91,7 +91,7 @@ pub fn create(
         .workflow_in(Some(collection))
         .and_then(|it| it.tracks.first())
     {
-        let step = &track.steps[track.initial.unwrap_or(0)];
+        let step = track.starting_step();
         let sample = text.remove_steps(step).map_err(of_template)?;
         let record = |who| {
             let mark = Mark {
