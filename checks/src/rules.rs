@@ -87,7 +87,7 @@ impl Rules {
         self.settings.locator.pins.values()
     }
 
-    /// The first collection that matches `path`. [`Checker::collection_of`](crate::Checker::collection_of) also heeds `roots`.
+    /// The first collection that matches `path`. `Checker::collection_of` also heeds `roots`.
     pub fn collection_of(&self, path: &str) -> Option<&CollectionRules> {
         self.settings.collection_of(path)
     }

@@ -70,7 +70,8 @@ fn a_request_for_a_new_review_waits_and_is_not_sent_back() {
     let folder = edition();
     add(&folder, "readyForQMMeta", 1, "ada", "");
     add(&folder, "readyForPublicationMeta", 2, "rita", "");
-    add(&folder, "readyForQMMeta", 3, "ada", "Please look again");
+    let marked = folder.corpus(&["mark", "readyForQMMeta", PATH, "--who", "#editor"]);
+    marked.exits(0).omits("reason");
     folder.corpus(&["status"]).omits("Sent back");
     assert!(poems(&folder, &["--waiting", "--track", "meta"]).contains("p1"));
 }

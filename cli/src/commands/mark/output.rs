@@ -147,7 +147,8 @@ impl Output<'_> {
                 options.join(" or ")
             ));
         }
-        if !sent_back.is_empty() && self.mark.note.is_none() {
+        let is_returned = sent_back.iter().copied().flatten().any(|it| it.is_return);
+        if is_returned && self.mark.note.is_none() {
             terminal::warning(
                 "the work goes back without a reason, so the editor will not see what to do; give one with -m \"TEXT\", or write it into the new <change>",
             );

@@ -114,6 +114,7 @@ impl Candidate<'_> {
             (from != to || self.is_meant(track)).then_some(TrackMove {
                 track: track.name.clone(),
                 ends_approval: track.is_finished(&then) && to < from,
+                is_return: track.is_return(then.step.as_deref(), now.step.as_deref()?),
                 from: then.step,
                 to: now.step.clone()?,
                 is_back: to < from,

@@ -68,6 +68,8 @@ pub struct TrackMove {
     pub to: String,
     /// Whether that is an earlier step.
     pub is_back: bool,
+    /// Whether the work goes back to its editor, and not to a new review.
+    pub is_return: bool,
     /// Whether it has left its last step.
     pub ends_approval: bool,
 }
