@@ -139,7 +139,7 @@ fn send_work_back(code: &mut Workbench, edition: &Folder) {
     code.click(ROW, "p013.xml");
     code.sees(".tab.active", "p013.xml");
     code.click(&format!("{ROW}.selected .codicon-reply"), "");
-    code.choose("go back", "hasTranscript");
+    code.choose("goes back", "hasTranscript");
     code.answer("What must be done?", "");
     code.answer("Please give a reason.", "Check <l> 3.");
     let entry = ["\"hasTranscript\"", "\"#reviewer\"", ">Check &lt;l"];

@@ -48,7 +48,7 @@ fn bodleian() {
         ("identity/mismatch", 20),
         ("identity/missing", 2),
         ("pointer/dangling", 15),
-        ("schema/unavailable", 1),
+        ("schema/unavailable", 2),
     ];
     try_on(
         "bodleian",
