@@ -102,3 +102,30 @@ fn an_assertion_without_end() {
     set_limit(&folder, "xpath-steps", 100_000);
     assert_refused(&folder, "xsd/limit", "xpath-steps");
 }
+
+#[test]
+fn more_includes_than_files_may_be_read() {
+    let includes = numbered(10_001, |number| {
+        format!("<xs:include schemaLocation='part{number}.xsd'/>")
+    });
+    assert_refused(
+        &under(&(includes + &root(""))),
+        "schema/limit",
+        "schema-files",
+    );
+}
+
+#[test]
+#[ignore = "slow"]
+fn attributes_that_many_types_inherit() {
+    let attributes = numbered(2100, |number| format!("<xs:attribute name='a{number}'/>"));
+    let types = numbered(2100, |number| {
+        format!("<xs:complexType name='t{number}'><xs:attributeGroup ref='all'/></xs:complexType>")
+    });
+    let group = format!("<xs:attributeGroup name='all'>{attributes}</xs:attributeGroup>");
+    assert_refused(
+        &under(&(group + &types + &root(""))),
+        "schema/limit",
+        "xsd-size",
+    );
+}

@@ -235,3 +235,11 @@ fn an_editor_completes_by_the_type_that_the_attributes_choose() {
     let hover = editor.ask_at("hover", LETTER, "<na|me");
     assert!(hover.to_string().contains("A proper noun"), "{hover}");
 }
+
+#[test]
+fn a_location_without_a_namespace_gets_a_hint() {
+    let folder = Folder::plain();
+    folder.write(LETTER, with_locations("../main.xsd", ""));
+    let run = folder.check(&[]).exits(1).says("schema/none");
+    run.says("needs a namespace and then a file");
+}

@@ -24,5 +24,7 @@ pub const CORPUS_ODD: &str = "urn:x-corpus:odd";
 pub const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
 /// W3C XML Schema.
 pub const XSD: &str = "http://www.w3.org/2001/XMLSchema";
+/// The attributes by which a document speaks to an XSD validator.
+pub const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 /// The XSD datatype library of RELAX NG.
 pub const XSD_DATATYPES: &str = "http://www.w3.org/2001/XMLSchema-datatypes";

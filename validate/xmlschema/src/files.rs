@@ -9,7 +9,6 @@ use corpus_xml::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::XSI;
 use crate::syntax::{is_included, parts, token};
 use crate::{Fault, too_large};
 
@@ -96,7 +95,7 @@ fn target(reference: Node) -> Option<String> {
         .iter()
         .any(|start| location.starts_with(start));
     match token(reference, "namespace") {
-        Some(ns::XSD | XSI) => None,
+        Some(ns::XSD | ns::XSI) => None,
         Some(ns::XML) if is_at_w3c => None,
         _ => Some(uri::resolve(&reference.base_uri(), location)),
     }

@@ -10,8 +10,6 @@ use rustc_hash::FxHashMap;
 use crate::paths::Paths;
 use crate::xpath::Test;
 
-pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
-
 pub(crate) type TypeId = usize;
 pub(crate) type SimpleId = usize;
 pub(crate) type ElementId = usize;

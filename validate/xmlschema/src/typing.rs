@@ -1,11 +1,11 @@
 //! Chooses the declaration and the type of each element, while the validator walks a document.
 
 use corpus_relaxng::typed::{self, Assignment, Choice, NOT_ALLOWED, PatternId, Progress};
-use corpus_xml::{Document, Limits, Node};
+use corpus_xml::{Document, Limits, Node, ns};
 use corpus_xpath::{Error, NodeTypes};
 
 use crate::model::{
-    ANY_TYPE, ERROR_TYPE, Element, ElementId, Methods, Model, Processing, Type, TypeId, XSI,
+    ANY_TYPE, ERROR_TYPE, Element, ElementId, Methods, Model, Processing, Type, TypeId,
 };
 use crate::syntax::{self, expanded};
 use crate::xpath::{Run, STEPS_PER_COPY, Subject, is_undecided, start_tree};
@@ -77,7 +77,7 @@ pub(crate) struct Typing {
 #[inline]
 pub(crate) fn xsi<'d>(element: Node<'d>, local: &str) -> Option<Node<'d>> {
     let mut attributes = element.attributes();
-    attributes.find(|it| it.namespace() == XSI && it.local_name() == local)
+    attributes.find(|it| it.namespace() == ns::XSI && it.local_name() == local)
 }
 
 pub(crate) fn is_nil(element: Node) -> bool {
@@ -140,7 +140,7 @@ impl typed::Typing for Typing {
 
     fn is_always_allowed(&self, attribute: Node) -> bool {
         let known = ["type", "nil", "schemaLocation", "noNamespaceSchemaLocation"];
-        attribute.namespace() == XSI && known.contains(&attribute.local_name())
+        attribute.namespace() == ns::XSI && known.contains(&attribute.local_name())
     }
 
     fn label_of_other_root(&self, root: Node) -> Option<u32> {

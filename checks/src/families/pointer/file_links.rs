@@ -9,7 +9,6 @@ use super::links::{Form, Job, Link, trimmed_range};
 use super::reach::Reading;
 use super::site::Site;
 
-const XSD_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 const LITERAL: &str = r#"(?:"[^"]*"|'[^']*')"#;
 
 /// A comment, an instruction that names files, or a declaration up to its system identifier.
@@ -78,10 +77,10 @@ impl<'a> Reading<'a> {
                     let form = Form::Reference(outer_base(element));
                     add(trimmed_range(text), form, Job::Setting);
                 }
-                (XSD_INSTANCE, "noNamespaceSchemaLocation") => {
+                (ns::XSI, "noNamespaceSchemaLocation") => {
                     add(trimmed_range(text), of_file(), Job::Setting);
                 }
-                (XSD_INSTANCE, "schemaLocation") => {
+                (ns::XSI, "schemaLocation") => {
                     let files = token_ranges(text).skip(1).step_by(2);
                     files.for_each(|bytes| add(bytes, of_file(), Job::Setting));
                 }

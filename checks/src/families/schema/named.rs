@@ -4,11 +4,13 @@
 //! DOCTYPE only if neither does. Documents often have these two for the sake of other programs.
 
 use corpus_finding::{Code, Finding, Place, Severity};
-use corpus_xml::{Document, NamedSchema, Naming, Node, SchemaKind, SchemaReference, SourceText};
+use corpus_xml::{
+    Document, NamedSchema, Naming, Node, SchemaKind, SchemaReference, SourceText, ns,
+};
 
 use super::choice::{Choice, Chosen, whole};
 use super::origin::Origin;
-use crate::model::SchemaUse;
+use crate::model::{SchemaUse, quoted};
 use crate::settings::{Settings, Unvalidated};
 use crate::sources::Sources;
 
@@ -97,6 +99,7 @@ impl Choice {
         if self.schemas.is_empty() && self.problems.is_empty() {
             let message = "this document names no schema, so it was not validated; add an <?xml-model?> line, or set `schemas` in corpus.toml";
             let mut problem = Finding::new(Code::NoSchema, Place::start_of(path), message);
+            problem.hint = document.and_then(hint_for_lone_location);
             // A DTD that would only have warned does no more by declaring no elements.
             if external.is_some() && only_warns() {
                 problem.severity = Severity::Warning;
@@ -197,6 +200,20 @@ fn doctype(
         only_warns,
         doctype: Some(doctype.clone()),
         ..Chosen::new(wanted, origin)
+    })
+}
+
+/// People often write only the file into `xsi:schemaLocation`.
+fn hint_for_lone_location(document: &Document) -> Option<String> {
+    let root = document.root_element()?;
+    let value = root.attribute_ns(ns::XSI, "schemaLocation")?.trim();
+    let is_lone = value.split_ascii_whitespace().count() == 1;
+    is_lone.then(|| {
+        format!(
+            "xsi:schemaLocation needs a namespace and then a file, as in \"{} schema.xsd\", but it has only {}",
+            ns::TEI,
+            quoted(value)
+        )
     })
 }
 

@@ -1,6 +1,6 @@
 //! A forgiving reader of the head of a file, which finds out what a broken file is meant to be.
 
-use super::schemas::{self, SchemaKind, SchemaReference, XSD_INSTANCE, pseudo_attributes};
+use super::schemas::{self, SchemaKind, SchemaReference, pseudo_attributes};
 use super::{NamedSchema, Naming, Prolog, named_schemas};
 use crate::encoding::decode_lossily;
 use crate::source::Source;
@@ -128,7 +128,7 @@ fn read_root(head: &Source, start: usize, end: usize, prolog: &mut Head) {
     prolog.root = Some((namespace_of(prefix).to_owned(), local.to_owned()));
     let instance_prefix = attributes
         .iter()
-        .find(|((kind, _), uri)| *kind == "xmlns" && uri == XSD_INSTANCE);
+        .find(|((kind, _), uri)| *kind == "xmlns" && uri == crate::ns::XSI);
     if let Some(((_, instance_prefix), _)) = instance_prefix {
         for ((_, local), value) in attributes
             .iter()

@@ -54,7 +54,7 @@ pub fn named_schemas(document: &Document) -> Vec<NamedSchema> {
     if let Some(root) = document.root_element() {
         for attribute in root
             .attributes()
-            .filter(|attribute| attribute.namespace() == schemas::XSD_INSTANCE)
+            .filter(|attribute| attribute.namespace() == crate::ns::XSI)
         {
             references.extend(schemas::of_instance_attribute(
                 attribute.local_name(),

@@ -3,8 +3,6 @@
 use crate::parser::built_in_entity;
 use crate::{Location, is_space, names, ns, uri};
 
-pub(super) const XSD_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
-
 /// The language of a schema.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum SchemaKind {

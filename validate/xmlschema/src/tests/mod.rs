@@ -37,7 +37,7 @@ fn assert_findings(schema: &Schema, cases: &[(&str, &str)]) {
     for (text, expected) in cases {
         let end_of_name = text.find([' ', '/', '>']).unwrap();
         let (start, rest) = text.split_at(end_of_name);
-        let xsi = crate::model::XSI;
+        let xsi = corpus_xml::ns::XSI;
         let whole = format!("{start} xmlns:xsi='{xsi}' xmlns:o='urn:o'{rest}");
         let document = Document::parse_str(&whole, "file:///a.xml").unwrap();
         let outcome = schema.check(&mut validator, &document, &Limits::default(), 0);
