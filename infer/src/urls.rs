@@ -74,10 +74,8 @@ impl Urls {
             // Two projects may both call their grammar `schema.rng`.
             let is_another = |local: &&str| {
                 let trial =
-                    (!validated.is_empty()).then(|| trials.run(local, &validated, SMALL_SAMPLE));
-                trial.is_some_and(|it| {
-                    it.state == State::Loaded && it.valid.count == 0 && validated.len() > 1
-                })
+                    (validated.len() > 1).then(|| trials.run(local, &validated, SMALL_SAMPLE));
+                trial.is_some_and(|it| it.state == State::Loaded && it.valid.count == 0)
             };
             if let Some((common, _)) = named
                 .iter()

@@ -3,11 +3,13 @@
 mod candidates;
 mod wording;
 
-use std::cell::LazyCell;
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::LazyLock;
 
+use corpus_checks::workers;
 use corpus_finding::Code;
 use corpus_xml::NodeId;
+use rayon::prelude::*;
 use regex::Regex;
 
 pub use self::candidates::usual_place;
@@ -251,7 +253,7 @@ fn rules<'a>(files: &[&'a File], names: usize) -> Vec<Rule<'a>> {
         let fitting = Share::of(files, |file| cut.is_match(&comparable(&file.path)));
         fitting.at_least(names) || (names < 100 && fitting.is_nearly_all(names))
     };
-    let cuts = LazyCell::new(|| Vec::from_iter(PATTERNS.iter().filter(fits_names)));
+    let cuts = LazyLock::new(|| Vec::from_iter(PATTERNS.iter().filter(fits_names)));
     let rule = |candidate: Candidate<'a>| Rule {
         agreement: candidate.best_agreement(|| &cuts),
         distinct: candidate.distinct(),
@@ -261,7 +263,8 @@ fn rules<'a>(files: &[&'a File], names: usize) -> Vec<Rule<'a>> {
         run: Faults::default(),
         is_in_force: true,
     };
-    let mut possible: Vec<Rule<'_>> = candidates(files).into_iter().map(rule).collect();
+    let mut possible: Vec<Rule<'_>> =
+        workers(|| candidates(files).into_par_iter().map(rule).collect());
     possible.sort_by_key(|rule| {
         let is_plain = rule
             .agreement
