@@ -21,7 +21,7 @@ pub struct Rules {
     /// One for each collection.
     pub(crate) house_rules: Vec<HouseRules>,
     pub(crate) pointers: PointerRules,
-    pub(crate) workflows: Vec<Workflow>,
+    workflows: Vec<Workflow>,
 }
 
 impl Rules {
@@ -119,8 +119,11 @@ impl Rules {
     }
 
     pub(crate) fn workflow_in(&self, collection: Option<&CollectionRules>) -> Option<&Workflow> {
-        let name = collection?.settings().workflow.as_deref()?;
-        self.workflows.iter().find(|known| known.name == *name)
+        self.workflow_named(collection?.settings().workflow.as_deref()?)
+    }
+
+    pub(crate) fn workflow_named(&self, name: &str) -> Option<&Workflow> {
+        self.workflows.iter().find(|known| known.name == name)
     }
 
     /// The workflows, as status shows them.

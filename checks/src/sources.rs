@@ -173,19 +173,23 @@ impl Sources {
         })
     }
 
+    /// The local name of the root element of the file at `path`. Only its beginning is parsed.
+    pub fn root_of(&self, path: &str) -> Option<String> {
+        let content = self.documents.read(path, self.settings.limits().file_size);
+        let prolog = corpus_xml::read_prolog(&content.ok()?.bytes, &uri::from_path(path));
+        prolog.root.map(|(_, name)| name)
+    }
+
     /// The collection of the file at `path`, which is read if its root element matters.
     pub fn collection_of(&self, path: &str) -> Option<&crate::settings::CollectionRules> {
-        self.settings.collection_with_root(path, || {
-            let content = self
-                .documents
-                .read(path, self.settings.limits().file_size)
-                .ok()?;
-            Some(
-                corpus_xml::read_prolog(&content.bytes, &uri::from_path(path))
-                    .root?
-                    .1,
-            )
-        })
+        self.settings
+            .collection_with_root(path, || self.root_of(path))
+    }
+
+    /// As [`Settings::may_be_document`], but it also heeds `roots`.
+    pub fn may_be_document(&self, path: &str) -> bool {
+        self.settings.may_be_document(path)
+            && (self.settings.collections.is_empty() || self.collection_of(path).is_some())
     }
 
     /// Whether a recorded input would read the same here.

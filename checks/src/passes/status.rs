@@ -108,8 +108,7 @@ impl Evaluation {
 impl Rules {
     /// The workflow of a row of the status.
     pub fn workflow_of_status(&self, document: &DocumentStatus) -> Option<&Workflow> {
-        let name = document.workflow.as_ref()?;
-        self.workflows.iter().find(|known| known.name == *name)
+        self.workflow_named(document.workflow.as_ref()?)
     }
 }
 

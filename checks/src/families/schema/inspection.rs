@@ -86,10 +86,7 @@ impl Schemas {
             .documents
             .files()?
             .iter()
-            .filter(|entry| settings.may_be_document(&entry.path))
-            .filter(|entry| {
-                settings.collections.is_empty() || self.sources.collection_of(&entry.path).is_some()
-            })
+            .filter(|entry| self.sources.may_be_document(&entry.path))
         {
             let choice = self.choice_for(&entry.path, false);
             for schema in choice.schemas.iter().flat_map(|chosen| chosen.uses(false)) {

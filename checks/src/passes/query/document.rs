@@ -83,9 +83,7 @@ impl<'a> Scope<'a> {
         if let Some(warning) = unentered_folder(checker, entry, may_be_document) {
             return failed(false, warning);
         }
-        let has_other_root =
-            || !settings.collections.is_empty() && checker.collection_of(path).is_none();
-        if entry.kind == FileKind::Submodule || !may_be_document || (!is_named && has_other_root())
+        if entry.kind == FileKind::Submodule || !(is_named || checker.sources.may_be_document(path))
         {
             return None;
         }

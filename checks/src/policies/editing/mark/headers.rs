@@ -32,11 +32,8 @@ impl<'a> Headers<'a> {
 
     fn find(&self) -> Vec<Arc<FileResult>> {
         let (snapshot, settings) = (self.checker.snapshot(), &self.checker.rules().settings);
-        let is_host = |path: &&str| {
-            let content = snapshot.read(path, settings.limits().file_size).ok();
-            let root = content.and_then(|it| corpus_xml::read_prolog(&it.bytes, path).root);
-            root.is_some_and(|(_, name)| name == "teiCorpus")
-        };
+        let is_host =
+            |path: &&str| self.checker.sources.root_of(path).as_deref() == Some("teiCorpus");
         let files = snapshot.files().unwrap_or_default();
         let paths = files.iter().map(|entry| entry.path.as_str());
         let is_xml = |path: &&str| has_extension(path, "xml") || settings.may_be_document(path);

@@ -7,7 +7,6 @@ use regex::Regex;
 use super::numbers::{Numbered, example, series};
 use crate::model::{comparable, file_name, has_extension, join_path, quoted};
 use crate::passes::Checker;
-use crate::policies::editing::mark::read;
 use crate::settings::CollectionRules;
 
 /// The names of one collection's documents.
@@ -49,15 +48,13 @@ impl<'a> Naming<'a> {
                 quoted(collection)
             ));
         };
-        let bytes = read(checker, template).unwrap_or_default();
-        let root = corpus_xml::read_prolog(&bytes, template).root;
         let files = checker.snapshot().files().map_err(|error| error.0)?;
         Ok(Self {
             checker,
             collection: &all[index],
             present: files.into_iter().map(|file| file.path).collect(),
             earlier: Vec::new(),
-            root: root.map(|(_, name)| name),
+            root: checker.sources.root_of(template),
         })
     }
 
