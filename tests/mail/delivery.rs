@@ -234,12 +234,11 @@ fn a_report_outlasts_an_outage_a_kill_and_the_loss_of_the_cache() {
     let _daemon = Daemon::start(&server);
     wait_until_reported(&server);
     assert_eq!(smtp.messages().len(), 2);
-    assert_eq!(
-        fs::read_dir(server.path.join("corpus/outbox"))
-            .unwrap()
-            .count(),
-        0
-    );
+    // The letter is deleted only after the ledger is on disk.
+    eventually("the removal of the letter", || {
+        let mut letters = fs::read_dir(server.path.join("corpus/outbox")).unwrap();
+        letters.next().is_none().then_some(())
+    });
 }
 
 #[test]
