@@ -24,6 +24,8 @@ pub use families::pointer::{Expansion, Prefixes};
 pub use families::pointer::{
     corpus_header::shared_with_parts, lacks_included_text, pointer_ranges,
 };
+#[doc(hidden)]
+pub use families::schema::{CompileOptions, CompiledSchema};
 pub use families::schema::{SchemaCache, SchemaOutline};
 pub use families::workflow::{TrackOutline, WorkflowOutline};
 pub use model::{

@@ -8,7 +8,9 @@ use corpus_relaxng::ElementDescription;
 use corpus_xml::{Document, Resolver};
 
 use super::{Evaluation, Prior, Progress, Selection, Standing, file_pass};
-use crate::families::schema::{SchemaCache, SchemaOutline, Schemas};
+use crate::families::schema::{
+    CompileOptions, CompiledSchema, SchemaCache, SchemaOutline, Schemas,
+};
 use crate::families::workflow::Workflow;
 use crate::model::{FileResult, Input, Purpose, SchemaUse, Snapshot, SnapshotError};
 use crate::rules::Rules;
@@ -195,7 +197,21 @@ impl Checker {
         uri: &str,
         source: Option<&str>,
     ) -> (Option<corpus_odd::Schemas>, Vec<Finding>) {
-        self.schemas.compile_odd(uri, source)
+        let options = CompileOptions {
+            source: source.map(str::to_owned),
+            ..CompileOptions::default()
+        };
+        self.schemas.compile_odd(uri, &options)
+    }
+
+    /// Compiles the ODD or the RELAX NG grammar at `uri` to be written, and gives its faults beside it.
+    #[doc(hidden)]
+    pub fn compile_schema(
+        &self,
+        uri: &str,
+        options: &CompileOptions,
+    ) -> (Option<CompiledSchema>, Vec<Finding>) {
+        self.schemas.compile(uri, options)
     }
 
     /// What the schema of `outline` says of an element beyond its grammar, if it is an ODD.

@@ -2,9 +2,10 @@
 
 #![expect(deprecated, reason = "these are the deprecated items")]
 
+use corpus_convert::Format;
 use corpus_xml::{Diagnostic, Document};
 
-use crate::{Options, compile_schemas, text};
+use crate::{Options, compile_schemas, writer};
 
 /// The schemas made from an ODD.
 #[deprecated(note = "use `Schemas`")]
@@ -20,12 +21,17 @@ pub struct Compiled {
 impl Compiled {
     /// The grammar as a file that stands alone, with the rules embedded.
     pub fn rng_text(&self) -> String {
-        text::File::beside(&self.grammar).grammar_with_rules(&self.grammar, &self.rules)
+        self.text(Format::Rng)
     }
 
     /// The rules as a Schematron file.
     pub fn sch_text(&self) -> String {
-        text::File::beside(&self.rules).rules(&self.rules)
+        self.text(Format::Sch)
+    }
+
+    fn text(&self, format: Format) -> String {
+        let writer = writer(&self.grammar, &self.rules, &[]);
+        writer.write(format, self.grammar.uri()).text
     }
 }
 

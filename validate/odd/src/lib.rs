@@ -17,11 +17,11 @@ mod markup;
 mod pointers;
 mod problems;
 mod rules;
-mod text;
 mod tree;
 mod unify;
 mod written;
 
+use corpus_convert::{Format, GENERATED_MARK};
 use corpus_finding::Finding;
 use corpus_xml::{Document, Limits, Resolver};
 
@@ -55,6 +55,16 @@ pub struct Dialect {
     pub applies_modeless_value_lists: bool,
 }
 
+/// What is wanted of an ODD, in place of what it gives first.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Wanted<'a> {
+    /// The `ident` of the `schemaSpec` to use.
+    pub ident: Option<&'a str>,
+    /// The language of the descriptions.
+    pub language: Option<&'a str>,
+}
+
 /// The schemas made from an ODD. Their nodes carry the locations of what they were made from.
 #[non_exhaustive]
 pub struct Schemas {
@@ -81,13 +91,12 @@ impl Schemas {
 
     /// [`Self::rng_text`] for a file at `uri`, from which it must find what the rules include.
     pub fn rng_text_at(&self, uri: &str) -> String {
-        self.file_at(uri)
-            .grammar_with_rules(&self.grammar, &self.rules)
+        self.writer().write(Format::Rng, uri).text
     }
 
     /// [`Self::sch_text`] for a file at `uri`, from which it must find what the rules include.
     pub fn sch_text_at(&self, uri: &str) -> String {
-        self.file_at(uri).rules(&self.rules)
+        self.writer().write(Format::Sch, uri).text
     }
 
     /// Why [`Self::rng_text`] is not correct RELAX NG. Each fault is at its cause in the ODD.
@@ -96,10 +105,26 @@ impl Schemas {
             .faults_of_file(&self.rng_text(), &self.grammar, limits)
     }
 
-    fn file_at<'a>(&'a self, uri: &'a str) -> text::File<'a> {
-        let releases = &self.provenance.releases;
-        text::File { uri, releases }
+    /// What writes them in any schema language.
+    #[doc(hidden)]
+    pub fn writer(&self) -> corpus_convert::Schema<'_> {
+        writer(&self.grammar, &self.rules, &self.provenance.releases)
     }
+}
+
+/// `releases` are those of P5 that the schemas were made from.
+fn writer<'a>(
+    grammar: &'a Document,
+    rules: &'a Document,
+    releases: &[String],
+) -> corpus_convert::Schema<'a> {
+    let source = match releases {
+        [] => String::new(),
+        _ => format!(" and TEI P5 {}", releases.join(" and ")),
+    };
+    corpus_convert::Schema::new(grammar, Some(rules)).with_notice(format!(
+        "Generated from an ODD{source} by `{GENERATED_MARK}`. Edit the ODD, not this file."
+    ))
 }
 
 /// Compiles the ODD at `uri`. On failure the list holds the errors alone.
@@ -113,9 +138,20 @@ pub fn compile_dialect(
     options: &Options,
     dialect: Dialect,
 ) -> Result<Schemas, Vec<Finding>> {
+    compile_wanted(uri, options, dialect, Wanted::default())
+}
+
+/// [`compile_dialect`] for any of the ODD's schemas and languages.
+pub fn compile_wanted(
+    uri: &str,
+    options: &Options,
+    dialect: Dialect,
+    wanted: Wanted,
+) -> Result<Schemas, Vec<Finding>> {
     let documents = Documents::default();
     let problems = Problems::default();
-    let loader = Loader::new(&documents, options, dialect, &problems);
+    let mut loader = Loader::new(&documents, options, dialect, &problems);
+    loader.wanted = wanted;
     let schemas = make_schemas(uri, &loader);
     let (errors, warnings) = problems.finish();
     match schemas {

@@ -12,7 +12,7 @@ use typed_arena::Arena;
 use crate::budget::Budget;
 use crate::pointers::is_prefix_definition;
 use crate::problems::{Problems, Stopped};
-use crate::{Dialect, Options};
+use crate::{Dialect, Options, Wanted};
 
 /// The documents read so far.
 #[derive(Default)]
@@ -42,6 +42,7 @@ pub struct Loader<'a> {
     pub problems: &'a Problems,
     pub budget: Budget<'a>,
     pub dialect: Dialect,
+    pub wanted: Wanted<'a>,
     /// By the URI of their document.
     prefix_definitions: RefCell<FxHashMap<String, Rc<[NodeId]>>>,
 }
@@ -60,6 +61,7 @@ impl<'a> Loader<'a> {
             budget: Budget::new(options.limits, problems),
             problems,
             dialect,
+            wanted: Wanted::default(),
             prefix_definitions: RefCell::default(),
         }
     }

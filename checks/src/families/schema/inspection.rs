@@ -10,7 +10,7 @@ use corpus_xml::{Document, HalfTags, ParseOptions, Resolver, decode_lossily, uri
 
 use super::choice::{Choice, choose, whole};
 use super::language::{Language, language};
-use super::loading::{LoadedSchema, as_problems, compile_odd};
+use super::loading::{CompileOptions, LoadedSchema, compile_odd};
 use super::origin::Origin;
 use super::{SchemaOutline, Schemas, problems, switching};
 use crate::model::{Purpose, SchemaUse, SnapshotError};
@@ -147,26 +147,6 @@ impl Schemas {
         }
     }
 
-    /// Compiles the ODD at `uri`, against `source` if that is given, and gives its faults beside it.
-    pub fn compile_odd(
-        &self,
-        uri: &str,
-        source: Option<&str>,
-    ) -> (Option<corpus_odd::Schemas>, Vec<Finding>) {
-        let settings = &*self.sources.settings;
-        let compile = |resolver: &dyn Resolver| {
-            let (faults, compiled) = match compile_odd(uri, source, resolver, settings) {
-                Ok(mut compiled) => match compiled.faults(settings.limits()) {
-                    faults if !faults.is_empty() => (faults, None),
-                    _ => (std::mem::take(&mut compiled.warnings), Some(compiled)),
-                },
-                Err(faults) => (faults, None),
-            };
-            (compiled, as_problems(faults, resolver, settings))
-        };
-        self.sources.with_resolver(Purpose::Schema, compile).0
-    }
-
     /// What the schema of `outline` says of an element beyond its grammar, if it is an ODD.
     pub fn background(
         &self,
@@ -219,9 +199,14 @@ impl Schemas {
         match language(&resolver.read(uri).ok()?, uri) {
             Language::RelaxNg => corpus_relaxng::read_schema_files(uri, resolver, limits).ok(),
             Language::Odd => Some(vec![Arc::new(
-                compile_odd(uri, None, resolver, &self.sources.settings)
-                    .ok()?
-                    .rules,
+                compile_odd(
+                    uri,
+                    &CompileOptions::default(),
+                    resolver,
+                    &self.sources.settings,
+                )
+                .ok()?
+                .rules,
             )]),
             Language::Schematron | Language::Xsd => Some(
                 schema

@@ -55,10 +55,22 @@ impl SchemaSet {
     }
 }
 
-/// Compiles an ODD against `source`, or else the one that `corpus.toml` names, if it names one.
+/// How an ODD is compiled, where that differs from how documents are checked with it.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct CompileOptions {
+    /// The URI of the TEI specifications that it customizes.
+    pub source: Option<String>,
+    /// The `ident` of the `schemaSpec` to use.
+    pub ident: Option<String>,
+    /// The language of the descriptions.
+    pub language: Option<String>,
+}
+
+/// Compiles an ODD against the source in `options`, or else the one that `corpus.toml` names, if any.
 pub(super) fn compile_odd(
     uri: &str,
-    source: Option<&str>,
+    options: &CompileOptions,
     resolver: &dyn Resolver,
     settings: &Settings,
 ) -> Result<corpus_odd::Schemas, Vec<Finding>> {
@@ -71,14 +83,18 @@ pub(super) fn compile_odd(
     let mut dialect = corpus_odd::Dialect::default();
     dialect.applies_modeless_value_lists =
         settings.config.odd.modeless_value_lists == corpus_config::ModelessValueLists::Apply;
-    corpus_odd::compile_dialect(
+    let mut wanted = corpus_odd::Wanted::default();
+    wanted.ident = options.ident.as_deref();
+    wanted.language = options.language.as_deref();
+    corpus_odd::compile_wanted(
         uri,
         &corpus_odd::Options {
-            source: source.or(configured.as_deref()),
+            source: options.source.as_deref().or(configured.as_deref()),
             resolver,
             limits: settings.limits(),
         },
         dialect,
+        wanted,
     )
 }
 
@@ -152,7 +168,12 @@ impl Loader<'_> {
                     Err(faults) => self.report(faults),
                 }
             }
-            Language::Odd => match compile_odd(uri, None, self.resolver, self.settings) {
+            Language::Odd => match compile_odd(
+                uri,
+                &CompileOptions::default(),
+                self.resolver,
+                self.settings,
+            ) {
                 Ok(compiled) => {
                     self.report(compiled.warnings);
                     let grammar = Arc::new(compiled.grammar);

@@ -3,6 +3,7 @@
 mod applying;
 mod cache;
 mod choice;
+mod compiled;
 mod dtd;
 mod expectations;
 mod grammar;
@@ -26,8 +27,10 @@ use corpus_schematron::DocumentPool;
 pub(crate) use self::applying::apply;
 pub use self::cache::SchemaCache;
 use self::choice::Chosen;
+pub use self::compiled::CompiledSchema;
 use self::dtd::Doctypes;
 pub(crate) use self::expectations::Grammars;
+pub use self::loading::CompileOptions;
 use self::loading::{LoadedSchema, SchemaSet};
 pub use self::outline::SchemaOutline;
 use crate::model::SchemaUse;

@@ -29,7 +29,7 @@ enum Command {
     Update(pin::Arguments),
     /// List the schemas, with their state and the number of documents that use each
     List(list::Arguments),
-    /// Compile an ODD to RELAX NG and Schematron, for XML editors
+    /// Write an ODD or a RELAX NG grammar in other schema languages
     Compile(compile::Arguments),
     /// Show what the schema says about an element
     Show(show::Arguments),

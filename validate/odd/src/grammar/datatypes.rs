@@ -3,6 +3,7 @@
 //! RELAX NG can restrict only a type of XML Schema, and not a named pattern. So a datatype of the
 //! TEI that is restricted is written out in place, with the restriction on each type in it.
 
+use corpus_convert::with_escaped_hyphens;
 use corpus_xml::{Node, ns};
 use corpus_xsd::{Datatype, Regex};
 
@@ -12,7 +13,6 @@ use super::patterns::rng;
 use crate::markup::{children, ident, key, schema_type, tei_name, trimmed};
 use crate::tree::Element;
 use crate::unify::{Content, Kind, Spec};
-use crate::written::expressions::with_escaped_hyphens;
 
 /// A `restriction` or a `dataFacet`.
 #[derive(Clone, Copy)]

@@ -91,25 +91,41 @@ impl<'a> Customization<'a> {
 /// Reads and unifies the ODD at `uri`.
 pub fn customization<'a>(uri: &str, loader: &'a Loader<'a>) -> Result<Customization<'a>, Stopped> {
     let document = loader.load(&FileReference::first(uri), "the ODD")?;
-    let mut candidates = schema_specs(document);
-    let Some(schema_spec) = candidates.next() else {
-        let root = document.root_element().unwrap_or(document.root());
-        return Err(loader.problems.invalid(
-            root,
-            "this file has no <schemaSpec> in the TEI namespace, so it defines no schema",
-        ));
-    };
-    for ignored in candidates {
-        loader
-            .problems
-            .warn(ignored, "only the first <schemaSpec> of an ODD is used");
-    }
+    let schema_spec = wanted_schema_spec(document, loader)?;
     unify(
         schema_spec,
         Declarations::of(schema_spec, loader)?,
         Sources::new(uri),
         loader,
     )
+}
+
+fn wanted_schema_spec<'a>(document: &'a Document, loader: &Loader) -> Result<Node<'a>, Stopped> {
+    let candidates: Vec<Node> = schema_specs(document).collect();
+    let Some((&first, others)) = candidates.split_first() else {
+        let root = document.root_element().unwrap_or(document.root());
+        return Err(loader.problems.invalid(
+            root,
+            "this file has no <schemaSpec> in the TEI namespace, so it defines no schema",
+        ));
+    };
+    let Some(wanted) = loader.wanted.ident else {
+        for &ignored in others {
+            loader
+                .problems
+                .warn(ignored, "only the first <schemaSpec> of an ODD is used");
+        }
+        return Ok(first);
+    };
+    let found = candidates.iter().find(|node| ident(**node) == wanted);
+    found.copied().ok_or_else(|| {
+        let idents: Vec<&str> = candidates.iter().map(|node| ident(*node)).collect();
+        let message = format!(
+            "no <schemaSpec> has ident=\"{wanted}\"; the ODD has \"{}\"",
+            idents.join("\", \"")
+        );
+        loader.problems.invalid(first, message)
+    })
 }
 
 /// The `schemaSpec`s of a document, leaving out those in examples.
@@ -127,8 +143,12 @@ fn unify<'a>(
     sources: Sources<'a>,
     loader: &'a Loader<'a>,
 ) -> Result<Customization<'a>, Stopped> {
-    let documentation_language = trimmed(schema_spec, "docLang")
-        .and_then(|list| list.split_ascii_whitespace().next())
+    let documentation_language = (loader.wanted.language)
+        .or_else(|| {
+            trimmed(schema_spec, "docLang")?
+                .split_ascii_whitespace()
+                .next()
+        })
         .or(schema_spec.language())
         .unwrap_or("en");
     let mut unifier = Unifier {

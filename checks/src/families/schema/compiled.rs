@@ -1,0 +1,145 @@
+//! An ODD or a RELAX NG grammar that is to be written in other languages.
+
+use corpus_convert::{Format, GENERATED_MARK, Written};
+use corpus_finding::{Code, Finding, Place};
+use corpus_xml::{Document, Limits, Resolver};
+
+use super::Schemas;
+use super::language::{Language, language};
+use super::loading::{CompileOptions, as_problems, compile_odd};
+use crate::model::Purpose;
+use crate::settings::{Settings, Target};
+
+/// A schema that has no errors.
+pub struct CompiledSchema {
+    source: Source,
+    paths: Vec<String>,
+}
+
+enum Source {
+    Odd(Box<corpus_odd::Schemas>),
+    /// A grammar with all its files in one document.
+    RelaxNg(Box<Document>),
+}
+
+impl CompiledSchema {
+    /// What was made of it, if it is an ODD.
+    pub fn odd(&self) -> Option<&corpus_odd::Schemas> {
+        match &self.source {
+            Source::Odd(schemas) => Some(schemas),
+            Source::RelaxNg(_) => None,
+        }
+    }
+
+    /// The files that were read for it, from the corpus root or absolute.
+    pub fn paths(&self) -> &[String] {
+        &self.paths
+    }
+
+    /// The schema in `format`, for a file at `uri`.
+    pub fn write(&self, format: Format, uri: &str) -> Written {
+        let writer = match &self.source {
+            Source::Odd(schemas) => schemas.writer(),
+            Source::RelaxNg(grammar) => {
+                corpus_convert::Schema::new(grammar, None).with_notice(format!(
+                    "Generated from a RELAX NG grammar by `{GENERATED_MARK}`. Edit that grammar, not this file."
+                ))
+            }
+        };
+        writer.write(format, uri)
+    }
+}
+
+impl Schemas {
+    /// Compiles the ODD or the grammar at `uri`, and gives its faults beside it.
+    pub fn compile(
+        &self,
+        uri: &str,
+        options: &CompileOptions,
+    ) -> (Option<CompiledSchema>, Vec<Finding>) {
+        let settings = &*self.sources.settings;
+        let ((source, faults), inputs) = self.sources.with_resolver(Purpose::Schema, |resolver| {
+            let (source, faults) = read_source(uri, options, resolver, settings);
+            (source, as_problems(faults, resolver, settings))
+        });
+        let each = inputs.iter().map(|it| settings.locator.locate(&it.uri));
+        let paths = each.filter_map(|target| match target {
+            Target::Path(path) | Target::HostPath(path) => Some(path),
+            Target::Pinned(pin) => Some(pin.path),
+            Target::Remote(_) => None,
+        });
+        let paths = paths.collect();
+        (
+            source.map(|source| CompiledSchema { source, paths }),
+            faults,
+        )
+    }
+
+    /// As [`Self::compile`], for a file that must be an ODD.
+    pub fn compile_odd(
+        &self,
+        uri: &str,
+        options: &CompileOptions,
+    ) -> (Option<corpus_odd::Schemas>, Vec<Finding>) {
+        let settings = &*self.sources.settings;
+        let compile = |resolver: &dyn Resolver| {
+            let (compiled, faults) = read_odd(uri, options, resolver, settings);
+            (compiled, as_problems(faults, resolver, settings))
+        };
+        self.sources.with_resolver(Purpose::Schema, compile).0
+    }
+}
+
+fn read_source(
+    uri: &str,
+    options: &CompileOptions,
+    resolver: &dyn Resolver,
+    settings: &Settings,
+) -> (Option<Source>, Vec<Finding>) {
+    let refuse = |kind| {
+        let message = format!("this is {kind}; only an ODD or a RELAX NG grammar can be compiled");
+        let fault = Finding::new(Code::SchemaUnsupported, Place::start_of(uri), message);
+        (None, vec![fault])
+    };
+    match resolver.read(uri).map(|bytes| language(&bytes, uri)) {
+        Ok(Language::Xsd) => refuse("an XSD"),
+        Ok(Language::Dtd) => refuse("a DTD"),
+        Ok(Language::Schematron) => refuse("Schematron"),
+        Ok(Language::RelaxNg) => match read_grammar(uri, resolver, settings.limits()) {
+            Ok(grammar) => (Some(Source::RelaxNg(Box::new(grammar))), Vec::new()),
+            Err(faults) => (None, faults),
+        },
+        Ok(Language::Odd) | Err(_) => {
+            let (compiled, faults) = read_odd(uri, options, resolver, settings);
+            (compiled.map(Box::new).map(Source::Odd), faults)
+        }
+    }
+}
+
+fn read_odd(
+    uri: &str,
+    options: &CompileOptions,
+    resolver: &dyn Resolver,
+    settings: &Settings,
+) -> (Option<corpus_odd::Schemas>, Vec<Finding>) {
+    match compile_odd(uri, options, resolver, settings) {
+        Ok(mut compiled) => match compiled.faults(settings.limits()) {
+            faults if !faults.is_empty() => (None, faults),
+            _ => {
+                let warnings = std::mem::take(&mut compiled.warnings);
+                (Some(compiled), warnings)
+            }
+        },
+        Err(faults) => (None, faults),
+    }
+}
+
+fn read_grammar(
+    uri: &str,
+    resolver: &dyn Resolver,
+    limits: &Limits,
+) -> Result<Document, Vec<Finding>> {
+    let files = corpus_relaxng::read_schema_files(uri, resolver, limits)?;
+    corpus_relaxng::Grammar::compile_files(&files, limits)?;
+    Ok(corpus_convert::flatten(&files))
+}

@@ -1,0 +1,103 @@
+//! Writes a RELAX NG grammar in other schema languages. This crate is internal to `corpus`.
+//!
+//! [`flatten`] makes one document of a grammar's files. A [`Schema`] writes such a document in each
+//! [`Format`]. The grammar must be one that `corpus-relaxng` has compiled without a fault.
+
+mod compact;
+mod expressions;
+mod flatten;
+mod markup;
+mod prefixes;
+mod xml;
+
+use corpus_xml::Document;
+
+pub use compact::compact_declaration;
+pub use expressions::{expression_pieces, is_expression, with_escaped_hyphens};
+pub use flatten::flatten;
+
+/// Words that each notice about a generated file has.
+pub const GENERATED_MARK: &str = "corpus schema compile";
+
+/// A schema language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// RELAX NG in the XML syntax, with the rules embedded.
+    Rng,
+    /// RELAX NG in the compact syntax, with the rules embedded.
+    Rnc,
+    /// Schematron.
+    Sch,
+}
+
+impl Format {
+    /// The usual extension of its files, which is also the name of its option.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Format::Rng => "rng",
+            Format::Rnc => "rnc",
+            Format::Sch => "sch",
+        }
+    }
+}
+
+/// A schema in one [`Format`].
+#[non_exhaustive]
+pub struct Written {
+    /// The content of the file that was asked for.
+    pub text: String,
+    /// The name and the content of each other file that it needs in its folder.
+    pub companions: Vec<(String, String)>,
+}
+
+/// What is written.
+pub struct Schema<'a> {
+    grammar: &'a Document,
+    rules: Option<&'a Document>,
+    notices: Vec<String>,
+}
+
+impl<'a> Schema<'a> {
+    /// A `grammar` that refers to no other file, and the Schematron `rules` that are not in it.
+    pub fn new(grammar: &'a Document, rules: Option<&'a Document>) -> Self {
+        Schema {
+            grammar,
+            rules,
+            notices: Vec::new(),
+        }
+    }
+
+    /// Adds a line to the comments that each file begins with.
+    #[must_use]
+    pub fn with_notice(mut self, notice: String) -> Self {
+        self.notices.push(notice);
+        self
+    }
+
+    /// The schema for a file at `uri`, from which it must find what the rules include.
+    pub fn write(&self, format: Format, uri: &str) -> Written {
+        let text = match format {
+            Format::Rng => xml::file(&self.grammar_at(uri), &self.notices),
+            Format::Rnc => compact::file(&self.grammar_at(uri), &self.notices),
+            Format::Sch => xml::file(&self.rules_at(uri), &self.notices),
+        };
+        Written {
+            text,
+            companions: Vec::new(),
+        }
+    }
+
+    fn grammar_at(&self, uri: &str) -> Document {
+        let rules = self.rules.and_then(Document::root_element);
+        let embedded = rules.into_iter().flat_map(|root| root.child_elements());
+        xml::indented(self.grammar, embedded.collect(), uri)
+    }
+
+    fn rules_at(&self, uri: &str) -> Document {
+        match self.rules {
+            Some(rules) => xml::indented(rules, Vec::new(), uri),
+            None => xml::indented(&flatten::embedded_rules(self.grammar), Vec::new(), uri),
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! Grammars are written in each language, and then read by our own validators.
+
+mod compact;
