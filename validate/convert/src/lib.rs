@@ -3,14 +3,18 @@
 //! [`flatten`] makes one document of a grammar's files. A [`Schema`] writes such a document in each
 //! [`Format`]. The grammar must be one that `corpus-relaxng` has compiled without a fault.
 
+mod analysis;
 mod compact;
+mod dtd;
 mod expressions;
 mod flatten;
 mod markup;
+mod model;
 mod prefixes;
 mod xml;
+mod xsd;
 
-use corpus_xml::Document;
+use corpus_xml::{Document, uri};
 
 pub use compact::compact_declaration;
 pub use expressions::{expression_pieces, is_expression, with_escaped_hyphens};
@@ -29,6 +33,10 @@ pub enum Format {
     Rnc,
     /// Schematron.
     Sch,
+    /// W3C XML Schema 1.0.
+    Xsd,
+    /// A DTD.
+    Dtd,
 }
 
 impl Format {
@@ -38,6 +46,8 @@ impl Format {
             Format::Rng => "rng",
             Format::Rnc => "rnc",
             Format::Sch => "sch",
+            Format::Xsd => "xsd",
+            Format::Dtd => "dtd",
         }
     }
 }
@@ -49,6 +59,8 @@ pub struct Written {
     pub text: String,
     /// The name and the content of each other file that it needs in its folder.
     pub companions: Vec<(String, String)>,
+    /// The places where the language cannot help refusing something that the grammar allows.
+    pub warnings: Vec<String>,
 }
 
 /// What is written.
@@ -81,10 +93,17 @@ impl<'a> Schema<'a> {
             Format::Rng => xml::file(&self.grammar_at(uri), &self.notices),
             Format::Rnc => compact::file(&self.grammar_at(uri), &self.notices),
             Format::Sch => xml::file(&self.rules_at(uri), &self.notices),
+            Format::Xsd => {
+                let path = uri::to_path(uri).or_else(|| uri::host_path(uri));
+                let name = path.as_deref().unwrap_or(uri).rsplit('/').next();
+                return xsd::files(self.grammar, &self.notices, name.unwrap_or_default());
+            }
+            Format::Dtd => return dtd::file(self.grammar, &self.notices),
         };
         Written {
             text,
             companions: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 

@@ -27,6 +27,12 @@ pub struct Arguments {
     /// Write the Schematron rules to OUT
     #[arg(long, value_name = "OUT")]
     sch: Option<PathBuf>,
+    /// Write a W3C XML Schema to OUT, and a file beside it for each other namespace
+    #[arg(long, value_name = "OUT")]
+    xsd: Option<PathBuf>,
+    /// Write a DTD to OUT
+    #[arg(long, value_name = "OUT")]
+    dtd: Option<PathBuf>,
     /// The TEI specifications that the ODD customizes [default: `source` under [odd] in corpus.toml, or else the TEI website]
     #[arg(long, value_name = "P5SUBSET")]
     source: Option<String>,
@@ -60,6 +66,8 @@ impl Arguments {
             (Product::Schema(Format::Rng), &self.rng),
             (Product::Schema(Format::Rnc), &self.rnc),
             (Product::Schema(Format::Sch), &self.sch),
+            (Product::Schema(Format::Xsd), &self.xsd),
+            (Product::Schema(Format::Dtd), &self.dtd),
         ];
         let named = all.into_iter();
         let mut products: Vec<_> = named
@@ -105,6 +113,9 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
         let (text, companions) = match product {
             Product::Schema(format) => {
                 let written = compiled.write(format, &output_uri);
+                for warning in &written.warnings {
+                    terminal::warning(&format!("--{}: {warning}", product.option()));
+                }
                 (written.text, written.companions)
             }
         };
