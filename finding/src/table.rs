@@ -114,6 +114,8 @@ codes! {
         "A Schematron schema has no rules."
     OddMistake "schema/odd" Schema Warning []
         "The ODD has a mistake, or the TEI's own tools read it differently."
+    SchemaOutdated "schema/outdated" Schema Warning []
+        "A generated schema is older than its ODD."
     SchemaLimit "schema/limit" Schema Error [Limit]
         "The schema is too large or too deeply nested."
 

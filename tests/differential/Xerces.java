@@ -12,8 +12,8 @@ public class Xerces {
     public static void main(String[] arguments) throws IOException, SAXException {
         SchemaFactory factory = SchemaFactory.newDefaultInstance();
         factory.setProperty(XMLConstants.ACCESS_EXTERNAL_SCHEMA, "file");
-        // It would refuse the ambiguous content models that trang writes.
-        factory.setFeature("http://apache.org/xml/features/validation/schema-full-checking", false);
+        // With -Dstrict=true it refuses ambiguous content models, such as those that trang writes.
+        factory.setFeature("http://apache.org/xml/features/validation/schema-full-checking", Boolean.getBoolean("strict"));
         Validator validator = factory.newSchema(new File(arguments[0])).newValidator();
         validator.setProperty(XMLConstants.ACCESS_EXTERNAL_DTD, "file");
         int status = 0;

@@ -3,12 +3,15 @@
 mod catalogs;
 mod choice;
 mod collections;
+mod compiling;
 mod downloads;
 mod dtd;
 mod https;
 mod impact;
 mod odd;
+mod outdated;
 mod pinning;
+mod reference_tools;
 mod show;
 pub mod web;
 

@@ -7,11 +7,14 @@ use std::sync::{Arc, OnceLock};
 use corpus_finding::{Finding, Severity};
 use serde::{Deserialize, Serialize};
 
-use super::{Checker, Depth, Prior, Progress, Selection, by_path, check_each, corpus_pass};
+use super::{
+    Checker, Depth, Prior, Progress, Selection, by_path, check_each, corpus_pass, file_pass,
+};
 use crate::families::file::names;
 use crate::families::schema::problems;
-use crate::model::{Definitions, FileResult, SnapshotError};
+use crate::model::{Definitions, FileEntry, FileKind, FileResult, SnapshotError};
 use crate::rules::Rules;
+use crate::settings::Target;
 
 /// The counts that end a check.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,9 +73,16 @@ impl Evaluation {
             (false, true) => Depth::Full,
             (false, false) => Depth::Facts,
         };
-        let results = check_each(checker, &entries, &depth, prior, progress);
+        let mut results = check_each(checker, &entries, &depth, prior, progress);
+        let outdated = outdated_schemas(checker, &results, &is_selected, prior);
+        if !outdated.is_empty() {
+            results.retain(|result| !outdated.contains_key(&result.path));
+            results.extend(outdated.values().cloned());
+            results.sort_by(|one, other| one.path.cmp(&other.path));
+        }
+        let is_wanted = |path: &str| is_selected(path) || outdated.contains_key(path);
         let selected: Vec<usize> = (0..results.len())
-            .filter(|&index| is_selected(&results[index].path))
+            .filter(|&index| is_wanted(&results[index].path))
             .collect();
         let paths = selected.iter().map(|&index| results[index].path.as_str());
         let name_findings = if selection.is_everything() {
@@ -247,6 +257,33 @@ impl Evaluation {
                 .count(),
         }
     }
+}
+
+/// The results of the schemas that are older than their ODDs, among those that are not selected
+/// themselves but serve a selected document.
+fn outdated_schemas(
+    checker: &Checker,
+    results: &[Arc<FileResult>],
+    is_selected: &dyn Fn(&str) -> bool,
+    prior: &Prior,
+) -> Prior {
+    let selected = results.iter().filter(|result| is_selected(&result.path));
+    let each = problems::usage(selected.map(|result| &**result)).into_keys();
+    let entries = each.filter_map(|uri| match checker.rules().locate(&uri) {
+        Target::Path(path)
+            if !is_selected(&path) && !checker.sources.settings.may_be_document(&path) =>
+        {
+            let kind = FileKind::File;
+            Some(FileEntry { path, kind })
+        }
+        _ => None,
+    });
+    let each = entries.map(|it| file_pass::result(checker, &it, Depth::Full, prior.get(&it.path)));
+    by_path(
+        &each
+            .filter(|it| !it.findings.is_empty())
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// Puts findings, each given with the path of its document, into their final form and order.

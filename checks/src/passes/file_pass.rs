@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::{Checker, document};
 use crate::families::file;
+use crate::families::schema::stamp;
 use crate::model::{
     Fact, FileEntry, FileKind, FileResult, Purpose, Role, Space, comparable, decoded_text,
     underline_token, workers,
@@ -130,6 +131,9 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
             Ok(content) => {
                 result.id = checker.reusable.then(|| content.id());
                 document::examine(checker, &content.bytes, depth, &mut result);
+                if stamp::may_be_generated(path) {
+                    stamp::check_is_current(&content.bytes, &checker.sources, &mut result);
+                }
                 return finish(checker, result, Some(&content.bytes));
             }
             Err(error) => {
@@ -140,6 +144,14 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
                 }
             }
         }
+    } else if entry.kind == FileKind::File
+        && depth != Depth::Facts
+        && stamp::may_be_generated(path)
+        // If a document needs this schema, it tells that the file cannot be read.
+        && let Ok(content) = checker.snapshot().read(path, rules.limits().file_size)
+    {
+        result.id = checker.reusable.then(|| content.id());
+        stamp::check_is_current(&content.bytes, &checker.sources, &mut result);
     }
     finish(checker, result, None)
 }

@@ -6,8 +6,8 @@ use corpus_relaxng::INHERITED_NAMESPACE;
 use corpus_xml::{Document, DocumentBuilder, Node, NodeKind, ns, uri};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::GENERATED_MARK;
 use crate::markup::{is_part, is_schematron, parts, trimmed};
+use crate::{GENERATED_MARK, STAMP_MARK};
 
 /// The grammar in the first of `files`, with what it includes or refers to in its place.
 pub fn flatten(files: &[Arc<Document>]) -> Document {
@@ -150,7 +150,10 @@ impl<'d> Copier<'d> {
 
     /// Copies a comment, unless it tells how another file was generated.
     fn comment(&mut self, node: Node) {
-        if node.kind() == NodeKind::Comment && !node.value().contains(GENERATED_MARK) {
+        let is_notice = [GENERATED_MARK, STAMP_MARK]
+            .iter()
+            .any(|it| node.value().contains(it));
+        if node.kind() == NodeKind::Comment && !is_notice {
             self.builder.comment(node.value());
         }
     }

@@ -23,6 +23,9 @@ pub use flatten::flatten;
 /// Words that each notice about a generated file has.
 pub const GENERATED_MARK: &str = "corpus schema compile";
 
+/// What the notice begins with that names the sources of a generated file.
+pub const STAMP_MARK: &str = "corpus-sources:";
+
 /// A schema language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -40,6 +43,15 @@ pub enum Format {
 }
 
 impl Format {
+    /// Every format.
+    pub const ALL: [Format; 5] = [
+        Format::Rng,
+        Format::Rnc,
+        Format::Sch,
+        Format::Xsd,
+        Format::Dtd,
+    ];
+
     /// The usual extension of its files, which is also the name of its option.
     pub fn extension(self) -> &'static str {
         match self {
@@ -80,7 +92,7 @@ impl<'a> Schema<'a> {
         }
     }
 
-    /// Adds a line to the comments that each file begins with.
+    /// Adds a line to the comments that a file begins with. A companion has only the first.
     #[must_use]
     pub fn with_notice(mut self, notice: String) -> Self {
         self.notices.push(notice);

@@ -5,6 +5,13 @@ use std::collections::BTreeMap;
 use corpus_xml::{Node, ns};
 use rustc_hash::FxHashMap;
 
+const XLINK: &str = "http://www.w3.org/1999/xlink";
+const SVG: &str = "http://www.w3.org/2000/svg";
+const MATHML: &str = "http://www.w3.org/1998/Math/MathML";
+
+/// The namespaces that the templates of XML editors declare, whether or not a document uses them.
+pub const OFTEN_DECLARED: [&str; 5] = [ns::XINCLUDE, ns::XSI, XLINK, SVG, MATHML];
+
 const USUAL: [(&str, &str); 11] = [
     ("", "local"),
     (ns::TEI, "tei"),
@@ -14,9 +21,9 @@ const USUAL: [(&str, &str); 11] = [
     (ns::SCHEMATRON, "sch"),
     (ns::XINCLUDE, "xi"),
     (ns::XSI, "xsi"),
-    ("http://www.w3.org/1999/xlink", "xlink"),
-    ("http://www.w3.org/2000/svg", "svg"),
-    ("http://www.w3.org/1998/Math/MathML", "mml"),
+    (XLINK, "xlink"),
+    (SVG, "svg"),
+    (MATHML, "math"),
 ];
 
 #[derive(Default)]

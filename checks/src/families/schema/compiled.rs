@@ -7,13 +7,15 @@ use corpus_xml::{Document, Limits, Resolver};
 use super::Schemas;
 use super::language::{Language, language};
 use super::loading::{CompileOptions, as_problems, compile_odd};
-use crate::model::Purpose;
-use crate::settings::{Settings, Target};
+use super::stamp::Stamp;
+use crate::model::{Input, Purpose};
+use crate::settings::{Settings, Target, setting_uri};
 
 /// A schema that has no errors.
 pub struct CompiledSchema {
     source: Source,
     paths: Vec<String>,
+    stamp: Option<Stamp>,
 }
 
 enum Source {
@@ -38,7 +40,7 @@ impl CompiledSchema {
 
     /// The schema in `format`, for a file at `uri`.
     pub fn write(&self, format: Format, uri: &str) -> Written {
-        let writer = match &self.source {
+        let mut writer = match &self.source {
             Source::Odd(schemas) => schemas.writer(),
             Source::RelaxNg(grammar) => {
                 corpus_convert::Schema::new(grammar, None).with_notice(format!(
@@ -46,6 +48,9 @@ impl CompiledSchema {
                 ))
             }
         };
+        if let Some(stamp) = &self.stamp {
+            writer = writer.with_notice(stamp.line(format));
+        }
         writer.write(format, uri)
     }
 }
@@ -68,11 +73,37 @@ impl Schemas {
             Target::Pinned(pin) => Some(pin.path),
             Target::Remote(_) => None,
         });
-        let paths = paths.collect();
-        (
-            source.map(|source| CompiledSchema { source, paths }),
-            faults,
-        )
+        let compiled = source.map(|source| CompiledSchema {
+            stamp: self.stamp(uri, options, &source, &inputs),
+            paths: paths.collect(),
+            source,
+        });
+        (compiled, faults)
+    }
+
+    /// It leaves out the TEI's specifications, which would take long to read in every check.
+    fn stamp(
+        &self,
+        uri: &str,
+        options: &CompileOptions,
+        source: &Source,
+        inputs: &[Input],
+    ) -> Option<Stamp> {
+        let configured = self.sources.settings.config.odd.source.as_ref();
+        let mut options = options.clone();
+        let mut uris: Vec<&str> = inputs.iter().map(|input| &*input.uri).collect();
+        match source {
+            Source::Odd(schemas) => {
+                options.source = options.source.or(configured.map(|it| setting_uri(it)));
+                let tei = options.source.as_deref();
+                uris.retain(|it| Some(*it) != tei || !schemas.provenance.is_published(it));
+            }
+            Source::RelaxNg(_) => options = CompileOptions::default(),
+        }
+        uris.sort_by_key(|it| (*it != uri, *it));
+        uris.dedup();
+        let stamp = |resolver: &dyn Resolver| Stamp::new(&uris, &options, resolver);
+        self.sources.with_resolver(Purpose::Schema, stamp).0
     }
 
     /// As [`Self::compile`], for a file that must be an ODD.

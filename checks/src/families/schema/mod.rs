@@ -16,6 +16,7 @@ mod origin;
 mod outline;
 pub(crate) mod problems;
 mod relaxng;
+pub(crate) mod stamp;
 mod switching;
 mod xsd;
 

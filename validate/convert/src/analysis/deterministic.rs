@@ -192,11 +192,23 @@ impl<'a> Particles<'a> {
             Particle::Repeat(inner, _) => std::slice::from_ref(&**inner),
             Particle::Choice(inner) => inner,
             Particle::Sequence(inner) if summary.can_be_empty => inner,
+            Particle::Sequence(inner) => return found.push(self.round_of_sequence(inner)),
             _ => return found.push(part.clone()),
         };
         for part in inner {
             self.rounds(part, found, opened, losses);
         }
+    }
+
+    /// `(a+, b?)+` is `(a, b?)+`, because nothing but `a` is required.
+    fn round_of_sequence(&self, items: &[Particle<'a>]) -> Particle<'a> {
+        let required = items.iter().filter(|it| !self.summary(it).can_be_empty);
+        let is_alone = required.count() == 1;
+        let each = items.iter().map(|item| match item {
+            Particle::Repeat(part, Times::OneOrMore) if is_alone => (**part).clone(),
+            _ => item.clone(),
+        });
+        Particle::Sequence(self::items(each.collect()))
     }
 
     fn optional(&self, part: Particle<'a>) -> Particle<'a> {

@@ -9,6 +9,7 @@ use super::{Commented, Kind, Writer};
 use crate::analysis::attributes::{AttributeList, Item, Use};
 use crate::analysis::losses::{Loss, Losses, undeclared_default};
 use crate::analysis::values::Simple;
+use crate::prefixes::OFTEN_DECLARED;
 
 impl<'a> Writer<'a> {
     /// The reference to the declarations of namespaces, which are attributes to a DTD.
@@ -20,8 +21,7 @@ impl<'a> Writer<'a> {
             .keys()
             .map(|name| name.0);
         let elements = self.analysis.elements.all.iter().map(|it| it.name.0);
-        // Documents often declare these two without using them.
-        for namespace in attributes.chain(elements).chain([ns::XINCLUDE, ns::XSI]) {
+        for namespace in attributes.chain(elements).chain(OFTEN_DECLARED) {
             if !namespace.is_empty() {
                 self.prefixes.of(namespace, self.root);
             }

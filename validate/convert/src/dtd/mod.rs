@@ -50,7 +50,7 @@ pub fn file(grammar: &Document, notices: &[String]) -> Written {
     let mut warnings = Vec::new();
     if !writer.open_elements.is_empty() {
         warnings.push(format!(
-            "the grammar allows any element or attribute in <{}>, but a DTD accepts only those that it declares",
+            "the grammar allows any element or attribute in <{}>, but a DTD accepts only those that it declares, and checks them there too",
             writer.open_elements.join(">, <")
         ));
     }

@@ -36,12 +36,15 @@ pub fn files(grammar: &Document, notices: &[String], file_name: &str) -> Written
 
     let mut roots = model.roots.iter().map(|it| &model.elements[*it].names);
     let has_any_root = roots.any(|names| !names.wildcards.is_empty());
-    let warnings: Vec<String> = has_any_root
-        .then(|| ANY_ROOT.to_owned())
-        .into_iter()
-        .collect();
+    let mut warnings = Vec::from_iter(has_any_root.then(|| ANY_ROOT.to_owned()));
     let mut introduction = vec![INTRODUCTION.to_owned()];
     introduction.extend(warnings.iter().map(|it| format!("Allows less: {it}.")));
+    let is_uri = |it: &str| corpus_xsd::is_any_uri(it) && !it.ends_with(':');
+    for namespace in writer.declarations.keys().filter(|it| !is_uri(it)) {
+        warnings.push(format!(
+            "the namespace \"{namespace}\" is not a URI, so some validators will not load the XSD"
+        ));
+    }
 
     let stem = file_name.strip_suffix(".xsd").unwrap_or(file_name);
     let mut declarations = std::mem::take(&mut writer.declarations);
@@ -62,7 +65,13 @@ pub fn files(grammar: &Document, notices: &[String], file_name: &str) -> Written
             .into_iter()
             .chain(members);
         let schema = writer.schema(namespace, members);
-        companions.push((name, format!("{}{schema}\n", xml::prolog(notices))));
+        companions.push((
+            name,
+            format!(
+                "{}{schema}\n",
+                xml::prolog(&notices[..notices.len().min(1)])
+            ),
+        ));
     }
     let schema = writer.schema(elements.target, imports.into_iter().chain(own));
     Written {

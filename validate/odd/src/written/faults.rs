@@ -59,6 +59,11 @@ pub struct Provenance {
 }
 
 impl Provenance {
+    /// Whether the source at `uri` holds finished specifications, as `p5subset.xml` does.
+    pub fn is_published(&self, uri: &str) -> bool {
+        self.published.contains(uri)
+    }
+
     /// Compiles the `grammar` that was made from this. Each fault is at its cause in the ODD.
     pub fn load(&self, grammar: Arc<Document>, limits: &Limits) -> Result<Grammar, Vec<Finding>> {
         Grammar::compile_files(std::slice::from_ref(&grammar), limits)
