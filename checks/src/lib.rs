@@ -39,6 +39,8 @@ pub use passes::{
     Answer, Checker, DOCUMENT_ROOTS, DocumentStatus, Environment, Evaluation, Index, LastChange,
     Prior, Progress, Query, Selection, Standing, Status, Summary,
 };
+#[doc(hidden)]
+pub use passes::{Earlier, ReadAt, StoredIndex, seal, unseal, write_index};
 pub use policies::impact::{Affected, Cause, Impact};
 pub use rules::Rules;
 pub use settings::{CollectionRules, RuleOptions, Target, Trial, setting_uri, sha256_hex};

@@ -151,6 +151,11 @@ impl Rules {
         (reading.history, reading.elements)
     }
 
+    /// Whether a check reads the file at `path`, as a document or for its targets.
+    pub fn is_read(&self, path: &str) -> bool {
+        self.settings.may_be_document(path) || self.pointers.has_targets_in(path, &self.settings)
+    }
+
     /// Whether a document's verdict can depend on the facts of other documents.
     pub fn spans_files(&self) -> bool {
         let has_shared_identifiers = self.identity.iter().any(IdentityRules::spans_files);

@@ -11,6 +11,7 @@ use corpus_checks::{
 use corpus_finding::Code;
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_snapshot::StoreError;
+use corpus_store::StoredMemory;
 use jiff::Timestamp;
 
 use crate::settings::Settings;
@@ -196,6 +197,15 @@ impl Scanner {
         ))
     }
 
+    /// What an earlier daemon kept, or else what commands did.
+    fn stored_results(&self, site: &Site, checker: &Checker) -> Prior {
+        let own = site.cache_writer.load(checker.rules().digest());
+        if !own.is_empty() {
+            return own;
+        }
+        StoredMemory::new(&self.corpus, &CheckOptions::default()).kept_results(checker)
+    }
+
     fn scan(&mut self, site: &Site, revision: Revision) -> Result<Arc<Scan>, StoreError> {
         let (started, checked_at) = (Instant::now(), Timestamp::now());
         let last = site.scan();
@@ -212,7 +222,7 @@ impl Scanner {
 
         self.is_behind = true;
         let prior = last.as_ref().map_or_else(
-            || site.cache_writer.load(digest),
+            || self.stored_results(site, &checker),
             |last| last.evaluation.to_prior(),
         );
         let evaluation = checker.evaluate(&Selection::default(), &prior, &|_, _| ())?;

@@ -14,14 +14,15 @@ use corpus_checks::{Evaluation, FileResult, Prior, workers};
 use corpus_platform::files;
 use rayon::prelude::*;
 
-const FOLDER: &str = "cache";
+pub(crate) const FOLDER: &str = "cache";
+const DATABASE: &str = "db";
 /// A folder that sled would otherwise create itself.
 const LARGE_VALUES: &str = "blobs";
 const FORMAT: u32 = 1;
 const FORMAT_KEY: &[u8] = b"format";
 /// The digests of the rules that have results here, the most recently used last.
 const RULES_KEY: &[u8] = b"rules";
-const RULES_KEPT: usize = 3;
+pub(crate) const RULES_KEPT: usize = 3;
 /// Results are decoded this many at a time, so that they are not all held in both forms.
 const BATCH: usize = 2048;
 const MEMORY: u64 = 4 << 20;
@@ -154,7 +155,21 @@ impl Cache {
 
     /// False once its folder has been deleted.
     pub fn is_in_place(&self) -> bool {
-        self.folder.join("db").exists()
+        self.folder.join(DATABASE).exists()
+    }
+
+    pub(crate) fn exists(state_folder: &Path) -> bool {
+        state_folder.join(FOLDER).join(DATABASE).exists()
+    }
+
+    /// Lets the results of other rules age, so that they are dropped in time.
+    pub(crate) fn note_use(&self, digest: u64) -> Result<(), CacheError> {
+        guarded(|| {
+            self.make_room(digest)?;
+            self.database.flush()?;
+            share(&self.folder);
+            Ok(())
+        })
     }
 
     /// Whether it takes many times the space that the results of `evaluation` need, as sled comes to after many writes.

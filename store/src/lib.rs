@@ -1,14 +1,17 @@
 //! Remembers the results of checks, so that unchanged files are not checked again.
 //!
-//! [`StoredMemory`] takes results from a running daemon or from the [`Cache`], which has all use of sled.
+//! [`StoredMemory`] takes results from a running daemon, or from the files in which commands keep
+//! them. A daemon keeps its own in the [`Cache`], which has all use of sled.
 //!
 //! For programs outside this workspace, this crate also re-exports the stable items of the internal
 //! crates in `io/`. [`Corpus`] is their way in.
 
+mod anchors;
 mod cache;
 mod compat;
 mod memory;
 mod notes;
+mod shelf;
 
 pub use cache::{Cache, CacheError};
 pub use compat::durable;

@@ -65,6 +65,11 @@ pub trait Memory: Sync {
     /// An index that a daemon made under rules with this digest.
     fn anchor(&self, rules: &Rules) -> Option<Anchor<'_>>;
 
+    /// A stored index of a snapshot that differs little from that of `near`.
+    fn stored_anchor(&self, _near: &Checker) -> Option<Anchor<'_>> {
+        None
+    }
+
     /// Checks a whole snapshot, with the help of `prior` and of any cache.
     fn evaluate(&self, checker: &Checker, prior: Prior) -> Result<Evaluation, SnapshotError>;
 }
@@ -117,6 +122,11 @@ pub(crate) fn compare_snapshots(
         return Ok(difference);
     }
     let first = Planned::new(proposal, proposal.ancestry.baselines().first().copied())?.checker;
+    if let Some(anchor) = memory.stored_anchor(&first)
+        && let Ok(difference) = compare_from(&anchor, proposal, memory)
+    {
+        return Ok(difference);
+    }
     let index = Index::new(&memory.evaluate(&first, Prior::new())?);
     let anchor = Anchor {
         snapshot: first.snapshot().clone(),

@@ -15,6 +15,7 @@ pub(crate) struct Definitions<'a> {
     first: FxHashMap<Key, u32>,
     spaces: OnceCell<FxHashMap<Space, SpaceSuggestions<'a>>>,
     offered: RefCell<FxHashMap<Key, Option<&'a str>>>,
+    anchors_asked_for: RefCell<Vec<Space>>,
     /// If it is present, it has the definitions.
     layers: Option<Layers<'a>>,
 }
@@ -22,9 +23,17 @@ pub(crate) struct Definitions<'a> {
 impl<'a> Definitions<'a> {
     /// `files` are sorted by path.
     pub fn new(files: impl Iterator<Item = &'a FileResult>) -> Self {
+        Self::of_some(files, |_| true)
+    }
+
+    /// The same with only the wanted facts.
+    pub fn of_some(
+        files: impl Iterator<Item = &'a FileResult>,
+        is_wanted: impl Fn(&Fact) -> bool,
+    ) -> Self {
         let facts = files.flat_map(|file| file.facts.iter().map(move |fact| (file, fact)));
         let mut entries: Vec<_> = facts
-            .filter(|(_, fact)| !fact.is_pointer())
+            .filter(|(_, fact)| !fact.is_pointer() && is_wanted(fact))
             .map(|(file, fact)| (fact.key(), file, fact))
             .collect();
         entries.sort_by_key(|(key, ..)| *key);
@@ -45,6 +54,7 @@ impl<'a> Definitions<'a> {
             first,
             spaces: OnceCell::new(),
             offered: RefCell::default(),
+            anchors_asked_for: RefCell::default(),
             layers: None,
         }
     }
@@ -59,6 +69,18 @@ impl<'a> Definitions<'a> {
 
     pub fn has(&self, key: Key) -> bool {
         self.first.contains_key(&key) || self.layers.as_ref().is_some_and(|it| it.has(key))
+    }
+
+    /// Whether the file at `path` has this `xml:id`. No fact need say that this file matters.
+    pub fn has_anchor(&self, path: &str, id: &str) -> bool {
+        let space = Space::anchors(path);
+        self.anchors_asked_for.borrow_mut().push(space);
+        self.has(space.key(id))
+    }
+
+    /// The spaces in which [`Definitions::has_anchor`] has looked.
+    pub fn anchors_asked_for(self) -> Vec<Space> {
+        self.anchors_asked_for.into_inner()
     }
 
     /// Each definition of `key`, with the path of its file.

@@ -1,5 +1,7 @@
 //! What one file tells the corpus pass: its identifiers, its targets and its pointers.
 
+use std::hash::Hash;
+
 use corpus_finding::{Place, Point, TextRange, digest};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -13,6 +15,13 @@ pub struct Space(u64);
 /// A value within a space.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Key(u64);
+
+impl Key {
+    /// The key of anything else that an index looks up, such as a path.
+    pub(crate) fn of(value: impl Hash) -> Self {
+        Self(digest(value))
+    }
+}
 
 impl Space {
     /// The paths of all files.

@@ -1,7 +1,7 @@
 //! A whole snapshot, checked: the per-file pass and the corpus pass together.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, OnceLock};
 
 use corpus_finding::{Finding, Severity};
@@ -43,10 +43,38 @@ pub struct Evaluation {
 
 /// The outcome of the corpus pass, by path.
 #[derive(Default)]
-struct BetweenFiles {
+pub(super) struct BetweenFiles {
     found: HashMap<String, Vec<Finding>>,
     /// What is left of a file's own findings, where the pass took some back.
     remaining: HashMap<String, Vec<Finding>>,
+}
+
+impl BetweenFiles {
+    pub fn new<'a>(
+        results: impl Iterator<Item = &'a FileResult>,
+        definitions: &Definitions<'_>,
+        rules: &Rules,
+    ) -> Self {
+        let mut all = Self::default();
+        for result in results {
+            let found = corpus_pass::check(result, definitions, rules);
+            if !found.is_empty() {
+                all.found.insert(result.path.clone(), found);
+            }
+            let remaining = corpus_pass::remaining(result, definitions);
+            all.remaining
+                .extend(remaining.map(|it| (result.path.clone(), it)));
+        }
+        all
+    }
+
+    fn with_names(mut self, name_findings: &[Finding]) -> Self {
+        for finding in name_findings {
+            let found = self.found.entry(finding.place.path.clone());
+            found.or_default().push(finding.clone());
+        }
+        self
+    }
 }
 
 impl Evaluation {
@@ -66,14 +94,30 @@ impl Evaluation {
         if !rules.spans_files() {
             entries.retain(|entry| is_selected(&entry.path));
         }
-        let named: HashSet<&str> = selection.files.iter().map(String::as_str).collect();
         selection.add_named_files(&mut entries, &**snapshot)?;
-        let depth = |path: &str| match (named.contains(path), is_selected(path)) {
-            (true, _) => Depth::AsDocument,
-            (false, true) => Depth::Full,
-            (false, false) => Depth::Facts,
-        };
-        let mut results = check_each(checker, &entries, &depth, prior, progress);
+        let results = check_each(checker, &entries, &selection.depths(), prior, progress);
+        Self::of_results(checker, selection, results, prior)
+    }
+
+    /// An evaluation of only the selected `results`, whose corpus pass is done.
+    pub(super) fn of_part(
+        checker: &Checker,
+        selection: &Selection,
+        results: Vec<Arc<FileResult>>,
+        between_files: BetweenFiles,
+    ) -> Result<Self, SnapshotError> {
+        let mut part = Self::of_results(checker, selection, results, &Prior::new())?;
+        part.between_files = between_files.with_names(&part.name_findings).into();
+        Ok(part)
+    }
+
+    fn of_results(
+        checker: &Checker,
+        selection: &Selection,
+        mut results: Vec<Arc<FileResult>>,
+        prior: &Prior,
+    ) -> Result<Self, SnapshotError> {
+        let (rules, is_selected) = (checker.rules(), selection.matcher());
         let outdated = outdated_schemas(checker, &results, &is_selected, prior);
         if !outdated.is_empty() {
             results.retain(|result| !outdated.contains_key(&result.path));
@@ -88,7 +132,7 @@ impl Evaluation {
         let name_findings = if selection.is_everything() {
             names::check_all(paths, &rules.settings)
         } else {
-            names::check_some(paths, &**snapshot, &rules.settings)?
+            names::check_some(paths, &**checker.snapshot(), &rules.settings)?
         };
         Ok(Self {
             rules: rules.clone(),
@@ -152,21 +196,8 @@ impl Evaluation {
     fn between_files(&self) -> &BetweenFiles {
         self.between_files.get_or_init(|| {
             let definitions = Definitions::new(self.results.iter().map(|result| &**result));
-            let mut all = BetweenFiles::default();
-            for result in self.selected() {
-                let found = corpus_pass::check(result, &definitions, &self.rules);
-                if !found.is_empty() {
-                    all.found.insert(result.path.clone(), found);
-                }
-                let remaining = corpus_pass::remaining(result, &definitions);
-                all.remaining
-                    .extend(remaining.map(|it| (result.path.clone(), it)));
-            }
-            for finding in &self.name_findings {
-                let found = all.found.entry(finding.place.path.clone());
-                found.or_default().push(finding.clone());
-            }
-            all
+            BetweenFiles::new(self.selected(), &definitions, &self.rules)
+                .with_names(&self.name_findings)
         })
     }
 
@@ -236,7 +267,7 @@ impl Evaluation {
 
     /// The URI of each schema, with the number of documents that use it.
     pub fn schema_usage(&self) -> BTreeMap<String, usize> {
-        problems::usage(self.results.iter().map(|result| &**result))
+        problems::usage(self.selected())
     }
 
     /// The counts for `findings`, which are this evaluation's.

@@ -118,9 +118,7 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
     let may_be_document = depth == Depth::AsDocument || settings.may_be_document(path);
     if let Some(warning) = unentered_folder(checker, entry, may_be_document) {
         result.findings.push(warning);
-    } else if entry.kind != FileKind::Submodule
-        && (may_be_document || rules.pointers.has_targets_in(path, settings))
-    {
+    } else if entry.kind != FileKind::Submodule && (may_be_document || rules.is_read(path)) {
         if entry.kind == FileKind::Link {
             // The link's target is another path, whose change must reach this result.
             result
@@ -157,7 +155,7 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
 }
 
 /// A pointer may lead to a file, and to each folder that holds one.
-fn as_target(path: &str, kind: FileKind) -> impl Iterator<Item = Fact> {
+pub(super) fn as_target(path: &str, kind: FileKind) -> impl Iterator<Item = Fact> {
     let folders = path.match_indices('/').map(|(slash, _)| &path[..slash]);
     let folders = folders.chain((kind != FileKind::File).then_some(path));
     let folders = folders.map(|folder| Fact::of_file(Role::Target, Space::folder(folder), ""));

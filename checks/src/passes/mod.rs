@@ -3,11 +3,13 @@
 
 mod checker;
 pub(crate) mod corpus_pass;
+mod demand;
 mod document;
 mod evaluation;
 mod file_pass;
 mod index;
 mod malformed;
+mod part;
 pub(crate) mod query;
 mod selection;
 mod standing;
@@ -20,8 +22,9 @@ pub(crate) use self::evaluation::assemble;
 pub use self::evaluation::{Evaluation, Summary};
 pub(crate) use self::file_pass::{Depth, by_path, check_each};
 pub use self::file_pass::{Prior, Progress};
-pub use self::index::{Answer, Index, Query};
+pub use self::index::{Answer, Index, Query, ReadAt, StoredIndex, seal, unseal, write_index};
 pub(crate) use self::index::{Overview, shared_causes};
+pub use self::part::Earlier;
 pub use self::selection::Selection;
 pub use self::standing::Standing;
 pub use self::status::{DocumentStatus, LastChange, Status};

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::Depth;
 use crate::model::{FileEntry, FileKind, Snapshot, SnapshotError};
 use crate::rules::Rules;
 
@@ -31,6 +32,17 @@ impl Selection {
                         .is_some_and(|rest| rest.starts_with('/'))
             };
             self.is_everything() || files.contains(path) || self.folders.iter().any(is_under)
+        }
+    }
+
+    /// How much is wanted of the file at a path.
+    pub(super) fn depths(&self) -> impl Fn(&str) -> Depth + Sync {
+        let named: HashSet<&str> = self.files.iter().map(String::as_str).collect();
+        let is_selected = self.matcher();
+        move |path| match (named.contains(path), is_selected(path)) {
+            (true, _) => Depth::AsDocument,
+            (false, true) => Depth::Full,
+            (false, false) => Depth::Facts,
         }
     }
 

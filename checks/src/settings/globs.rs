@@ -13,7 +13,6 @@ pub(crate) struct Globs(GlobSet);
 impl Globs {
     pub fn compile(patterns: &[Setting], text: &SettingsText) -> Result<Self, ConfigError> {
         let mut builder = GlobSetBuilder::new();
-        let mut set = GlobSet::empty();
         for pattern in patterns {
             let mut plain: String = pattern.replace('\\', "/").nfc().collect();
             plain = plain
@@ -30,9 +29,13 @@ impl Globs {
                     .build()
                     .map_err(refuse)?,
             );
-            set = builder.build().map_err(refuse)?;
         }
-        Ok(Self(set))
+        let Some(last) = patterns.last() else {
+            return Ok(Self(GlobSet::empty()));
+        };
+        let set = builder.build();
+        set.map(Self)
+            .map_err(|error| text.error(last, error.to_string()))
     }
 
     pub fn matches(&self, path: &str) -> bool {

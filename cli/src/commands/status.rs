@@ -226,7 +226,7 @@ fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyho
     };
     let checker = corpus.checker(revision, &options)?;
     let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
-        StoredMemory::new(corpus, &options).check(&checker, &selection, progress)
+        StoredMemory::new(corpus, &options).check_part(&checker, &selection, progress)
     }))?;
     let Standing {
         status, notices, ..

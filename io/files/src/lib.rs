@@ -3,6 +3,7 @@
 //! The one way to write files: a [`Transaction`] changes all of its files or none. Files that only
 //! grow or serve as locks are opened with [`open_shared`].
 
+mod cache_file;
 mod change;
 mod destination;
 mod error;
@@ -15,6 +16,7 @@ mod temporary;
 mod transaction;
 mod turn;
 
+pub use cache_file::write_cache_file;
 pub use destination::{Destination, Links};
 pub use error::WriteError;
 pub use generated::{GENERATED_LIST, GeneratedFolder, require_plain_name};

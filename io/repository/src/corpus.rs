@@ -227,6 +227,12 @@ impl Corpus {
         self.server_error.clone().map_or(Ok(&self.server), Err)
     }
 
+    /// The ids of the working files that its snapshots have hashed.
+    #[doc(hidden)]
+    pub fn known_ids(&self) -> &KnownIds {
+        &self.known_ids
+    }
+
     /// The record of pushes.
     pub fn journal(&self) -> Journal {
         Journal::new(&self.state_folder)

@@ -1,28 +1,22 @@
 //! The working files as a snapshot.
 
-use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use corpus_checks::{
-    Content, ContentId, FileEntry, FileKind, IdFormat, ReadError, Snapshot, SnapshotError,
+    Content, ContentId, FileEntry, FileKind, IdFormat, ReadError, Snapshot, SnapshotError, workers,
 };
 use corpus_platform::files::{self, Stamp};
 use corpus_platform::{busy, paths};
 use ignore::WalkBuilder;
+use rustc_hash::FxHashSet;
 
 use crate::checkout::{Checkout, Located};
 use crate::git::Git;
+use crate::known_ids::{KnownIds, PathKey, is_settled, path_key};
 use crate::lock;
-
-/// A file changed this recently could change again without a new time stamp.
-const SETTLING_SECONDS: i64 = 2;
-
-/// The ids of files that have not changed since they were hashed.
-#[derive(Default)]
-pub struct KnownIds(Mutex<HashMap<String, (Stamp, ContentId)>>);
 
 /// The files in a folder that git does not ignore.
 pub struct FolderSnapshot {
@@ -31,6 +25,8 @@ pub struct FolderSnapshot {
     git: Option<Git>,
     prefix: String,
     known_ids: Arc<KnownIds>,
+    /// The paths that the first listing reached without following a link.
+    walked: OnceLock<FxHashSet<PathKey>>,
     beyond_repository: bool,
 }
 
@@ -115,6 +111,7 @@ impl FolderSnapshot {
             git,
             prefix: prefix.to_owned(),
             known_ids,
+            walked: OnceLock::new(),
             beyond_repository,
         }
     }
@@ -139,6 +136,13 @@ impl FolderSnapshot {
             return Err(ReadError::Outside);
         }
         open(&real)
+    }
+
+    /// The id of a listed file that is known to be unchanged. The file is not opened.
+    fn known_id(&self, path: &str, key: PathKey) -> Option<ContentId> {
+        self.walked.get()?.get(&key)?;
+        let file = self.checkout.locate(path, true).ok()?.file;
+        self.known_ids.get(key, Stamp::at(&file)?)
     }
 
     /// What git takes `path` for, when the disk has `kind` there.
@@ -208,18 +212,15 @@ impl FolderSnapshot {
 
 impl Snapshot for FolderSnapshot {
     fn files(&self) -> Result<Vec<FileEntry>, SnapshotError> {
-        let mut entries = self.walk()?;
         // Git does not ignore what it already tracks. An index that libgit2 cannot read adds nothing.
-        let tracked = self
-            .git
-            .as_ref()
-            .and_then(|git| git.tracked(&self.prefix).ok())
-            .unwrap_or_default();
-        let listed: HashSet<&str> = entries.iter().map(|entry| entry.path.as_str()).collect();
+        let tracked = || self.git.as_ref()?.tracked(&self.prefix).ok();
+        let (entries, tracked) = workers(|| rayon::join(|| self.walk(), tracked));
+        let (mut entries, tracked) = (entries?, tracked.unwrap_or_default());
+        let listed: FxHashSet<PathKey> = entries.iter().map(|it| path_key(&it.path)).collect();
         let mut unlisted = Vec::new();
         for entry in tracked
             .into_iter()
-            .filter(|entry| !listed.contains(entry.path.as_str()))
+            .filter(|entry| !listed.contains(&path_key(&entry.path)))
         {
             let kind = if entry.kind == FileKind::Submodule {
                 Some(entry.kind)
@@ -228,8 +229,8 @@ impl Snapshot for FolderSnapshot {
             };
             unlisted.extend(kind.map(|kind| FileEntry { kind, ..entry }));
         }
-        let mut known = lock(&self.known_ids.0);
-        known.retain(|path, _| listed.contains(path.as_str()));
+        self.known_ids.prune(&listed);
+        self.walked.get_or_init(|| listed);
         entries.extend(unlisted);
         entries.sort_unstable_by(|a, b| a.path.cmp(&b.path));
         entries.dedup();
@@ -250,25 +251,26 @@ impl Snapshot for FolderSnapshot {
     }
 
     fn id(&self, path: &str) -> Option<ContentId> {
-        let file = self.open(path).ok()?;
-        let stamp = Stamp::of(&file).ok()?;
-        if let Some(&(then, id)) = lock(&self.known_ids.0).get(path)
-            && then == stamp
-        {
-            return Some(id);
-        }
-        let id = self.id_format().id_of_stream(stamp.size(), file).ok()?;
-        if stamp.changed_at() + SETTLING_SECONDS < jiff::Timestamp::now().as_second() {
-            lock(&self.known_ids.0).insert(path.to_owned(), (stamp, id));
-        }
-        Some(id)
+        let key = path_key(path);
+        self.known_id(path, key).or_else(|| {
+            let file = self.open(path).ok()?;
+            let stamp = Stamp::of(&file).ok()?;
+            let hash = || self.id_format().id_of_stream(stamp.size(), file);
+            self.known_ids.get_or_hash(key, stamp, hash).ok()
+        })
     }
 
     fn read(&self, path: &str, max_size: usize) -> Result<Content, ReadError> {
-        let mut content = read_open(self.open(path)?, max_size)?;
+        let file = self.open(path)?;
+        let stamp = self.known_ids.is_kept().then(|| Stamp::of(&file).ok());
+        let stamp = stamp.flatten().filter(|stamp| is_settled(*stamp));
+        let mut content = read_open(file, max_size)?;
         // `Content::id` hashes only when it is asked, but always with SHA-1.
-        if self.id_format() != IdFormat::Sha1 {
+        if stamp.is_some() || self.id_format() != IdFormat::Sha1 {
             content.known_id = Some(self.id_format().id_of(&content.bytes));
+        }
+        if let Some((stamp, id)) = stamp.zip(content.known_id) {
+            self.known_ids.insert(path_key(path), stamp, id);
         }
         Ok(content)
     }

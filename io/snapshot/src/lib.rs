@@ -6,16 +6,18 @@ mod checkout;
 mod error;
 mod folder;
 mod git;
+mod known_ids;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use checkout::Checkout;
 pub use error::{ExportFault, MissingCause, RepositoryFault, StoreError};
-pub use folder::{FolderSnapshot, KnownIds, read_file};
+pub use folder::{FolderSnapshot, read_file};
 pub use git::line_merge::{LineMerge, LineMerger};
 pub use git::program::{GitProgram, GitProgramError, hide_credentials};
 pub use git::{Authorship, Baselines, CommitId, DatedCommit, FileCommit, Git, Graph, Walk};
 pub use git::{Description, FileChange, FileLog, FileLogs, FileStep, Follower, HistoryGap, Onward};
+pub use known_ids::KnownIds;
 
 /// A panic in one thread must not stop the others.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

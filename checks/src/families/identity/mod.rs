@@ -76,6 +76,11 @@ impl IdentityRules {
         self.rules.iter().any(|rule| rule.unique || rule.permanent)
     }
 
+    /// The spaces in which its documents have identifiers.
+    pub fn spaces(&self) -> impl Iterator<Item = Space> {
+        self.rules.iter().map(|rule| rule.space)
+    }
+
     /// Whether a rule makes the identifiers of `space` permanent.
     pub fn keeps_permanent(&self, space: Space) -> bool {
         self.rules

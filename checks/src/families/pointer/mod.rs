@@ -201,6 +201,18 @@ impl PointerRules {
         self.offers_anchors(path, settings) || self.has_keys_in(path)
     }
 
+    /// Whether the content of the file may give targets in a space that is wanted.
+    pub fn has_targets_for(
+        &self,
+        path: &str,
+        settings: &Settings,
+        is_wanted: impl Fn(Space) -> bool,
+    ) -> bool {
+        let has_keys = |keys: &KeySpace| is_wanted(keys.space) && keys.files.matches(path);
+        self.key_spaces.iter().any(has_keys)
+            || (self.offers_anchors(path, settings) && is_wanted(Space::anchors(&comparable(path))))
+    }
+
     /// Whether a rule names the file in its `files`, as an authority file.
     pub fn has_keys_in(&self, path: &str) -> bool {
         self.key_spaces_of(path).next().is_some()

@@ -89,16 +89,12 @@ pub(super) struct Dangling<'a, 'd> {
 }
 
 impl Dangling<'_, '_> {
-    fn has_anchor(&self, path: &str, id: &str) -> bool {
-        self.definitions.has(Space::anchors(path).key(id))
-    }
-
     /// If it leads to the path `file`, which does not exist.
     pub fn for_file(&self, file: &str) -> Option<Meant> {
         let (pointer, definitions) = (self.fact.written(), self.definitions);
         let exists = |path: &str, id: &str| match id {
             "" => definitions.has(Space::FILES.key(path)),
-            _ => self.has_anchor(path, id),
+            _ => definitions.has_anchor(path, id),
         };
         let id = self.fact.file().map_or("", |_| &*self.fact.value);
         let plain_file: String = file.chars().filter(|it| !is_blank(*it)).collect();
@@ -106,11 +102,11 @@ impl Dangling<'_, '_> {
         let reaches = |candidate: &str| match candidate.split_once('#') {
             Some(("", id)) => {
                 let mut files = base.into_iter().chain([self.owner]);
-                files.any(|file| self.has_anchor(&comparable(file), &decoded(id)))
+                files.any(|file| definitions.has_anchor(&comparable(file), &decoded(id)))
             }
             Some((_, id)) if !pointer.contains('#') => {
                 let path = plain_file.strip_suffix(&decoded(id));
-                path.is_some_and(|path| self.has_anchor(path, &decoded(id)))
+                path.is_some_and(|path| definitions.has_anchor(path, &decoded(id)))
             }
             Some((_, id)) => exists(&plain_file, &decoded(id)),
             None => exists(&plain_file, ""),

@@ -143,7 +143,7 @@ fn check(
         })
         .transpose()?;
     let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
-        memory.check(&checker, &selection, progress)
+        memory.check_part(&checker, &selection, progress)
     }))?;
     let recognition = known.as_ref().map(|it| it.recognize(&checker, &evaluation));
     let mut findings = match (&verdict, recognition) {

@@ -15,7 +15,7 @@ const READING: OFlags = OFlags::RDONLY
     .union(OFlags::NONBLOCK);
 
 /// Changes whenever a file does, even if its time of modification is set back.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Stamp {
     inode: u64,
     size: u64,
@@ -25,13 +25,22 @@ pub struct Stamp {
 
 impl Stamp {
     pub fn of(file: &File) -> io::Result<Self> {
-        let file = file.metadata()?;
-        Ok(Self {
+        file.metadata().map(|file| Self::from_metadata(&file))
+    }
+
+    /// The stamp of the ordinary file at `path`, if the system tells it without opening the file.
+    pub fn at(path: &Path) -> Option<Self> {
+        let file = path.symlink_metadata().ok()?;
+        file.is_file().then(|| Self::from_metadata(&file))
+    }
+
+    fn from_metadata(file: &fs::Metadata) -> Self {
+        Self {
             inode: file.ino(),
             size: file.size(),
             second: file.ctime(),
             nanosecond: file.ctime_nsec(),
-        })
+        }
     }
 
     /// In bytes.

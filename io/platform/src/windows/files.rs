@@ -20,7 +20,7 @@ use super::{paths, system_calls};
 const STEPS_PER_SECOND: i64 = 10_000_000;
 const SECONDS_BEFORE_1970: i64 = 11_644_473_600;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Stamp {
     size: u64,
     created: i64,
@@ -38,6 +38,11 @@ impl Stamp {
             written: times.LastWriteTime,
             changed: times.ChangeTime,
         })
+    }
+
+    /// Only an open file tells when it last changed.
+    pub fn at(_: &Path) -> Option<Self> {
+        None
     }
 
     pub fn size(self) -> u64 {

@@ -62,6 +62,16 @@ impl Git {
         Ok(self.tree_snapshot(top, prefix))
     }
 
+    /// The files under `prefix` of the tree that [`Snapshot::tree_id`] gave.
+    #[doc(hidden)]
+    pub fn snapshot_of_tree(
+        &self,
+        tree: ContentId,
+        prefix: &str,
+    ) -> Result<Arc<dyn Snapshot>, StoreError> {
+        Ok(self.tree_snapshot(Some(self.whole_id(tree)?), prefix))
+    }
+
     pub(super) fn tree_snapshot(&self, top: Option<Oid>, prefix: &str) -> Arc<dyn Snapshot> {
         Arc::new(TreeSnapshot {
             git: self.clone(),

@@ -1,0 +1,151 @@
+//! Answers questions about a checked snapshot in time proportional to the question.
+//!
+//! A daemon holds an [`Index`] in memory. A command without a daemon reads the parts that it needs
+//! of a [`StoredIndex`]. Both give their answers through `records`.
+
+mod pages;
+mod records;
+mod stored;
+mod tables;
+mod writing;
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+pub(super) use self::pages::Row;
+pub use self::pages::{ReadAt, seal, unseal};
+pub(super) use self::records::{Records, WantedFacts};
+pub use self::stored::StoredIndex;
+use self::tables::{Slot, Table, Tables};
+pub use self::writing::write_index;
+use super::Evaluation;
+use crate::families::schema::problems;
+use crate::model::{Fact, FileResult, Input, Key, Space, shared_cause};
+
+/// A question for an [`Index`]. It and its answer can cross a socket.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum Query {
+    /// What the files have in common.
+    Overview,
+    /// Whole results.
+    Results {
+        /// Those of these paths.
+        paths: Vec<String>,
+        /// And of the files that depend on these inputs.
+        readers_of: Vec<Input>,
+    },
+    /// Results cut down to some of their facts.
+    Facts {
+        /// The definitions of these keys.
+        defining: Vec<Key>,
+        /// The pointers that depend on these keys, with the definitions that they need.
+        citing: Vec<Key>,
+        /// Every target in these spaces.
+        spaces: Vec<Space>,
+    },
+    /// Every result.
+    Everything,
+}
+
+/// The reply to a [`Query`].
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum Answer {
+    /// To [`Query::Overview`].
+    Overview(Overview),
+    /// To any other.
+    Results(Vec<Arc<FileResult>>),
+}
+
+/// What the files of a snapshot have in common.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Overview {
+    pub(crate) inputs: Vec<Input>,
+    /// How many documents have each fault of a schema or shared fragment.
+    pub(crate) shared_causes: HashMap<u64, usize>,
+    pub(crate) schema_usage: BTreeMap<String, usize>,
+}
+
+impl Overview {
+    fn of(results: &[Arc<FileResult>]) -> Self {
+        let inputs: HashSet<&Input> = results.iter().flat_map(|it| &it.inputs).collect();
+        let mut causes = HashMap::new();
+        for cause in results.iter().flat_map(|result| shared_causes(result)) {
+            *causes.entry(cause).or_default() += 1;
+        }
+        Self {
+            inputs: inputs.into_iter().cloned().collect(),
+            shared_causes: causes,
+            schema_usage: problems::usage(results.iter().map(|result| &**result)),
+        }
+    }
+}
+
+/// The shared causes of one result, each once.
+pub(crate) fn shared_causes(result: &FileResult) -> HashSet<u64> {
+    result
+        .findings
+        .iter()
+        .filter_map(|finding| shared_cause(finding, &result.path))
+        .collect()
+}
+
+/// The results of a whole snapshot, by path, input and key.
+pub struct Index {
+    results: Vec<Arc<FileResult>>,
+    overview: Overview,
+    tables: Tables,
+}
+
+impl Index {
+    /// Indexes an evaluation of a whole snapshot.
+    pub fn new(evaluation: &Evaluation) -> Self {
+        let results = evaluation.results();
+        Self {
+            overview: Overview::of(results),
+            tables: Tables::new(results, &Table::ALL),
+            results: results.to_vec(),
+        }
+    }
+
+    /// The reply to `query`.
+    pub fn answer(&self, query: &Query) -> Answer {
+        let Ok(answer) = self.reply(query);
+        answer
+    }
+}
+
+impl Records for Index {
+    type Error = Infallible;
+
+    fn overview(&self) -> Result<Overview, Infallible> {
+        Ok(self.overview.clone())
+    }
+
+    fn everything(&self) -> Result<Vec<Arc<FileResult>>, Infallible> {
+        Ok(self.results.clone())
+    }
+
+    fn result(&self, file: u32) -> Result<Arc<FileResult>, Infallible> {
+        Ok(self.results[file as usize].clone())
+    }
+
+    fn path(&self, file: u32) -> Result<String, Infallible> {
+        Ok(self.results[file as usize].path.clone())
+    }
+
+    fn facts(&self, file: u32) -> Result<Cow<'_, [Fact]>, Infallible> {
+        Ok(Cow::Borrowed(&self.results[file as usize].facts))
+    }
+
+    fn fact(&self, (file, number): Slot) -> Result<Fact, Infallible> {
+        Ok(self.results[file as usize].facts[number as usize].clone())
+    }
+
+    fn find(&self, table: Table, key: Key) -> Result<Vec<Slot>, Infallible> {
+        Ok(tables::with_key(self.tables.get(table), key).collect())
+    }
+}
