@@ -76,6 +76,7 @@ fn main() -> ExitCode {
 
 fn run() -> anyhow::Result<Exit> {
     let cli = Cli::parse();
+    corpus_snapshot::trust_object_ids();
     cli.command.run(&Context::new(cli.global)?)
 }
 

@@ -1,6 +1,7 @@
 //! `corpus check`: its arguments, output formats and rules.
 
 mod arguments;
+mod cache;
 mod collections;
 mod formats;
 mod house_rules;

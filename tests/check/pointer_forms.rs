@@ -58,7 +58,7 @@ fn a_part_of_a_corpus_may_point_into_its_header() {
     folder
         .commit_and_push()
         .exits(1)
-        .says("\"#ada\" has no target");
+        .says("\"#ada\" in @who has no target");
 }
 
 #[test]

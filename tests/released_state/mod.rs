@@ -188,13 +188,11 @@ fn the_old_cache_changes_no_answer_and_is_cleared_out_in_time() {
     for _ in 0..2 {
         assert_eq!(server.check(&[]).exits(1).text(), uncached.text());
     }
-    // It was opened and not replaced, and this build keeps its results apart.
-    let both = cached_digests(&server);
-    assert!(both.len() == 2 && both.is_superset(&old));
+    // It was opened and not replaced.
+    assert_eq!(cached_digests(&server), old);
 
     for family in ["relaxng", "pointer"] {
         server.check(&["--only", family]);
     }
-    let later = cached_digests(&server);
-    assert!(later.len() == 3 && later.is_disjoint(&old));
+    assert!(cached_digests(&server).is_empty());
 }

@@ -1,6 +1,8 @@
 //! One document's entries beside the commits that brought them.
 
 mod decisions;
+mod markup;
+mod memory;
 mod past;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -14,6 +16,7 @@ use corpus_xml::{Document, Node, normalize_space, uri};
 use serde::Serialize;
 
 pub use self::decisions::{Decision, Latest, Sought};
+pub use self::memory::TimelineMemory;
 use self::past::{Log, Logs, Origin, Past, Version};
 
 const SHORT_ID: usize = 8;
@@ -117,7 +120,7 @@ pub struct Timelines<'a> {
     checker: &'a Checker,
     past: Past<'a>,
     /// Any other file costs a walk through the history of its own.
-    prepared: Logs,
+    prepared: Arc<Logs>,
 }
 
 /// What the entries of one event have in common.
@@ -157,7 +160,7 @@ impl<'a> Timelines<'a> {
         let past = Past::new(corpus, checker, revision)?;
         Ok(Self {
             checker,
-            prepared: past.logs(paths)?,
+            prepared: Arc::new(past.logs(paths)?),
             past,
         })
     }

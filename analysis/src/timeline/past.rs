@@ -1,6 +1,7 @@
 //! Finds a document's entries in its earlier versions.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use corpus_checks::workflow::{Entry, change_elements, entry_date, entry_tracks, revision_desc};
 use corpus_checks::{Checker, ContentId, FileKind, Purpose, ReadError};
@@ -8,6 +9,7 @@ use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::{CommitId, FileCommit, FileLog, FileLogs, Git, StoreError};
 use corpus_xml::{Document, Node, ParseOptions, normalize_space, ns, uri};
 
+use super::markup::EntryMarkup;
 use super::text_of;
 use crate::paths::path_in_repository;
 
@@ -146,20 +148,30 @@ impl<'a> Past<'a> {
 
     /// A version of the file that is now at `path`, without what it includes.
     pub fn version(&self, path: &str, content: ContentId) -> Version {
+        match self.bytes(content) {
+            Ok(bytes) => self.parse(path, &bytes),
+            Err(unread) => unread,
+        }
+    }
+
+    fn bytes(&self, content: ContentId) -> Result<Arc<[u8]>, Version> {
+        let largest = self.checker.rules().limits().file_size;
+        match self.tip.map(|(git, _)| git.content(content, largest)) {
+            Some(Ok(content)) => Ok(content.bytes),
+            Some(Err(ReadError::TooLarge(_))) => Err(Version::Unusable),
+            _ => Err(Version::Missing),
+        }
+    }
+
+    fn parse(&self, path: &str, bytes: &[u8]) -> Version {
         let limits = self.checker.rules().limits();
-        let read = |(git, _): (&Git, _)| git.content(content, limits.file_size);
-        let bytes = match self.tip.map(read) {
-            Some(Ok(content)) => content.bytes,
-            Some(Err(ReadError::TooLarge(_))) => return Version::Unusable,
-            _ => return Version::Missing,
-        };
         let parse = |resolver: &dyn corpus_xml::Resolver| {
             let options = ParseOptions {
                 resolver,
                 limits,
                 xinclude: false,
             };
-            Document::parse(&bytes, &uri::from_path(path), &options)
+            Document::parse(bytes, &uri::from_path(path), &options)
         };
         let parsed = self.checker.with_resolver(Purpose::Part, parse).0;
         parsed
@@ -209,6 +221,8 @@ impl<'a> Past<'a> {
         let mut origins = HashMap::new();
         // An entry that first appears after one of these versions may be older than it seems.
         let mut unseen = HashSet::new();
+        // The markup of versions in which each `change` was an entry. It cannot bring more entries later.
+        let mut exhausted = HashSet::new();
         for (content, change) in versions.rev() {
             if origins.len() == total {
                 break;
@@ -219,8 +233,18 @@ impl<'a> Past<'a> {
             let counts = if content == latest_content {
                 latest_counts.clone()
             } else {
-                match self.version(path, content) {
-                    Version::Parsed(version) => recognizer.count(&version),
+                let bytes = self.bytes(content);
+                let markup = bytes.as_ref().ok().and_then(|it| EntryMarkup::of(it));
+                if known.is_some() && markup.is_some_and(|it| exhausted.contains(&it)) {
+                    continue;
+                }
+                match bytes.map_or_else(|unread| unread, |bytes| self.parse(path, &bytes)) {
+                    Version::Parsed(version) => {
+                        let counts = recognizer.count(&version);
+                        let found: usize = counts.values().sum();
+                        exhausted.extend(markup.filter(|it| it.start_tags == found));
+                        counts
+                    }
                     Version::Unusable if known.is_some() => continue,
                     Version::Unusable | Version::Missing => {
                         unseen.insert(content);

@@ -9,7 +9,7 @@ use super::files::{Files, changed_paths};
 use super::plan::{Plan, Planned};
 use super::{Anchor, NAMES, Version};
 use crate::families::file::names;
-use crate::families::pointer::dangling;
+use crate::families::pointer::{corpus_header, dangling};
 use crate::model::{Definitions, FileEntry, FileResult, Key, Role, Sides, SnapshotError, Space};
 use crate::passes::{
     Answer, Checker, Depth, Overview, Prior, Query, by_path, check_each, corpus_pass, shared_causes,
@@ -79,9 +79,26 @@ impl<'a> Scope<'a> {
         new: &'a Checker,
         plan: &'a Plan<'a>,
     ) -> Result<Self, SnapshotError> {
+        let scope = Self::including(BTreeSet::new(), anchor, overview, new, plan)?;
+        // A part of a `teiCorpus` has the findings for its pointers into the header in its own result.
+        let neighbours = scope.neighbours.iter();
+        let parts = neighbours.filter(|file| corpus_header::facts(file).next().is_some());
+        let parts = BTreeSet::from_iter(parts.map(|file| file.path.clone()));
+        if parts.is_empty() {
+            return Ok(scope);
+        }
+        Self::including(parts, anchor, overview, new, plan)
+    }
+
+    fn including(
+        mut in_scope: BTreeSet<String>,
+        anchor: &'a Anchor<'a>,
+        overview: &Overview,
+        new: &'a Checker,
+        plan: &'a Plan<'a>,
+    ) -> Result<Self, SnapshotError> {
         let older = || all_of(&plan.versions).map(|planned| &planned.checker);
         let checkers = || older().chain([new]);
-        let mut in_scope = BTreeSet::new();
         for checker in checkers() {
             in_scope.extend(changed_paths(&*anchor.snapshot, &**checker.snapshot())?);
         }

@@ -8,11 +8,21 @@ use super::{Fact, FileResult, Key, Layers, Space, Suggestions};
 
 type SpaceSuggestions<'a> = (Vec<&'a str>, OnceCell<Suggestions<'a>>);
 
+/// A fact that defines a key.
+struct Definition<'a> {
+    file: &'a FileResult,
+    fact: &'a Fact,
+    /// The next definition of the same key.
+    next: Option<u32>,
+}
+
 /// The identifiers and targets of a set of files, by key.
+#[derive(Default)]
 pub(crate) struct Definitions<'a> {
-    /// Sorted by key and then in the order of the files.
-    entries: Vec<(Key, &'a FileResult, &'a Fact)>,
-    first: FxHashMap<Key, u32>,
+    /// In the order of the files.
+    entries: Vec<Definition<'a>>,
+    /// The first and the last definition of each key.
+    ends: FxHashMap<Key, (u32, u32)>,
     spaces: OnceCell<FxHashMap<Space, SpaceSuggestions<'a>>>,
     offered: RefCell<FxHashMap<Key, Option<&'a str>>>,
     anchors_asked_for: RefCell<Vec<Space>>,
@@ -31,44 +41,41 @@ impl<'a> Definitions<'a> {
         files: impl Iterator<Item = &'a FileResult>,
         is_wanted: impl Fn(&Fact) -> bool,
     ) -> Self {
-        let facts = files.flat_map(|file| file.facts.iter().map(move |fact| (file, fact)));
-        let mut entries: Vec<_> = facts
-            .filter(|(_, fact)| !fact.is_pointer() && is_wanted(fact))
-            .map(|(file, fact)| (fact.key(), file, fact))
-            .collect();
-        entries.sort_by_key(|(key, ..)| *key);
-        // A fragment that thousands of documents include is one place, and is looked at once.
-        let is_included = |fact: &Fact| {
-            fact.detail()
-                .is_some_and(|detail| detail.included.is_some())
-        };
-        entries.dedup_by(|(.., fact), (.., kept)| is_included(fact) && fact == kept);
-        let first = entries
-            .iter()
-            .enumerate()
-            .rev()
-            .map(|(index, (key, ..))| (*key, index as u32))
-            .collect();
-        Self {
-            entries,
-            first,
-            spaces: OnceCell::new(),
-            offered: RefCell::default(),
-            anchors_asked_for: RefCell::default(),
-            layers: None,
+        let mut all = Self::default();
+        for file in files {
+            let facts = file.facts.iter().filter(|fact| !fact.is_pointer());
+            let wanted = facts.filter(|fact| is_wanted(fact));
+            all.entries.extend(wanted.map(|fact| Definition {
+                file,
+                fact,
+                next: None,
+            }));
         }
+        all.ends.reserve(all.entries.len());
+        for number in 0..all.entries.len() as u32 {
+            let fact = all.entries[number as usize].fact;
+            let (_, last) = all.ends.entry(fact.key()).or_insert((number, number));
+            let before = &mut all.entries[*last as usize];
+            // A fragment that thousands of documents include is one place, and is looked at once.
+            let is_included = || fact.detail().is_some_and(|it| it.included.is_some());
+            if *last != number && !(is_included() && fact == before.fact) {
+                before.next = Some(number);
+                *last = number;
+            }
+        }
+        all
     }
 
     /// Definitions that are sorted already.
     pub fn over(layers: Layers<'a>) -> Self {
         Self {
             layers: Some(layers),
-            ..Self::new(std::iter::empty())
+            ..Self::default()
         }
     }
 
     pub fn has(&self, key: Key) -> bool {
-        self.first.contains_key(&key) || self.layers.as_ref().is_some_and(|it| it.has(key))
+        self.ends.contains_key(&key) || self.layers.as_ref().is_some_and(|it| it.has(key))
     }
 
     /// Whether the file at `path` has this `xml:id`. No fact need say that this file matters.
@@ -85,26 +92,20 @@ impl<'a> Definitions<'a> {
 
     /// Each definition of `key`, with the path of its file.
     pub fn of(&self, key: Key) -> impl Iterator<Item = (&'a str, &'a Fact)> {
-        let start = self
-            .first
-            .get(&key)
-            .map_or(self.entries.len(), |&index| index as usize);
-        let entries = self.entries[start..]
-            .iter()
-            .take_while(move |(other, ..)| *other == key);
+        let first = self.ends.get(&key).map(|(first, _)| *first);
+        let numbers = std::iter::successors(first, |number| self.entries[*number as usize].next);
+        let entries = numbers.map(|number| &self.entries[number as usize]);
         let layered = self.layers.iter().flat_map(move |layers| layers.of(key));
-        (entries.map(|&(_, file, fact)| (file.path.as_str(), fact))).chain(layered)
+        (entries.map(|it| (it.file.path.as_str(), it.fact))).chain(layered)
     }
 
     fn suggestions(&self, space: Space) -> Option<&Suggestions<'a>> {
         let spaces = self.spaces.get_or_init(|| {
             let mut spaces: FxHashMap<Space, SpaceSuggestions<'a>> = FxHashMap::default();
-            for &(_, _, fact) in self
-                .entries
-                .iter()
-                .filter(|(_, _, fact)| fact.is_offerable())
-            {
-                spaces.entry(fact.space).or_default().0.push(&fact.value);
+            for alike in self.entries.chunk_by(|a, b| a.fact.space == b.fact.space) {
+                let targets = alike.iter().filter(|it| it.fact.is_offerable());
+                let (values, _) = spaces.entry(alike[0].fact.space).or_default();
+                values.extend(targets.map(|it| &*it.fact.value));
             }
             spaces
         });

@@ -23,13 +23,24 @@ pub struct FileResult {
     pub(crate) holds_from: Option<i64>,
     /// The checks that were skipped. A finished result keeps only the largest gap.
     pub(crate) gaps: Vec<Gap>,
-    /// Whether the schemas were left out, because only this file's facts were wanted.
-    pub(crate) facts_only: bool,
+    /// What was left out because nobody asked for it.
+    pub(crate) omitted: Omitted,
     /// What was found in the file on its own.
     pub findings: Vec<Finding>,
     pub(crate) facts: Vec<Fact>,
     /// Present if the file is a document.
     pub document: Option<DocumentResult>,
+}
+
+/// How much of a check was left out, from the least to the most.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Omitted {
+    #[default]
+    Nothing,
+    /// The schemas, the house rules and the text checks.
+    Validation,
+    /// All but the identifiers and targets.
+    AllButDefinitions,
 }
 
 /// What is known of a document beside its findings.
@@ -145,6 +156,23 @@ impl FileResult {
         }
     }
 
+    /// Gives back the room that its lists have kept for growing. A daemon holds the result of every file.
+    pub(crate) fn shrink(&mut self) {
+        fit(&mut self.inputs);
+        fit(&mut self.gaps);
+        fit(&mut self.findings);
+        fit(&mut self.facts);
+        if let Some(document) = &mut self.document {
+            fit(&mut document.schemas);
+            fit(&mut document.history.tracks);
+            fit(&mut document.history.entries);
+            for entry in &mut document.history.entries {
+                fit(&mut entry.steps);
+                fit(&mut entry.who);
+            }
+        }
+    }
+
     /// Notes that the result holds only from the Unix time `from`, and only before `until`.
     pub(crate) fn limit_in_time(&mut self, from: Option<i64>, until: Option<i64>) {
         self.holds_from = self.holds_from.max(from);
@@ -154,6 +182,15 @@ impl FileResult {
     /// Whether a clock that shows the Unix time `now` gives the same result.
     pub(crate) fn holds_at(&self, now: i64) -> bool {
         self.holds_from.is_none_or(|from| from <= now) && self.expires.is_none_or(|end| now < end)
+    }
+}
+
+/// `shrink_to_fit` may leave a list in its old block, if it fills half of that.
+fn fit<T>(list: &mut Vec<T>) {
+    if list.capacity() > list.len() {
+        let mut exact = Vec::with_capacity(list.len());
+        exact.append(list);
+        *list = exact;
     }
 }
 

@@ -1,5 +1,9 @@
 //! Finds the nearest of very many values without comparing with each.
 
+use super::workers;
+
+/// Up to this many values are not worth a second thread.
+const SORTED_ALONE: usize = 4096;
 /// How many neighbours on each side are compared.
 pub(super) const REACH: usize = 64;
 
@@ -14,13 +18,40 @@ pub(super) fn forwards(value: &str) -> impl DoubleEndedIterator<Item = u8> {
     value.bytes().map(|byte| byte.to_ascii_lowercase())
 }
 
+/// Each value once, by its letters in lower case and then by itself.
+fn sorted<'a>(values: &[&'a str], from_the_end: bool) -> Vec<&'a str> {
+    let mut letters = Vec::with_capacity(values.iter().map(|value| value.len()).sum());
+    for value in values {
+        if from_the_end {
+            letters.extend(forwards(value).rev());
+        } else {
+            letters.extend(forwards(value));
+        }
+    }
+    let mut rest = &letters[..];
+    let mut keyed = Vec::from_iter(values.iter().map(|value| {
+        let key;
+        (key, rest) = rest.split_at(value.len());
+        // Most comparisons are decided by this number.
+        let mut start = [0; 16];
+        let length = key.len().min(start.len());
+        start[..length].copy_from_slice(&key[..length]);
+        (u128::from_be_bytes(start), key, *value)
+    }));
+    keyed.sort_unstable();
+    keyed.dedup();
+    keyed.into_iter().map(|(.., value)| value).collect()
+}
+
 impl<'a> Suggestions<'a> {
     pub fn new(values: impl Iterator<Item = &'a str>) -> Self {
-        let mut by_start: Vec<&str> = values.collect();
-        by_start.sort_unstable_by(|a, b| forwards(a).cmp(forwards(b)).then(a.cmp(b)));
-        by_start.dedup();
-        let mut by_end = by_start.clone();
-        by_end.sort_by(|a, b| forwards(a).rev().cmp(forwards(b).rev()));
+        let values: Vec<&str> = values.collect();
+        let sort = |from_the_end| sorted(&values, from_the_end);
+        let (by_start, by_end) = if values.len() > SORTED_ALONE {
+            workers(|| rayon::join(|| sort(false), || sort(true)))
+        } else {
+            (sort(false), sort(true))
+        };
         Self { by_start, by_end }
     }
 

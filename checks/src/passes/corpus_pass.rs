@@ -27,7 +27,6 @@ pub(crate) fn check(
     let pointers = file.facts.iter().filter(|fact| fact.is_pointer());
     let dangling = pointers
         .filter_map(|fact| dangling::check(path, fact, definitions, &rules.pointers))
-        .chain(corpus_header::findings_from_facts(file, definitions))
         .filter(|finding| {
             finding.code() != Code::UnreadableTarget || unreadable.insert(finding.cause)
         });

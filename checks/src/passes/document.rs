@@ -5,7 +5,7 @@ use corpus_xml::{Document, NamedSchema, Naming, NodeId, SchemaKind, ns};
 
 use super::{Checker, Depth, malformed};
 use crate::families::{pointer, schema, text, workflow};
-use crate::model::{DOCUMENT_ROOTS, DocumentResult, Extent, FileResult, comparable};
+use crate::model::{DOCUMENT_ROOTS, DocumentResult, Extent, FileResult, Omitted, comparable};
 use crate::settings::{CollectionRules, Settings};
 
 const LONGEST_TITLE: usize = 200;
@@ -86,8 +86,8 @@ pub(super) fn check_document(
         title: title(document),
         ..blank(collection)
     };
-    result.facts_only = depth == Depth::Facts;
-    if !result.facts_only {
+    result.omitted = depth.omits();
+    if result.omitted == Omitted::Nothing {
         check_xml(document, settings, result);
         text::check(document, settings, result);
         summary.schemas = schema::apply(&checker.schemas, document, result);
@@ -104,6 +104,9 @@ pub(super) fn check_document(
             .and_then(|root| root.attribute_ns(ns::XML, "id"))
             .map(comparable),
     };
+    if depth == Depth::Definitions {
+        return summary;
+    }
     if let Some(collection) = collection {
         pointer::check(&rules.pointers, collection, document, settings, result);
     }

@@ -13,7 +13,7 @@ use super::{Checker, document};
 use crate::families::file;
 use crate::families::schema::stamp;
 use crate::model::{
-    Fact, FileEntry, FileKind, FileResult, Purpose, Role, Space, comparable, decoded_text,
+    Fact, FileEntry, FileKind, FileResult, Omitted, Purpose, Role, Space, comparable, decoded_text,
     underline_token, workers,
 };
 
@@ -26,12 +26,24 @@ pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 /// How much is wanted of a file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Depth {
-    /// Only what other files' checks need.
+    /// Only the identifiers and targets, which the checks of other files need.
+    Definitions,
+    /// Also the pointers and the history.
     Facts,
     /// All checks, if it is a document.
     Full,
     /// All checks, whatever it is.
     AsDocument,
+}
+
+impl Depth {
+    pub(super) fn omits(self) -> Omitted {
+        match self {
+            Self::Definitions => Omitted::AllButDefinitions,
+            Self::Facts => Omitted::Validation,
+            Self::Full | Self::AsDocument => Omitted::Nothing,
+        }
+    }
 }
 
 /// `results` as the prior of a later run.
@@ -86,11 +98,8 @@ pub(super) fn result(
 }
 
 fn still_holds(checker: &Checker, prior: &FileResult, entry: &FileEntry, depth: Depth) -> bool {
-    let is_deep_enough = match depth {
-        Depth::Facts => true,
-        Depth::Full => !prior.facts_only,
-        Depth::AsDocument => !prior.facts_only && prior.document.is_some(),
-    };
+    let is_deep_enough =
+        prior.omitted <= depth.omits() && (depth != Depth::AsDocument || prior.document.is_some());
     let follows_link = || {
         prior
             .inputs
@@ -143,7 +152,7 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
             }
         }
     } else if entry.kind == FileKind::File
-        && depth != Depth::Facts
+        && depth.omits() == Omitted::Nothing
         && stamp::may_be_generated(path)
         // If a document needs this schema, it tells that the file cannot be read.
         && let Ok(content) = checker.snapshot().read(path, rules.limits().file_size)
@@ -238,12 +247,11 @@ pub(super) fn finish(
     });
     result.gaps.sort_by_key(|gap| std::cmp::Reverse(gap.extent));
     result.gaps.truncate(1);
-    result.gaps.shrink_to_fit();
     for gap in &mut result.gaps {
         underline(&mut gap.reason);
     }
     result.inputs.sort();
     result.inputs.dedup();
-    result.facts.shrink_to_fit();
+    result.shrink();
     result
 }

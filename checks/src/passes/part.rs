@@ -133,35 +133,41 @@ struct Others<'a> {
 /// What a stored index has, by the numbers of its files.
 struct StoredFiles {
     rows: Vec<Row>,
-    /// Whether something that the file includes has changed.
-    is_outdated: Vec<bool>,
+    /// For each entry its number, unless something that it includes has changed.
+    numbers: Vec<Option<usize>>,
     /// Whether the file is needed, and is known to be unchanged.
     is_in_use: Vec<bool>,
 }
 
 impl StoredFiles {
-    fn new(index: &StoredIndex, checker: &Checker) -> Result<Self, SnapshotError> {
+    fn new(
+        index: &StoredIndex,
+        entries: &[(FileEntry, bool)],
+        checker: &Checker,
+    ) -> Result<Self, SnapshotError> {
         let rows = index.rows()?;
         // What a rule reads with `doc()` cannot change the facts of a file.
         let inputs = index.overview()?.inputs.into_par_iter();
         let changed = inputs.filter(|it| it.purpose != Purpose::Lookup && !checker.is_current(it));
         let outdated = index.readers(&workers(|| changed.collect::<Vec<_>>()))?;
-        let numbers = 0..rows.len() as u32;
+        let mut numbered = rows.iter().enumerate().peekable();
+        let numbers = entries.iter().map(|(entry, _)| {
+            while numbered.next_if(|(_, row)| row.path < entry.path).is_some() {}
+            let (file, _) = numbered.next_if(|(_, row)| row.path == entry.path)?;
+            (!outdated.contains(&(file as u32))).then_some(file)
+        });
         Ok(Self {
-            is_outdated: numbers.map(|file| outdated.contains(&file)).collect(),
+            numbers: numbers.collect(),
             is_in_use: vec![false; rows.len()],
             rows,
         })
     }
 
-    /// The number of the stored result for `entry`, if its facts still hold.
-    fn current(&self, entry: &FileEntry, checker: &Checker) -> Option<usize> {
-        let by_path = |row: &Row| row.path.cmp(&entry.path);
-        let file = self.rows.binary_search_by(by_path).ok()?;
+    /// The number of the stored result for the `entry` at `position`, if its facts still hold.
+    fn current(&self, position: usize, entry: &FileEntry, checker: &Checker) -> Option<usize> {
+        let file = self.numbers[position]?;
         let id = self.rows[file].id?;
-        let holds = entry.kind == FileKind::File
-            && !self.is_outdated[file]
-            && checker.snapshot().id(&entry.path) == Some(id);
+        let holds = entry.kind == FileKind::File && checker.snapshot().id(&entry.path) == Some(id);
         holds.then_some(file)
     }
 }
@@ -199,10 +205,10 @@ impl<'a> Others<'a> {
             return Ok(Vec::new());
         }
         if let (Some(index), None) = (self.earlier.stored, &self.stored) {
-            self.stored = Some(StoredFiles::new(index, self.checker)?);
+            self.stored = Some(StoredFiles::new(index, &self.entries, self.checker)?);
         }
         let unread = self.sort_out(demand);
-        let (depth, prior) = (|_: &str| Depth::Facts, self.earlier.recent);
+        let (depth, prior) = (|_: &str| Depth::Definitions, self.earlier.recent);
         (self.read).extend(check_each(self.checker, &unread, &depth, prior, progress));
 
         let searched = demand.searched.iter().copied();
@@ -223,10 +229,13 @@ impl<'a> Others<'a> {
     /// Notes which stored results `demand` can use, and gives the files that it needs beside them.
     fn sort_out(&mut self, demand: &Demand) -> Vec<FileEntry> {
         let (checker, stored) = (self.checker, &self.stored);
-        let source_of = |(entry, is_seen): &mut (FileEntry, bool)| {
+        let source_of = |(position, (entry, is_seen)): (usize, &mut (FileEntry, bool))| {
             let need = (!*is_seen).then(|| demand.need_of(&entry.path, checker.rules()));
             let need = need.filter(|need| *need != Need::No)?;
-            let source = match stored.as_ref().and_then(|it| it.current(entry, checker)) {
+            let source = match stored
+                .as_ref()
+                .and_then(|it| it.current(position, entry, checker))
+            {
                 Some(file) => Source::Stored(file),
                 None if need == Need::AsHost && !may_be_host(checker, &entry.path) => return None,
                 None => Source::Read,
@@ -234,7 +243,7 @@ impl<'a> Others<'a> {
             *is_seen = true;
             Some(source)
         };
-        let entries = self.entries.par_iter_mut().with_max_len(256);
+        let entries = self.entries.par_iter_mut().enumerate().with_max_len(256);
         let sources: Vec<Option<Source>> = workers(|| entries.map(source_of).collect());
         let mut unread = Vec::new();
         for ((entry, _), source) in self.entries.iter().zip(sources) {

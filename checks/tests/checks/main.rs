@@ -4,5 +4,6 @@ mod comparison;
 mod coverage;
 mod floors;
 mod merging;
+mod parts;
 mod ranges;
 mod support;

@@ -116,7 +116,7 @@ impl Files {
     }
 }
 
-fn environment(now: i64) -> Environment {
+pub fn environment(now: i64) -> Environment {
     Environment {
         outside: Arc::new(Sealed),
         schemas: Arc::default(),

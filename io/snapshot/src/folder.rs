@@ -11,6 +11,7 @@ use corpus_checks::{
 use corpus_platform::files::{self, Stamp};
 use corpus_platform::{busy, paths};
 use ignore::WalkBuilder;
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::checkout::{Checkout, Located};
@@ -25,9 +26,16 @@ pub struct FolderSnapshot {
     git: Option<Git>,
     prefix: String,
     known_ids: Arc<KnownIds>,
-    /// The paths that the first listing reached without following a link.
-    walked: OnceLock<FxHashSet<PathKey>>,
+    /// The open root, and the paths that the first listing reached from it without following a link.
+    walked: OnceLock<Option<(File, FxHashSet<PathKey>)>>,
     beyond_repository: bool,
+}
+
+struct Listed {
+    walked: Vec<FileEntry>,
+    keys: FxHashSet<PathKey>,
+    /// The tracked files that the walk did not find.
+    unlisted: Vec<FileEntry>,
 }
 
 fn read_error(error: io::Error) -> ReadError {
@@ -140,9 +148,46 @@ impl FolderSnapshot {
 
     /// The id of a listed file that is known to be unchanged. The file is not opened.
     fn known_id(&self, path: &str, key: PathKey) -> Option<ContentId> {
-        self.walked.get()?.get(&key)?;
-        let file = self.checkout.locate(path, true).ok()?.file;
-        self.known_ids.get(key, Stamp::at(&file)?)
+        let (root, walked) = self.walked.get()?.as_ref()?;
+        walked.get(&key)?;
+        let stamp = if self.checkout.is_literal() {
+            Stamp::within(root, Path::new(path))
+        } else {
+            Stamp::within(root, &self.checkout.locate(path, true).ok()?.file)
+        };
+        self.known_ids.get(key, stamp?)
+    }
+
+    /// The files of a walk with their keys, and what git tracks beside them.
+    fn walk_and_tracked(&self) -> Result<Listed, SnapshotError> {
+        let index = self
+            .git
+            .as_ref()
+            .and_then(|git| open(&git.index_file()).ok());
+        let stamp = index.and_then(|index| Stamp::of(&index).ok());
+        let stamp = stamp.filter(|stamp| is_settled(*stamp));
+        let known = stamp.and_then(|stamp| self.known_ids.tracked(stamp));
+        // An index that libgit2 cannot read adds nothing.
+        let read = || self.git.as_ref()?.tracked(&self.prefix).ok();
+        let unless_known = || known.is_none().then(read).flatten();
+        let (walked, mut tracked) = workers(|| rayon::join(|| self.walk(), unless_known));
+        let walked = walked?;
+        let keys: FxHashSet<PathKey> = walked.iter().map(|it| path_key(&it.path)).collect();
+        if known.is_some_and(|known| !known.iter().all(|key| keys.contains(key))) {
+            tracked = read();
+        }
+        let was_read = tracked.is_some();
+        let (listed, unlisted): (Vec<_>, Vec<_>) = (tracked.into_iter().flatten())
+            .partition(|entry| keys.contains(&path_key(&entry.path)));
+        if let Some(stamp) = stamp.filter(|_| was_read && unlisted.is_empty()) {
+            let paths = listed.iter().map(|entry| path_key(&entry.path));
+            self.known_ids.set_tracked(stamp, paths.collect());
+        }
+        Ok(Listed {
+            walked,
+            keys,
+            unlisted,
+        })
     }
 
     /// What git takes `path` for, when the disk has `kind` there.
@@ -212,27 +257,20 @@ impl FolderSnapshot {
 
 impl Snapshot for FolderSnapshot {
     fn files(&self) -> Result<Vec<FileEntry>, SnapshotError> {
-        // Git does not ignore what it already tracks. An index that libgit2 cannot read adds nothing.
-        let tracked = || self.git.as_ref()?.tracked(&self.prefix).ok();
-        let (entries, tracked) = workers(|| rayon::join(|| self.walk(), tracked));
-        let (mut entries, tracked) = (entries?, tracked.unwrap_or_default());
-        let listed: FxHashSet<PathKey> = entries.iter().map(|it| path_key(&it.path)).collect();
-        let mut unlisted = Vec::new();
-        for entry in tracked
-            .into_iter()
-            .filter(|entry| !listed.contains(&path_key(&entry.path)))
-        {
+        let listed = self.walk_and_tracked()?;
+        let mut entries = listed.walked;
+        // Git does not ignore what it already tracks.
+        for entry in listed.unlisted {
             let kind = if entry.kind == FileKind::Submodule {
                 Some(entry.kind)
             } else {
                 self.kind(&entry.path)?
             };
-            unlisted.extend(kind.map(|kind| FileEntry { kind, ..entry }));
+            entries.extend(kind.map(|kind| FileEntry { kind, ..entry }));
         }
-        self.known_ids.prune(&listed);
-        self.walked.get_or_init(|| listed);
-        entries.extend(unlisted);
-        entries.sort_unstable_by(|a, b| a.path.cmp(&b.path));
+        self.known_ids.prune(&listed.keys);
+        (self.walked).get_or_init(|| Some((open(&self.root).ok()?, listed.keys)));
+        workers(|| entries.par_sort_unstable_by(|a, b| a.path.cmp(&b.path)));
         entries.dedup();
         Ok(entries)
     }

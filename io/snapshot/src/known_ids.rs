@@ -1,11 +1,12 @@
 //! The ids of working files that have not changed since they were hashed.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use corpus_checks::ContentId;
 use corpus_platform::files::Stamp;
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 /// A file changed this recently could change again without a new time stamp.
@@ -18,30 +19,36 @@ pub(crate) fn path_key(path: &str) -> PathKey {
     xxh3_64(path.as_bytes())
 }
 
-/// Each path has the hash of a stamp, and the id that the file had with that stamp.
-pub type IdsByPath = FxHashMap<PathKey, (u64, ContentId)>;
+/// What is kept from one process to the next. Each stamp is kept as its hash.
+#[derive(Default, Serialize, Deserialize)]
+pub struct KeptIds {
+    /// Each file's stamp, and the id that it had with that stamp.
+    files: FxHashMap<PathKey, (u64, ContentId)>,
+    /// The stamp of git's index, and the paths that it had then.
+    tracked: Option<(u64, Arc<[PathKey]>)>,
+}
 
 #[derive(Default)]
 pub struct KnownIds {
-    ids: RwLock<IdsByPath>,
+    ids: RwLock<KeptIds>,
     is_kept: AtomicBool,
     has_news: AtomicBool,
 }
 
 impl KnownIds {
     /// Starts from what an earlier process kept. From now on, each file that is read is also hashed.
-    pub fn resume(&self, kept: impl FnOnce() -> Option<IdsByPath>) {
+    pub fn resume(&self, kept: impl FnOnce() -> Option<KeptIds>) {
         if !self.is_kept.swap(true, Ordering::Relaxed)
             && let Some(mut kept) = kept()
         {
             let mut ids = self.write();
-            kept.extend(ids.drain());
+            kept.files.extend(ids.files.drain());
             *ids = kept;
         }
     }
 
     /// Gives all ids to `keep`, if there are new ones since the last call.
-    pub fn keep(&self, keep: impl FnOnce(&IdsByPath)) {
+    pub fn keep(&self, keep: impl FnOnce(&KeptIds)) {
         if self.has_news.swap(false, Ordering::Relaxed) {
             keep(&self.read());
         }
@@ -52,7 +59,7 @@ impl KnownIds {
     }
 
     pub(crate) fn get(&self, path: PathKey, stamp: Stamp) -> Option<ContentId> {
-        let (then, id) = *self.read().get(&path)?;
+        let (then, id) = *self.read().files.get(&path)?;
         (then == corpus_finding::digest(stamp)).then_some(id)
     }
 
@@ -77,24 +84,35 @@ impl KnownIds {
     /// Notes the id of bytes that were read after `stamp` had settled.
     pub(crate) fn insert(&self, path: PathKey, stamp: Stamp, id: ContentId) {
         let known = (corpus_finding::digest(stamp), id);
-        if self.write().insert(path, known) != Some(known) {
+        if self.write().files.insert(path, known) != Some(known) {
             self.has_news.store(true, Ordering::Relaxed);
         }
     }
 
+    /// The paths that git's index had when it had `stamp`.
+    pub(crate) fn tracked(&self, stamp: Stamp) -> Option<Arc<[PathKey]>> {
+        let (then, paths) = self.read().tracked.clone()?;
+        (then == corpus_finding::digest(stamp)).then_some(paths)
+    }
+
+    pub(crate) fn set_tracked(&self, stamp: Stamp, paths: Arc<[PathKey]>) {
+        self.write().tracked = Some((corpus_finding::digest(stamp), paths));
+        self.has_news.store(true, Ordering::Relaxed);
+    }
+
     /// Forgets the files that are gone, once they are many.
     pub(crate) fn prune(&self, present: &FxHashSet<PathKey>) {
-        let mut ids = self.write();
+        let ids = &mut self.write().files;
         if ids.len() > 2 * present.len() {
             ids.retain(|path, _| present.contains(path));
         }
     }
 
-    fn read(&self) -> RwLockReadGuard<'_, IdsByPath> {
+    fn read(&self) -> RwLockReadGuard<'_, KeptIds> {
         self.ids.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn write(&self) -> RwLockWriteGuard<'_, IdsByPath> {
+    fn write(&self) -> RwLockWriteGuard<'_, KeptIds> {
         self.ids.write().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use corpus_analysis::changes::{Comparer, DocumentChanges};
 use corpus_analysis::counts::{in_review, workflow_of};
 use corpus_analysis::qa::Links;
-use corpus_analysis::timeline::{DocumentLog, Event, Timelines};
+use corpus_analysis::timeline::{DocumentLog, Event, TimelineMemory, Timelines};
 use corpus_checks::{Checker, DocumentStatus, Snapshot};
 use corpus_finding::{Finding, TextRange};
 use corpus_repository::CheckOptions;
@@ -35,7 +35,11 @@ pub(super) struct Details<'a> {
     review: Option<Vec<DocumentChanges>>,
 }
 
-pub(super) fn document(scan: &Scan<'_>, path: &str) -> Result<Value, PageError> {
+pub(super) fn document(
+    scan: &Scan<'_>,
+    path: &str,
+    memory: &TimelineMemory,
+) -> Result<Value, PageError> {
     let documents = &scan.status.documents;
     let index = documents
         .binary_search_by(|document| document.path.as_str().cmp(path))
@@ -44,8 +48,9 @@ pub(super) fn document(scan: &Scan<'_>, path: &str) -> Result<Value, PageError> 
         let checker = scan
             .corpus
             .checker(scan.revision, &CheckOptions::default())?;
-        let timelines = Timelines::new(scan.corpus, &checker, scan.revision, &[path])?;
-        let details = Details::new(scan, &documents[index], timelines.of(path));
+        let files = (scan.corpus, scan.revision);
+        let (timelines, log) = memory.timeline(files, &checker, scan.evaluation, path)?;
+        let details = Details::new(scan, &documents[index], log);
         Ok(details.with_review(scan, &checker, &timelines))
     };
     let details = read().unwrap_or_else(|error| Details::new(scan, &documents[index], Err(error)));

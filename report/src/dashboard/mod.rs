@@ -10,6 +10,7 @@ use corpus_analysis::age::local_time;
 use corpus_analysis::counts::Totals;
 pub use corpus_analysis::dashboard::Query;
 use corpus_analysis::dashboard::{OverviewCache, PushList, search};
+use corpus_analysis::timeline::TimelineMemory;
 use corpus_checks::{Evaluation, Status};
 use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::StoreError;
@@ -86,6 +87,7 @@ pub struct Page {
 #[derive(Default)]
 pub struct Dashboard {
     overviews: OverviewCache,
+    timelines: TimelineMemory,
 }
 
 impl Scan<'_> {
@@ -152,7 +154,7 @@ impl Dashboard {
             ),
             View::Document => Page::new(
                 "dashboard/document.html",
-                document::document(scan, query.path().unwrap_or_default())?,
+                document::document(scan, query.path().unwrap_or_default(), &self.timelines)?,
             ),
             View::Pushes => {
                 let found = PushList::read(scan.corpus, query, now.time_zone())?;

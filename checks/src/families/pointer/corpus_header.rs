@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use corpus_finding::{Code, Finding, Point};
 use corpus_xml::{Document, ns, uri};
 
-use crate::model::{Definitions, Fact, FileResult, Purpose, Role, Space, comparable, quoted};
+use crate::model::{Definitions, Fact, FileResult, Purpose, Role, Space, comparable};
 
 /// The identifiers that a `teiCorpus` has outside its `TEI` elements, and its prefixes, each with a colon.
 pub fn shared_with_parts(document: &Document) -> Vec<String> {
@@ -78,28 +78,4 @@ pub(crate) fn remaining(file: &FileResult, definitions: &Definitions<'_>) -> Opt
             || !settled.contains(&(finding.place.path.clone(), finding.range().start))
     };
     (!settled.is_empty()).then(|| file.findings.iter().filter(stands).cloned().collect())
-}
-
-/// For a file that a change did not touch, the gate has only some facts and no findings. These stand for them.
-pub(crate) fn findings_from_facts<'a>(
-    file: &'a FileResult,
-    definitions: &'a Definitions<'_>,
-) -> impl Iterator<Item = Finding> {
-    let lost = facts(file)
-        .filter(|it| file.document.is_none() && !is_in_header(&file.path, it, definitions));
-    lost.map(|fact| {
-        let code = if fact.value.ends_with(':') {
-            Code::BadPrefix
-        } else {
-            Code::Dangling
-        };
-        let message = format!(
-            "the pointer {} has no target in this document, or in a <teiCorpus> that includes it",
-            quoted(fact.written())
-        );
-        let finding = Finding::new(code, fact.place(&file.path), message);
-        finding
-            .with_range(fact.site().range)
-            .with_cause(fact.written())
-    })
 }

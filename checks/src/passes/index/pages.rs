@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::model::{ContentId, DocumentResult, Gap, Input, Key, SnapshotError};
+use crate::model::{ContentId, DocumentResult, Gap, Input, Key, Omitted, SnapshotError};
 
 pub(super) const FILES_IN_GROUP: usize = 32;
 pub(super) const FACTS_IN_PAGE: usize = 256;
@@ -71,7 +71,7 @@ pub(super) struct Rest<
     pub expires: Option<i64>,
     pub holds_from: Option<i64>,
     pub gaps: Gaps,
-    pub facts_only: bool,
+    pub omitted: Omitted,
     pub findings: Findings,
     pub document: Document,
 }

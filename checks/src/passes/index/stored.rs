@@ -54,7 +54,7 @@ fn joined(path: String, id: Option<ContentId>, rest: Rest, facts: Vec<Fact>) -> 
         expires: rest.expires,
         holds_from: rest.holds_from,
         gaps: rest.gaps,
-        facts_only: rest.facts_only,
+        omitted: rest.omitted,
         findings: rest.findings,
         facts,
         document: rest.document,

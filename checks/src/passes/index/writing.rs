@@ -11,7 +11,7 @@ use super::pages::{
     Directory, ENTRIES_IN_PAGE, FACTS_IN_PAGE, FILES_IN_GROUP, Group, PageWriter, Rest, Row, seal,
 };
 use super::tables::{Table, Tables};
-use crate::model::{Fact, FileResult, workers};
+use crate::model::{Fact, FileResult, Omitted, workers};
 use crate::passes::Checker;
 
 /// So many groups are encoded side by side, and then written.
@@ -71,7 +71,7 @@ pub fn write_index(
 /// The gate must not build on the lost facts of a file that could not be read.
 fn is_complete(checker: &Checker, result: &FileResult) -> bool {
     let is_unreadable = |finding: &Finding| finding.code() == Code::Unreadable;
-    !result.facts_only
+    result.omitted == Omitted::Nothing
         && (result.id.is_some() || !checker.rules().is_read(&result.path))
         && !result.findings.iter().any(is_unreadable)
 }
@@ -92,7 +92,7 @@ fn encode(digest: u64, results: &[Arc<FileResult>]) -> io::Result<SealedGroup> {
             expires,
             holds_from,
             gaps,
-            facts_only,
+            omitted,
             findings,
             facts,
             document,
@@ -107,7 +107,7 @@ fn encode(digest: u64, results: &[Arc<FileResult>]) -> io::Result<SealedGroup> {
             expires: *expires,
             holds_from: *holds_from,
             gaps,
-            facts_only: *facts_only,
+            omitted: *omitted,
             findings,
             document,
         });

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown, symlink};
 use std::path::Path;
 
-use rustix::fs::{Mode, OFlags};
+use rustix::fs::{AtFlags, FileType, Mode, OFlags, Stat};
 use rustix::io::Errno;
 
 const STICKY: u32 = 0o1000;
@@ -25,21 +25,24 @@ pub struct Stamp {
 
 impl Stamp {
     pub fn of(file: &File) -> io::Result<Self> {
-        file.metadata().map(|file| Self::from_metadata(&file))
+        Ok(Self::from_stat(&rustix::fs::fstat(file)?))
     }
 
-    /// The stamp of the ordinary file at `path`, if the system tells it without opening the file.
-    pub fn at(path: &Path) -> Option<Self> {
-        let file = path.symlink_metadata().ok()?;
-        file.is_file().then(|| Self::from_metadata(&file))
+    /// The stamp of the ordinary file at `path` in `folder`, if the system tells it without opening the file.
+    pub fn within(folder: &File, path: &Path) -> Option<Self> {
+        let file = rustix::fs::statat(folder, path, AtFlags::SYMLINK_NOFOLLOW).ok()?;
+        FileType::from_raw_mode(file.st_mode)
+            .is_file()
+            .then(|| Self::from_stat(&file))
     }
 
-    fn from_metadata(file: &fs::Metadata) -> Self {
+    #[allow(clippy::unnecessary_cast, reason = "the types differ between systems")]
+    fn from_stat(file: &Stat) -> Self {
         Self {
-            inode: file.ino(),
-            size: file.size(),
-            second: file.ctime(),
-            nanosecond: file.ctime_nsec(),
+            inode: file.st_ino as u64,
+            size: file.st_size as u64,
+            second: file.st_ctime as i64,
+            nanosecond: file.st_ctime_nsec as i64,
         }
     }
 

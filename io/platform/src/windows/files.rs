@@ -41,7 +41,7 @@ impl Stamp {
     }
 
     /// Only an open file tells when it last changed.
-    pub fn at(_: &Path) -> Option<Self> {
+    pub fn within(_folder: &File, _path: &Path) -> Option<Self> {
         None
     }
 

@@ -35,7 +35,8 @@ use git2::{ErrorCode, Repository};
 pub use self::authors::Authorship;
 pub use self::commits::{Baselines, CommitId};
 use self::error::cannot_open;
-use self::extensions::allow_reftable;
+use self::extensions::set_up_libgit2;
+pub use self::extensions::trust_object_ids;
 pub use self::file_log::{
     Description, FileChange, FileCommit, FileLog, FileLogs, FileStep, Follower, HistoryGap, Onward,
 };
@@ -76,7 +77,7 @@ fn open(
     working_folder: Option<&Path>,
     quarantine: Option<&Path>,
 ) -> Result<Repository, StoreError> {
-    allow_reftable();
+    set_up_libgit2();
     let opened = match working_folder {
         None => Repository::open_bare(folder),
         Some(top) => match Repository::open(folder) {
@@ -119,7 +120,7 @@ impl Git {
         if is_git_folder(start) && !start.ends_with(".git") {
             return Self::on_server(start, None).map(Some);
         }
-        allow_reftable();
+        set_up_libgit2();
         let repository = match Repository::discover(start) {
             Ok(repository) => repository,
             Err(error) if error.code() == ErrorCode::NotFound => return Ok(None),

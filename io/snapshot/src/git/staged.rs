@@ -19,12 +19,15 @@ pub(super) fn is_in_conflict(entry: &IndexEntry) -> bool {
 }
 
 impl Git {
+    /// `git commit -a` and `git commit PATH` give their hooks an index of their own.
+    pub(crate) fn index_file(&self) -> PathBuf {
+        let own = std::env::var_os("GIT_INDEX_FILE");
+        own.map_or_else(|| self.folder().join("index"), PathBuf::from)
+    }
+
     pub(super) fn index_entries(&self) -> Result<Vec<IndexEntry>, StoreError> {
-        // `git commit -a` and `git commit PATH` give their hooks an index of their own.
-        let path = std::env::var_os("GIT_INDEX_FILE")
-            .map_or_else(|| self.folder().join("index"), PathBuf::from);
         let format = self.with(|repository| Ok(repository.object_format()))?;
-        let index = Index::open_ext(&path, format).map_err(unreadable_index)?;
+        let index = Index::open_ext(&self.index_file(), format).map_err(unreadable_index)?;
         Ok(index.iter().collect())
     }
 

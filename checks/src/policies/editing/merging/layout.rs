@@ -145,7 +145,8 @@ fn new_spaces<'a>(base: &[Token<'_>], model: &[Token<'a>]) -> Vec<Option<&'a str
         let old = &base[number];
         // Beside a real edit, only the indentation of a line can be told from that edit.
         let follows_same = index > 0 && number > 0 && origins[index - 1] == Some(number - 1);
-        let is_indentation = old.space.contains('\n') && new.space.contains('\n');
+        let before = line_ends(old.space);
+        let is_indentation = before.is_some() && before == line_ends(new.space);
         if old.space != new.space
             && (follows_same || is_indentation)
             && old.allows(new.space)
@@ -155,6 +156,12 @@ fn new_spaces<'a>(base: &[Token<'_>], model: &[Token<'a>]) -> Vec<Option<&'a str
         }
     }
     spaces
+}
+
+/// What comes before the indentation. A deletion can add to it: a space, or an empty line.
+fn line_ends(space: &str) -> Option<String> {
+    let (before, _) = space.rsplit_once('\n')?;
+    Some(before.replace('\r', ""))
 }
 
 fn indentation(space: &str) -> Option<&str> {
