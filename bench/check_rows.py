@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import corpora
 from corpora import Corpus
-from measure import Bench, Cost, Failure, Trial, interleaved, run
+from measure import Bench, Cost, Failure, Trial, interleaved, run, timed
 from table import MEGABYTE, Row, growth, speed
 from validators import Contest
 
@@ -97,6 +97,18 @@ def odd(bench: Bench) -> Iterator[Row]:
     rivals = Contest(bench, corpus.folder, "tei_all.rng", corpus.files)
     costs = interleaved(bench.short_runs, {"ours": rivals.corpus("--no-cache")} | rivals.jing())
     yield speed("Compiling `tei_all.odd` and checking one file", costs["ours"], "Jing with `tei_all.rng`", costs.get("jing"))
+
+
+def conversion(bench: Bench) -> Iterator[Row]:
+    folder = corpora.tei_all(bench).folder
+    output = bench.work / "converted"
+    output.mkdir(exist_ok=True)
+    ours = [bench.program, "--offline", "schema", "compile", "tei_all.rng", "--xsd", str(output / "ours.xsd")]
+    trials: dict[str, Trial] = {"ours": lambda: timed(bench, folder, ours)[0]}
+    if shutil.which("trang"):
+        trials["trang"] = lambda: timed(bench, folder, ["trang", "tei_all.rng", str(output / "trang.xsd")])[0]
+    costs = interleaved(bench.runs, trials)
+    yield speed("Writing `tei_all.rng` as an XSD", costs["ours"], "trang", costs.get("trang"))
 
 
 def beside_jing(bench: Bench, corpus: Corpus, work: str) -> Iterator[Row]:

@@ -88,7 +88,7 @@ fn nothing_is_written_if_one_file_must_not_be() {
         ("poem.rnc --rng out/../new.dtd", "name the same file"),
         ("poem.rnc --rng - --rnc -", "name the same file"),
         ("poem.rnc --rnc line.rnc", "a file that the schema reads"),
-        ("poem.rnc --rnc ./poem.rnc", "itself"),
+        ("poem.rnc --rnc ./poem.rnc", "a file that the schema reads"),
         ("poem.rnc --ident poem", "--ident needs an ODD"),
         ("broken.rnc", "broken.rnc:2:"),
         ("own.xml.xsd", "only an ODD or a RELAX NG grammar"),

@@ -7,14 +7,12 @@ use std::sync::{Arc, OnceLock};
 use corpus_finding::{Finding, Severity};
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Checker, Depth, Prior, Progress, Selection, by_path, check_each, corpus_pass, file_pass,
-};
+use super::outdated::outdated_schemas;
+use super::{Checker, Depth, Prior, Progress, Selection, by_path, check_each, corpus_pass};
 use crate::families::file::names;
 use crate::families::schema::problems;
-use crate::model::{Definitions, FileEntry, FileKind, FileResult, SnapshotError};
+use crate::model::{Definitions, FileResult, SnapshotError};
 use crate::rules::Rules;
-use crate::settings::Target;
 
 /// The counts that end a check.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -288,33 +286,6 @@ impl Evaluation {
                 .count(),
         }
     }
-}
-
-/// The results of the schemas that are older than their ODDs, among those that are not selected
-/// themselves but serve a selected document.
-fn outdated_schemas(
-    checker: &Checker,
-    results: &[Arc<FileResult>],
-    is_selected: &dyn Fn(&str) -> bool,
-    prior: &Prior,
-) -> Prior {
-    let selected = results.iter().filter(|result| is_selected(&result.path));
-    let each = problems::usage(selected.map(|result| &**result)).into_keys();
-    let entries = each.filter_map(|uri| match checker.rules().locate(&uri) {
-        Target::Path(path)
-            if !is_selected(&path) && !checker.sources.settings.may_be_document(&path) =>
-        {
-            let kind = FileKind::File;
-            Some(FileEntry { path, kind })
-        }
-        _ => None,
-    });
-    let each = entries.map(|it| file_pass::result(checker, &it, Depth::Full, prior.get(&it.path)));
-    by_path(
-        &each
-            .filter(|it| !it.findings.is_empty())
-            .collect::<Vec<_>>(),
-    )
 }
 
 /// Puts findings, each given with the path of its document, into their final form and order.

@@ -9,6 +9,7 @@ mod evaluation;
 mod file_pass;
 mod index;
 mod malformed;
+mod outdated;
 mod part;
 pub(crate) mod query;
 mod selection;

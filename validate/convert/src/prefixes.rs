@@ -59,7 +59,7 @@ impl Prefixes {
         let written = in_scope.filter(|(_, bound)| *bound == namespace);
         let usual = USUAL.iter().filter(|(known, _)| *known == namespace);
         let named = written.map(|it| it.0).chain(usual.map(|it| it.1));
-        let numbered = (self.by_namespace.len() + 1..).map(|number| format!("ns{number}"));
+        let numbered = (1..).map(|number| format!("ns{number}"));
         let mut candidates = named.map(str::to_owned).chain(numbered);
         let found = candidates.find(|prefix| self.bind(prefix, namespace));
         found.unwrap_or_default()

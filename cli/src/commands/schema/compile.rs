@@ -129,6 +129,6 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
     let checkout = context.checkout(&corpus);
     let on_disk = |path: &String| checkout.file(path).unwrap_or(corpus.root().join(path));
     let read = compiled.paths().iter().map(on_disk);
-    let odd = context.file(arguments.odd.as_ref());
-    outputs::write(&outputs, &odd, &read.collect::<Vec<_>>(), context)
+    let odd = compiled.odd().map(|_| context.file(arguments.odd.as_ref()));
+    outputs::write(&outputs, odd.as_deref(), &read.collect::<Vec<_>>(), context)
 }

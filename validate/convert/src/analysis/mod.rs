@@ -3,6 +3,7 @@
 //!
 //! Every step here may allow more than the grammar, and never less. It then records a `Loss`.
 
+mod any_order;
 pub mod attributes;
 mod deterministic;
 pub mod elements;

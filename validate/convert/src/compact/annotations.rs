@@ -1,5 +1,6 @@
 //! Documentation, comments, and markup of other vocabularies such as Schematron.
 
+use corpus_xml::names::is_ncname;
 use corpus_xml::{Node, NodeKind, is_space, ns};
 
 use super::Writer;
@@ -65,7 +66,14 @@ impl Writer<'_> {
             format!("{}:{local}", self.prefixes.of(namespace, node))
         };
         if !node.is_element() {
-            return format!("{name} = {}", literal(node.value()));
+            let namespace = node
+                .parent()
+                .and_then(|parent| namespace_of_new_element(parent, node));
+            let prefix = namespace.map(|it| self.prefixes.of(it, node) + ":");
+            return format!(
+                "{name} = {}",
+                literal(&(prefix.unwrap_or_default() + node.value()))
+            );
         }
         let mut items: Vec<String> = node.attributes().map(|it| self.foreign(it)).collect();
         for child in node.children() {
@@ -77,6 +85,25 @@ impl Writer<'_> {
         }
         block(&format!("{name} ["), &items, "]")
     }
+}
+
+/// The default namespace, if `attribute` names an element that `instruction` makes in it. An
+/// annotation cannot have a default namespace, so that name needs a prefix.
+fn namespace_of_new_element<'d>(instruction: Node<'d>, attribute: Node) -> Option<&'d str> {
+    let is_name = match (instruction.namespace(), attribute.local_name()) {
+        (QUICK_FIXES, "target") => instruction.attribute("node-type") == Some("element"),
+        (ns::XSLT, "name") => instruction.local_name() == "element",
+        _ => false,
+    };
+    let is_plain = is_ncname(attribute.value()) && instruction.attribute("namespace").is_none();
+    let default = instruction
+        .lookup_namespace("")
+        .filter(|_| is_name && is_plain)?;
+    let is_language = matches!(
+        default,
+        ns::RELAX_NG | ns::SCHEMATRON | ns::SCHEMATRON_1_5 | ns::XSLT | QUICK_FIXES
+    );
+    (!is_language && !default.is_empty()).then_some(default)
 }
 
 /// Whether `node` is documentation that `##` can stand for.

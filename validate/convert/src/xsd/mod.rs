@@ -26,6 +26,7 @@ const INTRODUCTION: &str = "An XSD cannot say all that the grammar says. It then
     rules are not checked.";
 const ANY_ROOT: &str = "the grammar allows root elements of any name, but an XSD accepts only those \
     that it declares";
+const TYPE_ATTRIBUTE: &str = "the grammar allows xsi:type, but an XSD takes it as the name of a type, and refuses other values";
 
 /// The files for `grammar`. The main one is called `file_name`.
 pub fn files(grammar: &Document, notices: &[String], file_name: &str) -> Written {
@@ -37,6 +38,14 @@ pub fn files(grammar: &Document, notices: &[String], file_name: &str) -> Written
     let mut roots = model.roots.iter().map(|it| &model.elements[*it].names);
     let has_any_root = roots.any(|names| !names.wildcards.is_empty());
     let mut warnings = Vec::from_iter(has_any_root.then(|| ANY_ROOT.to_owned()));
+    if writer
+        .analysis
+        .identifiers
+        .qualified
+        .contains_key(&(ns::XSI, "type"))
+    {
+        warnings.push(TYPE_ATTRIBUTE.to_owned());
+    }
     let mut introduction = vec![INTRODUCTION.to_owned()];
     introduction.extend(warnings.iter().map(|it| format!("Allows less: {it}.")));
     let is_uri = |it: &str| corpus_xsd::is_any_uri(it) && !it.ends_with(':');

@@ -58,6 +58,19 @@ fn keywords_quotation_marks_and_escapes_keep_their_meaning() {
     }
 }
 
+#[test]
+fn an_element_that_a_fix_adds_keeps_its_namespace() {
+    let converted = Converted::of(&format!(
+        "<element {NAMESPACES} name='a'><empty/><f:add xmlns='http://www.tei-c.org/ns/1.0' node-type='element'
+         xmlns:f='http://www.schematron-quickfix.com/validator/process' target='hi'/></element>"
+    ));
+    assert!(
+        converted.rnc.contains("target = \"tei:hi\""),
+        "{}",
+        converted.rnc
+    );
+}
+
 /// The messages of the rules in the schema at `SOURCE` for a poem of one line.
 fn messages(files: MemoryResolver) -> Vec<String> {
     let limits = Limits::default();

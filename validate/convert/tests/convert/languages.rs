@@ -259,6 +259,8 @@ fn what_an_xsd_cannot_accept_is_told() {
     let warnings = |grammar| Converted::of(grammar).xsd.warnings.concat();
     assert!(warnings("element * { text }").contains("root elements of any name"));
     assert!(warnings("default namespace = 'DAV:' element a { text }").contains("not a URI"));
+    let typed = "namespace x = 'http://www.w3.org/2001/XMLSchema-instance' element a { attribute x:type { text } }";
+    assert!(warnings(typed).contains("xsi:type"));
     assert_eq!(warnings("element a { text }"), "");
 }
 

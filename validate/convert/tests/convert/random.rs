@@ -2,40 +2,76 @@
 
 use std::process::Command;
 
+use corpus_relaxng::Grammar;
+use corpus_xml::{Limits, MemoryResolver};
 use fastrand::Rng;
 
-use crate::support::Converted;
+use crate::support::{Converted, SOURCE};
 
 const NAMES: [&str; 3] = ["a", "b", "c"];
 
-/// `groups` is how many named patterns it may refer to.
-fn pattern(random: &mut Rng, depth: u32, groups: usize, prefix: &str) -> String {
-    let kind = if depth == 0 { 0 } else { random.u8(..9) };
-    let mut parts = |operator| {
-        let count = random.usize(2..4);
-        let each = (0..count).map(|_| pattern(random, depth - 1, groups, prefix));
-        format!("({})", each.collect::<Vec<_>>().join(operator))
-    };
-    let inner = match kind {
-        2..=4 => parts(" | "),
-        5..=8 => parts(", "),
-        _ if groups > 0 && random.u8(..3) == 0 => format!("{prefix}{}", random.usize(..groups)),
-        _ => random.choice(NAMES).unwrap().to_owned(),
-    };
-    inner + random.choice(["", "", "", "?", "*", "+"]).unwrap()
+/// All that makes a model hard to write as an XSD or a DTD.
+const HARD: [&str; 13] = [
+    "a",
+    "b",
+    "c",
+    "(a & b?)",
+    "text",
+    "empty",
+    "notAllowed",
+    "element a { text }",
+    "element u:* { empty }",
+    "attribute x { '1' }",
+    "attribute x { xsd:int }",
+    "attribute y { text }",
+    "attribute * - y { text }+",
+];
+
+struct Generator<'a> {
+    random: Rng,
+    leaves: &'a [&'a str],
+    name: &'a str,
+}
+
+impl Generator<'_> {
+    /// `groups` is how many named patterns it may refer to.
+    fn pattern(&mut self, depth: u32, groups: usize) -> String {
+        let kind = if depth == 0 { 0 } else { self.random.u8(..9) };
+        let inner = if kind >= 2 {
+            let each = (0..self.random.usize(2..4)).map(|_| self.pattern(depth - 1, groups));
+            each.collect::<Vec<_>>()
+                .join(if kind < 5 { " | " } else { ", " })
+        } else if groups > 0 && self.random.u8(..3) == 0 {
+            format!("{}.{}", self.name, self.random.usize(..groups))
+        } else {
+            self.random.choice(self.leaves).unwrap().to_string()
+        };
+        format!(
+            "({inner}){}",
+            self.random.choice(["", "", "", "?", "*", "+"]).unwrap()
+        )
+    }
 }
 
 /// The definition of an element `name`, with two named patterns of its own.
-fn element(name: &str, seed: u64) -> String {
-    let (mut random, prefix) = (Rng::with_seed(seed), format!("{name}."));
-    let [first, second] = [0, 1].map(|groups| pattern(&mut random, 1, groups, &prefix));
-    let content = pattern(&mut random, 2, 2, &prefix);
+fn element(name: &str, seed: u64, leaves: &[&str]) -> String {
+    let random = Rng::with_seed(seed);
+    let mut generator = Generator {
+        random,
+        leaves,
+        name,
+    };
+    let [first, second] = [0, 1].map(|groups| generator.pattern(1, groups));
+    let content = generator.pattern(2, 2);
     format!("{name} = element {name} {{ {content} }}\n{name}.0 = {first}\n{name}.1 = {second}\n")
 }
 
 fn grammar(start: &str, elements: &str) -> String {
     let leaves = NAMES.map(|name| format!("{name} = element {name} {{ empty }}\n"));
-    format!("start = {start}\n{elements}{}", leaves.concat())
+    format!(
+        "namespace u = 'urn:u'\nstart = {start}\n{elements}{}",
+        leaves.concat()
+    )
 }
 
 fn sequences(longest: u32) -> Vec<String> {
@@ -52,7 +88,7 @@ fn sequences(longest: u32) -> Vec<String> {
 fn a_model_allows_the_same_or_says_that_it_allows_more() {
     let (sequences, mut exact) = (sequences(4), 0);
     for seed in 0..150 {
-        let grammar = grammar("r", &element("r", seed));
+        let grammar = grammar("r", &element("r", seed, &NAMES));
         let mut converted = Converted::of(&grammar);
         let is_exact = !converted.xsd.text.contains("Allows more");
         assert_eq!(is_exact, !converted.dtd.text.contains("Allows more"));
@@ -69,14 +105,58 @@ fn a_model_allows_the_same_or_says_that_it_allows_more() {
     assert!((30..120).contains(&exact), "{exact} are exact");
 }
 
+#[test]
+fn attributes_text_and_wildcards_never_make_it_allow_less() {
+    let contents = ["t", "<a>t</a>", "<a/>t", "t<b/>", "<e xmlns='urn:u'/>"].map(str::to_owned);
+    let contents = [sequences(2), contents.to_vec()].concat();
+    let mut valid = 0;
+    for seed in 0..200 {
+        let grammar = grammar("r", &element("r", seed, &HARD));
+        let files = MemoryResolver::default().with(SOURCE, &grammar);
+        if Grammar::read(SOURCE, &files, &Limits::default()).is_err() {
+            continue;
+        }
+        let mut converted = Converted::of_files(&files);
+        let [xsd, dtd] = [&converted.xsd, &converted.dtd].map(|it| it.text.contains("Allows more"));
+        for attributes in ["", "x='1'", "x='2'", "x='t'", "y=''", "x='1' y=''"] {
+            for content in &contents {
+                let document = format!("<r {attributes}>{content}</r>");
+                let all = converted.verdicts(&document);
+                let is_right = |accepts, is_wider| accepts == all.grammar || accepts && is_wider;
+                assert!(
+                    is_right(all.xsd, xsd)
+                        && (is_right(all.dtd, dtd) || !converted.dtd.warnings.is_empty()),
+                    "{document}: {all:?} with\n{grammar}"
+                );
+                valid += usize::from(all.grammar);
+            }
+        }
+    }
+    assert!(valid > 500, "{valid} are valid");
+}
+
 /// Our own validators accept a model that is not deterministic.
 #[test]
 #[ignore = "needs xmllint and a JDK"]
 fn each_model_is_deterministic() {
+    let with_wildcards = [
+        "a",
+        "b",
+        "c",
+        "element u:* { empty }",
+        "element * - a { empty }",
+    ];
+    let leaves = |seed| {
+        if seed < 300 {
+            &NAMES[..]
+        } else {
+            &with_wildcards
+        }
+    };
     let names: Vec<String> = (0..400).map(|seed| format!("e{seed}")).collect();
     let elements: String = (0..)
         .zip(&names)
-        .map(|(seed, name)| element(name, seed))
+        .map(|(seed, name)| element(name, seed, leaves(seed)))
         .collect();
     let root = format!("element r {{ ({})* }}", names.join(" | "));
     let mut converted = Converted::of(&grammar(&root, &elements));

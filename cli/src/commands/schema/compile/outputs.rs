@@ -88,10 +88,10 @@ impl Output {
     }
 }
 
-/// `odd` is what was compiled, and `read` are all the files that it needed.
+/// `read` are all the files that were compiled, and `odd` is the ODD among them.
 pub fn write(
     outputs: &[Output],
-    odd: &Path,
+    odd: Option<&Path>,
     read: &[PathBuf],
     context: &Context,
 ) -> anyhow::Result<()> {
@@ -105,8 +105,8 @@ pub fn write(
     let (printed, files): (Vec<_>, Vec<_>) = outputs.iter().partition(|it| it.is_printed());
     for output in &files {
         let (path, name) = (context.file(&output.file), output.file.display());
-        if is_same_file(&path, odd) {
-            bail!("{name} is the ODD itself, or the grammar; name a different output file");
+        if odd.is_some_and(|odd| is_same_file(&path, odd)) {
+            bail!("{name} is the ODD itself; name a different output file");
         }
         if read.iter().any(|input| is_same_file(&path, input)) {
             bail!("{name} is a file that the schema reads; name a different output file");
