@@ -10,6 +10,7 @@ pub mod changes;
 pub mod counts;
 pub mod dashboard;
 pub mod filter;
+pub mod handbook;
 pub mod listing;
 pub mod paths;
 pub mod pushes;

@@ -104,6 +104,12 @@ pub mod release {
     pub use crate::policies::editing::release::{Dangling, Differences, Need, Release, Released};
 }
 
+/// Schemas, read to be documented. Internal to `corpus`.
+#[doc(hidden)]
+pub mod reading {
+    pub use crate::families::schema::{GrammarUser, SchemaReading};
+}
+
 /// Searching the documents with an XPath.
 pub mod query {
     pub use crate::passes::query::{Match, Search, Searched, XPathMistake};

@@ -8,6 +8,7 @@ pub mod dashboard;
 pub mod diff;
 pub mod element;
 pub mod findings;
+pub mod handbook;
 mod json;
 mod markdown;
 pub mod qa;

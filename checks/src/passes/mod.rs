@@ -12,6 +12,7 @@ mod malformed;
 mod outdated;
 mod part;
 pub(crate) mod query;
+mod reading;
 mod selection;
 mod standing;
 mod status;

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use corpus_xml::{Node, ns};
+use corpus_xml::ns;
 
 use crate::Model;
 use crate::documentation::{in_best_language, plain_text};
+use crate::examples::example_text;
 use crate::markup::{ident, tei_name};
 use crate::unify::{Kind, SpecId};
 
@@ -74,20 +75,4 @@ fn attribute_classes(model: &Model<'_>, element: SpecId) -> BTreeMap<String, Str
             Some((attribute.ident().to_owned(), ident(class).to_owned()))
         });
     inherited.collect()
-}
-
-/// The content of an `egXML` as an editor would type it: without namespace declarations or a left margin.
-fn example_text(example: Node<'_>) -> String {
-    let mut text: String = example.children().map(corpus_xml::serialize).collect();
-    for (prefix, namespace) in example.namespaces() {
-        let colon = if prefix.is_empty() { "" } else { ":" };
-        text = text.replace(&format!(" xmlns{colon}{prefix}=\"{namespace}\""), "");
-    }
-    let lines = || text.lines().filter(|line| !line.trim().is_empty());
-    let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
-    let margin = lines().map(indent).min().unwrap_or(0);
-    lines()
-        .map(|line| line[margin..].trim_end())
-        .collect::<Vec<_>>()
-        .join("\n")
 }

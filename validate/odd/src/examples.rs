@@ -42,3 +42,26 @@ pub fn examples(document: &Document) -> Vec<Example<'_>> {
     }
     found
 }
+
+/// The content of an `egXML` as an editor would type it: without namespace declarations or a left margin.
+pub fn example_text(example: Node<'_>) -> String {
+    let mut text: String = example.children().map(corpus_xml::serialize).collect();
+    for (prefix, namespace) in example.namespaces() {
+        let colon = if prefix.is_empty() { "" } else { ":" };
+        text = text.replace(&format!(" xmlns{colon}{prefix}=\"{namespace}\""), "");
+    }
+    without_margin(&text)
+}
+
+/// The lines of `text` that are not blank, moved to the left as far as possible. The first line
+/// began in the middle of a line of its file, so it does not count.
+pub fn without_margin(text: &str) -> String {
+    let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
+    let is_filled = |line: &&str| !line.trim().is_empty();
+    let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
+    let rest = || rest.lines().filter(is_filled);
+    let margin = rest().map(indent).min().unwrap_or(0);
+    let first = Some(first.trim()).filter(is_filled);
+    let rest = rest().map(|line| line[margin..].trim_end());
+    Vec::from_iter(first.into_iter().chain(rest)).join("\n")
+}

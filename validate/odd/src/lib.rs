@@ -17,6 +17,7 @@ mod markup;
 mod pointers;
 mod problems;
 mod rules;
+mod specifications;
 mod tree;
 mod unify;
 mod written;
@@ -28,7 +29,11 @@ use corpus_xml::{Document, Limits, Resolver};
 pub use background::Background;
 #[expect(deprecated, reason = "released names")]
 pub use compat::{Compiled, compile};
-pub use examples::{Example, Validity, examples};
+pub use documentation::Wording;
+pub use examples::{Example, Validity, example_text, examples, without_margin};
+pub use grammar::ident_in;
+pub use specifications::{AttributeSpecification, Specification, Specifications};
+pub use unify::{Kind, Openness, release_of};
 pub use written::faults::Provenance;
 
 use classes::Classes;
@@ -148,17 +153,41 @@ pub fn compile_wanted(
     dialect: Dialect,
     wanted: Wanted,
 ) -> Result<Schemas, Vec<Finding>> {
+    with_model(uri, options, dialect, wanted, |_, schemas| schemas)
+}
+
+/// As [`compile_wanted`], but `work` gets the schemas together with their specifications.
+#[doc(hidden)]
+pub fn with_specifications<T>(
+    uri: &str,
+    options: &Options,
+    dialect: Dialect,
+    wanted: Wanted,
+    work: impl FnOnce(Specifications<'_>, Schemas) -> T,
+) -> Result<T, Vec<Finding>> {
+    with_model(uri, options, dialect, wanted, |model, schemas| {
+        work(specifications::of(model), schemas)
+    })
+}
+
+fn with_model<T>(
+    uri: &str,
+    options: &Options,
+    dialect: Dialect,
+    wanted: Wanted,
+    work: impl FnOnce(&Model<'_>, Schemas) -> T,
+) -> Result<T, Vec<Finding>> {
     let documents = Documents::default();
     let problems = Problems::default();
     let mut loader = Loader::new(&documents, options, dialect, &problems);
     loader.wanted = wanted;
-    let schemas = make_schemas(uri, &loader);
+    let made = Model::new(uri, &loader).and_then(|model| Ok((make_schemas(&model, uri)?, model)));
     let (errors, warnings) = problems.finish();
-    match schemas {
-        Ok(schemas) if errors.is_empty() => Ok(Schemas {
-            warnings,
-            ..schemas
-        }),
+    match made {
+        Ok((mut schemas, model)) if errors.is_empty() => {
+            schemas.warnings = warnings;
+            Ok(work(&model, schemas))
+        }
         _ => Err(errors),
     }
 }
@@ -203,11 +232,10 @@ impl<'a> Model<'a> {
     }
 }
 
-fn make_schemas<'a>(uri: &str, loader: &'a Loader<'a>) -> Result<Schemas, Stopped> {
-    let model = Model::new(uri, loader)?;
-    let origin = model.customization.schema_spec;
-    let grammar = grammar::write(&model)?.into_document(uri, origin);
-    let rules = rules::write(&model)?.into_document(uri, origin);
+fn make_schemas<'a>(model: &'a Model<'a>, uri: &str) -> Result<Schemas, Stopped> {
+    let (origin, loader) = (model.customization.schema_spec, model.loader);
+    let grammar = grammar::write(model)?.into_document(uri, origin);
+    let rules = rules::write(model)?.into_document(uri, origin);
     Ok(Schemas {
         grammar: written::identifiers::reconcile(grammar, loader)?,
         rules,

@@ -138,7 +138,7 @@ impl Grammar {
         names.chain(declaration.class.is_infinite().then(|| "*".to_owned()))
     }
 
-    fn describe_attribute(
+    pub(crate) fn describe_attribute(
         &self,
         required: bool,
         name: String,

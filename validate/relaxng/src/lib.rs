@@ -14,6 +14,7 @@ mod names;
 mod pattern;
 mod phrases;
 mod read;
+mod survey;
 #[cfg(test)]
 mod tests;
 #[doc(hidden)]
@@ -25,6 +26,7 @@ pub use compat::read_documents;
 pub use describe::{AttributeDescription, ElementDescription, ValueDescription};
 pub use grammar::Grammar;
 pub use read::read_schema_files;
+pub use survey::{Survey, SurveyedAttribute, SurveyedElement};
 pub use validator::{
     Expected, ExpectedName, ExpectedValue, ExpectedValues, Piece, Selection, Validator,
 };

@@ -165,7 +165,7 @@ fn read_odd(
     }
 }
 
-fn read_grammar(
+pub(super) fn read_grammar(
     uri: &str,
     resolver: &dyn Resolver,
     limits: &Limits,

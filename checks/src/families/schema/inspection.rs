@@ -29,7 +29,7 @@ impl Schemas {
     }
 
     /// Only `with_doctype` is the file parsed, and only if it has one.
-    fn choice_for(&self, path: &str, with_doctype: bool) -> Choice {
+    pub(super) fn choice_for(&self, path: &str, with_doctype: bool) -> Choice {
         let limit = self.sources.settings.limits().file_size;
         let content = self.sources.documents.read(path, limit);
         let bytes = content.as_ref().map_or(&[][..], |content| &content.bytes);

@@ -74,6 +74,18 @@ pub(super) fn compile_odd(
     resolver: &dyn Resolver,
     settings: &Settings,
 ) -> Result<corpus_odd::Schemas, Vec<Finding>> {
+    with_odd_options(options, resolver, settings, |options, dialect, wanted| {
+        corpus_odd::compile_wanted(uri, options, dialect, wanted)
+    })
+}
+
+/// Gives `compile` what `options` and `corpus.toml` together ask of the compiler.
+pub(super) fn with_odd_options<T>(
+    options: &CompileOptions,
+    resolver: &dyn Resolver,
+    settings: &Settings,
+    compile: impl FnOnce(&corpus_odd::Options, corpus_odd::Dialect, corpus_odd::Wanted) -> T,
+) -> T {
     let configured = settings
         .config
         .odd
@@ -86,8 +98,7 @@ pub(super) fn compile_odd(
     let mut wanted = corpus_odd::Wanted::default();
     wanted.ident = options.ident.as_deref();
     wanted.language = options.language.as_deref();
-    corpus_odd::compile_wanted(
-        uri,
+    compile(
         &corpus_odd::Options {
             source: options.source.as_deref().or(configured.as_deref()),
             resolver,

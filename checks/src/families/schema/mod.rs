@@ -15,6 +15,7 @@ mod odd_document;
 mod origin;
 mod outline;
 pub(crate) mod problems;
+mod reading;
 mod relaxng;
 pub(crate) mod stamp;
 mod switching;
@@ -34,6 +35,7 @@ pub(crate) use self::expectations::Grammars;
 pub use self::loading::CompileOptions;
 use self::loading::{LoadedSchema, SchemaSet};
 pub use self::outline::SchemaOutline;
+pub use self::reading::{GrammarUser, SchemaReading};
 use crate::model::SchemaUse;
 use crate::sources::Sources;
 

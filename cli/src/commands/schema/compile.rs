@@ -1,5 +1,6 @@
 //! `corpus schema compile`.
 
+mod handbook;
 mod outputs;
 
 use std::path::PathBuf;
@@ -33,6 +34,9 @@ pub struct Arguments {
     /// Write a DTD to OUT
     #[arg(long, value_name = "OUT")]
     dtd: Option<PathBuf>,
+    /// Write the handbook to OUT, as one HTML file
+    #[arg(long, value_name = "OUT")]
+    html: Option<PathBuf>,
     /// The TEI specifications that the ODD customizes [default: `source` under [odd] in corpus.toml, or else the TEI website]
     #[arg(long, value_name = "P5SUBSET")]
     source: Option<String>,
@@ -48,6 +52,7 @@ pub struct Arguments {
 #[derive(Clone, Copy)]
 enum Product {
     Schema(Format),
+    Handbook,
 }
 
 impl Product {
@@ -55,6 +60,7 @@ impl Product {
     fn option(self) -> &'static str {
         match self {
             Product::Schema(format) => format.extension(),
+            Product::Handbook => "html",
         }
     }
 }
@@ -68,6 +74,7 @@ impl Arguments {
             (Product::Schema(Format::Sch), &self.sch),
             (Product::Schema(Format::Xsd), &self.xsd),
             (Product::Schema(Format::Dtd), &self.dtd),
+            (Product::Handbook, &self.html),
         ];
         let named = all.into_iter();
         let mut products: Vec<_> = named
@@ -118,6 +125,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
                 }
                 (written.text, written.companions)
             }
+            Product::Handbook => (handbook::html(&odd_uri, &options, &checker)?, Vec::new()),
         };
         outputs.extend(Output::with_companions(
             product.option(),

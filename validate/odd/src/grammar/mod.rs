@@ -24,6 +24,7 @@ use crate::tree::Element;
 use crate::unify::{Amendments, Kind, Spec, SpecId, Specs};
 use datatypes::Facet;
 use external::Modules;
+pub use names::ident_in;
 use names::{Names, Symbol};
 use patterns::{choice, documentation, reference, rng};
 use wildcards::Wildcards;

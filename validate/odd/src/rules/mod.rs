@@ -14,7 +14,7 @@ use crate::markup::{QUICK_FIXES, ident, tei_name, trimmed};
 use crate::problems::{Problems, Stopped};
 use crate::tree::Element;
 use crate::unify::{Kind, Role, Spec, SpecId};
-use constraints::without_translations;
+pub use constraints::without_translations;
 use contexts::Subject;
 use prefixes::Prefixes;
 

@@ -16,7 +16,8 @@ use rustc_hash::FxHashMap;
 
 pub use attributes::{AttributeDefinition, AttributeItem, AttributeList, AttributeName, Role};
 pub use content::{Amendments, Content};
-pub use spec::{Kind, Spec, SpecId, Specs};
+pub use releases::release_of;
+pub use spec::{Kind, Spec, SpecId, Specs, declaration_around};
 pub use values::{Openness, ValueList};
 
 use crate::loader::Loader;

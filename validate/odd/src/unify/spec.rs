@@ -14,7 +14,9 @@ use crate::markup::{
 };
 use crate::problems::Problems;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// What a specification specifies.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Kind {
     Element,
     ModelClass,
@@ -24,6 +26,7 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// `None` if `node` is no specification.
     pub fn of(node: Node) -> Option<Kind> {
         Some(match tei_name(node) {
             "elementSpec" => Kind::Element,

@@ -9,7 +9,9 @@ use crate::loader::Loader;
 use crate::markup::{Layers, Mode, child, children, ident, trimmed};
 use crate::problems::Problems;
 
-#[derive(Clone, Copy, PartialEq, Eq, Default)]
+/// What a list of values says about other values.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
 pub enum Openness {
     /// The values are samples.
     #[default]
