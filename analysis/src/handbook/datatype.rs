@@ -14,7 +14,6 @@ pub struct Datatype<'a> {
 }
 
 #[derive(PartialEq)]
-#[non_exhaustive]
 pub enum TypeName<'a> {
     /// A datatype, macro or pattern of the schema.
     Named(&'a str),
@@ -75,7 +74,7 @@ impl<'a> TypeName<'a> {
 }
 
 /// The specification or the pattern that `part` refers to.
-pub(super) fn reference(part: Node<'_>) -> Option<&str> {
+pub fn reference(part: Node<'_>) -> Option<&str> {
     let name = match (part.namespace(), part.local_name()) {
         (ns::TEI, "classRef" | "macroRef" | "dataRef" | "elementRef") => part.attribute("key"),
         (ns::RELAX_NG, "ref" | "parentRef") => part.attribute("name"),

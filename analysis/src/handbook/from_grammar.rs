@@ -27,6 +27,8 @@ struct Reader<'h, 'a> {
 impl<'a> Handbook<'a> {
     pub(super) fn add_grammar(&mut self, reading: &SchemaReading<'a>) {
         let survey = reading.grammar.survey();
+        let root = survey.elements.iter().find(|element| element.is_root);
+        self.namespace = root.map_or("", |root| root.namespace);
         let mut reader = Reader {
             specified: self.entries.len(),
             handbook: self,
@@ -46,7 +48,27 @@ impl<'a> Handbook<'a> {
                 None => reader.handbook.constraints.push(constraint),
             }
         }
+        reader.handbook.mark_described();
         reader.add_users();
+    }
+
+    /// Makes sure that each attribute of any entry is on the page of its owner.
+    fn mark_described(&mut self) {
+        for id in 0..self.entries.len() {
+            for &attribute in &self.entries[id].attributes {
+                let attribute = &mut self.attributes[attribute];
+                attribute.is_described |= attribute.owner == id;
+            }
+        }
+        // An `attRef` can take an attribute that its class has since lost.
+        for (id, entry) in self.entries.iter().enumerate() {
+            for &attribute in &entry.attributes {
+                let attribute = &mut self.attributes[attribute];
+                if !attribute.is_described {
+                    (attribute.owner, attribute.is_described) = (id, true);
+                }
+            }
+        }
     }
 
     fn push(&mut self, entry: Entry<'a>) -> EntryId {
@@ -209,6 +231,7 @@ impl<'a> Reader<'_, 'a> {
             local: surveyed.local,
             name: prefixed(surveyed.namespace, surveyed.local, first),
             anchor: String::new(),
+            is_described: false,
             owner: giver.unwrap_or(element),
             derived_from: None,
             status: if description.required { "req" } else { "opt" },
@@ -246,7 +269,9 @@ impl<'a> Reader<'_, 'a> {
             }
         }
         let attributes = handbook.attributes.iter().enumerate();
-        for (id, attribute) in attributes.filter(|(_, it)| it.owner < self.specified) {
+        for (id, attribute) in
+            attributes.filter(|(_, it)| it.owner < self.specified && it.is_described)
+        {
             for name in &attribute.datatype.names {
                 if let TypeName::Named(name) = name {
                     uses.extend(

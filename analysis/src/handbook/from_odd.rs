@@ -50,6 +50,7 @@ impl<'a> Handbook<'a> {
             local: attribute.local,
             name: prefixed(attribute.namespace, attribute.local, Some(attribute.latest)),
             anchor: String::new(),
+            is_described: false,
             owner: attribute.owner,
             derived_from: first_owner.copied().filter(|&id| id != attribute.owner),
             status: attribute.usage.unwrap_or("opt"),

@@ -18,7 +18,7 @@ use corpus_odd::Kind;
 use rustc_hash::FxHashMap;
 
 pub use self::anchors::Anchors;
-pub use self::datatype::{Datatype, TypeName};
+pub use self::datatype::{Datatype, TypeName, reference};
 pub use self::model::{Attribute, AttributeId, Entry, EntryId, Handbook, Nesting, Value, Words};
 pub use self::shelf::{Book, ElementLink, Shelf};
 pub use self::usage::{Sample, Subject, Tally, Usage};

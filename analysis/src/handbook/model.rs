@@ -20,6 +20,8 @@ pub struct Handbook<'a> {
     pub language: &'a str,
     /// The language of text that names none.
     pub own_language: &'a str,
+    /// The namespace of the first element that a document may start with.
+    pub namespace: &'a str,
     /// Set if the schema is an ODD. Its document has the prose.
     pub schema_spec: Option<Node<'a>>,
     /// The source, if that is the TEI Guidelines.
@@ -96,6 +98,8 @@ pub struct Attribute<'a> {
     pub name: String,
     /// On the page of its owner.
     pub anchor: String,
+    /// Whether the page of its owner has it. The grammar may allow it no value, and so leave it out.
+    pub is_described: bool,
     /// The entry that last defined or changed it.
     pub owner: EntryId,
     /// The class that first defined it, if that is not its owner.

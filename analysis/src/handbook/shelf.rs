@@ -28,6 +28,8 @@ pub struct Book {
     /// The URI of the ODD that it was generated from.
     #[serde(skip)]
     odd: Option<String>,
+    #[serde(skip)]
+    options: CompileOptions,
     /// The anchor of each element, by its namespace and its local name.
     #[serde(skip)]
     anchors: OnceLock<FxHashMap<(String, String), String>>,
@@ -52,14 +54,20 @@ pub struct ElementLink {
 
 impl Book {
     /// The book of the ODD or grammar at `uri`, and of nothing else.
-    pub fn at(uri: &str, checker: &Checker) -> Self {
+    pub fn at(uri: &str, options: CompileOptions, checker: &Checker) -> Self {
         Self {
             name: name_of(uri, checker),
             documents: 0,
             uris: vec![uri.into()],
             odd: None,
+            options,
             anchors: OnceLock::new(),
         }
+    }
+
+    /// The language that was asked for.
+    pub fn language(&self) -> Option<&str> {
+        self.options.language.as_deref()
     }
 
     /// Lends `work` the ODD, with its name, if that is known and compiles. Otherwise it gets the grammar.
@@ -68,8 +76,9 @@ impl Book {
         checker: &Checker,
         work: impl Fn(&str, SchemaReading<'_>) -> T,
     ) -> Result<T, Vec<Finding>> {
-        let read =
-            |uri: &str| checker.read_schema(uri, &CompileOptions::default(), |it| work(&name_of(uri, checker), it));
+        let read = |uri: &str| {
+            checker.read_schema(uri, &self.options, |it| work(&name_of(uri, checker), it))
+        };
         match self.odd.as_deref().map(read) {
             Some(Ok(outcome)) => Ok(outcome),
             _ => read(&self.uris[0]),
@@ -150,7 +159,7 @@ impl Shelf {
             let book = Book {
                 documents,
                 odd: odd_of(uri, checker),
-                ..Book::at(uri, checker)
+                ..Book::at(uri, CompileOptions::default(), checker)
             };
             match books.iter_mut().find(|known| known.name == book.name) {
                 Some(known) => {

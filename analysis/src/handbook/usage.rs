@@ -14,10 +14,34 @@ const MOST_LINES: usize = 12;
 /// What is counted. An attribute counts for its element, and also for the class that gives it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Subject {
-    pub entry: EntryId,
-    pub attribute: Option<AttributeId>,
-    /// A place among the values of the attribute, or else of the element.
-    pub value: Option<usize>,
+    entry: EntryId,
+    attribute: Option<AttributeId>,
+    value: Option<usize>,
+}
+
+impl Subject {
+    pub fn of(entry: EntryId) -> Self {
+        Self {
+            entry,
+            attribute: None,
+            value: None,
+        }
+    }
+
+    pub fn with_attribute(self, attribute: AttributeId) -> Self {
+        Self {
+            attribute: Some(attribute),
+            ..self
+        }
+    }
+
+    /// `value` is a place among the values of the attribute, or else of the element.
+    pub fn with_value(self, value: usize) -> Self {
+        Self {
+            value: Some(value),
+            ..self
+        }
+    }
 }
 
 #[non_exhaustive]
@@ -156,16 +180,11 @@ impl Counter<'_, '_> {
         element: Node<'d>,
         add: &mut impl FnMut(Subject, Node<'d>),
     ) {
-        let subject = |entry, attribute, value| Subject {
-            entry,
-            attribute,
-            value,
-        };
         let entry = &self.handbook.entries[id];
-        add(subject(id, None, None), element);
+        add(Subject::of(id), element);
         if !entry.values.is_empty() {
             for value in listed(&entry.values, &element.string_value(), false) {
-                add(subject(id, None, Some(value)), element);
+                add(Subject::of(id).with_value(value), element);
             }
         }
         for node in element.attributes() {
@@ -180,9 +199,10 @@ impl Counter<'_, '_> {
             };
             let values = listed(&attribute.values, node.value(), attribute.datatype.is_list);
             for page in std::iter::once(id).chain(Some(attribute.owner).filter(|&it| it != id)) {
-                add(subject(page, Some(place), None), node);
+                let subject = Subject::of(page).with_attribute(place);
+                add(subject, node);
                 for &value in &values {
-                    add(subject(page, Some(place), Some(value)), node);
+                    add(subject.with_value(value), node);
                 }
             }
         }

@@ -9,8 +9,8 @@ use corpus_xml::{Document, FileReference, Resolver};
 use rayon::prelude::*;
 
 use super::Schemas;
-use super::language::{Language, language};
 use super::compiled::read_grammar;
+use super::language::{Language, language};
 use super::loading::{CompileOptions, as_problems, with_odd_options};
 use crate::model::{Purpose, SnapshotError};
 
@@ -58,7 +58,8 @@ impl Schemas {
             let bytes = FileReference::first(uri).read("the schema", resolver);
             match language(&bytes.map_err(|fault| vec![*fault])?, uri) {
                 Language::Odd => {
-                    let load = |specifications: Specifications<'_>, compiled: corpus_odd::Schemas| {
+                    let load = |specifications: Specifications<'_>,
+                                compiled: corpus_odd::Schemas| {
                         let file = Arc::new(compiled.grammar);
                         Ok(work(SchemaReading {
                             specifications: Some(specifications),

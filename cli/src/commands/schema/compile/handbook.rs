@@ -1,0 +1,31 @@
+//! `corpus schema compile --html`.
+
+use anyhow::bail;
+use corpus_analysis::handbook::Book;
+use corpus_checks::{Checker, CompileOptions, workers};
+use corpus_report::findings::one_line;
+use corpus_report::handbook::{self, Setting};
+use corpus_report::text::counted;
+
+use crate::terminal;
+
+/// The handbook of the schema at `uri`, with the counts from the documents that use it.
+pub fn html(uri: &str, options: &CompileOptions, checker: &Checker) -> anyhow::Result<String> {
+    let book = Book::at(uri, options.clone(), checker);
+    let written = match workers(|| handbook::write(&book, checker, &Setting::default())) {
+        Ok(written) => written,
+        Err(handbook::Failure::Schema(faults)) => {
+            let lines = Vec::from_iter(faults.iter().map(one_line));
+            bail!("{} cannot be used:\n{}", book.name, lines.join("\n"))
+        }
+        Err(error) => return Err(error.into()),
+    };
+    if written.unread > 0 {
+        terminal::warning(&format!(
+            "{} could not be read, and {} not counted; the handbook lists the reasons",
+            counted(written.unread, "document"),
+            if written.unread == 1 { "is" } else { "are" },
+        ));
+    }
+    Ok(written.html)
+}
