@@ -27,6 +27,7 @@ const TEMPLATES: &[(&str, &str)] = embedded! {
     "dashboard/causes.html",
     "dashboard/document.html",
     "dashboard/documents.html",
+    "dashboard/handbooks.html",
     "dashboard/layout.html",
     "dashboard/overview.html",
     "dashboard/parts.html",
@@ -95,6 +96,7 @@ fn environment(escaping: fn(&str) -> AutoEscape) -> Environment<'static> {
     environment.add_filter("colours", colours);
     environment.add_filter("page_of", crate::dashboard::page_of);
     environment.add_filter("page_of_causes", crate::dashboard::page_of_causes);
+    environment.add_filter("page_of_handbook", crate::dashboard::page_of_handbook);
     environment.add_filter("explanation", |code: &str| {
         let html = Code::from_name(code).map(explanation_html);
         Value::from_safe_string(html.unwrap_or_default())

@@ -177,6 +177,11 @@ impl Shelf {
         self.books.iter().find(|book| book.name == name)
     }
 
+    /// The book with this name. Without a name, the most used one.
+    pub fn chosen(&self, name: Option<&str>) -> Option<&Book> {
+        name.map_or(self.books.first(), |name| self.book(name))
+    }
+
     /// For each of the `findings` of the document at `path`, the pages that explain it.
     pub fn links(
         &self,

@@ -1,5 +1,7 @@
 //! What each address answers.
 
+mod handbook;
+
 use std::sync::Arc;
 
 use axum::response::{IntoResponse, Response};
@@ -8,7 +10,7 @@ use hyper::header::{self, HeaderName, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::{StatusCode, Uri};
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::Scans;
 use super::guard::{Guard, Refusal};
@@ -33,6 +35,8 @@ pub(super) struct Routes {
     scans: Scans,
     dashboard: Dashboard,
     jobs: Arc<Semaphore>,
+    /// One handbook is written at a time.
+    handbook_writer: Arc<Semaphore>,
 }
 
 /// The parts of `/r/NAME/api/PAGE`, of which only the last must be there.
@@ -115,6 +119,7 @@ impl Routes {
             scans,
             dashboard: Dashboard::default(),
             jobs: Arc::new(Semaphore::new(MOST_JOBS)),
+            handbook_writer: Arc::new(Semaphore::new(1)),
         }
     }
 
@@ -124,9 +129,10 @@ impl Routes {
             .route(request, address.clone())
             .await
             .unwrap_or_else(|refusal| address.refuse(refusal));
-        response
-            .headers_mut()
-            .extend(HEADERS.map(|(name, value)| (name, HeaderValue::from_static(value))));
+        for (name, value) in HEADERS {
+            let header = response.headers_mut().entry(name);
+            header.or_insert(HeaderValue::from_static(value));
+        }
         response
     }
 
@@ -151,19 +157,38 @@ impl Routes {
             )
                 .into_response());
         }
-        let turn = self.jobs.clone().acquire_owned().await;
+        if address.page == "handbook" && !address.is_api {
+            return Ok(self.handbook(&request, address).await);
+        }
+        let turn = self.jobs.clone().acquire_owned().await.ok();
+        let page = self.job(turn, address, move |routes, scans, address| {
+            routes.page(scans, address, &request.uri)
+        });
+        Ok(page.await.unwrap_or_else(|refusal| *refusal))
+    }
+
+    /// Runs `work` on the latest scans, on a thread that may block. A failure is an answer too.
+    async fn job<T: Send + 'static>(
+        self: Arc<Self>,
+        turn: Option<OwnedSemaphorePermit>,
+        address: Address,
+        work: impl FnOnce(&Self, &[Scan<'_>], &Address) -> Result<T, Refusal> + Send + 'static,
+    ) -> Result<T, Box<Response>> {
+        let asked = address.clone();
         let job = tokio::task::spawn_blocking(move || {
             // The turn lasts as long as the work, even if the client has left.
             let _turn = turn;
             let published = (self.scans)();
             let scans = Vec::from_iter(published.iter().map(|published| scan(published)));
-            self.page(&scans, &address, &request.uri)
-                .unwrap_or_else(|refusal| address.refuse_within(&scans, refusal))
+            work(&self, &scans, &asked)
+                .map_err(|refusal| asked.refuse_within(&scans, refusal).into())
         });
-        let failure =
-            "corpus failed while making this page; please report this with the daemon's log";
-        job.await
-            .map_err(|_| Refusal(StatusCode::INTERNAL_SERVER_ERROR, failure.to_owned()))
+        job.await.unwrap_or_else(|_| {
+            let failure =
+                "corpus failed while making this page; please report this with the daemon's log";
+            let refusal = Refusal(StatusCode::INTERNAL_SERVER_ERROR, failure.to_owned());
+            Err(address.refuse(refusal).into())
+        })
     }
 
     fn page(&self, scans: &[Scan<'_>], address: &Address, uri: &Uri) -> Result<Response, Refusal> {
@@ -179,6 +204,7 @@ impl Routes {
             (_, "document") => View::Document,
             (_, "causes") => View::Causes,
             (_, "pushes") => View::Pushes,
+            (_, "handbooks") => View::Handbooks,
             _ => return Err(not_found("there is no such page".to_owned())),
         };
         let scan = chosen(scans, address)?;

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use corpus_analysis::changes::{Comparer, DocumentChanges};
 use corpus_analysis::counts::{in_review, workflow_of};
+use corpus_analysis::handbook::{ElementLink, Shelf};
 use corpus_analysis::qa::Links;
 use corpus_analysis::timeline::{DocumentLog, Event, TimelineMemory, Timelines};
 use corpus_checks::{Checker, DocumentStatus, Snapshot};
 use corpus_finding::{Finding, TextRange};
-use corpus_repository::CheckOptions;
 use corpus_snapshot::StoreError;
 use serde_json::{Value, json};
 
@@ -33,10 +33,13 @@ pub(super) struct Details<'a> {
     notices: Vec<String>,
     /// What changed since the last review, if it waits for one.
     review: Option<Vec<DocumentChanges>>,
+    /// For each of the first findings, the pages of a handbook that explain it.
+    elements: Vec<Vec<ElementLink>>,
 }
 
 pub(super) fn document(
     scan: &Scan<'_>,
+    shelf: &Shelf,
     path: &str,
     memory: &TimelineMemory,
 ) -> Result<Value, PageError> {
@@ -45,12 +48,11 @@ pub(super) fn document(
         .binary_search_by(|document| document.path.as_str().cmp(path))
         .map_err(|_| PageError::NoDocument(path.to_owned()))?;
     let read = || {
-        let checker = scan
-            .corpus
-            .checker(scan.revision, &CheckOptions::default())?;
+        let checker = scan.checker()?;
         let files = (scan.corpus, scan.revision);
         let (timelines, log) = memory.timeline(files, &checker, scan.evaluation, path)?;
         let details = Details::new(scan, &documents[index], log);
+        let details = details.with_elements(scan, &checker, shelf);
         Ok(details.with_review(scan, &checker, &timelines))
     };
     let details = read().unwrap_or_else(|error| Details::new(scan, &documents[index], Err(error)));
@@ -81,7 +83,15 @@ impl<'a> Details<'a> {
             events,
             notices,
             review: None,
+            elements: Vec::new(),
         }
+    }
+
+    /// Adds the links from grammar findings to the handbooks on `shelf`.
+    pub fn with_elements(self, scan: &Scan<'_>, checker: &Checker, shelf: &Shelf) -> Self {
+        let shown = &self.findings[..self.findings.len().min(MOST_FINDINGS)];
+        let elements = shelf.links(checker, scan.evaluation, &self.document.path, shown);
+        Self { elements, ..self }
     }
 
     /// Adds what a reviewer must read. `checker` and `timelines` are those of the scan's revision.
@@ -128,13 +138,21 @@ impl<'a> Details<'a> {
         links: Option<&Links>,
     ) -> Vec<Value> {
         let mut sources = RecentSources::new(snapshot);
-        let each = self.findings.iter().take(count).map(|finding| {
-            let mut entry = with_source(finding, &mut sources);
-            if let Some(link) = links.and_then(|links| links.to_finding(finding)) {
-                entry["link"] = link.into();
-            }
-            entry
-        });
+        let each = self
+            .findings
+            .iter()
+            .take(count)
+            .enumerate()
+            .map(|(index, finding)| {
+                let mut entry = with_source(finding, &mut sources);
+                if let Some(elements) = self.elements.get(index).filter(|it| !it.is_empty()) {
+                    entry["handbook"] = json!(elements);
+                }
+                if let Some(link) = links.and_then(|links| links.to_finding(finding)) {
+                    entry["link"] = link.into();
+                }
+                entry
+            });
         each.collect()
     }
 

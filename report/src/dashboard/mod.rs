@@ -1,6 +1,7 @@
 //! The pages of the dashboard. Each is one JSON value, which is the API, and a template that shows it.
 
 mod document;
+mod handbooks;
 mod list;
 mod site;
 
@@ -17,8 +18,10 @@ use corpus_snapshot::StoreError;
 use jiff::{Timestamp, ZonedDateTime};
 use serde_json::{Value, json};
 
+use self::handbooks::HandbookCache;
+pub use self::handbooks::{HandbookError, StoredHandbook};
 pub use self::site::{Site, SiteOptions};
-pub(crate) use self::site::{page_of, page_of_causes};
+pub(crate) use self::site::{page_of, page_of_causes, page_of_handbook};
 use crate::status::{Filter, FilterError, Format, Source, StatusReport};
 use crate::templates::render;
 
@@ -59,6 +62,8 @@ pub enum View {
     Pushes,
     /// The causes of errors, warnings and other findings.
     Causes,
+    /// The grammars that have a handbook.
+    Handbooks,
 }
 
 /// Why there is no page.
@@ -81,6 +86,8 @@ pub struct Page {
     content: Value,
     /// The relative URL of the repository's overview, unless the page is next to that.
     home: String,
+    /// How many handbooks the repository has.
+    handbooks: usize,
 }
 
 /// Makes pages, and remembers of each repository what is slow to work out.
@@ -88,6 +95,7 @@ pub struct Page {
 pub struct Dashboard {
     overviews: OverviewCache,
     timelines: TimelineMemory,
+    handbooks: HandbookCache,
 }
 
 impl Scan<'_> {
@@ -129,6 +137,7 @@ impl Dashboard {
             self.overviews
                 .catalogue(scan.name, scan.evaluation, scan.status)
         };
+        let shelf = self.handbooks.shelf(scan);
         let mut page = match view {
             View::Overview => {
                 let overview = self.overviews.overview(
@@ -154,13 +163,23 @@ impl Dashboard {
             ),
             View::Document => Page::new(
                 "dashboard/document.html",
-                document::document(scan, query.path().unwrap_or_default(), &self.timelines)?,
+                document::document(
+                    scan,
+                    &shelf,
+                    query.path().unwrap_or_default(),
+                    &self.timelines,
+                )?,
+            ),
+            View::Handbooks => Page::new(
+                "dashboard/handbooks.html",
+                json!({ "handbooks": shelf.books }),
             ),
             View::Pushes => {
                 let found = PushList::read(scan.corpus, query, now.time_zone())?;
                 Page::new("dashboard/pushes.html", list::pushes(&found, query))
             }
         };
+        page.handbooks = shelf.books.len();
         page.content["repository"] = scan.description(&now);
         if !query.ignored().is_empty() {
             page.content["ignored"] = query.ignored().into();
@@ -176,6 +195,7 @@ impl Page {
             template,
             content,
             home: String::new(),
+            handbooks: 0,
         }
     }
 
@@ -219,6 +239,8 @@ impl Page {
             "list": format!("{home}documents"),
             "causes": format!("{home}causes"),
             "pushes": format!("{home}pushes"),
+            "handbook": (self.handbooks == 1).then(|| format!("{home}handbook")),
+            "handbooks": (self.handbooks > 1).then(|| format!("{home}handbooks")),
         });
         self.content["has_siblings"] = has_siblings.into();
         render(self.template, &self.content)

@@ -4,6 +4,7 @@
 //! A page that is still too long links to the explanations of its findings and does not repeat them.
 //! If that is not enough, it shows its first findings and its newest history.
 
+use corpus_analysis::handbook::Shelf;
 use corpus_analysis::qa::Links;
 use corpus_analysis::timeline::{Event, Timelines};
 use corpus_checks::{Checker, Snapshot, workers};
@@ -39,13 +40,14 @@ impl<'a> DocumentPages<'a> {
         scan: &'a Scan<'a>,
         checker: &'a Checker,
         links: &'a Links,
+        shelf: &Shelf,
     ) -> Result<Self, StoreError> {
         let timelines = Timelines::of_all(scan.corpus, checker, scan.revision, scan.evaluation)?;
         let (gaps, documents): (Vec<_>, _) = workers(|| {
             let each = scan.status.documents.par_iter().map(|document| {
                 let log = timelines.of(&document.path);
                 let gap = log.as_ref().ok().and_then(|log| log.gap);
-                let details = Details::new(scan, document, log);
+                let details = Details::new(scan, document, log).with_elements(scan, checker, shelf);
                 (gap, details.with_review(scan, checker, &timelines))
             });
             each.unzip()

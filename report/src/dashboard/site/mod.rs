@@ -2,6 +2,7 @@
 
 mod causes;
 mod documents;
+mod handbooks;
 mod list;
 mod names;
 mod privacy;
@@ -16,7 +17,7 @@ use jiff::ZonedDateTime;
 use serde_json::{Value, json};
 
 use self::documents::DocumentPages;
-pub(crate) use self::names::{page_of, page_of_causes};
+pub(crate) use self::names::{page_of, page_of_causes, page_of_handbook};
 use self::privacy::without_mail_addresses;
 use super::{ICON, PageError, STYLE, Scan};
 use crate::templates::render;
@@ -64,6 +65,8 @@ struct Frame {
     repository: Value,
     site: Value,
     has_pushes: bool,
+    /// The paths of the handbooks.
+    handbooks: Vec<String>,
 }
 
 impl Frame {
@@ -75,6 +78,8 @@ impl Frame {
             "list": format!("{top}{}", names::LIST),
             "causes": format!("{top}{}", names::CAUSES),
             "pushes": self.has_pushes.then(|| format!("{top}{}", names::PUSHES)),
+            "handbook": (self.handbooks.len() == 1).then(|| format!("{top}{}", self.handbooks[0])),
+            "handbooks": (self.handbooks.len() > 1).then(|| format!("{top}{}", names::HANDBOOKS)),
         });
         content["top"] = top.into();
         content["repository"] = self.repository.clone();
@@ -94,11 +99,18 @@ impl Site {
         let (now, corpus) = (ZonedDateTime::now(), scan.corpus);
         let commit = corpus_analysis::tip(corpus, scan.revision)?.map(|tip| tip.to_string());
         let links = Links::new(options.link.as_deref(), commit.as_deref(), corpus.prefix())?;
-        let documents = DocumentPages::read(scan, checker, &links)?;
+        let count = scan.status.documents.len();
+        let usual_size = USUAL_SIZE.max(USUAL_SIZE / USUAL_DOCUMENTS * count);
+        let max_size = options.max_size.unwrap_or(usual_size);
+        let limit = max_size.div_ceil(MEGABYTE);
+
+        let (handbooks, shelf) = handbooks::write(scan, checker, max_size);
+        let documents = DocumentPages::read(scan, checker, &links, &shelf)?;
         let gap = documents.gap.map(gap_in_words);
         let mut notices = Vec::from_iter(gap.map(|gap| {
             format!("the timelines are not complete. {gap} In a CI job, set `fetch-depth: 0` (GitHub) or `GIT_DEPTH: 0` (GitLab), and no filter.")
         }));
+        notices.extend(handbooks.notices);
 
         let mut pushes = Vec::new();
         if options.pushes {
@@ -112,13 +124,13 @@ impl Site {
             repository: scan.description(&now),
             site: json!({ "commit": commit, "zone": now.strftime("%Z").to_string(), "gap": gap }),
             has_pushes: !pushes.is_empty(),
+            handbooks: handbooks
+                .files
+                .iter()
+                .map(|(path, _)| path.clone())
+                .collect(),
         };
         frame.repository["notices"] = json!([]);
-
-        let count = scan.status.documents.len();
-        let usual_size = USUAL_SIZE.max(USUAL_SIZE / USUAL_DOCUMENTS * count);
-        let max_size = options.max_size.unwrap_or(usual_size);
-        let limit = max_size.div_ceil(MEGABYTE);
 
         let cache = OverviewCache::default();
         let catalogue = cache.catalogue(scan.name, scan.evaluation, scan.status);
@@ -156,6 +168,11 @@ impl Site {
             now.timestamp(),
         )?);
         files.extend(causes::files(&catalogue, most_causes, &frame));
+        files.extend(handbooks.files);
+        if shelf.books.len() > 1 {
+            let content = json!({ "handbooks": shelf.books });
+            files.push(frame.file(names::HANDBOOKS, "dashboard/handbooks.html", content));
+        }
         for (path, content) in pushes {
             files.push(frame.file(&path, "dashboard/pushes.html", content));
         }

@@ -5,16 +5,25 @@ use corpus_checks::{file_name, sha256_hex};
 pub(super) const OVERVIEW: &str = "index.html";
 pub(super) const LIST: &str = "documents.html";
 pub(super) const CAUSES: &str = "causes.html";
+pub(super) const HANDBOOKS: &str = "handbooks.html";
 pub(super) const PUSHES: &str = "pushes.html";
 
 const LONGEST_HINT: usize = 32;
 const HASH_DIGITS: usize = 16;
 
 /// The page of the document at `path`. It depends on nothing else, so that bookmarks last.
-///
+pub(crate) fn page_of(path: &str) -> String {
+    format!("document/{}", file_for(path))
+}
+
+/// The handbook of the schema with this path or URL.
+pub(crate) fn page_of_handbook(schema: &str) -> String {
+    format!("handbook/{}", file_for(schema))
+}
+
 /// A path can have characters that mean something to a URL, a host or a file system, and can differ
 /// from another only in case. So a hash names the page, and plain letters are only a hint for people.
-pub(crate) fn page_of(path: &str) -> String {
+fn file_for(path: &str) -> String {
     let name = file_name(path);
     let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
     let words = stem.split(|character: char| !character.is_ascii_alphanumeric());
@@ -23,7 +32,7 @@ pub(crate) fn page_of(path: &str) -> String {
         .flat_map(|word| word.chars().chain(['-']));
     let hint: String = letters.take(LONGEST_HINT).collect();
     let hash = &sha256_hex(path.as_bytes())[..HASH_DIGITS];
-    format!("document/{}{hash}.html", hint.to_ascii_lowercase())
+    format!("{}{hash}.html", hint.to_ascii_lowercase())
 }
 
 /// A page of the causes that have one code and one severity. `page` is counted from 1.
