@@ -14,6 +14,7 @@ mod first_contact;
 mod fixing;
 mod gate;
 mod git_formats;
+mod handbook;
 mod hosting;
 mod init;
 mod limits;

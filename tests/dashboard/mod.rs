@@ -4,6 +4,7 @@ mod browser;
 mod causes;
 pub mod chromium;
 mod counts;
+mod handbook;
 mod list;
 mod review;
 mod site;

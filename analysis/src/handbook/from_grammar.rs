@@ -180,8 +180,13 @@ impl<'a> Reader<'_, 'a> {
             is_specified[position] = true;
             let surveyed = allowed[position].1;
             own.datatype.is_list |= surveyed.is_list;
-            // Its datatype may list the values.
-            if own.values.is_empty() && !surveyed.description.values.is_empty() {
+            // Its datatype may list the values. To allow an empty one, as for `xml:lang`, is no list.
+            let has_list = surveyed
+                .description
+                .values
+                .iter()
+                .any(|it| !it.value.is_empty());
+            if own.values.is_empty() && has_list {
                 own.values = surveyed.description.values.iter().map(value).collect();
                 own.openness = openness(surveyed);
             }

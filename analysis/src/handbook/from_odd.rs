@@ -23,7 +23,11 @@ impl<'a> Handbook<'a> {
         files.dedup_by_key(|file| file.uri());
         self.guidelines = files.into_iter().find(|file| is_guidelines(file));
 
-        self.entries = specifications.specs.iter().map(entry).collect();
+        self.entries = specifications
+            .specs
+            .iter()
+            .map(|spec| entry(spec, schema_spec.document()))
+            .collect();
         for (id, spec) in specifications.specs.iter().enumerate() {
             self.idents.entry(spec.ident).or_insert(id);
             for &class in &spec.classes {
@@ -40,7 +44,7 @@ impl<'a> Handbook<'a> {
     fn attribute(&self, attribute: &AttributeSpecification<'a>) -> Attribute<'a> {
         let values = attribute.values.iter().map(|(text, wording)| Value {
             text: (*text).to_owned(),
-            words: Words::marked(wording),
+            words: Words::marked(wording, text),
         });
         let first_owner = attribute
             .first_owner
@@ -54,7 +58,7 @@ impl<'a> Handbook<'a> {
             owner: attribute.owner,
             derived_from: first_owner.copied().filter(|&id| id != attribute.owner),
             status: attribute.usage.unwrap_or("opt"),
-            words: Words::marked(&attribute.wording),
+            words: Words::marked(&attribute.wording, attribute.local),
             datatype: Datatype::within(attribute.datatype.as_slice()),
             default: attribute
                 .default
@@ -65,11 +69,13 @@ impl<'a> Handbook<'a> {
     }
 }
 
-fn entry<'a>(spec: &Specification<'a>) -> Entry<'a> {
+fn entry<'a>(spec: &Specification<'a>, odd: &Document) -> Entry<'a> {
     let (namespace, name) = spec.name.unwrap_or(("", spec.ident));
     Entry {
+        // What the ODD itself declares is shown even if no element needs it.
+        is_shown: spec.latest.document().uri() == odd.uri(),
         module: spec.module.clone(),
-        words: Words::marked(&spec.wording),
+        words: Words::marked(&spec.wording, name),
         attributes: spec.attributes.clone(),
         choices: spec.choices.clone(),
         classes: spec.classes.clone(),

@@ -10,6 +10,7 @@ mod from_grammar;
 mod from_odd;
 mod model;
 mod patterns;
+mod pruning;
 mod shelf;
 mod usage;
 
@@ -37,6 +38,7 @@ impl<'a> Handbook<'a> {
             handbook.add_specifications(specifications);
         }
         handbook.add_grammar(reading);
+        handbook.hide_unneeded();
         handbook.name_anchors();
         handbook
     }

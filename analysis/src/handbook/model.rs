@@ -44,6 +44,8 @@ pub struct Entry<'a> {
     pub name: &'a str,
     pub namespace: &'a str,
     pub anchor: String,
+    /// Whether it has a page. Nothing refers to an entry without one.
+    pub is_shown: bool,
     /// Empty if no ODD gives one.
     pub module: String,
     pub words: Words<'a>,
@@ -120,12 +122,18 @@ pub struct Value<'a> {
 }
 
 impl<'a> Entry<'a> {
+    /// Whether it is an element that the documents can be seen to use. An XInclude is gone by then.
+    pub fn is_counted(&self) -> bool {
+        self.nesting.is_some() && self.namespace != corpus_xml::ns::XINCLUDE
+    }
+
     pub(super) fn new(kind: Kind, namespace: &'a str, name: &'a str) -> Self {
         Self {
             kind,
             name,
             namespace,
             anchor: String::new(),
+            is_shown: true,
             module: String::new(),
             words: Words::default(),
             attributes: Vec::new(),
@@ -143,9 +151,14 @@ impl<'a> Entry<'a> {
 }
 
 impl<'a> Words<'a> {
-    pub(super) fn marked(marked: &Wording<'a>) -> Self {
+    /// A gloss that only repeats `name` is left out.
+    pub(super) fn marked(marked: &Wording<'a>, name: &str) -> Self {
+        let mut marked = marked.clone();
+        marked
+            .gloss
+            .take_if(|gloss| gloss.string_value().trim() == name);
         Self {
-            marked: marked.clone(),
+            marked,
             plain: None,
         }
     }

@@ -14,7 +14,7 @@ const MOST_LINES: usize = 12;
 /// What is counted. An attribute counts for its element, and also for the class that gives it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Subject {
-    entry: EntryId,
+    pub entry: EntryId,
     attribute: Option<AttributeId>,
     value: Option<usize>,
 }
@@ -151,8 +151,11 @@ pub(super) fn read(checker: &Checker, path: &str) -> Result<Document, String> {
         .map_err(|error| error.to_string())?;
     let (parsed, _) = checker.parse_file(path, &content.bytes);
     parsed.map_err(|fault| {
-        let file = uri::to_path(&fault.place.path).unwrap_or_else(|| path.to_owned());
-        format!("{file}:{}: {}", fault.place.line, fault.message)
+        let line = format!("line {}", fault.place.line);
+        match uri::to_path(&fault.place.path).filter(|file| file != path) {
+            Some(file) => format!("{file}, {line}: {}", fault.message),
+            None => format!("{line}: {}", fault.message),
+        }
     })
 }
 
@@ -249,10 +252,12 @@ fn beginning(element: Node<'_>) -> String {
     };
     let before = &written.source.text[..written.bytes.start];
     let line = before.rsplit('\n').next().unwrap_or_default();
-    let indent = &line[..line.len() - line.trim_start_matches([' ', '\t']).len()];
-    // Indentation is taken away, and so must not use up the room.
+    let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
+    let margin = indent(line);
+    // The margin is taken away, and so must not use up the room.
     let rough = cut(written.text(), 8 * LONGEST_SAMPLE);
-    let text = corpus_odd::without_margin(&format!("\n{indent}{rough}"));
+    let lines = rough.lines().filter(|line| !line.trim().is_empty());
+    let text = Vec::from_iter(lines.map(|line| &line[indent(line).min(margin)..])).join("\n");
     let lines = text.split_inclusive('\n').take(MOST_LINES);
     let room = lines.map(|line| line.chars().count()).sum::<usize>();
     cut(&text, room.min(LONGEST_SAMPLE))

@@ -22,6 +22,7 @@ pub(super) struct EntryView<'v> {
     namespace: Option<&'v str>,
     words: WordsView<'v>,
     usage: Option<UsageView<'v>>,
+    is_counted: bool,
     /// Its own attributes, and the inherited ones that the documents use here.
     attributes: Vec<AttributeView<'v>>,
     /// The other attributes, by the classes that give them.
@@ -132,7 +133,8 @@ impl<'a> Writer<'_, 'a> {
             module: &entry.module,
             namespace: (!is_usual).then_some(entry.namespace),
             words: self.words(&entry.words),
-            usage: entry.nesting.as_ref().and_then(|_| self.usage(subject)),
+            usage: self.usage(subject).filter(|_| entry.kind == Kind::Element),
+            is_counted: self.usage(subject).is_some(),
             attributes: full.into_iter().map(|it| self.attribute(id, it)).collect(),
             inherited: self.by_class(&listed),
             choices: entry.choices.iter().map(|it| self.choice(it)).collect(),
@@ -191,6 +193,10 @@ impl<'a> Writer<'_, 'a> {
     }
 
     fn usage(&self, subject: Subject) -> Option<UsageView<'_>> {
+        let entry = &self.handbook.entries[subject.entry];
+        if entry.kind == Kind::Element && !entry.is_counted() {
+            return None;
+        }
         let view = self.usage?.of(subject).map(|tally| UsageView {
             uses: number(tally.uses),
             documents: number(tally.documents),

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use corpus_analysis::handbook::{Anchors, EntryId, Handbook, Subject, Usage};
-use corpus_odd::Kind;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
@@ -55,7 +54,7 @@ struct UsageSummary<'v> {
 
 pub(super) fn attribute_anchors<'h>(handbook: &'h Handbook<'_>) -> FxHashMap<&'h str, String> {
     let (mut anchors, mut found) = (Anchors::default(), FxHashMap::default());
-    for attribute in &handbook.attributes {
+    for attribute in handbook.attributes.iter().filter(|it| it.is_described) {
         let new = || anchors.unique("attribute:", &attribute.name);
         found.entry(&*attribute.name).or_insert_with(new);
     }
@@ -88,7 +87,7 @@ impl Writer<'_, '_> {
 
     fn row(&self, id: EntryId) -> Row<'_> {
         let entry = &self.handbook.entries[id];
-        let usage = self.usage.filter(|_| entry.nesting.is_some());
+        let usage = self.usage.filter(|_| entry.is_counted());
         let uses = usage.map(|usage| usage.of(Subject::of(id)).map(|tally| number(tally.uses)));
         Row {
             link: &self.links[id],
@@ -99,16 +98,14 @@ impl Writer<'_, '_> {
 
     fn attribute_index(&self) -> Vec<(&str, &str, String)> {
         let mut by_name = BTreeMap::<_, BTreeMap<usize, String>>::new();
-        for attribute in &self.handbook.attributes {
+        for attribute in self.handbook.attributes.iter().filter(|it| it.is_described) {
             let key = (attribute.name.to_lowercase(), &*attribute.name);
             let links = by_name.entry(key).or_default();
             let owner = &self.handbook.entries[attribute.owner];
-            if attribute.is_described {
-                links.insert(
-                    self.ranks[attribute.owner],
-                    link(&attribute.anchor, owner.name),
-                );
-            }
+            links.insert(
+                self.ranks[attribute.owner],
+                link(&attribute.anchor, owner.name),
+            );
         }
         let each = by_name.into_iter().map(|((_, name), links)| {
             let links = Vec::from_iter(links.into_values()).join(" ");
@@ -119,9 +116,7 @@ impl Writer<'_, '_> {
 
     fn usage_summary<'v>(&'v self, usage: &'v Usage, order: &[EntryId]) -> UsageSummary<'v> {
         let entries = &self.handbook.entries;
-        let allowed = order
-            .iter()
-            .filter(|&&id| entries[id].kind == Kind::Element && entries[id].nesting.is_some());
+        let allowed = order.iter().filter(|&&id| entries[id].is_counted());
         let (mut used, mut unused) = (Vec::new(), Vec::new());
         for &id in allowed {
             match usage.of(Subject::of(id)) {

@@ -161,6 +161,7 @@ impl<'w, 'a> Writer<'w, 'a> {
 
     fn file(&self, schema: &str, setting: &Setting) -> String {
         let mut order = self.sorted(0..self.handbook.entries.len());
+        order.retain(|&id| self.handbook.entries[id].is_shown);
         order.sort_by_key(|&id| self.handbook.entries[id].kind);
         let layout = || Layout {
             language: self.handbook.language,

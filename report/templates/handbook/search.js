@@ -52,17 +52,21 @@
     return found;
   };
 
-  /** The lower, the earlier. @param {Place} found @param {string} query @param {string} wanted */
-  const rank = (found, query, wanted) => {
+  /** The lower, the earlier. @param {Place} found @param {string} query @param {string[]} terms */
+  const rank = (found, query, terms) => {
+    const [wanted, summary] = [terms.join(" "), folded(`${found.title} ${found.summary}`)];
     const isOtherKind = /^[<@]/.test(query) && query.startsWith("@") !== found.title.includes("@");
     const tests = [
       found.name === wanted,
       found.name.startsWith(wanted),
       found.name.includes(wanted),
-      folded(found.summary).includes(wanted),
+      terms.every((term) => summary.includes(term)),
       true,
     ];
-    return (isOtherKind ? 10 : 0) + tests.indexOf(true) + (found.anchor.includes("/") ? 0.5 : 0);
+    const isAttribute = found.anchor.includes("/");
+    // Words at the beginning of a description tell more about it than later ones.
+    const lateness = Math.max(...terms.map((term) => summary.indexOf(term))) / 1000;
+    return (isOtherKind ? 10 : 0) + tests.indexOf(true) + (isAttribute ? 0.5 : 0) + Math.min(lateness, 0.4);
   };
 
   const search = () => {
@@ -75,7 +79,7 @@
     if (document.readyState !== "loading") places = known;
     const ranked = known
       .filter((found) => terms.every((term) => found.text.includes(term)))
-      .map((found) => ({ found, rank: rank(found, query, terms.join(" ")) }))
+      .map((found) => ({ found, rank: rank(found, query, terms) }))
       .sort((one, other) => one.rank - other.rank);
     const items = ranked.slice(0, MOST_RESULTS).map(({ found }) => {
       const [item, link, summary] = ["li", "a", "span"].map((name) => document.createElement(name));

@@ -35,7 +35,7 @@ fn files_in(folder: &Path) -> BTreeMap<String, String> {
 pub struct Site {
     folder: Folder,
     pub files: BTreeMap<String, String>,
-    run: Run,
+    pub run: Run,
 }
 
 impl Site {
@@ -53,7 +53,7 @@ impl Site {
 
     /// The page of the document at `path`.
     #[track_caller]
-    fn page(&self, path: &str) -> &str {
+    pub fn page(&self, path: &str) -> &str {
         let facts = format!(" <code>{path}</code>");
         let pages = self.files.range("document/".to_owned()..);
         let mut pages = pages.filter(|(_, text)| text.contains(&facts));

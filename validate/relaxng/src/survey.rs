@@ -129,11 +129,12 @@ impl<'g> Surveyor<'g> {
                 by_name.entry(key).or_default().push(index);
             }
         }
-        for (place, ((_, _, name), mut declarations)) in by_name.into_iter().enumerate() {
-            // A wildcard spells out the names that have an ID. That does not define them anew.
-            if !declarations.iter().all(|&it| surveyor.allows_anything(it)) {
-                declarations.retain(|&it| !surveyor.allows_anything(it));
+        for ((_, _, name), mut declarations) in by_name {
+            declarations.retain(|&index| !surveyor.is_part_of_wildcard(index));
+            if declarations.is_empty() {
+                continue;
             }
+            let place = surveyor.named.len();
             declarations.sort_unstable();
             for &index in &declarations {
                 surveyor.places.entry(index).or_default().push(place);
@@ -147,11 +148,14 @@ impl<'g> Surveyor<'g> {
         self.grammar.declaration(index).class.is_infinite()
     }
 
-    fn allows_anything(&self, element: u32) -> bool {
+    /// A wildcard must spell out the names of the elements that have an ID. That does not define them.
+    fn is_part_of_wildcard(&self, element: u32) -> bool {
         let parts = &self.parts[&element];
-        [&parts.elements, &parts.attributes]
-            .iter()
-            .all(|declarations| declarations.iter().any(|&it| self.is_wildcard(it)))
+        let has_wildcard =
+            |declarations: &[u32]| declarations.iter().any(|&it| self.is_wildcard(it));
+        has_wildcard(&parts.elements)
+            && has_wildcard(&parts.attributes)
+            && parts.elements.contains(&element)
     }
 
     fn places_of(&self, declarations: impl Iterator<Item = u32>) -> Vec<usize> {
