@@ -5,6 +5,7 @@ use corpus_xml::{Node, normalize_space, ns};
 
 use super::Writer;
 use super::html::{escape, link, push_escaped};
+use crate::text::escape_controls;
 
 /// XML text with its tags and comments marked.
 pub(super) fn xml(mut text: &str) -> String {
@@ -25,6 +26,12 @@ pub(super) fn xml(mut text: &str) -> String {
     }
     push_escaped(&mut html, text);
     html
+}
+
+/// As [`xml`], for text from a document. No character of it can reorder the text after it.
+pub(super) fn sample(text: &str) -> String {
+    let text = text.replace('\t', "  ");
+    xml(&Vec::from_iter(text.lines().map(escape_controls)).join("\n"))
 }
 
 impl<'a> Writer<'_, 'a> {

@@ -202,7 +202,7 @@ impl<'a> Writer<'_, 'a> {
             documents: number(tally.documents),
             path: &tally.sample.path,
             line: tally.sample.line,
-            sample: code::xml(&tally.sample.text),
+            sample: code::sample(&tally.sample.text),
         });
         Some(view.unwrap_or_default())
     }

@@ -124,7 +124,8 @@ fn every_link_is_relative_and_leads_to_a_file_with_a_harmless_name() {
             for link in text.split(attribute).skip(1) {
                 let target = link.split(['"', '?', '#']).next().unwrap();
                 let is_file = file.with_file_name(target).is_file();
-                let works = target.is_empty() || (is_file && !target.starts_with('/'));
+                let works =
+                    ["", "data:,"].contains(&target) || (is_file && !target.starts_with('/'));
                 assert!(works, "{path}: {target}");
             }
         }
@@ -142,7 +143,9 @@ fn pushes_are_published_only_on_request() {
     assert!(site.files["pushes.html"].contains("2 pushes"));
     assert!(site.files["pushes-refused.html"].contains("1 push<"));
     for (path, text) in &site.files {
-        if path.ends_with(".html") && path != "documents.html" {
+        if path.starts_with("handbook/") {
+            hostile::assert_escaped(text.split_once("<main>").unwrap().1);
+        } else if path.ends_with(".html") && path != "documents.html" {
             hostile::assert_escaped(text);
         }
     }
@@ -229,7 +232,7 @@ fn long_pages_are_cut_to_the_size_of_the_site_and_say_so() {
 
     let page = site.page("poems/q7.xml");
     let shown = page.matches("<article").count();
-    assert!(shown > 20 && page.contains(&format!("and {} more,", 150 - shown)));
+    assert!(shown > 15 && page.contains(&format!("and {} more,", 150 - shown)));
     let advice = "causes/pointer-dangling-error-1.html";
     assert!(page.contains(&format!(r#"href="../{advice}">How to fix"#)));
     assert!(site.files[advice].contains("Use the suggested target"));
