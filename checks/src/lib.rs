@@ -107,6 +107,7 @@ pub mod release {
 /// Schemas, read to be documented. Internal to `corpus`.
 #[doc(hidden)]
 pub mod reading {
+    pub use crate::families::schema::stamp::recorded_origin;
     pub use crate::families::schema::{GrammarUser, SchemaReading};
 }
 

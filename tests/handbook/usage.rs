@@ -80,3 +80,35 @@ fn a_document_that_another_includes_is_counted_once() {
         .says("Uses: 1 ·")
         .says("part.txt, line 2");
 }
+
+#[test]
+fn a_generated_grammar_counts_for_the_schema_that_it_was_made_of() {
+    let folder = with_odd();
+    let second =
+        "<schemaSpec ident='notes' start='TEI'><elementSpec ident='TEI'/></schemaSpec></body>";
+    folder.edit("schema/letters.odd", "</body>", second);
+    let compile = [
+        "schema",
+        "compile",
+        "schema/letters.odd",
+        "--ident",
+        "notes",
+        "--rnc",
+        "any.rnc",
+    ];
+    folder.corpus(&compile).exits(0);
+    folder
+        .write(
+            "out/letters.rnc",
+            "# Schema generated from ODD source\nelement TEI { text }",
+        )
+        .write("schema/out/letters.rnc", folder.read("out/letters.rnc"))
+        .write("a.xml", letter("schema/letters.odd", ""))
+        .write("b.xml", letter("schema/out/letters.rnc", ""))
+        .write("c.xml", letter("out/letters.rnc", ""))
+        .write("d.xml", letter("any.rnc", ""));
+    for (ident, counted) in [("letters", "2 a.xml b.xml"), ("notes", "1 d.xml")] {
+        let html = handbook(&folder, "schema/letters.odd", &["--ident", ident]);
+        Html(&html).says(&format!("counted: {counted} Allowed"));
+    }
+}

@@ -9,6 +9,7 @@ mod datatype;
 mod from_grammar;
 mod from_odd;
 mod model;
+mod origin;
 mod patterns;
 mod pruning;
 mod shelf;

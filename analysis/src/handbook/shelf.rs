@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use corpus_checks::reading::SchemaReading;
-use corpus_checks::{Checker, CompileOptions, Evaluation, Finding, Purpose, SnapshotError, Target};
+use corpus_checks::{Checker, CompileOptions, Evaluation, Finding, SnapshotError, Target};
 use corpus_finding::{Code, Family};
-use corpus_xml::{Node, NodeId, Resolver, uri};
+use corpus_xml::{Node, NodeId};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::Handbook;
+use super::origin::odd_of;
 use super::usage::read;
 
 /// A schema that has a handbook.
@@ -25,9 +26,9 @@ pub struct Book {
     /// The URIs that name the grammar.
     #[serde(skip)]
     uris: Vec<Arc<str>>,
-    /// The URI of the ODD that it was generated from.
+    /// The URI of the ODD that it was generated from, and how that was compiled.
     #[serde(skip)]
-    odd: Option<String>,
+    odd: Option<(String, CompileOptions)>,
     #[serde(skip)]
     options: CompileOptions,
     /// The anchor of each element, by its namespace and its local name.
@@ -76,12 +77,12 @@ impl Book {
         checker: &Checker,
         work: impl Fn(&str, SchemaReading<'_>) -> T,
     ) -> Result<T, Vec<Finding>> {
-        let read = |uri: &str| {
-            checker.read_schema(uri, &self.options, |it| work(&name_of(uri, checker), it))
+        let read = |uri: &str, options: &CompileOptions| {
+            checker.read_schema(uri, options, |it| work(&name_of(uri, checker), it))
         };
-        match self.odd.as_deref().map(read) {
+        match self.odd.as_ref().map(|(uri, options)| read(uri, options)) {
             Some(Ok(outcome)) => Ok(outcome),
-            _ => read(&self.uris[0]),
+            _ => read(&self.uris[0], &self.options),
         }
     }
 
@@ -89,15 +90,28 @@ impl Book {
     /// `None` if no file is known to use it.
     pub(super) fn documents(
         &self,
+        handbook: &Handbook<'_>,
         checker: &Checker,
     ) -> Result<Option<Vec<String>>, SnapshotError> {
+        // An ODD may have several schemas. Without a choice, the first is used.
+        let is_same_schema = |ident: Option<&str>| {
+            let Some(own) = handbook.schema_spec.filter(|_| self.odd.is_none()) else {
+                return true;
+            };
+            match ident {
+                Some(ident) => own.attribute("ident").map(str::trim) == Some(ident),
+                None => corpus_odd::schema_specs(own.document()).next() == Some(own),
+            }
+        };
+        let is_named = |uri: &str| name_of(uri, checker) == self.name;
         let mut answers = FxHashMap::<Arc<str>, bool>::default();
         let mut is_this = |grammar: &Arc<str>| {
             *answers.entry(grammar.clone()).or_insert_with(|| {
-                let is_named = |uri: &str| name_of(uri, checker) == self.name;
-                self.uris.contains(grammar)
-                    || is_named(grammar)
-                    || odd_of(grammar, checker).is_some_and(|odd| is_named(&odd))
+                let is_made_of_it = |(odd, options): (String, CompileOptions)| {
+                    is_named(&odd) && is_same_schema(options.ident.as_deref())
+                };
+                is_named(grammar) && is_same_schema(None)
+                    || odd_of(grammar, checker).is_some_and(is_made_of_it)
             })
         };
         let mut users = checker.grammar_users()?;
@@ -237,29 +251,4 @@ fn name_of(uri: &str, checker: &Checker) -> String {
         Target::Path(path) | Target::HostPath(path) => path,
         Target::Pinned(_) | Target::Remote(_) => uri.to_owned(),
     }
-}
-
-/// The ODD that the grammar at `uri` was generated from. Editors put such a grammar beside its ODD
-/// or into a folder there, and give it the same name.
-fn odd_of(uri: &str, checker: &Checker) -> Option<String> {
-    let Target::Path(path) = checker.rules().locate(uri) else {
-        return None;
-    };
-    let grammar = uri::from_path(&path);
-    let (stem, _) = grammar.rsplit('/').next()?.rsplit_once('.')?;
-    let find = |resolver: &dyn Resolver| {
-        let has = |uri: &str, words: &str| {
-            let bytes = resolver.read(uri);
-            bytes.is_ok_and(|bytes| memchr::memmem::find(&bytes, words.as_bytes()).is_some())
-        };
-        let names =
-            ["./", "../"].map(|folder| ["odd", "xml"].map(|end| format!("{folder}{stem}.{end}")));
-        let mut candidates = names
-            .as_flattened()
-            .iter()
-            .map(|name| uri::resolve(&grammar, name));
-        let odd = candidates.find(|odd| *odd != grammar && has(odd, "schemaSpec"));
-        odd.filter(|_| has(&grammar, "enerated from ODD") || has(&grammar, "Generated from an ODD"))
-    };
-    checker.with_resolver(Purpose::Schema, find).0
 }

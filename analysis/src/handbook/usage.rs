@@ -87,7 +87,7 @@ impl Usage {
         book: &Book,
         checker: &Checker,
     ) -> Result<Option<Self>, SnapshotError> {
-        let Some(paths) = book.documents(checker)? else {
+        let Some(paths) = book.documents(handbook, checker)? else {
             return Ok(None);
         };
         let counter = Counter {

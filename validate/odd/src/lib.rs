@@ -33,7 +33,7 @@ pub use documentation::Wording;
 pub use examples::{Example, Validity, example_text, examples, without_margin};
 pub use grammar::ident_in;
 pub use specifications::{AttributeSpecification, Specification, Specifications};
-pub use unify::{Kind, Openness, release_of};
+pub use unify::{Kind, Openness, release_of, schema_specs};
 pub use written::faults::Provenance;
 
 use classes::Classes;

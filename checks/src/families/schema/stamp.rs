@@ -100,20 +100,22 @@ impl Stamp {
         Some((Stamp { options, files }, format?))
     }
 
-    /// The path of the ODD, and that of the first file that has changed.
-    fn change(&self, generated: &str, resolver: &dyn Resolver) -> Option<(String, String)> {
+    /// The path of the ODD that the file at `generated` was made of.
+    fn odd(&self, generated: &str, resolver: &dyn Resolver) -> Option<String> {
         let (recorded, _) = self.files.first()?;
-        let beside = |file: &str, path: &str| {
-            let reference = uri::from_path(path).replacen("file:///", "./", 1);
-            path_in_corpus(&uri::resolve(&uri::from_path(file), &reference))
-        };
         // The folder that has both files may have moved.
         let places = [
             Some(recorded.clone()),
             beside(generated, file_name(recorded)),
         ];
         let exists = |path: &String| resolver.read(&uri::from_path(path)).is_ok();
-        let odd = places.into_iter().flatten().find(exists)?;
+        places.into_iter().flatten().find(exists)
+    }
+
+    /// The path of the ODD, and that of the first file that has changed.
+    fn change(&self, generated: &str, resolver: &dyn Resolver) -> Option<(String, String)> {
+        let (recorded, _) = self.files.first()?;
+        let odd = self.odd(generated, resolver)?;
         let changed = self.files.iter().find_map(|(path, old)| {
             let path = beside(&odd, &relative_path(recorded, path))?;
             (digest(&path, resolver) != *old).then_some(path)
@@ -150,10 +152,10 @@ pub(crate) fn may_be_generated(path: &str) -> bool {
     formats.any(|format| has_extension(path, format.extension()))
 }
 
-/// Warns if `bytes` are a generated schema whose ODD has changed since.
-pub(crate) fn check_is_current(bytes: &[u8], sources: &Sources, result: &mut FileResult) {
+/// The stamp among the first lines of a file, with its line and its column.
+fn find(bytes: &[u8]) -> Option<(u32, usize, (Stamp, Format))> {
     let mut lines = (1..).zip(bytes.split(|byte| *byte == b'\n').take(3));
-    let Some((number, column, (stamp, format))) = lines.find_map(|(number, line)| {
+    lines.find_map(|(number, line)| {
         let start = memchr::memmem::find(line, STAMP_MARK.as_bytes())?;
         let stamp = Stamp::read(std::str::from_utf8(&line[start..]).ok()?)?;
         Some((
@@ -161,7 +163,30 @@ pub(crate) fn check_is_current(bytes: &[u8], sources: &Sources, result: &mut Fil
             String::from_utf8_lossy(&line[..start]).chars().count() + 1,
             stamp,
         ))
-    }) else {
+    })
+}
+
+/// The URI of what the schema at `path`, which holds `bytes`, says it was compiled from, and how.
+pub fn recorded_origin(
+    bytes: &[u8],
+    path: &str,
+    resolver: &dyn Resolver,
+) -> Option<(String, CompileOptions)> {
+    let (_, _, (stamp, _)) = find(bytes)?;
+    let odd = uri::from_path(&stamp.odd(path, resolver)?);
+    let source = stamp.options.source.as_deref().map(setting_uri);
+    Some((
+        odd,
+        CompileOptions {
+            source,
+            ..stamp.options
+        },
+    ))
+}
+
+/// Warns if `bytes` are a generated schema whose ODD has changed since.
+pub(crate) fn check_is_current(bytes: &[u8], sources: &Sources, result: &mut FileResult) {
+    let Some((number, column, (stamp, format))) = find(bytes) else {
         return;
     };
     let path = &result.path;
@@ -182,6 +207,12 @@ pub(crate) fn check_is_current(bytes: &[u8], sources: &Sources, result: &mut Fil
     result
         .findings
         .push(finding.with_range(range).with_cause(path.as_str()));
+}
+
+/// The path that `path` has when it counts from the folder of `file`.
+fn beside(file: &str, path: &str) -> Option<String> {
+    let reference = uri::from_path(path).replacen("file:///", "./", 1);
+    path_in_corpus(&uri::resolve(&uri::from_path(file), &reference))
 }
 
 fn path_in_corpus(uri: &str) -> Option<String> {
