@@ -8,7 +8,7 @@ use corpus_xml::{Document, Limits, ParseOptions, ResolveError, Resolver};
 
 use crate::collection::Collection;
 use crate::error::Result;
-use crate::eval::{Index, KeyIndex, Usage};
+use crate::eval::{KeyIndex, Usage};
 use crate::folder::FolderQuery;
 use crate::program::Program;
 use crate::value::StoredList;
@@ -67,7 +67,6 @@ impl From<ResolveError> for Failure {
 pub(crate) struct SharedValues {
     program: u64,
     pub cells: Vec<OnceLock<SharedValue>>,
-    pub indexes: Vec<OnceLock<Option<Index>>>,
     /// By key name and document.
     pub keys: boxcar::Vec<(String, Arc<Document>, Arc<KeyIndex>)>,
     bytes: AtomicUsize,
@@ -118,7 +117,6 @@ impl DocumentPool {
                 &self.programs[self.programs.push(SharedValues {
                     program: program.id,
                     cells: program.cells.iter().map(|_| OnceLock::new()).collect(),
-                    indexes: (0..program.lookup_count).map(|_| OnceLock::new()).collect(),
                     keys: boxcar::Vec::new(),
                     bytes: AtomicUsize::new(0),
                 })]

@@ -20,7 +20,6 @@ pub struct Program {
     pub(crate) keys: HashMap<String, Vec<Key>>,
     /// Every `for`, `let`, `some` and `every` has a slot of its own. A recursive call puts its value back.
     pub(crate) slot_count: usize,
-    pub(crate) lookup_count: usize,
     pub(crate) routines: Vec<Option<Box<dyn Routine>>>,
     pub(crate) called: Vec<RoutineId>,
     /// The slots of which more is read than the text.
@@ -137,7 +136,6 @@ impl Default for Program {
             cells: Vec::new(),
             keys: HashMap::new(),
             slot_count: 0,
-            lookup_count: 0,
             routines: Vec::new(),
             called: Vec::new(),
             slots_with_nodes: HashSet::new(),

@@ -1,15 +1,14 @@
 //! Walking an axis.
 
 use std::ops::Range;
-use std::rc::Rc;
 
-use corpus_xml::{Document, Node, NodeId, NodeKind};
+use corpus_xml::{Node, NodeId, NodeKind};
 
 use super::Session;
 use super::budget::Budget;
 use super::made::holder_count;
 use crate::error::Result;
-use crate::syntax::{Axis, NameTest, NodeTest};
+use crate::syntax::{Axis, NodeTest};
 
 /// The nodes on an axis that pass a test, nearest first.
 pub(super) struct Walk<'a> {
@@ -20,12 +19,8 @@ pub(super) struct Walk<'a> {
     next: Option<Node<'a>>,
     /// For the axes that scan a stretch of the document. For those that go up, the nodes to leave out.
     indexes: Range<usize>,
-    /// If set, the indexes are into this list and not into the document.
-    namesakes: Option<Rc<[NodeId]>>,
 }
 
-/// In a smaller document, scanning is as quick as listing the elements of a name.
-const LARGE_DOCUMENT: usize = 2048;
 const NAMESPACE_NODE_BYTES: usize = 128;
 
 impl<'a> Session<'a> {
@@ -43,15 +38,6 @@ impl<'a> Session<'a> {
         if self.has_holders && axis.goes_up() {
             walk.indexes = 0..holder_count(origin);
         }
-        if let (Axis::Following | Axis::Preceding, Some(NodeKind::Element), NameTest::Exact(key)) =
-            (axis, test.kind, &test.name)
-            && origin.document().node_count() > LARGE_DOCUMENT
-        {
-            let namesakes = self.namesakes(*key, test, origin.document())?;
-            let place = |index| namesakes.partition_point(|id| id.index() < index);
-            walk.indexes = place(walk.indexes.start)..place(walk.indexes.end);
-            walk.namesakes = Some(namesakes);
-        }
         Ok(walk)
     }
 
@@ -68,26 +54,6 @@ impl<'a> Session<'a> {
                 .retain(NAMESPACE_NODE_BYTES * indexes.len() + texts.sum::<usize>())?;
         }
         Ok(indexes)
-    }
-
-    /// A document's elements of one name, so that a rare one is not searched for from every node.
-    fn namesakes(
-        &mut self,
-        key: u64,
-        test: &NodeTest,
-        document: &'a Document,
-    ) -> Result<Rc<[NodeId]>> {
-        if let Some(known) = self.namesakes.get(&(key, document.root())) {
-            return Ok(known.clone());
-        }
-        self.budget.spend(document.node_count())?;
-        let ids: Rc<[NodeId]> = document
-            .nodes()
-            .filter(|node| test.matches(*node))
-            .map(|node| node.id())
-            .collect();
-        self.namesakes.insert((key, document.root()), ids.clone());
-        Ok(ids)
     }
 }
 
@@ -108,19 +74,13 @@ impl<'a> Walk<'a> {
             origin,
             next,
             indexes: stretch(axis, origin),
-            namesakes: None,
         }
     }
 
     #[inline]
     pub fn next(&mut self, budget: &mut Budget) -> Result<Option<Node<'a>>> {
         let (axis, test, origin) = (self.axis, self.test, self.origin);
-        let namesakes = self.namesakes.as_deref();
-        let node_at = |index| {
-            origin
-                .document()
-                .node(namesakes.map_or(NodeId::from_index(index), |ids| ids[index]))
-        };
+        let node_at = |index| origin.document().node(NodeId::from_index(index));
         let unseen = self.indexes.len();
         let nodes = self.indexes.by_ref().map(node_at);
         let found = match axis {
@@ -200,7 +160,7 @@ pub(super) fn stretch(axis: Axis, origin: Node) -> Range<usize> {
 
 /// Whether a node in the [`stretch`] of an axis is on it.
 #[inline]
-pub(super) fn is_on_axis(axis: Axis, origin: Node, node: Node) -> bool {
+fn is_on_axis(axis: Axis, origin: Node, node: Node) -> bool {
     match axis {
         Axis::DescendantAttribute => is_attribute(node),
         _ if is_attribute(node) => node.id() == origin.id(),

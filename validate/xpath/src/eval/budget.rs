@@ -116,11 +116,17 @@ impl<'a> Budget<'a> {
         self.working.saturating_add(self.retained)
     }
 
-    #[cold]
-    fn extend(&mut self) -> Result<()> {
-        for document in self.collections.clone().into_iter().flatten() {
-            self.admit(document);
+    /// The bytes that shortcuts may hold, beside the values. They ask for room for `needed` bytes.
+    pub fn room_for_shortcuts(&mut self, needed: usize) -> usize {
+        let room =
+            |budget: &Self| (budget.limit / STEPS_PER_HELD_BYTE).midpoint(budget.allowed_bytes);
+        if needed > room(self) {
+            self.measure_admitted();
         }
+        room(self)
+    }
+
+    fn measure_admitted(&mut self) {
         for document in std::mem::take(&mut self.unmeasured) {
             let text: usize = document.nodes().map(|node| node.value().len()).sum();
             let size = document.node_count() + text / TEXT_BYTES_PER_NODE;
@@ -131,6 +137,14 @@ impl<'a> Budget<'a> {
                 .allowed_bytes
                 .saturating_add(earned / STEPS_PER_HELD_BYTE / 2);
         }
+    }
+
+    #[cold]
+    fn extend(&mut self) -> Result<()> {
+        for document in self.collections.clone().into_iter().flatten() {
+            self.admit(document);
+        }
+        self.measure_admitted();
         if self.spent > self.allowed_steps {
             return Err(Error::limit(
                 "the evaluation takes too many steps",

@@ -68,7 +68,6 @@ impl<'a> Session<'a> {
             bytes,
         });
         self.budget.retained += bytes;
-        self.budget.spend(bytes / size_of::<Item>())?;
         value
     }
 

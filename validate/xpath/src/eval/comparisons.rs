@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use corpus_xml::Node;
 
 use super::budget::EXPRESSION_STEPS;
+use super::shortcuts::Rules;
 use super::{Focus, Session};
 use crate::error::{Error, Result};
 use crate::syntax::{Expr, Operation};
@@ -62,7 +63,7 @@ impl<'a> Session<'a> {
             (&right.operation, comparison)
             && ends_in_step(left)
         {
-            return self.find_node(left, focus, &mut |session, node| {
+            return self.find_node(left, focus, None, &mut |session, node| {
                 Ok(*session.string_value(node)? == **literal)
             });
         }
@@ -86,16 +87,22 @@ impl<'a> Session<'a> {
         if is_compatible && (is_boolean(left) || is_boolean(right)) {
             return Ok(comparison.holds(Some(left.truth()?.cmp(&right.truth()?))));
         }
-        let (short, long) = if left.len() <= right.len() {
-            (left, right)
+        let (short, long, from_long) = if left.len() <= right.len() {
+            (left, right, comparison.mirrored())
         } else {
-            (right, left)
+            (right, left, comparison)
         };
         if short.is_empty() {
             return Ok(false);
         }
         if comparison == Comparison::Equal
             && let Some(answer) = self.share_a_string(short, long)?
+        {
+            return Ok(answer);
+        }
+        if self.is_long(long)
+            && let Some(answer) =
+                self.compared(long, (from_long, Rules::general(is_compatible)), short)
         {
             return Ok(answer);
         }

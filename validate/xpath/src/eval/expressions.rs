@@ -1,6 +1,7 @@
 //! The two ways to evaluate an expression: for its items, and for its truth.
 
 use super::budget::EXPRESSION_STEPS;
+use super::shortcuts::{Asker, Subject};
 use super::{Focus, Items, Session};
 use crate::error::{Error, Result};
 use crate::functions::Call;
@@ -35,7 +36,7 @@ impl<'a> Session<'a> {
             (Op::Path, [left, right]) => self.path(left, right, focus),
             (Op::Filter, [source, predicate]) => {
                 let source = self.evaluate(source, focus)?;
-                self.filter(&source, predicate)
+                self.filter(&source, predicate, false)
             }
             (Op::If, [condition, then, otherwise]) => {
                 let branch = if self.truth(condition, focus)? {
@@ -65,7 +66,10 @@ impl<'a> Session<'a> {
             }
             (Op::Map, [left, right]) => {
                 let left = self.evaluate(left, focus)?;
-                self.map(&left, right).map(Sequence::from)
+                match self.mapped(&left, Subject::Focus, right) {
+                    Some(items) => Ok(items),
+                    None => self.map(&left, right).map(Sequence::from),
+                }
             }
             (Op::For(slot), [source, body]) => self.for_each(*slot, source, body, focus),
             (Op::Let(slot), [value, body]) => {
@@ -167,14 +171,15 @@ impl<'a> Session<'a> {
         focus: &Focus<'a>,
     ) -> Result<bool> {
         self.with_scratch_memory(|session| {
-            for item in session.evaluate(source, focus)?.iter() {
-                if session.with_slot(slot, item.into(), |session| session.truth(body, focus))?
-                    == sought
-                {
-                    return Ok(true);
-                }
-            }
-            Ok(false)
+            let source = session.evaluate(source, focus)?;
+            let items = match session.narrowed(&source, Subject::Slot(slot, focus), body, sought) {
+                Some(narrowed) if narrowed.is_exact => return Ok(!narrowed.items.is_empty()),
+                Some(narrowed) => narrowed.items,
+                None => source,
+            };
+            session.any_item(&items, Some(Asker::at(body)), false, |session, item| {
+                Ok(session.with_slot(slot, item.into(), |it| it.truth(body, focus))? == sought)
+            })
         })
     }
 
@@ -197,8 +202,18 @@ impl<'a> Session<'a> {
         body: &'a Expr,
         focus: &Focus<'a>,
     ) -> Result<Sequence<'a>> {
+        let (mut source, subject) = (self.evaluate(source, focus)?, Subject::Slot(slot, focus));
+        if let Some(items) = self.mapped(&source, subject, body) {
+            return Ok(items);
+        }
+        if let Some((condition, wanted)) = body.guard() {
+            match self.narrowed(&source, subject, condition, wanted) {
+                Some(narrowed) => source = narrowed.items,
+                None => self.wear(&source, Asker::at(condition), source.len()),
+            }
+        }
         let mut items = Vec::new();
-        for item in self.evaluate(source, focus)?.iter() {
+        for item in source.iter() {
             self.with_slot(slot, item.into(), |session| {
                 session.evaluate_into(body, focus, &mut items)
             })?;
@@ -213,11 +228,7 @@ impl<'a> Session<'a> {
         Ok(items)
     }
 
-    pub(super) fn concatenate(
-        &mut self,
-        parts: &'a [Expr],
-        focus: &Focus<'a>,
-    ) -> Result<Vec<Item<'a>>> {
+    fn concatenate(&mut self, parts: &'a [Expr], focus: &Focus<'a>) -> Result<Vec<Item<'a>>> {
         let mut items = Vec::new();
         parts
             .iter()

@@ -1,15 +1,13 @@
-//! Steps, paths, predicates and the operators on sets of nodes.
+//! Steps, paths and the operators on sets of nodes.
 
 use corpus_xml::Node;
+use smallvec::SmallVec;
 
+use super::shortcuts::Asker;
 use super::{Focus, Session};
 use crate::error::{Error, Result};
-use crate::syntax::{Axis, Class, Expr, NodeTest, Operation as Op, Uses};
-use crate::value::compare::equal;
+use crate::syntax::{Axis, Class, Expr, NodeTest, Operation as Op};
 use crate::value::{Atomic, Item, Sequence, document_order, is_above};
-
-/// Is shown nodes until it answers that it has found what it looks for.
-pub(super) type Seeker<'s, 'a> = dyn FnMut(&mut Session<'a>, Node<'a>) -> Result<bool> + 's;
 
 impl<'a> Session<'a> {
     pub(super) fn step(
@@ -32,12 +30,31 @@ impl<'a> Session<'a> {
             }
             _ => usize::MAX,
         };
+        let mut nodes = match self.listed(axis, test, origin) {
+            Some(nodes) => self.sieve(nodes, plain, axis.is_reverse(), wanted)?,
+            None => self.collect((axis, test, origin), plain, wanted)?,
+        };
+        for predicate in positional {
+            nodes = self.filter(&nodes, predicate, axis.is_reverse())?;
+        }
+        Ok(nodes)
+    }
+
+    /// The nearest `wanted` nodes on an axis that pass the predicates, in document order.
+    #[inline]
+    fn collect(
+        &mut self,
+        (axis, test, origin): (Axis, &'a NodeTest, Node<'a>),
+        predicates: &'a [Expr],
+        wanted: usize,
+    ) -> Result<Sequence<'a>> {
+        let start = self.budget.spent;
         let mut walk = self.walk(axis, test, origin)?;
         let (mut count, mut first, mut all) = (0, None, Vec::new());
         while count < wanted
             && let Some(node) = walk.next(&mut self.budget)?
         {
-            if !self.passes(plain, node)? {
+            if !self.passes(predicates, node)? {
                 continue;
             }
             count += 1;
@@ -47,86 +64,14 @@ impl<'a> Session<'a> {
                 Some(_) => self.budget.push(&mut all, Item::Node(node))?,
             }
         }
-        if positional.is_empty() && axis.is_reverse() {
+        self.note_walk((axis, test, origin), start);
+        if all.is_empty() {
+            return Ok(first.into());
+        }
+        if axis.is_reverse() {
             all.reverse();
         }
-        let mut nodes = if all.is_empty() {
-            Sequence::from(first)
-        } else {
-            all.into()
-        };
-        for predicate in positional {
-            nodes = self.filter(&nodes, predicate)?;
-        }
-        if !positional.is_empty() && axis.is_reverse() && nodes.len() > 1 {
-            return Ok(nodes.iter().rev().collect::<Vec<_>>().into());
-        }
-        Ok(nodes)
-    }
-
-    /// Whether a node passes predicates that are not positional.
-    #[inline]
-    pub(crate) fn passes(&mut self, predicates: &'a [Expr], node: Node<'a>) -> Result<bool> {
-        for predicate in predicates {
-            if !self.truth(predicate, &Focus::on(node))? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    pub(super) fn filter(
-        &mut self,
-        source: &Sequence<'a>,
-        predicate: &'a Expr,
-    ) -> Result<Sequence<'a>> {
-        if source.is_empty() {
-            return Ok(Sequence::Empty);
-        }
-        let is_last =
-            matches!(&predicate.operation, Op::Call(callee) if callee.function.name == "last");
-        if is_last || !predicate.traits.uses.any(Uses::FOCUS) {
-            return match self.evaluate(
-                predicate,
-                &Focus {
-                    item: source.get(0),
-                    position: 1,
-                    size: source.len(),
-                },
-            )? {
-                Sequence::One(Item::Atomic(number)) if number.is_numeric() => {
-                    let position = number.to_double() as usize;
-                    Ok(position
-                        .checked_sub(1)
-                        .filter(|_| is_position(&number, position))
-                        .and_then(|index| source.get(index))
-                        .into())
-                }
-                other => Ok(if other.truth()? {
-                    source.clone()
-                } else {
-                    Sequence::Empty
-                }),
-            };
-        }
-        let mut kept = Vec::new();
-        for focus in Focus::each(source) {
-            let passes = match predicate.traits.class {
-                Class::Any => {
-                    match self.with_scratch_memory(|session| session.evaluate(predicate, &focus))? {
-                        Sequence::One(Item::Atomic(number)) if number.is_numeric() => {
-                            is_position(&number, focus.position)
-                        }
-                        other => other.truth()?,
-                    }
-                }
-                _ => self.truth(predicate, &focus)?,
-            };
-            if let Some(item) = focus.item.filter(|_| passes) {
-                self.budget.push(&mut kept, item)?;
-            }
-        }
-        Ok(kept.into())
+        Ok(all.into())
     }
 
     pub(super) fn path(
@@ -141,11 +86,32 @@ impl<'a> Session<'a> {
         {
             return self.evaluate(right, &Focus::on(origin));
         }
+        if origins.is_empty() {
+            return Ok(origins);
+        }
+        let is_decided = right.traits.follows_item_alone();
+        if self.is_long(&origins) || (!is_decided && origins.is_shared()) {
+            let followed = self.followed(&origins, right);
+            return followed.unwrap_or_else(|| self.path_from(&origins, right));
+        }
+        if !is_decided {
+            return self.path_from(&origins, right);
+        }
+        let inputs = std::slice::from_ref(&origins);
+        if let Some(known) = self.joined_before(Asker::at(left), inputs) {
+            return Ok(known);
+        }
+        let items = self.path_from(&origins, right)?;
+        self.note_joined(Asker::at(left), inputs, &items);
+        Ok(items)
+    }
+
+    fn path_from(&mut self, origins: &Sequence<'a>, right: &'a Expr) -> Result<Sequence<'a>> {
         let (mut items, mut settled, mut covered) = (Vec::new(), 1024, None::<Node>);
         // Below an origin, another origin has no descendants to add.
         let skips_nested = right.axis() == Some(Axis::Descendant)
             && !right.operands.iter().any(Expr::is_positional);
-        for focus in Focus::each(&origins) {
+        for focus in Focus::each(origins) {
             if skips_nested {
                 let origin = focus.node()?;
                 if covered.is_some_and(|outer| is_above(outer, origin)) {
@@ -180,6 +146,7 @@ impl<'a> Session<'a> {
     fn origins(&mut self, left: &'a Expr, focus: &Focus<'a>) -> Result<Sequence<'a>> {
         let origins = self.evaluate(left, focus)?;
         if left.traits.class != Class::Nodes
+            && !origins.list().is_some_and(|list| list.has_only_nodes())
             && let Some(value) = origins.iter().find(|item| item.as_node().is_none())
         {
             return Err(Error::new(
@@ -190,93 +157,24 @@ impl<'a> Session<'a> {
         Ok(origins)
     }
 
-    /// Whether an expression gives any item.
-    pub(crate) fn exists(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<bool> {
-        match &expr.operation {
-            Op::Step(axis, test) if expr.operands.is_empty() => Ok(self
-                .walk(*axis, test, focus.node()?)?
-                .next(&mut self.budget)?
-                .is_some()),
-            _ if expr.traits.class == Class::Nodes => {
-                self.find_node(expr, focus, &mut |_, _| Ok(true))
-            }
-            _ => self.with_scratch_memory(|session| Ok(!session.evaluate(expr, focus)?.is_empty())),
-        }
-    }
-
-    /// Shows the nodes of an expression to `seeker`, in any order and perhaps more than once, without
-    /// building sequences. Tells whether it found what it looks for.
-    pub(super) fn find_node(
-        &mut self,
-        expr: &'a Expr,
-        focus: &Focus<'a>,
-        seeker: &mut Seeker<'_, 'a>,
-    ) -> Result<bool> {
-        self.budget.spend(2)?;
-        let expr = self.unless_remembered(expr, focus).unwrap_or(expr);
-        match (&expr.operation, expr.operands.as_slice()) {
-            (Op::Step(axis, test), predicates) if !predicates.iter().any(Expr::is_positional) => {
-                let mut walk = self.walk(*axis, test, focus.node()?)?;
-                while let Some(node) = walk.next(&mut self.budget)? {
-                    if self.passes(predicates, node)?
-                        && self.with_scratch_memory(|session| seeker(session, node))?
-                    {
-                        return Ok(true);
-                    }
-                }
-                Ok(false)
-            }
-            (Op::Path, [left, right])
-                if shows_each_once(left) && !right.traits.uses.any(Uses::POSITION) =>
-            {
-                self.find_node(left, focus, &mut |session, origin| {
-                    session.find_node(right, &Focus::on(origin), seeker)
-                })
-            }
-            (Op::Union, parts) if parts.iter().all(|part| part.traits.class == Class::Nodes) => {
-                for part in parts {
-                    if self.find_node(part, focus, seeker)? {
-                        return Ok(true);
-                    }
-                }
-                Ok(false)
-            }
-            (Op::Filter, [source, predicate]) if !predicate.is_positional() => {
-                self.find_node(source, focus, &mut |session, node| {
-                    Ok(session.truth(predicate, &Focus::on(node))? && seeker(session, node)?)
-                })
-            }
-            (Op::Lookup(lookup), [source, key, sought]) => self.with_scratch_memory(|session| {
-                session.look_up(
-                    lookup,
-                    [source, key, sought],
-                    focus,
-                    &mut |session, item| {
-                        item.as_node()
-                            .map_or(Ok(false), |node| seeker(session, node))
-                    },
-                )
-            }),
-            _ => self.with_scratch_memory(|session| {
-                for node in session
-                    .evaluate(expr, focus)?
-                    .iter()
-                    .filter_map(|item| item.as_node())
-                {
-                    session.budget.spend(1)?;
-                    if session.with_scratch_memory(|session| seeker(session, node))? {
-                        return Ok(true);
-                    }
-                }
-                Ok(false)
-            }),
-        }
-    }
-
     pub(super) fn union(&mut self, parts: &'a [Expr], focus: &Focus<'a>) -> Result<Sequence<'a>> {
-        let mut nodes = self.concatenate(parts, focus)?;
+        let values: SmallVec<[_; 4]> = self.with_scratch_memory(|session| {
+            let values = parts.iter().map(|part| session.evaluate(part, focus));
+            values.collect::<Result<_>>()
+        })?;
+        let asker = Asker::within(parts);
+        let known = self.joined_before(asker, &values);
+        if let Some(nodes) = known.or_else(|| self.superset(&values)) {
+            return Ok(nodes);
+        }
+        let mut nodes = Vec::new();
+        for item in values.iter().flat_map(Sequence::iter) {
+            self.budget.push(&mut nodes, item)?;
+        }
         sort_nodes(self, &mut nodes)?;
-        Ok(nodes.into())
+        let nodes = nodes.into();
+        self.note_joined(asker, &values, &nodes);
+        Ok(nodes)
     }
 
     /// The nodes of `left` that are in `right`, or those that are not.
@@ -287,7 +185,11 @@ impl<'a> Session<'a> {
         keeps_common: bool,
         focus: &Focus<'a>,
     ) -> Result<Sequence<'a>> {
+        let asker = Asker::at(right);
         let (left, right) = (self.node_set(left, focus)?, self.node_set(right, focus)?);
+        if let Some(kept) = self.sifted(asker, [&left, &right], keeps_common) {
+            return Ok(kept);
+        }
         let mut kept = Vec::new();
         for node in left.iter().filter_map(|item| item.as_node()) {
             self.budget.spend(right.len().max(1).ilog2() as usize + 1)?;
@@ -331,23 +233,4 @@ pub(crate) fn sort_nodes<'a>(session: &mut Session<'a>, items: &mut Vec<Item<'a>
             .saturating_sub((before - items.len()) * size_of::<Item>());
     }
     Ok(())
-}
-
-fn is_position(number: &Atomic, position: usize) -> bool {
-    equal(number, &Atomic::count(position))
-}
-
-/// Whether [`Session::find_node`] shows no node twice. If it did, the steps after it would multiply the work.
-fn shows_each_once(expr: &Expr) -> bool {
-    match (&expr.operation, expr.operands.as_slice()) {
-        (Op::Path, [left, right]) => {
-            matches!(
-                right.axis(),
-                Some(Axis::Child | Axis::Attribute | Axis::Itself)
-            ) && shows_each_once(left)
-        }
-        (Op::Filter | Op::Lookup(_), [source, ..]) => shows_each_once(source),
-        (Op::Union, _) => false,
-        _ => expr.traits.class == Class::Nodes,
-    }
 }

@@ -4,14 +4,14 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use corpus_xml::{Document, Limits, Node, NodeId};
+use corpus_xml::{Document, Limits, Node};
 use corpus_xsd::Regex;
 
 use super::KeyIndex;
 use super::budget::Budget;
 use super::cells::{Remembered, Reused};
-use super::lookup::LookupState;
 use super::routines::Calls;
+use super::shortcuts::Shortcuts;
 use crate::Pattern;
 use crate::error::{Error, Result};
 use crate::pool::{DocumentPool, SharedValues};
@@ -31,8 +31,6 @@ pub struct Session<'a> {
     pub(super) current: Option<Node<'a>>,
     pub(super) slots: Vec<Sequence<'a>>,
     pub(super) cells: Vec<Remembered<'a>>,
-    /// By name key and root.
-    pub(super) namesakes: HashMap<(u64, Node<'a>), Rc<[NodeId]>>,
     /// The elements whose namespace nodes are paid for.
     pub(super) with_namespace_nodes: HashSet<Node<'a>>,
     pub(crate) made_trees: Option<&'a MadeTrees>,
@@ -41,7 +39,7 @@ pub struct Session<'a> {
     pub(super) calls: Calls<'a>,
     /// By slot.
     pub(super) reused: HashMap<usize, Reused<'a>>,
-    pub(super) lookups: Vec<LookupState<'a>>,
+    pub(super) shortcuts: Shortcuts<'a>,
     /// By name and root. `None` while the index is being built.
     pub(super) keys: HashMap<(&'a str, Node<'a>), Option<Arc<KeyIndex>>>,
     /// By pattern, flags and whether the text is ASCII, as each kind has its own automaton.
@@ -74,6 +72,14 @@ impl<'a> Focus<'a> {
     pub fn on(node: impl Into<Option<Node<'a>>>) -> Self {
         Self {
             item: node.into().map(Item::Node),
+            position: 1,
+            size: 1,
+        }
+    }
+
+    pub fn on_item(item: Item<'a>) -> Self {
+        Self {
+            item: Some(item),
             position: 1,
             size: 1,
         }
@@ -147,10 +153,7 @@ impl<'a> Session<'a> {
                 .iter()
                 .map(|_| Remembered::default())
                 .collect(),
-            lookups: (0..program.lookup_count)
-                .map(|_| LookupState::default())
-                .collect(),
-            namesakes: HashMap::new(),
+            shortcuts: Shortcuts::default(),
             with_namespace_nodes: HashSet::new(),
             made_trees: None,
             has_holders: false,

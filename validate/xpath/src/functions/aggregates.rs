@@ -13,15 +13,17 @@ pub(super) const TABLE: &[Function] = &[
     Function::any("count", 1..=1, |call| {
         Ok(Atomic::count(call.sequence(0)?.len()).into())
     }),
-    Function::any("sum", 1..=2, |call| match total(numbers(call)?)? {
-        None if call.has(1) => call.value(1).map(Sequence::from),
-        total => Ok(total.unwrap_or(Atomic::integer(0)).into()),
+    Function::any("sum", 1..=2, |call| {
+        let source = call.sequence(0)?;
+        match sum_of(call, &source)? {
+            None if call.has(1) => call.value(1).map(Sequence::from),
+            total => Ok(total.unwrap_or(Atomic::integer(0)).into()),
+        }
     }),
     Function::any("avg", 1..=1, |call| {
-        let values = numbers(call)?;
-        let count = Atomic::count(values.len());
-        Ok(total(values)?
-            .map(|total| Operator::Divide.apply(&total, &count))
+        let source = call.sequence(0)?;
+        Ok(sum_of(call, &source)?
+            .map(|total| Operator::Divide.apply(&total, &Atomic::count(source.len())))
             .transpose()?
             .into())
     }),
@@ -29,9 +31,16 @@ pub(super) const TABLE: &[Function] = &[
     Function::any("max", 1..=2, |call| extreme(call, Ordering::Greater)),
 ];
 
-/// The values of the first argument, with the untyped ones as doubles.
-fn numbers<'a>(call: &mut Call<'_, 'a>) -> Result<Vec<Atomic<'a>>> {
-    let values = call.values(0)?;
+fn sum_of<'a>(call: &mut Call<'_, 'a>, source: &Sequence<'a>) -> Result<Option<Atomic<'a>>> {
+    match call.session.total(source) {
+        None => total(numbers(call, source)?),
+        known => Ok(known),
+    }
+}
+
+/// The values of a sequence, with the untyped ones as doubles.
+fn numbers<'a>(call: &mut Call<'_, 'a>, source: &Sequence<'a>) -> Result<Vec<Atomic<'a>>> {
+    let values = call.session.atomize_all(source)?;
     call.session.budget.spend(8 * values.len())?;
     values
         .into_iter()
@@ -62,7 +71,9 @@ fn total(values: Vec<Atomic<'_>>) -> Result<Option<Atomic<'_>>> {
 }
 
 fn extreme<'a>(call: &mut Call<'_, 'a>, wanted: Ordering) -> Outcome<'a> {
-    let values = numbers(call)?;
+    let source = call.sequence(0)?;
+    let known = call.session.extreme(&source, wanted);
+    let values = numbers(call, &known.map_or(source, Sequence::from))?;
     call.check_collation(1)?;
     let Some(mut best) = values.first().cloned() else {
         return Ok(Sequence::Empty);

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
+use std::ops::Range;
 
 use corpus_xml::{Node, NodeKind};
 use smallvec::SmallVec;
@@ -12,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::eval::Session;
 use crate::syntax::Uses;
 use crate::value::compare::{Fingerprint, equal, incomparable, relate, same};
-use crate::value::{Atomic, AtomicType, Item};
+use crate::value::{Atomic, AtomicType, Item, Sequence};
 
 pub(super) const TABLE: &[Function] = &[
     Function::plain("exists", 1..=1, |call| Ok(call.exists(0)?.into())),
@@ -43,7 +44,7 @@ pub(super) const TABLE: &[Function] = &[
     Function::any("head", 1..=1, |call| Ok(call.sequence(0)?.get(0).into())),
     Function::any("tail", 1..=1, |call| {
         let items = call.sequence(0)?;
-        call.give_items(items.iter().skip(1))
+        give_part(call, &items, std::slice::from_ref(&(1..items.len())))
     }),
     Function::any("reverse", 1..=1, |call| {
         let items = call.sequence(0)?;
@@ -51,16 +52,15 @@ pub(super) const TABLE: &[Function] = &[
     }),
     Function::any("subsequence", 2..=3, |call| {
         let (items, range) = (call.sequence(0)?, selected_range(call)?);
-        call.give_items(range.map_while(|index| items.get(index)))
+        give_part(call, &items, &[range])
     }),
     Function::any("remove", 2..=2, |call| {
         let (items, removed) = (call.sequence(0)?, call.integer(1)?);
-        call.give_items(
-            items
-                .iter()
-                .zip(1..)
-                .filter(|(_, position)| *position != removed)
-                .map(|(item, _)| item),
+        let index = usize::try_from(removed.saturating_sub(1)).unwrap_or(usize::MAX);
+        give_part(
+            call,
+            &items,
+            &[0..index, index.saturating_add(1)..usize::MAX],
         )
     }),
     Function::any("insert-before", 3..=3, |call| {
@@ -89,6 +89,19 @@ pub(super) const TABLE: &[Function] = &[
     Function::plain("deep-equal", 2..=3, deep_equal),
     Function::any("error", 0..=3, raise),
 ];
+
+/// The items at some ascending ranges of indexes, which may reach beyond the sequence.
+fn give_part<'a>(
+    call: &mut Call<'_, 'a>,
+    items: &Sequence<'a>,
+    ranges: &[Range<usize>],
+) -> Outcome<'a> {
+    if let Some(part) = call.session.pick(items, ranges) {
+        return Ok(part);
+    }
+    let items_at = |range: &Range<usize>| range.clone().map_while(|index| items.get(index));
+    call.give_items(ranges.iter().flat_map(items_at))
+}
 
 fn of_length<'a>(
     call: &mut Call<'_, 'a>,
@@ -123,8 +136,12 @@ fn raise<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
 }
 
 fn distinct_values<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
-    let values = call.values(0)?;
+    let source = call.sequence(0)?;
     call.check_collation(1)?;
+    if let Some(distinct) = call.session.distinct(&source) {
+        return Ok(distinct);
+    }
+    let values = call.session.atomize_all(&source)?;
     // A decimal equals the float that it rounds to.
     let has_floats = values.iter().any(|value| matches!(value, Atomic::Float(_)));
     let mut seen: HashMap<Fingerprint, SmallVec<[&Atomic; 1]>> = HashMap::new();
@@ -153,9 +170,13 @@ fn distinct_values<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
 }
 
 fn index_of<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
-    let (values, sought) = (call.values(0)?, call.value(1)?);
+    let (source, sought) = (call.sequence(0)?, call.value(1)?);
     let sought = call.required(1, sought)?;
     call.check_collation(2)?;
+    if let Some(positions) = call.session.positions_of(&source, &sought) {
+        return Ok(positions);
+    }
+    let values = call.session.atomize_all(&source)?;
     call.give_items(
         values
             .iter()

@@ -2,7 +2,7 @@
 
 use corpus_xml::{Node, NodeKind};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Axis {
     Child,
     Descendant,
@@ -64,14 +64,14 @@ impl Axis {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct NodeTest {
     /// `None` for `node()`.
     pub kind: Option<NodeKind>,
     pub name: NameTest,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum NameTest {
     Any,
     /// A [`corpus_xml::name_key`].

@@ -114,7 +114,6 @@ impl Traits {
 fn own_uses(operation: &Operation) -> Uses {
     match operation {
         Operation::ContextItem | Operation::Step(..) => Uses::ITEM,
-        Operation::Lookup(lookup) if lookup.within.is_some() => Uses::ITEM,
         Operation::Root => Uses::ROOT,
         Operation::Current => Uses::CURRENT,
         Operation::Call(callee) => callee.function.uses,

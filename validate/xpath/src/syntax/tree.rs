@@ -85,12 +85,9 @@ pub(crate) struct Cast {
 }
 
 pub(crate) struct Lookup {
-    pub id: usize,
     /// Whether the comparison is `eq`, and not `=`.
     pub is_strict: bool,
     pub is_compatible: bool,
-    /// Keeps only the nodes that lie on this axis from the context node.
-    pub within: Option<Axis>,
 }
 
 impl Operation {
@@ -204,6 +201,23 @@ impl Expr {
     pub fn axis(&self) -> Option<Axis> {
         match self.operation {
             Operation::Step(axis, _) => Some(axis),
+            _ => None,
+        }
+    }
+
+    /// Whether it is a call of the built-in function `name`.
+    #[inline]
+    pub fn calls(&self, name: &str) -> bool {
+        matches!(&self.operation, Operation::Call(callee) if callee.function.name == name)
+    }
+
+    /// For an `if` with an empty branch, its condition and the truth that leads to the other one.
+    pub fn guard(&self) -> Option<(&Self, bool)> {
+        let is_empty =
+            |it: &Self| matches!(it.operation, Operation::Sequence) && it.operands.is_empty();
+        match (&self.operation, self.operands.as_slice()) {
+            (Operation::If, [condition, _, other]) if is_empty(other) => Some((condition, true)),
+            (Operation::If, [condition, then, _]) if is_empty(then) => Some((condition, false)),
             _ => None,
         }
     }

@@ -23,6 +23,17 @@ impl Comparison {
         !matches!(self, Self::Equal | Self::NotEqual)
     }
 
+    /// The comparison that holds when the operands change places.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            Self::Equal | Self::NotEqual => self,
+        }
+    }
+
     /// `None` stands for values that are neither equal nor ordered, such as NaN and any number.
     #[inline]
     pub fn holds(self, ordering: Option<Ordering>) -> bool {

@@ -5,6 +5,7 @@ mod atomic;
 pub(crate) mod cast;
 pub(crate) mod compare;
 pub(crate) mod lexical;
+mod list;
 mod sequence;
 mod text;
 mod types;
@@ -14,6 +15,7 @@ use std::cmp::Ordering;
 use corpus_xml::{Node, NodeKind};
 
 pub(crate) use atomic::{Atomic, QName};
+pub(crate) use list::{List, Part, Runs, push_run, without_runs};
 pub(crate) use sequence::{Sequence, StoredItem, StoredList};
 pub(crate) use text::{Text, same_text};
 pub(crate) use types::AtomicType;
@@ -31,6 +33,13 @@ impl<'a> Item<'a> {
         match self {
             Self::Node(node) => Some(*node),
             Self::Atomic(_) => None,
+        }
+    }
+
+    pub fn as_atomic(&self) -> Option<&Atomic<'a>> {
+        match self {
+            Self::Node(_) => None,
+            Self::Atomic(value) => Some(value),
         }
     }
 

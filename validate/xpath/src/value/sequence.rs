@@ -1,14 +1,14 @@
 //! Sequences, which are cheap to clone and need no allocation for one item.
 
-use std::cell::Cell;
 use std::collections::HashSet;
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
 use corpus_xml::{Document, Node, NodeId};
 
-use super::{Atomic, Item, document_order};
+use super::{Atomic, Item, List, Part, Runs, document_order};
 use crate::error::{Error, Result};
+use crate::eval::Index;
 
 #[derive(Clone, Default)]
 pub(crate) enum Sequence<'a> {
@@ -17,6 +17,8 @@ pub(crate) enum Sequence<'a> {
     One(Item<'a>),
     /// Two or more items.
     Many(Rc<List<'a>>),
+    /// Two or more items of a list, but not all.
+    Part(Rc<Part<'a>>),
     /// Two or more items that outlive the session.
     Stored(&'a StoredList),
 }
@@ -24,16 +26,13 @@ pub(crate) enum Sequence<'a> {
 /// The string values of a list's items, once hashed. `None` if some item is not compared as a string.
 pub(crate) type StringSet = OnceLock<Option<HashSet<Box<str>>>>;
 
-pub(crate) struct List<'a> {
-    items: Vec<Item<'a>>,
-    searches: Cell<usize>,
-    strings: StringSet,
-}
-
 /// A sequence that borrows nothing, and so can be shared between documents and threads.
 pub(crate) struct StoredList {
     items: Vec<StoredItem>,
     strings: StringSet,
+    /// By the address of the key's expression, which is `None` for the items' own values. An index is
+    /// `None` if the keys are not all strings.
+    pub indexes: boxcar::Vec<(Option<usize>, Option<Index>)>,
 }
 
 pub(crate) enum StoredItem {
@@ -56,6 +55,7 @@ impl StoredList {
         Self {
             items,
             strings: OnceLock::new(),
+            indexes: boxcar::Vec::new(),
         }
     }
 
@@ -75,6 +75,7 @@ impl<'a> Sequence<'a> {
             Self::Empty => 0,
             Self::One(_) => 1,
             Self::Many(list) => list.items.len(),
+            Self::Part(part) => part.len(),
             Self::Stored(list) => list.items.len(),
         }
     }
@@ -90,12 +91,31 @@ impl<'a> Sequence<'a> {
             Self::Empty => None,
             Self::One(item) => (index == 0).then(|| item.clone()),
             Self::Many(list) => list.items.get(index).cloned(),
+            Self::Part(part) => part.get(index),
             Self::Stored(list) => list.items.get(index).map(StoredItem::item),
         }
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Item<'a>> {
         (0..self.len()).filter_map(|index| self.get(index))
+    }
+
+    /// The list of this session that holds its items.
+    #[inline]
+    pub fn list(&self) -> Option<&Rc<List<'a>>> {
+        match self {
+            Self::Many(list) => Some(list),
+            Self::Part(part) => Some(&part.whole),
+            _ => None,
+        }
+    }
+
+    /// Where its items stand in its [`Self::list`].
+    pub fn runs(&self) -> Runs {
+        match self {
+            Self::Part(part) => part.runs.clone(),
+            _ => std::iter::once(0..self.len()).collect(),
+        }
     }
 
     /// In a sequence of nodes, the number at its start that are `is_before` some place.
@@ -126,7 +146,9 @@ impl<'a> Sequence<'a> {
         match self {
             Self::Empty | Self::Stored(_) => 0,
             Self::One(item) => item.weight(),
-            Self::Many(list) => list.items.iter().map(Item::weight).sum(),
+            Self::Many(list) if list.charge.get().is_some() => 0,
+            Self::Many(list) => list.bytes(),
+            Self::Part(part) => part.bytes(),
         }
     }
 
@@ -162,6 +184,9 @@ impl<'a> Sequence<'a> {
     pub fn is_same_list(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Many(one), Self::Many(other)) => Rc::ptr_eq(one, other),
+            (Self::Part(one), Self::Part(other)) => {
+                Rc::ptr_eq(&one.whole, &other.whole) && one.runs == other.runs
+            }
             (Self::Stored(one), Self::Stored(other)) => std::ptr::eq(*one, *other),
             _ => false,
         }
@@ -178,7 +203,7 @@ impl<'a> Sequence<'a> {
                 (list.searches.get() > FEW_SEARCHES).then_some(&list.strings)
             }
             Self::Stored(list) => Some(&list.strings),
-            Self::Empty | Self::One(_) => None,
+            Self::Empty | Self::One(_) | Self::Part(_) => None,
         }
     }
 }
@@ -188,11 +213,7 @@ impl<'a> From<Vec<Item<'a>>> for Sequence<'a> {
         if items.len() < 2 {
             return items.pop().into();
         }
-        Self::Many(Rc::new(List {
-            items,
-            searches: Cell::new(0),
-            strings: OnceLock::new(),
-        }))
+        Self::Many(Rc::new(List::new(items)))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The crate through its public API.
 
+mod growth;
 mod language;
 mod limits;
 mod patterns;
