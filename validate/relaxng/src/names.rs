@@ -86,12 +86,8 @@ impl NameTable {
 
     /// The name itself if the schema spells it out.
     pub fn find(&self, namespace: &str, local: &str) -> Option<NameId> {
-        // Comparing two empty strings calls `memcmp` on dangling pointers, which is very slow on
-        // some processors, and most attributes have no namespace.
-        let is_in_namespace = |&name: &NameId| match self.namespace(name) {
-            "" => namespace.is_empty(),
-            own => own == namespace,
-        };
+        let is_in_namespace =
+            |&name: &NameId| corpus_xml::same_text(self.namespace(name), namespace);
         self.with_local(local).iter().copied().find(is_in_namespace)
     }
 

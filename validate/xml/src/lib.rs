@@ -6,6 +6,7 @@
 
 #![warn(missing_docs)]
 
+mod bytes;
 mod catalog;
 mod compat;
 #[doc(hidden)]
@@ -28,6 +29,7 @@ mod tree;
 pub mod uri;
 mod xinclude;
 
+pub use bytes::ShortText;
 pub use catalog::Catalog;
 #[expect(deprecated, reason = "released names")]
 pub use compat::{
@@ -51,7 +53,7 @@ pub use serialize::serialize;
 pub use source::SourceText;
 pub use text::{
     escaped, is_only_case_variant, is_space, nearest, nearest_identifier, normalize_space,
-    shortened, token_ranges,
+    same_text, shortened, token_ranges,
 };
 pub use tree::{
     Document, DocumentBuilder, Name, NamespaceAttribute, Node, NodeId, NodeKind, ValuePart,

@@ -118,9 +118,13 @@ impl SourceText {
 
     fn checkpoints(&self) -> &[Point] {
         self.checkpoints.get_or_init(|| {
-            let mut points = vec![Point::START];
-            for block in 0..self.text.len() / BLOCK {
-                points.push(self.advance(points[block], block * BLOCK..(block + 1) * BLOCK));
+            let blocks = self.text.len() / BLOCK;
+            let mut points = Vec::with_capacity(blocks + 1);
+            let mut point = Point::START;
+            points.push(point);
+            for block in 0..blocks {
+                point = self.advance(point, block * BLOCK..(block + 1) * BLOCK);
+                points.push(point);
             }
             points
         })
@@ -174,18 +178,21 @@ pub(crate) fn locate(bytes: &[u8], offset: usize, uri: &str) -> Location {
 
 /// The point at the end of `over`, given that `point` is the one at its start.
 fn advance(mut point: Point, bytes: &[u8], over: Range<usize>) -> Point {
-    let mut line_start = over.start;
-    for found in memchr::memchr2_iter(b'\n', b'\r', &bytes[over.clone()]) {
-        let at = over.start + found;
-        if bytes[at] == b'\n' || bytes.get(at + 1) != Some(&b'\n') {
-            point = Point::new(point.line.saturating_add(1), 1);
-            line_start = at + 1;
-        }
+    let mut piece = &bytes[over.clone()];
+    // A carriage return ends a line, unless a line feed follows and does so.
+    let is_line_end =
+        |at: &usize| piece[*at] == b'\n' || bytes.get(over.start + at + 1) != Some(&b'\n');
+    if let Some(last) = memchr::memrchr2_iter(b'\n', b'\r', piece).find(is_line_end) {
+        let feeds = memchr::memchr_iter(b'\n', piece).count();
+        let returns = memchr::memchr_iter(b'\r', piece).filter(is_line_end);
+        let lines = (feeds + returns.count()) as u32;
+        point = Point::new(point.line.saturating_add(lines), 1);
+        piece = &piece[last + 1..];
     }
-    let characters = bytes[line_start..over.end]
-        .iter()
-        .filter(|byte| *byte & 0xC0 != 0x80)
-        .count();
+    if piece.is_ascii() {
+        return point.advanced(piece.len() as u32);
+    }
+    let characters = piece.iter().filter(|byte| *byte & 0xC0 != 0x80).count();
     point.advanced(characters as u32)
 }
 

@@ -11,18 +11,37 @@ pub fn is_space(character: char) -> bool {
 
 /// `text` without white space at its ends, and with one space for each run of it inside.
 pub fn normalize_space(text: &str) -> Cow<'_, str> {
-    let trimmed = text.trim_matches(is_space);
-    let mut after_space = false;
-    let is_normal = trimmed.bytes().all(|byte| {
-        let doubled = after_space && byte == b' ';
-        after_space = byte == b' ';
-        !doubled && !matches!(byte, b'\t' | b'\n' | b'\r')
-    });
-    if is_normal {
-        Cow::Borrowed(trimmed)
-    } else {
-        Cow::Owned(join_words(trimmed.split(is_space)))
+    // Most values have no white space at all.
+    if text.bytes().fold(u8::MAX, u8::min) > b' ' {
+        return Cow::Borrowed(text);
     }
+    let trimmed = text.trim_matches(is_space);
+    // Without branches, which a processor could not foresee in prose.
+    let is_odd = |byte: u8| (byte == b'\t') | (byte == b'\n') | (byte == b'\r');
+    let bytes = trimmed.as_bytes();
+    let pairs = bytes.iter().zip(bytes.get(1..).unwrap_or(&[]));
+    let has_fault = pairs.fold(false, |found, (&byte, &next)| {
+        found | is_odd(byte) | ((byte == b' ') & (next == b' '))
+    });
+    if !has_fault {
+        return Cow::Borrowed(trimmed);
+    }
+    let (mut normal, mut length, mut follows_space) = (vec![0; bytes.len()], 0, false);
+    for &byte in bytes {
+        let is_space = is_odd(byte) | (byte == b' ');
+        normal[length] = if is_space { b' ' } else { byte };
+        length += usize::from(!(is_space & follows_space));
+        follows_space = is_space;
+    }
+    normal.truncate(length);
+    String::from_utf8(normal).map_or(Cow::Borrowed(trimmed), Cow::Owned)
+}
+
+/// `==`, but without calling `memcmp` on the dangling pointer of an empty string, which is slow on
+/// some processors.
+#[inline]
+pub fn same_text(left: &str, right: &str) -> bool {
+    left.len() == right.len() && (left.is_empty() || left == right)
 }
 
 /// The bytes of each piece of `text` between white space.

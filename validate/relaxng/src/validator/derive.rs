@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::known_values::KnownValues;
 use crate::analysis::View;
 use crate::grammar::Grammar;
 use crate::names::NameId;
@@ -66,6 +67,7 @@ pub(super) struct Cache {
     /// The derivatives of whole states, unpacked: elements, later elements, attributes.
     steps: [FxHashMap<(PatternId, NameId), Step>; 3],
     slots: Vec<Slots>,
+    known_values: KnownValues,
 }
 
 impl Cache {
@@ -76,6 +78,7 @@ impl Cache {
             derivatives: FxHashMap::default(),
             steps: Default::default(),
             slots: Vec::new(),
+            known_values: KnownValues::default(),
         }
     }
 
@@ -129,6 +132,10 @@ impl<'a> Deriver<'a> {
         &mut self.cache.patterns
     }
 
+    pub fn known_values(&mut self) -> &mut KnownValues {
+        &mut self.cache.known_values
+    }
+
     /// Counts some work, and says whether it may be done.
     pub fn spend(&mut self, steps: usize) -> bool {
         self.cache.patterns.work += steps;
@@ -137,7 +144,7 @@ impl<'a> Deriver<'a> {
         !self.exhausted
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, state: PatternId, opening: Opening, name: NameId) -> Step {
         match self.cache.steps[opening as usize].get(&(state, name)) {
             Some(&step) => step,

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use corpus_finding::{Code, Finding, SuggestionKind};
-use corpus_xml::{Node, is_space, nearest_identifier, ns, token_ranges};
+use corpus_xml::{Node, NodeKind, is_space, nearest_identifier, ns, token_ranges};
 use corpus_xsd::{IdKind, is_ncname};
 use rustc_hash::FxHashSet;
 
@@ -20,15 +20,16 @@ const MOST_SUGGESTIONS: usize = 100;
 pub(super) fn check(grammar: &Grammar, root: Node, names: &[NameId], room: usize) -> Vec<Finding> {
     let name_of = |node: Node| names.get(node.name_index()?).copied();
     let typed_names: FxHashSet<NameId> = grammar.id_kinds.keys().map(|names| names.1).collect();
+    let is_typed = |kind, name: Option<usize>| {
+        kind == NodeKind::Attribute && name.is_some_and(|it| typed_names.contains(&names[it]))
+    };
     let kind_of = |attribute: Node| {
-        let name = name_of(attribute).filter(|name| typed_names.contains(name))?;
-        grammar.id_kinds.get(&(name_of(attribute.parent()?)?, name))
+        let names = (name_of(attribute.parent()?)?, name_of(attribute)?);
+        grammar.id_kinds.get(&names)
     };
     let mut identifiers = Identifiers::new(room);
-    for attribute in std::iter::once(root)
-        .chain(root.descendants())
-        .flat_map(Node::attributes)
-    {
+    let inside = root.id().index()..root.subtree_end();
+    for attribute in root.document().nodes_where(inside, is_typed) {
         let text = attribute.value();
         let value = text.trim_matches(is_space);
         let names = || token_ranges(text).filter(|bytes| is_ncname(&text[bytes.clone()]));

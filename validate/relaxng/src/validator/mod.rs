@@ -3,6 +3,7 @@
 mod derive;
 mod expected;
 mod ids;
+mod known_values;
 mod recover;
 mod typed;
 mod values;

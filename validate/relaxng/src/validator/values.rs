@@ -1,9 +1,12 @@
 //! Matches attribute values and typed text.
 
+use std::cell::Cell;
+
 use corpus_xml::Node;
 use corpus_xsd::ValueContext;
 
 use super::derive::Deriver;
+use super::known_values::KnownValue;
 use crate::pattern::{EMPTY, NOT_ALLOWED, Pattern, PatternId, TEXT};
 
 /// The node at which a value stands.
@@ -19,6 +22,21 @@ impl ValueContext for Place<'_> {
     }
 }
 
+/// A place, and whether it was asked anything. If so, the same value may be wrong elsewhere.
+struct Watched<'p, 'd>(&'p Place<'d>, Cell<bool>);
+
+impl ValueContext for Watched<'_, '_> {
+    fn namespace(&self, prefix: &str) -> Option<&str> {
+        self.1.set(true);
+        self.0.namespace(prefix)
+    }
+
+    fn is_unparsed_entity(&self, name: &str) -> bool {
+        self.1.set(true);
+        self.0.is_unparsed_entity(name)
+    }
+}
+
 /// A form feed is ASCII white space too, but XML has none.
 pub(super) fn is_blank(text: &str) -> bool {
     text.trim_ascii_start().is_empty()
@@ -29,12 +47,28 @@ impl Deriver<'_> {
     #[inline]
     pub fn allows_value(&mut self, pattern: PatternId, text: &str, place: &Place) -> bool {
         pattern == TEXT
-            || self.matches(pattern, text, place)
+            || self.matches_again(pattern, text, place)
             || self.grammar.patterns.is_nullable(pattern) && is_blank(text)
     }
 
+    /// As [`Self::matches`], for a value that may well have been met before.
+    fn matches_again(&mut self, pattern: PatternId, text: &str, place: &Place) -> bool {
+        let Some(key) = KnownValue::of(pattern, text) else {
+            return self.matches(pattern, text, place);
+        };
+        if self.known_values().has(&key) {
+            return true;
+        }
+        let watched = Watched(place, Cell::new(false));
+        let matches = self.matches(pattern, text, &watched);
+        if matches && !watched.1.get() && !self.exhausted && self.undecided.is_none() {
+            self.known_values().add(key);
+        }
+        matches
+    }
+
     /// Whether `text` is the whole of a pattern of the grammar. The usual shapes need no derivative.
-    fn matches(&mut self, pattern: PatternId, text: &str, place: &Place) -> bool {
+    fn matches(&mut self, pattern: PatternId, text: &str, place: &impl ValueContext) -> bool {
         let grammar = self.grammar;
         match grammar.patterns.get(pattern) {
             Pattern::Empty | Pattern::NotAllowed => false,
@@ -66,7 +100,7 @@ impl Deriver<'_> {
         }
     }
 
-    fn matches_list(&mut self, items: PatternId, text: &str, place: &Place) -> bool {
+    fn matches_list(&mut self, items: PatternId, text: &str, place: &impl ValueContext) -> bool {
         let patterns = &self.grammar.patterns;
         let is_one_word = |word: &PatternId| {
             matches!(
@@ -89,7 +123,12 @@ impl Deriver<'_> {
     }
 
     /// The derivative by a text whose wording counts.
-    pub fn after_data(&mut self, state: PatternId, text: &str, place: &Place) -> PatternId {
+    pub fn after_data(
+        &mut self,
+        state: PatternId,
+        text: &str,
+        place: &impl ValueContext,
+    ) -> PatternId {
         if !self.patterns().traits(state).has_data {
             return self.after_text(state);
         }

@@ -163,7 +163,7 @@ impl<'a, 'd> Walk<'a, 'd> {
     }
 
     /// Gives the index of the next node to visit.
-    #[inline]
+    #[inline(always)]
     pub fn visit(&mut self, node: Node<'d>) -> usize {
         match node.kind() {
             NodeKind::Element => self.start_element(node),
@@ -194,7 +194,7 @@ impl<'a, 'd> Walk<'a, 'd> {
     }
 
     /// Enters an element. Its attributes come next.
-    #[inline]
+    #[inline(always)]
     pub fn open_element(&mut self, element: Node<'d>) {
         let entry = if self.mode != Mode::Document && self.open.is_empty() {
             self.enter_example(element)
@@ -247,6 +247,7 @@ impl<'a, 'd> Walk<'a, 'd> {
     }
 
     /// Gives the index of the next node to visit.
+    #[inline(always)]
     fn start_element(&mut self, element: Node<'d>) -> usize {
         let next = self.open_start_tag(element);
         self.close_start_tag(element);
@@ -307,6 +308,7 @@ impl<'a, 'd> Walk<'a, 'd> {
         }
     }
 
+    #[inline(always)]
     fn text(&mut self, text: Node<'d>) -> usize {
         let derivative = self.deriver.after_text(self.state);
         if derivative != self.state && !is_blank(text.value()) {

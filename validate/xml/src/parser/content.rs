@@ -9,6 +9,7 @@ use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use super::repairs::{self, Repair};
 use crate::NodeKind;
+use crate::bytes::text_length;
 use crate::text::excerpt;
 use crate::tree::{NamespaceId, Span};
 
@@ -48,7 +49,7 @@ impl Parser<'_> {
     #[inline]
     fn text(&mut self, cursor: &mut Cursor<'_>) -> Parsed {
         let (start, rest) = (cursor.offset, cursor.rest_bytes());
-        let length = memchr::memchr2(b'<', b'&', rest).unwrap_or(rest.len());
+        let length = text_length(rest);
         cursor.offset += length;
         if cursor.has_section_ends
             && let Some(found) =
@@ -68,23 +69,28 @@ impl Parser<'_> {
     }
 
     /// The value of a piece of the cursor's text, with its line ends as line feeds.
-    #[inline]
+    #[inline(always)]
     pub(super) fn span(&mut self, cursor: &Cursor<'_>, range: Range<usize>) -> Span {
-        let in_place = Span {
-            start: range.start as u32,
-            end: range.end as u32,
-        };
         if cursor.is_in_own_file() && !cursor.has_carriage_returns {
-            return in_place;
+            return Span {
+                start: range.start as u32,
+                end: range.end as u32,
+            };
         }
+        self.changed_span(cursor, range)
+    }
+
+    #[inline(never)]
+    fn changed_span(&mut self, cursor: &Cursor<'_>, range: Range<usize>) -> Span {
+        let end = range.end as u32;
         let text = &cursor.text[range];
         if !cursor.has_carriage_returns {
             return self.tree.store(text);
         }
         match with_line_feeds(text) {
             Cow::Borrowed(same) if cursor.is_in_own_file() => Span {
-                start: in_place.end - same.len() as u32,
-                ..in_place
+                start: end - same.len() as u32,
+                end,
             },
             changed => self.tree.store(&changed),
         }

@@ -83,7 +83,7 @@ impl<'a> Cursor<'a> {
             file_start,
             reference: None,
             has_carriage_returns: memchr::memchr(b'\r', bytes).is_some(),
-            has_section_ends: memchr::memmem::find(bytes, b"]]>").is_some(),
+            has_section_ends: has_section_end(bytes),
             offers_fixes: Cell::new(true),
         }
     }
@@ -218,7 +218,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Passes any name characters, and tells whether a colon is among them.
-    #[inline]
+    #[inline(always)]
     pub fn token(&mut self) -> (&'a str, bool) {
         let (mut length, mut seen) = (0, 0);
         for byte in self.rest_bytes() {
@@ -231,10 +231,7 @@ impl<'a> Cursor<'a> {
         }
         let mut token = &self.text[self.offset..self.offset + length];
         if seen & WIDE != 0 {
-            token = token
-                .split(|character| !names::is_name_char(character))
-                .next()
-                .unwrap_or("");
+            token = name_characters(token);
         }
         self.offset += token.len();
         (token, seen & COLON != 0)
@@ -244,7 +241,7 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn is_at_name(&self) -> bool {
         match self.peek() {
-            Some(byte) if byte.is_ascii() => names::is_name_start(char::from(byte)),
+            Some(byte) if (byte | 0x20).is_ascii_lowercase() => true,
             _ => self.rest().starts_with(names::is_name_start),
         }
     }
@@ -363,6 +360,16 @@ impl<'a> Cursor<'a> {
     }
 }
 
+fn has_section_end(bytes: &[u8]) -> bool {
+    memchr::memchr_iter(b']', bytes).any(|at| bytes[at..].starts_with(b"]]>"))
+}
+
+#[cold]
+fn name_characters(token: &str) -> &str {
+    let mut pieces = token.split(|character| !names::is_name_char(character));
+    pieces.next().unwrap_or("")
+}
+
 /// The offset of the first control character, U+FFFE or U+FFFF in UTF-8 text.
 fn first_forbidden(bytes: &[u8]) -> Option<usize> {
     const CHUNK: usize = 128;
@@ -374,16 +381,13 @@ fn first_forbidden(bytes: &[u8]) -> Option<usize> {
         [0xEF, second, third, ..] => second == 0xBF && third >= 0xBE,
         _ => is_suspect(bytes[*offset]),
     };
-    bytes
-        .chunks(CHUNK)
-        .enumerate()
-        .filter(|(_, chunk)| {
-            chunk
-                .iter()
-                .fold(0, |found, byte| found | u8::from(is_suspect(*byte)))
-                != 0
-        })
-        .find_map(|(number, chunk)| {
-            (number * CHUNK..number * CHUNK + chunk.len()).find(is_forbidden)
-        })
+    let has_suspect = |chunk: &[u8; CHUNK]| {
+        let suspects = chunk.iter().map(|byte| u8::from(is_suspect(*byte)));
+        suspects.fold(0, |found, suspect| found | suspect) != 0
+    };
+    let (chunks, rest) = bytes.as_chunks();
+    let suspects = chunks.iter().enumerate().filter(|(_, it)| has_suspect(it));
+    let mut ranges = suspects.map(|(number, _)| number * CHUNK..(number + 1) * CHUNK);
+    let found = ranges.find_map(|mut offsets| offsets.find(is_forbidden));
+    found.or_else(|| (bytes.len() - rest.len()..bytes.len()).find(is_forbidden))
 }

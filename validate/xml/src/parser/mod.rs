@@ -202,6 +202,7 @@ impl<'p> Parser<'p> {
         self.tree.finish()
     }
 
+    #[inline(always)]
     fn check_limits(&self) -> Parsed {
         self.tree.check_limits(self.options.limits)
     }

@@ -5,6 +5,7 @@ use corpus_finding::{Code, Finding};
 use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use super::repairs::{self, Repair};
+use crate::bytes::plain_value_length;
 use crate::dtd::Content;
 use crate::text::excerpt;
 use crate::tree::Span;
@@ -12,28 +13,6 @@ use crate::tree::Span;
 pub(super) enum Reference<'a> {
     Character(char),
     Entity(&'a str),
-}
-
-/// The bytes at which a plain attribute value stops being plain.
-static VALUE_STOPS: [bool; 256] = {
-    let mut table = [false; 256];
-    let mut byte = 0;
-    while byte < table.len() {
-        table[byte] = matches!(
-            byte as u8,
-            b'"' | b'\'' | b'&' | b'<' | b'\t' | b'\n' | b'\r'
-        );
-        byte += 1;
-    }
-    table
-};
-
-#[inline]
-fn plain_length(bytes: &[u8]) -> usize {
-    bytes
-        .iter()
-        .position(|byte| VALUE_STOPS[usize::from(*byte)])
-        .unwrap_or(bytes.len())
 }
 
 impl Parser<'_> {
@@ -140,8 +119,21 @@ impl Parser<'_> {
     }
 
     /// Reads a quoted attribute value and normalizes it as for the type CDATA.
-    #[inline]
+    #[inline(always)]
     pub(super) fn attribute_value(&mut self, cursor: &mut Cursor<'_>, name: &str) -> Parsed<Span> {
+        let (start, bytes) = (cursor.offset + 1, cursor.text.as_bytes());
+        if let Some(quote @ (b'"' | b'\'')) = cursor.peek() {
+            let end = start + plain_value_length(&bytes[start..]);
+            if bytes.get(end) == Some(&quote) {
+                cursor.offset = end + 1;
+                return Ok(self.span(cursor, start..end));
+            }
+        }
+        self.unusual_value(cursor, name)
+    }
+
+    #[inline(never)]
+    fn unusual_value(&mut self, cursor: &mut Cursor<'_>, name: &str) -> Parsed<Span> {
         let Some(quote @ (b'"' | b'\'')) = cursor.peek() else {
             let what = format!("the value of {} in quotation marks", excerpt(name));
             let error = cursor.expected(&what);
@@ -149,13 +141,7 @@ impl Parser<'_> {
                 cursor.repairable(error, |text| repairs::unquoted_value(text, cursor.offset))
             );
         };
-        let start = cursor.offset + 1;
-        cursor.offset = start;
-        let end = start + plain_length(cursor.rest_bytes());
-        if cursor.text.as_bytes().get(end) == Some(&quote) {
-            cursor.offset = end + 1;
-            return Ok(self.span(cursor, start..end));
-        }
+        cursor.offset += 1;
         let mut value = String::new();
         self.normalize_value(cursor, Some(quote), name, &mut value)?;
         Ok(self.tree.store(&value))
@@ -171,7 +157,7 @@ impl Parser<'_> {
     ) -> Parsed {
         let opening = cursor.offset.saturating_sub(1);
         loop {
-            let plain = &cursor.rest()[..plain_length(cursor.rest_bytes())];
+            let plain = &cursor.rest()[..plain_value_length(cursor.rest_bytes())];
             value.push_str(plain);
             cursor.offset += plain.len();
             match cursor.peek() {

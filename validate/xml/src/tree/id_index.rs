@@ -20,13 +20,16 @@ impl IdIndex {
     pub fn of(document: &Document) -> Self {
         let is_xml_id = |name: &Name| name.qualified() == "xml:id" && name.namespace() == ns::XML;
         let xml_id = document.names.iter().position(is_xml_id);
-        let is_id = |node: &Node<'_>| {
-            let data = node.data();
-            data.is(NodeKind::Attribute)
-                && (data.name() == xml_id || data.has(NodeData::DECLARED_ID))
-        };
+        let has_declared = document.nodes.iter().fold(false, |found, data| {
+            found | (data.is(NodeKind::Attribute) & data.has(NodeData::DECLARED_ID))
+        });
+        let candidates = document.nodes_where(0..document.node_count(), |kind, name| {
+            kind == NodeKind::Attribute && (has_declared || name == xml_id)
+        });
+        let is_id =
+            |node: &Node<'_>| node.name_index() == xml_id || node.data().has(NodeData::DECLARED_ID);
         let mut index = Self::default();
-        for attribute in document.nodes().filter(is_id) {
+        for attribute in candidates.filter(is_id) {
             let id = value(document, attribute.id());
             let entry = index.attributes.entry(
                 index.hasher.hash_one(id),

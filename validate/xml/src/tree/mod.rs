@@ -9,6 +9,7 @@ mod namespace_nodes;
 mod node;
 mod places;
 mod position;
+mod scanning;
 mod unfinished;
 mod value_part;
 mod writer;
@@ -298,7 +299,7 @@ impl Document {
         self.ids.get_or_init(|| IdIndex::of(self))
     }
 
-    #[inline]
+    #[inline(always)]
     fn text(&self, span: Span) -> &str {
         let (start, end) = (span.start as usize, span.end as usize);
         let file = self.source.text.as_str();

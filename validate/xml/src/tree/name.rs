@@ -1,13 +1,14 @@
 //! Names, kept once per document.
 
 use std::fmt;
-use std::hash::{BuildHasher, Hasher};
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use compact_str::CompactString;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
+use crate::bytes::ends;
 use crate::{names, ns};
 
 /// The name of an element or attribute, or the target of a processing instruction.
@@ -17,7 +18,6 @@ pub struct Name {
     namespace: Arc<str>,
     key: u64,
     local_start: u32,
-    namespace_id: NamespaceId,
 }
 
 impl Name {
@@ -28,7 +28,6 @@ impl Name {
             namespace: Arc::default(),
             key: name_key("", local),
             local_start: 0,
-            namespace_id: NamespaceId::NONE,
         }
     }
 
@@ -86,10 +85,48 @@ impl NamespaceId {
     pub const XML: Self = Self(1);
 }
 
+/// Tells short names apart without reading them again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Sketch {
+    ends: [u64; 2],
+    length: u32,
+    namespace: NamespaceId,
+}
+
+impl Sketch {
+    #[inline(always)]
+    fn of(qualified: &str, namespace: NamespaceId) -> Self {
+        Self {
+            ends: ends(qualified.as_bytes()),
+            length: qualified.len() as u32,
+            namespace,
+        }
+    }
+
+    #[inline(always)]
+    fn is_whole(self) -> bool {
+        self.length <= 16
+    }
+
+    #[inline(always)]
+    fn hash(self, hasher: &DefaultHashBuilder, qualified: &str) -> u64 {
+        if !self.is_whole() {
+            return hash_long(hasher, qualified, self.namespace);
+        }
+        let rest = u64::from(self.length) << 32 | u64::from(self.namespace.0);
+        hasher.hash_one((self.ends[0], self.ends[1] ^ rest))
+    }
+}
+
+#[cold]
+fn hash_long(hasher: &DefaultHashBuilder, qualified: &str, namespace: NamespaceId) -> u64 {
+    hasher.hash_one((qualified, namespace))
+}
+
 /// Gives each distinct name and namespace a number while a document is written.
 pub(super) struct NameTable {
     pub names: Vec<Name>,
-    index: HashTable<NameId>,
+    index: HashTable<(Sketch, NameId)>,
     hasher: DefaultHashBuilder,
     /// Each namespace with the seed of its names' keys.
     namespaces: Vec<(Arc<str>, u64)>,
@@ -102,7 +139,7 @@ impl NameTable {
         const USUAL_NAMES: usize = 112;
         let mut table = Self {
             names: Vec::with_capacity(USUAL_NAMES),
-            index: HashTable::with_capacity(2 * USUAL_NAMES),
+            index: HashTable::with_capacity(USUAL_NAMES),
             hasher: DefaultHashBuilder::default(),
             namespaces: Vec::new(),
             namespace_ids: HashMap::new(),
@@ -128,20 +165,22 @@ impl NameTable {
     }
 
     /// The number of a name, and whether the name is new.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, qualified: &str, namespace: NamespaceId) -> (NameId, bool) {
-        let hash = hash(&self.hasher, qualified, namespace);
-        let is_same = |id: &NameId| {
-            let name = &self.names[*id as usize];
-            name.namespace_id == namespace && name.qualified.as_bytes() == qualified.as_bytes()
+        let sketch = Sketch::of(qualified, namespace);
+        let hash = sketch.hash(&self.hasher, qualified);
+        let is_same = |(known, id): &(Sketch, NameId)| {
+            *known == sketch
+                && (sketch.is_whole() || self.names[*id as usize].qualified == qualified)
         };
         match self.index.find(hash, is_same) {
-            Some(id) => (*id, false),
+            Some((_, id)) => (*id, false),
             None => (self.add(qualified, namespace, hash), true),
         }
     }
 
-    fn add(&mut self, qualified: &str, namespace_id: NamespaceId, name_hash: u64) -> NameId {
+    #[inline(never)]
+    fn add(&mut self, qualified: &str, namespace_id: NamespaceId, hash: u64) -> NameId {
         let id = self.names.len() as NameId;
         let (namespace, seed) = &self.namespaces[namespace_id.0 as usize];
         let (_, local) = names::split(qualified);
@@ -150,20 +189,11 @@ impl NameTable {
             namespace: namespace.clone(),
             key: xxh3_64_with_seed(local.as_bytes(), *seed),
             local_start: (qualified.len() - local.len()) as u32,
-            namespace_id,
         });
-        self.index.insert_unique(name_hash, id, |id| {
-            let name = &self.names[*id as usize];
-            hash(&self.hasher, &name.qualified, name.namespace_id)
+        let entry = (Sketch::of(qualified, namespace_id), id);
+        self.index.insert_unique(hash, entry, |(sketch, id)| {
+            sketch.hash(&self.hasher, &self.names[*id as usize].qualified)
         });
         id
     }
-}
-
-#[inline]
-fn hash(hasher: &DefaultHashBuilder, qualified: &str, namespace: NamespaceId) -> u64 {
-    let mut state = hasher.build_hasher();
-    state.write(qualified.as_bytes());
-    state.write_u32(namespace.0);
-    state.finish()
 }

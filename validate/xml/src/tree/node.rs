@@ -7,7 +7,7 @@ use std::iter::successors;
 use std::{fmt, ptr};
 
 use super::{Declaration, Document, IdRole, Name, NodeData, NodeId, NodeKind};
-use crate::ns;
+use crate::{ns, same_text};
 
 /// A node of a [`Document`]. Two are equal if they are the same node of the same document.
 #[derive(Clone, Copy)]
@@ -22,12 +22,17 @@ impl<'a> Node<'a> {
         Self { document, index }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn data(self) -> &'a NodeData {
         match self.document.nodes.get(self.index as usize) {
             Some(data) => data,
-            None => &self.document.namespace_node(self.index).data,
+            None => self.namespace_data(),
         }
+    }
+
+    #[cold]
+    fn namespace_data(self) -> &'a NodeData {
+        &self.document.namespace_node(self.index).data
     }
 
     #[inline]
@@ -100,38 +105,70 @@ impl<'a> Node<'a> {
     /// Whether it has this namespace and local name.
     #[inline]
     pub fn has_name(self, namespace: &str, local: &str) -> bool {
-        self.name()
-            .is_some_and(|name| name.local() == local && name.namespace() == namespace)
+        self.name().is_some_and(|name| {
+            same_text(name.local(), local) && same_text(name.namespace(), namespace)
+        })
+    }
+
+    /// Whether it has this kind, and a name with this [`name_key`](crate::name_key).
+    #[inline(always)]
+    pub fn is_named(self, kind: NodeKind, key: u64) -> bool {
+        match self.document.nodes.get(self.index as usize) {
+            Some(data) => data.is_named(&self.document.names, kind, key),
+            None => self.is_namespace_named(kind, key),
+        }
+    }
+
+    #[cold]
+    fn is_namespace_named(self, kind: NodeKind, key: u64) -> bool {
+        kind == NodeKind::Namespace && self.name().is_some_and(|name| name.key() == key)
     }
 
     /// The value of an attribute, text, comment, processing instruction or namespace node; else `""`.
-    #[inline]
+    #[inline(always)]
     pub fn value(self) -> &'a str {
-        if self.is_namespace() {
-            return &self.document.namespace_node(self.index).uri;
-        }
-        let data = self.data();
-        if data.is_container() {
-            ""
-        } else {
-            self.document.text(data.span())
+        match self.document.nodes.get(self.index as usize) {
+            Some(data) if data.is_container() => "",
+            Some(data) => self.document.text(data.span()),
+            None => self.namespace_value(),
         }
     }
 
+    #[cold]
+    fn namespace_value(self) -> &'a str {
+        &self.document.namespace_node(self.index).uri
+    }
+
     /// All the text inside an element or document; else the value.
+    #[inline]
     pub fn string_value(self) -> Cow<'a, str> {
-        if !self.data().is_container() {
-            return Cow::Borrowed(self.value());
+        if self.data().is_container() {
+            self.text_inside()
+        } else {
+            Cow::Borrowed(self.value())
         }
-        let mut texts = self
-            .descendants()
-            .filter(|node| node.is_text())
-            .map(Node::value);
-        let first = texts.next().unwrap_or("");
-        match texts.next() {
-            None => Cow::Borrowed(first),
-            Some(second) => Cow::Owned([first, second].into_iter().chain(texts).collect()),
+    }
+
+    fn text_inside(self) -> Cow<'a, str> {
+        let inside = self
+            .document
+            .nodes
+            .get(self.index as usize + 1..self.subtree_end())
+            .unwrap_or(&[]);
+        let texts = inside.iter().filter(|data| data.is(NodeKind::Text));
+        let mut spans = texts.map(NodeData::span);
+        let Some(first) = spans.next() else {
+            return Cow::Borrowed("");
+        };
+        let more: usize = spans.clone().map(|it| (it.end - it.start) as usize).sum();
+        let first = self.document.text(first);
+        if more == 0 {
+            return Cow::Borrowed(first);
         }
+        let mut text = String::with_capacity(first.len() + more);
+        text.push_str(first);
+        text.extend(spans.map(|span| self.document.text(span)));
+        Cow::Owned(text)
     }
 
     /// The node that holds it. An attribute's parent is its element.
@@ -179,7 +216,16 @@ impl<'a> Node<'a> {
     /// An element's attributes, in the order written, then those that a DTD adds.
     #[inline]
     pub fn attributes(self) -> impl Iterator<Item = Node<'a>> + Clone + use<'a> {
-        self.inside().take_while(|node| node.is_attribute())
+        let (first, nodes) = (self.index as usize + 1, &self.document.nodes);
+        // The attributes of an element come right after it, and no others can come there.
+        let later = nodes
+            .get(first..)
+            .filter(|_| self.is_element())
+            .unwrap_or(&[]);
+        let attributes = later.iter().take_while(|data| data.is(NodeKind::Attribute));
+        attributes
+            .zip(first..)
+            .map(move |(_, index)| self.at(index))
     }
 
     /// Its parent, that one's parent, and so on up to the document node.
@@ -223,6 +269,7 @@ impl<'a> Node<'a> {
     }
 
     /// Its attribute with this namespace and local name.
+    #[inline]
     pub fn attribute_node(self, namespace: &str, local: &str) -> Option<Self> {
         self.attributes()
             .find(|attribute| attribute.has_name(namespace, local))

@@ -174,7 +174,7 @@ impl Writer {
     }
 
     /// The number of a name, and whether the name is new.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, qualified: &str, namespace: NamespaceId) -> (NameId, bool) {
         self.names.intern(qualified, namespace)
     }
@@ -229,7 +229,7 @@ impl Writer {
     }
 
     /// Opens an element. Its name is given later, as it depends on the element's declarations.
-    #[inline]
+    #[inline(always)]
     pub fn open_element(&mut self, origin: Origin) {
         self.current = self.push(NodeKind::Element, 0, Span::default(), origin);
         self.depth += 1;
@@ -248,13 +248,20 @@ impl Writer {
     }
 
     /// Ends the open element, of which there must be one.
-    #[inline]
+    #[inline(always)]
     pub fn close_element(&mut self, end_tag: Position) {
         let (element, end) = (self.current, self.document.nodes.len() as u32);
         let data = self.current_data();
         data.payload = [end, end_tag];
         self.current = data.parent;
         self.depth -= 1;
+        if self.hidden.last().is_some_and(|it| it.element == element) {
+            self.restore_bindings(element);
+        }
+    }
+
+    #[cold]
+    fn restore_bindings(&mut self, element: u32) {
         while let Some(hidden) = self.hidden.pop_if(|hidden| hidden.element == element) {
             self.bind(
                 self.document.declarations[hidden.declaration]
@@ -306,7 +313,7 @@ impl Writer {
 
     /// Adds an attribute. If the open element has one of this name, replaces its value and
     /// returns false.
-    #[inline]
+    #[inline(always)]
     pub fn attribute(
         &mut self,
         name: NameId,
@@ -334,7 +341,7 @@ impl Writer {
     }
 
     /// Adds text, joining it to text that comes right before.
-    #[inline]
+    #[inline(always)]
     pub fn text(&mut self, value: Span, origin: Origin) {
         if value.start == value.end {
             return;
@@ -401,7 +408,7 @@ impl Writer {
     }
 
     /// Adds a node to the open element and gives its index.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, kind: NodeKind, name: NameId, value: Span, origin: Origin) -> u32 {
         let implied = if origin.is_implied {
             NodeData::IMPLIED

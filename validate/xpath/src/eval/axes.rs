@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use corpus_xml::{Node, NodeId, NodeKind};
 
-use super::Session;
 use super::budget::Budget;
 use super::made::holder_count;
+use super::{Focus, Session};
 use crate::error::Result;
-use crate::syntax::{Axis, NodeTest};
+use crate::syntax::{Axis, Expr, NodeTest, Operation};
+use crate::value::Item;
 
 /// The nodes on an axis that pass a test, nearest first.
 pub(super) struct Walk<'a> {
@@ -39,6 +40,28 @@ impl<'a> Session<'a> {
             walk.indexes = 0..holder_count(origin);
         }
         Ok(walk)
+    }
+
+    /// For a step that gives at most one node and is quickly taken, that node. Most steps are such.
+    #[inline(always)]
+    pub(super) fn short_step(
+        &mut self,
+        expr: &Expr,
+        focus: &Focus<'a>,
+    ) -> Option<Option<Node<'a>>> {
+        let (Operation::Step(axis, test), [], Some(Item::Node(origin))) =
+            (&expr.operation, expr.operands.as_slice(), &focus.item)
+        else {
+            return None;
+        };
+        match (axis, test.exact()) {
+            (Axis::Attribute, Some((kind, key))) => {
+                let mut attributes = origin.attributes().inspect(|_| self.budget.owe(1));
+                Some(attributes.find(|node| node.is_named(kind, key)))
+            }
+            (Axis::Itself, _) => Some(test.matches(*origin).then_some(*origin)),
+            _ => None,
+        }
     }
 
     /// The document keeps the nodes that are made here, so their memory is not given back.
@@ -82,6 +105,16 @@ impl<'a> Walk<'a> {
         let (axis, test, origin) = (self.axis, self.test, self.origin);
         let node_at = |index| origin.document().node(NodeId::from_index(index));
         let unseen = self.indexes.len();
+        if let (Axis::Descendant | Axis::DescendantAttribute | Axis::Following, Some((kind, key))) =
+            (axis, test.exact())
+            && (kind == NodeKind::Attribute) == (axis == Axis::DescendantAttribute)
+        {
+            let found = origin
+                .document()
+                .first_named(self.indexes.clone(), kind, key);
+            self.indexes.start = found.map_or(self.indexes.end, |node| node.id().index() + 1);
+            return budget.spend(unseen - self.indexes.len()).map(|()| found);
+        }
         let nodes = self.indexes.by_ref().map(node_at);
         let found = match axis {
             Axis::Child | Axis::FollowingSibling => {

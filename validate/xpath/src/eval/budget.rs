@@ -76,6 +76,12 @@ impl<'a> Budget<'a> {
         }
     }
 
+    /// Counts a few steps, which are checked when the next ones are spent.
+    #[inline]
+    pub fn owe(&mut self, steps: usize) {
+        self.spent = self.spent.saturating_add(steps);
+    }
+
     /// Pays for reading this much text.
     #[inline]
     pub fn scan(&mut self, bytes: usize) -> Result<()> {

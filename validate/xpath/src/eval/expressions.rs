@@ -32,7 +32,10 @@ impl<'a> Session<'a> {
                 arguments,
                 focus,
             }),
-            (Op::Step(axis, test), predicates) => self.step(*axis, test, predicates, focus.node()?),
+            (Op::Step(axis, test), predicates) => match self.short_step(expr, focus) {
+                Some(node) => Ok(node.into()),
+                None => self.step(*axis, test, predicates, focus.node()?),
+            },
             (Op::Path, [left, right]) => self.path(left, right, focus),
             (Op::Filter, [source, predicate]) => {
                 let source = self.evaluate(source, focus)?;
@@ -129,8 +132,17 @@ impl<'a> Session<'a> {
     }
 
     /// The effective boolean value, found with as little work as it takes.
+    #[inline]
     pub(crate) fn truth(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<bool> {
         self.budget.spend(EXPRESSION_STEPS)?;
+        match self.short_step(expr, focus) {
+            Some(node) => Ok(node.is_some()),
+            None => self.truth_of_operation(expr, focus),
+        }
+    }
+
+    #[inline(never)]
+    fn truth_of_operation(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<bool> {
         match (&expr.operation, expr.operands.as_slice()) {
             (Op::And, operands) => self.any_is(false, operands, focus).map(|found| !found),
             (Op::Or, operands) => self.any_is(true, operands, focus),
@@ -147,6 +159,9 @@ impl<'a> Session<'a> {
                 [left, right],
             ) => self.with_scratch_memory(|session| {
                 session.compare_generally(*comparison, *is_compatible, left, right, focus)
+            }),
+            (Op::Value(comparison), [left, right]) => self.with_scratch_memory(|session| {
+                Ok(session.compare_values(*comparison, left, right, focus)? == Some(true))
             }),
             _ if expr.traits.class == Class::Nodes => self.exists(expr, focus),
             _ => self.with_scratch_memory(|session| session.evaluate(expr, focus)?.truth()),

@@ -24,16 +24,10 @@ pub(super) struct Conditions<'c, 'a> {
 impl<'a> Session<'a> {
     /// Whether an expression gives any item.
     pub(crate) fn exists(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<bool> {
-        match &expr.operation {
-            Op::Step(Axis::Attribute, test) if expr.operands.is_empty() => {
-                let mut walk = self.walk(Axis::Attribute, test, focus.node()?)?;
-                Ok(walk.next(&mut self.budget)?.is_some())
-            }
-            _ if expr.traits.class == Class::Nodes => {
-                self.find_node(expr, focus, None, &mut |_, _| Ok(true))
-            }
-            _ => self.with_scratch_memory(|session| Ok(!session.evaluate(expr, focus)?.is_empty())),
+        if expr.traits.class == Class::Nodes {
+            return self.find_node(expr, focus, None, &mut |_, _| Ok(true));
         }
+        self.with_scratch_memory(|session| Ok(!session.evaluate(expr, focus)?.is_empty()))
     }
 
     /// Shows the nodes of an expression to `seeker`, in any order and perhaps more than once. Tells
@@ -46,6 +40,11 @@ impl<'a> Session<'a> {
         seeker: &mut Seeker<'_, 'a>,
     ) -> Result<bool> {
         self.budget.spend(2)?;
+        if let Some(node) = self.short_step(expr, focus) {
+            return node.map_or(Ok(false), |node| {
+                self.with_scratch_memory(|it| seeker(it, node))
+            });
+        }
         let expr = self.unless_remembered(expr, focus).unwrap_or(expr);
         match (&expr.operation, expr.operands.as_slice()) {
             (Op::Step(axis, test), predicates) if !predicates.iter().any(Expr::is_positional) => {

@@ -311,7 +311,10 @@ impl<'a> Session<'a> {
         let value = match item {
             Item::Node(node) => {
                 let untyped = Atomic::String(self.string_value(node)?, value_type(node));
-                self.typed(node, untyped)
+                match self.node_types {
+                    None => untyped,
+                    Some(_) => self.typed(node, untyped),
+                }
             }
             Item::Atomic(value) => value,
         };

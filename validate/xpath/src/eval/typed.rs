@@ -31,8 +31,12 @@ impl<'a> Session<'a> {
         self.budget.spent
     }
 
+    pub(crate) fn has_types(&self) -> bool {
+        self.node_types.is_some()
+    }
+
     /// The value of `node`, which is `untyped` without a schema.
-    #[inline]
+    #[inline(never)]
     pub(super) fn typed(&self, node: Node<'a>, untyped: Atomic<'a>) -> Atomic<'a> {
         let is_own = |own: &Document| std::ptr::eq(own, node.document());
         match self.node_types.and_then(|types| types.get(&node.id())) {

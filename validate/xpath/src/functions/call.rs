@@ -5,7 +5,7 @@ use corpus_xml::Node;
 use super::{Callee, Outcome};
 use crate::error::{Error, Result, quote};
 use crate::eval::{Focus, Session};
-use crate::syntax::Expr;
+use crate::syntax::{Expr, Operation};
 use crate::value::cast::untyped_to;
 use crate::value::{Atomic, AtomicType, Item, Sequence, Text};
 
@@ -47,7 +47,13 @@ impl<'a> Call<'_, 'a> {
 
     #[inline]
     pub fn item(&mut self, index: usize) -> Result<Option<Item<'a>>> {
-        match self.sequence(index)? {
+        let argument = self.sequence(index)?;
+        self.only_item(index, argument)
+    }
+
+    #[inline]
+    fn only_item(&self, index: usize, argument: Sequence<'a>) -> Result<Option<Item<'a>>> {
+        match argument {
             Sequence::Empty => Ok(None),
             Sequence::One(item) => Ok(Some(item)),
             many if self.callee.site.is_compatible => Ok(many.get(0)),
@@ -87,11 +93,30 @@ impl<'a> Call<'_, 'a> {
         }
     }
 
-    #[inline]
     pub fn optional_string(&mut self, index: usize) -> Result<Option<Text<'a>>> {
-        self.value(index)?
-            .map(|value| self.as_string(index, value))
-            .transpose()
+        // The usual arguments are taken apart here, because an item is large and slow to pass on.
+        let argument = self.arguments.get(index).map(|it| &it.operation);
+        let text = match argument {
+            Some(Operation::Literal(Atomic::String(text, _))) => Text::Borrowed(text),
+            _ => match self.sequence(index)? {
+                Sequence::One(Item::Atomic(Atomic::String(text, _))) => text,
+                Sequence::One(Item::Node(node)) if !self.session.has_types() => {
+                    self.session.string_value(node)?
+                }
+                other => return self.other_string(index, other),
+            },
+        };
+        self.session.budget.scan(text.len() + 2)?;
+        Ok(Some(text))
+    }
+
+    #[inline(never)]
+    fn other_string(&mut self, index: usize, argument: Sequence<'a>) -> Result<Option<Text<'a>>> {
+        let Some(item) = self.only_item(index, argument)? else {
+            return Ok(None);
+        };
+        let value = self.session.atomize(item)?;
+        self.as_string(index, value).map(Some)
     }
 
     #[inline]

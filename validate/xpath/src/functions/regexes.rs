@@ -6,12 +6,13 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 
 use corpus_xml::is_space;
+use corpus_xml::same_text;
 use corpus_xsd::{Regex, RegexError};
 
 use super::{Call, Function, Outcome};
 use crate::error::{Error, ErrorKind, Result, quote};
 use crate::eval::Session;
-use crate::value::{Atomic, Item, Sequence, Text, same_text};
+use crate::value::{Atomic, Item, Sequence, Text};
 
 pub(super) const TABLE: &[Function] = &[
     Function::plain("matches", 2..=3, |call| {

@@ -96,7 +96,16 @@ impl Dispatcher {
             .collect();
         let named = |node: Node| by_name.get(node.name_index()?).copied().flatten();
         let mut merged = Vec::new();
-        for node in document.nodes() {
+        let may_matter = |kind: NodeKind, name: Option<usize>| {
+            let patterns = name.and_then(|index| by_name[index]);
+            !self.by_kind[kind as usize].is_empty()
+                || patterns.is_some_and(|it| match kind {
+                    NodeKind::Element => !it.element.is_empty(),
+                    NodeKind::Attribute => !(it.attribute.is_empty() && it.owner.is_empty()),
+                    _ => false,
+                })
+        };
+        let mut offer = |node: Node<'a>| {
             let mut candidates = Candidates {
                 first: &self.by_kind[node.kind() as usize],
                 merged: &mut merged,
@@ -123,6 +132,17 @@ impl Dispatcher {
             } else if !first.is_empty() {
                 visit(node, first)?;
             }
+            Ok(())
+        };
+        let mut offered = None;
+        for node in document.nodes_where(0..document.node_count(), may_matter) {
+            // An attribute may call up patterns for its element, which comes first.
+            let owner = node.parent().filter(|_| node.kind() == NodeKind::Attribute);
+            if let Some(owner) = owner.filter(|it| offered < Some(it.id())) {
+                offer(owner)?;
+            }
+            offer(node)?;
+            offered = Some(node.id());
         }
         Ok(())
     }

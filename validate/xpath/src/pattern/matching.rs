@@ -40,7 +40,7 @@ impl Matcher {
                 }
                 let (mut candidate, climbs) = first_origin(*axis, node);
                 while let Some(from) = candidate {
-                    if origin.matches(from, session)? {
+                    if matches!(**origin, Self::Anything) || origin.matches(from, session)? {
                         match condition {
                             Condition::Predicates(predicates) => {
                                 return forgiving(session.passes(predicates, node));
@@ -90,6 +90,7 @@ fn selects<'a>(
 }
 
 /// In XSLT an error in a pattern means no match. What could not be checked is still reported.
+#[inline]
 fn forgiving(outcome: Result<bool>) -> Result<bool> {
     outcome.or_else(|error| {
         if error.kind == ErrorKind::Invalid {

@@ -1,6 +1,6 @@
 //! Axes and node tests.
 
-use corpus_xml::{Node, NodeKind};
+use corpus_xml::{Node, NodeKind, same_text};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Axis {
@@ -90,14 +90,22 @@ impl NodeTest {
         name: NameTest::Any,
     };
 
-    #[inline]
+    /// The kind and the name's key, if it asks for both.
+    #[inline(always)]
+    pub fn exact(&self) -> Option<(NodeKind, u64)> {
+        match (self.kind, &self.name) {
+            (Some(kind), NameTest::Exact(key)) => Some((kind, *key)),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
     pub fn matches(&self, node: Node) -> bool {
+        if let Some((kind, key)) = self.exact() {
+            return node.is_named(kind, key);
+        }
         self.kind.is_none_or(|kind| kind == node.kind())
-            && match &self.name {
-                NameTest::Any => true,
-                NameTest::Exact(key) => node.name().is_some_and(|name| name.key() == *key),
-                other => other.matches_in_part(node),
-            }
+            && (matches!(self.name, NameTest::Any) || self.name.matches_in_part(node))
     }
 }
 
@@ -106,7 +114,8 @@ impl NameTest {
     #[inline(never)]
     fn matches_in_part(&self, node: Node) -> bool {
         match self {
-            Self::Namespace(namespace) => node.namespace() == &**namespace,
+            Self::Exact(key) => node.name().is_some_and(|name| name.key() == *key),
+            Self::Namespace(namespace) => same_text(node.namespace(), namespace),
             Self::Local(local) => node.local_name() == &**local,
             Self::RootElement(test) => node
                 .document()

@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
+use corpus_xml::same_text;
 use corpus_xsd::TemporalKind;
 
 use super::cast::{cast, to_decimal};
-use super::{Atomic, AtomicType as Type, same_text};
+use super::{Atomic, AtomicType as Type};
 use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -17,7 +17,7 @@ use corpus_xml::{Node, NodeKind};
 pub(crate) use atomic::{Atomic, QName};
 pub(crate) use list::{List, Part, Runs, push_run, without_runs};
 pub(crate) use sequence::{Sequence, StoredItem, StoredList};
-pub(crate) use text::{Text, same_text};
+pub(crate) use text::Text;
 pub(crate) use types::AtomicType;
 
 /// A member of a sequence.

@@ -48,16 +48,6 @@ impl<'a> Text<'a> {
     }
 }
 
-/// `==`, but without calling `memcmp` on the dangling pointer of an empty string, which is slow on some processors.
-#[inline]
-pub(crate) fn same_text(left: &str, right: &str) -> bool {
-    if left.is_empty() {
-        right.is_empty()
-    } else {
-        left == right
-    }
-}
-
 impl Deref for Text<'_> {
     type Target = str;
 
