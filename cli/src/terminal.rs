@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
+use anstream::{AutoStream, ColorChoice, StripStream};
 use corpus_checks::Severity;
 use corpus_report::text::{escape_controls, severity_style};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -13,7 +14,13 @@ const QUIET_TIME: Duration = Duration::from_millis(400);
 
 /// Standard output. Colours are stripped unless it is a terminal and `NO_COLOR` is unset. Flush it.
 pub fn output() -> impl Write {
-    BufWriter::new(anstream::stdout().lock())
+    let stream: Box<dyn Write> = if AutoStream::choice(&io::stdout()) == ColorChoice::Never {
+        // The text comes out of the stripping in small pieces, and each line would be a system call.
+        Box::new(StripStream::new(Box::new(raw_output()) as Box<dyn Write>))
+    } else {
+        Box::new(anstream::stdout().lock())
+    };
+    BufWriter::new(stream)
 }
 
 /// Standard output for data, which is written as it is. Flush it.

@@ -55,6 +55,21 @@ pub(crate) fn plain_value_length(bytes: &[u8]) -> usize {
     })
 }
 
+/// Whether a text has only ASCII white space, and the character U+0000, which no document has.
+#[inline]
+pub fn is_blank(text: &str) -> bool {
+    let has_print = |word: u64| {
+        // A sum spoils the next byte only if its own is not ASCII, and that decides the answer.
+        let from = |first: u64| word.wrapping_add(ONES * (0x80 - first));
+        let controls = (from(1) & !from(9)) | (from(11) & !from(12)) | (from(14) & !from(32));
+        (word | from(33) | controls) & HIGH_BITS != 0
+    };
+    let (words, _) = text.as_bytes().as_chunks();
+    let [first, last] = ends(text.as_bytes());
+    !(has_print(first) | has_print(last))
+        && (text.len() <= 16 || !words.iter().any(|it| has_print(u64::from_le_bytes(*it))))
+}
+
 /// Two numbers that tell apart all texts of one length, up to 16 bytes.
 #[inline(always)]
 pub(crate) fn ends(bytes: &[u8]) -> [u64; 2] {
@@ -103,6 +118,11 @@ mod tests {
             bytes[offset] = byte;
             let expected = |stops| if stops { offset } else { bytes.len() };
             assert_eq!(text_length(&bytes), expected(b"<&".contains(&byte)));
+            let mut spaces = " \t\r\n".repeat(20);
+            spaces.truncate(offset + usize::from(byte % 9));
+            assert!(is_blank(&spaces));
+            spaces.insert(offset, char::from(byte));
+            assert_eq!(is_blank(&spaces), byte == 0 || byte.is_ascii_whitespace());
             let stops = b"<&\"'".contains(&byte) || byte < b' ';
             assert_eq!(plain_value_length(&bytes), expected(stops));
         }

@@ -29,7 +29,7 @@ mod tree;
 pub mod uri;
 mod xinclude;
 
-pub use bytes::ShortText;
+pub use bytes::{ShortText, is_blank};
 pub use catalog::Catalog;
 #[expect(deprecated, reason = "released names")]
 pub use compat::{

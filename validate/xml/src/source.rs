@@ -11,7 +11,7 @@ use crate::{Anchor, Location, is_space};
 
 /// Bytes between checkpoints. Unlike an index of lines, checkpoints bound both the memory for a
 /// file of empty lines and the time for a file that is one line.
-const BLOCK: usize = 256;
+const BLOCK: usize = 2048;
 /// A longer run of characters is not one word, and underlining it helps nobody.
 const LONGEST_TOKEN: usize = 200;
 
@@ -74,6 +74,15 @@ impl SourceText {
             .partition_point(|point| *point < wanted)
             .saturating_sub(1);
         let (mut point, mut offset) = (checkpoints[block], block * BLOCK);
+        for stride in [256, 16] {
+            while offset + stride <= self.text.len() {
+                let further = self.advance(point, offset..offset + stride);
+                if further >= wanted {
+                    break;
+                }
+                (point, offset) = (further, offset + stride);
+            }
+        }
         while point < wanted || !self.text.is_char_boundary(offset) {
             if offset == self.text.len() {
                 return None;
@@ -210,7 +219,7 @@ mod tests {
 
     #[test]
     fn every_offset_comes_back_from_its_line_and_column() {
-        let text = "aé€𝄞\r\nb\n\n€€€\rc".repeat(90);
+        let text = "aé€𝄞\r\nb\n\n€€€\rc".repeat(200);
         let source = SourceText::new("", text.clone());
         let offsets = text.char_indices().map(|(offset, _)| offset);
         for offset in offsets.chain([text.len()]) {

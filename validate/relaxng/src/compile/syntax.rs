@@ -248,7 +248,7 @@ pub(super) fn children(node: Node<'_>) -> Result<Children<'_>, Fault> {
     for child in node.children() {
         if child.is_element() && child.namespace() == ns::RELAX_NG {
             children.push(child);
-        } else if child.is_text() && !child.value().trim_ascii_start().is_empty() {
+        } else if child.is_text() && !corpus_xml::is_blank(child.value()) {
             let mut fault = fault_at(
                 node,
                 format!("<{}> must not contain text", node.local_name()),

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use corpus_xml::Node;
+use corpus_xml::{Node, is_blank};
 use corpus_xsd::ValueContext;
 
 use super::derive::Deriver;
@@ -35,11 +35,6 @@ impl ValueContext for Watched<'_, '_> {
         self.1.set(true);
         self.0.is_unparsed_entity(name)
     }
-}
-
-/// A form feed is ASCII white space too, but XML has none.
-pub(super) fn is_blank(text: &str) -> bool {
-    text.trim_ascii_start().is_empty()
 }
 
 impl Deriver<'_> {

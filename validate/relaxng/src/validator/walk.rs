@@ -1,13 +1,13 @@
 //! One pass over a document. All that happens after an error is in `recover`.
 
 use corpus_finding::{Code, Finding};
-use corpus_xml::{Limits, Name, Node, NodeId, NodeKind, ns};
+use corpus_xml::{Limits, Name, Node, NodeId, NodeKind, is_blank, ns};
 use rustc_hash::FxHashMap;
 
 use super::derive::{Deriver, MOST_ENTRIES, Opening, Step};
 use super::ids;
 use super::recover::Memory;
-use super::values::{Place, is_blank};
+use super::values::Place;
 use crate::grammar::{Declaration, Grammar};
 use crate::names::NameId;
 use crate::pattern::{EMPTY, NOT_ALLOWED, PatternId};

@@ -24,6 +24,10 @@ impl<'a> Session<'a> {
         let Some(left) = self.operand(left, focus)? else {
             return Ok(None);
         };
+        if let Operation::Literal(right) = &right.operation {
+            self.budget.scan(right.heap_size())?;
+            return comparison.of_values(&left, right).map(Some);
+        }
         self.operand(right, focus)?
             .map(|right| comparison.of_values(&left, &right))
             .transpose()

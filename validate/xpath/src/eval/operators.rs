@@ -19,8 +19,10 @@ impl<'a> Session<'a> {
         expr: &'a Expr,
         focus: &Focus<'a>,
     ) -> Result<Option<Atomic<'a>>> {
-        let value = self.evaluate(expr, focus)?;
-        self.single(value)
+        match self.evaluate(expr, focus)? {
+            Sequence::One(Item::Atomic(number @ Atomic::Integer(..))) => Ok(Some(number)),
+            value => self.single(value),
+        }
     }
 
     #[inline]

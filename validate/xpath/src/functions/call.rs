@@ -94,29 +94,43 @@ impl<'a> Call<'_, 'a> {
     }
 
     pub fn optional_string(&mut self, index: usize) -> Result<Option<Text<'a>>> {
-        // The usual arguments are taken apart here, because an item is large and slow to pass on.
-        let argument = self.arguments.get(index).map(|it| &it.operation);
-        let text = match argument {
-            Some(Operation::Literal(Atomic::String(text, _))) => Text::Borrowed(text),
-            _ => match self.sequence(index)? {
+        self.text_by(index, |call, value| call.as_string(index, value))
+    }
+
+    /// Any value as a string. The empty sequence counts as the empty string.
+    pub fn text_of_value(&mut self, index: usize) -> Result<Text<'a>> {
+        let text = self.text_by(index, |_, value| Ok(value.text()))?;
+        Ok(text.unwrap_or(Text::EMPTY))
+    }
+
+    /// The usual arguments are taken apart here, because an item is large and slow to pass on.
+    #[inline(always)]
+    fn text_by(
+        &mut self,
+        index: usize,
+        convert: impl FnOnce(&Self, Atomic<'a>) -> Result<Text<'a>>,
+    ) -> Result<Option<Text<'a>>> {
+        let Some(argument) = self.arguments.get(index) else {
+            return Ok(None);
+        };
+        let is_untyped = !self.session.has_types();
+        let text = match (&argument.operation, &self.focus.item) {
+            (Operation::Literal(Atomic::String(text, _)), _) => Text::Borrowed(text),
+            (Operation::ContextItem, Some(Item::Node(node))) if is_untyped => {
+                self.session.string_value(*node)?
+            }
+            _ => match self.session.evaluate(argument, self.focus)? {
                 Sequence::One(Item::Atomic(Atomic::String(text, _))) => text,
-                Sequence::One(Item::Node(node)) if !self.session.has_types() => {
-                    self.session.string_value(node)?
+                Sequence::One(Item::Node(node)) if is_untyped => self.session.string_value(node)?,
+                other => {
+                    let item = self.only_item(index, other)?;
+                    let value = item.map(|item| self.session.atomize(item)).transpose()?;
+                    return value.map(|value| convert(self, value)).transpose();
                 }
-                other => return self.other_string(index, other),
             },
         };
         self.session.budget.scan(text.len() + 2)?;
         Ok(Some(text))
-    }
-
-    #[inline(never)]
-    fn other_string(&mut self, index: usize, argument: Sequence<'a>) -> Result<Option<Text<'a>>> {
-        let Some(item) = self.only_item(index, argument)? else {
-            return Ok(None);
-        };
-        let value = self.session.atomize(item)?;
-        self.as_string(index, value).map(Some)
     }
 
     #[inline]

@@ -17,7 +17,7 @@ use crate::value::{Atomic, AtomicType, Item, Text};
 
 pub(super) const TABLE: &[Function] = &[
     Function::plain("string", 0..=1, |call| {
-        let text = call.value(0)?.map_or(Text::EMPTY, |value| value.text());
+        let text = call.text_of_value(0)?;
         Ok(Atomic::string(text).into())
     })
     .implying(Implied::Item),

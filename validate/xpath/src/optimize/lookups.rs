@@ -51,12 +51,14 @@ pub(super) fn index(mut expr: Expr) -> Expr {
             },
             [left, right],
         ) => {
-            let can_be_sought = |other: &Expr| !is_compatible || other.traits.class == Class::Nodes;
-            let is_swapped = match (is_sideways(left), is_sideways(right)) {
-                (true, _) if can_be_sought(right) => false,
-                (_, true) if can_be_sought(left) => true,
-                _ => return expr,
-            };
+            // XPath 1.0 compares a single boolean with a whole sequence, and not with its items.
+            let has_only_nodes = [left, right]
+                .iter()
+                .all(|it| it.traits.class == Class::Nodes);
+            if (*is_compatible && !has_only_nodes) || !(is_sideways(left) || is_sideways(right)) {
+                return expr;
+            }
+            let is_swapped = !is_sideways(left);
             let is_compatible = *is_compatible;
             match expr.take_operands() {
                 Some([sought, path]) if is_swapped => look_sideways(path, sought, is_compatible),

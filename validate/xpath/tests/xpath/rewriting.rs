@@ -81,3 +81,12 @@ fn a_number_is_not_looked_up_as_a_string() {
         "0|false|0|false|20|true|20|true"
     );
 }
+
+#[test]
+fn xpath_1_compares_a_boolean_with_the_whole_other_side() {
+    let context = context().with_compatibility(true);
+    let text = "/a/b[2]/(preceding-sibling::b/boolean(@n) = @n)";
+    let list = document("<a><b/><b/></a>");
+    let result = select(text, &list, &context, &Limits::default());
+    assert_eq!(result.unwrap(), "true");
+}

@@ -1,13 +1,13 @@
 //! The elements that may be put around a piece of content.
 
-use corpus_xml::Node;
+use corpus_xml::{Node, is_blank};
 use rustc_hash::FxHashMap;
 
 use super::Expected;
 use crate::names::NameId;
 use crate::pattern::{NOT_ALLOWED, PatternId};
 use crate::validator::derive::Opening;
-use crate::validator::values::{Place, is_blank};
+use crate::validator::values::Place;
 use crate::validator::walk::Walk;
 
 /// A child element, or all or part of a text.

@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use corpus_finding::{Code, SuggestionKind};
-use corpus_xml::{Node, ValuePart, ns, token_ranges};
+use corpus_xml::{Node, ValuePart, is_blank, ns, token_ranges};
 
 use crate::pattern::{NOT_ALLOWED, PatternId};
 use crate::validator::derive::Step;
-use crate::validator::values::{Place, is_blank};
+use crate::validator::values::Place;
 use crate::validator::walk::{Mode, UNCHECKED, Walk};
 use crate::validator::wording::{self, Expectation, Explanation, Respellings};
 

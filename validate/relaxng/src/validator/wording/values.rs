@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use corpus_xml::{Node, is_only_case_variant, nearest, normalize_space, shortened};
+use corpus_xml::{Node, is_blank, is_only_case_variant, nearest, normalize_space, shortened};
 use corpus_xsd::{Datatype, read_date};
 
 use super::{MANY, MOST_ADVICE, Words, name};
@@ -11,7 +11,7 @@ use crate::describe::is_date_among;
 use crate::grammar::Grammar;
 use crate::pattern::{Pattern, PatternId};
 use crate::phrases::{listed, quoted};
-use crate::validator::values::{Place, is_blank};
+use crate::validator::values::Place;
 
 /// The most values in a message.
 const FEW_VALUES: usize = 20;
