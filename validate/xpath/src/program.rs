@@ -251,9 +251,8 @@ impl Program {
     /// Makes a variable whose value is the root of a document.
     pub fn define_tree(&mut self, tree: Arc<Document>) -> Variable {
         let root = tree.root().id();
-        let expr = Expr::leaf(Operation::Constant(StoredList::new(vec![
-            StoredItem::Node(tree, root),
-        ])));
+        let list = StoredList::new(vec![StoredItem::Node(tree, root)]);
+        let expr = Expr::leaf(Operation::Constant(Box::new(list)));
         // The pool can only hold the nodes of its own documents.
         let traits = Traits {
             uses: Uses::SESSION,

@@ -473,7 +473,8 @@ fn the_work_of_fixes_is_bounded_and_costs_no_finding() {
         findings.filter(|it| !it.fixes().is_empty()).count()
     };
     assert_eq!(fixed("<sqf:add position='after'><n/></sqf:add>"), 3000);
-    assert!((1..3000).contains(&fixed("<sqf:add select='count(preceding::*[text()])'/>")));
+    let searching = "<sqf:add select='string-length(string-join(preceding::*/text()))'/>";
+    assert!((1..3000).contains(&fixed(searching)));
     let squared =
         "<sqf:add><xsl:for-each select='//b'><xsl:copy-of select='/'/></xsl:for-each></sqf:add>";
     assert_eq!(fixed(squared), 0);

@@ -20,7 +20,7 @@ pub(crate) struct Expr {
 /// What an expression does. The comments list the operands where they are not plain.
 pub(crate) enum Operation {
     Literal(Atomic<'static>),
-    Constant(StoredList),
+    Constant(Box<StoredList>),
     ContextItem,
     Root,
     Current,
