@@ -9,7 +9,7 @@ use super::chromium::Browser;
 use super::site::{Site, host};
 use super::{get, serve};
 use crate::handbook::page::Html;
-use crate::handbook::{letter, with_odd};
+use crate::handbook::{letter, with_generated_grammar};
 use crate::support::Folder;
 use crate::support::daemon::eventually;
 
@@ -18,16 +18,7 @@ const XSD: &str = r#"<schema xmlns="http://www.w3.org/2001/XMLSchema" targetName
 
 /// Letters under a grammar that was generated from an ODD. `a.xml` has three grammar findings.
 fn letters() -> Folder {
-    let folder = with_odd();
-    folder
-        .corpus(&[
-            "schema",
-            "compile",
-            "schema/letters.odd",
-            "--rng",
-            "schema/letters.rng",
-        ])
-        .exits(0);
+    let folder = with_generated_grammar();
     let faulty = "<letter tone='hot'><p><nmae/><name>bo@example.org</name></p><lb/></letter>";
     folder
         .write("a.xml", letter("schema/letters.rng", faulty))

@@ -17,6 +17,21 @@ pub fn with_odd() -> Folder {
     folder
 }
 
+/// The same, with the grammar `schema/letters.rng` generated from it.
+pub fn with_generated_grammar() -> Folder {
+    let folder = with_odd();
+    folder
+        .corpus(&[
+            "schema",
+            "compile",
+            "schema/letters.odd",
+            "--rng",
+            "schema/letters.rng",
+        ])
+        .exits(0);
+    folder
+}
+
 /// A document that names `schema`, with `content` on line 3.
 pub fn letter(schema: &str, content: &str) -> String {
     format!(
@@ -85,6 +100,27 @@ fn each_specification_has_its_page() {
     html.entry("data.label")
         .says("Used by att.kinded/@kind")
         .says("data.label = xsd:NCName");
+}
+
+#[test]
+fn a_changed_attribute_names_its_class_and_leaves_the_notes_there() {
+    let folder = with_odd();
+    let change = "<attList><attDef ident='kind' mode='change' usage='req'/></attList><exemplum>";
+    folder
+        .edit("schema/letters.odd", "<exemplum>", change)
+        .edit(
+            "schema/letters.odd",
+            "<defaultVal>",
+            "<remarks><p>For many elements.</p></remarks><defaultVal>",
+        );
+    let html = handbook(&folder, "schema/letters.odd", &[]);
+    Html(&html)
+        .entry("name")
+        .says("@kind sorts it. Status required Derived from att.kinded")
+        .omits("For many");
+    Html(&html)
+        .entry("att.kinded")
+        .says("Note For many elements.");
 }
 
 #[test]

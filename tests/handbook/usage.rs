@@ -1,20 +1,11 @@
 //! What the documents use of their schema.
 
 use super::page::Html;
-use super::{handbook, letter, with_odd};
+use super::{handbook, letter, with_generated_grammar, with_odd};
 
 #[test]
 fn elements_attributes_and_values_are_counted_with_an_example() {
-    let folder = with_odd();
-    folder
-        .corpus(&[
-            "schema",
-            "compile",
-            "schema/letters.odd",
-            "--rng",
-            "schema/letters.rng",
-        ])
-        .exits(0);
+    let folder = with_generated_grammar();
     let warm = |words: &str| format!("<letter tone='warm'><p>{words}</p></letter>");
     let names = "<name>Ada</name>\n<name kind=' place  person'>Paris</name>";
     folder

@@ -1,7 +1,7 @@
 //! Takes the entries of a handbook from the specifications of an ODD.
 
 use corpus_odd::{AttributeSpecification, Kind, Specification, Specifications};
-use corpus_xml::{Document, ns};
+use corpus_xml::{Document, Node, ns};
 
 use super::model::prefixed;
 use super::{Attribute, Datatype, Entry, Handbook, Value, Words};
@@ -49,6 +49,17 @@ impl<'a> Handbook<'a> {
         let first_owner = attribute
             .first_owner
             .and_then(|ident| self.idents.get(ident));
+        let derived_from = first_owner.copied().filter(|&id| id != attribute.owner);
+        let mut words = Words::marked(&attribute.wording, attribute.local);
+        if derived_from.is_some() {
+            // The class's notes and examples are about other elements, and its own page has them.
+            let is_own = |part: &Node| {
+                let holder = part.ancestors().find(|it| Kind::of(*it).is_some());
+                holder.and_then(|it| it.attribute("ident")).map(str::trim) != attribute.first_owner
+            };
+            words.marked.remarks.retain(is_own);
+            words.marked.examples.retain(is_own);
+        }
         Attribute {
             namespace: attribute.namespace,
             local: attribute.local,
@@ -56,9 +67,9 @@ impl<'a> Handbook<'a> {
             anchor: String::new(),
             is_described: false,
             owner: attribute.owner,
-            derived_from: first_owner.copied().filter(|&id| id != attribute.owner),
+            derived_from,
             status: attribute.usage.unwrap_or("opt"),
-            words: Words::marked(&attribute.wording, attribute.local),
+            words,
             datatype: Datatype::within(attribute.datatype.as_slice()),
             default: attribute
                 .default
