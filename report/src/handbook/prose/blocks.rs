@@ -9,7 +9,8 @@ use super::{Prose, children, is_marked, tei_name};
 fn is_block(node: Node<'_>) -> bool {
     const NAMES: &str = "p ab l lg list listBibl table figure eg cit div divGen head item specList \
         specDesc specGrp specGrpRef schemaSpec moduleRef elementSpec classSpec macroSpec dataSpec \
-        address addrLine titlePage docTitle titlePart docAuthor docDate docEdition docImprint \
+        moduleSpec constraintSpec constraintDecl elementRef classRef macroRef dataRef \
+        div1 div2 div3 div4 div5 div6 div7 address addrLine titlePage docTitle titlePart docAuthor docDate docEdition docImprint \
         byline dateline opener closer trailer epigraph argument signed salute";
     let name = tei_name(node);
     node.has_name(ns::TEI_EXAMPLES, "egXML")
