@@ -8,7 +8,7 @@ use corpus_finding::{Finding, Severity};
 use serde::{Deserialize, Serialize};
 
 use super::outdated::outdated_schemas;
-use super::{Checker, Depth, Prior, Progress, Selection, by_path, check_each, corpus_pass};
+use super::{Checker, Prior, Progress, Selection, by_path, check_each, corpus_pass};
 use crate::families::file::names;
 use crate::families::schema::problems;
 use crate::model::{Definitions, FileResult, SnapshotError};
@@ -94,7 +94,7 @@ impl Evaluation {
         }
         selection.add_named_files(&mut entries, &**snapshot)?;
         let results = check_each(checker, &entries, &selection.depths(), prior, progress);
-        Self::of_results(checker, selection, results, prior)
+        Self::of_results(checker, selection, results)
     }
 
     /// An evaluation of only the selected `results`, whose corpus pass is done.
@@ -104,7 +104,7 @@ impl Evaluation {
         results: Vec<Arc<FileResult>>,
         between_files: BetweenFiles,
     ) -> Result<Self, SnapshotError> {
-        let mut part = Self::of_results(checker, selection, results, &Prior::new())?;
+        let mut part = Self::of_results(checker, selection, results)?;
         part.between_files = between_files.with_names(&part.name_findings).into();
         Ok(part)
     }
@@ -113,10 +113,9 @@ impl Evaluation {
         checker: &Checker,
         selection: &Selection,
         mut results: Vec<Arc<FileResult>>,
-        prior: &Prior,
     ) -> Result<Self, SnapshotError> {
         let (rules, is_selected) = (checker.rules(), selection.matcher());
-        let outdated = outdated_schemas(checker, &results, &is_selected, prior);
+        let outdated = outdated_schemas(checker, &results, &is_selected);
         if !outdated.is_empty() {
             results.retain(|result| !outdated.contains_key(&result.path));
             results.extend(outdated.values().cloned());

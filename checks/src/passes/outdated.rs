@@ -2,34 +2,36 @@
 
 use std::sync::Arc;
 
-use super::{Checker, Depth, Prior, by_path, file_pass};
-use crate::families::schema::problems;
+use super::{Checker, Depth, Prior, file_pass};
+use crate::families::schema::{problems, stamp};
 use crate::model::{FileEntry, FileKind, FileResult};
 use crate::settings::Target;
 
-/// The results of the schemas that are older than their ODDs, among those that are not selected
-/// themselves but serve a selected document.
+/// The results of the outdated schemas that serve a selected document but are not selected themselves.
 pub(super) fn outdated_schemas(
     checker: &Checker,
     results: &[Arc<FileResult>],
     is_selected: &dyn Fn(&str) -> bool,
-    prior: &Prior,
 ) -> Prior {
+    let rules = checker.rules();
     let selected = results.iter().filter(|result| is_selected(&result.path));
-    let each = problems::usage(selected.map(|result| &**result)).into_keys();
-    let entries = each.filter_map(|uri| match checker.rules().locate(&uri) {
-        Target::Path(path)
-            if !is_selected(&path) && !checker.sources.settings.may_be_document(&path) =>
-        {
-            let kind = FileKind::File;
-            Some(FileEntry { path, kind })
+    let used = problems::usage(selected.map(|result| &**result)).into_keys();
+    let each = used.filter_map(|uri| {
+        let Target::Path(path) = rules.locate(&uri) else {
+            return None;
+        };
+        let is_document = checker.sources.settings.may_be_document(&path);
+        if is_selected(&path) || is_document || !stamp::may_be_generated(&path) {
+            return None;
         }
-        _ => None,
+        // A whole result needs the hash of a large file, so it is made only if it has a finding.
+        let content = checker.snapshot().read(&path, rules.limits().file_size);
+        let mut trial = FileResult::new(&path);
+        stamp::check_is_current(&content.ok()?.bytes, &checker.sources, &mut trial);
+        trial.findings.first()?;
+        let kind = FileKind::File;
+        let result = file_pass::result(checker, &FileEntry { path, kind }, Depth::Full, None);
+        Some((trial.path, result))
     });
-    let each = entries.map(|it| file_pass::result(checker, &it, Depth::Full, prior.get(&it.path)));
-    by_path(
-        &each
-            .filter(|it| !it.findings.is_empty())
-            .collect::<Vec<_>>(),
-    )
+    each.collect()
 }
