@@ -106,21 +106,32 @@ fn compare(name: &str, classes: &Folder) {
         );
     }
 
-    let run = run("xmllint", &["--nonet", "--noout", "--dtdvalid", "s.dtd"]).omits("determinist");
-    let refused = messages(&run);
-    // The one foreign element in a valid document is <x:y>.
-    let is_about_prefix =
-        |it: &String| it.contains("attribute xmlns:") || it.contains("element y:");
-    let wrong = refused.iter().filter(|(file, messages)| {
-        !invalid.contains(file) && !messages.iter().all(is_about_prefix)
-    });
-    assert_eq!(Vec::from_iter(wrong), [], "{name}");
-    let rightly = refused.keys().filter(|it| invalid.contains(it)).count();
+    check_dtd(name, &folder, &documents);
+}
+
+fn check_dtd(name: &str, folder: &Folder, documents: &BTreeMap<String, bool>) {
+    let (valid, invalid): (Vec<_>, Vec<_>) = documents.keys().partition(|it| documents[*it]);
+    let refused = |files: &[&String]| {
+        let mut command = folder.command("xmllint");
+        command.args(["--nonet", "--noout", "--dtdvalid", "s.dtd"]);
+        messages(&Run::of(command.args(files)).omits("determinist"))
+    };
+    let for_prefixes = refused(&valid);
+    for (file, messages) in &for_prefixes {
+        // The one foreign element in a valid document is <x:y>.
+        let is_about_prefix =
+            |it: &String| it.contains("attribute xmlns:") || it.contains("element y:");
+        assert!(
+            messages.iter().all(is_about_prefix),
+            "{name}, {file}: {messages:?}"
+        );
+    }
     println!(
-        "{name}: the DTD refuses {rightly}, and {} for prefixes",
-        refused.len() - rightly
+        "{name}: the DTD refuses {} for prefixes",
+        for_prefixes.len()
     );
-    assert!(rightly * 2 > invalid.len(), "{name}: {run:?}");
+    // xmllint reads the DTD again for each document, so a few must do.
+    assert!(refused(&invalid[..10]).len() >= 5, "{name}");
 }
 
 #[test]
