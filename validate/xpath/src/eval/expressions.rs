@@ -1,5 +1,7 @@
 //! The two ways to evaluate an expression: for its items, and for its truth.
 
+use smallvec::SmallVec;
+
 use super::budget::EXPRESSION_STEPS;
 use super::shortcuts::{Asker, Subject};
 use super::{Focus, Items, Session};
@@ -63,7 +65,13 @@ impl<'a> Session<'a> {
     #[inline(never)]
     fn evaluate_rarer(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<Sequence<'a>> {
         match (&expr.operation, expr.operands.as_slice()) {
-            (Op::Sequence, parts) => self.concatenate(parts, focus).map(Sequence::from),
+            (Op::Sequence, parts) => {
+                let values = self.evaluate_each(parts, focus)?;
+                match self.merged(&values, false) {
+                    Some(items) => Ok(items),
+                    None => self.concatenate(&values).map(Sequence::from),
+                }
+            }
             (Op::Lookup(lookup), [source, key, sought]) => {
                 self.look_up_all(lookup, [source, key, sought], focus)
             }
@@ -243,11 +251,26 @@ impl<'a> Session<'a> {
         Ok(items)
     }
 
-    fn concatenate(&mut self, parts: &'a [Expr], focus: &Focus<'a>) -> Result<Vec<Item<'a>>> {
+    /// The values of some expressions. The caller pays for the memory of what it keeps of them.
+    pub(super) fn evaluate_each(
+        &mut self,
+        parts: &'a [Expr],
+        focus: &Focus<'a>,
+    ) -> Result<SmallVec<[Sequence<'a>; 4]>> {
+        self.with_scratch_memory(|session| {
+            let mut values = SmallVec::new();
+            for part in parts {
+                values.push(session.keeping_result(|it| it.evaluate(part, focus))?.0);
+            }
+            Ok(values)
+        })
+    }
+
+    pub(super) fn concatenate(&mut self, values: &[Sequence<'a>]) -> Result<Vec<Item<'a>>> {
         let mut items = Vec::new();
-        parts
-            .iter()
-            .try_for_each(|part| self.evaluate_into(part, focus, &mut items))?;
+        for item in values.iter().flat_map(Sequence::iter) {
+            self.budget.push(&mut items, item)?;
+        }
         Ok(items)
     }
 

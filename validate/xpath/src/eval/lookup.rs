@@ -49,6 +49,7 @@ impl<'a> Session<'a> {
         let question = Question {
             subject: Subject::Focus,
             key: Some(key),
+            through: None,
             rules: if lookup.is_strict {
                 Rules::Value
             } else {

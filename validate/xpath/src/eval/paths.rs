@@ -1,7 +1,6 @@
 //! Steps, paths and the operators on sets of nodes.
 
 use corpus_xml::Node;
-use smallvec::SmallVec;
 
 use super::shortcuts::Asker;
 use super::{Focus, Session};
@@ -158,19 +157,13 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn union(&mut self, parts: &'a [Expr], focus: &Focus<'a>) -> Result<Sequence<'a>> {
-        let values: SmallVec<[_; 4]> = self.with_scratch_memory(|session| {
-            let values = parts.iter().map(|part| session.evaluate(part, focus));
-            values.collect::<Result<_>>()
-        })?;
+        let values = self.evaluate_each(parts, focus)?;
         let asker = Asker::within(parts);
         let known = self.joined_before(asker, &values);
-        if let Some(nodes) = known.or_else(|| self.superset(&values)) {
+        if let Some(nodes) = known.or_else(|| self.merged(&values, true)) {
             return Ok(nodes);
         }
-        let mut nodes = Vec::new();
-        for item in values.iter().flat_map(Sequence::iter) {
-            self.budget.push(&mut nodes, item)?;
-        }
+        let mut nodes = self.concatenate(&values)?;
         sort_nodes(self, &mut nodes)?;
         let nodes = nodes.into();
         self.note_joined(asker, &values, &nodes);

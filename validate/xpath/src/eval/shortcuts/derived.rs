@@ -2,11 +2,13 @@
 
 use std::rc::Rc;
 
+use corpus_xml::NodeKind;
+
 use super::ranking::Scale;
 use super::{Asker, Charge, Subject, search_steps};
 use crate::error::Result;
 use crate::eval::{Focus, Session};
-use crate::syntax::{Expr, Operation};
+use crate::syntax::{Axis, Expr, Operation};
 use crate::value::{Item, List, Runs, Sequence, document_order, push_run};
 
 /// What a place in the program derives from a list.
@@ -14,6 +16,8 @@ use crate::value::{Item, List, Runs, Sequence, document_order, push_run};
 pub(super) enum Topic {
     /// What an expression gives for each item.
     Results,
+    /// The attributes with this key of a name, for all the places that ask for them.
+    Attribute(u64),
     /// The items for which a condition has this truth.
     Kept(bool),
     /// The items that have one key, which is known by its first place in a ranking.
@@ -115,9 +119,12 @@ impl<'a> Session<'a> {
         {
             return None;
         }
-        self.results(source, expr, false, |session, item| {
-            subject.give(session, item, |it, focus| it.evaluate(expr, focus))
-        })
+        self.results(
+            source,
+            (Asker::at(expr), Topic::Results),
+            false,
+            |session, item| subject.give(session, item, |it, focus| it.evaluate(expr, focus)),
+        )
     }
 
     /// `origins/right`, for `origins` that may well be given again.
@@ -127,12 +134,13 @@ impl<'a> Session<'a> {
         origins: &Sequence<'a>,
         right: &'a Expr,
     ) -> Option<Result<Sequence<'a>>> {
+        let note = note_of_path(right);
         if Subject::Focus.decides(right) {
             let evaluate = |session: &mut Self, item: &Item<'a>| {
                 session.evaluate(right, &Focus::on(item.as_node()))
             };
-            self.is_due(origins, Asker::at(right)).then_some(())?;
-            return self.results(origins, right, true, evaluate).map(Ok);
+            self.is_due(origins, note.0).then_some(())?;
+            return self.results(origins, note, true, evaluate).map(Ok);
         }
         let Operation::Step(axis, test) = &right.operation else {
             return None;
@@ -140,11 +148,11 @@ impl<'a> Session<'a> {
         let predicates = right.operands.as_slice();
         if axis.is_reverse()
             || predicates.iter().any(Expr::is_positional)
-            || !self.is_due(origins, Asker::at(right))
+            || !self.is_due(origins, note.0)
         {
             return None;
         }
-        let nodes = self.results(origins, right, true, |session, item| {
+        let nodes = self.results(origins, note, true, |session, item| {
             session.step(*axis, test, &[], Focus::on(item.as_node()).node()?)
         })?;
         Some(self.sieve(nodes, predicates, false, usize::MAX))
@@ -153,11 +161,10 @@ impl<'a> Session<'a> {
     fn results(
         &mut self,
         source: &Sequence<'a>,
-        expr: &'a Expr,
+        note: (Asker, Topic),
         is_path: bool,
         evaluate: impl Fn(&mut Self, &Item<'a>) -> Result<Sequence<'a>>,
     ) -> Option<Sequence<'a>> {
-        let note = (Asker::at(expr), Topic::Results);
         self.derive(source, note, |session, items, results| {
             for (index, item) in items.iter().enumerate() {
                 let value = session.with_scratch_memory(|session| evaluate(session, item));
@@ -171,4 +178,13 @@ impl<'a> Session<'a> {
             Some(())
         })
     }
+}
+
+fn note_of_path(right: &Expr) -> (Asker, Topic) {
+    if let (Operation::Step(Axis::Attribute, test), []) = (&right.operation, &*right.operands)
+        && let Some((NodeKind::Attribute, key)) = test.exact()
+    {
+        return (Asker::VALUES, Topic::Attribute(key));
+    }
+    (Asker::at(right), Topic::Results)
 }

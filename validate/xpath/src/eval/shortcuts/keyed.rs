@@ -5,7 +5,7 @@ use super::ranking::Rank;
 use super::{Asker, Subject, search_steps};
 use crate::error::Result;
 use crate::eval::Session;
-use crate::syntax::Expr;
+use crate::syntax::{Expr, Operation};
 use crate::value::compare::Comparison;
 use crate::value::{Item, Runs, Sequence, push_run, without_runs};
 
@@ -44,6 +44,8 @@ pub(in crate::eval) struct Question<'q, 'a> {
     pub subject: Subject<'q, 'a>,
     /// It depends only on the item. `None` stands for the item itself.
     pub key: Option<&'a Expr>,
+    /// If set, the keys are those of the nodes that this step or filter looks at, from the item.
+    pub through: Option<&'a Expr>,
     pub rules: Rules,
     pub comparison: Comparison,
     pub sought: &'q Sequence<'a>,
@@ -55,6 +57,7 @@ impl<'q, 'a> Question<'q, 'a> {
         Self {
             subject: Subject::Focus,
             key: None,
+            through: None,
             rules,
             comparison: Comparison::Equal,
             sought,
@@ -62,12 +65,22 @@ impl<'q, 'a> Question<'q, 'a> {
     }
 
     pub fn keys_of(&self, session: &mut Session<'a>, item: &Item<'a>) -> Result<Sequence<'a>> {
-        match self.key {
-            Some(key) => self
-                .subject
-                .give(session, item, |it, focus| it.evaluate(key, focus)),
-            None => Ok(item.clone().into()),
-        }
+        let Some(key) = self.key else {
+            return Ok(item.clone().into());
+        };
+        self.subject.give(session, item, |session, focus| {
+            let Some(through) = self.through else {
+                return session.evaluate(key, focus);
+            };
+            let nodes = match (&through.operation, through.operands.first()) {
+                (Operation::Step(axis, test), _) => {
+                    session.step(*axis, test, &[], focus.node()?)?
+                }
+                (_, Some(source)) => session.evaluate(source, focus)?,
+                (_, None) => Sequence::Empty,
+            };
+            session.map(&nodes, key).map(Sequence::from)
+        })
     }
 }
 

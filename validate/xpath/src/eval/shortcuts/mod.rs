@@ -23,6 +23,7 @@ mod notes;
 mod ranking;
 mod sets;
 mod shared;
+mod subject;
 #[cfg(test)]
 mod tests;
 
@@ -31,10 +32,10 @@ use std::ops::Range;
 use std::rc::Rc;
 
 pub(super) use keyed::{Question, Rules};
-pub(super) use narrowing::Subject;
 pub(super) use notes::Asker;
 pub(crate) use notes::Notes;
 pub(crate) use shared::Index;
+pub(super) use subject::Subject;
 
 use super::Session;
 use crate::value::{Item, List, Part, Runs, Sequence, push_run};

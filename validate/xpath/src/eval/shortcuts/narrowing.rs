@@ -2,67 +2,11 @@
 
 use std::cmp::Ordering;
 
-use super::{Asker, Question, Rules};
-use crate::error::Result;
-use crate::eval::{Focus, Session, sort_nodes};
-use crate::syntax::{Expr, Operation as Op, Uses};
+use super::{Asker, Question, Rules, Subject};
+use crate::eval::{Session, sort_nodes};
+use crate::syntax::{Class, Expr, Operation as Op};
+use crate::value::Sequence;
 use crate::value::compare::Comparison;
-use crate::value::{Item, Sequence};
-
-/// How an expression is given each item of a list.
-#[derive(Clone, Copy)]
-pub(in crate::eval) enum Subject<'f, 'a> {
-    /// As the context item.
-    Focus,
-    /// In a variable, while the focus stays this one.
-    Slot(usize, &'f Focus<'a>),
-}
-
-impl<'a> Subject<'_, 'a> {
-    /// Whether the value of an expression depends on nothing that changes, but for the item.
-    pub fn decides(self, expr: &Expr) -> bool {
-        let traits = expr.traits;
-        match self {
-            Self::Focus => traits.follows_item_alone(),
-            Self::Slot(slot, _) => {
-                traits.free_slot.is_none_or(|free| free == slot)
-                    && !traits.uses.any(Uses::FOCUS.and(Uses::CURRENT))
-            }
-        }
-    }
-
-    fn matters_to(self, expr: &Expr) -> bool {
-        match self {
-            Self::Focus => expr.traits.uses.any(Uses::FOCUS),
-            Self::Slot(slot, _) => {
-                matches!(expr.operation, Op::Variable(read) if read == slot)
-                    || expr.operands.iter().any(|operand| self.matters_to(operand))
-            }
-        }
-    }
-
-    /// The focus for an expression to which the item does not matter.
-    fn outer_focus(self) -> Focus<'a> {
-        match self {
-            Self::Focus => Focus::on(None),
-            Self::Slot(_, focus) => focus.clone(),
-        }
-    }
-
-    pub fn give<T>(
-        self,
-        session: &mut Session<'a>,
-        item: &Item<'a>,
-        work: impl FnOnce(&mut Session<'a>, &Focus<'a>) -> Result<T>,
-    ) -> Result<T> {
-        match self {
-            Self::Focus => work(session, &Focus::on_item(item.clone())),
-            Self::Slot(slot, focus) => {
-                session.with_slot(slot, item.clone().into(), |session| work(session, focus))
-            }
-        }
-    }
-}
 
 /// Some items of a list, in its order. For the others, a condition has not the wanted truth, and no error.
 pub(in crate::eval) struct Narrowed<'a> {
@@ -136,6 +80,25 @@ impl<'a> Session<'a> {
             (Op::And, operands) if wanted => self.narrow_in_turn(source, subject, operands, true),
             (Op::Or, operands) if !wanted => self.narrow_in_turn(source, subject, operands, false),
             (Op::And | Op::Or, operands) => self.narrow_by_any(source, subject, operands, wanted),
+            (Op::If, [test, then, otherwise]) => {
+                let mut branches = Vec::new();
+                for (truth, branch) in [(true, then), (false, otherwise)] {
+                    let items = self
+                        .narrow(source, subject, test, truth)
+                        .filter(|it| it.is_exact)?
+                        .items;
+                    branches.push(self.narrow(&items, subject, branch, wanted).unwrap_or(
+                        Narrowed {
+                            items,
+                            is_exact: false,
+                        },
+                    ));
+                }
+                self.united(source, branches)
+            }
+            (Op::Step(..) | Op::Filter | Op::Lookup(_), _) => self
+                .narrow_through(source, subject, condition, wanted)
+                .map(exact),
             (operation, [left, right]) => {
                 let (rules, comparison) = rules_of(operation)?;
                 let (key, sought, comparison) = if subject.matters_to(right) {
@@ -149,6 +112,7 @@ impl<'a> Session<'a> {
                 let question = Question {
                     subject,
                     key: Some(key),
+                    through: None,
                     rules,
                     comparison,
                     sought: &self.evaluate(sought, &subject.outer_focus()).ok()?,
@@ -157,6 +121,57 @@ impl<'a> Session<'a> {
             }
             _ => None,
         }
+    }
+
+    /// For the condition `nodes[key = sought]`, which holds when `nodes/key = sought` does.
+    fn narrow_through(
+        &mut self,
+        source: &Sequence<'a>,
+        subject: Subject<'_, 'a>,
+        condition: &'a Expr,
+        wanted: bool,
+    ) -> Option<Sequence<'a>> {
+        let compared = |test: &'a Expr| {
+            let ((rules, comparison), [left, right]) =
+                (rules_of(&test.operation)?, test.operands.as_slice())
+            else {
+                return None;
+            };
+            let is_sought = |it: &Expr| !Subject::Focus.matters_to(it);
+            let (comparison, key, sought) = if is_sought(right) {
+                (comparison, left, right)
+            } else {
+                (comparison.mirrored(), right, left)
+            };
+            is_sought(sought).then_some((rules, comparison, key, sought))
+        };
+        let (rules, comparison, key, sought) = match (&condition.operation, &*condition.operands) {
+            (Op::Step(..), [test]) if matches!(subject, Subject::Focus) => compared(test)?,
+            (Op::Filter, [nodes, test]) if subject.decides(nodes) => compared(test)?,
+            (Op::Lookup(it), [nodes, key, sought]) if !it.is_strict && subject.decides(nodes) => (
+                Rules::general(it.is_compatible),
+                Comparison::Equal,
+                key,
+                sought,
+            ),
+            _ => return None,
+        };
+        if condition.traits.class != Class::Nodes
+            || rules.is_strict()
+            || !Subject::Focus.decides(key)
+            || subject.matters_to(sought)
+        {
+            return None;
+        }
+        let question = Question {
+            subject,
+            key: Some(key),
+            through: Some(condition),
+            rules,
+            comparison,
+            sought: &self.evaluate(sought, &subject.outer_focus()).ok()?,
+        };
+        self.answering(source, &question, wanted)
     }
 
     /// For operands that must all be `wanted`, and are evaluated until one is not.
@@ -189,12 +204,17 @@ impl<'a> Session<'a> {
         operands: &'a [Expr],
         wanted: bool,
     ) -> Option<Narrowed<'a>> {
-        let (mut found, mut is_exact) = (Vec::new(), true);
-        for operand in operands {
-            let narrowed = self.narrow(source, subject, operand, wanted)?;
-            is_exact &= narrowed.is_exact;
-            found.extend(Some(narrowed.items).filter(|items| !items.is_empty()));
-        }
+        let each = operands
+            .iter()
+            .map(|it| self.narrow(source, subject, it, wanted));
+        let parts = each.collect::<Option<_>>()?;
+        self.united(source, parts)
+    }
+
+    fn united(&mut self, source: &Sequence<'a>, parts: Vec<Narrowed<'a>>) -> Option<Narrowed<'a>> {
+        let is_exact = parts.iter().all(|part| part.is_exact);
+        let found = parts.into_iter().map(|part| part.items);
+        let mut found: Vec<_> = found.filter(|items| !items.is_empty()).collect();
         let items = if found.len() <= 1 {
             found.pop().into()
         } else {

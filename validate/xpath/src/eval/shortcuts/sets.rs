@@ -2,6 +2,7 @@
 
 use std::rc::{Rc, Weak};
 
+use corpus_xml::Node;
 use rustc_hash::FxHashMap;
 
 use super::derived::Topic;
@@ -59,20 +60,38 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// The one of some sequences that has all the nodes of the others, which are short.
-    pub(in crate::eval) fn superset(&mut self, parts: &[Sequence<'a>]) -> Option<Sequence<'a>> {
-        let place = parts.iter().position(|part| self.is_long(part))?;
-        let long = &parts[place];
-        long.list()?.is_in_document_order().then_some(())?;
-        for other in parts[..place].iter().chain(&parts[place + 1..]) {
-            (!self.is_long(other)).then_some(())?;
-            let steps = other.len() * search_steps(long.len());
-            self.budget.spend(steps).ok()?;
-            for item in other.iter() {
-                long.contains_in_order(item.as_node()?).then_some(())?;
+    /// The union of some sequences or else their concatenation, if it is a part of one list.
+    pub(in crate::eval) fn merged(
+        &mut self,
+        parts: &[Sequence<'a>],
+        is_union: bool,
+    ) -> Option<Sequence<'a>> {
+        let whole = parts.iter().find(|part| self.is_long(part))?.list()?;
+        (!is_union || whole.is_in_document_order()).then_some(())?;
+        let mut pieces = Vec::new();
+        for part in parts {
+            if part.list().is_some_and(|list| Rc::ptr_eq(list, whole)) {
+                pieces.extend(part.runs());
+                continue;
+            }
+            (!self.is_long(part) && whole.is_in_document_order()).then_some(())?;
+            for item in part.iter() {
+                let place = place_in(whole, item.as_node()?)?;
+                pieces.push(place..place + 1);
             }
         }
-        Some(long.clone())
+        let steps = pieces.len() * search_steps(whole.items.len());
+        self.budget.spend(steps).ok()?;
+        if is_union {
+            pieces.sort_unstable_by_key(|piece| piece.start);
+        }
+        let (mut runs, mut end) = (Runs::new(), 0);
+        for piece in pieces {
+            (is_union || piece.start >= end).then_some(())?;
+            push_run(&mut runs, piece.start.max(end)..piece.end);
+            end = end.max(piece.end);
+        }
+        self.part(whole, runs)
     }
 
     /// `left intersect right`, or `left except right`. Both are in document order.
@@ -89,7 +108,8 @@ impl<'a> Session<'a> {
             None => {
                 let steps = right.len() * search_steps(whole.items.len());
                 self.budget.spend(steps).ok()?;
-                overlap(&left.runs(), &places_in(whole, right))
+                let places = right.iter().filter_map(|it| place_in(whole, it.as_node()?));
+                overlap(&left.runs(), &places.map(|at| at..at + 1).collect())
             }
             Some(other) if Rc::ptr_eq(whole, other) => overlap(&left.runs(), &right.runs()),
             Some(other) if other.items.len() == right.len() => {
@@ -133,18 +153,12 @@ impl<'a> Session<'a> {
     }
 }
 
-/// Where some nodes stand in a list. Both are in document order.
-fn places_in<'a>(list: &List<'a>, nodes: &Sequence<'a>) -> Runs {
-    let mut places = Runs::new();
-    for node in nodes.iter().filter_map(|item| item.as_node()) {
-        let is_before = |it| document_order(it, node).is_lt();
-        let items = &list.items;
-        let place = items.partition_point(|it| it.as_node().is_some_and(is_before));
-        if items.get(place).and_then(|it| it.as_node()) == Some(node) {
-            push_run(&mut places, place..place + 1);
-        }
-    }
-    places
+/// Where a node stands in a list that is in document order.
+fn place_in<'a>(list: &List<'a>, node: Node<'a>) -> Option<usize> {
+    let is_before = |it| document_order(it, node).is_lt();
+    let items = &list.items;
+    let place = items.partition_point(|it| it.as_node().is_some_and(is_before));
+    (items.get(place)?.as_node() == Some(node)).then_some(place)
 }
 
 fn overlap(one: &Runs, other: &Runs) -> Runs {

@@ -40,6 +40,7 @@ impl<'a> Session<'a> {
         if !is_equality
             || !self.is_long(source)
             || question.rules == Rules::Nodes
+            || question.through.is_some()
             || !question.key.is_none_or(|key| is_shared(key.traits.uses))
         {
             return None;

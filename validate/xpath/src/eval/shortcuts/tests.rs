@@ -40,7 +40,7 @@ const GRAMMAR: [(&str, &str); 13] = [
          {step}[{place}][{test}];({nodes})[{place}];({nodes})[{test}];{step}/l[{test}];{step}/*;{step}/..;\
          $lines;$lines[{test}];$near[{test}];$other[{test}];({step} except .);({nodes} except {step});\
          ({step} intersect {step});({step} | {step});({step} | .);subsequence({step}, 2, 5);tail({nodes});\
-         remove({step}, 3);reverse({step})",
+         ({step}, {step});({step}, .);remove({step}, 3);reverse({step})",
     ),
     (
         "step",
@@ -51,7 +51,7 @@ const GRAMMAR: [(&str, &str); 13] = [
     ("name", "l;l;l;l;lg;*;node()"),
     (
         "values",
-        "{nodes}/{key};{step}/{key};{step}/{key};({step} ! {key});{step};$other/@n;$other/string(@t)",
+        "{nodes}/{key};{step}/{key};{step}/{key};({step} ! {key});({step}/@n, {step}/@n);({step}/@n | @n);{step};$other/@n;$other/string(@t)",
     ),
     (
         "key",
@@ -66,12 +66,12 @@ const GRAMMAR: [(&str, &str); 13] = [
         "test",
         "@t;not(@t);{key} {op} {sought};{key} = {sought};{sought} {op} {key};{key} {vop} {sought};{key} = 'a';\
          . {order} current();.. {order} current()/..;not({test});{test} and {test};({test} or {test});$n;\
-         contains(@n, $n)",
+         contains(@n, $n);l[{key} {op} {sought}];@n[{sought} {op} .];(*)[{test}];(if ({test}) then {test} else {test})",
     ),
     (
         "claim",
         "$x/{key} {op} {sought};$x/{key} = @n;$x/{key} != @n;{key} {vop} $x/{key};$x {order} .;$x/@t;@t;\
-         not({claim});{claim} and {claim};({claim} or {claim})",
+         $x[{key} {op} {sought}];$x[{test}];(if ({claim}) then {claim} else {claim});not({claim});{claim} and {claim};({claim} or {claim})",
     ),
     (
         "place",
