@@ -125,3 +125,18 @@ fn examples_are_checked_against_any_definition() {
         );
     }
 }
+
+#[test]
+fn a_value_that_was_valid_before_is_judged_by_its_own_place_and_type() {
+    let mut validator = validator(
+        "start = element a { attribute name { xsd:QName }?, attribute n { xsd:integer }?, attribute id { xsd:NCName }? }",
+    );
+    for (document, errors) in [
+        ("<a xmlns:x='urn:x' name='x:b' n='1'/>", 0),
+        ("<a name='x:b'/>", 1),
+        ("<a id='1'/>", 1),
+        ("<a id='1'/>", 1),
+    ] {
+        assert_eq!(check(&mut validator, document).len(), errors, "{document}");
+    }
+}
