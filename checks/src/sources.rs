@@ -9,7 +9,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use corpus_config::Pin;
 use corpus_finding::{Finding, digest};
 use corpus_xml::dtd::DtdCache;
-use corpus_xml::{Document, HalfTags, ParseOptions, Recovered, ResolveError, Resolver, uri};
+use corpus_xml::{
+    Document, HalfTags, ParseOptions, Recovered, ResolveError, Resolver, SharedIncludes, uri,
+};
 
 use self::doctypes::DocumentRecorder;
 use crate::model::{Content, Input, InputState, Purpose, ReadError, Snapshot};
@@ -51,6 +53,7 @@ pub(crate) struct Sources {
     /// The DTDs that were read as schemas, and those that were read as parts of documents.
     schema_dtds: DtdCache,
     part_dtds: DtdCache,
+    includes: SharedIncludes,
 }
 
 impl Sources {
@@ -68,6 +71,7 @@ impl Sources {
             states: Mutex::default(),
             schema_dtds: DtdCache::default(),
             part_dtds: DtdCache::default(),
+            includes: SharedIncludes::default(),
         }
     }
 

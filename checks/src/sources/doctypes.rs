@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use corpus_finding::Code;
 use corpus_xml::dtd::{DtdCache, DtdFiles, Request};
-use corpus_xml::{Naming, ResolveError, Resolver, SchemaKind, uri};
+use corpus_xml::{Naming, ResolveError, Resolver, SchemaKind, SharedIncludes, uri};
 
 use super::{Recorder, Sources};
 use crate::model::{DOCUMENT_ROOTS, Input, Purpose, has_extension};
@@ -88,6 +88,10 @@ impl Resolver for DocumentRecorder<'_> {
 
     fn dtd_files(&self) -> Option<&dyn DtdFiles> {
         Some(self)
+    }
+
+    fn shared_includes(&self) -> Option<&SharedIncludes> {
+        Some(&self.recorder.sources.includes)
     }
 }
 

@@ -1,15 +1,19 @@
 //! Answers the comparison's questions about git.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use corpus_checks::change::{Ancestry, Commit};
 use corpus_checks::{Snapshot, SnapshotError, join_path};
-use corpus_snapshot::{CommitId, Git, StoreError};
+use corpus_snapshot::{CommitId, Git, Span, StoreError};
 
 use crate::{Corpus, Descent, Revision};
 
 /// A document that was malformed for more versions than this counts as never well-formed.
 const MOST_VERSIONS: usize = 1000;
+
+/// A tip, and the commits whose ancestors are left out.
+type Bounds = (Commit, Vec<Commit>);
 
 pub(crate) struct GitAncestry<'a> {
     pub corpus: &'a Corpus,
@@ -17,6 +21,8 @@ pub(crate) struct GitAncestry<'a> {
     pub descent: &'a Descent<'a>,
     /// The size of the largest file that is read.
     pub largest: usize,
+    pub brought: Span,
+    pub since: Mutex<HashMap<Bounds, Arc<Span>>>,
 }
 
 fn commits(found: Result<Vec<CommitId>, StoreError>) -> Result<Vec<Commit>, SnapshotError> {
@@ -38,10 +44,18 @@ impl GitAncestry<'_> {
     }
 
     /// Missing versions only make the gate stricter.
-    fn versions(&self, path: &str, commits: &[CommitId]) -> Vec<Arc<[u8]>> {
-        self.git
-            .versions(&self.path_from_top(path), commits, self.largest)
-            .unwrap_or_default()
+    fn versions(&self, path: &str, span: &Span) -> Vec<Arc<[u8]>> {
+        let versions = span.versions(&self.path_from_top(path), self.largest);
+        versions.unwrap_or_default()
+    }
+
+    fn span_since(&self, tip: Commit, known: &[Commit]) -> Span {
+        let graph = &self.descent.accepted.graph;
+        let known =
+            graph.history_of_all(&Vec::from_iter(known.iter().map(|&commit| commit.into())));
+        let walk =
+            known.and_then(|known| graph.walk(&[tip.into()], |commit| Ok(known.contains(&commit))));
+        Span::new(self.git, walk.unwrap_or_default().passed)
     }
 }
 
@@ -102,16 +116,17 @@ impl Ancestry for GitAncestry<'_> {
     }
 
     fn brought_versions(&self, path: &str) -> Vec<Arc<[u8]>> {
-        self.versions(path, &self.descent.brought)
+        self.versions(path, &self.brought)
     }
 
     fn versions_since(&self, path: &str, tip: Commit, known: &[Commit]) -> Vec<Arc<[u8]>> {
-        let graph = &self.descent.accepted.graph;
-        let known =
-            graph.history_of_all(&Vec::from_iter(known.iter().map(|&commit| commit.into())));
-        let walk =
-            known.and_then(|known| graph.walk(&[tip.into()], |commit| Ok(known.contains(&commit))));
-        self.versions(path, &walk.unwrap_or_default().passed)
+        let mut spans = self.since.lock().unwrap_or_else(PoisonError::into_inner);
+        let span = spans.entry((tip, known.to_vec()));
+        let span = span
+            .or_insert_with(|| Arc::new(self.span_since(tip, known)))
+            .clone();
+        drop(spans);
+        self.versions(path, &span)
     }
 
     fn latest_version(
@@ -129,7 +144,7 @@ impl Ancestry for GitAncestry<'_> {
             if !seen.contains(&id) {
                 seen.push(id);
                 if let Some(bytes) = self
-                    .versions(&path, &[commit])
+                    .versions(&path, &Span::new(self.git, vec![commit]))
                     .pop()
                     .filter(|bytes| is_wanted(bytes))
                 {

@@ -1,8 +1,10 @@
 //! Sets up the comparison of a version with the accepted commits around it.
 
+use std::sync::Mutex;
+
 use corpus_checks::change::{Proposal, Pusher};
 use corpus_checks::{Checker, SnapshotError};
-use corpus_snapshot::StoreError;
+use corpus_snapshot::{Span, StoreError};
 
 use crate::ancestry::GitAncestry;
 use crate::{CheckOptions, Corpus, Descent};
@@ -17,9 +19,12 @@ impl Corpus {
         pusher: Option<Pusher<'_>>,
         work: impl FnOnce(&Proposal<'_>) -> Result<T, SnapshotError>,
     ) -> Result<T, StoreError> {
+        let git = self.require_git()?;
         let ancestry = GitAncestry {
             corpus: self,
-            git: self.require_git()?,
+            git,
+            brought: Span::new(git, descent.brought.clone()),
+            since: Mutex::default(),
             descent,
             largest: checker.rules().limits().file_size,
         };

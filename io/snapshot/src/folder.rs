@@ -50,7 +50,7 @@ fn open(path: &Path) -> Result<File, ReadError> {
     busy::retry(busy::READING, || files::open_for_reading(path)).map_err(read_error)
 }
 
-fn read_open(mut file: File, max_size: usize) -> Result<Content, ReadError> {
+fn read_open(mut file: &File, max_size: usize) -> Result<Content, ReadError> {
     let metadata = file.metadata().map_err(read_error)?;
     if !metadata.is_file() {
         return Err(ReadError::NotFound);
@@ -79,7 +79,7 @@ fn read_open(mut file: File, max_size: usize) -> Result<Content, ReadError> {
 
 /// Reads an ordinary file of at most `max_size` bytes.
 pub fn read_file(path: &Path, max_size: usize) -> Result<Content, ReadError> {
-    read_open(open(path)?, max_size)
+    read_open(&open(path)?, max_size)
 }
 
 fn kind_of(path: &Path, file_type: fs::FileType) -> Option<FileKind> {
@@ -293,8 +293,8 @@ impl Snapshot for FolderSnapshot {
         self.known_id(path, key).or_else(|| {
             let file = self.open(path).ok()?;
             let stamp = Stamp::of(&file).ok()?;
-            let hash = || self.id_format().id_of_stream(stamp.size(), file);
-            self.known_ids.get_or_hash(key, stamp, hash).ok()
+            let hash = || self.id_format().id_of_stream(stamp.size(), file).ok();
+            self.known_ids.get_or_hash(key, stamp, hash)
         })
     }
 
@@ -302,14 +302,16 @@ impl Snapshot for FolderSnapshot {
         let file = self.open(path)?;
         let stamp = self.known_ids.is_kept().then(|| Stamp::of(&file).ok());
         let stamp = stamp.flatten().filter(|stamp| is_settled(*stamp));
-        let mut content = read_open(file, max_size)?;
-        // `Content::id` hashes only when it is asked, but always with SHA-1.
-        if stamp.is_some() || self.id_format() != IdFormat::Sha1 {
-            content.known_id = Some(self.id_format().id_of(&content.bytes));
-        }
-        if let Some((stamp, id)) = stamp.zip(content.known_id) {
-            self.known_ids.insert(path_key(path), stamp, id);
-        }
+        let mut content = read_open(&file, max_size)?;
+        let is_unchanged = |stamp| Stamp::of(&file).is_ok_and(|now| now == stamp);
+        let hash = || self.id_format().id_of(&content.bytes);
+        content.known_id = match stamp {
+            Some(stamp) if is_unchanged(stamp) => {
+                (self.known_ids).get_or_hash(path_key(path), stamp, || Some(hash()))
+            }
+            // `Content::id` hashes only when it is asked, but always with SHA-1.
+            _ => (self.id_format() != IdFormat::Sha1).then(hash),
+        };
         Ok(content)
     }
 

@@ -64,29 +64,23 @@ impl KnownIds {
     }
 
     /// The id of a file with `stamp`. `hash` reads the file, unless that has been done before.
-    pub(crate) fn get_or_hash<E>(
+    pub(crate) fn get_or_hash(
         &self,
         path: PathKey,
         stamp: Stamp,
-        hash: impl FnOnce() -> Result<ContentId, E>,
-    ) -> Result<ContentId, E> {
+        hash: impl FnOnce() -> Option<ContentId>,
+    ) -> Option<ContentId> {
         if let Some(id) = self.get(path, stamp) {
-            return Ok(id);
+            return Some(id);
         }
         let is_settled = is_settled(stamp);
         let id = hash()?;
         if is_settled {
-            self.insert(path, stamp, id);
-        }
-        Ok(id)
-    }
-
-    /// Notes the id of bytes that were read after `stamp` had settled.
-    pub(crate) fn insert(&self, path: PathKey, stamp: Stamp, id: ContentId) {
-        let known = (corpus_finding::digest(stamp), id);
-        if self.write().files.insert(path, known) != Some(known) {
+            let known = (corpus_finding::digest(stamp), id);
+            self.write().files.insert(path, known);
             self.has_news.store(true, Ordering::Relaxed);
         }
+        Some(id)
     }
 
     /// The paths that git's index had when it had `stamp`.

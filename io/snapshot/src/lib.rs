@@ -15,9 +15,9 @@ pub use error::{ExportFault, MissingCause, RepositoryFault, StoreError};
 pub use folder::{FolderSnapshot, read_file};
 pub use git::line_merge::{LineMerge, LineMerger};
 pub use git::program::{GitProgram, GitProgramError, hide_credentials};
-pub use git::trust_object_ids;
 pub use git::{Authorship, Baselines, CommitId, DatedCommit, FileCommit, Git, Graph, Walk};
 pub use git::{Description, FileChange, FileLog, FileLogs, FileStep, Follower, HistoryGap, Onward};
+pub use git::{Span, trust_object_ids};
 pub use known_ids::KnownIds;
 
 /// A panic in one thread must not stop the others.

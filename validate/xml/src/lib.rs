@@ -59,3 +59,5 @@ pub use tree::{
     Document, DocumentBuilder, Name, NamespaceAttribute, Node, NodeId, NodeKind, ValuePart,
     Written, name_key,
 };
+#[doc(hidden)]
+pub use xinclude::SharedIncludes;

@@ -28,6 +28,12 @@ pub trait Resolver: Send + Sync {
     fn dtd_files(&self) -> Option<&dyn DtdFiles> {
         None
     }
+
+    /// Where the parses of large included files are kept from one document to the next.
+    #[doc(hidden)]
+    fn shared_includes(&self) -> Option<&crate::SharedIncludes> {
+        None
+    }
 }
 
 /// Why a file is not available.

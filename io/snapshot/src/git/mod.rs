@@ -39,6 +39,7 @@ use self::extensions::set_up_libgit2;
 pub use self::extensions::trust_object_ids;
 pub use self::file_log::{
     Description, FileChange, FileCommit, FileLog, FileLogs, FileStep, Follower, HistoryGap, Onward,
+    Span,
 };
 pub use self::graph::{Graph, Walk};
 pub(crate) use self::habits::Habits;

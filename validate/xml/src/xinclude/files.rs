@@ -1,30 +1,13 @@
 //! The parsed files that a document includes.
 
-use std::cell::RefCell;
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use corpus_finding::Finding;
 use hashbrown::HashMap;
 
+use super::reuse::{Parsed, recall, remember};
 use crate::parser::{Usage, parse_file, recover_file};
-use crate::{Document, HalfTags, Limits, ParseOptions};
-
-/// Editions include the same few lists in the header of every document, and those are often larger
-/// than the documents. So each thread keeps the latest, up to this many files and bytes of XML.
-const RECENT_FILES: usize = 16;
-const RECENT_BYTES: usize = 2 << 20;
-
-/// A parse that depended on nothing but its URI, these bytes and these limits.
-struct Recent {
-    bytes: Arc<[u8]>,
-    limits: Limits,
-    document: Arc<Document>,
-}
-
-thread_local! {
-    static RECENT: RefCell<VecDeque<Recent>> = const { RefCell::new(VecDeque::new()) };
-}
+use crate::{Document, HalfTags, ParseOptions};
 
 /// What has gone wrong so far, if including goes on after a fault.
 pub(super) struct Recovery {
@@ -69,18 +52,21 @@ impl Files {
         bytes: Arc<[u8]>,
         options: &ParseOptions<'_>,
     ) -> Result<Arc<Document>, Box<Finding>> {
-        let document = match recall(uri, &bytes, options.limits) {
+        let document = match recall(uri, &bytes, options) {
             Some(document) => document,
             None => {
                 let before = self.usage.clone();
                 let (document, is_well_formed) = self.parse_anew(uri, &bytes, options)?;
                 let document = Arc::new(document);
                 if is_well_formed && self.usage == before {
-                    remember(Recent {
-                        bytes,
-                        limits: options.limits.clone(),
-                        document: document.clone(),
-                    });
+                    remember(
+                        Parsed {
+                            bytes,
+                            limits: options.limits.clone(),
+                            document: document.clone(),
+                        },
+                        options,
+                    );
                 }
                 document
             }
@@ -119,30 +105,4 @@ impl Files {
             Err(Box::new(limit))
         })
     }
-}
-
-fn recall(uri: &str, bytes: &Arc<[u8]>, limits: &Limits) -> Option<Arc<Document>> {
-    RECENT.with_borrow(|recent| {
-        let is_same = |file: &&Recent| {
-            file.document.uri() == uri && file.limits == *limits && file.bytes == *bytes
-        };
-        recent
-            .iter()
-            .find(is_same)
-            .map(|file| file.document.clone())
-    })
-}
-
-fn remember(file: Recent) {
-    if file.bytes.len() > RECENT_BYTES {
-        return;
-    }
-    RECENT.with_borrow_mut(|recent| {
-        recent.push_back(file);
-        while recent.len() > RECENT_FILES
-            || recent.iter().map(|file| file.bytes.len()).sum::<usize>() > RECENT_BYTES
-        {
-            recent.pop_front();
-        }
-    });
 }

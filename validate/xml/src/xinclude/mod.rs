@@ -3,6 +3,7 @@
 mod files;
 mod paths;
 mod pointer;
+mod reuse;
 
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ use crate::text::excerpt;
 use crate::tree::{Copier, Origin, Writer};
 use crate::{Document, HalfTags, Node, ParseOptions, Recovered, ResolveError, limits, ns, uri};
 use files::{Files, Recovery};
+pub use reuse::SharedIncludes;
 
 /// Replaces the XIncludes of `document`.
 pub(crate) fn expand(

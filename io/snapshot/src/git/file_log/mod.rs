@@ -2,6 +2,7 @@
 
 mod following;
 mod renames;
+mod span;
 mod trees;
 mod uncommitted;
 mod walk;
@@ -15,6 +16,7 @@ use jiff::tz::{Offset, TimeZone};
 use jiff::{Timestamp, ZonedDateTime};
 
 pub use self::following::{FileStep, Follower, Onward};
+pub use self::span::Span;
 use super::{CommitId, Git};
 use crate::error::StoreError;
 
