@@ -9,6 +9,7 @@
 mod anchors;
 mod cache;
 mod compat;
+mod keeping;
 mod memory;
 mod notes;
 mod shelf;

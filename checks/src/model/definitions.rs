@@ -1,10 +1,11 @@
 //! The identifiers and targets of many files, for the checks between files.
 
 use std::cell::{OnceCell, RefCell};
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Fact, FileResult, Key, Layers, Space, Suggestions};
+use super::{Fact, FileResult, Key, Layers, Space, Suggestions, comparable};
 
 type SpaceSuggestions<'a> = (Vec<&'a str>, OnceCell<Suggestions<'a>>);
 
@@ -25,6 +26,8 @@ pub(crate) struct Definitions<'a> {
     ends: FxHashMap<Key, (u32, u32)>,
     spaces: OnceCell<FxHashMap<Space, SpaceSuggestions<'a>>>,
     offered: RefCell<FxHashMap<Key, Option<&'a str>>>,
+    /// The files whose `xml:id`s were left out, sorted by the space of those.
+    not_indexed: Vec<(Space, &'a FileResult)>,
     anchors_asked_for: RefCell<Vec<Space>>,
     /// If it is present, it has the definitions.
     layers: Option<Layers<'a>>,
@@ -36,26 +39,53 @@ impl<'a> Definitions<'a> {
         Self::of_some(files, |_| true)
     }
 
+    /// The same for a check of these files alone. Most `xml:id`s are in files that no pointer
+    /// leads into, and those are not indexed.
+    pub fn for_check(files: &'a [Arc<FileResult>]) -> Self {
+        let facts = files.iter().flat_map(|file| &file.facts);
+        let into_files = facts.filter(|fact| fact.file().is_some());
+        let cited: FxHashSet<Space> = into_files.map(|fact| fact.space).collect();
+        let mut all = Self::default();
+        for file in files {
+            let anchors = Space::anchors(&comparable(&file.path));
+            let is_cited = cited.contains(&anchors);
+            all.add(file, |fact| is_cited || fact.space != anchors);
+            if !is_cited {
+                all.not_indexed.push((anchors, file));
+            }
+        }
+        all.not_indexed.sort_by_key(|(space, _)| *space);
+        all.linked()
+    }
+
     /// The same with only the wanted facts.
     pub fn of_some(
         files: impl Iterator<Item = &'a FileResult>,
         is_wanted: impl Fn(&Fact) -> bool,
     ) -> Self {
         let mut all = Self::default();
-        for file in files {
-            let facts = file.facts.iter().filter(|fact| !fact.is_pointer());
-            let wanted = facts.filter(|fact| is_wanted(fact));
-            all.entries.extend(wanted.map(|fact| Definition {
-                file,
-                fact,
-                next: None,
-            }));
-        }
-        all.ends.reserve(all.entries.len());
-        for number in 0..all.entries.len() as u32 {
-            let fact = all.entries[number as usize].fact;
-            let (_, last) = all.ends.entry(fact.key()).or_insert((number, number));
-            let before = &mut all.entries[*last as usize];
+        files.for_each(|file| all.add(file, &is_wanted));
+        all.linked()
+    }
+
+    fn add(&mut self, file: &'a FileResult, is_wanted: impl Fn(&Fact) -> bool) {
+        let facts = file.facts.iter().filter(|fact| !fact.is_pointer());
+        let wanted = facts.filter(|fact| is_wanted(fact));
+        self.entries.extend(wanted.map(|fact| Definition {
+            file,
+            fact,
+            next: None,
+        }));
+    }
+
+    /// Links the definitions of each key.
+    fn linked(mut self) -> Self {
+        self.entries.shrink_to_fit();
+        self.ends.reserve(self.entries.len());
+        for number in 0..self.entries.len() as u32 {
+            let fact = self.entries[number as usize].fact;
+            let (_, last) = self.ends.entry(fact.key()).or_insert((number, number));
+            let before = &mut self.entries[*last as usize];
             // A fragment that thousands of documents include is one place, and is looked at once.
             let is_included = || fact.detail().is_some_and(|it| it.included.is_some());
             if *last != number && !(is_included() && fact == before.fact) {
@@ -63,7 +93,7 @@ impl<'a> Definitions<'a> {
                 *last = number;
             }
         }
-        all
+        self
     }
 
     /// Definitions that are sorted already.
@@ -82,7 +112,14 @@ impl<'a> Definitions<'a> {
     pub fn has_anchor(&self, path: &str, id: &str) -> bool {
         let space = Space::anchors(path);
         self.anchors_asked_for.borrow_mut().push(space);
+        let first = self
+            .not_indexed
+            .partition_point(|(other, _)| *other < space);
+        let files = self.not_indexed[first..].iter();
+        let files = files.take_while(|(other, _)| *other == space);
+        let mut facts = files.flat_map(|(_, file)| &file.facts);
         self.has(space.key(id))
+            || facts.any(|it| it.space == space && !it.is_pointer() && *it.value == *id)
     }
 
     /// The spaces in which [`Definitions::has_anchor`] has looked.

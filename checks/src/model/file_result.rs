@@ -39,7 +39,7 @@ pub(crate) enum Omitted {
     Nothing,
     /// The schemas, the house rules and the text checks.
     Validation,
-    /// All but the identifiers and targets.
+    /// All but the identifiers and keys.
     AllButDefinitions,
 }
 

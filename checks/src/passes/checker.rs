@@ -12,7 +12,7 @@ use crate::families::schema::{
     CompileOptions, CompiledSchema, SchemaCache, SchemaOutline, Schemas,
 };
 use crate::families::workflow::Workflow;
-use crate::model::{FileResult, Input, Purpose, SchemaUse, Snapshot, SnapshotError};
+use crate::model::{FileResult, Input, Purpose, SchemaUse, Snapshot, SnapshotError, workers};
 use crate::rules::Rules;
 use crate::settings::CollectionRules;
 use crate::sources::{Outside, Sources};
@@ -152,7 +152,22 @@ impl Checker {
         prior: &Prior,
         progress: Progress<'_>,
     ) -> Result<Evaluation, SnapshotError> {
-        Evaluation::new(self, selection, prior, progress)
+        let entries = selection.entries(&**self.snapshot(), &self.rules)?;
+        Evaluation::new(self, selection, &entries, prior, progress)
+    }
+
+    /// The same with a prior that `load` gives while the files are listed. It is given back.
+    #[doc(hidden)]
+    pub fn evaluate_loading(
+        &self,
+        selection: &Selection,
+        load: impl FnOnce() -> Prior + Send,
+        progress: Progress<'_>,
+    ) -> Result<(Evaluation, Prior), SnapshotError> {
+        let list = || selection.entries(&**self.snapshot(), &self.rules);
+        let (entries, prior) = workers(|| rayon::join(list, load));
+        let evaluation = Evaluation::new(self, selection, &entries?, &prior, progress)?;
+        Ok((evaluation, prior))
     }
 
     /// What is wrong with `bytes` on their own as the document at `path`, which need not hold them yet.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{Fact, FileResult, Key, Role, Space};
+use crate::model::{Fact, FileResult, Key, Role, Space, comparable};
 use crate::rules::Rules;
 
 /// Whether a file must be looked at.
@@ -13,7 +13,9 @@ pub(super) enum Need {
     No,
     /// Only if it is a `teiCorpus`.
     AsHost,
-    Yes,
+    Keys,
+    /// For its `xml:id`s.
+    Anchors,
 }
 
 #[derive(Default)]
@@ -71,8 +73,13 @@ impl Demand {
         let has_identifiers = settings.collections.iter().any(|collection| {
             rules.identity[collection.index].spaces().any(is_needed) && collection.matches(path)
         });
-        if has_identifiers || pointers.has_targets_for(path, settings, is_needed) {
-            Need::Yes
+        let has_anchors = || {
+            is_needed(Space::anchors(&comparable(path))) && pointers.offers_anchors(path, settings)
+        };
+        if self.needs_paths() && has_anchors() {
+            Need::Anchors
+        } else if has_identifiers || pointers.spaces_with_keys_from(path).any(is_needed) {
+            Need::Keys
         } else if is_needed(Space::HEADERS) && rules.is_read(path) {
             Need::AsHost
         } else {

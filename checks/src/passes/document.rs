@@ -30,6 +30,9 @@ pub(super) fn examine(checker: &Checker, bytes: &[u8], depth: Depth, result: &mu
     };
     let collection = settings.collection_with_root(&result.path, || root.as_ref());
     result.inputs.extend(inputs);
+    if depth == Depth::Definitions {
+        result.omitted = depth.omits();
+    }
     rules
         .pointers
         .collect_targets(parsed.as_ref().ok(), settings, result);

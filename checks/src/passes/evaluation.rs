@@ -11,7 +11,7 @@ use super::outdated::outdated_schemas;
 use super::{Checker, Prior, Progress, Selection, by_path, check_each, corpus_pass};
 use crate::families::file::names;
 use crate::families::schema::problems;
-use crate::model::{Definitions, FileResult, SnapshotError};
+use crate::model::{Definitions, FileEntry, FileResult, SnapshotError};
 use crate::rules::Rules;
 
 /// The counts that end a check.
@@ -79,21 +79,11 @@ impl Evaluation {
     pub(super) fn new(
         checker: &Checker,
         selection: &Selection,
+        entries: &[FileEntry],
         prior: &Prior,
         progress: Progress<'_>,
     ) -> Result<Self, SnapshotError> {
-        let (rules, snapshot) = (checker.rules(), checker.snapshot());
-        let is_selected = selection.matcher();
-        let mut entries = if selection.stands_alone(rules) {
-            Vec::new()
-        } else {
-            snapshot.files()?
-        };
-        if !rules.spans_files() {
-            entries.retain(|entry| is_selected(&entry.path));
-        }
-        selection.add_named_files(&mut entries, &**snapshot)?;
-        let results = check_each(checker, &entries, &selection.depths(), prior, progress);
+        let results = check_each(checker, entries, &selection.depths(), prior, progress);
         Self::of_results(checker, selection, results)
     }
 
@@ -192,7 +182,7 @@ impl Evaluation {
 
     fn between_files(&self) -> &BetweenFiles {
         self.between_files.get_or_init(|| {
-            let definitions = Definitions::new(self.results.iter().map(|result| &**result));
+            let definitions = Definitions::for_check(&self.results);
             BetweenFiles::new(self.selected(), &definitions, &self.rules)
                 .with_names(&self.name_findings)
         })

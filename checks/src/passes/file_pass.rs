@@ -26,9 +26,9 @@ pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 /// How much is wanted of a file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Depth {
-    /// Only the identifiers and targets, which the checks of other files need.
+    /// Only the identifiers and keys, which the checks of other files need.
     Definitions,
-    /// Also the pointers and the history.
+    /// Also each `xml:id` as a target, the pointers and the history.
     Facts,
     /// All checks, if it is a document.
     Full,

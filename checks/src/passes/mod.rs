@@ -9,6 +9,7 @@ mod evaluation;
 mod file_pass;
 mod index;
 mod malformed;
+mod others;
 mod outdated;
 mod part;
 pub(crate) mod query;

@@ -35,6 +35,33 @@ impl Selection {
         }
     }
 
+    /// The selected files, and all others if the rules span files.
+    pub(super) fn entries(
+        &self,
+        snapshot: &dyn Snapshot,
+        rules: &Rules,
+    ) -> Result<Vec<FileEntry>, SnapshotError> {
+        let mut entries = self.listing(snapshot, rules)?;
+        if !rules.spans_files() {
+            let is_selected = self.matcher();
+            entries.retain(|entry| is_selected(&entry.path));
+        }
+        self.add_named_files(&mut entries, snapshot)?;
+        Ok(entries)
+    }
+
+    /// All files of `snapshot`, unless the named ones are enough.
+    pub(super) fn listing(
+        &self,
+        snapshot: &dyn Snapshot,
+        rules: &Rules,
+    ) -> Result<Vec<FileEntry>, SnapshotError> {
+        if self.stands_alone(rules) {
+            return Ok(Vec::new());
+        }
+        snapshot.files()
+    }
+
     /// How much is wanted of the file at a path.
     pub(super) fn depths(&self) -> impl Fn(&str) -> Depth + Sync {
         let named: HashSet<&str> = self.files.iter().map(String::as_str).collect();

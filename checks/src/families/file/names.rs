@@ -1,11 +1,13 @@
 //! File names that Windows or macOS cannot check out.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use corpus_finding::{Code, Family, Finding, Place, TextRange};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::model::{Snapshot, SnapshotError, join_path};
+use crate::model::{Snapshot, SnapshotError, join_path, workers};
 use crate::settings::Settings;
 
 /// The findings for `paths` and the folders above them, when `paths` are all that there are.
@@ -18,10 +20,10 @@ pub(crate) fn check_all<'a>(
     }
     let folders = by_folder(paths);
     let each = folders
-        .iter()
-        .flat_map(|(folder, names)| check_folder(folder, names.iter().copied(), |_| true));
-    each.filter_map(|finding| settings.apply_severity(finding))
-        .collect()
+        .par_iter()
+        .flat_map_iter(|(folder, names)| check_folder(folder, names.iter().copied(), |_| true));
+    let findings = each.filter_map(|finding| settings.apply_severity(finding));
+    workers(|| findings.collect())
 }
 
 /// The findings that `paths` and the folders above them have a part in.
@@ -49,8 +51,8 @@ pub(crate) fn check_some<'a>(
         .collect())
 }
 
-fn by_folder<'a>(paths: impl Iterator<Item = &'a str>) -> BTreeMap<&'a str, BTreeSet<&'a str>> {
-    let mut folders: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
+fn by_folder<'a>(paths: impl Iterator<Item = &'a str>) -> BTreeMap<&'a str, FxHashSet<&'a str>> {
+    let mut folders: BTreeMap<&str, FxHashSet<&str>> = BTreeMap::new();
     for mut path in paths.filter(|path| !path.starts_with("../") && !path.starts_with('/')) {
         while !path.is_empty() {
             let (folder, name) = path.rsplit_once('/').unwrap_or(("", path));

@@ -24,7 +24,7 @@ pub use self::prefixes::{Expansion, Prefixes};
 pub(crate) use self::reading::check;
 pub use self::reading::lacks_included_text;
 pub use self::tokens::pointer_ranges;
-use crate::model::{Fact, FileResult, Role, Space, comparable, has_extension};
+use crate::model::{Fact, FileResult, Omitted, Role, Space, comparable, has_extension};
 use crate::settings::{CollectionRules, Compiler, Globs, Settings, select_values};
 
 const EVERY_ID: &str = "//@xml:id";
@@ -201,16 +201,9 @@ impl PointerRules {
         self.offers_anchors(path, settings) || self.has_keys_in(path)
     }
 
-    /// Whether the content of the file may give targets in a space that is wanted.
-    pub fn has_targets_for(
-        &self,
-        path: &str,
-        settings: &Settings,
-        is_wanted: impl Fn(Space) -> bool,
-    ) -> bool {
-        let has_keys = |keys: &KeySpace| is_wanted(keys.space) && keys.files.matches(path);
-        self.key_spaces.iter().any(has_keys)
-            || (self.offers_anchors(path, settings) && is_wanted(Space::anchors(&comparable(path))))
+    /// The spaces in which the file has keys.
+    pub fn spaces_with_keys_from(&self, path: &str) -> impl Iterator<Item = Space> {
+        self.key_spaces_of(path).map(|keys| keys.space)
     }
 
     /// Whether a rule names the file in its `files`, as an authority file.
@@ -228,8 +221,9 @@ impl PointerRules {
         if let Some(document) = document.filter(|_| self.resolves_uris()) {
             corpus_header::offer(document, result);
         }
+        let wants_anchors = result.omitted < Omitted::AllButDefinitions;
         let FileResult { path, facts, .. } = result;
-        if self.offers_anchors(path, settings) {
+        if wants_anchors && self.offers_anchors(path, settings) {
             let space = Space::anchors(&comparable(path));
             let target = |id| Fact::of_file(Role::Target, space, &comparable(id));
             match document {
@@ -257,7 +251,7 @@ impl PointerRules {
     }
 
     /// Whether pointers of the form `path#id` are looked up among the `xml:id`s of `path`.
-    fn offers_anchors(&self, path: &str, settings: &Settings) -> bool {
+    pub fn offers_anchors(&self, path: &str, settings: &Settings) -> bool {
         self.resolves_uris()
             && (has_extension(path, "xml") || settings.collection_of(path).is_some())
     }

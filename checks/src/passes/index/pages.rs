@@ -51,10 +51,11 @@ pub(super) struct Group {
 }
 
 /// What tells whether a result is for today's file.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Row {
     pub path: String,
     pub id: Option<ContentId>,
+    pub omitted: Omitted,
     /// How many facts it has.
     pub(super) facts: usize,
 }
@@ -71,7 +72,6 @@ pub(super) struct Rest<
     pub expires: Option<i64>,
     pub holds_from: Option<i64>,
     pub gaps: Gaps,
-    pub omitted: Omitted,
     pub findings: Findings,
     pub document: Document,
 }

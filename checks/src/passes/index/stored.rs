@@ -46,15 +46,15 @@ impl Located<'_> {
     }
 }
 
-fn joined(path: String, id: Option<ContentId>, rest: Rest, facts: Vec<Fact>) -> Arc<FileResult> {
+fn joined(row: Row, rest: Rest, facts: Vec<Fact>) -> Arc<FileResult> {
     Arc::new(FileResult {
-        path,
-        id,
+        path: row.path,
+        id: row.id,
         inputs: rest.inputs,
         expires: rest.expires,
         holds_from: rest.holds_from,
         gaps: rest.gaps,
-        omitted: rest.omitted,
+        omitted: row.omitted,
         findings: rest.findings,
         facts,
         document: rest.document,
@@ -103,7 +103,7 @@ impl StoredIndex {
             let results = rows.into_iter().zip(rests).map(|(row, rest)| {
                 let mut own = Vec::with_capacity(row.facts);
                 own.extend(facts.by_ref().take(row.facts));
-                joined(row.path, row.id, rest, own)
+                joined(row, rest, own)
             });
             Ok(results.collect())
         })
@@ -177,7 +177,7 @@ impl Records for StoredIndex {
         let rests: Arc<Vec<Rest>> = self.page(at.group.rests)?;
         let rest = rests.get(at.position).ok_or_else(damaged)?.clone();
         let facts = self.facts_of(at.group, at.facts())?;
-        Ok(joined(at.row().path.clone(), at.row().id, rest, facts))
+        Ok(joined(at.row().clone(), rest, facts))
     }
 
     fn path(&self, file: u32) -> Read<String> {

@@ -100,6 +100,7 @@ fn encode(digest: u64, results: &[Arc<FileResult>]) -> io::Result<SealedGroup> {
         rows.push(Row {
             path: path.clone(),
             id: *id,
+            omitted: *omitted,
             facts: facts.len(),
         });
         rests.push(Rest {
@@ -107,7 +108,6 @@ fn encode(digest: u64, results: &[Arc<FileResult>]) -> io::Result<SealedGroup> {
             expires: *expires,
             holds_from: *holds_from,
             gaps,
-            omitted: *omitted,
             findings,
             document,
         });

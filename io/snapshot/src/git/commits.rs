@@ -175,6 +175,16 @@ impl Git {
         for &commit in commits {
             ids.extend(self.whole_blob_id(commit, path)?);
         }
+        self.contents(path, ids, max_size)
+    }
+
+    /// The bytes of those versions of `path` that have at most `max_size` bytes.
+    pub(super) fn contents(
+        &self,
+        path: &str,
+        ids: BTreeSet<Oid>,
+        max_size: usize,
+    ) -> Result<Vec<Arc<[u8]>>, StoreError> {
         for &id in &ids {
             self.note_if_missing(id, path);
         }

@@ -1,10 +1,11 @@
 //! The versions that files have in a set of commits, such as those of one push.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use git2::Repository;
+use corpus_checks::FileKind;
+use git2::{Oid, Repository};
 
 use super::trees::differences;
 use crate::error::StoreError;
@@ -23,8 +24,8 @@ pub struct Span {
 struct Changes {
     /// The commits whose first parent is not in the span.
     first: Vec<CommitId>,
-    /// For each path, the other commits in which it differs from their first parent.
-    by_path: HashMap<String, Vec<CommitId>>,
+    /// For each path, what the other commits have there in place of their first parent's file.
+    by_path: HashMap<String, BTreeSet<Oid>>,
 }
 
 impl Span {
@@ -46,9 +47,15 @@ impl Span {
         let Some(Some(Changes { first, by_path })) = changes else {
             return self.git.versions(path, &self.commits, max_size);
         };
-        let changing = by_path.get(path).map_or(&[][..], Vec::as_slice);
-        self.git
-            .versions(path, &[first, changing].concat(), max_size)
+        let mut ids = by_path.get(path).cloned().unwrap_or_default();
+        for &commit in first {
+            // A snapshot keeps the folders that it has read.
+            let files = self.git.commit_snapshot(Some(commit), "")?;
+            if let (Some(FileKind::File), Some(id)) = (files.kind(path)?, files.id(path)) {
+                ids.insert(self.git.whole_id(id)?);
+            }
+        }
+        self.git.contents(path, ids, max_size)
     }
 
     fn compare(&self, repository: &Repository) -> Result<Changes, git2::Error> {
@@ -63,7 +70,11 @@ impl Span {
             };
             let before = repository.find_commit(parent)?.tree_id();
             for file in differences(repository, Some(before), commit.tree_id())? {
-                changes.by_path.entry(file.path).or_default().push(id);
+                changes
+                    .by_path
+                    .entry(file.path)
+                    .or_default()
+                    .extend(file.new);
             }
         }
         Ok(changes)

@@ -1,0 +1,225 @@
+//! Which earlier results a check starts from, and which of its own it keeps.
+
+use std::fs;
+use std::sync::Arc;
+use std::time::Duration;
+
+use corpus_checks::{
+    Answer, Checker, Earlier, Evaluation, FileResult, Prior, Progress, Query, Rules, Selection,
+    SnapshotError, seal, unseal,
+};
+use corpus_finding::digest;
+use corpus_repository::build_id;
+
+use crate::StoredMemory;
+use crate::cache::Cache;
+use crate::shelf::{self, MOST_RECENT_FILES, Shelf, by_path};
+
+impl StoredMemory<'_> {
+    /// Where the results of `checker` are kept, unless the cache is switched off.
+    pub(crate) fn shelf(&self, checker: &Checker) -> Option<Shelf> {
+        (!self.options.no_cache).then(|| Shelf::of(self.corpus.state_folder(), checker))
+    }
+
+    /// The shelf, unless opening it takes longer than checking the few files of `selection`.
+    fn shelf_for(&self, checker: &Checker, selection: &Selection) -> Option<Shelf> {
+        let is_quick = selection.stands_alone(checker.rules()) && selection.files.len() < 100;
+        self.shelf(checker).filter(|_| !is_quick)
+    }
+
+    /// The results that commands have kept for the snapshot of `checker`.
+    #[doc(hidden)]
+    pub fn kept_results(&self, checker: &Checker) -> Prior {
+        let shelf = self.shelf(checker);
+        shelf.and_then(|it| it.everything()).unwrap_or_default()
+    }
+
+    fn results_of_daemon(&self, rules: &Rules) -> Option<Prior> {
+        match self.daemon(rules)?.0.query(&Query::Everything).ok()? {
+            Answer::Results(results) => Some(by_path(results)),
+            Answer::Overview(_) => None,
+        }
+    }
+
+    /// What a daemon that has stopped left in sled.
+    fn results_in_sled(&self, rules: &Rules) -> Option<Prior> {
+        let folder = self.corpus.state_folder();
+        if self.is_root_as_guest() || !Cache::exists(folder) {
+            return None;
+        }
+        let cache = Cache::open(folder, Duration::ZERO).ok()?;
+        cache.note_use(rules.digest()).ok()?;
+        cache.load(rules.digest()).ok()
+    }
+
+    /// Results to start from when `shelf` has no index.
+    fn first_results(&self, shelf: &Shelf, rules: &Rules) -> Prior {
+        let found = shelf.other().everything();
+        (found.or_else(|| self.results_in_sled(rules))).unwrap_or_default()
+    }
+
+    /// Runs `work` so that it need not read a working file to learn that it is unchanged.
+    fn with_known_ids<T>(&self, checker: &Checker, work: impl FnOnce() -> T) -> T {
+        if checker.snapshot().tree_id().is_some() || self.corpus.is_bare() {
+            return work();
+        }
+        let file = shelf::id_file(self.corpus.state_folder(), self.corpus.root());
+        let key = digest((build_id(), checker.snapshot().id_format().id_size()));
+        let known = self.corpus.known_ids();
+        known.resume(|| unseal(key, &fs::read(&file).ok()?));
+        let outcome = work();
+        if !self.is_root_as_guest() {
+            known.keep(|ids| shelf::write(&file, |out| out.write_all(&seal(key, ids)?)));
+        }
+        outcome
+    }
+
+    pub(crate) fn check_from(
+        &self,
+        checker: &Checker,
+        selection: &Selection,
+        mut prior: Prior,
+        progress: Progress<'_>,
+    ) -> Result<Evaluation, SnapshotError> {
+        let Some(shelf) = self.shelf_for(checker, selection) else {
+            return checker.evaluate(selection, &prior, progress);
+        };
+        if let Some(results) = self.results_of_daemon(checker.rules()) {
+            prior.extend(results);
+            return self.with_known_ids(checker, || checker.evaluate(selection, &prior, progress));
+        }
+        let (mut recent, mut has_index, mut unkept) = (shelf.recent(), false, Vec::new());
+        let load = || {
+            let stored = shelf.index().and_then(|index| index.results().ok());
+            has_index = stored.is_some();
+            let mut all =
+                stored.map_or_else(|| self.first_results(&shelf, checker.rules()), by_path);
+            all.extend(recent.clone());
+            prior.retain(|path, _| !all.contains_key(path));
+            unkept.extend(prior.keys().cloned());
+            all.extend(prior);
+            all
+        };
+        let evaluate = || checker.evaluate_loading(selection, load, progress);
+        let (evaluation, mut kept) = self.with_known_ids(checker, evaluate)?;
+        unkept.iter().for_each(|path| drop(kept.remove(path)));
+
+        let results = evaluation.results();
+        if results.is_empty() || self.is_root_as_guest() {
+            return Ok(evaluation);
+        }
+        let has_news = add_news(&mut recent, results, &kept);
+        let is_whole = selection.is_everything();
+        let has_lost_many = is_whole && kept.len() > results.len() + MOST_RECENT_FILES;
+        if !has_index || has_lost_many || (has_news && !shelf.keep_recent(&recent)) {
+            if is_whole {
+                shelf.keep_all(checker, results, true);
+            } else {
+                kept.extend(by_path(results.to_vec()));
+                shelf.keep_all(checker, &sorted(kept), false);
+            }
+        }
+        Ok(evaluation)
+    }
+
+    /// Checks a whole commit, and keeps all of its results so that later comparisons can start from it.
+    pub(crate) fn check_as_anchor(&self, checker: &Checker) -> Result<Evaluation, SnapshotError> {
+        let (shelf, rules) = (
+            Shelf::of(self.corpus.state_folder(), checker),
+            checker.rules(),
+        );
+        let prior = shelf.everything().or_else(|| self.results_of_daemon(rules));
+        let prior = prior.unwrap_or_else(|| self.first_results(&shelf, rules));
+        let evaluation = checker.evaluate(&Selection::default(), &prior, &|_, _| ())?;
+        if !self.is_root_as_guest() {
+            shelf.keep_all(checker, evaluation.results(), true);
+        }
+        Ok(evaluation)
+    }
+
+    pub(crate) fn check_part_from(
+        &self,
+        checker: &Checker,
+        selection: &Selection,
+        progress: Progress<'_>,
+    ) -> Result<Evaluation, SnapshotError> {
+        match self.shelf_for(checker, selection) {
+            Some(shelf) => self.with_known_ids(checker, || {
+                self.check_part_with(&shelf, checker, selection, progress)
+            }),
+            None => {
+                let earlier = Earlier {
+                    stored: None,
+                    recent: &Prior::new(),
+                };
+                Ok(checker.evaluate_part(selection, earlier, progress)?.0)
+            }
+        }
+    }
+
+    fn check_part_with(
+        &self,
+        shelf: &Shelf,
+        checker: &Checker,
+        selection: &Selection,
+        progress: Progress<'_>,
+    ) -> Result<Evaluation, SnapshotError> {
+        let (rules, index) = (checker.rules(), shelf.index());
+        let from_index = index.as_ref().map(|index| {
+            let recent = shelf.recent();
+            let earlier = Earlier {
+                stored: Some(index),
+                recent: &recent,
+            };
+            let outcome = checker.evaluate_part(selection, earlier, progress);
+            outcome.map(|outcome| (outcome, recent))
+        });
+        // Windows cannot replace a file that is open.
+        drop(index);
+        let has_index = matches!(from_index, Some(Ok(_)));
+        let ((evaluation, unstored), mut recent) = match from_index {
+            Some(Ok(outcome)) => outcome,
+            // An error may be the index's. If it is not, it comes again.
+            _ => {
+                let recent = self.results_of_daemon(rules);
+                let recent = recent.unwrap_or_else(|| self.first_results(shelf, rules));
+                let earlier = Earlier {
+                    stored: None,
+                    recent: &recent,
+                };
+                (checker.evaluate_part(selection, earlier, progress)?, recent)
+            }
+        };
+        if self.is_root_as_guest() {
+            return Ok(evaluation);
+        }
+        let mut news = Prior::new();
+        let has_news = add_news(&mut news, &unstored, &recent);
+        recent.extend(news);
+        if !has_index || (has_news && !shelf.keep_recent(&recent)) {
+            let stored = has_index.then(|| shelf.everything());
+            let mut all = stored.flatten().unwrap_or_default();
+            all.extend(recent);
+            shelf.keep_all(checker, &sorted(all), false);
+        }
+        Ok(evaluation)
+    }
+}
+
+/// Adds those of `results` that can be used again and are not `kept`. Tells whether there were any.
+fn add_news(news: &mut Prior, results: &[Arc<FileResult>], kept: &Prior) -> bool {
+    let is_new = |result: &&Arc<FileResult>| {
+        let known = kept.get(&result.path);
+        result.id.is_some() && !known.is_some_and(|known| Arc::ptr_eq(known, result))
+    };
+    let added = by_path(results.iter().filter(is_new).cloned().collect());
+    let has_news = !added.is_empty();
+    news.extend(added);
+    has_news
+}
+
+fn sorted(results: Prior) -> Vec<Arc<FileResult>> {
+    let mut results = Vec::from_iter(results.into_values());
+    results.sort_unstable_by(|a, b| a.path.cmp(&b.path));
+    results
+}
