@@ -39,9 +39,9 @@ impl Memory for StoredMemory<'_> {
     }
 
     fn stored_anchor(&self, near: &Checker) -> Option<Anchor<'_>> {
-        let shelf = self.shelf(near)?;
+        let files = self.index_files(near)?;
         near.snapshot().tree_id()?;
-        let close = shelf.index().and_then(|index| {
+        let close = files.index().and_then(|index| {
             let tree = index.tree_for(near)?;
             self.is_close(&index, tree, near)?.then_some((index, tree))
         });
@@ -54,7 +54,7 @@ impl Memory for StoredMemory<'_> {
             });
         };
         let git = self.corpus.git()?;
-        let ask = move |query: &Query| index.answer(query).inspect_err(|_| shelf.discard_index());
+        let ask = move |query: &Query| index.answer(query).inspect_err(|_| files.discard_index());
         Some(Anchor {
             snapshot: git.snapshot_of_tree(tree, self.corpus.prefix()).ok()?,
             ask: Box::new(ask),

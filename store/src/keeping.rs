@@ -13,25 +13,25 @@ use corpus_repository::build_id;
 
 use crate::StoredMemory;
 use crate::cache::Cache;
-use crate::shelf::{self, MOST_RECENT_FILES, Shelf, by_path};
+use crate::index_files::{self, IndexFiles, MOST_RECENT_FILES, by_path};
 
 impl StoredMemory<'_> {
     /// Where the results of `checker` are kept, unless the cache is switched off.
-    pub(crate) fn shelf(&self, checker: &Checker) -> Option<Shelf> {
-        (!self.options.no_cache).then(|| Shelf::of(self.corpus.state_folder(), checker))
+    pub(crate) fn index_files(&self, checker: &Checker) -> Option<IndexFiles> {
+        (!self.options.no_cache).then(|| IndexFiles::of(self.corpus.state_folder(), checker))
     }
 
-    /// The shelf, unless opening it takes longer than checking the few files of `selection`.
-    fn shelf_for(&self, checker: &Checker, selection: &Selection) -> Option<Shelf> {
+    /// The same, unless opening them takes longer than checking the few files of `selection`.
+    fn index_files_for(&self, checker: &Checker, selection: &Selection) -> Option<IndexFiles> {
         let is_quick = selection.stands_alone(checker.rules()) && selection.files.len() < 100;
-        self.shelf(checker).filter(|_| !is_quick)
+        self.index_files(checker).filter(|_| !is_quick)
     }
 
     /// The results that commands have kept for the snapshot of `checker`.
     #[doc(hidden)]
     pub fn kept_results(&self, checker: &Checker) -> Prior {
-        let shelf = self.shelf(checker);
-        shelf.and_then(|it| it.everything()).unwrap_or_default()
+        let files = self.index_files(checker);
+        files.and_then(|it| it.everything()).unwrap_or_default()
     }
 
     fn results_of_daemon(&self, rules: &Rules) -> Option<Prior> {
@@ -52,9 +52,9 @@ impl StoredMemory<'_> {
         cache.load(rules.digest()).ok()
     }
 
-    /// Results to start from when `shelf` has no index.
-    fn first_results(&self, shelf: &Shelf, rules: &Rules) -> Prior {
-        let found = shelf.other().everything();
+    /// Results to start from when `files` have no index.
+    fn first_results(&self, files: &IndexFiles, rules: &Rules) -> Prior {
+        let found = files.other().everything();
         (found.or_else(|| self.results_in_sled(rules))).unwrap_or_default()
     }
 
@@ -63,13 +63,13 @@ impl StoredMemory<'_> {
         if checker.snapshot().tree_id().is_some() || self.corpus.is_bare() {
             return work();
         }
-        let file = shelf::id_file(self.corpus.state_folder(), self.corpus.root());
+        let file = index_files::id_file(self.corpus.state_folder(), self.corpus.root());
         let key = digest((build_id(), checker.snapshot().id_format().id_size()));
         let known = self.corpus.known_ids();
         known.resume(|| unseal(key, &fs::read(&file).ok()?));
         let outcome = work();
         if !self.is_root_as_guest() {
-            known.keep(|ids| shelf::write(&file, |out| out.write_all(&seal(key, ids)?)));
+            known.keep(|ids| index_files::write(&file, |out| out.write_all(&seal(key, ids)?)));
         }
         outcome
     }
@@ -81,19 +81,19 @@ impl StoredMemory<'_> {
         mut prior: Prior,
         progress: Progress<'_>,
     ) -> Result<Evaluation, SnapshotError> {
-        let Some(shelf) = self.shelf_for(checker, selection) else {
+        let Some(files) = self.index_files_for(checker, selection) else {
             return checker.evaluate(selection, &prior, progress);
         };
         if let Some(results) = self.results_of_daemon(checker.rules()) {
             prior.extend(results);
             return self.with_known_ids(checker, || checker.evaluate(selection, &prior, progress));
         }
-        let (mut recent, mut has_index, mut unkept) = (shelf.recent(), false, Vec::new());
+        let (mut recent, mut has_index, mut unkept) = (files.recent(), false, Vec::new());
         let load = || {
-            let stored = shelf.index().and_then(|index| index.results().ok());
+            let stored = files.index().and_then(|index| index.results().ok());
             has_index = stored.is_some();
             let mut all =
-                stored.map_or_else(|| self.first_results(&shelf, checker.rules()), by_path);
+                stored.map_or_else(|| self.first_results(&files, checker.rules()), by_path);
             all.extend(recent.clone());
             prior.retain(|path, _| !all.contains_key(path));
             unkept.extend(prior.keys().cloned());
@@ -111,12 +111,12 @@ impl StoredMemory<'_> {
         let has_news = add_news(&mut recent, results, &kept);
         let is_whole = selection.is_everything();
         let has_lost_many = is_whole && kept.len() > results.len() + MOST_RECENT_FILES;
-        if !has_index || has_lost_many || (has_news && !shelf.keep_recent(&recent)) {
+        if !has_index || has_lost_many || (has_news && !files.keep_recent(&recent)) {
             if is_whole {
-                shelf.keep_all(checker, results, true);
+                files.keep_all(checker, results, true);
             } else {
                 kept.extend(by_path(results.to_vec()));
-                shelf.keep_all(checker, &sorted(kept), false);
+                files.keep_all(checker, &sorted(kept), false);
             }
         }
         Ok(evaluation)
@@ -124,15 +124,15 @@ impl StoredMemory<'_> {
 
     /// Checks a whole commit, and keeps all of its results so that later comparisons can start from it.
     pub(crate) fn check_as_anchor(&self, checker: &Checker) -> Result<Evaluation, SnapshotError> {
-        let (shelf, rules) = (
-            Shelf::of(self.corpus.state_folder(), checker),
+        let (files, rules) = (
+            IndexFiles::of(self.corpus.state_folder(), checker),
             checker.rules(),
         );
-        let prior = shelf.everything().or_else(|| self.results_of_daemon(rules));
-        let prior = prior.unwrap_or_else(|| self.first_results(&shelf, rules));
+        let prior = files.everything().or_else(|| self.results_of_daemon(rules));
+        let prior = prior.unwrap_or_else(|| self.first_results(&files, rules));
         let evaluation = checker.evaluate(&Selection::default(), &prior, &|_, _| ())?;
         if !self.is_root_as_guest() {
-            shelf.keep_all(checker, evaluation.results(), true);
+            files.keep_all(checker, evaluation.results(), true);
         }
         Ok(evaluation)
     }
@@ -143,9 +143,9 @@ impl StoredMemory<'_> {
         selection: &Selection,
         progress: Progress<'_>,
     ) -> Result<Evaluation, SnapshotError> {
-        match self.shelf_for(checker, selection) {
-            Some(shelf) => self.with_known_ids(checker, || {
-                self.check_part_with(&shelf, checker, selection, progress)
+        match self.index_files_for(checker, selection) {
+            Some(files) => self.with_known_ids(checker, || {
+                self.check_part_with(&files, checker, selection, progress)
             }),
             None => {
                 let earlier = Earlier {
@@ -159,14 +159,14 @@ impl StoredMemory<'_> {
 
     fn check_part_with(
         &self,
-        shelf: &Shelf,
+        files: &IndexFiles,
         checker: &Checker,
         selection: &Selection,
         progress: Progress<'_>,
     ) -> Result<Evaluation, SnapshotError> {
-        let (rules, index) = (checker.rules(), shelf.index());
+        let (rules, index) = (checker.rules(), files.index());
         let from_index = index.as_ref().map(|index| {
-            let recent = shelf.recent();
+            let recent = files.recent();
             let earlier = Earlier {
                 stored: Some(index),
                 recent: &recent,
@@ -182,7 +182,7 @@ impl StoredMemory<'_> {
             // An error may be the index's. If it is not, it comes again.
             _ => {
                 let recent = self.results_of_daemon(rules);
-                let recent = recent.unwrap_or_else(|| self.first_results(shelf, rules));
+                let recent = recent.unwrap_or_else(|| self.first_results(files, rules));
                 let earlier = Earlier {
                     stored: None,
                     recent: &recent,
@@ -196,11 +196,11 @@ impl StoredMemory<'_> {
         let mut news = Prior::new();
         let has_news = add_news(&mut news, &unstored, &recent);
         recent.extend(news);
-        if !has_index || (has_news && !shelf.keep_recent(&recent)) {
-            let stored = has_index.then(|| shelf.everything());
+        if !has_index || (has_news && !files.keep_recent(&recent)) {
+            let stored = has_index.then(|| files.everything());
             let mut all = stored.flatten().unwrap_or_default();
             all.extend(recent);
-            shelf.keep_all(checker, &sorted(all), false);
+            files.keep_all(checker, &sorted(all), false);
         }
         Ok(evaluation)
     }

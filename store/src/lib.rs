@@ -9,10 +9,10 @@
 mod anchors;
 mod cache;
 mod compat;
+mod index_files;
 mod keeping;
 mod memory;
 mod notes;
-mod shelf;
 
 pub use cache::{Cache, CacheError};
 pub use compat::durable;

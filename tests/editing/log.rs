@@ -218,3 +218,28 @@ fn text_from_commits_cannot_steer_the_terminal() {
         .omits("\u{9b}")
         .omits("\u{202e}");
 }
+
+#[test]
+fn an_entry_that_was_a_comment_comes_with_the_commit_that_freed_it() {
+    let (folder, path) = (edition(), "poems/p1.xml");
+    let entry = r#"<change type="hasTranscript" when="2024-02-01"/>"#;
+    // In both versions, the bytes from the first entry to the last are the same.
+    let (open, close) = ("<revisionDesc>", "</revisionDesc>");
+    add(&folder, path, entry);
+    folder
+        .edit(path, open, "<!--<revisionDesc>")
+        .edit(path, close, "</revisionDesc>-->")
+        .commit("Hide");
+    folder.edit(path, "<!--", "").edit(path, "-->", "");
+    folder.commit("Free");
+    folder.edit(path, "Sing", "Tell").commit("Reword");
+    assert_eq!(
+        events(&folder, path),
+        [
+            "Reword: ",
+            "Free: hasTranscript",
+            "Hide: ",
+            "Begin the edition: created"
+        ]
+    );
+}

@@ -214,3 +214,29 @@ fn a_single_value_takes_its_steps_in_commits() {
     clone.push_as("ada", &["main"]).exits(0);
     accepts(clone.edit("poems/p1.xml", "published", "draft"));
 }
+
+#[test]
+fn each_of_many_documents_is_judged_by_its_own_commits() {
+    let clone = edition();
+    let workflow =
+        "[workflow.edition]\nfrom = 'revisionDesc/@status'\nsteps = ['draft', 'review', 'done']\n";
+    let rules = CONFIG.split("[workflow.edition]").next().unwrap();
+    clone.write("corpus.toml", format!("{rules}{workflow}"));
+    let set = |id: &str, step: &str| {
+        let status = format!("<revisionDesc status='{step}'>");
+        let text = poem(id, &[], "<l/>").replace("<revisionDesc>", &status);
+        clone.write(&format!("poems/{id}.xml"), text).commit(step)
+    };
+    let base = ["a", "b", "c", "d"].map(|id| set(id, "draft"));
+    // The first commit of the change is read in another way than the later ones.
+    for id in ["d", "a", "b"] {
+        set(id, "review");
+    }
+    for id in ["a", "b", "c", "d"] {
+        set(id, "done");
+    }
+    let run = clone
+        .check(&["--since", &base[3], "--errors-only"])
+        .exits(1);
+    assert_eq!(run.findings(), ["poems/c.xml:4 workflow/skipped-step"]);
+}

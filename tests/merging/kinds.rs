@@ -336,3 +336,11 @@ fn all_kinds_are_resolved_together_beside_a_conflict_that_stays() {
     let conflict = "<<<<<<< ours\n\t\t\t<l>mine</l>\n=======\n\t\t\t<l>yours</l>\n>>>>>>> theirs\n";
     assert_eq!(result, expected.replace("\t\t\t<l>mine</l>\n", conflict));
 }
+
+#[test]
+fn a_line_that_a_deletion_has_emptied_is_no_indentation() {
+    let base = body(&["<l>one</l>", "<l>two</l>", "<l>three</l>"]);
+    let emptied = base.replace("<l>two</l>", "");
+    stays_a_conflict(&base, &emptied, &base.replace("three", "tre"));
+    stays_a_conflict(&base, &base.replace("three", "tre"), &emptied);
+}

@@ -150,6 +150,12 @@ fn it_says_why_there_is_nothing_to_release() {
     run.says("1 approved document left out")
         .says("poems/p3.xml");
     corpus
+        .edit("poems/p3.xml", "<l ", &format!("{}<l ", "<l>".repeat(2000)))
+        .commit("Nest it past the limit");
+    release(&corpus, &[]).exits(2).says(
+        "1 document left out whose steps cannot be read; `corpus check` shows why: poems/p3.xml",
+    );
+    corpus
         .edit("corpus.toml", "workflow = \"edition\"", "")
         .commit("No workflow");
     release(&corpus, &[])

@@ -114,8 +114,10 @@ pub(super) fn check_document(
         pointer::check(&rules.pointers, collection, document, settings, result);
     }
     let workflow = rules.workflow_in(collection);
-    summary.history =
-        workflow::read(workflow, document, settings, Some((result, checker.now))).history;
+    if workflow.is_some() || settings.runs(Family::Workflow) {
+        let checking = Some((result, checker.now));
+        summary.history = workflow::read(workflow, document, settings, checking).history;
+    }
     summary
 }
 

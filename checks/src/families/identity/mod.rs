@@ -119,7 +119,13 @@ impl IdentityRules {
         let root = document.root_element()?;
         let mut document_id = None;
         let allowance = Allowance::new(result, settings.limits());
-        for (index, rule) in self.rules.iter().enumerate() {
+        // The first rule gives the id, which is wanted even without this family's findings.
+        let wanted = if settings.runs(Family::Identity) {
+            self.rules.len()
+        } else {
+            1
+        };
+        for (index, rule) in self.rules.iter().enumerate().take(wanted) {
             let values = match select_values(&rule.select, document, settings.limits()) {
                 Ok(values) => values,
                 Err(error) => {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use corpus_finding::{Code, Finding, Place};
 use corpus_schematron::DocumentSwitches;
 use corpus_xml::{ResolveError, SourceText, uri};
+use rustc_hash::FxHashMap;
 
 use super::loading::LoadedSchema;
 use super::origin::Origin;
@@ -103,7 +104,7 @@ pub(crate) fn once_per_cause<'a>(
 
 /// How many of `results` name each schema.
 pub(crate) fn usage<'a>(results: impl Iterator<Item = &'a FileResult>) -> BTreeMap<String, usize> {
-    let mut counts: HashMap<&str, usize> = HashMap::new();
+    let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
     for schema in results
         .filter_map(|result| result.document.as_ref())
         .flat_map(|document| &document.schemas)

@@ -124,10 +124,7 @@ impl Stamp {
     }
 
     /// The command that writes the file at `path` again.
-    fn command(&self, odd: &str, format: Format, path: &str, sources: &Sources) -> String {
-        let configured = sources.settings.config.odd.source.as_ref();
-        let is_configured =
-            |source| configured.is_some_and(|it| setting_uri(it) == setting_uri(source));
+    fn command(&self, odd: &str, format: Format, path: &str) -> String {
         let word = |text: &str| {
             let text = if text.starts_with('-') {
                 format!("./{text}")
@@ -138,9 +135,7 @@ impl Stamp {
         };
         let mut command = format!("corpus schema compile {}", word(odd));
         for (key, value) in self.choices().chain([(format.extension(), path)]) {
-            if key != "source" || !is_configured(value) {
-                command += &format!(" --{key} {}", word(value));
-            }
+            command += &format!(" --{key} {}", word(value));
         }
         command
     }
@@ -199,7 +194,7 @@ pub(crate) fn check_is_current(bytes: &[u8], sources: &Sources, result: &mut Fil
     } else {
         format!("{changed}, which {odd} reads, has changed since this file was generated")
     };
-    let command = stamp.command(&odd, format, path, sources);
+    let command = stamp.command(&odd, format, path);
     let message = format!("{what}; run `{command}` in the top folder of the corpus");
     let point = Point::new(number, column as u32);
     let finding = Finding::new(Code::SchemaOutdated, Place::at(path, point), message);

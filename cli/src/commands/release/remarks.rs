@@ -82,11 +82,22 @@ pub(super) fn of_approved_documents(evaluation: &Evaluation, status: &Status) {
             .is_some_and(|(workflow, it)| workflow.is_finished(&it.history))
     };
     let unready = status.documents.iter().filter(|document| !document.ready);
-    let paths = Vec::from_iter(unready.map(|it| it.path.as_str()).filter(is_approved));
+    let unready = unready.filter(|document| document.workflow.is_some());
+    let (paths, mut others): (Vec<_>, Vec<_>) =
+        unready.map(|it| it.path.as_str()).partition(is_approved);
     warn_of(&paths, "approved document", |documents| {
         format!(
             "{documents} left out, because of errors or missing schemas that `corpus check` shows"
         )
+    });
+    others.retain(|path| {
+        let document = evaluation.result(path).and_then(|it| it.document.as_ref());
+        document.is_some_and(|it| {
+            !it.parsed && (it.history.tracks.is_empty() || it.history.is_doubtful)
+        })
+    });
+    warn_of(&others, "document", |documents| {
+        format!("{documents} left out whose steps cannot be read; `corpus check` shows why")
     });
 }
 

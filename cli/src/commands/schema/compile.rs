@@ -103,8 +103,10 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
     let Some(compiled) = compiled else {
         bail!("{} cannot be compiled", arguments.odd)
     };
-    if compiled.odd().is_none() && arguments.ident.is_some() {
-        bail!("--ident needs an ODD, and {} is RELAX NG", arguments.odd);
+    for (option, value) in [("ident", &arguments.ident), ("source", &arguments.source)] {
+        if compiled.odd().is_none() && value.is_some() {
+            bail!("--{option} needs an ODD, and {} is RELAX NG", arguments.odd);
+        }
     }
     problems
         .iter()

@@ -83,3 +83,46 @@ pub(super) fn remember(file: Parsed, options: &ParseOptions<'_>) {
         locked(&shared.latest).add(file, MOST_IN_RESOLVER);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{ResolveError, Resolver};
+
+    struct Large(Mutex<String>, SharedIncludes);
+
+    impl Resolver for Large {
+        fn read(&self, _uri: &str) -> Result<Arc<[u8]>, ResolveError> {
+            let (name, text) = (locked(&self.0), "x".repeat(LARGEST_SMALL_FILE));
+            Ok(format!("<{name}>{text}</{name}>").into_bytes().into())
+        }
+
+        fn shared_includes(&self) -> Option<&SharedIncludes> {
+            Some(&self.1)
+        }
+    }
+
+    #[test]
+    fn a_large_file_is_kept_from_its_second_use_until_it_changes() {
+        let resolver = Large(Mutex::new("old".to_owned()), SharedIncludes::default());
+        let options = ParseOptions {
+            resolver: &resolver,
+            limits: &Limits::default(),
+            xinclude: true,
+        };
+        let included_name = || {
+            let text = b"<include xmlns='http://www.w3.org/2001/XInclude' href='list.xml'/>";
+            let document = Document::parse(text, "file:///a.xml", &options).unwrap();
+            document.root_element().unwrap().local_name().to_owned()
+        };
+        let kept = || locked(&resolver.1.latest).find("file:///list.xml");
+        included_name();
+        assert!(kept().is_none());
+        included_name();
+        let second = kept().unwrap();
+        assert_eq!(included_name(), "old");
+        assert!(Arc::ptr_eq(&second, &kept().unwrap()));
+        *locked(&resolver.0) = "new".to_owned();
+        assert_eq!(included_name(), "new");
+    }
+}

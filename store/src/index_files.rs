@@ -31,13 +31,13 @@ enum Origin {
 }
 
 /// The results under one set of rules, for working files or for commits.
-pub(crate) struct Shelf {
+pub(crate) struct IndexFiles {
     folder: PathBuf,
     digest: u64,
     origin: Origin,
 }
 
-impl Shelf {
+impl IndexFiles {
     pub fn of(state_folder: &Path, checker: &Checker) -> Self {
         Self {
             folder: state_folder.join(FOLDER).join(INDEX_FOLDER),
@@ -49,7 +49,7 @@ impl Shelf {
         }
     }
 
-    /// The shelf for commits if this is for working files, and the other way round.
+    /// The files for commits if these are for working files, and the other way round.
     pub fn other(&self) -> Self {
         Self {
             folder: self.folder.clone(),
