@@ -147,3 +147,14 @@ fn a_recorded_path_cannot_lead_out_of_the_corpus() {
     );
     assert_eq!(folder.check(&[]).findings(), NONE);
 }
+
+#[test]
+fn the_command_does_not_name_a_source_that_has_moved() {
+    let folder = generated();
+    change_odd(&folder);
+    folder.git(&["mv", "schema/source.txt", "schema/moved.txt"]);
+    folder
+        .edit("corpus.toml", "source.txt", "moved.txt")
+        .corpus(&["check"])
+        .says("`corpus schema compile schema/verse.odd --rng schema/verse.rng`");
+}

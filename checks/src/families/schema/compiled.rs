@@ -94,13 +94,9 @@ impl Schemas {
         let mut uris: Vec<&str> = inputs.iter().map(|input| &*input.uri).collect();
         match source {
             Source::Odd(schemas) => {
-                let configured = configured.map(|it| setting_uri(it));
-                let tei = options.source.as_deref().or(configured.as_deref());
+                options.source = options.source.or(configured.map(|it| setting_uri(it)));
+                let tei = options.source.as_deref();
                 uris.retain(|it| Some(*it) != tei || !schemas.provenance.is_published(it));
-                // `corpus.toml` keeps naming its source when that file moves.
-                options
-                    .source
-                    .take_if(|it| Some(&*it) == configured.as_ref());
             }
             Source::RelaxNg(_) => options = CompileOptions::default(),
         }

@@ -123,8 +123,19 @@ impl Stamp {
         Some((odd, changed))
     }
 
+    /// If the source has moved, `corpus.toml` knows best where it is now.
+    fn forget_lost_source(&mut self, resolver: &dyn Resolver) {
+        self.options.source.take_if(|source| {
+            let uri = setting_uri(source);
+            path_in_corpus(&uri).is_some() && resolver.read(&uri).is_err()
+        });
+    }
+
     /// The command that writes the file at `path` again.
-    fn command(&self, odd: &str, format: Format, path: &str) -> String {
+    fn command(&self, odd: &str, format: Format, path: &str, sources: &Sources) -> String {
+        let configured = sources.settings.config.odd.source.as_ref();
+        let is_configured =
+            |source| configured.is_some_and(|it| setting_uri(it) == setting_uri(source));
         let word = |text: &str| {
             let text = if text.starts_with('-') {
                 format!("./{text}")
@@ -135,7 +146,9 @@ impl Stamp {
         };
         let mut command = format!("corpus schema compile {}", word(odd));
         for (key, value) in self.choices().chain([(format.extension(), path)]) {
-            command += &format!(" --{key} {}", word(value));
+            if key != "source" || !is_configured(value) {
+                command += &format!(" --{key} {}", word(value));
+            }
         }
         command
     }
@@ -167,8 +180,9 @@ pub fn recorded_origin(
     path: &str,
     resolver: &dyn Resolver,
 ) -> Option<(String, CompileOptions)> {
-    let (_, _, (stamp, _)) = find(bytes)?;
+    let (_, _, (mut stamp, _)) = find(bytes)?;
     let odd = uri::from_path(&stamp.odd(path, resolver)?);
+    stamp.forget_lost_source(resolver);
     let source = stamp.options.source.as_deref().map(setting_uri);
     Some((
         odd,
@@ -181,12 +195,15 @@ pub fn recorded_origin(
 
 /// Warns if `bytes` are a generated schema whose ODD has changed since.
 pub(crate) fn check_is_current(bytes: &[u8], sources: &Sources, result: &mut FileResult) {
-    let Some((number, column, (stamp, format))) = find(bytes) else {
+    let Some((number, column, (mut stamp, format))) = find(bytes) else {
         return;
     };
     let path = &result.path;
     // Read as a schema, each of these files would count as a rule file.
-    let (change, inputs) = sources.with_resolver(Purpose::Lookup, |it| stamp.change(path, it));
+    let (change, inputs) = sources.with_resolver(Purpose::Lookup, |resolver| {
+        let change = stamp.change(path, resolver);
+        change.inspect(|_| stamp.forget_lost_source(resolver))
+    });
     result.inputs.extend(inputs);
     let Some((odd, changed)) = change else { return };
     let what = if changed == odd {
@@ -194,7 +211,7 @@ pub(crate) fn check_is_current(bytes: &[u8], sources: &Sources, result: &mut Fil
     } else {
         format!("{changed}, which {odd} reads, has changed since this file was generated")
     };
-    let command = stamp.command(&odd, format, path);
+    let command = stamp.command(&odd, format, path, sources);
     let message = format!("{what}; run `{command}` in the top folder of the corpus");
     let point = Point::new(number, column as u32);
     let finding = Finding::new(Code::SchemaOutdated, Place::at(path, point), message);
