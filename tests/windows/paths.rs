@@ -134,7 +134,11 @@ fn a_folder_without_git_keeps_its_cache_under_local_app_data() {
     let mut new = cache()
         .into_iter()
         .filter(|folder| !before.contains(folder));
-    assert!(new.any(|folder| folder.join("cache/db").is_file()));
+    assert!(new.any(|folder| {
+        let files = fs::read_dir(folder.join("cache/index")).into_iter();
+        let mut files = files.flatten().map(|file| file.unwrap().path());
+        files.any(|file| file.extension().is_some_and(|it| it == "index"))
+    }));
 }
 
 #[test]
