@@ -53,7 +53,7 @@ def commits(corpus: Corpus, followed: str, renamed: str) -> Iterator[str]:
 def long_history(bench: Bench) -> History:
     corpus = corpora.catalogue(bench, bench.files)
     followed = corpora.typical_file(corpus)
-    history = History(bench.work / f"{corpus.folder.name}-history", "documents/followed.xml", COMMITS // EDIT_EVERY + 2)
+    history = History(bench.work / f"{corpus.folder.name}-followed", "documents/followed.xml", COMMITS // EDIT_EVERY + 2)
     shutil.rmtree(history.folder, ignore_errors=True)
     git(bench.work, "clone", "-q", "--no-checkout", str(corpus.folder), str(history.folder))
     stream = "".join(commits(corpus, followed, history.path)).encode()
