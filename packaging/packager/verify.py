@@ -89,6 +89,10 @@ def check_cargo_install(work: Path, target: Target, profile: str) -> None:
     output("git", "init", "--quiet", "--initial-branch=main", folder=source)
     output("git", "add", "--all", "--force", folder=source)
     output("git", *author, "commit", "--quiet", "--no-gpg-sign", "-m", "Verify", folder=source)
+    # Cargo assumes that its checkouts never change, so it would reuse the crates of an earlier commit.
+    built = target_folder() / ("debug" if profile == "dev" else profile)
+    for fingerprint in built.glob(".fingerprint/corpus-*"):
+        shutil.rmtree(fingerprint)
     options = ["--locked", "--profile", profile, "--target-dir", str(target_folder())]
     output(
         "cargo",
