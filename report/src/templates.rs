@@ -5,12 +5,14 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use corpus_analysis::paths::encoded;
 use corpus_finding::Code;
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::{Serde, Value};
 use minijinja::{AutoEscape, Environment, Error, HtmlEscape, Output, State, escape_formatter};
 use serde::Serialize;
+use sha2::{Digest, Sha256};
 
 use crate::findings::explanation_html;
 use crate::markdown;
@@ -29,6 +31,7 @@ const TEMPLATES: &[(&str, &str)] = embedded! {
     "dashboard/documents.html",
     "dashboard/handbooks.html",
     "dashboard/layout.html",
+    "dashboard/not-found.html",
     "dashboard/overview.html",
     "dashboard/parts.html",
     "dashboard/pushes.html",
@@ -145,6 +148,11 @@ pub fn render(name: &str, context: &impl Serialize) -> String {
             escape_controls(&error.to_string())
         )
     })
+}
+
+/// The hash by which a content security policy allows an inline script or style.
+pub fn policy_hash(text: &str) -> String {
+    BASE64_STANDARD.encode(Sha256::digest(text))
 }
 
 /// A local time as in `2025-03-20T10:00:00+01:00`, for people.

@@ -13,27 +13,25 @@ mod prose;
 
 use std::sync::LazyLock;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use corpus_analysis::handbook::{Book, EntryId, Handbook, Usage};
 use corpus_checks::{Checker, Finding, SnapshotError};
 use corpus_odd::Kind;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
-use sha2::{Digest, Sha256};
 
 use self::images::Images;
 use self::labels::Labels;
 use self::prose::{Guide, Targets};
 use crate::findings::one_line;
-use crate::templates::render;
+use crate::templates::{policy_hash, render};
 
 const STYLE: &str = include_str!("../../templates/handbook/style.css");
 const SCRIPT: &str = include_str!("../../templates/handbook/search.js");
 
 /// The content security policy of a handbook. It allows its own style and script, and nothing from elsewhere.
 pub static POLICY: LazyLock<String> = LazyLock::new(|| {
-    let [style, script] = [STYLE, SCRIPT].map(|it| BASE64_STANDARD.encode(Sha256::digest(it)));
+    let [style, script] = [STYLE, SCRIPT].map(policy_hash);
     format!(
         "default-src 'none'; style-src 'sha256-{style}'; script-src 'sha256-{script}'; \
          img-src data:; form-action 'none'; base-uri 'none'"
@@ -55,8 +53,8 @@ pub struct Setting {
 pub struct Written {
     /// The whole file.
     pub html: String,
-    /// How many documents could not be counted.
-    pub unread: usize,
+    /// The documents that could not be counted, each with the reason.
+    pub unread: Vec<(String, String)>,
 }
 
 /// Why there is no handbook.
@@ -79,7 +77,7 @@ pub fn write(book: &Book, checker: &Checker, setting: &Setting) -> Result<Writte
         let images = Images::read(&handbook, reading.resolver);
         Ok(Written {
             html: Writer::new(&handbook, usage.as_ref(), images).file(name, setting),
-            unread: usage.map_or(0, |usage| usage.unread.len()),
+            unread: usage.map(|usage| usage.unread).unwrap_or_default(),
         })
     });
     written.map_err(Failure::Schema)?

@@ -125,3 +125,20 @@ fn a_site_works_from_disk_and_without_scripts_and_text_stays_text() {
     browser.follow(hostile::TITLE);
     shows(&mut browser, &["<img src=source>"]);
 }
+
+#[test]
+#[ignore = "needs chromium"]
+fn an_address_without_a_page_leads_back_to_the_list_from_any_depth() {
+    let folder = crate::support::edition::edition();
+    let address = host(&Site::of(&folder, &[]).files);
+    let mut browser = Browser::start(&folder);
+    for missing in ["gone.html", "document/gone.html", "a/b/c/"] {
+        browser.open(&format!("{address}{missing}"));
+        assert_eq!(browser.texts("h1"), ["There is no such page"]);
+        eventually("the top of the site to be found", || {
+            (browser.evaluate("document.styleSheets.length") == 1).then_some(())
+        });
+        browser.follow("Search the documents");
+        assert_eq!(browser.texts("#list h1"), ["3 documents"]);
+    }
+}

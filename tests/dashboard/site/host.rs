@@ -33,7 +33,11 @@ fn answer(mut stream: &TcpStream, files: &BTreeMap<String, String>) -> io::Resul
         path => path.unwrap_or_default(),
     };
     let Some(body) = files.get(path) else {
-        return stream.write_all(b"HTTP/1.0 404 Not Found\r\n\r\n");
+        let page = files.get("404.html").map_or("", String::as_str);
+        return write!(
+            stream,
+            "HTTP/1.0 404 Not Found\r\nContent-Type: text/html\r\n\r\n{page}"
+        );
     };
     let kind = match path.rsplit('.').next() {
         Some("css") => "text/css",

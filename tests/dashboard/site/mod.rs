@@ -145,6 +145,8 @@ fn pushes_are_published_only_on_request() {
     for (path, text) in &site.files {
         if path.starts_with("handbook/") {
             hostile::assert_escaped(text.split_once("<main>").unwrap().1);
+        } else if path == "404.html" {
+            hostile::assert_escaped(text.rsplit_once("<script>").unwrap().0);
         } else if path.ends_with(".html") && path != "documents.html" {
             hostile::assert_escaped(text);
         }

@@ -20,9 +20,10 @@ use self::documents::DocumentPages;
 pub(crate) use self::names::{page_of, page_of_causes, page_of_handbook};
 use self::privacy::without_mail_addresses;
 use super::{ICON, PageError, STYLE, Scan};
-use crate::templates::render;
+use crate::templates::{policy_hash, render};
 use crate::text::counted;
 
+const NOT_FOUND_SCRIPT: &str = include_str!("../../../templates/dashboard/not-found.js");
 const MEGABYTE: usize = 1_000_000;
 /// GitLab accepts 100 MB unless it is told otherwise, and an archive adds to the size of each file.
 const USUAL_SIZE: usize = 75 * MEGABYTE;
@@ -159,6 +160,11 @@ impl Site {
             ("style.css".to_owned(), STYLE.to_owned()),
             ("icon.svg".to_owned(), ICON.to_owned()),
             frame.file(names::OVERVIEW, "dashboard/overview.html", json!(overview)),
+            frame.file(
+                names::NOT_FOUND,
+                "dashboard/not-found.html",
+                json!({ "script": NOT_FOUND_SCRIPT, "script_hash": policy_hash(NOT_FOUND_SCRIPT) }),
+            ),
         ];
         files.extend(list::files(
             scan,

@@ -6,6 +6,8 @@ pub(super) const OVERVIEW: &str = "index.html";
 pub(super) const LIST: &str = "documents.html";
 pub(super) const CAUSES: &str = "causes.html";
 pub(super) const HANDBOOKS: &str = "handbooks.html";
+/// GitHub Pages and GitLab Pages show it for each address that has no file.
+pub(super) const NOT_FOUND: &str = "404.html";
 pub(super) const PUSHES: &str = "pushes.html";
 
 const LONGEST_HINT: usize = 32;
