@@ -47,29 +47,21 @@ pub fn init_offers_workflow(documents: &[DocumentStatus]) -> bool {
 }
 
 /// Where the documents stand on one track.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct TrackCounts {
     /// `None` for the status values of documents that follow no workflow.
     pub workflow: Option<String>,
+    /// The collection in which those values were found, if the corpus has collections.
+    pub collection: Option<String>,
     pub name: String,
     pub required: bool,
     pub documents: usize,
     pub steps: Vec<StepCount>,
 }
 
-/// The status values in one collection that follows no workflow.
-#[derive(Debug, Serialize)]
-#[non_exhaustive]
-pub struct FoundValues {
-    /// `None` in a corpus without collections.
-    pub collection: Option<String>,
-    #[serde(flatten)]
-    pub counts: TrackCounts,
-}
-
 /// How many documents stand at one step.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct StepCount {
     pub name: String,
@@ -242,18 +234,19 @@ impl Totals {
 }
 
 impl TrackCounts {
-    /// Each track that some document has, in the order of `corpus.toml`, and then the values found outside workflows.
+    /// Each track that some document has, in the order of `corpus.toml`, and then the values that each
+    /// collection has outside workflows.
     pub fn all(workflows: &[WorkflowOutline], documents: &[&DocumentStatus]) -> Vec<Self> {
-        let following = |name: Option<&String>| -> Vec<&DocumentStatus> {
+        let following = |name: &String| -> Vec<&DocumentStatus> {
             documents
                 .iter()
                 .copied()
-                .filter(|document| document.workflow.as_ref() == name)
+                .filter(|document| document.workflow.as_ref() == Some(name))
                 .collect()
         };
         let mut all = Vec::new();
         for workflow in workflows {
-            let members = following(Some(&workflow.name));
+            let members = following(&workflow.name);
             if !members.is_empty() {
                 all.extend(
                     workflow
@@ -264,15 +257,16 @@ impl TrackCounts {
                 );
             }
         }
-        all.extend(Self::of_found_values(&following(None)));
+        all.extend(Self::outside_workflows(documents.iter().copied()));
         all
     }
 
     /// Notes how each count differs from that in `earlier`.
     pub fn compare_with(&mut self, earlier: &[Self]) {
-        let before = earlier
-            .iter()
-            .find(|track| track.workflow == self.workflow && track.name == self.name);
+        let before = earlier.iter().find(|track| {
+            (&track.workflow, &track.collection, &track.name)
+                == (&self.workflow, &self.collection, &self.name)
+        });
         for step in &mut self.steps {
             let same =
                 before.and_then(|track| track.steps.iter().find(|other| other.name == step.name));
@@ -303,6 +297,7 @@ impl TrackCounts {
         ));
         Self {
             workflow: Some(workflow.name.clone()),
+            collection: None,
             name: track.name.clone(),
             required: track.required,
             documents: members.len(),
@@ -336,28 +331,26 @@ impl TrackCounts {
         ));
         Some(Self {
             workflow: None,
+            collection: members[0].collection.clone(),
             name,
             required: false,
             documents: members.len(),
             steps,
         })
     }
-}
 
-impl FoundValues {
     /// Each collection without a workflow in which some document records a status.
-    pub fn all(documents: &[DocumentStatus]) -> Vec<Self> {
+    pub fn outside_workflows<'a>(
+        documents: impl IntoIterator<Item = &'a DocumentStatus>,
+    ) -> Vec<Self> {
         let mut collections = BTreeMap::<_, Vec<_>>::new();
-        for document in documents.iter().filter(|one| one.workflow.is_none()) {
+        for document in documents.into_iter().filter(|one| one.workflow.is_none()) {
             let members = collections.entry(&document.collection).or_default();
             members.push(document);
         }
-        let each = collections.into_iter().filter_map(|(name, members)| {
-            Some(Self {
-                collection: name.clone(),
-                counts: TrackCounts::of_found_values(&members)?,
-            })
-        });
+        let each = collections
+            .values()
+            .filter_map(|members| Self::of_found_values(members));
         each.collect()
     }
 
@@ -367,7 +360,7 @@ impl FoundValues {
             .tracks
             .first()
             .and_then(|state| state.step.as_ref());
-        let mut steps = self.counts.steps.iter();
+        let mut steps = self.steps.iter();
         document.collection == self.collection
             && value.is_some_and(|value| !steps.any(|step| step.name == *value))
     }

@@ -125,6 +125,30 @@ fn what_could_not_be_checked_is_not_ready() {
 }
 
 #[test]
+fn each_collection_has_its_own_status_values() {
+    let folder = Folder::repository();
+    let collection =
+        |name| format!("[[collection]]\nname = '{name}'\nfiles = ['{name}/*']\nschemas = []\n");
+    folder
+        .write("corpus.toml", collection("letters") + &collection("poems"))
+        .write("letters/a.xml", poem("a", &["draft"], ""))
+        .write("poems/b.xml", poem("b", &["draft"], ""))
+        .write("poems/c.xml", poem("c", &["set"], ""))
+        .commit("Begin");
+    for command in ["status", "report"] {
+        let text = words(&folder.corpus(&[command]).exits(0).stdout);
+        let counts =
+            "Status values found in “letters” draft 1 Status values found in “poems” draft 1 set 1";
+        assert!(text.contains(counts), "{text}");
+    }
+    let report = folder.corpus(&["report", "--format", "json"]).json();
+    for (index, (name, documents)) in [("letters", 1), ("poems", 2)].into_iter().enumerate() {
+        assert_eq!(report["tracks"][index]["collection"], name);
+        assert_eq!(report["tracks"][index]["documents"], documents);
+    }
+}
+
+#[test]
 fn without_rules_it_shows_the_values_that_it_finds() {
     let folder = Folder::plain();
     for (name, steps) in [

@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use super::{Catalogue, in_path_order};
 use crate::causes::{Cause, FindingCounts};
-use crate::counts::{FoundValues, Totals, TrackCounts, Waiting, waiting};
+use crate::counts::{Totals, TrackCounts, Waiting, waiting};
 use crate::listing::Listing;
 use crate::trend::{TrendBuilder, TrendMemory, TrendPoint, main_line, tip};
 
@@ -26,8 +26,8 @@ pub struct Overview {
     summary: Totals,
     init_offers_workflow: bool,
     tracks: Vec<TrackCounts>,
-    /// The last of `tracks`, if that has no workflow, for each collection.
-    status_values: Vec<FoundValues>,
+    /// Those of `tracks` that have no workflow.
+    status_values: Vec<TrackCounts>,
     trend: Vec<TrendPoint>,
     waiting: Vec<Waiting>,
     #[serde(flatten)]
@@ -155,8 +155,10 @@ impl Overview {
         Ok(Self {
             summary: Totals::of(workflows, &documents),
             init_offers_workflow: crate::counts::init_offers_workflow(&status.documents),
+            status_values: Vec::from_iter(
+                tracks.iter().filter(|it| it.workflow.is_none()).cloned(),
+            ),
             tracks,
-            status_values: FoundValues::all(&status.documents),
             trend,
             waiting,
             counts: catalogue.counts.clone(),

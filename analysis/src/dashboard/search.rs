@@ -10,7 +10,7 @@ use super::order::{sort, sort_by_path};
 use super::query::{Condition, Paging, Query};
 use super::{Catalogue, Choices};
 use crate::counts::{
-    FoundValues, NO_STEP, OTHER_VALUES, StepKind, UNKNOWN_STEP, is_failing, step_kinds,
+    NO_STEP, OTHER_VALUES, StepKind, TrackCounts, UNKNOWN_STEP, is_failing, step_kinds,
 };
 use crate::filter::{Filter, FilterError};
 
@@ -99,7 +99,7 @@ impl Query {
     /// The further conditions by which each figure of the overview leads to just the documents that it counts.
     pub(super) fn test(&self, status: &Status) -> impl Fn(&DocumentStatus) -> bool {
         let found_values = match self.state.as_deref() {
-            Some(OTHER_VALUES) => FoundValues::all(&status.documents),
+            Some(OTHER_VALUES) => TrackCounts::outside_workflows(&status.documents),
             _ => Vec::new(),
         };
         let counts = |name: &str| self.track.as_ref().is_none_or(|track| track == name);

@@ -126,6 +126,14 @@ pub(super) fn write(
 pub(super) fn track_heading(track: &TrackCounts, tracks: &[TrackCounts]) -> String {
     let has_several_workflows = tracks.iter().any(|other| other.workflow != track.workflow);
     let optional = if track.required { "" } else { " (optional)" };
+    let has_several_collections = tracks.iter().filter(|it| it.workflow.is_none()).count() > 1;
+    if let Some(collection) = track
+        .collection
+        .as_ref()
+        .filter(|_| has_several_collections)
+    {
+        return format!("Status values found in “{collection}”");
+    }
     match &track.workflow {
         None if has_several_workflows => "Status values found outside workflows".to_owned(),
         None => "Status values found".to_owned(),
