@@ -3,10 +3,12 @@
 mod commands;
 mod context;
 mod filters;
+mod fragments;
 mod pattern;
 mod remote;
 mod terminal;
 mod time;
+mod unchecked;
 mod writing;
 
 use std::io::ErrorKind;

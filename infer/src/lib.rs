@@ -48,6 +48,8 @@ pub struct Proposal {
     pub advice: Vec<String>,
     /// What `corpus check` finds under these rules.
     pub outcome: Outcome,
+    /// The documents whose check stopped at a limit or a failure, each with the finding that says so.
+    pub stopped: Vec<(String, corpus_checks::Finding)>,
 }
 
 /// Why nothing can be proposed.

@@ -66,6 +66,9 @@ impl Run {
             .iter()
             .filter(|it| it.severity == Severity::Error && !it.is_about_schema());
         let mut proposal = draft.into_proposal();
+        let documents = self.evaluation.documents();
+        let stopped = documents.filter_map(|it| Some((it.path.clone(), it.stopped_by()?.clone())));
+        proposal.stopped = stopped.collect();
         proposal.outcome = Outcome {
             documents: summary.files,
             errors: summary.errors,

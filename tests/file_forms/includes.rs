@@ -78,6 +78,41 @@ fn changing_an_included_file_rechecks_its_includers_through_the_cache_and_at_the
 }
 
 #[test]
+fn a_fragment_that_is_named_is_checked_through_the_documents_that_include_it() {
+    let collection = "[[collection]]\nname = 'texts'\nfiles = ['texts/*.xml']\n";
+    for rules in ["", collection] {
+        let folder = project();
+        let entity = format!("{MODEL}<!DOCTYPE TEI [<!ENTITY part SYSTEM '../{PART}'>]>");
+        folder
+            .write("corpus.toml", rules)
+            .write(DOCUMENT, including("href='../parts/between.xml'", ""))
+            .write("parts/between.xml", include("href='part.xml'", ""))
+            .write("texts/b.xml", document(&entity, "&part;"))
+            .write("texts/other.xml", document(MODEL, FAULTY))
+            .write("parts/unused.xml", part("sound"))
+            .write(PART, part("sound"))
+            .commit("Begin");
+        let run = folder.check(&[PART]).exits(0);
+        assert_eq!(run.json()["summary"]["files"], 2);
+        run.says("parts/part.xml is checked through the 2 documents that include it");
+        let listed = folder.corpus(&["status", PART, "--format", "paths"]);
+        assert_eq!(listed.exits(0).stdout, "texts/a.xml\ntexts/b.xml\n");
+        let explained = folder.corpus(&["explain", PART]);
+        explained.says("checked as a part of texts/a.xml and 1 more");
+        let alone = folder.check(&["parts/unused.xml"]).exits(1);
+        assert_eq!(alone.findings(), ["parts/unused.xml:1 schema/none"]);
+
+        folder.write(PART, format!("<P {TEI}>\n</P>"));
+        let fault = format!("{PART}:1 {NOT_ALLOWED}");
+        for arguments in [&[PART][..], &[PART, "--since", "HEAD"]] {
+            assert_eq!(folder.check(arguments).exits(1).findings(), [&*fault; 2]);
+        }
+        folder.corpus(&["fix", PART]).exits(0).says("Made 1 fix");
+        assert_eq!(folder.read(PART), part(""));
+    }
+}
+
+#[test]
 fn the_fallback_serves_until_the_file_appears() {
     let folder = project();
     let fallback = format!("<x:fallback>\n{FAULTY}</x:fallback>");

@@ -1,6 +1,7 @@
 //! Past each limit the refusal names it, and below it everything works; always within 1 GiB.
 
 mod below;
+mod commands;
 mod counting;
 mod depth;
 mod documents;

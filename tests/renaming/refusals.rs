@@ -68,6 +68,50 @@ fn a_permanent_identifier_stays_but_its_file_may_move() {
     rename(&folder, &["a.xml", "old/a.xml"]);
 }
 
+/// `old.xml` is committed with the permanent identifier "kept". Each one should equal the file's name.
+fn with_permanent_identifiers() -> Folder {
+    let folder = letters(&[("old.xml", "<text xml:id='kept'/>")]);
+    let rule = "[[collection.identity]]\nselect = '//tei:text/@xml:id'\nequals = '{stem}'\nrequired = false\npermanent = true";
+    folder.write("corpus.toml", format!("{RULES}{rule}"));
+    folder
+}
+
+#[test]
+fn an_identifier_becomes_permanent_with_its_first_commit() {
+    let folder = with_permanent_identifiers();
+    folder
+        .write("a.xml", tei("<text xml:id='a'/>"))
+        .write("c.xml", tei("<text xml:id='c'/>"));
+    rename(&folder, &["a", "b"]);
+    assert_eq!(folder.read("b.xml"), tei("<text xml:id='b'/>"));
+    rename(&folder, &["--merge", "b.xml", "c.xml"]);
+
+    // A committed identifier stays permanent in a file that is new.
+    folder.git(&["mv", "old.xml", "kept.xml"]);
+    refused(&folder, &["kept", "other"], 1).says("is permanent");
+    folder.commit("Add");
+    refused(&folder, &["c", "d"], 1).says("is permanent");
+
+    // Nothing tells what was published from a plain folder.
+    folder.write("e.xml", tei("<text xml:id='e'/>"));
+    fs::remove_dir_all(folder.path.join(".git")).unwrap();
+    refused(&folder, &["e", "f"], 1).says("is permanent");
+}
+
+#[test]
+fn a_fix_that_would_remove_a_permanent_identifier_does_not_stop_the_others() {
+    let folder = with_permanent_identifiers();
+    folder.write("new.xml", tei("<text xml:id='draft'/>"));
+    folder
+        .corpus(&["fix", "--unsafe"])
+        .exits(1)
+        .says("new.xml:2:7: fixed[identity/mismatch]")
+        .says("old.xml:2:7: not fixed[identity/mismatch]")
+        .says("identity/id-removed");
+    assert_eq!(folder.read("new.xml"), tei("<text xml:id='new'/>"));
+    assert_eq!(folder.read("old.xml"), tei("<text xml:id='kept'/>"));
+}
+
 #[test]
 fn a_name_must_be_free_and_legal() {
     let folder = letters(&[("l.xml", "<ref target='persons.xml#ada-name'/>")]);

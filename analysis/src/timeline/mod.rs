@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use corpus_checks::workflow::Entry;
-use corpus_checks::{Checker, Evaluation, Purpose};
+use corpus_checks::{Checker, Evaluation, Purpose, ReadError};
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_snapshot::{CommitId, FileCommit, HistoryGap, StoreError};
 use corpus_xml::{Document, Node, normalize_space, uri};
@@ -253,18 +253,35 @@ impl<'a> Timelines<'a> {
             Err(fault) => fault,
         };
         let (line, message) = (fault.place.line, fault.full_message().into_owned());
+        let included = uri::to_path(&fault.place.path).filter(|file| file != path);
+        let file = included.as_deref().unwrap_or(path);
+        let is_limit = fault.code().is_limit();
         for commit in log.committed.changes.iter().map(|change| &change.commit) {
             if let Version::Parsed(document) = self.past.version(path, commit.content) {
+                let state = if is_limit {
+                    "exceeds a limit"
+                } else {
+                    "is not well-formed"
+                };
+                let whose = included.as_ref().map_or("its entries".to_owned(), |_| {
+                    format!("the entries of {path}")
+                });
                 let notice = format!(
-                    "{path} is not well-formed (line {line}: {message}); \
-                     these are its entries as of commit {:.SHORT_ID$}",
+                    "{file} {state} (line {line}: {message}); \
+                     these are {whose} as of commit {:.SHORT_ID$}",
                     commit.id.to_string()
                 );
                 return Ok((*document, Some(notice)));
             }
         }
+        if is_limit {
+            return Err(StoreError::Unreadable {
+                path: file.to_owned(),
+                cause: ReadError::Failed(format!("line {line}: {message}")),
+            });
+        }
         Err(StoreError::NotWellFormed {
-            path: path.to_owned(),
+            path: file.to_owned(),
             line,
             message,
         })

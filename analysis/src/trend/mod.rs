@@ -315,19 +315,11 @@ impl<'a> TrendBuilder<'a> {
                 bytes.len(),
             );
         };
-        let history = checker.parse_file(path, &bytes).0.map_or_else(
-            |_| {
-                checker
-                    .check_bytes(path, &bytes)
-                    .document
-                    .map(|it| it.history)
-            },
-            |document| Some(self.rules.history(workflow, &document)),
-        );
-        version(
-            Some(self.position(Some(workflow), &history.unwrap_or_default())),
-            bytes.len(),
-        )
+        let history = match checker.parse_file(path, &bytes).0 {
+            Ok(document) => self.rules.history(workflow, &document),
+            Err(fault) => checker.history_despite(&fault, path, &bytes),
+        };
+        version(Some(self.position(Some(workflow), &history)), bytes.len())
     }
 
     fn annotate(&self, track: &mut TrackCounts, series: &[&Counts]) {

@@ -94,6 +94,12 @@ impl FileResult {
         self.gaps.iter().map(|gap| &gap.reason)
     }
 
+    /// The limit or the failure at which its check stopped.
+    #[doc(hidden)]
+    pub fn stopped_by(&self) -> Option<&Finding> {
+        self.gap_reasons().find(|it| it.code().stops_check())
+    }
+
     pub(crate) fn new(path: &str) -> Self {
         Self {
             path: path.to_owned(),

@@ -6,12 +6,21 @@ use corpus_xml::{Document, ns};
 use super::Checker;
 use super::document::{blank, title};
 use crate::families::workflow::{self, Source, revision_desc};
-use crate::model::{DocumentResult, FileResult};
+use crate::model::{DocumentResult, FileResult, History};
 use crate::settings::CollectionRules;
 
 const END_OF_HEADER: &[u8] = b"</teiHeader>";
 /// Reading on after faults can take many passes over the text.
 const MOST_BYTES: usize = 2 << 20;
+
+impl Checker {
+    /// What can still be read of the entries in `bytes`, whose first fault is `fault`. Nothing is checked.
+    #[doc(hidden)]
+    pub fn history_despite(&self, fault: &Finding, path: &str, bytes: &[u8]) -> History {
+        let mut result = FileResult::new(path);
+        summary(self, self.collection_of(path), bytes, fault, &mut result).history
+    }
+}
 
 /// `fault` is the first of the file.
 pub(super) fn summary(

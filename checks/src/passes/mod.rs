@@ -7,6 +7,8 @@ mod demand;
 mod document;
 mod evaluation;
 mod file_pass;
+mod files;
+mod fragments;
 mod index;
 mod malformed;
 mod others;

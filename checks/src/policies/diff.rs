@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use corpus_finding::{Finding, digest};
+use corpus_finding::digest;
 use corpus_xml::{Document, Node};
 use rayon::prelude::*;
 use serde::Serialize;
@@ -110,7 +110,7 @@ impl<'a> Differ<'a> {
             changes: ContentChanges::default(),
             notices: Vec::new(),
         };
-        let new = path.as_ref().map(|path| self.read_new(path));
+        let new = path.as_ref().map(|path| self.new.parse_at(path));
         let old = old_path
             .as_ref()
             .map(|it| self.read_old(it, &mut diff.notices));
@@ -136,18 +136,13 @@ impl<'a> Differ<'a> {
         diff
     }
 
-    fn read_new(&self, path: &str) -> Result<Document, String> {
-        let parsed = self.new.parse_file(path, &bytes(self.new, path)?).0;
-        parsed.map_err(|fault| self.in_words(fault))
-    }
-
     /// A fix of the XML is a usual change, so an old version with a fault is read as far as possible.
     fn read_old(&self, path: &str, notices: &mut Vec<String>) -> Result<Document, String> {
         let in_old = |reason| format!("in the old version, {reason}");
-        let bytes = bytes(&self.old, path).map_err(in_old)?;
+        let bytes = self.old.bytes_at(path).map_err(in_old)?;
         let fault = match self.old.parse_file(path, &bytes).0 {
             Ok(document) => return Ok(document),
-            Err(fault) => self.in_words(fault),
+            Err(fault) => self.old.fault_in_words(fault),
         };
         let recovered = self.old.recover_file(path, &bytes).0;
         if !recovered.is_checkable {
@@ -158,26 +153,6 @@ impl<'a> Differ<'a> {
         ));
         Ok(recovered.document)
     }
-
-    fn in_words(&self, fault: Finding) -> String {
-        let fault = self.new.rules().settings.locator.with_paths(fault);
-        let place = &fault.place;
-        format!(
-            "{}:{}:{}: {}",
-            place.path,
-            place.line,
-            place.column,
-            fault.full_message()
-        )
-    }
-}
-
-fn bytes(checker: &Checker, path: &str) -> Result<Arc<[u8]>, String> {
-    let content = checker
-        .snapshot()
-        .read(path, checker.rules().limits().file_size);
-    let content = content.map_err(|error| format!("{path} cannot be read: {error}"))?;
-    Ok(content.bytes)
 }
 
 impl DocumentDiff {

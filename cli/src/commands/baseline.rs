@@ -14,7 +14,7 @@ use corpus_repository::Revision;
 
 use super::check::evaluate_all;
 use crate::context::Context;
-use crate::{Exit, terminal};
+use crate::{Exit, terminal, unchecked};
 
 const EXAMPLES: usize = 3;
 
@@ -74,6 +74,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     }
     write_gaps(&recorded, &evaluation, recording, &mut out)?;
     out.flush()?;
+    unchecked::warn_of_documents(evaluation.documents());
     Ok(Exit::Done)
 }
 
@@ -108,7 +109,7 @@ pub(super) fn write_gaps(
     }
     writeln!(
         out,
-        "`corpus check` still fails with {errors}, because a broken or missing schema and an unreadable file are never listed:"
+        "`corpus check` still fails with {errors}, because a broken or missing schema, and a file that is unreadable or too large, are never listed:"
     )?;
     let mut examples = recorded.unlisted.iter().take(EXAMPLES);
     examples.try_for_each(|finding| writeln!(out, "  {}", one_line(finding)))

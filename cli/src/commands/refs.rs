@@ -83,16 +83,16 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         });
     }
     if !unsearched.is_empty() {
-        let shown = &unsearched[..unsearched.len().min(MOST_UNSEARCHED)];
-        let more = if shown.len() < unsearched.len() {
-            ", …"
-        } else {
-            ""
+        let shown = unsearched.iter().take(MOST_UNSEARCHED);
+        let shown = Vec::from_iter(shown.map(|path| References::why_unsearched(&checker, path)));
+        let more = match unsearched.len() - shown.len() {
+            0 => String::new(),
+            more => format!("\n  … and {more} more"),
         };
         terminal::warning(&format!(
-            "the pointers of {} could not be read, so they do not count: {}{more}; `corpus check` says why",
+            "the pointers of {} could not be read, so they do not count:\n  {}{more}",
             counted(unsearched.len(), "file"),
-            shown.join(", ")
+            shown.join("\n  ")
         ));
     }
     Ok(Exit::Done)

@@ -8,7 +8,7 @@ use clap::builder::NonEmptyStringValueParser;
 use corpus_checks::editing::{self, FileChange, Finished, Name, Remark, Renamed, Renaming};
 use corpus_checks::file_name;
 use corpus_report::text::{counted, escape_controls};
-use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::GitProgram;
 
 use super::refs::name;
@@ -38,11 +38,9 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let corpus = context.corpus()?;
     let writer = writing::Writer::start(&corpus, arguments.writing.diff)?;
-    let options = CheckOptions {
-        downloads: context.downloads(Revision::Working),
-        ..CheckOptions::default()
-    };
-    let draft = writing::draft(&corpus, &options, &[])?;
+    let options = context.options(Revision::Working);
+    let checker = corpus.checker(Revision::Working, &options)?;
+    let draft = writing::draft(&corpus, checker, &options, Vec::new())?;
     let [old, new] = [&arguments.old, &arguments.new].map(|it| name(it, &corpus, context));
     let outcome = if arguments.merge {
         editing::merge(&draft, &old, &new)

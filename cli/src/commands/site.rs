@@ -14,7 +14,7 @@ use corpus_repository::Corpus;
 
 use super::check::evaluate_all;
 use crate::context::{self, Context};
-use crate::{Exit, terminal};
+use crate::{Exit, terminal, unchecked};
 
 const MEGABYTE: usize = 1_000_000;
 
@@ -80,6 +80,7 @@ fn build(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::R
     let options = context.options(revision);
     let checker = corpus.checker(revision, &options)?;
     let evaluation = evaluate_all(corpus, &checker, &options)?;
+    unchecked::warn_of_documents(evaluation.documents());
     let standing = Standing::of(corpus, revision, &evaluation, &options);
     let scan = Scan {
         name: &arguments.name.clone().unwrap_or_else(|| name_of(corpus)),

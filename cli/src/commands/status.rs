@@ -16,7 +16,7 @@ use super::check::{warn_of_hidden_files, what_a_document_is};
 use crate::context::Context;
 use crate::filters::{self, Filters};
 use crate::writing::WHO_SETTING;
-use crate::{Exit, remote, terminal};
+use crate::{Exit, fragments, remote, terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -225,6 +225,7 @@ fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyho
         ..CheckOptions::default()
     };
     let checker = corpus.checker(revision, &options)?;
+    let selection = fragments::through_documents(selection, &checker)?;
     let evaluation = corpus.unless_objects_missing(terminal::with_progress(|progress| {
         StoredMemory::new(corpus, &options).check_part(&checker, &selection, progress)
     }))?;

@@ -7,11 +7,11 @@ use std::io::{self, Write};
 use anyhow::{anyhow, bail};
 use clap::builder::NonEmptyStringValueParser;
 use corpus_checks::editing::{Amendment, Draft, Finished, Refusal};
-use corpus_checks::{Finding, Selection};
+use corpus_checks::{Checker, Finding, Selection};
 use corpus_finding::Code;
 use corpus_report::findings::one_line;
 use corpus_report::text::{counted, escape_controls};
-use corpus_repository::{CheckOptions, Corpus, Revision};
+use corpus_repository::{CheckOptions, Corpus};
 use corpus_store::StoredMemory;
 
 pub use self::disk::{Writer, recover};
@@ -41,22 +41,27 @@ pub fn who(given: Option<String>, corpus: &Corpus) -> anyhow::Result<Option<Stri
 }
 
 /// Checks all working files, as the start of a change. The files in `named` count as documents.
-pub fn draft(corpus: &Corpus, options: &CheckOptions, named: &[String]) -> anyhow::Result<Draft> {
+pub fn draft(
+    corpus: &Corpus,
+    checker: Checker,
+    options: &CheckOptions,
+    named: Vec<String>,
+) -> anyhow::Result<Draft> {
     if corpus.lacks_hidden_files() {
         bail!(
             "this is a sparse checkout, so a change could break files that are not here; run `git sparse-checkout disable`"
         );
     }
     let selection = Selection {
-        files: named.to_vec(),
         folders: Vec::from_iter((!named.is_empty()).then(String::new)),
+        files: named,
     };
-    let checker = corpus.checker(Revision::Working, options)?;
     let evaluation = terminal::with_progress(|progress| {
         StoredMemory::new(corpus, options).check(&checker, &selection, progress)
     })?;
     let environment = corpus.environment(options);
-    Ok(Draft::new(checker, evaluation, selection, environment))
+    let draft = Draft::new(checker, evaluation, selection, environment);
+    Ok(draft.with_committed(corpus.committed_snapshots()?))
 }
 
 /// Where a command says what it did. With `--diff`, standard output has only the diff. Flush it.

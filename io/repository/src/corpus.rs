@@ -309,6 +309,17 @@ impl Corpus {
         self.snapshot_with(revision, &CheckOptions::default())
     }
 
+    /// The files of each commit that the working files build on. `None` without git.
+    #[doc(hidden)]
+    pub fn committed_snapshots(&self) -> Result<Option<Vec<Arc<dyn Snapshot>>>, StoreError> {
+        let Some(git) = self.git() else {
+            return Ok(None);
+        };
+        let commits = git.head()?.into_iter().chain(git.merge_heads()?);
+        let each = commits.map(|commit| self.snapshot(Revision::Commit(commit)));
+        each.collect::<Result<_, _>>().map(Some)
+    }
+
     fn snapshot_with(
         &self,
         revision: Revision,

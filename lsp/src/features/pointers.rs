@@ -192,7 +192,9 @@ pub(super) fn rename(mut request: Request<'_>) -> Handled {
     let corpus = corpus.reopen();
     Ok(Outcome::Job(Box::new(move || {
         let what = format!("{} cannot be renamed", goal.label());
-        let renamed = match editing::rename(&drafting()?, &goal.name(), &new) {
+        let commits = corpus.committed_snapshots().map_err(Failure::refused)?;
+        let draft = drafting()?.with_committed(commits);
+        let renamed = match editing::rename(&draft, &goal.name(), &new) {
             Ok(Renaming::Possible(renamed)) => renamed,
             Ok(Renaming::Blocked(obstacles)) => {
                 return Err(refused(&what, obstacles.iter().map(line)));

@@ -15,6 +15,7 @@ use corpus_finding::{Code, Finding};
 pub(crate) use self::entry::Entry;
 pub(crate) use self::moves::Sketch;
 use crate::compare::pairing::{Signs, pair_signs};
+use crate::families::file::is_unread;
 use crate::model::FileResult;
 use crate::passes::Checker;
 
@@ -48,7 +49,8 @@ pub(crate) struct Matches {
 /// no mistake of a document, and it keeps documents from being checked.
 pub(crate) fn can_be_known((owner, finding): Owned<'_>) -> bool {
     finding.is_error()
-        && !matches!(finding.code(), Code::InternalError | Code::Unreadable)
+        && finding.code() != Code::InternalError
+        && !is_unread(finding)
         && (!finding.is_about_schema() || finding.place.path == owner)
 }
 

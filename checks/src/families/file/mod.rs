@@ -6,6 +6,8 @@ use corpus_finding::{Code, Finding, Place, Severity};
 
 use crate::model::{FileEntry, FileKind, ReadError};
 
+const NOT_CHECKED: &str = "this file was not checked";
+
 fn about(path: &str, code: Code, message: impl Into<String>) -> Finding {
     Finding::new(code, Place::start_of(path), message)
 }
@@ -25,14 +27,20 @@ pub(crate) fn internal_error(path: &str) -> Finding {
     about(path, Code::InternalError, message)
 }
 
+/// Whether `finding` says that its file was not read at all.
+pub(crate) fn is_unread(finding: &Finding) -> bool {
+    match finding.code() {
+        Code::XmlLimit => finding.message.starts_with(NOT_CHECKED),
+        code => code == Code::Unreadable,
+    }
+}
+
 pub(crate) fn unreadable(entry: &FileEntry, error: &ReadError) -> Finding {
     let path = &entry.path;
     match (entry.kind, error) {
-        (_, ReadError::TooLarge(_)) => about(
-            path,
-            Code::XmlLimit,
-            format!("this file was not checked: {error}"),
-        ),
+        (_, ReadError::TooLarge(_)) => {
+            about(path, Code::XmlLimit, format!("{NOT_CHECKED}: {error}"))
+        }
         (FileKind::Link, ReadError::NotFound) => about(
             path,
             Code::Symlink,

@@ -4,13 +4,14 @@
 //! again. [`Draft::finish`] then asks the gate's own comparison whether the result may be written.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use corpus_finding::{Code, Edit, Family, Finding};
 
 use super::mark::{Mark, Refusal, record_steps};
+use super::permanent::Committed;
 use crate::compare::{Comparison, Route, Version};
-use crate::model::{FileResult, Overlay, SnapshotError};
+use crate::model::{FileResult, Overlay, Snapshot, SnapshotError};
 use crate::passes::{Checker, Environment, Evaluation, Selection};
 
 /// Changes to files, by their paths from the corpus root.
@@ -97,6 +98,9 @@ pub struct Draft {
     selection: Selection,
     /// By original path.
     files: BTreeMap<String, FileChange>,
+    /// The commits that the original builds on. Without them, all of it counts as committed.
+    commits: Option<Vec<Arc<dyn Snapshot>>>,
+    committed: Arc<OnceLock<Option<Committed>>>,
     /// Whether comparisons may read the files, as the gate needs to for errors beside a renamed identifier.
     pub(super) compares_texts: bool,
 }
@@ -125,8 +129,36 @@ impl Draft {
             environment,
             selection,
             files: BTreeMap::new(),
+            commits: None,
+            committed: Arc::default(),
             compares_texts: false,
         }
+    }
+
+    /// Lets a `permanent` identifier change if none of these `commits` has it. `None` is a folder without git.
+    #[must_use]
+    pub fn with_committed(self, commits: Option<Vec<Arc<dyn Snapshot>>>) -> Self {
+        Self { commits, ..self }
+    }
+
+    fn committed(&self) -> Option<&Committed> {
+        let State {
+            checker,
+            evaluation,
+        } = &*self.original;
+        let read = || {
+            Committed::read(
+                self.commits.as_ref()?,
+                (checker, evaluation),
+                &self.environment,
+            )
+        };
+        self.committed.get_or_init(read).as_ref()
+    }
+
+    /// Whether the `permanent` identifier `value` of the document at `path` must stay.
+    pub(super) fn must_keep(&self, value: &str, path: &str) -> bool {
+        self.committed().is_none_or(|it| it.may_have(value, path))
     }
 
     /// Reads and checks the changed files.
@@ -148,12 +180,8 @@ impl Draft {
 
     /// This draft with further `changes`, checked.
     pub fn with(&self, changes: &Changes) -> Result<Self, Refusal> {
-        let mut by_file: BTreeMap<&str, Vec<&Edit>> = BTreeMap::new();
-        for edit in &changes.edits {
-            by_file.entry(&edit.path).or_default().push(edit);
-        }
         let (mut files, origins) = (self.files.clone(), self.origins());
-        for (path, edits) in by_file {
+        for (path, edits) in super::by_file(&changes.edits) {
             let file = self.open(path, &origins, &mut files)?;
             let edited = corpus_edit::apply(&file.after, edits);
             file.after = edited
@@ -184,17 +212,13 @@ impl Draft {
         origins: &BTreeMap<&str, &str>,
         files: &'f mut BTreeMap<String, FileChange>,
     ) -> Result<&'f mut FileChange, Refusal> {
-        let checker = self.checker();
-        let content = checker
-            .snapshot()
-            .read(path, checker.rules().limits().file_size);
-        let content = content.map_err(|error| format!("{path} cannot be read: {error}"))?;
+        let bytes = self.checker().bytes_at(path)?;
         let old_path = origins.get(path).copied().unwrap_or(path);
         let file = files
             .entry(old_path.to_owned())
             .or_insert_with(|| FileChange {
                 old_path: old_path.to_owned(),
-                ..FileChange::edited(path, content.bytes.clone(), content.bytes)
+                ..FileChange::edited(path, bytes.clone(), bytes)
             });
         Ok(file)
     }
@@ -226,6 +250,20 @@ impl Draft {
     /// The findings that `earlier` does not have, each with the path of its document.
     pub fn brought_since(&self, earlier: &Self) -> Vec<(String, Finding)> {
         brought(&self.compare_with(&earlier.current, &earlier.files))
+    }
+
+    /// Those findings, and the errors for which [`Draft::finish`] would refuse the step from `earlier`.
+    pub(super) fn objections_since(&self, earlier: &Self) -> Vec<(String, Finding)> {
+        let comparison = self.compare_with(&earlier.current, &earlier.files);
+        let mut errors = self.errors_between(&comparison, &earlier.current);
+        errors.retain(|error| {
+            let workflow = self.checker().workflow_of(error.document_path());
+            error.code() != Code::ChangedAfterApproval
+                || workflow.is_none_or(|workflow| workflow.amend.is_none())
+        });
+        let mut all = brought(&comparison);
+        all.extend((errors.into_iter()).map(|it| (it.document_path().to_owned(), it)));
+        all
     }
 
     fn compare_with(&self, older: &State, files: &BTreeMap<String, FileChange>) -> Comparison {
@@ -322,16 +360,28 @@ impl Draft {
         self.with(&edits.into())
     }
 
-    fn refuse_errors(&self, comparison: &Comparison) -> Result<(), Refusal> {
-        let between = comparison.findings_between(self.checker().rules(), &Route::DIRECT);
-        let was_malformed = |finding: &Finding| {
+    /// What the rules between two versions forbid in a `comparison` with `older`.
+    fn errors_between(&self, comparison: &Comparison, older: &State) -> Vec<Finding> {
+        let mut errors = comparison.findings_between(self.checker().rules(), &Route::DIRECT);
+        errors.retain(|finding| {
             let old = comparison
                 .first_baseline()
                 .result_for(finding.document_path());
-            old.is_some_and(FileResult::is_malformed)
-        };
+            finding.is_error() && !old.is_some_and(FileResult::is_malformed)
+        });
+        let is_removal = |error: &Finding| error.code() == Code::IdentifierRemoved;
+        if errors.iter().any(is_removal)
+            && let Some(committed) = self.committed()
+        {
+            let free = committed.places_of_others(&older.evaluation);
+            errors.retain(|error| !(is_removal(error) && free.contains(&error.place)));
+        }
+        errors
+    }
+
+    fn refuse_errors(&self, comparison: &Comparison) -> Result<(), Refusal> {
         let mut errors = Vec::from_iter(brought(comparison).into_iter().map(|(_, it)| it));
-        errors.extend(between.into_iter().filter(|it| !was_malformed(it)));
+        errors.extend(self.errors_between(comparison, &self.original));
         errors.retain(Finding::is_error);
         Finding::sort(&mut errors);
         if errors.is_empty() {

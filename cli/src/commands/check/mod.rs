@@ -24,7 +24,7 @@ pub(super) use self::framework::check_unless_staged;
 use self::output::Output;
 pub(super) use self::output::{format_parser, layout, write};
 use crate::context::Context;
-use crate::{Exit, terminal};
+use crate::{Exit, fragments, terminal};
 
 #[derive(Default, clap::Args)]
 pub struct Arguments {
@@ -123,6 +123,7 @@ fn check(
     if arguments.output.is_xml() && revision == Revision::Working {
         checker = redirection::without_own_output(checker, &corpus, &options)?;
     }
+    let selection = fragments::through_documents(selection, &checker)?;
     let known = (!arguments.no_baseline).then(|| KnownErrors::load(&**checker.snapshot()));
     let known = corpus.unless_objects_missing(known.transpose())?.flatten();
     super::explain::warn_of_unknown_codes(checker.rules().config());

@@ -27,7 +27,21 @@ pub fn write(corpus: &Corpus, path: &str, out: &mut dyn Write) -> anyhow::Result
                 escape_controls(path),
                 escape_controls(&reason)
             )?;
-            writeln!(out, "`corpus check` leaves it out unless it is named.")?;
+            match checker
+                .fragments(&[path.to_owned()])?
+                .get(path)
+                .map(|it| &it[..])
+            {
+                Some([first, others @ ..]) => {
+                    let more = match others.len() {
+                        0 => String::new(),
+                        count => format!(" and {count} more"),
+                    };
+                    let first = escape_controls(first);
+                    writeln!(out, "It is checked as a part of {first}{more}.")?;
+                }
+                _ => writeln!(out, "`corpus check` leaves it out unless it is named.")?,
+            }
             return Ok(true);
         }
     };

@@ -18,7 +18,7 @@ use self::output::{Rest, write_fixes, write_summary};
 use super::check::require_documents;
 use super::explain::Topic;
 use crate::context::Context;
-use crate::{Exit, terminal, writing};
+use crate::{Exit, terminal, unchecked, writing};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -51,7 +51,12 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         beyond_repository: selection.files.iter().any(|path| path.starts_with("../")),
         ..CheckOptions::default()
     };
-    let draft = writing::draft(&corpus, &options, &selection.files)?;
+    let checker = corpus.checker(Revision::Working, &options)?;
+    // A fragment is fixed through the documents that include it.
+    let fragments = checker.fragments(&selection.files)?;
+    let mut named = selection.files.clone();
+    named.retain(|path| !fragments.contains_key(path));
+    let draft = writing::draft(&corpus, checker, &options, named)?;
     require_documents(&corpus, draft.checker(), draft.evaluation())?;
 
     let is_in_paths = selection.matcher();
@@ -94,6 +99,8 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         .and_then(|()| arguments.writing.write_amended(&finished, &mut out))
         .and_then(|()| write_summary(&fixed, &rest, &arguments, &mut out))
         .and_then(|()| out.flush());
+    let documents = finished.draft.evaluation().documents();
+    unchecked::warn_of_documents(documents.filter(|it| is_in_paths(&it.path)));
     Ok(if rest.errors == 0 {
         Exit::Done
     } else {

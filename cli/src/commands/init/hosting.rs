@@ -184,12 +184,17 @@ fn known_errors(
 ) -> anyhow::Result<String> {
     let options = context.options(Revision::Working);
     let mut files = corpus.snapshot(Revision::Working)?;
+    // With new rules, the search for them has named the documents that it could not read.
+    let has_old_rules = rules.is_none();
     if let Some(rules) = rules {
         files = Arc::new(Overlay::new(files).with_file(CORPUS_FILE, rules));
     }
     let rules = Arc::new(corpus.rules(&*files, &options)?);
     let checker = Checker::new(rules, files, &corpus.environment(&options));
     let evaluation = check::evaluate_all(corpus, &checker, &options)?;
+    if has_old_rules {
+        crate::unchecked::warn_of_documents(evaluation.documents());
+    }
     let none = KnownErrors::default();
     let recorded = none.recognize(&checker, &evaluation);
     let recorded = recorded.record(Recording::Everything);

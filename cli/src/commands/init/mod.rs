@@ -15,7 +15,7 @@ use corpus_report::text::{GOOD, STRONG, escape_controls};
 use corpus_repository::{CheckOptions, Corpus};
 
 use crate::context::Context;
-use crate::{Exit, terminal};
+use crate::{Exit, terminal, unchecked};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -120,12 +120,17 @@ fn propose(arguments: &Arguments, corpus: &Corpus) -> anyhow::Result<Proposal> {
         }
         None => Vec::new(),
     };
-    Ok(terminal::with_progress(|progress| {
-        match arguments.preset {
-            Some(preset) => corpus_infer::fit(preset, &arguments.partners, &project, progress),
-            None => corpus_infer::infer(&project, &edits, progress),
-        }
-    })?)
+    let proposal = terminal::with_progress(|progress| match arguments.preset {
+        Some(preset) => corpus_infer::fit(preset, &arguments.partners, &project, progress),
+        None => corpus_infer::infer(&project, &edits, progress),
+    })?;
+    unchecked::warn(
+        proposal
+            .stopped
+            .iter()
+            .map(|(path, reason)| (path.as_str(), reason)),
+    );
+    Ok(proposal)
 }
 
 /// Replaces a link rather than writing through it: a clone can bring one that leads anywhere.

@@ -47,6 +47,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
             .map(|schema| context.schema_uri(corpus, schema)),
     };
     let selection = context.selection(corpus, &**checker.snapshot(), &arguments.paths)?;
+    let selection = crate::fragments::through_documents(selection, checker)?;
     let now = current.evaluate(&selection)?;
     if now.documents().next().is_none() {
         bail!("no document matched in {}", corpus.root().display());

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use corpus_finding::{Edit, Finding, Fix};
+use corpus_finding::{Finding, Fix};
 
 use super::choice::{Candidate, Wanted, choose};
+use crate::policies::editing::by_file;
 use crate::policies::editing::draft::Draft;
 use crate::policies::editing::mark::Refusal;
 
@@ -23,17 +24,9 @@ pub(super) struct Attempt {
 
 /// Whether the files of `candidates` can take their edits. The error is a sentence.
 pub(super) fn can_edit(draft: &Draft, candidates: &[Candidate]) -> Result<(), String> {
-    let mut by_file: BTreeMap<&str, Vec<&Edit>> = BTreeMap::new();
-    for edit in candidates.iter().flat_map(|it| &it.fix.edits) {
-        by_file.entry(&edit.path).or_default().push(edit);
-    }
-    let checker = draft.checker();
-    by_file.into_iter().try_for_each(|(path, edits)| {
-        let content = checker
-            .snapshot()
-            .read(path, checker.rules().limits().file_size);
-        let content = content.map_err(|error| format!("{path} cannot be read: {error}"))?;
-        let edited = corpus_edit::apply(&content.bytes, edits);
+    let edits = by_file(candidates.iter().flat_map(|it| &it.fix.edits));
+    edits.into_iter().try_for_each(|(path, edits)| {
+        let edited = corpus_edit::apply(&draft.checker().bytes_at(path)?, edits);
         edited
             .map(drop)
             .map_err(|error| format!("{path} cannot be changed: {error}"))
@@ -63,7 +56,7 @@ impl Attempt {
                 .draft
                 .with(&Vec::from_iter(edits).into())
                 .map_err(Refusal::into_sentence)?;
-            attempt.brought = attempt.draft.brought_since(start);
+            attempt.brought = attempt.draft.objections_since(start);
             if number > 0 {
                 attempt.further.extend(step.iter().cloned());
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use corpus_finding::{Code, Edit, Finding, Severity};
 
 use super::headers::Headers;
-use super::{Marked, Refusal, TrackMove, edited_files, read};
+use super::{Marked, Refusal, TrackMove, edited_files};
 use crate::compare::{Comparison, Route, Version};
 use crate::families::workflow::{Track, Workflow};
 use crate::model::{FileResult, History, Overlay};
@@ -37,7 +37,7 @@ impl Candidate<'_> {
             if file == path {
                 return Ok(self.bytes.clone());
             }
-            read(self.checker, file)
+            Ok(self.checker.bytes_at(file)?)
         })?;
         let own = files.iter().find(|file| file.old_path == path);
         let bytes = own.map_or(&self.bytes, |file| &file.after).to_vec();

@@ -145,7 +145,7 @@ pub fn record_steps(
 ) -> Vec<Result<Marked, Refusal>> {
     let headers = Headers::new(checker);
     let one = |(path, errors_elsewhere): &(&str, Vec<Finding>)| {
-        let bytes = read(checker, path)?;
+        let bytes = checker.bytes_at(path)?;
         record(
             checker,
             path,
@@ -173,22 +173,12 @@ pub fn joined_changes<'a>(
     edited_files(&edits, |path| Ok(before[path].clone()))
 }
 
-pub(super) fn read(checker: &Checker, path: &str) -> Result<Arc<[u8]>, Refusal> {
-    let content = (checker.snapshot()).read(path, checker.rules().limits().file_size);
-    let content = content.map_err(|error| format!("{path} cannot be read: {error}"))?;
-    Ok(content.bytes)
-}
-
 /// What `edits` make of the files that they name.
 fn edited_files(
     edits: &[Edit],
     read: impl Fn(&str) -> Result<Arc<[u8]>, Refusal>,
 ) -> Result<Vec<FileChange>, Refusal> {
-    let mut by_file: BTreeMap<&str, Vec<&Edit>> = BTreeMap::new();
-    for edit in edits {
-        by_file.entry(&edit.path).or_default().push(edit);
-    }
-    let each = by_file.into_iter().map(|(path, edits)| {
+    let each = super::by_file(edits).into_iter().map(|(path, edits)| {
         let before = read(path)?;
         let after = corpus_edit::apply(&before, edits)?.into();
         Ok(FileChange::edited(path, before, after))

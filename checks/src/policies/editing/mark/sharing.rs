@@ -6,7 +6,7 @@ use corpus_finding::Edit;
 use corpus_xml::{Document, Node, ns};
 use rayon::prelude::*;
 
-use super::{Marked, Refusal, read};
+use super::{Marked, Refusal};
 use crate::model::workers;
 use crate::passes::Checker;
 use crate::settings::Target;
@@ -52,7 +52,7 @@ fn shared_with(checker: &Checker, other: &str, included: &Included<'_>) -> Vec<(
     if !settings.may_be_document(other) && settings.template_owner(other).is_none() {
         return Vec::new();
     }
-    let Ok(bytes) = read(checker, other) else {
+    let Ok(bytes) = checker.bytes_at(other) else {
         return Vec::new();
     };
     let (parsed, inputs) = checker.parse_file(other, &bytes);

@@ -22,6 +22,7 @@ use corpus_xml::{Decoded, is_space};
 
 use self::additions::Policy;
 use self::version::{Parser, Version};
+use crate::model::ReadError;
 use crate::passes::Checker;
 
 /// A new element can hold another that both sides created, and each needs a round.
@@ -98,6 +99,11 @@ impl<'a> Conflict<'a> {
         checker: &Checker,
         line_merge: LineMerge<'_>,
     ) -> Result<Option<Resolution>, String> {
+        let largest = checker.rules().limits().file_size;
+        if let Some(index) = self.versions.iter().position(|it| it.len() > largest) {
+            let (name, reason) = (VERSION_NAMES[index], ReadError::TooLarge(largest));
+            return Err(format!("{name} was not read as XML: {reason}"));
+        }
         let [base, ours, theirs] = [0, 1, 2].map(|index| self.decoded(index));
         let encodings = [base?, ours?, theirs?];
         let merger = Merger {

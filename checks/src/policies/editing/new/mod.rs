@@ -11,7 +11,7 @@ use corpus_finding::{Code, Finding};
 pub use self::naming::Naming;
 use self::template::Text;
 use super::draft::FileChange;
-use super::mark::{Mark, Refusal, read, record_step};
+use super::mark::{Mark, Refusal, record_step};
 use crate::model::{Overlay, SnapshotError, quoted};
 use crate::passes::{Checker, Evaluation, Selection};
 
@@ -73,8 +73,9 @@ pub fn create(
     let (collection, template) = collection
         .and_then(|it| Some((it, it.template.as_deref()?)))
         .ok_or_else(|| format!("{path} is in no collection that has a template"))?;
-    let bytes =
-        read(checker, template).map_err(|it| format!("the template {}", it.into_sentence()))?;
+    let bytes = checker
+        .bytes_at(template)
+        .map_err(|reason| format!("the template {reason}"))?;
     let of_template = |refusal| match refusal {
         Refusal::Impossible(reason) => {
             format!("the template {template} cannot be used: {reason}").into()

@@ -212,6 +212,14 @@ impl References {
         Ok(Self::joined(vec![answer], &survey))
     }
 
+    /// A line that names one of the `unsearched` files, with the place and the cause.
+    pub fn why_unsearched(checker: &Checker, path: &str) -> String {
+        match checker.parse_at(path) {
+            Ok(_) => format!("{path}: a pointer rule failed to run; `corpus check` says why"),
+            Err(reason) => reason,
+        }
+    }
+
     fn joined(parts: Vec<Self>, survey: &Survey<'_>) -> Self {
         let mut all = Self::default();
         all.unsearched

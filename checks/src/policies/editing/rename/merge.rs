@@ -6,7 +6,7 @@ use corpus_edit::Editor;
 use corpus_finding::{Place, Point, TextRange};
 use corpus_xml::Node;
 
-use super::plan::{Fate, Plan, permanent};
+use super::plan::{Fate, Permanent, Plan};
 use super::{Remark, Removed};
 use crate::families::pointer::links::Address;
 use crate::model::{comparable, quoted};
@@ -132,6 +132,7 @@ impl Plan {
             plan.values.extend(seen.values);
             plan.sole_entries.extend(seen.sole_entries);
             plan.obstacles.extend(seen.obstacles);
+            plan.permanent.extend(seen.permanent);
             plan.edits.extend(seen.edits);
             plan.removed = plan.removed.or(seen.removed);
             plan.removed_range = plan.removed_range.or(seen.removed_range);
@@ -171,8 +172,7 @@ impl Plan {
             let is_own = definition.entry.id() == element.id();
             let stays = is_own && names.iter().any(|name| name.value == *value);
             if definition.is_permanent && !stays {
-                plan.obstacles
-                    .push(permanent(host.place(definition.node), value));
+                plan.permanent.push(Permanent::new(host, definition));
             }
             for address in &definition.addresses {
                 let fate = match successor(address, names).filter(|_| is_own) {

@@ -102,7 +102,9 @@ fn unchecked(draft: &Draft) -> Vec<String> {
     unchecked.map(|result| result.path.clone()).collect()
 }
 
-fn carry_out(before: &Draft, survey: &Survey<'_>, plan: Plan) -> Result<Renaming, Refusal> {
+fn carry_out(before: &Draft, survey: &Survey<'_>, mut plan: Plan) -> Result<Renaming, Refusal> {
+    let permanent = plan.permanent.iter().filter_map(|it| it.obstacle(before));
+    plan.obstacles.extend(permanent);
     if !plan.obstacles.is_empty() {
         return Ok(Renaming::Blocked(sorted(plan.obstacles)));
     }

@@ -9,10 +9,11 @@ use super::ties::{Outcome, Ties, value_edit};
 use super::{Remark, Removed};
 use crate::families::pointer::links::Address;
 use crate::model::{comparable, file_name, join_path, quoted};
+use crate::policies::editing::draft::Draft;
 use crate::policies::editing::references::Name;
 use crate::policies::editing::references::lookup::{Found, Subject};
 use crate::policies::editing::references::path_of;
-use crate::policies::editing::references::survey::{Host, Survey};
+use crate::policies::editing::references::survey::{Definition, Host, Survey};
 
 /// What becomes of an address.
 pub(super) enum Fate {
@@ -38,6 +39,8 @@ pub(super) struct Plan {
     pub sole_entries: Vec<String>,
     pub edits: Vec<Edit>,
     pub obstacles: Vec<Remark>,
+    /// The `permanent` identifiers that change or go.
+    pub permanent: Vec<Permanent>,
     /// The addresses of the entry that a merge keeps.
     pub successors: Vec<Address>,
     pub removed: Option<Removed>,
@@ -57,12 +60,30 @@ impl Address {
     }
 }
 
-pub(super) fn permanent(place: Place, value: &str) -> Remark {
-    let message = format!(
-        "the identifier {} is permanent (`permanent = true` in corpus.toml), because others may cite it",
-        quoted(value)
-    );
-    Remark::new(place, message)
+pub(super) struct Permanent {
+    document: String,
+    place: Place,
+    value: String,
+}
+
+impl Permanent {
+    pub fn new(host: &Host<'_>, definition: &Definition<'_>) -> Self {
+        Self {
+            document: host.path.clone(),
+            place: host.place(definition.node),
+            value: definition.value.clone(),
+        }
+    }
+
+    /// `None` if it is free to change, because it was never committed.
+    pub fn obstacle(&self, draft: &Draft) -> Option<Remark> {
+        let message = format!(
+            "the identifier {} is permanent (`permanent = true` in corpus.toml), because others may cite it",
+            quoted(&self.value)
+        );
+        let must_stay = draft.must_keep(&self.value, &self.document);
+        must_stay.then(|| Remark::new(self.place.clone(), message))
+    }
 }
 
 impl Plan {
@@ -139,11 +160,6 @@ impl Plan {
         let definition =
             definitions.find(|it| it.value == old.value && host.place(it.node) == old.place);
         let (definition, document) = definition.zip(host.document.as_ref()).ok_or_else(changed)?;
-        if definition.is_permanent {
-            self.obstacles
-                .push(permanent(old.place.clone(), &old.value));
-            return Ok(());
-        }
         if definition.is_computed {
             let message = format!(
                 "a rule in corpus.toml computes the identifier {}; rename the value that it comes from",
@@ -195,7 +211,7 @@ impl Plan {
         for (file, values) in changed {
             for seen in survey.each_holding(&file, |host| Self::seen_from(survey, host, &values)) {
                 let seen = seen?;
-                self.obstacles.extend(seen.obstacles);
+                self.permanent.extend(seen.permanent);
                 self.sole_entries.extend(seen.sole_entries);
                 for (address, fate) in seen.fates {
                     match (self.fates.get_mut(&address), fate) {
@@ -241,8 +257,7 @@ impl Plan {
                 continue;
             };
             if definition.is_permanent {
-                plan.obstacles
-                    .push(permanent(host.place(definition.node), &definition.value));
+                plan.permanent.push(Permanent::new(host, definition));
             }
             if definition.is_anchor() && !names::is_ncname(new) {
                 return Err(format!(

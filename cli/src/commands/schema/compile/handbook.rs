@@ -20,11 +20,14 @@ pub fn html(uri: &str, options: &CompileOptions, checker: &Checker) -> anyhow::R
         }
         Err(error) => return Err(error.into()),
     };
-    if written.unread > 0 {
+    if let [(path, reason), others @ ..] = &written.unread[..] {
+        let (verb, rest) = match others {
+            [] => ("is", ""),
+            _ => ("are", "; the handbook lists the others"),
+        };
         terminal::warning(&format!(
-            "{} could not be read, and {} not counted; the handbook lists the reasons",
-            counted(written.unread, "document"),
-            if written.unread == 1 { "is" } else { "are" },
+            "{} could not be read, and {verb} not counted: {path} ({reason}){rest}",
+            counted(written.unread.len(), "document"),
         ));
     }
     Ok(written.html)
