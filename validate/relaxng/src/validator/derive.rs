@@ -4,10 +4,11 @@
 //! keeps that on a stack, so that a state is shared by all the places where an element occurs.
 //! Only while several definitions of an open element compete is the state a choice of `After`s.
 
+use corpus_xml::ShortText;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::known_values::KnownValues;
+use super::recent::Recent;
 use crate::analysis::View;
 use crate::grammar::Grammar;
 use crate::names::NameId;
@@ -66,8 +67,12 @@ pub(super) struct Cache {
     derivatives: FxHashMap<(PatternId, Operation), PatternId>,
     /// The derivatives of whole states, unpacked: elements, later elements, attributes.
     steps: [FxHashMap<(PatternId, NameId), Step>; 3],
+    recent_steps: [Recent<(PatternId, NameId), Step>; 3],
     slots: Vec<Slots>,
-    known_values: KnownValues,
+    /// Short values that have matched a pattern.
+    valid_values: Recent<(PatternId, ShortText), ()>,
+    /// The grammar's id for names of documents, by their serial numbers.
+    names: Recent<u64, NameId>,
 }
 
 impl Cache {
@@ -77,8 +82,10 @@ impl Cache {
             own_size: grammar.patterns.size(),
             derivatives: FxHashMap::default(),
             steps: Default::default(),
+            recent_steps: Default::default(),
             slots: Vec::new(),
-            known_values: KnownValues::default(),
+            valid_values: Recent::default(),
+            names: Recent::default(),
         }
     }
 
@@ -132,8 +139,12 @@ impl<'a> Deriver<'a> {
         &mut self.cache.patterns
     }
 
-    pub fn known_values(&mut self) -> &mut KnownValues {
-        &mut self.cache.known_values
+    pub fn valid_values(&mut self) -> &mut Recent<(PatternId, ShortText), ()> {
+        &mut self.cache.valid_values
+    }
+
+    pub fn recent_names(&mut self) -> &mut Recent<u64, NameId> {
+        &mut self.cache.names
     }
 
     /// Counts some work, and says whether it may be done.
@@ -146,10 +157,18 @@ impl<'a> Deriver<'a> {
 
     #[inline(always)]
     pub fn step(&mut self, state: PatternId, opening: Opening, name: NameId) -> Step {
-        match self.cache.steps[opening as usize].get(&(state, name)) {
-            Some(&step) => step,
-            None => self.new_step(state, opening, name),
-        }
+        let known = self.cache.recent_steps[opening as usize].get((state, name));
+        known.unwrap_or_else(|| self.rare_step(state, opening, name))
+    }
+
+    #[cold]
+    fn rare_step(&mut self, state: PatternId, opening: Opening, name: NameId) -> Step {
+        let known = self.cache.steps[opening as usize].get(&(state, name));
+        let step = known
+            .copied()
+            .unwrap_or_else(|| self.new_step(state, opening, name));
+        self.cache.recent_steps[opening as usize].insert((state, name), step);
+        step
     }
 
     #[cold]
@@ -221,17 +240,10 @@ impl<'a> Deriver<'a> {
     }
 
     /// The state after a start tag's last attribute.
-    #[inline]
+    #[inline(always)]
     pub fn close(&mut self, state: PatternId) -> PatternId {
-        let known = self
-            .cache
-            .slots
-            .get(state.index())
-            .and_then(|slots| slots.closed);
-        known.unwrap_or_else(|| {
-            let closed = self.derive(state, Operation::Close(false));
-            *self.slots(state).closed.insert(closed)
-        })
+        let known = self.cache.slots.get(state.index()).and_then(|it| it.closed);
+        known.unwrap_or_else(|| self.fill_slot(state, Operation::Close(false)))
     }
 
     /// The same, as if the missing attributes were there.
@@ -240,24 +252,23 @@ impl<'a> Deriver<'a> {
     }
 
     /// The state after text that is not data.
-    #[inline]
+    #[inline(always)]
     pub fn after_text(&mut self, state: PatternId) -> PatternId {
-        let known = self
-            .cache
-            .slots
-            .get(state.index())
-            .and_then(|slots| slots.after_text);
-        known.unwrap_or_else(|| {
-            let derivative = self.derive(state, Operation::Text);
-            *self.slots(state).after_text.insert(derivative)
-        })
+        let slots = self.cache.slots.get(state.index());
+        let known = slots.and_then(|it| it.after_text);
+        known.unwrap_or_else(|| self.fill_slot(state, Operation::Text))
     }
 
-    fn slots(&mut self, state: PatternId) -> &mut Slots {
-        self.cache
-            .slots
-            .resize(self.cache.patterns.len(), Slots::default());
-        &mut self.cache.slots[state.index()]
+    #[cold]
+    fn fill_slot(&mut self, state: PatternId, operation: Operation) -> PatternId {
+        let derivative = self.derive(state, operation);
+        let slots = &mut self.cache.slots;
+        slots.resize(self.cache.patterns.len(), Slots::default());
+        match operation {
+            Operation::Text => slots[state.index()].after_text = Some(derivative),
+            _ => slots[state.index()].closed = Some(derivative),
+        }
+        derivative
     }
 
     fn derive(&mut self, pattern: PatternId, operation: Operation) -> PatternId {

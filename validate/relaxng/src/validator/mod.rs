@@ -3,7 +3,7 @@
 mod derive;
 mod expected;
 mod ids;
-mod known_values;
+mod recent;
 mod recover;
 mod typed;
 mod values;

@@ -6,7 +6,6 @@ use corpus_xml::{Node, is_blank};
 use corpus_xsd::ValueContext;
 
 use super::derive::Deriver;
-use super::known_values::KnownValue;
 use crate::pattern::{EMPTY, NOT_ALLOWED, Pattern, PatternId, TEXT};
 
 /// The node at which a value stands.
@@ -23,9 +22,9 @@ impl ValueContext for Place<'_> {
 }
 
 /// A place, and whether it was asked anything. If so, the same value may be wrong elsewhere.
-struct Watched<'p, 'd>(&'p Place<'d>, Cell<bool>);
+struct Watched<'d>(Place<'d>, Cell<bool>);
 
-impl ValueContext for Watched<'_, '_> {
+impl ValueContext for Watched<'_> {
     fn namespace(&self, prefix: &str) -> Option<&str> {
         self.1.set(true);
         self.0.namespace(prefix)
@@ -38,28 +37,41 @@ impl ValueContext for Watched<'_, '_> {
 }
 
 impl Deriver<'_> {
-    /// Whether an attribute whose content is `pattern` may have this value.
-    #[inline]
-    pub fn allows_value(&mut self, pattern: PatternId, text: &str, place: &Place) -> bool {
+    /// Whether an attribute whose content is `pattern` may have its value.
+    #[inline(always)]
+    pub fn allows_value(&mut self, pattern: PatternId, attribute: Node) -> bool {
+        let is_known = |text| self.valid_values().get((pattern, text)).is_some();
         pattern == TEXT
-            || self.matches_again(pattern, text, place)
-            || self.grammar.patterns.is_nullable(pattern) && is_blank(text)
+            || attribute.short_value().is_some_and(is_known)
+            || self.allows_new_value(pattern, attribute)
     }
 
-    /// As [`Self::matches`], for a value that may well have been met before.
-    fn matches_again(&mut self, pattern: PatternId, text: &str, place: &Place) -> bool {
-        let Some(key) = KnownValue::of(pattern, text) else {
-            return self.matches(pattern, text, place);
-        };
-        if self.known_values().has(&key) {
-            return true;
+    #[inline(never)]
+    fn allows_new_value(&mut self, pattern: PatternId, attribute: Node) -> bool {
+        let (text, place) = (
+            attribute.value(),
+            Watched(Place(attribute), Cell::new(false)),
+        );
+        let is_allowed = self.allows_text(pattern, text, &place);
+        let is_certain = !place.1.get() && !self.exhausted && self.undecided.is_none();
+        if is_allowed
+            && is_certain
+            && let Some(text) = attribute.short_value()
+        {
+            self.valid_values().insert((pattern, text), ());
         }
-        let watched = Watched(place, Cell::new(false));
-        let matches = self.matches(pattern, text, &watched);
-        if matches && !watched.1.get() && !self.exhausted && self.undecided.is_none() {
-            self.known_values().add(key);
-        }
-        matches
+        is_allowed
+    }
+
+    /// Whether an attribute whose content is `pattern` may have the value `text`.
+    pub fn allows_text(
+        &mut self,
+        pattern: PatternId,
+        text: &str,
+        place: &impl ValueContext,
+    ) -> bool {
+        self.matches(pattern, text, place)
+            || self.grammar.patterns.is_nullable(pattern) && is_blank(text)
     }
 
     /// Whether `text` is the whole of a pattern of the grammar. The usual shapes need no derivative.

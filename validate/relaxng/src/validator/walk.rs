@@ -70,18 +70,20 @@ pub(super) struct Walk<'a, 'd> {
 }
 
 impl<'a, 'd> Walk<'a, 'd> {
-    pub fn new(deriver: Deriver<'a>, root: Node<'d>, mode: Mode, limits: &'a Limits) -> Self {
+    pub fn new(mut deriver: Deriver<'a>, root: Node<'d>, mode: Mode, limits: &'a Limits) -> Self {
         let grammar = deriver.grammar;
+        let names = root.document().names().iter();
+        let names = match mode {
+            Mode::Document => names
+                .map(|name| classify_again(&mut deriver, name))
+                .collect(),
+            _ => names.map(|name| classify(grammar, name, mode)).collect(),
+        };
         Walk {
             deriver,
             mode,
             root,
-            names: root
-                .document()
-                .names()
-                .iter()
-                .map(|name| classify(grammar, name, mode))
-                .collect(),
+            names,
             state: grammar.start,
             open: Vec::with_capacity(32),
 
@@ -167,7 +169,7 @@ impl<'a, 'd> Walk<'a, 'd> {
     pub fn visit(&mut self, node: Node<'d>) -> usize {
         match node.kind() {
             NodeKind::Element => self.start_element(node),
-            NodeKind::Text => self.text(node),
+            NodeKind::Text if !node.is_indentation() => self.text(node),
             _ => node.id().index() + 1,
         }
     }
@@ -196,6 +198,18 @@ impl<'a, 'd> Walk<'a, 'd> {
     /// Enters an element. Its attributes come next.
     #[inline(always)]
     pub fn open_element(&mut self, element: Node<'d>) {
+        if self.mode == Mode::Document && self.deriver.grammar.typing.is_none() {
+            let name = self.name_of(element);
+            let step = self.deriver.step(self.state, Opening::Element, name);
+            if step.is_allowed() {
+                return self.push_element(element, step.into());
+            }
+        }
+        self.open_unusual_element(element);
+    }
+
+    #[inline(never)]
+    fn open_unusual_element(&mut self, element: Node<'d>) {
         let entry = if self.mode != Mode::Document && self.open.is_empty() {
             self.enter_example(element)
         } else {
@@ -210,7 +224,11 @@ impl<'a, 'd> Walk<'a, 'd> {
                 self.misplaced_element(element)
             }
         };
+        self.push_element(element, entry);
+    }
 
+    #[inline(always)]
+    fn push_element(&mut self, element: Node<'d>, entry: Entry) {
         self.open.push(OpenElement {
             node: element,
             end: element.subtree_end(),
@@ -220,7 +238,7 @@ impl<'a, 'd> Walk<'a, 'd> {
     }
 
     /// Enters an element and reads its attributes. Gives the index of the node after them.
-    #[inline]
+    #[inline(always)]
     fn open_start_tag(&mut self, element: Node<'d>) -> usize {
         self.open_element(element);
         let mut next = element.id().index() + 1;
@@ -231,7 +249,7 @@ impl<'a, 'd> Walk<'a, 'd> {
         next
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn close_start_tag(&mut self, element: Node<'d>) {
         self.state = match self.deriver.close(self.state) {
             NOT_ALLOWED if self.state != UNCHECKED => self.missing_attributes(element),
@@ -271,12 +289,11 @@ impl<'a, 'd> Walk<'a, 'd> {
         if !step.is_allowed() {
             return self.misplaced_attribute(attribute);
         }
-        let allows = |deriver: &mut Deriver, content| {
-            deriver.allows_value(content, attribute.value(), &Place(attribute))
-        };
         let follow = match step.follow {
-            NOT_ALLOWED => self.deriver.follow(step, allows),
-            follow if allows(&mut self.deriver, step.content) => follow,
+            NOT_ALLOWED => self
+                .deriver
+                .follow(step, |it, content| it.allows_value(content, attribute)),
+            follow if self.deriver.allows_value(step.content, attribute) => follow,
             _ => NOT_ALLOWED,
         };
         self.state = if follow == NOT_ALLOWED {
@@ -320,18 +337,25 @@ impl<'a, 'd> Walk<'a, 'd> {
         text.id().index() + 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn end_element(&mut self, element: &OpenElement<'d>) {
+        if !element.entry.is_ambiguous && self.deriver.patterns().is_nullable(self.state) {
+            self.state = element.entry.resume;
+        } else {
+            self.end_unusual_element(element.node, element.entry);
+        }
+    }
+
+    #[inline(never)]
+    fn end_unusual_element(&mut self, element: Node<'d>, entry: Entry) {
         let Entry {
             resume,
             is_ambiguous,
             content,
-        } = element.entry;
-        let is_complete = self.deriver.patterns().is_nullable(self.state)
-            || self.state == UNCHECKED
-            || self.deriver.may_end(self.state);
+        } = entry;
+        let is_complete = self.state == UNCHECKED || self.deriver.may_end(self.state);
         if !is_complete {
-            self.incomplete(element.node);
+            self.incomplete(element);
         }
         if !is_ambiguous {
             self.state = resume;
@@ -377,6 +401,19 @@ pub fn too_many_findings(unlisted: &Finding, most: usize) -> Finding {
     Finding::new(Code::RelaxNgLimit, unlisted.place.clone(), message)
         .with_range(unlisted.range())
         .with_cause("findings-per-file")
+}
+
+/// As [`classify`], for a name of a document. Earlier documents have most likely had it too.
+#[inline]
+fn classify_again(deriver: &mut Deriver, name: &Name) -> NameId {
+    deriver
+        .recent_names()
+        .get(name.serial())
+        .unwrap_or_else(|| {
+            let id = classify(deriver.grammar, name, Mode::Document);
+            deriver.recent_names().insert(name.serial(), id);
+            id
+        })
 }
 
 fn classify(grammar: &Grammar, name: &Name, mode: Mode) -> NameId {

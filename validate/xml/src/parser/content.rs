@@ -9,7 +9,7 @@ use super::Parser;
 use super::cursor::{Cursor, Parsed};
 use super::repairs::{self, Repair};
 use crate::NodeKind;
-use crate::bytes::text_length;
+use crate::bytes::{indentation_length, text_length};
 use crate::text::excerpt;
 use crate::tree::{NamespaceId, Span};
 
@@ -23,7 +23,9 @@ impl Parser<'_> {
             }
             let (start, depth) = (cursor.offset, self.tree.depth());
             let outcome = match cursor.rest_bytes() {
-                [b'<', b'/', ..] => self.end_tag(cursor, floor),
+                [b'<', b'/', ..] => self
+                    .end_tag(cursor, floor)
+                    .map(|()| self.indentation(cursor)),
                 [b'<', b'?', ..] => self.instruction(cursor),
                 [b'<', b'!', b'-', b'-', ..] => self.comment(cursor),
                 [b'<', b'!', ..] => self.section(cursor),
@@ -31,6 +33,7 @@ impl Parser<'_> {
                     let is_outermost_in_file =
                         floor > 0 && depth == floor && !cursor.is_in_internal_entity();
                     self.element(cursor, is_outermost_in_file)
+                        .map(|()| self.indentation(cursor))
                 }
                 [b'&', ..] => self.reference_in_content(cursor),
                 [] if depth == floor => return Ok(()),
@@ -43,6 +46,21 @@ impl Parser<'_> {
             if self.tree.depth() == 0 {
                 return Ok(());
             }
+        }
+    }
+
+    /// After a tag: reads the white space up to the next tag, if nothing else comes before that.
+    #[inline(always)]
+    fn indentation(&mut self, cursor: &mut Cursor<'_>) {
+        let (start, rest) = (cursor.offset, cursor.rest_bytes());
+        if rest.first() != Some(&b'\n') || self.recovery.is_some() || self.tree.depth() == 0 {
+            return;
+        }
+        let length = indentation_length(rest);
+        if rest.get(length) == Some(&b'<') {
+            cursor.offset += length;
+            let value = self.span(cursor, start..cursor.offset);
+            self.tree.indentation(value, cursor.origin(start));
         }
     }
 

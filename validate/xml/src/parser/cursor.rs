@@ -6,6 +6,7 @@ use std::ops::Range;
 use corpus_finding::{Code, Finding};
 
 use super::repairs;
+use crate::bytes::first_letters;
 use crate::source::Source;
 use crate::text::excerpt;
 use crate::tree::{Origin, Position};
@@ -220,8 +221,8 @@ impl<'a> Cursor<'a> {
     /// Passes any name characters, and tells whether a colon is among them.
     #[inline(always)]
     pub fn token(&mut self) -> (&'a str, bool) {
-        let (mut length, mut seen) = (0, 0);
-        for byte in self.rest_bytes() {
+        let (mut length, mut seen) = (first_letters(self.rest_bytes()), 0);
+        for byte in &self.rest_bytes()[length..] {
             let class = NAME_BYTES[usize::from(*byte)];
             if class == 0 {
                 break;

@@ -38,6 +38,16 @@ struct Attribute<'a> {
 }
 
 impl RawAttribute {
+    /// Whether it neither declares a namespace nor needs a declaration.
+    #[inline]
+    fn is_plain(&self, cursor: &Cursor<'_>) -> bool {
+        match &cursor.text.as_bytes()[self.name.clone()] {
+            b"xml:id" | b"xml:lang" => true,
+            b"xmlns" => false,
+            _ => !self.has_colon,
+        }
+    }
+
     #[inline]
     fn within<'a>(&self, cursor: &Cursor<'a>) -> Attribute<'a> {
         Attribute {
@@ -94,6 +104,8 @@ impl Parser<'_> {
         };
         if self.dtd.has_attribute_lists() {
             self.resolve_with_dtd(cursor, start, name, &written)?;
+        } else if !name.1 && written.iter().all(|raw| raw.is_plain(cursor)) {
+            self.resolve_plain(cursor, start + 1..start + 1 + name.0.len(), &written)?;
         } else {
             self.resolve(
                 cursor,
@@ -207,6 +219,34 @@ impl Parser<'_> {
             }
         }
         self.resolve(cursor, start, name, attributes.iter().copied())
+    }
+
+    /// What [`Self::resolve`] does for most tags: the name at `element` has no prefix, and the
+    /// attributes are plain.
+    #[inline]
+    fn resolve_plain(
+        &mut self,
+        cursor: &Cursor<'_>,
+        element: Range<usize>,
+        written: &[RawAttribute],
+    ) -> Parsed {
+        let (text, tree) = (cursor.text, &mut self.tree);
+        let name = tree.intern_in(text, element.clone(), tree.bound(""));
+        tree.name_element(name);
+        for raw in written {
+            let namespace = if raw.has_colon {
+                NamespaceId::XML
+            } else {
+                NamespaceId::NONE
+            };
+            let name = self.tree.intern_in(text, raw.name.clone(), namespace);
+            let origin = cursor.origin(raw.name.start);
+            if !self.tree.attribute(name, raw.value, origin, IdRole::None) {
+                let error = repeated_attribute(cursor, &text[element.clone()], raw.within(cursor));
+                self.survive_in_tag(cursor, error)?;
+            }
+        }
+        Ok(())
     }
 
     /// Declares the open element's namespaces, then gives it its name and attributes.

@@ -15,25 +15,24 @@ pub fn check_model_lines(document: &Document) -> Vec<Finding> {
         node.kind() == NodeKind::ProcessingInstruction && node.local_name() == "xml-model"
     });
     models
+        .filter(|node| glued_names(node.value()).next().is_some())
         .filter_map(|node| missing_spaces(&node.written()?))
         .collect()
 }
 
+/// The offset of each name that comes right after a quoted value.
+fn glued_names(text: &str) -> impl Iterator<Item = usize> {
+    let (bytes, mut offset) = (text.as_bytes(), 0);
+    let value_ends = std::iter::from_fn(move || {
+        let opening = offset + memchr::memchr2(b'"', b'\'', &bytes[offset..])?;
+        offset = opening + 2 + memchr::memchr(bytes[opening], &bytes[opening + 1..])?;
+        Some(offset)
+    });
+    value_ends.filter(|end| text[*end..].starts_with(is_name_start))
+}
+
 fn missing_spaces(line: &Written<'_>) -> Option<Finding> {
-    let (text, mut open_quote) = (line.text(), None);
-    let mut places = Vec::new();
-    for (offset, character) in text.char_indices() {
-        if open_quote == Some(character) {
-            open_quote = None;
-            places.extend(
-                text[offset + 1..]
-                    .starts_with(is_name_start)
-                    .then_some(offset + 1),
-            );
-        } else if open_quote.is_none() && matches!(character, '"' | '\'') {
-            open_quote = Some(character);
-        }
-    }
+    let places: Vec<_> = glued_names(line.text()).collect();
     let anchor = line.source.anchor(line.bytes.start + places.first()?);
     let edits = places.iter().map(|&at| line.part(at..at).replace(" "));
     let fix = Fix::new("Add the missing space", edits.collect()).safe_if(true);

@@ -222,6 +222,7 @@ impl Writer {
                 payload: [data.payload[0] + shifts[0], data.payload[1] + shifts[1]],
             }
         }));
+        document.has_declared_ids |= other.has_declared_ids;
         document.depth = document.depth.max(depth + other.depth);
         let moved = |declared: &Declaration| Declaration {
             element: declared.element + index_shift,

@@ -18,27 +18,33 @@ pub(super) struct IdIndex {
 
 impl IdIndex {
     pub fn of(document: &Document) -> Self {
-        let is_xml_id = |name: &Name| name.qualified() == "xml:id" && name.namespace() == ns::XML;
+        let is_xml_id = |name: &Name| name.namespace() == ns::XML && name.qualified() == "xml:id";
         let xml_id = document.names.iter().position(is_xml_id);
-        let has_declared = document.nodes.iter().fold(false, |found, data| {
-            found | (data.is(NodeKind::Attribute) & data.has(NodeData::DECLARED_ID))
-        });
-        let candidates = document.nodes_where(0..document.node_count(), |kind, name| {
-            kind == NodeKind::Attribute && (has_declared || name == xml_id)
-        });
-        let is_id =
-            |node: &Node<'_>| node.name_index() == xml_id || node.data().has(NodeData::DECLARED_ID);
-        let mut index = Self::default();
-        for attribute in candidates.filter(is_id) {
-            let id = value(document, attribute.id());
+        if xml_id.is_none() && !document.has_declared_ids {
+            return Self::default();
+        }
+        // The name is tested first, because it seldom fits.
+        let is_id = |data: &NodeData| {
+            let may_be = Some((data.header >> NodeData::NAME_SHIFT) as usize) == xml_id
+                || document.has_declared_ids && data.has(NodeData::DECLARED_ID);
+            may_be && data.is(NodeKind::Attribute)
+        };
+        let found = document.nodes.iter().enumerate().filter(|it| is_id(it.1));
+        let attributes: Vec<_> = found.map(|it| NodeId::from_index(it.0)).collect();
+        let mut index = Self {
+            attributes: HashTable::with_capacity(attributes.len()),
+            ..Self::default()
+        };
+        for attribute in attributes {
+            let id = value(document, attribute);
             let entry = index.attributes.entry(
                 index.hasher.hash_one(id),
                 |other| value(document, *other) == id,
                 |other| index.hasher.hash_one(value(document, *other)),
             );
             match entry {
-                Entry::Occupied(first) => index.repeats.push((*first.get(), attribute.id())),
-                Entry::Vacant(free) => drop(free.insert(attribute.id())),
+                Entry::Occupied(first) => index.repeats.push((*first.get(), attribute)),
+                Entry::Vacant(free) => drop(free.insert(attribute)),
             }
         }
         index

@@ -4,6 +4,7 @@ mod builder;
 mod copy;
 mod id_index;
 mod name;
+mod name_table;
 mod namespace_attributes;
 mod namespace_nodes;
 mod node;
@@ -21,12 +22,13 @@ use std::sync::{Arc, OnceLock};
 use compact_str::CompactString;
 use corpus_finding::Finding;
 
+use crate::ShortText;
 use crate::source::Source;
 pub use builder::DocumentBuilder;
 pub(crate) use copy::Copier;
 use id_index::IdIndex;
 pub use name::{Name, name_key};
-pub(crate) use name::{NameId, NamespaceId};
+pub(crate) use name_table::{NameId, NamespaceId};
 pub use namespace_attributes::NamespaceAttribute;
 use namespace_nodes::NamespaceNodes;
 pub use node::Node;
@@ -117,6 +119,8 @@ impl NodeData {
     const DECLARES: u32 = 1 << 4;
     /// Of an attribute: a DTD gives it the type ID.
     const DECLARED_ID: u32 = Self::DECLARES;
+    /// Of a text: the parser has seen that it is white space.
+    const INDENTATION: u32 = Self::DECLARES;
     /// Of an element: it has an entry in `bases`.
     const REBASED: u32 = 1 << 5;
     /// Of an attribute: a DTD gives it the type IDREF or IDREFS.
@@ -197,6 +201,8 @@ pub struct Document {
     places: Places,
     /// The most elements that lie inside one another.
     depth: usize,
+    /// Whether a DTD gives any attribute the type ID.
+    has_declared_ids: bool,
     ids: OnceLock<IdIndex>,
     namespace_nodes: OnceLock<Box<NamespaceNodes>>,
     pub(crate) warnings: Vec<Finding>,
@@ -297,6 +303,16 @@ impl Document {
 
     fn id_index(&self) -> &IdIndex {
         self.ids.get_or_init(|| IdIndex::of(self))
+    }
+
+    #[inline(always)]
+    fn short_text(&self, span: Span) -> Option<ShortText> {
+        let (start, file) = (span.start as usize, self.source.text.as_bytes());
+        let bytes = match start.checked_sub(file.len()) {
+            None => &file[start..],
+            Some(made_start) => self.made_text.as_bytes().get(made_start..)?,
+        };
+        ShortText::at_start(bytes, (span.end - span.start) as usize)
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Document, Name, Node, NodeData, NodeKind};
 use crate::ns;
@@ -53,7 +53,7 @@ impl Node<'_> {
                         position: self.data().position,
                         payload: [0, 0],
                     },
-                    name: (!prefix.is_empty()).then(|| Name::plain(prefix)),
+                    name: (!prefix.is_empty()).then(|| Name::new(&Arc::default(), prefix)),
                     uri: uri.into(),
                 });
             }

@@ -7,7 +7,7 @@ use std::iter::successors;
 use std::{fmt, ptr};
 
 use super::{Declaration, Document, IdRole, Name, NodeData, NodeId, NodeKind};
-use crate::{ns, same_text};
+use crate::{ShortText, ns, same_text};
 
 /// A node of a [`Document`]. Two are equal if they are the same node of the same document.
 #[derive(Clone, Copy)]
@@ -68,6 +68,14 @@ impl<'a> Node<'a> {
     #[inline]
     pub fn is_text(self) -> bool {
         self.data().is(NodeKind::Text)
+    }
+
+    /// Whether it is a text that the parser took for indentation. Other texts can be blank too.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_indentation(self) -> bool {
+        let flags = self.data().header & (NodeData::KIND_MASK | NodeData::INDENTATION);
+        flags == NodeKind::Text as u32 | NodeData::INDENTATION
     }
 
     #[inline]
@@ -132,6 +140,14 @@ impl<'a> Node<'a> {
             Some(data) => self.document.text(data.span()),
             None => self.namespace_value(),
         }
+    }
+
+    /// The value of an attribute, if it is short.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn short_value(self) -> Option<ShortText> {
+        let data = Some(self.data()).filter(|data| data.is(NodeKind::Attribute))?;
+        self.document.short_text(data.span())
     }
 
     #[cold]

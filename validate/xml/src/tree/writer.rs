@@ -1,12 +1,13 @@
 //! Appending nodes to a document: what the parser, XInclude and the builder share.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use compact_str::CompactString;
 use corpus_finding::Finding;
 use hashbrown::HashMap;
 
-use super::name::NameTable;
+use super::name_table::NameTable;
 use super::{
     Declaration, Document, IdRole, Name, NameId, NamespaceId, NodeData, NodeKind, Places, Position,
     Span,
@@ -63,6 +64,7 @@ impl Writer {
             declarations: Vec::new(),
             bases: Vec::new(),
             depth: 0,
+            has_declared_ids: false,
             ids: OnceLock::new(),
             namespace_nodes: OnceLock::new(),
             warnings: Vec::new(),
@@ -108,7 +110,7 @@ impl Writer {
         }
         let mut document = self.document;
         document.nodes[0].payload[0] = document.nodes.len() as u32;
-        document.names = self.names.names;
+        document.names = std::mem::take(&mut self.names.names);
         // Of two declarations of one prefix on a built element, the later counts.
         let declarations = &mut document.declarations;
         declarations.reverse();
@@ -174,9 +176,16 @@ impl Writer {
     }
 
     /// The number of a name, and whether the name is new.
-    #[inline(always)]
     pub fn intern(&mut self, qualified: &str, namespace: NamespaceId) -> (NameId, bool) {
-        self.names.intern(qualified, namespace)
+        let count = self.names.names.len();
+        let id = self.names.intern(qualified, 0..qualified.len(), namespace);
+        (id, id as usize == count)
+    }
+
+    /// The number of the name at `bytes` in `text`. This is quicker than [`Self::intern`].
+    #[inline(always)]
+    pub fn intern_in(&mut self, text: &str, bytes: Range<usize>, namespace: NamespaceId) -> NameId {
+        self.names.intern(text, bytes, namespace)
     }
 
     #[inline]
@@ -337,6 +346,7 @@ impl Writer {
             IdRole::Reference => NodeData::DECLARED_REFERENCE,
         };
         self.document.nodes[index as usize].header |= flag;
+        self.document.has_declared_ids |= id_role == IdRole::Identifier;
         true
     }
 
@@ -354,6 +364,13 @@ impl Writer {
                 self.push(NodeKind::Text, 0, value, origin);
             }
         }
+    }
+
+    /// Adds white space. No text may come right before it.
+    #[inline(always)]
+    pub fn indentation(&mut self, value: Span, origin: Origin) {
+        let index = self.push(NodeKind::Text, 0, value, origin);
+        self.document.nodes[index as usize].header |= NodeData::INDENTATION;
     }
 
     /// Makes the two spans one, at the end of the made text. There the next piece can follow
@@ -384,6 +401,7 @@ impl Writer {
             }
         };
         if let Some(last) = nodes.last_mut() {
+            last.header &= !NodeData::INDENTATION;
             last.payload = [start, offset + made_text.len() as u32];
         }
     }

@@ -82,7 +82,7 @@ impl<'d> Walk<'_, 'd> {
         }
         others.retain(|other| {
             let mut leaves = next.iter();
-            leaves.any(|&leaf| self.deriver.allows_value(leaf, &other.value, &Place(node)))
+            leaves.any(|&leaf| self.deriver.allows_text(leaf, &other.value, &Place(node)))
         });
         values.append(&mut others);
         let mut seen = FxHashSet::default();
