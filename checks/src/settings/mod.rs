@@ -71,6 +71,8 @@ pub struct CollectionRules {
     exclude: Globs,
     /// The path of its template from the corpus root.
     pub(crate) template: Option<String>,
+    /// The URI of each of its `schemas`, with the line and column that name it.
+    pub(crate) schemas: Vec<(String, (u32, u32))>,
     settings: Collection,
 }
 
@@ -109,6 +111,9 @@ impl Settings {
         for (index, collection) in config.collections.iter().enumerate() {
             collections.push(CollectionRules {
                 index,
+                schemas: (collection.schemas.iter().flatten())
+                    .map(|it| (setting_uri(it), config.text.position(it)))
+                    .collect(),
                 files: Globs::compile(&collection.files, &config.text)?,
                 exclude: Globs::compile(&collection.exclude, &config.text)?,
                 template: (collection.template.as_ref())

@@ -9,7 +9,7 @@ use corpus_xml::{Document, NamedSchema, uri};
 use super::loading::SchemaSet;
 use super::origin::Origin;
 use crate::model::{Input, InputState, Purpose, SchemaUse, has_extension};
-use crate::settings::{Settings, Target, Trial, setting_uri};
+use crate::settings::{Settings, Target, Trial};
 use crate::sources::Sources;
 
 #[derive(Default)]
@@ -82,16 +82,16 @@ pub(super) fn choose(
         Some(document) => settings.collection_of_document(path, document),
         None => sources.collection_of(path),
     };
-    let configured = collection.and_then(|collection| collection.settings().schemas.as_ref());
+    let configured = collection.and_then(|it| Some((it.settings().schemas.as_ref()?, &it.schemas)));
     let mut choice = Choice::default();
     if !settings.options.schemas.is_empty() {
         let given =
             |uri: &String| Chosen::new(whole(uri), Origin::command_line(uri, &settings.locator));
         choice.schemas = settings.options.schemas.iter().map(given).collect();
-    } else if let Some(configured) = configured {
-        for setting in configured {
-            let origin = Origin::setting(setting, &settings.config.text);
-            let uri = choice.uri_of(setting, &setting_uri(setting), sources);
+    } else if let Some((configured, resolved)) = configured {
+        for (setting, (uri, position)) in configured.iter().zip(resolved) {
+            let origin = Origin::setting(setting, settings.config.text.file(), *position);
+            let uri = choice.uri_of(setting, uri, sources);
             choice.schemas.push(Chosen::new(whole(&uri), origin));
         }
         choice.is_exempt = configured.is_empty();

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use corpus_dtd::with_namespaces;
 use corpus_finding::{Code, Family, Finding};
-use corpus_relaxng::{ElementDescription, Expected, ExpectedValues, Selection};
+use corpus_relaxng::{ElementDescription, Expected};
 use corpus_xml::dtd::{Declarations, Doctype, Slots};
 use corpus_xml::{Document, Limits, Node, Resolver};
 
@@ -123,6 +122,10 @@ impl Grammar for Dtd {
         Family::Dtd
     }
 
+    fn patterns(&self) -> &RelaxNg {
+        &self.patterns
+    }
+
     fn validate(&self, document: &Document, limits: &Limits, _now: i64) -> Validation {
         self.patterns.with_validator(|validator| {
             corpus_dtd::validate(validator, &self.doctype, document, limits).into()
@@ -139,49 +142,16 @@ impl Grammar for Dtd {
         })
     }
 
-    fn validate_example(&self, element: Node<'_>, limits: &Limits, feasible: bool) -> Vec<Finding> {
-        self.patterns.validate_example(element, limits, feasible)
-    }
-
-    fn element_names(&self) -> Vec<&str> {
-        self.patterns.element_names()
+    fn localize(&self, expected: Expected, place: Node<'_>) -> Expected {
+        corpus_dtd::with_namespaces(expected, place)
     }
 
     fn describe(&self, element: &str) -> Vec<ElementDescription> {
-        let names = self.element_names().into_iter();
+        let names = self.patterns.grammar.element_names().into_iter();
         names
             .filter(|name| name.rsplit(':').next() == Some(element))
             .flat_map(|name| self.patterns.describe(name))
             .collect()
-    }
-
-    fn expected_at(&self, parent: Node<'_>, before: Option<Node<'_>>, limits: &Limits) -> Expected {
-        with_namespaces(self.patterns.expected_at(parent, before, limits), parent)
-    }
-
-    fn expected_in_tag<'d>(
-        &self,
-        element: Node<'d>,
-        without: Option<Node<'d>>,
-        limits: &Limits,
-    ) -> Expected {
-        with_namespaces(
-            self.patterns.expected_in_tag(element, without, limits),
-            element,
-        )
-    }
-
-    fn expected_values(
-        &self,
-        node: Node<'_>,
-        earlier: &str,
-        limits: &Limits,
-    ) -> Option<ExpectedValues> {
-        self.patterns.expected_values(node, earlier, limits)
-    }
-
-    fn wrappers(&self, selection: &Selection<'_>, limits: &Limits) -> Expected {
-        with_namespaces(self.patterns.wrappers(selection, limits), selection.parent)
     }
 
     fn element_documentation(&self, _namespace: &str, local: &str) -> Option<Arc<str>> {

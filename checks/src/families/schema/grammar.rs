@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use corpus_finding::{Family, Finding};
-use corpus_relaxng::{ElementDescription, Expected, ExpectedValues, Selection};
+use corpus_relaxng::{ElementDescription, Expected, ExpectedValues, Selection, Validator};
 use corpus_xml::{Document, Limits, Node};
+
+use super::relaxng::RelaxNg;
 
 /// What a grammar says of a document.
 pub(super) struct Validation {
@@ -28,6 +30,9 @@ pub(super) trait Grammar: Send + Sync {
     /// The family of its findings.
     fn family(&self) -> Family;
 
+    /// What it was compiled to.
+    fn patterns(&self) -> &RelaxNg;
+
     /// Checks a document at the Unix time `now`.
     fn validate(&self, document: &Document, limits: &Limits, now: i64) -> Validation;
 
@@ -38,37 +43,79 @@ pub(super) trait Grammar: Send + Sync {
         !findings.iter().any(rejects_root)
     }
 
-    /// The errors in one element of an ODD's example. If that is only `feasible`, it may lack parts.
-    fn validate_example(&self, element: Node<'_>, limits: &Limits, feasible: bool) -> Vec<Finding>;
-
-    /// The local names of its elements, sorted.
-    fn element_names(&self) -> Vec<&str>;
+    /// `expected`, which the patterns gave for `place`, with the names that a document has there.
+    fn localize(&self, expected: Expected, _place: Node<'_>) -> Expected {
+        expected
+    }
 
     /// Each definition that it has for a local name.
-    fn describe(&self, element: &str) -> Vec<ElementDescription>;
+    fn describe(&self, element: &str) -> Vec<ElementDescription> {
+        self.patterns().grammar.describe(element)
+    }
+
+    /// What it says of an element, wherever that stands.
+    fn element_documentation(&self, namespace: &str, local: &str) -> Option<Arc<str>> {
+        self.patterns()
+            .grammar
+            .element_documentation(namespace, local)
+    }
+}
+
+/// The questions that the patterns answer in the same way for every language.
+impl dyn Grammar + '_ {
+    /// The errors in one element of an ODD's example. If that is only `feasible`, it may lack parts.
+    pub fn validate_example(
+        &self,
+        element: Node<'_>,
+        limits: &Limits,
+        feasible: bool,
+    ) -> Vec<Finding> {
+        self.patterns()
+            .with_validator(|it| it.check_example(element, limits, feasible))
+    }
+
+    /// The local names of its elements, sorted.
+    pub fn element_names(&self) -> Vec<&str> {
+        self.patterns().grammar.element_names()
+    }
 
     /// What may come in `parent` before its child `before`, or else at its end.
-    fn expected_at(&self, parent: Node<'_>, before: Option<Node<'_>>, limits: &Limits) -> Expected;
+    pub fn expected_at(
+        &self,
+        parent: Node<'_>,
+        before: Option<Node<'_>>,
+        limits: &Limits,
+    ) -> Expected {
+        self.expected(parent, |it| it.expected_at(parent, before, limits))
+    }
 
     /// The attributes that `element` may get, if its attribute `without` is left out.
-    fn expected_in_tag<'d>(
+    pub fn expected_in_tag<'d>(
         &self,
         element: Node<'d>,
         without: Option<Node<'d>>,
         limits: &Limits,
-    ) -> Expected;
+    ) -> Expected {
+        self.expected(element, |it| it.expected_in_tag(element, without, limits))
+    }
 
     /// The values of an attribute or element. In a list, those that may follow the items `earlier`.
-    fn expected_values(
+    pub fn expected_values(
         &self,
         node: Node<'_>,
         earlier: &str,
         limits: &Limits,
-    ) -> Option<ExpectedValues>;
+    ) -> Option<ExpectedValues> {
+        self.patterns()
+            .with_validator(|it| it.expected_values(node, earlier, limits))
+    }
 
     /// The elements that may be put around `selection`.
-    fn wrappers(&self, selection: &Selection<'_>, limits: &Limits) -> Expected;
+    pub fn wrappers(&self, selection: &Selection<'_>, limits: &Limits) -> Expected {
+        self.expected(selection.parent, |it| it.wrappers(selection, limits))
+    }
 
-    /// What it says of an element, wherever that stands.
-    fn element_documentation(&self, namespace: &str, local: &str) -> Option<Arc<str>>;
+    fn expected(&self, place: Node<'_>, ask: impl FnOnce(&mut Validator) -> Expected) -> Expected {
+        self.localize(self.patterns().with_validator(ask), place)
+    }
 }

@@ -1,6 +1,5 @@
 //! The place that names a schema. A schema that cannot be read is reported there.
 
-use corpus_config::{Setting, SettingsText};
 use corpus_finding::{Code, Finding, Place, Point, TextRange};
 use corpus_xml::{SchemaReference, SourceText};
 
@@ -33,11 +32,10 @@ impl Origin {
         }
     }
 
-    pub fn setting(setting: &Setting, text: &SettingsText) -> Self {
-        let (line, column) = text.position(setting);
+    pub fn setting(address: &str, file: &str, (line, column): (u32, u32)) -> Self {
         Self {
-            place: Place::at(text.file(), Point::new(line, column)),
-            address: setting.to_string(),
+            place: Place::at(file, Point::new(line, column)),
+            address: address.to_owned(),
             is_setting: true,
             others: Vec::new(),
         }

@@ -1,17 +1,19 @@
 //! RELAX NG as a [`Grammar`].
 
 use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::{self, ThreadId};
 
-use corpus_finding::{Family, Finding};
-use corpus_relaxng::{ElementDescription, Expected, ExpectedValues, Selection, Validator};
-use corpus_xml::{Document, Limits, Node};
+use corpus_finding::Family;
+use corpus_relaxng::Validator;
+use corpus_xml::{Document, Limits};
 
 use super::grammar::{Grammar, Validation};
 
 pub(super) struct RelaxNg {
-    grammar: Arc<corpus_relaxng::Grammar>,
-    /// Idle validators. Each has a warm cache, so they are reused and not rebuilt.
-    validators: Mutex<Vec<Validator>>,
+    pub grammar: Arc<corpus_relaxng::Grammar>,
+    /// Idle validators, each with the thread that used it last. Each has a warm cache, so they are
+    /// reused and not rebuilt.
+    validators: Mutex<Vec<(ThreadId, Box<Validator>)>>,
 }
 
 impl RelaxNg {
@@ -32,10 +34,17 @@ impl RelaxNg {
                 .lock()
                 .unwrap_or_else(PoisonError::into_inner)
         };
-        let reused = idle().pop();
-        let mut validator = reused.unwrap_or_else(|| Validator::new(self.grammar.clone()));
+        let thread = thread::current().id();
+        let reused = {
+            // A thread's own validator is still in the cache of its processor.
+            let mut idle = idle();
+            let own = idle.iter().position(|(last, _)| *last == thread);
+            (!idle.is_empty()).then(|| idle.swap_remove(own.unwrap_or(0)).1)
+        };
+        let mut validator =
+            reused.unwrap_or_else(|| Box::new(Validator::new(self.grammar.clone())));
         let outcome = work(&mut validator);
-        idle().push(validator);
+        idle().push((thread, validator));
         outcome
     }
 }
@@ -45,49 +54,11 @@ impl Grammar for RelaxNg {
         Family::RelaxNg
     }
 
+    fn patterns(&self) -> &RelaxNg {
+        self
+    }
+
     fn validate(&self, document: &Document, limits: &Limits, _now: i64) -> Validation {
         self.with_validator(|validator| validator.check(document, limits).into())
-    }
-
-    fn validate_example(&self, element: Node<'_>, limits: &Limits, feasible: bool) -> Vec<Finding> {
-        self.with_validator(|validator| validator.check_example(element, limits, feasible))
-    }
-
-    fn element_names(&self) -> Vec<&str> {
-        self.grammar.element_names()
-    }
-
-    fn describe(&self, element: &str) -> Vec<ElementDescription> {
-        self.grammar.describe(element)
-    }
-
-    fn expected_at(&self, parent: Node<'_>, before: Option<Node<'_>>, limits: &Limits) -> Expected {
-        self.with_validator(|validator| validator.expected_at(parent, before, limits))
-    }
-
-    fn expected_in_tag<'d>(
-        &self,
-        element: Node<'d>,
-        without: Option<Node<'d>>,
-        limits: &Limits,
-    ) -> Expected {
-        self.with_validator(|validator| validator.expected_in_tag(element, without, limits))
-    }
-
-    fn expected_values(
-        &self,
-        node: Node<'_>,
-        earlier: &str,
-        limits: &Limits,
-    ) -> Option<ExpectedValues> {
-        self.with_validator(|validator| validator.expected_values(node, earlier, limits))
-    }
-
-    fn wrappers(&self, selection: &Selection<'_>, limits: &Limits) -> Expected {
-        self.with_validator(|validator| validator.wrappers(selection, limits))
-    }
-
-    fn element_documentation(&self, namespace: &str, local: &str) -> Option<Arc<str>> {
-        self.grammar.element_documentation(namespace, local)
     }
 }
