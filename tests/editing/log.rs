@@ -152,6 +152,26 @@ fn notes_with_the_same_date_are_told_apart_and_broken_versions_passed_over() {
 }
 
 #[test]
+fn a_fault_in_the_text_delays_a_step_but_not_a_note() {
+    let (folder, path) = (edition(), "poems/p1.xml");
+    add(&folder, path, "<change when=\"2024-02-01\">noted</change>");
+    folder
+        .edit(path, "Sing of", "Sing & tell of")
+        .commit("Note");
+    add(
+        &folder,
+        path,
+        r#"<change type="hasTranscript" when="2024-02-02"/>"#,
+    );
+    folder.commit("Step");
+    folder.edit(path, "Sing & tell", "Tell").commit("Repair");
+    assert_eq!(
+        events(&folder, path)[..3],
+        ["Repair: hasTranscript", "Step: ", "Note: noted"]
+    );
+}
+
+#[test]
 fn entries_of_an_included_header_have_the_commits_of_that_file() {
     let folder = Folder::repository();
     let list = |entries: &str| {

@@ -1,9 +1,9 @@
-//! Tells without parsing that a version of a file has no entries but those of another.
+//! Finds the entries of a version in its bytes, so that little or none of it must be parsed.
 
 use std::sync::LazyLock;
 
 use corpus_finding::digest;
-use memchr::memmem::Finder;
+use memchr::memmem::{self, Finder};
 
 static NAME: LazyLock<Finder<'static>> = LazyLock::new(|| Finder::new("change"));
 static DOCTYPE: LazyLock<Finder<'static>> = LazyLock::new(|| Finder::new("<!DOCTYPE"));
@@ -45,6 +45,14 @@ impl EntryMarkup {
             start_tags,
         })
     }
+}
+
+/// The file without what follows its header, if the header seems to hold the entries.
+pub(super) fn header_alone(bytes: &[u8]) -> Option<Vec<u8>> {
+    const END: &[u8] = b"</teiHeader>";
+    let (header, rest) = bytes.split_at(memmem::find(bytes, END)? + END.len());
+    memmem::rfind(header, b"</revisionDesc>")?;
+    Some([header, &rest[memmem::rfind(rest, b"</")?..]].concat())
 }
 
 #[cfg(test)]

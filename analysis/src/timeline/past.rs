@@ -9,9 +9,10 @@ use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::{CommitId, FileCommit, FileLog, FileLogs, Git, StoreError};
 use corpus_xml::{Document, Node, ParseOptions, normalize_space, ns, uri};
 
-use super::markup::EntryMarkup;
+use super::markup::{EntryMarkup, header_alone};
 use super::text_of;
 use crate::paths::path_in_repository;
+use crate::trend::tip;
 
 /// The commits of one file.
 #[derive(Default)]
@@ -75,15 +76,10 @@ impl<'a> Past<'a> {
         checker: &'a Checker,
         revision: Revision,
     ) -> Result<Self, StoreError> {
-        let commit = match (revision, corpus.git()) {
-            (Revision::Commit(commit), _) => Some(commit),
-            (_, Some(git)) => git.head()?,
-            (_, None) => None,
-        };
         Ok(Self {
             corpus,
             checker,
-            tip: corpus.git().zip(commit),
+            tip: corpus.git().zip(tip(corpus, revision)?),
             is_working: revision == Revision::Working,
         })
     }
@@ -179,6 +175,19 @@ impl<'a> Past<'a> {
             .map_or(Version::Unusable, Version::Parsed)
     }
 
+    /// The header of a version, if that is enough for `is_enough`, and else the whole version.
+    fn parse_start(
+        &self,
+        path: &str,
+        bytes: &[u8],
+        is_enough: impl Fn(&Document) -> bool,
+    ) -> Version {
+        match header_alone(bytes).map(|header| self.parse(path, &header)) {
+            Some(Version::Parsed(header)) if is_enough(&header) => Version::Parsed(header),
+            _ => self.parse(path, bytes),
+        }
+    }
+
     /// For each of the numbered `entries` of a file that is committed, the first commit that has it.
     pub fn origins<'log>(
         &self,
@@ -218,6 +227,14 @@ impl<'a> Past<'a> {
         });
 
         let total: usize = sought.values().map(Vec::len).sum();
+        let indexes_of = |counts: HashMap<Identity, usize>| {
+            counts.into_iter().flat_map(|(identity, count)| {
+                let indexes = sought.get(&identity).into_iter().flatten();
+                indexes.copied().take(count)
+            })
+        };
+        let steps = entries.iter().filter(|(_, it, _)| !it.steps.is_empty());
+        let steps: HashSet<usize> = steps.map(|(index, ..)| *index).collect();
         let mut origins = HashMap::new();
         // An entry that first appears after one of these versions may be older than it seems.
         let mut unseen = HashSet::new();
@@ -238,7 +255,13 @@ impl<'a> Past<'a> {
                 if known.is_some() && markup.is_some_and(|it| exhausted.contains(&it)) {
                     continue;
                 }
-                match bytes.map_or_else(|unread| unread, |bytes| self.parse(path, &bytes)) {
+                // A step counts from the first version that is well-formed, because a review is compared with that.
+                let brings_no_step = |header: &Document| {
+                    let mut found = indexes_of(recognizer.count(header));
+                    found.all(|index| origins.contains_key(&index) || !steps.contains(&index))
+                };
+                let parse = |bytes: Arc<[u8]>| self.parse_start(path, &bytes, brings_no_step);
+                match bytes.map_or_else(|unread| unread, parse) {
                     Version::Parsed(version) => {
                         let counts = recognizer.count(&version);
                         let found: usize = counts.values().sum();
@@ -252,10 +275,8 @@ impl<'a> Past<'a> {
                     }
                 }
             };
-            for (identity, count) in counts {
-                for &index in sought.get(&identity).into_iter().flatten().take(count) {
-                    origins.entry(index).or_insert(origin);
-                }
+            for index in indexes_of(counts) {
+                origins.entry(index).or_insert(origin);
             }
         }
         let mut origins: Vec<_> = origins.into_iter().collect();
