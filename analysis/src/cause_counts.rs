@@ -53,9 +53,13 @@ impl CauseCount<'_> {
 
 /// Every cause of `faults`, the most frequent first.
 pub fn count_causes<'a>(faults: &[Fault<'a>], evaluation: &'a Evaluation) -> Vec<CauseCount<'a>> {
-    let findings = faults
-        .iter()
-        .map(|fault| (fault.finding, fault.included_by.as_slice()));
+    let findings = faults.iter().map(|fault| {
+        (
+            fault.finding,
+            fault.finding.cause,
+            fault.included_by.as_slice(),
+        )
+    });
     let groups = group_by_cause(findings, evaluation.documents());
     let counts = groups.into_iter().filter_map(|group| {
         let example = *group.findings.first()?;

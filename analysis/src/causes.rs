@@ -1,6 +1,5 @@
 //! Errors grouped by cause, so that a thousand alike take one line.
 
-use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -42,8 +41,8 @@ pub struct FindingCounts {
 }
 
 impl FindingCounts {
-    pub fn of(findings: &[Finding]) -> Self {
-        let having = |severity| findings.iter().filter(move |one| one.severity == severity);
+    pub fn of<'a>(findings: impl Iterator<Item = &'a Finding> + Clone) -> Self {
+        let having = |severity| findings.clone().filter(move |one| one.severity == severity);
         Self {
             errors: having(Severity::Error).count(),
             warnings: having(Severity::Warning).count(),
@@ -91,19 +90,18 @@ pub(crate) struct Group<'a> {
     pub is_merged: bool,
 }
 
-/// Groups findings, each given with the documents that include its file, by cause and severity.
+/// Groups findings, each given with its cause and the documents that include its file, by cause and severity.
 /// `results` are those that were asked for. The groups are in no particular order.
 pub(crate) fn group_by_cause<'a, 'b>(
-    findings: impl Iterator<Item = (&'a Finding, &'b [&'a str])>,
+    findings: impl Iterator<Item = (&'a Finding, u64, &'b [&'a str])>,
     results: impl Iterator<Item = &'a FileResult>,
 ) -> Vec<Group<'a>>
 where
     'a: 'b,
 {
-    let key = |finding: &Finding| (finding.cause, finding.severity);
     let mut groups: HashMap<_, Group<'_>> = HashMap::new();
-    for (finding, included_by) in findings {
-        let group = groups.entry(key(finding)).or_default();
+    for (finding, cause, included_by) in findings {
+        let group = groups.entry((cause, finding.severity)).or_default();
         group.findings.push(finding);
         if !finding.is_about_schema() {
             group.documents.insert(finding.document_path());
@@ -113,7 +111,7 @@ where
     // A fault of a schema is one finding, but it concerns each document that uses the schema.
     for result in results {
         for finding in result.findings.iter().filter(|one| one.is_about_schema()) {
-            if let Some(group) = groups.get_mut(&key(finding)) {
+            if let Some(group) = groups.get_mut(&(finding.cause, finding.severity)) {
                 group.documents.insert(&result.path);
             }
         }
@@ -151,23 +149,23 @@ pub fn findings_within(
     findings
 }
 
-/// Those of `findings` that have `severity`. Documents that include one file may give a fault in it
+/// Those of `findings` that have `severity`, each with a cause. Documents that include one file may give a fault in it
 /// different causes, for example under different grammars. Here all take the cause from the first document.
-pub(crate) fn with_one_cause_each(
-    findings: &[Finding],
+pub(crate) fn with_one_cause_each<'a>(
+    findings: impl Iterator<Item = &'a Finding> + Clone,
     severity: Severity,
-) -> Vec<Cow<'_, Finding>> {
-    let mut firsts = HashMap::new();
-    let mut chosen = Vec::new();
-    for finding in findings.iter().filter(|one| one.severity == severity) {
-        let first: &Finding = firsts.entry(finding.fault_key()).or_insert(finding);
-        let mut copy = Cow::Borrowed(finding);
-        if first.cause != finding.cause && first.document_path() != finding.document_path() {
-            copy.to_mut().cause = first.cause;
+) -> impl Iterator<Item = (&'a Finding, u64)> {
+    let chosen = findings.filter(move |one| one.severity == severity);
+    let (included, mut firsts) = (Finding::included_files(chosen.clone()), HashMap::new());
+    chosen.map(move |finding| {
+        if included.contains(finding.place.path.as_str()) {
+            let first: &Finding = firsts.entry(finding.fault_key()).or_insert(finding);
+            if first.document_path() != finding.document_path() {
+                return (finding, first.cause);
+            }
         }
-        chosen.push(copy);
-    }
-    chosen
+        (finding, finding.cause)
+    })
 }
 
 /// The errors among `findings` by cause, those that concern the most documents first.
@@ -177,10 +175,10 @@ pub fn causes<'a>(
     is_wanted: &dyn Fn(&FileResult) -> bool,
     link: &dyn Fn(&Finding) -> Option<String>,
 ) -> Vec<Cause> {
-    let errors = with_one_cause_each(findings, Severity::Error);
+    let errors = with_one_cause_each(findings.iter(), Severity::Error);
     let results = evaluation.results().iter().map(|result| &**result);
     let groups = group_by_cause(
-        errors.iter().map(|error| (&**error, [].as_slice())),
+        errors.map(|(error, cause)| (error, cause, [].as_slice())),
         results.filter(|result| is_wanted(result)),
     );
     let groups = merge_singles(groups).into_iter();
@@ -272,9 +270,9 @@ mod tests {
             found("shared.xml", "not in <l>", "b.xml"),
             found("b.xml", "not in <l>", "b.xml"),
         ];
-        let errors = with_one_cause_each(&findings, Severity::Error);
+        let errors = with_one_cause_each(findings.iter(), Severity::Error);
         assert_eq!(
-            Vec::from_iter(errors.iter().map(|error| error.cause)),
+            Vec::from_iter(errors.map(|(_, cause)| cause)),
             [findings[0].cause, findings[0].cause, findings[2].cause]
         );
     }

@@ -3,7 +3,7 @@
 //! Two grammars may reject the same name. A file may be checked as a document, and again through
 //! each document that includes it. There is still only one thing to fix.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::{Code, Finding, Place, TextRange};
 
@@ -18,6 +18,12 @@ pub struct FaultKey<'a> {
 }
 
 impl Finding {
+    /// The files in which another document has one of `findings`. Only there can documents share a fault.
+    pub fn included_files<'a>(findings: impl Iterator<Item = &'a Self>) -> HashSet<&'a str> {
+        let included = findings.filter(|finding| finding.document.is_some());
+        included.map(|finding| &*finding.place.path).collect()
+    }
+
     /// Equal for findings about one fault, whichever schema or document led to them.
     pub fn fault_key(&self) -> FaultKey<'_> {
         let range_tells_all = self.code().range_is_fault() && self.has_range();
@@ -44,14 +50,19 @@ pub struct Fault<'a> {
 ///
 /// Findings of one document are never joined: if its checks gave two, they are two.
 pub fn distinct_faults<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<Fault<'a>> {
+    let findings = Vec::from_iter(findings);
+    let included = Finding::included_files(findings.iter().copied());
     let mut faults: Vec<Fault<'a>> = Vec::new();
     let mut repeats: HashMap<(FaultKey<'a>, &str), usize> = HashMap::new();
     let mut indexes: HashMap<(FaultKey<'a>, usize), usize> = HashMap::new();
     for finding in findings {
-        let key = finding.fault_key();
-        let repeat = repeats.entry((key, finding.document_path())).or_default();
-        let index = *indexes.entry((key, *repeat)).or_insert(faults.len());
-        *repeat += 1;
+        let mut index = faults.len();
+        if included.contains(finding.place.path.as_str()) {
+            let key = finding.fault_key();
+            let repeat = repeats.entry((key, finding.document_path())).or_default();
+            index = *indexes.entry((key, *repeat)).or_insert(index);
+            *repeat += 1;
+        }
         if index == faults.len() {
             faults.push(Fault {
                 finding,

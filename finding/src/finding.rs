@@ -377,9 +377,12 @@ impl Finding {
 
     /// Puts findings in output order: path, line, column, code.
     pub fn sort(findings: &mut [Self]) {
-        findings.sort_by(|a, b| {
-            (&a.place, a.code_name(), &a.document).cmp(&(&b.place, b.code_name(), &b.document))
-        });
+        findings.sort_by(|a, b| a.sort_key().cmp(&b.sort_key()));
+    }
+
+    /// What [`Finding::sort`] compares.
+    pub fn sort_key(&self) -> impl Ord + '_ {
+        (&self.place, self.code_name(), &self.document)
     }
 }
 

@@ -81,17 +81,21 @@ pub struct CauseList<'a> {
 impl Catalogue {
     /// `status` is that of `evaluation`.
     pub fn new(evaluation: &Evaluation, status: &Status) -> Self {
+        evaluation.with_findings(|findings| Self::of(findings, evaluation, status))
+    }
+
+    fn of(findings: &[&Finding], evaluation: &Evaluation, status: &Status) -> Self {
         let paths = status.documents.iter().map(|document| &*document.path);
         let numbers: HashMap<&str, usize> = paths.zip(0..).collect();
-        let findings = evaluation.findings();
+        let findings = findings.iter().copied();
         let mut catalogue = Self {
             codes: Vec::new(),
-            counts: FindingCounts::of(&findings),
+            counts: FindingCounts::of(findings.clone()),
             frequent: Listing::from_iter([]),
         };
         for severity in SEVERITIES {
-            let chosen = with_one_cause_each(&findings, severity);
-            let chosen = chosen.iter().map(|finding| (&**finding, [].as_slice()));
+            let chosen = with_one_cause_each(findings.clone(), severity);
+            let chosen = chosen.map(|(finding, cause)| (finding, cause, [].as_slice()));
             let mut groups = group_by_cause(chosen, evaluation.documents());
             // A finding can be about a folder, or about a file that is no document.
             for group in &mut groups {

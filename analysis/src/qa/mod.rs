@@ -254,7 +254,7 @@ impl Qa {
                 .for_each(|track| track.compare_with(&tracks_before));
         }
         let content = Content {
-            name: name_of(corpus),
+            name: corpus_name(corpus),
             when: local_time(now.timestamp(), now.time_zone()),
             revision: point
                 .commit
@@ -268,7 +268,7 @@ impl Qa {
             changes: Changes::new(&subject, &removed, &fixed_overrides),
             tracks,
             trend,
-            counts: FindingCounts::of(&findings),
+            counts: FindingCounts::of(findings.iter()),
             causes: causes(
                 &findings,
                 evaluation,
@@ -309,7 +309,8 @@ fn advice_on_editor(who: &str, status: &Status) -> Option<String> {
     advice_if_unknown(who, names.collect())
 }
 
-fn name_of(corpus: &Corpus) -> String {
+/// The name of the corpus's folder, for a heading.
+pub fn corpus_name(corpus: &Corpus) -> String {
     let name = corpus
         .root()
         .file_name()

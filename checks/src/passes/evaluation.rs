@@ -244,6 +244,17 @@ impl Evaluation {
         )
     }
 
+    /// What `work` makes of the same findings. It needs no copy of each.
+    pub fn with_findings<T>(&self, work: impl FnOnce(&[&Finding]) -> T) -> T {
+        let of_schemas = self.owned_findings().filter(|(_, it)| it.is_about_schema());
+        let of_schemas = self.assemble(of_schemas.map(|(owner, it)| (owner, it.clone())));
+        let others = self.owned_findings().map(|(_, finding)| finding);
+        let others = others.filter(|finding| !finding.is_about_schema());
+        let mut all = Vec::from_iter(of_schemas.iter().chain(others));
+        all.sort_by_key(|&finding| finding.sort_key());
+        work(&all)
+    }
+
     pub(crate) fn assemble<'a>(
         &self,
         findings: impl Iterator<Item = (&'a str, Finding)>,
