@@ -72,7 +72,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     wanted.note = arguments.message.as_deref();
     let outcome = create(&checker, &wanted, |checker, selection| {
         let memory = StoredMemory::new(&corpus, &options);
-        terminal::with_progress(|progress| memory.check(checker, selection, progress))
+        terminal::with_progress(|progress| memory.check_part(checker, selection, progress))
     });
     // Standard output has only the path, so that a script can open the file.
     let mut messages = anstream::stderr();

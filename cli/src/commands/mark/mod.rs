@@ -62,10 +62,8 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let options = context.options(Revision::Working);
     let checker = corpus.checker(Revision::Working, &options)?;
     let selection = context.selection(&corpus, &**checker.snapshot(), &arguments.paths)?;
-    let evaluate = || {
-        let memory = StoredMemory::new(&corpus, &options);
-        terminal::with_progress(|progress| memory.check(&checker, &selection, progress))
-    };
+    let memory = StoredMemory::new(&corpus, &options);
+    let evaluate = || terminal::with_progress(|it| memory.check_part(&checker, &selection, it));
     let is_search = filter.is_some() || !selection.folders.is_empty();
     let needs_evaluation = is_search || is_approval(&checker, &selection, step);
     let evaluation = needs_evaluation.then(evaluate).transpose()?;
@@ -112,7 +110,9 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
         choice: &choice,
     };
     if refused.is_empty() && accepted.iter().any(|(_, it)| it.needs_corpus_pass) {
-        let evaluation = evaluation.map_or_else(evaluate, Ok)?;
+        // A draft also needs the results of the files that are not marked.
+        drop(evaluation);
+        let evaluation = terminal::with_progress(|it| memory.check(&checker, &selection, it))?;
         let draft = Draft::new(checker, evaluation, selection, corpus.environment(&options));
         refused = errors_in_corpus(&draft, &accepted)?;
     }

@@ -40,16 +40,16 @@ impl Candidate<'_> {
             Ok(self.checker.bytes_at(file)?)
         })?;
         let own = files.iter().find(|file| file.old_path == path);
-        let bytes = own.map_or(&self.bytes, |file| &file.after).to_vec();
+        let bytes = own.map_or(&self.bytes, |file| &file.after);
         let after = if files.iter().all(|file| file.old_path == path) {
-            self.checker.check_bytes(path, &bytes)
+            self.checker.check_bytes(path, bytes)
         } else {
             let mut overlay = Overlay::new(self.checker.snapshot().clone());
             for file in &files {
                 overlay = overlay.with_file(&file.old_path, &*file.after);
             }
             let checker = self.checker.for_files(Arc::new(overlay));
-            checker.check_bytes(path, &bytes)
+            checker.check_bytes(path, bytes)
         };
         let after = Arc::new(self.headers.excuse(after));
         let (history, workflow) = (history_of(&after), rules.workflow_of_result(&after));
@@ -89,7 +89,7 @@ impl Candidate<'_> {
             reasons.map(|reason| format!("the new entry was not checked in full: {reason}")),
         );
         Ok(Marked {
-            bytes,
+            bytes: Vec::new(),
             files,
             edits,
             moves: workflow.map_or_else(Vec::new, |workflow| self.moves(workflow, &history)),

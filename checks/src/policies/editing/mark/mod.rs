@@ -40,7 +40,7 @@ pub struct Mark<'a> {
 /// A document with a step recorded.
 #[non_exhaustive]
 pub struct Marked {
-    /// The whole file. It is unchanged if the entry goes into an included one.
+    /// The whole file, from [`record_step`]. [`record_steps`] leaves it empty, and gives only `files`.
     pub bytes: Vec<u8>,
     /// Each file that changes.
     pub files: Vec<FileChange>,
@@ -117,7 +117,7 @@ pub fn record_step(
     mark: &Mark<'_>,
     errors_elsewhere: &[Finding],
 ) -> Result<Marked, Refusal> {
-    let marked = record(
+    let mut marked = record(
         checker,
         path,
         bytes.into(),
@@ -130,6 +130,11 @@ pub fn record_step(
         let file = &included.old_path;
         return Err(format!("its entries are in the included file {file}").into());
     }
+    marked.bytes = marked
+        .files
+        .first()
+        .map_or(bytes, |file| &file.after)
+        .to_vec();
     Ok(marked)
 }
 
@@ -165,12 +170,22 @@ pub fn record_steps(
 pub fn joined_changes<'a>(
     marked: impl IntoIterator<Item = &'a Marked>,
 ) -> Result<Vec<FileChange>, Refusal> {
-    let (mut edits, mut before) = (Vec::new(), BTreeMap::new());
+    let mut by_path = BTreeMap::<&str, Vec<(&Marked, &FileChange)>>::new();
     for one in marked {
-        edits.extend_from_slice(&one.edits);
-        before.extend(one.files.iter().map(|it| (&*it.old_path, &it.before)));
+        for file in &one.files {
+            by_path.entry(&file.old_path).or_default().push((one, file));
+        }
     }
-    edited_files(&edits, |path| Ok(before[path].clone()))
+    let each = by_path.into_iter().map(|(path, sharing)| {
+        let mut file = sharing[0].1.clone();
+        if sharing.len() > 1 {
+            let edits = sharing.iter().flat_map(|(one, _)| &one.edits);
+            let edits = edits.filter(|edit| edit.path == path);
+            file.after = corpus_edit::apply(&file.before, edits)?.into();
+        }
+        Ok(file)
+    });
+    each.collect()
 }
 
 /// What `edits` make of the files that they name.
