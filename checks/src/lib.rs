@@ -79,6 +79,7 @@ pub mod editing {
     };
     pub use crate::policies::editing::mark::Refusal;
     pub use crate::policies::editing::new::{Created, Naming, NewDocument, create};
+    pub use crate::policies::editing::references::survey::{Outlines, Survey};
     pub use crate::policies::editing::references::{Name, Reference, References};
     pub use crate::policies::editing::rename::{Remark, Removed, Renamed, Renaming, merge, rename};
 }

@@ -10,7 +10,7 @@ use corpus_config::CORPUS_FILE;
 use corpus_download::Downloads;
 use corpus_platform::paths;
 use corpus_repository::{CheckOptions, Corpus, Revision};
-use corpus_snapshot::Checkout;
+use corpus_snapshot::{Checkout, StoreError};
 
 use crate::{pattern, terminal, writing};
 
@@ -35,6 +35,11 @@ pub struct Context {
     pub config: Option<PathBuf>,
     pub offline: bool,
     checkout: OnceLock<Checkout>,
+}
+
+/// What `--rev` names, or else what a command looks at without it.
+pub fn revision(corpus: &Corpus, name: Option<&str>) -> Result<Revision, StoreError> {
+    name.map_or_else(|| corpus.default_revision(), |name| corpus.revision(name))
 }
 
 impl Context {
@@ -226,6 +231,14 @@ impl Context {
         CheckOptions {
             downloads: self.downloads(revision),
             ..CheckOptions::default()
+        }
+    }
+
+    /// The same for a `selection`, which may name files outside the corpus.
+    pub fn options_for(&self, revision: Revision, selection: &Selection) -> CheckOptions {
+        CheckOptions {
+            beyond_repository: selection.files.iter().any(|path| path.starts_with("../")),
+            ..self.options(revision)
         }
     }
 

@@ -59,7 +59,7 @@ impl StoredMemory<'_> {
     }
 
     /// Runs `work` so that it need not read a working file to learn that it is unchanged.
-    fn with_known_ids<T>(&self, checker: &Checker, work: impl FnOnce() -> T) -> T {
+    pub(crate) fn with_known_ids<T>(&self, checker: &Checker, work: impl FnOnce() -> T) -> T {
         if checker.snapshot().tree_id().is_some() || self.corpus.is_bare() {
             return work();
         }

@@ -1,12 +1,13 @@
-//! What was found in git's history, so that the next command need not walk it again.
+//! What was found in git's history and in the files' links, so that the next command need not look again.
 //!
-//! It is a plain file, because a daemon and the commands beside it all use it. Like the cache, it
+//! Each is a plain file, because a daemon and the commands beside it all use it. Like the cache, it
 //! can be rebuilt, so damage costs time and never an answer.
 
 use std::fs;
 use std::path::PathBuf;
 
-use corpus_checks::Rules;
+use corpus_checks::editing::Survey;
+use corpus_checks::{Checker, Rules, SnapshotError};
 use corpus_files::Destination;
 use corpus_finding::digest;
 use serde::Serialize;
@@ -14,7 +15,8 @@ use serde::de::DeserializeOwned;
 
 use crate::StoredMemory;
 
-const FILE: &str = "history.cache";
+const HISTORY: &str = "history.cache";
+const LINKS: &str = "links.cache";
 
 /// The digest of the rules includes the build, so a build never decodes what another has written.
 fn seal(rules: &Rules, content: &[u8]) -> [u8; 8] {
@@ -22,14 +24,37 @@ fn seal(rules: &Rules, content: &[u8]) -> [u8; 8] {
 }
 
 impl StoredMemory<'_> {
-    fn notes_file(&self) -> Option<PathBuf> {
-        (!self.options.no_cache).then(|| self.corpus.state_folder().join(FILE))
-    }
-
     /// What [`StoredMemory::keep_history`] last kept, if that was under the same rules.
     #[doc(hidden)]
     pub fn kept_history<T: DeserializeOwned>(&self, rules: &Rules) -> Option<T> {
-        let bytes = fs::read(self.notes_file()?).ok()?;
+        self.kept(HISTORY, rules)
+    }
+
+    #[doc(hidden)]
+    pub fn keep_history<T: Serialize>(&self, rules: &Rules, notes: &T) {
+        // A daemon must not bring back the folders of a repository that has just been removed.
+        if self.corpus.state_folder().is_dir() {
+            self.keep(HISTORY, rules, notes);
+        }
+    }
+
+    /// The survey of the files of `checker`. It parses those that have changed since the last one.
+    #[doc(hidden)]
+    pub fn survey<'c>(&self, checker: &'c Checker) -> Result<Survey<'c>, SnapshotError> {
+        let earlier = self.kept(LINKS, checker.rules()).unwrap_or_default();
+        let survey = self.with_known_ids(checker, || Survey::resume(checker, earlier))?;
+        if let Some(outlines) = survey.news() {
+            self.keep(LINKS, checker.rules(), outlines);
+        }
+        Ok(survey)
+    }
+
+    fn notes_file(&self, name: &str) -> Option<PathBuf> {
+        (!self.options.no_cache).then(|| self.corpus.state_folder().join(name))
+    }
+
+    fn kept<T: DeserializeOwned>(&self, name: &str, rules: &Rules) -> Option<T> {
+        let bytes = fs::read(self.notes_file(name)?).ok()?;
         let (found, content) = bytes.split_first_chunk()?;
         if *found != seal(rules, content) {
             return None;
@@ -37,17 +62,14 @@ impl StoredMemory<'_> {
         postcard::from_bytes(content).ok()
     }
 
-    #[doc(hidden)]
-    pub fn keep_history<T: Serialize>(&self, rules: &Rules, notes: &T) {
-        // A daemon must not bring back the folders of a repository that has just been removed.
-        let is_wanted = self.corpus.state_folder().is_dir() && !self.is_root_as_guest();
-        if is_wanted
-            && let Some(file) = self.notes_file()
+    fn keep<T: Serialize>(&self, name: &str, rules: &Rules, notes: &T) {
+        if !self.is_root_as_guest()
+            && let Some(file) = self.notes_file(name)
             && let Ok(content) = postcard::to_stdvec(notes)
         {
             let bytes = [&seal(rules, &content)[..], &content].concat();
             if let Err(error) = corpus_files::write(Destination::state(file), &bytes) {
-                tracing::debug!("what the history showed was not kept: {error}");
+                tracing::debug!("{name} was not kept: {error}");
             }
         }
     }

@@ -8,6 +8,7 @@ mod random;
 mod real_corpora;
 mod refs;
 mod refusals;
+mod remembered;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -195,6 +195,12 @@ impl Folder {
         self
     }
 
+    /// Removes the loose object that git knows as `name` from a clone.
+    pub fn remove_object(&self, name: &str) -> &Self {
+        let id = self.git(&["rev-parse", name]);
+        self.remove(&format!(".git/objects/{}/{}", &id[..2], &id[2..]))
+    }
+
     /// Copies what is in `source` to `path`, as writable files.
     pub fn copy_in(&self, source: &Path, path: &str) -> &Self {
         for entry in fs::read_dir(source).unwrap().map(Result::unwrap) {

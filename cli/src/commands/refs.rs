@@ -5,13 +5,14 @@ use std::path::Path;
 
 use clap::ValueEnum;
 use clap::builder::NonEmptyStringValueParser;
-use corpus_checks::editing::{Name, References};
+use corpus_checks::editing::{Name, References, Refusal};
 use corpus_report::references;
 use corpus_report::text::counted;
 use corpus_repository::{CheckOptions, Corpus};
 use corpus_snapshot::StoreError;
+use corpus_store::StoredMemory;
 
-use crate::context::Context;
+use crate::context::{self, Context};
 use crate::{Exit, terminal, writing};
 
 const MOST_UNSEARCHED: usize = 3;
@@ -51,15 +52,16 @@ pub(super) fn name(argument: &str, corpus: &Corpus, context: &Context) -> Name {
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let corpus = context.corpus()?.with_hidden_files();
-    let revision = match &arguments.rev {
-        Some(name) => corpus.revision(name)?,
-        None => corpus.default_revision()?,
-    };
-    let checker = corpus.checker(revision, &CheckOptions::default())?;
-    let answer = match &arguments.target {
-        Some(target) => References::to(&checker, &name(target, &corpus, context)),
-        None => References::unused(&checker),
-    };
+    let revision = context::revision(&corpus, arguments.rev.as_deref())?;
+    let options = CheckOptions::default();
+    let checker = corpus.checker(revision, &options)?;
+    let survey = StoredMemory::new(&corpus, &options).survey(&checker);
+    let answer = survey
+        .map_err(Refusal::from)
+        .and_then(|survey| match &arguments.target {
+            Some(target) => References::to(&survey, &name(target, &corpus, context)),
+            None => Ok(References::unused(&survey)),
+        });
     let References {
         found, unsearched, ..
     } = corpus

@@ -10,6 +10,7 @@ use corpus_checks::file_name;
 use corpus_report::text::{counted, escape_controls};
 use corpus_repository::{Corpus, Revision};
 use corpus_snapshot::GitProgram;
+use corpus_store::StoredMemory;
 
 use super::refs::name;
 use crate::context::Context;
@@ -42,10 +43,11 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let checker = corpus.checker(Revision::Working, &options)?;
     let draft = writing::draft(&corpus, checker, &options, Vec::new())?;
     let [old, new] = [&arguments.old, &arguments.new].map(|it| name(it, &corpus, context));
+    let survey = StoredMemory::new(&corpus, &options).survey(draft.checker())?;
     let outcome = if arguments.merge {
-        editing::merge(&draft, &old, &new)
+        editing::merge(&draft, &survey, &old, &new)
     } else {
-        editing::rename(&draft, &old, &with_typed_case(new, &old))
+        editing::rename(&draft, &survey, &old, &with_typed_case(new, &old))
     };
     let renamed = match outcome.map_err(writing::error)? {
         Renaming::Possible(renamed) => renamed,

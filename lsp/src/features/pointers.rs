@@ -102,7 +102,8 @@ pub(super) fn references(mut request: Request<'_>) -> Handled {
     let has_declaration = request.parameters["context"]["includeDeclaration"] == true;
     let (checker, places) = (request.project.frozen_checker(), request.places);
     Ok(Outcome::Job(Box::new(move || {
-        let references = References::to(&checker, &goal.name());
+        let survey = editing::Survey::new(&checker).map_err(editing::Refusal::from);
+        let references = survey.and_then(|survey| References::to(&survey, &goal.name()));
         let references = references.map_err(|it| failure("the pointers cannot be listed", it))?;
         let own = has_declaration.then(|| places.location(goal.path(), goal.entry.range));
         let found = references.found.iter();
@@ -194,7 +195,9 @@ pub(super) fn rename(mut request: Request<'_>) -> Handled {
         let what = format!("{} cannot be renamed", goal.label());
         let commits = corpus.committed_snapshots().map_err(Failure::refused)?;
         let draft = drafting()?.with_committed(commits);
-        let renamed = match editing::rename(&draft, &goal.name(), &new) {
+        let survey = editing::Survey::new(draft.checker()).map_err(editing::Refusal::from);
+        let renaming = survey.and_then(|it| editing::rename(&draft, &it, &goal.name(), &new));
+        let renamed = match renaming {
             Ok(Renaming::Possible(renamed)) => renamed,
             Ok(Renaming::Blocked(obstacles)) => {
                 return Err(refused(&what, obstacles.iter().map(line)));

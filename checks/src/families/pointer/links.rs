@@ -3,7 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
+use corpus_finding::digest;
 use corpus_xml::{Node, NodeKind, ns, token_ranges};
+use serde::{Deserialize, Serialize};
 
 use super::reach::{Reach, Reading, decoded};
 use super::site::Site;
@@ -21,7 +23,7 @@ const POINTER_ATTRIBUTES: &str = "active adj adjFrom adjTo ana calendar change c
 const TEXT_ATTRIBUTES: &str = "matchPattern n rend replacementPattern style";
 
 /// A name under which pointers find an identifier.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Address {
     /// An ID in the document at `host`, which may have it from a file that it includes.
     Anchor { host: String, id: String },
@@ -37,12 +39,31 @@ pub(crate) enum Address {
     Url(String),
 }
 
+impl Address {
+    /// The identifier, key or URL.
+    pub fn value(&self) -> &str {
+        let (Self::Anchor { id: value, .. }
+        | Self::Key { key: value, .. }
+        | Self::Own { key: value, .. }
+        | Self::Url(value)) = self;
+        value
+    }
+}
+
 /// What the whole corpus has, as far as that decides how a value is read.
 #[derive(Default)]
 pub(crate) struct Targets {
     /// In how many places each key and URL is defined.
     pub addresses: HashMap<Address, usize>,
     pub files: HashSet<String>,
+}
+
+impl Targets {
+    /// Each address and file, as a [`Reading`] notes it when it looks for one.
+    pub fn hashes(&self) -> HashSet<u64> {
+        let files = self.files.iter().map(digest);
+        files.chain(self.addresses.keys().map(digest)).collect()
+    }
 }
 
 /// How a value is read.
@@ -146,6 +167,18 @@ pub(crate) fn trimmed_range(text: &str) -> Range<usize> {
 }
 
 impl<'a> Reading<'a> {
+    fn finds(&mut self, address: &Address, targets: &Targets) -> bool {
+        let is_there = targets.addresses.contains_key(address);
+        self.lookups.push((digest(address), is_there));
+        is_there
+    }
+
+    fn finds_file(&mut self, path: &str, targets: &Targets) -> bool {
+        let is_there = targets.files.contains(path);
+        self.lookups.push((digest(path), is_there));
+        is_there
+    }
+
     /// What `value` reaches if it is read in this `form`.
     pub(super) fn reach(&mut self, form: &Form<'a>, value: &str) -> Option<Reach> {
         let whole_file = |path| Reach::File {
@@ -217,9 +250,7 @@ impl<'a> Reading<'a> {
                 let (node, key) = (selected.node, selected.value.clone());
                 let is_one_key = key.contains(' ')
                     && match rule.lookup {
-                        Lookup::Keys(space) => {
-                            targets.addresses.contains_key(&Address::Key { space, key })
-                        }
+                        Lookup::Keys(space) => self.finds(&Address::Key { space, key }, targets),
                         _ => own_targets.contains(&key),
                     };
                 if !selected.is_computed {
@@ -237,15 +268,15 @@ impl<'a> Reading<'a> {
                     };
                     let link = self.link(site.clone(), value, form, Job::Pointer);
                     let Some(link) = link else { continue };
-                    let is_unknown_key = match &link.reach {
+                    let mut is_unknown_key = || match &link.reach {
                         Reach::Key { .. } => link
                             .address("")
-                            .is_some_and(|key| !targets.addresses.contains_key(&key)),
+                            .is_some_and(|key| !self.finds(&key, targets)),
                         Reach::Own { key, .. } => !own_targets.contains(key),
                         _ => false,
                     };
                     // It is an error for its rule, but it may still lead somewhere as a URI.
-                    if is_unknown_key && link.value.contains('#') {
+                    if link.value.contains('#') && is_unknown_key() {
                         if let Some(whole) = self.key_before_id(&link, targets) {
                             links.push(Link { is_token, ..whole });
                             continue;
@@ -254,7 +285,7 @@ impl<'a> Reading<'a> {
                         let as_uri = self.link(site, value, Form::Uri(node), Job::Pointer);
                         let leads_somewhere = |link: &Link<'_>| match &link.reach {
                             Reach::File { path, id } if *path == self.own_path => self.has_id(id),
-                            _ => link.file().is_some_and(|it| targets.files.contains(it)),
+                            _ => link.file().is_some_and(|it| self.finds_file(it, targets)),
                         };
                         if let Some(as_uri) = as_uri.filter(leads_somewhere) {
                             links.push(as_uri);
@@ -282,7 +313,7 @@ impl<'a> Reading<'a> {
         let key = bytes.start..bytes.start + node.string_value()[bytes.clone()].find('#')?;
         let value = link.value.split('#').next()?.to_owned();
         let whole = self.link(Site::Value(*node, key), value, link.form.clone(), link.job)?;
-        let is_known = targets.addresses.contains_key(&whole.address("")?);
+        let is_known = self.finds(&whole.address("")?, targets);
         (is_known && matches!(whole.reach, Reach::Key { .. })).then_some(whole)
     }
 
@@ -292,7 +323,7 @@ impl<'a> Reading<'a> {
         }
         let expanded = self.prefixes.resolve(value).ok()?;
         let url = Address::Url(without_fragment(&expanded).to_owned());
-        targets.addresses.contains_key(&url).then_some(Form::Url)
+        self.finds(&url, targets).then_some(Form::Url)
     }
 
     fn add_unruled(&mut self, attribute: Node<'a>, targets: &Targets, links: &mut Vec<Link<'a>>) {
@@ -335,9 +366,9 @@ impl<'a> Reading<'a> {
                     link.value.starts_with('#') && !self.has_id(id)
                 }
                 Reach::File { path, id } if id.is_empty() && !link.value.contains(':') => {
-                    !targets.files.contains(path)
-                        && !has_file_extension(path)
+                    !has_file_extension(path)
                         && !path.ends_with('/')
+                        && !self.finds_file(path, targets)
                 }
                 _ => false,
             };

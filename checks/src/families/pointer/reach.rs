@@ -44,6 +44,8 @@ pub(crate) struct Reading<'a> {
     pub(super) moved: Option<(&'a str, &'a str)>,
     /// For such a reading, the identifiers that the document will get.
     pub(super) new_ids: Vec<String>,
+    /// The hash of each target that it has looked for in other files, and whether that was there.
+    pub lookups: Vec<(u64, bool)>,
 }
 
 impl<'a> Reading<'a> {
@@ -62,6 +64,7 @@ impl<'a> Reading<'a> {
             prefixes: Prefixes::new(document, settings.limits()),
             moved: None,
             new_ids: Vec::new(),
+            lookups: Vec::new(),
         }
     }
 

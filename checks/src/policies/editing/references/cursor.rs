@@ -8,8 +8,8 @@ use corpus_xml::{Document, Node, escaped, uri};
 
 use super::Name;
 use super::directory::{Directory, search};
+use super::host::{Host, entry_of};
 use super::page::{Entry, Page};
-use super::survey::{Host, entry_of};
 use crate::families::pointer::completing::{Habit, Scope};
 use crate::families::pointer::links::{Address, Link};
 use crate::families::pointer::reach::{Reach, Reading};

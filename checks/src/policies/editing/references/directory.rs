@@ -6,11 +6,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::cursor::Goal;
+use super::host::Host;
 use super::page::{Entry, Page, Search};
-use super::survey::Host;
 use crate::families::pointer::completing::Habit;
 use crate::families::pointer::links::{Address, Targets};
-use crate::model::{FileResult, Purpose, comparable, has_extension, workers};
+use crate::model::{FileResult, Purpose, comparable, workers};
 use crate::passes::Checker;
 
 /// So many documents show how the corpus writes the keys of one space.
@@ -32,11 +32,6 @@ impl Directory {
     pub fn new(checker: &Checker, results: &[Arc<FileResult>], previous: Option<&Self>) -> Self {
         let rules = checker.rules();
         let previous = previous.filter(|it| it.digest == rules.digest());
-        let is_xml = |path: &str| {
-            has_extension(path, "xml")
-                || rules.collection_of(path).is_some()
-                || rules.pointers.has_keys_in(path)
-        };
         let page = |result: &Arc<FileResult>| {
             let parts = result
                 .inputs
@@ -56,7 +51,7 @@ impl Directory {
         let files = results
             .par_iter()
             .with_max_len(16)
-            .filter(|it| is_xml(&it.path));
+            .filter(|it| Host::is_xml(checker, &it.path));
         let pages: Vec<Arc<Page>> = workers(|| files.filter_map(page).collect());
 
         let mut targets = Targets::default();

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use corpus_finding::{Place, Suggestion, SuggestionKind};
 
-use super::survey::{Definition, Host, Survey};
+use super::host::{Definition, Host};
+use super::survey::Survey;
 use crate::families::pointer::links::Address;
 use crate::model::{FileKind, comparable, file_name, quoted};
 
@@ -67,7 +68,7 @@ impl Found {
 
 impl Survey<'_> {
     /// Each place where `value` is defined.
-    pub fn definitions_of(&self, value: &str) -> Vec<Found> {
+    pub(crate) fn definitions_of(&self, value: &str) -> Vec<Found> {
         let seen = self.each_defining(value, |host| {
             let wanted = host
                 .definitions()
@@ -107,7 +108,7 @@ impl Survey<'_> {
     }
 
     /// The file that `name` has before its `#`, and the identifier without what a pointer puts before it.
-    pub fn split<'n>(&self, name: &'n Name) -> (Option<&'n str>, String) {
+    pub(crate) fn split<'n>(&self, name: &'n Name) -> (Option<&'n str>, String) {
         let (file, value) = match name.text.split_once('#') {
             Some(("", id)) => (None, id),
             Some((_, id)) if self.has_file(&name.path) => (Some(&*name.path), id),
@@ -124,7 +125,7 @@ impl Survey<'_> {
     }
 
     /// What `name` names, or else a sentence that says why that is not clear.
-    pub fn find(&self, name: &Name) -> Result<Subject, String> {
+    pub(crate) fn find(&self, name: &Name) -> Result<Subject, String> {
         if !name.text.contains('#') && self.has_file(&name.path) {
             return Ok(Subject::File(name.path.clone()));
         }

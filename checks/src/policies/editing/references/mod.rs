@@ -2,10 +2,12 @@
 
 pub(crate) mod cursor;
 pub(crate) mod directory;
+pub(super) mod host;
 mod labels;
 pub(super) mod lookup;
+pub(super) mod outline;
 pub(crate) mod page;
-pub(super) mod survey;
+pub(crate) mod survey;
 mod usage;
 
 use std::collections::{BTreeMap, HashSet};
@@ -13,9 +15,11 @@ use std::collections::{BTreeMap, HashSet};
 use corpus_finding::{Place, TextRange};
 use corpus_xml::{Node, normalize_space, shortened};
 
+use self::host::Host;
 pub use self::lookup::Name;
 use self::lookup::Subject;
-use self::survey::{Host, Survey};
+use self::outline::Word;
+use self::survey::Survey;
 use self::usage::{Entry, Usage};
 use super::mark::Refusal;
 use crate::families::pointer::links::{Address, Link};
@@ -132,19 +136,21 @@ pub(super) fn selects_by(link: &Link<'_>, address: &Address) -> bool {
 
 impl References {
     /// Every pointer to what `name` names. For a document, those to anything in it count too.
-    pub fn to(checker: &Checker, name: &Name) -> Result<Self, Refusal> {
-        let survey = Survey::new(checker)?;
+    pub fn to(survey: &Survey<'_>, name: &Name) -> Result<Self, Refusal> {
         let (mut addresses, mut loose_name) = (HashSet::new(), None);
         let file = match survey.find(name)? {
             Subject::File(path) => Some(path),
             Subject::Identifier(found) => {
                 let is_sole = found.is_of_entry && survey.definitions_of(&found.value).len() == 1;
-                loose_name = is_sole.then_some(Reach::Name(found.value));
+                loose_name = is_sole.then_some(found.value);
                 addresses.extend(found.addresses);
                 found.is_of_root.then_some(found.place.path)
             }
         };
-        if let Some(host) = file.as_ref().and_then(|path| Host::open(checker, path)) {
+        if let Some(host) = file
+            .as_ref()
+            .and_then(|path| Host::open(survey.checker, path))
+        {
             let all = host.definitions().into_iter().flat_map(|it| it.addresses);
             addresses.extend(all.filter(|it| matches!(it, Address::Key { .. } | Address::Url(_))));
         }
@@ -153,7 +159,10 @@ impl References {
             .iter()
             .filter(|it| matches!(it, Address::Anchor { .. }));
         let anchors = Vec::from_iter(anchors);
-        let each = survey.each(|host| {
+        let mut words = HashSet::from_iter(addresses.iter().flat_map(Word::of_address));
+        words.extend(file.iter().chain(&loose_name).map(|it| Word::new(it)));
+        let loose_name = loose_name.map(Reach::Name);
+        let search = |host: &Host<'_>| {
             let (own, links) = (comparable(&host.path), host.links(&survey.targets));
             let is_wanted = |link: &&Link<'_>| {
                 let is_into_file = file.is_some() && link.file() == file.as_deref();
@@ -163,29 +172,23 @@ impl References {
                     || (loose_name.as_ref() == Some(&link.reach) && !survey.is_part(&host.path))
                     || anchors.iter().any(|address| selects_by(link, address))
             };
-            let patterns = links.patterns.iter().map(|(link, _)| link);
-            let wanted = links
-                .pointers
-                .iter()
-                .chain(&links.files)
-                .chain(patterns)
-                .filter(is_wanted);
+            let wanted = links.all().filter(is_wanted);
             Self {
                 found: wanted
                     .map(|it| Reference::new(host, &it.site, &it.value))
                     .collect(),
                 unsearched: Vec::from_iter(links.failed_rule.as_ref().map(|_| host.path.clone())),
             }
-        });
-        Ok(Self::joined(each, &survey))
+        };
+        let each = survey.each_if(|file| file.may_link_to(&words), search);
+        Ok(Self::joined(each, survey))
     }
 
     /// The entries of authority lists that no pointer outside themselves cites.
-    pub fn unused(checker: &Checker) -> Result<Self, Refusal> {
-        let survey = Survey::new(checker)?;
+    pub fn unused(survey: &Survey<'_>) -> Self {
         let (mut cited, mut cited_files) = (HashSet::new(), HashSet::new());
         let (mut entries, mut answer) = (BTreeMap::<Place, Entry>::new(), Self::default());
-        let usages = survey.each(|host| Usage::of(host, &survey));
+        let usages = survey.each(|host| Usage::of(host, survey));
         for usage in usages {
             answer.unsearched.extend(usage.unsearched);
             cited.extend(usage.citations);
@@ -209,7 +212,7 @@ impl References {
             .into_values()
             .filter(|it| is_authority(it) && !is_cited(it));
         answer.found.extend(unused.map(|entry| entry.reference));
-        Ok(Self::joined(vec![answer], &survey))
+        Self::joined(vec![answer], survey)
     }
 
     /// A line that names one of the `unsearched` files, with the place and the cause.

@@ -6,8 +6,8 @@ use corpus_finding::TextRange;
 use corpus_xml::Node;
 use memchr::memmem::Finder;
 
+use super::host::Host;
 use super::labels::{self, Names};
-use super::survey::Host;
 use crate::families::pointer::links::Address;
 use crate::model::{ContentId, Input, file_name, folded};
 use crate::passes::Checker;

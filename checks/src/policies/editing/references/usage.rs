@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use corpus_finding::{Place, digest};
 use corpus_xml::{Node, ns};
 
-use super::survey::{Host, Survey};
+use super::host::Host;
+use super::survey::Survey;
 use super::{Reference, opening_words};
 use crate::families::pointer::links::{Job, Link};
 use crate::families::pointer::reach::Reach;

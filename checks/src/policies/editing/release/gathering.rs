@@ -10,12 +10,13 @@ use super::{Dangling, Need, Release, Released};
 use crate::families::pointer::links::{Address, Job, Link};
 use crate::families::pointer::reach::Reach;
 use crate::model::{
-    ContentId, Input, InputState, Purpose, ReadError, comparable, file_name, has_extension, workers,
+    ContentId, Input, InputState, Purpose, ReadError, comparable, file_name, workers,
 };
 use crate::passes::{Checker, Evaluation};
 use crate::policies::editing::mark::Refusal;
+use crate::policies::editing::references::host::Host;
 use crate::policies::editing::references::located;
-use crate::policies::editing::references::survey::{Host, Survey};
+use crate::policies::editing::references::survey::Survey;
 use crate::settings::Target;
 
 /// The limit on the size of XML files is not meant for pictures.
@@ -140,10 +141,7 @@ impl<'c> Gatherer<'c> {
     }
 
     fn wants_of(&self, path: &str) -> Result<Vec<Want>, Refusal> {
-        let rules = self.checker.rules();
-        let is_xml = has_extension(path, "xml")
-            || rules.collection_of(path).is_some()
-            || rules.pointers.has_keys_in(path);
+        let is_xml = Host::is_xml(self.checker, path);
         let (mut wants, mut parts) = (Vec::new(), Vec::new());
         if let Some(host) = is_xml.then(|| Host::open(self.checker, path)).flatten() {
             let links = host.links(&self.survey.targets);

@@ -10,9 +10,10 @@ use super::plan::{Fate, Permanent, Plan};
 use super::{Remark, Removed};
 use crate::families::pointer::links::Address;
 use crate::model::{comparable, quoted};
+use crate::policies::editing::references::host::Host;
 use crate::policies::editing::references::lookup::Subject;
 use crate::policies::editing::references::path_of;
-use crate::policies::editing::references::survey::{Host, Survey};
+use crate::policies::editing::references::survey::Survey;
 
 /// An element that has identifiers, or a whole document.
 struct Entry {

@@ -75,18 +75,26 @@ pub enum Renaming {
     Blocked(Vec<Remark>),
 }
 
-/// Gives the document or identifier `old` the name `new`, which must be free.
-pub fn rename(draft: &Draft, old: &Name, new: &Name) -> Result<Renaming, Refusal> {
-    let survey = Survey::new(draft.checker())?;
-    let plan = Plan::renaming(&survey, &survey.find(old)?, new)?;
-    carry_out(draft, &survey, plan)
+/// Gives the document or identifier `old` the name `new`, which must be free. `survey` is of the checker of `draft`.
+pub fn rename(
+    draft: &Draft,
+    survey: &Survey<'_>,
+    old: &Name,
+    new: &Name,
+) -> Result<Renaming, Refusal> {
+    let plan = Plan::renaming(survey, &survey.find(old)?, new)?;
+    carry_out(draft, survey, plan)
 }
 
 /// Removes the document or entry `old`, and makes its pointers lead to `new`.
-pub fn merge(draft: &Draft, old: &Name, new: &Name) -> Result<Renaming, Refusal> {
-    let survey = Survey::new(draft.checker())?;
-    let plan = Plan::merging(&survey, &survey.find(old)?, &survey.find(new)?)?;
-    carry_out(draft, &survey, plan)
+pub fn merge(
+    draft: &Draft,
+    survey: &Survey<'_>,
+    old: &Name,
+    new: &Name,
+) -> Result<Renaming, Refusal> {
+    let plan = Plan::merging(survey, &survey.find(old)?, &survey.find(new)?)?;
+    carry_out(draft, survey, plan)
 }
 
 fn sorted(mut remarks: Vec<Remark>) -> Vec<Remark> {

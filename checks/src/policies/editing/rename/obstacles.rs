@@ -13,8 +13,9 @@ use crate::families::pointer::site::Site;
 use crate::model::{Purpose, comparable, decoded_text, file_name, quoted};
 use crate::passes::Evaluation;
 use crate::policies::editing::draft::Draft;
+use crate::policies::editing::references::host::Host;
 use crate::policies::editing::references::mentions;
-use crate::policies::editing::references::survey::{Host, Survey};
+use crate::policies::editing::references::survey::Survey;
 use crate::settings::Target;
 
 /// `text` with its numeric character references and percent signs decoded.
@@ -40,13 +41,7 @@ pub(super) fn in_unreadable_files(survey: &Survey<'_>, plan: &Plan) -> Vec<Remar
     let stem = moved
         .map(file_name)
         .map(|it| it.rsplit_once('.').map_or(it, |(stem, _)| stem));
-    let addresses = plan.fates.keys().map(|address| {
-        let (Address::Anchor { id: value, .. }
-        | Address::Key { key: value, .. }
-        | Address::Own { key: value, .. }
-        | Address::Url(value)) = address;
-        value.as_str()
-    });
+    let addresses = plan.fates.keys().map(Address::value);
     let names = BTreeSet::from_iter(addresses.chain(stem).map(comparable));
     let (checker, fix) = (survey.checker, "run `corpus check` on it, and fix it first");
     let each = survey.unreadable().filter_map(|path| {

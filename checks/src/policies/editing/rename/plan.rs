@@ -11,9 +11,10 @@ use crate::families::pointer::links::Address;
 use crate::model::{comparable, file_name, join_path, quoted};
 use crate::policies::editing::draft::Draft;
 use crate::policies::editing::references::Name;
+use crate::policies::editing::references::host::{Definition, Host};
 use crate::policies::editing::references::lookup::{Found, Subject};
 use crate::policies::editing::references::path_of;
-use crate::policies::editing::references::survey::{Definition, Host, Survey};
+use crate::policies::editing::references::survey::Survey;
 
 /// What becomes of an address.
 pub(super) enum Fate {

@@ -11,7 +11,9 @@ use crate::families::pointer::links::{Address, Job, Link};
 use crate::families::pointer::reach::{Reach, Reading};
 use crate::families::pointer::site::Site;
 use crate::model::{comparable, file_name, quoted};
-use crate::policies::editing::references::survey::{Host, Survey};
+use crate::policies::editing::references::host::Host;
+use crate::policies::editing::references::outline::{Outline, Word};
+use crate::policies::editing::references::survey::Survey;
 use crate::policies::editing::references::{described, located, path_of, selects_by};
 
 /// The file and the range of a link.
@@ -35,6 +37,33 @@ fn remark((path, range): &Spot, message: String) -> Remark {
     Remark::new(Place::at(path, range.start), message)
 }
 
+/// Tells the files in which `plan` may change a link, or whose links may stand in its way.
+fn may_be_concerned(survey: &Survey<'_>, plan: &Plan) -> impl Fn(&Outline) -> bool {
+    let moved = plan.moved.as_ref().map(|(old, _)| comparable(old));
+    let mut words = HashSet::from_iter(plan.fates.keys().flat_map(Word::of_address));
+    let names = plan.values.keys().chain(&plan.sole_entries).chain(&moved);
+    words.extend(names.map(|name| Word::new(name)));
+    words.extend(moved.as_deref().map(file_name).map(Word::new));
+    // A new path or identifier can change what any link of its own document means.
+    let new_hosts = plan.fates.values().filter_map(|fate| match fate {
+        Fate::Becomes {
+            address: Address::Anchor { host, .. },
+            ..
+        } => Some(host.clone()),
+        _ => None,
+    });
+    let changed: HashSet<String> = new_hosts.chain(moved).collect();
+    move |file| {
+        let mut paths = file.parts.iter().chain([&file.path]);
+        // Documents that share a pattern must agree on it, even those that keep their pointers.
+        let shares_pattern =
+            file.uses_pattern && (!file.parts.is_empty() || survey.is_part(&file.path));
+        file.may_link_to(&words)
+            || shares_pattern
+            || paths.any(|path| changed.contains(&comparable(path)))
+    }
+}
+
 impl Rewriting {
     pub fn of(survey: &Survey<'_>, plan: &Plan) -> Self {
         let moved = plan
@@ -43,7 +72,7 @@ impl Rewriting {
             .map(|(old, new)| (comparable(old), comparable(new)));
         let mut all = Self::default();
         let shared = "documents that include this file need this pointer in different forms; change it by hand";
-        for part in survey.each(|host| {
+        let rewrite = |host: &Host<'_>| {
             let mut rewriter = Rewriter {
                 survey,
                 plan,
@@ -54,7 +83,8 @@ impl Rewriting {
             };
             rewriter.run();
             rewriter.done
-        }) {
+        };
+        for part in survey.each_if(may_be_concerned(survey, plan), rewrite) {
             for (spot, text) in part.changed {
                 if all
                     .changed

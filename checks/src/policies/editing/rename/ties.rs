@@ -14,7 +14,7 @@ use crate::families::identity::ties::Identifier;
 use crate::families::pointer::links::trimmed_range;
 use crate::families::pointer::site::Site;
 use crate::model::{Purpose, comparable, label, quoted};
-use crate::policies::editing::references::survey::Host;
+use crate::policies::editing::references::host::Host;
 
 /// How many identifiers may lie between two that are tied.
 const LONGEST_CHAIN: usize = 4;
