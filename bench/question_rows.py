@@ -1,12 +1,16 @@
-"""The rows that time small questions with no daemon, under the rules that `corpus init` writes."""
+"""The rows that time small questions, under the rules that `corpus init` writes."""
 
+import json
 import shutil
 import time
+import urllib.request
 from collections.abc import Iterator
+from dataclasses import replace
 
 import corpora
 import histories
 from measure import Bench, Cost, Failure, interleaved, run, timed
+from server import Daemon
 from table import Row, growth, speed
 from validators import Contest
 
@@ -20,6 +24,8 @@ def questions(bench: Bench) -> Iterator[Row]:
     time.sleep(SETTLING_SECONDS)
     yield from one_file(bench, Contest(bench, history.folder, corpus.schema, [history.path]))
     yield log(bench, history)
+    yield page(bench, history)
+    yield refs(bench, history)
 
 
 def one_file(bench: Bench, rivals: Contest) -> Iterator[Row]:
@@ -59,3 +65,35 @@ def log(bench: Bench, history: histories.History) -> Row:
     trials = {"ours": lambda: listing(bench.program, "--offline", "log"), "git": lambda: listing("git", "log", "--follow", "--")}
     costs = interleaved(bench.runs, trials)
     return growth(f"`corpus log` of a file with {history.versions} of {histories.COMMITS:,} commits", costs["ours"], "`git log --follow`", costs["git"])
+
+
+def page(bench: Bench, history: histories.History) -> Row:
+    corpora.write(history.folder / ".git/corpus/server.toml", '[http]\nlisten = "127.0.0.1:0"\n')
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with Daemon(bench, history.folder, bench.work / "daemon.log") as daemon:
+        url = f"{daemon.said('listening on ')}/api/document?path={history.path}"
+
+        def opened() -> Cost:
+            before, start = daemon.cost(), time.perf_counter()
+            with opener.open(url) as answer:
+                events = json.load(answer)["timeline"]["events"]
+            wall, after = time.perf_counter() - start, daemon.cost()
+            if (found := sum(1 for event in events if event["commit"])) != history.versions:
+                raise Failure(f"the page lists {found} commits in place of {history.versions}")
+            return replace(after, wall=wall, cpu=after.cpu - before.cpu) if before and after else Cost(wall, 0, 0)
+
+        follow = ["git", "log", "--follow", "--", history.path]
+        costs = interleaved(bench.runs, {"page": opened, "git": lambda: timed(bench, history.folder, follow)[0]})
+    return growth("The dashboard's timeline of that file, opened again", costs["page"], "`git log --follow`", costs["git"])
+
+
+def refs(bench: Bench, history: histories.History) -> Row:
+    def listing() -> Cost:
+        return timed(bench, history.folder, [bench.program, "--offline", "refs", history.path])[0]
+
+    def from_nothing() -> Cost:
+        (history.folder / ".git/corpus/links.cache").unlink(missing_ok=True)
+        return listing()
+
+    costs = interleaved(bench.runs, {"empty": from_nothing, "filled": listing})
+    return growth("`corpus refs` of that file, with a filled cache", costs["filled"], "With an empty cache", costs["empty"])

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -17,6 +18,41 @@ from measure import ENVIRONMENT, STOPWATCH, Bench, Cost, Failure, git, run, time
 START_PATIENCE = 900
 
 
+class Daemon:
+    """Runs for the length of a `with`, which begins when it watches the repository in `folder`."""
+
+    def __init__(self, bench: Bench, folder: Path, log: Path) -> None:
+        self.log, self.started = log, time.monotonic()
+        with log.open("wb") as output:
+            self.process = subprocess.Popen([bench.program, "daemon"], cwd=folder, env=ENVIRONMENT, stdout=output, stderr=output)
+
+    def __enter__(self) -> "Daemon":
+        self.said("watching")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.process.terminate()
+        self.process.wait()
+
+    def said(self, words: str) -> str:
+        """Waits for `words` in the log, and gives the rest of their line."""
+        while not (found := re.search(f"{words}(.*)\n", self.log.read_text(encoding="utf-8", errors="replace"))):
+            if self.process.poll() is not None or time.monotonic() > self.started + START_PATIENCE:
+                self.process.kill()
+                raise Failure(f"the daemon did not start; see {self.log}")
+            time.sleep(0.05)
+        return found[1]
+
+    def cost(self) -> Cost | None:
+        """Its age, CPU time and peak memory, where /proc tells them."""
+        process = Path(f"/proc/{self.process.pid}")
+        if not process.is_dir():
+            return None
+        user, system = (process / "stat").read_text(encoding="utf-8").rpartition(")")[2].split()[11:13]
+        kibibytes = (process / "status").read_text(encoding="utf-8").partition("VmHWM:")[2].split()[0]
+        return Cost(time.monotonic() - self.started, (int(user) + int(system)) / os.sysconf("SC_CLK_TCK"), int(kibibytes) * 1024)
+
+
 class Server:
     """Made anew for each run, so that earlier pushes and caches play no part."""
 
@@ -25,8 +61,7 @@ class Server:
         self.path = corpora.typical_file(corpus)
         self.text = (corpus.folder / self.path).read_text(encoding="utf-8")
         self.edits = 0
-        self.started = 0.0
-        self.daemon: subprocess.Popen[bytes] | None = None
+        self.daemon: Daemon | None = None
         self.folder = bench.work / f"{corpus.folder.name}-server"
         self.bare, self.clone = self.folder / "server.git", self.folder / "clone"
         shutil.rmtree(self.folder, ignore_errors=True)
@@ -82,27 +117,12 @@ class Server:
     @contextmanager
     def with_daemon(self) -> Iterator[None]:
         """Runs the daemon for the length of a `with`, which begins when its first scan has ended."""
-        log = self.folder / "daemon.log"
-        with log.open("wb") as output:
-            daemon = subprocess.Popen([self.bench.program, "daemon"], cwd=self.bare, env=ENVIRONMENT, stdout=output, stderr=output)
-        self.daemon, self.started = daemon, time.monotonic()
         try:
-            while b"watching" not in log.read_bytes():
-                if daemon.poll() is not None or time.monotonic() > self.started + START_PATIENCE:
-                    raise Failure(f"the daemon did not start; see {log}")
-                time.sleep(0.05)
-            self.status()
-            yield
+            with Daemon(self.bench, self.bare, self.folder / "daemon.log") as self.daemon:
+                self.status()
+                yield
         finally:
             self.daemon = None
-            daemon.terminate()
-            daemon.wait()
 
     def daemon_cost(self) -> Cost | None:
-        """The running daemon's age, CPU time and peak memory, where /proc tells them."""
-        process = Path(f"/proc/{self.daemon.pid}") if self.daemon else None
-        if not (process and process.is_dir()):
-            return None
-        user, system = (process / "stat").read_text(encoding="utf-8").rpartition(")")[2].split()[11:13]
-        kibibytes = (process / "status").read_text(encoding="utf-8").partition("VmHWM:")[2].split()[0]
-        return Cost(time.monotonic() - self.started, (int(user) + int(system)) / os.sysconf("SC_CLK_TCK"), int(kibibytes) * 1024)
+        return self.daemon.cost() if self.daemon else None

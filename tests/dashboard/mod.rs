@@ -8,6 +8,7 @@ mod handbook;
 mod list;
 mod review;
 mod site;
+mod timeline;
 mod varied;
 
 use std::io::{Read, Write};
