@@ -64,9 +64,24 @@ pub struct Push<'a> {
     pub variable: &'a dyn Fn(&str) -> Option<String>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Hook {
+    PreReceive,
+    Update,
+}
+
 impl Push<'_> {
     /// Judges the push and records it in the journal. Whatever goes wrong, it is not let through unseen.
     pub fn decide(&self) -> Decision {
+        self.decide_as(Hook::PreReceive)
+    }
+
+    /// The same in the `update` hook. It suggests no override, because git gives it no push options.
+    pub fn decide_in_update_hook(&self) -> Decision {
+        self.decide_as(Hook::Update)
+    }
+
+    fn decide_as(&self, hook: Hook) -> Decision {
         let variable = |name: &str| (self.variable)(name).filter(|value| !value.is_empty());
         let host = Host::running(&variable);
         // The host's copy of a pull request is nobody's push. Its commits are judged when they are merged.
@@ -86,7 +101,7 @@ impl Push<'_> {
                     "the push was refused, because this repository is a mirror and its next fetch would undo the push. Push to the repository that it copies.",
                 )],
             },
-            Ok(corpus) => push.decide_in(&corpus, host, &variable),
+            Ok(corpus) => push.decide_in(&corpus, host, hook, &variable),
             Err(error) => Decision {
                 outcome: Outcome::Failed,
                 lines: message::failure(&error.to_string()),
@@ -110,7 +125,13 @@ impl Push<'_> {
         ))
     }
 
-    fn decide_in(&self, corpus: &Corpus, host: Host, variable: Variables<'_>) -> Decision {
+    fn decide_in(
+        &self,
+        corpus: &Corpus,
+        host: Host,
+        hook: Hook,
+        variable: Variables<'_>,
+    ) -> Decision {
         let gate = corpus.server().map(|server| &server.gate);
         let who = host.pusher(variable, gate.as_ref().ok().copied());
         let mut notes = Vec::new();
@@ -145,7 +166,7 @@ impl Push<'_> {
         };
         let failure = judged.as_ref().err().map(StoreError::to_string);
         let reason = if matches!(outcome, Outcome::Refused | Outcome::Failed) {
-            lines.extend(request.advice());
+            lines.extend(request.advice().filter(|_| hook == Hook::PreReceive));
             let parts = failure.into_iter().chain(request.denial());
             parts.reduce(|failure, denial| format!("{failure}; {denial}"))
         } else {

@@ -217,6 +217,7 @@ fn the_update_hook_refuses_a_replacement_ref() {
     clone
         .push_as("editor", &[&name])
         .exits(1)
-        .says("push/replace-ref");
+        .says("push/replace-ref")
+        .omits("corpus.accept");
     assert_eq!(journal(&server)[0]["refs"][0]["name"], name);
 }

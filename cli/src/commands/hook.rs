@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Subcommand;
 use corpus_hooks::{Decision, Push};
-use corpus_state::{Outcome, RefRecord};
+use corpus_state::Outcome;
 
 use crate::Exit;
 use crate::context::Context;
@@ -22,8 +22,11 @@ enum Hook {
     PreReceive,
     /// Check one ref of a push, on a server that offers only this hook
     Update {
+        /// The name of the ref, such as refs/heads/main
         reference: String,
+        /// The id of its commit before the push, or zeros for a new ref
         old: String,
+        /// The id of its commit after the push, or zeros if it is deleted
         new: String,
     },
     /// Tell the daemon to look for changes, on file systems that do not report them
@@ -47,29 +50,22 @@ fn standard_input() -> std::io::Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-fn gate(updates: Vec<RefRecord>, context: &Context) -> Decision {
+pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let variable =
         |name: &str| std::env::var_os(name).map(|value| value.to_string_lossy().into_owned());
-    Push {
+    let push = |updates| Push {
         directory: &context.directory,
         config: context.config.as_deref(),
         updates,
         variable: &variable,
-    }
-    .decide()
-}
-
-pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    };
     let decision = match arguments.hook {
-        Hook::PreReceive => gate(corpus_hooks::parse_updates(&standard_input()?)?, context),
+        Hook::PreReceive => push(corpus_hooks::parse_updates(&standard_input()?)?).decide(),
         Hook::Update {
             reference,
             old,
             new,
-        } => gate(
-            vec![corpus_hooks::ref_update(&reference, &old, &new)],
-            context,
-        ),
+        } => push(vec![corpus_hooks::ref_update(&reference, &old, &new)]).decide_in_update_hook(),
         Hook::PreCommit { files } => return pre_commit(&files, context),
         Hook::PrePush { remote, .. } => {
             corpus_hooks::pre_push(&context.corpus()?, remote.as_deref(), &standard_input()?)?
