@@ -7,7 +7,7 @@ use corpus_checks::Snapshot;
 use corpus_checks::change::Verdict;
 use corpus_config::Block;
 use corpus_finding::{Family, Fault, Finding, Severity, distinct_faults};
-use corpus_report::findings::{SourceLines, fault_line};
+use corpus_report::findings::{RecentSources, fault_line};
 use corpus_report::text::{counted, escape_controls, shortened};
 use corpus_state::Outcome;
 
@@ -258,7 +258,7 @@ fn listed(
     for (shown, (tip, fault)) in faults.iter().enumerate() {
         let text = fault_line(fault);
         let mut source = if with_source {
-            source_lines(fault.finding, &*tip.snapshot)
+            source_lines(fault.finding, &mut RecentSources::new(&*tip.snapshot))
         } else {
             Vec::new()
         };
@@ -280,11 +280,11 @@ fn listed(
 }
 
 /// The first line of the finding's range, and its underline.
-pub(crate) fn source_lines(finding: &Finding, snapshot: &dyn Snapshot) -> Vec<String> {
+pub(crate) fn source_lines(finding: &Finding, sources: &mut RecentSources<'_>) -> Vec<String> {
     if !finding.code().shows_source() {
         return Vec::new();
     }
-    let source = SourceLines::read(snapshot, &finding.place.path);
+    let source = sources.get(&finding.place.path);
     let excerpt = source.excerpt(finding.range(), 0, SOURCE_WIDTH);
     let rows = excerpt.iter().take(1);
     rows.flat_map(|line| [line.text(), line.underline('^')])

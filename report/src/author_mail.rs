@@ -2,6 +2,7 @@
 
 use corpus_finding::Finding;
 
+use crate::escaping::escape;
 use crate::findings::one_line;
 use crate::sheet::Sheet;
 use crate::text::{counted, escape_controls, short_commit, shortened};
@@ -99,20 +100,16 @@ impl AuthorMail<'_> {
 
     /// The body as HTML.
     pub fn html(&self) -> String {
-        let escaped = |text: &str| {
-            let text = text.replace('&', "&amp;");
-            text.replace('<', "&lt;").replace('>', "&gt;")
-        };
         let body = self.blocks().into_iter().map(|block| match block {
-            Block::Words(text) => format!("<p>{}</p>\n", escaped(&text)),
+            Block::Words(text) => format!("<p>{}</p>\n", escape(&text)),
             Block::Listing(text) => format!(
                 "<pre style=\"white-space: pre-wrap\">{}</pre>\n",
-                escaped(&text)
+                escape(&text)
             ),
         });
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head><meta charset=\"utf-8\"><title>{}</title></head>\n<body>\n{}</body>\n</html>\n",
-            escaped(&self.subject()),
+            escape(&self.subject()),
             String::from_iter(body)
         )
     }

@@ -7,6 +7,7 @@ pub mod changes;
 pub mod dashboard;
 pub mod diff;
 pub mod element;
+mod escaping;
 pub mod findings;
 pub mod handbook;
 mod json;

@@ -3,8 +3,8 @@
 use corpus_finding::Code;
 use serde_json::json;
 
-use crate::support::Folder;
-use crate::support::edition::edition;
+use crate::support::edition::{edition, poem};
+use crate::support::{BINARY, Folder, Run};
 
 fn failing() -> Folder {
     let clone = edition();
@@ -181,4 +181,20 @@ fn junit_is_well_formed_with_a_case_for_each_document() {
             .string_value()
             .contains("<persname> is not allowed")
     );
+}
+
+#[test]
+fn the_number_of_threads_does_not_change_the_output() {
+    let folder = edition();
+    for number in 10..90 {
+        let body = "<l><unknown/></l><l corresp='#none'/>".repeat(number % 7);
+        let poem = poem("twin", &["created"], &body);
+        folder.write(&format!("poems/q{number}.xml"), poem);
+    }
+    let [one, many] = ["1", "7"].map(|threads| {
+        let mut command = folder.command(BINARY);
+        command.env("RAYON_NUM_THREADS", threads);
+        Run::of(command.args(["check", "--no-cache", "--format", "json"])).exits(1)
+    });
+    assert_eq!(one.says("identity/duplicate").stdout, many.stdout);
 }

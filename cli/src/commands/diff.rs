@@ -10,7 +10,7 @@ use corpus_checks::{Checker, Selection};
 use corpus_report::changes::{ChangeReport, Changes, Comparer, Since, Sought};
 use corpus_repository::{Corpus, Revision};
 
-use crate::context::Context;
+use crate::context::{self, Context};
 use crate::{Exit, terminal};
 
 #[derive(clap::Args)]
@@ -52,10 +52,7 @@ enum Format {
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let corpus = context.corpus()?.with_hidden_files();
     let head = corpus.require_git()?.head()?;
-    let revision = match &arguments.rev {
-        Some(name) => corpus.revision(name)?,
-        None => corpus.default_revision()?,
-    };
+    let revision = context::revision(&corpus, arguments.rev.as_deref())?;
     let checker = corpus.checker(revision, &context.options(revision))?;
     let comparer = Comparer {
         corpus: &corpus,
@@ -119,6 +116,7 @@ fn require_track(checker: &Checker, wanted: Option<&str>) -> anyhow::Result<()> 
     let workflows = checker.rules().workflow_outlines();
     let tracks = workflows.iter().flat_map(|workflow| &workflow.tracks);
     let mut names = Vec::from_iter(tracks.map(|track| track.name.as_str()));
+    names.sort_unstable();
     names.dedup();
     match wanted {
         _ if names.is_empty() => bail!(

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use corpus_report::timeline::Timeline;
 
-use crate::context::Context;
+use crate::context::{self, Context};
 use crate::terminal::TextOrJson;
 use crate::{Exit, terminal};
 
@@ -23,9 +23,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let corpus = context.corpus()?;
-    let revision = arguments
-        .rev
-        .map_or_else(|| corpus.default_revision(), |name| corpus.revision(&name))?;
+    let revision = context::revision(&corpus, arguments.rev.as_deref())?;
     let timeline = Timeline::build(&corpus, revision, &context.path(&corpus, &arguments.path))?;
     timeline
         .notices

@@ -11,7 +11,7 @@ use corpus_report::text::{counted, escape_controls};
 use corpus_repository::CheckOptions;
 
 use super::check::{warn_of_hidden_files, what_a_document_is};
-use crate::context::Context;
+use crate::context::{self, Context};
 use crate::{Exit, terminal};
 
 #[derive(clap::Args)]
@@ -49,17 +49,12 @@ enum Format {
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let corpus = context.corpus()?;
-    let revision = match &arguments.rev {
-        Some(name) => corpus.revision(name)?,
-        None => corpus.default_revision()?,
-    };
+    let revision = context::revision(&corpus, arguments.rev.as_deref())?;
     warn_of_hidden_files(&corpus, revision);
     let selection = context.selection(&corpus, &*corpus.snapshot(revision)?, &arguments.paths)?;
     let options = CheckOptions {
         no_cache: true,
-        downloads: context.downloads(revision),
-        beyond_repository: selection.files.iter().any(|path| path.starts_with("../")),
-        ..CheckOptions::default()
+        ..context.options_for(revision, &selection)
     };
     let checker = corpus.checker(revision, &options)?;
     let search = Search::compile(&arguments.xpath, checker.rules())

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use corpus_analysis::qa::corpus_name;
 use corpus_analysis::standing::Standing;
 use corpus_files::GeneratedFolder;
 use corpus_platform::{paths, stop};
@@ -73,17 +74,17 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
 }
 
 fn build(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::Result<Site> {
-    let revision = match &arguments.rev {
-        Some(name) => corpus.revision(name)?,
-        None => corpus.default_revision()?,
-    };
+    let revision = context::revision(corpus, arguments.rev.as_deref())?;
     let options = context.options(revision);
     let checker = corpus.checker(revision, &options)?;
     let evaluation = evaluate_all(corpus, &checker, &options)?;
     unchecked::warn_of_documents(evaluation.documents());
     let standing = Standing::of(corpus, revision, &evaluation, &options);
     let scan = Scan {
-        name: &arguments.name.clone().unwrap_or_else(|| name_of(corpus)),
+        name: &arguments
+            .name
+            .clone()
+            .unwrap_or_else(|| corpus_name(corpus)),
         corpus,
         revision,
         status: &standing.status,
@@ -97,11 +98,6 @@ fn build(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::R
     options.pushes = arguments.pushes;
     options.max_size = arguments.max_size.map(|size| usize::from(size) * MEGABYTE);
     Ok(Site::build(&scan, &checker, &options)?)
-}
-
-fn name_of(corpus: &Corpus) -> String {
-    let name = corpus.root().file_name().unwrap_or_default();
-    name.to_string_lossy().trim_end_matches(".git").to_owned()
 }
 
 /// Whether `git add` in the corpus's repository would take what is in `folder`.

@@ -13,7 +13,7 @@ use corpus_socket::DaemonStatus;
 use corpus_store::StoredMemory;
 
 use super::check::{warn_of_hidden_files, what_a_document_is};
-use crate::context::Context;
+use crate::context::{self, Context};
 use crate::filters::{self, Filters};
 use crate::writing::WHO_SETTING;
 use crate::{Exit, fragments, remote, terminal};
@@ -194,10 +194,7 @@ fn from_daemon(
 }
 
 fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyhow::Result<Answer> {
-    let revision = arguments
-        .rev
-        .as_ref()
-        .map_or_else(|| corpus.default_revision(), |name| corpus.revision(name))?;
+    let revision = context::revision(corpus, arguments.rev.as_deref())?;
     warn_of_hidden_files(corpus, revision);
     let selection = context.selection(corpus, &*corpus.snapshot(revision)?, &arguments.paths)?;
     let commit = |revision| {
@@ -220,9 +217,7 @@ fn from_here(arguments: &Arguments, corpus: &Corpus, context: &Context) -> anyho
     }
     let options = CheckOptions {
         no_cache: arguments.no_cache,
-        downloads: context.downloads(revision),
-        beyond_repository: selection.files.iter().any(|path| path.starts_with("../")),
-        ..CheckOptions::default()
+        ..context.options_for(revision, &selection)
     };
     let checker = corpus.checker(revision, &options)?;
     let selection = fragments::through_documents(selection, &checker)?;

@@ -3,6 +3,7 @@
 use corpus_checks::{Evaluation, Selection};
 use corpus_config::Block;
 use corpus_finding::{Finding, distinct_faults};
+use corpus_report::findings::RecentSources;
 use corpus_repository::{Accepted, Blame, CheckOptions, Comparisons, Corpus, Descent, Revision};
 use corpus_snapshot::{Baselines, CommitId, StoreError};
 use corpus_store::StoredMemory;
@@ -41,12 +42,12 @@ pub(super) fn find(
         tip,
     };
     let mut blame = Blame::new(corpus.require_git()?, &descent.brought, &errors, gate);
-    let mut blamed = Vec::new();
+    let (mut blamed, mut sources) = (Vec::new(), RecentSources::new(&*judged.snapshot));
     for (number, &error) in errors.iter().enumerate() {
         blamed.extend(blame.origin(tip, number)?.map(|commit| Blamed {
             commit,
             error: error.clone(),
-            source: source_lines(error, &*judged.snapshot),
+            source: source_lines(error, &mut sources),
         }));
     }
     Ok(blamed)

@@ -6,6 +6,8 @@
 mod other_corpora;
 mod root;
 
+use std::collections::HashMap;
+
 use corpus_checks::change::Verdict;
 use corpus_checks::{Finding, Place};
 use corpus_config::Gate;
@@ -48,13 +50,15 @@ impl MainBranch {
     /// Chooses as [`Git::head`] does, but among the pushed branches too.
     fn find(git: &Git, updates: &[RefRecord]) -> Result<Option<Self>, StoreError> {
         let mut branches = git.refs(&|name| name.starts_with(BRANCHES))?;
+        let names = branches.iter().map(|(name, _)| name.clone());
+        let numbers: HashMap<String, usize> = names.zip(0..).collect();
         for update in updates
             .iter()
             .filter(|update| update.name.starts_with(BRANCHES))
         {
             if let Some(tip) = peel(git, update.new.as_deref())? {
-                match branches.iter_mut().find(|(name, _)| *name == update.name) {
-                    Some(branch) => branch.1 = tip,
+                match numbers.get(&update.name) {
+                    Some(&number) => branches[number].1 = tip,
                     None => branches.push((update.name.clone(), tip)),
                 }
             }
@@ -157,15 +161,7 @@ fn short_name(update: &RefRecord) -> String {
     name.unwrap_or(&update.name).to_owned()
 }
 
-fn start_of(path: &str) -> Place {
-    Place {
-        path: path.to_owned(),
-        line: 1,
-        column: 1,
-    }
-}
-
 fn replacement(name: &str) -> Finding {
     let message = "a replacement ref makes git show other content than the gate has checked; push without refs/replace/, and commit the change instead";
-    Finding::new(Code::ReplaceRef, start_of(name), message)
+    Finding::new(Code::ReplaceRef, Place::start_of(name), message)
 }

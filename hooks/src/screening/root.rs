@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use corpus_checks::{FileKind, Finding, Snapshot};
+use corpus_checks::{FileKind, Finding, Place, Snapshot};
 use corpus_config::{CORPUS_FILE, SERVER_FILE};
 use corpus_finding::Code;
 use corpus_repository::Corpus;
 use corpus_snapshot::StoreError;
 
 use super::other_corpora::{folder_of_rules, has_rules, rules_path};
-use super::start_of;
 
 /// The versions of the whole repository that tell what happened to the root.
 pub(super) struct Trees {
@@ -114,7 +113,7 @@ impl Root {
         let message = format!(
             "{what}{found}. {remedy}, or ask the administrator to {setting} in {SERVER_FILE}"
         );
-        let place = start_of(&rules_path(root));
+        let place = Place::start_of(&rules_path(root));
         Self::Missing(Box::new(Finding::new(Code::RootMissing, place, message)))
     }
 }

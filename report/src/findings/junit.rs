@@ -10,11 +10,7 @@ use crate::text::{counted, escape_controls};
 
 fn escaped(text: &str) -> String {
     let legal = escape_controls(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    legal
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
+    crate::escaping::escape(&legal)
 }
 
 fn listed(findings: &[&Finding]) -> String {

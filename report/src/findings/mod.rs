@@ -29,8 +29,9 @@ pub(crate) use self::explanation::explanation_html;
 pub use self::format::Format;
 pub use self::github::annotation;
 pub use self::json::finding_json;
+pub use self::source::RecentSources;
+pub(crate) use self::source::last_line;
 pub use self::source::{MarkedLine, SourceLines};
-pub(crate) use self::source::{RecentSources, last_line};
 pub use self::wording::{fault_line, one_line};
 
 const DEFAULT_WIDTH: usize = 120;

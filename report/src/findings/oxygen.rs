@@ -61,9 +61,7 @@ fn site(report: &CheckReport<'_>, finding: &Finding) -> (String, TextRange, Stri
 
 /// oXygen is a Java program, in which a character such as a Gothic letter takes two columns.
 fn in_utf16(source: &SourceLines, point: Point) -> Point {
-    let line = source.line(point.line).unwrap_or_default();
-    let before = line.chars().take(point.column.saturating_sub(1) as usize);
-    let wide = before.filter(|it| it.len_utf16() == 2).count() as u32;
+    let wide = source.wide_before(point).unwrap_or(0) as u32;
     Point::new(point.line, point.column.saturating_add(wide))
 }
 

@@ -4,7 +4,7 @@
 //! along a whole line: the work for one finding depends only on how much is shown.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use corpus_checks::Snapshot;
 use corpus_finding::{Point, TextRange};
@@ -25,7 +25,11 @@ const ELLIPSIS: char = '…';
 
 /// The lines of a file, numbered as findings number them.
 #[derive(Default)]
-pub struct SourceLines(Option<Arc<SourceText>>);
+pub struct SourceLines {
+    source: Option<Arc<SourceText>>,
+    /// The offset of each character that is two units of UTF-16.
+    wide: OnceLock<Vec<usize>>,
+}
 
 /// A source line in three parts, of which the second lies in a range.
 #[derive(Debug, PartialEq, Serialize)]
@@ -51,19 +55,40 @@ impl SourceLines {
     }
 
     fn of(text: String) -> Self {
-        Self(Some(SourceText::new("", text)))
+        Self {
+            source: Some(SourceText::new("", text)),
+            wide: OnceLock::new(),
+        }
     }
 
     /// The line with this number, counted from 1.
     pub fn line(&self, number: u32) -> Option<&str> {
-        let source = self.0.as_deref()?;
+        let source = self.source.as_deref()?;
         Some(&source.text[line_bytes(source, number)?])
+    }
+
+    /// How many characters before `point` in its line are two units of UTF-16.
+    pub(crate) fn wide_before(&self, point: Point) -> Option<usize> {
+        let source = self.source.as_deref()?;
+        let line = line_bytes(source, point.line)?;
+        let wide = self.wide.get_or_init(|| {
+            let characters = source.text.char_indices();
+            let wide = characters.filter(|(_, it)| it.len_utf16() == 2);
+            wide.map(|(offset, _)| offset).collect()
+        });
+        let before = |offset| wide.partition_point(|it| *it < offset);
+        let end = source.offset(point).unwrap_or(line.end);
+        Some(before(end.clamp(line.start, line.end)) - before(line.start))
     }
 
     /// The lines of `range` and `context` more on each side, without the indentation that they share.
     /// Each is cut to `width` columns. The numbers have a gap where the middle of the range is left out.
     pub fn excerpt(&self, range: TextRange, context: u32, width: usize) -> Vec<MarkedLine> {
-        let Some(source) = self.0.as_deref().filter(|source| !source.text.is_empty()) else {
+        let Some(source) = self
+            .source
+            .as_deref()
+            .filter(|source| !source.text.is_empty())
+        else {
             return Vec::new();
         };
         let Some(start) = source.offset(range.start) else {
@@ -232,13 +257,14 @@ fn tail(text: &str, width: usize) -> &str {
 }
 
 /// The files that were quoted last. Findings come file by file, but their related places do not.
-pub(crate) struct RecentSources<'a> {
+pub struct RecentSources<'a> {
     snapshot: &'a dyn Snapshot,
     /// The latest is first.
     files: Vec<(String, SourceLines)>,
 }
 
 impl<'a> RecentSources<'a> {
+    /// It reads from `snapshot`.
     pub fn new(snapshot: &'a dyn Snapshot) -> Self {
         Self {
             snapshot,
@@ -246,6 +272,7 @@ impl<'a> RecentSources<'a> {
         }
     }
 
+    /// The lines of the file at `path`.
     pub fn get(&mut self, path: &str) -> &SourceLines {
         let file = match self.files.iter().position(|(known, _)| known == path) {
             Some(index) => self.files.remove(index),

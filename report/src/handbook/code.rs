@@ -4,7 +4,8 @@ use corpus_analysis::handbook::{EntryId, reference};
 use corpus_xml::{Node, normalize_space, ns};
 
 use super::Writer;
-use super::html::{escape, link, push_escaped};
+use super::html::link;
+use crate::escaping::{escape, push_escaped};
 use crate::text::escape_controls;
 
 /// XML text with its tags and comments marked.

@@ -1,27 +1,6 @@
 //! Small pieces of HTML.
 
-/// `text` for the content of an element, or for an attribute between double quotes.
-pub(super) fn escape(text: &str) -> String {
-    let mut html = String::with_capacity(text.len());
-    push_escaped(&mut html, text);
-    html
-}
-
-pub(super) fn push_escaped(html: &mut String, text: &str) {
-    let mut done = 0;
-    for (index, byte) in text.bytes().enumerate() {
-        let reference = match byte {
-            b'&' => "&amp;",
-            b'<' => "&lt;",
-            b'>' => "&gt;",
-            b'"' => "&quot;",
-            _ => continue,
-        };
-        html.extend([&text[done..index], reference]);
-        done = index + 1;
-    }
-    html.push_str(&text[done..]);
-}
+use crate::escaping::escape;
 
 /// A link within the handbook. An anchor needs no escape.
 pub(super) fn link(anchor: &str, text: &str) -> String {

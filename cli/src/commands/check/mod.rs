@@ -113,8 +113,7 @@ fn check(
             .map(|schema| context.schema_uri(&corpus, schema))
             .collect(),
         no_cache: arguments.no_cache,
-        downloads: context.downloads(revision),
-        beyond_repository: selection.files.iter().any(|path| path.starts_with("../")),
+        ..context.options_for(revision, &selection)
     };
     let mut checker = corpus.checker(revision, &options)?;
     if let (Some(_), [path]) = (&arguments.stdin_path, selection.files.as_slice()) {

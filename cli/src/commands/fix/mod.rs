@@ -47,9 +47,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     let schemas = arguments.schemas.iter();
     let options = CheckOptions {
         schemas: schemas.map(|it| context.schema_uri(&corpus, it)).collect(),
-        downloads: context.downloads(Revision::Working),
-        beyond_repository: selection.files.iter().any(|path| path.starts_with("../")),
-        ..CheckOptions::default()
+        ..context.options_for(Revision::Working, &selection)
     };
     let checker = corpus.checker(Revision::Working, &options)?;
     // A fragment is fixed through the documents that include it.

@@ -7,6 +7,9 @@ use corpus_repository::Corpus;
 
 /// "Under these rules, `corpus check` finds …".
 pub fn outcome_in_words(outcome: &Outcome) -> String {
+    if outcome.documents == 0 && outcome.errors + outcome.warnings == 0 {
+        return "There are no documents to check yet.".to_owned();
+    }
     let count = |number: usize, noun: &str| match number {
         0 => format!("no {noun}s"),
         _ => counted(number, noun),

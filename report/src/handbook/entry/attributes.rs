@@ -8,8 +8,9 @@ use corpus_xml::ns;
 use serde::Serialize;
 
 use super::{UsageView, WordsView};
+use crate::escaping::escape;
 use crate::handbook::Writer;
-use crate::handbook::html::{escape, link};
+use crate::handbook::html::link;
 
 #[derive(Serialize)]
 pub(super) struct AttributeView<'v> {

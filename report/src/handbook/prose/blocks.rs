@@ -2,8 +2,9 @@
 
 use corpus_xml::{Node, ns};
 
-use super::super::html::{escape, is_web_address};
+use super::super::html::is_web_address;
 use super::{Prose, children, is_marked, tei_name};
+use crate::escaping::escape;
 
 /// What is written as a block, and so cannot stand in HTML's `p`.
 fn is_block(node: Node<'_>) -> bool {

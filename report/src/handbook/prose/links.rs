@@ -4,8 +4,9 @@ use corpus_odd::Kind;
 use corpus_xml::{Node, normalize_space, ns};
 
 use super::super::Writer;
-use super::super::html::{escape, is_web_address};
+use super::super::html::is_web_address;
 use super::{Prose, children, tei_name};
+use crate::escaping::escape;
 
 const GUIDELINES: &str = "https://www.tei-c.org/release/doc/tei-p5-doc/en/html";
 

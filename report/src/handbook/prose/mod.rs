@@ -10,8 +10,8 @@ use corpus_xml::{Node, ns};
 
 use self::guide::Outline;
 pub(super) use self::guide::{Guide, Targets};
-use super::html::{escape, push_escaped};
 use super::{Writer, code};
+use crate::escaping::{escape, push_escaped};
 
 /// Writes one piece of prose.
 struct Prose<'p, 'a> {
