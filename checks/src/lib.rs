@@ -40,7 +40,7 @@ pub use passes::{
     Prior, Progress, Query, Selection, Standing, Status, Summary,
 };
 #[doc(hidden)]
-pub use passes::{Earlier, ReadAt, StoredIndex, seal, unseal, write_index};
+pub use passes::{Earlier, ReadAt, StoredIndex, by_path, seal, unseal, write_index};
 pub use policies::impact::{Affected, Cause, Impact};
 pub use rules::Rules;
 pub use settings::{CollectionRules, RuleOptions, Target, Trial, setting_uri, sha256_hex};

@@ -1,11 +1,11 @@
 //! Keeps the latest results in the cache, so that a restart rechecks only what changed meanwhile.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use corpus_checks::{Evaluation, Prior};
-use corpus_store::{Cache, CacheError};
+use corpus_checks::{Evaluation, FileResult, Prior, by_path};
+use corpus_store::{Cache, CacheError, sorted_by_path};
 
 use crate::lock;
 
@@ -21,7 +21,8 @@ pub(crate) struct CacheWriter {
 struct OpenCache {
     cache: Cache,
     digest: u64,
-    stored: Prior,
+    /// Sorted by path.
+    stored: Vec<Arc<FileResult>>,
 }
 
 impl CacheWriter {
@@ -38,7 +39,7 @@ impl CacheWriter {
         *current = self.open(current.take(), digest).ok();
         current
             .as_ref()
-            .map(|current| current.stored.clone())
+            .map(|current| by_path(&current.stored))
             .unwrap_or_default()
     }
 
@@ -49,9 +50,9 @@ impl CacheWriter {
             digest,
             stored,
         } = self.open(current.take(), evaluation.rules().digest())?;
-        if cache.save(evaluation, &stored, true).is_err() || cache.is_wasteful(evaluation) {
+        if cache.save_after(evaluation, &stored).is_err() || cache.is_wasteful(evaluation) {
             cache = cache.renew()?;
-            if let Err(error) = cache.save(evaluation, &Prior::new(), true) {
+            if let Err(error) = cache.save_after(evaluation, &[]) {
                 // On a full disk, pushes and mail need the space more.
                 let _ = cache.renew();
                 return Err(error);
@@ -60,7 +61,7 @@ impl CacheWriter {
         *current = Some(OpenCache {
             cache,
             digest,
-            stored: evaluation.to_prior(),
+            stored: evaluation.results().to_vec(),
         });
         Ok(())
     }
@@ -81,7 +82,7 @@ impl CacheWriter {
             Ok(stored) => Ok(OpenCache {
                 cache,
                 digest,
-                stored,
+                stored: sorted_by_path(stored),
             }),
             Err(error) => {
                 tracing::warn!(
@@ -91,7 +92,7 @@ impl CacheWriter {
                 Ok(OpenCache {
                     cache: cache.renew()?,
                     digest,
-                    stored: Prior::new(),
+                    stored: Vec::new(),
                 })
             }
         }

@@ -11,6 +11,7 @@ mod http;
 mod lock_file;
 mod mail;
 mod mirror;
+mod scan;
 mod scanner;
 mod settings;
 mod site;

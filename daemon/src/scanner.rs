@@ -1,19 +1,15 @@
 //! Finds out whether a corpus has changed, and rechecks what has.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use corpus_analysis::standing::{Basis, Standing};
-use corpus_checks::{
-    Checker, Evaluation, FileResult, Index, Input, InputState, Prior, Selection, Status, Target,
-};
-use corpus_finding::Code;
+use corpus_checks::{Checker, Evaluation, FileResult, Prior, Selection};
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_snapshot::StoreError;
 use corpus_store::StoredMemory;
 use jiff::Timestamp;
 
+use crate::scan::Scan;
 use crate::settings::Settings;
 use crate::site::{Site, Topic};
 use crate::watcher::Watcher;
@@ -22,23 +18,6 @@ use crate::watcher::Watcher;
 const SAFETY_INTERVAL: Duration = Duration::from_secs(60);
 /// How often to look when events are not available.
 const POLL_INTERVAL: Duration = Duration::from_secs(2);
-
-/// One state of a corpus, with all that questions about it need.
-pub(crate) struct Scan {
-    pub corpus: Corpus,
-    pub revision: Revision,
-    pub evaluation: Arc<Evaluation>,
-    pub status: Arc<Status>,
-    /// What kept the status from being complete.
-    pub notices: Vec<String>,
-    basis: Basis,
-    /// Absent if files of a commit could not be read, since the gate must not build on their lost facts.
-    pub index: Option<Arc<Index>>,
-    pub checked_at: Timestamp,
-    /// What results read beside their own files. Some of it may lie where nothing is watched.
-    inputs: Vec<Input>,
-    expires: Option<i64>,
-}
 
 /// Whether a look may rely on file events.
 #[derive(Clone, Copy, PartialEq)]
@@ -206,6 +185,34 @@ impl Scanner {
         StoredMemory::new(&self.corpus, &CheckOptions::default()).kept_results(checker)
     }
 
+    /// The paths in which the commit of `checker` differs from that of `last`, if both are commits.
+    fn changed_since(&self, last: &Scan, checker: &Checker) -> Option<Vec<String>> {
+        last.index.as_ref()?;
+        checker.snapshot().tree_id()?;
+        // `git gc` may have removed it. With a handle of its own, that is no missing object of this scan.
+        let then = self.corpus.reopen().snapshot(last.revision).ok()?;
+        then.changed_from(&**checker.snapshot())?.ok()
+    }
+
+    /// Also tells how many documents had to be checked.
+    fn evaluate(
+        &self,
+        site: &Site,
+        checker: &Checker,
+        last: Option<&Scan>,
+    ) -> Result<(Evaluation, usize), StoreError> {
+        let Some(last) = last else {
+            let prior = self.stored_results(site, checker);
+            let evaluation = checker.evaluate(&Selection::default(), &prior, &|_, _| ())?;
+            let checked = count_checked(&evaluation, |path| prior.get(path));
+            return Ok((evaluation, checked));
+        };
+        let changed = self.changed_since(last, checker);
+        let evaluation = checker.evaluate_after(&last.evaluation, changed.as_deref())?;
+        let checked = count_checked(&evaluation, |path| last.evaluation.result(path));
+        Ok((evaluation, checked))
+    }
+
     fn scan(&mut self, site: &Site, revision: Revision) -> Result<Arc<Scan>, StoreError> {
         let (started, checked_at) = (Instant::now(), Timestamp::now());
         let last = site.scan();
@@ -221,11 +228,7 @@ impl Scanner {
         }
 
         self.is_behind = true;
-        let prior = last.as_ref().map_or_else(
-            || self.stored_results(site, &checker),
-            |last| last.evaluation.to_prior(),
-        );
-        let evaluation = checker.evaluate(&Selection::default(), &prior, &|_, _| ())?;
+        let (evaluation, checked) = self.evaluate(site, &checker, last.as_deref())?;
         if let (Events::Arriving(watcher), Revision::Working) = (&mut self.events, revision)
             && let Err(error) = watcher.cover_tracked(self.corpus.root(), &evaluation)
         {
@@ -254,76 +257,25 @@ impl Scanner {
         // What could not be read of a commit that has been replaced is no finding.
         if scan.index.is_some() || scan.corpus.default_revision()? == revision {
             site.set_scan(scan.clone());
-            log(&site.name, &scan, &prior, started.elapsed());
+            log(&site.name, &scan, checked, started.elapsed());
         }
         Ok(scan)
     }
 }
 
-impl Scan {
-    fn new(
-        corpus: Corpus,
-        revision: Revision,
-        evaluation: Evaluation,
-        checked_at: Timestamp,
-    ) -> Self {
-        let results = evaluation.results().iter();
-        let lacks_objects = corpus.is_bare()
-            && results
-                .clone()
-                .flat_map(|result| &result.findings)
-                .any(|finding| finding.code() == Code::Unreadable);
-        // A commit does not change, but a read of it can fail for a moment.
-        let may_change =
-            |input: &&Input| !corpus.is_bare() || matches!(input.state, InputState::Refused(_));
-        let inputs: HashSet<&Input> = results
-            .flat_map(|result| &result.inputs)
-            .filter(may_change)
-            .collect();
-        let standing = Standing::of(&corpus, revision, &evaluation, &CheckOptions::default());
-        Self {
-            notices: standing.notices,
-            basis: standing.basis,
-            inputs: inputs.into_iter().cloned().collect(),
-            expires: evaluation.expires(),
-            index: (!lacks_objects).then(|| Arc::new(Index::new(&evaluation))),
-            status: Arc::new(standing.status),
-            evaluation: Arc::new(evaluation),
-            corpus,
-            revision,
-            checked_at,
-        }
-    }
-
-    pub fn lacks_downloads(&self) -> bool {
-        let is_remote = |input: &Input| {
-            matches!(
-                self.evaluation.rules().locate(&input.uri),
-                Target::Remote(_)
-            )
-        };
-        !self.corpus.is_bare()
-            && self
-                .inputs
-                .iter()
-                .any(|input| matches!(input.state, InputState::Refused(_)) && is_remote(input))
-    }
-
-    fn still_holds(&self, revision: Revision, checker: &Checker) -> bool {
-        self.revision == revision
-            && self.evaluation.holds_at(Timestamp::now().as_second())
-            && self.inputs.iter().all(|input| checker.is_current(input))
-    }
+/// How many documents do not have the result that they had `earlier`.
+fn count_checked<'a>(
+    evaluation: &Evaluation,
+    earlier: impl Fn(&str) -> Option<&'a Arc<FileResult>>,
+) -> usize {
+    let is_reused = |result: &FileResult| {
+        earlier(&result.path).is_some_and(|known| std::ptr::eq(&**known, result))
+    };
+    evaluation.documents().filter(|it| !is_reused(it)).count()
 }
 
-fn log(name: &str, scan: &Scan, prior: &Prior, took: Duration) {
-    let is_reused = |result: &&FileResult| {
-        prior
-            .get(&result.path)
-            .is_some_and(|known| std::ptr::eq(&**known, *result))
-    };
+fn log(name: &str, scan: &Scan, checked: usize, took: Duration) {
     let documents = &scan.status.documents;
-    let checked = documents.len() - scan.evaluation.documents().filter(is_reused).count();
     let failing = documents
         .iter()
         .filter(|document| document.errors > 0)

@@ -13,7 +13,8 @@ use crate::cache_writer::CacheWriter;
 use crate::lock_file::LockFile;
 use crate::mail::Mailer;
 use crate::mirror::Mirror;
-use crate::scanner::{Look, Scan, Scanner};
+use crate::scan::Scan;
+use crate::scanner::{Look, Scanner};
 use crate::settings::Settings;
 use crate::{Published, lock};
 

@@ -12,7 +12,10 @@ use std::time::{Duration, Instant};
 
 use corpus_checks::{Evaluation, FileResult, Prior, workers};
 use corpus_platform::files;
+use postcard::ser_flavors::Size;
 use rayon::prelude::*;
+
+use crate::sorted_by_path;
 
 pub(crate) const FOLDER: &str = "cache";
 const DATABASE: &str = "db";
@@ -175,14 +178,12 @@ impl Cache {
     /// Whether it takes many times the space that the results of `evaluation` need, as sled comes to after many writes.
     pub fn is_wasteful(&self, evaluation: &Evaluation) -> bool {
         let size = self.database.size_on_disk().unwrap_or_default();
-        let needed = || {
-            postcard::serialize_with_flavor(
-                evaluation.results(),
-                postcard::ser_flavors::Size::default(),
-            )
-            .unwrap_or_default()
-        };
-        size > SMALL_ON_DISK && size - SMALL_ON_DISK > 8 * needed() as u64
+        let mut unexplained = size.saturating_sub(SMALL_ON_DISK);
+        evaluation.results().iter().all(|result| {
+            let needed = postcard::serialize_with_flavor(result, Size::default());
+            unexplained = unexplained.saturating_sub(8 * needed.unwrap_or_default() as u64);
+            unexplained > 0
+        }) && unexplained > 0
     }
 
     /// The results that were made under the rules with this digest.
@@ -216,32 +217,36 @@ impl Cache {
         stored: &Prior,
         is_whole: bool,
     ) -> Result<(), CacheError> {
+        let mut stored = sorted_by_path(stored.clone());
+        stored.retain(|it| is_whole || evaluation.result(&it.path).is_some());
+        self.save_after(evaluation, &stored)
+    }
+
+    /// Replaces `stored`, which is sorted by path, with the results of `evaluation`.
+    #[doc(hidden)]
+    pub fn save_after(
+        &self,
+        evaluation: &Evaluation,
+        stored: &[Arc<FileResult>],
+    ) -> Result<(), CacheError> {
         guarded(|| {
             let digest = evaluation.rules().digest();
             let key = |path: &str| [prefix(digest).as_slice(), path.as_bytes()].concat();
             self.make_room(digest)?;
-            let is_stored = |result: &Arc<FileResult>| {
-                stored
-                    .get(&result.path)
-                    .is_some_and(|known| Arc::ptr_eq(known, result))
-            };
-            for result in evaluation
-                .results()
-                .iter()
-                .filter(|result| result.id.is_some() && !is_stored(result))
-            {
-                let value = postcard::to_stdvec(&**result)
-                    .map_err(|error| CacheError::Failed(error.to_string()))?;
-                self.database.insert(key(&result.path), value)?;
+            let mut stored = stored.iter().peekable();
+            for result in evaluation.results() {
+                while let Some(gone) = stored.next_if(|it| it.path < result.path) {
+                    self.database.remove(key(&gone.path))?;
+                }
+                let known = stored.next_if(|it| it.path == result.path);
+                if result.id.is_some() && !known.is_some_and(|it| Arc::ptr_eq(it, result)) {
+                    let value = postcard::to_stdvec(&**result)
+                        .map_err(|error| CacheError::Failed(error.to_string()))?;
+                    self.database.insert(key(&result.path), value)?;
+                }
             }
-            let is_known = |result: &&Arc<FileResult>| stored.contains_key(&result.path);
-            let has_lost_paths =
-                is_whole && evaluation.results().iter().filter(is_known).count() < stored.len();
-            for path in stored
-                .keys()
-                .filter(|path| has_lost_paths && evaluation.result(path).is_none())
-            {
-                self.database.remove(key(path))?;
+            for gone in stored {
+                self.database.remove(key(&gone.path))?;
             }
             self.database.flush()?;
             share(&self.folder);

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
 
-use corpus_checks::{Checker, FileResult, Prior, StoredIndex, seal, unseal, write_index};
+use corpus_checks::{Checker, FileResult, Prior, StoredIndex, by_path, seal, unseal, write_index};
 
 use crate::cache::{FOLDER, RULES_KEPT};
 
@@ -85,12 +85,12 @@ impl IndexFiles {
     /// The results that were made since the index was written.
     pub fn recent(&self) -> Prior {
         let bytes = fs::read(self.file("recent")).unwrap_or_default();
-        by_path(unseal(self.digest, &bytes).unwrap_or_default())
+        by_path(&unseal::<Vec<_>>(self.digest, &bytes).unwrap_or_default())
     }
 
     /// Every result, or `None` if the index is missing or damaged.
     pub fn everything(&self) -> Option<Prior> {
-        let mut all = by_path(self.index()?.results().ok()?);
+        let mut all = by_path(&self.index()?.results().ok()?);
         all.extend(self.recent());
         Some(all)
     }
@@ -144,11 +144,6 @@ impl IndexFiles {
 pub(crate) fn id_file(state_folder: &Path, root: &Path) -> PathBuf {
     let name = format!("{:016x}", corpus_finding::digest(root));
     state_folder.join(FOLDER).join(ID_FOLDER).join(name)
-}
-
-pub(crate) fn by_path(results: Vec<Arc<FileResult>>) -> Prior {
-    let pairs = results.into_iter().map(|it| (it.path.clone(), it));
-    pairs.collect()
 }
 
 /// Writes a file in a folder of the cache. A failure costs only time.

@@ -6,14 +6,14 @@ use std::time::Duration;
 
 use corpus_checks::{
     Answer, Checker, Earlier, Evaluation, FileResult, Prior, Progress, Query, Rules, Selection,
-    SnapshotError, seal, unseal,
+    SnapshotError, by_path, seal, unseal,
 };
 use corpus_finding::digest;
 use corpus_repository::build_id;
 
 use crate::StoredMemory;
 use crate::cache::Cache;
-use crate::index_files::{self, IndexFiles, MOST_RECENT_FILES, by_path};
+use crate::index_files::{self, IndexFiles, MOST_RECENT_FILES};
 
 impl StoredMemory<'_> {
     /// Where the results of `checker` are kept, unless the cache is switched off.
@@ -36,7 +36,7 @@ impl StoredMemory<'_> {
 
     fn results_of_daemon(&self, rules: &Rules) -> Option<Prior> {
         match self.daemon(rules)?.0.query(&Query::Everything).ok()? {
-            Answer::Results(results) => Some(by_path(results)),
+            Answer::Results(results) => Some(by_path(&results)),
             Answer::Overview(_) => None,
         }
     }
@@ -92,8 +92,10 @@ impl StoredMemory<'_> {
         let load = || {
             let stored = files.index().and_then(|index| index.results().ok());
             has_index = stored.is_some();
-            let mut all =
-                stored.map_or_else(|| self.first_results(&files, checker.rules()), by_path);
+            let mut all = stored.map_or_else(
+                || self.first_results(&files, checker.rules()),
+                |it| by_path(&it),
+            );
             all.extend(recent.clone());
             prior.retain(|path, _| !all.contains_key(path));
             unkept.extend(prior.keys().cloned());
@@ -115,8 +117,8 @@ impl StoredMemory<'_> {
             if is_whole {
                 files.keep_all(checker, results, true);
             } else {
-                kept.extend(by_path(results.to_vec()));
-                files.keep_all(checker, &sorted(kept), false);
+                kept.extend(by_path(results));
+                files.keep_all(checker, &sorted_by_path(kept), false);
             }
         }
         Ok(evaluation)
@@ -200,7 +202,7 @@ impl StoredMemory<'_> {
             let stored = has_index.then(|| files.everything());
             let mut all = stored.flatten().unwrap_or_default();
             all.extend(recent);
-            files.keep_all(checker, &sorted(all), false);
+            files.keep_all(checker, &sorted_by_path(all), false);
         }
         Ok(evaluation)
     }
@@ -212,13 +214,14 @@ fn add_news(news: &mut Prior, results: &[Arc<FileResult>], kept: &Prior) -> bool
         let known = kept.get(&result.path);
         result.id.is_some() && !known.is_some_and(|known| Arc::ptr_eq(known, result))
     };
-    let added = by_path(results.iter().filter(is_new).cloned().collect());
+    let added = by_path(results.iter().filter(is_new));
     let has_news = !added.is_empty();
     news.extend(added);
     has_news
 }
 
-fn sorted(results: Prior) -> Vec<Arc<FileResult>> {
+/// The results of a prior, in the order of an evaluation.
+pub fn sorted_by_path(results: Prior) -> Vec<Arc<FileResult>> {
     let mut results = Vec::from_iter(results.into_values());
     results.sort_unstable_by(|a, b| a.path.cmp(&b.path));
     results

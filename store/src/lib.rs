@@ -26,6 +26,8 @@ pub use corpus_snapshot::{
     Baselines, CommitId, DatedCommit, ExportFault, FileCommit, Git, RepositoryFault, StoreError,
 };
 pub use corpus_state::{Export, Imported, Journal, Outcome, PushRecord, RefRecord, outbox};
+#[doc(hidden)]
+pub use keeping::sorted_by_path;
 pub use memory::StoredMemory;
 
 /// How commands talk to a daemon.

@@ -7,9 +7,8 @@ use std::fs;
 use std::path::PathBuf;
 
 use corpus_checks::editing::Survey;
-use corpus_checks::{Checker, Rules, SnapshotError};
+use corpus_checks::{Checker, Rules, SnapshotError, seal, unseal};
 use corpus_files::Destination;
-use corpus_finding::digest;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -17,11 +16,6 @@ use crate::StoredMemory;
 
 const HISTORY: &str = "history.cache";
 const LINKS: &str = "links.cache";
-
-/// The digest of the rules includes the build, so a build never decodes what another has written.
-fn seal(rules: &Rules, content: &[u8]) -> [u8; 8] {
-    digest((rules.digest(), content)).to_be_bytes()
-}
 
 impl StoredMemory<'_> {
     /// What [`StoredMemory::keep_history`] last kept, if that was under the same rules.
@@ -54,23 +48,16 @@ impl StoredMemory<'_> {
     }
 
     fn kept<T: DeserializeOwned>(&self, name: &str, rules: &Rules) -> Option<T> {
-        let bytes = fs::read(self.notes_file(name)?).ok()?;
-        let (found, content) = bytes.split_first_chunk()?;
-        if *found != seal(rules, content) {
-            return None;
-        }
-        postcard::from_bytes(content).ok()
+        unseal(rules.digest(), &fs::read(self.notes_file(name)?).ok()?)
     }
 
     fn keep<T: Serialize>(&self, name: &str, rules: &Rules, notes: &T) {
         if !self.is_root_as_guest()
             && let Some(file) = self.notes_file(name)
-            && let Ok(content) = postcard::to_stdvec(notes)
+            && let Ok(bytes) = seal(rules.digest(), notes)
+            && let Err(error) = corpus_files::write(Destination::state(file), &bytes)
         {
-            let bytes = [&seal(rules, &content)[..], &content].concat();
-            if let Err(error) = corpus_files::write(Destination::state(file), &bytes) {
-                tracing::debug!("{name} was not kept: {error}");
-            }
+            tracing::debug!("{name} was not kept: {error}");
         }
     }
 }

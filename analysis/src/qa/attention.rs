@@ -168,7 +168,7 @@ fn edit_after_approval(pair: &Pair<'_>, subject: &Subject<'_>) -> Option<Edit> {
             subject.links,
         ),
         recorded: amendment.is_some(),
-        when: amendment.and_then(|entry| entry.date.clone()),
+        when: amendment.and_then(|entry| entry.date().map(str::to_owned)),
         who: amendment.map(|entry| entry.who.clone()).unwrap_or_default(),
     })
 }

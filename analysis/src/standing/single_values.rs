@@ -300,7 +300,7 @@ impl Subject<'_> {
                 who: entry.who.clone(),
                 text: entry_text(elements[index]),
             };
-            Some((entry.date.clone(), signed))
+            Some((entry.date().map(str::to_owned), signed))
         };
         find().unwrap_or_default()
     }

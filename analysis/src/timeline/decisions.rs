@@ -178,7 +178,7 @@ impl Timelines<'_> {
         let own = changes.clone().find(|it| it.id == commit.id);
         let own = own.or_else(|| changes.find(|it| self.past.has_file(commit.id, &it.path)));
         let shown = Commit::of(commit.clone());
-        let date = entry.and_then(|it| it.entry.date.clone());
+        let date = entry.and_then(|it| it.entry.date().map(str::to_owned));
         Latest::Found(Box::new(Decision {
             is_approval: track.steps.last().is_some_and(|last| last == step),
             track: track.name.clone(),

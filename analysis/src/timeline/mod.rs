@@ -207,8 +207,8 @@ impl<'a> Timelines<'a> {
         for ((entry, element), source) in history.entries.iter().zip(&elements).zip(sources).rev() {
             brought.entry(source).or_default().push(TimelineEntry {
                 step: entry.step().map(str::to_owned),
-                when: entry.date.clone(),
-                tracks: entry.tracks.clone(),
+                when: entry.date().map(str::to_owned),
+                tracks: entry.tracks().to_vec(),
                 who: entry.who.clone(),
                 text: text_of(*element),
             });

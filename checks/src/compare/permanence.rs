@@ -23,7 +23,7 @@ pub(super) fn removed_identifiers(comparison: &Comparison) -> Vec<Finding> {
             }
             let readable = older.readable.get(&result.path);
             let result = readable.map_or(&**result, |(readable, _)| readable);
-            let is_permanent = |fact: &&Fact| {
+            let is_permanent = |fact: &Fact<'_>| {
                 matches!(
                     fact.role,
                     Role::Identifier {
@@ -54,11 +54,11 @@ pub(super) fn removed_identifiers(comparison: &Comparison) -> Vec<Finding> {
                 }
                 let message = format!(
                     "the identifier {} is no longer in the corpus, but it is permanent because others may cite it; restore it, here or in another file",
-                    quoted(&fact.value)
+                    quoted(fact.value)
                 );
                 let finding =
                     Finding::new(Code::IdentifierRemoved, fact.place(&result.path), message);
-                findings.push(finding.with_range(fact.site().range));
+                findings.push(finding.with_range(fact.site.range));
             }
         }
     }

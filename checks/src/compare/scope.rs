@@ -33,11 +33,8 @@ impl Checked<'_> {
     }
 
     fn defined_keys(&self) -> HashSet<Key> {
-        let facts = self.results.values().flat_map(|result| &result.facts);
-        facts
-            .filter(|fact| !fact.is_pointer())
-            .map(|fact| fact.key())
-            .collect()
+        let defined = self.results.values().flat_map(|it| it.facts.definitions());
+        defined.map(|(_, fact)| fact.key()).collect()
     }
 }
 
@@ -168,7 +165,7 @@ impl<'a> Scope<'a> {
         let facts = older()
             .chain([&self.new])
             .flat_map(|version| version.results.values())
-            .flat_map(|result| &result.facts);
+            .flat_map(|result| result.facts.iter());
         let defining: HashSet<Key> = facts
             .filter(|fact| fact.role != Role::Target)
             .flat_map(|fact| fact.keys())
@@ -193,10 +190,7 @@ impl<'a> Scope<'a> {
     pub fn fetch_suggestions(&mut self) -> Result<(), SnapshotError> {
         let files = self.files(&self.new);
         let definitions = Definitions::new(files.iter().copied());
-        let pointers = files
-            .iter()
-            .flat_map(|file| &file.facts)
-            .filter(|fact| fact.is_pointer());
+        let pointers = files.iter().flat_map(|file| file.facts.pointers());
         let spaces: HashSet<Space> = pointers
             .filter_map(|fact| dangling::space_to_search(fact, &definitions))
             .collect();

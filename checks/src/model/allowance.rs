@@ -5,7 +5,7 @@ use corpus_xml::Limits;
 
 use super::FileResult;
 
-/// A fact takes at least this much memory, so the number of facts follows the largest file.
+/// A fact takes about this much memory, so the number of facts follows the largest file.
 const FACT_SIZE: usize = 64;
 /// Allowed however low `file-size` is set.
 const FEW_FACTS: usize = 1 << 20;

@@ -5,25 +5,16 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Fact, FileResult, Key, Layers, Space, Suggestions, comparable};
+use super::{Fact, FileResult, Key, KeyTable, Layers, Slot, Space, Suggestions, comparable};
 
-type SpaceSuggestions<'a> = (Vec<&'a str>, OnceCell<Suggestions<'a>>);
-
-/// A fact that defines a key.
-struct Definition<'a> {
-    file: &'a FileResult,
-    fact: &'a Fact,
-    /// The next definition of the same key.
-    next: Option<u32>,
-}
+/// The numbers of the files with targets in a space, and those targets.
+type SpaceSuggestions<'a> = (Vec<usize>, OnceCell<Suggestions<'a>>);
 
 /// The identifiers and targets of a set of files, by key.
 #[derive(Default)]
 pub(crate) struct Definitions<'a> {
-    /// In the order of the files.
-    entries: Vec<Definition<'a>>,
-    /// The first and the last definition of each key.
-    ends: FxHashMap<Key, (u32, u32)>,
+    files: Vec<&'a FileResult>,
+    keys: KeyTable,
     spaces: OnceCell<FxHashMap<Space, SpaceSuggestions<'a>>>,
     offered: RefCell<FxHashMap<Key, Option<&'a str>>>,
     /// The files whose `xml:id`s were left out, sorted by the space of those.
@@ -31,6 +22,26 @@ pub(crate) struct Definitions<'a> {
     anchors_asked_for: RefCell<Vec<Space>>,
     /// If it is present, it has the definitions.
     layers: Option<Layers<'a>>,
+}
+
+/// The wanted identifiers and targets of `files`. `is_wanted` gets the number of the file.
+///
+/// A fragment that thousands of documents include is one place, and is looked at once.
+pub(super) fn definition_table(
+    files: &[&FileResult],
+    is_wanted: impl Fn(usize, &Fact<'_>) -> bool,
+) -> KeyTable {
+    let is_wanted = &is_wanted;
+    let entries = || {
+        files.iter().enumerate().flat_map(|(file, result)| {
+            let defined = result.facts.definitions();
+            let wanted = defined.filter(move |(_, fact)| is_wanted(file, fact));
+            wanted.map(move |(number, fact)| (fact.key(), (file as u32, number)))
+        })
+    };
+    let fact = |(file, number): Slot| files[file as usize].facts.get(number as usize);
+    KeyTable::new(files.iter().map(|it| it.facts.len()).sum(), entries)
+        .without_repeats(|later, kept| fact(later).is_included_like(&fact(kept)))
 }
 
 impl<'a> Definitions<'a> {
@@ -42,58 +53,36 @@ impl<'a> Definitions<'a> {
     /// The same for a check of these files alone. Most `xml:id`s are in files that no pointer
     /// leads into, and those are not indexed.
     pub fn for_check(files: &'a [Arc<FileResult>]) -> Self {
-        let facts = files.iter().flat_map(|file| &file.facts);
-        let into_files = facts.filter(|fact| fact.file().is_some());
+        let files = Vec::from_iter(files.iter().map(|file| &**file));
+        let pointers = files.iter().flat_map(|file| file.facts.pointers());
+        let into_files = pointers.filter(|fact| fact.file().is_some());
         let cited: FxHashSet<Space> = into_files.map(|fact| fact.space).collect();
-        let mut all = Self::default();
-        for file in files {
-            let anchors = Space::anchors(&comparable(&file.path));
-            let is_cited = cited.contains(&anchors);
-            all.add(file, |fact| is_cited || fact.space != anchors);
-            if !is_cited {
-                all.not_indexed.push((anchors, file));
-            }
+        let left_out = Vec::from_iter(files.iter().map(|file| {
+            file.facts.target_spaces().next()?;
+            Some(Space::anchors(&comparable(&file.path))).filter(|it| !cited.contains(it))
+        }));
+        let pairs = left_out.iter().zip(&files);
+        let mut not_indexed = Vec::from_iter(pairs.filter_map(|(it, file)| Some(((*it)?, *file))));
+        not_indexed.sort_by_key(|(space, _)| *space);
+        Self {
+            keys: definition_table(&files, |file, fact| left_out[file] != Some(fact.space)),
+            files,
+            not_indexed,
+            ..Self::default()
         }
-        all.not_indexed.sort_by_key(|(space, _)| *space);
-        all.linked()
     }
 
-    /// The same with only the wanted facts.
+    /// The same, but only the wanted facts are found by their keys.
     pub fn of_some(
         files: impl Iterator<Item = &'a FileResult>,
-        is_wanted: impl Fn(&Fact) -> bool,
+        is_wanted: impl Fn(&Fact<'_>) -> bool,
     ) -> Self {
-        let mut all = Self::default();
-        files.for_each(|file| all.add(file, &is_wanted));
-        all.linked()
-    }
-
-    fn add(&mut self, file: &'a FileResult, is_wanted: impl Fn(&Fact) -> bool) {
-        let facts = file.facts.iter().filter(|fact| !fact.is_pointer());
-        let wanted = facts.filter(|fact| is_wanted(fact));
-        self.entries.extend(wanted.map(|fact| Definition {
-            file,
-            fact,
-            next: None,
-        }));
-    }
-
-    /// Links the definitions of each key.
-    fn linked(mut self) -> Self {
-        self.entries.shrink_to_fit();
-        self.ends.reserve(self.entries.len());
-        for number in 0..self.entries.len() as u32 {
-            let fact = self.entries[number as usize].fact;
-            let (_, last) = self.ends.entry(fact.key()).or_insert((number, number));
-            let before = &mut self.entries[*last as usize];
-            // A fragment that thousands of documents include is one place, and is looked at once.
-            let is_included = || fact.detail().is_some_and(|it| it.included.is_some());
-            if *last != number && !(is_included() && fact == before.fact) {
-                before.next = Some(number);
-                *last = number;
-            }
+        let files = Vec::from_iter(files);
+        Self {
+            keys: definition_table(&files, |_, fact| is_wanted(fact)),
+            files,
+            ..Self::default()
         }
-        self
     }
 
     /// Definitions that are sorted already.
@@ -105,7 +94,7 @@ impl<'a> Definitions<'a> {
     }
 
     pub fn has(&self, key: Key) -> bool {
-        self.ends.contains_key(&key) || self.layers.as_ref().is_some_and(|it| it.has(key))
+        self.keys.find(key).next().is_some() || self.layers.as_ref().is_some_and(|it| it.has(key))
     }
 
     /// Whether the file at `path` has this `xml:id`. No fact need say that this file matters.
@@ -117,9 +106,8 @@ impl<'a> Definitions<'a> {
             .partition_point(|(other, _)| *other < space);
         let files = self.not_indexed[first..].iter();
         let files = files.take_while(|(other, _)| *other == space);
-        let mut facts = files.flat_map(|(_, file)| &file.facts);
-        self.has(space.key(id))
-            || facts.any(|it| it.space == space && !it.is_pointer() && *it.value == *id)
+        let mut facts = files.flat_map(|(_, file)| file.facts.definitions());
+        self.has(space.key(id)) || facts.any(|(_, it)| it.space == space && it.value == id)
     }
 
     /// The spaces in which [`Definitions::has_anchor`] has looked.
@@ -128,26 +116,33 @@ impl<'a> Definitions<'a> {
     }
 
     /// Each definition of `key`, with the path of its file.
-    pub fn of(&self, key: Key) -> impl Iterator<Item = (&'a str, &'a Fact)> {
-        let first = self.ends.get(&key).map(|(first, _)| *first);
-        let numbers = std::iter::successors(first, |number| self.entries[*number as usize].next);
-        let entries = numbers.map(|number| &self.entries[number as usize]);
-        let layered = self.layers.iter().flat_map(move |layers| layers.of(key));
-        (entries.map(|it| (it.file.path.as_str(), it.fact))).chain(layered)
+    pub fn of(&self, key: Key) -> impl Iterator<Item = (&'a str, Fact<'a>)> {
+        let own = self.keys.find(key).map(|(file, number)| {
+            let file = self.files[file as usize];
+            (file.path.as_str(), file.facts.get(number as usize))
+        });
+        own.chain(self.layers.iter().flat_map(move |layers| layers.of(key)))
     }
 
     fn suggestions(&self, space: Space) -> Option<&Suggestions<'a>> {
         let spaces = self.spaces.get_or_init(|| {
             let mut spaces: FxHashMap<Space, SpaceSuggestions<'a>> = FxHashMap::default();
-            for alike in self.entries.chunk_by(|a, b| a.fact.space == b.fact.space) {
-                let targets = alike.iter().filter(|it| it.fact.is_offerable());
-                let (values, _) = spaces.entry(alike[0].fact.space).or_default();
-                values.extend(targets.map(|it| &*it.fact.value));
+            for (number, file) in self.files.iter().enumerate() {
+                for space in file.facts.target_spaces() {
+                    let (holders, _) = spaces.entry(space).or_default();
+                    if holders.last() != Some(&number) {
+                        holders.push(number);
+                    }
+                }
             }
             spaces
         });
-        let (values, suggestions) = spaces.get(&space)?;
-        Some(suggestions.get_or_init(|| Suggestions::new(values.iter().copied())))
+        let (holders, suggestions) = spaces.get(&space)?;
+        Some(suggestions.get_or_init(|| {
+            let facts = holders.iter().flat_map(|it| self.files[*it].facts.iter());
+            let targets = facts.filter(|fact| fact.space == space && fact.is_offerable());
+            Suggestions::new(targets.map(|fact| fact.value))
+        }))
     }
 
     /// The target in `space` that is most like `value`.

@@ -6,20 +6,27 @@ use corpus_finding::{Place, Point, TextRange, digest};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::ranges::{Spelling, ValueSite};
+use super::ranges::ValueSite;
 
 /// A set of values in which things are looked up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Space(u64);
 
 /// A value within a space.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Key(u64);
 
 impl Key {
     /// The key of anything else that an index looks up, such as a path.
     pub(crate) fn of(value: impl Hash) -> Self {
         Self(digest(value))
+    }
+
+    /// Which of `count` equal ranges of keys it lies in.
+    pub(super) fn bucket(self, count: usize) -> usize {
+        ((u128::from(self.0) * count as u128) >> 64) as usize
     }
 }
 
@@ -70,7 +77,7 @@ impl Space {
 /// No XML value holds this character.
 const UNREADABLE: &str = "\0";
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Role {
     Identifier { unique: bool, permanent: bool },
     Target,
@@ -94,143 +101,128 @@ pub(crate) struct Detail {
     pub part: Option<Key>,
     /// The number of the collection within which alone an identifier must be unique.
     pub collection: Option<u32>,
-    /// The range of the value, if it is too far from the fact's place for `Fact::columns`.
-    range: Option<TextRange>,
 }
 
-/// A value that a file defines or points at.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Fact {
-    pub(crate) role: Role,
-    pub(crate) space: Space,
-    pub(crate) value: Box<str>,
-    point: Point,
-    /// Where the value begins and ends, counted from `point` on its line.
-    columns: (u16, u16),
-    spelling: Spelling,
-    detail: Option<Box<Detail>>,
+/// A value that a file defines or points at. [`super::Facts`] stores them.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Fact<'a> {
+    pub role: Role,
+    pub space: Space,
+    pub value: &'a str,
+    pub(super) point: Point,
+    /// Where its value is written, in the file of [`Fact::place`].
+    pub site: ValueSite,
+    pub detail: Option<&'a Detail>,
 }
 
-impl Fact {
+impl<'a> Fact<'a> {
     /// A fact about the file as a whole.
-    pub(crate) fn of_file(role: Role, space: Space, value: &str) -> Self {
+    pub fn new(role: Role, space: Space, value: &'a str) -> Self {
         Self {
             role,
             space,
-            value: value.into(),
+            value,
             point: Point::START,
-            columns: (0, 0),
-            spelling: Spelling::Indirect,
+            site: ValueSite::indirect(TextRange::new(Point::START, Point::START)),
             detail: None,
         }
     }
 
-    pub(crate) fn unreadable(space: Space) -> Self {
-        Self::of_file(Role::Target, space, UNREADABLE)
+    pub fn target(space: Space, value: &'a str) -> Self {
+        Self::new(Role::Target, space, value)
     }
 
-    /// Says where it stands. `included` is the path of that file, unless it is the document's own.
-    pub(crate) fn at(mut self, point: Point, site: ValueSite, included: Option<String>) -> Self {
-        (self.point, self.spelling) = (point, site.spelling);
-        let columns_to = |other: Point| {
-            let columns = other.column.checked_sub(point.column)?;
-            u16::try_from(columns)
-                .ok()
-                .filter(|_| other.line == point.line)
-        };
-        match columns_to(site.range.start).zip(columns_to(site.range.end)) {
-            Some(columns) => self.columns = columns,
-            None => self.detail_mut().range = Some(site.range),
-        }
-        if included.is_some() {
-            self.detail_mut().included = included.map(Into::into);
-        }
-        self
+    pub fn unreadable(space: Space) -> Self {
+        Self::target(space, UNREADABLE)
     }
 
-    /// Where its value is written, in the file of [`Fact::place`].
-    pub(crate) fn site(&self) -> ValueSite {
-        let [start, end] =
-            [self.columns.0, self.columns.1].map(|columns| self.point.advanced(columns.into()));
-        let far = self.detail().and_then(|detail| detail.range);
-        ValueSite {
-            range: far.unwrap_or(TextRange::new(start, end)),
-            spelling: self.spelling,
+    /// Says where it stands.
+    pub fn at(self, point: Point, site: ValueSite) -> Self {
+        Self {
+            point,
+            site,
+            ..self
         }
     }
 
-    pub(crate) fn detail(&self) -> Option<&Detail> {
-        self.detail.as_deref()
+    pub fn with(self, detail: &'a Detail) -> Self {
+        let detail = (*detail != Detail::default()).then_some(detail);
+        Self { detail, ..self }
     }
 
-    pub(crate) fn detail_mut(&mut self) -> &mut Detail {
-        self.detail.get_or_insert_default()
+    /// Whether both are the same entry of one list, and not only equal. Their values must not be empty.
+    pub fn is(&self, other: &Fact<'_>) -> bool {
+        std::ptr::eq(self.value, other.value)
+    }
+
+    /// Whether both are one place in a file that their documents include.
+    pub fn is_included_like(&self, other: &Fact<'_>) -> bool {
+        self.included().is_some() && self == other
+    }
+
+    /// The included file in which it stands.
+    pub fn included(&self) -> Option<&'a str> {
+        self.detail?.included.as_deref()
     }
 
     /// A pointer as it was written.
-    pub(crate) fn written(&self) -> &str {
-        let written = self.detail().and_then(|detail| detail.written.as_deref());
-        written.unwrap_or(&self.value)
+    pub fn written(&self) -> &'a str {
+        let written = self.detail.and_then(|detail| detail.written.as_deref());
+        written.unwrap_or(self.value)
     }
 
     /// The file in which a pointer looks for its identifier.
-    pub(crate) fn file(&self) -> Option<&str> {
-        self.detail()?.file.as_deref()
+    pub fn file(&self) -> Option<&'a str> {
+        self.detail?.file.as_deref()
     }
 
-    pub(crate) fn key(&self) -> Key {
-        self.space.key(&self.value)
+    pub fn key(&self) -> Key {
+        self.space.key(self.value)
     }
 
-    pub(crate) fn is_pointer(&self) -> bool {
+    pub fn is_pointer(&self) -> bool {
         self.role == Role::Pointer
     }
 
     /// Whether this is a value that can be offered in place of a mistyped one.
-    pub(crate) fn is_offerable(&self) -> bool {
-        self.role == Role::Target && !matches!(&*self.value, UNREADABLE | "")
+    pub fn is_offerable(&self) -> bool {
+        self.role == Role::Target && !matches!(self.value, UNREADABLE | "")
     }
 
     /// The key of another reading under which a pointer is right too: as a folder, or as `key#id`.
-    pub(crate) fn other_key(&self) -> Option<Key> {
+    pub fn other_key(&self) -> Option<Key> {
         if self.space == Space::FILES {
-            return Some(Space::folder(&self.value).key(""));
+            return Some(Space::folder(self.value).key(""));
         }
         self.value
             .contains('#')
-            .then(|| self.space.inside().key(&self.value))
+            .then(|| self.space.inside().key(self.value))
     }
 
     /// The two halves of a pointer of the form `key#id`.
-    pub(crate) fn key_and_id(&self) -> Option<(&str, &str)> {
+    pub fn key_and_id(&self) -> Option<(&'a str, &'a str)> {
         self.value
             .split_once('#')
             .filter(|_| self.space != Space::FILES)
     }
 
     /// Every key on which a finding about this fact depends.
-    pub(crate) fn keys(&self) -> impl Iterator<Item = Key> {
-        let detail = self.detail();
-        let file = detail
-            .and_then(|detail| detail.file.as_deref())
-            .map(|file| Space::FILES.key(file));
-        let unreadable = self.is_pointer().then(|| self.space.unreadable());
+    pub fn keys(self) -> impl Iterator<Item = Key> {
         [
             Some(self.key()),
-            detail.and_then(|detail| detail.whole),
-            detail.and_then(|detail| detail.part),
+            self.detail.and_then(|detail| detail.whole),
+            self.detail.and_then(|detail| detail.part),
             self.other_key().filter(|_| self.is_pointer()),
             self.key_and_id().map(|(key, _)| self.space.key(key)),
-            file,
-            unreadable,
+            self.file().map(|file| Space::FILES.key(file)),
+            self.is_pointer().then(|| self.space.unreadable()),
         ]
         .into_iter()
         .flatten()
     }
 
     /// Where it stands, given the path of the file whose fact it is.
-    pub(crate) fn place(&self, owner: &str) -> Place {
-        let included = self.detail().and_then(|detail| detail.included.as_deref());
-        Place::at(included.unwrap_or(owner), self.point)
+    pub fn place(&self, owner: &str) -> Place {
+        Place::at(self.included().unwrap_or(owner), self.point)
     }
 }

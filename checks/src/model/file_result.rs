@@ -3,7 +3,7 @@
 use corpus_finding::{Finding, digest};
 use serde::{Deserialize, Serialize};
 
-use super::{ContentId, Extent, Fact, Gap, History, Input, schema_name};
+use super::{ContentId, Extent, Facts, Gap, History, Input, schema_name};
 
 /// The roots of documents, in TEI P5 and P4.
 pub const DOCUMENT_ROOTS: [&str; 4] = ["TEI", "teiCorpus", "TEI.2", "teiCorpus.2"];
@@ -27,7 +27,7 @@ pub struct FileResult {
     pub(crate) omitted: Omitted,
     /// What was found in the file on its own.
     pub findings: Vec<Finding>,
-    pub(crate) facts: Vec<Fact>,
+    pub(crate) facts: Facts,
     /// Present if the file is a document.
     pub document: Option<DocumentResult>,
 }
@@ -167,7 +167,7 @@ impl FileResult {
         fit(&mut self.inputs);
         fit(&mut self.gaps);
         fit(&mut self.findings);
-        fit(&mut self.facts);
+        self.facts.shrink();
         if let Some(document) = &mut self.document {
             fit(&mut document.schemas);
             fit(&mut document.history.tracks);
@@ -192,7 +192,7 @@ impl FileResult {
 }
 
 /// `shrink_to_fit` may leave a list in its old block, if it fills half of that.
-fn fit<T>(list: &mut Vec<T>) {
+pub(super) fn fit<T>(list: &mut Vec<T>) {
     if list.capacity() > list.len() {
         let mut exact = Vec::with_capacity(list.len());
         exact.append(list);

@@ -28,19 +28,24 @@ pub struct Entry {
     pub steps: Vec<(String, String)>,
     /// `@when` as it is written.
     pub when: Option<String>,
-    /// `@when`, or else the date that it gives in another way, in the form of `@when`.
-    pub date: Option<String>,
-    /// The tracks that its `<?corpus track="…"?>` names, sorted. Without any, it counts for all.
-    pub tracks: Vec<String>,
     /// The pointers in `@who`.
     pub who: Vec<String>,
     /// The line of its start tag.
     pub line: u32,
     pub(crate) column: u32,
-    /// The included file that holds it.
-    pub(crate) included: Option<String>,
     /// The line and column at which its last part begins.
     pub(crate) end: (u32, u32),
+    /// Absent if its date is `when`, it names no track, and the document itself holds it.
+    pub(crate) detail: Option<Box<EntryDetail>>,
+}
+
+/// What few entries need, kept apart so that the others stay small.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct EntryDetail {
+    pub date: Option<String>,
+    pub tracks: Vec<String>,
+    /// The included file that holds it.
+    pub included: Option<String>,
 }
 
 /// Where one track stands.
@@ -109,9 +114,20 @@ impl Entry {
         self.steps.first().map(|(_, step)| step.as_str())
     }
 
+    /// `@when`, or else the date that it gives in another way, in the form of `@when`.
+    pub fn date(&self) -> Option<&str> {
+        let date = self.detail.as_ref().map_or(&self.when, |it| &it.date);
+        date.as_deref()
+    }
+
+    /// The tracks that its `<?corpus track="…"?>` names, sorted. Without any, it counts for all.
+    pub fn tracks(&self) -> &[String] {
+        self.detail.as_ref().map_or(&[], |detail| &detail.tracks)
+    }
+
     /// Whether it is meant for the track with this name: it names that track, or none.
     pub fn counts_for(&self, track: &str) -> bool {
-        self.tracks.is_empty() || self.tracks.iter().any(|name| name == track)
+        self.tracks().is_empty() || self.tracks().iter().any(|name| name == track)
     }
 
     pub(crate) fn value_of(&self, attribute: &str) -> Option<&str> {
@@ -122,8 +138,9 @@ impl Entry {
     }
 
     pub(crate) fn place(&self, document: &str) -> Place {
+        let included = self.detail.as_ref().and_then(|it| it.included.as_deref());
         Place {
-            path: self.included.as_deref().unwrap_or(document).to_owned(),
+            path: included.unwrap_or(document).to_owned(),
             line: self.line,
             column: self.column,
         }
@@ -140,7 +157,7 @@ impl History {
     pub fn latest(&self) -> Option<&Entry> {
         self.entries
             .iter()
-            .rfind(|entry| entry.date.is_some())
+            .rfind(|entry| entry.date().is_some())
             .or(self.entries.last())
     }
 

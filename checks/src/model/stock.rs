@@ -5,14 +5,12 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::definitions::definition_table;
 use super::suggestions::{REACH, forwards};
-use super::{Fact, FileResult, Key, Space, Suggestions};
+use super::{Fact, FileResult, Key, KeyTable, Slot, Space, Suggestions};
 
 /// Sorting more values than this would hold up a keystroke.
 const QUICKLY_SORTED: usize = 1000;
-
-/// The number of a result, and of its fact.
-type Slot = (u32, u32);
 
 /// Targets sorted from their starts, and from their ends.
 type Orders = [Vec<Slot>; 2];
@@ -22,8 +20,7 @@ type Orders = [Vec<Slot>; 2];
 pub(crate) struct Stock {
     /// Sorted by path.
     results: Vec<Arc<FileResult>>,
-    /// Sorted.
-    keys: Vec<(Key, Slot)>,
+    keys: KeyTable,
     /// The targets of each space, and the same in the two orders of [`Suggestions`].
     spaces: FxHashMap<Space, (Vec<Slot>, OnceLock<Orders>)>,
 }
@@ -36,31 +33,19 @@ fn compare(one: &str, other: &str, from_the_end: bool) -> Ordering {
     }
 }
 
-fn included(fact: &Fact) -> Option<&str> {
-    fact.detail()?.included.as_deref()
-}
-
 impl Stock {
     /// `results` are sorted by path.
     pub fn new(results: Vec<Arc<FileResult>>) -> Self {
         let mut stock = Self::default();
         for (file, result) in (0..).zip(&results) {
-            for (number, fact) in (0..).zip(&result.facts) {
-                if !fact.is_pointer() {
-                    stock.keys.push((fact.key(), (file, number)));
-                }
-                if fact.is_offerable() {
-                    let (slots, _) = stock.spaces.entry(fact.space).or_default();
-                    slots.push((file, number));
-                }
+            let defined = result.facts.definitions();
+            for (number, fact) in defined.filter(|(_, fact)| fact.is_offerable()) {
+                let (slots, _) = stock.spaces.entry(fact.space).or_default();
+                slots.push((file, number));
             }
         }
-        let fact = |(file, number): Slot| &results[file as usize].facts[number as usize];
-        stock.keys.sort_unstable();
-        // A fragment that thousands of documents include is one place.
-        stock.keys.dedup_by(|(_, later), (_, kept)| {
-            included(fact(*later)).is_some() && fact(*later) == fact(*kept)
-        });
+        let files = Vec::from_iter(results.iter().map(|result| &**result));
+        stock.keys = definition_table(&files, |_, _| true);
         Self { results, ..stock }
     }
 
@@ -86,14 +71,14 @@ impl Stock {
         self.number_of(path).map(|number| &self.results[number])
     }
 
-    fn fact(&self, (file, number): Slot) -> &Fact {
-        &self.results[file as usize].facts[number as usize]
+    fn fact(&self, (file, number): Slot) -> Fact<'_> {
+        self.results[file as usize].facts.get(number as usize)
     }
 
     fn orders(&self, space: Space) -> Option<&Orders> {
         let (slots, orders) = self.spaces.get(&space)?;
         let sorted = |from_the_end| {
-            let valued = slots.iter().map(|slot| (&*self.fact(*slot).value, *slot));
+            let valued = slots.iter().map(|slot| (self.fact(*slot).value, *slot));
             let mut valued = Vec::from_iter(valued);
             valued.sort_unstable_by(|a, b| compare(a.0, b.0, from_the_end).then(a.cmp(b)));
             Vec::from_iter(valued.into_iter().map(|(_, slot)| slot))
@@ -127,19 +112,18 @@ impl<'a> Layers<'a> {
         let is_edited = |file| self.edited.contains(&file);
         layer > 0
             || !(self.replaced.contains(&slot.0)
-                || included(self.stocks[0].fact(slot)).is_some_and(is_edited))
+                || self.stocks[0].fact(slot).included().is_some_and(is_edited))
     }
 
-    fn each(&self, key: Key) -> impl Iterator<Item = (&'a str, &'a Fact)> {
+    fn each(&self, key: Key) -> impl Iterator<Item = (&'a str, Fact<'a>)> {
         self.stocks
             .iter()
             .enumerate()
             .flat_map(move |(layer, &stock)| {
-                let rest = &stock.keys[stock.keys.partition_point(|entry| entry.0 < key)..];
-                rest.iter()
-                    .take_while(move |entry| entry.0 == key)
-                    .filter(move |entry| self.is_current(layer, entry.1))
-                    .map(|&(_, slot)| (&*stock.results[slot.0 as usize].path, stock.fact(slot)))
+                let slots = stock.keys.find(key);
+                slots
+                    .filter(move |slot| self.is_current(layer, *slot))
+                    .map(|slot| (&*stock.results[slot.0 as usize].path, stock.fact(slot)))
             })
     }
 
@@ -148,7 +132,7 @@ impl<'a> Layers<'a> {
     }
 
     /// Each definition of `key` with the path of its file, in the order of the paths.
-    pub fn of(&self, key: Key) -> Vec<(&'a str, &'a Fact)> {
+    pub fn of(&self, key: Key) -> Vec<(&'a str, Fact<'a>)> {
         let mut all = Vec::from_iter(self.each(key));
         all.sort_by_key(|(path, _)| *path);
         all
@@ -161,7 +145,7 @@ impl<'a> Layers<'a> {
             for (order, from_the_end) in
                 stock.orders(space).into_iter().flatten().zip([false, true])
             {
-                let value_of = |slot: &Slot| &*stock.fact(*slot).value;
+                let value_of = |slot: &Slot| stock.fact(*slot).value;
                 let is_before = |slot: &Slot| compare(value_of(slot), value, from_the_end).is_lt();
                 let (before, after) = order.split_at(order.partition_point(is_before));
                 let mut take = |slots: &mut dyn Iterator<Item = &Slot>| {

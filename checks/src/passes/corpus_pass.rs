@@ -21,10 +21,10 @@ pub(crate) fn check(
     rules: &Rules,
 ) -> Vec<Finding> {
     let (path, most) = (file.path.as_str(), rules.limits().findings_per_file);
-    let defined = file.facts.iter().filter(|fact| !fact.is_pointer());
-    let duplicates = defined.filter_map(|fact| duplicate::check(path, fact, definitions));
+    let defined = file.facts.definitions();
+    let duplicates = defined.filter_map(|(_, fact)| duplicate::check(path, fact, definitions));
     let mut unreadable = HashSet::new();
-    let pointers = file.facts.iter().filter(|fact| fact.is_pointer());
+    let pointers = file.facts.pointers();
     let dangling = pointers
         .filter_map(|fact| dangling::check(path, fact, definitions, &rules.pointers))
         .filter(|finding| {

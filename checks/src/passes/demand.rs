@@ -31,7 +31,7 @@ pub(super) struct Demand {
 impl Demand {
     pub fn of<'a>(results: impl Iterator<Item = &'a FileResult>) -> Self {
         let mut demand = Self::default();
-        for fact in results.flat_map(|result| &result.facts) {
+        for fact in results.flat_map(|result| result.facts.iter()) {
             if matches!(
                 fact.role,
                 Role::Pointer | Role::Identifier { unique: true, .. }
@@ -61,7 +61,7 @@ impl Demand {
         self.spaces.contains(&Space::FILES)
     }
 
-    pub fn needs(&self, fact: &Fact) -> bool {
+    pub fn needs(&self, fact: &Fact<'_>) -> bool {
         self.keys.contains(&fact.key())
             || (fact.is_offerable() && self.searched.contains(&fact.space))
     }

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use corpus_finding::{Finding, Severity};
 use serde::{Deserialize, Serialize};
 
+use super::file_pass::Reusable;
 use super::outdated::outdated_schemas;
 use super::{Checker, Prior, Progress, Selection, by_path, check_each, corpus_pass};
 use crate::families::file::names;
@@ -75,12 +76,18 @@ impl BetweenFiles {
     }
 }
 
+impl Reusable for Evaluation {
+    fn result_for(&self, path: &str) -> Option<&Arc<FileResult>> {
+        self.result(path)
+    }
+}
+
 impl Evaluation {
     pub(super) fn new(
         checker: &Checker,
         selection: &Selection,
         entries: &[FileEntry],
-        prior: &Prior,
+        prior: &dyn Reusable,
         progress: Progress<'_>,
     ) -> Result<Self, SnapshotError> {
         let results = check_each(checker, entries, &selection.depths(), prior, progress);
@@ -99,7 +106,7 @@ impl Evaluation {
         Ok(part)
     }
 
-    fn of_results(
+    pub(super) fn of_results(
         checker: &Checker,
         selection: &Selection,
         mut results: Vec<Arc<FileResult>>,

@@ -13,12 +13,23 @@ use super::{Checker, document};
 use crate::families::file;
 use crate::families::schema::stamp;
 use crate::model::{
-    Fact, FileEntry, FileKind, FileResult, Omitted, Purpose, Role, Space, comparable, decoded_text,
+    Fact, FileEntry, FileKind, FileResult, Omitted, Purpose, Space, comparable, decoded_text,
     underline_token, workers,
 };
 
 /// Earlier results by path, made under rules with the same digest. Those that still hold are reused.
 pub type Prior = HashMap<String, Arc<FileResult>>;
+
+/// Earlier results in any form.
+pub(crate) trait Reusable: Sync {
+    fn result_for(&self, path: &str) -> Option<&Arc<FileResult>>;
+}
+
+impl Reusable for Prior {
+    fn result_for(&self, path: &str) -> Option<&Arc<FileResult>> {
+        self.get(path)
+    }
+}
 
 /// Is told how many files are done, and of how many.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
@@ -47,7 +58,8 @@ impl Depth {
 }
 
 /// `results` as the prior of a later run.
-pub(crate) fn by_path<'a>(results: impl IntoIterator<Item = &'a Arc<FileResult>>) -> Prior {
+#[doc(hidden)]
+pub fn by_path<'a>(results: impl IntoIterator<Item = &'a Arc<FileResult>>) -> Prior {
     results
         .into_iter()
         .map(|result| (result.path.clone(), result.clone()))
@@ -59,12 +71,17 @@ pub(crate) fn check_each(
     checker: &Checker,
     entries: &[FileEntry],
     depth: &(dyn Fn(&str) -> Depth + Sync),
-    prior: &Prior,
+    prior: &dyn Reusable,
     progress: Progress<'_>,
 ) -> Vec<Arc<FileResult>> {
     let done = AtomicUsize::new(0);
     let check = |entry: &FileEntry| {
-        let result = result(checker, entry, depth(&entry.path), prior.get(&entry.path));
+        let result = result(
+            checker,
+            entry,
+            depth(&entry.path),
+            prior.result_for(&entry.path),
+        );
         progress(done.fetch_add(1, Ordering::Relaxed) + 1, entries.len());
         result
     };
@@ -108,11 +125,15 @@ fn still_holds(checker: &Checker, prior: &FileResult, entry: &FileEntry, depth: 
     };
     is_deep_enough
         && (entry.kind == FileKind::File || follows_link())
-        && prior.holds_at(checker.now)
         && prior
             .id
             .is_some_and(|id| checker.snapshot().id(&entry.path) == Some(id))
-        && prior.inputs.iter().all(|input| checker.is_current(input))
+        && holds_for_same_bytes(checker, prior)
+}
+
+/// Whether nothing has changed that `result` depends on, apart from its own file.
+pub(super) fn holds_for_same_bytes(checker: &Checker, result: &FileResult) -> bool {
+    result.holds_at(checker.now) && result.inputs.iter().all(|input| checker.is_current(input))
 }
 
 fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
@@ -164,11 +185,11 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
 }
 
 /// A pointer may lead to a file, and to each folder that holds one.
-pub(super) fn as_target(path: &str, kind: FileKind) -> impl Iterator<Item = Fact> {
+pub(super) fn as_target(path: &str, kind: FileKind) -> impl Iterator<Item = Fact<'_>> {
     let folders = path.match_indices('/').map(|(slash, _)| &path[..slash]);
     let folders = folders.chain((kind != FileKind::File).then_some(path));
-    let folders = folders.map(|folder| Fact::of_file(Role::Target, Space::folder(folder), ""));
-    folders.chain([Fact::of_file(Role::Target, Space::FILES, path)])
+    let folders = folders.map(|folder| Fact::target(Space::folder(folder), ""));
+    folders.chain([Fact::target(Space::FILES, path)])
 }
 
 /// The warning for a submodule or a linked folder that may hold documents.

@@ -21,12 +21,13 @@ mod standing;
 mod status;
 mod typing;
 mod unclaimed;
+mod update;
 
 pub use self::checker::{Checker, Environment};
 pub(crate) use self::evaluation::assemble;
 pub use self::evaluation::{Evaluation, Summary};
-pub(crate) use self::file_pass::{Depth, by_path, check_each};
-pub use self::file_pass::{Prior, Progress};
+pub(crate) use self::file_pass::{Depth, check_each};
+pub use self::file_pass::{Prior, Progress, by_path};
 pub use self::index::{Answer, Index, Query, ReadAt, StoredIndex, seal, unseal, write_index};
 pub(crate) use self::index::{Overview, shared_causes};
 pub use self::part::Earlier;

@@ -115,7 +115,9 @@ impl<'a> Others<'a> {
             self.read_unread(depth, progress);
         }
         let mut found = self.stored_facts(demand)?;
-        found.extend(demand.needs_paths().then(|| self.paths(demand)));
+        if demand.needs_paths() {
+            found.extend(self.paths(demand));
+        }
         Ok(found)
     }
 
@@ -173,14 +175,16 @@ impl<'a> Others<'a> {
     }
 
     /// The needed files and folders, as the facts of no file.
-    fn paths(&self, demand: &Demand) -> Arc<FileResult> {
-        let needed = self.files.par_iter().flat_map_iter(|Other { entry, .. }| {
-            let path = comparable(&entry.path);
-            Vec::from_iter(file_pass::as_target(&path, entry.kind).filter(|it| demand.needs(it)))
-        });
-        Arc::new(FileResult {
-            facts: workers(|| needed.collect()),
-            ..FileResult::default()
-        })
+    fn paths(&self, demand: &Demand) -> Vec<Arc<FileResult>> {
+        let of_some = |files: &[Other]| {
+            let mut result = FileResult::default();
+            for Other { entry, .. } in files {
+                let path = comparable(&entry.path);
+                let facts = file_pass::as_target(&path, entry.kind);
+                result.facts.extend(facts.filter(|it| demand.needs(it)));
+            }
+            Arc::new(result)
+        };
+        workers(|| self.files.par_chunks(1024).map(of_some).collect())
     }
 }

@@ -59,12 +59,13 @@ impl Checker {
             let mut files = Vec::from_iter(files.map(|result| &**result));
             files.sort_by(|a, b| a.path.cmp(&b.path));
             let definitions = Definitions::of_some(files.into_iter(), |fact| demand.needs(fact));
-            let facts = selected().flat_map(|result| &result.facts);
-            let pointers = facts.filter(|fact| fact.is_pointer());
+            let pointers = selected().flat_map(|result| result.facts.pointers());
             let searched = pointers.filter_map(|it| dangling::space_to_search(it, &definitions));
-            let searched = Vec::from_iter(searched);
+            if demand.search(searched) {
+                continue;
+            }
             let outcome = BetweenFiles::new(selected(), &definitions, self.rules());
-            if !demand.search(searched.into_iter().chain(definitions.anchors_asked_for())) {
+            if !demand.search(definitions.anchors_asked_for()) {
                 break outcome;
             }
         };

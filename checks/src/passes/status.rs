@@ -124,7 +124,7 @@ impl DocumentStatus {
             _ => history.tracks.clone(),
         };
         self.last_change = history.latest().map(|entry| LastChange {
-            when: entry.date.clone(),
+            when: entry.date().map(str::to_owned),
             who: entry.who.clone(),
         });
         let entries = history.entries.iter();

@@ -36,9 +36,9 @@ pub(crate) fn check_typed(checker: &Checker, path: &str, depth: Depth) -> Arc<Fi
     }
     if recovered.is_checkable {
         let document = &recovered.document;
-        result
-            .facts
-            .retain(|fact| fact.space == Space::FILES || fact.value.is_empty());
+        let facts = strict.facts.iter();
+        let of_path = facts.filter(|fact| fact.space == Space::FILES || fact.value.is_empty());
+        result.facts = of_path.collect();
         (rules.pointers).collect_targets(Some(document), &rules.settings, &mut result);
         if !is_broken_list {
             let mut summary = document::check_document(checker, document, depth, &mut result);

@@ -14,7 +14,8 @@ use super::dispatch::{self, dispatch};
 use super::queue::{Subject, commit_of};
 use super::settings::{MailSettings, Subscription, written};
 use crate::lock;
-use crate::scanner::{Look, Scan};
+use crate::scan::Scan;
+use crate::scanner::Look;
 use crate::site::{Site, Topic};
 
 /// Timers stand still while a machine sleeps, and clocks are set, so the wall clock is read this often.

@@ -14,7 +14,7 @@ use regex::Regex;
 
 use self::addition::Holder;
 use self::template::{Fields, Template};
-use crate::model::{Allowance, Fact, FileResult, Role, Space, comparable, label, quoted};
+use crate::model::{Allowance, Detail, Fact, FileResult, Role, Space, comparable, label, quoted};
 use crate::settings::{Compiler, Selected, Settings, select_values};
 
 const MISMATCH_HINT: &str =
@@ -167,12 +167,15 @@ impl IdentityRules {
                         selected.node.location(),
                     );
                     let included = settings.locator.included_path(&location, document);
-                    let fact = Fact::of_file(role, rule.space, &selected.value);
-                    let mut fact = fact.at(location.point(), selected.site(), included);
-                    if collection.is_some() {
-                        fact.detail_mut().collection = collection;
-                    }
-                    result.facts.push(fact);
+                    let detail = Detail {
+                        included: included.map(Into::into),
+                        collection,
+                        ..Detail::default()
+                    };
+                    let fact = Fact::new(role, rule.space, &selected.value).with(&detail);
+                    result
+                        .facts
+                        .push(fact.at(location.point(), selected.site()));
                 }
             }
         }

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use corpus_finding::{Code, Finding, Point};
 use corpus_xml::{Document, ns, uri};
 
-use crate::model::{Definitions, Fact, FileResult, Purpose, Role, Space, comparable};
+use crate::model::{Definitions, Fact, FileResult, Purpose, Space, comparable};
 
 /// The identifiers that a `teiCorpus` has outside its `TEI` elements, and its prefixes, each with a colon.
 pub fn shared_with_parts(document: &Document) -> Vec<String> {
@@ -43,25 +43,24 @@ pub(crate) fn offer(document: &Document, result: &mut FileResult) {
         .inputs
         .iter()
         .filter(|it| it.purpose == Purpose::Part);
-    let parts = parts.filter_map(|input| uri::to_path(&input.uri));
-    let parts = parts.map(|path| Fact::of_file(Role::Target, Space::PARTS, &comparable(&path)));
-    let shared = shared
-        .iter()
-        .map(|it| Fact::of_file(Role::Target, Space::HEADERS, it));
-    result.facts.extend(parts.chain(shared));
+    for path in parts.filter_map(|input| uri::to_path(&input.uri)) {
+        (result.facts).push(Fact::target(Space::PARTS, &comparable(&path)));
+    }
+    let shared = shared.iter().map(|it| Fact::target(Space::HEADERS, it));
+    result.facts.extend(shared);
 }
 
 /// Whether a `teiCorpus` that includes the file at `path` has what the pointer `fact` needs.
-fn is_in_header(path: &str, fact: &Fact, definitions: &Definitions<'_>) -> bool {
+fn is_in_header(path: &str, fact: &Fact<'_>, definitions: &Definitions<'_>) -> bool {
     let mut hosts = definitions.of(Space::PARTS.key(&comparable(path)));
     hosts.any(|(host, _)| definitions.of(fact.key()).any(|(owner, _)| owner == host))
 }
 
 /// The pointers of `file` that have no target in it.
-pub(crate) fn facts(file: &FileResult) -> impl Iterator<Item = &Fact> {
+pub(crate) fn facts(file: &FileResult) -> impl Iterator<Item = Fact<'_>> {
     file.facts
-        .iter()
-        .filter(|it| it.is_pointer() && it.space == Space::HEADERS)
+        .pointers()
+        .filter(|it| it.space == Space::HEADERS)
 }
 
 /// The findings of `file` that remain, if a header takes any back.
@@ -71,7 +70,7 @@ pub(crate) fn remaining(file: &FileResult, definitions: &Definitions<'_>) -> Opt
     }
     let settled = facts(file).filter(|fact| is_in_header(&file.path, fact, definitions));
     let settled: HashSet<(String, Point)> = settled
-        .map(|fact| (fact.place(&file.path).path, fact.site().range.start))
+        .map(|fact| (fact.place(&file.path).path, fact.site.range.start))
         .collect();
     let stands = |finding: &&Finding| {
         !matches!(finding.code(), Code::Dangling | Code::BadPrefix)

@@ -18,8 +18,8 @@ enum Fault<'a> {
     Unreadable(&'a str),
 }
 
-fn fault<'a, 'd: 'a>(fact: &'a Fact, definitions: &Definitions<'d>) -> Option<Fault<'a>> {
-    let detail = fact.detail();
+fn fault<'a, 'd: 'a>(fact: Fact<'a>, definitions: &Definitions<'d>) -> Option<Fault<'a>> {
+    let detail = fact.detail;
     if fact.space == Space::HEADERS
         || (fact.space == Space::FILES && fact.value.is_empty())
         || definitions.has(fact.key())
@@ -40,13 +40,13 @@ fn fault<'a, 'd: 'a>(fact: &'a Fact, definitions: &Definitions<'d>) -> Option<Fa
     }
     Some(match fact.file() {
         Some(file) if !definitions.has(Space::FILES.key(file)) => Fault::NoFile(file),
-        None if fact.space == Space::FILES => Fault::NoFile(&fact.value),
+        None if fact.space == Space::FILES => Fault::NoFile(fact.value),
         _ => Fault::NoTarget,
     })
 }
 
 /// The space whose values a finding about this pointer would choose its suggestion from.
-pub(crate) fn space_to_search(fact: &Fact, definitions: &Definitions<'_>) -> Option<Space> {
+pub(crate) fn space_to_search(fact: Fact<'_>, definitions: &Definitions<'_>) -> Option<Space> {
     match fault(fact, definitions)? {
         Fault::NoFile(_) => Some(Space::FILES),
         Fault::NoTarget => Some(fact.space),
@@ -57,12 +57,12 @@ pub(crate) fn space_to_search(fact: &Fact, definitions: &Definitions<'_>) -> Opt
 
 pub(crate) fn check(
     path: &str,
-    fact: &Fact,
+    fact: Fact<'_>,
     definitions: &Definitions<'_>,
     rules: &PointerRules,
 ) -> Option<Finding> {
     let fault = fault(fact, definitions)?;
-    let (place, site) = (fact.place(path), fact.site());
+    let (place, site) = (fact.place(path), fact.site);
     let dangling = Dangling {
         fact,
         owner: path,
@@ -107,7 +107,7 @@ pub(crate) fn check(
     // The value and not its spelling, so that a moved file's adjusted `../` leaves an old error old.
     let finding = Finding::new(Code::Dangling, place, message)
         .with_range(site.range)
-        .with_cause(&fact.value);
+        .with_cause(fact.value);
     Some(match meant {
         Some(meant) => site.suggest(finding, &meant.pointer, meant.is_certain),
         None => finding,

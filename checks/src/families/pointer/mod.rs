@@ -24,7 +24,7 @@ pub use self::prefixes::{Expansion, Prefixes};
 pub(crate) use self::reading::check;
 pub use self::reading::lacks_included_text;
 pub use self::tokens::pointer_ranges;
-use crate::model::{Fact, FileResult, Omitted, Role, Space, comparable, has_extension};
+use crate::model::{Fact, FileResult, Omitted, Space, comparable, has_extension};
 use crate::settings::{CollectionRules, Compiler, Globs, Settings, select_values};
 
 const EVERY_ID: &str = "//@xml:id";
@@ -225,9 +225,12 @@ impl PointerRules {
         let FileResult { path, facts, .. } = result;
         if wants_anchors && self.offers_anchors(path, settings) {
             let space = Space::anchors(&comparable(path));
-            let target = |id| Fact::of_file(Role::Target, space, &comparable(id));
             match document {
-                Some(document) => facts.extend(xml_ids(document).map(target)),
+                Some(document) => {
+                    for id in xml_ids(document) {
+                        facts.push(Fact::target(space, &comparable(id)));
+                    }
+                }
                 None => facts.push(Fact::unreadable(space)),
             }
         }
@@ -235,14 +238,18 @@ impl PointerRules {
             match document.map(|document| select_values(&keys.target, document, settings.limits()))
             {
                 Some(Ok(values)) => {
-                    let target = |space, value: &str| Fact::of_file(Role::Target, space, value);
-                    facts.extend(values.iter().map(|key| target(keys.space, &key.value)));
+                    facts.extend(
+                        values
+                            .iter()
+                            .map(|key| Fact::target(keys.space, &key.value)),
+                    );
                     let is_cited_whole =
                         keys.target_source != EVERY_ID && values.len() <= MOST_OWN_KEYS;
                     for key in values.iter().filter(|_| is_cited_whole) {
-                        let ids = document.into_iter().flat_map(xml_ids);
-                        let inside = ids.map(|id| format!("{}#{}", key.value, comparable(id)));
-                        facts.extend(inside.map(|value| target(keys.space.inside(), &value)));
+                        for id in document.into_iter().flat_map(xml_ids) {
+                            let value = format!("{}#{}", key.value, comparable(id));
+                            facts.push(Fact::target(keys.space.inside(), &value));
+                        }
                     }
                 }
                 _ => facts.push(Fact::unreadable(keys.space)),

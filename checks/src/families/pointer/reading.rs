@@ -11,7 +11,7 @@ use super::repairs::{self, Meant};
 use super::tokens::{Pointer, pointers};
 use super::{Lookup, PointerRule, PointerRules, xml_ids};
 use crate::model::{
-    Allowance, Fact, FileResult, Key, Role, Space, Suggestions, ValueSite, label, quoted,
+    Allowance, Detail, Fact, FileResult, Key, Role, Space, Suggestions, ValueSite, label, quoted,
 };
 use crate::settings::{CollectionRules, Settings, select_values};
 
@@ -183,30 +183,34 @@ impl<'a> Reader<'a> {
 
     /// Notes that a `teiCorpus` around the document may declare `name`.
     fn cite_header(&mut self, name: &str, pointer: Pointer<'_, '_>) {
-        let part = Space::PARTS.key(&self.reading.own_path);
-        self.cite(Space::HEADERS, name, pointer).detail_mut().part = Some(part);
+        let detail = Detail {
+            part: Some(Space::PARTS.key(&self.reading.own_path)),
+            ..Detail::default()
+        };
+        self.cite(Space::HEADERS, name, pointer, detail);
     }
 
-    fn cite(&mut self, space: Space, value: &str, pointer: Pointer<'_, '_>) -> &mut Fact {
+    fn cite(&mut self, space: Space, value: &str, pointer: Pointer<'_, '_>, detail: Detail) {
         let (location, locator) = (pointer.node.location(), &self.reading.settings.locator);
         let included = locator.included_path(&location, self.reading.document);
-        let mut fact =
-            Fact::of_file(Role::Pointer, space, value).at(location.point(), pointer.site, included);
-        if value != pointer.value {
-            fact.detail_mut().written = Some(pointer.value.into());
-        }
-        let index = self.result.facts.len();
-        self.result.facts.push(fact);
-        &mut self.result.facts[index]
+        let detail = Detail {
+            included: included.map(Into::into),
+            written: (value != pointer.value).then(|| pointer.value.into()),
+            ..detail
+        };
+        let fact = Fact::new(Role::Pointer, space, value).with(&detail);
+        (self.result.facts).push(fact.at(location.point(), pointer.site));
     }
 
     fn cite_key(&mut self, lookup: (&PointerRule, usize), pointer: Pointer<'_, '_>, whole: Key) {
         let read = self.reading.of_key(lookup, pointer.node, pointer.value);
         let key = read.as_ref().map_or(pointer.value, |(key, _)| key);
-        let fact = self.cite(self.reading.rules.key_spaces[lookup.1].space, key, pointer);
-        if whole != fact.key() {
-            fact.detail_mut().whole = Some(whole);
-        }
+        let space = self.reading.rules.key_spaces[lookup.1].space;
+        let detail = Detail {
+            whole: (whole != space.key(key)).then_some(whole),
+            ..Detail::default()
+        };
+        self.cite(space, key, pointer, detail);
     }
 
     fn follow_uri(&mut self, pointer: Pointer<'a, '_>, suggests: bool) {
@@ -263,16 +267,19 @@ impl<'a> Reader<'a> {
                 let may_be_id = !pointer.value.contains(['#', '/', ':']) && has_base(pointer.node);
                 let base = may_be_id.then(|| self.reading.base_of(pointer.node));
                 let base = base.and_then(|base| self.reading.local_path(&base, ""));
-                let fact = self.cite(Space::FILES, &path, pointer);
-                if let Some(base) = base {
-                    fact.detail_mut().base = Some(base.into());
-                }
-                return;
+                let detail = Detail {
+                    base: base.map(Into::into),
+                    ..Detail::default()
+                };
+                return self.cite(Space::FILES, &path, pointer, detail);
             }
             Reach::File { path, id } => {
-                let fact = self.cite(Space::anchors(&path), &id, pointer);
-                fact.detail_mut().file = Some(path.into());
-                return;
+                let space = Space::anchors(&path);
+                let detail = Detail {
+                    file: Some(path.into()),
+                    ..Detail::default()
+                };
+                return self.cite(space, &id, pointer, detail);
             }
             Reach::Url(_) | Reach::Key { .. } | Reach::Own { .. } | Reach::Name(_) => return,
         };

@@ -80,7 +80,7 @@ pub(super) fn nearest(pointer: &str, key: &str, targets: &Suggestions<'_>) -> Op
 
 /// A pointer into another file that has no target.
 pub(super) struct Dangling<'a, 'd> {
-    pub fact: &'a Fact,
+    pub fact: Fact<'a>,
     /// The path of its document.
     pub owner: &'a str,
     /// The path of the file in which it is written.
@@ -96,9 +96,9 @@ impl Dangling<'_, '_> {
             "" => definitions.has(Space::FILES.key(path)),
             _ => definitions.has_anchor(path, id),
         };
-        let id = self.fact.file().map_or("", |_| &*self.fact.value);
+        let id = self.fact.file().map_or("", |_| self.fact.value);
         let plain_file: String = file.chars().filter(|it| !is_blank(*it)).collect();
-        let base = self.fact.detail().and_then(|detail| detail.base.as_deref());
+        let base = self.fact.detail.and_then(|detail| detail.base.as_deref());
         let reaches = |candidate: &str| match candidate.split_once('#') {
             Some(("", id)) => {
                 let mut files = base.into_iter().chain([self.owner]);
@@ -123,7 +123,7 @@ impl Dangling<'_, '_> {
 
     /// If it has the form `key#id`, and the document with that key lacks the identifier.
     pub fn for_part(&self) -> Option<Meant> {
-        let (space, value) = (self.fact.space.inside(), &*self.fact.value);
+        let (space, value) = (self.fact.space.inside(), self.fact.value);
         let nearest = self.definitions.nearest(space, value)?;
         let ((key, id), (nearest_key, nearest_id)) =
             (value.split_once('#')?, nearest.split_once('#')?);
@@ -141,7 +141,7 @@ impl Dangling<'_, '_> {
     /// If its key or identifier does not exist.
     pub fn for_target(&self, rules: &PointerRules) -> Option<Meant> {
         let (pointer, definitions) = (self.fact.written(), self.definitions);
-        let (space, key) = (self.fact.space, &*self.fact.value);
+        let (space, key) = (self.fact.space, self.fact.value);
         let has = |key: &str| definitions.has(space.key(key));
         let is_in_named_file = |candidate: &str| {
             candidate.split_once('#').is_some_and(|(file, key)| {
@@ -179,12 +179,12 @@ pub(crate) fn fix_after_renames(
 ) -> Option<Fix> {
     let fact = result.facts.iter().find(|fact| {
         fact.is_pointer()
-            && fact.site().range == finding.range()
+            && fact.site.range == finding.range()
             && fact.place(&result.path) == finding.place
     })?;
-    let (site, holder) = (fact.site(), &finding.place.path);
+    let (site, holder) = (fact.site, &finding.place.path);
     let is_to_file = fact.space == Space::FILES;
-    let file = fact.file().or(is_to_file.then_some(&*fact.value));
+    let file = fact.file().or(is_to_file.then_some(fact.value));
     let mut pointer = fact.written().to_owned();
     if let Some((old, new)) = file.and_then(|file| paths.get_key_value(file)) {
         pointer = respelling::with_file(&pointer, holder, old, new)?;
@@ -192,8 +192,8 @@ pub(crate) fn fix_after_renames(
         // An identifier in a file that was not renamed is not that of a renamed document.
         return None;
     }
-    if let Some(new) = ids.get(&*fact.value).filter(|_| !is_to_file) {
-        pointer = respelling::with_key(&pointer, &fact.value, new)?;
+    if let Some(new) = ids.get(fact.value).filter(|_| !is_to_file) {
+        pointer = respelling::with_key(&pointer, fact.value, new)?;
     }
     if pointer == fact.written() || site.spelling == Spelling::Indirect {
         return None;
@@ -207,7 +207,7 @@ mod tests {
     use corpus_finding::{Code, Place, Point, TextRange};
 
     use super::*;
-    use crate::model::{Role, ValueSite};
+    use crate::model::{Detail, Role, ValueSite};
 
     #[test]
     fn a_pointer_follows_a_rename_that_git_shows() {
@@ -240,11 +240,14 @@ mod tests {
                 range: TextRange::of_length(Point::START, written.len()),
                 spelling: Spelling::Literal,
             };
-            let mut fact = Fact::of_file(Role::Pointer, space, value).at(Point::START, site, None);
-            fact.detail_mut().written = Some(written.into());
-            fact.detail_mut().file = file.map(Into::into);
+            let detail = Detail {
+                written: Some(written.into()),
+                file: file.map(Into::into),
+                ..Detail::default()
+            };
+            let fact = Fact::new(Role::Pointer, space, value).with(&detail);
             let mut result = FileResult::new("d/a.xml");
-            result.facts.push(fact);
+            result.facts.push(fact.at(Point::START, site));
             let finding = Finding::new(Code::Dangling, Place::start_of("d/a.xml"), "");
             let fix = fix_after_renames(&finding.with_range(site.range), &result, &paths, &ids);
             assert_eq!(fix.as_ref().map(|fix| &*fix.edits[0].text), fixed);

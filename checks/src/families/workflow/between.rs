@@ -132,16 +132,16 @@ impl Transition<'_> {
         let mut name = entry
             .step()
             .map_or("note".to_owned(), |step| format!("entry \"{step}\""));
-        if let Some(when) = &entry.date {
+        if let Some(when) = entry.date() {
             name += &format!(" of {when}");
         }
         if !entry.who.is_empty() {
             name += &format!(" by {}", entry.who.join(" "));
         }
-        if !entry.tracks.is_empty() {
-            name += &format!(" for {}", entry.tracks.join(" "));
+        if !entry.tracks().is_empty() {
+            name += &format!(" for {}", entry.tracks().join(" "));
         }
-        let has_tracks = |entry: &Entry| !entry.tracks.is_empty();
+        let has_tracks = |entry: &Entry| !entry.tracks().is_empty();
         let parts = if has_tracks(entry) || self.history.entries.iter().any(has_tracks) {
             "step, track, date or @who"
         } else {

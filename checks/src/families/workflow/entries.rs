@@ -4,7 +4,7 @@ use corpus_xml::{Document, Node, normalize_space, ns};
 
 use super::dates::{Span, chronological};
 use super::{entry_date, entry_tracks};
-use crate::model::{Entry, History, comparable};
+use crate::model::{Entry, EntryDetail, History, comparable};
 use crate::settings::Locator;
 
 /// An entry takes many times the memory of its markup.
@@ -74,19 +74,24 @@ fn entry(change: Node<'_>, step_attributes: &[&str], locator: &Locator) -> Entry
         .iter()
         .filter_map(|&name| Some((name.to_owned(), attribute_value(change, name)?)));
     let who = change.attribute("who").unwrap_or_default();
-    Entry {
-        steps: steps.collect(),
-        when: change.attribute("when").map(comparable),
+    let when = change.attribute("when").map(comparable);
+    let detail = EntryDetail {
         date: entry_date(change),
         tracks: entry_tracks(change),
+        included: locator.included_path(&location, change.document()),
+    };
+    let is_usual = detail.date == when && detail.tracks.is_empty() && detail.included.is_none();
+    Entry {
+        steps: steps.collect(),
+        when,
         who: who.split_whitespace().map(str::to_owned).collect(),
         line: location.line,
         column: location.column,
-        included: locator.included_path(&location, change.document()),
         end: parts
             .map(|part| (part.line, part.column))
             .max()
             .unwrap_or_default(),
+        detail: (!is_usual).then(|| Box::new(detail)),
     }
 }
 
@@ -102,7 +107,7 @@ impl<'a> Entries<'a> {
             .collect();
         let spans = written
             .iter()
-            .map(|entry| Span::parse(entry.date.as_deref()?).ok())
+            .map(|entry| Span::parse(entry.date()?).ok())
             .collect();
         Self {
             written,

@@ -93,7 +93,9 @@ fn observe<'a>(document: &'a Document, settings: &Settings) -> Reading<'a> {
         .or_else(|| latest("status"))
         .or_else(|| latest("type"))
     {
-        let since = history.latest().and_then(|entry| entry.date.clone());
+        let since = history
+            .latest()
+            .and_then(|entry| entry.date().map(str::to_owned));
         history
             .tracks
             .push(TrackState::new("status", Some(step), since));
@@ -183,7 +185,9 @@ impl Workflow {
         let step = step.or_else(|| track.initial.map(|initial| track.steps[initial].clone()));
         // Neither a note nor an entry that repeats the step starts the wait again.
         let stay = track.stay_at(step.as_deref().unwrap_or_default(), history);
-        let since = stay.iter().find_map(|it| it.entry.date.clone());
+        let since = stay
+            .iter()
+            .find_map(|it| it.entry.date().map(str::to_owned));
         let mut state = TrackState::new(&track.name, step, since);
         state.sent_back = (stay.first()).and_then(|it| track.send_back(it, history, elements));
         if !matches!(track.source, Source::Entries(_)) {

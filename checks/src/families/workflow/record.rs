@@ -24,8 +24,8 @@ struct Record<'a> {
 fn record(entry: &Entry) -> Record<'_> {
     Record {
         steps: &entry.steps,
-        tracks: &entry.tracks,
-        date: entry.date.as_deref(),
+        tracks: entry.tracks(),
+        date: entry.date(),
         who: entry.who.iter().map(String::as_str).collect(),
     }
 }
@@ -159,7 +159,7 @@ fn required<'a>(
                 let own = without(without(&new.entries, entries), past.entries());
                 let is_rewritten = |old: &Entry| {
                     own.iter().any(|new| {
-                        new.steps == old.steps && (new.date == old.date || new.who == old.who)
+                        new.steps == old.steps && (new.date() == old.date() || new.who == old.who)
                     })
                 };
                 removed.retain(|old| !is_rewritten(old));

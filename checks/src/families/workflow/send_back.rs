@@ -74,7 +74,7 @@ impl Track {
         earlier.reverse();
         Some(Box::new(SendBack {
             from: arrival.from?.to_owned(),
-            when: arrival.entry.date.clone(),
+            when: arrival.entry.date().map(str::to_owned),
             by: arrival.entry.who.clone(),
             editors: self.submitter(arrival.step, &earlier).to_vec(),
             reason: entry_text(elements[arrival.index]),

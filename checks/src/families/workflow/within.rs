@@ -71,7 +71,7 @@ pub(super) fn illegal_steps<'e, 'a>(
             };
             if Some(step) == workflow.amend.as_ref() {
                 let states = || tracks.iter().zip(&approved);
-                let early = if entry.tracks.is_empty() {
+                let early = if entry.tracks().is_empty() {
                     let is_due = states().any(|(track, approved)| track.required && *approved);
                     (!is_due).then(|| "no track had".to_owned())
                 } else {
@@ -169,7 +169,7 @@ fn other_date_ahead(
     locator: &Locator,
     result: &mut FileResult,
 ) -> Option<Finding> {
-    let (step, date) = (entry.step()?, entry.date.as_deref()?);
+    let (step, date) = (entry.step()?, entry.date()?);
     let accepted_from = Span::parse(date).ok()?.start - DAY;
     if accepted_from <= now {
         result.limit_in_time(Some(accepted_from), None);

@@ -20,11 +20,11 @@ pub(super) use self::pages::Row;
 pub use self::pages::{ReadAt, seal, unseal};
 pub(super) use self::records::{Records, WantedFacts};
 pub use self::stored::StoredIndex;
-use self::tables::{Slot, Table, Tables};
+use self::tables::{Table, Tables};
 pub use self::writing::write_index;
 use super::Evaluation;
 use crate::families::schema::problems;
-use crate::model::{Fact, FileResult, Input, Key, Space, shared_cause};
+use crate::model::{Facts, FileResult, Input, Key, Slot, Space, shared_cause};
 
 /// A question for an [`Index`]. It and its answer can cross a socket.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -137,15 +137,16 @@ impl Records for Index {
         Ok(self.results[file as usize].path.clone())
     }
 
-    fn facts(&self, file: u32) -> Result<Cow<'_, [Fact]>, Infallible> {
+    fn facts(&self, file: u32) -> Result<Cow<'_, Facts>, Infallible> {
         Ok(Cow::Borrowed(&self.results[file as usize].facts))
     }
 
-    fn fact(&self, (file, number): Slot) -> Result<Fact, Infallible> {
-        Ok(self.results[file as usize].facts[number as usize].clone())
+    fn copy_fact(&self, (file, number): Slot, to: &mut Facts) -> Result<(), Infallible> {
+        to.push(self.results[file as usize].facts.get(number as usize));
+        Ok(())
     }
 
     fn find(&self, table: Table, key: Key) -> Result<Vec<Slot>, Infallible> {
-        Ok(tables::with_key(self.tables.get(table), key).collect())
+        Ok(self.tables.get(table).find(key).collect())
     }
 }

@@ -46,7 +46,7 @@ pub(super) struct Group {
     pub rows: Page,
     /// A [`Rest`] for each file.
     pub rests: Page,
-    /// The facts of all these files, one file after the other.
+    /// The facts of all these files, one file after the other. A page is a list of `Facts`.
     pub facts: Vec<Page>,
 }
 

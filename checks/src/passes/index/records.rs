@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
 
-use super::tables::{Slot, Table};
+use super::tables::Table;
 use super::{Answer, Overview, Query};
-use crate::model::{Fact, FileResult, Input, Key, Space};
+use crate::model::{Fact, Facts, FileResult, Input, Key, Slot, Space};
 
 /// The parts of a [`Query::Facts`], and the files that may answer it.
 pub(crate) struct WantedFacts<'a> {
@@ -28,9 +28,9 @@ pub(crate) trait Records {
 
     fn path(&self, file: u32) -> Result<String, Self::Error>;
 
-    fn facts(&self, file: u32) -> Result<Cow<'_, [Fact]>, Self::Error>;
+    fn facts(&self, file: u32) -> Result<Cow<'_, Facts>, Self::Error>;
 
-    fn fact(&self, slot: Slot) -> Result<Fact, Self::Error>;
+    fn copy_fact(&self, slot: Slot, to: &mut Facts) -> Result<(), Self::Error>;
 
     fn find(&self, table: Table, key: Key) -> Result<Vec<Slot>, Self::Error>;
 
@@ -85,12 +85,12 @@ pub(crate) trait Records {
 
     /// Results that have nothing but their paths and the wanted facts, sorted by path.
     fn cut_down(&self, wanted: &WantedFacts<'_>) -> Result<Vec<Arc<FileResult>>, Self::Error> {
-        let mut chosen: BTreeMap<u32, Vec<(u32, Fact)>> = BTreeMap::new();
-        let mut choose = |files: BTreeSet<u32>, fits: &mut dyn FnMut(&Fact) -> bool| {
+        let mut chosen: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+        let mut choose = |files: BTreeSet<u32>, fits: &mut dyn FnMut(Fact<'_>) -> bool| {
             for file in files.into_iter().filter(|file| (wanted.is_from)(*file)) {
                 let facts = self.facts(file)?;
-                let fitting = (0..).zip(facts.iter()).filter(|(_, fact)| fits(fact));
-                let fitting = fitting.map(|(number, fact)| (number, fact.clone()));
+                let fitting = (0..).zip(facts.iter()).filter(|(_, fact)| fits(*fact));
+                let fitting = fitting.map(|(number, _)| number);
                 chosen.entry(file).or_default().extend(fitting);
             }
             Ok(())
@@ -112,20 +112,23 @@ pub(crate) trait Records {
             fact.is_offerable() && spaces.contains(&fact.space)
         })?;
         for key in needed {
-            for slot @ (file, number) in self.find(Table::Definitions, key)? {
+            for (file, number) in self.find(Table::Definitions, key)? {
                 if (wanted.is_from)(file) {
-                    let facts = chosen.entry(file).or_default();
-                    facts.push((number, self.fact(slot)?));
+                    chosen.entry(file).or_default().push(number);
                 }
             }
         }
 
-        let results = chosen.into_iter().map(|(file, mut facts)| {
-            facts.sort_by_key(|(number, _)| *number);
-            facts.dedup_by_key(|(number, _)| *number);
+        let results = chosen.into_iter().map(|(file, mut numbers)| {
+            numbers.sort_unstable();
+            numbers.dedup();
+            let mut facts = Facts::default();
+            for number in numbers {
+                self.copy_fact((file, number), &mut facts)?;
+            }
             Ok(Arc::new(FileResult {
                 path: self.path(file)?,
-                facts: facts.into_iter().map(|(_, fact)| fact).collect(),
+                facts,
                 ..FileResult::default()
             }))
         });

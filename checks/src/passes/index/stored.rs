@@ -12,9 +12,11 @@ use serde::de::DeserializeOwned;
 use super::pages::{
     Directory, FACTS_IN_PAGE, FILES_IN_GROUP, Group, Page, PageReader, Rest, Row, damaged,
 };
-use super::tables::{Entry, Slot, Table, with_key};
+use super::tables::Table;
 use super::{Answer, Overview, Query, ReadAt, Records};
-use crate::model::{ContentId, Fact, FileResult, Key, SnapshotError, workers};
+use crate::model::{
+    ContentId, Facts, FileResult, Key, Slot, SnapshotError, TableEntry, with_key, workers,
+};
 use crate::passes::Checker;
 
 type Read<T> = Result<T, SnapshotError>;
@@ -46,7 +48,7 @@ impl Located<'_> {
     }
 }
 
-fn joined(row: Row, rest: Rest, facts: Vec<Fact>) -> Arc<FileResult> {
+fn joined(row: Row, rest: Rest, facts: Facts) -> Arc<FileResult> {
     Arc::new(FileResult {
         path: row.path,
         id: row.id,
@@ -96,16 +98,22 @@ impl StoredIndex {
             let rows: Vec<Row> = self.reader.read(group.rows)?;
             let rests: Vec<Rest> = self.reader.read(group.rests)?;
             let pages = group.facts.par_iter().map(|page| self.reader.read(*page));
-            let mut facts = pages
-                .collect::<Read<Vec<Vec<Fact>>>>()?
-                .into_iter()
-                .flatten();
+            let pages = pages.collect::<Read<Vec<Vec<Facts>>>>()?;
+            let mut pieces = pages.into_iter().flatten();
             let results = rows.into_iter().zip(rests).map(|(row, rest)| {
-                let mut own = Vec::with_capacity(row.facts);
-                own.extend(facts.by_ref().take(row.facts));
-                joined(row, rest, own)
+                let mut own = Facts::default();
+                while own.len() < row.facts {
+                    let piece = pieces.next().ok_or_else(damaged)?;
+                    if own.is_empty() {
+                        own = piece;
+                    } else {
+                        own.extend(piece.iter());
+                    }
+                }
+                own.shrink();
+                Ok(joined(row, rest, own))
             });
-            Ok(results.collect())
+            results.collect()
         })
     }
 
@@ -146,18 +154,25 @@ impl StoredIndex {
         })
     }
 
-    /// The facts with these numbers within `group`.
-    fn facts_of(&self, group: &Group, mut numbers: Range<usize>) -> Read<Vec<Fact>> {
-        let mut facts = Vec::with_capacity(numbers.len());
+    /// Copies the facts with these numbers within `group`.
+    fn copy_facts(&self, group: &Group, mut numbers: Range<usize>, to: &mut Facts) -> Read<()> {
         while !numbers.is_empty() {
             let page = group.facts.get(numbers.start / FACTS_IN_PAGE);
-            let page: Arc<Vec<Fact>> = self.page(*page.ok_or_else(damaged)?)?;
-            let start = numbers.start % FACTS_IN_PAGE;
-            let count = numbers.len().min(FACTS_IN_PAGE - start);
-            facts.extend_from_slice(page.get(start..start + count).ok_or_else(damaged)?);
+            let pieces: Arc<Vec<Facts>> = self.page(*page.ok_or_else(damaged)?)?;
+            let mut start = numbers.start % FACTS_IN_PAGE;
+            let has_start = |piece: &&Facts| match start.checked_sub(piece.len()) {
+                Some(rest) => {
+                    start = rest;
+                    false
+                }
+                None => true,
+            };
+            let piece = pieces.iter().find(has_start).ok_or_else(damaged)?;
+            let count = numbers.len().min(piece.len() - start);
+            to.extend((start..start + count).map(|number| piece.get(number)));
             numbers.start += count;
         }
-        Ok(facts)
+        Ok(())
     }
 }
 
@@ -176,24 +191,27 @@ impl Records for StoredIndex {
         let at = self.locate(file)?;
         let rests: Arc<Vec<Rest>> = self.page(at.group.rests)?;
         let rest = rests.get(at.position).ok_or_else(damaged)?.clone();
-        let facts = self.facts_of(at.group, at.facts())?;
-        Ok(joined(at.row().clone(), rest, facts))
+        Ok(joined(
+            at.row().clone(),
+            rest,
+            self.facts(file)?.into_owned(),
+        ))
     }
 
     fn path(&self, file: u32) -> Read<String> {
         Ok(self.locate(file)?.row().path.clone())
     }
 
-    fn facts(&self, file: u32) -> Read<Cow<'_, [Fact]>> {
-        let at = self.locate(file)?;
-        self.facts_of(at.group, at.facts()).map(Cow::Owned)
+    fn facts(&self, file: u32) -> Read<Cow<'_, Facts>> {
+        let (at, mut facts) = (self.locate(file)?, Facts::default());
+        self.copy_facts(at.group, at.facts(), &mut facts)?;
+        Ok(Cow::Owned(facts))
     }
 
-    fn fact(&self, (file, number): Slot) -> Read<Fact> {
+    fn copy_fact(&self, (file, number): Slot, to: &mut Facts) -> Read<()> {
         let at = self.locate(file)?;
         let number = at.facts().start + number as usize;
-        let mut found = self.facts_of(at.group, number..number + 1)?;
-        found.pop().ok_or_else(damaged)
+        self.copy_facts(at.group, number..number + 1, to)
     }
 
     fn find(&self, table: Table, key: Key) -> Read<Vec<Slot>> {
@@ -204,7 +222,7 @@ impl Records for StoredIndex {
         let candidates = pages[start.saturating_sub(1)..].iter();
         let mut slots = Vec::new();
         for (_, page) in candidates.take_while(|(first, _)| *first <= key) {
-            slots.extend(with_key(&self.page::<Vec<Entry>>(*page)?, key));
+            slots.extend(with_key(&self.page::<Vec<TableEntry>>(*page)?, key));
         }
         Ok(slots)
     }

@@ -4,12 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::model::{FileResult, Key, workers};
-
-/// The number of a result, and of its fact. Where the whole file is meant, the second is zero.
-pub(crate) type Slot = (u32, u32);
-
-pub(super) type Entry = (Key, Slot);
+use crate::model::{Fact, FileResult, Key, KeyTable, TableEntry, workers};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Table {
@@ -34,19 +29,13 @@ impl Table {
         Self::Paths,
     ];
 
-    fn add(self, file: u32, result: &FileResult, entries: &mut Vec<Entry>) {
-        let facts = result.facts.iter();
+    /// The keys under which the whole file is found, each once.
+    fn keys_of(self, result: &FileResult) -> Vec<Key> {
         let mut keys: Vec<Key> = match self {
-            Self::Definitions => {
-                let defined = (0..).zip(facts).filter(|(_, fact)| !fact.is_pointer());
-                return entries.extend(defined.map(|(number, fact)| (fact.key(), (file, number))));
-            }
-            Self::Citations => {
-                let pointers = facts.filter(|fact| fact.is_pointer());
-                pointers.flat_map(|fact| fact.keys()).collect()
-            }
+            Self::Definitions => Vec::new(),
+            Self::Citations => result.facts.pointers().flat_map(Fact::keys).collect(),
             Self::Spaces => {
-                let targets = facts.filter(|fact| fact.is_offerable());
+                let targets = result.facts.iter().filter(Fact::is_offerable);
                 let mut spaces = Vec::from_iter(targets.map(|fact| fact.space));
                 spaces.dedup();
                 spaces.into_iter().map(Key::of).collect()
@@ -56,22 +45,31 @@ impl Table {
         };
         keys.sort_unstable();
         keys.dedup();
-        entries.extend(keys.into_iter().map(|key| (key, (file, 0))));
+        keys
     }
 
-    fn build(self, results: &[Arc<FileResult>]) -> Vec<Entry> {
-        let mut entries = Vec::new();
-        for (file, result) in (0..).zip(results) {
-            self.add(file, result, &mut entries);
+    fn build(self, results: &[Arc<FileResult>]) -> KeyTable {
+        // Tables are searched only a few times, so their buckets may be large.
+        let (expected, numbered) = (results.len(), || (0..).zip(results));
+        if self == Self::Definitions {
+            return KeyTable::new(expected, || numbered().flat_map(definitions));
         }
-        entries.shrink_to_fit();
-        entries.par_sort_unstable();
-        entries
+        KeyTable::new(expected, || {
+            numbered().flat_map(|(file, result)| {
+                let keys = self.keys_of(result).into_iter();
+                keys.map(move |key| (key, (file, 0)))
+            })
+        })
     }
 }
 
+fn definitions((file, result): (u32, &Arc<FileResult>)) -> impl Iterator<Item = TableEntry> {
+    let defined = result.facts.definitions();
+    defined.map(move |(number, fact)| (fact.key(), (file, number)))
+}
+
 /// In the order of [`Table::ALL`].
-pub(super) struct Tables(Vec<Vec<Entry>>);
+pub(super) struct Tables(Vec<KeyTable>);
 
 impl Tables {
     /// The tables that are not `wanted` stay empty.
@@ -80,16 +78,11 @@ impl Tables {
             let results = if wanted.contains(table) { results } else { &[] };
             table.build(results)
         };
-        Self(workers(|| Table::ALL.par_iter().map(build).collect()))
+        let each = Table::ALL.par_iter().with_max_len(1).map(build);
+        Self(workers(|| each.collect()))
     }
 
-    pub fn get(&self, table: Table) -> &[Entry] {
+    pub fn get(&self, table: Table) -> &KeyTable {
         &self.0[table as usize]
     }
-}
-
-pub(super) fn with_key(sorted: &[Entry], key: Key) -> impl Iterator<Item = Slot> {
-    let rest = &sorted[sorted.partition_point(|entry| entry.0 < key)..];
-    let found = rest.iter().take_while(move |entry| entry.0 == key);
-    found.map(|entry| entry.1)
 }

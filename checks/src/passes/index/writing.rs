@@ -1,5 +1,6 @@
 //! Writes a stored index.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use super::pages::{
     Directory, ENTRIES_IN_PAGE, FACTS_IN_PAGE, FILES_IN_GROUP, Group, PageWriter, Rest, Row, seal,
 };
 use super::tables::{Table, Tables};
-use crate::model::{Fact, FileResult, Omitted, workers};
+use crate::model::{Facts, FileResult, Omitted, workers};
 use crate::passes::Checker;
 
 /// So many groups are encoded side by side, and then written.
@@ -51,7 +52,7 @@ pub fn write_index(
     let built = Tables::new(results, &wanted);
     let mut tables = Vec::new();
     for table in Table::ALL {
-        let pages = built.get(table).chunks(ENTRIES_IN_PAGE);
+        let pages = built.get(table).entries().chunks(ENTRIES_IN_PAGE);
         let pages = pages.map(|page| Ok((page[0].0, writer.add(&seal(digest, &page)?)?)));
         tables.push(pages.collect::<io::Result<_>>()?);
     }
@@ -83,7 +84,7 @@ struct SealedGroup {
 }
 
 fn encode(digest: u64, results: &[Arc<FileResult>]) -> io::Result<SealedGroup> {
-    let (mut rows, mut rests, mut all_facts) = (Vec::new(), Vec::new(), Vec::<&Fact>::new());
+    let (mut rows, mut rests) = (Vec::new(), Vec::new());
     for result in results {
         let FileResult {
             path,
@@ -111,12 +112,35 @@ fn encode(digest: u64, results: &[Arc<FileResult>]) -> io::Result<SealedGroup> {
             findings,
             document,
         });
-        all_facts.extend(facts);
     }
-    let pages = all_facts.chunks(FACTS_IN_PAGE);
+    let pages = fact_pages(results).into_iter();
     Ok(SealedGroup {
         rows: seal(digest, &rows)?,
         rests: seal(digest, &rests)?,
         facts: (pages.map(|page| seal(digest, &page))).collect::<Result<_, _>>()?,
     })
+}
+
+/// Each page has a piece for each file that has facts in it. Most files are one piece.
+fn fact_pages(results: &[Arc<FileResult>]) -> Vec<Vec<Cow<'_, Facts>>> {
+    let (mut pages, mut room) = (Vec::new(), 0);
+    for facts in results.iter().map(|result| &result.facts) {
+        let mut start = 0;
+        while start < facts.len() {
+            if room == 0 {
+                pages.push(Vec::new());
+                room = FACTS_IN_PAGE;
+            }
+            let count = room.min(facts.len() - start);
+            let piece = if count == facts.len() {
+                Cow::Borrowed(facts)
+            } else {
+                Cow::Owned((start..start + count).map(|it| facts.get(it)).collect())
+            };
+            let last = pages.len() - 1;
+            pages[last].push(piece);
+            (start, room) = (start + count, room - count);
+        }
+    }
+    pages
 }

@@ -211,7 +211,7 @@ impl Workbench {
         let older = comparison.first_baseline().result_for(path);
         let is_gone = |finding: &Finding| {
             let mut facts = older.iter().flat_map(|old| {
-                let is_meant = |fact: &&Fact| {
+                let is_meant = |fact: &Fact<'_>| {
                     matches!(fact.role, Role::Identifier { .. })
                         && fact.place(&old.path) == finding.place
                 };

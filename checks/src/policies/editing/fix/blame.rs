@@ -92,10 +92,8 @@ impl<'a> Suspects<'a> {
         let (mut editors, mut definers) = (HashMap::new(), HashMap::new());
         let defined = |draft: &Draft, document: &str| {
             let result = draft.evaluation().result(document).into_iter();
-            let facts = result
-                .flat_map(|result| &result.facts)
-                .filter(|it| !it.is_pointer());
-            facts.map(|fact| fact.key()).collect::<HashSet<Key>>()
+            let facts = result.flat_map(|result| result.facts.definitions());
+            facts.map(|(_, fact)| fact.key()).collect::<HashSet<Key>>()
         };
         for (file, candidates) in chosen {
             for edit in candidates.iter().flat_map(|it| &it.fix.edits) {
@@ -143,7 +141,7 @@ impl<'a> Suspects<'a> {
         let facts = result
             .facts
             .iter()
-            .filter(|it| it.site().range == finding.range());
+            .filter(|it| it.site.range == finding.range());
         let definers = facts
             .flat_map(|fact| fact.keys())
             .filter_map(|key| self.definers.get(&key));

@@ -139,7 +139,7 @@ fn habits(checker: &Checker, results: &[Arc<FileResult>], targets: &Targets) -> 
     let (mut sampled, mut counts) = (HashMap::new(), Vec::<(Habit, usize)>::new());
     let rules = &checker.rules().pointers;
     for result in results {
-        let pointers = result.facts.iter().filter(|fact| fact.is_pointer());
+        let pointers = result.facts.pointers();
         let spaces = HashSet::<_>::from_iter(pointers.map(|fact| fact.space));
         let mut is_needed = false;
         for space in spaces.into_iter().filter(|it| rules.is_key_space(*it)) {
