@@ -74,7 +74,7 @@ fn status(site: &Site) -> Option<DaemonStatus<Arc<corpus_checks::Status>>> {
     let scan = site.look(Look::Quick)?;
     Some(DaemonStatus {
         revision: scan.revision,
-        status: scan.status.clone(),
+        status: Arc::clone(&scan.status),
         notices: site.notices(),
         lacks_downloads: scan.lacks_downloads(),
     })

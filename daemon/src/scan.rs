@@ -1,7 +1,7 @@
 //! What the daemon knows about one state of a corpus.
 
 use std::collections::HashSet;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use corpus_analysis::standing::{Basis, Standing};
 use corpus_checks::{Checker, Evaluation, Index, Input, InputState, Status, Target};
@@ -14,7 +14,8 @@ pub(crate) struct Scan {
     pub corpus: Corpus,
     pub revision: Revision,
     pub evaluation: Arc<Evaluation>,
-    pub status: Arc<Status>,
+    /// Made only when the scan before this one is gone, so that a daemon never holds two.
+    pub status: LazyLock<Arc<Status>, Box<dyn FnOnce() -> Arc<Status> + Send>>,
     /// What kept the status from being complete.
     pub notices: Vec<String>,
     pub basis: Basis,
@@ -28,11 +29,13 @@ pub(crate) struct Scan {
 }
 
 impl Scan {
+    /// `last` is the scan before, if that had the same rules.
     pub fn new(
         corpus: Corpus,
         revision: Revision,
         evaluation: Evaluation,
         checked_at: Timestamp,
+        last: Option<&Self>,
     ) -> Self {
         let results = evaluation.results().iter();
         let lacks_objects = corpus.is_bare()
@@ -47,15 +50,25 @@ impl Scan {
             .flat_map(|result| &result.inputs)
             .filter(may_change)
             .collect();
-        let standing = Standing::of(&corpus, revision, &evaluation, &CheckOptions::default());
+        let inputs = inputs.into_iter().cloned().collect();
+        let updated = last.filter(|_| !lacks_objects).and_then(|last| {
+            let index = last.index.as_ref()?.updated(&evaluation);
+            evaluation.join_after(&last.evaluation, &index);
+            Some(index)
+        });
+        let standing =
+            Standing::from_history(&corpus, revision, &evaluation, &CheckOptions::default());
+        let index = updated.or_else(|| (!lacks_objects).then(|| Index::new(&evaluation)));
+        let (evaluation, dated_rows) = (Arc::new(evaluation), standing.status.documents);
+        let source = evaluation.clone();
         Self {
             notices: standing.notices,
             basis: standing.basis,
-            inputs: inputs.into_iter().cloned().collect(),
+            inputs,
             expires: evaluation.expires(),
-            index: (!lacks_objects).then(|| Arc::new(Index::new(&evaluation))),
-            status: Arc::new(standing.status),
-            evaluation: Arc::new(evaluation),
+            index: index.map(Arc::new),
+            status: LazyLock::new(Box::new(move || Arc::new(source.status_with(dated_rows)))),
+            evaluation,
             corpus,
             revision,
             checked_at,
@@ -74,6 +87,12 @@ impl Scan {
                 .inputs
                 .iter()
                 .any(|input| matches!(input.state, InputState::Refused(_)) && is_remote(input))
+    }
+
+    pub fn has_results_of(&self, evaluation: &Evaluation) -> bool {
+        let (own, others) = (self.evaluation.results(), evaluation.results());
+        let is_same = |(one, other)| Arc::ptr_eq(one, other) || one == other;
+        own.len() == others.len() && own.iter().zip(others).all(is_same)
     }
 
     pub fn still_holds(&self, revision: Revision, checker: &Checker) -> bool {

@@ -234,26 +234,23 @@ impl Scanner {
         {
             self.events = self.give_up_events(&error);
         }
-        let is_same = |one: &Arc<FileResult>, other| Arc::ptr_eq(one, other) || one == other;
-        if let Some(last) = last.filter(|last| {
-            last.revision == revision
-                && has_same_history
-                && last.evaluation.results().len() == evaluation.results().len()
-        }) && last
-            .evaluation
-            .results()
-            .iter()
-            .zip(evaluation.results())
-            .all(|(one, other)| is_same(one, other))
-        {
-            return Ok(last);
+        // This closes the packs that the check has read.
+        drop(checker);
+        self.corpus = self.corpus.reopen();
+        if let Some(last) = last.as_ref().filter(|last| {
+            last.revision == revision && has_same_history && last.has_results_of(&evaluation)
+        }) {
+            return Ok(last.clone());
         }
+        let corpus = self.corpus.reopen();
         let scan = Arc::new(Scan::new(
-            self.corpus.reopen(),
+            corpus,
             revision,
             evaluation,
             checked_at,
+            last.as_deref(),
         ));
+        drop(last);
         // What could not be read of a commit that has been replaced is no finding.
         if scan.index.is_some() || scan.corpus.default_revision()? == revision {
             site.set_scan(scan.clone());

@@ -140,7 +140,7 @@ impl Site {
             corpus: scan.corpus.reopen(),
             revision: scan.revision,
             evaluation: scan.evaluation.clone(),
-            status: scan.status.clone(),
+            status: Arc::clone(&scan.status),
             checked_at: scan.checked_at,
             notices: self.notices(),
         })

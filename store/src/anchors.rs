@@ -5,8 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use corpus_checks::change::{Anchor, Memory};
 use corpus_checks::{
-    Checker, ContentId, Evaluation, Index, Prior, Query, ReadError, Rules, Selection,
-    SnapshotError, StoredIndex,
+    Checker, ContentId, Evaluation, Prior, Query, ReadError, Rules, Selection, SnapshotError,
+    StoredIndex,
 };
 use corpus_repository::Revision;
 
@@ -40,19 +40,17 @@ impl Memory for StoredMemory<'_> {
 
     fn stored_anchor(&self, near: &Checker) -> Option<Anchor<'_>> {
         let files = self.index_files(near)?;
-        near.snapshot().tree_id()?;
-        let close = files.index().and_then(|index| {
-            let tree = index.tree_for(near)?;
-            self.is_close(&index, tree, near)?.then_some((index, tree))
-        });
-        let Some((index, tree)) = close else {
+        let own_tree = near.snapshot().tree_id()?;
+        let stored = || files.index().and_then(|it| Some((it.tree_for(near)?, it)));
+        let mut close = stored().filter(|(tree, it)| self.is_close(it, *tree, near) == Some(true));
+        if close.is_none() {
             let evaluation = self.check_as_anchor(near).ok()?;
-            let index = Index::new(&evaluation);
-            return Some(Anchor {
-                snapshot: near.snapshot().clone(),
-                ask: Box::new(move |query| Ok(index.answer(query))),
-            });
-        };
+            close = stored().filter(|(tree, _)| *tree == own_tree);
+            if close.is_none() {
+                return Some(Anchor::in_memory(near, &evaluation));
+            }
+        }
+        let (tree, index) = close?;
         let git = self.corpus.git()?;
         let ask = move |query: &Query| index.answer(query).inspect_err(|_| files.discard_index());
         Some(Anchor {

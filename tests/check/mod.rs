@@ -6,6 +6,7 @@ mod collections;
 mod formats;
 mod house_rules;
 mod identity;
+mod listing;
 mod narrowing;
 mod overrides;
 mod pointer_forms;

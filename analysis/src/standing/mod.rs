@@ -11,7 +11,8 @@ mod versions;
 
 use std::collections::{BTreeMap, HashMap};
 
-use corpus_checks::{Checker, ContentId, Evaluation, Status};
+use corpus_checks::workflow::Track;
+use corpus_checks::{Checker, ContentId, Evaluation, FileResult, Status};
 use corpus_repository::{CheckOptions, Corpus, Revision};
 use corpus_snapshot::{CommitId, Git, HistoryGap, StoreError};
 use corpus_store::StoredMemory;
@@ -94,18 +95,29 @@ impl Standing {
         evaluation: &Evaluation,
         options: &CheckOptions,
     ) -> Self {
+        let mut standing = Self::from_history(corpus, revision, evaluation, options);
+        standing.status = evaluation.status_with(standing.status.documents);
+        standing
+    }
+
+    /// The same, but the status has only the rows to which history may add something.
+    pub fn from_history(
+        corpus: &Corpus,
+        revision: Revision,
+        evaluation: &Evaluation,
+        options: &CheckOptions,
+    ) -> Self {
+        let needs_history = |result: &FileResult| {
+            let workflow = evaluation.rules().workflow_of_result(result);
+            workflow.is_some_and(|it| it.tracks.iter().any(Track::is_single_value))
+                || (result.document.as_ref()).is_some_and(|it| it.history.is_doubtful)
+        };
         let mut standing = Self {
-            status: evaluation.status(),
+            status: evaluation.status_of_some(needs_history),
             notices: Vec::new(),
             basis: Basis(None),
         };
-        let needs_history = |document| {
-            last_sound::recovered_history(evaluation, document).is_some()
-                || single_values::tracks(evaluation.rules(), document)
-                    .next()
-                    .is_some()
-        };
-        if standing.status.documents.iter().any(needs_history)
+        if !standing.status.documents.is_empty()
             && let Err(error) = standing.read_history(corpus, revision, evaluation, options)
         {
             (standing.notices).push(format!("Some waits and steps may be missing, because git's history could not be read: {error}"));

@@ -60,6 +60,18 @@ pub struct Anchor<'a> {
     pub ask: Ask<'a>,
 }
 
+impl Anchor<'_> {
+    /// The snapshot of `checker`, all of which `evaluation` has.
+    #[doc(hidden)]
+    pub fn in_memory(checker: &Checker, evaluation: &Evaluation) -> Self {
+        let index = Index::new(evaluation);
+        Self {
+            snapshot: checker.snapshot().clone(),
+            ask: Box::new(move |query| Ok(index.answer(query))),
+        }
+    }
+}
+
 /// What is remembered from earlier runs. It saves time and changes no verdict.
 pub trait Memory: Sync {
     /// An index that a daemon made under rules with this digest.
@@ -127,11 +139,7 @@ pub(crate) fn compare_snapshots(
     {
         return Ok(difference);
     }
-    let index = Index::new(&memory.evaluate(&first, Prior::new())?);
-    let anchor = Anchor {
-        snapshot: first.snapshot().clone(),
-        ask: Box::new(|query| Ok(index.answer(query))),
-    };
+    let anchor = Anchor::in_memory(&first, &memory.evaluate(&first, Prior::new())?);
     compare_from(&anchor, proposal, memory)
 }
 

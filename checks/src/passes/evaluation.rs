@@ -1,15 +1,16 @@
 //! A whole snapshot, checked: the per-file pass and the corpus pass together.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use corpus_finding::{Finding, Severity};
 use serde::{Deserialize, Serialize};
 
+use super::between_files::BetweenFiles;
 use super::file_pass::Reusable;
 use super::outdated::outdated_schemas;
-use super::{Checker, Prior, Progress, Selection, by_path, check_each, corpus_pass};
+use super::{Checker, Prior, Progress, Selection, by_path, check_each};
 use crate::families::file::names;
 use crate::families::schema::problems;
 use crate::model::{Definitions, FileEntry, FileResult, SnapshotError};
@@ -35,45 +36,10 @@ pub struct Evaluation {
     results: Vec<Arc<FileResult>>,
     /// The numbers of the results that were asked for.
     selected: Vec<usize>,
+    /// Sorted by path.
     name_findings: Vec<Finding>,
     /// The gate does without it.
-    between_files: OnceLock<BetweenFiles>,
-}
-
-/// The outcome of the corpus pass, by path.
-#[derive(Default)]
-pub(super) struct BetweenFiles {
-    found: HashMap<String, Vec<Finding>>,
-    /// What is left of a file's own findings, where the pass took some back.
-    remaining: HashMap<String, Vec<Finding>>,
-}
-
-impl BetweenFiles {
-    pub fn new<'a>(
-        results: impl Iterator<Item = &'a FileResult>,
-        definitions: &Definitions<'_>,
-        rules: &Rules,
-    ) -> Self {
-        let mut all = Self::default();
-        for result in results {
-            let found = corpus_pass::check(result, definitions, rules);
-            if !found.is_empty() {
-                all.found.insert(result.path.clone(), found);
-            }
-            let remaining = corpus_pass::remaining(result, definitions);
-            all.remaining
-                .extend(remaining.map(|it| (result.path.clone(), it)));
-        }
-        all
-    }
-
-    fn with_names(mut self, name_findings: &[Finding]) -> Self {
-        for finding in name_findings {
-            let found = self.found.entry(finding.place.path.clone());
-            found.or_default().push(finding.clone());
-        }
-        self
-    }
+    pub(super) between_files: OnceLock<BetweenFiles>,
 }
 
 impl Reusable for Evaluation {
@@ -102,7 +68,7 @@ impl Evaluation {
         between_files: BetweenFiles,
     ) -> Result<Self, SnapshotError> {
         let mut part = Self::of_results(checker, selection, results)?;
-        part.between_files = between_files.with_names(&part.name_findings).into();
+        part.between_files = between_files.into();
         Ok(part)
     }
 
@@ -123,11 +89,12 @@ impl Evaluation {
             .filter(|&index| is_wanted(&results[index].path))
             .collect();
         let paths = selected.iter().map(|&index| results[index].path.as_str());
-        let name_findings = if selection.is_everything() {
+        let mut name_findings = if selection.is_everything() {
             names::check_all(paths, &rules.settings)
         } else {
             names::check_some(paths, &**checker.snapshot(), &rules.settings)?
         };
+        name_findings.sort_by(|one, other| one.place.cmp(&other.place));
         Ok(Self {
             rules: rules.clone(),
             results,
@@ -187,11 +154,10 @@ impl Evaluation {
         self.selected().filter(|result| result.document.is_some())
     }
 
-    fn between_files(&self) -> &BetweenFiles {
+    pub(super) fn between_files(&self) -> &BetweenFiles {
         self.between_files.get_or_init(|| {
             let definitions = Definitions::for_check(&self.results);
             BetweenFiles::new(self.selected(), &definitions, &self.rules)
-                .with_names(&self.name_findings)
         })
     }
 
@@ -204,9 +170,12 @@ impl Evaluation {
     /// All that counts against one file, faults of its schemas included, in no particular order.
     pub fn findings_of<'a>(&'a self, result: &'a FileResult) -> impl Iterator<Item = &'a Finding> {
         let found = self.between_files().found.get(&result.path);
+        let first = (self.name_findings).partition_point(|it| it.place.path < result.path);
+        let of_name = self.name_findings[first..].iter();
         self.own_findings(result)
             .iter()
             .chain(found.into_iter().flatten())
+            .chain(of_name.take_while(|it| it.place.path == result.path))
     }
 
     /// Each finding with the path of its document.
@@ -221,6 +190,7 @@ impl Evaluation {
             .map(|(path, it)| (path, &it[..]));
         let all = own.chain(found);
         all.flat_map(|(path, findings)| findings.iter().map(|it| (path.as_str(), it)))
+            .chain(self.name_findings.iter().map(|it| (&*it.place.path, it)))
     }
 
     /// Each finding with the path of its document, and with the fixes that only the whole corpus shows.

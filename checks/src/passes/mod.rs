@@ -1,6 +1,7 @@
 //! The two passes. The per-file pass turns each file into findings and facts, and can be cached.
 //! The corpus pass joins the facts of all files.
 
+mod between_files;
 mod checker;
 pub(crate) mod corpus_pass;
 mod demand;

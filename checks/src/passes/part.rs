@@ -5,13 +5,11 @@
 
 use std::sync::Arc;
 
-use super::demand::Demand;
-use super::evaluation::BetweenFiles;
+use super::between_files::BetweenFiles;
 use super::index::{Records, StoredIndex};
 use super::others::Others;
 use super::{Checker, Evaluation, Prior, Progress, Selection, check_each, file_pass};
-use crate::families::pointer::dangling;
-use crate::model::{Definitions, FileEntry, FileResult, SnapshotError, workers};
+use crate::model::{FileEntry, FileResult, SnapshotError, workers};
 
 /// Results of earlier runs under the same rules. They need not be up to date or complete.
 #[doc(hidden)]
@@ -51,24 +49,11 @@ impl Checker {
 
         let is_selected = selection.matcher();
         let mut others = Others::new(self, earlier, listed, &is_selected);
-        let selected = || results.iter().map(|result| &**result);
-        let mut demand = Demand::of(selected());
-        let between_files = loop {
-            let found = others.meet(&demand, progress)?;
-            let files = found.iter().chain(others.read.values()).chain(&results);
-            let mut files = Vec::from_iter(files.map(|result| &**result));
-            files.sort_by(|a, b| a.path.cmp(&b.path));
-            let definitions = Definitions::of_some(files.into_iter(), |fact| demand.needs(fact));
-            let pointers = selected().flat_map(|result| result.facts.pointers());
-            let searched = pointers.filter_map(|it| dangling::space_to_search(it, &definitions));
-            if demand.search(searched) {
-                continue;
-            }
-            let outcome = BetweenFiles::new(selected(), &definitions, self.rules());
-            if !demand.search(definitions.anchors_asked_for()) {
-                break outcome;
-            }
-        };
+        let between_files = BetweenFiles::on_demand(&results, self.rules(), |demand| {
+            let mut found = others.meet(demand, progress)?;
+            found.extend(others.read.values().cloned());
+            Ok::<_, SnapshotError>(found)
+        })?;
         unstored.extend(others.read.into_values());
         let evaluation = Evaluation::of_part(self, selection, results, between_files)?;
         Ok((evaluation, unstored))

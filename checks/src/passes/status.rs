@@ -63,12 +63,31 @@ pub struct LastChange {
 impl Evaluation {
     /// Where the documents stand, as far as their files tell. It does not read git's history.
     pub fn status(&self) -> Status {
-        let documents = self
-            .documents()
-            .filter_map(|result| self.document_status(result));
+        self.status_with(Vec::new())
+    }
+
+    /// The same for only the wanted documents.
+    #[doc(hidden)]
+    pub fn status_of_some(&self, is_wanted: impl Fn(&FileResult) -> bool) -> Status {
+        let wanted = self.documents().filter(|result| is_wanted(result));
         Status {
             workflows: self.rules.workflow_outlines(),
-            documents: documents.collect(),
+            documents: wanted.filter_map(|it| self.document_status(it)).collect(),
+        }
+    }
+
+    /// The whole status, of which some rows are `known`. They are sorted by path.
+    #[doc(hidden)]
+    pub fn status_with(&self, known: Vec<DocumentStatus>) -> Status {
+        let mut known = known.into_iter().peekable();
+        let mut documents = Vec::with_capacity(self.results().len());
+        documents.extend(self.documents().filter_map(|result| {
+            let row = known.next_if(|row| row.path == result.path);
+            row.or_else(|| self.document_status(result))
+        }));
+        Status {
+            workflows: self.rules.workflow_outlines(),
+            documents,
         }
     }
 

@@ -5,5 +5,7 @@ mod coverage;
 mod floors;
 mod merging;
 mod parts;
+mod random;
 mod ranges;
 mod support;
+mod updates;

@@ -121,13 +121,12 @@ impl Checkout {
         paths::real(&self.file(path).ok()?).ok()
     }
 
-    /// Whether `path` is a symbolic link that git has written as an ordinary file.
-    pub(crate) fn is_link_file(&self, path: &str) -> bool {
-        self.habits.writes_links_as_files
-            && self
-                .tracked()
-                .links
-                .contains(&join_path(&self.prefix, path))
+    /// What git takes `path` for, when the disk has `kind` there. It may have written a link as an ordinary file.
+    pub(crate) fn kind_in_git(&self, path: &str, kind: FileKind) -> FileKind {
+        let is_link = kind == FileKind::File
+            && self.habits.writes_links_as_files
+            && (self.tracked().links).contains(&join_path(&self.prefix, path));
+        if is_link { FileKind::Link } else { kind }
     }
 
     /// The names that git has for what is in `folder`.

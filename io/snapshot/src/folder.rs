@@ -3,21 +3,20 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use corpus_checks::{
     Content, ContentId, FileEntry, FileKind, IdFormat, ReadError, Snapshot, SnapshotError, workers,
 };
 use corpus_platform::files::{self, Stamp};
 use corpus_platform::{busy, paths};
-use ignore::WalkBuilder;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::checkout::{Checkout, Located};
 use crate::git::Git;
 use crate::known_ids::{KnownIds, PathKey, is_settled, path_key};
-use crate::lock;
+use crate::walk::walk;
 
 /// The files in a folder that git does not ignore.
 pub struct FolderSnapshot {
@@ -26,16 +25,11 @@ pub struct FolderSnapshot {
     git: Option<Git>,
     prefix: String,
     known_ids: Arc<KnownIds>,
-    /// The open root, and the paths that the first listing reached from it without following a link.
-    walked: OnceLock<Option<(File, FxHashSet<PathKey>)>>,
+    /// Files are found more quickly from there. Not every system can open a folder.
+    open_root: OnceLock<Option<File>>,
+    /// The paths that the first listing reached without following a link.
+    walked: OnceLock<FxHashSet<PathKey>>,
     beyond_repository: bool,
-}
-
-struct Listed {
-    walked: Vec<FileEntry>,
-    keys: FxHashSet<PathKey>,
-    /// The tracked files that the walk did not find.
-    unlisted: Vec<FileEntry>,
 }
 
 fn read_error(error: io::Error) -> ReadError {
@@ -46,7 +40,7 @@ fn read_error(error: io::Error) -> ReadError {
     }
 }
 
-fn open(path: &Path) -> Result<File, ReadError> {
+pub(crate) fn open(path: &Path) -> Result<File, ReadError> {
     busy::retry(busy::READING, || files::open_for_reading(path)).map_err(read_error)
 }
 
@@ -90,21 +84,6 @@ fn kind_of(path: &Path, file_type: fs::FileType) -> Option<FileKind> {
     }
 }
 
-/// On network folders and USB drives, macOS keeps what it knows about `a.xml` in `._a.xml`.
-fn is_apple_double(entry: &ignore::DirEntry) -> bool {
-    const SIGNATURE: [u8; 4] = [0, 5, 0x16, 7];
-    let mut start = [0; 4];
-    entry.file_name().as_encoded_bytes().starts_with(b"._")
-        && open(entry.path()).is_ok_and(|mut file| file.read_exact(&mut start).is_ok())
-        && start == SIGNATURE
-}
-
-/// A folder that `corpus site` wrote.
-fn is_generated(entry: &ignore::DirEntry) -> bool {
-    entry.file_type().is_some_and(|kind| kind.is_dir())
-        && entry.path().join(corpus_files::GENERATED_LIST).is_file()
-}
-
 impl FolderSnapshot {
     pub fn new(
         root: &Path,
@@ -119,24 +98,31 @@ impl FolderSnapshot {
             git,
             prefix: prefix.to_owned(),
             known_ids,
+            open_root: OnceLock::new(),
             walked: OnceLock::new(),
             beyond_repository,
         }
     }
 
+    fn open_root(&self) -> Option<&File> {
+        let open = || files::open_for_reading(&self.root).ok();
+        self.open_root.get_or_init(open).as_ref()
+    }
+
     /// A clone's documents may read what a server's could, so that both reach one verdict.
     fn open(&self, path: &str) -> Result<File, ReadError> {
-        let Located { file, is_direct } = self.checkout.locate(path, true)?;
-        if is_direct {
-            return open(&file);
-        }
         // Most paths have no link in them, and Linux can tell that while it opens them.
         if self.checkout.is_literal()
             && !path.starts_with("../")
             && !path.starts_with('/')
-            && let Some(opened) = files::open_without_links(&file)
+            && let Some(root) = self.open_root()
+            && let Some(opened) = files::open_without_links(root, Path::new(path))
         {
             return Ok(opened);
+        }
+        let Located { file, is_direct } = self.checkout.locate(path, true)?;
+        if is_direct {
+            return open(&file);
         }
         let real = paths::real(&file).map_err(read_error)?;
         let top = self.git.as_ref().and_then(Git::working_folder);
@@ -148,8 +134,8 @@ impl FolderSnapshot {
 
     /// The id of a listed file that is known to be unchanged. The file is not opened.
     fn known_id(&self, path: &str, key: PathKey) -> Option<ContentId> {
-        let (root, walked) = self.walked.get()?.as_ref()?;
-        walked.get(&key)?;
+        self.walked.get()?.get(&key)?;
+        let root = self.open_root()?;
         let stamp = if self.checkout.is_literal() {
             Stamp::within(root, Path::new(path))
         } else {
@@ -158,109 +144,37 @@ impl FolderSnapshot {
         self.known_ids.get(key, stamp?)
     }
 
-    /// The files of a walk with their keys, and what git tracks beside them.
-    fn walk_and_tracked(&self) -> Result<Listed, SnapshotError> {
-        let index = self
-            .git
-            .as_ref()
-            .and_then(|git| open(&git.index_file()).ok());
+    /// What git tracks, and a walk that found the paths with these `keys` did not.
+    fn unlisted(&self, git: &Git, keys: &FxHashSet<PathKey>) -> Vec<FileEntry> {
+        let index = open(&git.index_file()).ok();
         let stamp = index.and_then(|index| Stamp::of(&index).ok());
         let stamp = stamp.filter(|stamp| is_settled(*stamp));
         let known = stamp.and_then(|stamp| self.known_ids.tracked(stamp));
-        // An index that libgit2 cannot read adds nothing.
-        let read = || self.git.as_ref()?.tracked(&self.prefix).ok();
-        let unless_known = || known.is_none().then(read).flatten();
-        let (walked, mut tracked) = workers(|| rayon::join(|| self.walk(), unless_known));
-        let walked = walked?;
-        let keys: FxHashSet<PathKey> = walked.iter().map(|it| path_key(&it.path)).collect();
-        if known.is_some_and(|known| !known.iter().all(|key| keys.contains(key))) {
-            tracked = read();
+        if known.is_some_and(|known| known.iter().all(|key| keys.contains(key))) {
+            return Vec::new();
         }
-        let was_read = tracked.is_some();
-        let (listed, unlisted): (Vec<_>, Vec<_>) = (tracked.into_iter().flatten())
-            .partition(|entry| keys.contains(&path_key(&entry.path)));
-        if let Some(stamp) = stamp.filter(|_| was_read && unlisted.is_empty()) {
+        // An index that libgit2 cannot read adds nothing.
+        let Ok(tracked) = git.tracked(&self.prefix) else {
+            return Vec::new();
+        };
+        let (listed, unlisted): (Vec<_>, Vec<_>) =
+            (tracked.into_iter()).partition(|entry| keys.contains(&path_key(&entry.path)));
+        if let Some(stamp) = stamp.filter(|_| unlisted.is_empty()) {
             let paths = listed.iter().map(|entry| path_key(&entry.path));
             self.known_ids.set_tracked(stamp, paths.collect());
         }
-        Ok(Listed {
-            walked,
-            keys,
-            unlisted,
-        })
-    }
-
-    /// What git takes `path` for, when the disk has `kind` there.
-    fn kind_in_git(&self, path: &str, kind: FileKind) -> FileKind {
-        if kind == FileKind::File && self.checkout.is_link_file(path) {
-            return FileKind::Link;
-        }
-        kind
-    }
-
-    fn walk(&self) -> Result<Vec<FileEntry>, SnapshotError> {
-        let submodules = Arc::new(Mutex::new(Vec::new()));
-        let found = submodules.clone();
-        let mut walker = WalkBuilder::new(&self.root);
-        walker
-            .hidden(false)
-            .ignore(false)
-            .ignore_case_insensitive(self.checkout.ignores_case())
-            .filter_entry(move |entry| {
-                let is_submodule = entry.file_type().is_some_and(|file_type| {
-                    file_type.is_dir() && kind_of(entry.path(), file_type).is_some()
-                });
-                if is_submodule {
-                    lock(&found).push(entry.path().to_owned());
-                }
-                !is_submodule
-                    && entry.file_name() != ".git"
-                    && !is_apple_double(entry)
-                    && !is_generated(entry)
-            });
-        let entry_at = |file: &Path, kind| {
-            let path = self.checkout.git_path(file);
-            let kind = self.kind_in_git(&path, kind);
-            FileEntry { path, kind }
-        };
-        let mut entries = Vec::new();
-        for entry in walker.build() {
-            match entry {
-                Ok(entry) => {
-                    let kind = entry
-                        .file_type()
-                        .filter(|file_type| !file_type.is_dir())
-                        .and_then(|file_type| kind_of(entry.path(), file_type));
-                    entries.extend(kind.map(|kind| entry_at(entry.path(), kind)));
-                }
-                // A folder may vanish while it is listed, and a faulty .gitignore line hides nothing.
-                Err(error)
-                    if error
-                        .io_error()
-                        .is_none_or(|cause| cause.kind() == io::ErrorKind::NotFound) => {}
-                Err(error) => {
-                    return Err(SnapshotError(format!(
-                        "the files cannot be listed: {error}"
-                    )));
-                }
-            }
-        }
-        let submodules = lock(&submodules);
-        entries.extend(
-            submodules
-                .iter()
-                .map(|path| entry_at(path, FileKind::Submodule)),
-        );
-        Ok(entries)
+        unlisted
     }
 }
 
 impl Snapshot for FolderSnapshot {
     fn files(&self) -> Result<Vec<FileEntry>, SnapshotError> {
-        let listed = self.walk_and_tracked()?;
-        let mut entries = listed.walked;
+        let walked = walk(&self.root, self.git.as_ref(), &self.checkout)?;
+        let mut entries = walked.entries;
+        let keys: FxHashSet<PathKey> = entries.iter().map(|it| path_key(&it.path)).collect();
         // Git does not ignore what it already tracks.
-        for entry in listed.unlisted {
+        let git = self.git.as_ref().filter(|_| walked.may_lack_tracked);
+        for entry in git.map(|git| self.unlisted(git, &keys)).unwrap_or_default() {
             let kind = if entry.kind == FileKind::Submodule {
                 Some(entry.kind)
             } else {
@@ -268,8 +182,8 @@ impl Snapshot for FolderSnapshot {
             };
             entries.extend(kind.map(|kind| FileEntry { kind, ..entry }));
         }
-        self.known_ids.prune(&listed.keys);
-        (self.walked).get_or_init(|| Some((open(&self.root).ok()?, listed.keys)));
+        self.known_ids.prune(&keys);
+        self.walked.get_or_init(|| keys);
         workers(|| entries.par_sort_unstable_by(|a, b| a.path.cmp(&b.path)));
         entries.dedup();
         Ok(entries)
@@ -281,7 +195,7 @@ impl Snapshot for FolderSnapshot {
         };
         let found = fs::symlink_metadata(&file).ok();
         let kind = found.and_then(|found| kind_of(&file, found.file_type()));
-        Ok(kind.map(|kind| self.kind_in_git(path, kind)))
+        Ok(kind.map(|kind| self.checkout.kind_in_git(path, kind)))
     }
 
     fn names_in(&self, folder: &str) -> Result<Vec<String>, SnapshotError> {

@@ -7,6 +7,7 @@ mod error;
 mod folder;
 mod git;
 mod known_ids;
+mod walk;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

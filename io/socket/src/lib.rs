@@ -5,7 +5,7 @@
 //! A message is its length in four bytes and then its postcard encoding. Each side first sends its
 //! [`build_id`], and different builds say no more, so the messages need not stay compatible.
 
-use std::io::{self, Read, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
@@ -14,8 +14,11 @@ use corpus_checks::{Answer, Query, Status};
 use corpus_platform::channel::connect;
 pub use corpus_platform::channel::{Listener, SOCKET_FILE, Stream, is_listening, with_address};
 use corpus_repository::{Corpus, Revision, build_id};
+use postcard::ser_flavors::Size;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+
+const WRITTEN_AT_ONCE: usize = 256 << 10;
 
 /// What a command asks.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -85,10 +88,13 @@ pub fn status(corpus: &Corpus) -> Option<DaemonStatus> {
 
 /// Sends one message.
 pub fn send(stream: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
-    let mut frame = postcard::to_extend(message, vec![0; 4]).map_err(io::Error::other)?;
-    let length = u32::try_from(frame.len() - 4).map_err(io::Error::other)?;
-    frame[..4].copy_from_slice(&length.to_be_bytes());
-    stream.write_all(&frame)
+    // The status of a large corpus has many megabytes, so it is never held as bytes.
+    let length = postcard::serialize_with_flavor(message, Size::default());
+    let length = u32::try_from(length.map_err(io::Error::other)?).map_err(io::Error::other)?;
+    let mut out = BufWriter::with_capacity(WRITTEN_AT_ONCE, stream);
+    out.write_all(&length.to_be_bytes())?;
+    postcard::to_io(message, &mut out).map_err(io::Error::other)?;
+    out.flush()
 }
 
 /// Receives one message.

@@ -56,6 +56,13 @@ impl Sketch {
         self.equal_samples(other) >= MOST
     }
 
+    /// Its pairs of bytes, each with its position. Two sketches that have any [`Sketch::likeness`] share one.
+    fn parts(&self) -> impl Iterator<Item = (usize, [u8; 2])> {
+        let parts = self.0.as_chunks().0.iter().copied().enumerate();
+        // Zero stands for no identifier or no title.
+        parts.filter(|(position, bytes)| *position >= 2 || *bytes != [0, 0])
+    }
+
     fn has_same_hash(&self, other: &Self, start: usize) -> bool {
         let hash = &self.0[start..start + 2];
         hash != [0, 0] && *hash == other.0[start..start + 2]
@@ -74,6 +81,19 @@ impl Sketch {
     }
 }
 
+/// Old files, by each part of their sketches.
+type ByPart<'a> = HashMap<(usize, [u8; 2]), Vec<(&'a str, Sketch)>>;
+
+fn by_their_parts<'a>(files: &BTreeSet<(&'a str, Sketch)>) -> ByPart<'a> {
+    let mut all = ByPart::new();
+    for file in files {
+        for part in file.1.parts() {
+            all.entry(part).or_default().push(*file);
+        }
+    }
+    all
+}
+
 /// The new path of each renamed file, by its old one.
 ///
 /// `unexplained` are the files that have errors without an entry, and `causes_in` gives the causes of a file's errors.
@@ -88,6 +108,7 @@ pub(super) fn find<'a>(
         let files = by_cause.entry(entry.signs.cause).or_default();
         files.insert((&entry.path, entry.sketch));
     }
+    let mut by_part: HashMap<u64, ByPart<'_>> = HashMap::new();
     let mut sketches: HashMap<String, Option<Sketch>> = HashMap::new();
     let mut sketch_of = |path: &str| {
         let known = sketches.entry(path.to_owned());
@@ -99,18 +120,22 @@ pub(super) fn find<'a>(
     while !unexplained.is_empty() {
         let mut pairs = Vec::new();
         for path in std::mem::take(&mut unexplained) {
-            let causes = causes_in(path);
-            let candidates = causes.iter().filter_map(|cause| by_cause.get(cause));
+            let mut causes = causes_in(path);
+            causes.retain(|cause| by_cause.contains_key(cause));
+            let Some(now) = (!causes.is_empty()).then(|| sketch_of(path)).flatten() else {
+                continue;
+            };
+            let mut candidates: BTreeSet<(&str, Sketch)> = BTreeSet::new();
+            for cause in causes {
+                let files = by_part.entry(cause);
+                let files = files.or_insert_with(|| by_their_parts(&by_cause[&cause]));
+                let alike = now.parts().filter_map(|part| files.get(&part)).flatten();
+                candidates.extend(alike.filter(|(_, then)| then.likeness(&now, None).is_some()));
+            }
             let mut best = BTreeSet::new();
-            let mut now = None;
-            for (old, then) in candidates.flatten().filter(|(old, _)| *old != path) {
-                let Some(now) = *now.get_or_insert_with(|| sketch_of(path)) else {
-                    break;
-                };
-                if then.likeness(&now, None).is_some()
-                    && let Some(likeness) = then.likeness(&now, sketch_of(old).as_ref())
-                {
-                    best.insert((likeness, file_name(old) == file_name(path), *old, path));
+            for &(old, then) in candidates.iter().filter(|(old, _)| *old != path) {
+                if let Some(likeness) = then.likeness(&now, sketch_of(old).as_ref()) {
+                    best.insert((likeness, file_name(old) == file_name(path), old, path));
                     if best.len() > MOST_CANDIDATES {
                         best.pop_first();
                     }
@@ -127,4 +152,24 @@ pub(super) fn find<'a>(
         }
     }
     moved
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+
+    #[test]
+    fn sketches_with_any_likeness_share_a_part() {
+        let (mut rng, mut alike) = (Rng::with_seed(1), 0);
+        for _ in 0..20_000 {
+            let [one, other] = [(); 2].map(|()| Sketch(std::array::from_fn(|_| rng.u8(..2))));
+            if one.likeness(&other, None).is_some() {
+                alike += 1;
+                assert!(one.parts().any(|part| other.parts().any(|it| it == part)));
+            }
+        }
+        assert!(alike > 1000, "{alike}");
+    }
 }

@@ -3,28 +3,28 @@
 //! A daemon holds an [`Index`] in memory. A command without a daemon reads the parts that it needs
 //! of a [`StoredIndex`]. Both give their answers through `records`.
 
+mod held;
 mod pages;
 mod records;
 mod stored;
 mod tables;
 mod writing;
 
-use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::convert::Infallible;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::held::Index;
+pub(super) use self::held::same_results;
 pub(super) use self::pages::Row;
 pub use self::pages::{ReadAt, seal, unseal};
 pub(super) use self::records::{Records, WantedFacts};
 pub use self::stored::StoredIndex;
-use self::tables::{Table, Tables};
+pub(super) use self::tables::Table;
 pub use self::writing::write_index;
-use super::Evaluation;
 use crate::families::schema::problems;
-use crate::model::{Facts, FileResult, Input, Key, Slot, Space, shared_cause};
+use crate::model::{FileResult, Input, Key, Space, shared_cause};
 
 /// A question for an [`Index`]. It and its answer can cross a socket.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -91,62 +91,4 @@ pub(crate) fn shared_causes(result: &FileResult) -> HashSet<u64> {
         .iter()
         .filter_map(|finding| shared_cause(finding, &result.path))
         .collect()
-}
-
-/// The results of a whole snapshot, by path, input and key.
-pub struct Index {
-    results: Vec<Arc<FileResult>>,
-    overview: Overview,
-    tables: Tables,
-}
-
-impl Index {
-    /// Indexes an evaluation of a whole snapshot.
-    pub fn new(evaluation: &Evaluation) -> Self {
-        let results = evaluation.results();
-        Self {
-            overview: Overview::of(results),
-            tables: Tables::new(results, &Table::ALL),
-            results: results.to_vec(),
-        }
-    }
-
-    /// The reply to `query`.
-    pub fn answer(&self, query: &Query) -> Answer {
-        let Ok(answer) = self.reply(query);
-        answer
-    }
-}
-
-impl Records for Index {
-    type Error = Infallible;
-
-    fn overview(&self) -> Result<Overview, Infallible> {
-        Ok(self.overview.clone())
-    }
-
-    fn everything(&self) -> Result<Vec<Arc<FileResult>>, Infallible> {
-        Ok(self.results.clone())
-    }
-
-    fn result(&self, file: u32) -> Result<Arc<FileResult>, Infallible> {
-        Ok(self.results[file as usize].clone())
-    }
-
-    fn path(&self, file: u32) -> Result<String, Infallible> {
-        Ok(self.results[file as usize].path.clone())
-    }
-
-    fn facts(&self, file: u32) -> Result<Cow<'_, Facts>, Infallible> {
-        Ok(Cow::Borrowed(&self.results[file as usize].facts))
-    }
-
-    fn copy_fact(&self, (file, number): Slot, to: &mut Facts) -> Result<(), Infallible> {
-        to.push(self.results[file as usize].facts.get(number as usize));
-        Ok(())
-    }
-
-    fn find(&self, table: Table, key: Key) -> Result<Vec<Slot>, Infallible> {
-        Ok(self.tables.get(table).find(key).collect())
-    }
 }

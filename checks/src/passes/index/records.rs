@@ -32,6 +32,7 @@ pub(crate) trait Records {
 
     fn copy_fact(&self, slot: Slot, to: &mut Facts) -> Result<(), Self::Error>;
 
+    /// In no particular order.
     fn find(&self, table: Table, key: Key) -> Result<Vec<Slot>, Self::Error>;
 
     /// The files that `table` has for any of `keys`.

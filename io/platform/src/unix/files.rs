@@ -62,17 +62,23 @@ pub fn open_for_reading(path: &Path) -> io::Result<File> {
     Ok(rustix::fs::open(path, READING, Mode::empty())?.into())
 }
 
-/// As [`open_for_reading`], if the system can tell in the same call that `path` has no link in it.
+/// As [`open_for_reading`], if the system can tell in the same call that `path` in `folder` has no link in it.
 #[cfg(target_os = "linux")]
-pub fn open_without_links(path: &Path) -> Option<File> {
-    use rustix::fs::{CWD, ResolveFlags, openat2};
-    let opened = openat2(CWD, path, READING, Mode::empty(), ResolveFlags::NO_SYMLINKS);
+pub fn open_without_links(folder: &File, path: &Path) -> Option<File> {
+    use rustix::fs::{ResolveFlags, openat2};
+    let opened = openat2(
+        folder,
+        path,
+        READING,
+        Mode::empty(),
+        ResolveFlags::NO_SYMLINKS,
+    );
     opened.ok().map(File::from)
 }
 
 /// Only Linux has such a call.
 #[cfg(not(target_os = "linux"))]
-pub fn open_without_links(_: &Path) -> Option<File> {
+pub fn open_without_links(_: &File, _: &Path) -> Option<File> {
     None
 }
 

@@ -68,7 +68,7 @@ pub fn open_for_reading(path: &Path) -> io::Result<File> {
         .open(path)
 }
 
-pub fn open_without_links(_: &Path) -> Option<File> {
+pub fn open_without_links(_folder: &File, _: &Path) -> Option<File> {
     None
 }
 
