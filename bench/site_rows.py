@@ -3,18 +3,16 @@
 import random
 import shutil
 import statistics
-import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
 import corpora
 from browser import chromium
 from corpora import Corpus
-from measure import ENVIRONMENT, Bench, Cost, Failure, git, interleaved, timed
+from histories import COMMITS, Commit, clone_with
+from measure import Bench, Cost, Failure, git, interleaved, timed
 from table import Row, megabytes, seconds
 
-# The Bodleian's catalogue has this many commits for 11,348 files.
-COMMITS = 6_875
 # Some commits change every file, as a new version of a schema does.
 SWEEPS = 5
 FILES_PER_COMMIT = 5
@@ -29,8 +27,8 @@ TYPED = """{
 }"""
 
 
-def edits(corpus: Corpus) -> Iterator[dict[str, str]]:
-    """The new files of each commit. Each edit adds a comment, and the edit of a few files adds an entry too."""
+def edits(corpus: Corpus) -> Iterator[Commit]:
+    """Each edit adds a comment, and the edit of a few files adds an entry too."""
     texts = {path: (corpus.folder / path).read_text(encoding="utf-8") for path in corpus.files}
     chooser = random.Random(1)
     for number in range(1, COMMITS):
@@ -39,7 +37,7 @@ def edits(corpus: Corpus) -> Iterator[dict[str, str]]:
         entry = "" if is_sweep else f'<change when="2024-01-01">Description revised, part {number}.</change>'
         for path in paths:
             texts[path] = texts[path].replace("<revisionDesc>", f"<revisionDesc>{entry}", 1) + f"<!-- {number} -->\n"
-        yield {path: texts[path] for path in paths}
+        yield Commit(f"Revise the descriptions, part {number}", {path: texts[path] for path in paths})
 
 
 def with_history(bench: Bench, corpus: Corpus) -> Path:
@@ -48,21 +46,7 @@ def with_history(bench: Bench, corpus: Corpus) -> Path:
     first = git(corpus.folder, "rev-parse", "HEAD")
     if folder.is_dir() and git(folder, "rev-list", "HEAD").split()[COMMITS - 1 :] == [first]:
         return folder
-    shutil.rmtree(folder, ignore_errors=True)
-    git(bench.work, "clone", "-q", str(corpus.folder), str(folder))
-    with subprocess.Popen(["git", "fast-import", "--quiet"], cwd=folder, env=ENVIRONMENT, stdin=subprocess.PIPE) as process:
-        assert process.stdin
-        process.stdin.write(f"reset refs/heads/main\nfrom {first}\n".encode())
-        for number, files in enumerate(edits(corpus)):
-            author = f"Benchmark <benchmark@example.org> {1_500_000_000 + number * 36_000} +0000"
-            message = f"data <<END\nRevise the descriptions, part {number}\nEND"
-            process.stdin.write(f"commit refs/heads/main\ncommitter {author}\n{message}\n".encode())
-            for path, text in files.items():
-                content = text.encode()
-                process.stdin.write(f"M 644 inline {path}\ndata {len(content)}\n".encode() + content + b"\n")
-    if process.returncode:
-        raise Failure(f"git fast-import failed in {folder}")
-    git(folder, "reset", "-q", "--hard")
+    clone_with(bench, corpus, folder, edits(corpus))
     return folder
 
 

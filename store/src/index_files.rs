@@ -95,8 +95,12 @@ impl IndexFiles {
         Some(all)
     }
 
-    /// Keeps `recent` beside the index. Tells whether it was small enough for that.
-    pub fn keep_recent(&self, recent: &Prior) -> bool {
+    /// Adds `news` to `recent`, and keeps them beside the index. False means that they are too many for that.
+    pub fn add_to_recent(&self, recent: &mut Prior, news: Prior) -> bool {
+        if news.is_empty() {
+            return true;
+        }
+        recent.extend(news);
         let results = Vec::from_iter(recent.values());
         let sealed = (results.len() <= MOST_RECENT_FILES).then(|| seal(self.digest, &results));
         match sealed {

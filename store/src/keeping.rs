@@ -110,10 +110,10 @@ impl StoredMemory<'_> {
         if results.is_empty() || self.is_root_as_guest() {
             return Ok(evaluation);
         }
-        let has_news = add_news(&mut recent, results, &kept);
+        let news = news_among(results, &kept);
         let is_whole = selection.is_everything();
         let has_lost_many = is_whole && kept.len() > results.len() + MOST_RECENT_FILES;
-        if !has_index || has_lost_many || (has_news && !files.keep_recent(&recent)) {
+        if !has_index || has_lost_many || !files.add_to_recent(&mut recent, news) {
             if is_whole {
                 files.keep_all(checker, results, true);
             } else {
@@ -195,12 +195,12 @@ impl StoredMemory<'_> {
         if self.is_root_as_guest() {
             return Ok(evaluation);
         }
-        let mut news = Prior::new();
-        let has_news = add_news(&mut news, &unstored, &recent);
-        recent.extend(news);
-        if !has_index || (has_news && !files.keep_recent(&recent)) {
-            let stored = has_index.then(|| files.everything());
-            let mut all = stored.flatten().unwrap_or_default();
+        let news = news_among(&unstored, &recent);
+        if !has_index {
+            recent.extend(news);
+            files.keep_all(checker, &sorted_by_path(recent), false);
+        } else if !files.add_to_recent(&mut recent, news) {
+            let mut all = files.everything().unwrap_or_default();
             all.extend(recent);
             files.keep_all(checker, &sorted_by_path(all), false);
         }
@@ -208,16 +208,13 @@ impl StoredMemory<'_> {
     }
 }
 
-/// Adds those of `results` that can be used again and are not `kept`. Tells whether there were any.
-fn add_news(news: &mut Prior, results: &[Arc<FileResult>], kept: &Prior) -> bool {
+/// Those of `results` that can be used again and are not `kept`.
+fn news_among(results: &[Arc<FileResult>], kept: &Prior) -> Prior {
     let is_new = |result: &&Arc<FileResult>| {
         let known = kept.get(&result.path);
         result.id.is_some() && !known.is_some_and(|known| Arc::ptr_eq(known, result))
     };
-    let added = by_path(results.iter().filter(is_new));
-    let has_news = !added.is_empty();
-    news.extend(added);
-    has_news
+    by_path(results.iter().filter(is_new))
 }
 
 /// The results of a prior, in the order of an evaluation.

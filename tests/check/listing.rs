@@ -17,8 +17,7 @@ fn assert_same_as_git(root: &Folder) -> Vec<String> {
 #[test]
 fn the_files_are_those_that_git_lists() {
     let top = Folder::repository();
-    let name = top.path.file_name().unwrap().to_str().unwrap();
-    let root = top.sibling(&format!("{name}/edition"));
+    let root = top.sibling("edition/edition");
     root.write("corpus.toml", RULES);
     for folder in ["", "a/", "a/b/", "a/build/", "build/", "drafts/"] {
         for file in ["one", "two", "old", "mine", "local", "kept"] {
@@ -36,7 +35,10 @@ fn the_files_are_those_that_git_lists() {
         .write("a/b/.gitignore", "local.xml\n!mine.xml\n");
     let paths = assert_same_as_git(&root);
     for path in ["drafts/one.xml", "a/old.xml", "a/b/kept.xml", "local.xml"] {
-        assert!(paths.iter().any(|it| it == path), "{path} is not in {paths:?}");
+        assert!(
+            paths.iter().any(|it| it == path),
+            "{path} is not in {paths:?}"
+        );
     }
     assert!(paths.len() < 20, "{paths:?}");
 }

@@ -11,7 +11,8 @@ use super::likeness::{
     LEAST_OVERLAP, MOST_PAIRS, NEARLY_ALL, TELLING, overlap, pairs_of_text, similarity, word_pairs,
     words, words_of_body,
 };
-use super::{Version, by_history, neighbours, renumbering};
+use super::neighbours::Neighbours;
+use super::{Version, by_history, renumbering};
 use crate::model::{DocumentResult, file_name};
 
 /// The share of its word pairs that a file must keep to count as renamed, as in git.
@@ -136,11 +137,12 @@ impl Renames {
         });
         let rest = self.pair_by(rest, File::id, 0.0, |_, _| Some(true));
         let rest = self.pair_by(rest, name, LEAST_SIMILARITY, |_, _| Some(false));
+        let neighbours = Neighbours::default();
         self.pair_by(
             rest,
             |_| Some(()),
             LEAST_SIMILARITY,
-            |old, new| (!old.has_other_body(new)).then(|| old.keeps_own_text(new)),
+            |old, new| (!old.has_other_body(new)).then(|| old.keeps_own_text(new, &neighbours)),
         );
     }
 
@@ -215,10 +217,10 @@ impl<'a> File<'a> {
     }
 
     /// Whether `new` has nearly all the text that sets this document apart from its neighbours.
-    fn keeps_own_text(&self, new: &File<'_>) -> bool {
+    fn keeps_own_text(&self, new: &File<'_>, neighbours: &Neighbours) -> bool {
         let (mut then, mut now) = (self.measured(pairs_of_text), new.measured(pairs_of_text));
         let body = self.body_similarity(new);
-        let unchanged = neighbours::find(self.version, new.version, self.path);
+        let unchanged = neighbours.of(self.version, new.version, self.path);
         for pair in unchanged
             .iter()
             .flat_map(|source| pairs_of_text(&source.text))

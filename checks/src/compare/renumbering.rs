@@ -7,8 +7,9 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::Version;
 use super::likeness::{similarity, word_pairs, words};
-use super::{Version, neighbours};
+use super::neighbours::Neighbours;
 use crate::model::{FileResult, file_name};
 
 /// A file that is this similar to what was at its path is not looked at further.
@@ -59,7 +60,7 @@ pub(super) fn find<'a>(old: &'a Version, new: &'a Version) -> Vec<(&'a str, &'a 
     new_pairs.extend(added.map(|result| (result.path.as_str(), pairs(new, result))));
 
     let first = old_pairs.first().into_iter();
-    let unchanged = first.flat_map(|(path, _)| neighbours::find(old, new, path));
+    let unchanged = first.flat_map(|(path, _)| Neighbours::default().of(old, new, path));
     let common = unchanged.flat_map(|source| word_pairs(words(&source.text)));
     let marks = Marks::new(&old_pairs, common.collect());
     let is_reused = |path: &str| {

@@ -146,9 +146,12 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
             .extend(as_target(&comparable(path), entry.kind));
     }
     let may_be_document = depth == Depth::AsDocument || settings.may_be_document(path);
+    let is_examined = entry.kind != FileKind::Submodule && (may_be_document || rules.is_read(path));
+    let is_checked_whole = entry.kind == FileKind::File && depth.omits() == Omitted::Nothing;
+    let may_be_outdated = (is_examined || is_checked_whole) && stamp::may_be_generated(path);
     if let Some(warning) = unentered_folder(checker, entry, may_be_document) {
         result.findings.push(warning);
-    } else if entry.kind != FileKind::Submodule && (may_be_document || rules.is_read(path)) {
+    } else if is_examined || may_be_outdated {
         if entry.kind == FileKind::Link {
             // The link's target is another path, whose change must reach this result.
             result
@@ -158,12 +161,16 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
         match checker.snapshot().read(path, rules.limits().file_size) {
             Ok(content) => {
                 result.id = checker.reusable.then(|| content.id());
-                document::examine(checker, &content.bytes, depth, &mut result);
-                if stamp::may_be_generated(path) {
+                if is_examined {
+                    document::examine(checker, &content.bytes, depth, &mut result);
+                }
+                if may_be_outdated {
                     stamp::check_is_current(&content.bytes, &checker.sources, &mut result);
                 }
                 return finish(checker, result, Some(&content.bytes));
             }
+            // If a document needs this schema, it tells that the file cannot be read.
+            Err(_) if !is_examined => {}
             Err(error) => {
                 rules.pointers.collect_targets(None, settings, &mut result);
                 if may_be_document {
@@ -172,14 +179,6 @@ fn check(checker: &Checker, entry: &FileEntry, depth: Depth) -> FileResult {
                 }
             }
         }
-    } else if entry.kind == FileKind::File
-        && depth.omits() == Omitted::Nothing
-        && stamp::may_be_generated(path)
-        // If a document needs this schema, it tells that the file cannot be read.
-        && let Ok(content) = checker.snapshot().read(path, rules.limits().file_size)
-    {
-        result.id = checker.reusable.then(|| content.id());
-        stamp::check_is_current(&content.bytes, &checker.sources, &mut result);
     }
     finish(checker, result, None)
 }

@@ -7,7 +7,7 @@ use corpus_finding::Finding;
 use crate::compare::{Anchor, Memory, Proposal, Version, compare_snapshots};
 use crate::families::workflow::between::EditAfterApproval;
 use crate::model::SnapshotError;
-use crate::passes::{Checker, Evaluation, Index, Prior, Selection};
+use crate::passes::{Checker, Evaluation, Prior, Selection};
 use crate::rules::Rules;
 
 /// What a change did to the documents, as the gate sees it too.
@@ -71,11 +71,7 @@ struct Current<'a> {
 
 impl Memory for Current<'_> {
     fn anchor(&self, _rules: &Rules) -> Option<Anchor<'_>> {
-        let index = Index::new(self.evaluation);
-        Some(Anchor {
-            snapshot: self.checker.snapshot().clone(),
-            ask: Box::new(move |query| Ok(index.answer(query))),
-        })
+        Some(Anchor::in_memory(self.checker, self.evaluation))
     }
 
     fn evaluate(&self, checker: &Checker, mut prior: Prior) -> Result<Evaluation, SnapshotError> {

@@ -26,6 +26,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
+    corpus_platform::process::adapt_allocator_to_daemon();
     start_log(if arguments.verbose {
         LevelFilter::DEBUG
     } else {

@@ -24,6 +24,7 @@ use corpus_repository::{Corpus, Revision};
 pub use self::job::{MailJob, MailOutcome};
 pub(crate) use self::mailer::Mailer;
 use self::queue::Subject;
+pub(crate) use self::queue::message_id;
 pub(crate) use self::settings::{MailSettings, mailbox, written};
 use crate::settings::Source;
 

@@ -5,6 +5,7 @@ use corpus_report::qa::{Point, QaOptions, QaReport};
 use corpus_repository::{Corpus, Revision};
 use corpus_state::outbox::{Coverage, Delivery, Ledger, Letter, LockedOutbox};
 use jiff::Timestamp;
+use lettre::message::Mailbox;
 
 use super::schedule::Schedule;
 use super::settings::{MailSettings, Subscription, written};
@@ -44,6 +45,13 @@ pub(crate) fn letter_of(report: &QaReport, date: Timestamp) -> Letter {
     }
 }
 
+/// The `Message-ID` with which one recipient gets the letter with the id `letter`.
+pub(crate) fn message_id(from: &Mailbox, to: &str, letter: &str) -> String {
+    let domain = Some(from.email.domain()).filter(|domain| domain.is_ascii());
+    let hash = sha256_hex(format!("{letter} {to}").as_bytes());
+    format!("<{}@{}>", &hash[..32], domain.unwrap_or("corpus.invalid"))
+}
+
 /// The message that takes the letter with the id `letter` to one recipient.
 pub(crate) fn delivery(
     settings: &MailSettings,
@@ -51,12 +59,8 @@ pub(crate) fn delivery(
     letter: &str,
     due: Timestamp,
 ) -> Delivery {
-    let domain = Some(settings.from.email.domain())
-        .filter(|domain| domain.is_ascii())
-        .unwrap_or("corpus.invalid");
-    let hash = sha256_hex(format!("{letter} {to}").as_bytes());
     Delivery {
-        message_id: format!("<{}@{domain}>", &hash[..32]),
+        message_id: message_id(&settings.from, &to, letter),
         to,
         letter: letter.to_owned(),
         attempts: 0,

@@ -40,20 +40,26 @@ pub(super) fn judge(
     let branches = git.refs(&|name| name.starts_with("refs/heads/"))?;
     let main = git.main_among(&branches, "HEAD", "refs/heads/")?;
     let main = main.map(|(name, _)| name.as_str());
+    let is_checked = corpus.server()?.gate.checked_refs();
+    let checked =
+        (state.tips.iter()).filter(|(name, _)| is_checked(name) || Some(&***name) == main);
+    let judged = checked.filter_map(|(name, tip)| Some((name.clone(), existing(git, tip)?)));
+    let mut commits = BTreeMap::from_iter(judged);
     let mut failures = Vec::new();
     for update in updates(&state.tips, &now, main) {
         let short = update
             .name
             .strip_prefix("refs/heads/")
             .unwrap_or(&update.name);
-        let judged = judge_ref(
-            &corpus.reopen(),
-            &update,
-            &state.tips,
-            main,
-            letters.are_wanted(),
-        )
-        .and_then(|(record, blamed)| letters.add(git, short, blamed).map(|()| record));
+        let own = corpus.reopen();
+        let tips = commits.iter().filter(|(name, _)| is_checked(name));
+        let accepted = Accepted::new(
+            own.require_git()?,
+            main.and_then(|main| commits.get(main).copied()),
+            tips.map(|(_, tip)| *tip).collect(),
+        );
+        let judged = judge_ref(&own, &update, &accepted, letters.are_wanted())
+            .and_then(|(record, blamed)| letters.add(git, short, blamed).map(|()| record));
         match judged {
             Ok(record) => {
                 let change = update.new.as_ref().map_or("was deleted".to_owned(), |tip| {
@@ -64,6 +70,11 @@ pub(super) fn judge(
                 });
                 tracing::info!("{name}: {} {change}", escape_controls(short));
                 state.records.push(record);
+                commits.remove(&update.name);
+                if is_checked(&update.name) || Some(&*update.name) == main {
+                    let tip = update.new.as_ref().and_then(|tip| existing(git, tip));
+                    commits.extend(tip.map(|tip| (update.name.clone(), tip)));
+                }
                 match update.new {
                     Some(tip) => state.tips.insert(update.name, tip),
                     None => state.tips.remove(&update.name),
@@ -89,31 +100,29 @@ fn updates(before: &Tips, now: &Tips, main: Option<&str>) -> Vec<RefRecord> {
     changed
 }
 
+/// Git may have removed a commit that a force push replaced, if someone else has fetched.
+fn existing(git: &Git, id: &str) -> Option<CommitId> {
+    git.peel(id).ok().flatten()
+}
+
 fn judge_ref(
     corpus: &Corpus,
     update: &RefRecord,
-    before: &Tips,
-    main: Option<&str>,
+    accepted: &Accepted,
     finds_commits: bool,
 ) -> Result<(PushRecord, Vec<Blamed>), StoreError> {
     let (git, gate) = (corpus.require_git()?, &corpus.server()?.gate);
-    // Git may have removed a commit that a force push replaced, if someone else has fetched.
-    let existing = |id: &String| -> Option<CommitId> { git.peel(id).ok().flatten() };
-    let is_checked = gate.checked_refs();
-    let checked = before.iter().filter(|(name, _)| is_checked(name));
-    let accepted = Accepted::new(
-        git,
-        main.and_then(|main| existing(before.get(main)?)),
-        checked.filter_map(|(_, tip)| existing(tip)).collect(),
-    );
     let arrival = Arrival {
         corpus,
         gate,
         update: &RefRecord {
-            old: update.old.clone().filter(|old| existing(old).is_some()),
+            old: update
+                .old
+                .clone()
+                .filter(|old| existing(git, old).is_some()),
             ..update.clone()
         },
-        accepted: &accepted,
+        accepted,
     };
     let (mut record, blamed) = arrival.judge(finds_commits)?;
     record.refs = vec![update.clone()];

@@ -11,7 +11,7 @@ use corpus_state::mirror::{Message, MirrorState};
 use corpus_state::outbox::Letter;
 use lettre::message::Mailbox;
 
-use crate::mail::written;
+use crate::mail::{message_id, written};
 
 pub(super) struct Letters<'a> {
     known: &'a [Mailbox],
@@ -21,18 +21,12 @@ pub(super) struct Letters<'a> {
     by_recipient: BTreeMap<String, Vec<CommitErrors>>,
 }
 
-fn digest(text: &str) -> String {
-    sha256_hex(text.as_bytes())[..32].to_owned()
-}
-
 /// The same for an error whose commit comes back with another id, after a rebase or a cherry-pick.
 fn error_key(author: &Authorship, error: &Finding) -> String {
     let (address, code) = (&author.addresses[0], error.code_name());
     let (path, message) = (&error.place.path, &error.message);
-    digest(&format!(
-        "{address}\0{}\0{path}\0{code}\0{message}",
-        author.time
-    ))
+    let text = format!("{address}\0{}\0{path}\0{code}\0{message}", author.time);
+    sha256_hex(text.as_bytes())[..32].to_owned()
 }
 
 impl<'a> Letters<'a> {
@@ -103,8 +97,6 @@ impl<'a> Letters<'a> {
         from: &Mailbox,
         state: &mut MirrorState,
     ) -> std::io::Result<()> {
-        let domain = Some(from.email.domain()).filter(|domain| domain.is_ascii());
-        let domain = domain.unwrap_or("corpus.invalid");
         for (to, commits) in self.by_recipient {
             let mail = AuthorMail {
                 repository,
@@ -118,7 +110,7 @@ impl<'a> Letters<'a> {
                 csv: mail.csv()?,
             };
             state.messages.push(Message {
-                message_id: format!("<{}@{domain}>", digest(&format!("{} {to}", letter.id()))),
+                message_id: message_id(from, &to, &letter.id()),
                 to,
                 letter,
             });

@@ -13,20 +13,35 @@ pub const USER_VARIABLES: &[&str] = &["USER", "LOGNAME"];
 
 /// The allocator reserves large arenas and never gives them back, so under a cap it would run out
 /// with half the memory unused. With these settings, large blocks come from the system and return to it.
-const ALLOCATOR_SETTINGS: [(&str, &str); 2] = [
+const UNDER_A_CAP: [(&str, &str); 2] = [
     ("MIMALLOC_ARENA_RESERVE", "32MiB"),
     ("MIMALLOC_ARENA_MAX_OBJECT_SIZE", "4MiB"),
 ];
+
+/// Freed memory goes back to the system after so many milliseconds. With the usual second, the blocks
+/// of one scan would still count when the next one begins.
+const IN_A_DAEMON: [(&str, &str); 1] = [("MIMALLOC_PURGE_DELAY", "10")];
 
 /// The most bytes of address space that the program may use, if `ulimit -v` has set that.
 pub fn address_space_cap() -> Option<u64> {
     getrlimit(Resource::As).current
 }
 
-/// Under a cap on address space, starts the program again, because the allocator reads its settings before `main`.
+/// Under a cap on address space, starts the program again with settings for that.
 pub fn adapt_allocator() {
-    let is_adapted = std::env::var_os(ALLOCATOR_SETTINGS[0].0).is_some();
-    if address_space_cap().is_none() || is_adapted {
+    if address_space_cap().is_some() {
+        restart_with(&UNDER_A_CAP);
+    }
+}
+
+/// Starts the program again with the allocator's settings for a daemon. Call it before any work.
+pub fn adapt_allocator_to_daemon() {
+    restart_with(&IN_A_DAEMON);
+}
+
+/// The allocator reads its settings before `main`. If the first is set already, nothing happens.
+fn restart_with(settings: &[(&str, &str)]) {
+    if std::env::var_os(settings[0].0).is_some() {
         return;
     }
     let mut arguments = std::env::args_os();
@@ -35,7 +50,7 @@ pub fn adapt_allocator() {
         let _ = Command::new(program)
             .arg0(name)
             .args(arguments)
-            .envs(ALLOCATOR_SETTINGS)
+            .envs(settings.iter().copied())
             .exec();
     }
 }

@@ -12,6 +12,8 @@ pub fn address_space_cap() -> Option<u64> {
 
 pub fn adapt_allocator() {}
 
+pub fn adapt_allocator_to_daemon() {}
+
 pub fn program_file() -> io::Result<Metadata> {
     fs::metadata(std::env::current_exe()?)
 }
