@@ -184,6 +184,10 @@ impl<'a> Fact<'a> {
         self.role == Role::Pointer
     }
 
+    pub fn is_permanent(&self) -> bool {
+        matches!(self.role, Role::Identifier { permanent, .. } if permanent)
+    }
+
     /// Whether this is a value that can be offered in place of a mistyped one.
     pub fn is_offerable(&self) -> bool {
         self.role == Role::Target && !matches!(self.value, UNREADABLE | "")

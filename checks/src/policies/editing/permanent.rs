@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use corpus_finding::Place;
 
-use crate::model::{Fact, FileResult, Role, Snapshot};
+use crate::model::{Fact, FileResult, Snapshot};
 use crate::passes::{Checker, Depth, Environment, Evaluation, check_each};
 
 /// The permanent identifiers of some commits.
@@ -16,16 +16,8 @@ pub(super) struct Committed {
     unread: HashSet<String>,
 }
 
-fn permanent_facts(result: &FileResult) -> impl Iterator<Item = &Fact> {
-    result.facts.iter().filter(|fact| {
-        matches!(
-            fact.role,
-            Role::Identifier {
-                permanent: true,
-                ..
-            }
-        )
-    })
+fn permanent_facts(result: &FileResult) -> impl Iterator<Item = Fact<'_>> {
+    result.facts.iter().filter(Fact::is_permanent)
 }
 
 impl Committed {
@@ -60,7 +52,7 @@ impl Committed {
     pub fn places_of_others(&self, evaluation: &Evaluation) -> HashSet<Place> {
         let each = evaluation.results().iter().flat_map(|result| {
             let others =
-                permanent_facts(result).filter(|it| !self.may_have(&it.value, &result.path));
+                permanent_facts(result).filter(|it| !self.may_have(it.value, &result.path));
             others.map(|fact| fact.place(&result.path))
         });
         each.collect()
