@@ -1,12 +1,12 @@
 //! Values from documents, as they are compared and as messages show them.
 
 use corpus_xml::{Node, normalize_space};
-use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 /// A value as it is compared: with white space normalized, in NFC.
 pub fn comparable(value: &str) -> String {
     let value = normalize_space(value);
-    if value.is_ascii() {
+    if value.is_ascii() || is_nfc_quick(value.chars()) == IsNormalized::Yes {
         value.into_owned()
     } else {
         value.nfc().collect()
