@@ -25,8 +25,8 @@ mod value;
 pub use context::StaticContext;
 pub use error::{Error, ErrorKind};
 pub use eval::{
-    ContextItem, GroupKey, Items, MadeTrees, NodeTypes, SavedInputs, Session, SortAs, SortKeys,
-    TreeTop, Usage,
+    ContextItem, Counting, GroupKey, Items, MadeTrees, NodeTypes, NumberLevel, SavedInputs,
+    Session, SortAs, SortKeys, TreeTop, Usage,
 };
 pub use expression::{Expression, Item};
 pub use folder::FolderQuery;

@@ -139,6 +139,11 @@ impl Temporal {
         Self::parse_current(kind, crate::trim(text)).map_err(|fault| fault.to_string())
     }
 
+    /// As [`Self::parse`], without a reason.
+    pub fn read(kind: TemporalKind, text: &str) -> Option<Temporal> {
+        Self::parse_current(kind, crate::trim(text)).ok()
+    }
+
     fn parse_current(kind: TemporalKind, text: &str) -> Result<Temporal, Fault> {
         let mut value = Self::read_fields(kind, text)?;
         if text

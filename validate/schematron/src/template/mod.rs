@@ -13,7 +13,8 @@ mod trees;
 use corpus_edit::NewName;
 use corpus_xml::Location;
 use corpus_xpath::{
-    Error, ErrorKind, Input, Pattern, Query, RegexSite, RoutineId, StaticContext, ValueType,
+    Counting, Error, ErrorKind, Input, Pattern, Query, RegexSite, RoutineId, StaticContext,
+    ValueType,
 };
 
 pub(crate) use calls::{Body, BodyKind, Broken, Parameter};
@@ -145,22 +146,13 @@ pub(crate) struct Sort {
 pub(crate) struct Numbering {
     pub value: Option<Expression>,
     pub select: Option<Expression>,
-    pub level: Level,
-    pub count: Option<Pattern>,
-    pub from: Option<Pattern>,
+    pub counting: Counting,
     pub format: Template,
     pub ordinal: Template,
     pub language: Template,
     pub grouping_separator: Template,
     pub grouping_size: Template,
     pub start_at: Template,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Level {
-    Single,
-    Multiple,
-    Any,
 }
 
 /// The error is boxed, so that deep recursion takes little stack.

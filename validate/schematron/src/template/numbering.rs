@@ -1,9 +1,8 @@
 //! `xsl:number`.
 
-use corpus_xml::{Node, NodeId, NodeKind};
-use corpus_xpath::{ContextItem, Item, MadeTrees, NumberStyle};
+use corpus_xpath::{ContextItem, Item, NumberStyle};
 
-use super::{Evaluator, Level, Numbering, Outcome, error};
+use super::{Evaluator, Numbering, Outcome, error};
 use crate::problems::excerpt;
 
 const NUMBER_STEPS: usize = 100;
@@ -70,64 +69,7 @@ impl<'a> Evaluator<'_, 'a> {
         };
         let node = item.and_then(|item| item.as_node());
         let node = node.ok_or_else(|| error(code, "<xsl:number> needs one node, or a `value`"))?;
-        if numbering.level == Level::Any {
-            return self.count_before(numbering, node);
-        }
-        let top = MadeTrees::top_of(node);
-        let mut numbers = Vec::new();
-        for outer in std::iter::once(node).chain(node.ancestors()) {
-            if self.is_counted(numbering, outer, node)? {
-                let mut count = 1;
-                let before = |sibling: &Node<'a>| sibling.previous_sibling();
-                for sibling in std::iter::successors(before(&outer), before) {
-                    count += i128::from(self.is_counted(numbering, sibling, node)?);
-                }
-                numbers.push(count);
-                if numbering.level == Level::Single {
-                    break;
-                }
-            }
-            if outer == top || self.is_start(numbering, outer)? {
-                break;
-            }
-        }
-        numbers.reverse();
-        Ok(numbers)
-    }
-
-    fn count_before(&mut self, numbering: &'a Numbering, node: Node<'a>) -> Outcome<Vec<i128>> {
-        let first = MadeTrees::top_of(node).id().index();
-        let indexes = (first..=node.in_tree().id().index()).rev();
-        let earlier = indexes.map(|index| node.document().node(NodeId::from_index(index)));
-        let mut count = 0;
-        for other in earlier.filter(|other| *other == node || other.kind() != NodeKind::Attribute) {
-            count += i128::from(self.is_counted(numbering, other, node)?);
-            if self.is_start(numbering, other)? {
-                break;
-            }
-        }
-        Ok(if count > 0 { vec![count] } else { Vec::new() })
-    }
-
-    /// Without `count`, the nodes that are like the `numbered` one count.
-    fn is_counted(
-        &mut self,
-        numbering: &'a Numbering,
-        node: Node<'a>,
-        numbered: Node<'a>,
-    ) -> Outcome<bool> {
-        self.session.spend(2)?;
-        let likeness = |node: Node<'a>| (node.kind(), node.local_name(), node.namespace());
-        match &numbering.count {
-            Some(pattern) => Ok(self.session.matches(pattern, node)?),
-            None => Ok(likeness(node) == likeness(numbered)),
-        }
-    }
-
-    fn is_start(&mut self, numbering: &'a Numbering, node: Node<'a>) -> Outcome<bool> {
-        match &numbering.from {
-            Some(pattern) => Ok(self.session.matches(pattern, node)?),
-            None => Ok(false),
-        }
+        let numbers = self.session.numbers_of(&numbering.counting, node)?;
+        Ok(numbers.into_iter().map(|number| number as i128).collect())
     }
 }

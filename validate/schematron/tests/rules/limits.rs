@@ -127,3 +127,49 @@ fn findings_past_the_limit_are_an_error_even_if_they_are_warnings() {
     );
     assert_eq!(findings[3].severity, corpus_xml::Severity::Error);
 }
+
+/// Each `xsl:number` is compared with the XPath that defines it, from the first line on and from the last.
+#[test]
+fn numbering_all_lines_of_a_poem_takes_few_steps() {
+    let stanza = |lines: usize| format!("<lg><head/>{}</lg>", "<l n='x'/><pb/>".repeat(lines));
+    let poem = format!("<poem>{}{}{}</poem>", stanza(1500), stanza(3), stanza(1500));
+    for (attributes, definition) in [
+        ("", "count(preceding-sibling::l) + 1"),
+        ("count='l | head'", "count(preceding-sibling::l) + 2"),
+        ("level='any'", "count(preceding::l) + 1"),
+        (
+            "level='any' count='pb | l' from='lg'",
+            "2 * count(preceding-sibling::l) + 1",
+        ),
+        (
+            "level='multiple' count='lg | l'",
+            "concat(count(../preceding-sibling::lg) + 1, '.', count(preceding-sibling::l) + 1)",
+        ),
+    ] {
+        for lines in ["//l", "reverse(//l)"] {
+            let mut setup = Setup::new(&format!(
+                r#"<ns prefix='f' uri='urn:f'/>
+                <xsl:function name='f:number'>
+                  <xsl:param name='line'/><xsl:number select='$line' {attributes}/>
+                </xsl:function>
+                <pattern><rule context='poem'><report test='true()'>
+                  <value-of select="count({lines}[f:number(.) = string({definition})])"/>
+                </report></rule></pattern>"#
+            ));
+            // To count from the start for each line would take more than 20 million.
+            setup.limits.xpath_steps = 6_000_000;
+            assert_eq!(setup.messages(&poem), ["3003"], "{attributes} on {lines}");
+        }
+    }
+}
+
+#[test]
+fn a_count_that_depends_on_a_variable_is_not_used_again() {
+    let setup = Setup::of_rule(
+        "l[position() > 98]",
+        "<let name='kind' value='@kind'/>
+        <report test='true()'><xsl:number count='l[@kind = $kind]'/></report>",
+    );
+    let lines = "<l kind='a'/><l kind='a'/><l kind='a'/><l kind='b'/>".repeat(25);
+    assert_eq!(setup.messages(&format!("<lg>{lines}</lg>")), ["75", "25"]);
+}

@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use corpus_xml::{Node, NodeId, NodeKind};
 
+use super::Session;
 use super::budget::Budget;
 use super::made::holder_count;
-use super::{Focus, Session};
 use crate::error::Result;
 use crate::syntax::{Axis, Expr, NodeTest, Operation};
-use crate::value::Item;
 
 /// The nodes on an axis that pass a test, nearest first.
 pub(super) struct Walk<'a> {
@@ -44,24 +43,30 @@ impl<'a> Session<'a> {
 
     /// For a step that gives at most one node and is quickly taken, that node. Most steps are such.
     #[inline(always)]
-    pub(super) fn short_step(
-        &mut self,
-        expr: &Expr,
-        focus: &Focus<'a>,
-    ) -> Option<Option<Node<'a>>> {
-        let (Operation::Step(axis, test), [], Some(Item::Node(origin))) =
-            (&expr.operation, expr.operands.as_slice(), &focus.item)
-        else {
+    pub(super) fn short_step(&mut self, expr: &Expr, origin: Node<'a>) -> Option<Option<Node<'a>>> {
+        let (Operation::Step(axis, test), []) = (&expr.operation, expr.operands.as_slice()) else {
             return None;
         };
         match (axis, test.exact()) {
-            (Axis::Attribute, Some((kind, key))) => {
-                let mut attributes = origin.attributes().inspect(|_| self.budget.owe(1));
-                Some(attributes.find(|node| node.is_named(kind, key)))
-            }
-            (Axis::Itself, _) => Some(test.matches(*origin).then_some(*origin)),
+            (Axis::Attribute, Some((kind, key))) => Some(self.attribute_named(origin, kind, key)),
+            (Axis::Itself, _) => Some(test.matches(origin).then_some(origin)),
             _ => None,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn attribute_named(
+        &mut self,
+        element: Node<'a>,
+        kind: NodeKind,
+        key: u64,
+    ) -> Option<Node<'a>> {
+        let mut steps = 0;
+        let mut attributes = element.attributes().inspect(|_| steps += 1);
+        let found = attributes.find(|node| node.is_named(kind, key));
+        drop(attributes);
+        self.budget.owe(steps);
+        found
     }
 
     /// The document keeps the nodes that are made here, so their memory is not given back.
@@ -84,10 +89,9 @@ impl<'a> Walk<'a> {
     #[inline]
     fn new(axis: Axis, test: &'a NodeTest, origin: Node<'a>) -> Self {
         let next = match axis {
-            Axis::Child => origin.first_child(),
             Axis::Itself | Axis::AncestorOrSelf => Some(origin),
             Axis::Parent | Axis::Ancestor => origin.parent(),
-            Axis::FollowingSibling if !is_attribute(origin) => origin.next_sibling(),
+
             Axis::PrecedingSibling if !is_attribute(origin) => origin.previous_sibling(),
             _ => None,
         };
@@ -117,9 +121,7 @@ impl<'a> Walk<'a> {
         }
         let nodes = self.indexes.by_ref().map(node_at);
         let found = match axis {
-            Axis::Child | Axis::FollowingSibling => {
-                return self.follow(budget, |node| node.next_sibling());
-            }
+            Axis::Child | Axis::FollowingSibling => return self.next_child(budget),
             Axis::PrecedingSibling => return self.follow(budget, |node| node.previous_sibling()),
             Axis::Ancestor | Axis::AncestorOrSelf => {
                 let found = self.follow(budget, |node| node.parent())?;
@@ -139,6 +141,23 @@ impl<'a> Walk<'a> {
             _ => { nodes }.find(|node| test.matches(*node) && is_on_axis(axis, origin, *node)),
         };
         budget.spend(unseen - self.indexes.len()).map(|()| found)
+    }
+
+    /// Passes over the inside of each node, and so stays among the children of one parent.
+    #[inline]
+    fn next_child(&mut self, budget: &mut Budget) -> Result<Option<Node<'a>>> {
+        let (document, mut steps) = (self.origin.document(), 0);
+        let (Range { mut start, end }, mut found) = (self.indexes.clone(), None);
+        while start < end {
+            let node = document.node(NodeId::from_index(start));
+            (start, steps) = (node.subtree_end(), steps + 1);
+            if self.test.matches(node) && !is_attribute(node) {
+                found = Some(node);
+                break;
+            }
+        }
+        self.indexes.start = start;
+        budget.spend(steps).map(|()| found)
     }
 
     #[inline]
@@ -164,7 +183,7 @@ fn is_attribute(node: Node) -> bool {
     node.kind() == NodeKind::Attribute
 }
 
-/// The indexes between which the nodes of a scanned or sideways axis lie.
+/// The indexes between which the nodes of a downward or sideways axis lie.
 #[inline]
 pub(super) fn stretch(axis: Axis, origin: Node) -> Range<usize> {
     let index = origin.id().index();
@@ -174,7 +193,7 @@ pub(super) fn stretch(axis: Axis, origin: Node) -> Range<usize> {
             .filter(|_| !is_attribute(origin) && !origin.is_namespace())
     };
     match axis {
-        Axis::Attribute | Axis::Descendant | Axis::DescendantAttribute => {
+        Axis::Attribute | Axis::Child | Axis::Descendant | Axis::DescendantAttribute => {
             index + 1..origin.subtree_end()
         }
         Axis::DescendantOrSelf => index..origin.subtree_end(),
@@ -191,14 +210,14 @@ pub(super) fn stretch(axis: Axis, origin: Node) -> Range<usize> {
     }
 }
 
-/// Whether a node in the [`stretch`] of an axis is on it.
+/// Whether a node in the [`stretch`] of a scanned axis is on it.
 #[inline]
 fn is_on_axis(axis: Axis, origin: Node, node: Node) -> bool {
     match axis {
         Axis::DescendantAttribute => is_attribute(node),
         _ if is_attribute(node) => node.id() == origin.id(),
         Axis::Preceding => node.subtree_end() <= origin.in_tree().id().index(),
-        Axis::FollowingSibling | Axis::PrecedingSibling => node.parent() == origin.parent(),
+
         _ => true,
     }
 }

@@ -67,6 +67,11 @@ impl<'a> Session<'a> {
             (&right.operation, comparison)
             && ends_in_step(left)
         {
+            if let Some(Item::Node(origin)) = focus.item
+                && let Some(found) = self.short_step(left, origin)
+            {
+                return found.map_or(Ok(false), |node| Ok(*self.string_value(node)? == **literal));
+            }
             return self.find_node(left, focus, None, &mut |session, node| {
                 Ok(*session.string_value(node)? == **literal)
             });

@@ -1,14 +1,14 @@
-//! The two ways to evaluate an expression: for its items, and for its truth.
+//! Evaluates an expression for its items.
 
 use smallvec::SmallVec;
 
 use super::budget::EXPRESSION_STEPS;
-use super::shortcuts::{Asker, Subject};
+use super::shortcuts::{Asker, Selection, Subject};
 use super::{Focus, Items, Session};
 use crate::error::{Error, Result};
 use crate::functions::Call;
-use crate::syntax::{Class, Expr, Operation as Op};
-use crate::value::{Item, Sequence};
+use crate::syntax::{Expr, Operation as Op};
+use crate::value::{Atomic, Item, Sequence};
 
 impl<'a> Session<'a> {
     pub(crate) fn evaluate(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<Sequence<'a>> {
@@ -34,11 +34,17 @@ impl<'a> Session<'a> {
                 arguments,
                 focus,
             }),
-            (Op::Step(axis, test), predicates) => match self.short_step(expr, focus) {
-                Some(node) => Ok(node.into()),
-                None => self.step(*axis, test, predicates, focus.node()?),
-            },
+            (Op::Step(axis, test), predicates) => {
+                let origin = focus.node()?;
+                match self.short_step(expr, origin) {
+                    Some(node) => Ok(node.into()),
+                    None => self.step(*axis, test, predicates, origin),
+                }
+            }
             (Op::Path, [left, right]) => self.path(left, right, focus),
+            (Op::Filter, [source, predicate]) if is_first_of_steps(source, predicate) => {
+                self.first_of(&source.operands, focus)
+            }
             (Op::Filter, [source, predicate]) => {
                 let source = self.evaluate(source, focus)?;
                 self.filter(&source, predicate, false)
@@ -51,9 +57,16 @@ impl<'a> Session<'a> {
                 };
                 self.evaluate(branch, focus)
             }
-            (Op::And | Op::Or | Op::Not | Op::Some(_) | Op::Every(_) | Op::General { .. }, _) => {
-                self.truth(expr, focus).map(Sequence::from)
-            }
+            (
+                Op::And
+                | Op::Or
+                | Op::Not
+                | Op::Some(_)
+                | Op::Every(_)
+                | Op::General { .. }
+                | Op::NormalizedLength(..),
+                _,
+            ) => self.truth(expr, focus).map(Sequence::from),
             (Op::Value(comparison), [left, right]) => self
                 .compare_values(*comparison, left, right, focus)
                 .map(Sequence::from),
@@ -139,71 +152,16 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// The effective boolean value, found with as little work as it takes.
-    #[inline]
-    pub(crate) fn truth(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<bool> {
-        self.budget.spend(EXPRESSION_STEPS)?;
-        match self.short_step(expr, focus) {
-            Some(node) => Ok(node.is_some()),
-            None => self.truth_of_operation(expr, focus),
-        }
-    }
-
+    /// The first item that any of `parts` gives.
     #[inline(never)]
-    fn truth_of_operation(&mut self, expr: &'a Expr, focus: &Focus<'a>) -> Result<bool> {
-        match (&expr.operation, expr.operands.as_slice()) {
-            (Op::And, operands) => self.any_is(false, operands, focus).map(|found| !found),
-            (Op::Or, operands) => self.any_is(true, operands, focus),
-            (Op::Not, [operand]) => self.truth(operand, focus).map(|truth| !truth),
-            (Op::Some(slot), [source, body]) => self.any_gives(true, *slot, source, body, focus),
-            (Op::Every(slot), [source, body]) => self
-                .any_gives(false, *slot, source, body, focus)
-                .map(|found| !found),
-            (
-                Op::General {
-                    comparison,
-                    is_compatible,
-                },
-                [left, right],
-            ) => self.with_scratch_memory(|session| {
-                session.compare_generally(*comparison, *is_compatible, left, right, focus)
-            }),
-            (Op::Value(comparison), [left, right]) => self.with_scratch_memory(|session| {
-                Ok(session.compare_values(*comparison, left, right, focus)? == Some(true))
-            }),
-            _ if expr.traits.class == Class::Nodes => self.exists(expr, focus),
-            _ => self.with_scratch_memory(|session| session.evaluate(expr, focus)?.truth()),
-        }
-    }
-
-    fn any_is(&mut self, sought: bool, operands: &'a [Expr], focus: &Focus<'a>) -> Result<bool> {
-        for operand in operands {
-            if self.truth(operand, focus)? == sought {
-                return Ok(true);
+    fn first_of(&mut self, parts: &'a [Expr], focus: &Focus<'a>) -> Result<Sequence<'a>> {
+        for part in parts {
+            match self.with_scratch_memory(|session| session.evaluate(part, focus))? {
+                Sequence::Empty => {}
+                items => return Ok(items.get(0).into()),
             }
         }
-        Ok(false)
-    }
-
-    fn any_gives(
-        &mut self,
-        sought: bool,
-        slot: usize,
-        source: &'a Expr,
-        body: &'a Expr,
-        focus: &Focus<'a>,
-    ) -> Result<bool> {
-        self.with_scratch_memory(|session| {
-            let source = session.evaluate(source, focus)?;
-            let items = match session.narrowed(&source, Subject::Slot(slot, focus), body, sought) {
-                Some(narrowed) if narrowed.is_exact => return Ok(!narrowed.items.is_empty()),
-                Some(narrowed) => narrowed.items,
-                None => source,
-            };
-            session.any_item(&items, Some(Asker::at(body)), false, |session, item| {
-                Ok(session.with_slot(slot, item.into(), |it| it.truth(body, focus))? == sought)
-            })
-        })
+        Ok(Sequence::Empty)
     }
 
     pub(super) fn with_slot<T>(
@@ -230,7 +188,13 @@ impl<'a> Session<'a> {
             return Ok(items);
         }
         if let Some((condition, wanted)) = body.guard() {
-            match self.narrowed(&source, subject, condition, wanted) {
+            let selection = Selection {
+                source: &source,
+                subject,
+                condition,
+                wanted,
+            };
+            match self.narrowed(selection) {
                 Some(narrowed) => source = narrowed.items,
                 None => self.wear(&source, Asker::at(condition), source.len()),
             }
@@ -285,6 +249,15 @@ impl<'a> Session<'a> {
             .iter()
             .try_for_each(|item| self.budget.push(items, item))
     }
+}
+
+/// Whether `source[predicate]` is like `(@notBefore, @from)[1]`. Its later steps can raise no new error.
+#[inline]
+fn is_first_of_steps(source: &Expr, predicate: &Expr) -> bool {
+    let is_bare_step = |it: &Expr| it.axis().is_some() && it.operands.is_empty();
+    matches!(source.operation, Op::Sequence)
+        && matches!(predicate.operation, Op::Literal(Atomic::Integer(1, _)))
+        && source.operands.iter().all(is_bare_step)
 }
 
 pub(super) fn foreign_query() -> Box<Error> {

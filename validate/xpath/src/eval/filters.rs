@@ -2,27 +2,15 @@
 
 use std::ops::Range;
 
-use corpus_xml::Node;
-
-use super::shortcuts::{Asker, Subject};
+use super::shortcuts::{Asker, Selection};
 use super::{Focus, Session};
 use crate::error::Result;
 use crate::syntax::{Class, Expr, Operation as Op, Uses};
+use crate::value::cast::untyped_to;
 use crate::value::compare::{Comparison, equal};
-use crate::value::{Atomic, Item, Sequence};
+use crate::value::{Atomic, AtomicType, Item, Sequence};
 
 impl<'a> Session<'a> {
-    /// Whether a node passes predicates that are not positional.
-    #[inline]
-    pub(crate) fn passes(&mut self, predicates: &'a [Expr], node: Node<'a>) -> Result<bool> {
-        for predicate in predicates {
-            if !self.truth(predicate, &Focus::on(node))? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
     /// Shows items to `visit` until it answers yes, and notes how many `asker` has looked at.
     #[inline]
     pub(super) fn any_item(
@@ -106,7 +94,7 @@ impl<'a> Session<'a> {
             return self.filter_among(source, 1..size + 1, predicate, is_reverse);
         }
         if !predicate.is_positional() {
-            let items = match self.narrowed(source, Subject::Focus, predicate, true) {
+            let items = match self.narrowed(Selection::passing(source, predicate)) {
                 Some(narrowed) if narrowed.is_exact => return Ok(narrowed.items),
                 Some(narrowed) => narrowed.items,
                 None => source.clone(),
@@ -185,10 +173,13 @@ impl<'a> Session<'a> {
             _ => return None,
         };
         is_same_for_all(bound).then_some(())?;
-        let bound = match self.evaluate(bound, &focus_at(source, 1, false)).ok()? {
-            Sequence::One(Item::Atomic(it @ (Atomic::Integer(..) | Atomic::Double(_)))) => {
-                Some(it.to_double()).filter(|it| !it.is_nan())?
-            }
+        let bound = self.operand(bound, &focus_at(source, 1, false)).ok()??;
+        let bound = match condition.operation {
+            Op::General { .. } => untyped_to(bound, AtomicType::Double).ok()?,
+            _ => bound,
+        };
+        let bound = match bound {
+            Atomic::Integer(..) | Atomic::Double(_) if !bound.is_nan() => bound.to_double(),
             _ => return None,
         };
         let end = source.len() + 1;

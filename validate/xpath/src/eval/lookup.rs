@@ -46,18 +46,13 @@ impl<'a> Session<'a> {
         if source.is_empty() {
             return Ok(Found::Shown(false));
         }
-        let question = Question {
-            subject: Subject::Focus,
-            key: Some(key),
-            through: None,
-            rules: if lookup.is_strict {
-                Rules::Value
-            } else {
-                Rules::general(lookup.is_compatible)
-            },
-            comparison: Comparison::Equal,
-            sought: &self.evaluate(sought, focus)?,
+        let rules = if lookup.is_strict {
+            Rules::Value
+        } else {
+            Rules::general(lookup.is_compatible)
         };
+        let sought = self.evaluate(sought, focus)?;
+        let question = Question::of_keys(Subject::Focus, key, rules, &sought);
         if let Some(items) = self.looked_up(&source, &question) {
             return Ok(Found::All(items));
         }

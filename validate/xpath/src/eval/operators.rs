@@ -4,7 +4,7 @@ use super::{Focus, Session};
 use crate::error::{Error, Result};
 use crate::syntax::{Cast, Expr};
 use crate::value::arithmetic::{Operator, negate};
-use crate::value::cast::{cast, to_qname, untyped_to};
+use crate::value::cast::{cast, is_castable, to_qname, untyped_to};
 use crate::value::lexical::trim;
 use crate::value::{Atomic, AtomicType, Item, Sequence};
 
@@ -150,7 +150,11 @@ impl<'a> Session<'a> {
         match self.evaluate(operand, focus)? {
             Sequence::One(item) => {
                 let value = self.atomize(item)?;
-                Ok(self.convert(&value, to)?.is_ok())
+                if to.target == AtomicType::QName {
+                    return Ok(self.convert(&value, to)?.is_ok());
+                }
+                self.budget.spend(2 * CONVERSION_STEPS)?;
+                Ok(is_castable(&value, to.target))
             }
             other => Ok(other.is_empty() && to.allows_empty),
         }

@@ -9,7 +9,7 @@ use super::shortcuts::Asker;
 use super::{Focus, Session};
 use crate::error::Result;
 use crate::syntax::{Axis, Class, Expr, Operation as Op, Uses};
-use crate::value::Sequence;
+use crate::value::{Item, Sequence};
 
 /// Is shown nodes until it answers that it has found what it looks for.
 pub(super) type Seeker<'s, 'a> = dyn FnMut(&mut Session<'a>, Node<'a>) -> Result<bool> + 's;
@@ -40,7 +40,9 @@ impl<'a> Session<'a> {
         seeker: &mut Seeker<'_, 'a>,
     ) -> Result<bool> {
         self.budget.spend(2)?;
-        if let Some(node) = self.short_step(expr, focus) {
+        if let Some(Item::Node(origin)) = focus.item
+            && let Some(node) = self.short_step(expr, origin)
+        {
             return node.map_or(Ok(false), |node| {
                 self.with_scratch_memory(|it| seeker(it, node))
             });
@@ -93,7 +95,7 @@ impl<'a> Session<'a> {
                     rest: conditions,
                 };
                 self.find_node(source, focus, Some(&conditions), &mut |session, node| {
-                    Ok(session.truth(predicate, &Focus::on(node))? && seeker(session, node)?)
+                    Ok(session.truth_at(predicate, node)? && seeker(session, node)?)
                 })
             }
             (Op::Lookup(lookup), [source, key, sought]) => self.with_scratch_memory(|session| {

@@ -10,6 +10,7 @@ use corpus_xsd::Regex;
 use super::KeyIndex;
 use super::budget::Budget;
 use super::cells::{Remembered, Reused};
+use super::numbering::Counts;
 use super::routines::Calls;
 use super::shortcuts::Shortcuts;
 use crate::Pattern;
@@ -40,6 +41,7 @@ pub struct Session<'a> {
     /// By slot.
     pub(super) reused: HashMap<usize, Reused<'a>>,
     pub(super) shortcuts: Shortcuts<'a>,
+    pub(super) counts: Counts<'a>,
     /// By name and root. `None` while the index is being built.
     pub(super) keys: HashMap<(&'a str, Node<'a>), Option<Arc<KeyIndex>>>,
     /// By pattern, flags and whether the text is ASCII, as each kind has its own automaton.
@@ -154,6 +156,7 @@ impl<'a> Session<'a> {
                 .map(|_| Remembered::default())
                 .collect(),
             shortcuts: Shortcuts::default(),
+            counts: Counts::default(),
             with_namespace_nodes: HashSet::new(),
             made_trees: None,
             has_holders: false,
@@ -171,7 +174,9 @@ impl<'a> Session<'a> {
         pattern: &'a Pattern,
         node: Node<'a>,
     ) -> std::result::Result<bool, Error> {
-        self.run(Some(node), |session, _| pattern.matches(node, session))
+        self.current = Some(node);
+        self.with_scratch_memory(|session| pattern.matches(node, session))
+            .map_err(|error| *error)
     }
 
     /// The effective boolean value of a query.
@@ -180,7 +185,12 @@ impl<'a> Session<'a> {
         query: &'a Query,
         context: Option<Node<'a>>,
     ) -> std::result::Result<bool, Error> {
-        self.run(context, |session, focus| session.truth(&query.expr, focus))
+        self.current = context;
+        let truth = self.with_scratch_memory(|session| match context {
+            Some(node) => session.truth_at(&query.expr, node),
+            None => session.truth(&query.expr, &Focus::on(None)),
+        });
+        truth.map_err(|error| *error)
     }
 
     /// The items of a query.

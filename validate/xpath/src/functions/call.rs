@@ -213,10 +213,20 @@ impl<'a> Call<'_, 'a> {
     }
 
     pub fn give_items(&mut self, items: impl IntoIterator<Item = Item<'a>>) -> Outcome<'a> {
+        let mut items = items.into_iter().fuse();
+        let (first, second) = match (items.next(), items.next()) {
+            (Some(first), Some(second)) => (first, second),
+            (only, _) => {
+                self.session
+                    .budget
+                    .allocate(only.as_ref().map_or(0, Item::weight))?;
+                return Ok(only.into());
+            }
+        };
         let mut all = Vec::new();
-        items
-            .into_iter()
-            .try_for_each(|item| self.session.budget.push(&mut all, item))?;
+        for item in [first, second].into_iter().chain(items) {
+            self.session.budget.push(&mut all, item)?;
+        }
         Ok(all.into())
     }
 

@@ -31,12 +31,12 @@ pub(super) const TABLE: &[Function] = &[
     })
     .using(Uses::POSITION),
     Function::any("data", 0..=1, |call| {
-        Ok(call
-            .values(0)?
-            .into_iter()
-            .map(Item::Atomic)
-            .collect::<Vec<_>>()
-            .into())
+        let items = call.sequence(0)?;
+        if let Some(values) = call.session.atomized(&items) {
+            return Ok(values);
+        }
+        let values = call.session.atomize_all(&items)?.into_iter();
+        Ok(Vec::from_iter(values.map(Item::Atomic)).into())
     })
     .implying(Implied::Item),
     Function::any("distinct-values", 1..=2, distinct_values),
@@ -48,7 +48,10 @@ pub(super) const TABLE: &[Function] = &[
     }),
     Function::any("reverse", 1..=1, |call| {
         let items = call.sequence(0)?;
-        call.give_items(items.iter().rev())
+        match call.session.reversed(&items) {
+            Some(reversed) => Ok(reversed),
+            None => call.give_items(items.iter().rev()),
+        }
     }),
     Function::any("subsequence", 2..=3, |call| {
         let (items, range) = (call.sequence(0)?, selected_range(call)?);

@@ -7,9 +7,13 @@
 //!
 //! What only pays for long lists is decided at run time, in `eval/shortcuts/`.
 
+mod lengths;
 mod lookups;
+mod positions;
 
+use lengths::mark_length_test;
 use lookups::index;
+use positions::without_position;
 
 use crate::program::{Program, Scope};
 use crate::syntax::{Axis, Class, Expr, Operation, Traits, Uses};
@@ -90,11 +94,11 @@ impl<'p> Optimizer<'p> {
         let mut expr = if is_reusable(&expr) {
             self.reuse(expr)
         } else {
-            let indexed = index(expr);
+            let indexed = index(without_position(expr));
             self.anchor(indexed)
         };
         expr.traits.is_foreign = is_foreign;
-        self.visit_operands(expr, place)
+        mark_length_test(self.visit_operands(expr, place))
     }
 
     fn visit_operands(&mut self, mut expr: Expr, place: Place) -> Expr {

@@ -89,79 +89,95 @@ impl Dispatcher {
         document: &'a Document,
         mut visit: impl FnMut(Node<'a>, &[usize]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let by_name: Vec<Option<&Named>> = document
-            .names()
-            .iter()
-            .map(|name| self.by_name.get(&name.key()))
-            .collect();
-        let named = |node: Node| by_name.get(node.name_index()?).copied().flatten();
-        let mut merged = Vec::new();
+        let names = document.names().iter();
+        let by_name =
+            Vec::from_iter(names.map(|it| self.by_name.get(&it.key()).unwrap_or(&UNNAMED)));
+        let named = |node: Node| node.name_index().map_or(&UNNAMED, |index| by_name[index]);
+        let any_name = self.by_kind.each_ref().map(|patterns| !patterns.is_empty());
         let may_matter = |kind: NodeKind, name: Option<usize>| {
-            let patterns = name.and_then(|index| by_name[index]);
-            !self.by_kind[kind as usize].is_empty()
-                || patterns.is_some_and(|it| match kind {
-                    NodeKind::Element => !it.element.is_empty(),
-                    NodeKind::Attribute => !(it.attribute.is_empty() && it.owner.is_empty()),
+            let patterns = name.map_or(&UNNAMED, |index| by_name[index]);
+            any_name[kind as usize]
+                | match kind {
+                    NodeKind::Element => !patterns.element.is_empty(),
+                    NodeKind::Attribute => {
+                        !patterns.attribute.is_empty() | !patterns.owner.is_empty()
+                    }
                     _ => false,
-                })
-        };
-        let mut offer = |node: Node<'a>| {
-            let mut candidates = Candidates {
-                first: &self.by_kind[node.kind() as usize],
-                merged: &mut merged,
-            };
-            match node.kind() {
-                NodeKind::Element => {
-                    named(node).inspect(|patterns| candidates.add(&patterns.element));
-                    node.attributes()
-                        .filter_map(named)
-                        .for_each(|patterns| candidates.add(&patterns.owner));
                 }
-                NodeKind::Attribute => {
-                    named(node).inspect(|patterns| candidates.add(&patterns.attribute));
-                }
-                _ => {}
-            }
-            let first = candidates.first;
-            if !merged.is_empty() {
-                merged.extend_from_slice(first);
-                merged.sort_unstable();
-                merged.dedup();
-                visit(node, &merged)?;
-                merged.clear();
-            } else if !first.is_empty() {
-                visit(node, first)?;
-            }
-            Ok(())
         };
-        let mut offered = None;
+        let (mut candidates, mut last_element) = (Candidates::default(), None);
         for node in document.nodes_where(0..document.node_count(), may_matter) {
+            let kind = node.kind();
             // An attribute may call up patterns for its element, which comes first.
-            let owner = node.parent().filter(|_| node.kind() == NodeKind::Attribute);
-            if let Some(owner) = owner.filter(|it| offered < Some(it.id())) {
-                offer(owner)?;
+            let element = match kind {
+                NodeKind::Element => Some(node),
+                NodeKind::Attribute => node.parent().filter(|it| Some(it.id()) != last_element),
+                _ => None,
+            };
+            if let Some(element) = element {
+                last_element = Some(element.id());
+                candidates.add(&self.by_kind[NodeKind::Element as usize]);
+                candidates.add(&named(element).element);
+                for attribute in element.attributes() {
+                    candidates.add(&named(attribute).owner);
+                }
+                candidates.offer(element, &mut visit)?;
             }
-            offer(node)?;
-            offered = Some(node.id());
+            if kind != NodeKind::Element {
+                candidates.add(&self.by_kind[kind as usize]);
+                if kind == NodeKind::Attribute {
+                    candidates.add(&named(node).attribute);
+                }
+                candidates.offer(node, &mut visit)?;
+            }
         }
         Ok(())
     }
 }
 
+/// For a name that no pattern has.
+static UNNAMED: Named = Named {
+    element: Vec::new(),
+    attribute: Vec::new(),
+    owner: Vec::new(),
+};
+
 /// Sorted lists of patterns, which are only copied if there are several.
-struct Candidates<'d, 'm> {
+#[derive(Default)]
+struct Candidates<'d> {
     first: &'d [usize],
-    merged: &'m mut Vec<usize>,
+    merged: Vec<usize>,
 }
 
-impl<'d> Candidates<'d, '_> {
-    #[inline]
+impl<'d> Candidates<'d> {
+    #[inline(always)]
     fn add(&mut self, patterns: &'d [usize]) {
         if self.first.is_empty() {
             self.first = patterns;
         } else if !patterns.is_empty() {
             self.merged.extend_from_slice(patterns);
         }
+    }
+
+    /// Gives the patterns to `visit`, if there are any, and forgets them.
+    #[inline(always)]
+    fn offer<'a, E>(
+        &mut self,
+        node: Node<'a>,
+        visit: &mut impl FnMut(Node<'a>, &[usize]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let first = std::mem::take(&mut self.first);
+        if first.is_empty() {
+            return Ok(());
+        } else if self.merged.is_empty() {
+            return visit(node, first);
+        }
+        self.merged.extend_from_slice(first);
+        self.merged.sort_unstable();
+        self.merged.dedup();
+        let outcome = visit(node, &self.merged);
+        self.merged.clear();
+        outcome
     }
 }
 

@@ -9,13 +9,30 @@ use crate::syntax::{Axis, Expr};
 
 impl Pattern {
     /// The session's current node must be `node`.
+    #[inline(always)]
     pub(crate) fn matches<'a>(&'a self, node: Node<'a>, session: &mut Session<'a>) -> Result<bool> {
         self.matcher.matches(node, session)
     }
 }
 
 impl Matcher {
+    /// Most nodes are refused by their name, without a call.
+    #[inline(always)]
     fn matches<'a>(&'a self, node: Node<'a>, session: &mut Session<'a>) -> Result<bool> {
+        session.budget.spend(1)?;
+        match self {
+            Self::Anything => Ok(true),
+            Self::Step { test, .. } if !test.matches(node) => Ok(false),
+            _ => self.matches_but_for_name(node, session),
+        }
+    }
+
+    #[inline(never)]
+    fn matches_but_for_name<'a>(
+        &'a self,
+        node: Node<'a>,
+        session: &mut Session<'a>,
+    ) -> Result<bool> {
         match self {
             Self::Anything => Ok(true),
             Self::Root => Ok(node.kind() == NodeKind::Document),
@@ -31,16 +48,12 @@ impl Matcher {
             Self::Step {
                 origin,
                 axis,
-                test,
                 condition,
+                ..
             } => {
-                session.budget.spend(1)?;
-                if !test.matches(node) {
-                    return Ok(false);
-                }
                 let (mut candidate, climbs) = first_origin(*axis, node);
                 while let Some(from) = candidate {
-                    if matches!(**origin, Self::Anything) || origin.matches(from, session)? {
+                    if origin.matches(from, session)? {
                         match condition {
                             Condition::Predicates(predicates) => {
                                 return forgiving(session.passes(predicates, node));
@@ -51,7 +64,6 @@ impl Matcher {
                             Condition::Among(_) => {}
                         }
                     }
-                    session.budget.spend(1)?;
                     candidate = from.parent().filter(|_| climbs);
                 }
                 Ok(false)
@@ -90,13 +102,10 @@ fn selects<'a>(
 }
 
 /// In XSLT an error in a pattern means no match. What could not be checked is still reported.
-#[inline]
+#[inline(always)]
 fn forgiving(outcome: Result<bool>) -> Result<bool> {
-    outcome.or_else(|error| {
-        if error.kind == ErrorKind::Invalid {
-            Ok(false)
-        } else {
-            Err(error)
-        }
-    })
+    match outcome {
+        Err(error) if error.kind == ErrorKind::Invalid => Ok(false),
+        other => other,
+    }
 }

@@ -17,6 +17,8 @@ pub struct Pattern {
     matcher: Arc<Matcher>,
     /// What its predicates depend on, beside the nodes that they test.
     pub(crate) uses: Uses,
+    /// Whether it reads no variable that may change within a session.
+    pub(crate) is_constant: bool,
 }
 
 enum Matcher {
@@ -45,12 +47,16 @@ impl Pattern {
         if expr.traits.class == Class::Plain || matches!(expr.operation, Operation::Literal(_)) {
             return Err(Error::new("XTSE0340", "a pattern must select nodes"));
         }
-        let uses = expr.traits.uses;
+        let (uses, is_constant) = (expr.traits.uses, expr.traits.free_slot.is_none());
         let matcher = Builder {
             optimizer: Optimizer::new(program),
         }
         .start(expr, true);
-        Ok(Self { matcher, uses })
+        Ok(Self {
+            matcher,
+            uses,
+            is_constant,
+        })
     }
 }
 

@@ -55,6 +55,8 @@ pub(crate) enum Operation {
         is_compatible: bool,
     },
     Value(Comparison),
+    /// `string-length(normalize-space(.))` compared with a number: the comparison as it is written.
+    NormalizedLength(Comparison, usize),
     NodeOrder(Ordering),
     Arithmetic {
         operator: Operator,

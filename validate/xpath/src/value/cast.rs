@@ -19,7 +19,9 @@ pub(crate) fn cast<'a>(value: &Atomic<'a>, target: Type) -> Result<Atomic<'a>> {
         return to_string_type(value.text(), target);
     }
     let converted = match value {
-        Atomic::String(text, kind) if *kind != Type::AnyUri => return parse(text, target),
+        Atomic::String(text, kind) if *kind != Type::AnyUri => {
+            return parse(text, target)?.ok_or_else(|| misspelt(trim(text), target));
+        }
         Atomic::Boolean(truth) if target.is_a(Type::Numeric) => {
             return cast(&Atomic::integer(*truth), target);
         }
@@ -45,6 +47,18 @@ pub(crate) fn cast<'a>(value: &Atomic<'a>, target: Type) -> Result<Atomic<'a>> {
     };
     converted
         .ok_or_else(|| Error::mistyped(format!("{} cannot be cast to {target}", value.describe())))
+}
+
+/// Whether [`cast`] would succeed. It does not put a failure into words, which takes longer than the cast.
+pub(crate) fn is_castable(value: &Atomic, target: Type) -> bool {
+    match value {
+        Atomic::String(text, Type::Untyped | Type::String)
+            if target != Type::Untyped && !target.is_a(Type::String) =>
+        {
+            matches!(parse(text, target), Ok(Some(_)))
+        }
+        _ => cast(value, target).is_ok(),
+    }
 }
 
 /// Reads a lexical QName, given the namespace of each prefix (and of the empty one).
@@ -106,16 +120,23 @@ fn to_string_type(text: Text<'_>, target: Type) -> Result<Atomic<'_>> {
     }
 }
 
-fn parse<'a>(source: &Text<'a>, target: Type) -> Result<Atomic<'a>> {
+/// As [`invalid`], with what is wrong in a date.
+fn misspelt(text: &str, target: Type) -> Box<Error> {
+    let mut error = invalid(text, target);
+    if let Some(Err(reason)) = target
+        .temporal_kind()
+        .map(|kind| Temporal::parse(kind, text))
+    {
+        error.message = format!("{}: {reason}", error.message);
+    }
+    error
+}
+
+/// `None` if the text does not have the form of the type.
+fn parse<'a>(source: &Text<'a>, target: Type) -> Result<Option<Atomic<'a>>> {
     let text = trim(source);
     if let Some(kind) = target.temporal_kind() {
-        return Temporal::parse(kind, text)
-            .map(Atomic::Temporal)
-            .map_err(|reason| {
-                let mut error = invalid(text, target);
-                error.message = format!("{}: {reason}", error.message);
-                error
-            });
+        return Ok(Temporal::read(kind, text).map(Atomic::Temporal));
     }
     let parsed = match target {
         Type::AnyUri => Some(Atomic::uri(source.map(normalize_space))),
@@ -146,14 +167,12 @@ fn parse<'a>(source: &Text<'a>, target: Type) -> Result<Atomic<'a>> {
             )));
         }
         _ if is_decimal(text) && !text.contains('.') => {
-            return integer_of(
-                text.parse().map_err(|_| too_large("FOCA0003", text))?,
-                target,
-            );
+            let value = text.parse().map_err(|_| too_large("FOCA0003", text))?;
+            Some(integer_of(value, target)?)
         }
         _ => None,
     };
-    parsed.ok_or_else(|| invalid(text, target))
+    Ok(parsed)
 }
 
 fn too_large(code: &'static str, text: &str) -> Box<Error> {

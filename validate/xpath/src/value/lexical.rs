@@ -8,6 +8,10 @@ use corpus_xsd::{DAY, HOUR, MINUTE, SECOND};
 use super::AtomicType;
 
 pub(crate) fn trim(text: &str) -> &str {
+    let is_bare = |byte: Option<u8>| byte.is_some_and(|byte| byte > b' ');
+    if is_bare(text.bytes().next()) && is_bare(text.bytes().next_back()) {
+        return text;
+    }
     text.trim_matches(is_space)
 }
 

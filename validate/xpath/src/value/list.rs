@@ -122,3 +122,15 @@ pub(crate) fn without_runs(runs: &Runs, removed: &Runs) -> Runs {
     }
     left
 }
+
+/// The indexes that are in both.
+pub(crate) fn overlap(one: &Runs, other: &Runs) -> Runs {
+    let mut common = Runs::new();
+    for run in one {
+        let first = other.partition_point(|it| it.end <= run.start);
+        for it in other[first..].iter().take_while(|it| it.start < run.end) {
+            push_run(&mut common, run.start.max(it.start)..run.end.min(it.end));
+        }
+    }
+    common
+}

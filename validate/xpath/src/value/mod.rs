@@ -15,7 +15,7 @@ use std::cmp::Ordering;
 use corpus_xml::{Node, NodeKind};
 
 pub(crate) use atomic::{Atomic, QName};
-pub(crate) use list::{List, Part, Runs, push_run, without_runs};
+pub(crate) use list::{List, Part, Runs, overlap, push_run, without_runs};
 pub(crate) use sequence::{Sequence, StoredItem, StoredList};
 pub(crate) use text::Text;
 pub(crate) use types::AtomicType;

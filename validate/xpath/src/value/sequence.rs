@@ -197,13 +197,12 @@ impl<'a> Sequence<'a> {
         const SHORT_LIST: usize = 12;
         const FEW_SEARCHES: usize = 4;
         match self {
-            _ if self.len() <= SHORT_LIST => None,
-            Self::Many(list) => {
+            Self::Many(list) if list.items.len() > SHORT_LIST => {
                 list.searches.set(list.searches.get().saturating_add(count));
                 (list.searches.get() > FEW_SEARCHES).then_some(&list.strings)
             }
             Self::Stored(list) => Some(&list.strings),
-            Self::Empty | Self::One(_) | Self::Part(_) => None,
+            _ => None,
         }
     }
 }

@@ -132,6 +132,7 @@ fn functions_and_quantifiers() {
         "empty(index-of(preceding::l/@n, @n))",
         "count(distinct-values(../l/@n)) = count(../l)",
         "count(distinct-values(preceding::l/@type)) <= 3",
+        "count(distinct-values(following::l/@type)) <= 3",
         "count(distinct-values(following::l/@n)) = count(following::l)",
         "not(max(preceding::l/@n) >= @n)",
         "not(min(following-sibling::l/xs:integer(@n)) <= @n)",
@@ -150,6 +151,57 @@ fn functions_and_quantifiers() {
 }
 
 #[test]
+fn functions_of_an_axis() {
+    assert_linear(&[
+        "reverse(preceding-sibling::*)[last()] is ../head",
+        "count(reverse(preceding::l)) = @n - 1",
+        "not(reverse(following::l)[position() < 3]/@n = @n)",
+        "not(@n = data(preceding-sibling::l/@n))",
+        "count(data(following::l)) = count($all) - @n",
+        "count(preceding::l/..) <= 2",
+        "count(preceding-sibling::*/..) = 1",
+        "count(following::l/ancestor::div[1]) <= 2",
+        "not(preceding::l/parent::div[@n = $n])",
+    ]);
+}
+
+#[test]
+fn names_as_keys() {
+    assert_linear(&[
+        "count(preceding::*[node-name(.) eq node-name(current())]) = @n - 1",
+        "count(../*[node-name() = node-name($line)]) = count(../l)",
+        "count(index-of(preceding::l/node-name(), node-name())) = @n - 1",
+        "count(distinct-values(preceding::*/node-name())) <= 3",
+    ]);
+}
+
+#[test]
+fn positions_that_change() {
+    assert_linear(&[
+        "count((//l)[position() < $n]) = @n - 1",
+        "count(//l[position() < $n]) >= @n - 1",
+        "count(//l[position() = $n]) <= 2",
+        "count(../..//l[$n >= position()][@feet]) >= @n",
+        "count(../l[position() <= $n]) <= @n",
+    ]);
+}
+
+#[test]
+fn functions_of_two_lines() {
+    assert_linear(&[
+        "count(//l[contains(@id, $n)]) > 0",
+        "count(//l[contains(@type, current()/@type)]) > 1",
+        "count(//l[not(contains(@when, current()/@when))]) = count($all) - 1",
+        "count(//l[contains(concat(' ', @id, ' '), concat(' l', $n, ' '))]) = 1",
+        "count(//l[contains-token(@id, current()/@id)]) = 1",
+        "not(following::l[starts-with(@when, current()/@when)])",
+        "every $other in $before satisfies not(ends-with($other/@id, @id))",
+        "not(preceding-sibling::l[deep-equal(., current())])",
+        "not(some $other in following::l satisfies deep-equal(., $other))",
+    ]);
+}
+
+#[test]
 fn work_without_a_shortcut_still_meets_the_limit() {
     let limits = Limits {
         xpath_steps: 2_000_000,
@@ -157,7 +209,7 @@ fn work_without_a_shortcut_still_meets_the_limit() {
     };
     let poem = poem(1600);
     for rule in [
-        "count(//l[contains(@id, $n)]) > 0",
+        "count(//l[matches($n, @feet)]) >= 0",
         "count($before/string-join(following::l/@id)) < @n",
     ] {
         let error = steps(rule, &poem, &limits).unwrap_err();

@@ -1,14 +1,14 @@
 //! Compiles the instructions that go through items or count them.
 
 use corpus_xml::Node;
-use corpus_xpath::Pattern;
+use corpus_xpath::{Counting, NumberLevel, Pattern};
 
 use super::{Compiled, TemplateCompiler, Visible, fault, required};
 use crate::compile::content::is_kept_text;
 use crate::compile::source::{Element, describe, element};
 use crate::problems::excerpt;
 use crate::template::{
-    Computation, Grouping, Instruction, Level, Loop, Numbering, Sort, Source, Template,
+    Computation, Grouping, Instruction, Loop, Numbering, Sort, Source, Template,
 };
 
 const GROUPINGS: [&str; 4] = [
@@ -90,9 +90,9 @@ impl<'s> TemplateCompiler<'_, 's> {
 
     pub(super) fn number(&mut self, node: Node<'s>, visible: &Visible) -> Compiled<Instruction> {
         let level = match node.attribute("level").map(str::trim) {
-            None | Some("single") => Level::Single,
-            Some("multiple") => Level::Multiple,
-            Some("any") => Level::Any,
+            None | Some("single") => NumberLevel::Single,
+            Some("multiple") => NumberLevel::Multiple,
+            Some("any") => NumberLevel::Any,
             Some(other) => return fault(node, format!("there is no level {}", excerpt(other))),
         };
         let value = self.optional(node, "value", visible)?;
@@ -101,9 +101,11 @@ impl<'s> TemplateCompiler<'_, 's> {
         Ok(Instruction::Number(Box::new(Numbering {
             value,
             select: self.optional(node, "select", visible)?,
-            level,
-            count: self.optional_pattern(node, "count", visible)?,
-            from: self.optional_pattern(node, "from", visible)?,
+            counting: Counting::new(
+                level,
+                self.optional_pattern(node, "count", visible)?,
+                self.optional_pattern(node, "from", visible)?,
+            ),
             format: self.option(node, "format", visible)?,
             ordinal: self.option(node, "ordinal", visible)?,
             language: self.option(node, "lang", visible)?,

@@ -55,11 +55,48 @@ impl<'a> Session<'a> {
         Some(positions.into())
     }
 
+    /// `data(source)`.
+    pub(crate) fn atomized(&mut self, source: &Sequence<'a>) -> Option<Sequence<'a>> {
+        (self.is_long(source) && self.is_due(source, Asker::VALUES)).then_some(())?;
+        self.derive(
+            source,
+            (Asker::VALUES, Topic::Results),
+            |session, items, values| {
+                for (index, item) in items.iter().enumerate() {
+                    let value = session
+                        .with_scratch_memory(|it| it.atomize(item.clone()))
+                        .ok()?;
+                    values.add(session, index, Item::Atomic(value))?;
+                }
+                Some(())
+            },
+        )
+    }
+
+    /// `reverse(source)`.
+    pub(crate) fn reversed(&mut self, source: &Sequence<'a>) -> Option<Sequence<'a>> {
+        (self.is_long(source) && self.is_due(source, Asker::VALUES)).then_some(())?;
+        let whole = source.list()?;
+        let length = whole.items.len();
+        let reversed = self.noted(&whole.notes().reversed, (), |session| {
+            session.budget.allocate(whole.bytes()).ok()?;
+            session.keep(whole.items.iter().rev().cloned().collect())
+        })?;
+        let runs = source.runs().into_iter().rev();
+        self.part(
+            &reversed,
+            runs.map(|run| length - run.end..length - run.start)
+                .collect(),
+        )
+    }
+
     /// `distinct-values(source)`.
     pub(crate) fn distinct(&mut self, source: &Sequence<'a>) -> Option<Sequence<'a>> {
         let column = self.worn_values(source)?;
         let ranking = match column.family {
-            Family::Untyped | Family::Strings => self.ranking(&column, Scale::Natural)?,
+            Family::Untyped | Family::Strings | Family::QNames => {
+                self.ranking(&column, Scale::Natural)?
+            }
             Family::Numbers => self.ranking(&column, Scale::Numeric)?,
             _ => return None,
         };
@@ -71,14 +108,30 @@ impl<'a> Session<'a> {
             let mut firsts = firsts.into_iter();
             firsts.try_for_each(|at| distinct.add(session, at, column.keys[at].1.clone()))
         })?;
-        // Otherwise a value of the part may have stood first outside it.
-        (is_start_of_list(source) || distinct.len() == source.len()).then_some(distinct)
+        if is_start_of_list(source) || distinct.len() == source.len() {
+            return Some(distinct);
+        }
+        // A value of the part may have stood first outside it, so each value is sought in the part.
+        let (runs, mut firsts, mut start) = (source.runs(), Vec::new(), 0);
+        let steps = search_steps(column.item_count) * (2 + runs.len());
+        let mut left = source.len() / self.shortcuts.thresholds.long_list;
+        while let Some((rank, _)) = ranking.sorted.get(start) {
+            left = left.checked_sub(1)?;
+            self.budget.spend(steps).ok()?;
+            let span = ranking.span(Comparison::Equal, rank);
+            let mut owners = runs.iter().flat_map(|run| ranking.owners(&span, run));
+            firsts.extend(owners.next().map(|(_, owner)| *owner));
+            start = span.end;
+        }
+        firsts.sort_unstable();
+        Some(Vec::from_iter(firsts.into_iter().map(|at| column.keys[at].1.clone())).into())
     }
 
     /// The first of the least or the greatest values of `source`, as `min` and `max` compare them.
     pub(crate) fn extreme(&mut self, source: &Sequence<'a>, wanted: Ordering) -> Option<Item<'a>> {
         let column = self.worn_values(source).filter(|it| it.is_uniform)?;
         let scale = match column.family {
+            Family::QNames => return None,
             Family::Untyped if !column.casts_to_numbers() => return None,
             Family::Untyped | Family::Numbers => Scale::Numeric,
             _ => Scale::Natural,

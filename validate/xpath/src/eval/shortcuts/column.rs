@@ -7,6 +7,7 @@ use corpus_xsd::TemporalKind;
 
 use super::notes::Built;
 use super::ranking::{Rank, Ranking, Scale};
+use super::substrings::Substrings;
 use super::{Asker, Charge, Question, Rules};
 use crate::eval::Session;
 use crate::value::cast::untyped_to;
@@ -22,6 +23,8 @@ pub(super) enum Family {
     Strings,
     Numbers,
     Instants(TemporalKind),
+    /// They are only equal or not.
+    QNames,
     Nodes,
 }
 
@@ -35,6 +38,7 @@ impl Family {
         match value {
             Atomic::String(_, AtomicType::Untyped) => Some(Self::Untyped),
             Atomic::String(..) => Some(Self::Strings),
+            Atomic::QName(_) => Some(Self::QNames),
             Atomic::Double(_) => Some(Self::Numbers),
             Atomic::Integer(number, _) => exact(*number),
             Atomic::Decimal(number) => exact(number.mantissa()),
@@ -66,6 +70,9 @@ pub(super) struct Column<'a> {
     /// Whether they are untyped, and all can be cast to numbers.
     casts_to_numbers: OnceCell<bool>,
     rankings: Built<Scale, Ranking<'a>>,
+    /// The length of the keys that are strings.
+    pub text_bytes: usize,
+    pub substrings: Built<(), Substrings>,
     /// The sums of the first keys, if those can be subtracted from each other without rounding.
     pub sums: OnceCell<Option<Vec<i64>>>,
     _charge: Charge,
@@ -95,6 +102,7 @@ impl<'a> Column<'a> {
             (Untyped | Strings, Numbers) | (Numbers, Untyped | Strings) if is_compatible => true,
             (Untyped, Numbers) if is_general && self.casts_to_numbers() => true,
             (Numbers, Untyped) if is_general && casts_to_number(sought) => true,
+            (Family::QNames, _) if question.comparison.needs_order() => return None,
             _ if keys == other => keys == Numbers,
             _ => return None,
         };
@@ -120,7 +128,7 @@ impl<'a> Session<'a> {
         question: &Question<'_, 'a>,
     ) -> Option<Rc<Column<'a>>> {
         self.noted(&list.notes().columns, question.asker(), |session| {
-            let (mut keys, mut bytes) = (Vec::new(), size_of::<Column>());
+            let (mut keys, mut bytes, mut text_bytes) = (Vec::new(), size_of::<Column>(), 0);
             let (mut family, mut has_several) = (None::<Family>, false);
             for (index, item) in list.items.iter().enumerate() {
                 let own = session.with_scratch_memory(|it| question.keys_of(it, item));
@@ -134,6 +142,9 @@ impl<'a> Session<'a> {
                     let weight = key.weight() + 3 * size_of::<usize>();
                     session.budget.allocate(weight).ok()?;
                     bytes += weight;
+                    if let Item::Atomic(Atomic::String(text, _)) = &key {
+                        text_bytes += text.len();
+                    }
                     keys.push((index, key));
                 }
             }
@@ -150,6 +161,8 @@ impl<'a> Session<'a> {
                 has_several,
                 casts_to_numbers: OnceCell::new(),
                 rankings: Built::default(),
+                text_bytes,
+                substrings: Built::default(),
                 sums: OnceCell::new(),
                 _charge: session.charge(bytes)?,
             })
@@ -166,6 +179,7 @@ impl<'a> Session<'a> {
     pub(super) fn comparable(&mut self, rules: Rules, item: Item<'a>) -> Option<Item<'a>> {
         match rules {
             Rules::Nodes => item.as_node().map(Item::Node),
+            Rules::Trees => self.hash_of_tree(item.as_node()?),
             _ => self.atomize(item).ok().map(Item::Atomic),
         }
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use corpus_xml::NodeKind;
 
 use super::ranking::Scale;
-use super::{Asker, Charge, Subject, search_steps};
+use super::{Asker, Charge, Selection, Subject, search_steps};
 use crate::error::Result;
 use crate::eval::{Focus, Session};
 use crate::syntax::{Axis, Expr, Operation};
@@ -14,7 +14,7 @@ use crate::value::{Item, List, Runs, Sequence, document_order, push_run};
 /// What a place in the program derives from a list.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Topic {
-    /// What an expression gives for each item.
+    /// What an expression gives for each item, or else its value.
     Results,
     /// The attributes with this key of a name, for all the places that ask for them.
     Attribute(u64),
@@ -24,14 +24,16 @@ pub(super) enum Topic {
     Group(Scale, usize),
     /// The positions of those items.
     Positions(Scale, usize),
+    /// The items whose key has one substring, which is known by its places among all substrings.
+    Containing(usize, usize),
     /// The first item with each value.
     Distinct,
 }
 
 pub(super) struct Derived<'a> {
     list: Rc<List<'a>>,
-    /// For each item, the index of the one that it comes from.
-    origins: Vec<usize>,
+    /// The index of each origin with that of an item that it gives. Both ascend.
+    links: Vec<(usize, usize)>,
     _charge: Charge,
 }
 
@@ -39,21 +41,32 @@ pub(super) struct Derived<'a> {
 #[derive(Default)]
 pub(super) struct Derivation<'a> {
     items: Vec<Item<'a>>,
-    origins: Vec<usize>,
+    links: Vec<(usize, usize)>,
 }
 
 impl<'a> Derivation<'a> {
     pub fn add(&mut self, session: &mut Session<'a>, origin: usize, item: Item<'a>) -> Option<()> {
-        self.origins.push(origin);
+        self.links.push((origin, self.items.len()));
         session.budget.push(&mut self.items, item).ok()
     }
 
-    /// Whether a path would give `item` next, without sorting and without an error.
-    fn is_continued_by(&self, item: &Item<'a>) -> bool {
-        match (self.items.last(), item) {
-            (Some(Item::Node(last)), Item::Node(node)) => document_order(*last, *node).is_lt(),
-            (None, _) | (Some(Item::Atomic(_)), Item::Atomic(_)) => true,
-            _ => false,
+    /// Adds what a path gives, unless the path would have to sort its nodes or raise an error.
+    fn add_in_order(
+        &mut self,
+        session: &mut Session<'a>,
+        origin: usize,
+        item: Item<'a>,
+    ) -> Option<()> {
+        match (self.items.last(), &item) {
+            (Some(Item::Node(last)), Item::Node(node)) if last == node => {
+                self.links.push((origin, self.items.len() - 1));
+                session.budget.allocate(size_of::<(usize, usize)>()).ok()
+            }
+            (Some(Item::Node(last)), Item::Node(node)) if document_order(*last, *node).is_lt() => {
+                self.add(session, origin, item)
+            }
+            (None, _) | (Some(Item::Atomic(_)), Item::Atomic(_)) => self.add(session, origin, item),
+            _ => None,
         }
     }
 }
@@ -70,36 +83,38 @@ impl<'a> Session<'a> {
         let derived = self.noted(&whole.notes().derived, note, |session| {
             let mut derivation = Derivation::default();
             build(session, &whole.items, &mut derivation)?;
-            let Derivation { items, origins } = derivation;
+            let Derivation { items, mut links } = derivation;
+            links.shrink_to_fit();
             Some(Derived {
-                _charge: session.charge(size_of::<Derived>() + 2 * size_of_val(&*origins))?,
+                _charge: session.charge(size_of::<Derived>() + size_of_val(&*links))?,
                 list: session.keep(items)?,
-                origins,
+                links,
             })
         })?;
-        let place = |index| derived.origins.partition_point(|origin| *origin < index);
+        let place = |index| derived.links.partition_point(|(origin, _)| *origin < index);
         let mut runs = Runs::new();
         for run in source.runs() {
-            let steps = search_steps(derived.origins.len());
-            self.budget.spend(steps).ok()?;
-            push_run(&mut runs, place(run.start)..place(run.end));
+            self.budget.spend(search_steps(derived.links.len())).ok()?;
+            let links = &derived.links[place(run.start)..place(run.end)];
+            if let (Some((_, first)), Some((_, last))) = (links.first(), links.last()) {
+                // The run before may have given the first item too.
+                let given = runs.last().map_or(0, |run| run.end);
+                push_run(&mut runs, given.max(*first)..last + 1);
+            }
         }
         self.part(&derived.list, runs)
     }
 
-    /// The items for which a condition that depends on nothing else is `wanted`.
-    pub(super) fn kept(
-        &mut self,
-        source: &Sequence<'a>,
-        subject: Subject<'_, 'a>,
-        condition: &'a Expr,
-        wanted: bool,
-    ) -> Option<Sequence<'a>> {
-        let note = (Asker::at(condition), Topic::Kept(wanted));
-        self.derive(source, note, |session, items, kept| {
+    /// Makes a selection whose condition depends on nothing but the item.
+    pub(super) fn kept(&mut self, selection: Selection<'_, 'a>) -> Option<Sequence<'a>> {
+        let Selection {
+            subject, condition, ..
+        } = selection;
+        let note = (Asker::at(condition), Topic::Kept(selection.wanted));
+        self.derive(selection.source, note, |session, items, kept| {
             for (index, item) in items.iter().enumerate() {
                 let truth = subject.give(session, item, |it, focus| it.truth(condition, focus));
-                if truth.ok()? == wanted {
+                if truth.ok()? == selection.wanted {
                     kept.add(session, index, item.clone())?;
                 }
             }
@@ -146,10 +161,7 @@ impl<'a> Session<'a> {
             return None;
         };
         let predicates = right.operands.as_slice();
-        if axis.is_reverse()
-            || predicates.iter().any(Expr::is_positional)
-            || !self.is_due(origins, note.0)
-        {
+        if predicates.iter().any(Expr::is_positional) || !self.is_due(origins, note.0) {
             return None;
         }
         let nodes = self.results(origins, note, true, |session, item| {
@@ -169,10 +181,11 @@ impl<'a> Session<'a> {
             for (index, item) in items.iter().enumerate() {
                 let value = session.with_scratch_memory(|session| evaluate(session, item));
                 for result in value.ok()?.iter() {
-                    if is_path && !results.is_continued_by(&result) {
-                        return None;
+                    if is_path {
+                        results.add_in_order(session, index, result)?;
+                    } else {
+                        results.add(session, index, result)?;
                     }
-                    results.add(session, index, result)?;
                 }
             }
             Some(())

@@ -22,6 +22,8 @@ pub(in crate::eval) enum Rules {
     Compatible,
     /// `is`, `<<` and `>>`.
     Nodes,
+    /// The hashes of whole trees, which are equal wherever `deep-equal` holds.
+    Trees,
 }
 
 impl Rules {
@@ -61,6 +63,20 @@ impl<'q, 'a> Question<'q, 'a> {
             rules,
             comparison: Comparison::Equal,
             sought,
+        }
+    }
+
+    /// Whether a key of an item is equal to what is sought.
+    pub fn of_keys(
+        subject: Subject<'q, 'a>,
+        key: &'a Expr,
+        rules: Rules,
+        sought: &'q Sequence<'a>,
+    ) -> Self {
+        Self {
+            subject,
+            key: Some(key),
+            ..Self::of_values(rules, sought)
         }
     }
 
@@ -108,6 +124,15 @@ impl<'a> Session<'a> {
         question: &Question<'_, 'a>,
     ) -> Option<Sequence<'a>> {
         self.is_worn(source, question.asker()).then_some(())?;
+        self.looked_up_in_list(source, question)
+    }
+
+    /// The same, whether or not that pays.
+    pub(super) fn looked_up_in_list(
+        &mut self,
+        source: &Sequence<'a>,
+        question: &Question<'_, 'a>,
+    ) -> Option<Sequence<'a>> {
         self.with_scratch_memory(|it| it.select_by_key(source, question, true, source.len()))
     }
 

@@ -7,7 +7,8 @@
 //! - An axis that is walked again and again becomes a list, of which each step takes a part.
 //! - What a predicate or a step gives for each item of a list is kept as a list derived from it.
 //!   A part of the first then leads to a part of the second.
-//! - The keys of a list are sorted, which answers comparisons with a value that changes.
+//! - The keys of a list are sorted, which answers comparisons with a value that changes. So are
+//!   their substrings for `contains`, and the hashes of their trees for `deep-equal`.
 //!
 //! A shortcut never raises an error. It gives `None` unless it is sure of what plain evaluation
 //! would give, and plain evaluation then goes on. So results and errors do not depend on shortcuts,
@@ -15,6 +16,7 @@
 
 mod aggregates;
 mod axis_lists;
+mod calls;
 mod column;
 mod derived;
 mod keyed;
@@ -24,6 +26,7 @@ mod ranking;
 mod sets;
 mod shared;
 mod subject;
+mod substrings;
 #[cfg(test)]
 mod tests;
 
@@ -32,6 +35,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 pub(super) use keyed::{Question, Rules};
+pub(super) use narrowing::Selection;
 pub(super) use notes::Asker;
 pub(crate) use notes::Notes;
 pub(crate) use shared::Index;

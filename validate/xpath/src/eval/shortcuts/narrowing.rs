@@ -15,20 +15,66 @@ pub(in crate::eval) struct Narrowed<'a> {
     pub is_exact: bool,
 }
 
+/// The items of `source` for which a condition, in which positions do not matter, has the truth `wanted`.
+#[derive(Clone, Copy)]
+pub(in crate::eval) struct Selection<'s, 'a> {
+    pub source: &'s Sequence<'a>,
+    pub subject: Subject<'s, 'a>,
+    pub condition: &'a Expr,
+    pub wanted: bool,
+}
+
+impl<'s, 'a> Selection<'s, 'a> {
+    /// `source[predicate]`.
+    pub fn passing(source: &'s Sequence<'a>, predicate: &'a Expr) -> Self {
+        Self {
+            source,
+            subject: Subject::Focus,
+            condition: predicate,
+            wanted: true,
+        }
+    }
+
+    fn by(self, condition: &'a Expr) -> Self {
+        Self { condition, ..self }
+    }
+
+    fn wanting(self, wanted: bool) -> Self {
+        Self { wanted, ..self }
+    }
+
+    fn among(self, source: &'s Sequence<'a>) -> Self {
+        Self { source, ..self }
+    }
+}
+
+impl<'a> Narrowed<'a> {
+    pub(super) fn exactly(items: Sequence<'a>) -> Self {
+        Self {
+            items,
+            is_exact: true,
+        }
+    }
+
+    pub(super) fn at_most(items: Sequence<'a>) -> Self {
+        Self {
+            items,
+            is_exact: false,
+        }
+    }
+}
+
 impl<'a> Session<'a> {
-    /// Narrows `source` to the items for which a condition, in which positions do not matter, may be `wanted`.
+    /// Leaves out the items that cannot be selected, if that pays.
     #[inline]
     pub(in crate::eval) fn narrowed(
         &mut self,
-        source: &Sequence<'a>,
-        subject: Subject<'_, 'a>,
-        condition: &'a Expr,
-        wanted: bool,
+        selection: Selection<'_, 'a>,
     ) -> Option<Narrowed<'a>> {
-        if !self.is_worn(source, Asker::at(condition)) {
+        if !self.is_worn(selection.source, Asker::at(selection.condition)) {
             return None;
         }
-        self.with_scratch_memory(|session| session.narrow(source, subject, condition, wanted))
+        self.with_scratch_memory(|session| session.narrow(selection))
     }
 
     /// Applies as many of the conditions as there are shortcuts for, and tells how many those are.
@@ -39,7 +85,7 @@ impl<'a> Session<'a> {
     ) -> (Sequence<'a>, usize) {
         let mut applied = 0;
         for condition in conditions {
-            let Some(narrowed) = self.narrowed(&nodes, Subject::Focus, condition, true) else {
+            let Some(narrowed) = self.narrowed(Selection::passing(&nodes, condition)) else {
                 break;
             };
             nodes = narrowed.items;
@@ -51,54 +97,51 @@ impl<'a> Session<'a> {
         (nodes, applied)
     }
 
-    fn narrow(
-        &mut self,
-        source: &Sequence<'a>,
-        subject: Subject<'_, 'a>,
-        condition: &'a Expr,
-        wanted: bool,
-    ) -> Option<Narrowed<'a>> {
+    fn narrow(&mut self, selection: Selection<'_, 'a>) -> Option<Narrowed<'a>> {
+        let Selection {
+            source,
+            subject,
+            condition,
+            wanted,
+        } = selection;
         if !self.is_long(source) {
             return None;
         }
-        let exact = |items| Narrowed {
-            items,
-            is_exact: true,
-        };
         if !subject.matters_to(condition) {
             let is_wanted = self.truth(condition, &subject.outer_focus()).ok()? == wanted;
-            return Some(exact(is_wanted.then(|| source.clone()).into()));
+            return Some(Narrowed::exactly(is_wanted.then(|| source.clone()).into()));
         }
         if subject.decides(condition)
-            && let Some(kept) = self.kept(source, subject, condition, wanted)
+            && let Some(kept) = self.kept(selection)
         {
-            return Some(exact(kept));
+            return Some(Narrowed::exactly(kept));
         }
         match (&condition.operation, condition.operands.as_slice()) {
-            (Op::Not, [operand]) => self.narrow(source, subject, operand, !wanted),
-            (Op::And | Op::Or, [operand]) => self.narrow(source, subject, operand, wanted),
-            (Op::And, operands) if wanted => self.narrow_in_turn(source, subject, operands, true),
-            (Op::Or, operands) if !wanted => self.narrow_in_turn(source, subject, operands, false),
-            (Op::And | Op::Or, operands) => self.narrow_by_any(source, subject, operands, wanted),
+            (Op::Not, [operand]) => self.narrow(selection.by(operand).wanting(!wanted)),
+            (Op::And | Op::Or, [operand]) => self.narrow(selection.by(operand)),
+            (Op::And, _) if wanted => self.narrow_in_turn(selection),
+            (Op::Or, _) if !wanted => self.narrow_in_turn(selection),
+            (Op::And | Op::Or, operands) => {
+                let each = operands.iter().map(|it| self.narrow(selection.by(it)));
+                let parts = each.collect::<Option<_>>()?;
+                self.united(source, parts)
+            }
             (Op::If, [test, then, otherwise]) => {
                 let mut branches = Vec::new();
                 for (truth, branch) in [(true, then), (false, otherwise)] {
-                    let items = self
-                        .narrow(source, subject, test, truth)
-                        .filter(|it| it.is_exact)?
-                        .items;
-                    branches.push(self.narrow(&items, subject, branch, wanted).unwrap_or(
-                        Narrowed {
-                            items,
-                            is_exact: false,
-                        },
-                    ));
+                    let taking = self.narrow(selection.by(test).wanting(truth));
+                    let items = taking.filter(|it| it.is_exact)?.items;
+                    let narrowed = self.narrow(selection.among(&items).by(branch));
+                    branches.push(narrowed.unwrap_or(Narrowed::at_most(items)));
                 }
                 self.united(source, branches)
             }
-            (Op::Step(..) | Op::Filter | Op::Lookup(_), _) => self
-                .narrow_through(source, subject, condition, wanted)
-                .map(exact),
+            (Op::Step(..) | Op::Filter | Op::Lookup(_), _) => {
+                self.narrow_through(selection).map(Narrowed::exactly)
+            }
+            (Op::Call(callee), [left, right]) => {
+                self.narrow_by_call(selection, callee.function.name, [left, right])
+            }
             (operation, [left, right]) => {
                 let (rules, comparison) = rules_of(operation)?;
                 let (key, sought, comparison) = if subject.matters_to(right) {
@@ -106,31 +149,39 @@ impl<'a> Session<'a> {
                 } else {
                     (left, right, comparison)
                 };
-                if !subject.decides(key) || subject.matters_to(sought) {
-                    return None;
-                }
+                let sought = self.sought_beside(subject, key, sought)?;
                 let question = Question {
-                    subject,
-                    key: Some(key),
-                    through: None,
-                    rules,
                     comparison,
-                    sought: &self.evaluate(sought, &subject.outer_focus()).ok()?,
+                    ..Question::of_keys(subject, key, rules, &sought)
                 };
-                self.answering(source, &question, wanted).map(exact)
+                self.answering(source, &question, wanted)
+                    .map(Narrowed::exactly)
             }
             _ => None,
         }
     }
 
-    /// For the condition `nodes[key = sought]`, which holds when `nodes/key = sought` does.
-    fn narrow_through(
+    /// The value of `sought`, if that is the same for all items while `key` depends only on the item.
+    pub(super) fn sought_beside(
         &mut self,
-        source: &Sequence<'a>,
         subject: Subject<'_, 'a>,
-        condition: &'a Expr,
-        wanted: bool,
+        key: &'a Expr,
+        sought: &'a Expr,
     ) -> Option<Sequence<'a>> {
+        if !subject.decides(key) || subject.matters_to(sought) {
+            return None;
+        }
+        self.evaluate(sought, &subject.outer_focus()).ok()
+    }
+
+    /// For the condition `nodes[key = sought]`, which holds when `nodes/key = sought` does.
+    fn narrow_through(&mut self, selection: Selection<'_, 'a>) -> Option<Sequence<'a>> {
+        let Selection {
+            source,
+            subject,
+            condition,
+            wanted,
+        } = selection;
         let compared = |test: &'a Expr| {
             let ((rules, comparison), [left, right]) =
                 (rules_of(&test.operation)?, test.operands.as_slice())
@@ -174,41 +225,20 @@ impl<'a> Session<'a> {
         self.answering(source, &question, wanted)
     }
 
-    /// For operands that must all be `wanted`, and are evaluated until one is not.
-    fn narrow_in_turn(
-        &mut self,
-        source: &Sequence<'a>,
-        subject: Subject<'_, 'a>,
-        operands: &'a [Expr],
-        wanted: bool,
-    ) -> Option<Narrowed<'a>> {
-        let (first, others) = operands.split_first()?;
-        let mut narrowed = self.narrow(source, subject, first, wanted)?;
+    /// For a condition whose operands must all be `wanted`, and are evaluated until one is not.
+    fn narrow_in_turn(&mut self, selection: Selection<'_, 'a>) -> Option<Narrowed<'a>> {
+        let (first, others) = selection.condition.operands.split_first()?;
+        let mut narrowed = self.narrow(selection.by(first))?;
         for operand in others {
             if !narrowed.is_exact {
                 break;
             }
-            match self.narrow(&narrowed.items, subject, operand, wanted) {
+            match self.narrow(selection.among(&narrowed.items).by(operand)) {
                 Some(further) => narrowed = further,
                 None => narrowed.is_exact = false,
             }
         }
         Some(narrowed)
-    }
-
-    /// For operands of which one must be `wanted`.
-    fn narrow_by_any(
-        &mut self,
-        source: &Sequence<'a>,
-        subject: Subject<'_, 'a>,
-        operands: &'a [Expr],
-        wanted: bool,
-    ) -> Option<Narrowed<'a>> {
-        let each = operands
-            .iter()
-            .map(|it| self.narrow(source, subject, it, wanted));
-        let parts = each.collect::<Option<_>>()?;
-        self.united(source, parts)
     }
 
     fn united(&mut self, source: &Sequence<'a>, parts: Vec<Narrowed<'a>>) -> Option<Narrowed<'a>> {

@@ -11,7 +11,7 @@ use super::derived::{Derived, Topic};
 use super::sets::Partner;
 use crate::eval::Session;
 use crate::syntax::Expr;
-use crate::value::Sequence;
+use crate::value::{List, Sequence};
 
 /// A place in the program, known by the address of its expression.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -40,6 +40,7 @@ pub(crate) struct Notes<'a> {
     pub(super) wear: RefCell<FxHashMap<Asker, usize>>,
     pub(super) derived: Built<(Asker, Topic), Derived<'a>>,
     pub(super) columns: Built<Asker, Column<'a>>,
+    pub(super) reversed: Built<(), Rc<List<'a>>>,
     pub(super) partners: RefCell<FxHashMap<Asker, Partner<'a>>>,
 }
 

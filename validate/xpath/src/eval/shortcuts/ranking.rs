@@ -2,17 +2,18 @@
 
 use std::cmp::Ordering;
 use std::ops::Range;
+use std::sync::Arc;
 
 use corpus_xml::Node;
 
 use super::column::Column;
 use super::{Charge, search_steps};
 use crate::value::compare::Comparison;
-use crate::value::{Atomic, Item, Runs, Text, document_order, push_run};
+use crate::value::{Atomic, Item, QName, Runs, Text, document_order, push_run};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Scale {
-    /// Strings, dates and nodes, each by their own order.
+    /// Strings, dates, names and nodes, each by their own order.
     Natural,
     /// As doubles.
     Numeric,
@@ -23,6 +24,7 @@ pub(super) enum Rank<'a> {
     Text(Text<'a>),
     Number(f64),
     Instant(i128),
+    QName(Arc<QName>),
     Node(Node<'a>),
 }
 
@@ -32,6 +34,7 @@ impl<'a> Rank<'a> {
         Some(match (key, scale) {
             (Item::Node(node), _) => Self::Node(*node),
             (Item::Atomic(Atomic::Temporal(moment)), _) => Self::Instant(moment.instant(0)),
+            (Item::Atomic(Atomic::QName(name)), _) => Self::QName(name.clone()),
             (Item::Atomic(value), Scale::Natural) => Self::Text(value.text()),
             (Item::Atomic(value), Scale::Numeric) => {
                 // Adding zero turns a negative zero into a positive one.
@@ -55,6 +58,9 @@ impl<'a> Rank<'a> {
             (Self::Text(one), Self::Text(other)) => (**one).cmp(other),
             (Self::Number(one), Self::Number(other)) => one.total_cmp(other),
             (Self::Instant(one), Self::Instant(other)) => one.cmp(other),
+            (Self::QName(one), Self::QName(other)) => {
+                (&one.local, &one.namespace).cmp(&(&other.local, &other.namespace))
+            }
             (Self::Node(one), Self::Node(other)) => document_order(*one, *other),
             // A ranking has one family of values, and is only asked about that one.
             _ => Ordering::Equal,

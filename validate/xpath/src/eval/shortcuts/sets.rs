@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::derived::Topic;
 use super::{Asker, Charge, search_steps};
 use crate::eval::Session;
-use crate::value::{List, Runs, Sequence, document_order, push_run, without_runs};
+use crate::value::{List, Runs, Sequence, document_order, overlap, push_run, without_runs};
 
 /// For each place, the long list that it made last, and what it made it from.
 pub(super) type Joined<'a> = FxHashMap<Asker, (Vec<Sequence<'a>>, Sequence<'a>, Charge)>;
@@ -159,15 +159,4 @@ fn place_in<'a>(list: &List<'a>, node: Node<'a>) -> Option<usize> {
     let items = &list.items;
     let place = items.partition_point(|it| it.as_node().is_some_and(is_before));
     (items.get(place)?.as_node() == Some(node)).then_some(place)
-}
-
-fn overlap(one: &Runs, other: &Runs) -> Runs {
-    let mut common = Runs::new();
-    for run in one {
-        let first = other.partition_point(|it| it.end <= run.start);
-        for it in other[first..].iter().take_while(|it| it.start < run.end) {
-            push_run(&mut common, run.start.max(it.start)..run.end.min(it.end));
-        }
-    }
-    common
 }

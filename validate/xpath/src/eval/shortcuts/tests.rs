@@ -24,7 +24,7 @@ const AT_ONCE: Thresholds = Thresholds {
 };
 
 /// Each `{name}` is replaced by one of the forms that are listed for it, apart by `;`.
-const GRAMMAR: [(&str, &str); 13] = [
+const GRAMMAR: [(&str, &str); 15] = [
     (
         "rule",
         "{nodes};{nodes};count({nodes});exists({nodes});{values};{values} {op} {sought};{sought} {op} {values};\
@@ -40,7 +40,9 @@ const GRAMMAR: [(&str, &str); 13] = [
          {step}[{place}][{test}];({nodes})[{place}];({nodes})[{test}];{step}/l[{test}];{step}/*;{step}/..;\
          $lines;$lines[{test}];$near[{test}];$other[{test}];({step} except .);({nodes} except {step});\
          ({step} intersect {step});({step} | {step});({step} | .);subsequence({step}, 2, 5);tail({nodes});\
-         ({step}, {step});({step}, .);remove({step}, 3);reverse({step})",
+         ({step}, {step});({step}, .);remove({step}, 3);reverse({step});reverse({nodes});\
+         {nodes}/..;{step}/parent::lg[{test}];{step}/ancestor::*[1];//{name}[{place}];.//{name}[{place}][{test}];\
+         ../..//{name}[position() {op} {sought}];(@t, {step}, @n)[1]",
     ),
     (
         "step",
@@ -51,12 +53,13 @@ const GRAMMAR: [(&str, &str); 13] = [
     ("name", "l;l;l;l;lg;*;node()"),
     (
         "values",
-        "{nodes}/{key};{step}/{key};{step}/{key};({step} ! {key});({step}/@n, {step}/@n);({step}/@n | @n);{step};$other/@n;$other/string(@t)",
+        "{nodes}/{key};{step}/{key};{step}/{key};({step} ! {key});({step}/@n, {step}/@n);({step}/@n | @n);{step};$other/@n;$other/string(@t);\
+         data({nodes});data({step}/@n)",
     ),
     (
         "key",
         "@n;@n;@n;@t;number(@n);xs:integer(@n);xs:decimal(@n);xs:float(@n);string(@t);(@n, @t);l/@n;generate-id();\
-         xs:date(@when);count(*);boolean(@t)",
+         xs:date(@when);count(*);boolean(@t);node-name(.);node-name(..);.;concat(@when, @when, @when, @when, @n)",
     ),
     (
         "sought",
@@ -66,18 +69,27 @@ const GRAMMAR: [(&str, &str); 13] = [
         "test",
         "@t;not(@t);{key} {op} {sought};{key} = {sought};{sought} {op} {key};{key} {vop} {sought};{key} = 'a';\
          . {order} current();.. {order} current()/..;not({test});{test} and {test};({test} or {test});$n;\
-         contains(@n, $n);l[{key} {op} {sought}];@n[{sought} {op} .];(*)[{test}];(if ({test}) then {test} else {test})",
+         contains(@n, $n);l[{key} {op} {sought}];@n[{sought} {op} .];(*)[{test}];(if ({test}) then {test} else {test});\
+         {function}({key}, {sought});not({function}({key}, {sought}));deep-equal(., current());deep-equal({sought}, {key});\
+         string-length(normalize-space({own})) {op} 2;normalize-space({own}) {op} '';ancestor::lg/@n;../self::lg[{test}]",
     ),
     (
         "claim",
         "$x/{key} {op} {sought};$x/{key} = @n;$x/{key} != @n;{key} {vop} $x/{key};$x {order} .;$x/@t;@t;\
-         $x[{key} {op} {sought}];$x[{test}];(if ({claim}) then {claim} else {claim});not({claim});{claim} and {claim};({claim} or {claim})",
+         $x[{key} {op} {sought}];$x[{test}];(if ({claim}) then {claim} else {claim});not({claim});{claim} and {claim};({claim} or {claim});\
+         {function}($x/{key}, {key});deep-equal($x, .);deep-equal(*, $x/*)",
     ),
     (
         "place",
         "1;2;0;last();last() - 1;position() {op} 3;2.5e0 {vop} position();position() {op} last() - 1;\
-         position() < 4 and {test};position() mod 2 = 0;number($n);position() {op} number($n)",
+         position() < 4 and {test};position() mod 2 = 0;number($n);position() {op} number($n);\
+         position() {op} $n;$n {vop} position()",
     ),
+    (
+        "function",
+        "contains;contains;starts-with;ends-with;contains-token",
+    ),
+    ("own", ";.;string();string(.);@t"),
     ("op", "=;=;!=;<;<=;>;>="),
     ("vop", "eq;eq;ne;lt;ge"),
     ("order", "is;<<;>>"),
@@ -112,7 +124,10 @@ fn poem(rng: &mut Rng) -> String {
             _ => format!(" n='{line}'"),
         };
         let kind = rng.choice(["", " t='a'", " t='b'", " t='2'"]).unwrap();
-        let (day, words) = (rng.u8(1..6), rng.u8(..4));
+        let day = rng.u8(1..6);
+        let words = rng
+            .choice(["0", "1", "2", "3", "1<!--c-->", " ", " é\n 2 "])
+            .unwrap();
         text += &format!("<l{number}{kind} when='1850-01-0{day}'>{words}</l>");
     }
     format!("<poem>{text}{}</poem>", "</lg>".repeat(depth))
