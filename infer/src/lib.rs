@@ -24,7 +24,7 @@ mod workflow;
 
 use std::sync::Arc;
 
-use corpus_checks::{Progress, SnapshotError};
+use corpus_checks::{Progress, SnapshotError, workers};
 use corpus_config::{ConfigError, Preset};
 
 use crate::layout::Layout;
@@ -32,7 +32,7 @@ use crate::plan::Plan;
 pub use crate::project::Project;
 pub use crate::run::Outcome;
 use crate::run::Run;
-use crate::schemas::{Chooser, Trials};
+use crate::schemas::{Chooser, Trials, Tried};
 use crate::survey::Survey;
 use crate::urls::Urls;
 
@@ -76,19 +76,30 @@ pub fn infer(
     edits: Edits<'_>,
     progress: Progress<'_>,
 ) -> Result<Proposal, InferError> {
-    let (survey, urls) = survey(project, progress)?;
+    let (survey, urls, tried) = survey(project, progress)?;
+    let proposal = propose(project, (&survey, &urls, tried), edits, progress);
+    drop_later(survey);
+    proposal
+}
+
+fn propose(
+    project: &Project,
+    (survey, urls, tried): (&Survey, &Urls, Tried),
+    edits: Edits<'_>,
+    progress: Progress<'_>,
+) -> Result<Proposal, InferError> {
     let checker = project.checker(&urls.settings())?;
-    let trials = Trials::new(project, &survey, urls.settings());
-    let layout = Layout::of(&survey, |files| trials.divide(files));
+    let trials = Trials::new(project, survey, urls.settings(), tried);
+    let layout = Layout::of(survey, |files| trials.divide(files));
     if layout.collections.is_empty() {
         return Err(InferError::NoDocuments);
     }
     let chooser = Chooser {
-        survey: &survey,
+        survey,
         trials: &trials,
         rules: checker.rules(),
     };
-    let mut plan = Plan::new(&layout, &urls, &chooser, &checker, edits);
+    let mut plan = Plan::new(&layout, urls, &chooser, &checker, edits);
     loop {
         let run = Run::new(project, plan.draft().as_text(), progress)?;
         // Each round withdraws a rule, so this ends.
@@ -105,14 +116,14 @@ pub fn fit(
     project: &Project,
     progress: Progress<'_>,
 ) -> Result<Proposal, InferError> {
-    let (survey, urls) = survey(project, progress)?;
+    let (survey, urls, _) = survey(project, progress)?;
     let draft = preset::fit(preset, partners, &survey, urls, project)?;
     Ok(Run::new(project, draft.as_text(), progress)?.conclude(draft, |_| true))
 }
 
-fn survey(project: &Project, progress: Progress<'_>) -> Result<(Survey, Urls), InferError> {
+fn survey(project: &Project, progress: Progress<'_>) -> Result<(Survey, Urls, Tried), InferError> {
     let mut survey = Survey::take(&project.checker("")?, progress)?;
-    let urls = Urls::infer(&survey, project)?;
+    let (urls, mut tried) = Urls::infer(&survey, project)?;
     // What documents include from a URL can be read only now that a local file stands for it.
     if survey
         .files
@@ -121,6 +132,12 @@ fn survey(project: &Project, progress: Progress<'_>) -> Result<(Survey, Urls), I
         .any(|part| urls.stands_in_for(part))
     {
         survey = Survey::take(&project.checker(&urls.settings())?, progress)?;
+        tried = Tried::default();
     }
-    Ok((survey, urls))
+    Ok((survey, urls, tried))
+}
+
+/// Frees something large on another thread, so that the answer does not wait for that.
+fn drop_later(value: impl Send + 'static) {
+    workers(|| rayon::spawn(move || drop(value)));
 }

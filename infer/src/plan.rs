@@ -63,43 +63,51 @@ impl<'a> Plan<'a> {
     ) -> Self {
         let targets = Targets::new(chooser.survey, layout, checker.rules());
         let survey = chooser.survey;
-        let schemas = layout.collections.iter();
-        let schemas =
-            Vec::from_iter(schemas.map(|it| chooser.choose(&it.files, it.holds_registers)));
-        let rules = |(collection, schemas): (&'a Collection<'a>, Choice)| {
-            let (files, are_registers) = (&collection.files, collection.holds_registers);
+        let with_schemas = |collection: &'a Collection<'a>| {
+            let files = &collection.files;
+            let schemas = chooser.choose(files, collection.holds_registers);
             let grammar = match &schemas.schemas {
                 Some(given) => given.first().map(|it| setting_uri(it)),
                 None => {
                     commonest(files.iter().filter_map(|file| file.grammar())).map(str::to_owned)
                 }
             };
-            let (identity, pointers) = rayon::join(
-                || {
-                    if are_registers {
-                        Identity::default()
-                    } else {
-                        Identity::of(files)
-                    }
-                },
-                || Pointers::of(files, &targets, &Datatypes::new(checker, grammar)),
-            );
-            Rules {
+            (
                 collection,
-                patterns: if are_registers {
-                    Patterns::by_name(files)
-                } else {
-                    Patterns::of(files, survey)
-                },
-                template: template_for(collection, layout),
                 schemas,
-                identity,
-                pointers,
-                documents: files.len(),
-            }
+                Datatypes::new(checker, chooser.trials, grammar),
+            )
         };
-        let each = layout.collections.par_iter().zip(schemas);
-        let mut collections: Vec<_> = workers(|| each.map(rules).collect());
+        let chosen = Vec::from_iter(layout.collections.iter().map(with_schemas));
+        let rules =
+            |(collection, schemas, datatypes): (&'a Collection<'a>, Choice, Datatypes<'_>)| {
+                let (files, are_registers) = (&collection.files, collection.holds_registers);
+                let targets = &targets;
+                let (identity, pointers) = rayon::join(
+                    || {
+                        if are_registers {
+                            Identity::default()
+                        } else {
+                            Identity::of(files)
+                        }
+                    },
+                    move || Pointers::of(files, targets, &datatypes),
+                );
+                Rules {
+                    collection,
+                    patterns: if are_registers {
+                        Patterns::by_name(files)
+                    } else {
+                        Patterns::of(files, survey)
+                    },
+                    template: template_for(collection, layout),
+                    schemas,
+                    identity,
+                    pointers,
+                    documents: files.len(),
+                }
+            };
+        let mut collections: Vec<_> = workers(|| chosen.into_par_iter().map(rules).collect());
         Identity::keep_apart(collections.iter_mut().map(|rules| &mut rules.identity));
         if let Some(first) = collections.first_mut() {
             let documents = layout.collections.iter().flat_map(|it| &it.files);

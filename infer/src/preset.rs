@@ -7,7 +7,7 @@ use corpus_config::{CorpusConfig, Preset};
 use crate::draft::{Draft, list_setting, quoted};
 use crate::globs::Patterns;
 use crate::layout::Layout;
-use crate::schemas::{Chooser, Trials};
+use crate::schemas::{Chooser, Trials, Tried};
 use crate::share::{self, Share, listed, tally};
 use crate::survey::record::Place;
 use crate::survey::{File, Survey, comparable};
@@ -175,7 +175,7 @@ impl<'a> Fitting<'a> {
         let checker = project.checker(&urls.settings())?;
         let chooser = Chooser {
             survey: self.survey,
-            trials: &Trials::new(project, self.survey, urls.settings()),
+            trials: &Trials::new(project, self.survey, urls.settings(), Tried::default()),
             rules: checker.rules(),
         };
         let choice = chooser.choose(&self.files, false);

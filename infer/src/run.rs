@@ -78,6 +78,7 @@ impl Run {
             safe_fixes: fixable(true),
             unsafe_fixes: fixable(false),
         };
+        crate::drop_later((findings, self));
         proposal
     }
 }

@@ -1,7 +1,9 @@
 //! Counting: how many of how many, and which is commonest.
 
-use std::collections::BTreeMap;
 use std::fmt;
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
 
 /// So many of so many.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -52,18 +54,23 @@ impl fmt::Display for Share {
     }
 }
 
-/// The distinct items with their counts, commonest first, and otherwise in their own order.
-pub fn tally<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<(T, usize)> {
-    let mut counts = BTreeMap::new();
+/// How often each item occurs.
+pub fn counts<T: Eq + Hash>(items: impl IntoIterator<Item = T>) -> FxHashMap<T, usize> {
+    let mut counts = FxHashMap::default();
     for item in items {
         *counts.entry(item).or_insert(0) += 1;
     }
-    let mut counts: Vec<_> = counts.into_iter().collect();
-    counts.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
     counts
 }
 
-pub fn commonest<T: Ord>(items: impl IntoIterator<Item = T>) -> Option<T> {
+/// The distinct items with their counts, commonest first, and otherwise in their own order.
+pub fn tally<T: Ord + Hash>(items: impl IntoIterator<Item = T>) -> Vec<(T, usize)> {
+    let mut counts = Vec::from_iter(counts(items));
+    counts.sort_unstable_by(|one, other| other.1.cmp(&one.1).then_with(|| one.0.cmp(&other.0)));
+    counts
+}
+
+pub fn commonest<T: Ord + Hash>(items: impl IntoIterator<Item = T>) -> Option<T> {
     tally(items).into_iter().next().map(|(item, _)| item)
 }
 

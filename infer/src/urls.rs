@@ -7,7 +7,7 @@ use corpus_xml::SchemaKind;
 use regex::Regex;
 
 use crate::draft::{Draft, quoted};
-use crate::schemas::{SMALL_SAMPLE, State, Trial, Trials};
+use crate::schemas::{SMALL_SAMPLE, State, Trial, Trials, Tried};
 use crate::share::{self, is_misspelling, listed, tally};
 use crate::survey::{File, Kind, Survey};
 use crate::{InferError, Project, paths, schemas};
@@ -35,7 +35,8 @@ fn is_remote(uri: &str, rules: &Rules) -> bool {
 }
 
 impl Urls {
-    pub fn infer(survey: &Survey, project: &Project) -> Result<Self, InferError> {
+    /// It also gives the grammars that it has tried.
+    pub fn infer(survey: &Survey, project: &Project) -> Result<(Self, Tried), InferError> {
         let checker = project.checker("")?;
         let mut urls = Self::default();
         if survey
@@ -50,7 +51,7 @@ impl Urls {
                 .find(|path| paths::name(path) == ODD_SOURCE)
                 .cloned();
         }
-        let trials = Trials::new(project, survey, urls.settings());
+        let trials = Trials::new(project, survey, urls.settings(), Tried::default());
         let named = tally(survey.candidates().flat_map(|file| {
             let schemas = file
                 .grammars()
@@ -106,7 +107,7 @@ impl Urls {
         for schema in schemas.collect::<BTreeSet<_>>() {
             urls.add_those_read_by(&schema, survey, project, checker.rules());
         }
-        Ok(urls)
+        Ok((urls, trials.into_complete()))
     }
 
     pub fn add(&mut self, url: &str, local: &str, evidence: String) {

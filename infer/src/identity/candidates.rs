@@ -1,15 +1,15 @@
 //! The places at which files have identifiers, and how those agree with the files' names.
 
-use std::collections::{BTreeMap, HashSet};
 use std::sync::LazyLock;
 
 use regex::Regex;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FIRST_RULE, FURTHER_RULE};
 use crate::paths;
-use crate::share::{Share, tally};
+use crate::share::Share;
+use crate::survey::File;
 use crate::survey::identifiers::{Identifier, Standing};
-use crate::survey::{File, comparable};
 
 /// Fewer files can agree with a part of their names by chance.
 const FEWEST_FOR_PARTS: usize = 3;
@@ -72,7 +72,7 @@ pub(super) struct Agreement {
 }
 
 pub(super) fn candidates<'a>(files: &[&'a File]) -> Vec<Candidate<'a>> {
-    let mut places: BTreeMap<(Standing, &str), Vec<_>> = BTreeMap::new();
+    let mut places: FxHashMap<(Standing, &str), Vec<_>> = FxHashMap::default();
     for &file in files {
         for identifier in &file.identifiers {
             places
@@ -81,6 +81,8 @@ pub(super) fn candidates<'a>(files: &[&'a File]) -> Vec<Candidate<'a>> {
                 .push((file, identifier));
         }
     }
+    let mut places = Vec::from_iter(places);
+    places.sort_unstable_by_key(|(place, _)| *place);
     let total = files.iter().filter(|file| file.parsed).count();
     let all = places
         .into_iter()
@@ -125,32 +127,44 @@ impl Candidate<'_> {
 
     pub fn distinct(&self) -> Share {
         Share {
-            count: self.filled().collect::<HashSet<_>>().len(),
+            count: self.filled().collect::<FxHashSet<_>>().len(),
             total: self.filled().count(),
         }
     }
 
-    /// The commonest template with `field` in it. `fill` gives the field for a path.
+    /// The template with `field` in it that nearly all values obey. `fill` gives the field for a path.
     fn agreement(
         &self,
         field: &str,
         cut: Option<usize>,
         fill: impl Fn(&str) -> Option<&str>,
     ) -> Option<Agreement> {
-        let templates = self.values.iter().map(|(file, identifier)| {
-            let path = comparable(&file.path);
-            template(&identifier.value, fill(&path)?, field)
-        });
-        let templates = Vec::from_iter(templates);
-        let (template, count) = tally(templates.iter().flatten()).into_iter().next()?;
+        let total = self.values.len();
+        let (mut frames, mut counts) = (Vec::new(), FxHashMap::<_, usize>::default());
+        let (mut commonest, mut most) = (None, 0);
+        for (file, identifier) in &self.values {
+            let part = fill(file.comparable_path());
+            let frame = part.and_then(|part| frame(&identifier.value, part));
+            frames.push(frame);
+            if let Some(frame) = frame {
+                let count = counts.entry(frame).or_default();
+                *count += 1;
+                if *count > most {
+                    (commonest, most) = (Some(frame), *count);
+                }
+            }
+            // Most templates fail long before the last value.
+            let count = total - (frames.len() - most);
+            if !(Share { count, total }).is_nearly_all(FIRST_RULE) {
+                return None;
+            }
+        }
+        let (before, after) = commonest?;
         Some(Agreement {
-            template: template.clone(),
-            obeying: Vec::from_iter(templates.iter().map(|it| it.as_ref() == Some(template))),
+            template: format!("{before}{{{field}}}{after}"),
+            obeying: Vec::from_iter(frames.into_iter().map(|frame| frame == commonest)),
             cut,
-            share: Share {
-                count,
-                total: self.values.len(),
-            },
+            share: Share { count: most, total },
         })
     }
 
@@ -166,23 +180,24 @@ impl Candidate<'_> {
             self.agreement("stem", None, |path| Some(paths::stem(path))),
         ];
         // A part of the name says nothing of a value that is the same everywhere.
-        let may_use_part =
-            self.values.len() >= FEWEST_FOR_PARTS && self.distinct().count * 3 > self.values.len();
+        let may_use_part = || {
+            self.values.len() >= FEWEST_FOR_PARTS && self.distinct().count * 3 > self.values.len()
+        };
         let by_part = |(number, cut): &&(usize, Regex)| {
             self.agreement(CUTS[*number].0, Some(*number), |path| {
                 Some(cut.captures(path)?.get(1)?.as_str())
             })
         };
-        let fits = |agreement: &Agreement| agreement.share.is_nearly_all(FIRST_RULE);
+
         let best = |agreements: Vec<Agreement>| {
             agreements
                 .into_iter()
                 .rev()
                 .max_by_key(|agreement| agreement.share.count)
         };
-        best(whole.into_iter().flatten().filter(fits).collect()).or_else(|| {
-            let cuts = may_use_part.then(cuts)?.iter();
-            best(cuts.filter_map(by_part).filter(fits).collect())
+        best(whole.into_iter().flatten().collect()).or_else(|| {
+            let cuts = may_use_part().then(cuts)?.iter();
+            best(cuts.filter_map(by_part).collect())
         })
     }
 
@@ -212,13 +227,16 @@ impl Candidate<'_> {
     }
 }
 
-/// `value` with the last `part` in it as `{field}`. Part of a longer number does not count.
-fn template(value: &str, part: &str, field: &str) -> Option<String> {
+/// What `value` has before and after the last `part` in it. Part of a longer number does not count.
+fn frame<'v>(value: &'v str, part: &str) -> Option<(&'v str, &'v str)> {
+    if part.is_empty() || value.contains('{') {
+        return None;
+    }
     let is_digit = |character: char| character.is_ascii_digit();
-    let mut splits = value
-        .rmatch_indices(part)
-        .map(|(start, _)| (&value[..start], &value[start + part.len()..]));
-    let (before, after) =
-        splits.find(|(_, after)| !(part.ends_with(is_digit) && after.starts_with(is_digit)))?;
-    (!part.is_empty() && !value.contains('{')).then(|| format!("{before}{{{field}}}{after}"))
+    let at_end = value.strip_suffix(part).map(|before| (before, ""));
+    at_end.or_else(|| {
+        let places = value.rmatch_indices(part);
+        let mut frames = places.map(|(start, _)| (&value[..start], &value[start + part.len()..]));
+        frames.find(|(_, after)| !(part.ends_with(is_digit) && after.starts_with(is_digit)))
+    })
 }

@@ -3,7 +3,7 @@
 mod candidates;
 mod wording;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use corpus_checks::workers;
@@ -11,14 +11,15 @@ use corpus_finding::Code;
 use corpus_xml::NodeId;
 use rayon::prelude::*;
 use regex::Regex;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::candidates::usual_place;
 use self::candidates::{Agreement, Candidate, PATTERNS, candidates};
 use crate::layout::{Group, folder_of};
 use crate::paths;
-use crate::share::{Share, tally};
+use crate::share::{Share, counts};
+use crate::survey::File;
 use crate::survey::identifiers::Standing;
-use crate::survey::{File, comparable};
 
 /// The share of files, in percent, that must obey the first rule. It is the one that is needed.
 const FIRST_RULE: usize = 90;
@@ -52,9 +53,9 @@ struct Rule<'a> {
 /// The files in which a check found that a rule is broken.
 #[derive(Default)]
 struct Faults {
-    missing: HashSet<String>,
-    different: HashSet<String>,
-    repeated: HashSet<String>,
+    missing: FxHashSet<String>,
+    different: FxHashSet<String>,
+    repeated: FxHashSet<String>,
 }
 
 impl Faults {
@@ -64,7 +65,7 @@ impl Faults {
             .iter()
             .chain(&self.different)
             .chain(&self.repeated);
-        all.collect::<HashSet<_>>().len()
+        all.collect::<FxHashSet<_>>().len()
     }
 }
 
@@ -82,9 +83,9 @@ impl<'a> Identity<'a> {
     {
         let mut unique =
             Vec::from_iter(all.flat_map(|it| &mut it.rules).filter(|it| it.is_unique()));
-        let mut users: HashMap<(&str, &str), usize> = HashMap::new();
+        let mut users: FxHashMap<(&str, &str), usize> = FxHashMap::default();
         for rule in &unique {
-            for value in rule.values().collect::<HashSet<_>>() {
+            for value in rule.values().collect::<FxHashSet<_>>() {
                 *users.entry((rule.candidate.select, value)).or_default() += 1;
             }
         }
@@ -180,7 +181,7 @@ impl<'a> Rule<'a> {
 
     /// In how many files the survey expects a finding.
     fn expected(&self) -> usize {
-        let counts: HashMap<&str, usize> = tally(self.values()).into_iter().collect();
+        let counts = counts(self.values());
         let is_unique = self.is_unique();
         let is_repeated = |value: &str| is_unique && counts.get(value) > Some(&1);
         let sound = self
@@ -199,9 +200,9 @@ impl<'a> Rule<'a> {
 /// Sets apart the files that are not exceptions to the rules of the others, but of another kind.
 pub fn without_strays(mut files: Group<'_>) -> Vec<Group<'_>> {
     let rules = rules(&files, FURTHER_RULE);
-    let mut failing: HashSet<&str> = HashSet::new();
+    let mut failing: FxHashSet<&str> = FxHashSet::default();
     for rule in &rules {
-        let sound: HashSet<&str> = rule.obeying().map(|(file, _)| file.path.as_str()).collect();
+        let sound: FxHashSet<&str> = rule.obeying().map(|(file, _)| file.path.as_str()).collect();
         let judged = if rule.is_required() {
             Vec::from_iter(files.iter().copied().filter(|file| file.parsed))
         } else {
@@ -210,7 +211,7 @@ pub fn without_strays(mut files: Group<'_>) -> Vec<Group<'_>> {
         let paths = judged.into_iter().map(|file| file.path.as_str());
         failing.extend(paths.filter(|path| !sound.contains(path)));
     }
-    let mut folders: BTreeMap<&str, Share> = BTreeMap::new();
+    let mut folders: BTreeMap<&str, Share> = BTreeMap::default();
     for file in &files {
         let share = folders.entry(paths::folder(&file.path)).or_default();
         *share = *share + Share::of([file], |file| failing.contains(&*file.path));
@@ -236,7 +237,7 @@ pub fn without_strays(mut files: Group<'_>) -> Vec<Group<'_>> {
             || (file.parsed
                 && cut
                     .as_ref()
-                    .is_some_and(|cut| !cut.is_match(&comparable(&file.path))))
+                    .is_some_and(|cut| !cut.is_match(file.comparable_path())))
     };
     let strays = Vec::from_iter(files.extract_if(.., is_stray));
     Vec::from_iter(
@@ -250,7 +251,7 @@ pub fn without_strays(mut files: Group<'_>) -> Vec<Group<'_>> {
 fn rules<'a>(files: &[&'a File], names: usize) -> Vec<Rule<'a>> {
     // `path` holds for every file, also for those without the identifier.
     let fits_names = |(_, cut): &&(usize, Regex)| {
-        let fitting = Share::of(files, |file| cut.is_match(&comparable(&file.path)));
+        let fitting = Share::of(files, |file| cut.is_match(file.comparable_path()));
         fitting.at_least(names) || (names < 100 && fitting.is_nearly_all(names))
     };
     let cuts = LazyLock::new(|| Vec::from_iter(PATTERNS.iter().filter(fits_names)));

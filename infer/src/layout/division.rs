@@ -77,7 +77,7 @@ pub fn by_conventions(files: Group<'_>) -> Vec<Group<'_>> {
 }
 
 /// What documents must share to be served by the same rules.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Conventions<'a> {
     /// The family of the grammar that most files name.
     grammar: Option<&'a str>,

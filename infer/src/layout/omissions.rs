@@ -1,6 +1,6 @@
 //! The files that are in no collection, each with the reason.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 use corpus_xml::uri;
 
@@ -94,9 +94,7 @@ impl<'a> Omissions<'a> {
         let parts = survey.documents().flat_map(|file| &file.parts);
         let parts: HashSet<&str> = parts.map(|part| &**part).collect();
         let included: HashSet<String> = parts.into_iter().filter_map(uri::to_path).collect();
-        let kinds: HashMap<_, _> = tally(survey.files.iter().map(|file| (file.kind, &file.root)))
-            .into_iter()
-            .collect();
+        let kinds = share::counts(survey.files.iter().map(|file| (file.kind, &file.root)));
         let has_documents = survey.documents().next().is_some();
         let has_local_grammar = |file: &File| {
             let path = file.grammar().and_then(uri::to_path);

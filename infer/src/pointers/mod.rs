@@ -7,6 +7,8 @@ mod wording;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashMap;
+
 pub use self::datatypes::Datatypes;
 use self::reading::{Lookup, Reading, Values, resolve_as_a_rule};
 pub use self::targets::Targets;
@@ -46,12 +48,21 @@ fn local_name(step: &str) -> &str {
 
 impl<'a> Pointers<'a> {
     pub fn of(files: &[&'a File], targets: &Targets<'_>, datatypes: &Datatypes<'_>) -> Self {
-        let mut attributes: BTreeMap<&str, ByElement<'_>> = BTreeMap::new();
+        let mut values: FxHashMap<(&str, &str), Values<'_>> = FxHashMap::default();
         for &file in files {
             for usage in &file.pointers {
-                let elements = attributes.entry(&usage.attribute).or_default();
-                elements.entry(&usage.element).or_default().add(file, usage);
+                values
+                    .entry((&usage.attribute, &usage.element))
+                    .or_default()
+                    .add(file, usage);
             }
+        }
+        let mut attributes: BTreeMap<&str, ByElement<'_>> = BTreeMap::new();
+        for ((attribute, element), values) in values {
+            attributes
+                .entry(attribute)
+                .or_default()
+                .insert(element, values);
         }
         let mut uses = Vec::new();
         for (attribute, elements) in &attributes {

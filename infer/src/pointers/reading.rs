@@ -1,6 +1,8 @@
 //! Finds the way of reading an attribute's values in which nearly all of them resolve.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::targets::{Authority, ROOT_ID, Targets};
 use crate::share::{Share, is_misspelling};
@@ -183,7 +185,7 @@ impl<'a> Values<'a> {
     }
 
     fn as_keys(&self, targets: &Targets<'_>) -> Option<Reading> {
-        let mut unresolved: HashMap<&str, usize> = HashMap::new();
+        let mut unresolved: FxHashMap<&str, usize> = FxHashMap::default();
         for (_, pointer) in &self.open {
             *unresolved.entry(&pointer.written).or_default() += pointer.count;
         }
@@ -191,7 +193,7 @@ impl<'a> Values<'a> {
         let mut unresolved =
             Vec::from_iter(each.map(|(written, count)| (Citation::of(written), count)));
         let (mut chosen, mut strip, mut resolved) =
-            (BTreeSet::new(), BTreeSet::new(), HashSet::new());
+            (BTreeSet::new(), BTreeSet::new(), FxHashSet::default());
         let mut target = None;
         while chosen.len() < MOST_FILES {
             let hits = |authority: &Authority<'_>| -> usize {
@@ -237,7 +239,7 @@ impl<'a> Values<'a> {
 
 /// The beginnings that only unresolved values have, if they are too many to be mistakes.
 fn foreign_starts(answers: &[(&Pointer, bool)], has_own_targets: bool) -> BTreeSet<String> {
-    let mut failing: BTreeMap<&str, HashSet<&str>> = BTreeMap::new();
+    let mut failing: BTreeMap<&str, FxHashSet<&str>> = BTreeMap::new();
     for (pointer, _) in answers.iter().filter(|(_, resolves)| !resolves) {
         // The survey does not keep the pointers that have a target in their own document.
         let is_own = has_own_targets && pointer.written.starts_with('#');
@@ -257,7 +259,7 @@ fn foreign_starts(answers: &[(&Pointer, bool)], has_own_targets: bool) -> BTreeS
     }
     let resolved = answers.iter().filter(|(_, resolves)| *resolves);
     let resolved = Vec::from_iter(resolved.map(|(pointer, _)| &*pointer.written));
-    let sound = HashSet::<&str>::from_iter(
+    let sound = FxHashSet::<&str>::from_iter(
         resolved
             .iter()
             .filter_map(|it| host_of(it).or(start_of(it))),

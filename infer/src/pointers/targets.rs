@@ -1,8 +1,7 @@
 //! What pointers may lead to.
 
-use std::collections::{HashMap, HashSet};
-
 use corpus_checks::{Rules, Target};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reading::Lookup;
 use crate::globs;
@@ -23,24 +22,24 @@ pub struct Authority<'a> {
     pub files: Vec<String>,
     /// The XPath of the keys, unless they are the files' `xml:id`s.
     pub target: Option<&'static str>,
-    pub keys: HashSet<u64>,
+    pub keys: FxHashSet<u64>,
     /// The document of each key, if the keys are those of whole documents.
-    pub documents: HashMap<u64, &'a File>,
+    pub documents: FxHashMap<u64, &'a File>,
 }
 
 pub struct Targets<'a> {
     pub authorities: Vec<Authority<'a>>,
     /// For the path of each part of a `teiCorpus`, those that include it.
-    hosts: HashMap<String, Vec<&'a File>>,
+    hosts: FxHashMap<String, Vec<&'a File>>,
     survey: &'a Survey,
     rules: &'a Rules,
 }
 
 impl<'a> Targets<'a> {
     pub fn new(survey: &'a Survey, layout: &Layout<'a>, rules: &'a Rules) -> Self {
-        let texts: HashSet<&str> = layout.texts().map(|file| file.path.as_str()).collect();
+        let texts: FxHashSet<&str> = layout.texts().map(|file| file.path.as_str()).collect();
         let by_products = layout.omissions.by_products();
-        let by_products: HashSet<&str> = by_products.map(|file| file.path.as_str()).collect();
+        let by_products: FxHashSet<&str> = by_products.map(|file| file.path.as_str()).collect();
         let is_authority = |file: &&File| {
             (!texts.contains(file.path.as_str()) || file.is_named_register())
                 && !matches!(file.kind, Kind::Odd | Kind::OddSource)
@@ -51,12 +50,12 @@ impl<'a> Targets<'a> {
         files.truncate(MOST_AUTHORITIES);
 
         let mut authorities = Vec::new();
-        let mut add = |files: Vec<String>, target, keys: HashSet<u64>| {
+        let mut add = |files: Vec<String>, target, keys: FxHashSet<u64>| {
             authorities.push(Authority {
                 files,
                 target,
                 keys,
-                documents: HashMap::new(),
+                documents: FxHashMap::default(),
             })
         };
         for file in &files {
@@ -84,7 +83,7 @@ impl<'a> Targets<'a> {
                 let root = identifiers.find(|identifier| identifier.standing == Standing::Root)?;
                 Some((key(&root.value), *file))
             });
-            let documents: HashMap<u64, &File> = documents.collect();
+            let documents: FxHashMap<u64, &File> = documents.collect();
             authorities.push(Authority {
                 files: Patterns::of(&collection.files, survey).files,
                 target: Some(ROOT_ID),
@@ -93,7 +92,7 @@ impl<'a> Targets<'a> {
             });
         }
         authorities.retain(|authority| !authority.keys.is_empty());
-        let mut hosts: HashMap<String, Vec<&File>> = HashMap::new();
+        let mut hosts: FxHashMap<String, Vec<&File>> = FxHashMap::default();
         for host in survey.files.iter().filter(|file| !file.shared.is_empty()) {
             for part in host
                 .parts

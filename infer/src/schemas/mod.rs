@@ -5,7 +5,7 @@ mod trials;
 use corpus_checks::{Rules, Target};
 use corpus_xml::{SchemaKind, uri};
 
-pub use self::trials::{SMALL_SAMPLE, State, Trial, Trials};
+pub use self::trials::{SMALL_SAMPLE, State, Trial, Trials, Tried};
 use crate::draft::{Draft, list_setting};
 use crate::layout::root_of;
 use crate::share::{Share, commonest, tally};

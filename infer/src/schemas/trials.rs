@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use corpus_checks::{Checker, setting_uri, workers};
 use corpus_finding::Code;
@@ -50,13 +51,16 @@ struct Verdict {
 /// By the path of the document.
 type Verdicts = HashMap<String, Verdict>;
 
+/// The grammars that were tried so far, by path or URL. Each checker has compiled its grammar.
+#[derive(Default)]
+pub struct Tried(HashMap<String, (Arc<Checker>, Verdicts)>);
+
 pub struct Trials<'a> {
     project: &'a Project,
     survey: &'a Survey,
     /// The `[urls]` and `[odd]` under which grammars are loaded.
     settings: String,
-    /// By grammar, and then by path.
-    known: RefCell<HashMap<String, (Checker, Verdicts)>>,
+    tried: RefCell<Tried>,
 }
 
 impl Trial<'_> {
@@ -80,13 +84,31 @@ fn is_odd(grammar: &str) -> bool {
 }
 
 impl<'a> Trials<'a> {
-    pub fn new(project: &'a Project, survey: &'a Survey, settings: String) -> Self {
+    pub fn new(project: &'a Project, survey: &'a Survey, settings: String, tried: Tried) -> Self {
         Self {
             project,
             survey,
             settings,
-            known: RefCell::default(),
+            tried: tried.into(),
         }
+    }
+
+    /// The trials in which nothing was missing. They hold under further `[urls]` too.
+    pub fn into_complete(self) -> Tried {
+        let Tried(mut tried) = self.tried.into_inner();
+        tried.retain(|_, (_, verdicts)| {
+            !verdicts.is_empty() && verdicts.values().all(|it| it.state == State::Loaded)
+        });
+        Tried(tried)
+    }
+
+    /// The checker that has tried the grammar at `path`.
+    pub fn checker_of(&self, path: &str) -> Option<Arc<Checker>> {
+        self.tried
+            .borrow()
+            .0
+            .get(path)
+            .map(|(checker, _)| checker.clone())
     }
 
     /// The grammars of the repository.
@@ -110,16 +132,16 @@ impl<'a> Trials<'a> {
             usual_error: None,
             state: State::Unusable,
         };
-        let mut known = self.known.borrow_mut();
+        let Tried(known) = &mut *self.tried.borrow_mut();
         if !known.contains_key(grammar)
             && let Ok(checker) = self.project.validator(&self.settings, setting_uri(grammar))
         {
-            known.insert(grammar.to_owned(), (checker, HashMap::new()));
+            known.insert(grammar.to_owned(), (Arc::new(checker), HashMap::new()));
         }
         let Some((checker, verdicts)) = known.get_mut(grammar) else {
             return trial;
         };
-        let (project, checker) = (self.project, &*checker);
+        let (project, checker) = (self.project, &**checker);
         let new = sample
             .par_iter()
             .filter(|file| !verdicts.contains_key(&file.path));

@@ -3,6 +3,8 @@
 pub mod identifiers;
 pub mod pointers;
 pub mod record;
+mod registers;
+mod shared_texts;
 mod sniffing;
 
 use std::sync::Arc;
@@ -13,25 +15,21 @@ use corpus_checks::{
     Checker, DOCUMENT_ROOTS, FileKind, Progress, SnapshotError, shared_with_parts, workers,
 };
 use corpus_xml::{
-    Document, MemoryResolver, Naming, Node, ParseOptions, SchemaKind, ns, read_prolog, uri,
+    Document, MemoryResolver, Naming, Node, NodeKind, ParseOptions, SchemaKind, name_key, ns,
+    read_prolog, uri,
 };
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use self::identifiers::Identifier;
 use self::pointers::PointerUse;
 use self::record::Record;
+use self::shared_texts::SharedTexts;
 use crate::paths;
 
-/// The elements of which authority files consist.
-const ENTRIES: &str = "bibl biblFull biblStruct category char collection event glyph institution \
-    interp item nym object org person personGrp place repository respStmt term witness";
 /// The roots of web pages, pictures and the settings of programs.
 const TOOL_ROOTS: &str =
     "html svg project web-app stylesheet package plist beans catalog schema grammar configuration";
-/// Any document may have a few entries in its header: its editors, witnesses or speakers.
-const FEWEST_IN_HEADER: usize = 8;
-/// The bytes of text that a register may have beside its entries, however short they are.
-const HEADINGS: usize = 40;
 
 pub struct Survey {
     /// Every path of the corpus, sorted.
@@ -56,6 +54,8 @@ pub enum Kind {
 #[derive(Default)]
 pub struct File {
     pub path: String,
+    /// The path as identifiers are compared with it, if that differs.
+    normalized_path: Option<Box<str>>,
     pub kind: Kind,
     /// The local name of its root element.
     pub root: Option<String>,
@@ -64,7 +64,7 @@ pub struct File {
     /// Whether it consists of entries, as an authority file does.
     pub is_register: bool,
     /// The URIs of the schemas that it names.
-    pub schemas: Vec<(SchemaKind, String)>,
+    pub schemas: Vec<(SchemaKind, Arc<str>)>,
     /// Whether its DOCTYPE declares its root element, and all of that DTD is at hand.
     pub has_whole_dtd: bool,
     /// The URIs that it includes.
@@ -87,15 +87,22 @@ pub fn key(value: &str) -> u64 {
 
 /// The XPath step for an element, whatever its namespace.
 pub fn step(element: Node<'_>) -> String {
-    format!(
-        "{}:{}",
-        if element.namespace() == ns::TEI {
-            "tei"
-        } else {
-            "*"
-        },
-        element.local_name()
-    )
+    let mut step = String::new();
+    push_step(&mut step, element);
+    step
+}
+
+fn push_step(path: &mut String, element: Node<'_>) {
+    let is_tei = element.namespace() == ns::TEI;
+    path.extend([if is_tei { "tei:" } else { "*:" }, element.local_name()]);
+}
+
+/// What is at hand while one file is read.
+struct Reading<'a> {
+    checker: &'a Checker,
+    /// The keys of the names of all files and folders.
+    file_names: &'a FxHashSet<u64>,
+    texts: SharedTexts,
 }
 
 impl Survey {
@@ -108,11 +115,21 @@ impl Survey {
         let paths: Vec<String> = entries.map(|entry| entry.path).collect();
         let xml = sniffing::xml_among(&paths, checker);
         let done = AtomicUsize::new(0);
-        let read = |path: &&String| {
-            progress(done.fetch_add(1, Ordering::Relaxed) + 1, xml.len());
-            File::read(path, checker)
+        let file_names = paths
+            .iter()
+            .flat_map(|path| path.split('/'))
+            .map(key)
+            .collect();
+        let start = || Reading {
+            checker,
+            file_names: &file_names,
+            texts: SharedTexts::default(),
         };
-        let files = workers(|| xml.par_iter().map(read).collect());
+        let read = |reading: &mut Reading<'_>, path: &&String| {
+            progress(done.fetch_add(1, Ordering::Relaxed) + 1, xml.len());
+            File::read(path, reading)
+        };
+        let files = workers(|| xml.par_iter().map_init(start, read).collect());
         Ok(Self { paths, files })
     }
 
@@ -161,10 +178,13 @@ pub fn parse_alone(bytes: &[u8], path: &str, limits: &corpus_xml::Limits) -> Opt
 }
 
 impl File {
-    fn read(path: &str, checker: &Checker) -> Self {
+    fn read(path: &str, reading: &mut Reading<'_>) -> Self {
+        let checker = reading.checker;
         let limits = checker.rules().limits();
+        let normalized = comparable(path);
         let mut file = Self {
             path: path.to_owned(),
+            normalized_path: (normalized != path).then(|| normalized.into()),
             ..Self::default()
         };
         let Ok(content) = checker.snapshot().read(path, limits.file_size) else {
@@ -179,8 +199,9 @@ impl File {
             .schemas
             .into_iter()
             .filter(|schema| !schema.uri.is_empty())
-            .map(|schema| (schema.kind, schema.uri))
+            .map(|schema| (schema.kind, reading.texts.get(&schema.uri)))
             .collect();
+        file.schemas.shrink_to_fit();
         // A root in the wrong letter case is a mistake in a document.
         let known = |root: &str| {
             DOCUMENT_ROOTS
@@ -200,7 +221,7 @@ impl File {
             .ok()
             .or_else(|| parse_alone(&content.bytes, path, limits))
         {
-            file.examine(&document, checker);
+            file.examine(&document, reading);
         }
         file
     }
@@ -223,31 +244,33 @@ impl File {
         }
     }
 
-    fn examine(&mut self, document: &Document, checker: &Checker) {
-        let elements = || document.nodes().filter(|node| node.is_element());
+    fn examine(&mut self, document: &Document, reading: &mut Reading<'_>) {
+        let elements = |name| named(document, NodeKind::Element, (ns::TEI, name));
         self.parsed = true;
         self.examine_doctype(document);
-        self.is_register = is_register(document);
-        self.ids = sorted_keys(
-            elements()
-                .filter_map(|element| element.attribute_ns(ns::XML, "id"))
-                .map(comparable),
-        );
+        self.is_register = registers::is_register(document);
+        let ids = named(document, NodeKind::Attribute, (ns::XML, "id"));
+        self.ids = sorted_keys(ids.map(|id| comparable(id.value())));
         if self.is_register {
-            let idnos = elements().filter(|element| element.has_name(ns::TEI, "idno"));
-            self.idnos = sorted_keys(idnos.map(|idno| comparable(&idno.string_value())));
+            self.idnos = sorted_keys(elements("idno").map(|idno| comparable(&idno.string_value())));
         }
-        if elements().any(|element| element.has_name(ns::TEI, "schemaSpec")) {
+        if elements("schemaSpec").next().is_some() {
             self.kind = Kind::Odd;
-        } else if elements().any(|element| element.has_name(ns::TEI, "moduleSpec")) {
+        } else if elements("moduleSpec").next().is_some() {
             self.kind = Kind::OddSource;
         }
         self.shared = sorted_keys(shared_with_parts(document).into_iter());
         if self.may_be_document() {
-            self.identifiers = identifiers::read(document, &self.path);
-            self.pointers = pointers::read(document, checker.rules().limits());
+            self.identifiers =
+                identifiers::read(document, self.comparable_path(), &mut reading.texts);
+            self.pointers = pointers::read(document, !self.parts.is_empty(), reading);
             self.record = Record::read(document);
         }
+    }
+
+    /// Its path, in the form in which values are compared.
+    pub fn comparable_path(&self) -> &str {
+        self.normalized_path.as_deref().unwrap_or(&self.path)
     }
 
     /// The address in a DOCTYPE does not show where the DTD is, or whether it is a grammar.
@@ -261,12 +284,13 @@ impl File {
         if let Some(named) = named.iter().find(|it| it.naming == Naming::Doctype)
             && let Some(external) = &doctype.external
         {
-            self.schemas.retain(|(_, uri)| *uri != named.reference.uri);
+            self.schemas.retain(|(_, uri)| **uri != named.reference.uri);
             if external.uri != named.reference.uri {
                 self.parts.retain(|uri| **uri != named.reference.uri);
             }
             if !doctype.declarations.elements().is_empty() {
-                self.schemas.push((SchemaKind::Dtd, external.uri.clone()));
+                self.schemas
+                    .push((SchemaKind::Dtd, external.uri.as_str().into()));
             }
         }
     }
@@ -281,7 +305,7 @@ impl File {
         self.schemas
             .iter()
             .filter(move |(kind, _)| *kind == wanted)
-            .map(|(_, uri)| uri.as_str())
+            .map(|(_, uri)| &**uri)
     }
 
     pub fn may_be_document(&self) -> bool {
@@ -323,40 +347,18 @@ fn sorted_keys(values: impl Iterator<Item = String>) -> Vec<u64> {
     let mut keys: Vec<u64> = values.map(|value| key(&value)).collect();
     keys.sort_unstable();
     keys.dedup();
+    keys.shrink_to_fit();
     keys
 }
 
-/// Whether entries with ids hold most of the text outside the header, or there is little but them.
-fn is_register(document: &Document) -> bool {
-    let (mut in_header, mut in_body, mut text_within, mut text_outside) = (0, 0, 0, 0);
-    let (mut entry_end, mut header_end, mut back_end) = (0, 0, 0);
-    for node in document.nodes() {
-        let index = node.id().index();
-        if node.is_text() && index < entry_end {
-            text_within += node.value().trim().len();
-        } else if node.is_text() && index >= header_end {
-            text_outside += node.value().trim().len();
-        }
-        let is_entry = |name| {
-            node.attribute_ns(ns::XML, "id").is_some()
-                && ENTRIES.split(' ').any(|entry| entry == name)
-        };
-        match node.local_name() {
-            _ if !node.is_element() => {}
-            "teiHeader" => header_end = node.subtree_end(),
-            // Letters often carry an excerpt of the register at their back.
-            "back" => back_end = node.subtree_end(),
-            "msDesc" | "correspDesc" if index < header_end => return false,
-            name if index >= entry_end.max(back_end) && is_entry(name) => {
-                *(if index < header_end {
-                    &mut in_header
-                } else {
-                    &mut in_body
-                }) += 1;
-                entry_end = node.subtree_end();
-            }
-            _ => {}
-        }
-    }
-    (in_body > 0 || in_header >= FEWEST_IN_HEADER) && text_outside <= text_within / 2 + HEADINGS
+/// The attributes or elements of a document that have this name.
+fn named<'a>(
+    document: &'a Document,
+    kind: NodeKind,
+    (namespace, local): (&str, &str),
+) -> impl Iterator<Item = Node<'a>> {
+    let key = name_key(namespace, local);
+    let is_there = document.names().iter().any(|name| name.key() == key);
+    let nodes = document.nodes().take(if is_there { usize::MAX } else { 0 });
+    nodes.filter(move |node| node.is_named(kind, key))
 }

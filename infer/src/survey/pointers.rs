@@ -1,12 +1,14 @@
 //! The attribute values of a document that may be pointers.
 
-use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
 use corpus_checks::{Expansion, Prefixes, lacks_included_text, pointer_ranges};
-use corpus_xml::{Document, Limits, Node, NodeKind, ns, uri};
+use corpus_xml::{Document, Name, Node, NodeKind, ns, uri};
 use percent_encoding::percent_decode_str;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{comparable, key, step};
+use super::{Reading, comparable, key, step};
 
 /// The attributes that TEI gives to pointers and keys. Any other counts where its value begins with `#`.
 const POINTER_ATTRIBUTES: [&str; 34] = [
@@ -56,9 +58,9 @@ pub fn is_always_pointer(attribute: &str) -> bool {
 
 /// The values of one attribute on elements of one name.
 pub struct PointerUse {
-    pub attribute: Box<str>,
+    pub attribute: Arc<str>,
     /// An XPath step.
-    pub element: Box<str>,
+    pub element: Arc<str>,
     /// How many are `#id` with a target in the document.
     pub settled: usize,
     /// The others.
@@ -88,91 +90,128 @@ pub enum Destination {
     Nowhere,
 }
 
-type Counts<'a> = BTreeMap<&'a str, (usize, Node<'a>)>;
-
-pub fn read(document: &Document, limits: &Limits) -> Vec<PointerUse> {
-    let mut uses: BTreeMap<(&str, &str, &str), (Node<'_>, Counts<'_>)> = BTreeMap::new();
+/// `has_parts` tells whether the document includes other files.
+pub(super) fn read(
+    document: &Document,
+    has_parts: bool,
+    reading: &mut Reading<'_>,
+) -> Vec<PointerUse> {
+    let names = document.names();
+    let is_base = |name: &Name| name.local() == "base" && name.namespace() == ns::XML;
+    let mut finder = Finder {
+        prefixes: Prefixes::new(document, reading.checker.rules().limits()),
+        file_names: (!has_parts && !names.iter().any(is_base)).then_some(reading.file_names),
+    };
+    let mut is_name_of_pointer = vec![None; names.len()];
+    let mut uses = Vec::<PointerUse>::new();
+    // The positions in `uses` by the names of attribute and element, and those in each `open` by value.
+    let (mut by_names, mut by_value) = (FxHashMap::default(), FxHashMap::<_, usize>::default());
     for attribute in document
         .nodes()
-        .filter(|node| node.kind() == NodeKind::Attribute)
+        .filter(|it| it.kind() == NodeKind::Attribute)
     {
-        let (name, value) = (attribute.local_name(), attribute.value());
-        let is_pointer = attribute.namespace().is_empty()
-            && (value.starts_with('#') || POINTER_ATTRIBUTES.contains(&name));
-        let Some(element) = attribute.parent().filter(|_| is_pointer) else {
+        let (Some(name), Some(element)) = (attribute.name_index(), attribute.parent()) else {
             continue;
         };
-        let (_, counts) = uses
-            .entry((name, element.local_name(), element.namespace()))
-            .or_insert((element, Counts::new()));
-        let pointers = pointer_ranges(value).map(|bytes| &value[bytes]);
-        for pointer in pointers.chain(value.trim_ascii().is_empty().then_some("")) {
-            counts.entry(pointer).or_insert((0, element)).0 += 1;
+        let (local, value) = (names[name].local(), attribute.value());
+        let is_pointer = value.starts_with('#')
+            || *is_name_of_pointer[name].get_or_insert_with(|| POINTER_ATTRIBUTES.contains(&local));
+        if !is_pointer || !names[name].namespace().is_empty() {
+            continue;
         }
-    }
-    let mut prefixes = Prefixes::new(document, limits);
-    let summaries = uses
-        .into_iter()
-        .map(|((attribute, ..), (element, counts))| {
-            let mut summary = PointerUse {
-                attribute: attribute.into(),
-                element: step(element).into(),
-                settled: 0,
-                open: Vec::new(),
-            };
-            for (written, (count, element)) in counts {
-                if written
-                    .strip_prefix('#')
-                    .is_some_and(|id| document.element_by_id(id).is_some())
-                {
-                    summary.settled += count;
-                } else {
-                    let destination = destination(written, element, &mut prefixes);
-                    summary.open.push(Pointer {
+        let position = *by_names
+            .entry((name, element.name().map(Name::key)))
+            .or_insert_with(|| {
+                uses.push(PointerUse {
+                    attribute: reading.texts.get(local),
+                    element: reading.texts.get(&step(element)),
+                    settled: 0,
+                    open: Vec::new(),
+                });
+                uses.len() - 1
+            });
+        let PointerUse { settled, open, .. } = &mut uses[position];
+        let pointers = pointer_ranges(value).map(|bytes| &value[bytes]);
+        for written in pointers.chain(value.trim_ascii().is_empty().then_some("")) {
+            let own_id = written.strip_prefix('#');
+            if own_id.is_some_and(|id| document.element_by_id(id).is_some()) {
+                *settled += 1;
+                continue;
+            }
+            match by_value.entry((position, written)) {
+                Entry::Occupied(known) => open[*known.get()].count += 1,
+                Entry::Vacant(new) => {
+                    new.insert(open.len());
+                    open.push(Pointer {
                         written: comparable(written).into(),
-                        count,
-                        destination,
+                        count: 1,
+                        destination: finder.destination(written, element),
                     });
                 }
             }
-            summary
-        });
-    summaries.collect()
+        }
+    }
+    uses.iter_mut().for_each(|it| it.open.shrink_to_fit());
+    uses.shrink_to_fit();
+    uses
 }
 
-fn destination(written: &str, element: Node<'_>, prefixes: &mut Prefixes<'_>) -> Destination {
-    let document = element.document();
-    if written.contains("://") {
-        return Destination::Url;
+struct Finder<'a> {
+    prefixes: Prefixes<'a>,
+    /// The keys of the names of all files and folders, if each pointer is relative to the document's own file.
+    file_names: Option<&'a FxHashSet<u64>>,
+}
+
+impl Finder<'_> {
+    /// Whether `written` is a plain word that no file has as its name. Most keys are, and they need no URI.
+    fn names_no_file(&self, written: &str) -> bool {
+        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"_-.".contains(&byte);
+        written.starts_with(|first: char| first.is_ascii_alphanumeric())
+            && written.bytes().all(is_plain)
+            && self
+                .file_names
+                .is_some_and(|names| !names.contains(&key(written)))
     }
-    if document.element_by_id(written).is_some() {
-        return Destination::BareId;
-    }
-    let elsewhere = |name: &str| {
-        if lacks_included_text(document) {
-            Destination::Unchecked
-        } else {
-            Destination::Header(key(name))
+
+    fn destination(&mut self, written: &str, element: Node<'_>) -> Destination {
+        let document = element.document();
+        if written.contains("://") {
+            return Destination::Url;
         }
-    };
-    let Expansion::Uri(expanded) = prefixes.expand(written) else {
-        return elsewhere(written.split_inclusive(':').next().unwrap_or(written));
-    };
-    let (file, fragment) = expanded.split_once('#').unwrap_or((&expanded, ""));
-    if fragment.contains('(') {
-        return Destination::Unchecked;
-    }
-    let id = comparable(&percent_decode_str(fragment).decode_utf8_lossy());
-    let has_base = || {
-        element
-            .ancestors()
-            .chain([element])
-            .any(|above| above.attribute_ns(ns::XML, "base").is_some())
-    };
-    match file {
-        "" if document.element_by_id(&id).is_some() => Destination::OwnElement,
-        "" if id.is_empty() && !has_base() => Destination::Nowhere,
-        "" if !has_base() => elsewhere(&id),
-        _ => Destination::Uri(format!("{}#{id}", uri::resolve(&element.base_uri(), file)).into()),
+        if document.element_by_id(written).is_some() {
+            return Destination::BareId;
+        }
+        if self.names_no_file(written) {
+            return Destination::Nowhere;
+        }
+        let elsewhere = |name: &str| {
+            if lacks_included_text(document) {
+                Destination::Unchecked
+            } else {
+                Destination::Header(key(name))
+            }
+        };
+        let Expansion::Uri(expanded) = self.prefixes.expand(written) else {
+            return elsewhere(written.split_inclusive(':').next().unwrap_or(written));
+        };
+        let (file, fragment) = expanded.split_once('#').unwrap_or((&expanded, ""));
+        if fragment.contains('(') {
+            return Destination::Unchecked;
+        }
+        let id = comparable(&percent_decode_str(fragment).decode_utf8_lossy());
+        let has_base = || {
+            element
+                .ancestors()
+                .chain([element])
+                .any(|above| above.attribute_ns(ns::XML, "base").is_some())
+        };
+        match file {
+            "" if document.element_by_id(&id).is_some() => Destination::OwnElement,
+            "" if id.is_empty() && !has_base() => Destination::Nowhere,
+            "" if !has_base() => elsewhere(&id),
+            _ => {
+                Destination::Uri(format!("{}#{id}", uri::resolve(&element.base_uri(), file)).into())
+            }
+        }
     }
 }
