@@ -6,23 +6,25 @@ use std::sync::Arc;
 use corpus_xml::{Document, Node, NodeId};
 use smallvec::SmallVec;
 
-use super::{Focus, Session};
+use super::shortcuts::Asker;
+use super::{Focus, Session, sort_nodes};
 use crate::error::{Error, Result, quote};
 use crate::program::Key;
 use crate::syntax::Uses;
 use crate::value::compare::Fingerprint;
-use crate::value::{Atomic, Item};
+use crate::value::{Atomic, Item, Sequence, is_above};
 
 pub(crate) type KeyIndex = HashMap<Fingerprint, SmallVec<[NodeId; 2]>>;
 
 impl<'a> Session<'a> {
-    /// The nodes of a document that have any of `values` under a key, in no particular order.
+    /// The nodes at or below `top` that have any of `values` under a key.
     pub(crate) fn keyed(
         &mut self,
         name: &str,
         values: &[Atomic<'a>],
-        document: &'a Document,
-    ) -> Result<Vec<Item<'a>>> {
+        top: Node<'a>,
+    ) -> Result<Sequence<'a>> {
+        let document = top.document();
         let Some((name, keys)) = self.program.keys.get_key_value(name) else {
             return Err(Error::new(
                 "XTDE1260",
@@ -39,12 +41,29 @@ impl<'a> Session<'a> {
             }
             None => self.first_use_of_key(name, keys, document)?,
         };
+        let groups = values
+            .iter()
+            .filter_map(|it| index.get(&fingerprint(keys, it)));
+        let groups: SmallVec<[_; 1]> = groups.collect();
+        // `key('type', @type)[1]` asks for the same long group from each of its members.
+        let asker = match groups.as_slice() {
+            [group] if top == document.root() => Some(Asker::within(group)),
+            _ => None,
+        };
+        if let Some(known) = asker.and_then(|asker| self.joined_before(asker, &[])) {
+            return Ok(known);
+        }
         let mut nodes = Vec::new();
-        for value in values {
-            for id in index.get(&fingerprint(keys, value)).into_iter().flatten() {
-                self.budget
-                    .push(&mut nodes, Item::Node(document.node(*id)))?;
+        for node in groups.into_iter().flatten().map(|id| document.node(*id)) {
+            self.budget.spend(1)?;
+            if node == top || is_above(top, node) {
+                self.budget.push(&mut nodes, Item::Node(node))?;
             }
+        }
+        sort_nodes(self, &mut nodes)?;
+        let nodes = nodes.into();
+        if let Some(asker) = asker {
+            self.note_joined(asker, &[], &nodes);
         }
         Ok(nodes)
     }

@@ -201,13 +201,7 @@ fn key<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {
     let name = call.callee.site.expand(&call.required_string(0)?);
     let (values, top) = (call.values(1)?, required_node(call, 2)?);
     call.session.budget.spend(32 * values.len())?;
-    let mut found = call.session.keyed(&name, &values, top.document())?;
-    found.retain(|item| {
-        item.as_node()
-            .is_some_and(|node| node == top || is_above(top, node))
-    });
-    sort_nodes(call.session, &mut found)?;
-    Ok(found.into())
+    call.session.keyed(&name, &values, top)
 }
 
 fn path<'a>(call: &mut Call<'_, 'a>) -> Outcome<'a> {

@@ -32,6 +32,11 @@ fn steps(rule: &str, poem: &Document, limits: &Limits) -> Result<usize, Error> {
         let variable = program.define(text, &context, binding)?;
         context = context.with_variable(name, variable);
     }
+    let (lines, kind) = (
+        program.compile_pattern("l", &context)?,
+        program.compile("@type", &context)?,
+    );
+    program.add_key("type", &context, lines, kind);
     let (query, pool) = (program.compile(rule, &context)?, pool());
     let mut session = Session::new(&program, Some(poem), &pool, limits);
     for line in poem.nodes().filter(|node| node.local_name() == "l") {
@@ -162,6 +167,16 @@ fn functions_of_an_axis() {
         "count(preceding-sibling::*/..) = 1",
         "count(following::l/ancestor::div[1]) <= 2",
         "not(preceding::l/parent::div[@n = $n])",
+    ]);
+}
+
+#[test]
+fn long_groups_of_a_key() {
+    assert_linear(&[
+        "(generate-id() = generate-id(key('type', @type)[1])) = (@n <= 3)",
+        "count(key('type', @type)) >= count($all) idiv 3",
+        "count(key('type', @type)[@n = $n]) = 1",
+        "count(. | key('type', @type)) = count(key('type', @type))",
     ]);
 }
 
