@@ -3,8 +3,8 @@
 use corpus_xml::ns;
 
 use super::Writer;
-use super::content::Occurrences;
 use super::names::Symbol;
+use super::occurrences::Occurrences;
 use super::patterns::{choice, documentation, group, rng};
 use crate::inheritance::{Attribute, Part};
 use crate::markup::trimmed;

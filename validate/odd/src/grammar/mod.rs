@@ -8,7 +8,9 @@ mod content;
 mod datatypes;
 mod embedded;
 mod external;
+mod members;
 mod names;
+mod occurrences;
 mod patterns;
 mod wildcards;
 

@@ -7,6 +7,7 @@ use corpus_xml::{Anchor, Node, normalize_space, ns};
 use corpus_xpath::{Error, Pattern, Program, Query, StaticContext, variable_references};
 
 use super::Compiler;
+use super::patterns::Parameters;
 use super::stylesheets::is_in_stylesheet;
 use super::variables::Definition;
 use crate::problems::of_error;
@@ -146,29 +147,38 @@ impl<'s> Compiler<'s> {
         text: &'t str,
         scope: &Scope,
     ) -> Option<Cow<'t, str>> {
-        let Some(pattern) = scope
-            .pattern
-            .filter(|pattern| !self.instances[*pattern].parameters.is_empty())
-        else {
-            return Some(text.into());
-        };
-        let mut pieces = text.split('$');
-        let mut filled = pieces.next().unwrap_or_default().to_owned();
-        for piece in pieces {
-            let parameters = &self.instances[pattern].parameters;
-            let (value, rest) = parameter_at(piece, parameters);
-            self.grow(node, value.len() + parameters.len())?;
-            filled.extend([value, rest]);
-        }
-        Some(filled.into())
+        let parameters = self.parameters_in(scope);
+        fill_in(text, &parameters, |bytes| self.grow(node, bytes).ok_or(())).ok()
+    }
+
+    /// The parameters of the abstract pattern that `scope` lies in.
+    pub(super) fn parameters_in(&self, scope: &Scope) -> Parameters<'s> {
+        let instance = scope.pattern.map(|pattern| &self.instances[pattern]);
+        instance.map(|it| it.parameters.clone()).unwrap_or_default()
     }
 }
 
+/// Replaces each `$name` by the value of that parameter. `pay` is told the work for each `$`.
+pub(super) fn fill_in<'t, E>(
+    text: &'t str,
+    parameters: &[(&str, &str)],
+    mut pay: impl FnMut(usize) -> Result<(), E>,
+) -> Result<Cow<'t, str>, E> {
+    if parameters.is_empty() {
+        return Ok(text.into());
+    }
+    let mut pieces = text.split('$');
+    let mut filled = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let (value, rest) = parameter_at(piece, parameters);
+        pay(value.len() + parameters.len())?;
+        filled.extend([value, rest]);
+    }
+    Ok(filled.into())
+}
+
 /// What stands for a `$` and the parameter that `piece`, which follows it, begins with; and the rest of `piece`.
-pub(super) fn parameter_at<'t>(
-    piece: &'t str,
-    parameters: &[(&str, &'t str)],
-) -> (&'t str, &'t str) {
+fn parameter_at<'t>(piece: &'t str, parameters: &[(&str, &'t str)]) -> (&'t str, &'t str) {
     let found = parameters.iter().find_map(|(name, value)| {
         piece
             .strip_prefix(name)

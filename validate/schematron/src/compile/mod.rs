@@ -2,6 +2,7 @@
 
 mod content;
 mod expressions;
+mod fix_bodies;
 mod fixes;
 mod idents;
 mod library;

@@ -129,9 +129,8 @@ impl<'s> Compiler<'s> {
         let context = self.index.parts[part].context.clone();
         let test = assertion.attribute("test").unwrap_or_default();
         let mut texts = vec![&*context, assertion.local_name(), test];
-        let instance = scope.pattern.map(|pattern| &self.instances[pattern]);
-        let parameters = instance.iter().flat_map(|instance| &instance.parameters);
-        texts.extend(parameters.map(|(_, value)| *value));
+        let parameters = self.parameters_in(scope);
+        texts.extend(parameters.iter().map(|(_, value)| *value));
         let size: usize = texts.iter().map(|text| text.len()).sum();
         let message = assertion.string_value();
         let names = if self.grow(assertion, size - test.len()).is_some() {

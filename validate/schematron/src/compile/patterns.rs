@@ -1,6 +1,7 @@
 //! Phases, and patterns with their parameters.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use corpus_finding::{Code, Suggestion, SuggestionKind};
 use corpus_xml::{Node, Severity};
@@ -21,9 +22,11 @@ pub(super) struct Instance<'s> {
     documents: Option<Node<'s>>,
     /// Its children, or those of the abstract pattern that it fills in.
     pub body: Vec<Node<'s>>,
-    /// Names and values, longest name first.
-    pub parameters: Vec<(&'s str, &'s str)>,
+    pub parameters: Parameters<'s>,
 }
+
+/// Names and values, longest name first.
+pub(super) type Parameters<'s> = Rc<[(&'s str, &'s str)]>;
 
 pub(super) fn is_abstract(node: Node) -> bool {
     matches!(
@@ -137,7 +140,7 @@ impl<'s> Compiler<'s> {
                     part: self.add_part(Vec::new(), None),
                     documents: None,
                     body: vec![node],
-                    parameters: Vec::new(),
+                    parameters: Rc::default(),
                 }),
                 _ => None,
             })
@@ -158,7 +161,7 @@ impl<'s> Compiler<'s> {
                 part,
                 documents: Some(pattern).filter(has_documents),
                 body,
-                parameters: Vec::new(),
+                parameters: Rc::default(),
             });
         };
         let Some(&model) = patterns.get(id.trim()).filter(|model| is_abstract(**model)) else {
@@ -189,7 +192,7 @@ impl<'s> Compiler<'s> {
             part,
             documents: [pattern, model].into_iter().find(has_documents),
             body,
-            parameters,
+            parameters: parameters.into(),
         })
     }
 

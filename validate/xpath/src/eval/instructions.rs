@@ -73,20 +73,7 @@ impl<'a> Session<'a> {
         self.run_at(context, |session, focus| session.truth(&query.expr, focus))
     }
 
-    /// As [`Session::select`].
-    pub fn select_at(
-        &mut self,
-        query: &'a Query,
-        context: &ContextItem<'a>,
-    ) -> std::result::Result<Vec<Item<'a>>, Error> {
-        self.run_at(context, |session, focus| {
-            let value = session.evaluate(&query.expr, focus)?;
-            session.budget.allocate(value.len() * size_of::<Item>())?;
-            Ok(value.iter().map(Item).collect())
-        })
-    }
-
-    /// As [`Session::select_at`]. The items count as memory in use, until [`Session::release`].
+    /// As [`Session::select`]. The items count as memory in use, until [`Session::release`].
     pub fn items_at(&mut self, query: &'a Query, context: &ContextItem<'a>) -> Result<Items<'a>> {
         let focus = &context.0;
         self.current = focus.item.as_ref().and_then(|item| item.as_node());
@@ -120,20 +107,6 @@ impl<'a> Session<'a> {
             session.write_value(&query.expr, query.is_compatible, focus, &mut text)
         })?;
         Ok(text)
-    }
-
-    /// Gives `input` the value of a query.
-    pub fn set_to_result(
-        &mut self,
-        input: Input,
-        query: &'a Query,
-        context: &ContextItem<'a>,
-    ) -> std::result::Result<(), Error> {
-        let value = self.run_at(context, |session, focus| {
-            session.evaluate(&query.expr, focus)
-        })?;
-        self.set_items(input, Items(value));
-        Ok(())
     }
 
     /// Gives `input` these items.

@@ -230,6 +230,11 @@ impl<'a> Session<'a> {
         })
     }
 
+    /// The steps that it has taken, for a caller that shares one limit among many sessions.
+    pub fn steps_taken(&self) -> usize {
+        self.budget.spent
+    }
+
     /// Ends the session.
     pub fn finish(self) -> Usage {
         self.usage

@@ -26,11 +26,6 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// The steps that it has taken, for a caller that shares one limit among many sessions.
-    pub fn steps_taken(&self) -> usize {
-        self.budget.spent
-    }
-
     pub(crate) fn has_types(&self) -> bool {
         self.node_types.is_some()
     }

@@ -11,6 +11,7 @@ mod format_number;
 mod names;
 mod nodes;
 mod numbers;
+mod regex_sites;
 mod regexes;
 mod sequences;
 mod strings;
@@ -21,8 +22,9 @@ use std::sync::Arc;
 
 pub(crate) use call::Call;
 pub use format_integer::NumberStyle;
+pub use regex_sites::RegexSite;
 pub(crate) use regexes::REGEX_GROUP;
-pub use regexes::{RegexGroups, RegexSite};
+pub use regexes::RegexGroups;
 
 use crate::context::{FUNCTIONS, Site, expanded_name};
 use crate::error::{Error, Result};

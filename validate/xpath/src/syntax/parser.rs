@@ -190,26 +190,15 @@ impl<'t> Parser<'t> {
     }
 
     pub fn expression(&mut self) -> Result<Expr> {
-        self.chain(&[","], Operation::Sequence, Self::single)
-    }
-
-    /// Parses operands joined by any of `separators` into one flat node, however many there are.
-    pub fn chain(
-        &mut self,
-        separators: &[&str],
-        operation: Operation,
-        mut operand: impl FnMut(&mut Self) -> Result<Expr>,
-    ) -> Result<Expr> {
-        let first = operand(self)?;
-        if !separators.contains(&self.word()) {
+        let first = self.single()?;
+        if self.word() != "," {
             return Ok(first);
         }
         let mut operands = vec![first];
-        while separators.contains(&self.word()) {
-            self.advance();
-            operands.push(operand(self)?);
+        while self.accept(",") {
+            operands.push(self.single()?);
         }
-        self.build(operation, operands)
+        self.build(Operation::Sequence, operands)
     }
 
     pub fn single(&mut self) -> Result<Expr> {

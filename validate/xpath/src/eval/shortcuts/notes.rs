@@ -25,9 +25,9 @@ impl Asker {
         Self(std::ptr::from_ref(expr).addr())
     }
 
-    /// The place that has these operands. Its address is odd, so that no expression has it.
-    pub fn within(operands: &[Expr]) -> Self {
-        Self(operands.as_ptr().addr() + 1)
+    /// The place that has these operands, or these nodes of a key. Its address is odd, so that no expression has it.
+    pub fn within<T>(parts: &[T]) -> Self {
+        Self(parts.as_ptr().addr() + 1)
     }
 }
 
