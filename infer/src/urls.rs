@@ -225,6 +225,11 @@ fn namesake_among<'a>(url: &str, read: &BTreeSet<&str>, survey: &'a Survey) -> O
         .filter_map(|it| it.written.split_once('#'));
     let cited = pointers.filter(|(file, _)| paths::name(file) == paths::name(url));
     let cited: BTreeSet<&str> = cited.map(|(_, id)| id).collect();
+    let copies = survey
+        .paths
+        .iter()
+        .filter(|path| names.contains(paths::name(path)));
+    let companions = share::counts(copies.map(|path| paths::folder(path)));
     let rank = |path: &&String| {
         let shared_ending = path
             .rsplit('/')
@@ -232,13 +237,10 @@ fn namesake_among<'a>(url: &str, read: &BTreeSet<&str>, survey: &'a Survey) -> O
             .take_while(|(one, other)| one == other)
             .count();
         let has = |id: &&&str| survey.file(path).is_some_and(|file| file.has_id(id));
-        let is_companion = |other: &&String| {
-            paths::folder(other) == paths::folder(path) && names.contains(paths::name(other))
-        };
         (
             cited.iter().filter(has).count(),
             shared_ending,
-            survey.paths.iter().filter(is_companion).count(),
+            companions.get(paths::folder(path)).copied(),
             shared_ending == path.split('/').count(),
             survey.file(path).map_or(0, |file| file.ids.len()),
             std::cmp::Reverse(path.len()),
