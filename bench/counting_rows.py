@@ -17,6 +17,8 @@ TESTS = (
     "count(index-of(//t:l/@n, @n)) = 1",
     "count(//t:l[@n = current()/@n]) = 1",
     "every $other in following::t:l satisfies number($other/@n) > number(@n)",
+    "count(//t:l[contains(concat(' ', @n, ' '), concat(' ', current()/@n, ' '))]) = 1",
+    "not(preceding-sibling::t:l[deep-equal(., current())])",
 )
 
 
