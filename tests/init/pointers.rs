@@ -40,6 +40,30 @@ fn within_the_document_with_or_without_a_hash() {
 }
 
 #[test]
+fn to_files_however_their_names_are_spelt() {
+    for (pointer, file) in [
+        ("scan.jpg", "letters/scan.jpg"),
+        ("../scans/old%20scan.jpg", "scans/old scan.jpg"),
+        ("%C3%9E/scan%C3%A9.jpg", "letters/Þ/scané.jpg"),
+        ("scane\u{301}.jpg", "letters/scané.jpg"),
+    ] {
+        let folder = letters(10, |_| Tei {
+            body: format!(r#"<pb facs="{pointer}"/>"#),
+            ..Tei::default()
+        });
+        init(&folder).omits("pointers");
+        folder.write(file, "");
+        folder.corpus(&["init", "--force"]).exits(0);
+        folder.edit("letters/l2.xml", ".jpg", ".png");
+        let found = findings(&folder);
+        assert!(
+            found.contains(&"letters/l2.xml:4 pointer/dangling".to_owned()),
+            "{pointer}: {found:?}"
+        );
+    }
+}
+
+#[test]
 fn in_an_authority_file_however_it_is_cited() {
     for pointer in [
         "ada",

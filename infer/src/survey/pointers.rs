@@ -9,6 +9,7 @@ use percent_encoding::percent_decode_str;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Reading, comparable, key, step};
+use crate::paths;
 
 /// The attributes that TEI gives to pointers and keys. Any other counts where its value begins with `#`.
 const POINTER_ATTRIBUTES: [&str; 34] = [
@@ -163,14 +164,21 @@ struct Finder<'a> {
 }
 
 impl Finder<'_> {
-    /// Whether `written` is a plain word that no file has as its name. Most keys are, and they need no URI.
+    /// Whether `written` is a relative path that ends in a name which no file has. Most keys and
+    /// most images are, and they need no URI.
     fn names_no_file(&self, written: &str) -> bool {
-        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"_-.".contains(&byte);
-        written.starts_with(|first: char| first.is_ascii_alphanumeric())
-            && written.bytes().all(is_plain)
-            && self
-                .file_names
-                .is_some_and(|names| !names.contains(&key(written)))
+        let Some(names) = self.file_names else {
+            return false;
+        };
+        let is_special = |byte: u8| b":#?\\".contains(&byte) || byte.is_ascii_whitespace();
+        if written.starts_with('/') || written.bytes().any(is_special) {
+            return false;
+        }
+        let path = percent_decode_str(written).decode_utf8_lossy();
+        let name = paths::name(&path);
+        let is_known = |name: &str| matches!(name, "" | "." | "..") || names.contains(&key(name));
+        let is_comparable = name.bytes().all(|byte| byte.is_ascii_graphic());
+        !is_known(name) && (is_comparable || !is_known(paths::name(&comparable(&path))))
     }
 
     fn destination(&mut self, written: &str, element: Node<'_>) -> Destination {
