@@ -160,7 +160,7 @@ impl<'d> Copier<'d> {
 }
 
 fn is_rule_markup(node: Node) -> bool {
-    is_schematron(node) || matches!(node.namespace(), ns::XSLT | crate::markup::QUICK_FIXES)
+    is_schematron(node) || matches!(node.namespace(), ns::XSLT | ns::QUICK_FIXES)
 }
 
 /// The Schematron in `outer`, and the XSLT and the fixes that go with it. Examples are left out.

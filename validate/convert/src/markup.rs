@@ -2,9 +2,6 @@
 
 use corpus_xml::{Node, is_space, normalize_space, ns};
 
-/// The namespace of Schematron Quick Fixes.
-pub const QUICK_FIXES: &str = "http://www.schematron-quickfix.com/validator/process";
-
 /// A namespace and a local name.
 pub type Name<'d> = (&'d str, &'d str);
 

@@ -3,7 +3,7 @@
 use corpus_xml::{Document, DocumentBuilder, Node, NodeKind, ns, uri};
 
 use crate::expressions::{is_expression, with_escaped_hyphens};
-use crate::markup::{QUICK_FIXES, is_schematron};
+use crate::markup::is_schematron;
 
 /// The text of an [`indented`] document.
 pub fn file(document: &Document, notices: &[String]) -> String {
@@ -105,7 +105,7 @@ fn has_element_content(element: Node) -> bool {
             element.local_name(),
             "schema" | "pattern" | "rule" | "diagnostics"
         ),
-        QUICK_FIXES => element.local_name() == "fixes",
+        ns::QUICK_FIXES => element.local_name() == "fixes",
         _ => false,
     };
     is_structural && element.child_elements().next().is_some()

@@ -28,9 +28,6 @@ pub fn is_schematron(node: Node) -> bool {
     node.is_element() && matches!(node.namespace(), ns::SCHEMATRON | ns::SCHEMATRON_1_5)
 }
 
-/// The namespace of Schematron Quick Fixes.
-pub const QUICK_FIXES: &str = "http://www.schematron-quickfix.com/validator/process";
-
 /// An attribute's value without surrounding space.
 pub fn trimmed<'a>(node: Node<'a>, name: &str) -> Option<&'a str> {
     node.attribute(name).map(str::trim)

@@ -18,6 +18,8 @@ pub const RELAX_NG_ANNOTATIONS: &str = "http://relaxng.org/ns/compatibility/anno
 pub const SCHEMATRON: &str = "http://purl.oclc.org/dsdl/schematron";
 /// Schematron 1.5.
 pub const SCHEMATRON_1_5: &str = "http://www.ascc.net/xml/schematron";
+/// Schematron Quick Fixes.
+pub const QUICK_FIXES: &str = "http://www.schematron-quickfix.com/validator/process";
 /// The attribute that names the `constraintSpec` from which a Schematron pattern was compiled.
 pub const CORPUS_ODD: &str = "urn:x-corpus:odd";
 /// XSLT.

@@ -5,7 +5,7 @@ use corpus_xml::{Node, NodeKind, is_space, ns};
 
 use super::Writer;
 use super::tokens::{block, comment, documentation, identifier, literal};
-use crate::markup::{QUICK_FIXES, is_documentation, is_part};
+use crate::markup::{is_documentation, is_part};
 
 /// A child that is RELAX NG, with what is written around it.
 pub struct Child<'d> {
@@ -91,7 +91,7 @@ impl Writer<'_> {
 /// annotation cannot have a default namespace, so that name needs a prefix.
 fn namespace_of_new_element<'d>(instruction: Node<'d>, attribute: Node) -> Option<&'d str> {
     let is_name = match (instruction.namespace(), attribute.local_name()) {
-        (QUICK_FIXES, "target") => instruction.attribute("node-type") == Some("element"),
+        (ns::QUICK_FIXES, "target") => instruction.attribute("node-type") == Some("element"),
         (ns::XSLT, "name") => instruction.local_name() == "element",
         _ => false,
     };
@@ -101,7 +101,7 @@ fn namespace_of_new_element<'d>(instruction: Node<'d>, attribute: Node) -> Optio
         .filter(|_| is_name && is_plain)?;
     let is_language = matches!(
         default,
-        ns::RELAX_NG | ns::SCHEMATRON | ns::SCHEMATRON_1_5 | ns::XSLT | QUICK_FIXES
+        ns::RELAX_NG | ns::SCHEMATRON | ns::SCHEMATRON_1_5 | ns::XSLT | ns::QUICK_FIXES
     );
     (!is_language && !default.is_empty()).then_some(default)
 }
@@ -120,7 +120,7 @@ fn is_only_layout(text: Node, parent: Node) -> bool {
             local,
             "schema" | "pattern" | "rule" | "diagnostics" | "properties" | "phase"
         ),
-        (QUICK_FIXES, local) => matches!(local, "fixes" | "group" | "fix" | "description"),
+        (ns::QUICK_FIXES, local) => matches!(local, "fixes" | "group" | "fix" | "description"),
         _ => false,
     };
     has_no_text && text.value().trim_matches(is_space).is_empty()

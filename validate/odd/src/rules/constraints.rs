@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::contexts::Subject;
 use super::{Writer, sch};
-use crate::markup::{QUICK_FIXES, children, ident, is_schematron, tei_name, trimmed};
+use crate::markup::{children, ident, is_schematron, tei_name, trimmed};
 use crate::problems::Problems;
 use crate::tree::Element;
 
@@ -155,9 +155,9 @@ impl<'a> Writer<'a> {
                 self.globals.push(node);
                 continue;
             }
-            if node.has_name(QUICK_FIXES, "fixes") {
+            if node.has_name(ns::QUICK_FIXES, "fixes") {
                 self.fixes.extend(node.child_elements());
-            } else if node.namespace() == QUICK_FIXES {
+            } else if node.namespace() == ns::QUICK_FIXES {
                 loose.fixes.push(node);
             }
             if !is_schematron(node) {

@@ -10,7 +10,7 @@ use corpus_xml::{Node, ns};
 use rustc_hash::FxHashSet;
 
 use crate::Model;
-use crate::markup::{QUICK_FIXES, ident, tei_name, trimmed};
+use crate::markup::{ident, tei_name, trimmed};
 use crate::problems::{Problems, Stopped};
 use crate::tree::Element;
 use crate::unify::{Kind, Role, Spec, SpecId};
@@ -136,7 +136,7 @@ impl<'a> Writer<'a> {
         let diagnostics =
             (!self.diagnostics.is_empty()).then(|| sch("diagnostics").copies(self.diagnostics));
         let fixes = (!self.fixes.is_empty())
-            .then(|| Element::new(QUICK_FIXES, "sqf:fixes").copies(self.fixes));
+            .then(|| Element::new(ns::QUICK_FIXES, "sqf:fixes").copies(self.fixes));
         // Schematron asks for at least one pattern.
         let placeholder = self.patterns.is_empty().then(|| sch("pattern"));
         sch("schema")

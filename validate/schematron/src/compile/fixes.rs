@@ -2,12 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use corpus_xml::{Location, Node};
+use corpus_xml::{Location, Node, ns};
 
 use super::Compiler;
 use super::expressions::Scope;
 use super::fix_bodies::FixCompiler;
-use super::source::{QUICK_FIXES, quick_fix_name};
+use super::source::quick_fix_name;
 use super::templates::{Compiled, fault};
 use crate::LeftOutFix;
 use crate::problems::excerpt;
@@ -71,7 +71,7 @@ impl<'s> Compiler<'s> {
         let mut local = Catalog::default();
         members.for_each(|member| local.add(member));
         for (assertion, node) in assertions {
-            let lists = ["default-fix", "fix"].map(|name| node.attribute_ns(QUICK_FIXES, name));
+            let lists = ["default-fix", "fix"].map(|name| node.attribute_ns(ns::QUICK_FIXES, name));
             let ids = lists.into_iter().flatten().flat_map(str::split_whitespace);
             let mut taken = HashSet::new();
             for id in ids {

@@ -10,8 +10,6 @@ use crate::problems::excerpt;
 const LARGEST_SCHEMA: usize = 16 << 20;
 const ELEMENT_SIZE: usize = 64;
 
-pub(super) const QUICK_FIXES: &str = "http://www.schematron-quickfix.com/validator/process";
-
 /// An element's vocabulary, with its local name.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Element<'s> {
@@ -31,7 +29,7 @@ pub(super) fn element(node: Node<'_>) -> Element<'_> {
 
 /// The local name of an element of Schematron Quick Fixes.
 pub(super) fn quick_fix_name(node: Node<'_>) -> Option<&str> {
-    (node.is_element() && node.namespace() == QUICK_FIXES).then(|| node.local_name())
+    (node.is_element() && node.namespace() == ns::QUICK_FIXES).then(|| node.local_name())
 }
 
 fn belongs_to_schema(node: Node) -> bool {

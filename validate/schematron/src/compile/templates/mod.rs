@@ -20,14 +20,14 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use corpus_finding::Code;
-use corpus_xml::{Anchor, Node};
+use corpus_xml::{Anchor, Node, ns};
 use corpus_xpath::{
     Dependence, Error, Input, Pattern, Program, StaticContext, variable_references,
 };
 
 use super::Compiler;
 use super::expressions::{Scope, anchor_of, fill_in, with_namespaces_of};
-use super::source::{Element, QUICK_FIXES, element};
+use super::source::{Element, element};
 use super::stylesheets::{inherited, is_in_stylesheet};
 use crate::template::{Expression, Source, Variable};
 
@@ -207,7 +207,7 @@ impl<'c, 's> TemplateCompiler<'c, 's> {
         }
         match context.namespace("sqf") {
             Some(_) => context,
-            None => context.with_namespace("sqf", QUICK_FIXES),
+            None => context.with_namespace("sqf", ns::QUICK_FIXES),
         }
     }
 

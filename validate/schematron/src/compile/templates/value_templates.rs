@@ -4,7 +4,6 @@ use corpus_xml::{Node, ns};
 use corpus_xpath::{Program, RegexSite};
 
 use super::{Compiled, TemplateCompiler, Visible, fault, required};
-use crate::compile::source::QUICK_FIXES;
 use crate::problems::excerpt;
 use crate::template::{ComputedName, Instruction, Name, Search, Source, Template, Value};
 
@@ -14,7 +13,7 @@ const SCHEMA_LANGUAGES: [&str; 5] = [
     ns::SCHEMATRON_1_5,
     ns::RELAX_NG,
     ns::XSLT,
-    QUICK_FIXES,
+    ns::QUICK_FIXES,
 ];
 
 pub(super) fn fixed_text(text: String, visible: &Visible) -> Instruction {

@@ -1,11 +1,10 @@
 //! The variables and parameters among instructions, and where they are visible.
 
-use corpus_xml::Node;
+use corpus_xml::{Node, ns};
 use corpus_xpath::{Input, ValueType};
 
 use super::faults::wrong_expression;
 use super::{Compiled, TemplateCompiler, required};
-use crate::compile::source::QUICK_FIXES;
 use crate::template::{Computation, Expression, Source, Variable};
 
 /// What is visible at a place, beside the variables of the rule and the schema.
@@ -41,7 +40,7 @@ impl Visible {
 /// `$sqf:current` may be written with any prefix of its namespace.
 fn variable_key(node: Node, name: &str) -> String {
     match name.trim().split_once(':') {
-        Some((prefix, local)) if node.lookup_namespace(prefix) == Some(QUICK_FIXES) => {
+        Some((prefix, local)) if node.lookup_namespace(prefix) == Some(ns::QUICK_FIXES) => {
             format!("sqf:{local}")
         }
         _ => name.trim().to_owned(),
