@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use corpus_finding::{Code, Finding};
+use corpus_finding::Finding;
 use corpus_xml::{
     Document, FileReference, Limits, Node, ParseOptions, Resolver, as_schema_fault, is_space, ns,
     uri,
@@ -110,14 +110,7 @@ fn read_one(
     resolver: &dyn Resolver,
     limits: &Limits,
 ) -> Result<Document, Fault> {
-    let (uri, bytes) = (&file.uri, file.read("the schema file", resolver)?);
-    if bytes.len() > limits.file_size {
-        let message = format!(
-            "the schema file is too large (limit `file-size` = {})",
-            limits.file_size
-        );
-        return Err(Box::new(file.anchor.finding(Code::SchemaLimit, message)));
-    }
+    let (uri, bytes) = (&file.uri, file.read_schema_file(resolver, limits)?);
     if is_xml(&bytes) {
         let options = ParseOptions {
             resolver,

@@ -293,10 +293,12 @@ fn undecodable(
 
 fn known_charset(label: &str, anchor: impl FnOnce() -> Anchor) -> Result<Charset, Box<Finding>> {
     Charset::for_label(label).ok_or_else(|| {
-let label = excerpt(label);
-let message = format!("the encoding \"{label}\" is not known; save the file as UTF-8 and declare encoding=\"UTF-8\"");
-refusal(anchor(), message)
-})
+        let message = format!(
+            "the encoding \"{}\" is not known; save the file as UTF-8 and declare encoding=\"UTF-8\"",
+            excerpt(label)
+        );
+        refusal(anchor(), message)
+    })
 }
 
 /// The encoding that the XML declaration names. The parser checks the declaration's syntax later.

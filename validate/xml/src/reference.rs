@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use corpus_finding::{Code, Finding};
 
-use crate::{Anchor, Node, ResolveError, Resolver, uri};
+use crate::{Anchor, Limits, Node, ResolveError, Resolver, uri};
 
 /// A file that a schema needs.
 #[derive(Debug, Clone)]
@@ -34,6 +34,20 @@ impl FileReference {
             anchor: element.anchor_at_attribute(attribute),
             uri,
         }
+    }
+
+    /// The bytes of a file of a grammar, unless it is too large.
+    pub fn read_schema_file(
+        &self,
+        resolver: &dyn Resolver,
+        limits: &Limits,
+    ) -> Result<Arc<[u8]>, Box<Finding>> {
+        let (bytes, limit) = (self.read("the schema file", resolver)?, limits.file_size);
+        if bytes.len() > limit {
+            let message = format!("the schema file is too large (limit `file-size` = {limit})");
+            return Err(Box::new(self.anchor.finding(Code::SchemaLimit, message)));
+        }
+        Ok(bytes)
     }
 
     /// Its bytes. An error calls it `what`, such as "the schema file".

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use corpus_finding::{Code, Finding};
+use corpus_finding::Finding;
 use corpus_xml::{
     Document, FileReference, Limits, Node, ParseOptions, ResolveError, Resolver, as_schema_fault,
     ns, uri,
@@ -106,14 +106,7 @@ fn read_one(
     resolver: &dyn Resolver,
     limits: &Limits,
 ) -> Result<Arc<Document>, Fault> {
-    let bytes = file.read("the schema file", resolver)?;
-    if bytes.len() > limits.file_size {
-        let message = format!(
-            "the schema file is too large (limit `file-size` = {})",
-            limits.file_size
-        );
-        return Err(Box::new(file.anchor.finding(Code::SchemaLimit, message)));
-    }
+    let bytes = file.read_schema_file(resolver, limits)?;
     let options = ParseOptions {
         resolver,
         limits,

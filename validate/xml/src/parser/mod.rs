@@ -9,6 +9,7 @@ mod document;
 mod dtd;
 mod end_tags;
 mod entities;
+mod naming;
 mod recovery;
 mod references;
 mod repairs;
