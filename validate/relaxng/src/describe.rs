@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use corpus_xsd::Datatype;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::grammar::{Declaration, Grammar};
 use crate::names::NameId;
@@ -71,19 +71,40 @@ impl Grammar {
 
     /// Each definition of the elements with this local name.
     pub fn describe(&self, local_name: &str) -> Vec<ElementDescription> {
-        let mut descriptions = Vec::new();
+        let mut definitions = Vec::new();
         for &name in self.names.with_local(local_name) {
-            for &index in &self.elements {
-                if self.declaration(index).class.names.contains(&name) {
-                    descriptions.push(self.describe_element(name, index));
-                }
+            let has_name = |index: &&u32| self.declaration(**index).class.names.contains(&name);
+            definitions.extend(
+                self.elements
+                    .iter()
+                    .filter(has_name)
+                    .map(|&index| (name, index)),
+            );
+        }
+        if definitions.is_empty() {
+            return Vec::new();
+        }
+        let view = self.view();
+        let mut parents = FxHashMap::from_iter(definitions.iter().map(|it| (it.1, Vec::new())));
+        for parent in self.element_declarations() {
+            for child in view.declarations(view.leaves(parent.content, false), Named::Element) {
+                parents
+                    .entry(child)
+                    .and_modify(|parents| parents.push(parent));
             }
         }
+        let describe = |(name, index)| self.describe_element(name, index, &parents[&index]);
+        let mut descriptions = Vec::from_iter(definitions.into_iter().map(describe));
         descriptions.dedup();
         descriptions
     }
 
-    fn describe_element(&self, name: NameId, index: u32) -> ElementDescription {
+    fn describe_element(
+        &self,
+        name: NameId,
+        index: u32,
+        parents: &[&Declaration],
+    ) -> ElementDescription {
         let (view, element) = (self.view(), self.declaration(index));
         let inside = |parent: &Declaration, kind| {
             view.declarations(view.leaves(parent.content, false), kind)
@@ -110,9 +131,6 @@ impl Grammar {
         let attributes = attributes
             .into_iter()
             .map(|(name, declared)| self.describe_attribute(required(&name), name, &declared));
-        let parents = self
-            .element_declarations()
-            .filter(|parent| inside(parent, Named::Element).any(|child| child == index));
         let traits = self.patterns.traits(element.content);
         ElementDescription {
             name: self.names.local(name).to_owned(),
@@ -125,7 +143,7 @@ impl Grammar {
                     .collect(),
             ),
             allows_text: traits.has_text || traits.has_data,
-            parents: sorted_names(parents.collect()),
+            parents: sorted_names(parents.to_vec()),
         }
     }
 

@@ -1,6 +1,7 @@
 //! The attributes that a pattern allows, as a plain list.
 
 use corpus_xml::ns;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::losses::{Loss, Losses};
 use crate::markup::Name;
@@ -127,17 +128,23 @@ impl<'a> Attributes<'a> {
         let own: Vec<Vec<Use>> = each.collect();
 
         let mut merged: Vec<Use> = Vec::new();
-        for next in own.iter().flatten() {
-            match merged.iter_mut().find(|it| it.name == next.name) {
-                Some(known) => known.declarations.extend(&next.declarations),
-                None => merged.push(next.clone()),
+        // For each name: its place in `merged`, and the branches that require it.
+        let mut names = FxHashMap::<Name, (usize, FxHashSet<usize>)>::default();
+        for (branch, uses) in own.iter().enumerate() {
+            for next in uses {
+                let (place, requiring) = names
+                    .entry(next.name)
+                    .or_insert((merged.len(), FxHashSet::default()));
+                requiring.extend(next.is_required.then_some(branch));
+                match merged.get_mut(*place) {
+                    Some(known) => known.declarations.extend(&next.declarations),
+                    None => merged.push(next.clone()),
+                }
             }
         }
         for used in &mut merged {
             let name = used.name;
-            let requires =
-                |uses: &Vec<Use>| uses.iter().any(|it| it.name == name && it.is_required);
-            used.is_required = own.iter().all(requires);
+            used.is_required = names[&name].1.len() == own.len();
             let covers = |it: &&usize| self.model.attributes[**it].names.covers(name);
             used.declarations
                 .extend(all.wildcards.iter().filter(covers));
@@ -162,7 +169,7 @@ impl<'a> Attributes<'a> {
         losses: &mut Losses,
     ) -> Vec<Use<'a>> {
         let mut pending: Vec<&Item> = items.rev().collect();
-        let (mut uses, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let (mut uses, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some(item) = pending.pop() {
             match item {
                 Item::Use(used) => uses.push(used.clone()),

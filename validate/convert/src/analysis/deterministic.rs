@@ -33,7 +33,7 @@ impl<'a> Particles<'a> {
             } else if rivals.iter().any(|it| matches!(it, Particle::Group(_))) {
                 let each = rivals.iter().map(|part| self.opened(part, losses).clone());
                 each.collect()
-            } else if !std::mem::replace(&mut is_factored, true) {
+            } else if !std::mem::replace(&mut is_factored, true) && self.may_factor() {
                 self.factored(rivals, losses)
             } else {
                 losses.insert(Loss::Ambiguity);
@@ -50,6 +50,12 @@ impl<'a> Particles<'a> {
         } else {
             choice
         }
+    }
+
+    fn may_factor(&self) -> bool {
+        let left = self.factorings_left.get();
+        self.factorings_left.set(left.saturating_sub(1));
+        left > 0
     }
 
     /// Joins the alternatives that begin alike: `(a, b) | (a, c)` is `a, (b | c)`.

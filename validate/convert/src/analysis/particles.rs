@@ -1,9 +1,14 @@
 //! The child elements that a pattern allows, as a content model.
 
+use std::cell::Cell;
+
 use super::elements::Elements;
 use super::losses::{Loss, Losses};
 use super::summary::Summary;
 use crate::model::{Holds, Model, Namespaces, Pattern};
+
+/// Joining alternatives that begin alike can double a content model at each step.
+const MOST_FACTORINGS: usize = 200;
 
 /// A part of a content model. It is always deterministic.
 #[derive(Clone, PartialEq)]
@@ -44,6 +49,8 @@ pub struct Particles<'a> {
     pub(super) namespaces: Vec<&'a str>,
     /// One for each definition.
     pub groups: Vec<Group<'a>>,
+    /// How often alternatives may still be joined for the pattern at hand.
+    pub(super) factorings_left: Cell<usize>,
 }
 
 impl<'a> Particles<'a> {
@@ -58,6 +65,7 @@ impl<'a> Particles<'a> {
             elements,
             namespaces,
             groups: Vec::new(),
+            factorings_left: Cell::new(0),
         };
         for definition in &model.definitions {
             let mut losses = Losses::new();
@@ -77,6 +85,7 @@ impl<'a> Particles<'a> {
     pub fn of(&self, pattern: &Pattern<'a>, losses: &mut Losses) -> Particle<'a> {
         let each = pattern.parts().iter().map(|part| self.of(part, losses));
         let mut parts: Vec<Particle> = each.collect();
+        self.factorings_left.set(MOST_FACTORINGS);
         match *pattern {
             Pattern::Element(index) => self.element(index, losses),
             Pattern::Reference(index) => {

@@ -1,6 +1,7 @@
 //! The text that a pattern allows, as a simple type.
 
 use corpus_xml::{Node, normalize_space};
+use rustc_hash::FxHashSet;
 
 use super::attributes::Use;
 use super::losses::{Loss, Losses};
@@ -172,7 +173,12 @@ fn union(members: Vec<Simple>) -> Simple {
         Simple::Union(inner) => inner,
         _ => vec![member],
     });
+    let mut named = FxHashSet::default();
     for member in flat {
+        if let Simple::Named(index) = member {
+            all.extend(named.insert(index).then_some(member));
+            continue;
+        }
         let has_same_base = |known: &&mut Simple| matches!((&**known, &member), (Simple::Listed(one, _), Simple::Listed(other, _)) if one == other);
         if let Some(Simple::Listed(_, values)) = all.iter_mut().find(has_same_base)
             && let Simple::Listed(_, new) = &member
@@ -184,7 +190,7 @@ fn union(members: Vec<Simple>) -> Simple {
     }
     for member in &mut all {
         if let Simple::Listed(_, values) = member {
-            let mut seen = rustc_hash::FxHashSet::default();
+            let mut seen = FxHashSet::default();
             values.retain(|value| seen.insert(value.0.clone()));
         }
     }

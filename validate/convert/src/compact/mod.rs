@@ -13,10 +13,15 @@ use self::tokens::{comment, identifier, is_short, literal};
 use crate::markup::{indent, is_name_value, is_part, parts, single_name, trimmed};
 use crate::prefixes::Prefixes;
 
+/// Each of the elements inside a declaration is shown on its own too.
+const MOST_SHOWN_LEVELS: usize = 12;
+
 /// A `define`, `start` or pattern of the XML syntax in the compact syntax, for people to read.
-/// Documentation, other annotations and the declarations of prefixes are left out.
+/// Documentation, other annotations and the declarations of prefixes are left out, and so is the
+/// content of deeply nested elements.
 pub fn compact_declaration(node: Node) -> String {
     let mut writer = Writer::new(node, false);
+    writer.levels_left = MOST_SHOWN_LEVELS;
     match node.local_name() {
         "define" | "start" | "div" | "include" => writer.component(node),
         _ => writer.pattern(node, &[]).text,
@@ -54,6 +59,8 @@ struct Writer<'d> {
     /// The datatype libraries that have no prefix of their own.
     libraries: Vec<String>,
     keeps_annotations: bool,
+    /// How many more declarations may be written inside one another.
+    levels_left: usize,
 }
 
 impl<'d> Writer<'d> {
@@ -63,6 +70,7 @@ impl<'d> Writer<'d> {
             prefixes: Prefixes::default(),
             libraries: Vec::new(),
             keeps_annotations,
+            levels_left: usize::MAX,
         }
     }
 

@@ -169,7 +169,13 @@ impl Writer<'_> {
         if content.is_empty() && node.local_name() == "attribute" {
             return Piece::primary(format!("{head} {{ text }}"));
         }
-        self.enclosure(&head, content)
+        if self.levels_left == 0 {
+            return Piece::primary(format!("{head} {{ … }}"));
+        }
+        self.levels_left -= 1;
+        let piece = self.enclosure(&head, content);
+        self.levels_left += 1;
+        piece
     }
 
     /// `place` is the `element` or `attribute` that has this name, or a part of its name class.

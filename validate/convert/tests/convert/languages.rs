@@ -289,3 +289,31 @@ fn patterns_that_double_at_each_step_are_not_written_out() {
         }
     }
 }
+
+#[test]
+fn alternatives_that_begin_alike_in_ever_more_ways_are_not_all_joined() {
+    let step = |name, it: usize| format!("\n{name}{it} = (a, {name}{0}) | (b, {name}{0})", it - 1);
+    let steps: String = (1..=30).map(|it| step("g", it) + &step("h", it)).collect();
+    let mut converted = with_root(&format!(
+        "g30 | h30 }}\ng0 = c\nh0 = element d {{ empty }}{steps}\nunused = element e {{ empty"
+    ));
+    for end in ["<c/>", "<d/>"] {
+        let verdicts = converted.verdicts(&format!("<r>{}{end}</r>", "<b/><a/>".repeat(15)));
+        assert!(
+            verdicts.grammar && verdicts.xsd && verdicts.dtd,
+            "{verdicts:?}"
+        );
+    }
+    assert!(converted.dtd.text.contains("must be deterministic"));
+}
+
+#[test]
+fn a_declaration_for_people_leaves_out_deep_content() {
+    let grammar = format!("{}text{}", "element e {".repeat(40), "}".repeat(40));
+    let files = corpus_xml::MemoryResolver::default().with("file:///g", grammar);
+    let files =
+        corpus_relaxng::read_schema_files("file:///g", &files, &Default::default()).unwrap();
+    let shown = corpus_convert::compact_declaration(files[0].root_element().unwrap());
+    assert_eq!(shown.matches("element e").count(), 13, "{shown}");
+    assert!(shown.contains("element e { … }"), "{shown}");
+}

@@ -36,6 +36,7 @@ pub(super) fn expand(
         progress: vec![Progress::Waiting; definitions.len()],
         unfinished_elements: Vec::new(),
         most_depth: limits.schema_depth,
+        deepest: 0,
     };
     expander.grammar.start = expander.pattern(start, 0)?;
     while let Some((index, content)) = expander.unfinished_elements.pop() {
@@ -55,7 +56,8 @@ pub(super) fn expand(
 enum Progress {
     Waiting,
     Begun,
-    Done(PatternId),
+    /// With the number of levels that expanding it took.
+    Done(PatternId, usize),
 }
 
 struct Expander<'a> {
@@ -67,6 +69,8 @@ struct Expander<'a> {
     unfinished_elements: Vec<(usize, SyntaxId)>,
     origins: Vec<Origin>,
     most_depth: usize,
+    /// The deepest level that the definition being expanded has reached.
+    deepest: usize,
 }
 
 impl Expander<'_> {
@@ -74,10 +78,16 @@ impl Expander<'_> {
         self.grammar.node(self.syntax[id].origin).anchor()
     }
 
-    fn pattern(&mut self, id: SyntaxId, depth: usize) -> Result<PatternId, Fault> {
+    fn reach(&mut self, depth: usize, id: SyntaxId) -> Result<(), Fault> {
+        self.deepest = self.deepest.max(depth);
         if depth > self.most_depth {
             return Err(too_deep(self.most_depth, self.anchor(id)));
         }
+        Ok(())
+    }
+
+    fn pattern(&mut self, id: SyntaxId, depth: usize) -> Result<PatternId, Fault> {
+        self.reach(depth, id)?;
         let Syntax { origin, form } = &self.syntax[id];
         let pattern = match form {
             Form::Finished(pattern) => {
@@ -104,7 +114,7 @@ impl Expander<'_> {
         };
         let patterns = &self.grammar.patterns;
         self.origins.resize(patterns.len(), *origin);
-        // Definitions that are already expanded can pile up without any deep recursion.
+        // A long sequence is a tree of several levels.
         if patterns.traits(pattern).depth as usize > self.most_depth {
             return Err(too_deep(self.most_depth, self.anchor(id)));
         }
@@ -148,7 +158,10 @@ impl Expander<'_> {
     ) -> Result<PatternId, Fault> {
         let definition = &self.definitions[index];
         match self.progress[index] {
-            Progress::Done(pattern) => Ok(pattern),
+            // The limit holds in whatever order the definitions are met, so others can rely on it.
+            Progress::Done(pattern, levels) => {
+                self.reach(depth + levels, reference).map(|()| pattern)
+            }
             Progress::Begun => Err(invalid(
                 format!(
                     "{} refers to itself with no element in between",
@@ -158,12 +171,14 @@ impl Expander<'_> {
             )),
             Progress::Waiting => {
                 self.progress[index] = Progress::Begun;
+                let outer = std::mem::replace(&mut self.deepest, depth);
                 let pattern = self.combine(
                     definition.combine.unwrap_or(Combine::Choice),
                     &definition.parts,
                     depth,
                 )?;
-                self.progress[index] = Progress::Done(pattern);
+                self.progress[index] = Progress::Done(pattern, self.deepest - depth);
+                self.deepest = self.deepest.max(outer);
                 Ok(pattern)
             }
         }

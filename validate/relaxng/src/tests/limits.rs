@@ -48,12 +48,11 @@ fn deep_schemas_are_refused() {
         );
         // Used from the far end, no link takes any recursion to expand.
         let uses: Vec<_> = (0..3000).rev().map(|link| format!("d{link}")).collect();
-        let schema = format!(
-            "start = element a {{ {} }} {}",
-            uses.join("|"),
-            chain(3000, "text, #", "text")
-        );
-        assert_refused(load(&schema), "`schema-depth`");
+        for link in ["text, #", "#"] {
+            let links = chain(3000, link, "text");
+            let schema = format!("start = element a {{ {} }} {links}", uses.join("|"));
+            assert_refused(load(&schema), "`schema-depth`");
+        }
     });
 }
 
