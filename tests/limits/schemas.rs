@@ -134,3 +134,15 @@ fn regex_size_in_a_rule() {
     folder.write("rules.sch", rules("a", "matches('x', @pattern)"));
     assert_refused(&folder, "schematron/limit", "regex-size");
 }
+
+#[test]
+fn a_grammar_with_too_many_children_gets_no_handbook() {
+    let folder = lenient_corpus();
+    let elements = numbered(1001, |it| format!("any |= element e{it} {{ any* }}\n"));
+    folder.write("large.rnc", format!("start = any\n{elements}"));
+    let arguments = ["schema", "compile", "large.rnc", "--html", "large.html"];
+    folder
+        .corpus(&arguments)
+        .exits(2)
+        .says("at most 1000000 pairs of an element and a child");
+}

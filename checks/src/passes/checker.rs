@@ -225,8 +225,9 @@ impl Checker {
         &self,
         uri: &str,
         options: &CompileOptions,
+        reader: Option<crate::families::schema::SchemaReader<'_>>,
     ) -> (Option<CompiledSchema>, Vec<Finding>) {
-        self.schemas.compile(uri, options)
+        self.schemas.compile(uri, options, reader)
     }
 
     /// What the schema of `outline` says of an element beyond its grammar, if it is an ODD.

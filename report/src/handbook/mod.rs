@@ -14,7 +14,9 @@ mod prose;
 use std::sync::LazyLock;
 
 use corpus_analysis::handbook::{Book, EntryId, Handbook, Usage};
+use corpus_checks::reading::SchemaReading;
 use corpus_checks::{Checker, Finding, SnapshotError};
+use corpus_finding::{Code, Place};
 use corpus_odd::Kind;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -72,15 +74,55 @@ pub enum Failure {
 /// Writes the handbook of `book` in the caller's pool of threads.
 pub fn write(book: &Book, checker: &Checker, setting: &Setting) -> Result<Written, Failure> {
     let written = book.read(checker, |name, reading| {
-        let handbook = Handbook::of(&reading, book.language());
-        let usage = Usage::count(&handbook, book, checker)?;
-        let images = Images::read(&handbook, reading.resolver);
-        Ok(Written {
-            html: Writer::new(&handbook, usage.as_ref(), images).file(name, setting),
-            unread: usage.map(|usage| usage.unread).unwrap_or_default(),
-        })
+        write_from(name, &reading, book, checker, setting)
     });
     written.map_err(Failure::Schema)?
+}
+
+/// As [`write`], from the schema of `book` that has been read under `name`.
+pub fn write_from(
+    name: &str,
+    reading: &SchemaReading<'_>,
+    book: &Book,
+    checker: &Checker,
+    setting: &Setting,
+) -> Result<Written, Failure> {
+    let handbook = Handbook::of(reading, book.language());
+    check_size(&handbook, name)?;
+    let usage = Usage::count(&handbook, book, checker)?;
+    let images = Images::read(&handbook, reading.resolver);
+    Ok(Written {
+        html: Writer::new(&handbook, usage.as_ref(), images).file(name, setting),
+        unread: usage.map(|usage| usage.unread).unwrap_or_default(),
+    })
+}
+
+/// The lists of parents and children grow by the square of the number of elements.
+fn check_size(handbook: &Handbook<'_>, name: &str) -> Result<(), Failure> {
+    const MOST_PAGES: usize = 50_000;
+    const MOST_CHILDREN: usize = 1_000_000;
+    let nestings = handbook.entries.iter().flat_map(|entry| &entry.nesting);
+    let children: usize = nestings.map(|nesting| nesting.children.len()).sum();
+    let excess = if handbook
+        .entries
+        .iter()
+        .filter(|entry| entry.is_shown)
+        .count()
+        > MOST_PAGES
+    {
+        format!("{MOST_PAGES} pages")
+    } else if children > MOST_CHILDREN {
+        format!("{MOST_CHILDREN} pairs of an element and a child")
+    } else {
+        return Ok(());
+    };
+    let message =
+        format!("the schema is too large for a handbook, which can have at most {excess}");
+    Err(Failure::Schema(vec![Finding::new(
+        Code::SchemaLimit,
+        Place::start_of(name),
+        message,
+    )]))
 }
 
 /// What all parts of a handbook are written from.

@@ -1,12 +1,16 @@
 //! An ODD or a RELAX NG grammar that is to be written in other languages.
 
+use std::sync::Arc;
+
 use corpus_convert::{Format, GENERATED_MARK, Written};
 use corpus_finding::{Code, Finding, Place};
+use corpus_odd::Specifications;
 use corpus_xml::{Document, Limits, Resolver};
 
 use super::Schemas;
 use super::language::{Language, language};
-use super::loading::{CompileOptions, as_problems, compile_odd};
+use super::loading::{CompileOptions, as_problems, compile_odd, with_odd_options};
+use super::reading::SchemaReading;
 use super::stamp::Stamp;
 use crate::model::{Input, Purpose};
 use crate::settings::{Settings, Target, setting_uri};
@@ -18,10 +22,13 @@ pub struct CompiledSchema {
     stamp: Option<Stamp>,
 }
 
+/// Is lent a schema while it is compiled. The specifications of an ODD do not outlast that.
+pub type SchemaReader<'a> = &'a mut dyn FnMut(SchemaReading<'_>);
+
 enum Source {
     Odd(Box<corpus_odd::Schemas>),
     /// A grammar with all its files in one document.
-    RelaxNg(Box<Document>),
+    RelaxNg(Arc<Document>),
 }
 
 impl CompiledSchema {
@@ -61,10 +68,18 @@ impl Schemas {
         &self,
         uri: &str,
         options: &CompileOptions,
+        reader: Option<SchemaReader<'_>>,
     ) -> (Option<CompiledSchema>, Vec<Finding>) {
         let settings = &*self.sources.settings;
         let ((source, faults), inputs) = self.sources.with_resolver(Purpose::Schema, |resolver| {
-            let (source, faults) = read_source(uri, options, resolver, settings);
+            let (source, faults) = match self.read_source(uri, options, resolver, reader) {
+                Ok(Source::Odd(mut odd)) => {
+                    let warnings = std::mem::take(&mut odd.warnings);
+                    (Some(Source::Odd(odd)), warnings)
+                }
+                Ok(grammar) => (Some(grammar), Vec::new()),
+                Err(faults) => (None, faults),
+            };
             (source, as_problems(faults, resolver, settings))
         });
         let each = inputs.iter().map(|it| settings.locator.locate(&it.uri));
@@ -114,36 +129,68 @@ impl Schemas {
     ) -> (Option<corpus_odd::Schemas>, Vec<Finding>) {
         let settings = &*self.sources.settings;
         let compile = |resolver: &dyn Resolver| {
-            let (compiled, faults) = read_odd(uri, options, resolver, settings);
+            let (compiled, faults) = match read_odd(uri, options, resolver, settings) {
+                Ok(mut odd) => {
+                    let warnings = std::mem::take(&mut odd.warnings);
+                    (Some(odd), warnings)
+                }
+                Err(faults) => (None, faults),
+            };
             (compiled, as_problems(faults, resolver, settings))
         };
         self.sources.with_resolver(Purpose::Schema, compile).0
     }
-}
 
-fn read_source(
-    uri: &str,
-    options: &CompileOptions,
-    resolver: &dyn Resolver,
-    settings: &Settings,
-) -> (Option<Source>, Vec<Finding>) {
-    let refuse = |kind| {
-        let message = format!("this is {kind}; only an ODD or a RELAX NG grammar can be compiled");
-        let fault = Finding::new(Code::SchemaUnsupported, Place::start_of(uri), message);
-        (None, vec![fault])
-    };
-    match resolver.read(uri).map(|bytes| language(&bytes, uri)) {
-        Ok(Language::Xsd) => refuse("an XSD"),
-        Ok(Language::Dtd) => refuse("a DTD"),
-        Ok(Language::Schematron) => refuse("Schematron"),
-        Ok(Language::RelaxNg) => match read_grammar(uri, resolver, settings.limits()) {
-            Ok(grammar) => (Some(Source::RelaxNg(Box::new(grammar))), Vec::new()),
-            Err(faults) => (None, faults),
-        },
-        Ok(Language::Odd) | Err(_) => {
-            let (compiled, faults) = read_odd(uri, options, resolver, settings);
-            (compiled.map(Box::new).map(Source::Odd), faults)
-        }
+    fn read_source(
+        &self,
+        uri: &str,
+        options: &CompileOptions,
+        resolver: &dyn Resolver,
+        reader: Option<SchemaReader<'_>>,
+    ) -> Result<Source, Vec<Finding>> {
+        let settings = &*self.sources.settings;
+        let refuse = |kind| {
+            let message =
+                format!("this is {kind}; only an ODD or a RELAX NG grammar can be compiled");
+            Err(vec![Finding::new(
+                Code::SchemaUnsupported,
+                Place::start_of(uri),
+                message,
+            )])
+        };
+        let odd = match (
+            resolver.read(uri).map(|bytes| language(&bytes, uri)),
+            reader,
+        ) {
+            (Ok(Language::Xsd), _) => return refuse("an XSD"),
+            (Ok(Language::Dtd), _) => return refuse("a DTD"),
+            (Ok(Language::Schematron), _) => return refuse("Schematron"),
+            (Ok(Language::RelaxNg), reader) => {
+                let grammar = Arc::new(read_grammar(uri, resolver, settings.limits())?);
+                if let Some(reader) = reader {
+                    self.lend(&grammar, None, reader)?;
+                }
+                return Ok(Source::RelaxNg(grammar));
+            }
+            (Ok(Language::Odd) | Err(_), None) => read_odd(uri, options, resolver, settings)?,
+            (Ok(Language::Odd) | Err(_), Some(reader)) => {
+                let read = |specifications: Specifications<'_>, compiled| {
+                    let mut compiled = if_sound(compiled, settings)?;
+                    let grammar = Arc::new(compiled.grammar);
+                    self.lend(
+                        &grammar,
+                        Some((specifications, &compiled.provenance)),
+                        reader,
+                    )?;
+                    compiled.grammar = Arc::into_inner(grammar).expect("it was only lent");
+                    Ok::<_, Vec<Finding>>(compiled)
+                };
+                with_odd_options(options, resolver, settings, |options, dialect, wanted| {
+                    corpus_odd::with_specifications(uri, options, dialect, wanted, read)
+                })??
+            }
+        };
+        Ok(Source::Odd(Box::new(odd)))
     }
 }
 
@@ -152,16 +199,19 @@ fn read_odd(
     options: &CompileOptions,
     resolver: &dyn Resolver,
     settings: &Settings,
-) -> (Option<corpus_odd::Schemas>, Vec<Finding>) {
-    match compile_odd(uri, options, resolver, settings) {
-        Ok(mut compiled) => match compiled.faults(settings.limits()) {
-            faults if !faults.is_empty() => (None, faults),
-            _ => {
-                let warnings = std::mem::take(&mut compiled.warnings);
-                (Some(compiled), warnings)
-            }
-        },
-        Err(faults) => (None, faults),
+) -> Result<corpus_odd::Schemas, Vec<Finding>> {
+    if_sound(compile_odd(uri, options, resolver, settings)?, settings)
+}
+
+fn if_sound(
+    compiled: corpus_odd::Schemas,
+    settings: &Settings,
+) -> Result<corpus_odd::Schemas, Vec<Finding>> {
+    let faults = compiled.faults(settings.limits());
+    if faults.is_empty() {
+        Ok(compiled)
+    } else {
+        Err(faults)
     }
 }
 

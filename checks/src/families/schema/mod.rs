@@ -29,7 +29,7 @@ use corpus_schematron::DocumentPool;
 pub(crate) use self::applying::apply;
 pub use self::cache::SchemaCache;
 use self::choice::Chosen;
-pub use self::compiled::CompiledSchema;
+pub use self::compiled::{CompiledSchema, SchemaReader};
 use self::dtd::Doctypes;
 pub(crate) use self::expectations::Grammars;
 pub use self::loading::CompileOptions;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use corpus_finding::{Code, Finding, Place};
-use corpus_odd::Specifications;
+use corpus_odd::{Provenance, Specifications};
 use corpus_relaxng::Grammar;
 use corpus_xml::{Document, FileReference, Resolver};
 use rayon::prelude::*;
@@ -60,26 +60,15 @@ impl Schemas {
                 Language::Odd => {
                     let load = |specifications: Specifications<'_>,
                                 compiled: corpus_odd::Schemas| {
-                        let file = Arc::new(compiled.grammar);
-                        Ok(work(SchemaReading {
-                            specifications: Some(specifications),
-                            file: &file,
-                            grammar: &compiled.provenance.load(file.clone(), limits)?,
-                            resolver,
-                        }))
+                        let odd = Some((specifications, &compiled.provenance));
+                        self.lend(&Arc::new(compiled.grammar), odd, work)
                     };
                     with_odd_options(options, resolver, settings, |options, dialect, wanted| {
                         corpus_odd::with_specifications(uri, options, dialect, wanted, load)
                     })?
                 }
                 Language::RelaxNg => {
-                    let file = Arc::new(read_grammar(uri, resolver, limits)?);
-                    Ok(work(SchemaReading {
-                        specifications: None,
-                        file: &file,
-                        grammar: &Grammar::compile_files(std::slice::from_ref(&file), limits)?,
-                        resolver,
-                    }))
+                    self.lend(&Arc::new(read_grammar(uri, resolver, limits)?), None, work)
                 }
                 Language::Xsd | Language::Dtd | Language::Schematron => {
                     let message = "only an ODD or a RELAX NG schema has a handbook";
@@ -92,6 +81,31 @@ impl Schemas {
             read(resolver).map_err(|faults| as_problems(faults, resolver, settings))
         };
         self.sources.with_resolver(Purpose::Schema, report).0
+    }
+
+    /// Lends `work` the grammar in `file`, with what is known of the ODD that it was compiled from.
+    pub(super) fn lend<T>(
+        &self,
+        file: &Arc<Document>,
+        odd: Option<(Specifications<'_>, &Provenance)>,
+        work: impl FnOnce(SchemaReading<'_>) -> T,
+    ) -> Result<T, Vec<Finding>> {
+        let limits = self.sources.settings.limits();
+        let (specifications, provenance) = odd.unzip();
+        let grammar = &match provenance {
+            Some(provenance) => provenance.load(file.clone(), limits)?,
+            None => Grammar::compile_files(std::slice::from_ref(file), limits)?,
+        };
+        // What `work` reads is no source of the schema.
+        let (outcome, _) = self.sources.with_resolver(Purpose::Schema, |resolver| {
+            work(SchemaReading {
+                specifications,
+                file,
+                grammar,
+                resolver,
+            })
+        });
+        Ok(outcome)
     }
 
     /// The files that may be documents, with their grammars. Nothing is validated, and DOCTYPEs are left out.

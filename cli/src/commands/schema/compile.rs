@@ -5,8 +5,9 @@ mod outputs;
 
 use std::path::PathBuf;
 
-use anyhow::bail;
+use anyhow::{Context as _, bail};
 use corpus_checks::CompileOptions;
+use corpus_checks::reading::SchemaReading;
 use corpus_convert::Format;
 use corpus_report::findings::one_line;
 
@@ -98,7 +99,12 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
     options.ident = arguments.ident.clone();
     options.language = arguments.lang.clone();
 
-    let (compiled, problems) = checker.compile_schema(&odd_uri, &options);
+    let mut html = None;
+    let mut write_html = |reading: SchemaReading<'_>| {
+        html = Some(handbook::html(&odd_uri, &reading, &options, &checker));
+    };
+    let reader = arguments.html.is_some().then_some(&mut write_html as _);
+    let (compiled, problems) = checker.compile_schema(&odd_uri, &options, reader);
     require_sound(&arguments.odd, &problems)?;
     let Some(compiled) = compiled else {
         bail!("{} cannot be compiled", arguments.odd)
@@ -127,7 +133,10 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
                 }
                 (written.text, written.companions)
             }
-            Product::Handbook => (handbook::html(&odd_uri, &options, &checker)?, Vec::new()),
+            Product::Handbook => (
+                html.take().context("the handbook was not written")??,
+                Vec::new(),
+            ),
         };
         outputs.extend(Output::with_companions(
             product.option(),

@@ -2,6 +2,7 @@
 
 use anyhow::bail;
 use corpus_analysis::handbook::Book;
+use corpus_checks::reading::SchemaReading;
 use corpus_checks::{Checker, CompileOptions, workers};
 use corpus_report::findings::one_line;
 use corpus_report::handbook::{self, Setting};
@@ -10,9 +11,15 @@ use corpus_report::text::counted;
 use crate::terminal;
 
 /// The handbook of the schema at `uri`, with the counts from the documents that use it.
-pub fn html(uri: &str, options: &CompileOptions, checker: &Checker) -> anyhow::Result<String> {
+pub fn html(
+    uri: &str,
+    reading: &SchemaReading<'_>,
+    options: &CompileOptions,
+    checker: &Checker,
+) -> anyhow::Result<String> {
     let book = Book::at(uri, options.clone(), checker);
-    let written = match workers(|| handbook::write(&book, checker, &Setting::default())) {
+    let write = || handbook::write_from(&book.name, reading, &book, checker, &Setting::default());
+    let written = match workers(write) {
         Ok(written) => written,
         Err(handbook::Failure::Schema(faults)) => {
             let lines = Vec::from_iter(faults.iter().map(one_line));
