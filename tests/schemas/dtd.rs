@@ -192,6 +192,20 @@ fn the_files_of_a_dtd_are_rule_files_only_if_it_is_the_grammar() {
 }
 
 #[test]
+fn show_leaves_out_the_dtd_of_a_file_with_another_root() {
+    let folder = edition();
+    let config = "[[collection]]\nname = 'texts'\nfiles = ['*.xml']\nroots = ['TEI.2']";
+    let build_file = "<!DOCTYPE project [<!-- A build. --><!ELEMENT project EMPTY>]><project/>";
+    folder.write("build.xml", build_file);
+    folder
+        .corpus(&["schema", "show", "project"])
+        .says("A build.");
+    folder.write("corpus.toml", config);
+    folder.corpus(&["schema", "show", "project"]).exits(2);
+    folder.corpus(&["schema", "show", "lg"]).exits(0);
+}
+
+#[test]
 fn show_and_impact_use_the_switches_of_the_documents() {
     let folder = edition();
     folder

@@ -1,5 +1,6 @@
 //! What schemas say and read, apart from any document's verdict.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -31,22 +32,35 @@ impl Schemas {
     /// Only `with_doctype` is the file parsed, and only if it has one.
     pub(super) fn choice_for(&self, path: &str, with_doctype: bool) -> Choice {
         let limit = self.sources.settings.limits().file_size;
-        let content = self.sources.documents.read(path, limit);
-        let bytes = content.as_ref().map_or(&[][..], |content| &content.bytes);
-        let references = || corpus_xml::read_named_schemas(bytes, &uri::from_path(path));
-        let has_doctype = with_doctype && decode_lossily(bytes).contains("<!DOCTYPE");
-        let recovered =
-            has_doctype.then(|| self.sources.recover(path, bytes, false, HalfTags::Omit).0);
-        let document = recovered.as_ref().map(|recovered| &recovered.document);
-        choose(references, path, document, &self.sources)
+        // If its collection names the schemas, the file is not read at all.
+        let content = OnceCell::new();
+        let read = || {
+            self.sources
+                .documents
+                .read(path, limit)
+                .map(|it| it.bytes)
+                .unwrap_or_default()
+        };
+        let references =
+            || corpus_xml::read_named_schemas(content.get_or_init(read), &uri::from_path(path));
+        let choice = choose(references, path, None, &self.sources);
+        match content.get() {
+            Some(bytes) if with_doctype && decode_lossily(bytes).contains("<!DOCTYPE") => {
+                let (recovered, _) = self.sources.recover(path, bytes, false, HalfTags::Omit);
+                choose(references, path, Some(&recovered.document), &self.sources)
+            }
+            _ => choice,
+        }
     }
 
     /// Each different DTD that a DOCTYPE makes a document's grammar, with its name.
     pub fn doctype_outlines(&self) -> Result<Vec<(String, SchemaOutline)>, SnapshotError> {
-        let settings = &*self.sources.settings;
         let (mut seen, mut outlines) = (Vec::new(), Vec::new());
         let files = self.sources.documents.files()?;
-        for entry in files.iter().filter(|it| settings.may_be_document(&it.path)) {
+        for entry in files
+            .iter()
+            .filter(|it| self.sources.may_be_document(&it.path))
+        {
             for chosen in self.choice_for(&entry.path, true).schemas {
                 let Some(declarations) = chosen.doctype.as_ref().map(|it| &it.declarations) else {
                     continue;

@@ -1,5 +1,6 @@
 //! `corpus schema show`.
 
+use std::collections::HashMap;
 use std::io::Write;
 
 use anyhow::bail;
@@ -72,6 +73,8 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
     }
 
     let mut out = terminal::output();
+    // Each takes a reading of the schema, and one name can have many definitions.
+    let mut backgrounds = HashMap::new();
     for (index, (definition, schemas)) in definitions.iter().enumerate() {
         if index > 0 {
             writeln!(out)?;
@@ -79,15 +82,15 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<()> {
         let defining = outlines
             .iter()
             .filter(|(schema, _)| schemas.contains(&schema.as_str()));
-        let background = defining
-            .filter_map(|(_, outline)| current.checker.background(outline, definition))
-            .next();
-        write_element(
-            definition,
-            &background.unwrap_or_default(),
-            &schemas.join(", "),
-            &mut out,
-        )?;
+        let read = || {
+            let mut each =
+                defining.filter_map(|(_, it)| current.checker.background(it, definition));
+            each.next().unwrap_or_default()
+        };
+        let background = backgrounds
+            .entry((&definition.namespace, schemas))
+            .or_insert_with(read);
+        write_element(definition, background, &schemas.join(", "), &mut out)?;
     }
     write_rules(&messages, &mut out)?;
     Ok(out.flush()?)
