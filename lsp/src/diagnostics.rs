@@ -14,6 +14,8 @@ use crate::protocol::Range;
 const ERROR: u8 = 1;
 const WARNING: u8 = 2;
 const INFORMATION: u8 = 3;
+/// They are sent again after each keystroke, and editors list no more than a few thousand.
+const MOST_SHOWN: usize = 5000;
 
 /// The parameters of `publishDiagnostics` for the open file at `path`, unless the editor has them.
 pub fn news(project: &mut Project, path: &str, client: &Arc<Client>) -> Option<Value> {
@@ -25,8 +27,15 @@ pub fn news(project: &mut Project, path: &str, client: &Arc<Client>) -> Option<V
     if review.findings.iter().any(is_own_address) {
         project.scan_everything();
     }
-    let each = review.findings.iter();
+    let each = shown(&review.findings).into_iter();
     let mut diagnostics = Vec::from_iter(each.map(|it| diagnostic(it, path, &places)));
+    if review.findings.len() > MOST_SHOWN {
+        let count = review.findings.len();
+        let message = format!(
+            "only {MOST_SHOWN} of the {count} findings are shown; `corpus check` lists them all"
+        );
+        diagnostics.push(plain(first_line(path, &places), WARNING, "more", message));
+    }
 
     let is_document = project
         .workbench
@@ -60,6 +69,20 @@ pub fn news(project: &mut Project, path: &str, client: &Arc<Client>) -> Option<V
     let parameters = json!({ "uri": file.uri, "version": news.0, "diagnostics": news.1 });
     project.published.insert(path.to_owned(), news);
     Some(parameters)
+}
+
+/// The findings that the editor gets. If there are too many, new errors come first.
+pub fn shown(findings: &[Finding]) -> Vec<&Finding> {
+    let mut shown = Vec::from_iter(findings);
+    if shown.len() > MOST_SHOWN {
+        shown.sort_by_key(|finding| (finding.severity, is_old(finding)));
+        shown.truncate(MOST_SHOWN);
+    }
+    shown
+}
+
+fn is_old(finding: &Finding) -> bool {
+    finding.is_error() && (finding.new == Some(false) || finding.is_known())
 }
 
 fn first_line(path: &str, places: &Places) -> Range {
@@ -111,7 +134,7 @@ pub fn diagnostic(finding: &Finding, path: &str, places: &Places) -> Value {
     if let Some(hint) = finding.hint.as_ref().filter(|_| finding.is_about_schema()) {
         message = format!("{message}\n{hint}");
     }
-    let is_old = finding.is_error() && (finding.new == Some(false) || finding.is_known());
+    let is_old = is_old(finding);
     let severity = match finding.severity {
         Severity::Error if !is_old => ERROR,
         Severity::Info => INFORMATION,

@@ -48,15 +48,23 @@ impl Server {
         })
     }
 
-    pub fn take_note(&mut self, method: &str, parameters: Value) -> Result<(), Failure> {
+    pub fn take_note(&mut self, method: &str, mut parameters: Value) -> Result<(), Failure> {
+        // A text can be too large to be copied.
+        let text = parameters
+            .pointer_mut("/textDocument/text")
+            .map(Value::take);
         let document = &parameters["textDocument"];
         let projects = Vec::from_iter(self.workspace.projects.keys().copied());
         match method {
             "textDocument/didOpen" => {
+                let text = match text {
+                    Some(Value::String(text)) => text,
+                    _ => field(document, "text")?,
+                };
                 let file = OpenFile {
                     uri: field(document, "uri")?,
                     version: document["version"].as_i64().unwrap_or(0),
-                    text: Arc::new(Text::new(field(document, "text")?, self.client.units)),
+                    text: Arc::new(Text::new(text, self.client.units)),
                 };
                 let address = self.workspace.open(file)?;
                 self.mark_edited(address);
@@ -69,9 +77,7 @@ impl Server {
                 };
                 let mut file = project.open[&path].clone();
                 file.version = (document["version"].as_i64()).unwrap_or(file.version);
-                for change in changes {
-                    file.text = Arc::new(file.text.changed(change));
-                }
+                file.text = file.text.changed(changes);
                 project.set_text(&path, file);
                 self.changes += 1;
                 self.mark_edited((id, path));

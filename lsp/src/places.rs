@@ -1,20 +1,23 @@
 //! Turns the paths, ranges and edits of the checks into the editor's.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use corpus_checks::Snapshot;
 use corpus_checks::editing::Draft;
 use corpus_finding::{Edit, TextRange};
+use imara_diff::{Algorithm, Diff, InternedInput};
 use serde_json::{Map, Value, json};
-use similar::{Algorithm, DiffTag};
 
 use crate::client::Client;
 use crate::project::OpenFile;
 use crate::protocol::{Answer, Failure, Range};
 use crate::text::Text;
 use crate::uris;
+
+/// A file that changes in more places gets one edit that covers them all.
+const MOST_EDITS: usize = 10_000;
 
 /// The files of one corpus at one moment. It can go to another thread.
 pub struct Places {
@@ -97,13 +100,14 @@ impl Places {
     /// A `WorkspaceEdit` that makes `edits`.
     pub fn edit(&self, edits: &[Edit]) -> Answer {
         let mut by_file: BTreeMap<&str, Vec<Value>> = BTreeMap::new();
-        for edit in edits {
+        let mut seen = HashSet::new();
+        for edit in edits
+            .iter()
+            .filter(|it| seen.insert((&it.path, it.range, &it.text)))
+        {
             let range = self.range(&edit.path, edit.range);
             let made = json!({ "range": range, "newText": edit.text });
-            let known = by_file.entry(&edit.path).or_default();
-            if !known.contains(&made) {
-                known.push(made);
-            }
+            by_file.entry(&edit.path).or_default().push(made);
         }
         let files = by_file.into_iter().map(|(path, edits)| FileEdits {
             path,
@@ -178,28 +182,30 @@ impl Places {
 
 /// The `TextEdit`s that make `new` of `old`, and leave the rest, with its cursors, alone.
 fn differences(old: &Text, new: &str) -> Vec<Value> {
-    let [before, after] = [old.as_str(), new].map(|it| Vec::from_iter(it.split_inclusive('\n')));
-    let length = |lines: &[&str]| lines.iter().map(|line| line.len()).sum::<usize>();
-    let (mut edits, mut old_start, mut new_start) = (Vec::new(), 0, 0);
-    for operation in similar::capture_diff_slices(Algorithm::Myers, &before, &after) {
-        let (tag, gone, come) = operation.as_tag_tuple();
-        let (old_end, new_end) = (
-            old_start + length(&before[gone]),
-            new_start + length(&after[come]),
-        );
-        if tag != DiffTag::Equal {
-            let (gone, come) = (&old.as_str()[old_start..old_end], &new[new_start..new_end]);
-            // No position lies between the two characters of a line end.
-            let mut start = shared(gone.chars().zip(come.chars()));
-            start -= usize::from(gone[..start].ends_with('\r'));
-            let mut end = shared(gone[start..].chars().rev().zip(come[start..].chars().rev()));
-            end -= usize::from(end > 0 && gone[..gone.len() - end].ends_with('\r'));
-            let range = old.range_of_bytes(old_start + start..old_end - end);
-            edits.push(json!({ "range": range, "newText": come[start..come.len() - end] }));
-        }
-        (old_start, new_start) = (old_end, new_end);
+    let lines = InternedInput::new(old.as_str(), new);
+    let diff = Diff::compute(Algorithm::Myers, &lines);
+    let [old_starts, new_starts] = [old.as_str(), new].map(|text| {
+        let later = memchr::memchr_iter(b'\n', text.as_bytes()).map(|end| end + 1);
+        Vec::from_iter([0].into_iter().chain(later).chain([text.len()]))
+    });
+    let mut hunks = Vec::from_iter(diff.hunks().map(|hunk| {
+        [(&old_starts, hunk.before), (&new_starts, hunk.after)]
+            .map(|(starts, lines)| starts[lines.start as usize]..starts[lines.end as usize])
+    }));
+    if hunks.len() > MOST_EDITS {
+        hunks = vec![[0..old.as_str().len(), 0..new.len()]];
     }
-    edits
+    let each = hunks.into_iter().map(|[in_old, in_new]| {
+        let (gone, come) = (&old.as_str()[in_old.clone()], &new[in_new]);
+        // No position lies between the two characters of a line end.
+        let mut start = shared(gone.chars().zip(come.chars()));
+        start -= usize::from(gone[..start].ends_with('\r'));
+        let mut end = shared(gone[start..].chars().rev().zip(come[start..].chars().rev()));
+        end -= usize::from(end > 0 && gone[..gone.len() - end].ends_with('\r'));
+        let range = old.range_of_bytes(in_old.start + start..in_old.end - end);
+        json!({ "range": range, "newText": come[start..come.len() - end] })
+    });
+    each.collect()
 }
 
 /// The length of the first equal pairs.

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::client::Client;
 use crate::features::{self, Outcome, Reply};
-use crate::protocol::{Answer, ErrorCode, Failure, uri_in};
+use crate::protocol::{ErrorCode, Failure, uri_in};
 use crate::workspace::{Address, Workspace};
 use crate::{Options, diagnostics};
 
@@ -18,6 +18,11 @@ pub enum Event {
     Message(Value),
     /// What is wrong with a message that cannot be read.
     Damaged(String),
+    /// A message was passed over, because it has too many bytes. It may have changed an open text.
+    TooLarge {
+        size: u64,
+        may_be_change: bool,
+    },
     /// The editor is gone.
     Closed,
     /// The saved files of this project may have changed.
@@ -45,7 +50,7 @@ struct Pending {
 }
 
 pub struct Server {
-    outbox: Sender<Value>,
+    outbox: Sender<String>,
     events: Sender<Event>,
     pub phase: Phase,
     pub client: Arc<Client>,
@@ -82,7 +87,7 @@ pub fn in_background<T>(
 }
 
 impl Server {
-    pub fn new(options: Options, outbox: Sender<Value>, events: Sender<Event>) -> Self {
+    pub fn new(options: Options, outbox: Sender<String>, events: Sender<Event>) -> Self {
         Self {
             outbox,
             workspace: Workspace::new(options, events.clone()),
@@ -114,6 +119,23 @@ impl Server {
             let outcome = match queue.pop_front() {
                 Some(Event::Closed) => break,
                 Some(Event::Message(message)) if message["method"] == "exit" => break,
+                Some(Event::TooLarge {
+                    size,
+                    may_be_change,
+                }) => {
+                    let fault = format!(
+                        "The editor sent {size} bytes at once, which is more than corpus can hold"
+                    );
+                    if !may_be_change {
+                        self.show(&format!("{fault}, so that file is not checked."));
+                        continue;
+                    }
+                    // With an outdated text, each later edit could damage the file.
+                    self.show(&format!(
+                        "{fault}. Close that file, and start the language server again."
+                    ));
+                    break;
+                }
                 Some(event) => guarded(|| self.handle(event)),
                 None => guarded(|| self.catch_up()),
             };
@@ -134,7 +156,7 @@ impl Server {
         let queued = queue.iter().position(is_it).and_then(|at| queue.remove(at));
         if queued.is_some() || self.take_pending(id).is_some() {
             let failure = Failure::new(ErrorCode::Cancelled, "the request was cancelled");
-            self.respond(id, Err(failure));
+            self.refuse(id, failure);
         }
     }
 
@@ -147,7 +169,7 @@ impl Server {
         match event {
             Event::Message(message) => return self.receive(message),
             Event::Damaged(reason) => {
-                self.respond(&Value::Null, Err(Failure::new(ErrorCode::NotJson, reason)));
+                self.refuse(&Value::Null, Failure::new(ErrorCode::NotJson, reason));
             }
             Event::Saved(id) => self.look_again(id),
             Event::Scanned(id, scan) => {
@@ -169,7 +191,7 @@ impl Server {
                 Some(_) => self.reply(&id, reply),
                 None => {}
             },
-            Event::Closed => {}
+            Event::Closed | Event::TooLarge { .. } => {}
         }
         Ok(())
     }
@@ -203,7 +225,7 @@ impl Server {
             }
             (None, id) => {
                 let failure = Failure::new(ErrorCode::InvalidRequest, "a message has no method");
-                self.respond(&id.unwrap_or_default(), Err(failure));
+                self.refuse(&id.unwrap_or_default(), failure);
             }
         }
         Ok(())
@@ -217,7 +239,7 @@ impl Server {
             None => features::answer(method, parameters, &mut self.workspace, &self.client),
         });
         let is_running = match outcome {
-            Err(failure) => return self.respond(&id, Err(failure)),
+            Err(failure) => return self.refuse(&id, failure),
             Ok(Outcome::Ready(reply)) => return self.reply(&id, Ok(reply)),
             Ok(Outcome::AfterScan) => false,
             Ok(Outcome::Job(job)) => {
@@ -242,7 +264,7 @@ impl Server {
 
     fn refuse_outdated(&self, id: &Value) {
         let message = "the text has changed in the meantime; try again";
-        self.respond(id, Err(Failure::new(ErrorCode::ContentModified, message)));
+        self.refuse(id, Failure::new(ErrorCode::ContentModified, message));
     }
 
     /// Does one piece of the work that no message waits for, or else goes on with the requests that waited.
@@ -282,19 +304,28 @@ impl Server {
     }
 
     fn reply(&mut self, id: &Value, reply: Result<Reply, Failure>) {
-        let answer = reply.map(|reply| {
-            if let Some((label, edit)) = reply.edit {
-                self.ask(
-                    "workspace/applyEdit",
-                    json!({ "label": label, "edit": edit }),
-                );
-            }
-            if !reply.remarks.is_empty() {
-                self.show(&reply.remarks.join("\n"));
-            }
-            reply.result
-        });
-        self.respond(id, answer);
+        let reply = match reply {
+            Ok(reply) => reply,
+            Err(failure) => return self.refuse(id, failure),
+        };
+        if let Some((label, edit)) = reply.edit {
+            self.ask(
+                "workspace/applyEdit",
+                json!({ "label": label, "edit": edit }),
+            );
+        }
+        if !reply.remarks.is_empty() {
+            self.show(&reply.remarks.join("\n"));
+        }
+        let result = reply.result.get();
+        let pieces = [
+            r#"{"id":"#,
+            &id.to_string(),
+            r#","jsonrpc":"2.0","result":"#,
+            result,
+            "}",
+        ];
+        let _ = self.outbox.send(pieces.concat());
     }
 
     fn send(&self, mut message: Value) {
@@ -302,16 +333,12 @@ impl Server {
         if let Some(members) = message.as_object_mut() {
             members.retain(|name, value| name != "params" || !value.is_null());
         }
-        let _ = self.outbox.send(message);
+        let _ = self.outbox.send(message.to_string());
     }
 
-    fn respond(&self, id: &Value, answer: Answer) {
-        let mut message = json!({ "id": id });
-        match answer {
-            Ok(result) => message["result"] = result,
-            Err(it) => message["error"] = json!({ "code": it.code as i32, "message": it.message }),
-        }
-        self.send(message);
+    fn refuse(&self, id: &Value, failure: Failure) {
+        let error = json!({ "code": failure.code as i32, "message": failure.message });
+        self.send(json!({ "id": id, "error": error }));
     }
 
     pub fn notify(&self, method: &str, parameters: Value) {
@@ -336,6 +363,7 @@ impl Server {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::protocol::Answer;
 
     #[test]
     fn a_panic_becomes_the_answer_to_its_request() {

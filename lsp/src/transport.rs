@@ -12,8 +12,8 @@ const LENGTH: &str = "content-length:";
 const LONGEST_HEADER: u64 = 1 << 16;
 const LARGEST_MESSAGE: u64 = 1 << 30;
 
-/// The body of the next message, or what is wrong with its header. `None` at the end of the input.
-fn read_body(input: &mut impl BufRead) -> io::Result<Option<Result<Vec<u8>, String>>> {
+/// The next message. `None` at the end of the input.
+fn read_message(input: &mut impl BufRead) -> io::Result<Option<Event>> {
     let (mut length, mut has_header) = (None, false);
     loop {
         let mut line = Vec::new();
@@ -32,11 +32,38 @@ fn read_body(input: &mut impl BufRead) -> io::Result<Option<Result<Vec<u8>, Stri
     }
     let Some(length) = length.filter(|length| *length <= LARGEST_MESSAGE) else {
         let complaint = "a message has no usable Content-Length header";
-        return Ok(Some(Err(complaint.to_owned())));
+        return Ok(Some(Event::Damaged(complaint.to_owned())));
     };
-    let mut body = Vec::new();
-    let read = input.take(length).read_to_end(&mut body)?;
-    Ok((read as u64 == length).then_some(Ok(body)))
+    let (mut input, mut body) = (input.take(length), Vec::new());
+    if !has_room_for(length) {
+        (&mut input).take(LONGEST_HEADER).read_to_end(&mut body)?;
+        io::copy(&mut input, &mut io::sink())?;
+        let opens_file = memchr::memmem::find(&body, br#""textDocument/didOpen""#).is_some();
+        return Ok(Some(Event::TooLarge {
+            size: length,
+            may_be_change: !opens_file,
+        }));
+    }
+    body.reserve_exact(length as usize);
+    if input.read_to_end(&mut body)? as u64 != length {
+        return Ok(None);
+    }
+    Ok(Some(
+        parse(&body).map_or_else(Event::Damaged, Event::Message),
+    ))
+}
+
+/// Whether a limit on the memory leaves room for all the copies of a text with `length` bytes.
+fn has_room_for(length: u64) -> bool {
+    const COPIES: usize = 5;
+    let mut room = Vec::<u8>::new();
+    let fits = length < 1 << 20
+        || room
+            .try_reserve_exact(COPIES.saturating_mul(length as usize))
+            .is_ok();
+    // The compiler may leave out an allocation that nothing uses.
+    std::hint::black_box(room);
+    fits
 }
 
 /// `json` with U+FFFD for each half of a surrogate pair that stands alone. An editor's text may have
@@ -68,9 +95,8 @@ fn parse(body: &[u8]) -> Result<Value, String> {
 pub fn read_in_background(input: impl Read + Send + 'static, events: Sender<Event>) {
     thread::spawn(move || {
         let mut input = BufReader::new(input);
-        while let Ok(Some(body)) = read_body(&mut input) {
-            let message = body.and_then(|body| parse(&body));
-            let _ = events.send(message.map_or_else(Event::Damaged, Event::Message));
+        while let Ok(Some(event)) = read_message(&mut input) {
+            let _ = events.send(event);
         }
         let _ = events.send(Event::Closed);
     });
@@ -79,15 +105,11 @@ pub fn read_in_background(input: impl Read + Send + 'static, events: Sender<Even
 /// The thread ends when the sender is dropped and all is written.
 pub fn write_in_background(
     mut output: impl Write + Send + 'static,
-) -> (Sender<Value>, io::Result<JoinHandle<()>>) {
-    let (sender, messages) = mpsc::channel::<Value>();
-    // An outline is as deep as its document.
-    let thread = thread::Builder::new().stack_size(corpus_checks::STACK_SIZE);
-    let writer = thread.spawn(move || {
-        for message in messages {
-            let body = message.to_string();
-            let framed = format!("Content-Length: {}\r\n\r\n{body}", body.len());
-            let written = output.write_all(framed.as_bytes());
+) -> (Sender<String>, io::Result<JoinHandle<()>>) {
+    let (sender, messages) = mpsc::channel::<String>();
+    let writer = thread::Builder::new().spawn(move || {
+        for body in messages {
+            let written = write!(output, "Content-Length: {}\r\n\r\n{body}", body.len());
             if written.and_then(|()| output.flush()).is_err() {
                 break;
             }

@@ -7,6 +7,7 @@ mod diagnostics;
 mod pointers;
 mod protocol;
 mod random;
+mod sizes;
 mod typing;
 
 use crate::support::Folder;

@@ -17,6 +17,9 @@ pub const KINDS: [&str; 3] = [QUICK_FIX, ALL_FIXES, REWRITE];
 pub const FIX_ALL: &str = "corpus.fixAll";
 const FIX_ALL_TITLE: &str = "Make all safe fixes in this file";
 
+/// In a selection, only so many findings get their fixes listed.
+const MOST_FINDINGS: usize = 100;
+
 pub(super) fn list(mut request: Request<'_>) -> Handled {
     let range: Range = field(request.parameters, "range")?;
     let only: Option<Vec<String>> = field(&request.parameters["context"], "only")?;
@@ -27,8 +30,11 @@ pub(super) fn list(mut request: Request<'_>) -> Handled {
     };
     let is_wanted = |kind| only.is_none() || is_named(kind);
     let (review, mut actions) = (request.project.review(&request.path), Vec::new());
-    for finding in review.findings.iter().filter(|_| is_wanted(QUICK_FIX)) {
-        if diagnostics::range_of(finding, &request.path, &request.places).touches(range) {
+    if is_wanted(QUICK_FIX) {
+        let mut findings = diagnostics::shown(&review.findings);
+        findings
+            .retain(|it| diagnostics::range_of(it, &request.path, &request.places).touches(range));
+        for finding in findings.into_iter().take(MOST_FINDINGS) {
             actions.extend(fixes(finding, &review.document, &mut request)?);
         }
     }

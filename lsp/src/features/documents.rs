@@ -5,12 +5,21 @@ use std::sync::Arc;
 
 use corpus_analysis::filter::Filter;
 use corpus_checks::Status;
+use serde::Serialize;
+use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
-use super::Outcome;
+use super::{Outcome, Reply};
 use crate::client::Client;
 use crate::places::Places;
 use crate::workspace::Workspace;
+
+#[derive(Serialize)]
+struct Documents<'a> {
+    documents: Vec<Box<RawValue>>,
+    tracks: Vec<Value>,
+    who: Option<&'a str>,
+}
 
 pub(super) fn list(workspace: &mut Workspace, client: &Arc<Client>) -> Outcome {
     workspace.find_corpora();
@@ -35,11 +44,15 @@ pub(super) fn list(workspace: &mut Workspace, client: &Arc<Client>) -> Outcome {
             }
         }
         let who = corpora.iter().find_map(|(.., who)| who.as_deref());
-        Ok(json!({ "documents": documents, "tracks": tracks, "who": who }).into())
+        Ok(Reply::of(&Documents {
+            documents,
+            tracks,
+            who,
+        }))
     }))
 }
 
-fn rows(status: &Status, places: &Places, who: Option<&str>) -> Vec<Value> {
+fn rows(status: &Status, places: &Places, who: Option<&str>) -> Vec<Box<RawValue>> {
     let passing = |filter: Filter| {
         let documents = filter.apply(status, jiff::Timestamp::now());
         HashSet::<&str>::from_iter(documents.map(|document| document.path.as_str()))
@@ -72,5 +85,5 @@ fn rows(status: &Status, places: &Places, who: Option<&str>) -> Vec<Value> {
             "errors": document.errors,
         })
     });
-    each.collect()
+    each.map(|row| Reply::of(&row).result).collect()
 }

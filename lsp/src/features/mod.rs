@@ -14,6 +14,8 @@ use corpus_checks::assist::Typed;
 use corpus_checks::editing::Refusal;
 use corpus_checks::live::{Cursor, Directory, Page};
 use corpus_finding::Point;
+use serde::Serialize;
+use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 
 use crate::client::Client;
@@ -28,7 +30,8 @@ const MOST_REASONS: usize = 5;
 
 #[derive(Default)]
 pub struct Reply {
-    pub result: Value,
+    /// As JSON text. A long list would take twenty times the memory as a `Value`.
+    pub result: Box<RawValue>,
     /// The label and the `WorkspaceEdit` of a change that the editor is asked to make.
     pub edit: Option<(String, Value)>,
     /// What the user should be told.
@@ -36,6 +39,18 @@ pub struct Reply {
 }
 
 impl Reply {
+    fn of(result: &impl Serialize) -> Self {
+        Self {
+            result: to_raw_value(result).unwrap_or_default(),
+            ..Self::default()
+        }
+    }
+
+    /// The list of `items`, of which only one at a time is a `Value`.
+    fn list(items: impl Iterator<Item = Value>) -> Self {
+        Self::of(&Vec::from_iter(items.map(|item| Self::of(&item).result)))
+    }
+
     fn applying(label: impl Into<String>, edit: Value) -> Self {
         Self {
             edit: Some((label.into(), edit)),
@@ -46,10 +61,7 @@ impl Reply {
 
 impl From<Value> for Reply {
     fn from(result: Value) -> Self {
-        Self {
-            result,
-            ..Self::default()
-        }
+        Self::of(&result)
     }
 }
 

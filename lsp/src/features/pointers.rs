@@ -120,7 +120,7 @@ pub(super) fn references(mut request: Request<'_>) -> Handled {
         });
         Ok(Reply {
             remarks: Vec::from_iter(unsearched),
-            ..Value::from_iter(locations).into()
+            ..Reply::list(locations)
         })
     })))
 }

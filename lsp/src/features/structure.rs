@@ -2,10 +2,12 @@
 
 use corpus_checks::Target;
 use corpus_checks::assist::{Symbol, SymbolKind};
+use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{Handled, Request};
-use crate::protocol::{Failure, field};
+use super::{Handled, Outcome, Reply, Request};
+use crate::protocol::{Failure, Range, field};
+use crate::text::Text;
 
 const HIERARCHY: &str = "/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport";
 
@@ -19,39 +21,55 @@ fn kind(symbol: &Symbol) -> u8 {
     }
 }
 
-fn nested(symbol: &Symbol, request: &Request<'_>) -> Value {
-    let mut value = json!({
-        "name": symbol.name,
-        "detail": symbol.detail,
-        "kind": kind(symbol),
-        "range": request.text.range(symbol.range),
-        "selectionRange": request.text.range(symbol.name_range),
-    });
-    value["children"] = symbol
-        .children
-        .iter()
-        .map(|it| nested(it, request))
-        .collect();
-    value
+/// A `DocumentSymbol`.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Nested {
+    name: String,
+    detail: String,
+    kind: u8,
+    range: Range,
+    selection_range: Range,
+    children: Vec<Nested>,
 }
 
-fn add_flat(symbols: &[Symbol], parent: Option<&str>, request: &Request<'_>, all: &mut Vec<Value>) {
+fn nested(symbols: Vec<Symbol>, text: &Text) -> Vec<Nested> {
+    let each = symbols.into_iter().map(|symbol| Nested {
+        kind: kind(&symbol),
+        name: symbol.name,
+        detail: symbol.detail,
+        range: text.range(symbol.range),
+        selection_range: text.range(symbol.name_range),
+        children: nested(symbol.children, text),
+    });
+    each.collect()
+}
+
+/// Adds each symbol with the name of its parent.
+fn add_flat<'a>(
+    symbols: &'a [Symbol],
+    parent: Option<&'a str>,
+    all: &mut Vec<(&'a Symbol, Option<&'a str>)>,
+) {
     for symbol in symbols {
-        let location = request.places.location(&request.path, symbol.range);
-        all.push(json!({ "name": symbol.name, "kind": kind(symbol), "location": location, "containerName": parent }));
-        add_flat(&symbol.children, Some(&symbol.name), request, all);
+        all.push((symbol, parent));
+        add_flat(&symbol.children, Some(&symbol.name), all);
     }
 }
 
 pub(super) fn outline(mut request: Request<'_>) -> Handled {
     let sources = request.own_sources();
-    let (symbols, mut all) = (request.typed(&sources).outline(), Vec::new());
+    let symbols = request.typed(&sources).outline();
     if request.places.client.can(HIERARCHY) {
-        all.extend(symbols.iter().map(|symbol| nested(symbol, &request)));
-    } else {
-        add_flat(&symbols, None, &request, &mut all);
+        return Ok(Outcome::Ready(Reply::of(&nested(symbols, &request.text))));
     }
-    Ok(Value::from(all).into())
+    let mut all = Vec::new();
+    add_flat(&symbols, None, &mut all);
+    let each = all.into_iter().map(|(symbol, parent)| {
+        let location = request.places.location(&request.path, symbol.range);
+        json!({ "name": symbol.name, "kind": kind(symbol), "location": location, "containerName": parent })
+    });
+    Ok(Outcome::Ready(Reply::list(each)))
 }
 
 pub(super) fn links(mut request: Request<'_>) -> Handled {
@@ -74,7 +92,7 @@ pub(super) fn links(mut request: Request<'_>) -> Handled {
             };
             Some(json!({ "range": request.text.range(link.range), "target": target }))
         });
-    Ok(Value::from_iter(links).into())
+    Ok(Outcome::Ready(Reply::list(links)))
 }
 
 pub(super) fn both_tags(mut request: Request<'_>) -> Handled {

@@ -86,10 +86,11 @@ impl Reference {
 }
 
 fn opening_words(element: Node<'_>) -> String {
-    let mut text = String::new();
+    let (mut text, mut visible) = (String::new(), 0);
     for node in element.descendants().filter(|node| node.is_text()) {
         text.push_str(node.value());
-        if text.trim().len() > LONGEST_TEXT * 8 {
+        visible += node.value().trim().len();
+        if visible > LONGEST_TEXT * 8 {
             break;
         }
     }
