@@ -94,3 +94,73 @@ fn accepts_gzip(request: &Parts) -> bool {
         .flat_map(|it| it.split(','));
     codings.any(|coding| coding.trim() == "gzip")
 }
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+    use std::sync::Mutex;
+
+    use corpus_checks::{Prior, Selection};
+    use corpus_repository::{CheckOptions, Corpus, Revision};
+
+    use super::*;
+    use crate::http::guard::Guard;
+    use crate::{Published, lock};
+
+    /// A scan of `folder`, after it got a grammar and a document with the root `element`.
+    fn scan(folder: &Path, element: &str) -> Arc<Published> {
+        let grammar = format!(
+            "<element name='{element}' xmlns='http://relaxng.org/ns/structure/1.0'><empty/></element>"
+        );
+        let document = format!("<?xml-model href='schema.rng'?><{element}/>");
+        std::fs::write(folder.join("schema.rng"), grammar).unwrap();
+        std::fs::write(folder.join("a.xml"), document).unwrap();
+        let corpus = Corpus::discover(folder, None).unwrap();
+        let checker = corpus.checker(Revision::Working, &CheckOptions::default());
+        let evaluation =
+            (checker.unwrap()).evaluate(&Selection::default(), &Prior::new(), &|_, _| ());
+        let evaluation = Arc::new(evaluation.unwrap());
+        Arc::new(Published {
+            name: "edition".to_owned(),
+            corpus,
+            revision: Revision::Working,
+            status: Arc::new(evaluation.status()),
+            evaluation,
+            checked_at: jiff::Timestamp::now(),
+            notices: Vec::new(),
+        })
+    }
+
+    async fn handbook(routes: &Arc<Routes>) -> String {
+        let answer = routes
+            .clone()
+            .latest_handbook(None, Address::of("/handbook"));
+        String::from_utf8(answer.await.ok().unwrap().unpacked()).unwrap()
+    }
+
+    #[tokio::test]
+    async fn a_reader_gets_the_earlier_handbook_while_the_writer_is_busy() {
+        let folder = tempfile::tempdir().unwrap();
+        let latest = Arc::new(Mutex::new(scan(folder.path(), "sonnet")));
+        let shown = latest.clone();
+        let guard = Guard {
+            token: None,
+            is_loopback: true,
+            request_size: 1000,
+        };
+        let routes = Routes::new(guard, Arc::new(move || vec![lock(&shown).clone()]));
+        let routes = Arc::new(routes);
+        assert!(handbook(&routes).await.contains("sonnet"));
+
+        *lock(&latest) = scan(folder.path(), "ballad");
+        let turn = routes.handbook_writer.acquire().await;
+        assert!(handbook(&routes).await.contains("sonnet"));
+        drop(turn);
+
+        // If this reader does not wait for the new one, it is finished all the same.
+        handbook(&routes).await;
+        let _turn = routes.handbook_writer.acquire().await;
+        let html = handbook(&routes).await;
+        assert!(html.contains("ballad") && !html.contains("sonnet"));
+    }
+}
