@@ -4,7 +4,7 @@ mod doctypes;
 mod listing;
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use corpus_config::Pin;
 use corpus_finding::{Finding, digest};
@@ -14,7 +14,7 @@ use corpus_xml::{
 };
 
 use self::doctypes::DocumentRecorder;
-use crate::model::{Content, Input, InputState, Purpose, ReadError, Snapshot};
+use crate::model::{Content, Input, InputState, Purpose, ReadError, Snapshot, lock};
 use crate::settings::{Settings, Target, sha256_hex};
 
 /// Access to what is not in the snapshot.
@@ -87,7 +87,7 @@ impl Sources {
             uri: uri.into(),
             state,
         };
-        let mut states = self.states.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut states = lock(&self.states);
         let known = states.entry((purpose, input.uri.clone())).or_insert(state);
         // A commit can name a file whose bytes are missing. No result may claim to have read it.
         if outcome.is_err() {
@@ -99,7 +99,7 @@ impl Sources {
     /// What reading `uri` gives here.
     pub fn input(&self, purpose: Purpose, uri: &str) -> Input {
         let key = (purpose, Arc::from(uri));
-        let states = self.states.lock().unwrap_or_else(PoisonError::into_inner);
+        let states = lock(&self.states);
         if let Some(((_, uri), &state)) = states.get_key_value(&key) {
             return Input {
                 purpose,
@@ -118,7 +118,7 @@ impl Sources {
         let Some(id) = known else {
             return self.read(purpose, uri).1;
         };
-        let mut states = self.states.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut states = lock(&self.states);
         Input {
             purpose,
             uri: key.1.clone(),
@@ -203,7 +203,7 @@ impl Sources {
 
     /// All that was read so far.
     pub fn inputs(&self) -> Vec<Input> {
-        let states = self.states.lock().unwrap_or_else(PoisonError::into_inner);
+        let states = lock(&self.states);
         let each = states.iter().map(|((purpose, uri), state)| Input {
             purpose: *purpose,
             uri: uri.clone(),
@@ -215,7 +215,7 @@ impl Sources {
     /// Forgets that the file at `path` was read, because it has changed. Tells whether that is
     /// enough, which it is not if a schema or `doc()` has read it.
     pub fn forget_part(&self, path: &str) -> bool {
-        let mut states = self.states.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut states = lock(&self.states);
         let locator = &self.settings.locator;
         let is_it = |target: Target| match target {
             Target::Path(file) | Target::Pinned(Pin { path: file, .. }) => file == path,
@@ -343,14 +343,12 @@ impl<'a> Recorder<'a> {
     }
 
     fn note(&self, input: Input) {
-        let mut inputs = self.inputs.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut inputs = lock(&self.inputs);
         inputs.push(input);
     }
 
     pub fn into_inputs(self) -> Vec<Input> {
-        self.inputs
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner)
+        std::mem::take(&mut lock(&self.inputs))
     }
 }
 

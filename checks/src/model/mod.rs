@@ -52,4 +52,5 @@ pub(crate) use self::suggestions::Suggestions;
 pub(crate) use self::surroundings::surroundings;
 pub use self::text::comparable;
 pub(crate) use self::text::{label, quoted};
+pub(crate) use self::workers::lock;
 pub use self::workers::{STACK_SIZE, fit_workers_into, workers};

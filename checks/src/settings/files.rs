@@ -1,13 +1,13 @@
 //! The files that the settings are read from.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use corpus_config::{ConfigError, CorpusConfig};
 use corpus_finding::Finding;
 use corpus_xml::{Catalog, Limits, ResolveError, Resolver, uri};
 
 use super::setting_uri;
-use crate::model::{Content, ContentId, ReadError, Snapshot};
+use crate::model::{Content, ContentId, ReadError, Snapshot, lock};
 
 /// Used without being named, if it is an OASIS catalog.
 pub(crate) const DEFAULT_CATALOG: &str = "catalog.xml";
@@ -30,17 +30,12 @@ impl<'a> SettingsFiles<'a> {
 
     /// The files that were read.
     pub fn finish(self) -> Vec<(String, ContentId)> {
-        self.read
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner)
+        std::mem::take(&mut lock(&self.read))
     }
 
     fn content(&self, path: &str) -> Result<Content, ReadError> {
         let content = self.snapshot.read(path, self.limits.file_size)?;
-        self.read
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push((path.to_owned(), content.id()));
+        lock(&self.read).push((path.to_owned(), content.id()));
         Ok(content)
     }
 

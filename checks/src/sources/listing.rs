@@ -10,7 +10,7 @@ use corpus_xml::uri;
 use corpus_xpath::FolderQuery;
 
 use super::Sources;
-use crate::model::{Content, FileKind, Purpose, ReadError, Snapshot, SnapshotError};
+use crate::model::{Content, FileKind, Purpose, ReadError, Snapshot, SnapshotError, join_path};
 use crate::settings::Target;
 
 /// How many files and folders are looked at for one listing.
@@ -51,8 +51,7 @@ fn read(
         }
         // Hidden files belong to git and to editors, and differ from one clone to the next.
         for name in names.iter().filter(|name| !name.starts_with('.')) {
-            let slash = if folder.is_empty() { "" } else { "/" };
-            let path = format!("{folder}{slash}{name}");
+            let path = join_path(&folder, name);
             match snapshot.kind(&path).map_err(failed)? {
                 None if query.recurses() => folders.push(path),
                 Some(FileKind::Submodule) if query.recurses() => {

@@ -277,8 +277,10 @@ impl StoreError {
             Self::UnsupportedRevision { name } => {
                 format!("corpus cannot look up a name like `{name}` in a reftable repository")
             }
-            Self::ShallowHistory => "the commit to compare with cannot be found, because this repository is a shallow clone and has only a part of the history".to_owned(),
- Self::NotInShallowClone { name } => {
+            Self::ShallowHistory => "the commit to compare with cannot be found, because this \
+                repository is a shallow clone and has only a part of the history"
+                .to_owned(),
+            Self::NotInShallowClone { name } => {
                 format!("`{name}` is not a commit here, probably because this is a shallow clone")
             }
             Self::MissingObject {
@@ -340,7 +342,9 @@ impl StoreError {
                 hook.display(),
                 kept.display()
             ),
-            Self::HookWouldNotRun { cause, .. } => format!("no hook was written, because it would not run: {cause}"),
+            Self::HookWouldNotRun { cause, .. } => {
+                format!("no hook was written, because it would not run: {cause}")
+            }
             Self::Panicked => "corpus failed".to_owned(),
         }
     }

@@ -19,6 +19,26 @@ enum Piece {
     XPath(Box<Expression>),
 }
 
+impl Piece {
+    /// `None` for a field that the path does not supply. `node` is the context of an XPath.
+    fn text(
+        &self,
+        fields: &Fields<'_>,
+        node: Node<'_>,
+        limits: &Limits,
+    ) -> Result<Option<String>, corpus_xpath::Error> {
+        Ok(match self {
+            Self::Text(text) => Some(text.clone()),
+            Self::Field(name) => fields.get(name).map(str::to_owned),
+            Self::XPath(expression) => {
+                let items = expression.select(node, limits)?;
+                let texts = items.iter().map(|item| comparable(&item.string_value()));
+                Some(Vec::from_iter(texts).join(" "))
+            }
+        })
+    }
+}
+
 /// What a file's path supplies.
 pub(super) struct Fields<'a> {
     path: &'a str,
@@ -100,25 +120,9 @@ impl Template {
         node: Node<'_>,
         limits: &Limits,
     ) -> Result<Option<String>, corpus_xpath::Error> {
-        let mut value = String::new();
-        for piece in &self.0 {
-            match piece {
-                Piece::Text(text) => value.push_str(text),
-                Piece::Field(name) => match fields.get(name) {
-                    Some(text) => value.push_str(text),
-                    None => return Ok(None),
-                },
-                Piece::XPath(expression) => {
-                    let items = expression.select(node, limits)?;
-                    let texts: Vec<String> = items
-                        .iter()
-                        .map(|item| comparable(&item.string_value()))
-                        .collect();
-                    value.push_str(&texts.join(" "));
-                }
-            }
-        }
-        Ok(Some(comparable(&value)))
+        let texts = self.0.iter().map(|piece| piece.text(fields, node, limits));
+        let value: Option<String> = texts.collect::<Result<_, _>>()?;
+        Ok(value.as_deref().map(comparable))
     }
 
     /// The value, if the path alone decides it.
@@ -149,18 +153,12 @@ impl Template {
         limits: &Limits,
     ) -> Option<Vec<(Option<Slot<'_>>, String)>> {
         let each = self.0.iter().enumerate().map(|(number, piece)| {
-            Some(match piece {
-                Piece::Text(text) => (None, text.clone()),
-                Piece::Field(name) => (Some(Slot::Field(name)), fields.get(name)?.to_owned()),
-                Piece::XPath(expression) => {
-                    let items = expression.select(node, limits).ok()?;
-                    let texts = items.iter().map(|item| comparable(&item.string_value()));
-                    (
-                        Some(Slot::Computed(number)),
-                        Vec::from_iter(texts).join(" "),
-                    )
-                }
-            })
+            let slot = match piece {
+                Piece::Text(_) => None,
+                Piece::Field(name) => Some(Slot::Field(name)),
+                Piece::XPath(_) => Some(Slot::Computed(number)),
+            };
+            Some((slot, piece.text(fields, node, limits).ok()??))
         });
         each.collect()
     }

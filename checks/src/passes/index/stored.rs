@@ -4,7 +4,7 @@ use std::any::Any;
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
@@ -15,7 +15,7 @@ use super::pages::{
 use super::tables::Table;
 use super::{Answer, Overview, Query, ReadAt, Records};
 use crate::model::{
-    ContentId, Facts, FileResult, Key, Slot, SnapshotError, TableEntry, with_key, workers,
+    ContentId, Facts, FileResult, Key, Slot, SnapshotError, TableEntry, lock, with_key, workers,
 };
 use crate::passes::Checker;
 
@@ -130,7 +130,7 @@ impl StoredIndex {
 
     /// A page that is decoded only once.
     fn page<T: DeserializeOwned + Send + Sync + 'static>(&self, page: Page) -> Read<Arc<T>> {
-        let mut decoded = self.decoded.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut decoded = lock(&self.decoded);
         if let Some(known) = decoded.get(&page) {
             return known.clone().downcast().map_err(|_| damaged());
         }

@@ -17,6 +17,8 @@ use corpus_platform::children;
 
 const DEFAULT_LIMIT: Duration = Duration::from_secs(600);
 const POLL: Duration = Duration::from_millis(10);
+/// Once git has closed its output, it is about to end.
+const ENDING_POLL: Duration = Duration::from_millis(1);
 /// How long git gets to remove its lock files, and its last words get to arrive.
 const GRACE: Duration = Duration::from_secs(1);
 const MOST_LINES: usize = 12;
@@ -193,7 +195,7 @@ impl GitProgram {
                 Err(RecvTimeoutError::Disconnected) => {
                     match child.try_wait().map_err(GitProgramError::CannotRun)? {
                         Some(status) => return Ok((status, output)),
-                        None => thread::sleep(POLL),
+                        None => thread::sleep(ENDING_POLL),
                     }
                 }
             }
