@@ -49,6 +49,7 @@ pub fn run(arguments: Arguments, context: &Context) -> anyhow::Result<Exit> {
     } else {
         editing::rename(&draft, &survey, &old, &with_typed_case(new, &old))
     };
+    drop(survey);
     let renamed = match outcome.map_err(writing::error)? {
         Renaming::Possible(renamed) => renamed,
         Renaming::Blocked(obstacles) => {

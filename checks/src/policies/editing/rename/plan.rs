@@ -1,6 +1,6 @@
 //! What a rename or a merge does to names, before any pointer is looked at.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use corpus_finding::{Edit, Place, TextRange};
 use corpus_xml::{NodeId, names};
@@ -119,15 +119,10 @@ impl Plan {
         require_free_path(survey, old, &new)?;
         let host = Host::open(survey.checker, old);
         self.moved = Some((old.to_owned(), new.clone()));
-        match host
-            .as_ref()
-            .and_then(|host| Some((host, host.document.as_ref()?)))
-        {
-            Some((host, document)) => {
-                self.add(survey, host, Ties::new(host, document).of_path(&new))
-            }
-            None => Ok(()),
-        }
+        let outcome =
+            (host.as_ref()).and_then(|it| Some(Ties::new(it, it.document.as_ref()?).of_path(&new)));
+        host.zip(outcome)
+            .map_or(Ok(()), |(host, outcome)| self.add(survey, host, outcome))
     }
 
     fn rename_identifier(
@@ -157,9 +152,9 @@ impl Plan {
         let path = old.hosts.iter().find(has_rules).unwrap_or(&old.hosts[0]);
         let changed = || format!("{path} has changed; try again");
         let host = Host::open(survey.checker, path).ok_or_else(changed)?;
-        let mut definitions = host.definitions().into_iter();
-        let definition =
-            definitions.find(|it| it.value == old.value && host.place(it.node) == old.place);
+        let is_old =
+            |it: &Definition<'_>| it.value == old.value && host.place(it.node) == old.place;
+        let definition = host.definitions().into_iter().find(is_old);
         let (definition, document) = definition.zip(host.document.as_ref()).ok_or_else(changed)?;
         if definition.is_computed {
             let message = format!(
@@ -173,16 +168,11 @@ impl Plan {
         if outcome.path != *path {
             self.moved = Some((path.clone(), outcome.path.clone()));
         }
-        self.add(survey, &host, outcome)
+        self.add(survey, host, outcome)
     }
 
     /// Takes in the new values of `host`, under the addresses that any document has for them.
-    fn add(
-        &mut self,
-        survey: &Survey<'_>,
-        host: &Host<'_>,
-        outcome: Outcome,
-    ) -> Result<(), String> {
+    fn add(&mut self, survey: &Survey<'_>, host: Host<'_>, outcome: Outcome) -> Result<(), String> {
         let mut changed: BTreeMap<String, HashMap<Place, String>> = BTreeMap::new();
         let nodes = host.document.iter().flat_map(|document| {
             let values = outcome.values.iter();
@@ -192,7 +182,7 @@ impl Plan {
             let (place, old) = (host.place(node), comparable(&node.string_value()));
             match value_edit(node, new) {
                 Some(mut edit) => {
-                    edit.path = path_of(host, &edit.path);
+                    edit.path = path_of(&host, &edit.path);
                     self.edits.push(edit);
                 }
                 None => {
@@ -209,6 +199,8 @@ impl Plan {
                 .or_default()
                 .insert(place, new.clone());
         }
+        // An authority file can be large, and it is about to be parsed again.
+        drop(host);
         for (file, values) in changed {
             for seen in survey.each_holding(&file, |host| Self::seen_from(survey, host, &values)) {
                 let seen = seen?;
@@ -246,10 +238,11 @@ impl Plan {
             .iter()
             .map(|it| values.get(&host.place(it.node)));
         let new_values = Vec::from_iter(new_values);
+        let wanted = HashSet::<_>::from_iter(values.values());
         let staying = definitions
             .iter()
             .zip(&new_values)
-            .filter(|(_, new)| new.is_none());
+            .filter(|(it, new)| new.is_none() && wanted.contains(&it.value));
         let taken =
             staying.flat_map(|(it, _)| it.addresses.iter().map(move |address| (address, it)));
         let taken = HashMap::<_, _>::from_iter(taken);
