@@ -6,6 +6,7 @@
 //! looked for, and the errors need no matching between versions beyond the gate's own.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use corpus_checks::Evaluation;
 use corpus_finding::{Code, Family, Finding, Place};
@@ -14,6 +15,7 @@ use corpus_snapshot::{CommitId, Git, Graph, StoreError};
 /// So many commits are tried one by one. Beyond them the search halves, and so it can miss that an
 /// error was fixed and then made again.
 const SINGLE_STEPS: usize = 30;
+const LINES_KEPT: usize = 64;
 
 /// How a [`Blame`] compares the tip with other commits.
 pub trait Comparisons {
@@ -41,6 +43,8 @@ pub struct Blame<'a, C> {
     present: HashMap<CommitId, Vec<bool>>,
     /// The same, by the number of the error and a fingerprint.
     alike: HashMap<(usize, u64), bool>,
+    /// The lines of first parents that have been followed, by their start.
+    lines: HashMap<CommitId, Rc<[CommitId]>>,
 }
 
 impl<'a, C: Comparisons> Blame<'a, C> {
@@ -53,6 +57,7 @@ impl<'a, C: Comparisons> Blame<'a, C> {
             errors,
             present: HashMap::new(),
             alike: HashMap::new(),
+            lines: HashMap::new(),
         }
     }
 
@@ -83,12 +88,7 @@ impl<'a, C: Comparisons> Blame<'a, C> {
 
     /// Follows the first parents of `start`, which has the error, for as long as they have it too.
     fn earliest_in_line(&mut self, start: CommitId, error: usize) -> Result<CommitId, StoreError> {
-        let mut line = vec![start];
-        while let Some(parents) = self.graph.parents(line[line.len() - 1])?
-            && let Some(parent) = parents.first().filter(|it| self.brought.contains(it))
-        {
-            line.push(*parent);
-        }
+        let line = self.line_from(start)?;
         let (mut with, mut without) = (0, line.len());
         while with + 1 < without {
             let next = if with < SINGLE_STEPS {
@@ -103,6 +103,24 @@ impl<'a, C: Comparisons> Blame<'a, C> {
             }
         }
         Ok(line[with])
+    }
+
+    /// `start` and those of its first parents that were brought. Most errors ask for the same few lines.
+    fn line_from(&mut self, start: CommitId) -> Result<Rc<[CommitId]>, StoreError> {
+        if let Some(line) = self.lines.get(&start) {
+            return Ok(line.clone());
+        }
+        let mut line = vec![start];
+        while let Some(parents) = self.graph.parents(line[line.len() - 1])?
+            && let Some(parent) = parents.first().filter(|it| self.brought.contains(it))
+        {
+            line.push(*parent);
+        }
+        let line = Rc::<[_]>::from(line);
+        if self.lines.len() < LINES_KEPT {
+            self.lines.insert(start, line.clone());
+        }
+        Ok(line)
     }
 
     /// Whether `commit` has the error with this number.
