@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import final
 
 import corpora
 from corpora import Corpus
@@ -18,6 +19,7 @@ from measure import ENVIRONMENT, STOPWATCH, Bench, Cost, Failure, git, run, time
 START_PATIENCE = 900
 
 
+@final
 class Daemon:
     """Runs for the length of a `with`, which begins when it watches the repository in `folder`."""
 
