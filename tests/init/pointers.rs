@@ -64,6 +64,22 @@ fn to_files_however_their_names_are_spelt() {
 }
 
 #[test]
+fn images_that_a_base_puts_on_the_web_are_passed_over() {
+    let with_base = |base: &str| {
+        format!(
+            r#"<ref target="l1.xml"/><p xml:base="{base}"><ref target="a.jpg b.jpg c.jpg"/></p>"#
+        )
+    };
+    let on_the_web = with_base("https://example.org/scans/");
+    assert_guards("", &on_the_web, ("l1.xml", "l77.xml"));
+    let missing = letters(10, |_| Tei {
+        body: with_base("../scans/"),
+        ..Tei::default()
+    });
+    init(&missing).omits("pointers");
+}
+
+#[test]
 fn in_an_authority_file_however_it_is_cited() {
     for pointer in [
         "ada",

@@ -144,6 +144,7 @@ impl<'a> Values<'a> {
         self.tried(Lookup::Uri, |file, pointer| match &pointer.destination {
             Destination::Url => targets.has(&pointer.written),
             Destination::Uri(uri) => targets.has(uri),
+            Destination::UnknownBelow(base) => targets.has(base).map(|_| false),
             Destination::OwnElement => Some(true),
             Destination::Header(name) => Some(targets.is_in_header_above(file, *name)),
             Destination::Unchecked => None,

@@ -1,10 +1,11 @@
 //! The attribute values of a document that may be pointers.
 
 use std::collections::hash_map::Entry;
+use std::iter::once;
 use std::sync::Arc;
 
 use corpus_checks::{Expansion, Prefixes, lacks_included_text, pointer_ranges};
-use corpus_xml::{Document, Name, Node, NodeKind, ns, uri};
+use corpus_xml::{Document, Name, Node, NodeId, NodeKind, ns, uri};
 use percent_encoding::percent_decode_str;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -80,6 +81,8 @@ pub enum Destination {
     Url,
     /// This URI, with a fragment that is decoded.
     Uri(Box<str>),
+    /// To a name that no file has, below this `xml:base`. That may be on the web.
+    UnknownBelow(Arc<str>),
     /// Through a `prefixDef`, to an element of its own document.
     OwnElement,
     /// Nowhere, but it is an `xml:id` of its document without the `#`.
@@ -101,7 +104,9 @@ pub(super) fn read(
     let is_base = |name: &Name| name.local() == "base" && name.namespace() == ns::XML;
     let mut finder = Finder {
         prefixes: Prefixes::new(document, reading.checker.rules().limits()),
-        file_names: (!has_parts && !names.iter().any(is_base)).then_some(reading.file_names),
+        file_names: (!has_parts).then_some(reading.file_names),
+        has_bases: names.iter().any(is_base),
+        latest_base: None,
     };
     let mut is_name_of_pointer = vec![None; names.len()];
     let mut uses = Vec::<PointerUse>::new();
@@ -159,8 +164,11 @@ pub(super) fn read(
 
 struct Finder<'a> {
     prefixes: Prefixes<'a>,
-    /// The keys of the names of all files and folders, if each pointer is relative to the document's own file.
+    /// The keys of the names of all files and folders, if the document is all in one file.
     file_names: Option<&'a FxHashSet<u64>>,
+    has_bases: bool,
+    /// An element with `xml:base`, and its base URI.
+    latest_base: Option<(NodeId, Arc<str>)>,
 }
 
 impl Finder<'_> {
@@ -181,6 +189,17 @@ impl Finder<'_> {
         !is_known(name) && (is_comparable || !is_known(paths::name(&comparable(&path))))
     }
 
+    /// The base URI of `element`, if an `xml:base` gives it.
+    fn base_of(&mut self, element: Node<'_>) -> Option<Arc<str>> {
+        self.has_bases.then_some(())?;
+        let holder = once(element)
+            .chain(element.ancestors())
+            .find(|it| it.attribute_ns(ns::XML, "base").is_some())?;
+        self.latest_base.take_if(|(id, _)| *id != holder.id());
+        let resolve = || (holder.id(), holder.base_uri().into());
+        Some(self.latest_base.get_or_insert_with(resolve).1.clone())
+    }
+
     fn destination(&mut self, written: &str, element: Node<'_>) -> Destination {
         let document = element.document();
         if written.contains("://") {
@@ -189,8 +208,13 @@ impl Finder<'_> {
         if document.element_by_id(written).is_some() {
             return Destination::BareId;
         }
+        let base = self.base_of(element);
         if self.names_no_file(written) {
-            return Destination::Nowhere;
+            match &base {
+                None => return Destination::Nowhere,
+                Some(_) if written.contains("..") => {}
+                Some(base) => return Destination::UnknownBelow(base.clone()),
+            }
         }
         let elsewhere = |name: &str| {
             if lacks_included_text(document) {
@@ -207,16 +231,10 @@ impl Finder<'_> {
             return Destination::Unchecked;
         }
         let id = comparable(&percent_decode_str(fragment).decode_utf8_lossy());
-        let has_base = || {
-            element
-                .ancestors()
-                .chain([element])
-                .any(|above| above.attribute_ns(ns::XML, "base").is_some())
-        };
         match file {
             "" if document.element_by_id(&id).is_some() => Destination::OwnElement,
-            "" if id.is_empty() && !has_base() => Destination::Nowhere,
-            "" if !has_base() => elsewhere(&id),
+            "" if id.is_empty() && base.is_none() => Destination::Nowhere,
+            "" if base.is_none() => elsewhere(&id),
             _ => {
                 Destination::Uri(format!("{}#{id}", uri::resolve(&element.base_uri(), file)).into())
             }
