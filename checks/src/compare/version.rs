@@ -7,7 +7,7 @@ use corpus_finding::Finding;
 use corpus_xml::SourceText;
 
 use super::files::Files;
-use crate::model::{FileResult, Key, Role, underline_token};
+use crate::model::{FileResult, Key, underline_token};
 use crate::passes::{Checker, Evaluation};
 
 /// Findings about names concern folders too, so they are compared all together, under this path.
@@ -35,10 +35,21 @@ impl Version {
             .documents()
             .filter_map(|document| evaluation.result(&document.path))
         {
-            version.add(result, evaluation.findings_of(result).cloned().collect());
-            version.results.insert(result.path.clone(), result.clone());
+            version.add_from(evaluation, result);
         }
         version
+    }
+
+    /// The file at `path` alone, if the evaluation has it.
+    pub fn of_one_in(evaluation: &Evaluation, path: &str) -> Option<Self> {
+        let mut version = Self::default();
+        version.add_from(evaluation, evaluation.result(path)?);
+        Some(version)
+    }
+
+    fn add_from(&mut self, evaluation: &Evaluation, result: &Arc<FileResult>) {
+        self.add(result, evaluation.findings_of(result).cloned().collect());
+        self.results.insert(result.path.clone(), result.clone());
     }
 
     /// Lets a comparison read the files of `checker`, which made the results.
@@ -73,10 +84,7 @@ impl Version {
 
     /// Takes in the identifiers of `file`, and all that counts against it.
     pub(super) fn add(&mut self, file: &FileResult, findings: Vec<Finding>) {
-        let identifiers = file
-            .facts
-            .iter()
-            .filter(|fact| matches!(fact.role, Role::Identifier { .. }));
+        let identifiers = file.facts.identifiers();
         self.identifiers.extend(identifiers.map(|fact| fact.key()));
         self.set_findings(&file.path, findings);
     }

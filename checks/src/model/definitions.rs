@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Fact, FileResult, Key, KeyTable, Layers, Slot, Space, Suggestions, comparable};
+use super::{Fact, FileResult, Key, KeyTable, Layers, Role, Slot, Space, Suggestions, comparable};
 
 /// The numbers of the files with targets in a space, and those targets.
 type SpaceSuggestions<'a> = (Vec<usize>, OnceCell<Suggestions<'a>>);
@@ -24,18 +24,21 @@ pub(crate) struct Definitions<'a> {
     layers: Option<Layers<'a>>,
 }
 
-/// The wanted identifiers and targets of `files`. `is_wanted` gets the number of the file.
+/// The wanted identifiers and targets of `files`. `left_out` gives a space to skip in the file with a number.
 ///
 /// A fragment that thousands of documents include is one place, and is looked at once.
 pub(super) fn definition_table(
     files: &[&FileResult],
-    is_wanted: impl Fn(usize, &Fact<'_>) -> bool,
+    left_out: impl Fn(usize) -> Option<Space>,
+    is_wanted: impl Fn(&Fact<'_>) -> bool,
 ) -> KeyTable {
     let is_wanted = &is_wanted;
     let entries = || {
         files.iter().enumerate().flat_map(|(file, result)| {
-            let defined = result.facts.definitions();
-            let wanted = defined.filter(move |(_, fact)| is_wanted(file, fact));
+            let left_out = left_out(file);
+            let is_defined = move |role, space| role != Role::Pointer && left_out != Some(space);
+            let defined = result.facts.select(is_defined);
+            let wanted = defined.filter(move |(_, fact)| is_wanted(fact));
             wanted.map(move |(number, fact)| (fact.key(), (file as u32, number)))
         })
     };
@@ -54,9 +57,8 @@ impl<'a> Definitions<'a> {
     /// leads into, and those are not indexed.
     pub fn for_check(files: &'a [Arc<FileResult>]) -> Self {
         let files = Vec::from_iter(files.iter().map(|file| &**file));
-        let pointers = files.iter().flat_map(|file| file.facts.pointers());
-        let into_files = pointers.filter(|fact| fact.file().is_some());
-        let cited: FxHashSet<Space> = into_files.map(|fact| fact.space).collect();
+        let cited =
+            FxHashSet::from_iter(files.iter().flat_map(|it| it.facts.cited_anchor_spaces()));
         let left_out = Vec::from_iter(files.iter().map(|file| {
             file.facts.target_spaces().next()?;
             Some(Space::anchors(&comparable(&file.path))).filter(|it| !cited.contains(it))
@@ -65,7 +67,7 @@ impl<'a> Definitions<'a> {
         let mut not_indexed = Vec::from_iter(pairs.filter_map(|(it, file)| Some(((*it)?, *file))));
         not_indexed.sort_by_key(|(space, _)| *space);
         Self {
-            keys: definition_table(&files, |file, fact| left_out[file] != Some(fact.space)),
+            keys: definition_table(&files, |file| left_out[file], |_| true),
             files,
             not_indexed,
             ..Self::default()
@@ -79,7 +81,7 @@ impl<'a> Definitions<'a> {
     ) -> Self {
         let files = Vec::from_iter(files);
         Self {
-            keys: definition_table(&files, |_, fact| is_wanted(fact)),
+            keys: definition_table(&files, |_| None, is_wanted),
             files,
             ..Self::default()
         }
@@ -139,9 +141,10 @@ impl<'a> Definitions<'a> {
         });
         let (holders, suggestions) = spaces.get(&space)?;
         Some(suggestions.get_or_init(|| {
-            let facts = holders.iter().flat_map(|it| self.files[*it].facts.iter());
-            let targets = facts.filter(|fact| fact.space == space && fact.is_offerable());
-            Suggestions::new(targets.map(|fact| fact.value))
+            let holders = holders.iter().map(|it| &self.files[*it].facts);
+            let facts = holders.flat_map(|it| it.select(|_, other| other == space));
+            let targets = facts.filter(|(_, fact)| fact.is_offerable());
+            Suggestions::new(targets.map(|(_, fact)| fact.value))
         }))
     }
 

@@ -24,7 +24,7 @@ struct Rare {
     range: Option<TextRange>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 struct Record {
     kind: u32,
     /// Where its value ends in the text. It begins where the one before ends.
@@ -35,7 +35,7 @@ struct Record {
 }
 
 /// A list of facts.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Facts {
     kinds: Vec<Kind>,
     records: Vec<Record>,
@@ -52,7 +52,7 @@ impl Facts {
         self.records.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, number: usize) -> Fact<'_> {
         let record = &self.records[number];
         let start = number.checked_sub(1).map_or(0, |it| self.records[it].end);
@@ -77,13 +77,44 @@ impl Facts {
         (0..self.len()).map(|number| self.get(number))
     }
 
+    /// The facts of the wanted roles and spaces, each with its number. The others are not unpacked.
+    pub fn select(
+        &self,
+        is_wanted: impl Fn(Role, Space) -> bool,
+    ) -> impl Iterator<Item = (u32, Fact<'_>)> {
+        let has_any = self.kinds.iter().any(|it| is_wanted(it.role, it.space));
+        let records = if has_any { &self.records[..] } else { &[] };
+        records
+            .iter()
+            .enumerate()
+            .filter_map(move |(number, record)| {
+                let kind = &self.kinds[record.kind as usize];
+                is_wanted(kind.role, kind.space).then(|| (number as u32, self.get(number)))
+            })
+    }
+
     /// The identifiers and targets, each with its number.
     pub fn definitions(&self) -> impl Iterator<Item = (u32, Fact<'_>)> {
-        (0..).zip(self.iter()).filter(|(_, it)| !it.is_pointer())
+        self.select(|role, _| role != Role::Pointer)
+    }
+
+    pub fn identifiers(&self) -> impl Iterator<Item = Fact<'_>> {
+        let selected = self.select(|role, _| matches!(role, Role::Identifier { .. }));
+        selected.map(|(_, fact)| fact)
     }
 
     pub fn pointers(&self) -> impl Iterator<Item = Fact<'_>> {
-        self.iter().filter(Fact::is_pointer)
+        let selected = self.select(|role, _| role == Role::Pointer);
+        selected.map(|(_, fact)| fact)
+    }
+
+    /// The spaces of the `xml:id`s in other files that it points to. A space may come more than once.
+    pub fn cited_anchor_spaces(&self) -> impl Iterator<Item = Space> {
+        let into_files = self.kinds.iter().filter(|kind| {
+            let detail = kind.rare.as_ref().and_then(|it| it.detail.as_ref());
+            detail.is_some_and(|it| it.file.is_some())
+        });
+        into_files.map(|kind| kind.space)
     }
 
     /// The spaces in which it has targets. A space may come more than once.
@@ -104,10 +135,39 @@ impl Facts {
         self.text.push_str(fact.value);
         self.records.push(Record {
             kind: kind as u32,
-            end: u32::try_from(self.text.len()).expect("a file has less than 4 GiB of facts"),
+            end: self.end(),
             point,
             columns: columns.unwrap_or_default(),
         });
+    }
+
+    /// Joins lists. This is quicker than to add their facts one by one.
+    pub fn joined(pieces: Vec<Self>) -> Self {
+        let pieces = match <[Self; 1]>::try_from(pieces) {
+            Ok([only]) => return only,
+            Err(several) => several,
+        };
+        let mut all = Self {
+            kinds: Vec::new(),
+            records: Vec::with_capacity(pieces.iter().map(Self::len).sum()),
+            text: String::with_capacity(pieces.iter().map(|it| it.text.len()).sum()),
+        };
+        for piece in pieces {
+            let (first_kind, start) = (all.kinds.len() as u32, all.end());
+            all.kinds.extend(piece.kinds);
+            all.text.push_str(&piece.text);
+            all.records
+                .extend(piece.records.iter().map(|record| Record {
+                    kind: first_kind + record.kind,
+                    end: start + record.end,
+                    ..*record
+                }));
+        }
+        all
+    }
+
+    fn end(&self) -> u32 {
+        u32::try_from(self.text.len()).expect("a file has less than 4 GiB of facts")
     }
 
     /// The number of the kind that fits, which is added if there is none.
@@ -140,6 +200,13 @@ impl Facts {
         if self.text.capacity() > self.text.len() {
             self.text = self.text.as_str().to_owned();
         }
+    }
+}
+
+/// Equal facts may be packed in different ways.
+impl PartialEq for Facts {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text && self.iter().eq(other.iter())
     }
 }
 
@@ -187,6 +254,8 @@ mod tests {
         let mut packed = Facts::from_iter(facts);
         packed.shrink();
         assert_eq!(Vec::from_iter(packed.iter()), facts);
+        let pieces = facts.chunks(3).map(|it| it.iter().copied().collect());
+        assert_eq!(Facts::joined(pieces.collect()), packed);
     }
 
     #[test]

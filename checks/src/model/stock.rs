@@ -45,7 +45,7 @@ impl Stock {
             }
         }
         let files = Vec::from_iter(results.iter().map(|result| &**result));
-        stock.keys = definition_table(&files, |_, _| true);
+        stock.keys = definition_table(&files, |_| None, |_| true);
         Self { results, ..stock }
     }
 

@@ -21,8 +21,8 @@ pub(crate) fn check(
     rules: &Rules,
 ) -> Vec<Finding> {
     let (path, most) = (file.path.as_str(), rules.limits().findings_per_file);
-    let defined = file.facts.definitions();
-    let duplicates = defined.filter_map(|(_, fact)| duplicate::check(path, fact, definitions));
+    let identifiers = file.facts.identifiers();
+    let duplicates = identifiers.filter_map(|fact| duplicate::check(path, fact, definitions));
     let mut unreadable = HashSet::new();
     let pointers = file.facts.pointers();
     let dangling = pointers

@@ -74,35 +74,23 @@ impl Affected {
 impl Impact {
     /// Compares the documents that both evaluations have.
     pub fn between(before: &Evaluation, after: &Evaluation) -> Self {
-        fn errors(findings: &[Finding]) -> Vec<&Finding> {
-            findings
-                .iter()
-                .filter(|finding| finding.is_error())
-                .collect()
-        }
-        let comparison = Comparison::between(
-            Version::of_evaluation(before),
-            Version::of_evaluation(after),
-        );
-        let (earlier, later) = (&comparison.first_baseline().version, &comparison.new);
         let mut impact = Self::default();
-        for path in later
-            .results
-            .keys()
-            .filter(|path| before.result(path).is_some())
-        {
-            let (old, mut new) = (
-                errors(earlier.findings_of(path)),
-                errors(later.findings_of(path)),
-            );
+        // One document at a time, because a copy of all findings may be as large as the rest.
+        for document in after.documents() {
+            let path = document.path.as_str();
+            let [Some(old), Some(new)] = [before, after].map(|it| Version::of_one_in(it, path))
+            else {
+                continue;
+            };
             impact.documents += 1;
-            if old.is_empty() {
-                impact.start_failing.add(path, new);
-            } else if new.is_empty() {
-                impact.stop_failing.add(path, old);
+            if errors(&old, path).next().is_none() {
+                impact.start_failing.add(path, errors(&new, path));
+            } else if errors(&new, path).next().is_none() {
+                impact.stop_failing.add(path, errors(&old, path));
             } else {
-                new.retain(|error| error.new == Some(true));
-                impact.fail_further.add(path, new);
+                let comparison = Comparison::between(old, new);
+                let gained = errors(&comparison.new, path).filter(|it| it.new == Some(true));
+                impact.fail_further.add(path, gained);
             }
         }
         for affected in [
@@ -116,4 +104,8 @@ impl Impact {
         }
         impact
     }
+}
+
+fn errors<'a>(version: &'a Version, path: &str) -> impl Iterator<Item = &'a Finding> + use<'a> {
+    version.findings_of(path).iter().filter(|it| it.is_error())
 }

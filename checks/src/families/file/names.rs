@@ -1,10 +1,10 @@
 //! File names that Windows or macOS cannot check out.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use corpus_finding::{Code, Family, Finding, Place, TextRange};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::model::{Snapshot, SnapshotError, join_path, workers};
@@ -51,8 +51,8 @@ pub(crate) fn check_some<'a>(
         .collect())
 }
 
-fn by_folder<'a>(paths: impl Iterator<Item = &'a str>) -> BTreeMap<&'a str, FxHashSet<&'a str>> {
-    let mut folders: BTreeMap<&str, FxHashSet<&str>> = BTreeMap::new();
+fn by_folder<'a>(paths: impl Iterator<Item = &'a str>) -> FxHashMap<&'a str, FxHashSet<&'a str>> {
+    let mut folders: FxHashMap<&str, FxHashSet<&str>> = FxHashMap::default();
     for mut path in paths.filter(|path| !path.starts_with("../") && !path.starts_with('/')) {
         while !path.is_empty() {
             let (folder, name) = path.rsplit_once('/').unwrap_or(("", path));
@@ -120,10 +120,9 @@ fn check_folder<'a>(
 }
 
 fn windows_fault(name: &str) -> Option<String> {
-    if let Some(character) = name
-        .chars()
-        .find(|&character| character < ' ' || "<>:\"\\|?*".contains(character))
-    {
+    let is_forbidden =
+        |it: &char| matches!(it, ..' ' | '<' | '>' | ':' | '"' | '\\' | '|' | '?' | '*');
+    if let Some(character) = name.chars().find(is_forbidden) {
         return Some(format!("contains {character:?}"));
     }
     if name.ends_with(['.', ' ']) {

@@ -1,8 +1,9 @@
 //! Keeps compiled schemas while all that they were made from is unchanged.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::loading::{LoadedSchema, SchemaSet};
+use crate::model::lock;
 use crate::sources::Sources;
 
 /// Compiled schemas, kept from one snapshot to the next.
@@ -17,7 +18,7 @@ impl SchemaCache {
 
     pub(super) fn get_or_load(&self, wanted: &SchemaSet, sources: &Sources) -> Arc<LoadedSchema> {
         let digest = sources.settings.digest;
-        let entries = || self.entries.lock().unwrap_or_else(PoisonError::into_inner);
+        let entries = || lock(&self.entries);
         let candidates: Vec<Arc<LoadedSchema>> = entries()
             .iter()
             .filter(|entry| entry.0 == digest && entry.1 == *wanted)

@@ -22,7 +22,7 @@ mod switching;
 mod xsd;
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use corpus_schematron::DocumentPool;
 
@@ -36,7 +36,7 @@ pub use self::loading::CompileOptions;
 use self::loading::{LoadedSchema, SchemaSet};
 pub use self::outline::SchemaOutline;
 pub use self::reading::{GrammarUser, SchemaReading};
-use crate::model::SchemaUse;
+use crate::model::{SchemaUse, lock};
 use crate::sources::Sources;
 
 /// The schemas of one snapshot, each loaded when the first document needs it.
@@ -90,10 +90,7 @@ impl Schemas {
     }
 
     fn get_set(&self, wanted: &SchemaSet) -> Arc<LoadedSchema> {
-        let slot = self
-            .loaded
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
+        let slot = lock(&self.loaded)
             .entry(wanted.clone())
             .or_default()
             .clone();

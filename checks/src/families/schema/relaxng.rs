@@ -1,6 +1,6 @@
 //! RELAX NG as a [`Grammar`].
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, ThreadId};
 
 use corpus_finding::Family;
@@ -8,6 +8,7 @@ use corpus_relaxng::Validator;
 use corpus_xml::{Document, Limits};
 
 use super::grammar::{Grammar, Validation};
+use crate::model::lock;
 
 pub(super) struct RelaxNg {
     pub grammar: Arc<corpus_relaxng::Grammar>,
@@ -29,11 +30,7 @@ impl RelaxNg {
     }
 
     pub fn with_validator<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> T {
-        let idle = || {
-            self.validators
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-        };
+        let idle = || lock(&self.validators);
         let thread = thread::current().id();
         let reused = {
             // A thread's own validator is still in the cache of its processor.

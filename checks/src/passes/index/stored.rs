@@ -101,17 +101,13 @@ impl StoredIndex {
             let pages = pages.collect::<Read<Vec<Vec<Facts>>>>()?;
             let mut pieces = pages.into_iter().flatten();
             let results = rows.into_iter().zip(rests).map(|(row, rest)| {
-                let mut own = Facts::default();
-                while own.len() < row.facts {
+                let (mut own, mut count) = (Vec::new(), 0);
+                while count < row.facts {
                     let piece = pieces.next().ok_or_else(damaged)?;
-                    if own.is_empty() {
-                        own = piece;
-                    } else {
-                        own.extend(piece.iter());
-                    }
+                    count += piece.len();
+                    own.push(piece);
                 }
-                own.shrink();
-                Ok(joined(row, rest, own))
+                Ok(joined(row, rest, Facts::joined(own)))
             });
             results.collect()
         })

@@ -1,13 +1,14 @@
-//! The entries that the two sides have added to one list, and their order.
+//! The entries that the two sides have added to one list.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use corpus_finding::digest;
 use corpus_xml::{Node, is_space, normalize_space};
 
 use super::Resolved;
-use super::history::{Direction, date_of, shown_direction};
+use super::history::{Direction, shown_direction};
+use super::ordering::{by_date, interleave};
 use super::pairing::Partner;
 use super::structure::Plan;
 use super::version::{Part, Version, is_blank, three_way};
@@ -47,12 +48,12 @@ struct Gap<'l, 'a> {
 }
 
 /// A new entry.
-struct Added<'a> {
+pub(super) struct Added<'a> {
     /// With the white space and the comments that belong to it.
     text: String,
-    node: Node<'a>,
+    pub node: Node<'a>,
     id: Option<&'a str>,
-    key: u64,
+    pub key: u64,
 }
 
 /// A place where the sides have added nothing but entries.
@@ -349,50 +350,4 @@ fn drop_distant_copies(sites: &mut [Site<'_, '_>]) {
             !is_copy
         });
     }
-}
-
-fn by_date(
-    mut added: [Vec<Added<'_>>; 2],
-    is_newest_first: bool,
-    ours_is_older: bool,
-) -> Vec<Added<'_>> {
-    if is_newest_first {
-        added.iter_mut().for_each(|side| side.reverse());
-    }
-    let mut merged = interleave(added, |ours, theirs| {
-        match date_of(ours.node).zip(date_of(theirs.node)) {
-            Some((ours, theirs)) if ours.precedes(theirs) => true,
-            Some((ours, theirs)) if theirs.precedes(ours) => false,
-            _ => ours_is_older,
-        }
-    });
-    if is_newest_first {
-        merged.reverse();
-    }
-    merged
-}
-
-/// The entries of both sides, each side's in its own order. One that both have is there once.
-fn interleave<'a>(
-    added: [Vec<Added<'a>>; 2],
-    is_ours_first: impl Fn(&Added<'a>, &Added<'a>) -> bool,
-) -> Vec<Added<'a>> {
-    let [mut ours, mut theirs] = added.map(VecDeque::from);
-    let mut merged = Vec::new();
-    while let (Some(our), Some(their)) = (ours.front(), theirs.front()) {
-        let copy_of_ours = theirs.iter().position(|it| it.key == our.key);
-        let is_theirs_shared = ours.iter().any(|it| it.key == their.key);
-        let takes_ours = match copy_of_ours {
-            None if !is_theirs_shared => is_ours_first(our, their),
-            _ => is_theirs_shared,
-        };
-        if takes_ours {
-            merged.extend(ours.pop_front());
-            copy_of_ours.and_then(|index| theirs.remove(index));
-        } else {
-            merged.extend(theirs.pop_front());
-        }
-    }
-    merged.extend(ours.into_iter().chain(theirs));
-    merged
 }

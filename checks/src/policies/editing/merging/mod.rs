@@ -11,6 +11,7 @@ mod additions;
 mod attributes;
 mod history;
 mod layout;
+mod ordering;
 mod pairing;
 mod structure;
 mod version;
