@@ -10,7 +10,7 @@ use crate::families::identity::IdentityRules;
 use crate::families::pointer::PointerRules;
 use crate::families::rule::HouseRules;
 use crate::families::workflow::{self, Workflow, WorkflowOutline};
-use crate::model::{FileResult, History, Snapshot};
+use crate::model::{FileResult, History, Input, Snapshot};
 use crate::settings::{CollectionRules, Compiler, RuleOptions, Settings, Target, Trial};
 
 /// Everything that decides a verdict, apart from the files and schemas themselves.
@@ -80,6 +80,22 @@ impl Rules {
     /// Where the bytes of a URI are.
     pub fn locate(&self, uri: &str) -> Target {
         self.settings.locator.locate(uri)
+    }
+
+    /// The path of a URI, if that is a file of the corpus.
+    pub(crate) fn path_of(&self, uri: &str) -> Option<String> {
+        match self.locate(uri) {
+            Target::Path(path) => Some(path),
+            _ => None,
+        }
+    }
+
+    /// The paths of those `inputs` that are files of the corpus.
+    pub(crate) fn paths_of<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a Input>,
+    ) -> impl Iterator<Item = String> {
+        inputs.into_iter().filter_map(|it| self.path_of(&it.uri))
     }
 
     /// What `corpus.lock` records, in no particular order.

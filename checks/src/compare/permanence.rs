@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use corpus_finding::{Code, Finding};
 
 use super::{Comparison, Older};
-use crate::model::{Fact, FileResult, Side, quoted};
+use crate::model::{FileResult, Side, quoted};
 
 pub(super) fn removed_identifiers(comparison: &Comparison) -> Vec<Finding> {
     let Comparison { new, older: sides } = comparison;
@@ -23,7 +23,7 @@ pub(super) fn removed_identifiers(comparison: &Comparison) -> Vec<Finding> {
             }
             let readable = older.readable.get(&result.path);
             let result = readable.map_or(&**result, |(readable, _)| readable);
-            for fact in result.facts.iter().filter(Fact::is_permanent) {
+            for fact in result.facts.permanent_identifiers() {
                 if new.identifiers.contains(&fact.key()) {
                     continue;
                 }

@@ -103,6 +103,10 @@ impl Facts {
         selected.map(|(_, fact)| fact)
     }
 
+    pub fn permanent_identifiers(&self) -> impl Iterator<Item = Fact<'_>> {
+        self.identifiers().filter(Fact::is_permanent)
+    }
+
     pub fn pointers(&self) -> impl Iterator<Item = Fact<'_>> {
         let selected = self.select(|role, _| role == Role::Pointer);
         selected.map(|(_, fact)| fact)

@@ -8,7 +8,6 @@ use rayon::prelude::*;
 
 use super::{Checker, document};
 use crate::model::{FileEntry, SnapshotError, workers};
-use crate::settings::Target;
 
 impl Checker {
     /// Those of the files at `paths` that are fragments, each with the documents that include it.
@@ -70,10 +69,6 @@ impl Checker {
         {
             return Vec::new();
         }
-        let parts = inputs.iter().filter_map(|it| match rules.locate(&it.uri) {
-            Target::Path(part) => Some(part),
-            _ => None,
-        });
-        parts.collect()
+        rules.paths_of(&inputs).collect()
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use corpus_finding::Place;
 
-use crate::model::{Fact, FileResult, Snapshot};
+use crate::model::Snapshot;
 use crate::passes::{Checker, Depth, Environment, Evaluation, check_each};
 
 /// The permanent identifiers of some commits.
@@ -14,10 +14,6 @@ pub(super) struct Committed {
     values: HashSet<String>,
     /// The documents that could not be read, and so may have had any.
     unread: HashSet<String>,
-}
-
-fn permanent_facts(result: &FileResult) -> impl Iterator<Item = Fact<'_>> {
-    result.facts.iter().filter(Fact::is_permanent)
 }
 
 impl Committed {
@@ -34,8 +30,8 @@ impl Committed {
                 checker.for_older(commit.clone(), environment),
             );
             for result in check_each(&older, &files, &|_| Depth::Definitions, &prior, &|_, _| ()) {
-                let values = permanent_facts(&result).map(|fact| fact.value.to_string());
-                all.values.extend(values);
+                let permanent = result.facts.permanent_identifiers();
+                all.values.extend(permanent.map(|it| it.value.to_owned()));
                 all.unread
                     .extend(result.is_malformed().then(|| result.path.clone()));
             }
@@ -51,8 +47,8 @@ impl Committed {
     /// Where `evaluation` has the permanent identifiers that they lack.
     pub fn places_of_others(&self, evaluation: &Evaluation) -> HashSet<Place> {
         let each = evaluation.results().iter().flat_map(|result| {
-            let others =
-                permanent_facts(result).filter(|it| !self.may_have(it.value, &result.path));
+            let permanent = result.facts.permanent_identifiers();
+            let others = permanent.filter(|it| !self.may_have(it.value, &result.path));
             others.map(|fact| fact.place(&result.path))
         });
         each.collect()

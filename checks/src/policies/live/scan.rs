@@ -9,7 +9,6 @@ use crate::compare::known::KnownErrors;
 use crate::families::schema::problems;
 use crate::model::{FileEntry, FileResult, Purpose, Snapshot, SnapshotError, Stock};
 use crate::passes::{Checker, Depth, Environment, Prior, Selection, Status, by_path, check_each};
-use crate::settings::Target;
 
 /// How much a [`Scan`] looks at.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,11 +65,8 @@ fn in_root_folder(snapshot: &dyn Snapshot) -> Result<Vec<FileEntry>, SnapshotErr
 pub(super) fn parts(checker: &Checker, result: &FileResult) -> Vec<String> {
     let inputs = result.inputs.iter();
     let included = inputs.filter(|input| input.purpose == Purpose::Part);
-    let paths = included.filter_map(|input| match checker.rules().locate(&input.uri) {
-        Target::Path(path) if path != result.path => Some(path),
-        _ => None,
-    });
-    paths.collect()
+    let paths = checker.rules().paths_of(included);
+    paths.filter(|path| *path != result.path).collect()
 }
 
 impl Scan {

@@ -9,7 +9,6 @@ use rayon::prelude::*;
 use super::{Marked, Refusal};
 use crate::model::workers;
 use crate::passes::Checker;
-use crate::settings::Target;
 
 /// The edits of included files by path, each with the number and the path of its document.
 type Included<'a> = HashMap<&'a str, Vec<(usize, &'a str, &'a Edit)>>;
@@ -56,12 +55,8 @@ fn shared_with(checker: &Checker, other: &str, included: &Included<'_>) -> Vec<(
         return Vec::new();
     };
     let (parsed, inputs) = checker.parse_file(other, &bytes);
-    let path_of = |uri: &str| match checker.rules().locate(uri) {
-        Target::Path(path) => Some(path),
-        _ => None,
-    };
-    let files = inputs.iter().filter_map(|input| path_of(&input.uri));
-    let files = files.chain([other.to_owned()]);
+    let rules = checker.rules();
+    let files = rules.paths_of(&inputs).chain([other.to_owned()]);
     let edits = files.filter_map(|file| included.get(&*file)).flatten();
     let mut edits = edits.filter(|(_, path, _)| *path != other).peekable();
     if edits.peek().is_none() {
@@ -74,7 +69,7 @@ fn shared_with(checker: &Checker, other: &str, included: &Included<'_>) -> Vec<(
             let (own, outer) = (node.written()?, node.parent().and_then(Node::written));
             let is_start = own_part(document) == Some(node)
                 || outer.is_none_or(|outer| outer.source.uri != own.source.uri);
-            is_start.then(|| Some((path_of(&own.source.uri)?, own.range())))?
+            is_start.then(|| Some((rules.path_of(&own.source.uri)?, own.range())))?
         });
         Vec::from_iter(written)
     });

@@ -9,7 +9,7 @@ use crate::families::pointer::links::{Address, Link, Targets, is_pointer_attribu
 use crate::families::pointer::reach::Reading;
 use crate::model::{ContentId, Input, Purpose, decoded_text, has_extension};
 use crate::passes::Checker;
-use crate::settings::{Selected, Target};
+use crate::settings::Selected;
 
 /// The elements that are entries of authority lists.
 const ENTRIES: [&str; 12] = [
@@ -157,12 +157,7 @@ impl<'c> Host<'c> {
             });
             parsed.0
         };
-        let parts = inputs
-            .iter()
-            .filter_map(|it| match checker.rules().locate(&it.uri) {
-                Target::Path(part) if part != path => Some(part),
-                _ => None,
-            });
+        let parts = checker.rules().paths_of(&inputs).filter(|it| it != path);
         let has_includes = !inputs.is_empty() || source.text.contains(ns::XINCLUDE);
         Some(Self {
             checker,
